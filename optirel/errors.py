@@ -1,0 +1,58 @@
+"""Errors that name a place and a remedy."""
+
+import difflib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+
+class OptirelError(Exception):
+    """Something that the user can put right. The message says how."""
+
+
+class CannotCompute(OptirelError):
+    """The question is sound, but no method here answers it accurately."""
+
+
+@dataclass(frozen=True)
+class Mistake:
+    """One thing wrong with the input, and where it is."""
+
+    message: str
+    file: str | None = None
+    line: int | None = None
+    key: str | None = None
+
+    def __str__(self) -> str:
+        place = ", ".join(filter(None, [self.file, self.line and f"line {self.line}"]))
+        return ": ".join(filter(None, [place, self.key, self.message]))
+
+
+class InputError(OptirelError):
+    """Bad input. `mistakes` holds everything found wrong with it."""
+
+    def __init__(self, mistakes: str | Mistake | Sequence[Mistake]) -> None:
+        if isinstance(mistakes, str):
+            mistakes = Mistake(mistakes)
+        self.mistakes = (mistakes,) if isinstance(mistakes, Mistake) else tuple(mistakes)
+        super().__init__(self.mistakes)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.mistakes))
+
+
+def listing(names: Iterable[object], joint: str = "and", most: int = 12) -> str:
+    """Names as prose: `a`, `b` and `c`."""
+    quoted = [f"`{name}`" for name in names]
+    if len(quoted) > most:
+        quoted[most:] = [f"{len(quoted) - most} more"]
+    return f" {joint} ".join(filter(None, [", ".join(quoted[:-1]), *quoted[-1:]])) or "nothing"
+
+
+def suggest(word: object, known: Iterable[str]) -> str:
+    """The remedy for an unknown name: the nearest known one, or else the choices."""
+    by_fold = {name.casefold(): name for name in known}
+    # Matching is slow on long lists and long words, and a refusal must come quickly.
+    close = difflib.get_close_matches(str(word).casefold()[:60], list(by_fold)[:300], n=1)
+    if close:
+        return f"Did you mean `{by_fold[close[0]]}`?"
+    return f"Choose from {listing(by_fold.values(), 'or', 16)}." if by_fold else "None is defined."
