@@ -1,0 +1,1 @@
+"""The mathematics of reliability. It knows nothing of money, files or solvers."""

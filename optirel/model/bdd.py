@@ -1,0 +1,210 @@
+"""Compiling a structure into a narrow, level-by-level decision diagram.
+
+Series, parallel and k-of-n modules need no pass of their own: taken depth first, a module's
+blocks stay together, and the diagram is as narrow as a modular reduction would be.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import lru_cache
+from statistics import fmean
+from typing import TypeAlias
+
+from optirel import limits
+from optirel.errors import CannotCompute
+from optirel.model.diagram import FAILED, WORKS, Diagram
+from optirel.model.structure import IN, OUT, Gate, Network, Structure, leaves
+
+# For each node of a level, where it leads if the level's block has failed and if it works.
+Level: TypeAlias = list[tuple[int, int]]
+_TERMINALS: Level = [(FAILED, FAILED), (WORKS, WORKS)]
+
+
+class _TooLarge(Exception):
+    pass
+
+
+@lru_cache(maxsize=128)
+def compile_structure(structure: Structure, blocks: int) -> Diagram:
+    """The narrowest diagram found among a few orders of the blocks, improved by sifting."""
+    best: tuple[list[int], list[Level]] | None = None
+    steps = limits.DIAGRAM_STEPS
+    for partial in _orders(structure):
+        order = list(dict.fromkeys([*partial, *range(blocks)]))
+        with suppress(_TooLarge):
+            builder = _Builder(order, steps)
+            levels = builder.levels(builder.build(structure))
+            if best is None or _size(levels) < _size(best[1]):
+                best = order, levels
+            steps = min(steps, 2 * builder.steps + 100)
+        if best and max(map(len, best[1])) <= 4:
+            break
+    if best is None:
+        raise CannotCompute(
+            f"the system's decision diagram takes over {limits.DIAGRAM_STEPS:,} steps to build, "
+            "which is the limit. Merge groups of blocks into single blocks, or split the system."
+        )
+    _sift(*best)
+    return Diagram.of(*best)
+
+
+def _size(levels: list[Level]) -> int:
+    return sum(map(len, levels))
+
+
+def _orders(structure: Structure) -> Iterator[list[int]]:
+    if isinstance(structure, Network):
+        yield [node for node in structure.reachable() if node >= 0]
+        yield [node for edge in structure.edges for node in edge if node >= 0]
+        return
+    named = list(leaves(structure))
+    yield named
+    if len(set(named)) < len(named):
+        # Blocks that stand at the same stage of their paths belong together.
+        stages: dict[int, list[float]] = {}
+        for member in structure.members:
+            path = list(leaves(member))
+            for place, block in enumerate(path):
+                stages.setdefault(block, []).append((place + 0.5) / len(path))
+        yield sorted(stages, key=lambda block: fmean(stages[block]))
+
+
+class _Builder:
+    """A reduced ordered binary decision diagram, under a limit on the work."""
+
+    def __init__(self, order: list[int], most_steps: int) -> None:
+        self.level_of = {block: level for level, block in enumerate(order)}
+        self.nodes = [(len(order), FAILED, FAILED), (len(order), WORKS, WORKS)]
+        self.unique: dict[tuple[int, int, int], int] = {}
+        self.joined: dict[tuple[int, int, int], int] = {}
+        self.steps, self.most_steps = 0, most_steps
+
+    def node(self, level: int, low: int, high: int) -> int:
+        if low == high:
+            return low
+        key = (level, low, high)
+        if key not in self.unique:
+            self.unique[key] = len(self.nodes)
+            self.nodes.append(key)
+        return self.unique[key]
+
+    def spend(self, steps: int) -> None:
+        self.steps += steps
+        if self.steps > self.most_steps:
+            raise _TooLarge
+
+    def known(self, absorbing: int, a: int, b: int) -> int | None:
+        if absorbing in (a, b):
+            return absorbing
+        if a == b or a == 1 - absorbing:
+            return b
+        return a if b == 1 - absorbing else self.joined.get((absorbing, a, b))
+
+    def join(self, absorbing: int, first: int, second: int) -> int:
+        """AND if `absorbing` is FAILED, OR if it is WORKS. A stack stands in for recursion."""
+        stack = [(first, second)]
+        while (result := self.known(absorbing, first, second)) is None:
+            self.spend(1)
+            a, b = stack[-1]
+            (level_a, *from_a), (level_b, *from_b) = self.nodes[a], self.nodes[b]
+            if level_a < level_b:
+                from_b = [b, b]
+            elif level_b < level_a:
+                from_a = [a, a]
+            if (low := self.known(absorbing, from_a[0], from_b[0])) is None:
+                stack.append((from_a[0], from_b[0]))
+            elif (high := self.known(absorbing, from_a[1], from_b[1])) is None:
+                stack.append((from_a[1], from_b[1]))
+            else:
+                self.joined[absorbing, a, b] = self.node(min(level_a, level_b), low, high)
+                stack.pop()
+        return result
+
+    def build(self, structure: Structure | int) -> int:
+        if isinstance(structure, int):
+            return self.node(self.level_of[structure], FAILED, WORKS)
+        return self.gate(structure) if isinstance(structure, Gate) else self.network(structure)
+
+    def gate(self, gate: Gate) -> int:
+        # Deepest first, so that each join walks through one member only.
+        members = sorted(map(self.build, gate.members), key=lambda node: -self.nodes[node][0])
+        at_least = [WORKS] + [FAILED] * gate.k
+        for taken, member in enumerate(members, 1):
+            fewest = max(1, gate.k - (len(members) - taken))
+            for k in range(min(taken, gate.k), fewest - 1, -1):
+                with_it = self.join(FAILED, member, at_least[k - 1])
+                at_least[k] = self.join(WORKS, with_it, at_least[k])
+        return at_least[gate.k]
+
+    def network(self, network: Network) -> int:
+        """Whether each block leads to OUT, iterated until loops change nothing more."""
+        successors = network.successors()
+        leads_out = dict.fromkeys([IN, *successors], FAILED) | {OUT: WORKS}
+        order = [node for node in reversed(network.reachable()) if node != OUT]
+        while True:
+            before = dict(leads_out)
+            self.spend(len(network.edges) // 4)
+            for node in order:
+                onward = FAILED
+                for successor in successors.get(node, []):
+                    onward = self.join(WORKS, onward, leads_out[successor])
+                itself = WORKS if node == IN else self.build(node)
+                leads_out[node] = self.join(FAILED, itself, onward)
+            if leads_out == before:
+                return leads_out[IN]
+
+    def levels(self, root: int) -> list[Level]:
+        """Spell the diagram out with every level present, so that no edge skips one."""
+        levels, current = [], [FAILED, WORKS, root]
+        for level in range(len(self.level_of)):
+            self.spend(len(current))
+            index = {FAILED: FAILED, WORKS: WORKS}
+            pairs = []
+            for node in current:
+                at, low, high = self.nodes[node]
+                if at != level:
+                    low = high = node
+                pairs.append(
+                    (index.setdefault(low, len(index)), index.setdefault(high, len(index)))
+                )
+            levels.append(pairs)
+            current = list(index)
+        return levels
+
+
+def _sift(order: list[int], levels: list[Level]) -> None:
+    """Move each block to the nearby level at which the diagram is smallest (Rudell's sifting)."""
+    if max(map(len, levels)) <= 4:
+        return
+    work = 150_000
+
+    def swap(j: int) -> int:
+        nonlocal work
+        upper, lower = levels[j], levels[j + 1]
+        index = {pair: node for node, pair in enumerate(_TERMINALS)}
+        levels[j] = [
+            (
+                index.setdefault((lower[low][0], lower[high][0]), len(index)),
+                index.setdefault((lower[low][1], lower[high][1]), len(index)),
+            )
+            for low, high in upper
+        ]
+        levels[j + 1] = list(index)
+        order[j], order[j + 1] = order[j + 1], order[j]
+        work -= len(upper)
+        return len(index) - len(lower)
+
+    for block in list(order):
+        if work < 0:
+            return
+        at = best_at = order.index(block)
+        growth = least = 0
+        room = 4 + max(map(len, levels[max(at - 2, 0) : at + 3]))
+        for step, end in ((1, min(at + 12, len(order) - 1)), (-1, max(at - 12, 0))):
+            while at != end and (growth <= least + room or (best_at - at) * step > 0):
+                growth += swap(min(at, at + step))
+                at += step
+                if growth < least:
+                    least, best_at = growth, at
+        for j in range(at, best_at):
+            swap(j)

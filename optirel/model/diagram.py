@@ -1,0 +1,147 @@
+"""A decision diagram with one level for each block, and the passes over it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from optirel.model.life import Array, Survival, quietly
+
+# Every level begins with these two nodes. The root is the first level's third.
+FAILED, WORKS, ROOT = 0, 1, 2
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    """Node v leads to `high[v]` of the next level if `block` works, and otherwise to `low[v]`."""
+
+    block: int
+    low: Array
+    high: Array
+
+    @cached_property
+    def next_width(self) -> int:
+        return int(max(self.low.max(), self.high.max())) + 1
+
+    @cached_property
+    def _matrices(self) -> tuple[Array, Array]:
+        targets = np.arange(self.next_width)[:, None]
+        return 1.0 * (targets == self.low), 1.0 * (targets == self.high)
+
+    def push(self, mass: Array, works: bool) -> Array:
+        """Carry a mass on this level's nodes, as [..., node, time], along one kind of edge."""
+        if len(self.low) <= 64:
+            return self._matrices[works] @ mass
+        pushed = np.zeros((*mass.shape[:-2], self.next_width, mass.shape[-1]))
+        np.add.at(pushed, (..., self.high if works else self.low, slice(None)), mass)  # type: ignore[arg-type]
+        return pushed
+
+
+@dataclass(frozen=True, eq=False)
+class Diagram:
+    """Passes take `blocks`, whose `works` and `failed` are indexed [block, time]."""
+
+    levels: tuple[Level, ...]
+
+    @staticmethod
+    def of(order: Sequence[int], levels: Sequence[Sequence[tuple[int, int]]]) -> "Diagram":
+        return Diagram(tuple(Level(b, *np.array(pairs).T) for b, pairs in zip(order, levels)))
+
+    @cached_property
+    def size(self) -> int:
+        return sum(len(level.low) - 2 for level in self.levels)
+
+    @cached_property
+    def irrelevant(self) -> frozenset[int]:
+        """The blocks whose state never matters."""
+        return frozenset(lv.block for lv in self.levels if (lv.low == lv.high).all())
+
+    @cached_property
+    def is_series(self) -> bool:
+        return all(
+            (level.low[ROOT:] == FAILED).all() or level.block in self.irrelevant
+            for level in self.levels
+        )
+
+    def dual(self) -> "Diagram":
+        """φᴰ(x) = 1 - φ(1 - x), whose paths are this one's cuts."""
+
+        def mirrored(targets: Array) -> Array:
+            inner = targets[ROOT:]
+            return np.concatenate([targets[:ROOT], np.where(inner < ROOT, 1 - inner, inner)])
+
+        return Diagram(
+            tuple(Level(v.block, mirrored(v.high), mirrored(v.low)) for v in self.levels)
+        )
+
+    def _backward(self, blocks: Survival, gaps: list[Array] | None = None) -> Survival:
+        """R and Q from each node on, as [node, R or Q, time], up to the root."""
+        value = np.array([[[0.0], [1.0]], [[1.0], [0.0]]])
+        for level in reversed(self.levels):
+            high, low = value[level.high], value[level.low]
+            if gaps is not None:
+                # What the block's working adds, from whichever of R and Q keeps more digits.
+                gap = high - low
+                gaps.append(np.where(high[:, 0] < 0.5, gap[:, 0], -gap[:, 1]))
+            value = blocks.works[level.block] * high + blocks.failed[level.block] * low
+        return Survival(*np.minimum(value[ROOT], 1.0))
+
+    def survival(self, blocks: Survival) -> Survival:
+        times = blocks.works.shape[1]
+        chunk = max(1, 2_000_000 // max(len(level.low) for level in self.levels))
+        if times <= chunk:
+            return self._backward(blocks)
+        pieces = [
+            self._backward(Survival(*(array[:, i : i + chunk] for array in blocks)))
+            for i in range(0, times, chunk)
+        ]
+        return Survival(*map(np.concatenate, zip(*pieces)))
+
+    def birnbaum(self, blocks: Survival) -> tuple[Survival, Array]:
+        """The system's survival, and ∂R/∂R_block as [block, time]."""
+        gaps: list[Array] = []
+        system = self._backward(blocks, gaps)
+        importance = np.empty(blocks.works.shape)
+        mass = np.zeros((ROOT + 1, blocks.works.shape[1]))
+        mass[ROOT] = 1
+        for level in self.levels:
+            importance[level.block] = (mass * gaps.pop()).sum(axis=0)
+            mass = level.push(mass * blocks.works[level.block], True) + level.push(
+                mass * blocks.failed[level.block], False
+            )
+        return system, np.maximum(importance, 0)
+
+    @quietly
+    def in_logs(self, cumulative: Array, hazard: Array) -> tuple[Array, Array]:
+        """The system's H and hazard from the blocks', for times at which R underflows."""
+        log_works = np.array([[-np.inf], [0.0]])
+        rate = np.zeros((2, 1))
+        for level in reversed(self.levels):
+            own = cumulative[level.block]
+            high, low = log_works[level.high], log_works[level.low]
+            via_high, via_low = high - own, low + np.log(-np.expm1(-own))
+            log_works = np.logaddexp(via_high, via_low)
+            share_high, share_low = np.exp(via_high - log_works), np.exp(via_low - log_works)
+            critical = -np.expm1(np.minimum(low - high, 0))
+            onward = rate[level.high] + np.where(critical > 0, critical * hazard[level.block], 0)
+            rate = np.where(share_high > 0, share_high * onward, 0) + np.where(
+                share_low > 0, share_low * rate[level.low], 0
+            )
+        return -log_works[ROOT], np.where(log_works[ROOT] > -np.inf, rate[ROOT], np.nan)
+
+    def lightest_path(self, weights: Sequence[float]) -> float:
+        """The least, over path sets, of the sum of the blocks' weights."""
+        return self._best_path(weights, np.add)
+
+    def lifetime(self, lives: Sequence[float]) -> float:
+        """When the system fails, if its blocks fail at these times."""
+        return -self._best_path([-life for life in lives], np.maximum, -np.inf)
+
+    def _best_path(
+        self, weights: Sequence[float], extend: Callable[..., Array], empty: float = 0.0
+    ) -> float:
+        best = np.array([np.inf, empty])
+        for level in reversed(self.levels):
+            best = np.minimum(best[level.low], extend(best[level.high], weights[level.block]))
+        return float(best[ROOT])

@@ -1,0 +1,74 @@
+"""A life given by a formula for its hazard."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from optirel.errors import InputError
+from optirel.formula import Formula
+from optirel.model.life import Array, Life, Outline, quietly
+from optirel.model.panels import Antiderivative
+
+# With this much cumulative hazard R is below 1e-100, and what the formula does later is moot.
+_DEAD = 230.0
+
+
+@dataclass(frozen=True)
+class HazardLife(Life):
+    """R = exp(-∫ rate), where `rate` is a formula in t and in the named `values`."""
+
+    rate: Formula
+    values: tuple[tuple[str, float], ...] = ()
+
+    def hazard(self, t: Array) -> Array:
+        return self.rate({**dict(self.values), "t": t}) + np.zeros(t.shape)
+
+    def cumulative(self, t: Array) -> Array:
+        cumulative = _integral(self).below(t)
+        return np.where(t > 0, np.where(np.isnan(cumulative), np.inf, cumulative), 0.0)
+
+    @property
+    def constant_rate(self) -> float | None:
+        return None if "t" in self.rate.names else float(self.hazard(np.ones(1))[0]) or None
+
+    @cached_property
+    @quietly
+    def outline(self) -> Outline:
+        _integral(self)
+        t = np.logspace(0, 280, 29)
+        rates = self.hazard(t)
+        sound = np.isfinite(rates) & (rates >= 0)
+        if sound.sum() < 2 or np.isposinf(rates[-1]):
+            return Outline(final_hazard=math.inf)
+        # Powers of t in a denominator overflow long before the true rate reaches 0.
+        last = np.flatnonzero(sound & (t <= 1e70) if sound[:8].all() else sound)[-2:]
+        return Outline(tail=_limit(*(t * rates)[last]), final_hazard=_limit(*rates[last]))
+
+
+def _limit(far: float, farther: float) -> float:
+    if math.isclose(far, farther, rel_tol=1e-6):
+        return float(f"{farther:.13g}")
+    return math.inf if farther > far else 0.0
+
+
+@lru_cache(maxsize=256)
+@quietly
+def _integral(life: HazardLife) -> Antiderivative:
+    integral = Antiderivative(life.hazard)
+    t = np.exp(integral.edges)
+    cumulative = integral.below(t)
+    broken = np.flatnonzero(np.isnan(cumulative))
+    if broken.size and not (broken[0] and cumulative[broken[0] - 1] > _DEAD):
+        when = f"t = {t[broken[0]]:.3g}" if t[broken[0]] > 1e-100 else "t = 0"
+        raise InputError(
+            f"the hazard is negative or undefined near {when}. "
+            "Give a rate that is at least 0 at every time."
+        )
+    if not cumulative[1] < 1e-14:
+        raise InputError(
+            "the hazard grows like 1/t or faster near t = 0, so nothing survives the start. "
+            "Give a rate with a finite integral, such as 1/(1 + t)."
+        )
+    return integral

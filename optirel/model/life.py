@@ -1,0 +1,157 @@
+"""What every life offers, be it a part's, a block's or a system's.
+
+The primitive is the cumulative hazard H = -log R. One number then carries both R = exp(-H)
+and Q = -expm1(-H) to full relative precision, however close either is to 0.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+
+# Times are handled between exp(-LOG_RANGE) and exp(LOG_RANGE).
+LOG_RANGE = 690.0
+
+# Infinite hazards, and probabilities that underflow, are ordinary here.
+quietly = np.errstate(all="ignore")
+
+_LANDMARKS = np.array([1e-12, 1e-6, 1e-2, 0.7, 5.0, 30.0])
+
+
+class Survival(NamedTuple):
+    """R and Q = 1 - R, each computed without subtraction."""
+
+    works: Array
+    failed: Array
+
+    @quietly
+    def cumulative(self) -> Array:
+        return np.where(self.failed < 0.5, -np.log1p(-self.failed), -np.log(self.works))
+
+
+@dataclass(frozen=True)
+class Outline:
+    """The features of a life that numerical methods must be told about."""
+
+    start: float = 0.0  # nothing fails before this
+    end: float = math.inf  # nothing works after this
+    kinks: tuple[float, ...] = ()  # R is not smooth here
+    tail: float = math.inf  # R falls like t^-tail; 0 if it may never fail
+    final_hazard: float = 0.0  # the hazard's limit
+    tabulated: bool = False  # from numerical convolution, not a closed form
+
+    def moved(self, factor: float, shift: float) -> "Outline":
+        """The outline of factor · T + shift."""
+        kinks = {*self.kinks, 0.0} if shift else self.kinks
+        return Outline(
+            self.start * factor + shift,
+            self.end * factor + shift,
+            tuple(sorted(kink * factor + shift for kink in kinks)),
+            self.tail,
+            self.final_hazard / factor,
+            self.tabulated,
+        )
+
+
+class Life(ABC):
+    """The distribution of a time to failure. Times are arrays, and never negative."""
+
+    @abstractmethod
+    def cumulative(self, t: Array) -> Array:
+        """H(t) = -log R(t)."""
+
+    @abstractmethod
+    def hazard(self, t: Array) -> Array:
+        """h(t) = H'(t)."""
+
+    @property
+    @abstractmethod
+    def outline(self) -> Outline: ...
+
+    def survival(self, t: Array) -> Survival:
+        exponent = -self.cumulative(t)
+        return Survival(np.exp(exponent), -np.expm1(exponent))
+
+    @quietly
+    def density(self, t: Array) -> Array:
+        works = np.exp(-self.cumulative(t))
+        return np.where(works > 0, works * self.hazard(t), 0.0)
+
+    def partials(self, t: Array) -> tuple[Array, ...] | None:
+        """∂H by each parameter, in the order of the fields; None if there is no closed form."""
+        return None
+
+    @property
+    def constant_rate(self) -> float | None:
+        """The failure rate, if the life is exponential."""
+        return None
+
+    @property
+    def timeless(self) -> bool:
+        """Whether it works or not, whatever the time."""
+        return False
+
+    @cached_property
+    def dead_at_start(self) -> float:
+        return float(self.survival(np.zeros(1)).failed[0])
+
+    def time_at(self, levels: Array) -> Array:
+        """The first times at which H reaches `levels`: 0 if from the start, inf if never."""
+        rows, steps = np.arange(len(levels)), np.linspace(0, 1, 65)
+        low, high = np.full(len(levels), -LOG_RANGE), np.full(len(levels), LOG_RANGE)
+        for _ in range(10):
+            x = low[:, None] + (high - low)[:, None] * steps
+            reached = self.cumulative(np.exp(x).ravel()).reshape(x.shape) >= levels[:, None]
+            first = np.where(reached.any(axis=1), reached.argmax(axis=1), len(steps) - 1)
+            low, high = x[rows, np.maximum(first - 1, 0)], x[rows, first]
+        return np.where(high >= LOG_RANGE, np.inf, np.where(high <= -LOG_RANGE, 0, np.exp(high)))
+
+    def rough_time_at(self, levels: Array) -> Array:
+        """`time_at`, well enough to place panels."""
+        return self.time_at(levels)
+
+    @cached_property
+    @quietly
+    def cliffs(self) -> tuple[float, ...]:
+        """Times around a fall in R so steep that a coarse rule could step over it."""
+        times = self.rough_time_at(_LANDMARKS)
+        x = np.log(times[(times > 0) & (times < np.inf)])
+        if len(x) < 2:
+            return ()
+        gaps = np.diff(x)
+        width = np.maximum(np.minimum(np.r_[gaps[0], gaps], np.r_[gaps, gaps[-1]]), 1e-13)
+        # Snapping to a grid a little finer than the gap lets similar lives share their marks.
+        step = 2.0 ** np.floor(np.log2(width / 2))
+        return tuple(np.exp(np.round(x / step) * step)[width < 0.7].tolist())
+
+
+def cliffs_of(lives: Any) -> tuple[float, ...]:
+    return tuple(sorted({cliff for life in lives for cliff in life.cliffs}))
+
+
+def kinks_of(lives: Any) -> tuple[float, ...]:
+    return tuple(sorted({kink for life in lives for kink in life.outline.kinks}))
+
+
+class Composite(Life):
+    """A life that is easiest to state as R, Q and a density."""
+
+    @abstractmethod
+    def survival(self, t: Array) -> Survival: ...
+
+    @abstractmethod
+    def density(self, t: Array) -> Array: ...
+
+    def cumulative(self, t: Array) -> Array:
+        return self.survival(t).cumulative()
+
+    @quietly
+    def hazard(self, t: Array) -> Array:
+        works = self.survival(t).works
+        return np.where(works > 1e-290, self.density(t) / works, np.nan)

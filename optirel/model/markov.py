@@ -1,0 +1,111 @@
+"""Standby with exponential lives, as a Markov chain, for any `required` and dormancy.
+
+The matrix exponential is built from nonnegative terms only (uniformisation, then squaring),
+so each entry keeps its relative precision even where rates are equal or decades apart.
+"""
+
+import math
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+
+from optirel import limits
+from optirel.errors import CannotCompute
+from optirel.model.life import Array, Composite, Outline, Survival, quietly
+
+# The rates of the running units, sorted, and of the live spares, in their order.
+State: TypeAlias = tuple[tuple[float, ...], tuple[float, ...]]
+
+
+def exponential_standby(
+    rates: tuple[float, ...], required: int, dormancy: float, success: float
+) -> "Chain | None":
+    """The chain; or None if it is large and, with one unit running, the recursion can serve."""
+    states: list[State] = [(tuple(sorted(rates[:required])), rates[required:])]
+    index, moves = {states[0]: 0}, []
+
+    def reach(state: State) -> int:
+        if state not in index:
+            index[state] = len(states)
+            states.append(state)
+        return index[state]
+
+    for source, (running, waiting) in enumerate(states):
+        if len(states) > limits.MARKOV_STATES:
+            if required == 1:
+                return None
+            raise CannotCompute(
+                f"this mix of standby units needs over {limits.MARKOV_STATES} Markov states, "
+                "which is the limit. Use fewer units or fewer different parts in the block."
+            )
+        for i, rate in enumerate(running):
+            carried = success if waiting else 0.0
+            moves.append((source, -1, rate * (1 - carried)))
+            if carried:
+                replaced = tuple(sorted((*running[:i], *running[i + 1 :], waiting[0])))
+                moves.append((source, reach((replaced, waiting[1:])), rate * carried))
+        for i, rate in enumerate(waiting if dormancy else ()):
+            moves.append(
+                (source, reach((running, waiting[:i] + waiting[i + 1 :])), rate * dormancy)
+            )
+    flows = np.zeros((len(states) + 1, len(states) + 1))
+    for source, target, rate in moves:
+        flows[source, target] += rate
+    return Chain(flows, longest=len(rates) - required + 1)
+
+
+class Chain(Composite):
+    """The time to reach the last state from the first. No state is ever entered twice."""
+
+    def __init__(self, flows: Array, longest: int) -> None:
+        self._exits = flows.sum(axis=1)
+        self._to_failure = flows[:, -1]
+        self._speed = self._exits.max()
+        self._jump = (flows + np.diag(self._speed - self._exits)) / self._speed
+        self._terms = longest + 20
+        self._horizon = (760 + 10 * longest) / self._exits[:-1].min()
+
+    @cached_property
+    def _doublings(self) -> tuple[Array, list[Array]]:
+        """The states after 0, 1, 2... jumps; and the transitions over 1, 2, 4... mean jump times."""
+        power, step, visits = np.eye(len(self._jump)), np.zeros(self._jump.shape), []
+        for k in range(self._terms):
+            visits.append(power[0])
+            step += power / (math.e * math.factorial(k))
+            power = power @ self._jump
+        steps = []
+        for j in range(math.ceil(math.log2(self._horizon * self._speed)) + 1):
+            # The diagonal is known exactly, and squaring would double its error each time.
+            np.fill_diagonal(step, np.exp(-self._exits / self._speed * 2.0**j))
+            steps.append(step)
+            step = step @ step
+        return np.array(visits), steps
+
+    @quietly
+    def _states(self, t: Array) -> Array:
+        visits, steps = self._doublings
+        whole, part = np.divmod(np.minimum(t.ravel(), self._horizon) * self._speed, 1)
+        ratios = part[:, None] / np.arange(1, self._terms)
+        states = np.cumprod(np.column_stack([np.exp(-part), ratios]), axis=1) @ visits
+        for step in steps:
+            whole, odd = np.divmod(whole, 2)
+            states[odd > 0] = states[odd > 0] @ step
+        return states.reshape(*t.shape, -1)
+
+    def survival(self, t: Array) -> Survival:
+        states = self._states(t)
+        return Survival(
+            np.minimum(states[..., :-1].sum(axis=-1), 1), np.minimum(states[..., -1], 1)
+        )
+
+    def density(self, t: Array) -> Array:
+        return self._states(t) @ self._to_failure
+
+    @cached_property
+    def cliffs(self) -> tuple[float, ...]:
+        return ()  # a few dozen exponential stages cannot fall steeply enough to be missed
+
+    @property
+    def outline(self) -> Outline:
+        return Outline(final_hazard=float(self._exits[:-1].min()))

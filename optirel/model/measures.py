@@ -1,0 +1,74 @@
+"""Numbers that sum up a life."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from optirel.model.life import Array, Life, quietly
+from optirel.model.quadrature import Rule, rule_for
+
+
+def breaks_of(life: Life) -> tuple[float, ...]:
+    return (*life.outline.kinks, *life.cliffs)
+
+
+def has_moment(life: Life, power: int = 1) -> bool:
+    # Exponents such as 1/3 + 1/3 + 1/3 must count as 1, whichever way they round.
+    return life.outline.tail > power + 1e-12
+
+
+def rule_of(life: Life) -> Rule:
+    return rule_for(lambda t: life.survival(t).works[None], breaks_of(life), life.outline.tail)
+
+
+def _area(
+    curve: Callable[[Array], Array], breaks: Sequence[float], tail: float, power: int = 1
+) -> float:
+    rule = rule_for(lambda t: curve(t)[None], breaks, tail, power)
+    return float(rule.weights @ curve(rule.times))
+
+
+def mttf(life: Life) -> float:
+    """∫R dt, which is infinite unless R falls faster than 1/t."""
+    if not has_moment(life):
+        return math.inf
+    return _area(lambda t: life.survival(t).works, breaks_of(life), life.outline.tail)
+
+
+def std(life: Life) -> float:
+    """The standard deviation, from each side of the mean, since E[T²] - mean² would cancel."""
+    if not has_moment(life, 2):
+        return math.inf
+    mean, breaks = mttf(life), breaks_of(life)
+
+    def early(u: Array) -> Array:
+        return np.where(u < mean, life.survival(np.maximum(mean - u, 0)).failed, 0)
+
+    def late(u: Array) -> Array:
+        return life.survival(mean + u).works
+
+    below = _area(early, [mean, *(mean - b for b in breaks)], math.inf, 2)
+    return math.sqrt(below + _area(late, [b - mean for b in breaks], life.outline.tail, 2))
+
+
+def b_life(life: Life, percent: float) -> float:
+    """The time by which `percent` in a hundred have failed."""
+    return float(life.time_at(np.array([-math.log1p(-percent / 100)]))[0])
+
+
+@quietly
+def given_survival(life: Life, age: float, further: Array) -> Array:
+    """R(age + further)/R(age); nan if nothing reaches that age."""
+    return np.exp(life.cumulative(np.array([age])) - life.cumulative(age + further))
+
+
+def mean_residual_life(life: Life, age: float) -> float:
+    """The mean further life of those that reach `age`; nan if as good as none do."""
+    # H(age + u) - H(age) loses digits in proportion to H.
+    if not life.cumulative(np.array([age]))[0] < (190 if life.outline.tabulated else 1e5):
+        return math.nan
+    if not has_moment(life):
+        return math.inf
+    breaks = [b - age for b in breaks_of(life)]
+    return _area(lambda u: given_survival(life, age, u), breaks, life.outline.tail)

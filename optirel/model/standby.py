@@ -1,0 +1,137 @@
+"""The life of a block whose spares wait their turn."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from optirel import limits
+from optirel.errors import CannotCompute
+from optirel.model.life import (
+    Array,
+    Composite,
+    Life,
+    Outline,
+    Survival,
+    cliffs_of,
+    kinks_of,
+    quietly,
+)
+from optirel.model.lives import Fixed, Gamma, Loglogistic, Lognormal, Lomax, Stretched, Weibull
+from optirel.model.markov import exponential_standby
+from optirel.model.renewals import Renewals
+from optirel.model.tabulated import FLOOR
+from optirel.model.takeover import takeover, takeover_or_dead
+
+_SCALE_FAMILIES = (Weibull, Gamma, Lognormal, Lomax, Loglogistic)
+
+
+def refusal(units: Sequence[Life], required: int, dormancy: float) -> str | None:
+    """Why no accurate method covers this standby block, or None if one does."""
+    if len(units) > limits.STANDBY_UNITS:
+        return f"a standby block holds at most {limits.STANDBY_UNITS} units. Lower `units`."
+    if required == 1 or all(unit.constant_rate for unit in units):
+        return None
+    if dormancy == 0 and len(set(units)) == 1:
+        return None
+    kind = "warm standby of lives" if dormancy else "cold standby of mixed parts"
+    return (
+        f"with `required` above 1, optirel has no accurate method for {kind} that are not "
+        "exponential. Use hot redundancy, exponential lives, or cold spares of one part."
+    )
+
+
+@lru_cache(maxsize=4096)
+def standby(units: tuple[Life, ...], required: int, dormancy: float, success: float) -> Life:
+    """`required` units run; the rest come in, in order, having aged at `dormancy` < 1."""
+    if reason := refusal(units, required, dormancy):
+        raise CannotCompute(reason)
+    alike = len(set(units)) == 1
+    if all(unit.constant_rate for unit in units) and not (alike and dormancy == 0):
+        rates = tuple(unit.constant_rate or 0.0 for unit in units)
+        if chain := exponential_standby(rates, required, dormancy, success):
+            return chain
+    if alike and isinstance(units[0], _SCALE_FAMILIES) and units[0].scale != 1:
+        # Parts that differ only in scale share their tables, as do the steps of an optimiser.
+        standard = (replace(units[0], scale=1.0),) * len(units)
+        return Stretched(standby(standard, required, dormancy, success), units[0].scale)
+    if required > 1:
+        return Renewals(units[0], len(units), required, success)
+    if all(unit.timeless for unit in units):
+        first, *spares = (unit.dead_at_start for unit in units)
+        none = math.prod(spares)
+        works = 1 - first + first * success * (1 - none)
+        failed = first * (1 - success + success * none)
+        return Mixture(((works, Fixed(1.0)), (failed, Fixed(0.0))))
+    return _one_at_a_time(units, dormancy, success)
+
+
+def _one_at_a_time(units: tuple[Life, ...], dormancy: float, success: float) -> Life:
+    """Follow `used`, the time at which the units so far are used up with no switch failed.
+
+    With μ its measure, T the takeover and D the part of μ where the spare is found dead, the
+    next μ is p·Tμ + (1 - p)·Dμ. If the next spare is the last, the block is W + p·Tμ, where
+    W starts as (1 - p)·μ and grows by p(1 - p)(Tμ - Dμ) with each spare.
+    """
+    p, mass, used = success, 1.0, units[0]
+    weights: dict[Life, float] = {used: 1 - p}
+    for spare in units[1:-1] if p else ():
+        taken = takeover(used, spare, dormancy)
+        if p < 1 and (dormancy > 0 or spare.dead_at_start > 1e-14):
+            total, either = takeover_or_dead(used, spare, dormancy)
+            lost = [(2.0, taken), (-total, either)]
+            onward = p + (1 - p) * (total - 1)
+            used = Mixture((((2 * p - 1) / onward, taken), ((1 - p) * total / onward, either)))
+        else:
+            lost, onward, used = [(1.0, taken)], p, taken
+        for weight, life in lost:
+            weights[life] = weights.get(life, 0.0) + mass * p * (1 - p) * weight
+        mass *= onward
+    last = [(mass * p, takeover(used, units[-1], dormancy))] if p else []
+    return Mixture((*((weight, life) for life, weight in weights.items()), *last), floored=True)
+
+
+@dataclass(frozen=True)
+class Mixture(Composite):
+    """A weighted sum of lives. If `floored`, what the tables only extrapolate reads as 0."""
+
+    terms: tuple[tuple[float, Life], ...]
+    floored: bool = False
+
+    @cached_property
+    def _terms(self) -> list[tuple[float, Life]]:
+        return [(weight, life) for weight, life in self.terms if weight]
+
+    def survival(self, t: Array) -> Survival:
+        both = np.clip(
+            sum(weight * np.array(life.survival(t)) for weight, life in self._terms), 0, 1
+        )
+        if self.floored and self.outline.tabulated:
+            both[both < FLOOR] = 0
+        return Survival(*both)
+
+    @quietly
+    def density(self, t: Array) -> Array:
+        return np.maximum(sum(weight * life.density(t) for weight, life in self._terms), 0)
+
+    @cached_property
+    def outline(self) -> Outline:
+        each = [life.outline for _, life in self._terms]
+        return Outline(
+            min(o.start for o in each),
+            max(o.end for o in each),
+            kinks_of(life for _, life in self._terms),
+            min(o.tail for o in each),
+            min(o.final_hazard for o in each),
+            any(o.tabulated for o in each),
+        )
+
+    @cached_property
+    def cliffs(self) -> tuple[float, ...]:
+        return cliffs_of(life for _, life in self._terms)
+
+    @property
+    def timeless(self) -> bool:
+        return all(life.timeless for _, life in self._terms)

@@ -1,0 +1,150 @@
+"""A life known only by computing it, stored as piecewise polynomials.
+
+What is stored is the logit log(Q/R), since an absolute error in it is a relative error in
+both R and Q. Its argument is log(t - start), less log(end - t) if the life is bounded.
+Power laws at either end are then straight lines, and so extrapolate exactly.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from numpy.polynomial import chebyshev
+from scipy import special
+
+from optirel.errors import CannotCompute
+from optirel.model.life import LOG_RANGE, Array, Life, Outline, Survival, quietly
+
+FLOOR = 1e-100  # smaller probabilities are extrapolated
+
+_POINTS = 16
+_NODES = chebyshev.chebpts1(_POINTS)
+_TO_CHEBYSHEV = np.linalg.inv(chebyshev.chebvander(_NODES, _POINTS - 1)).T
+_TO_POWERS = np.array(
+    [np.pad(chebyshev.cheb2poly([0] * k + [1]), (0, _POINTS - 1 - k)) for k in range(_POINTS)]
+)
+_TOLERANCE = 2e-9
+_CLOSEST = 1e-10  # to a start or end that is not 0; nearer, rounding t spoils t - start
+
+
+@quietly
+def rounding_noise(t: Array, outline: Outline) -> Array:
+    """The relative error that rounding t makes in its distance from the life's start or end."""
+    return 2e-16 * t / np.minimum(t - outline.start, outline.end - t)
+
+
+class Tabulated(Life):
+    """Samples `function`, which may give R and Q times any constant, until it is resolved.
+
+    `marks` are times that span the life from Q = FLOOR to R = FLOOR.
+    """
+
+    @quietly
+    def __init__(self, function: Callable[[Array], Survival], outline: Outline, marks: Array):
+        self._outline = outline
+        start, end = outline.start, outline.end
+        first = start + max(_CLOSEST * start, math.exp(-LOG_RANGE))
+        last = min(end * (1 - _CLOSEST), math.exp(LOG_RANGE))
+        times = np.clip(marks, first, last)
+        kinks = [kink for kink in outline.kinks if times.min() < kink < times.max()]
+        edges = np.unique(self._coordinate(np.concatenate([times, kinks])))
+        edges = edges[np.r_[True, np.diff(edges) > 1e-12]]
+        low, high, x, logit = self._refine(function, edges[:-1], edges[1:])
+
+        self._samples = np.maximum.accumulate(logit.ravel()), x.ravel()
+        powers = logit @ _TO_CHEBYSHEV @ _TO_POWERS
+        middle, half = (low + high) / 2, (high - low) / 2
+        # A straight line at each end continues the first and last panels.
+        lines = np.zeros((2, _POINTS))
+        for row, panel, side in ((0, 0, -1.0), (1, -1, 1.0)):
+            polynomial = np.polynomial.Polynomial(powers[panel])
+            slope = polynomial.deriv()(side) / half[panel]
+            lines[row, :2] = polynomial(side), slope if slope > 1e-7 else 0
+        self._edges = np.append(low, high[-1])
+        self._middle = np.concatenate([low[:1], middle, high[-1:]])
+        self._per_half = np.concatenate([[1], 1 / half, [1]])
+        self._powers = np.vstack([lines[0], powers, lines[1]]).T.copy()
+
+    def _refine(
+        self, function: Callable[[Array], Survival], low: Array, high: Array
+    ) -> list[Array]:
+        kept = []
+        for _ in range(60):
+            x = (low + high)[:, None] / 2 + (high - low)[:, None] / 2 * _NODES
+            t = self._time(x)
+            works, failed = np.maximum(function(t.ravel()), 1e-305)
+            logit = (np.log(failed) - np.log(works)).reshape(x.shape)
+            error = np.abs(logit @ _TO_CHEBYSHEV[:, -2:]).sum(axis=1)
+            slope = 1 + np.ptp(logit, axis=1) / (high - low)
+            noise = 100 * slope * rounding_noise(t, self._outline).min(axis=1)
+            done = error <= _TOLERANCE + noise
+            kept.append((low[done], high[done], x[done], logit[done]))
+            beyond = (logit < math.log(FLOOR)).all(axis=1) | (logit > -math.log(FLOOR)).all(axis=1)
+            low, high, error = (array[~done & ~beyond] for array in (low, high, error))
+            if not len(low):
+                pieces = [np.concatenate(arrays) for arrays in zip(*kept)]
+                return [array[np.argsort(pieces[0])] for array in pieces]
+            if len(low) > 2000:
+                break
+            # A round costs more than a panel, so a panel that is far off is cut in four.
+            cuts = [np.linspace(a, b, 5 if e > 1e-4 else 3) for a, b, e in zip(low, high, error)]
+            low, high = (
+                np.concatenate([c[part] for c in cuts]) for part in (np.s_[:-1], np.s_[1:])
+            )
+        raise CannotCompute(
+            "the standby life cannot be resolved to the accuracy that optirel promises. "
+            "Look for a part with extreme parameters, or make the block hot."
+        )
+
+    def _coordinate(self, t: Array) -> Array:
+        start, end = self._outline.start, self._outline.end
+        x = np.log(np.maximum(t - start, 0))
+        return x if end == math.inf else x - np.log(np.maximum(end - t, 0))
+
+    def _time(self, x: Array) -> Array:
+        start, end = self._outline.start, self._outline.end
+        return start + (np.exp(x) if end == math.inf else (end - start) * special.expit(x))
+
+    def _polynomial(self, t: Array, powers: Array) -> tuple[Array, Array]:
+        x = np.clip(self._coordinate(t), -1e9, 1e9)
+        panel = np.searchsorted(self._edges, x)
+        u = (x - self._middle[panel]) * self._per_half[panel]
+        value = powers[-1].take(panel)
+        for row in powers[-2::-1]:
+            value *= u
+            value += row.take(panel)
+        return value, panel
+
+    def _logit(self, t: Array) -> Array:
+        logit = self._polynomial(t, self._powers)[0]
+        if self._outline.start > 0:
+            logit[t <= self._outline.start] = -np.inf
+        if self._outline.end < math.inf:
+            logit[t >= self._outline.end] = np.inf
+        return logit
+
+    @quietly
+    def survival(self, t: Array) -> Survival:
+        odds = np.exp(self._logit(t))
+        return Survival(1 / (1 + odds), 1 / (1 + 1 / odds))
+
+    @quietly
+    def cumulative(self, t: Array) -> Array:
+        return np.logaddexp(0, self._logit(t))
+
+    @quietly
+    def hazard(self, t: Array) -> Array:
+        start, end = self._outline.start, self._outline.end
+        t = np.maximum(t, 1e-300)
+        slope, panel = self._polynomial(t, self._powers[1:] * np.arange(1, _POINTS)[:, None])
+        slope *= self._per_half[panel] * (1 / (t - start) + 1 / (end - t))
+        rate = np.maximum(slope, 0) * self.survival(t).failed
+        return np.where(t <= start, 0.0, np.where(t >= end, np.inf, rate))
+
+    @quietly
+    def rough_time_at(self, levels: Array) -> Array:
+        return self._time(np.interp(np.log(np.expm1(levels)), *self._samples))
+
+    @property
+    def outline(self) -> Outline:
+        return self._outline

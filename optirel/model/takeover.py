@@ -1,0 +1,166 @@
+"""One step of the standby recursion: S' = max(S, (1 - d)S + L).
+
+S is when the units so far are used up, L the next spare's life and d its dormancy.
+Conditioning on L gives, for Φ either R or Q of S,
+
+    Φ'(t) = Φ(t) Q_L(dt) + ∫ Φ((t - l)/(1 - d)) dQ_L(l) over dt < l < t,
+
+plus R_L(t) in the case of R. Every term is positive, so both keep their digits. Only the
+spare's density appears, and it has a closed form; S enters by its bounded distribution.
+"""
+
+import math
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+
+from optirel.model import panels
+from optirel.model.life import Array, Life, Outline, Survival, quietly
+from optirel.model.lives import Delayed, Fixed, Gamma, Weibull
+from optirel.model.tabulated import Tabulated, rounding_noise
+
+# The integral runs in the logit of the position within its range, which resolves both ends.
+# A sliver exp(-_REACH) wide is left at each. The first is added as a lump, so that an
+# infinite density at 0 costs nothing, and the last holds nothing.
+_REACH = 32.0
+_EDGES = np.array([-_REACH, -10, -3, 0, 3, 10, _REACH])
+_SPAN = np.array([1e-105, 1e-40, 1e-14, 1e-5, 5e-3, 0.1, 0.7, 3, 12, 50, 242])
+_MOST_KINKS = 48
+
+
+@lru_cache(maxsize=4096)
+def takeover(used: Life, spare: Life, dormancy: float) -> Life:
+    """The life S', with a perfect switch."""
+    first, second = _as_gamma(used), _as_gamma(spare)
+    if dormancy == 0 and first and second and first.scale == second.scale:
+        return Gamma(first.scale, first.shape + second.shape)
+    return _tabulate(_Step(used, spare, dormancy).survival, used, spare, dormancy)
+
+
+@lru_cache(maxsize=1024)
+@quietly
+def takeover_or_dead(used: Life, spare: Life, dormancy: float) -> tuple[float, Life]:
+    """The measure of S', plus that of S where the spare is found dead: its mass and its shape.
+
+    The second measure alone can be far smaller than the noise in computing it. The sum
+    cannot, and the caller takes S' off again.
+    """
+    base, delay = _undelayed(spare)
+    taken = takeover(used, spare, dormancy)
+    breaks = [dormancy * b - delay for b in (*used.outline.kinks, *used.cliffs)]
+    breaks += [*base.outline.kinks, *base.cliffs]
+
+    def weighted(side: int) -> panels.Antiderivative:
+        def function(age: Array) -> Array:
+            if dormancy == 0:
+                return np.zeros(age.shape)
+            when = np.minimum((age + delay) / dormancy, 1e305)
+            return used.survival(when)[side] * base.density(age)
+
+        return panels.Antiderivative(function, breaks)
+
+    dead_first, dead_later = weighted(0), weighted(1)
+
+    def function(t: Array) -> Survival:
+        now, after = used.survival(t), taken.survival(t)
+        dead, age = spare.survival(dormancy * t).failed, np.maximum(dormancy * t - delay, 0)
+        return Survival(
+            after.works + dead * now.works + dead_first.above(age),
+            after.failed + dead * now.failed - dead_later.below(age),
+        )
+
+    return float(np.sum(function(np.ones(1)))), _tabulate(function, used, spare, dormancy)
+
+
+def _as_gamma(life: Life) -> Gamma | None:
+    if isinstance(life, Weibull) and life.shape == 1:
+        return Gamma(life.scale, 1.0)
+    return life if isinstance(life, Gamma) else None
+
+
+def _undelayed(life: Life) -> tuple[Life, float]:
+    return (life.base, life.location) if isinstance(life, Delayed) else (life, 0.0)
+
+
+@quietly
+def _tabulate(function: Callable[[Array], Survival], used: Life, spare: Life, d: float) -> Life:
+    def combined(s: Array | float, life: Array | float) -> Array:
+        return np.maximum(s, (1 - d) * s + life)
+
+    a, b = used.outline, spare.outline
+    start, end = float(combined(a.start, b.start)), float(combined(a.end, b.end))
+    if start >= end:
+        return Fixed(1.0 if start else 0.0)
+    # Kinks that pass through a step stay sharp and come first. Those made of two are smoother,
+    # and past the cap are left for the halving of panels to find.
+    kinks = [*a.kinks, *(kink / d for kink in b.kinks)] if d else []
+    kinks += [*a.kinks] if spare.dead_at_start else []
+    kinks += [(1 - d) * s + life for s in (a.start, *a.kinks) for life in (b.start, *b.kinks)]
+    distinct = {f"{kink:.13g}": kink for kink in kinks if start < kink < end}
+    ends = [point for point in (start, end) if 0 < point < math.inf]
+    outline = Outline(
+        start,
+        end,
+        (*ends, *list(distinct.values())[:_MOST_KINKS]),
+        min(a.tail, b.tail),
+        min(a.final_hazard, b.final_hazard),
+        tabulated=True,
+    )
+    return Tabulated(function, outline, combined(used.rough_time_at(_SPAN), spare.time_at(_SPAN)))
+
+
+class _Step:
+    """The integral of the module's docstring, over the spare's age past its failure-free time."""
+
+    def __init__(self, used: Life, spare: Life, dormancy: float) -> None:
+        self.used, self.spare, self.d = used, spare, dormancy
+        self.base, self.delay = _undelayed(spare)
+        self.ages = np.array([*self.base.outline.kinks, *self.base.cliffs])
+        self.times = np.array([*used.outline.kinks, *used.cliffs])
+
+    @quietly
+    def survival(self, t: Array) -> Survival:
+        chunk = max(16, 6000 // (len(_EDGES) + len(self.ages) + len(self.times)))
+        both = [self._survival(t[i : i + chunk]) for i in range(0, len(t), chunk)]
+        return Survival(*np.concatenate(both, axis=1))
+
+    def _survival(self, t: Array) -> Array:
+        used, base, d = self.used, self.base, self.d
+        # Beyond `latest` the spare outlasts t however soon it was called on.
+        latest = t - self.delay - (1 - d) * used.outline.start
+        low = np.clip(d * t - self.delay, 0, base.outline.end)
+        high = np.clip(latest, low, base.outline.end)
+        width = high - low
+        soonest = used.outline.start + (latest - high) / (1 - d)
+
+        sliver = low + width * math.exp(-_REACH)
+        known = np.array(used.survival(t)) * self.spare.survival(d * t).failed
+        before, after = base.survival(low), base.survival(sliver)
+        lump = np.where(low == 0, after.failed - before.failed, 0)
+        known += lump * np.array(used.survival(np.maximum(soonest + width / (1 - d), 0)))
+        known[0] += base.survival(high).works
+
+        marks = np.hstack(
+            [np.tile(self.ages, (len(t), 1)), (t - self.delay)[:, None] - (1 - d) * self.times]
+        )
+        marks = np.nan_to_num(np.log((marks - low[:, None]) / (high[:, None] - marks)), nan=_REACH)
+        edges = np.hstack([np.tile(_EDGES, (len(t), 1)), np.clip(marks, -_REACH, _REACH)])
+        edges.sort(axis=1)
+        owner, place = np.nonzero((np.diff(edges, axis=1) > 0) & (width > 0)[:, None])
+        if not len(owner):
+            return known
+
+        def integrands(owner: Array, x: Array) -> Array:
+            odds = np.exp(x)
+            rest = width[owner, None] / (1 + odds)
+            ahead = rest * odds
+            weight = base.density(low[owner, None] + ahead) * ahead / (1 + odds)
+            return np.array(used.survival(soonest[owner, None] + rest / (1 - d))) * weight
+
+        start = max(used.outline.start, self.delay + (1 - d) * used.outline.start)
+        end = max(used.outline.end, (1 - d) * used.outline.end + self.spare.outline.end)
+        noise = np.abs(rounding_noise(t, Outline(start, end)))
+        rtol = 3e-10 + 10 * noise
+        low_x, high_x = edges[owner, place], edges[owner, place + 1]
+        return panels.integrate(integrands, owner, low_x, high_x, known, rtol).totals

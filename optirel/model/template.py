@@ -1,0 +1,77 @@
+"""Lives whose parameters are formulas in the design variables."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+
+from optirel.formula import Formula
+from optirel.model.hazard_life import HazardLife
+from optirel.model.life import Array, Life, quietly
+from optirel.model.lives import Delayed
+from optirel.model.system import competing
+
+Values: TypeAlias = Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class LifeTemplate:
+    """One of: a `family` with its `parameters` in order; a hazard `rate`; competing `modes`."""
+
+    family: Callable[..., Life] | None = None
+    parameters: tuple[Formula, ...] = ()
+    rate: Formula | None = None
+    modes: tuple["LifeTemplate", ...] = ()
+    location: Formula | None = None
+
+    @cached_property
+    def variables(self) -> frozenset[str]:
+        formulas = filter(None, (*self.parameters, self.rate, self.location))
+        names = [f.names for f in formulas] + [mode.variables for mode in self.modes]
+        return frozenset().union(*names) - {"t"}
+
+    def build(self, values: Values) -> Life:
+        return self._build(values) if self.variables else self._constant
+
+    @cached_property
+    def _constant(self) -> Life:
+        return self._build({})
+
+    def _build(self, values: Values) -> Life:
+        if self.family:
+            life = self.family(*(float(parameter(values)) for parameter in self.parameters))
+        elif self.rate:
+            used = sorted(self.rate.names - {"t"})
+            life = HazardLife(self.rate, tuple((name, values[name]) for name in used))
+        else:
+            life = competing([mode.build(values) for mode in self.modes])
+        delay = float(self.location(values)) if self.location else 0.0
+        return Delayed(life, delay) if delay else life
+
+    @quietly
+    def slopes(self, values: Values, t: Array) -> dict[str, Array] | None:
+        """∂H(t) by each variable; None where there is no closed form."""
+        life, slopes = self.build(values), dict.fromkeys(self.variables, np.zeros(t.shape))
+        base, age = (life.base, t - life.location) if isinstance(life, Delayed) else (life, t)
+        started, age = age > 0, np.maximum(age, 0)
+
+        def add(name: str, slope: Array) -> None:
+            slopes[name] = slopes[name] + np.where(started & np.isfinite(slope), slope, 0)
+
+        partials = base.partials(age) if self.family else ()
+        if partials is None or (self.rate and self.rate.names - {"t"}):
+            return None
+        chain = list(zip(self.parameters, partials))
+        if self.location and self.location.names:
+            chain.append((self.location, -base.hazard(age)))
+        for formula, partial in chain:
+            for name in formula.names:
+                add(name, partial * formula.derivative(name)(values))
+        for mode in self.modes:
+            if (inner := mode.slopes(values, age)) is None:
+                return None
+            for name, slope in inner.items():
+                add(name, slope)
+        return slopes
