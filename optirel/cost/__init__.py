@@ -1,0 +1,1 @@
+"""Prices, and what a design uses of each resource. It knows nothing of solvers."""

@@ -1,0 +1,1 @@
+"""Choosing the best design. It knows nothing of study files or plots."""

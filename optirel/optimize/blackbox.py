@@ -1,0 +1,149 @@
+"""Whatever the other solvers cannot take: a seeded optuna search, then a local polish."""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from optirel.optimize.board import limits_of
+from optirel.optimize.moves import filling, neighbours
+from optirel.optimize.polish import Coordinates, Polisher
+from optirel.optimize.problem import Block, Choice, Design, Goal, Problem
+from optirel.optimize.solution import Assessment, Solution, Solver, assess, best_first
+from optirel.optimize.stock import Stock
+from optirel.optimize.watch import Watch
+
+if TYPE_CHECKING:
+    from optuna import Trial
+
+_SEED = 0
+_OPEN_ENDED_SIZES = 24  # sampled; the polish can go further
+_POLISH_STEPS = 400  # climbs; ten times as many plain evaluations
+
+
+class OptunaSolver(Solver):
+    name = "optuna"
+    trials = 150
+
+    @staticmethod
+    def refusal(problem: Problem) -> str | None:
+        return None
+
+    @cached_property
+    def coordinates(self) -> Coordinates:
+        return Coordinates(self.problem.variables)
+
+    def solve(self, goals: Sequence[Goal], watch: Watch) -> Iterator[Solution]:
+        previous: list[Assessment] = []
+        for goal in goals:
+            watch.next_point()
+            found = [*previous, *self.sample(goal, watch)]
+            if found:
+                found += self._polish(min(found, key=lambda one: _order(one, goal)), goal, watch)
+            previous = best_first(found, goal)
+            yield Solution(
+                goal, "feasible" if previous else "unknown", previous, cut_short=watch.expired
+            )
+
+    def sample(self, goal: Goal, watch: Watch) -> list[Assessment]:
+        """Every design that optuna tries, the first being the smallest."""
+        import optuna
+
+        optuna.logging.set_verbosity(optuna.logging.ERROR)
+        problem = self.problem
+        study = optuna.create_study(
+            direction="maximize", sampler=optuna.samplers.TPESampler(seed=_SEED)
+        )
+        sizes = [self._sizes(block, goal) for block in problem.blocks]
+        study.enqueue_trial({f"size {i}": 0 for i in range(len(sizes))})
+        found: list[Assessment] = []
+        for _ in range(self.trials):
+            if watch.overdue or (found and watch.expired):
+                break
+            trial = study.ask()
+            fractions = [
+                trial.suggest_float(f"variable {name}", 0, 1) for name in self.coordinates.names
+            ]
+            values = self.coordinates.values(self.coordinates.at(np.array(fractions)))
+            choices = (
+                _suggest(trial, i, *pair) for i, pair in enumerate(zip(problem.blocks, sizes))
+            )
+            found.append(assess(problem, Design(tuple(choices), values)))
+            trial.set_constraint("goal", _excess(found[-1], goal))
+            study.tell(trial, max(min(found[-1].rank[0], 1e300), -1e300))
+        return found
+
+    def _sizes(self, block: Block, goal: Goal) -> Sequence[int]:
+        """The block's sizes, less those that the whole budget could not buy."""
+        resources = [self.problem.resources.index(name) for name in self.problem.limited]
+        stocks = [
+            Stock(block, self.coordinates.values(z), resources) for z in self.coordinates.bounds
+        ]
+        limits = limits_of(self.problem, goal.budget)
+        sizes = block.sizes[:_OPEN_ENDED_SIZES] if block.open_ended else block.sizes
+        return [n for n in sizes if any((s.least(n) <= limits).all() for s in stocks)] or sizes[:1]
+
+    def _polish(self, start: Assessment, goal: Goal, watch: Watch) -> list[Assessment]:
+        """Change one block, or failing that two, while it helps. Variables are tuned each time."""
+        best, found = self._tuned(start.design, goal, watch), []
+        tried = {best.design.choices}
+        most = _POLISH_STEPS * (1 if self.problem.variables else 10)
+        moves = self._moves(best.design.choices)
+        while len(tried) < most and not watch.expired and (choices := next(moves, None)):
+            if choices not in tried:
+                tried.add(choices)
+                found.append(self._tuned(Design(choices, best.design.values), goal, watch))
+                if _order(found[-1], goal) < _order(best, goal):
+                    found.append(best)
+                    best, moves = found[-2], self._moves(choices)
+        return [best, *found]
+
+    def _moves(self, choices: tuple[Choice, ...]) -> Iterator[tuple[Choice, ...]]:
+        singles = [
+            (i, other)
+            for i, block in enumerate(self.problem.blocks)
+            for other in neighbours(block, choices[i])
+        ]
+        pairs = itertools.combinations(singles, 2) if not self.problem.variables else ()
+        for changes in map(dict, itertools.chain(([single] for single in singles), pairs)):
+            yield tuple(changes.get(i, choice) for i, choice in enumerate(choices))
+
+    def _tuned(self, design: Design, goal: Goal, watch: Watch) -> Assessment:
+        if self.problem.variables:
+            polisher = Polisher(self.problem, design.choices, self.coordinates)
+            if optimum := polisher.climb(self.coordinates.locate(design), goal, watch):
+                return polisher.assess(optimum)
+        return assess(self.problem, design)
+
+
+def _suggest(trial: "Trial", index: int, block: Block, sizes: Sequence[int]) -> Choice:
+    size = sizes[trial.suggest_int(f"size {index}", 0, len(sizes) - 1)]
+    parts = range(len(block.parts))
+    main = trial.suggest_categorical(f"part {index}", list(parts))
+    counts = [size * (part == main) for part in parts]
+    if block.mixing and len(parts) > 1:
+        other = trial.suggest_categorical(f"other part {index}", list(parts))
+        moved = round(size * trial.suggest_float(f"share {index}", 0, 0.5))
+        counts[main] -= moved
+        counts[other] += moved
+    return filling(
+        block,
+        block.mix or tuple(counts),
+        trial.suggest_categorical(f"mode {index}", block.distinct_modes),
+    )
+
+
+def _excess(found: Assessment, goal: Goal) -> float:
+    """How far a design is from meeting the goal, as a sum of fractions; 0 if it does."""
+    if found.meets(goal):
+        return 0.0
+    over = [found.used[name] / (limit or 1e-9) - 1 for name, limit in goal.budget.items()]
+    under = [1 - found.measures[name] / target for name, target in goal.require.items()]
+    return min(math.fsum(max(part, 0) for part in (*over, *under)), 1e300)
+
+
+def _order(found: Assessment, goal: Goal) -> tuple[float, ...]:
+    return (_excess(found, goal), *(-value for value in found.rank))

@@ -1,0 +1,112 @@
+"""What the blocks not yet chosen can add, at best, for each remaining budget.
+
+    V_v(t, b) = max over the menu of R(t) V_high(v)(t, b - use) + Q(t) V_low(v)(t, b - use)
+
+Later blocks may here adapt to the node and the time, and uses are rounded down to a grid.
+Both only help, so V is an upper bound.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from optirel.model.diagram import ROOT, Diagram
+from optirel.model.life import Array
+from optirel.optimize.menus import Menu, undominated
+from optirel.optimize.watch import Watch
+from optirel.optimize.yardstick import Yardstick
+
+
+class OutOfTime(Exception):
+    """The watch ran out while tables were being built."""
+
+
+def quantum(amounts: Array) -> float | None:
+    """The largest decimal step of which every amount is a multiple, if there is one."""
+    for digits in range(10):
+        scaled = amounts * 10.0**digits
+        if scaled.max(initial=0) > 1e12:
+            break
+        whole = np.round(scaled)
+        if (np.abs(scaled - whole) <= 1e-14 * scaled.max(initial=0)).all():
+            return (int(np.gcd.reduce(whole.astype(np.int64))) or 1) / 10.0**digits
+    return None
+
+
+class Grid:
+    """About `cells` cells over the spare budgets: one for each price step where that fits."""
+
+    def __init__(
+        self, spare: Array, quanta: Sequence[float | None], cells: float, most: float
+    ) -> None:
+        exact = [s / q + 1 if q else math.inf for s, q in zip(spare, quanta)]
+        if math.prod(exact) <= min(4 * cells, most):
+            cells = math.inf
+        self.steps, self.is_exact = np.ones(len(spare)), True
+        for done, axis in enumerate(np.argsort(exact)):
+            share = max(cells ** (1 / (len(spare) - done)), 1.0)
+            if exact[axis] <= share:
+                self.steps[axis] = quanta[axis]
+            elif spare[axis] > 0:
+                self.steps[axis], self.is_exact = spare[axis] / (int(share) - 0.01), False
+            cells /= int(spare[axis] / self.steps[axis]) + 1
+        self.shape = tuple((spare / self.steps + 1e-6).astype(int) + 1)
+
+    def cell(self, left: Array) -> Array:
+        """The flat index for remaining budgets, given as [row, resource]."""
+        index = np.zeros(len(left), np.intp)
+        for amounts, step, size in zip(left.T, self.steps, self.shape):
+            index = index * size + np.clip(amounts / step + 1e-6, 0, size - 1).astype(np.intp)
+        return index
+
+
+class BoundTables:
+    """`values[j]` is V as [cell, live node, time] before level j; `possible[j]` is by cell."""
+
+    def __init__(
+        self,
+        diagram: Diagram,
+        menus: Sequence[Menu],
+        extras: Sequence[Array],
+        yardstick: Yardstick,
+        grid: Grid,
+        watch: Watch | None,
+    ) -> None:
+        self.grid = grid
+        shape, axes = grid.shape, [1] * len(grid.shape)
+        by_loss = yardstick.by_loss.reshape(-1, *axes)
+        ends = np.broadcast_to(np.array([-1.0 * by_loss, 1.0 - by_loss]), (2, len(by_loss), *shape))
+        value, possible = ends[:0], np.ones(shape, bool)
+        self.values, self.possible = [self._by_cell(value)], [possible.ravel()]
+        for level in reversed(diagram.levels):
+            menu, following = menus[level.block], np.concatenate([ends, value])
+            high, low = following[level.high[ROOT:]], following[level.low[ROOT:]]
+            # V = low + R (high - low) = high - Q (high - low): take the form that does not cancel.
+            base, gap = np.where(by_loss, high, low), high - low
+            factors = np.where(yardstick.by_loss, -menu.failed, menu.works)
+            shifts = np.minimum(extras[level.block] / grid.steps + 1e-10, 1e15).astype(np.int64)
+            rows = np.flatnonzero((shifts < shape).all(axis=1))
+            if len(by_loss) <= 4:
+                rows = rows[undominated(np.hstack([shifts[rows], -factors[rows]]))]
+            if not possible.all():
+                base, gap = np.where(possible, base, ends[0]), gap * possible
+            value, now_possible = np.zeros(base.shape) + ends[0], np.zeros(shape, bool)
+            for shift, factor in zip(
+                shifts[rows].tolist(), factors[rows].reshape(-1, *by_loss.shape)
+            ):
+                source = (..., *[slice(size - by) for size, by in zip(shape, shift)])
+                target = (..., *[slice(by, None) for by in shift])
+                candidate = gap[source] * factor
+                candidate += base[source]
+                np.maximum(value[target], candidate, out=value[target])
+                now_possible[target] |= possible[source]
+                if watch and watch.expired:
+                    raise OutOfTime
+            possible = now_possible
+            self.values.insert(0, self._by_cell(value))
+            self.possible.insert(0, possible.ravel())
+
+    def _by_cell(self, value: Array) -> Array:
+        flat = value.reshape(*value.shape[:2], math.prod(self.grid.shape))
+        return np.ascontiguousarray(flat.transpose(2, 0, 1))

@@ -1,0 +1,226 @@
+"""Parts, counts and redundancy, with a proof: turning a goal into questions for an engine."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+
+from optirel.cost.prices import ROUNDING
+from optirel.limits import STANDBY_UNITS
+from optirel.model.measures import mttf
+from optirel.optimize.board import Board, Layout, limits_of, requirements
+from optirel.optimize.engine import Engine, Outcome
+from optirel.optimize.milp import Milp
+from optirel.optimize.problem import Goal, Problem, percent_of
+from optirel.optimize.search import Search
+from optirel.optimize.solution import Assessment, Solution, Solver, Status, assess, best_first
+from optirel.optimize.stock import OPEN_ENDED_UNITS, Stock
+from optirel.optimize.watch import Watch
+
+_BOARDS_KEPT = 3
+
+
+@dataclass(frozen=True)
+class _Answer:
+    designs: list[Assessment]
+    proved: bool
+    bound: float | None = None  # on the probe, or on the resource
+    caveat: str | None = None
+
+
+class MenuSolver(Solver):
+    engine: ClassVar[type[Engine]]
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        self._boards: dict[Layout, Board] = {}
+
+    @staticmethod
+    def refusal(problem: Problem) -> str | None:
+        return "the study has continuous variables" if problem.variables else None
+
+    @cached_property
+    def resources(self) -> list[int]:
+        return [self.problem.resources.index(name) for name in self.problem.limited]
+
+    @cached_property
+    def stocks(self) -> list[list[Stock]]:
+        return [[Stock(block, {}, self.resources)] for block in self.problem.blocks]
+
+    @cached_property
+    def _largest(self) -> tuple[float, ...]:
+        limits = [limits_of(self.problem, goal.budget) for goal in self.problem.goals]
+        return tuple(np.max(limits, axis=0).tolist())
+
+    def solve(self, goals: Sequence[Goal], watch: Watch) -> Iterator[Solution]:
+        for board in self._boards.values():
+            board.starts = []
+            if board.relaxed:
+                board.relaxed.starts = []
+        for goal in goals:
+            watch.next_point()
+            yield self.solve_one(goal, watch)
+
+    def solve_one(self, goal: Goal, watch: Watch) -> Solution:
+        problem = self.problem
+        needed = tuple(probe for probe, *_ in requirements(problem, goal))
+        if watch.overdue:
+            answer = _Answer([], False)
+        elif problem.minimising:
+            answer = self._cheapest(goal, needed or (problem.mission,), watch)
+        elif percent_of(problem.objective):
+            answer = self._longest_b_life(goal, needed, watch)
+        else:
+            probe = None if problem.objective == "mttf" else problem.mission
+            answer = self._ask(Layout((probe, *needed), self._largest), goal, watch, False)
+        designs, stopped = answer.designs, watch.expired and not answer.proved
+        if answer.proved and designs:
+            return Solution(goal, "optimal", designs, designs[0].value)
+        if answer.proved:
+            return Solution(goal, "infeasible", reason=answer.caveat)
+        bound = answer.bound
+        if bound is not None and designs:
+            bound = (min if problem.minimising else max)(bound, designs[0].value)
+        status: Status = "feasible" if designs else "unknown"
+        return Solution(goal, status, designs, bound, answer.caveat, cut_short=stopped)
+
+    def board(self, layout: Layout) -> Board:
+        board = self._boards.pop(layout, None) or Board(
+            self.problem, self.stocks, layout, self.engine
+        )
+        self._boards = dict([*self._boards.items(), (layout, board)][-_BOARDS_KEPT:])
+        return board
+
+    def _ask(self, layout: Layout, goal: Goal, watch: Watch, minimising: bool) -> _Answer:
+        """Run the engine, and have the model check both its designs and its arithmetic."""
+        board = self.board(layout)
+        outcome = board.run(goal, watch, minimising)
+        found = list(dict.fromkeys(outcome.found))
+        if not found:
+            return self._beyond_the_menus(board, goal, outcome, _Answer([], outcome.proved), watch)
+        found.insert(0, board.engine.trimmed(found[0], board.floors(goal)))
+        scores = board.engine.scores(found[0])
+        if board.offset(0) and scores[0] < -0.999 and not watch.expired:
+            # So unreliable that it is R, not Q, whose digits need keeping.
+            return self._ask(replace(layout, by_loss=False), goal, watch, minimising)
+        assessed = [assess(self.problem, board.design(picks)) for picks in dict.fromkeys(found)]
+        designs = best_first(assessed, goal)
+        sound = assessed[0].meets(goal)
+        if None in layout.probes and not self.problem.variables:
+            exact = assessed[0].measures.get("mttf") or mttf(
+                self.problem.system(assessed[0].design)
+            )
+            sound &= math.isclose(scores[layout.probes.index(None)], exact, rel_tol=2e-9)
+            if not sound and layout.halvings < 2:
+                return self._ask(
+                    replace(layout, halvings=layout.halvings + 1), goal, watch, minimising
+                )
+        if not sound:
+            return _Answer(
+                designs, False, None, "The search's arithmetic was too coarse for a proof."
+            )
+        bound = outcome.bound
+        if bound is not None and not minimising:
+            bound += board.offset(0)
+        return self._beyond_the_menus(
+            board, goal, outcome, _Answer(designs, outcome.proved, bound), watch, minimising
+        )
+
+    def _beyond_the_menus(
+        self,
+        board: Board,
+        goal: Goal,
+        outcome: Outcome,
+        answer: _Answer,
+        watch: Watch,
+        minimising: bool = False,
+    ) -> _Answer:
+        """Where a cap kept fillings off a menu, the proof stands only if none could do better."""
+        if not board.relaxed or self.problem.variables:
+            return answer
+        block, menu = next(pair for pair in zip(self.problem.blocks, board.menus) if pair[1].cap)
+        caveat = (
+            f"At most {menu.cap} units were tried in block `{block.name}`; `units.max` sets this."
+        )
+        wider = board.relaxed.run(goal, watch, minimising)
+        if wider.proved and not wider.found:
+            return answer
+        if not outcome.found and menu.cap in (OPEN_ENDED_UNITS, STANDBY_UNITS):
+            return replace(answer, caveat=caveat)
+        if not (wider.proved and outcome.found):
+            return _Answer(answer.designs, False, None, caveat)
+        engine = board.relaxed.engine
+        measure = engine.uses if minimising else engine.scores
+        ideal, real = (float(measure(found[0])[0]) for found in (wider.found, outcome.found))
+        if math.isclose(ideal, real, rel_tol=1e-10, abs_tol=1e-16 * board.offset(0)):
+            return replace(answer, proved=True)
+        if minimising:
+            return _Answer(answer.designs, False, ideal, caveat)
+        # A block that never fails may outlive the quadrature's last time.
+        bound = None if board.layout.probes[0] is None else ideal + board.offset(0)
+        return _Answer(answer.designs, False, bound, caveat)
+
+    def _cheapest(self, goal: Goal, probes: tuple[float | None, ...], watch: Watch) -> _Answer:
+        """Counts may have no limit, so try boards for ever larger amounts of the resource."""
+        stocks = [stock for stocks in self.stocks for stock in stocks]
+        least = sum(min(s.least(s.block.sizes[0])[0] for s in each) for each in self.stocks)
+        dearest = sum(
+            s.switch[0] + sum(use[: s.most_units("hot") + 1, 0].max() for use in s.uses)
+            for s in stocks
+        )
+        top = min(self._largest[0], dearest * (1 + ROUNDING))
+        cap = 3 * least or top / 100
+        for attempt in range(1, 1000):
+            answer = self._ask(
+                Layout(probes, (min(cap, top), *self._largest[1:])), goal, watch, True
+            )
+            if answer.designs or cap >= top or watch.overdue:
+                break
+            if attempt == 2 and self._largest[0] == math.inf:
+                # With this resource free, menus are short: see whether anything will do at all.
+                free = self._ask(Layout(probes, self._largest), goal, watch, False)
+                if not free.designs:
+                    return replace(free, bound=None)
+            cap *= 3
+        return answer
+
+    def _longest_b_life(
+        self, goal: Goal, needed: tuple[float | None, ...], watch: Watch
+    ) -> _Answer:
+        """Maximise R at the best B-life so far. If no design then has a longer one, none has."""
+        problem, percent = self.problem, percent_of(self.problem.objective) or 0.0
+        lives = (s.block.arrangement(s.block.smallest, s.values).life for s, *_ in self.stocks)
+        guesses = [life.time_at(np.array([percent / 100]))[0] for life in lives]
+        time = min((guess for guess in guesses if 0 < guess < math.inf), default=1.0)
+        designs: list[Assessment] = []
+        while True:
+            answer = self._ask(Layout((time, *needed), self._largest), goal, watch, False)
+            before = designs[0].value if designs else None
+            designs = best_first([*designs, *answer.designs], goal)
+            if not designs or designs[0].value == math.inf:
+                return replace(answer, designs=designs, bound=None)
+            settled = before is not None and designs[0].value <= before * (1 + 1e-10)
+            if settled or watch.expired:
+                return _Answer(designs, settled and answer.proved, None, answer.caveat)
+            time = max(designs[0].value * (1 + 1e-10), 1e-290)
+
+
+class ExactSolver(MenuSolver):
+    name = "exact"
+    engine = Search
+
+
+class MilpSolver(MenuSolver):
+    name = "milp"
+    engine = Milp
+
+    @staticmethod
+    def refusal(problem: Problem) -> str | None:
+        if "mttf" in problem.measures:
+            return "MTTF is not linear in the blocks' log reliabilities"
+        if not problem.diagram.is_series:
+            return "the blocks are not in series"
+        return MenuSolver.refusal(problem)

@@ -1,0 +1,95 @@
+"""What the exact search and the MILP share: both pick one entry from each block's menu."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+
+from optirel.model.diagram import Diagram
+from optirel.model.life import Array, Survival
+from optirel.optimize.menus import Menu
+from optirel.optimize.watch import Watch
+from optirel.optimize.yardstick import Yardstick
+
+Picks: TypeAlias = tuple[int, ...]
+
+TIE = 1e-12  # scores that differ by less than this fraction are equal
+
+
+@dataclass(frozen=True)
+class Outcome:
+    found: list[Picks]  # best first
+    proved: bool  # that the first is the best, or that there is none
+    bound: float | None = None  # on score 0 or on the resource, if not proved
+
+
+class Engine(ABC):
+    """`limits` cap each resource, and `floors` are the least that each score may be."""
+
+    def __init__(
+        self, diagram: Diagram, menus: Sequence[Menu], yardstick: Yardstick, caps: Array, goals: int
+    ) -> None:
+        self.diagram, self.menus, self.yardstick = diagram, menus, yardstick
+        self.caps, self.goals = caps, goals
+
+    @abstractmethod
+    def maximise(
+        self, limits: Array, floors: Array, starts: Sequence[Picks], watch: Watch
+    ) -> Outcome:
+        """The most of score 0."""
+
+    @abstractmethod
+    def minimise(self, limits: Array, floors: Array, watch: Watch) -> Outcome:
+        """The least of resource 0, and among equals the most of score 0."""
+
+    @cached_property
+    def least(self) -> Array:
+        """The sum of the blocks' least uses. Only what a budget has above this is free to spend."""
+        return np.sum([menu.uses.min(axis=0) for menu in self.menus], axis=0)
+
+    @cached_property
+    def extras(self) -> list[Array]:
+        return [menu.uses - menu.uses.min(axis=0) for menu in self.menus]
+
+    def uses(self, picks: Picks) -> Array:
+        return np.sum([menu.uses[pick] for menu, pick in zip(self.menus, picks)], axis=0)
+
+    def _blocks(self, picks: Picks) -> Survival:
+        both = np.array([(m.works[pick], m.failed[pick]) for m, pick in zip(self.menus, picks)])
+        return Survival(both[:, 0], both[:, 1])
+
+    def scores(self, picks: Picks) -> Array:
+        system = self.diagram.survival(self._blocks(picks))
+        return self.yardstick.weights @ self.yardstick.worth(system)
+
+    def swaps(self, picks: Picks) -> Iterator[tuple[int, Array, Array]]:
+        """For each block, the scores and uses with each of its entries put in, the rest kept."""
+        system, birnbaum = self.diagram.birnbaum(self._blocks(picks))
+        worth, uses = self.yardstick.worth(system), self.uses(picks)
+        for block, (menu, pick) in enumerate(zip(self.menus, picks)):
+            own = self.yardstick.worth(Survival(menu.works, menu.failed))
+            scores = (worth + birnbaum[block] * (own - own[pick])) @ self.yardstick.weights.T
+            yield block, scores, uses + menu.uses - menu.uses[pick]
+
+    def trimmed(self, picks: Picks, floors: Array) -> Picks:
+        """The design without what buys nothing, such as a fortieth cheap unit."""
+        best = self.scores(picks)[0]
+        floors = np.array([max(floors[0], best - TIE * abs(best)), *floors[1:]])
+        first = 0
+        while True:
+            for block, scores, uses in self.swaps(picks):
+                if block < first:
+                    continue
+                units = self.menus[block].counts.sum(axis=1)
+                fine = (scores >= floors).all(axis=1) & (uses <= uses[picks[block]]).all(axis=1)
+                fine[picks[block]] = True
+                rows = np.flatnonzero(fine)
+                leanest = int(rows[np.lexsort((units[rows], uses[rows].sum(axis=1)))[0]])
+                if leanest != picks[block]:
+                    picks, first = (*picks[:block], leanest, *picks[block + 1 :]), block + 1
+                    break
+            else:
+                return picks

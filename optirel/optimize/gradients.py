@@ -1,0 +1,113 @@
+"""A design's measures and uses, with their gradients in the continuous variables."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from optirel.errors import CannotCompute
+from optirel.model.block import Arrangement, Hot
+from optirel.model.life import Array, Survival
+from optirel.model.measures import b_life, has_moment, rule_of
+from optirel.model.quadrature import Rule
+from optirel.model.system import System
+from optirel.model.template import Values
+from optirel.optimize.problem import Block, Choice, Design, Problem, percent_of
+
+
+class Gradients:
+    """For one set of discrete choices. ∂R/∂x is Σ birnbaum · ∂R_block/∂x over the blocks."""
+
+    def __init__(self, problem: Problem, choices: Sequence[Choice]) -> None:
+        self.problem, self.choices = problem, tuple(choices)
+        self.column = {variable.name: i for i, variable in enumerate(problem.variables)}
+        self._rule: Rule | None = None
+
+    def uses(self, values: Values) -> tuple[Array, Array]:
+        """The totals by resource, and their gradients as [resource, variable]."""
+        used = np.zeros(len(self.problem.resources))
+        slopes = np.zeros((len(used), len(self.column)))
+        for block, choice in zip(self.problem.blocks, self.choices):
+            for _, prices, count in block.bill(choice, values):
+                used += prices.of(count, values)
+                for name in prices.variables:
+                    slopes[:, self.column[name]] += prices.slope(count, values, name)
+        return used, slopes
+
+    def measure(self, name: str, values: Values) -> tuple[float, Array]:
+        """A measure and its gradient. Reliability comes as the odds R/Q, which keep their digits."""
+        blocks = self.problem.arrangements(Design(self.choices, values))
+        system = System(self.problem.diagram, tuple(block.life for block in blocks))
+        if name == "mttf":
+            if self._rule:
+                survival, slopes = self._at(system, blocks, values, self._rule.times)
+            if not self._rule or not self._rule.suits(survival.works):
+                self._rule = _wide_rule(system)
+                survival, slopes = self._at(system, blocks, values, self._rule.times)
+            return float(survival.works @ self._rule.weights), slopes @ self._rule.weights
+        percent = percent_of(name)
+        time = np.array([min(b_life(system, percent), 1e290) if percent else self.problem.mission])
+        survival, slopes = self._at(system, blocks, values, time)
+        if percent:
+            return float(time[0]), slopes[:, 0] / (float(system.density(time)[0]) or np.inf)
+        works, failed = (max(float(side[0]), 1e-150) for side in survival)
+        return works / failed, slopes[:, 0] / failed**2
+
+    def _at(
+        self, system: System, blocks: Sequence[Arrangement], values: Values, t: Array
+    ) -> tuple[Survival, Array]:
+        each = system.blocks(t)
+        survival, birnbaum = system.diagram.birnbaum(each)
+        slopes = np.zeros((len(self.column), len(t)))
+        known: dict[object, dict[str, Array] | None] = {}
+        for i, (block, choice) in enumerate(zip(self.problem.blocks, self.choices)):
+            if not block.variables:
+                continue
+            parts = [part for part, count in zip(block.parts, choice.counts) if count]
+            for part in parts:
+                if part.name not in known:
+                    known[part.name] = part.life.slopes(values, t)
+            life = blocks[i].life
+            if blocks[i].waits or any(known[part.name] is None for part in parts):
+                for name, slope in self._differences(block, choice, values, t).items():
+                    slopes[self.column[name]] += birnbaum[i] * slope
+                continue
+            # ∂R_block/∂H_part, for each part in the block.
+            pulls = -each.works[i, None] * block.required
+            if isinstance(life, Hot):
+                pulls = -life.leverage(t) * [unit.survival(t).works for unit, _ in life.groups]
+            for part, pull in zip(parts, pulls):
+                for name, slope in (known[part.name] or {}).items():
+                    slopes[self.column[name]] += birnbaum[i] * pull * slope
+        return survival, slopes
+
+    def _differences(
+        self, block: Block, choice: Choice, values: Values, t: Array
+    ) -> dict[str, Array]:
+        """Central differences, for lives that are themselves computed numerically."""
+        names = block.dormancy.names.union(
+            block.success.names, *(p.life.variables for p in block.parts)
+        )
+        slopes = {}
+        for name in names:
+            variable, x = self.problem.variables[self.column[name]], values[name]
+            step = 2e-5 * min(abs(x) or np.inf, variable.high - variable.low)
+            ends = max(x - step, variable.low), min(x + step, variable.high)
+            down, up = (
+                block.arrangement(choice, {**values, name: end}).life.survival(t) for end in ends
+            )
+            rise = np.where(up.works < 0.5, up.works - down.works, down.failed - up.failed)
+            slopes[name] = rise / (ends[1] - ends[0])
+        return slopes
+
+
+def _wide_rule(system: System) -> Rule:
+    """The system's rule with room to spare, so that it lasts for many of the optimiser's steps."""
+    if not has_moment(system):
+        raise CannotCompute(
+            "some values of the variables give an infinite MTTF, so it cannot rank designs. "
+            "Narrow their ranges, or use a B-life such as `b10`."
+        )
+    rule = rule_of(system).halved()
+    first, last = rule.edges[0], min(rule.edges[-1], 680)
+    wider = [first - 12, first - 4, *rule.edges, *(last + np.array([0.7, 1.5, 2.5, 4, 6]))]
+    return Rule(np.unique(wider), rule.tail)

@@ -1,0 +1,201 @@
+"""Each block's affordable fillings, less those that another beats in every way."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from optirel.errors import CannotCompute
+from optirel.model.life import Array, Survival, quietly
+from optirel.optimize.problem import Choice
+from optirel.optimize.stock import Stock
+
+# The most numbers in a menu while it is listed, and the most lives that are built one by one.
+_MOST_NUMBERS = 3_000_000
+_MOST_LIVES = 1_000
+
+
+class TooManyFillings(CannotCompute):
+    """A block's menu is over its cap even with few units."""
+
+
+@dataclass(frozen=True)
+class Menu:
+    """Row e of each array describes one filling."""
+
+    counts: Array  # [entry, part]
+    modes: Array  # index into the block's modes; -1 for the stand-in of `with_stand_in`
+    stocks: Array  # index of the stock, which holds the variables' values
+    uses: Array  # [entry, resource]
+    works: Array  # [entry, time]
+    failed: Array
+    unlisted: Array | None = None  # the least that a filling left out by a cap would use
+    cap: int | None = None  # the number of units at which listing stopped
+
+    def __len__(self) -> int:
+        return len(self.modes)
+
+    def _arrays(self) -> tuple[Array, Array, Array, Array, Array, Array]:
+        return self.counts, self.modes, self.stocks, self.uses, self.works, self.failed
+
+    def take(self, rows: Array) -> "Menu":
+        counts, modes, stocks, uses, works, failed = (array[rows] for array in self._arrays())
+        return Menu(counts, modes, stocks, uses, works, failed, self.unlisted, self.cap)
+
+    @staticmethod
+    def join(menus: Sequence["Menu"]) -> "Menu":
+        arrays = zip(*(menu._arrays() for menu in menus))
+        counts, modes, stocks, uses, works, failed = map(np.concatenate, arrays)
+        unlisted = [menu.unlisted for menu in menus if menu.unlisted is not None]
+        least = np.min(unlisted, axis=0) if unlisted else None
+        cap = min((menu.cap for menu in menus if menu.cap), default=None)
+        return Menu(counts, modes, stocks, uses, works, failed, least, cap)
+
+    def with_stand_in(self) -> "Menu":
+        """Add a block that never fails, at the least price of what is unlisted.
+
+        It is at least as good as anything left out, so a search with it gives a true bound.
+        """
+        if self.unlisted is None:
+            return self
+        counts, ones = np.zeros((1, self.counts.shape[1]), int), np.ones((1, self.works.shape[1]))
+        ideal = Menu(counts, np.array([-1]), np.array([0]), self.unlisted[None], ones, 0 * ones)
+        return Menu.join([self, ideal])
+
+    @property
+    def cumulative(self) -> Array:
+        return Survival(self.works, self.failed).cumulative()
+
+
+def undominated(costs: Array) -> Array:
+    """The rows that no other row equals or undercuts in every column. Of twins, the first."""
+    order = np.lexsort(costs.T[::-1])
+    columns = costs[order].T
+    kept = np.zeros(0, int)
+
+    def beaten(rows: Array, rivals: Array) -> Array:
+        worse = rivals < rows[:, None]
+        for column in columns[1:]:
+            worse &= column[rivals] <= column[rows, None]
+        return worse.any(axis=1)
+
+    for start in range(0, len(order), 256):
+        rows = np.arange(start, min(start + 256, len(order)))
+        rows = rows[~beaten(rows, kept)]
+        kept = np.concatenate([kept, rows[~beaten(rows, rows)]])
+    return order[kept]
+
+
+def build_menu(stocks: Sequence[Stock], room: Array, times: Array) -> Menu:
+    """The fillings that fit `room`, for each stock of one block."""
+    block = stocks[0].block
+    menu = Menu.join(
+        [
+            _largest_that_fits(stock, mode, partial(_list, stock, index, mode, room, times), room)
+            for index, stock in enumerate(stocks)
+            for mode in block.distinct_modes
+        ]
+    )
+    if len(menu) ** 2 * len(times) > 2e9:
+        return menu
+    # Of twins the first stays, so put those with fewer units first.
+    menu = menu.take(np.argsort(menu.counts.sum(axis=1), kind="stable"))
+    return menu.take(undominated(np.hstack([menu.uses * (room < np.inf), menu.cumulative])))
+
+
+def _largest_that_fits(
+    stock: Stock, mode: str, listed: Callable[[int], Menu | None], room: Array
+) -> Menu:
+    block, most = stock.block, stock.most_units(mode)
+    while (menu := listed(most)) is None:
+        most = min(most - 1, int(most * 0.7))
+        if most < max(block.sizes[0], min(4, block.sizes[-1])):
+            raise TooManyFillings(
+                f"block `{block.name}` can be filled in too many ways to list. "
+                "Offer fewer parts, turn `mixing` off, or use --solver optuna."
+            )
+    if most < block.sizes[-1] and ((least := stock.least(most + 1)) <= room).all():
+        return Menu(*menu._arrays(), least, most)
+    return menu
+
+
+@quietly
+def _list(stock: Stock, index: int, mode: str, room: Array, times: Array, most: int) -> Menu | None:
+    """The fillings of up to `most` units in one mode, or None if they are too many."""
+    block, values = stock.block, stock.values
+    standby = stock.is_standby(mode)
+    # Hot units, of which one is enough, simply multiply their Qs.
+    multiply = block.required == 1 and not standby
+    log_failed = np.zeros((len(block.parts), 0))
+    if multiply:
+        each = np.array([part.life.build(values).survival(times) for part in block.parts])
+        log_failed = np.maximum(-Survival(each[:, 1], each[:, 0]).cumulative(), -1e4)
+
+    counts: Array | None = np.array([block.mix])
+    if not block.mix:
+        counts = _mixes(stock, room, most, log_failed) if block.mixing else _pure(stock, room, most)
+    if counts is None:
+        return None
+    units = counts.sum(axis=1)
+    spared = units > block.required
+    uses = sum(use[column] for use, column in zip(stock.uses, counts.T))
+    uses = uses + np.outer(spared & standby, stock.switch)
+    allowed = np.array([size in block.sizes for size in range(units.max(initial=0) + 1)])
+    # With no spare the modes are alike, and the first speaks for all.
+    keep = allowed[units] & (uses <= room).all(axis=1) & (spared | (mode == block.modes[0]))
+    counts, uses = counts[keep], uses[keep]
+
+    if multiply:
+        exponent = counts @ log_failed
+        works, failed = -np.expm1(exponent), np.exp(exponent)
+    elif len(counts) > _MOST_LIVES:
+        return None
+    else:
+        fillings = (block.arrangement(Choice(tuple(row), mode), values) for row in counts.tolist())
+        both = np.array([filling.life.survival(times) for filling in fillings])
+        works, failed = both.reshape(-1, 2, len(times)).swapaxes(0, 1)
+    modes, stocks = (np.full(len(counts), i) for i in (block.modes.index(mode), index))
+    return Menu(counts, modes, stocks, uses, works, failed)
+
+
+def _pure(stock: Stock, room: Array, most: int) -> Array:
+    alone = np.eye(len(stock.uses), dtype=int)
+    return np.vstack(
+        [np.outer(stock.affordable(p, room, most)[1:], row) for p, row in enumerate(alone)]
+    )
+
+
+def _mixes(stock: Stock, room: Array, most: int, log_failed: Array) -> Array | None:
+    """Every affordable mix, built part by part. Given `log_failed`, beaten ones go on the way."""
+    sizes = stock.block.sizes
+    counts, uses = np.zeros((1, 0), int), np.zeros((1, len(room)))
+    width = len(stock.uses) + len(room) + log_failed.shape[1]
+    for part, use in enumerate(stock.uses):
+        options = stock.affordable(part, room, most)
+        if len(counts) * len(options) > _MOST_NUMBERS:
+            return None
+        fits = counts.sum(axis=1)[:, None] + options <= most
+        for resource, limit in enumerate(room):
+            fits &= uses[:, resource, None] + use[options, resource] <= limit
+        old, new = np.nonzero(fits)
+        if len(old) * width > _MOST_NUMBERS or (
+            not log_failed.size and len(old) > 20 * _MOST_LIVES
+        ):
+            return None
+        counts = np.column_stack([counts[old], options[new]])
+        uses = uses[old] + use[options[new]]
+        if log_failed.size and len(counts) > 200 and part + 1 < len(stock.uses):
+            # A mix beats another only if every way of completing the other is open to it.
+            units = counts.sum(axis=1)
+            gaps = len(sizes) <= sizes[-1] - sizes[0]
+            enough = -units if gaps else -np.minimum(units, sizes[0])
+            capped = gaps or (stock.least(most) <= room).all()
+            exponent = counts @ log_failed[: part + 1]
+            if len(counts) * exponent.size > 4e9:
+                return None
+            rows = undominated(
+                np.column_stack([uses * (room < np.inf), exponent, enough, units * capped])
+            )
+            counts, uses = counts[rows], uses[rows]
+    return counts

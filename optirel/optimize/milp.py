@@ -1,0 +1,207 @@
+"""Series systems at fixed times, where -log R is a sum: a multiple-choice knapsack for HiGHS."""
+
+import math
+import threading
+import warnings
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from optirel.model.life import Array
+from optirel.optimize.engine import Engine, Outcome, Picks
+from optirel.optimize.solution import RUNNERS_UP
+from optirel.optimize.watch import Watch
+
+_FIRST_CORE = 80  # entries beyond each block's favourite
+
+
+class Milp(Engine):
+    @cached_property
+    def _hazards(self) -> Array:
+        """-log R of every entry, as [score, entry]."""
+        rows = [
+            np.minimum(menu.cumulative, 1e4) * (block not in self.diagram.irrelevant)
+            for block, menu in enumerate(self.menus)
+        ]
+        return self.yardstick.weights @ np.vstack(rows).T
+
+    def _solve(self, cost: Array, limits: Array, floors: Array, watch: Watch) -> Outcome:
+        by_loss = self.yardstick.by_loss.any()
+        with np.errstate(divide="ignore", invalid="ignore"):
+            most_hazard = -np.log1p(floors) if by_loss else -np.log(floors)
+        rows = np.vstack([np.vstack([menu.uses for menu in self.menus]).T, self._hazards])
+        caps = np.concatenate([limits, most_hazard])
+        binding = np.isfinite(caps)
+        sizes = [len(menu) for menu in self.menus]
+        return _Knapsack(cost, rows[binding], caps[binding], sizes, watch).solve()
+
+    def maximise(
+        self, limits: Array, floors: Array, starts: Sequence[Picks], watch: Watch
+    ) -> Outcome:
+        outcome = self._solve(self._hazards[0], limits, floors, watch)
+        bound = outcome.bound
+        if bound is not None:
+            bound = math.expm1(-bound) if self.yardstick.by_loss.any() else math.exp(-bound)
+        return Outcome(
+            self._with_neighbours(outcome.found, limits, floors, False), outcome.proved, bound
+        )
+
+    def minimise(self, limits: Array, floors: Array, watch: Watch) -> Outcome:
+        cost = np.concatenate([menu.uses[:, 0] for menu in self.menus])
+        outcome = self._solve(cost, limits, floors, watch)
+        found = outcome.found
+        if found and outcome.proved:
+            least = np.array([self.uses(found[0])[0] * (1 + 1e-13), *limits[1:]])
+            found = self._solve(self._hazards[0], least, floors, watch).found + found
+        return Outcome(
+            self._with_neighbours(found, limits, floors, True), outcome.proved, outcome.bound
+        )
+
+    def _with_neighbours(
+        self, found: list[Picks], limits: Array, floors: Array, cheapest: bool
+    ) -> list[Picks]:
+        """Runners-up that differ in one block: the true ones would each need a solve."""
+        near = []
+        for block, scores, uses in self.swaps(found[0]) if found else ():
+            fine = (scores >= floors).all(axis=1) & (uses <= limits).all(axis=1)
+            fine[found[0][block]] = False
+            cost = uses[:, 0] if cheapest else -scores[:, 0]
+            near += [(cost[entry], block, entry) for entry in np.flatnonzero(fine).tolist()]
+        closest = sorted(near)[:RUNNERS_UP]
+        return found + [(*found[0][:b], entry, *found[0][b + 1 :]) for _, b, entry in closest]
+
+
+class _Knapsack:
+    """Minimise cost · x with rows · x ≤ caps, and one entry from each group.
+
+    For any multipliers λ ≥ 0, a design costs at least `floor` plus the sum of its entries'
+    reduced costs. So once a design is known, only entries whose reduced cost is below its
+    gap can be in a better one: of thousands, a few hundred.
+    """
+
+    def __init__(
+        self, cost: Array, rows: Array, caps: Array, sizes: Sequence[int], watch: Watch
+    ) -> None:
+        self.cost, self.rows, self.caps, self.watch = cost, rows, caps, watch
+        self.starts = np.cumsum([0, *sizes[:-1]])
+        self.group = np.repeat(np.arange(len(sizes)), sizes)
+
+    def least(self, values: Array) -> Array:
+        return np.minimum.reduceat(values, self.starts, axis=-1)
+
+    def solve(self) -> Outcome:
+        cheapest = self.least(self.rows)
+        spare = self.caps - cheapest.sum(axis=1)
+        usable = (self.rows - cheapest[:, self.group] <= spare[:, None]).all(axis=0)
+        if not np.logical_or.reduceat(usable, self.starts).all():
+            return Outcome([], True)
+        multipliers = self.relax(usable)
+        priced = np.where(usable, self.cost + multipliers @ self.rows, np.inf)
+        reduced = priced - self.least(priced)[self.group]
+        floor = float(self.least(priced).sum() - multipliers @ self.caps)
+
+        best, value, extra = self.greedy(priced, usable), math.inf, _FIRST_CORE
+        ranked = np.sort(reduced[usable])
+        while True:
+            value = math.inf if best is None else float(self.cost[best].sum())
+            gap = (value - floor) * (1 + 1e-9) + 1e-13 * abs(value)
+            reach = min(gap, ranked[min(len(self.starts) + extra, len(ranked) - 1)])
+            whole = reach == gap or reach == ranked[-1]
+            finished, chosen = self.integer(usable & (reduced <= max(reach, 0)))
+            if chosen is not None and self.cost[chosen].sum() < value:
+                best, before, value = chosen, value, float(self.cost[chosen].sum())
+                # HiGHS's tolerances are relative to the largest cost that it was shown.
+                whole = whole and (
+                    value == 0 or self.cost[usable & (reduced <= reach)].max() < 1e4 * value
+                )
+                usable &= self.cost <= value
+                whole |= value - floor <= reach and before < 1e4 * value
+            found = [] if best is None else [tuple((best - self.starts).tolist())]
+            if finished and whole:
+                return Outcome(found, True)
+            if not finished or self.watch.expired:
+                return Outcome(found, False, max(floor, 0.0))
+            if self.watch.on_gap and 0 < value < math.inf:
+                self.watch.on_gap(1 - floor / value)
+            extra *= 16
+
+    def greedy(self, priced: Array, usable: Array) -> Array | None:
+        """A design to fall back on: the priced favourites, with resources made ever dearer."""
+        load = (self.rows / np.maximum(self.caps, 1e-300)[:, None]).sum(axis=0, where=usable)
+        for penalty in (0, *self.least(priced).sum() * np.geomspace(1e-4, 1e4, 60)):
+            chosen = np.lexsort((priced + penalty * load, self.group))[self.starts]
+            if self.fits(chosen):
+                return chosen
+        return None
+
+    def fits(self, chosen: Array) -> bool:
+        return bool((self.rows[:, chosen].sum(axis=1) <= self.caps).all())
+
+    def model(self, core: Array, boolean: bool) -> tuple[Any, Any, Array, list[Any], Array]:
+        """The problem over the `core` entries, with each group's least taken off, and scaled."""
+        import cvxpy
+        from scipy import sparse
+
+        entries = np.flatnonzero(core)
+        table = np.vstack([self.cost, self.rows])
+        least = self.least(np.where(core, table, np.inf))
+        table = (table - least[:, self.group])[:, entries]
+        scale = np.where(table.max(axis=1) > 0, table.max(axis=1), 1.0) / 1e3
+        table /= scale[:, None]
+        x = cvxpy.Variable(len(entries), boolean=boolean, nonneg=not boolean)
+        one_each = sparse.csr_array(
+            (np.ones(len(entries)), (self.group[entries], np.arange(len(entries))))
+        )
+        constraints = [one_each @ x == 1]
+        if len(self.caps):
+            constraints.append(table[1:] @ x <= (self.caps - least[1:].sum(axis=1)) / scale[1:])
+        return x, cvxpy.Minimize(table[0] @ x), entries, constraints, scale
+
+    def relax(self, usable: Array) -> Array:
+        """The linear relaxation's multipliers; zeros, which are also valid, if it has none."""
+        _, objective, _, constraints, scale = self.model(usable, False)
+        if len(self.caps) and self.run(objective, constraints, patient=True) == "optimal":
+            return np.maximum(constraints[1].dual_value, 0) * scale[0] / scale[1:]
+        return np.zeros(len(self.caps))
+
+    def integer(self, core: Array) -> tuple[bool, Array | None]:
+        """Whether the core was searched to the end, and its best design."""
+        x, objective, entries, constraints, _ = self.model(core, True)
+        while not self.watch.expired:
+            status = self.run(objective, constraints)
+            if status.startswith("infeasible"):
+                return True, None
+            taken = np.flatnonzero(x.value > 0.5) if status and x.value is not None else entries[:0]
+            if not np.array_equal(self.group[entries[taken]], np.arange(len(self.starts))):
+                break  # at a time limit HiGHS can return a vector that is no design
+            if self.fits(entries[taken]):
+                return status == "optimal", entries[taken]
+            # It fits only within HiGHS's tolerance: forbid it, and ask again.
+            constraints.append(x[taken].sum() <= len(taken) - 1)
+        return False, None
+
+    def run(self, objective: Any, constraints: list[Any], patient: bool = False) -> str:
+        """The status; empty if interrupted. HiGHS runs in a thread, as it cannot be signalled."""
+        import cvxpy
+
+        problem, status = cvxpy.Problem(objective, constraints), []
+        options = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "mip_feasibility_tolerance": 1e-8}
+        if not patient and self.watch.seconds_left < math.inf:
+            options["time_limit"] = max(self.watch.seconds_left, 0.01)
+
+        def work() -> None:
+            try:
+                problem.solve(solver=cvxpy.HIGHS, **options)
+                status.append(problem.status)
+            except cvxpy.SolverError:
+                pass
+
+        thread = threading.Thread(target=work, daemon=True)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", UserWarning)  # "may be inaccurate", at a time limit
+            thread.start()
+            while thread.is_alive() and (patient or not self.watch.interrupted):
+                thread.join(0.05)
+        return status[0] if status else ""

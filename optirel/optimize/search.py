@@ -1,0 +1,135 @@
+"""Branch and bound on any structure, with bound tables made finer as the problem demands."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from optirel.model.diagram import ROOT
+from optirel.model.life import Array
+from optirel.optimize.bound_tables import BoundTables, Grid, OutOfTime, quantum
+from optirel.optimize.engine import TIE, Engine, Outcome, Picks
+from optirel.optimize.solution import RUNNERS_UP
+from optirel.optimize.walk import Pool, Walk
+from optirel.optimize.watch import Watch
+
+# Work is counted in array elements, not seconds, so that a run can be repeated exactly.
+_FIRST_TABLE_WORK = 4e6
+_GROWTH = 6  # from one effort to the next
+_MOST_TABLE_WORK = 2e10
+_MOST_TABLE_NUMBERS = 2.5e7
+
+
+class Search(Engine):
+    """With `labels`, designs whose entries have equal labels count as one, and none is proved."""
+
+    labels: Sequence[Array] | None = None
+
+    @cached_property
+    def _quanta(self) -> list[float | None]:
+        return [quantum(amounts) for amounts in np.vstack([m.uses for m in self.menus]).T]
+
+    @cached_property
+    def _dearest(self) -> Array:
+        return np.sum([extra.max(axis=0) for extra in self.extras], axis=0)
+
+    @cached_property
+    def _built(self) -> dict[int, BoundTables]:
+        return {}
+
+    def _spare(self, limits: Array) -> Array:
+        return np.minimum(limits - self.least, self._dearest * (1 + 1e-12))
+
+    def _plan(self, effort: int) -> tuple[Grid, float]:
+        """The grid at this effort, and the work to spend on it before trying a finer one."""
+        times = len(self.yardstick.times)
+        widths = [
+            (len(level.low) - ROOT, len(self.menus[level.block])) for level in self.diagram.levels
+        ]
+        per_cell = times * sum(nodes * entries for nodes, entries in widths)
+        work = _FIRST_TABLE_WORK * math.sqrt(self.goals) * _GROWTH**effort
+        # A level under construction holds some six arrays of its size.
+        held = times * (sum(nodes for nodes, _ in widths) + 6 * (max(widths)[0] + 1))
+        most = min(_MOST_TABLE_WORK / per_cell, _MOST_TABLE_NUMBERS / held)
+        spare = np.maximum(self._spare(self.caps), 0)
+        grid = Grid(spare, self._quanta, min(work / per_cell, most), most)
+        last = grid.is_exact or work / per_cell >= most
+        return grid, math.inf if last else work / math.sqrt(self.goals)
+
+    def _tables(self, effort: int, grid: Grid, watch: Watch) -> BoundTables:
+        if effort not in self._built:
+            # The coarsest tables are always finished, so that there is a design and a bound.
+            self._built[effort] = BoundTables(
+                self.diagram,
+                self.menus,
+                self.extras,
+                self.yardstick,
+                grid,
+                watch if effort else None,
+            )
+        return self._built[effort]
+
+    def _explore(
+        self, pool: Pool, spare: Array, floors: Array, watch: Watch, cheapest: bool = False
+    ) -> float | None:
+        """Fill the pool. Returns None when done, or else the best score still open."""
+        if (spare < 0).any():
+            return None
+        ceiling, effort = math.inf, 0
+        while True:
+            grid, work = self._plan(effort)
+            try:
+                walk = Walk(self, self._tables(effort, grid, watch), pool, spare, floors, cheapest)
+            except OutOfTime:
+                return ceiling
+            if (still_open := walk.run(min(work, 1e8) if self.labels else work, watch)) is None:
+                return None
+            ceiling, effort = min(ceiling, still_open), effort + 1
+            if watch.expired or (self.labels and pool.members):
+                return ceiling
+
+    def maximise(
+        self, limits: Array, floors: Array, starts: Sequence[Picks], watch: Watch
+    ) -> Outcome:
+        pool = Pool(1 + RUNNERS_UP, self.labels)
+        for picks in starts:
+            if (self.uses(picks) <= limits).all() and (
+                (scores := self.scores(picks)) >= floors
+            ).all():
+                pool.offer(scores[0], picks)
+        still_open = self._explore(pool, self._spare(limits), floors, watch)
+        proved = still_open is None or still_open <= pool.best + TIE * abs(still_open)
+        return Outcome(pool.found, proved, None if proved else still_open)
+
+    def minimise(self, limits: Array, floors: Array, watch: Watch) -> Outcome:
+        """Widen the budget from the least that the tables allow, so that few nodes are ever open."""
+        pool, spare, base = Pool(1 + RUNNERS_UP), self._spare(limits), self.least[0]
+        if (spare < 0).any():
+            return Outcome([], True)
+        tables = self._tables(0, self._plan(0)[0], watch)
+        step = tables.grid.steps[0]
+        trial = np.tile(spare, (tables.grid.shape[0], 1))
+        trial[:, 0] = np.minimum(step * np.arange(len(trial)), spare[0])
+        cells = tables.grid.cell(trial)
+        hopeful = (tables.values[0][cells, 0] @ self.yardstick.weights.T >= floors).all(axis=1)
+        hopeful &= tables.possible[0][cells]
+        if not hopeful.any():
+            return Outcome([], True)
+
+        ruled_out = trial[hopeful.argmax(), 0]  # nothing that uses less can do
+        fallback = Pool(1)
+        Walk(self, tables, fallback, spare, floors, False).run(0, watch)
+        width, passes_after = 2 * max(step, 0.002 * ruled_out), 0
+        while len(pool.members) < pool.size and passes_after < 3 and ruled_out < math.inf:
+            reach = min(ruled_out + width + 1e-13 * base, spare[0])
+            if self._explore(pool, np.array([reach, *spare[1:]]), floors, watch, True) is not None:
+                if not passes_after:
+                    return Outcome(pool.found or fallback.found, False, base + ruled_out)
+                break
+            passes_after += bool(pool.members)
+            ruled_out, width = reach if reach < spare[0] else math.inf, 2 * width
+        if not pool.members:
+            return Outcome([], True)
+        least = np.array([self.uses(pool.found[0])[0] * (1 + 1e-13), *limits[1:]])
+        return Outcome(self.maximise(least, floors, pool.found, watch).found + pool.found, True)

@@ -1,0 +1,206 @@
+"""Continuous variables, alone or with discrete choices. Optima are local."""
+
+import itertools
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from optirel.model.life import Array
+from optirel.optimize.board import Board, Layout
+from optirel.optimize.discrete import ExactSolver
+from optirel.optimize.moves import all_choices
+from optirel.optimize.polish import Coordinates, Optimum, Polisher
+from optirel.optimize.problem import Block, Choice, Goal, Problem
+from optirel.optimize.search import Search
+from optirel.optimize.solution import Solution, Solver, best_first
+from optirel.optimize.stock import Stock
+from optirel.optimize.watch import Watch
+
+_MOST_ENUMERATED = 64  # discrete designs, each polished in turn
+_MOST_OWN_VARIABLES = 3
+_CARRIED = 3  # local optima followed from one budget to the next
+
+
+class SlsqpSolver(Solver):
+    name = "slsqp"
+    shortest_run = 12
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        self.coordinates = Coordinates(problem.variables)
+        self._polishers: dict[tuple[Choice, ...], Polisher] = {}
+
+    @staticmethod
+    def refusal(problem: Problem) -> str | None:
+        if not problem.variables:
+            return "the study has no continuous variables"
+        if _separable(problem) or _enumerated(problem):
+            return None
+        return "variables are shared between blocks, and the discrete choices are many"
+
+    def polisher(self, choices: tuple[Choice, ...]) -> Polisher:
+        if choices not in self._polishers:
+            self._polishers[choices] = Polisher(self.problem, choices, self.coordinates)
+        return self._polishers[choices]
+
+    @cached_property
+    def _listed(self) -> list[tuple[Choice, ...]] | None:
+        listed = _enumerated(self.problem)
+        return None if listed and len(listed) > 6 and _separable(self.problem) else listed
+
+    @cached_property
+    def _gridded(self) -> "_Gridded":
+        return _Gridded(self.problem)
+
+    def solve(self, goals: Sequence[Goal], watch: Watch) -> Iterator[Solution]:
+        """Follow the optima along the run. If a fresh look at the far end does better, go back."""
+        self._polishers.clear()
+        optima: list[list[Optimum]] = []
+        stopped = []
+        for i, goal in enumerate(goals):
+            watch.next_point()
+            carried = self._climb([(o.choices, o.z) for o in optima[-1]] if i else [], goal, watch)
+            fresh = []
+            if self.problem.has_discrete_choices or i in (0, len(goals) - 1) or not carried:
+                fresh = self._explore(goal, watch, carried)
+            optima.append(_distinct(carried + fresh))
+            stopped.append(watch.expired)
+            if fresh and not (carried and fresh[0].height < carried[0].height + 1e-7):
+                for j in reversed(range(i)):
+                    back = self._climb(
+                        [(o.choices, o.z) for o in optima[j + 1][:1]], goals[j], watch
+                    )
+                    if not back or (optima[j] and back[0].height < optima[j][0].height + 1e-7):
+                        break
+                    optima[j] = _distinct(back + optima[j])
+        for goal, found, late in zip(goals, optima, stopped):
+            yield self.solution(goal, found, late)
+
+    def solution(self, goal: Goal, optima: Sequence[Optimum], stopped: bool) -> Solution:
+        best: dict[tuple[Choice, ...], Optimum] = {}
+        for optimum in optima:
+            best.setdefault(optimum.choices, optimum)
+        designs = best_first((self.polisher(o.choices).assess(o) for o in best.values()), goal)
+        if not designs:
+            return Solution(goal, "unknown" if stopped else "infeasible", cut_short=stopped)
+        winner = best[designs[0].design.choices]
+        if stopped or not winner.converged:
+            return Solution(goal, "feasible", designs, cut_short=stopped)
+        return Solution(goal, "local", designs, marginal=winner.marginal)
+
+    def _climb(
+        self,
+        starts: Sequence[tuple[tuple[Choice, ...], Array]],
+        goal: Goal,
+        watch: Watch,
+        rough: bool = False,
+    ) -> list[Optimum]:
+        found: list[Optimum] = []
+        for choices, z in starts:
+            if watch.overdue or (found and watch.expired):
+                break
+            found += filter(None, [self.polisher(choices).climb(z, goal, watch, rough)])
+        return _distinct(found)
+
+    def _explore(self, goal: Goal, watch: Watch, known: Sequence[Optimum]) -> list[Optimum]:
+        """Climb roughly from several starts, and finish those that lead somewhere new."""
+        centre = self.coordinates.at(0.5)
+        if self._listed is None:
+            designs = self._gridded.solve_one(goal, watch).designs
+            starts = [(d.design.choices, self.coordinates.locate(d.design)) for d in designs]
+            smallest = tuple(block.smallest for block in self.problem.blocks)
+            return self._climb(starts or [(smallest, centre)], goal, watch)
+        rough = self._climb([(choices, centre) for choices in self._listed], goal, watch, True)
+        leaders = [optimum.choices for optimum in rough] or self._listed[:4]
+        spread = [(choices, z) for choices in leaders for z in self._spread(choices)]
+        rough = _distinct([*rough, *self._climb(spread, goal, watch, True)])
+        new = [o for o in rough if not any(_alike(o, old) for old in known)]
+        return self._climb([(o.choices, o.z) for o in new], goal, watch) or new
+
+    def _spread(self, choices: tuple[Choice, ...]) -> list[Array]:
+        """Starts that favour one variable each, since spending all on one path is often best."""
+        size, centre = len(self.problem.variables), self.coordinates.at(0.5)
+        slopes = self.polisher(choices).gradients.uses(self.coordinates.values(centre))[1]
+        thrifty = np.where(slopes.sum(axis=0) > 0, 0.1, 0.9)
+        rng = np.random.default_rng(0)
+        favoured = np.eye(size, dtype=bool)[rng.permutation(size)[:8]]
+        fractions = [
+            *np.where(favoured, 0.5 + (0.5 - thrifty) / 4, thrifty),
+            *rng.random((min(size // 2 + (size == 1), 4), size)),
+        ]
+        if size == 1:
+            fractions += [thrifty, 1 - thrifty]
+        return [self.coordinates.at(fraction) for fraction in fractions]
+
+
+def _alike(a: Optimum, b: Optimum) -> bool:
+    return a.choices == b.choices and abs(a.height - b.height) < 2e-5
+
+
+def _distinct(optima: Sequence[Optimum]) -> list[Optimum]:
+    kept: list[Optimum] = []
+    for optimum in sorted(optima, key=lambda o: -o.height - 1e-9 * o.converged):
+        if not any(_alike(optimum, other) for other in kept):
+            kept.append(optimum)
+    return kept[: 1 + _CARRIED]
+
+
+def _separable(problem: Problem) -> bool:
+    """Whether each variable belongs to one block, so that it can go into that block's menu."""
+    users = Counter(name for block in problem.blocks for name in block.variables)
+    few = all(len(block.variables) <= _MOST_OWN_VARIABLES for block in problem.blocks)
+    return few and max(users.values()) == 1
+
+
+def _enumerated(problem: Problem) -> list[tuple[Choice, ...]] | None:
+    each = []
+    for block in problem.blocks:
+        each.append(list(itertools.islice(all_choices(block), _MOST_ENUMERATED + 1)))
+        if math.prod(map(len, each)) > _MOST_ENUMERATED:
+            return None
+    return list(itertools.product(*each))
+
+
+class _Gridded(ExactSolver):
+    """The exact search with a grid of each block's own variables in its menu."""
+
+    @cached_property
+    def stocks(self) -> list[list[Stock]]:
+        return [
+            [Stock(block, values, self.resources) for values in self._grid(block)]
+            for block in self.problem.blocks
+        ]
+
+    def _grid(self, block: Block) -> list[dict[str, float]]:
+        """Even steps, over the part of each range that the largest budget could pay for."""
+        own = Coordinates([v for v in self.problem.variables if v.name in block.variables])
+        if not own.names:
+            return [{}]
+        steps = np.linspace(0, 1, {1: 129, 2: 17, 3: 9}[len(own.names)])
+        fractions = np.array(list(itertools.product(steps, repeat=len(own.names))))
+        values = dict(zip(own.names, own.point(own.at(fractions))[0].T))
+        known = {**values, "n": float(block.sizes[0])}
+        affordable = np.zeros(len(fractions), bool)
+        for part in block.parts:
+            fits = np.ones(len(fractions), bool)
+            for resource, cap in zip(self.resources, self._largest):
+                fits &= part.prices.formulas[resource](known) <= cap
+            affordable |= fits
+        fractions = fractions[affordable] if affordable.any() else fractions
+        count = {1: 24, 2: 8, 3: 5}[len(own.names)]
+        axes = [np.linspace(column.min(), column.max(), count) for column in fractions.T]
+        return [own.values(own.at(np.array(point))) for point in itertools.product(*axes)]
+
+    def board(self, layout: Layout) -> Board:
+        board = super().board(layout)
+        if isinstance(board.engine, Search) and board.engine.labels is None:
+            board.engine.labels = [
+                np.unique(np.column_stack([menu.counts, menu.modes]), axis=0, return_inverse=True)[
+                    1
+                ]
+                for menu in board.menus
+            ]
+        return board

@@ -1,0 +1,120 @@
+"""What every solver returns, and the model's own verdict on a design."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from optirel.cost.prices import within
+from optirel.model.life import Life
+from optirel.model.measures import b_life, mttf
+from optirel.optimize.problem import Design, Goal, Problem, percent_of
+from optirel.optimize.watch import Watch
+
+RUNNERS_UP = 3
+
+
+def measure_of(life: Life, measure: str, mission: float) -> float:
+    if percent := percent_of(measure):
+        return b_life(life, percent)
+    return mttf(life) if measure == "mttf" else float(life.survival(np.array([mission])).works[0])
+
+
+def merit_of(life: Life, measure: str, mission: float) -> float:
+    """A number that ranks lives as the measure does, but still tells 17 nines from 18."""
+    if measure == "reliability":
+        return -float(life.cumulative(np.array([mission]))[0])
+    return measure_of(life, measure, mission)
+
+
+def allowance(measure: str, target: float) -> float:
+    """How far below its target a measure may fall through rounding alone."""
+    return 3e-16 + 1e-12 * min(target, 1 - target) if measure == "reliability" else 1e-9 * target
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """A design as the model finds it, whatever a solver believed."""
+
+    design: Design
+    used: Mapping[str, float]
+    measures: Mapping[str, float]
+    unreliability: float | None
+    value: float
+    rank: tuple[float, ...]  # more is better: the objective, and then the tie-breaks
+
+    def meets(self, goal: Goal) -> bool:
+        return all(within(self.used[name], limit) for name, limit in goal.budget.items()) and all(
+            self.measures[name] >= target - 2 * allowance(name, target)
+            for name, target in goal.require.items()
+        )
+
+
+def assess(problem: Problem, design: Design) -> Assessment:
+    system, used = problem.system(design), problem.used(design)
+    measures, merits, failed = {}, [], None
+    for name in problem.measures:
+        if name == "reliability":
+            survival = system.survival(np.array([problem.mission]))
+            measures[name], failed = float(survival.works[0]), float(survival.failed[0])
+            merits.append(-float(survival.cumulative()[0]))
+        else:
+            measures[name] = measure_of(system, name, problem.mission)
+            merits.append(measures[name])
+    merit = [float(f"{value:.12g}") for value in merits[:1]]
+    thrift = [-used[name] for name in problem.limited]
+    rank = (*thrift[:1], *merit, *thrift[1:]) if problem.minimising else (*merit, *thrift)
+    value = (used if problem.minimising else measures)[problem.objective]
+    return Assessment(design, used, measures, failed, value, rank)
+
+
+def best_first(found: Iterable[Assessment], goal: Goal) -> list[Assessment]:
+    """Those that meet the goal, with one for each set of discrete choices."""
+    distinct: dict[object, Assessment] = {}
+    for candidate in sorted(found, key=lambda candidate: candidate.rank, reverse=True):
+        if candidate.meets(goal):
+            distinct.setdefault(candidate.design.choices, candidate)
+    return list(distinct.values())[: 1 + RUNNERS_UP]
+
+
+Status = Literal["optimal", "local", "feasible", "infeasible", "unknown"]
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The answer at one goal. docs/solvers.md says what each status promises."""
+
+    goal: Goal
+    status: Status
+    designs: Sequence[Assessment] = ()  # the best, and then its runners-up
+    bound: float | None = None
+    reason: str | None = None
+    marginal: Mapping[str, float] = field(default_factory=dict)  # ∂value/∂(a budget or target)
+    least_budget: Mapping[str, float] = field(default_factory=dict)
+    reachable: Mapping[str, float] = field(default_factory=dict)
+    cut_short: bool = False  # by the time limit or an interrupt
+
+    @property
+    def best(self) -> Assessment | None:
+        return self.designs[0] if self.designs else None
+
+
+class Solver(ABC):
+    """Its answers depend only on the problem and on the run of goals, never on earlier runs."""
+
+    name: ClassVar[str]
+    shortest_run: ClassVar[int] = 1  # of neighbouring goals, worth solving together
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+
+    @staticmethod
+    @abstractmethod
+    def refusal(problem: Problem) -> str | None:
+        """Why this solver cannot take the problem, or None if it can."""
+
+    @abstractmethod
+    def solve(self, goals: Sequence[Goal], watch: Watch) -> Iterator[Solution]:
+        """A solution for each goal, in order."""

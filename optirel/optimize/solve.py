@@ -1,0 +1,176 @@
+"""Choosing a solver, and running it over a sweep."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+from optirel.errors import CannotCompute, InputError, suggest
+from optirel.optimize.blackbox import OptunaSolver
+from optirel.optimize.discrete import ExactSolver, MilpSolver
+from optirel.optimize.menus import TooManyFillings
+from optirel.optimize.problem import Goal, Problem
+from optirel.optimize.slsqp import SlsqpSolver
+from optirel.optimize.solution import Assessment, Solution, Solver
+from optirel.optimize.watch import Watch
+
+SOLVERS: dict[str, type[Solver]] = {
+    solver.name: solver for solver in (ExactSolver, MilpSolver, SlsqpSolver, OptunaSolver)
+}
+
+_LONG_SERIES = 24
+_MANY_RESOURCES = 3
+_RUNS = 16
+
+
+def choose(problem: Problem, name: str = "auto") -> tuple[type[Solver], str]:
+    """The solver, and the reason for it."""
+    if name != "auto":
+        if name not in SOLVERS:
+            raise InputError(f"there is no solver `{name}`. {suggest(name, ['auto', *SOLVERS])}")
+        if why := SOLVERS[name].refusal(problem):
+            raise CannotCompute(
+                f"the `{name}` solver cannot take this study: {why}. "
+                f"Use `auto`, which picks `{choose(problem)[0].name}`."
+            )
+        return SOLVERS[name], "it was asked for"
+    if not problem.variables:
+        large = len(problem.blocks) > _LONG_SERIES or len(problem.limited) > _MANY_RESOURCES
+        if large and not MilpSolver.refusal(problem):
+            return MilpSolver, "a series system with many blocks or resources is a linear problem"
+        return ExactSolver, "every choice is discrete, so a search can prove the optimum"
+    if why := SlsqpSolver.refusal(problem):
+        return OptunaSolver, why
+    if problem.has_discrete_choices:
+        return SlsqpSolver, "discrete designs are searched, and their variables polished"
+    return SlsqpSolver, "every choice is a continuous variable"
+
+
+class Sweeper:
+    """Solves a problem's goals in runs of neighbours.
+
+    Runs share menus and tables but nothing that shapes an answer, so they may be solved in
+    any order and in any process, with the same results.
+    """
+
+    def __init__(self, problem: Problem, solver: str = "auto") -> None:
+        self.problem, self.asked = problem, solver
+        solver_type, self.reason = choose(problem, solver)
+        self.solver = solver_type(problem)
+
+    @cached_property
+    def runs(self) -> list[range]:
+        count = len(self.problem.goals)
+        length = max(self.solver.shortest_run, math.ceil(count / _RUNS))
+        return [range(start, min(start + length, count)) for start in range(0, count, length)]
+
+    @cached_property
+    def _detours(self) -> dict[object, Solution]:
+        return {}
+
+    def solve(self, goals: Sequence[Goal], watch: Watch) -> Iterator[Solution]:
+        done = 0
+        try:
+            for solution in self.solver.solve(goals, watch):
+                done += 1
+                yield solution if solution.designs else self._explained(solution, watch)
+        except TooManyFillings:
+            if self.asked != "auto":
+                raise
+            self.solver, self.reason = (
+                OptunaSolver(self.problem),
+                "a block's menu is too long to list",
+            )
+            yield from self.solve(goals[done:], watch)
+
+    def _detour(self, objective: str, minimising: bool, goal: Goal, watch: Watch) -> Solution:
+        """Solve a related question, to say what would do."""
+        key = objective, tuple(goal.budget.items()), tuple(goal.require.items())
+        if key not in self._detours:
+            problem = replace(
+                self.problem, objective=objective, minimising=minimising, goals=(goal,)
+            )
+            watch.points_left += 1
+            try:
+                self._detours[key] = next(choose(problem)[0](problem).solve([goal], watch))
+            except CannotCompute:
+                self._detours[key] = Solution(goal, "unknown")
+        return self._detours[key]
+
+    def _explained(self, solution: Solution, watch: Watch) -> Solution:
+        if solution.cut_short or watch.overdue:
+            return replace(solution, reason="The run was stopped before a design was found.")
+        goal, least, reachable = solution.goal, {}, {}
+        for name, target in goal.require.items():
+            best = self._detour(name, False, Goal(goal.budget), watch).best
+            if best and best.value < target:
+                reachable[name] = best.value
+        for alone in (False, True):
+            for name, limit in goal.budget.items():
+                others = {} if alone else {k: v for k, v in goal.budget.items() if k != name}
+                best = self._detour(name, True, Goal(others, goal.require), watch).best
+                if best and best.value > limit:
+                    least[name] = best.value
+            if least or len(goal.budget) < 2:
+                break
+        certain = solution.status == "infeasible"
+        if solution.status == "unknown" and (least or reachable) and not self.problem.variables:
+            certain = not solution.reason and choose(self.problem)[0] is not OptunaSolver
+        wanted = "meets the requirements" if goal.require else "fits the budget"
+        sentences = [f"No design {wanted}." if certain else f"No design was found that {wanted}."]
+        if least:
+            amounts = [f"{name} {_rounded_up(amount)}" for name, amount in least.items()]
+            sentences.append(
+                f"The least budget that would do is {(' and ' if alone else ' or ').join(amounts)}."
+            )
+        sentences += [
+            f"The most {name} that can be reached is {v:.7g}." for name, v in reachable.items()
+        ]
+        reason = " ".join([*sentences, *filter(None, [solution.reason])])
+        status = "infeasible" if certain else solution.status
+        return replace(
+            solution, status=status, reason=reason, least_budget=least, reachable=reachable
+        )
+
+
+def _rounded_up(amount: float) -> str:
+    """Seven digits, which typed back as a budget are enough."""
+    step = 10.0 ** (math.floor(math.log10(amount)) - 6)
+    return f"{math.ceil(amount / step - 1e-7) * step:.7g}"
+
+
+def shared_between_points(solutions: Sequence[Solution]) -> list[Solution]:
+    """Give each unproved point the best design of any point, so that more never buys less."""
+    if all(solution.status in ("optimal", "infeasible") for solution in solutions):
+        return list(solutions)
+    ranked: list[Assessment] = sorted(
+        (s.best for s in solutions if s.best), key=lambda found: found.rank, reverse=True
+    )
+    shared = []
+    for solution in solutions:
+        own = solution.best
+        if solution.status != "optimal":
+            for other in ranked:
+                if own and other.rank[0] <= own.rank[0]:
+                    break
+                if other.meets(solution.goal):
+                    solution = _with_better(solution, other)
+                    break
+        shared.append(solution)
+    return shared
+
+
+def _with_better(solution: Solution, better: Assessment) -> Solution:
+    own = solution.best
+    rest = [found for found in solution.designs if found.design.choices != better.design.choices]
+    if own and math.isclose(own.rank[0], better.rank[0], rel_tol=1e-8):
+        return replace(solution, designs=[better, *rest])
+    reason = solution.reason if own else None
+    return Solution(
+        solution.goal,
+        "feasible",
+        [better, *rest],
+        solution.bound,
+        reason,
+        cut_short=solution.cut_short,
+    )

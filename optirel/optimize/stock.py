@@ -1,0 +1,61 @@
+"""What a block can be filled with, and for how much, before any life is looked at."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from optirel import limits
+from optirel.model.life import Array
+from optirel.model.template import Values
+from optirel.optimize.problem import Block, Choice
+
+# How many hot units are tried where the study sets no `max`.
+OPEN_ENDED_UNITS = 200
+
+
+class Stock:
+    """One block's prices at given values of the variables, in the resources that matter."""
+
+    def __init__(self, block: Block, values: Values, resources: Sequence[int]) -> None:
+        self.block, self.values = block, values
+        self.uses = [
+            part.prices.table(block.sizes[-1], values)[:, resources] for part in block.parts
+        ]
+        self.switch = np.array(block.switch.of(1, values))[list(resources)]
+
+    def least(self, units: int) -> Array:
+        """No filling with this many units or more uses less."""
+        if not self.block.mixing:
+            return np.min([use[units:].min(axis=0) for use in self.uses], axis=0)
+        return units * self._least_each
+
+    @cached_property
+    def _least_each(self) -> Array:
+        uses = np.array(self.uses)[:, 1:]
+        return (uses / np.arange(1, uses.shape[1] + 1)[:, None]).min(axis=(0, 1))
+
+    def is_standby(self, mode: str) -> bool:
+        return self.block.ageing(mode, self.values) < 1
+
+    def most_units(self, mode: str) -> int:
+        sizes = self.block.sizes
+        if not self.block.open_ended:
+            return sizes[-1]
+        return max(sizes[0], limits.STANDBY_UNITS if self.is_standby(mode) else OPEN_ENDED_UNITS)
+
+    def affordable(self, part: int, room: Array, most: int) -> Array:
+        """The counts of one part, 0 among them, that fit the room."""
+        return np.flatnonzero((self.uses[part][: most + 1] <= room).all(axis=1))
+
+    def extremes(self, room: Array) -> list[Choice]:
+        """The fewest, a middling number and the most units that fit, of each part in each mode."""
+        block, found = self.block, [self.block.smallest]
+        for mode in block.distinct_modes:
+            for part in range(len(block.parts)):
+                fitting = self.affordable(part, room, self.most_units(mode)).tolist()
+                sizes = [size for size in fitting if size in block.sizes] or [block.sizes[0]]
+                for size in (sizes[0], sizes[len(sizes) // 3], sizes[-1]):
+                    counts = block.mix or tuple(size * (p == part) for p in range(len(block.parts)))
+                    found.append(Choice(counts, mode if size > block.required else block.modes[0]))
+        return list(dict.fromkeys(found))

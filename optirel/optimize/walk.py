@@ -1,0 +1,193 @@
+"""One depth-first pass over the levels of the decision diagram, in batches held as arrays.
+
+A search node has chosen the first j blocks. All that is left of them is what they use, and a
+probability mass on level j's few diagram nodes at each time.
+"""
+
+import math
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from optirel.model.diagram import FAILED, ROOT, WORKS
+from optirel.model.life import Array
+from optirel.optimize.bound_tables import BoundTables
+from optirel.optimize.engine import TIE, Engine, Picks
+from optirel.optimize.watch import Watch
+
+_BATCH_NUMBERS = 300_000
+_BEAM = 24
+
+
+class Pool:
+    """The best designs so far, and the score that another must beat to join them."""
+
+    def __init__(self, size: int, labels: Sequence[Array] | None = None) -> None:
+        self.size, self.labels = size, labels
+        self.members: dict[Hashable, tuple[float, Picks]] = {}
+        self.threshold = -math.inf
+
+    def offer(self, score: float, picks: Picks) -> None:
+        key = tuple(labels[p] for labels, p in zip(self.labels, picks)) if self.labels else picks
+        if key not in self.members or score > self.members[key][0]:
+            self.members[key] = score, picks
+            ranked = sorted(self.members.items(), key=lambda item: -item[1][0])[: self.size]
+            self.members = dict(ranked)
+            if len(ranked) == self.size:
+                self.threshold = ranked[-1][1][0] + TIE * abs(ranked[-1][1][0])
+
+    @property
+    def best(self) -> float:
+        return next(iter(self.members.values()))[0] if self.members else -math.inf
+
+    @property
+    def found(self) -> list[Picks]:
+        return [picks for _, picks in self.members.values()]
+
+
+@dataclass
+class _Frame:
+    """A batch of nodes, and their children in the order in which to try them."""
+
+    up: Array  # the mass carried along the edges where this level's block works
+    down: Array
+    spent: Array
+    parent: Array  # by child
+    entry: Array
+    bound: Array
+    start: int = 0  # of the children now being explored
+    stop: int = 0
+
+
+class Walk:
+    """Best bound first. The first descent is a narrow beam.
+
+    If `cheapest`, the pool's score is minus the use of resource 0, and each design that
+    joins it tightens that resource's limit.
+    """
+
+    def __init__(
+        self,
+        search: Engine,
+        tables: BoundTables,
+        pool: Pool,
+        spare: Array,
+        floors: Array,
+        cheapest: bool,
+    ) -> None:
+        self.search, self.tables, self.pool = search, tables, pool
+        self.spare, self.floors, self.cheapest = spare.copy(), floors, cheapest
+        self.levels, self.yardstick = search.diagram.levels, search.yardstick
+        self.stack: list[_Frame] = []
+        self.work = 0.0
+
+    @property
+    def threshold(self) -> float:
+        return -math.inf if self.cheapest else self.pool.threshold
+
+    def run(self, most_work: float, watch: Watch) -> float | None:
+        """None if every node was settled, or else the best bound among those still open."""
+        root = np.zeros((1, ROOT + 1, len(self.yardstick.times)))
+        root[:, ROOT] = 1
+        self.expand(root, np.zeros((1, len(self.spare))))
+        steps, descended = 0, False
+        while self.stack:
+            frame = self.stack[-1]
+            if frame.stop == len(frame.bound) or frame.bound[frame.stop] <= self.threshold:
+                self.stack.pop()
+                descended = True
+                continue
+            out_of_time = watch.overdue or (watch.expired and bool(self.pool.members))
+            if out_of_time or (descended and self.work > most_work):
+                return self.still_open()
+            if (steps := steps + 1) % 100 == 0 and watch.on_gap and not self.cheapest:
+                watch.on_gap(abs(self.still_open() / (self.pool.best or math.nan) - 1))
+            self.descend(frame, descended)
+        return None
+
+    def still_open(self) -> float:
+        waiting = [frame.bound[frame.stop] for frame in self.stack if frame.stop < len(frame.bound)]
+        return float(max(waiting))
+
+    def descend(self, frame: _Frame, descended: bool) -> None:
+        depth = len(self.stack)
+        menu, ahead = (self.search.menus[self.levels[j].block] for j in (depth - 1, depth))
+        numbers = len(ahead) * (self.levels[depth].next_width * len(self.yardstick.times) + 4)
+        size = max(1, int(_BATCH_NUMBERS * min(1, 100 / len(self.levels))) // numbers)
+        frame.start = frame.stop
+        bounds = frame.bound[frame.start : frame.start + (size if descended else min(size, _BEAM))]
+        frame.stop += int((bounds > self.threshold).sum())
+        parent, entry = (
+            frame.parent[frame.start : frame.stop],
+            frame.entry[frame.start : frame.stop],
+        )
+        mass = (
+            menu.works[entry, None] * frame.up[parent]
+            + menu.failed[entry, None] * frame.down[parent]
+        )
+        self.expand(
+            mass, frame.spent[parent] + self.search.extras[self.levels[depth - 1].block][entry]
+        )
+
+    def expand(self, mass: Array, spent: Array) -> None:
+        """Bound every affordable child of a batch, and stack those worth trying."""
+        depth = len(self.stack)
+        level = self.levels[depth]
+        menu, extra = self.search.menus[level.block], self.search.extras[level.block]
+        if self.cheapest:
+            self.spare[0] = min(self.spare[0], -self.pool.threshold - self.search.least[0])
+        left = self.spare - spent
+        fits = np.ones((len(left), len(extra)), bool)
+        for resource in range(left.shape[1]):
+            fits &= extra[:, resource] <= left[:, resource, None]
+        parent, entry = np.nonzero(fits)
+        cell = self.tables.grid.cell(left[parent] - extra[entry])
+        possible = self.tables.possible[depth + 1][cell]
+        parent, entry, cell = parent[possible], entry[possible], cell[possible]
+
+        up, down = level.push(mass, True), level.push(mass, False)
+        by_loss, onward = self.yardstick.by_loss, self.tables.values[depth + 1][cell]
+        worth = np.zeros((len(parent), len(by_loss)))
+        for carried, chance in ((up, menu.works), (down, menu.failed)):
+            share = np.where(by_loss, -carried[:, FAILED], carried[:, WORKS])[parent]
+            if carried[:, ROOT:].any():
+                share += np.einsum("pvt,pvt->pt", carried[parent, ROOT:], onward)
+            share *= chance[entry]
+            worth += share
+        scores = worth @ self.yardstick.weights.T
+        self.work += 3 * onward.size + 3 * worth.size + 30 * len(parent) + 50_000
+
+        bound = scores[:, 0]
+        rows = np.flatnonzero((bound > self.threshold) & (scores >= self.floors).all(axis=1))
+        leaves = depth + 1 == len(self.levels)
+        if leaves and self.cheapest:
+            bound = -(spent[parent, 0] + extra[entry, 0] + self.search.least[0])
+        rows = rows[np.argsort(-bound[rows], kind="stable")]
+        if not leaves:
+            self.stack.append(_Frame(up, down, spent, parent[rows], entry[rows], bound[rows]))
+            return
+        if self.pool.labels and len(rows):
+            self.offer_distinct(bound[rows], parent[rows], entry[rows])
+        else:
+            rows = rows[: self.pool.size + 1]
+            for score, picks in zip(bound[rows], self.trace(parent[rows], entry[rows]).tolist()):
+                self.pool.offer(score, tuple(picks))
+
+    def offer_distinct(self, scores: Array, parent: Array, entry: Array) -> None:
+        picks = self.trace(parent, entry)
+        key = np.zeros(len(picks), np.uint64)
+        for labels, column in zip(self.pool.labels or (), picks.T):
+            key = key * np.uint64(1_000_003) + labels[column].astype(np.uint64)
+        for row in np.sort(np.unique(key, return_index=True)[1])[: self.pool.size]:
+            self.pool.offer(scores[row], tuple(picks[row].tolist()))
+
+    def trace(self, parent: Array, entry: Array) -> Array:
+        """The entries that lead to some leaves, as [leaf, block]."""
+        picks = np.zeros((len(entry), len(self.levels)), int)
+        if len(entry):
+            picks[:, self.levels[-1].block] = entry
+            for level, frame in zip(self.levels[-2::-1], reversed(self.stack)):
+                picks[:, level.block] = frame.entry[frame.start + parent]
+                parent = frame.parent[frame.start + parent]
+        return picks

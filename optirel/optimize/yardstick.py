@@ -1,0 +1,69 @@
+"""Measures as weighted sums of R over one array of times."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from optirel.errors import CannotCompute
+from optirel.model.diagram import Diagram
+from optirel.model.life import Array, Life, Survival, cliffs_of, kinks_of
+from optirel.model.quadrature import Rule, rule_for
+
+
+@dataclass(frozen=True)
+class Yardstick:
+    """Score m is Σ weights[m] · R(times), less 1 at times marked `by_loss`.
+
+    Counting -Q in place of R keeps the digits of a reliability that is close to 1.
+    """
+
+    times: Array
+    weights: Array
+    by_loss: Array
+
+    @staticmethod
+    def of(probes: Sequence[float | None], rule: Rule | None, by_loss: bool) -> "Yardstick":
+        """A probe is a time at which to take R, or None for the MTTF by `rule`."""
+        moments = [probe for probe in dict.fromkeys(probes) if probe is not None]
+        times = np.concatenate([moments, rule.times if rule else []])
+        weights = np.zeros((len(probes), len(times)))
+        for row, probe in zip(weights, probes):
+            if probe is not None:
+                row[moments.index(probe)] = 1
+            elif rule:
+                row[len(moments) :] = rule.weights
+        return Yardstick(times, weights, by_loss & (np.arange(len(times)) < len(moments)))
+
+    def worth(self, survival: Survival) -> Array:
+        """What R at each time counts for."""
+        return np.where(self.by_loss, -survival.failed, survival.works)
+
+
+def shared_rule(diagram: Diagram, options: Sequence[Sequence[Life]]) -> Rule:
+    """One quadrature rule for every design whose blocks lie among, or between, `options`.
+
+    Its ends come from curves above and below them all. Its panels resolve those, the blocks'
+    mean curves, and a spread of actual designs.
+    """
+    tail = diagram.lightest_path([min(life.outline.tail for life in lives) for lives in options])
+    if tail <= 1 + 1e-12:
+        raise CannotCompute(
+            "some designs have an infinite MTTF, so it cannot rank them. "
+            "Use a B-life such as `b10`, or `reliability` at a mission time."
+        )
+    rng = np.random.default_rng(0)
+    picks = [rng.integers(len(lives), size=8) for lives in options]
+
+    def curves(t: Array) -> Array:
+        blocks = []
+        for lives, pick in zip(options, picks):
+            works = np.array([life.survival(t).works for life in lives])
+            with np.errstate(divide="ignore"):
+                any_works = -np.expm1(np.log1p(-np.minimum(works, 1)).sum(axis=0))
+            blocks.append([any_works, works.prod(axis=0), works.mean(axis=0), *works[pick]])
+        works = np.array(blocks).reshape(len(options), -1)
+        return diagram.survival(Survival(works, 1 - works)).works.reshape(-1, len(t))
+
+    everything = {life for lives in options for life in lives}
+    return rule_for(curves, [*kinks_of(everything), *cliffs_of(everything)], tail)
