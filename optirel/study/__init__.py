@@ -1,0 +1,1 @@
+"""Study files and tables: reading them, checking them, and making a problem of them."""

@@ -1,0 +1,82 @@
+"""Finding where a formula leaves its allowed range, by interval arithmetic.
+
+Sampling alone would step over a pole such as that of 1/(x - 0.3)². Boxes whose enclosure is
+not plainly allowed are halved until a bad point turns up or they are all cleared.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+from scipy import special
+
+from optirel.formula import Formula, Tree
+from optirel.model.life import Array, quietly
+
+Box: TypeAlias = Mapping[str, tuple[float, float]]
+
+_BOXES = 256
+_RISING: dict[str, Callable[..., Array]] = {"exp": np.exp, "log": np.log, "sqrt": np.sqrt}
+
+
+@quietly
+def breach(
+    formula: Formula, box: Box, allowed: Callable[[Array], Array]
+) -> tuple[dict[str, float], float] | None:
+    """A point at which the value is not finite or not `allowed`, with that value.
+
+    `allowed` is true on an interval. The name `n` takes whole numbers only.
+    """
+    names = sorted(formula.names)
+    low, high = np.array([box[name] for name in names], float).reshape(-1, 2).T[:, None]
+    whole = np.array([name == "n" for name in names], bool)
+
+    def fine(values: Array) -> Array:
+        return np.isfinite(values) & allowed(values)
+
+    for step in range(70 * len(names) + 1):
+        middle = np.where(low > 0, np.sqrt(low) * np.sqrt(high), (low + high) / 2)
+        middle = np.clip(np.where(whole, np.floor(middle), middle), low, high)
+        points = np.vstack([low, high, middle])
+        values = formula(dict(zip(names, points.T))) + np.zeros(len(points))
+        if (bad := ~fine(values)).any():
+            return dict(zip(names, points[bad.argmax()].tolist())), float(values[bad.argmax()])
+        least, most = _enclose(formula.tree, dict(zip(names, zip(low.T, high.T))))
+        doubt = np.flatnonzero(~(fine(least) & fine(most)) & np.ones(len(low), bool))
+        if not len(doubt) or step == min(70 * len(names), 280):
+            break
+        # Too many to follow: keep those nearest to trouble, the smallest and largest values.
+        doubt = doubt[np.argsort(values[-len(low) :][doubt])]
+        if len(doubt) > _BOXES:
+            doubt = np.r_[doubt[: _BOXES // 2], doubt[-_BOXES // 2 :]]
+        low, high, middle, axis = low[doubt], high[doubt], middle[doubt], step % len(names)
+        upper_low, lower_high = low.copy(), high.copy()
+        lower_high[:, axis] = middle[:, axis]
+        upper_low[:, axis] = np.minimum(middle[:, axis] + whole[axis], high[:, axis])
+        low, high = np.vstack([low, upper_low]), np.vstack([lower_high, high])
+    narrow = (high - low <= 1e-12 * (np.abs(high) + 1e-3)).all(axis=1)
+    poles = np.flatnonzero(narrow & (np.isinf(least) | np.isinf(most)))
+    return (dict(zip(names, low[poles[0]].tolist())), math.inf) if len(poles) else None
+
+
+def _enclose(tree: Tree, box: Mapping[str, tuple[Any, Any]]) -> tuple[Any, Any]:
+    if not isinstance(tree, tuple):
+        return box[tree] if isinstance(tree, str) else (np.float64(tree), np.float64(tree))
+    operation, (a, b) = tree[0], _enclose(tree[1], box)
+    if operation in _RISING:
+        return _RISING[operation](a), _RISING[operation](b)
+    if operation == "gamma":  # its least value on the positive axis is above 0.88
+        return np.float64(0.88), np.maximum(special.gamma(a), special.gamma(b))
+    c, d = _enclose(tree[2], box)
+    if operation in "+-":
+        return (a + c, b + d) if operation == "+" else (a - d, b - c)
+    if operation == "*":
+        corners = [a * c, a * d, b * c, b * d]
+    elif operation == "/":
+        pole = np.where((c <= 0) & (d >= 0), np.inf, 0)
+        corners = [a / c + pole, a / d - pole, b / c, b / d]
+    else:
+        corners = [a**c, a**d, b**c, b**d, np.where((a < 0) & (b > 0), 0.0**c, a**c)]
+    stacked = np.array(np.broadcast_arrays(*corners))
+    return stacked.min(axis=0), stacked.max(axis=0)

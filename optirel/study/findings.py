@@ -1,0 +1,89 @@
+"""Where each key of a study was written, and what has been found wrong there."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TypeAlias
+
+from optirel import limits
+from optirel.errors import InputError, Mistake, OptirelError, listing
+
+Key: TypeAlias = tuple[str | int, ...]
+
+
+@dataclass(frozen=True)
+class Source:
+    """If `confined`, the study may name only the files that lie in `folder` itself."""
+
+    file: str | None = None
+    folder: Path = Path()
+    confined: bool = False
+    lines: dict[Key, int] = field(default_factory=dict)
+
+    def find(self, name: str) -> Path:
+        if not self.confined:
+            return self.folder / name
+        present = sorted(path.name for path in self.folder.iterdir())
+        if name not in present:
+            raise InputError(
+                f"`{name}` is not among the files sent with the study, which are "
+                f"{listing(present)}. Upload it too, and name it without a folder."
+            )
+        return self.folder / name
+
+
+class Findings:
+    """Collects mistakes and warnings, so that all are reported at once."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.mistakes: list[Mistake] = []
+        self.warnings: list[str] = []
+        self.elsewhere: dict[Key, Mistake] = {}  # the places of keys that came from a table
+        self.broken: set[Key] = set()  # already reported, so not to be missed again
+        self.listed_parts: list[str] = []  # in the catalogue, used or not, for suggestions
+
+    def _placed(self, key: Key, message: str) -> Mistake:
+        prefixes = [key[:length] for length in range(len(key), 0, -1)]
+        for prefix in prefixes:
+            if prefix in self.elsewhere:
+                return replace(self.elsewhere[prefix], message=message)
+        line = next(filter(None, map(self.source.lines.get, prefixes)), None)
+        return Mistake(message, self.source.file, line, ".".join(map(str, key)))
+
+    def add(self, key: Key, message: str) -> None:
+        self.record(self._placed(key, message))
+
+    def record(self, mistake: Mistake) -> None:
+        if mistake not in self.mistakes:
+            self.mistakes.append(mistake)
+        if len(self.mistakes) >= limits.MISTAKES_SHOWN:
+            more = Mistake("there may be more mistakes. Mend these, and check again.")
+            raise _Enough([*self.mistakes, more])
+
+    def warn(self, key: Key, message: str) -> None:
+        self.warnings.append(str(replace(self._placed(key, message), file=None, line=None)))
+
+    @contextmanager
+    def at(self, *key: str | int) -> Iterator[None]:
+        """Note an error as a mistake at `key`, and carry on after the block."""
+        try:
+            yield
+        except _Enough:
+            raise
+        except OptirelError as error:
+            found = error.mistakes if isinstance(error, InputError) else [Mistake(str(error))]
+            for mistake in found:
+                self.record(mistake if mistake.file else self._placed(key, mistake.message))
+
+    def conclude(self) -> None:
+        if self.mistakes:
+            own = self.source.file
+            raise InputError(
+                sorted(self.mistakes, key=lambda m: (m.file != own, m.file or "", m.line or 0))
+            )
+
+
+class _Enough(InputError):
+    """So many mistakes that looking for more would only be slow."""

@@ -1,0 +1,110 @@
+"""What is asked: the objective, and the budgets and targets of each point."""
+
+import itertools
+import math
+import re
+from collections.abc import Collection, Mapping
+from decimal import Decimal
+
+from optirel import limits
+from optirel.errors import InputError, suggest
+from optirel.optimize.problem import Goal
+from optirel.study.findings import Findings
+from optirel.study.schema import Steps, Study, Sweep
+from optirel.study.values import NOT_NEGATIVE, POSITIVE, STRICT_PROBABILITY, Dimension, Rule, Scope
+
+
+def measure_named(word: str, timeless: bool, mission_given: bool) -> str:
+    name = word.lower()
+    if name == "reliability":
+        if not (timeless or mission_given):
+            raise InputError("reliability needs a time. Add `mission_time`.")
+        return name
+    percent = re.fullmatch(r"b([0-9]{1,2}(\.[0-9]+)?)", name)
+    if name != "mttf" and not (percent and float(percent[1])):
+        remedy = suggest(name, ["mttf", "reliability", "b10"])
+        raise InputError(f"`{word}` is not `mttf`, `reliability` or a B-life. {remedy}")
+    if timeless:
+        raise InputError(f"no part has a life, so there is no `{name}`. Use `reliability`.")
+    return name
+
+
+def resource_named(name: str, priced: Collection[str]) -> str:
+    if name not in priced:
+        remedy = suggest(name, priced) if priced else "Give the parts a `cost`, or `uses`."
+        raise InputError(f"no part uses `{name}`. {remedy}")
+    return name
+
+
+def read_goals(
+    study: Study,
+    order: list[str],
+    priced: Collection[str] | None,
+    timeless: bool,
+    scope: Scope,
+    findings: Findings,
+) -> tuple[str, tuple[Goal, ...]]:
+    """The objective and the points. `priced` is None if mistakes keep it from being known."""
+    timed = study.mission_time is not None or ("mission_time",) in findings.broken
+    objective = "reliability" if timeless else "mttf"
+    if study.minimize:
+        with findings.at("minimize"):
+            objective = resource_named(
+                study.minimize, priced or [study.minimize] * (priced is None)
+            )
+            if study.maximize:
+                raise InputError("a study has one objective. Keep `maximize` or `minimize`.")
+            if not study.require and not any(key[0] == "require" for key in findings.broken):
+                raise InputError("say what the design must achieve, as in `require: {mttf: 5000}`.")
+    elif study.maximize:
+        with findings.at("maximize"):
+            objective = measure_named(study.maximize, timeless, timed)
+
+    axes: dict[tuple[str, str], list[float]] = {}
+    for section in order:
+        sweeps: Mapping[str, Sweep] = getattr(study, section)
+        for name, sweep in sweeps.items():
+            with findings.at(section, name):
+                if section == "budget":
+                    resource_named(name, [name] if priced is None else priced)
+                    axes[section, name] = _values(sweep, scope, NOT_NEGATIVE, None)
+                elif (name := measure_named(name, timeless, timed)) == "reliability":
+                    axes[section, name] = _values(sweep, scope, STRICT_PROBABILITY, None)
+                else:
+                    axes[section, name] = _values(sweep, scope, POSITIVE, "time")
+    points = [Goal()]
+    with findings.at(*next(iter(axes), ())[:1]):
+        _check_count(math.prod(map(len, axes.values())))
+        points = [_goal(dict(zip(axes, point))) for point in itertools.product(*axes.values())]
+    return objective, tuple(points)
+
+
+def _goal(point: Mapping[tuple[str, str], float]) -> Goal:
+    def of(section: str) -> dict[str, float]:
+        return {name: value for (kind, name), value in point.items() if kind == section}
+
+    return Goal(of("budget"), of("require"))
+
+
+def _check_count(points: float) -> None:
+    if points > limits.SWEEP_POINTS:
+        raise InputError(
+            f"the sweep has {points:,.6g} points, and the limit is {limits.SWEEP_POINTS:,}. "
+            "Take a larger `step`."
+        )
+
+
+def _values(sweep: Sweep, scope: Scope, rule: Rule, dimension: Dimension) -> list[float]:
+    if not isinstance(sweep, Steps):
+        return [
+            scope.number(one, rule, dimension)
+            for one in (sweep if isinstance(sweep, list) else [sweep])
+        ]
+    first, last = (scope.number(end, rule, dimension) for end in (sweep.start, sweep.to))
+    step = scope.number(sweep.step, Rule(POSITIVE.allows, "`step` must be above 0"), dimension)
+    if last < first:
+        raise InputError("`to` is below `from`. Swap them.")
+    _check_count((last - first) / step + 1)
+    # In decimal, so that three steps of 0.1 make 0.3.
+    inner = range(math.ceil((last - first) / step - 1e-9))
+    return [*(float(Decimal(repr(first)) + i * Decimal(repr(step))) for i in inner), last]

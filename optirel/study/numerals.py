@@ -1,0 +1,50 @@
+"""Numbers as spreadsheets write them: 1,234.5 and 1.234,5 and € 12 and 95%."""
+
+import re
+from dataclasses import dataclass
+from decimal import Decimal
+
+_CURRENCY = r"(?:US|[ACR])?[$€£¥₹₩₽]|USD|EUR|GBP|JPY|CHF|CNY|INR|CAD|AUD|SEK|NOK|DKK|PLN|kr\.?|zł"
+CURRENCY = re.compile(_CURRENCY, re.IGNORECASE)
+_NUMERAL = re.compile(
+    rf"(?P<sign>[-+]?) ?(?P<before>{_CURRENCY})? ?(?P<inner>[-+]?)"
+    r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?)(?:[.,]-?)?(?P<exponent>e[-+]?[0-9]{1,3})?"
+    rf" ?(?P<after>%|{_CURRENCY}|(?:/ ?|(?:f|failures?)? ?per )(?:[0-9e^]+ )?[^\W\d]+(?: [^\W\d]+)?|[^\W\d]+)?",
+    re.IGNORECASE,
+)
+_PLAIN = str.maketrans("\u00a0\u202f\u2009’−", "   '-")
+
+
+def _pattern(point: str, group: str) -> re.Pattern[str]:
+    grouped = rf"[1-9][0-9]{{0,2}}(?:[{group}' ][0-9]{{3}})+|[1-9][0-9]?(?:[{group}][0-9]{{2}})+[{group}][0-9]{{3}}"
+    return re.compile(rf"(?:{grouped}|[0-9]*)(?:[{point}][0-9]+)?")
+
+
+_CONVENTIONS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+
+
+@dataclass(frozen=True)
+class Numeral:
+    """`readings` holds the value under each decimal mark with which the digits make sense."""
+
+    readings: dict[str, float]
+    unit: str  # a currency, `%`, a word such as `h`, or nothing
+
+    @property
+    def proves(self) -> str | None:
+        """The decimal mark, if this numeral can be read with only one."""
+        return next(iter(self.readings)) if len(self.readings) == 1 else None
+
+
+def numeral(text: str) -> Numeral | None:
+    match = _NUMERAL.fullmatch(text.translate(_PLAIN).strip())
+    if not match or (match["before"] and match["after"]) or (match["sign"] and match["inner"]):
+        return None
+    digits, exponent, readings = match["digits"], match["exponent"] or "", {}
+    for point, pattern in _CONVENTIONS.items():
+        # Nobody groups the thousands of a mantissa.
+        if pattern.fullmatch(digits) and not (exponent and re.search(f"[^0-9{point}]", digits)):
+            plain = re.sub(f"[^0-9{point}]", "", digits).replace(",", ".")
+            value = Decimal(match["sign"] + match["inner"] + plain + exponent)
+            readings[point] = float(value / 100 if match["after"] == "%" else value)
+    return Numeral(readings, match["before"] or match["after"] or "") if readings else None

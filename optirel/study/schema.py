@@ -1,0 +1,278 @@
+"""The shape of a study, as typed objects. docs/study.md is the reference for users."""
+
+import numbers
+import re
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeAlias
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    PrivateAttr,
+    Tag,
+    ValidationError,
+)
+
+from optirel import limits
+from optirel.errors import InputError
+from optirel.study.findings import Findings, Source
+from optirel.study.schema_errors import explain
+from optirel.version import FORMAT
+
+DECIMAL = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
+
+
+def _number(value: Any) -> float | str:
+    if isinstance(value, str):
+        # Huge numbers stay text, for the formula's parser to refuse.
+        plain = DECIMAL.fullmatch(value.strip()) and abs(float(value)) <= limits.MAGNITUDE
+        return float(value) if plain else value
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise ValueError("give a number or a formula here.")
+    if not abs(value) <= limits.MAGNITUDE:  # type: ignore[operator]
+        raise ValueError(f"give a finite number below {limits.MAGNITUDE:g}.")
+    return float(value)
+
+
+def _name(value: Any) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | int):
+        raise ValueError("give a name here.")
+    if not 0 < len(name := str(value).strip()) <= limits.NAME_LENGTH:
+        raise ValueError(f"give a name of 1 to {limits.NAME_LENGTH} characters.")
+    if re.search(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", name):
+        raise ValueError("a name cannot hold line breaks or control characters. Remove them.")
+    return name
+
+
+def _folded(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+def _form(value: Any) -> str:
+    """Which member of a union is meant, so that only its mistakes are reported."""
+    if isinstance(value, Mapping | BaseModel):
+        return "<keys>"
+    return "<list>" if hasattr(value, "__len__") and not isinstance(value, str) else "<one>"
+
+
+_ONE, _LIST, _KEYS = Tag("<one>"), Tag("<list>"), Tag("<keys>")
+_BY_FORM = Discriminator(_form)
+_FILLED = Field(min_length=1)
+
+Number: TypeAlias = Annotated[float | str, BeforeValidator(_number)]
+Name: TypeAlias = Annotated[str, BeforeValidator(_name, json_schema_input_type=str | int)]
+Count: TypeAlias = Annotated[int, Field(ge=1, le=limits.UNITS)]
+Mode: TypeAlias = Annotated[Literal["hot", "active", "warm", "cold"], BeforeValidator(_folded)]
+Dist: TypeAlias = Literal[
+    "exponential",
+    "weibull",
+    "gamma",
+    "lognormal",
+    "normal",
+    "uniform",
+    "lomax",
+    "pareto",
+    "loglogistic",
+    "hazard",
+    "competing",
+]
+
+
+class _Raising(type(BaseModel)):  # type: ignore[misc]
+    """Building an object in Python raises the same error as loading a file would."""
+
+    def __call__(cls, *args: Any, **keys: Any) -> Any:
+        try:
+            return super().__call__(*args, **keys)
+        except ValidationError as error:
+            findings = Findings(Source())
+            for key, message in explain(error, cls):
+                findings.add(key, message)
+            raise InputError(findings.mistakes) from None
+
+
+if TYPE_CHECKING:
+    _Base = BaseModel
+else:
+
+    class _Base(BaseModel, metaclass=_Raising):
+        pass
+
+
+class _Section(_Base):
+    model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=False)
+
+
+def _key(description: str, default: Any = None) -> Any:
+    return Field(default, description=description)
+
+
+class Variable(_Section):
+    """A continuous choice between two ends."""
+
+    min: Number
+    max: Number
+
+
+class Life(_Section):
+    """A life distribution, with its parameters by name."""
+
+    # Unknown parameters are let in here, so that the message can say what this life needs.
+    model_config = ConfigDict(extra="allow", json_schema_extra={"additionalProperties": False})
+
+    dist: Annotated[Dist, BeforeValidator(_folded)]
+    shape: Number | None = None
+    scale: Number | None = None
+    rate: Number | None = _key("1/scale; for `hazard`, a formula in t.")
+    mean: Number | None = None
+    fit: Number | None = _key("Failures per 1e9 hours.")
+    fpmh: Number | None = _key("Failures per million hours.")
+    mu: Number | None = _key("The mean of log T.")
+    sigma: Number | None = _key("The standard deviation of log T.")
+    median: Number | None = None
+    std: Number | None = None
+    min: Number | None = None
+    max: Number | None = None
+    location: Number | None = _key("A failure-free time.")
+    modes: "Annotated[list[Life], _FILLED] | None" = _key("The lives that compete.")
+    data: str | None = _key("A table of life data, to which the parameters are fitted.")
+
+
+class Part(_Section):
+    """Something that can be bought. It has a `life` or a `reliability`."""
+
+    life: Life | None = None
+    reliability: Number | None = _key("The probability that it works, whatever the time.")
+    cost: Number | None = _key("The price of one unit. It may use `n`, the count in its block.")
+    uses: dict[Name, Number] = _key("What one unit takes of other resources.", {})
+    quantity: Annotated[int, Field(ge=0, le=limits.QUANTITY)] | None = _key(
+        "How many a parts count includes."
+    )
+
+
+class Switch(_Section):
+    """What brings a waiting spare in. Its prices count once for the block."""
+
+    success: Number = _key("The probability that each switch-over works.", 1.0)
+    cost: Number | None = None
+    uses: dict[Name, Number] = {}
+
+
+class UnitRange(_Section):
+    """Any number of units between two ends. Without `max`, the budget sets the limit."""
+
+    min: Count | None = None
+    max: Count | None = None
+
+
+class Block(_Section):
+    """A place in the diagram, filled with units of parts."""
+
+    part: Annotated[
+        Annotated[Name, _ONE]
+        | Annotated[list[Name], _FILLED, _LIST]
+        | Annotated[dict[Name, Count], _FILLED, _KEYS],
+        _BY_FORM,
+    ] = _key("A part, a list to choose from, or a fixed count of each.", ...)
+    units: (
+        Annotated[
+            Annotated[Count, _ONE]
+            | Annotated[list[Count], _FILLED, _LIST]
+            | Annotated[UnitRange, _KEYS],
+            _BY_FORM,
+        ]
+        | None
+    ) = _key("How many units: a number, a list or a range. The default is `required`.")
+    required: Count = _key("How many units must run.", 1)
+    mixing: bool = _key("Whether units of different parts may share the block.", False)
+    redundancy: Annotated[
+        Annotated[Mode, _ONE] | Annotated[list[Mode], _FILLED, _LIST], _BY_FORM
+    ] = _key("How spares wait, or a list to choose from.", "hot")
+    dormancy: Number | None = _key("How fast a warm spare ages, from 0 to 1. The default is 1.")
+    switch: Switch | None = None
+
+
+class Network(_Section):
+    """A structure by one of: its path sets, its cut sets, or edges from `in` to `out`."""
+
+    paths: Annotated[list[Annotated[list[Name], _FILLED]], _FILLED] | None = None
+    cuts: Annotated[list[Annotated[list[Name], _FILLED]], _FILLED] | None = None
+    edges: list[Annotated[list[Name], Field(min_length=2, max_length=2)]] | None = None
+
+
+class Steps(_Section):
+    """A sweep, with both ends included."""
+
+    start: Number = Field(alias="from")
+    to: Number
+    step: Number = 1.0
+
+
+class Robustness(_Section):
+    """The requirement that info-gap robustness is measured against."""
+
+    time: Number
+    probability: Number = _key("The most that the failure probability by `time` may be.", ...)
+
+
+Sweep: TypeAlias = Annotated[
+    Annotated[Number, _ONE] | Annotated[list[Number], _FILLED, _LIST] | Annotated[Steps, _KEYS],
+    _BY_FORM,
+]
+
+
+def _one_or_keys(value: Any) -> str:
+    return "<keys>" if _form(value) == "<keys>" else "<one>"
+
+
+_SHORT_OR_LONG = Discriminator(_one_or_keys)
+
+
+class Study(_Section):
+    """A system, the parts it can be built from, and the question to answer."""
+
+    format: Annotated[int, Field(ge=1, le=FORMAT)] = FORMAT
+    name: Name | None = None
+    time_unit: Name | None = _key("Such as `h`, `years` or `cycles`.")
+    currency: Name | None = None
+    variables: dict[
+        Name, Annotated[Annotated[Number, _ONE] | Annotated[Variable, _KEYS], _SHORT_OR_LONG]
+    ] = _key("Continuous choices, or named constants, for use in formulas.", {})
+    catalogue: str | None = _key("A CSV, TSV or xlsx table of more parts.")
+    parts: dict[Name, Part] = {}
+    blocks: dict[
+        Name, Annotated[Annotated[Name, _ONE] | Annotated[Block, _KEYS], _SHORT_OR_LONG]
+    ] = {}
+    system: (
+        Annotated[
+            Annotated[str, Field(coerce_numbers_to_str=True), _ONE] | Annotated[Network, _KEYS],
+            _SHORT_OR_LONG,
+        ]
+        | None
+    ) = _key("A formula of series(...), parallel(...) and k_of_n(k, ...); or paths, cuts or edges.")
+    mission_time: Number | None = None
+    maximize: Name | None = _key("`mttf`, `reliability`, or a B-life such as `b10`.")
+    minimize: Name | None = _key("`cost`, or another resource.")
+    budget: dict[Name, Sweep] = _key("The most of each resource. A list or a range sweeps.", {})
+    require: dict[Name, Sweep] = _key("The least of each measure. A list or a range sweeps.", {})
+    robustness: Robustness | None = None
+
+    _source: Source = PrivateAttr(Source())
+    _checked: Any = PrivateAttr(None)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The study as a file would hold it."""
+        return plain(self)
+
+
+def plain(value: Any) -> Any:
+    """Objects as data, without the keys that were never given."""
+    if isinstance(value, BaseModel):
+        given = value.model_fields_set
+        value = {"from" if k == "start" else k: v for k, v in value if k in given and v is not None}
+    if isinstance(value, Mapping):
+        return {key: plain(inner) for key, inner in value.items()}
+    return [plain(inner) for inner in value] if isinstance(value, list | tuple) else value

@@ -1,0 +1,110 @@
+"""A study's numbers and formulas: their names, their units and their ranges."""
+
+import math
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from optirel import limits
+from optirel.errors import InputError, suggest
+from optirel.formula import Formula, Tree, canonical, combine
+from optirel.study import units
+from optirel.study.enclosure import breach
+from optirel.study.schema import DECIMAL
+
+Dimension = Literal["time", "rate"] | None
+
+_WITH_UNIT = re.compile(rf"({DECIMAL.pattern})\s*([^\W\d].*|/.*)")
+
+
+@dataclass(frozen=True)
+class Rule:
+    """What a value may be, and the words for that."""
+
+    allows: Callable[[Any], Any]
+    words: str
+
+
+ANY = Rule(lambda x: x == x, "it must be finite")
+POSITIVE = Rule(lambda x: x >= 1 / limits.MAGNITUDE, "it must be above 0")
+NOT_NEGATIVE = Rule(lambda x: x >= 0, "it must be finite, and not negative")
+PROBABILITY = Rule(lambda x: (x >= 0) & (x <= 1), "a probability lies between 0 and 1")
+STRICT_PROBABILITY = Rule(lambda x: (x > 0) & (x < 1), "it must be above 0 and below 1")
+FRACTION = Rule(PROBABILITY.allows, "it must lie between 0 and 1")
+
+
+class Scope:
+    """The names that formulas may use. Constants are put in at once."""
+
+    def __init__(self, time_unit: str | None) -> None:
+        self.time_unit = time_unit
+        self.constants: dict[str, float] = {}
+        self.ranges: dict[str, tuple[float, float]] = {}
+        self.broken: set[str] = set()  # declared, but wrongly
+
+    def formula(
+        self, source: float | str, dimension: Dimension = None, also: Iterable[str] = ()
+    ) -> Formula:
+        if not isinstance(source, str):
+            return Formula(source)
+        if (converted := self._with_unit(canonical(source).strip(), dimension)) is not None:
+            return Formula.parse(converted)
+        formula = Formula.parse(source)
+        known = [*self.ranges, *self.constants, *self.broken, *also]
+        for name in sorted(formula.names.difference(known)):
+            remedy = suggest(name, known) if known else "Declare it under `variables`."
+            if name in ("n", "t"):
+                remedy = "`n` is for a part's prices, and `t` for the rate of a `hazard` life."
+            raise InputError(f"`{name}` is not a variable. {remedy}")
+        if formula.names & self.broken:
+            raise InputError([])
+        return Formula(self._with_constants(formula.tree))
+
+    def _with_unit(self, text: str, dimension: Dimension) -> float | None:
+        match = None if DECIMAL.fullmatch(text) else _WITH_UNIT.fullmatch(text)
+        if not match or match[2].lstrip("/ ") in (*self.ranges, *self.constants, *self.broken):
+            return None
+        number, unit = float(match[1]), match[2]
+        convert = units.rate_factor if dimension == "rate" else units.time_factor
+        if dimension and (factor := convert(unit, self.time_unit)):
+            return number * factor
+        span = units.per(unit)
+        if units.is_time(unit) or (span and units.is_time(span[1])):
+            wanted = {"time": "a time, such as `2000 h`", "rate": "a rate, such as `0.1 per year`"}
+            raise InputError(f"got `{text}`. Give {wanted.get(dimension or '', 'a plain number')}.")
+        if dimension and unit.isalpha():
+            raise InputError(f"`{unit}` is no unit. Use s, min, h, days, weeks, months or years.")
+        return None
+
+    def _with_constants(self, tree: Tree) -> Tree:
+        if isinstance(tree, tuple):
+            return combine(tree[0], *map(self._with_constants, tree[1:]))
+        return self.constants.get(tree, tree) if isinstance(tree, str) else tree
+
+    def checked(self, formula: Formula, rule: Rule, counts: tuple[int, int] = (1, 1)) -> Formula:
+        """The formula, if it keeps the rule over its variables' ranges and those `counts`."""
+        if isinstance(value := formula.tree, float):
+            if not (math.isfinite(value) and rule.allows(value)):
+                raise InputError(f"it is {value:g}, but {rule.words}. Correct it.")
+        elif found := breach(formula, {**self.ranges, "n": counts}, rule.allows):
+            where = ", ".join(f"{name} = {x:.6g}" for name, x in found[0].items())
+            value = f"{found[1]:.6g}" if math.isfinite(found[1]) else "not finite"
+            narrow = (
+                "set the block's `units.max`" if found[0].keys() == {"n"} else "narrow the range"
+            )
+            raise InputError(
+                f"it is {value} at {where}, but {rule.words}. Change the formula, or {narrow}."
+            )
+        return formula
+
+    def number(self, source: float | str, rule: Rule, dimension: Dimension = None) -> float:
+        formula = self.formula(source, dimension)
+        if formula.names:
+            raise InputError(f"this cannot depend on `{min(formula.names)}`. Give a number.")
+        return float(self.checked(formula, rule)({}))
+
+    def any_number(self, source: float | str) -> float:
+        """A variable's value, which may be a time, a rate or neither."""
+        match = _WITH_UNIT.fullmatch(str(source).strip())
+        return self.number(source, ANY, "rate" if match and units.per(match[2]) else "time")
