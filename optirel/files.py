@@ -29,5 +29,8 @@ def write_atomically(path: Path, content: bytes | str) -> Path:
     return path
 
 
-def as_json(document: Any) -> str:
-    return json.dumps(document, indent=1, ensure_ascii=False, allow_nan=False) + "\n"
+def as_json(document: Any, compact: bool = False) -> str:
+    return (
+        json.dumps(document, indent=None if compact else 1, ensure_ascii=False, allow_nan=False)
+        + "\n"
+    )

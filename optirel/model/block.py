@@ -10,6 +10,7 @@ from optirel.model.life import Array, Life, Outline, Survival, cliffs_of, quietl
 from optirel.model.lives import Stretched
 from optirel.model.standby import standby
 from optirel.model.system import System, at_least
+from optirel.model.template import lasting
 
 
 @dataclass(frozen=True)
@@ -40,13 +41,11 @@ class Arrangement:
             return AllNeeded(*self.groups[0])
         return Hot(self.groups, self.required)
 
-    def stretched(self, factor: float, only: int | None = None) -> Life:
-        """The block's life if its units, or `only` one group's, lasted `factor` times as long."""
-        if only is None or len(self.groups) == 1:
+    def lasting(self, factor: float) -> Life:
+        """The block's life if each of its units lasted `factor` times as long."""
+        if not any(life.timeless for life, _ in self.groups):
             return Stretched(self.life, factor)
-        groups = list(self.groups)
-        groups[only] = (Stretched(groups[only][0], factor), groups[only][1])
-        return replace(self, groups=tuple(groups)).life
+        return replace(self, groups=tuple((lasting(u, factor), n) for u, n in self.groups)).life
 
 
 @dataclass(frozen=True)

@@ -43,6 +43,12 @@ class Rule:
         middles = (self.edges[:-1] + self.edges[1:]) / 2
         return Rule(np.sort(np.concatenate([self.edges, middles])), self.tail, self.power)
 
+    def widened(self) -> "Rule":
+        """With room to spare, so that it also suits curves that are somewhat different."""
+        edges = self.halved().edges
+        later = min(edges[-1], 680) + np.array([0.7, 1.5, 2.5, 4, 6])
+        return Rule(np.unique([edges[0] - 12, edges[0] - 4, *edges, *later]), self.tail)
+
     def suits(self, works: Array) -> bool:
         """Whether the rule is accurate for a curve that it was not built for."""
         values = (works * self.times)[1:-1].reshape(-1, len(panels.NODES))

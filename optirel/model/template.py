@@ -1,7 +1,7 @@
 """Lives whose parameters are formulas in the design variables."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeAlias
 
@@ -10,10 +10,40 @@ import numpy as np
 from optirel.formula import Formula
 from optirel.model.hazard_life import HazardLife
 from optirel.model.life import Array, Life, quietly
-from optirel.model.lives import Delayed
-from optirel.model.system import competing
+from optirel.model.lives import (
+    Delayed,
+    Fixed,
+    Gamma,
+    Loglogistic,
+    Lognormal,
+    Lomax,
+    Normal,
+    Stretched,
+    Uniform,
+    Weibull,
+)
+from optirel.model.system import System, competing
 
 Values: TypeAlias = Mapping[str, float]
+
+
+def lasting(life: Life, factor: float) -> Life:
+    """A part's life made `factor` times as long, in its own family where it has one.
+
+    A fixed probability is treated as an exponential life's reliability would be.
+    """
+    match life:
+        case Fixed(reliability):
+            return Fixed(reliability ** (1 / factor))
+        case Normal(mean, std):
+            return Normal(factor * mean, factor * std)
+        case Delayed(base, location):
+            return Delayed(lasting(base, factor), factor * location)
+        case System(_, modes):
+            return competing([lasting(mode, factor) for mode in modes])
+        case Weibull() | Gamma() | Lognormal() | Uniform() | Lomax() | Loglogistic():
+            return replace(life, scale=factor * life.scale)
+    return Stretched(life, factor)
 
 
 @dataclass(frozen=True)
@@ -25,6 +55,7 @@ class LifeTemplate:
     rate: Formula | None = None
     modes: tuple["LifeTemplate", ...] = ()
     location: Formula | None = None
+    factor: float = 1.0  # for asking what a longer or shorter life would do; `slopes` ignores it
 
     @cached_property
     def variables(self) -> frozenset[str]:
@@ -48,7 +79,8 @@ class LifeTemplate:
         else:
             life = competing([mode.build(values) for mode in self.modes])
         delay = float(self.location(values)) if self.location else 0.0
-        return Delayed(life, delay) if delay else life
+        life = Delayed(life, delay) if delay else life
+        return life if self.factor == 1 else lasting(life, self.factor)
 
     @quietly
     def slopes(self, values: Values, t: Array) -> dict[str, Array] | None:

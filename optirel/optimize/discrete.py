@@ -191,7 +191,7 @@ class MenuSolver(Solver):
         self, goal: Goal, needed: tuple[float | None, ...], watch: Watch
     ) -> _Answer:
         """Maximise R at the best B-life so far. If no design then has a longer one, none has."""
-        problem, percent = self.problem, percent_of(self.problem.objective) or 0.0
+        percent = percent_of(self.problem.objective) or 0.0
         lives = (s.block.arrangement(s.block.smallest, s.values).life for s, *_ in self.stocks)
         guesses = [life.time_at(np.array([percent / 100]))[0] for life in lives]
         time = min((guess for guess in guesses if 0 < guess < math.inf), default=1.0)

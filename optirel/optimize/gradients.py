@@ -107,7 +107,4 @@ def _wide_rule(system: System) -> Rule:
             "some values of the variables give an infinite MTTF, so it cannot rank designs. "
             "Narrow their ranges, or use a B-life such as `b10`."
         )
-    rule = rule_of(system).halved()
-    first, last = rule.edges[0], min(rule.edges[-1], 680)
-    wider = [first - 12, first - 4, *rule.edges, *(last + np.array([0.7, 1.5, 2.5, 4, 6]))]
-    return Rule(np.unique(wider), rule.tail)
+    return rule_of(system).widened()

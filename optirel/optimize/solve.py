@@ -58,6 +58,10 @@ class Sweeper:
         solver_type, self.reason = choose(problem, solver)
         self.solver = solver_type(problem)
 
+    @property
+    def used(self) -> dict[str, str]:
+        return {"name": self.solver.name, "reason": self.reason}
+
     @cached_property
     def runs(self) -> list[range]:
         count = len(self.problem.goals)

@@ -151,10 +151,8 @@ class Catalogue:
 
     def _formula(self, text: str, column: Column) -> str:
         try:
-            if (
-                (column.unit
-                and not CURRENCY.fullmatch(column.unit))
-                or re.fullmatch(r"[\d.,]+ ?- ?[\d.,]+", text)
+            if (column.unit and not CURRENCY.fullmatch(column.unit)) or re.fullmatch(
+                r"[\d.,]+ ?- ?[\d.,]+", text
             ):
                 raise InputError("")
             self.scope.formula(text, also=["n", "t"])
@@ -194,10 +192,8 @@ class Catalogue:
                 )
             return value / 100 if column.unit and not unit and value > 1 else value
         if meaning == "cost" and column.unit and not CURRENCY.fullmatch(column.unit):
-            if (
-                not re.fullmatch(r"[A-Z]{3}|each|euros?|dollars?|net", column.unit)
-                or (column.unit[0] in "KMT"
-                and CURRENCY.search(column.unit[1:]))
+            if not re.fullmatch(r"[A-Z]{3}|each|euros?|dollars?|net", column.unit) or (
+                column.unit[0] in "KMT" and CURRENCY.search(column.unit[1:])
             ):
                 raise InputError(
                     f"`{column.unit}` in the title is no currency. Give plain prices, and remove it."

@@ -1,0 +1,63 @@
+"""Finished points, appended to a file as they arrive, so that a sweep can be resumed."""
+
+import hashlib
+import json
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from optirel.analysis.describe import design_data, design_from
+from optirel.errors import InputError, Mistake
+from optirel.files import write_atomically
+from optirel.optimize.problem import Goal, Problem
+from optirel.optimize.solution import Solution, assess
+
+_PLAIN = ("status", "bound", "reason", "marginal", "least_budget", "reachable")
+
+
+def fingerprint(*settings: Any) -> str:
+    return hashlib.sha256(json.dumps(settings).encode()).hexdigest()
+
+
+def _key(goal: Goal) -> str:
+    return json.dumps([goal.budget, goal.require])
+
+
+class Checkpoint:
+    """The first line tells the study and the settings. With no `path`, nothing is kept."""
+
+    def __init__(self, path: Path | None, stamp: str, resume: bool) -> None:
+        self.path = path
+        self._saved: dict[str, Any] = {}
+        lines = [json.dumps({"study": stamp})]
+        if path and resume and path.is_file():
+            first, *rest = path.read_text("utf-8", "replace").splitlines() or [""]
+            if first != lines[0]:
+                message = (
+                    "the study, its tables, the solver or optirel's version has changed since "
+                    "this sweep was started. Run it again without --resume."
+                )
+                raise InputError(Mistake(message, str(path)))
+            for line in rest:
+                with suppress(ValueError):  # a crash may have cut the last line short
+                    key, saved = json.loads(line)
+                    self._saved[key] = saved
+                    lines.append(line)
+        self._opening: str | None = "\n".join(lines) + "\n"
+
+    def get(self, problem: Problem, goal: Goal) -> Solution | None:
+        if not (saved := self._saved.get(_key(goal))):
+            return None
+        designs = [assess(problem, design_from(problem, design)) for design in saved["designs"]]
+        return Solution(goal, designs=designs, **{name: saved[name] for name in _PLAIN})
+
+    def add(self, problem: Problem, solution: Solution) -> None:
+        if not self.path or solution.cut_short:
+            return
+        saved = {name: getattr(solution, name) for name in _PLAIN}
+        saved["designs"] = [design_data(problem, found.design) for found in solution.designs]
+        if self._opening:
+            write_atomically(self.path, self._opening)
+            self._opening = None
+        with self.path.open("a", encoding="utf-8") as stream:
+            stream.write(json.dumps([_key(solution.goal), saved]) + "\n")

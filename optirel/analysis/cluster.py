@@ -1,0 +1,117 @@
+"""Solving runs of a sweep's points on Dask: on this machine's cores, or on a cluster."""
+
+import logging
+import tempfile
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+from optirel.analysis.describe import rechecked
+from optirel.errors import CannotCompute, InputError
+from optirel.optimize.solution import Solution
+from optirel.optimize.solve import Sweeper
+from optirel.optimize.watch import Watch
+from optirel.version import __version__
+from optirel.wording import Data
+
+_worker = threading.local()
+
+
+def solve_run(
+    version: str, study: Data, solver: str, points: Sequence[int], seconds: float | None
+) -> tuple[list[tuple[int, Solution]], Data]:
+    """A worker's task. It keeps the last study's menus and tables for its next run."""
+    if version != __version__:
+        raise CannotCompute(
+            f"a worker has optirel {__version__}, not {version}. Install the same on all."
+        )
+    if getattr(_worker, "key", None) != (study, solver):
+        _worker.sweeper, _worker.key = Sweeper(rechecked(study).problem, solver), (study, solver)
+    sweeper: Sweeper = _worker.sweeper
+    goals = [sweeper.problem.goals[i] for i in points]
+    return list(zip(points, sweeper.solve(goals, Watch(seconds, len(goals))))), sweeper.used
+
+
+class Cluster:
+    def __init__(self, client: Any) -> None:
+        self.client = client
+
+    def submit(
+        self, study: Data, solver: str, runs: Sequence[Sequence[int]], time_limit: float | None
+    ) -> list[Any]:
+        threads = max(sum(self.client.nthreads().values()), 1)
+        share = time_limit and time_limit / -(-max(len(runs), 1) // threads)
+        # Large budgets take longest, and starting with them leaves no straggler at the end.
+        return [
+            self.client.submit(
+                solve_run, __version__, study, solver, run, share, priority=run[0], pure=False
+            )
+            for run in reversed(runs)
+        ]
+
+    def arrivals(
+        self, futures: list[Any], watch: Watch
+    ) -> Iterator[tuple[list[tuple[int, Solution]], Data]]:
+        """Dask runs a lost worker's tasks again by itself."""
+        import distributed
+
+        while futures and not watch.overdue and not watch.interrupted:
+            try:
+                done, waiting = distributed.wait(
+                    futures, timeout=0.2, return_when="FIRST_COMPLETED"
+                )
+            except TimeoutError:
+                continue
+            except distributed.client.FutureCancelledError as error:
+                raise _lost(error) from None
+            futures = list(waiting)
+            for future in done:
+                try:
+                    yield future.result()
+                except (distributed.KilledWorker, distributed.CancelledError) as error:
+                    raise _lost(error) from None
+        self.client.cancel(futures)
+
+
+def _lost(error: BaseException) -> CannotCompute:
+    return CannotCompute(
+        f"the cluster could not finish the sweep ({type(error).__name__}). Check its scheduler, "
+        "and its workers' memory; --resume then keeps the finished points."
+    )
+
+
+@contextmanager
+def connected(workers: int, scheduler: str | None) -> Iterator[Cluster | None]:
+    if workers < 1 or (scheduler and workers > 1):
+        raise InputError("give `workers` of 1 or more, or a `scheduler`, but not both.")
+    if workers == 1 and not scheduler:
+        yield None
+        return
+    try:
+        import distributed
+    except ImportError:
+        raise CannotCompute(
+            "--workers and --scheduler need the `cluster` extra. "
+            'In optirel\'s source folder, run: pip install ".[cluster]"'
+        ) from None
+    with ExitStack() as stack:
+        address = scheduler or stack.enter_context(
+            distributed.LocalCluster(
+                n_workers=workers,
+                threads_per_worker=1,
+                host="127.0.0.1",
+                dashboard_address=None,
+                scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+                silence_logs=logging.CRITICAL,
+                local_directory=stack.enter_context(tempfile.TemporaryDirectory()),
+            )
+        )
+        try:
+            client = distributed.Client(address, timeout=10, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(
+                f"no Dask scheduler answers at `{scheduler}` ({error}). Check the address."
+            ) from None
+        with client, client.as_current():
+            yield Cluster(client)

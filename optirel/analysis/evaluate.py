@@ -1,0 +1,312 @@
+"""Everything about one design."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from optirel import limits
+from optirel.analysis import robustness
+from optirel.analysis.describe import design_data, envelope, spend
+from optirel.errors import CannotCompute, InputError, listing, suggest
+from optirel.model import importance, measures
+from optirel.model.ageing import ageing_class, mttf_bound, reliability_bound
+from optirel.model.block import Hot
+from optirel.model.life import Life
+from optirel.model.path_sets import minimal_paths
+from optirel.model.simulate import lifetimes
+from optirel.model.system import System
+from optirel.optimize.problem import Design, Problem, percent_of
+from optirel.study.checking import Checked
+from optirel.study.values import NOT_NEGATIVE, Scope
+from optirel.wording import Data, Terms, joined, percent
+
+_mean_life = lru_cache(maxsize=4096)(measures.mttf)
+
+
+def only_design(problem: Problem) -> Design:
+    if problem.has_choices:
+        open_ = [b.name for b in problem.blocks if not b.is_fixed] + [
+            v.name for v in problem.variables
+        ]
+        raise InputError(
+            f"this needs one design, but the study leaves choices in {listing(open_)}. Give each a "
+            "single value; or run `optirel sweep`, then `optirel evaluate result.json --point N`."
+        )
+    return Design(tuple(block.smallest for block in problem.blocks))
+
+
+def read_time(checked: Checked, written: float | str, what: str) -> float:
+    try:
+        return Scope(checked.time_unit).number(
+            written if isinstance(written, str) else float(written), NOT_NEGATIVE, "time"
+        )
+    except InputError as error:
+        raise InputError(f"{what}: {error}") from None
+
+
+def evaluate(
+    checked: Checked,
+    at: Sequence[float | str] = (),
+    given: float | str | None = None,
+    failure_probability: float | None = None,
+    simulate: int = 0,
+    seed: int = 0,
+) -> dict[str, Any]:
+    problem, design = checked.problem, only_design(checked.problem)
+    if not 0 <= simulate <= limits.SIMULATIONS or simulate == 1 or seed < 0:
+        raise InputError(
+            f"simulate from 2 to {limits.SIMULATIONS:,} lifetimes, with a seed of 0 or more."
+        )
+    _check_probability(failure_probability)
+    system, warnings = problem.system(design), list(checked.warnings)
+    times = [read_time(checked, time, "at") for time in at] or [
+        *filter(None, [problem.mission_time])
+    ]
+    age = None if given is None else read_time(checked, given, "given")
+
+    def attempt(what: str, function: Callable[..., Any], *arguments: Any) -> Any:
+        """One figure that cannot be had does not hold back the rest."""
+        try:
+            return None if system.timeless else function(*arguments)
+        except CannotCompute as error:
+            warnings.append(f"{what} is left out: {error}")
+            return None
+
+    mission = system.survival(np.array([problem.mission]))
+    has_mission = system.timeless or problem.mission_time is not None
+    percents = sorted({1.0, 10.0, 50.0, *filter(None, map(percent_of, problem.measures))})
+    needed = robustness.requirement(checked)
+    when = importance_time(problem, system, times)
+    answer = {
+        "summary": None,
+        "mttf": attempt("The MTTF", measures.mttf, system),
+        "std": attempt("The standard deviation", measures.std, system),
+        "b_lives": {f"{p:g}": attempt("A B-life", measures.b_life, system, p) for p in percents},
+        "reliability": mission.works[0] if has_mission else None,
+        "unreliability": mission.failed[0] if has_mission else None,
+        "ageing": ageing_class(system),
+        "hazard_limit": None if system.timeless else system.outline.final_hazard,
+        "given": age,
+        "at": [
+            _at(system, time, age, failure_probability)
+            | {
+                "mean_residual_life": attempt(
+                    "The mean residual life", measures.mean_residual_life, system, time
+                )
+            }
+            for time in times
+        ],
+        **_sets(problem),
+        "importance_time": None if system.timeless else when,
+        "blocks": _blocks(problem, system, when, attempt),
+        "irrelevant": [problem.blocks[i].name for i in sorted(problem.diagram.irrelevant)],
+        "parts": _parts(problem, design),
+        "duplication": _duplication(system, problem.mission if has_mission else None, attempt),
+        "bounds": attempt("The bounds", _bounds, system, times),
+        "robustness": needed and robustness.against(system, needed),
+        "simulation": _simulation(problem, design, system, times, simulate, seed)
+        if simulate
+        else None,
+        "used": problem.used(design),
+        "spend": spend(problem, design),
+        "design": design_data(problem, design),
+        "warnings": warnings,
+    }
+    result = envelope("evaluate", checked, answer)
+    return result | {"summary": _summary(result)}
+
+
+def importance_time(problem: Problem, system: System, times: Sequence[float] = ()) -> float:
+    """The mission time; or else the first time asked for; or else the median life."""
+    if time := problem.mission_time or next(iter(times), None):
+        return time
+    median = measures.b_life(system, 50)
+    return median if 0 < median < math.inf else 1.0
+
+
+def _at(system: System, time: float, age: float | None, most: float | None) -> dict[str, Any]:
+    t = np.array([time])
+    works, failed = system.survival(t)
+    found = {
+        "time": time,
+        "reliability": works[0],
+        "unreliability": failed[0],
+        "hazard": system.hazard(t)[0],
+    }
+    if age is not None:
+        found["reliability_given_survival"] = measures.given_survival(
+            system, age, np.maximum(t - age, 0)
+        )[0]
+    return found | (robustness.info_gap(failed[0], most) if most else {})
+
+
+def _sets(problem: Problem) -> dict[str, Any]:
+    """The dual system's path sets are this one's cut sets, and the other way round."""
+    found: dict[str, Any] = {}
+    for kind, diagram in (("path", problem.diagram), ("cut", problem.diagram.dual())):
+        sets, found[f"all_{kind}_sets_listed"] = minimal_paths(diagram, limits.LISTED_SETS)
+        found[f"min_{kind}_sets"] = [[problem.blocks[i].name for i in one] for one in sets]
+    return found | {
+        "dual": {"paths": found["min_cut_sets"]} if found["all_cut_sets_listed"] else None
+    }
+
+
+def _blocks(
+    problem: Problem, system: System, time: float, attempt: Callable[..., Any]
+) -> dict[str, Any]:
+    structural = importance.structural(system.diagram)
+    birnbaum, criticality = importance.birnbaum_and_criticality(system, time)
+    causes = (
+        importance.causes(system)
+        if system.timeless
+        else attempt("The causes of failure", importance.causes, system)
+    )
+    works = system.blocks(np.array([time])).works[:, 0]
+    return {
+        block.name: {
+            "cause_of_failure": None if causes is None else causes[i],
+            "structural": structural[i],
+            "standardised_structural": structural[i] / structural.sum(),
+            "birnbaum": birnbaum[i],
+            "criticality": criticality[i],
+            "reliability": works[i],
+            "mttf": None
+            if life.timeless
+            else attempt(f"The MTTF of {block.name}", _mean_life, life),
+        }
+        for i, (block, life) in enumerate(zip(problem.blocks, system.lives))
+    }
+
+
+def part_summary(life: Life) -> dict[str, Any]:
+    if life.timeless:
+        return {
+            "reliability": life.survival(np.ones(1)).works[0],
+            "mean": None,
+            "median": None,
+            "ageing": None,
+        }
+    try:
+        mean = _mean_life(life)
+    except CannotCompute:
+        mean = math.nan
+    return {
+        "reliability": None,
+        "mean": mean,
+        "median": measures.b_life(life, 50),
+        "ageing": ageing_class(life),
+    }
+
+
+def _parts(problem: Problem, design: Design) -> dict[str, Any]:
+    lives = {part.name: part.life for block in problem.blocks for part in block.parts}
+    return {name: part_summary(life.build(design.values)) for name, life in lives.items()}
+
+
+def _duplication(system: System, time: float | None, attempt: Callable[..., Any]) -> dict[str, Any]:
+    """A hot twin for every block, against a hot twin of the whole system."""
+    twins = {
+        "every_block": System(system.diagram, tuple(Hot(((life, 2),), 1) for life in system.lives)),
+        "whole_system": Hot(((system, 2),), 1),
+    }
+    found = {}
+    for name, life in twins.items():
+        works, failed = life.survival(np.array([time])) if time else ([None], [None])
+        mean = attempt("The duplicated MTTF", measures.mttf, life)
+        found[name] = {"mttf": mean, "reliability": works[0], "unreliability": failed[0]}
+    return found
+
+
+def _bounds(system: System, times: Sequence[float]) -> dict[str, Any] | None:
+    """What follows from the blocks' mean lives alone, if no block's hazard ever falls."""
+    if any(
+        ageing_class(life) not in ("IFR", "constant") or life.dead_at_start > 1e-12
+        for life in system.lives
+    ):
+        return None
+    means = np.array([_mean_life(life) for life in system.lives])
+    bounds = reliability_bound(system.diagram, means, np.array(times))
+    return {
+        "mttf": mttf_bound(system.diagram, means),
+        "least_mean": means.min(),
+        "at": [{"time": time, "reliability": bound} for time, bound in zip(times, bounds)],
+    }
+
+
+def _simulation(
+    problem: Problem, design: Design, system: System, times: Sequence[float], runs: int, seed: int
+) -> dict[str, Any]:
+    """Estimates with 95% intervals: normal for the mean, Clopper and Pearson's for R."""
+    drawn = lifetimes(problem.structure, problem.arrangements(design), runs, seed)
+    mean = None
+    if measures.has_moment(system):
+        # With an infinite variance the usual interval is far too narrow, so none is given.
+        error = (
+            special.ndtri(0.975) * drawn.std(ddof=1) / math.sqrt(runs)
+            if measures.has_moment(system, 2)
+            else None
+        )
+        mean = {
+            "estimate": drawn.mean(),
+            "interval": error and [drawn.mean() - error, drawn.mean() + error],
+        }
+    found = []
+    for time in times or [1.0] * system.timeless:
+        k = int((drawn > time).sum())
+        low = special.betaincinv(k, runs - k + 1, 0.025) if k else 0.0
+        high = special.betaincinv(k + 1, runs - k, 0.975) if k < runs else 1.0
+        found.append(
+            {"time": time if times else None, "estimate": k / runs, "interval": [low, high]}
+        )
+    return {"runs": runs, "seed": seed, "mttf": mean, "reliability": found}
+
+
+def _check_probability(most: float | None) -> None:
+    if most is not None and not 0 < most < 1:
+        raise InputError(f"the failure probability is {most:g}. Give one above 0 and below 1.")
+
+
+def info_gap_at(checked: Checked, time: float | str, most: float) -> dict[str, float]:
+    _check_probability(most)
+    system = checked.problem.system(only_design(checked.problem))
+    failed = system.survival(np.array([read_time(checked, time, "time")])).failed[0]
+    return {name: float(h) for name, h in robustness.info_gap(failed, most).items()}
+
+
+def joint_importance(checked: Checked, first: str, second: str, at: float | str | None) -> float:
+    problem, names = checked.problem, [block.name for block in checked.problem.blocks]
+    system = problem.system(only_design(problem))
+    for name in (first, second):
+        if name not in names:
+            raise InputError(f"there is no block `{name}`. {suggest(name, names)}")
+    if first == second:
+        raise InputError("joint importance is of a pair. Name two different blocks.")
+    time = importance_time(problem, system) if at is None else read_time(checked, at, "at")
+    return importance.joint(system, names.index(first), names.index(second), time)
+
+
+def _summary(result: Data) -> str:
+    terms, facts = Terms(result), []
+    if result["mttf"] is not None:
+        facts.append(
+            "an infinite MTTF" if result["mttf"] == "inf" else terms.phrase("mttf", result["mttf"])
+        )
+    if result["reliability"] is not None:
+        facts.append(terms.phrase("reliability", result["reliability"], result["unreliability"]))
+    elif not facts:
+        facts.append(terms.phrase("b50", result["b_lives"]["50"]))
+    cost = result["used"].get("cost")
+    opening = f"For {terms.phrase('cost', cost)} this" if cost else "This"
+    text = f"{opening} design gives {' and '.join(facts)}."
+    shares = {name: block["cause_of_failure"] or 0 for name, block in result["blocks"].items()}
+    if len(shares) > 1 and (most := max(shares.values())):
+        leaders = [
+            name for name, share in shares.items() if math.isclose(share, most, rel_tol=1e-6)
+        ]
+        verb = "each cause" if len(leaders) > 1 else "causes"
+        text += f" Most often it fails through {joined(leaders)}, which {verb} {percent(most)} of failures."
+    return text

@@ -1,0 +1,31 @@
+"""Ben-Haim's info-gap robustness, where the life density may be out by a fraction h.
+
+The requirement is that the failure probability by a time t is at most c.
+"""
+
+import numpy as np
+
+from optirel.model.life import Array, Life, quietly
+from optirel.study.checking import Checked
+
+
+@quietly
+def info_gap(failed: Array | float, most: float) -> dict[str, Array]:
+    """The most h that the requirement survives, and the least at which it could be met."""
+    ratio = np.divide(most, failed)
+    return {"robustness": np.maximum(ratio - 1, 0), "opportuneness": np.maximum(1 - ratio, 0)}
+
+
+def requirement(checked: Checked) -> tuple[float, float] | None:
+    """The study's t and c: those under `robustness`, or else its mildest required reliability."""
+    problem = checked.problem
+    if checked.requirement or "reliability" not in problem.goals[0].require:
+        return checked.requirement
+    least = min(goal.require["reliability"] for goal in problem.goals)
+    return problem.mission, float(f"{1 - least:.12g}")
+
+
+def against(life: Life, needed: tuple[float, float]) -> dict[str, object]:
+    time, most = needed
+    failed = life.survival(np.array([time])).failed[0]
+    return {"time": time, "probability": most, **info_gap(failed, most)}

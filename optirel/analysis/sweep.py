@@ -1,0 +1,201 @@
+"""The best design at each budget or target."""
+
+import math
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from optirel.analysis import robustness
+from optirel.analysis.advice import with_recommendation
+from optirel.analysis.checkpoint import Checkpoint, fingerprint
+from optirel.analysis.cluster import Cluster
+from optirel.analysis.describe import design_data, envelope, spend
+from optirel.analysis.staircase import every_step, frontier_problem
+from optirel.errors import InputError
+from optirel.optimize.problem import Goal, Problem
+from optirel.optimize.solution import Assessment, Solution
+from optirel.optimize.solve import Sweeper, shared_between_points
+from optirel.optimize.watch import Watch
+from optirel.study.checking import Checked
+from optirel.version import __version__
+
+# Told the points done, the points in all if that is known, and the gap of the one in hand.
+Progress: TypeAlias = Callable[[int, int | None, float | None], None]
+
+
+@dataclass(frozen=True)
+class Options:
+    solver: str = "auto"
+    time_limit: float | None = None  # for the whole sweep
+    every_design: bool = False
+    checkpoint: Path | None = None
+    resume: bool = False
+
+    def __post_init__(self) -> None:
+        if self.time_limit is not None and not self.time_limit > 0:
+            raise InputError(f"the time limit is {self.time_limit:g}. Give seconds above 0.")
+
+
+class Sweep:
+    """Once made, its work is queued on the cluster, so several studies can share one."""
+
+    def __init__(self, checked: Checked, options: Options, cluster: Cluster | None = None) -> None:
+        self.checked, self.options, problem = checked, options, checked.problem
+        self.sweeper = Sweeper(problem, options.solver)
+        self.used = self.sweeper.used
+        stamp = fingerprint(checked.data, options.solver, options.every_design, __version__)
+        self.checkpoint = Checkpoint(options.checkpoint, stamp, options.resume)
+        self.solutions: dict[int, Solution] = {}
+        # Each step of an exact frontier starts from the one before, so it stays in this process.
+        self.cluster = None if options.every_design else cluster
+        for i, goal in enumerate(() if options.every_design else problem.goals):
+            if saved := self.checkpoint.get(problem, goal):
+                self.solutions[i] = saved
+        left = ([i for i in run if i not in self.solutions] for run in self.sweeper.runs)
+        self.runs = [run for run in left if run]
+        if self.cluster:
+            self.futures = self.cluster.submit(
+                checked.data, options.solver, self.runs, options.time_limit
+            )
+
+    def finish(self, progress: Progress | None = None) -> dict[str, Any]:
+        checked, tell = self.checked, progress or (lambda *_: None)
+        total = None if self.options.every_design else len(checked.problem.goals)
+        watch = Watch(self.options.time_limit, sum(map(len, self.runs)))
+        watch.on_gap = lambda gap: tell(len(self.solutions), total, gap)
+        arrivals, swept = self._arrivals(watch), _swept(checked.problem)
+        with _stopping_on_interrupt(watch):
+            if self.options.every_design:
+                problem, resource = frontier_problem(self.sweeper, swept, watch)
+                checked, sweeper = (
+                    replace(checked, problem=problem),
+                    Sweeper(problem, self.options.solver),
+                )
+                arrivals = enumerate(every_step(sweeper, resource, self.checkpoint, watch))
+                along = {"section": "budget", "name": resource}
+                swept = [along, *(axis for axis in _swept(problem) if axis != along)]
+            tell(len(self.solutions), total, None)
+            for index, solution in arrivals:
+                self.solutions[index] = solution
+                tell(len(self.solutions), total, None)
+        solutions = self._in_order(total)
+        answer = {
+            "solver": self.used,
+            "swept": swept,
+            "every_design": self.options.every_design,
+            "stopped": "interrupted" if watch.interrupted else None,
+            "points": [point_data(checked, solution) for solution in solutions],
+        }
+        if not watch.interrupted and (
+            any(s.cut_short for s in solutions) or (not total and watch.overdue)
+        ):
+            answer["stopped"] = "time limit"
+        return with_recommendation(envelope("sweep", checked, answer))
+
+    def _arrivals(self, watch: Watch) -> Iterator[tuple[int, Solution]]:
+        problem = self.checked.problem
+        if self.cluster:
+            for solved, self.used in self.cluster.arrivals(self.futures, watch):  # noqa: B020
+                for index, solution in solved:
+                    self.checkpoint.add(problem, solution)
+                    yield index, solution
+            return
+        for run in self.runs:
+            for index, solution in zip(
+                run, self.sweeper.solve([problem.goals[i] for i in run], watch)
+            ):
+                self.checkpoint.add(problem, solution)
+                self.used = self.sweeper.used
+                yield index, solution
+
+    def _in_order(self, total: int | None) -> list[Solution]:
+        if total is None:
+            return list(self.solutions.values())[::-1]
+        goals = self.checked.problem.goals
+        return shared_between_points(
+            [self.solutions.get(i) or _not_reached(goal) for i, goal in enumerate(goals)]
+        )
+
+
+def _not_reached(goal: Goal) -> Solution:
+    return Solution(
+        goal, "unknown", reason="The run was stopped before this point.", cut_short=True
+    )
+
+
+@contextmanager
+def _stopping_on_interrupt(watch: Watch) -> Iterator[None]:
+    """The first Ctrl-C keeps what has been found. A second acts as usual."""
+    usual = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or not callable(usual):
+        yield
+        return
+
+    def stop(*_: object) -> None:
+        watch.interrupt()
+        signal.signal(signal.SIGINT, usual)
+
+    signal.signal(signal.SIGINT, stop)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)
+
+
+def _swept(problem: Problem) -> list[dict[str, str]]:
+    """The keys that take several values, the one that varies slowest first."""
+    first, changes = problem.goals[0], {}
+    for i, goal in enumerate(problem.goals):
+        for section in ("budget", "require"):
+            for name, value in getattr(goal, section).items():
+                if value != getattr(first, section)[name]:
+                    changes.setdefault((section, name), i)
+    ordered = sorted(changes, key=lambda key: -changes[key])
+    return [{"section": section, "name": name} for section, name in ordered]
+
+
+def _found(problem: Problem, found: Assessment) -> dict[str, Any]:
+    return {
+        "value": found.value,
+        "used": found.used,
+        "measures": found.measures,
+        "unreliability": found.unreliability,
+        "design": design_data(problem, found.design),
+    }
+
+
+def point_data(checked: Checked, solution: Solution) -> dict[str, Any]:
+    problem, best = checked.problem, solution.best
+    point: dict[str, Any] = {
+        "budget": solution.goal.budget,
+        "require": solution.goal.require,
+        "status": solution.status,
+        "value": None,
+        "bound": solution.bound,
+        "gap": None,
+        "reason": solution.reason,
+    }
+    if not best:
+        unmet = {"least_budget": solution.least_budget, "reachable": solution.reachable}
+        return point | {"used": {}, "design": None, **unmet}
+    if solution.bound is not None:
+        distance = 0 if solution.bound == best.value else abs(solution.bound - best.value)
+        point["gap"] = distance and (distance / best.value if best.value else math.inf)
+    values = best.design.values
+    point |= _found(problem, best) | {
+        "spend": spend(problem, best.design),
+        "marginal": solution.marginal,
+        "on_bound": {
+            v.name: "min" if values[v.name] == v.low else "max"
+            for v in problem.variables
+            if values[v.name] in (v.low, v.high)
+        },
+        "runners_up": [_found(problem, found) for found in solution.designs[1:]],
+    }
+    if needed := robustness.requirement(checked):
+        point["robustness"] = robustness.against(problem.system(best.design), needed)
+    return point

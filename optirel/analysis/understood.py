@@ -1,0 +1,50 @@
+"""What a study was taken to mean, for its author to check."""
+
+from typing import Any
+
+from optirel.analysis.describe import envelope
+from optirel.analysis.evaluate import part_summary
+from optirel.optimize.polish import Coordinates
+from optirel.optimize.solve import Sweeper
+from optirel.study.checking import Checked
+
+
+def understood(checked: Checked) -> dict[str, Any]:
+    """Parts with variables are shown at the middle of their ranges."""
+    problem = checked.problem
+    coordinates = Coordinates(problem.variables)
+    values = coordinates.values(coordinates.at(0.5))
+    parts = {part.name: part for block in problem.blocks for part in block.parts}
+    answer = {
+        "solver": Sweeper(problem).used if problem.has_choices else None,
+        "point_count": len(problem.goals),
+        **{
+            section: {
+                name: sorted({getattr(goal, section)[name] for goal in problem.goals})
+                for name in getattr(problem.goals[0], section)
+            }
+            for section in ("budget", "require")
+        },
+        "variables": {
+            v.name: {"min": v.low, "max": v.high, "shown_at": values[v.name]}
+            for v in problem.variables
+        },
+        "parts": {
+            name: part_summary(part.life.build(values))
+            | {"uses": dict(zip(problem.resources, part.prices.of(1, values)))}
+            for name, part in parts.items()
+        },
+        "blocks": {
+            block.name: {
+                "parts": [part.name for part in block.parts],
+                "mixing": block.mixing,
+                "units": {
+                    "min": block.sizes[0],
+                    "max": None if block.open_ended else block.sizes[-1],
+                },
+                "redundancy": block.modes,
+            }
+            for block in problem.blocks
+        },
+    }
+    return envelope("check", checked, answer)

@@ -1,0 +1,109 @@
+"""The answer to a question: its data, its files, and how a notebook shows it."""
+
+import copy
+import json
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from optirel.analysis import review
+from optirel.analysis.describe import study_with
+from optirel.errors import InputError
+from optirel.files import as_json, write_atomically
+from optirel.study.findings import Findings, Source
+from optirel.study.loading import from_data, read_result
+from optirel.study.schema import Study
+from optirel.wording import points_of
+
+
+class Result:
+    """Each key of `to_dict()` is also an attribute: `result.mttf`, `result.points`."""
+
+    def __init__(self, data: dict[str, Any]) -> None:
+        self._data = data
+        self._review: dict[str, Any] | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints and `result.json` holds."""
+        return copy.deepcopy(self._data)
+
+    def __getattr__(self, key: str) -> Any:
+        if key.startswith("_") or key not in self._data:
+            raise AttributeError(f"this result has no {key!r}")
+        return self._data[key]
+
+    def __dir__(self) -> list[str]:
+        return ["to_dict", "save", "study_at", *self._data]
+
+    def __repr__(self) -> str:
+        gist = next(
+            filter(None, map(self._data.get, ("recommendation", "summary", "study_line"))), ""
+        )
+        return f"<optirel {self.kind} of {self.name!r}. {gist}>"
+
+    def _repr_html_(self) -> str:
+        from optirel.report.page import notebook_view
+
+        return notebook_view(self._data)
+
+    def study_at(self, index: int | None = None) -> Study:
+        """The design of `points[index]`, or the recommended one, as a study with no choices."""
+        points = points_of(self._data)
+        if index is None:
+            index = (self._data.get("recommended") or {"point": 0})["point"]
+        if not -len(points) <= index < len(points):
+            raise InputError(
+                f"there is no such point: this result has {len(points)}. Choose one of them."
+            )
+        if not points[index]["design"]:
+            raise InputError(f"that point has no design. {points[index]['reason']}")
+        return from_data(study_with(self._data, points[index]["design"]), Findings(Source()))
+
+    def _reviewed(self, seconds: float | None = None) -> dict[str, Any]:
+        """With no `seconds`, the review in hand will do, and nothing is solved for a new one."""
+        if self._review is None or seconds is not None:
+            self._review = {} if self.kind == "fit" else review.review(self._data, seconds or 0)
+        return self._review
+
+    def save(
+        self,
+        folder: str | Path,
+        *,
+        formats: Sequence[str] | str = ("png", "svg"),
+        report: bool = True,
+        sensitivity: float | None = None,
+    ) -> list[Path]:
+        """Write `result.json`, tables, figures and `report.html`, and return their paths.
+
+        `sensitivity` is the seconds to spend solving again with other lives.
+        """
+        from optirel.report.folder import check_formats, write_folder
+
+        folder, formats = (
+            Path(folder),
+            check_formats([formats] if isinstance(formats, str) else formats),
+        )
+        written = [write_atomically(folder / "result.json", as_json(self._data))]
+        if sensitivity is None and self._review is None:
+            sensitivity = review.SECONDS
+        reviewed = {}
+        if report or not points_of(self._data):
+            reviewed = self._reviewed(sensitivity if report else None)
+        if report and reviewed:
+            written.append(
+                write_atomically(folder / "review.json", as_json(reviewed, compact=True))
+            )
+        return written + write_folder(folder, self._data, reviewed, formats, report)
+
+
+def load_result(path: str | Path) -> Result:
+    """A saved `result.json`, or the folder that holds one."""
+    path = Path(path)
+    path = path / "result.json" if path.is_dir() else path
+    result = Result(read_result(path))
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        saved = json.loads(path.with_name("review.json").read_text("utf-8"))
+        if saved["result"] == review.stamp(result._data):
+            result._review = saved
+    return result
