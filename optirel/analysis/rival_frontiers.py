@@ -44,6 +44,7 @@ def frontiers(
     free = {k: v for k, v in sweeps["free"].items() if k not in ("points", "study")}
     result = free | {
         "kind": "compare",
+        "best_design": free["recommendation"],
         "warnings": list(checked.warnings),
         "stopped": next(filter(None, (sweep["stopped"] for sweep in sweeps.values())), None),
         "modes": {block.name: list(block.modes) for block in restricted["free"].problem.blocks},

@@ -1,0 +1,285 @@
+"""The commands and their options. The work is imported only once a command runs."""
+
+import os
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from optirel.errors import OptirelError
+from optirel.version import __version__
+
+app = typer.Typer(
+    help="Redundancy allocation with proven optima. Start with `optirel init`.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+)
+
+StudyFile = Annotated[Path, Argument(metavar="STUDY", help="A YAML or JSON study.", readable=False)]
+Out = Annotated[
+    Path | None, Option(metavar="DIR", help="Where files go. [default: results/<stem>]")
+]
+Json = Annotated[bool, Option("--json", help="Print the result as JSON, and nothing else.")]
+Formats = Annotated[
+    list[str] | None,
+    Option("--format", metavar="KIND", help="png, svg or pdf; may be repeated. [default: png,svg]"),
+]
+NoReport = Annotated[bool, Option("--no-report", help="Skip report.html and its figures.")]
+Solver = Annotated[str, Option(metavar="NAME", help="auto, exact, milp, slsqp or optuna.")]
+TimeLimit = Annotated[
+    float | None,
+    Option(metavar="SECONDS", help="Stop then, with the best designs so far and their gaps."),
+]
+Recommend = Annotated[
+    float | None,
+    Option(metavar="BUDGET", help="Recommend the best design within this, not the knee."),
+]
+Sensitivity = Annotated[
+    float | None,
+    Option(
+        metavar="SECONDS",
+        min=0,
+        help="Time for solving again with other lives, for the report. [default: 1]",
+    ),
+]
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        print(f"optirel {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, Option("--version", callback=_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def init(
+    example: Annotated[
+        str, Argument(help="An example's name, or a file name for the starter.")
+    ] = "study.yaml",
+    out: Annotated[Path, Option(metavar="DIR", help="Where files go.")] = Path(),
+    list_: Annotated[bool, Option("--list", help="List the examples.")] = False,
+    schema: Annotated[
+        bool, Option("--schema", help="Write only the JSON Schema, for editors.")
+    ] = False,
+) -> None:
+    """Write a commented starter study, or an example."""
+    from optirel.cli import starters
+
+    if list_:
+        starters.show_examples()
+    else:
+        starters.write(None if schema else example, out)
+
+
+@app.command()
+def check(study: StudyFile, json: Json = False) -> None:
+    """Report every mistake in a study, or say what was understood."""
+    from optirel.cli import commands
+
+    commands.check(study, json)
+
+
+@app.command()
+def sweep(
+    studies: Annotated[
+        list[Path], Argument(metavar="STUDY...", help="YAML or JSON studies.", readable=False)
+    ],
+    solver: Solver = "auto",
+    time_limit: TimeLimit = None,
+    every_design: Annotated[
+        bool, Option("--all", help="List every design that no cheaper one beats.")
+    ] = False,
+    recommend: Recommend = None,
+    workers: Annotated[int, Option(metavar="N", min=1, max=512, help="Use this many cores.")] = 1,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Use this Dask cluster.")
+    ] = None,
+    resume: Annotated[
+        bool, Option("--resume", help="Keep the finished points of an earlier run.")
+    ] = False,
+    sensitivity: Sensitivity = None,
+    out: Out = None,
+    json: Json = False,
+    formats: Formats = None,
+    no_report: NoReport = False,
+) -> None:
+    """Find the best design for each budget or target."""
+    from optirel.cli import commands
+
+    output = commands.Output(out, json, formats, not no_report, sensitivity)
+    options = commands.Options(solver, time_limit, every_design, resume=resume)
+    commands.sweep(studies, options, recommend, workers, scheduler, output)
+
+
+@app.command()
+def evaluate(
+    study: StudyFile,
+    at: Annotated[
+        list[str] | None,
+        Option(metavar="TIME", help="May be repeated. [default: the mission time]"),
+    ] = None,
+    given: Annotated[
+        str | None,
+        Option(metavar="AGE", help="Also give R for a system that has reached this age."),
+    ] = None,
+    point: Annotated[
+        int | None,
+        Option(
+            metavar="N", min=1, help="With a sweep's result.json as STUDY: which point's design."
+        ),
+    ] = None,
+    simulate: Annotated[int, Option(metavar="N", help="Draw N lifetimes as a second opinion.")] = 0,
+    seed: Annotated[int, Option(help="For --simulate.")] = 0,
+    failure_probability: Annotated[
+        float | None, Option(metavar="C", help="Give the info-gap robustness of Q(t) <= C.")
+    ] = None,
+    out: Out = None,
+    json: Json = False,
+    formats: Formats = None,
+    no_report: NoReport = False,
+) -> None:
+    """Say everything about one design."""
+    from optirel import api
+    from optirel.cli import commands
+
+    output = commands.Output(out, json, formats, not no_report)
+    design, folder = commands.design_in(study, point, "evaluate")
+    result = api.evaluate(
+        design,
+        at,
+        given=given,
+        failure_probability=failure_probability,
+        simulate=simulate,
+        seed=seed,
+    )
+    output.deliver(result, folder)
+
+
+@app.command()
+def compare(
+    study: StudyFile,
+    block: Annotated[
+        list[str] | None, Option(metavar="NAME", help="Only this block; may be repeated.")
+    ] = None,
+    point: Annotated[
+        int | None,
+        Option(
+            metavar="N", min=1, help="With a sweep's result.json as STUDY: which point's design."
+        ),
+    ] = None,
+    solver: Solver = "auto",
+    time_limit: TimeLimit = None,
+    sensitivity: Sensitivity = None,
+    out: Out = None,
+    json: Json = False,
+    formats: Formats = None,
+    no_report: NoReport = False,
+) -> None:
+    """Decide between warm and cold spares, and where the next one goes."""
+    from optirel.cli import commands
+
+    output = commands.Output(out, json, formats, not no_report, sensitivity)
+    commands.compare(study, point, block or (), commands.Options(solver, time_limit), output)
+
+
+@app.command()
+def fit(
+    data: Annotated[
+        Path,
+        Argument(metavar="DATA", help="A CSV, TSV or xlsx table of life data.", readable=False),
+    ],
+    dist: Annotated[
+        str | None,
+        Option(
+            metavar="LIFE",
+            help="exponential, weibull, gamma, lognormal or normal. [default: the best by AIC]",
+        ),
+    ] = None,
+    confidence: Annotated[float, Option(help="Of the intervals.")] = 0.95,
+    out: Out = None,
+    json: Json = False,
+    formats: Formats = None,
+) -> None:
+    """Fit a life to test or field data."""
+    from optirel import api
+    from optirel.cli import commands
+
+    output = commands.Output(out, json, formats)
+    output.deliver(api.fit(data, dist, confidence=confidence), commands.folder_for(data))
+
+
+@app.command()
+def report(
+    result: Annotated[
+        Path, Argument(metavar="RESULT", help="A saved result.json.", readable=False)
+    ],
+    recommend: Recommend = None,
+    sensitivity: Annotated[
+        float | None,
+        Option(metavar="SECONDS", min=0, help="Solve again with other lives, for this long."),
+    ] = None,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Where files go. [default: beside RESULT]")
+    ] = None,
+    formats: Formats = None,
+) -> None:
+    """Rebuild the report and figures from a saved result, without solving again."""
+    from optirel.cli import commands
+
+    commands.report(result, recommend, commands.Output(out, False, formats, True, sensitivity))
+
+
+@app.command()
+def serve(
+    host: Annotated[str, Option(help="Any address but loopback needs a token.")] = "127.0.0.1",
+    port: Annotated[int, Option(min=0, max=65535)] = 8000,
+    data: Annotated[Path, Option(metavar="DIR", help="Where jobs are kept.")] = Path(
+        "optirel-data"
+    ),
+    token: Annotated[
+        str | None,
+        Option(envvar="OPTIREL_TOKEN", help="What clients must send as `Authorization: Bearer`."),
+    ] = None,
+    workers: Annotated[int, Option(metavar="N", min=1, help="Jobs at a time.")] = max(
+        2, min(os.cpu_count() or 2, 8)
+    ),
+    time_limit: Annotated[float, Option(metavar="SECONDS", min=1, help="For each job.")] = 600,
+    memory_limit: Annotated[int, Option(metavar="MB", min=50, help="For each job.")] = 2048,
+    queue_limit: Annotated[int, Option(metavar="N", min=1, help="Jobs that may wait.")] = 1000,
+) -> None:
+    """Run as a service for a team, with a web page."""
+    try:
+        from optirel.service.server import Settings, run
+    except ModuleNotFoundError as error:
+        raise OptirelError(
+            f"`serve` needs the `service` extra ({error.name} is missing). "
+            'In optirel\'s source folder, run: pip install ".[service]"'
+        ) from None
+    run(Settings(data, host, port, token, workers, time_limit, memory_limit, queue_limit))
+
+
+def main() -> None:
+    # The arrays are small, so more BLAS threads only cost time at start and fight over cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    try:
+        app(prog_name="optirel")
+    except OptirelError as error:
+        from optirel.cli.terminal import printable
+
+        print(printable(str(error)), file=sys.stderr)
+        sys.exit(2)

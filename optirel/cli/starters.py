@@ -1,0 +1,39 @@
+"""`optirel init`: a study to start from."""
+
+from pathlib import Path
+
+from optirel import examples
+from optirel.errors import InputError, suggest
+from optirel.files import write_atomically
+
+_SCHEMA = Path(examples.__file__).with_name("study.schema.json")
+
+
+def show_examples() -> None:
+    for name in examples.names():
+        first_line = examples.files(name)[f"{name}.yaml"].partition("\n")[0]
+        print(f"{name:18}{first_line.removeprefix('# ')}")
+
+
+def write(wanted: str | None, folder: Path) -> None:
+    """`wanted` is an example's name, a file name for the starter, or None for the schema."""
+    if wanted is None:
+        path = write_atomically(folder / _SCHEMA.name, _SCHEMA.read_bytes())
+        print(f"Wrote {path}. Start a study with:  # yaml-language-server: $schema={path.name}")
+        return
+    if wanted.endswith((".yaml", ".yml")):
+        files = {wanted: examples.files("starter")["starter.yaml"]}
+    elif wanted in examples.names():
+        files = examples.files(wanted)
+    else:
+        raise InputError(f"there is no example `{wanted}`. {suggest(wanted, examples.names())}")
+    paths = {folder / name: text for name, text in files.items()}
+    for path in paths:
+        if path.exists():
+            raise InputError(
+                f"{path} already exists. Move it, or choose another folder with --out."
+            )
+    for path, text in paths.items():
+        print(f"Wrote {write_atomically(path, text)}")
+    study = next(iter(paths))
+    print(f"Next:  optirel {'sweep' if 'budget:' in paths[study] else 'evaluate'} {study}")

@@ -1,0 +1,113 @@
+"""Tables, sentences and progress on a terminal. Users' text is never read as markup."""
+
+import re
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from rich import box
+from rich.console import Console
+from rich.table import Table as RichTable
+from rich.text import Text
+
+from optirel.report.display import Table
+from optirel.report.summaries import summary
+from optirel.wording import Data, percent
+
+_DIGITS = 7
+_QUIET_SECONDS = 1.0  # work that ends sooner shows no progress
+_LOG_SECONDS = 10.0  # between lines of progress, where there is no terminal
+
+
+def printable(text: str) -> str:
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]", "?", text)
+
+
+def _console(stderr: bool = False) -> Console:
+    wide = None if (sys.stderr if stderr else sys.stdout).isatty() else 160
+    return Console(stderr=stderr, width=wide, highlight=False, markup=False, emoji=False)
+
+
+def _table(table: Table) -> RichTable:
+    drawn = RichTable(
+        box=box.SIMPLE_HEAD,
+        show_header=bool(table.columns[0]),
+        show_edge=False,
+        pad_edge=False,
+        collapse_padding=True,
+    )
+    for i, (column, numeric) in enumerate(zip(table.columns, table.numeric)):
+        # A title wraps and a number never does, so a number's column is as wide as it needs.
+        width = (
+            max(len(word) for word in (*column.split(), *(row[i] for row in table.rows)))
+            if numeric
+            else None
+        )
+        drawn.add_column(
+            Text(column),
+            justify="right" if numeric else "left",
+            width=width,
+            min_width=width,
+            overflow="fold",
+        )
+    for row in table.rows:
+        drawn.add_row(*map(Text, row), style="bold" if row[0].startswith("★") else None)
+    return drawn
+
+
+def show(result: Data, written: Sequence[Path] = ()) -> None:
+    console, (items, conclusion) = _console(), summary(result, _DIGITS)
+    console.print(printable(result["name"]), style="bold underline")
+    after_table = True
+    for item in items:
+        if isinstance(item, str):
+            console.print("\n" * after_table + item, soft_wrap=True)
+        elif item.rows:
+            console.print(f"\n{item.title}", style="bold")
+            console.print(_table(item))
+            if item.note:
+                console.print(item.note, style="dim", soft_wrap=True)
+        after_table = not isinstance(item, str)
+    if written:
+        report = " Open report.html first." * any(path.name == "report.html" for path in written)
+        console.print(
+            f"\nWrote {len(written)} files to {written[0].parent}.{report}", soft_wrap=True
+        )
+    console.print(f"\n{conclusion}", style="bold", soft_wrap=True)
+
+
+def warn(warnings: Sequence[str]) -> None:
+    for warning in warnings:
+        print(f"Warning: {printable(warning)}", file=sys.stderr)
+
+
+@contextmanager
+def progress(name: str) -> Iterator[Callable[[int, int | None, float | None], None]]:
+    """A bar on a terminal, and an occasional line in a log. Both go to standard error."""
+    from rich import progress as bars
+
+    console = _console(stderr=True)
+    columns = (
+        bars.TextColumn("{task.description}", markup=False),
+        bars.BarColumn(),
+        bars.TimeElapsedColumn(),
+    )
+    bar = bars.Progress(*columns, console=console, transient=True)
+    task, due = bar.add_task(name, total=None), time.monotonic() + _QUIET_SECONDS
+
+    def tell(done: int, total: int | None, gap: float | None) -> None:
+        nonlocal due
+        text = f"{printable(name)}: {done}{f' of {total}' if total else ''} points"
+        text += f", gap {percent(gap, 2)}" if gap is not None and gap == gap else ""
+        bar.update(task, completed=done, total=total, description=text)
+        if time.monotonic() > due and done != total:
+            due = time.monotonic() + _LOG_SECONDS
+            bar.start() if console.is_terminal else console.print(text)
+
+    try:
+        yield tell
+    finally:
+        if bar.live.is_started:
+            bar.stop()

@@ -1,0 +1,64 @@
+"""Each figure from Python. A function draws on `ax`, or on a new pyplot figure, and returns it."""
+
+from typing import Protocol
+
+from matplotlib.axes import Axes
+
+from optirel.errors import InputError, listing
+from optirel.report.figures.style import styled
+from optirel.report.gallery import pictures
+from optirel.results import Result
+
+__all__ = [
+    "causes",
+    "diagram",
+    "frontier",
+    "gains",
+    "hazard",
+    "probability",
+    "reliability",
+    "robustness",
+    "spend",
+    "tornado",
+    "ttt",
+    "variables",
+]
+
+
+def _plot(name: str, description: str) -> "_Plot":
+    def plot(result: Result, ax: Axes | None = None) -> Axes:
+        picture = pictures(result._data, {}).get(name)
+        if not picture:
+            gallery = pictures(result._data, result._reviewed())
+            if not (picture := gallery.get(name)):
+                raise InputError(
+                    f"this result has no `{name}` figure. Choose from {listing(gallery, 'or')}."
+                )
+        if ax is None:
+            from matplotlib import pyplot
+
+            with styled():
+                ax = pyplot.figure(figsize=picture.size, layout="constrained").add_subplot()
+        return picture.on(ax)
+
+    plot.__name__ = plot.__qualname__ = name
+    plot.__doc__ = description
+    return plot
+
+
+class _Plot(Protocol):
+    def __call__(self, result: Result, ax: Axes | None = None) -> Axes: ...
+
+
+frontier = _plot("frontier", "The objective against the budget or target; a map if two are swept.")
+variables = _plot("variables", "The best value of each continuous variable at each point.")
+spend = _plot("spend", "What each block takes of the swept resource at each point.")
+diagram = _plot("diagram", "The block diagram of the recommended design, or of the only one.")
+reliability = _plot("reliability", "R(t) of the design, and with a warm or a cold spare.")
+hazard = _plot("hazard", "The hazard of the design, and with a warm or a cold spare.")
+causes = _plot("causes", "Each block's share of system failures.")
+gains = _plot("gains", "The gain from one more unit in each block, warm and cold.")
+tornado = _plot("tornado", "The objective with each part's life shorter and longer.")
+robustness = _plot("robustness", "Info-gap robustness and opportuneness of the rival designs.")
+probability = _plot("probability", "A fit's probability plot.")
+ttt = _plot("ttt", "A fit's total-time-on-test plot.")

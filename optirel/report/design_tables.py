@@ -1,0 +1,267 @@
+"""One design in tables: its evaluation, its next spare, and its review."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from optirel.report.display import Item, Table
+from optirel.wording import Data, Terms, digits, joined, percent, probability
+
+_MOST_SETS = 30
+_AGEING = {
+    "IFR": "IFR: the hazard rises",
+    "DFR": "DFR: the hazard falls",
+    "constant": "constant hazard",
+    "bathtub": "bathtub: the hazard falls, then rises",
+    "neither": "neither IFR nor DFR",
+}
+
+
+def _with_unit(title: str, unit: str) -> str:
+    return f"{title} ({unit})" if unit else title
+
+
+def life_facts(result: Data, count: int) -> Table:
+    terms = Terms(result)
+    facts = {
+        "MTTF": terms.time(result["mttf"], count),
+        "Standard deviation": terms.time(result["std"], count),
+        **{f"B{p} life": terms.time(life, count) for p, life in result["b_lives"].items()},
+        terms.title("reliability"): probability(
+            result["reliability"], result["unreliability"], count
+        ),
+        "Unreliability": digits(result["unreliability"], count),
+        "Ageing": _AGEING.get(result["ageing"]),
+        "The hazard's limit": terms.rate(result["hazard_limit"], count),
+        **{
+            terms.title(name): digits(amount, 7)
+            for name, amount in result["used"].items()
+            if amount
+        },
+    }
+    if gap := result["robustness"]:
+        need = f"Q({terms.time(gap['time'])}) ≤ {digits(gap['probability'])}"
+        facts |= {
+            f"{name.capitalize()} of {need}": digits(gap[name], count)
+            for name in ("robustness", "opportuneness")
+        }
+    return Table.of_facts("The system", facts)
+
+
+def times_table(result: Data, count: int) -> Table:
+    terms = Terms(result)
+    bounds = (result["bounds"] or {}).get("at") or [{}] * len(result["at"])
+    rows = (
+        {
+            _with_unit("Time", terms.time_unit): digits(at["time"], 7),
+            "Reliability": probability(at["reliability"], at["unreliability"], count),
+            "Unreliability": digits(at["unreliability"], count),
+            _with_unit("Hazard", terms.per_time): digits(at["hazard"], count),
+            _with_unit("Mean residual life", terms.time_unit): digits(
+                at["mean_residual_life"], count
+            ),
+            f"R, given {terms.time(result['given'])}": probability(
+                at.get("reliability_given_survival"), None, count
+            ),
+            "R from means, at least": probability(bound.get("reliability")),
+            "Robustness": digits(at.get("robustness"), count),
+            "Opportuneness": digits(at.get("opportuneness"), count),
+        }
+        for at, bound in zip(result["at"], bounds)
+    )
+    return Table.of("At each time", rows)
+
+
+def blocks_table(result: Data) -> Table:
+    terms, time = Terms(result), result["importance_time"]
+    rows = (
+        {
+            "Block": name,
+            "Units": terms.filling(name, result["design"]["blocks"][name]),
+            terms.title("mttf"): digits(block["mttf"]),
+            "Causes failure": percent(block["cause_of_failure"], 4),
+            "Structural": digits(block["structural"]),
+            "Standardised": digits(block["standardised_structural"]),
+            "Birnbaum": digits(block["birnbaum"]),
+            "Criticality": digits(block["criticality"]),
+        }
+        for name, block in result["blocks"].items()
+    )
+    note = (
+        "Birnbaum and criticality importance are at t = " + terms.time(time) + "." if time else ""
+    )
+    return Table.of("Importance of each block", rows, note)
+
+
+def parts_table(result: Data, parts: Data) -> Table:
+    terms = Terms(result)
+    rows = (
+        {
+            "Part": name,
+            "Reliability": probability(part["reliability"], None, 7),
+            _with_unit("Mean life", terms.time_unit): digits(part["mean"], 5),
+            _with_unit("Median life", terms.time_unit): digits(part["median"], 5),
+            "Ageing": part["ageing"],
+            **{
+                terms.title(key): digits(use, 6) for key, use in part.get("uses", {}).items() if use
+            },
+        }
+        for name, part in parts.items()
+    )
+    return Table.of("What each part's parameters imply", rows)
+
+
+def structure_remarks(result: Data) -> Iterator[str]:
+    for kind in ("path", "cut"):
+        sets = [f"{{{', '.join(one)}}}" for one in result[f"min_{kind}_sets"]]
+        count = f"{len(sets):,}" if result[f"all_{kind}_sets_listed"] else f"over {len(sets):,}"
+        yield f"Minimal {kind} sets ({count}): {joined(sets, _MOST_SETS)}."
+    if bounds := result["bounds"]:
+        yield f"No block's hazard falls, so their mean lives alone give MTTF ≥ {Terms(result).time(bounds['mttf'], 6)}."
+
+
+def duplication_table(result: Data) -> Table:
+    terms = Terms(result)
+    rows = (
+        {
+            "A hot twin of": name.replace("_", " ").replace("whole", "the whole"),
+            terms.title("mttf"): digits(twin["mttf"]),
+            terms.title("reliability"): probability(twin["reliability"], twin["unreliability"]),
+        }
+        for name, twin in result["duplication"].items()
+    )
+    return Table.of("Duplication", rows)
+
+
+def simulation_table(result: Data) -> Table:
+    terms, simulation = Terms(result), result["simulation"]
+
+    def row(name: str, computed: Any, drawn: Data) -> dict[str, str]:
+        ends = drawn["interval"]
+        return {
+            "Measure": name,
+            "Computed": digits(computed, 6),
+            "Simulated": digits(drawn["estimate"], 6),
+            "95% interval": " to ".join(digits(end, 6) for end in ends)
+            if ends
+            else "none: infinite variance",
+        }
+
+    rows = (
+        [row(terms.title("mttf"), result["mttf"], simulation["mttf"])] if simulation["mttf"] else []
+    )
+    for drawn, at in zip(simulation["reliability"], result["at"] or [result]):
+        name = "Reliability" if drawn["time"] is None else f"R({terms.time(drawn['time'], 7)})"
+        rows.append(row(name, at["reliability"], drawn))
+    title = f"A second opinion: {simulation['runs']:,} simulated lifetimes"
+    return Table.of(title, rows, "By chance alone, one interval in twenty misses.")
+
+
+def evaluation(result: Data, count: int = 4) -> list[Item]:
+    return [
+        life_facts(result, count),
+        times_table(result, count),
+        blocks_table(result),
+        parts_table(result, result["parts"]),
+        duplication_table(result),
+        *structure_remarks(result),
+        *([simulation_table(result)] if result["simulation"] else []),
+    ]
+
+
+def next_spare(result: Data, spares: Data, count: int = 4) -> list[Item]:
+    terms, measure, rows, refusals = Terms(result), result["measure"], [], []
+    for name, entry in spares.items():
+        for mode in ("warm", "cold"):
+            option = entry[mode]
+            refusals += [f"{name}, {mode}: {option['reason']}"] if "reason" in option else []
+            rows.append(
+                {
+                    "Block": name,
+                    "Spare": mode,
+                    terms.title(measure): terms.figure(
+                        measure, option["value"], option.get("unreliability"), count
+                    ),
+                    "Gain": digits(option.get("gain")),
+                    terms.title("cost", "added"): digits(option["added"].get("cost") or None, 6),
+                    "Gain per cost": digits(option.get("gain_per_cost"), 3),
+                    "Like a life ×": digits(option.get("equivalent_life_factor")),
+                    _with_unit("Like a rate", terms.per_time): digits(
+                        option.get("equivalent_rate"), 5
+                    ),
+                    "Like a reliability": probability(option.get("equivalent_reliability")),
+                    "Break-even switch": digits(entry["break_even_switch"])
+                    if mode == "cold"
+                    else "",
+                }
+            )
+    note = (
+        "“Like” is the better part that would do as well with no extra unit. "
+        "Below the break-even switch success, cold is worse than warm."
+    )
+    return [
+        Table.of("One more unit, best gain first", rows, note * ("baseline" in result)),
+        *refusals[:6],
+    ]
+
+
+def modes_table(result: Data, modes: Data) -> Table:
+    terms, measure = Terms(result), result["measure"]
+    rows = (
+        {
+            "Spares": name,
+            terms.title(measure): terms.figure(measure, one["value"], one["unreliability"]),
+            **{terms.title(key): digits(amount or None, 6) for key, amount in one["used"].items()},
+        }
+        for name, one in modes.items()
+    )
+    return Table.of("The same units, warm and cold", rows)
+
+
+def bill_table(result: Data, bill: list[Data]) -> Table:
+    terms = Terms(result)
+
+    def amounts(lines: list[Data]) -> dict[str, str]:
+        return {
+            terms.title(key): digits(sum(line["uses"][key] for line in lines) or None, 6)
+            for key in result["resources"]
+        }
+
+    rows = [
+        {
+            "Block": line["block"],
+            "Part": line["part"] or "switch",
+            "Count": f"{line['count']:,}",
+            **amounts([line]),
+        }
+        for line in bill
+    ]
+    total = {"Block": "Total", "Count": f"{sum(line['count'] for line in bill):,}", **amounts(bill)}
+    return Table.of("Bill of materials", [*rows, total])
+
+
+def ranges_table(result: Data, review: Data) -> Table:
+    terms, rows = Terms(result), []
+    for part, edges in review["ranges"].items():
+        row = {"Part": part}
+        for edge, side, beyond in zip(edges, ("Down to", "Up to"), ("Below that", "Above that")):
+            row[side] = f"× {digits(edge['factor'], 3)}" + " or beyond" * (not edge["ends"])
+            rival = edge["rival"] and joined(terms.choices(edge["rival"], review["design"]), 3)
+            row[beyond] = (rival or "no design will do") if edge["ends"] else ""
+        rows.append(row)
+    note = f"Each life is scaled alone, by up to {review['reach']:g} either way, and the study solved again."
+    if len(rows) < review["parts_offered"]:
+        note += f" Time allowed {len(rows)} of {review['parts_offered']} parts; --sensitivity SECONDS allows more."
+    return Table.of("How wrong a life may be before the best design changes", rows, note)
+
+
+def info_gap_table(result: Data, gap: Data) -> Table:
+    rows = (
+        {
+            "Design": name,
+            "Robustness": digits(one["robustness"], 3),
+            "Opportuneness": digits(one["opportuneness"], 3),
+        }
+        for name, one in gap["table"].items()
+    )
+    title = f"A failure probability of at most {digits(gap['probability'])} by {Terms(result).time(gap['at'])}"
+    return Table.of(title, rows)

@@ -1,0 +1,1 @@
+"""Each function draws one figure on an Axes, from a result or its review."""

@@ -1,0 +1,70 @@
+"""How well a fitted life suits its data."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from scipy import special
+
+from optirel.report.figures import style
+from optirel.report.figures.style import BLUE, GREY, INK, floats
+from optirel.wording import Data, digits
+
+_SHARES = np.array(
+    [1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9, 0.99, 0.9999]
+)
+
+
+def _paper(result: Data) -> tuple[Callable[[Any], Any], bool]:
+    """The scale for Q on which the life is a straight line, and whether time is logarithmic."""
+    if result["dist"] in ("normal", "lognormal"):
+        return special.ndtri, result["dist"] == "lognormal"
+    if result["dist"] == "gamma":
+        return lambda q: np.log(special.gammaincinv(result["parameters"]["shape"], q)), True
+    return lambda q: np.log(-np.log1p(-q)), True
+
+
+def probability_plot(ax: Axes, result: Data) -> None:
+    plot, (height, logarithmic) = result["probability_plot"], _paper(result)
+    t = floats(plot["fitted"]["time"])
+    entries = [
+        (ax.plot(plot["time"], height(floats(plot["unreliability"])), "o", color=BLUE)[0], "Data"),
+        (
+            ax.plot(t, height(floats(plot["fitted"]["unreliability"])), color=INK)[0],
+            f"Fitted {result['dist']} life",
+        ),
+    ]
+    if logarithmic:
+        style.log_ticks(ax.xaxis, t)
+    else:
+        style.plain_ticks(ax.xaxis)
+    (low, high), ticks = ax.get_ylim(), dict[float, str]()
+    for share, y in zip(_SHARES[::-1], height(_SHARES[::-1])):
+        if low <= y <= high and all(other - y > (high - low) / 13 for other in ticks):
+            ticks[y] = digits(100 * share)
+    ax.set_yticks(list(ticks), list(ticks.values()))
+    time = f"Time ({result['time_unit']})" if result["time_unit"] else "Time"
+    style.label(ax, f"Probability plot: {result['name']}", time, "Failed (%)")
+    style.legend(ax, entries)
+
+
+def ttt_plot(ax: Axes, result: Data) -> None:
+    plot = result["ttt_plot"]
+    marker = "o" if len(plot["time"]) <= 60 else None
+    entries = [
+        (
+            ax.plot(
+                [0, *plot["failed"]], [0, *plot["time"]], marker=marker, color=BLUE, clip_on=False
+            )[0],
+            "Data",
+        ),
+        (ax.plot([0, 1], [0, 1], "--", color=GREY, linewidth=1.2)[0], "Constant hazard"),
+    ]
+    ax.set(xlim=(0, 1), ylim=(0, 1))
+    ax.text(0.03, 0.93, "Above: wear-out", color=GREY, fontsize=10)
+    ax.text(0.97, 0.04, "Below: early failures", color=GREY, fontsize=10, ha="right")
+    style.label(
+        ax, f"Total time on test: {result['name']}", "Share of failures", "Share of time on test"
+    )
+    style.legend(ax, entries)

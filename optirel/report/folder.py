@@ -1,0 +1,45 @@
+"""Writing a result's tables, figures and report."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from optirel.errors import InputError, suggest
+from optirel.files import write_atomically
+from optirel.report.records import as_csv, as_workbook, records
+from optirel.wording import Data
+
+FORMATS = ("png", "svg", "pdf")
+# A sweep saves these as files. Its report holds the others, and `optirel.plots` draws any.
+_OF_A_SWEEP = ("frontier", "variables", "spend", "diagram")
+
+
+def check_formats(formats: Sequence[str]) -> list[str]:
+    wanted = [kind.strip().lower() for given in formats for kind in given.split(",")]
+    for kind in wanted:
+        if kind not in FORMATS:
+            raise InputError(f"figures cannot be saved as `{kind}`. {suggest(kind, FORMATS)}")
+    return list(dict.fromkeys(wanted))
+
+
+def write_folder(
+    folder: Path, result: Data, review: Data, formats: Sequence[str], report: bool
+) -> list[Path]:
+    from optirel.report.gallery import pictures
+
+    tables = records(result, review)
+    written = [
+        write_atomically(folder / f"{name}.csv", as_csv(rows)) for name, rows in tables.items()
+    ]
+    written.append(write_atomically(folder / "tables.xlsx", as_workbook(tables)))
+    gallery = pictures(result, review)
+    for name, picture in gallery.items():
+        if result["kind"] != "sweep" or name in _OF_A_SWEEP:
+            written += [
+                write_atomically(folder / f"{name}.{kind}", picture.render(kind))
+                for kind in formats
+            ]
+    if report and result["kind"] != "fit":
+        from optirel.report.page import page
+
+        written.append(write_atomically(folder / "report.html", page(result, review, gallery)))
+    return written

@@ -1,0 +1,136 @@
+"""Which figures a result has, and turning one into a file's bytes."""
+
+import io
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+from optirel.report.figures import design, diagram, frontier, life_data, style
+from optirel.wording import Data, points_of
+
+_DPI = 160
+_UNDATED: dict[str, dict[str, Any]] = {
+    "svg": {"Date": None},
+    "pdf": {"CreationDate": None},
+    "png": {},
+}
+
+
+@dataclass
+class Picture:
+    draw: Callable[[Axes], None]
+    size: tuple[float, float] = style.SIZE
+    draw_fitted: Callable[[Axes], None] | None = None  # on an Axes of some other size
+
+    def on(self, ax: Axes) -> Axes:
+        with style.styled():
+            (self.draw_fitted or self.draw)(ax)
+        return ax
+
+    @cached_property
+    def axes(self) -> Axes:
+        """Laid out once, so that each format costs only its own drawing."""
+        with style.styled():
+            figure = Figure(self.size, dpi=_DPI)
+            FigureCanvasAgg(figure)
+            ax = figure.add_subplot()
+            self.draw(ax)
+            _fit_margins(figure, ax)
+        return ax
+
+    @cached_property
+    def _rendered(self) -> dict[str, bytes]:
+        return {}
+
+    def render(self, kind: str) -> bytes:
+        if kind not in self._rendered:
+            stream, figure = io.BytesIO(), self.axes.get_figure(root=True)
+            assert figure
+            with style.styled():
+                figure.savefig(
+                    stream,
+                    format=kind,
+                    metadata=_UNDATED[kind],
+                    dpi=min(_DPI, 6000 / max(self.size)),
+                )
+            self._rendered[kind] = stream.getvalue()
+        return self._rendered[kind]
+
+    def place(self, x: Any, y: Any) -> Any:
+        """Where data lie in the picture, as fractions from its left and its top."""
+        with np.errstate(all="ignore"):
+            pixels = self.axes.transData.transform(np.column_stack([x, y]))
+        return np.abs([0, 1] - self.axes.figure.transFigure.inverted().transform(pixels))
+
+
+def _fit_margins(figure: Figure, ax: Axes) -> None:
+    """One measurement of the labels, where matplotlib's layout engines take several.
+
+    The figure grows to hold a tall legend, rather than the plot shrinking.
+    """
+    width, height = figure.get_size_inches()
+    inner, outer = (
+        box.transformed(figure.dpi_scale_trans.inverted())
+        for box in (ax.bbox, figure.get_tightbbox().transformed(figure.dpi_scale_trans))
+    )
+    if len(figure.axes) > 1:
+        figure.set_layout_engine("constrained")
+        figure.draw_without_rendering()
+        figure.set_layout_engine("none")
+        return
+    pad = 0.1 if ax.axison else 0.05
+    left, bottom = inner.x0 - outer.x0 + pad, inner.y0 - outer.y0 + pad
+    right, top = 0.32 if ax.axison else pad, outer.y1 - inner.y1 + pad
+    key = ax.get_legend()
+    height += max(bottom + top - (1.4 if ax.axison else 0.45), 0) if key or not ax.axison else 0
+    figure.set_size_inches(width, height)
+    ax.set_position(
+        (left / width, bottom / height, 1 - (left + right) / width, 1 - (bottom + top) / height)
+    )
+
+
+def pictures(result: Data, review: Data) -> dict[str, Picture]:
+    """Every figure that the result, and as much of its review as is given, can show."""
+    if result["kind"] == "fit":
+        found = {"probability": Picture(partial(life_data.probability_plot, result=result))}
+        return found | (
+            {"ttt": Picture(partial(life_data.ttt_plot, result=result))}
+            if result["ttt_plot"]
+            else {}
+        )
+    found, points = {}, points_of(result)
+    if points:
+        found["frontier"] = Picture(partial(frontier.frontier, result=result))
+    if points and result["recommended"]:
+        if points[result["recommended"]["point"]]["design"]["variables"]:
+            found["variables"] = Picture(partial(frontier.variables, result=result))
+        found["spend"] = Picture(partial(frontier.spend, result=result))
+    if "design" in review and diagram.box_count(result) <= diagram.MOST_BOXES:
+        with style.styled():
+            drawing = diagram.Drawing(result, review)
+        found["diagram"] = Picture(
+            partial(drawing.draw, fit=False), drawing.inches(), partial(drawing.draw, fit=True)
+        )
+    wanted = {
+        "reliability": review.get("curves") and style.SIZE,
+        "hazard": review.get("curves") and style.SIZE,
+        "causes": any(review.get("causes", {}).values())
+        and style.bars_height(len(review["causes"])),
+        "gains": review.get("spares") and style.bars_height(len(review["spares"]), 0.45),
+        "tornado": review.get("tornado")
+        and review["value"] != "inf"
+        and style.bars_height(len(review["tornado"]) + 1),
+        "robustness": review.get("info_gap") and style.SIZE,
+    }
+    for name, size in wanted.items():
+        if size:
+            found[name] = Picture(
+                partial(getattr(design, name), result=result, review=review), size
+            )
+    return found

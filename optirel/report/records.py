@@ -1,0 +1,136 @@
+"""A result's tables at full precision, for CSV files and the workbook."""
+
+import csv
+import io
+from collections.abc import Iterable
+from datetime import datetime
+from typing import Any, TypeAlias
+
+from optirel.wording import Data, Terms, points_of
+
+Records: TypeAlias = list[dict[str, Any]]
+
+_WIDEST_SHEET, _LONGEST_CELL = 16_384, 32_767  # Excel's limits
+
+
+def records(result: Data, review: Data) -> dict[str, Records]:
+    found: dict[str, Records] = {}
+    if result["kind"] == "fit":
+        found["fits"] = [_flat(fit) for fit in result["ranking"]]
+        found["life_table"] = result["life_table"]
+    elif "frontiers" in result:
+        rivals = result["frontiers"].items()
+        found["frontier"] = [
+            {"spares": kind, **row} for kind, points in rivals for row in _frontier(result, points)
+        ]
+    elif points := points_of(result):
+        found["frontier"] = _frontier(result, points)
+        found["runners_up"] = [
+            {
+                "point": i,
+                "value": rival["value"],
+                **_flat({"used": rival["used"]}),
+                **_design(result, rival["design"]),
+            }
+            for i, point in enumerate(points, 1)
+            for rival in point.get("runners_up", ())
+        ]
+    else:
+        name = "spares" if result["kind"] == "compare" else "blocks"
+        found[name] = [
+            {"block": block, **_flat(entry)} for block, entry in result["blocks"].items()
+        ]
+        found["times"] = result.get("at", [])
+    found["bill"] = [
+        _flat({**line, "part": line["part"] or "switch"}) for line in review.get("bill", ())
+    ]
+    return {name: rows for name, rows in found.items() if rows}
+
+
+def _flat(nested: Data, prefix: str = "") -> dict[str, Any]:
+    flat: dict[str, Any] = {}
+    for key, value in nested.items():
+        flat |= (
+            _flat(value, f"{prefix}{key}_") if isinstance(value, dict) else {prefix + key: value}
+        )
+    return flat
+
+
+def _design(result: Data, design: Data) -> dict[str, Any]:
+    blocks = {
+        name: Terms(result).filling(name, filled) for name, filled in design["blocks"].items()
+    }
+    return _flat({"variable": design["variables"], "block": blocks})
+
+
+def _frontier(result: Data, points: Iterable[Data]) -> Records:
+    rows = []
+    for i, point in enumerate(points, 1):
+        row = {
+            "point": i,
+            **_flat(
+                {
+                    key: point[key]
+                    for key in ("budget", "require", "status", "value", "bound", "used")
+                }
+            ),
+        }
+        if point["design"]:
+            row |= point["measures"] | _flat({"marginal": point["marginal"]})
+            row |= {"unreliability": point["unreliability"]} if "reliability" in row else {}
+            row |= _design(result, point["design"])
+        rows.append(row | ({"reason": point["reason"]} if point["reason"] else {}))
+    return rows
+
+
+def _columns(rows: Records) -> list[str]:
+    """In the order of the fullest row."""
+    return list(dict.fromkeys(key for row in (max(rows, key=len), *rows) for key in row))
+
+
+def as_csv(rows: Records) -> str:
+    def inert(value: Any) -> Any:
+        """A spreadsheet would run text that starts like a formula."""
+        return (
+            f"'{value}" if isinstance(value, str) and value.startswith(tuple("=+-@\t\r")) else value
+        )
+
+    stream, columns = io.StringIO(), _columns(rows)
+    writer = csv.writer(stream, lineterminator="\n")
+    writer.writerow(map(inert, columns))
+    writer.writerows([inert(row.get(column)) for column in columns] for row in rows)
+    text = stream.getvalue()
+    # Excel takes a file without the mark for the local code page, which garbles × and γ.
+    return text if text.isascii() else "\ufeff" + text
+
+
+def as_workbook(tables: dict[str, Records]) -> bytes:
+    from xlsxwriter import Workbook
+
+    stream = io.BytesIO()
+    options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
+    with Workbook(stream, options) as book:
+        book.set_properties(
+            {"created": datetime(2000, 1, 1)}
+        )  # so that equal results give equal files
+        bold = book.add_format({"bold": True})
+        for name, rows in tables.items():
+            sheet = book.add_worksheet(name)
+            sheet.freeze_panes(1, 1)
+            for j, column in enumerate(_columns(rows)[:_WIDEST_SHEET]):
+                cells = [row.get(column) for row in rows]
+                sheet.set_column(
+                    j,
+                    j,
+                    min(
+                        3 + max(len(column), *(len(c) if isinstance(c, str) else 9 for c in cells)),
+                        50,
+                    ),
+                )
+                sheet.write_string(0, j, column, bold)
+                for i, cell in enumerate(cells, 1):
+                    if isinstance(cell, str):
+                        sheet.write_string(i, j, cell[:_LONGEST_CELL])
+                    elif cell is not None:
+                        sheet.write_number(i, j, cell)
+    return stream.getvalue()

@@ -1,0 +1,126 @@
+"""Any result as the few tables and sentences that a terminal or a notebook shows."""
+
+from optirel.report import design_tables, sweep_tables
+from optirel.report.display import Item, Table
+from optirel.wording import Data, Terms, digits, joined, percent, plural, points_of
+
+
+def summary(result: Data, count: int = 4) -> tuple[list[Item], str]:
+    """The details, with `count` digits in the main figures, and the conclusion."""
+    if result["kind"] == "fit":
+        return _fit(result), f"For a study:  {result['study_line']}"
+    if result["kind"] == "check":
+        return [*_understood(result), *result["assumptions"]], "The study has no mistakes."
+    if points_of(result):
+        items = sweep_tables.summary(result, count)
+    elif result["kind"] == "compare":
+        items = design_tables.next_spare(result, result["blocks"], count)
+    else:
+        items = design_tables.evaluation(result, count)
+    return [*items, *result["assumptions"][1:]], result.get("recommendation") or result["summary"]
+
+
+def _fit(result: Data) -> list[Item]:
+    terms, level = Terms(result), percent(result["confidence"])
+    estimates = (
+        {
+            "Parameter": name,
+            "Estimate": digits(value, 6),
+            f"{level} from": _end(low),
+            "to": _end(high),
+        }
+        for name, value in result["parameters"].items()
+        for low, high in [result["intervals"][name]]
+    )
+    test, duration = result["bartlett"], result["expected_duration_times_rate"]
+    verdict = test and (
+        "is rejected" if test["p"] < 1 - result["confidence"] else "is not rejected"
+    )
+    facts = {
+        "Data": f"{plural(result['failures'], 'failure')} among {plural(result['units'], 'unit')}",
+        "Total time on test": terms.time(result["total_time_on_test"], 6),
+        **{
+            name: terms.time(result[key], 6)
+            for name, key in (("Mean life", "mean"), ("Median life", "median"), ("B10 life", "b10"))
+        },
+        "Bartlett's statistic": test
+        and f"{digits(test['statistic'], 6)}, p = {digits(test['p'], 5)}: a constant hazard {verdict}",
+        "Expected test duration": duration
+        and f"{digits(duration, 6)}/rate, if the hazard is constant",
+    }
+    ranking = (
+        {
+            "Life": fit["dist"],
+            "AIC": f"{fit['aic']:.2f}",
+            "Parameters": ", ".join(f"{k} {digits(v, 5)}" for k, v in fit["parameters"].items()),
+        }
+        for fit in result["ranking"]
+    )
+    table = (
+        {
+            key.replace("_", " ").capitalize(): digits(value, 6 if key in ("start", "end") else 4)
+            for key, value in row.items()
+        }
+        for row in result["life_table"][:200]
+    )
+    return [
+        Table.of(
+            f"The fitted {result['dist']} life",
+            estimates,
+            f"Intervals are by {result['interval_method']}.",
+        ),
+        Table.of_facts("What the data say", facts),
+        *[Table.of("Lives ranked by AIC, best first", ranking)] * (len(result["ranking"]) > 1),
+        Table.of("Life table", table, "Reliability is at each interval's start."),
+    ]
+
+
+def _end(value: object) -> str:
+    return "unbounded" if value in ("inf", "-inf") else digits(value, 6)
+
+
+def _understood(result: Data) -> list[Item]:
+    terms, objective = Terms(result), result["objective"]
+    goal = (
+        f"{'the least' if objective['minimised'] else 'the most'} {terms.name(objective['name'])}"
+    )
+    facts = {
+        "Question": f"{goal}, at {plural(result['point_count'], 'point')}"
+        if result["solver"]
+        else "one design, to evaluate or compare",
+        "Time unit": result["time_unit"] or "none",
+        "Mission time": terms.time(result["mission_time"], 7),
+    }
+    for section, word in (("budget", "max"), ("require", "min")):
+        for name, values in result[section].items():
+            shown = [terms.figure(name, value, count=7) for value in values]
+            facts[terms.title(name, word)] = (
+                joined(shown)
+                if len(shown) < 5
+                else f"{len(shown)} values from {shown[0]} to {shown[-1]}"
+            )
+    for name, ends in result["variables"].items():
+        low, high, middle = (terms.variable(value, 6) for value in ends.values())
+        facts[f"Variable {name}"] = f"{low} to {high}; parts are shown at {middle}"
+    facts["Solver"] = (
+        result["solver"] and f"{result['solver']['name']}, since {result['solver']['reason']}"
+    )
+    blocks = (
+        {
+            "Block": name,
+            "Parts": (" and " if block["mixing"] else " or ").join(block["parts"])
+            + ", mixed" * block["mixing"],
+            "Units": str(low) if low == high else f"{low} to {high}" if high else f"{low} or more",
+            "Required": str(result["system"]["required"][name]),
+            "Spares": " or ".join(block["redundancy"])
+            if high != result["system"]["required"][name]
+            else "",
+        }
+        for name, block in result["blocks"].items()
+        for low, high in [block["units"].values()]
+    )
+    return [
+        Table.of_facts("The study", facts),
+        Table.of("Blocks", blocks),
+        design_tables.parts_table(result, result["parts"]),
+    ]

@@ -1,0 +1,124 @@
+"""A sweep, or a comparison of sweeps, in tables."""
+
+from collections.abc import Iterator, Sequence
+
+from optirel.report.display import Item, Table
+from optirel.wording import Data, Terms, digits, joined, percent, points_of
+
+_MOST_ROWS = 200
+_MOST_CHANGES = 6
+
+
+def shown_points(result: Data, most: int = _MOST_ROWS) -> list[int]:
+    """An even spread, with the recommended point among them."""
+    count = len(points_of(result))
+    chosen = [result["recommended"]["point"]] if result["recommended"] else []
+    return sorted({*range(0, count, -(-count // most)), count - 1, *chosen})
+
+
+def asked(result: Data, point: Data, everything: bool = False) -> dict[str, str]:
+    """The point's budgets and targets by their titles: those that are swept, if any is."""
+    terms = Terms(result)
+    keys = [(axis["section"], axis["name"]) for axis in result["swept"]]
+    if everything or not keys:
+        keys = [(section, name) for section in ("budget", "require") for name in point[section]]
+    return {
+        terms.title(name, "max" if section == "budget" else "min"): terms.figure(
+            name, point[section][name], count=6
+        )
+        for section, name in keys
+    }
+
+
+def changes(result: Data, design: Data, before: Data | None, most: int = _MOST_CHANGES) -> str:
+    found = Terms(result).choices(design, before)
+    if len(found) > most:
+        found[most - 1 :] = [f"and {len(found) - most + 1} more"]
+    return "; ".join(found) or ("the same" if before else "")
+
+
+def points_table(result: Data, shown: Sequence[int], count: int = 4) -> Table:
+    terms, points = Terms(result), points_of(result)
+    rows, before = [], None
+    limited = {*points[0]["budget"], result["along"]}
+    for i in shown:
+        point, chosen = points[i], result["recommended"] and result["recommended"]["point"] == i
+        row = {"Point": f"{'★ ' * bool(chosen)}{i + 1}", **asked(result, point)}
+        if result["every_design"]:
+            del row[terms.title(result["along"], "max")]
+        if design := point["design"]:
+            for name, value in point["measures"].items():
+                row[terms.title(name)] = terms.figure(name, value, point["unreliability"], count)
+            row |= {
+                terms.title(name): terms.figure(name, point["used"][name])
+                for name in result["resources"]
+                if name in limited
+            }
+            for name, worth in point["marginal"].items():
+                row[f"Per unit of {name}"] = digits(worth, 3)
+        gap = (
+            f", gap {percent(point['gap'], 2)}"
+            if point["status"] != "optimal" and point["gap"] is not None
+            else ""
+        )
+        row["Status"] = point["status"] + gap
+        row["Design"] = changes(result, design, before) if design else ""
+        rows.append(row)
+        before = design or before
+    notes = ["★ is recommended."] * bool(result["recommended"])
+    notes += ["Each design shows what differs from the one above."] * (
+        len(rows) > 1 and bool(result["system"]["open"])
+    )
+    notes += ["“Per unit” is what one more unit would add to the objective."] * any(
+        p.get("marginal") for p in points
+    )
+    notes += [f"{len(shown)} of {len(points):,} points; frontier.csv has all."] * (
+        len(shown) < len(points)
+    )
+    return Table.of("The best design at each point", rows, " ".join(notes))
+
+
+def rivals_table(result: Data, shown: Sequence[int]) -> Table:
+    terms, objective, rows = Terms(result), result["objective"]["name"], []
+    for i in shown:
+        row = {"Point": str(i + 1), **asked(result, result["frontiers"]["free"][i])}
+        for title, kind in (
+            ("All warm", "warm"),
+            ("All cold", "cold"),
+            ("Best for each block", "free"),
+        ):
+            point = result["frontiers"][kind][i]
+            unproved = " (unproved)" * (point["status"] == "feasible")
+            row[title] = (
+                terms.figure(objective, point["value"], point.get("unreliability")) + unproved
+            )
+        rows.append(row | {"Better": result["better"][i] or ""})
+    return Table.of(f"{terms.title(objective)}, warm against cold", rows)
+
+
+def remarks(result: Data) -> Iterator[str]:
+    """What a table cannot say: why a point has no design, and which variables hit a bound."""
+    points_by_remark: dict[str, list[str]] = {}
+    for i, point in enumerate(points_of(result), 1):
+        ends = [f"`{name}` is at its {end}" for name, end in point.get("on_bound", {}).items()]
+        for remark in filter(
+            None, [point["reason"], ends and f"{joined(ends)}; a wider range may do better."]
+        ):
+            points_by_remark.setdefault(str(remark), []).append(str(i))
+    for remark, numbers in list(points_by_remark.items())[:20]:
+        yield f"Point{'s' * (len(numbers) > 1)} {joined(numbers)}: {remark}"
+    if result["stopped"]:
+        why = "at the time limit" if result["stopped"] == "time limit" else "by an interrupt"
+        yield f"The run was stopped {why}. Points that are not `optimal` may have better designs."
+
+
+def summary(result: Data, count: int = 4) -> list[Item]:
+    shown = shown_points(result)
+    table = (
+        rivals_table(result, shown) if "frontiers" in result else points_table(result, shown, count)
+    )
+    return [
+        table,
+        *remarks(result),
+        f"Solver: {result['solver']['name']}, since {result['solver']['reason']}.",
+    ]
