@@ -21,10 +21,10 @@ blocks:                    # a single value is a fact; a list or a range is a ch
     switch: {success: 0.95, cost: 500}    # needed only if the spares are cold
   valves:
     part: valve
-    units: {min: 1}        # with no `max`, the budget sets the limit
+    units: {min: 1, max: 3}
   controllers:
     part: controller
-    units: {min: 1}
+    units: {min: 1}        # with no `max`, the budget sets the limit
 
 system: series(pumps, valves, controllers)
 

@@ -1,5 +1,6 @@
 """The commands and their options. The work is imported only once a command runs."""
 
+import gc
 import os
 import sys
 from pathlib import Path
@@ -252,6 +253,7 @@ def serve(
         str | None,
         Option(envvar="OPTIREL_TOKEN", help="What clients must send as `Authorization: Bearer`."),
     ] = None,
+    allow_host: Annotated[list[str] | None, Option(metavar="NAME", help="A reverse proxy's host name; needs a token.")] = None,
     workers: Annotated[int, Option(metavar="N", min=1, help="Jobs at a time.")] = max(
         2, min(os.cpu_count() or 2, 8)
     ),
@@ -267,12 +269,14 @@ def serve(
             f"`serve` needs the `service` extra ({error.name} is missing). "
             'In optirel\'s source folder, run: pip install ".[service]"'
         ) from None
-    run(Settings(data, host, port, token, workers, time_limit, memory_limit, queue_limit))
+    run(Settings(data, host, port, token, allow_host or (), workers, time_limit, memory_limit, queue_limit))
 
 
 def main() -> None:
     # The arrays are small, so more BLAS threads only cost time at start and fight over cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make a million lasting objects, which the collector would walk again and again.
+    gc.set_threshold(200_000, 20, 20)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
@@ -283,3 +287,5 @@ def main() -> None:
 
         print(printable(str(error)), file=sys.stderr)
         sys.exit(2)
+    finally:
+        gc.freeze()  # nor need it walk them on the way out

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Literal
 
 from rich import box
 from rich.console import Console
@@ -30,28 +31,16 @@ def _console(stderr: bool = False) -> Console:
     return Console(stderr=stderr, width=wide, highlight=False, markup=False, emoji=False)
 
 
-def _table(table: Table) -> RichTable:
-    drawn = RichTable(
-        box=box.SIMPLE_HEAD,
-        show_header=bool(table.columns[0]),
-        show_edge=False,
-        pad_edge=False,
-        collapse_padding=True,
-    )
+def _table(table: Table, room: int) -> RichTable:
+    """A title wraps and a number never does. Titles wrap more tightly if the table is crowded."""
+    headed = bool(table.columns[0])
+    drawn = RichTable(box=box.SIMPLE_HEAD, show_header=headed, show_edge=False, pad_edge=False, collapse_padding=True)
+    loose = 12 if 14 * len(table.columns) + 30 <= room else 0
     for i, (column, numeric) in enumerate(zip(table.columns, table.numeric)):
-        # A title wraps and a number never does, so a number's column is as wide as it needs.
-        width = (
-            max(len(word) for word in (*column.split(), *(row[i] for row in table.rows)))
-            if numeric
-            else None
-        )
-        drawn.add_column(
-            Text(column),
-            justify="right" if numeric else "left",
-            width=width,
-            min_width=width,
-            overflow="fold",
-        )
+        words = *column.split(), *(row[i] for row in table.rows), column[:loose]
+        width = max(map(len, words)) if numeric else None
+        side: Literal["left", "right"] = "right" if numeric else "left"
+        drawn.add_column(Text(column), justify=side, width=width, min_width=width, overflow="fold")
     for row in table.rows:
         drawn.add_row(*map(Text, row), style="bold" if row[0].startswith("★") else None)
     return drawn
@@ -66,7 +55,9 @@ def show(result: Data, written: Sequence[Path] = ()) -> None:
             console.print("\n" * after_table + item, soft_wrap=True)
         elif item.rows:
             console.print(f"\n{item.title}", style="bold")
-            console.print(_table(item))
+            with console.capture() as drawn:
+                console.print(_table(item, console.width))
+            print(re.sub(" +$", "", drawn.get(), flags=re.MULTILINE), end="")
             if item.note:
                 console.print(item.note, style="dim", soft_wrap=True)
         after_table = not isinstance(item, str)

@@ -70,10 +70,15 @@ def assess(problem: Problem, design: Design) -> Assessment:
     return Assessment(design, used, measures, failed, value, rank)
 
 
+def _sizes(design: Design) -> list[tuple[int, tuple[int, ...]]]:
+    return [(sum(choice.counts), choice.counts) for choice in design.choices]
+
+
 def best_first(found: Iterable[Assessment], goal: Goal) -> list[Assessment]:
     """Those that meet the goal, with one for each set of discrete choices."""
     distinct: dict[object, Assessment] = {}
-    for candidate in sorted(found, key=lambda candidate: candidate.rank, reverse=True):
+    # Mirror-image designs tie. Always taking the same one keeps a sweep from flipping between them.
+    for candidate in sorted(found, key=lambda one: (one.rank, _sizes(one.design)), reverse=True):
         if candidate.meets(goal):
             distinct.setdefault(candidate.design.choices, candidate)
     return list(distinct.values())[: 1 + RUNNERS_UP]

@@ -194,12 +194,14 @@ def next_spare(result: Data, spares: Data, count: int = 4) -> list[Item]:
                     else "",
                 }
             )
-    note = (
-        "“Like” is the better part that would do as well with no extra unit. "
-        "Below the break-even switch success, cold is worse than warm."
-    )
+    notes = [
+        "“Like” is the better part that would do as well with no extra unit.",
+        "Below the break-even switch success, cold is worse than warm.",
+    ] * ("baseline" in result)
+    if any(row["Gain"].startswith("-") for row in rows):
+        notes.append("A gain can be negative, since the block's other spares change mode too.")
     return [
-        Table.of("One more unit, best gain first", rows, note * ("baseline" in result)),
+        Table.of("One more unit, best gain first", rows, " ".join(notes)),
         *refusals[:6],
     ]
 
@@ -214,7 +216,8 @@ def modes_table(result: Data, modes: Data) -> Table:
         }
         for name, one in modes.items()
     )
-    return Table.of("The same units, warm and cold", rows)
+    note = "These go beyond the study's choices. A block with no switch is given a free, perfect one."
+    return Table.of("The same units, warm and cold", rows, note)
 
 
 def bill_table(result: Data, bill: list[Data]) -> Table:

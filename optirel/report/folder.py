@@ -24,7 +24,7 @@ def check_formats(formats: Sequence[str]) -> list[str]:
 def write_folder(
     folder: Path, result: Data, review: Data, formats: Sequence[str], report: bool
 ) -> list[Path]:
-    from optirel.report.gallery import pictures
+    from optirel.report.gallery import pictures, render_ahead
 
     tables = records(result, review)
     written = [
@@ -32,13 +32,18 @@ def write_folder(
     ]
     written.append(write_atomically(folder / "tables.xlsx", as_workbook(tables)))
     gallery = pictures(result, review)
-    for name, picture in gallery.items():
-        if result["kind"] != "sweep" or name in _OF_A_SWEEP:
-            written += [
-                write_atomically(folder / f"{name}.{kind}", picture.render(kind))
-                for kind in formats
-            ]
-    if report and result["kind"] != "fit":
+    report &= result["kind"] != "fit"
+    saved = {
+        name: formats if result["kind"] != "sweep" or name in _OF_A_SWEEP else ()
+        for name in gallery
+    }
+    render_ahead([(gallery[name], [*kinds, *["svg"] * report]) for name, kinds in saved.items()])
+    for name, kinds in saved.items():
+        written += [
+            write_atomically(folder / f"{name}.{kind}", gallery[name].render(kind))
+            for kind in kinds
+        ]
+    if report:
         from optirel.report.page import page
 
         written.append(write_atomically(folder / "report.html", page(result, review, gallery)))

@@ -1,7 +1,12 @@
 """Which figures a result has, and turning one into a file's bytes."""
 
 import io
-from collections.abc import Callable
+import multiprocessing
+import os
+import signal
+from contextlib import suppress
+from pathlib import Path
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
@@ -67,6 +72,41 @@ class Picture:
         with np.errstate(all="ignore"):
             pixels = self.axes.transData.transform(np.column_stack([x, y]))
         return np.abs([0, 1] - self.axes.figure.transFigure.inverted().transform(pixels))
+
+
+def render_ahead(jobs: Sequence[tuple[Picture, Sequence[str]]]) -> None:
+    """Share the drawing with a forked twin, where there is a core for it and forking is safe.
+
+    Drawing is most of a small study's time. Whatever the twin does not deliver is drawn later.
+    """
+    threads = list(Path("/proc/self/task").glob("*"))
+    if (
+        len(threads) != 1
+        or len(os.sched_getaffinity(0)) < 2
+        or multiprocessing.current_process().daemon
+    ):
+        return
+
+    def draw(share: Sequence[tuple[Picture, Sequence[str]]]) -> list[dict[str, bytes]]:
+        return [{kind: picture.render(kind) for kind in kinds} for picture, kinds in share]
+
+    def twin_draws() -> None:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        with suppress(Exception):  # the same error will be raised, and reported, in the parent
+            sending.send(draw(jobs[1::2]))
+
+    receiving, sending = multiprocessing.Pipe(duplex=False)
+    twin = multiprocessing.get_context("fork").Process(target=twin_draws, daemon=True)
+    with receiving, suppress(EOFError, OSError):
+        with sending:
+            twin.start()
+        try:
+            draw(jobs[::2])
+            for (picture, _), drawn in zip(jobs[1::2], receiving.recv()):
+                picture._rendered.update(drawn)
+        finally:
+            twin.kill()
+            twin.join()
 
 
 def _fit_margins(figure: Figure, ax: Axes) -> None:

@@ -277,7 +277,7 @@ def _trust(result: Data, review: Data, gallery: Mapping[str, Picture]) -> list[A
             "Where two curves cross, the better design depends on the time."
         )
         items += [
-            text + " A study's `robustness` key sets the requirement." * (not gap["named"]),
+            text + " The study's “robustness” key sets the requirement." * (not gap["named"]),
             _images(gallery, "robustness"),
         ]
         items.append(design_tables.info_gap_table(result, gap))
@@ -289,5 +289,5 @@ def _inputs(result: Data, review: Data) -> list[Item]:
     return [
         *result["assumptions"],
         design_tables.parts_table(result, review.get("parts", {})),
-        f"The solver was {solver['name']}, since {solver['reason']}." if solver else "",
+        f"Solver: {solver['name']}, since {solver['reason']}." if solver else "",
     ]

@@ -261,6 +261,10 @@ def spend(ax: Axes, result: Data) -> None:
     few = len(points) <= 12
     x = np.arange(len(points)) if few else across.of(points)
     step: Any = {"steps-post": "post", "steps-pre": "pre"}.get(_draw_style(result, across))
+    if step and not few and not across.nines:  # or the step at one end would have no width
+        pad = (0, 1) if step == "post" else (1, 0)
+        x = np.pad(x, pad, "reflect", reflect_type="odd")
+        tops, amounts = (np.pad(array, [(0, 0), pad], "edge") for array in (tops, amounts))
     for name, top, amount, colour in zip(names, tops, amounts, _SPEND_COLOURS):
         look: Any = {"facecolor": colour, "edgecolor": "white", "linewidth": 0.6}
         drawn = (
@@ -273,8 +277,8 @@ def spend(ax: Axes, result: Data) -> None:
         labels = [
             across.terms.figure(across.name, point[across.section][across.name]) for point in points
         ]
-        crowded = len(points) * max(map(len, labels)) > 52
-        ax.set_xticks(x, labels, rotation=30 * crowded, ha="right" if crowded else "center")
+        every = 1 + len(points) * max(map(len, labels)) // 56
+        ax.set_xticks(x[::every], labels[::every])
         ax.set_xlim(-0.6 - (len(points) == 1), len(points) - 0.4 + (len(points) == 1))
     else:
         across.apply(ax.xaxis)

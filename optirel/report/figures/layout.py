@@ -55,10 +55,10 @@ def of_gate(gate: Any, sizes: Sizes) -> Sketch:
         level = between + _SPACING - row.top if i else 0.0
         back = [
             (x, y),
-            (x + _GAP / 2, y),
-            (x + _GAP / 2, between),
-            (_GAP / 2, between),
-            (_GAP / 2, level),
+            (x + _GAP, y),
+            (x + _GAP, between),
+            (0.0, between),
+            (0.0, level),
         ]
         whole.wires.append([*(back if i else [(0.0, 0.0)]), (_GAP, level)])
         whole.add(row, _GAP, level)
