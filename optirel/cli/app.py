@@ -253,7 +253,9 @@ def serve(
         str | None,
         Option(envvar="OPTIREL_TOKEN", help="What clients must send as `Authorization: Bearer`."),
     ] = None,
-    allow_host: Annotated[list[str] | None, Option(metavar="NAME", help="A reverse proxy's host name; needs a token.")] = None,
+    allow_host: Annotated[
+        list[str] | None, Option(metavar="NAME", help="A reverse proxy's host name; needs a token.")
+    ] = None,
     workers: Annotated[int, Option(metavar="N", min=1, help="Jobs at a time.")] = max(
         2, min(os.cpu_count() or 2, 8)
     ),
@@ -269,7 +271,19 @@ def serve(
             f"`serve` needs the `service` extra ({error.name} is missing). "
             'In optirel\'s source folder, run: pip install ".[service]"'
         ) from None
-    run(Settings(data, host, port, token, allow_host or (), workers, time_limit, memory_limit, queue_limit))
+    run(
+        Settings(
+            data,
+            host,
+            port,
+            token,
+            allow_host or (),
+            workers,
+            time_limit,
+            memory_limit,
+            queue_limit,
+        )
+    )
 
 
 def main() -> None:

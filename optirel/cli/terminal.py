@@ -34,7 +34,13 @@ def _console(stderr: bool = False) -> Console:
 def _table(table: Table, room: int) -> RichTable:
     """A title wraps and a number never does. Titles wrap more tightly if the table is crowded."""
     headed = bool(table.columns[0])
-    drawn = RichTable(box=box.SIMPLE_HEAD, show_header=headed, show_edge=False, pad_edge=False, collapse_padding=True)
+    drawn = RichTable(
+        box=box.SIMPLE_HEAD,
+        show_header=headed,
+        show_edge=False,
+        pad_edge=False,
+        collapse_padding=True,
+    )
     loose = 12 if 14 * len(table.columns) + 30 <= room else 0
     for i, (column, numeric) in enumerate(zip(table.columns, table.numeric)):
         words = *column.split(), *(row[i] for row in table.rows), column[:loose]

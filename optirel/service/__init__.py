@@ -1,0 +1,1 @@
+"""optirel as a service for a team."""

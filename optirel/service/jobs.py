@@ -1,0 +1,99 @@
+"""What a job asks for, how it is checked on arrival, and how a worker process does it."""
+
+import multiprocessing
+import os
+import signal
+import tempfile
+import threading
+import traceback
+from collections.abc import Mapping
+from dataclasses import dataclass
+from multiprocessing.connection import Connection
+from pathlib import Path
+from typing import Any
+
+from optirel.analysis import compare, evaluate
+from optirel.analysis.sweep import Options, Progress, Sweep
+from optirel.errors import InputError, OptirelError
+from optirel.optimize.solve import choose
+from optirel.results import Result
+from optirel.study.checking import Checked, check
+from optirel.study.findings import Source
+from optirel.study.loading import from_bytes
+
+
+@dataclass(frozen=True)
+class Request:
+    command: str
+    study_file: str
+    files: Mapping[str, bytes]  # the study among them
+    options: Mapping[str, Any]
+
+    def study(self) -> Checked:
+        """Read in a folder that holds the uploads and nothing else."""
+        with tempfile.TemporaryDirectory() as folder:
+            for name, content in self.files.items():
+                Path(folder, name).write_bytes(content)
+            source = Source(self.study_file, Path(folder), confined=True)
+            return check(
+                from_bytes(self.files[self.study_file], source, Path(self.study_file).stem)
+            )
+
+    def checked(self) -> Checked:
+        """The study, if the command can take it with these options."""
+        study = self.study()
+        choose(study.problem, self.options.get("solver", "auto"))
+        compare.check_blocks(study, self.options.get("block", ()))
+        if self.command == "evaluate":
+            evaluate.only_design(study.problem)
+            for time in self.options.get("at", ()):
+                evaluate.read_time(study, time, "at")
+        return study
+
+    def answer(self, folder: Path, time_limit: float, progress: Progress) -> dict[str, Any]:
+        study, get = self.study(), self.options.get
+        seconds = min(get("time_limit", time_limit), time_limit)
+        if self.command == "evaluate":
+            return evaluate.evaluate(study, get("at", ()), simulate=get("simulate", 0))
+        if self.command == "compare":
+            return compare.compare(
+                study, get("block", ()), Options(get("solver", "auto"), seconds), progress
+            )
+        saved = folder / "checkpoint.jsonl"
+        try:
+            sweep = Sweep(
+                study, Options(get("solver", "auto"), seconds, get("all", False), saved, True)
+            )
+        except InputError:  # its points were saved by another version of optirel
+            sweep = Sweep(study, Options(get("solver", "auto"), seconds, get("all", False), saved))
+        return sweep.finish(progress)
+
+
+def work(request: Request, folder: Path, time_limit: float, pipe: Connection) -> None:
+    """A worker process's whole life. It sends its progress, and last how the job ended."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server to act on
+    threading.Thread(target=_die_with_the_server, daemon=True).start()
+    if hasattr(os, "nice"):
+        os.nice(10)  # so that the server answers at once, however busy the cores are
+    try:
+        data = request.answer(
+            folder, time_limit, lambda *progress: pipe.send(("running", progress))
+        )
+        Result(data).save(folder, formats=())
+        pipe.send(("done", None))
+    except OptirelError as error:
+        pipe.send(("failed", str(error)))
+    except Exception as error:
+        traceback.print_exc()
+        pipe.send(
+            (
+                "failed",
+                f"optirel failed with {type(error).__name__}. The server's log has the details.",
+            )
+        )
+
+
+def _die_with_the_server() -> None:
+    if server := multiprocessing.parent_process():
+        server.join()
+        os._exit(1)

@@ -1,0 +1,222 @@
+"""The HTTP interface. docs/service.md describes it."""
+
+import base64
+import math
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import anyio
+from fastapi import FastAPI, HTTPException, Query, Request
+from fastapi.responses import FileResponse, JSONResponse, Response
+from pydantic import BaseModel
+
+from optirel import examples, limits
+from optirel.errors import InputError, Mistake, OptirelError
+from optirel.service import jobs
+from optirel.service.guard import PAGE_ROUTES, Guard
+from optirel.service.settings import Settings
+from optirel.service.store import QueueFull, Store
+from optirel.service.supervisor import Supervisor
+from optirel.service.uploads import DESCRIPTION, read_upload
+from optirel.version import __version__
+
+_STATIC = Path(__file__).with_name("static")
+_POLICY = "Content-Security-Policy"
+_PAGE = {_POLICY: "default-src 'self'; img-src data:; frame-ancestors 'none'"}
+# The report runs its own script, but in an origin of its own that can reach nothing.
+_REPORT = {
+    _POLICY: "sandbox allow-scripts allow-modals; default-src 'none'; img-src data:; "
+    "style-src 'unsafe-inline'; script-src 'unsafe-inline'"
+}
+
+Command = Literal["sweep", "compare", "evaluate"]
+
+
+class Progress(BaseModel):
+    done: int
+    total: int | None
+    gap: float | None = None
+
+
+class Job(BaseModel):
+    id: str
+    name: str
+    command: Command
+    state: Literal["queued", "running", "done", "failed", "cancelled"]
+    progress: Progress
+    error: str | None
+    created: str
+    started: str | None
+    finished: str | None
+
+
+class Page(BaseModel):
+    jobs: list[Job]
+    total: int
+
+
+class Accepted(BaseModel):
+    id: str
+
+
+def create_app(store: Store, supervisor: Supervisor, settings: Settings) -> FastAPI:
+    # The interactive documentation pages would load scripts from outside.
+    app = FastAPI(title="optirel", version=__version__, docs_url=None, redoc_url=None)
+    app.add_middleware(Guard, settings=settings)
+
+    @app.exception_handler(OptirelError)
+    def refuse(_: Request, error: OptirelError) -> JSONResponse:
+        mistakes = error.mistakes if isinstance(error, InputError) else [Mistake(str(error))]
+        return JSONResponse({"detail": str(error), "mistakes": [*map(asdict, mistakes)]}, 422)
+
+    @app.get("/health")
+    async def health() -> JSONResponse:
+        """Whether jobs are being run."""
+        well = supervisor.is_alive()
+        state = {
+            "status": "ok" if well else "stopped",
+            "version": __version__,
+            "running": len(supervisor.workers),
+        }
+        return JSONResponse(state, 200 if well else 503)
+
+    _add_submission(app, store, settings)
+    _add_jobs(app, store, supervisor)
+    _add_page(app)
+    return app
+
+
+def _add_submission(app: FastAPI, store: Store, settings: Settings) -> None:
+    # Checking is Python work. Many threads of it would starve the one that answers requests.
+    checking = anyio.CapacityLimiter(2)
+
+    @app.post("/jobs", status_code=202, openapi_extra=DESCRIPTION)
+    async def submit(
+        request: Request,
+        command: Command = "sweep",
+        solver: str | None = None,
+        time_limit: Annotated[float | None, Query(gt=0, allow_inf_nan=False)] = None,
+        every_design: Annotated[bool | None, Query(alias="all")] = None,
+        at: Annotated[list[str] | None, Query(max_length=100)] = None,
+        block: Annotated[list[str] | None, Query()] = None,
+        simulate: Annotated[int | None, Query(ge=2, le=limits.SIMULATIONS)] = None,
+    ) -> Accepted:
+        """Check a study and queue it. The options are the command line's."""
+        options = {
+            "solver": solver,
+            "time_limit": time_limit,
+            "all": every_design,
+            "at": at,
+            "block": block,
+            "simulate": simulate,
+        }
+        job = jobs.Request(
+            command, *await read_upload(request), {k: v for k, v in options.items() if v}
+        )
+        study = await anyio.to_thread.run_sync(job.checked, limiter=checking)
+        try:
+            return Accepted(
+                id=await anyio.to_thread.run_sync(store.add, job, study.name, settings.queue_limit)
+            )
+        except QueueFull:
+            message = f"The queue is at its limit of {settings.queue_limit} jobs. Try again later."
+            raise HTTPException(429, message, {"Retry-After": "10"}) from None
+
+    @app.post("/check", openapi_extra=DESCRIPTION)
+    async def check(request: Request) -> dict[str, Any]:
+        """Check a study, and keep nothing."""
+        job = jobs.Request("sweep", *await read_upload(request), {})
+        study = await anyio.to_thread.run_sync(job.study, limiter=checking)
+        return {
+            "name": study.name,
+            "has_choices": study.problem.has_choices,
+            "warnings": study.warnings,
+        }
+
+
+def _add_jobs(app: FastAPI, store: Store, supervisor: Supervisor) -> None:
+    def found(job: str) -> dict[str, Any]:
+        if not (row := store.get(job)):
+            raise HTTPException(404, "There is no such job. GET /jobs lists them.")
+        return row
+
+    def described(row: dict[str, Any]) -> Job:
+        worker = supervisor.workers.get(row["id"])
+        done, total, gap = worker.progress if worker else (row["done"], row["total"], None)
+        return Job(
+            **row,
+            progress=Progress(
+                done=done, total=total, gap=gap if gap and math.isfinite(gap) else None
+            ),
+        )
+
+    def output(job: str, name: str, **how: Any) -> FileResponse:
+        row = found(job)
+        if row["state"] != "done":
+            raise HTTPException(
+                409, f"The job is {row['state']}, so it has no result. {row['error'] or ''}".strip()
+            )
+        if not (path := store.results(row["id"]) / name).is_file():
+            raise HTTPException(
+                410, "The job's files have been removed from the server. Submit it again."
+            )
+        return FileResponse(path, **how)
+
+    @app.get("/jobs")
+    def list_jobs(
+        limit: Annotated[int, Query(ge=1, le=1000)] = 50,
+        offset: Annotated[int, Query(ge=0, le=10**12)] = 0,
+    ) -> Page:
+        """Newest first."""
+        rows, total = store.page(limit, offset)
+        return Page(jobs=[*map(described, rows)], total=total)
+
+    @app.get("/jobs/{id}")
+    def job(id: str) -> Job:
+        return described(found(id))
+
+    @app.get("/jobs/{id}/result")
+    def result(id: str) -> Response:
+        """What `--json` prints."""
+        return output(id, "result.json")
+
+    @app.get("/jobs/{id}/report")
+    def report(id: str) -> Response:
+        return output(id, "report.html", headers=_REPORT)
+
+    @app.get("/jobs/{id}/tables")
+    def tables(id: str) -> Response:
+        """The xlsx workbook."""
+        return output(id, "tables.xlsx", filename="tables.xlsx")
+
+    @app.get("/jobs/{id}/study")
+    def study(id: str) -> dict[str, Any]:
+        """The files as they were sent, in base64."""
+        sent = store.request(found(id))
+        files = {name: base64.b64encode(content).decode() for name, content in sent.files.items()}
+        return {"study": sent.study_file, "files": files}
+
+    @app.post("/jobs/{id}/cancel")
+    def cancel(id: str) -> Job:
+        """A job that has already ended is left as it is."""
+        store.end(found(id)["id"], "cancelled")
+        return described(found(id))
+
+    @app.delete("/jobs/{id}", status_code=204)
+    def delete(id: str) -> None:
+        """Stop the job if it is running, and remove it with its files."""
+        store.delete(found(id)["id"])
+
+
+def _add_page(app: FastAPI) -> None:
+    @app.get("/examples")
+    def example_files() -> dict[str, dict[str, str]]:
+        """Each example's files, the study first."""
+        return {name: examples.files(name) for name in examples.names()}
+
+    def static(request: Request) -> Response:
+        return FileResponse(_STATIC / (request.scope["path"][1:] or "index.html"), headers=_PAGE)
+
+    for route in PAGE_ROUTES:
+        app.add_route(route, static, ["GET"], include_in_schema=False)

@@ -1,0 +1,97 @@
+"""A study and its tables out of a request's body."""
+
+import re
+from collections.abc import AsyncGenerator
+
+from fastapi import HTTPException, Request
+from starlette.formparsers import MultiPartException, MultiPartParser
+
+from optirel import limits
+from optirel.errors import InputError
+from optirel.service.settings import UPLOAD_BYTES, UPLOAD_FILES
+
+_TEXT = {"schema": {"type": "string"}}
+_FILE = {"type": "string", "format": "binary"}
+_FORM = {
+    "type": "object",
+    "properties": {"study": _FILE, "tables": {"type": "array", "items": _FILE}},
+}
+DESCRIPTION = {
+    "requestBody": {
+        "required": True,
+        "content": {
+            "application/yaml": _TEXT,
+            "application/json": {"schema": {"type": "object"}},
+            "multipart/form-data": {"schema": _FORM},
+        },
+    }
+}
+
+
+async def _limited(request: Request, most: int) -> AsyncGenerator[bytes, None]:
+    """An excess is read and dropped, up to a point, since a client hears nothing while it sends."""
+    size, declared = 0, int(request.headers.get("content-length", 0))
+    if declared <= most or (declared < 4 * UPLOAD_BYTES and "expect" not in request.headers):
+        async for chunk in request.stream():
+            size += len(chunk)
+            if max(size, declared) <= most:
+                yield chunk
+            elif size > 4 * UPLOAD_BYTES:
+                break
+    if max(size, declared) > most:
+        raise HTTPException(413, f"The request is over the limit of {most / 1e6:g} MB. Send less.")
+
+
+async def read_upload(request: Request) -> tuple[str, dict[str, bytes]]:
+    """The study's file name, and every file's content."""
+    kind = request.headers.get("content-type", "").lower()
+    if not kind.startswith("multipart/form-data"):
+        name = "study.json" if "json" in kind else "study.yaml"
+        return name, {
+            name: b"".join([chunk async for chunk in _limited(request, limits.STUDY_BYTES)])
+        }
+    stream = _limited(request, UPLOAD_BYTES)
+    try:
+        form = await MultiPartParser(
+            request.headers,
+            stream,
+            max_files=UPLOAD_FILES,
+            max_fields=20,
+            max_part_size=UPLOAD_BYTES,
+        ).parse()
+    except (MultiPartException, ValueError) as error:
+        raise InputError(
+            f"the form cannot be read ({error}). Send the study in a field `study`."
+        ) from None
+    files, studies = dict[str, bytes](), []
+    try:
+        for field, value in form.multi_items():
+            if isinstance(value, str) and field != "study":
+                raise InputError(
+                    f"the form field `{field}` is no file. Give options in "
+                    "the URL, as in ?command=sweep."
+                )
+            name = "study.yaml" if isinstance(value, str) else _plain_name(value.filename or "")
+            if name.casefold() in map(str.casefold, files):
+                raise InputError(f"two files are named `{name}`. Rename one.")
+            files[name] = value.encode() if isinstance(value, str) else await value.read()
+            studies += [name] * (field == "study")
+    finally:
+        await form.close()
+    studies = studies or [
+        name for name in files if name.lower().endswith((".yaml", ".yml", ".json"))
+    ]
+    if len(studies) != 1:
+        raise InputError("the form needs exactly one study. Send it in a field named `study`.")
+    return studies[0], files
+
+
+def _plain_name(sent: str) -> str:
+    name = re.split(r"[/\\]", sent)[-1]
+    if (
+        not name.strip(". ")
+        or len(name.encode(errors="replace")) > 200
+        or re.search(r"[\x00-\x1f:\ud800-\udfff]", name)
+    ):
+        raise InputError("a file's name is empty, too long, or holds odd characters. Rename it.")
+    return name
