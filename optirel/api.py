@@ -135,5 +135,5 @@ def robustness(
 def joint_importance(
     study: Study | str | Path, first: str, second: str, at: float | str | None = None
 ) -> float:
-    """∂²R/∂R₁∂R₂ of two blocks: positive if they need each other, negative if one backs the other."""
+    """∂²R/∂R₁∂R₂ of two blocks: above 0 if they need each other, below if one backs the other."""
     return evaluating.joint_importance(_checked(study), first, second, at)

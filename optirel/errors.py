@@ -23,7 +23,7 @@ class Mistake:
     key: str | None = None
 
     def __str__(self) -> str:
-        place = ", ".join(filter(None, [self.file, self.line and f"line {self.line}"]))
+        place = ", ".join(filter(None, [self.file, f"line {self.line}" if self.line else None]))
         return ": ".join(filter(None, [place, self.key, self.message]))
 
 

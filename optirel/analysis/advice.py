@@ -25,7 +25,8 @@ def with_recommendation(result: dict[str, Any], budget: float | None = None) -> 
         within = [i for i in frontier if points[i]["used"][resource] <= budget * (1 + 1e-12)]
         if not within:
             raise InputError(
-                f"no design of this sweep uses {budget:g} or less of `{resource}`. Name a larger budget."
+                f"no design of this sweep uses {budget:g} or less of "
+                f"`{resource}`. Name a larger budget."
             )
         index, why = within[-1], "named"
     elif frontier:
@@ -61,7 +62,7 @@ def _efficient(result: Data, resource: str) -> list[int]:
 
 
 def _knee(result: Data, resource: str, frontier: list[int]) -> tuple[int, str]:
-    """The point farthest above the chord: past it, spending buys less than it does on average."""
+    """The point farthest above the chord: past it, spending buys less than on average."""
     x = [result["points"][i]["used"][resource] for i in frontier]
     y = [_merit(result, result["points"][i]) for i in frontier]
     if len(frontier) < 3 or not math.isfinite(y[-1]):
@@ -84,7 +85,10 @@ def certainty(result: Data, point: Data) -> str:
     if point["status"] == "local":
         return "It is a converged local optimum, the best from several starts, but is not proved."
     if point["gap"] is not None:
-        return f"It is not proved best, but no design can beat it by more than {percent(point['gap'], 2)}."
+        return (
+            "It is not proved best, but no design can beat it by "
+            f"more than {percent(point['gap'], 2)}."
+        )
     return "It is the best design found, and is not proved."
 
 
@@ -105,4 +109,7 @@ def _sentences(result: Data, resource: str, chosen: Data) -> str:
     what = joined(choices) if len(choices) <= 6 else f"the design of point {chosen['point'] + 1}"
     life = terms.phrase(measure, point["measures"][measure], point["unreliability"])
     cost = terms.phrase(resource, point["used"][resource])
-    return f"{opening} {what or 'the design as it stands'}. For {cost} it gives {life}. {certainty(result, point)}"
+    return (
+        f"{opening} {what or 'the design as it stands'}. For {cost} it "
+        f"gives {life}. {certainty(result, point)}"
+    )

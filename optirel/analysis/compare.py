@@ -13,10 +13,16 @@ from optirel.study.checking import Checked
 def compare(
     checked: Checked, blocks: Sequence[str], options: Options, progress: Progress | None = None
 ) -> dict[str, Any]:
+    names = check_blocks(checked, blocks)
+    if checked.problem.has_choices:
+        return frontiers(checked, names, options, progress)
+    return next_spare(checked, names)
+
+
+def check_blocks(checked: Checked, blocks: Sequence[str]) -> Sequence[str]:
+    """The blocks named, or all if none is."""
     names = [block.name for block in checked.problem.blocks]
     for name in blocks:
         if name not in names:
             raise InputError(f"there is no block `{name}`. {suggest(name, names)}")
-    if checked.problem.has_choices:
-        return frontiers(checked, blocks or names, options, progress)
-    return next_spare(checked, blocks or names)
+    return blocks or names

@@ -308,5 +308,8 @@ def _summary(result: Data) -> str:
             name for name, share in shares.items() if math.isclose(share, most, rel_tol=1e-6)
         ]
         verb = "each cause" if len(leaders) > 1 else "causes"
-        text += f" Most often it fails through {joined(leaders)}, which {verb} {percent(most)} of failures."
+        text += (
+            f" Most often it fails through {joined(leaders)}, which "
+            f"{verb} {percent(most)} of failures."
+        )
     return text

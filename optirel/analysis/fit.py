@@ -95,7 +95,7 @@ def _probability_plot(sample: Sample, best: Fit) -> dict[str, Any]:
     times, failed = diagnostics.plotting_positions(sample)
     rows = _thinned(len(times))
     shares = failed.min(initial=0.1) / 2, 1 - (1 - failed.max(initial=0.5)) / 2
-    line = best.life.time_at(np.geomspace(*(-math.log1p(-share) for share in shares), 60))
+    line = best.life.time_at(np.geomspace(-math.log1p(-shares[0]), -math.log1p(-shares[1]), 60))
     return {
         "time": times[rows],
         "unreliability": failed[rows],

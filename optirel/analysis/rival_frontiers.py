@@ -42,7 +42,7 @@ def frontiers(
         if sweeps[kind]["stopped"] == "interrupted":
             share = replace(share, time_limit=1e-3)
     free = {k: v for k, v in sweeps["free"].items() if k not in ("points", "study")}
-    result = free | {
+    result: dict[str, Any] = free | {
         "kind": "compare",
         "best_design": free["recommendation"],
         "warnings": list(checked.warnings),
@@ -59,7 +59,8 @@ def frontiers(
         _frontier_advice(result)
         if spared
         else (
-            "No block can hold a spare, so warm and cold are alike: give a block a range of `units` to compare them."
+            "No block can hold a spare, so warm and cold are alike: give a "
+            "block a range of `units` to compare them."
         )
     )
     return result | {"study": checked.data}
@@ -110,16 +111,25 @@ def _frontier_advice(result: Data) -> str:
         text = "Warm and cold spares do equally well at every point"
     elif len(winners) == 1:
         where = "wherever the two differ" if "tie" in better else "at every point"
-        text = f"Keep spares {winners[0]}: all {winners[0]} beats all {'cold' if winners == ['warm'] else 'warm'} {where}"
+        text = (
+            f"Keep spares {winners[0]}: all {winners[0]} beats all "
+            f"{'cold' if winners == ['warm'] else 'warm'} {where}"
+        )
     elif len(result["swept"]) == 1 and len(result["changes"]) <= 3:
         axis, changes = result["swept"][0], result["changes"]
         steps = [
             f"{c['to']} from {terms.phrase(axis['name'], c[axis['section']][axis['name']])}"
             for c in changes
         ]
-        text = f"All {'warm' if changes[0]['to'] == 'cold' else 'cold'} is better at first, then {joined(steps)}"
+        text = (
+            f"All {'warm' if changes[0]['to'] == 'cold' else 'cold'} is "
+            f"better at first, then {joined(steps)}"
+        )
     else:
-        text = f"All cold is better at {better.count('cold')} points and all warm at {better.count('warm')}"
+        text = (
+            f"All cold is better at {better.count('cold')} points and "
+            f"all warm at {better.count('warm')}"
+        )
     edge = 0.0
     for i, mode in enumerate(better):
         free, single = frontiers["free"][i], frontiers["cold" if mode == "cold" else "warm"][i]

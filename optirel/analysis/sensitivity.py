@@ -58,7 +58,7 @@ def tornado(problem: Problem, design: Design, deadline: float) -> list[dict[str,
 def stable_ranges(
     problem: Problem, goal: Goal, design: Design, parts: list[str], deadline: float
 ) -> dict[str, list[dict[str, Any]]]:
-    """For as many parts as time allows: how far each life can fall and rise, the design still best."""
+    """For as many parts as time allows: how far each life can move with the design still best."""
     problem, ranges = replace(problem, goals=(goal,)), {}
     offered = (part.name for block in problem.blocks for part in block.parts)
     try:
@@ -71,7 +71,7 @@ def stable_ranges(
 
 
 class _Edge:
-    """Solve at the far end. If a rival wins, find by evaluation where it overtakes, and solve again there."""
+    """Solve at the far end. If a rival wins, find where it overtakes, and solve again there."""
 
     def __init__(self, problem: Problem, design: Design, part: str, deadline: float) -> None:
         self.problem, self.design, self.part, self.deadline = problem, design, part, deadline
@@ -94,7 +94,7 @@ class _Edge:
         )
 
     def find(self, far: float) -> dict[str, Any]:
-        """`factor` is the last at which the design is proved best; `ends` says if it is then beaten."""
+        """The last `factor` at which the design is proved best, and whether that `ends` there."""
         found: dict[str, Any] = {"ends": False, "rival": None}
         while far:
             problem = self.at(far)

@@ -38,7 +38,7 @@ def next_spares(
             "Set `maximize` to a B-life such as `b10`, or to `reliability`."
         )
     failed = float(system.survival(np.array([problem.mission])).failed[0])
-    found = {}
+    found: dict[str, Any] = {}
     for i, block in enumerate(problem.blocks):
         if block.name in names:
             spare = _Spare(problem, design, i, what_if)
@@ -108,7 +108,7 @@ class _Spare:
         return {
             "equivalent_life_factor": None if timeless else factor if gain else 1.0,
             "equivalent_rate": rate / factor if rate and factor else None,
-            "equivalent_reliability": better and 1 - better.dead_at_start,
+            "equivalent_reliability": 1 - better.dead_at_start if better else None,
         }
 
     def break_even(self, options: Data) -> float | None:
@@ -141,7 +141,8 @@ def next_spare(checked: Checked, names: Sequence[str]) -> dict[str, Any]:
     answer = {
         "assumptions": [
             *assumptions(replace(problem, blocks=tuple(map(spared, problem.blocks)))),
-            "The extra unit is of the block's last part, and all of that block's spares wait as it does.",
+            "The extra unit is of the block's last part, and all of "
+            "that block's spares wait as it does.",
         ],
         "recommendation": None,
         **next_spares(problem, design, names),
@@ -166,5 +167,8 @@ def _spare_advice(result: Data) -> str:
     if best["added"].get("cost"):
         text += f" for {terms.phrase('cost', best['added']['cost'])}"
     if mode == "cold" and entry["break_even_switch"]:
-        text += f", and beats a warm one while the switch works over {percent(entry['break_even_switch'])} of the time"
+        text += (
+            ", and beats a warm one while the switch works over "
+            f"{percent(entry['break_even_switch'])} of the time"
+        )
     return text + "."

@@ -22,6 +22,7 @@ from optirel.optimize.solve import Sweeper, shared_between_points
 from optirel.optimize.watch import Watch
 from optirel.study.checking import Checked
 from optirel.version import __version__
+from optirel.wording import Data
 
 # Told the points done, the points in all if that is known, and the gap of the one in hand.
 Progress: TypeAlias = Callable[[int, int | None, float | None], None]
@@ -46,7 +47,7 @@ class Sweep:
     def __init__(self, checked: Checked, options: Options, cluster: Cluster | None = None) -> None:
         self.checked, self.options, problem = checked, options, checked.problem
         self.sweeper = Sweeper(problem, options.solver)
-        self.used = self.sweeper.used
+        self.used: Data = self.sweeper.used
         stamp = fingerprint(checked.data, options.solver, options.every_design, __version__)
         self.checkpoint = Checkpoint(options.checkpoint, stamp, options.resume)
         self.solutions: dict[int, Solution] = {}
@@ -148,7 +149,7 @@ def _stopping_on_interrupt(watch: Watch) -> Iterator[None]:
 
 def _swept(problem: Problem) -> list[dict[str, str]]:
     """The keys that take several values, the one that varies slowest first."""
-    first, changes = problem.goals[0], {}
+    first, changes = problem.goals[0], dict[tuple[str, str], int]()
     for i, goal in enumerate(problem.goals):
         for section in ("budget", "require"):
             for name, value in getattr(goal, section).items():

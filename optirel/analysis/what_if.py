@@ -48,7 +48,7 @@ class WhatIf:
     def matching(
         self, block: int, lives: Callable[[float], Life], gain: float, low: float, high: float
     ) -> float | None:
-        """The x at which `lives(x)`, which improves with x, gives `gain`; None if none between does."""
+        """The x between the ends at which `lives(x)`, which improves with x, gives `gain`."""
         from scipy.optimize import brentq
 
         def excess(x: float) -> float:

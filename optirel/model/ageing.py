@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -29,7 +30,7 @@ def ageing_class(life: Life) -> str | None:
     least = max(1e-30, 1e-3 * at_start[0] if outline.tabulated else 0)
     marks = life.time_at(at_start + np.array([least, 1e-6 + least, 0.01, 1, 10, 138]))
     ages = np.clip(marks - outline.start, max(1e-7 * outline.start, 1e-250), 1e250)
-    ages = np.concatenate([np.geomspace(a, b, 150) for a, b in zip(ages, ages[1:])])
+    ages = np.concatenate([np.geomspace(a, b, 150) for a, b in pairwise(ages)])
     around = np.outer([*outline.kinks, *life.cliffs], [0.999, 1.001]).ravel() - outline.start
     t = outline.start + np.unique([*ages, *around[(around > ages[0]) & (around < ages[-1])]])
     hazard = life.hazard(t[t < outline.end * (1 - 1e-6)])
@@ -50,7 +51,7 @@ def _trends(values: Sequence[float], tolerance: float) -> str:
 
 
 def reliability_bound(diagram: Diagram, means: Array, t: Array) -> Array:
-    """R(t) ≥ h(exp(-t/μ₁), ...) for IFR blocks (Barlow and Proschan); nan from the least mean on."""
+    """R(t) ≥ h(exp(-t/μ₁), ...) for IFR blocks (Barlow and Proschan), below the least mean."""
     exponent = -t / means[:, None]
     bound = diagram.survival(Survival(np.exp(exponent), -np.expm1(exponent))).works
     return np.where(t < means.min(), bound, math.nan)

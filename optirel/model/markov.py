@@ -68,7 +68,7 @@ class Chain(Composite):
 
     @cached_property
     def _doublings(self) -> tuple[Array, list[Array]]:
-        """The states after 0, 1, 2... jumps; and the transitions over 1, 2, 4... mean jump times."""
+        """The states after 0, 1, 2... jumps, and the transitions over 1, 2, 4... mean jumps."""
         power, step, visits = np.eye(len(self._jump)), np.zeros(self._jump.shape), []
         for k in range(self._terms):
             visits.append(power[0])

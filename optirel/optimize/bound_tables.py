@@ -8,6 +8,7 @@ Both only help, so V is an upper bound.
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -95,8 +96,8 @@ class BoundTables:
             for shift, factor in zip(
                 shifts[rows].tolist(), factors[rows].reshape(-1, *by_loss.shape)
             ):
-                source = (..., *[slice(size - by) for size, by in zip(shape, shift)])
-                target = (..., *[slice(by, None) for by in shift])
+                source: Any = (..., *[slice(size - by) for size, by in zip(shape, shift)])
+                target: Any = (..., *[slice(by, None) for by in shift])
                 candidate = gap[source] * factor
                 candidate += base[source]
                 np.maximum(value[target], candidate, out=value[target])

@@ -34,7 +34,7 @@ class Gradients:
         return used, slopes
 
     def measure(self, name: str, values: Values) -> tuple[float, Array]:
-        """A measure and its gradient. Reliability comes as the odds R/Q, which keep their digits."""
+        """A measure and its gradient. Reliability comes as the odds R/Q, to keep its digits."""
         blocks = self.problem.arrangements(Design(self.choices, values))
         system = System(self.problem.diagram, tuple(block.life for block in blocks))
         if name == "mttf":

@@ -78,7 +78,7 @@ def undominated(costs: Array) -> Array:
         worse = rivals < rows[:, None]
         for column in columns[1:]:
             worse &= column[rivals] <= column[rows, None]
-        return worse.any(axis=1)
+        return np.any(worse, axis=1)
 
     for start in range(0, len(order), 256):
         rows = np.arange(start, min(start + 256, len(order)))

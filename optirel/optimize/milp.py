@@ -65,7 +65,7 @@ class Milp(Engine):
         """Runners-up that differ in one block: the true ones would each need a solve."""
         near = []
         for block, scores, uses in self.swaps(found[0]) if found else ():
-            fine = (scores >= floors).all(axis=1) & (uses <= limits).all(axis=1)
+            fine: Any = (scores >= floors).all(axis=1) & (uses <= limits).all(axis=1)
             fine[found[0][block]] = False
             cost = uses[:, 0] if cheapest else -scores[:, 0]
             near += [(cost[entry], block, entry) for entry in np.flatnonzero(fine).tolist()]
@@ -102,30 +102,34 @@ class _Knapsack:
         reduced = priced - self.least(priced)[self.group]
         floor = float(self.least(priced).sum() - multipliers @ self.caps)
 
-        best, value, extra = self.greedy(priced, usable), math.inf, _FIRST_CORE
+        best, extra = self.greedy(priced, usable), _FIRST_CORE
         ranked = np.sort(reduced[usable])
+
+        def needed(value: float) -> float:
+            """The largest reduced cost that a design better than `value` could hold."""
+            return min((value - floor) * (1 + 1e-9) + 1e-13 * value, ranked[-1])
+
         while True:
-            value = math.inf if best is None else float(self.cost[best].sum())
-            gap = (value - floor) * (1 + 1e-9) + 1e-13 * abs(value)
-            reach = min(gap, ranked[min(len(self.starts) + extra, len(ranked) - 1)])
-            whole = reach == gap or reach == ranked[-1]
-            finished, chosen = self.integer(usable & (reduced <= max(reach, 0)))
-            if chosen is not None and self.cost[chosen].sum() < value:
-                best, before, value = chosen, value, float(self.cost[chosen].sum())
-                # HiGHS's tolerances are relative to the largest cost that it was shown.
-                whole = whole and (
-                    value == 0 or self.cost[usable & (reduced <= reach)].max() < 1e4 * value
-                )
-                usable &= self.cost <= value
-                whole |= value - floor <= reach and before < 1e4 * value
+            value = self.value(best)
+            reach = min(needed(value), ranked[min(len(self.starts) + extra, len(ranked) - 1)])
+            core = usable & (reduced <= max(reach, 0)) & (self.cost <= value)
+            core[[] if best is None else best] = True
+            finished, chosen = self.integer(core)
+            if self.value(chosen) < value:
+                best, value = chosen, self.value(chosen)
             found = [] if best is None else [tuple((best - self.starts).tolist())]
-            if finished and whole:
+            # HiGHS's tolerances are relative to the largest cost that it was shown.
+            precise = value == 0 or self.cost[core].max() <= 1e4 * value
+            if finished and precise and reach >= needed(value):
                 return Outcome(found, True)
             if not finished or self.watch.expired:
                 return Outcome(found, False, max(floor, 0.0))
             if self.watch.on_gap and 0 < value < math.inf:
                 self.watch.on_gap(1 - floor / value)
             extra *= 16
+
+    def value(self, chosen: Array | None) -> float:
+        return math.inf if chosen is None else float(self.cost[chosen].sum())
 
     def greedy(self, priced: Array, usable: Array) -> Array | None:
         """A design to fall back on: the priced favourites, with resources made ever dearer."""

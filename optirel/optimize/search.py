@@ -103,7 +103,7 @@ class Search(Engine):
         return Outcome(pool.found, proved, None if proved else still_open)
 
     def minimise(self, limits: Array, floors: Array, watch: Watch) -> Outcome:
-        """Widen the budget from the least that the tables allow, so that few nodes are ever open."""
+        """Widen the budget from the least that the tables allow, so that few nodes are open."""
         pool, spare, base = Pool(1 + RUNNERS_UP), self._spare(limits), self.least[0]
         if (spare < 0).any():
             return Outcome([], True)

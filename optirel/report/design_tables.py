@@ -116,7 +116,10 @@ def structure_remarks(result: Data) -> Iterator[str]:
         count = f"{len(sets):,}" if result[f"all_{kind}_sets_listed"] else f"over {len(sets):,}"
         yield f"Minimal {kind} sets ({count}): {joined(sets, _MOST_SETS)}."
     if bounds := result["bounds"]:
-        yield f"No block's hazard falls, so their mean lives alone give MTTF ≥ {Terms(result).time(bounds['mttf'], 6)}."
+        yield (
+            "No block's hazard falls, so their mean lives alone give MTTF ≥ "
+            f"{Terms(result).time(bounds['mttf'], 6)}."
+        )
 
 
 def duplication_table(result: Data) -> Table:
@@ -216,7 +219,9 @@ def modes_table(result: Data, modes: Data) -> Table:
         }
         for name, one in modes.items()
     )
-    note = "These go beyond the study's choices. A block with no switch is given a free, perfect one."
+    note = (
+        "These go beyond the study's choices. A block with no switch is given a free, perfect one."
+    )
     return Table.of("The same units, warm and cold", rows, note)
 
 
@@ -251,9 +256,15 @@ def ranges_table(result: Data, review: Data) -> Table:
             rival = edge["rival"] and joined(terms.choices(edge["rival"], review["design"]), 3)
             row[beyond] = (rival or "no design will do") if edge["ends"] else ""
         rows.append(row)
-    note = f"Each life is scaled alone, by up to {review['reach']:g} either way, and the study solved again."
+    note = (
+        f"Each life is scaled alone, by up to {review['reach']:g} "
+        "either way, and the study solved again."
+    )
     if len(rows) < review["parts_offered"]:
-        note += f" Time allowed {len(rows)} of {review['parts_offered']} parts; --sensitivity SECONDS allows more."
+        note += (
+            f" Time allowed {len(rows)} of {review['parts_offered']} "
+            "parts; --sensitivity SECONDS allows more."
+        )
     return Table.of("How wrong a life may be before the best design changes", rows, note)
 
 
@@ -266,5 +277,9 @@ def info_gap_table(result: Data, gap: Data) -> Table:
         }
         for name, one in gap["table"].items()
     )
-    title = f"A failure probability of at most {digits(gap['probability'])} by {Terms(result).time(gap['at'])}"
+    title = (
+        "A failure probability of at most "
+        f"{digits(gap['probability'])} by "
+        f"{Terms(result).time(gap['at'])}"
+    )
     return Table.of(title, rows)

@@ -4,11 +4,11 @@ import io
 import multiprocessing
 import os
 import signal
-from contextlib import suppress
-from pathlib import Path
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np

@@ -200,13 +200,13 @@ def _card(result: Data, index: int) -> dict[str, Any]:
     ]
     if cheaper:
         spent, i = max(cheaper)
-        card["step"] = (
-            f"From point {i + 1}, for {terms.amount(resource, point['used'][resource] - spent)} more {resource if resource != 'cost' else ''}".strip()
-        )
+        extra = terms.phrase(resource, point["used"][resource] - spent).partition(" ")[2]
+        card["step"] = f"Changed from point {i + 1}, for an extra {extra}"
         card["changes"] = terms.choices(design, points[i]["design"])
     objective = result["objective"]["name"]
     card["runners_up"] = [
-        f"{terms.amount(objective, rival['value'], rival['unreliability'], 5)} with {sweep_tables.changes(result, rival['design'], design, 4)}"
+        f"{terms.amount(objective, rival['value'], rival['unreliability'], 5)} with "
+        f"{sweep_tables.changes(result, rival['design'], design, 4)}"
         for rival in point["runners_up"]
     ]
     return card
@@ -252,7 +252,8 @@ def _trust(result: Data, review: Data, gallery: Mapping[str, Picture]) -> list[A
         )
         text = (
             f"The result leans most on {bar['part']}. If its life is out by a factor of "
-            f"{review['swing']:g} either way, the {terms.name(measure)} lies between {low} and {high}."
+            f"{review['swing']:g} either way, the "
+            f"{terms.name(measure)} lies between {low} and {high}."
         )
         if any(part["reliability"] is not None for part in review["parts"].values()):
             text += " For a fixed reliability r, a life k times as long means r to the power 1/k."
@@ -263,17 +264,22 @@ def _trust(result: Data, review: Data, gallery: Mapping[str, Picture]) -> list[A
         result.get("recommended") and not review["design"]["variables"]
     ):
         items.append(
-            "The range of each life over which this design stays the best needs a proved optimum and time to solve again: give --sensitivity SECONDS."
+            "The range of each life over which this design stays the best needs a proved "
+            "optimum and time to solve again: give --sensitivity SECONDS."
         )
     elif review["design"]["variables"]:
         items.append(
-            "The best values of continuous variables move with any change in a life, so there is no range over which they stay the best."
+            "The best values of continuous variables move with any change in a life, "
+            "so there is no range over which they stay the best."
         )
     if gap := review.get("info_gap"):
         text = (
-            "Suppose that the true life density may differ from the model's by a fraction h. Robustness is the "
-            f"largest h at which the failure probability by a given time stays within {digits(gap['probability'])}. "
-            "Where the model itself misses that, opportuneness is the least h at which it could still be met. "
+            "Suppose that the true life density may differ from the "
+            "model's by a fraction h. Robustness is the "
+            "largest h at which the failure probability by a given time "
+            f"stays within {digits(gap['probability'])}. "
+            "Where the model itself misses that, opportuneness is the "
+            "least h at which it could still be met. "
             "Where two curves cross, the better design depends on the time."
         )
         items += [

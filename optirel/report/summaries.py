@@ -44,7 +44,10 @@ def _fit(result: Data) -> list[Item]:
             for name, key in (("Mean life", "mean"), ("Median life", "median"), ("B10 life", "b10"))
         },
         "Bartlett's statistic": test
-        and f"{digits(test['statistic'], 6)}, p = {digits(test['p'], 5)}: a constant hazard {verdict}",
+        and (
+            f"{digits(test['statistic'], 6)}, p = "
+            f"{digits(test['p'], 5)}: a constant hazard {verdict}"
+        ),
         "Expected test duration": duration
         and f"{digits(duration, 6)}/rate, if the hazard is constant",
     }

@@ -1,6 +1,7 @@
 """Writing the tables that a study names into it, so that it stands alone."""
 
 from collections.abc import Collection
+from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
@@ -9,7 +10,7 @@ from optirel.errors import InputError, Mistake
 from optirel.study.blocks import part_names, price_keys
 from optirel.study.catalogue import Catalogue
 from optirel.study.findings import Findings, Key
-from optirel.study.schema import Block, Life, Part, Study, plain
+from optirel.study.schema import Block, Life, Part, Study, Switch, plain
 from optirel.study.schema_errors import explain
 from optirel.study.tables import split_sheet
 from optirel.study.values import Scope
@@ -39,12 +40,17 @@ def _listed(
 ) -> dict[str, Part]:
     blocks = [Block(part=b) if isinstance(b, str) else b for b in study.blocks.values()]
     wanted = {*in_system, *(name for block in blocks for name in part_names(block))}
-    priced = [*study.parts.values(), *(block.switch for block in blocks if block.switch)]
+    priced: list[Part | Switch] = [
+        *study.parts.values(),
+        *(block.switch for block in blocks if block.switch),
+    ]
     named = [*study.budget, study.minimize, *(name for one in priced for name in price_keys(one))]
     label, sheet = split_sheet(file)
     resources = dict.fromkeys(filter(None, named))
-    catalogue = Catalogue(_found(label, findings), label, sheet, resources, scope, findings)
-    parts, lines = {}, {}
+    catalogue = Catalogue(
+        _found(label, findings), label, sheet, resources, study.currency, scope, findings
+    )
+    parts, lines = {}, dict[str, int]()
     for name, row in catalogue.names():
         findings.listed_parts.append(name)
         with findings.at():
@@ -73,7 +79,7 @@ def _part(name: str, entry: dict[str, Any], findings: Findings) -> Part:
         raise InputError([]) from None
 
 
-def _found(name: str, findings: Findings) -> Any:
+def _found(name: str, findings: Findings) -> Path:
     path = findings.source.find(name)
     try:
         if path.is_file():

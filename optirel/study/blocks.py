@@ -176,7 +176,8 @@ def _sizes(block: schema.Block) -> tuple[Sequence[int], bool]:
     if isinstance(block.part, dict):
         if units not in (None, total := sum(block.part.values())) or total > limits.UNITS:
             raise InputError(
-                f"the counts in `part` set `units`, up to {limits.UNITS:,}. Remove `units`, or lower them."
+                "the counts in `part` set `units`, up to "
+                f"{limits.UNITS:,}. Remove `units`, or lower them."
             )
         units = total
     sizes: Sequence[int]

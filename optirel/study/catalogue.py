@@ -54,6 +54,7 @@ class Catalogue:
         label: str,
         sheet: str | None,
         resources: Collection[str],
+        currency: str | None,
         scope: Scope,
         findings: Findings,
     ) -> None:
@@ -67,7 +68,7 @@ class Catalogue:
         )
         self.table = read_table(path, label, layout, sheet)
         self.table.numeric = self.table.columns.keys() - {*_NAMES, "dist"}
-        self.scope, self.findings = scope, findings
+        self.currency, self.scope, self.findings = currency, scope, findings
         self._units: dict[int, str] = {}
         self._drop_shelf_locations()
 
@@ -183,6 +184,11 @@ class Catalogue:
             )
         return value * factor
 
+    def _is_money(self, unit: str) -> bool:
+        """Thousands, as in k€, would be misread, unless that is the study's own currency."""
+        plain = re.fullmatch(r"|[A-Z]{3}|(?i:each|euros?|dollars?|net)", unit)
+        return bool(plain or CURRENCY.fullmatch(unit) or unit == self.currency)
+
     def _plain(self, value: float, unit: str, column: Column, meaning: str) -> float:
         if meaning == "reliability" and unit in ("", "%") and column.unit in ("", "%"):
             # A workbook holds 95% as 0.95, and a plain 95 under that title means the same.
@@ -191,13 +197,10 @@ class Catalogue:
                     f"is this {value:g}% or a fraction? Add the % sign, or drop it from the title."
                 )
             return value / 100 if column.unit and not unit and value > 1 else value
-        if meaning == "cost" and column.unit and not CURRENCY.fullmatch(column.unit):
-            if not re.fullmatch(r"[A-Z]{3}|each|euros?|dollars?|net", column.unit) or (
-                column.unit[0] in "KMT" and CURRENCY.search(column.unit[1:])
-            ):
-                raise InputError(
-                    f"`{column.unit}` in the title is no currency. Give plain prices, and remove it."
-                )
+        if meaning == "cost" and not self._is_money(column.unit):
+            raise InputError(
+                f"`{column.unit}` in the title is no currency. Give plain prices, and remove it."
+            )
         if meaning == "uses" or (meaning == "cost" and (not unit or CURRENCY.fullmatch(unit))):
             sign = {"€": "eur", "£": "gbp", "$": "usd", "us$": "usd"}.get(
                 unit.lower(), unit.lower()

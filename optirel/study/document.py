@@ -41,6 +41,10 @@ def parse(text: str, findings: Findings) -> Any:
         raise InputError(Mistake(message, label, line)) from None
 
 
+def _line(event: Any) -> int:
+    return event.start_mark.line + 1
+
+
 class _Builder:
     def __init__(self, text: str, findings: Findings) -> None:
         self.next_event = _LOADER(text).get_event
@@ -50,7 +54,7 @@ class _Builder:
         self.deepest = 0
 
     def refusal(self, event: Any, message: str) -> InputError:
-        return InputError(Mistake(message, self.findings.source.file, event.start_mark.line + 1))
+        return InputError(Mistake(message, self.findings.source.file, _line(event)))
 
     def document(self) -> Any:
         self.next_event()
@@ -100,7 +104,7 @@ class _Builder:
         items: list[Any] = []
         while not isinstance(event := self.next_event(), yaml.SequenceEndEvent):
             inner = (*key, len(items))
-            self.lines[inner] = event.start_mark.line + 1
+            self.lines[inner] = _line(event)
             items.append(self.node(event, inner))
         return items
 
@@ -111,7 +115,7 @@ class _Builder:
             if not isinstance(event, yaml.ScalarEvent):
                 raise self.refusal(event, "a key must be a name. Check the brackets and colons.")
             inner, first = (*key, event.value), self.lines.get((*key, event.value))
-            self.lines[inner] = event.start_mark.line + 1
+            self.lines[inner] = _line(event)
             value = self.node(self.next_event(), inner)
             if event.value == "<<" and not event.style:
                 for other in value if isinstance(value, list) else [value]:

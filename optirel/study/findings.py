@@ -62,6 +62,9 @@ class Findings:
             more = Mistake("there may be more mistakes. Mend these, and check again.")
             raise _Enough([*self.mistakes, more])
 
+    def is_broken(self, *sections: str) -> bool:
+        return any(key[0] in sections for key in self.broken)
+
     def warn(self, key: Key, message: str) -> None:
         self.warnings.append(str(replace(self._placed(key, message), file=None, line=None)))
 

@@ -54,7 +54,7 @@ def read_goals(
             )
             if study.maximize:
                 raise InputError("a study has one objective. Keep `maximize` or `minimize`.")
-            if not study.require and not any(key[0] == "require" for key in findings.broken):
+            if not study.require and not findings.is_broken("require"):
                 raise InputError("say what the design must achieve, as in `require: {mttf: 5000}`.")
     elif study.maximize:
         with findings.at("maximize"):

@@ -46,7 +46,7 @@ _YES, _NO = ("1", "yes", "y", "true"), ("0", "no", "n", "false")
 def read_sample(
     path: Path, label: str, sheet: str | None = None, time_unit: str | None = None
 ) -> Sample:
-    """Times are converted to `time_unit`, or failing that to the first unit that the table names."""
+    """Times are converted to `time_unit`, or else to the first unit that the table names."""
     table = read_table(path, label, _LAYOUT, sheet)
     table.numeric = ("time", "start", "end", "count")
     reader, findings, records = _Reader(table, time_unit), Findings(Source(label)), []
@@ -67,7 +67,10 @@ def _check_no_status_is_missed(table: Table) -> None:
             if "censor" in column.word or (
                 words & {*_CENSORED} and words <= {*_CENSORED, *_FAILED}
             ):
-                message = f"the column `{column.title}` seems to say which units failed. Name it `status`, with `failed` or `censored` in each row."
+                message = (
+                    f"the column `{column.title}` seems to say which units failed. Name it "
+                    "`status`, with `failed` or `censored` in each row."
+                )
                 raise InputError(Mistake(message, table.label))
 
 

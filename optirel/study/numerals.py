@@ -9,15 +9,17 @@ CURRENCY = re.compile(_CURRENCY, re.IGNORECASE)
 _NUMERAL = re.compile(
     rf"(?P<sign>[-+]?) ?(?P<before>{_CURRENCY})? ?(?P<inner>[-+]?)"
     r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?)(?:[.,]-?)?(?P<exponent>e[-+]?[0-9]{1,3})?"
-    rf" ?(?P<after>%|{_CURRENCY}|(?:/ ?|(?:f|failures?)? ?per )(?:[0-9e^]+ )?[^\W\d]+(?: [^\W\d]+)?|[^\W\d]+)?",
+    rf" ?(?P<after>%|{_CURRENCY}|"
+    r"(?:/ ?|(?:f|failures?)? ?per )(?:[0-9e^]+ )?[^\W\d]+(?: [^\W\d]+)?|[^\W\d]+)?",
     re.IGNORECASE,
 )
 _PLAIN = str.maketrans("\u00a0\u202f\u2009’−", "   '-")
 
 
 def _pattern(point: str, group: str) -> re.Pattern[str]:
-    grouped = rf"[1-9][0-9]{{0,2}}(?:[{group}' ][0-9]{{3}})+|[1-9][0-9]?(?:[{group}][0-9]{{2}})+[{group}][0-9]{{3}}"
-    return re.compile(rf"(?:{grouped}|[0-9]*)(?:[{point}][0-9]+)?")
+    in_threes = rf"[1-9][0-9]{{0,2}}(?:[{group}' ][0-9]{{3}})+"
+    in_lakhs = rf"[1-9][0-9]?(?:[{group}][0-9]{{2}})+[{group}][0-9]{{3}}"
+    return re.compile(rf"(?:{in_threes}|{in_lakhs}|[0-9]*)(?:[{point}][0-9]+)?")
 
 
 _CONVENTIONS = {".": _pattern(".", ","), ",": _pattern(",", ".")}

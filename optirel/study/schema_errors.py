@@ -42,7 +42,8 @@ def _message(details: Any, key: Key, root: Any) -> str:
         case "value_error":
             return str(context["error"])
         case "literal_error":
-            return f"`{got}` is not known. {suggest(got, re.findall(r'[a-z]+(?=.(?:,| or|$))', context['expected']))}"
+            known = re.findall("'([^']*)'", context["expected"])
+            return f"`{str(got)[:60]}` is not known. {suggest(got, known)}"
         case "greater_than_equal":
             return f"it is {got}. Give at least {context['ge']}."
         case "less_than_equal":

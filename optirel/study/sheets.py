@@ -22,7 +22,8 @@ _END = "\x01end"
 
 _REFERENCE = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)([0-9]+)"')
 _UNREADABLE = re.compile(  # an error value, or a formula that was never calculated
-    rb'<c r="([A-Z]+)([0-9]+)"(?:[^>]* t="e"|(?![^>]* t="str")[^>]*><f[^<]*</f>(?:<v ?/>|<v></v>)?</c>)'
+    rb'<c r="([A-Z]+)([0-9]+)"(?:[^>]* t="e"|'
+    rb'(?![^>]* t="str")[^>]*><f[^<]*</f>(?:<v ?/>|<v></v>)?</c>)'
 )
 
 
@@ -89,7 +90,10 @@ def _inspect(archive: zipfile.ZipFile, label: str) -> dict[str, list[tuple[int, 
     The reader also holds a sheet as one rectangle, so its extent is checked first.
     """
     if sum(entry.file_size for entry in archive.infolist()) > limits.WORKBOOK_BYTES:
-        message = f"unpacked, the workbook is over the limit of {limits.WORKBOOK_BYTES / 1e6:g} MB. Save the sheet as CSV."
+        message = (
+            "unpacked, the workbook is over the limit of "
+            f"{limits.WORKBOOK_BYTES / 1e6:g} MB. Save the sheet as CSV."
+        )
         raise InputError(Mistake(message, label))
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     targets = {link.get("Id"): link.get("Target", "") for link in links}

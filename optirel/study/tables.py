@@ -66,7 +66,7 @@ class Table:
     _numerals: dict[str, Numeral | None] = field(default_factory=dict)
 
     def mistake(self, message: str, line: int, column: Column | None = None) -> Mistake:
-        key = column and f"cell {cell_name(column.index, line)} ({column.title})"
+        key = f"cell {cell_name(column.index, line)} ({column.title})" if column else None
         return Mistake(message, self.label, line, key)
 
     def cell(self, row: Row, column: Column) -> Cell:
@@ -155,7 +155,10 @@ def _from_workbook(
         else [name for name, rows in sheets.items() if _header(rows[:_HEADER_WITHIN], layout)]
     )
     if len(fitting) > 1:
-        message = f"the sheets {listing(fitting)} could each be meant. Name one, as in `{label}#{fitting[0]}`."
+        message = (
+            f"the sheets {listing(fitting)} could each be meant. Name "
+            f"one, as in `{label}#{fitting[0]}`."
+        )
         raise InputError(Mistake(message, label))
     return _table(sheets[fitting[0]] if fitting else [], label, layout, None)
 
@@ -168,10 +171,10 @@ def _columns(cells: Iterable[Cell], layout: Layout) -> list[Column]:
         split = re.fullmatch(
             r"(.+?) ?(?:[(\[] ?(.*?) ?[)\]]|(?:,| in| /) (.+)|[ _]([^ _]+))", title
         )
-        if word not in layout.meanings and split and folded(split[1]) in layout.meanings:
-            # A last word counts as a unit only if it is one: "part weight" is no part.
-            if not split[4] or _is_unit(split[4]):
-                word, unit = folded(split[1]), split[2] or split[3] or split[4] or ""
+        known = split and word not in layout.meanings and folded(split[1]) in layout.meanings
+        # A last word counts as a unit only if it is one: "part weight" is no part.
+        if split and known and (not split[4] or _is_unit(split[4])):
+            word, unit = folded(split[1]), split[2] or split[3] or split[4] or ""
         columns.append(Column(index, title, word, unit))
     return columns
 

@@ -112,9 +112,8 @@ def tornado(ax: Axes, result: Data, review: Data) -> None:
     style.named_rows(ax, [bar["part"] for bar in bars])
     if nines:
         style.nines(ax.xaxis, ends)
-        ax.locator_params(
-            axis="x", **({"numticks": 4} if style.spans_decades(ends, 6.3) else {"nbins": 3})
-        )
+        few: Any = {"numticks": 4} if style.spans_decades(ends, 6.3) else {"nbins": 3}
+        ax.locator_params(axis="x", **few)
     else:
         style.plain_ticks(ax.xaxis, 4)
     title = "If a part's life is wrong" + style.of_the_most(len(bars), len(review["tornado"]))

@@ -104,7 +104,7 @@ class Drawing:
                 zorder=1,
             )
             ax.add_patch(arrow)
-        words: dict[str, Any] = {
+        words: Any = {
             "ha": "center",
             "va": "center",
             "fontsize": _FONT * scale,

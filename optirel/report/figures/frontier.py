@@ -135,7 +135,7 @@ def _curves(ax: Axes, result: Data, across: Scale, up: Scale) -> list[tuple[Any,
         looks = LINES if len(series) > 1 else [{"color": BLUE}]
     for i, (name, found) in enumerate(series.items()):
         look, x, y = looks[i % len(looks)], across.of(found), up.of(found)
-        marker = {"marker": MARKERS[i % len(MARKERS)]} if len(found) <= _MOST_MARKERS else {}
+        marker: Any = {"marker": MARKERS[i % len(MARKERS)]} if len(found) <= _MOST_MARKERS else {}
         size = 3 if look.get("linewidth") else 5.5
         drawn = ax.plot(x, y, drawstyle=_draw_style(result, across), ms=size, **marker, **look)[0]
         statuses = {point["status"] for point in found if point["design"]}
