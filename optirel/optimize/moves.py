@@ -41,12 +41,13 @@ def neighbours(block: Block, choice: Choice) -> list[Choice]:
     for old, new in itertools.product(present, parts):
         mixes.append(changed((old, -choice.counts[old]), (new, choice.counts[old])))
         if block.mixing:
-            mixes.append(changed((old, -1), (new, 1)))
+            mixes += [changed((old, -out), (new, into)) for out, into in ((1, 1), (2, 1), (1, 2))]
     found = (
         filling(block, counts, mode)
         for counts in ([block.mix] if block.mix else mixes)
         for mode in block.distinct_modes
         if min(counts) >= 0
+        and sum(counts) in block.sizes
         and (sum(counts) <= STANDBY_UNITS or mode == "hot" or not block.open_ended)
     )
     return [other for other in dict.fromkeys(found) if other != choice]

@@ -76,17 +76,19 @@ class Search(Engine):
         """Fill the pool. Returns None when done, or else the best score still open."""
         if (spare < 0).any():
             return None
-        ceiling, effort = math.inf, 0
+        ceiling, effort, tables = math.inf, 0, None
         while True:
             grid, work = self._plan(effort)
             try:
-                walk = Walk(self, self._tables(effort, grid, watch), pool, spare, floors, cheapest)
+                tables = self._tables(effort, grid, watch)
             except OutOfTime:
-                return ceiling
+                work = math.inf  # on the tables in hand, until there is a design to show
+            assert tables
+            walk = Walk(self, tables, pool, spare, floors, cheapest)
             if (still_open := walk.run(min(work, 1e8) if self.labels else work, watch)) is None:
                 return None
             ceiling, effort = min(ceiling, still_open), effort + 1
-            if watch.expired or (self.labels and pool.members):
+            if watch.overdue or (pool.members and (watch.expired or self.labels)):
                 return ceiling
 
     def maximise(

@@ -117,9 +117,9 @@ class Sweeper:
                     least[name] = best.value
             if least or len(goal.budget) < 2:
                 break
-        certain = solution.status == "infeasible"
-        if solution.status == "unknown" and (least or reachable) and not self.problem.variables:
-            certain = not solution.reason and choose(self.problem)[0] is not OptunaSolver
+        explained = bool(least or reachable) and not solution.reason
+        status = "infeasible" if explained else solution.status
+        certain = status == "infeasible" and not self.problem.variables
         wanted = "meets the requirements" if goal.require else "fits the budget"
         sentences = [f"No design {wanted}." if certain else f"No design was found that {wanted}."]
         if least:
@@ -131,7 +131,6 @@ class Sweeper:
             f"The most {name} that can be reached is {v:.7g}." for name, v in reachable.items()
         ]
         reason = " ".join([*sentences, *filter(None, [solution.reason])])
-        status = "infeasible" if certain else solution.status
         return replace(
             solution, status=status, reason=reason, least_budget=least, reachable=reachable
         )

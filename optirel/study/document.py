@@ -17,6 +17,7 @@ from optirel.study.findings import Findings, Key
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _NULLS = ("", "~", "null", "Null", "NULL")
+_TOO_DEEP = f"nested over {limits.NESTING} deep, the limit. Flatten it."
 _SURROGATES = re.compile(r"(?<!\\)\\u[dD][89abAB]\w\w\\u[dD][c-fC-F]\w\w")
 
 
@@ -33,6 +34,8 @@ def parse(text: str, findings: Findings) -> Any:
         if "\t" in "".join(text.split("\n")[line - 1 : line]):
             remedy = "Indent with spaces, not tabs."
         message = f"this is not valid YAML ({error.problem}). {remedy}"
+        if "nesting depth" in message:  # the scanner reads ahead, and has a limit of its own
+            message = _TOO_DEEP
         raise InputError(Mistake(message, label, line)) from None
     except (yaml.YAMLError, ValueError):
         odd = re.search(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", text)
@@ -75,7 +78,7 @@ class _Builder:
                 "values. Use fewer aliases, or move the parts to a catalogue.",
             )
         if depth > limits.NESTING:
-            raise self.refusal(event, f"nested over {limits.NESTING} deep, the limit. Flatten it.")
+            raise self.refusal(event, _TOO_DEEP)
 
     def node(self, event: Any, key: Key) -> Any:
         if isinstance(event, yaml.AliasEvent):

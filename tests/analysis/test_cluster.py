@@ -1,0 +1,62 @@
+import os
+import signal
+import subprocess
+import sys
+
+import distributed
+import pytest
+
+import optirel
+from optirel.analysis.cluster import connected
+from optirel.analysis.sweep import Options, Sweep
+from optirel.study.checking import check
+from tests.support import CONFIGS, ROOT
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_same_frontier(tmp_path):
+    study = optirel.load(CONFIGS / "bridge.yaml")
+    where = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+    }
+    with distributed.LocalCluster(n_workers=0, **where) as scheduler:
+        command = [sys.executable, "-m", "distributed.cli.dask_worker", scheduler.scheduler_address]
+        command += [
+            "--host=127.0.0.1",
+            "--nthreads=1",
+            "--no-nanny",
+            "--no-dashboard",
+            f"--local-directory={tmp_path}",
+        ]
+        workers = [subprocess.Popen(command, cwd=ROOT, stderr=subprocess.DEVNULL) for _ in range(2)]
+        killed_at = []
+
+        def kill_one_midway(done, total, gap):
+            if done and not killed_at:
+                os.kill(workers[0].pid, signal.SIGKILL)
+                killed_at.append(done / total)
+
+        try:
+            with connected(1, scheduler.scheduler_address) as cluster:
+                cluster.client.wait_for_workers(2, timeout=60)
+                shared = Sweep(check(study), Options(), cluster).finish(kill_one_midway)
+        finally:
+            for worker in workers:
+                worker.kill()
+                worker.wait()
+    assert killed_at[0] < 0.5
+    assert shared == optirel.sweep(study).to_dict()
+
+
+def test_local_workers_give_the_same_result_as_one_process():
+    study = optirel.load(CONFIGS / "three-components.yaml").model_copy(
+        update={"budget": {"cost": {"from": 1, "to": 14}}}
+    )
+    assert optirel.sweep(study, workers=2).to_dict() == optirel.sweep(study).to_dict()
+
+
+def test_without_the_extra_the_error_says_how_to_install_it(monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(optirel.CannotCompute, match=r"pip install .*\[cluster\]"):
+        optirel.sweep(CONFIGS / "bridge.yaml", workers=2)

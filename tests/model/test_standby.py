@@ -1,0 +1,124 @@
+import math
+import random
+
+import mpmath
+import numpy as np
+import pytest
+from pytest import approx
+from scipy import integrate, stats
+
+import optirel
+from optirel.model import lives
+from optirel.model.block import Arrangement
+from optirel.model.measures import mttf, std
+from optirel.model.simulate import lifetimes
+from optirel.model.structure import series
+from tests.support import life, one_block
+
+AWKWARD = [
+    lives.Weibull(1, 1 / 3),
+    lives.Weibull(5e6, 12),
+    lives.Lognormal(1, 2),
+    lives.Lomax(1, 2.6),
+    lives.Delayed(lives.Uniform(3), 2),
+]
+
+
+def block(unit, units, dormancy, success=1.0, required=1):
+    return Arrangement(((unit, units),), required, dormancy, success).life
+
+
+def random_units(rng):
+    scale, shape = rng.uniform(0.5, 2), rng.uniform(0.5, 3)
+    kinds = [
+        lives.Weibull(scale, shape),
+        lives.Gamma(scale, shape),
+        lives.Weibull(scale),
+        lives.Uniform(scale),
+    ]
+    return rng.choice([*kinds, lives.Lognormal(scale, 0.6), lives.Normal(scale, 0.5)])
+
+
+@pytest.mark.parametrize("unit", AWKWARD, ids=str)
+def test_cold_spares_add_their_means_and_variances(unit):
+    trio = block(unit, 3, 0)
+    assert mttf(trio) == approx(3 * mttf(unit), rel=1e-8)
+    assert std(trio) == approx(math.sqrt(3) * std(unit), rel=1e-7)
+
+
+def test_a_cold_pair_keeps_the_digits_of_a_tiny_unreliability():
+    def integrand(u):  # over the first unit's hazard level, in which nothing is singular
+        return mpmath.exp(-u) * -mpmath.expm1(-mpmath.cbrt(t - u**3))
+
+    t = mpmath.mpf(1e-18)
+    exact = mpmath.quad(lambda v: integrand(v * mpmath.cbrt(t)).real * 1e12, [0, 0.5, 1]) * 1e-18
+    failed = block(lives.Weibull(1, 1 / 3), 2, 0).survival(np.array([1e-18])).failed[0]
+    assert failed == approx(float(exact), rel=1e-7, abs=0)
+
+
+def test_each_switch_over_must_succeed():
+    assert mttf(block(lives.Weibull(1, 0.5), 3, 0, 0.9)) == approx(2 * (1 + 0.9 + 0.81), rel=1e-8)
+
+
+def test_a_warm_weibull_pair_agrees_with_direct_integration():
+    unit, t = stats.weibull_min(2), 1.4
+    taken_over = integrate.quad(lambda s: unit.pdf(s) * unit.sf(t - 0.7 * s), 0, t, epsabs=1e-13)[0]
+    works = block(lives.Weibull(1, 2), 2, 0.3, 0.9).survival(np.array([t])).works[0]
+    assert works == approx(unit.sf(t) + 0.9 * taken_over, rel=1e-8)
+
+
+def test_warm_exponential_two_of_four_passes_through_its_stages():
+    stages = [2 + 0.3 * spares for spares in (2, 1, 0)]
+    assert mttf(block(lives.Weibull(1), 4, 0.3, required=2)) == approx(
+        sum(1 / rate for rate in stages), rel=1e-9
+    )
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_simulation_agrees_with_the_model(seed):
+    rng = random.Random(seed)
+    if seed % 4:
+        groups = tuple((random_units(rng), rng.choice([1, 2])) for _ in range(2))
+        arrangement = Arrangement(groups, 1, rng.choice([0, 0.2, 0.7]), rng.choice([1, 0.7]))
+    else:
+        arrangement = Arrangement(
+            ((random_units(rng), 5),), rng.choice([2, 3]), 0, rng.choice([1, 0.7])
+        )
+    drawn = lifetimes(series([0]), [arrangement], 200_000, seed)
+    assert mttf(arrangement.life) == approx(
+        drawn.mean(), abs=4 * drawn.std() / math.sqrt(len(drawn))
+    )
+    t = np.quantile(drawn, [0.3, 0.9])
+    assert arrangement.life.survival(t).failed == approx([0.3, 0.9], abs=0.005)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_cold_beats_warm_beats_hot_and_dormancy_joins_them(seed):
+    unit, t = random_units(random.Random(seed)), np.array([0.3, 1, 3])
+    cold, nearly_cold, warm, nearly_hot, hot = (
+        block(unit, 3, d).survival(t).works for d in (0, 1e-7, 0.4, 1 - 1e-7, 1)
+    )
+    assert (cold >= warm - 1e-9).all() and (warm >= hot - 1e-9).all()
+    assert nearly_cold == approx(
+        cold, abs=2e-3
+    )  # a life of shape 1/2 feels the root of the dormancy
+    assert nearly_hot == approx(hot, abs=1e-5)
+
+
+def test_spares_come_in_in_the_order_listed():
+    parts = {"a": life("exponential", mean=1), "b": life("exponential", mean=10)}
+    for mix, mean in (({"a": 1, "b": 1}, 1 + 5), ({"b": 1, "a": 1}, 10 + 0.5)):
+        blocks = {"x": {"part": mix, "redundancy": "cold", "switch": {"success": 0.5}}}
+        assert optirel.evaluate(
+            optirel.Study(parts=parts, blocks=blocks, system="x")
+        ).mttf == approx(mean)
+
+
+def test_standby_with_no_accurate_method_is_refused_by_name():
+    study = one_block(
+        life("weibull", scale=1, shape=2), units=3, required=2, redundancy="warm", dormancy=0.3
+    )
+    with pytest.raises(
+        optirel.InputError, match=r"blocks\.b: .*no accurate method for warm standby"
+    ):
+        optirel.evaluate(study)

@@ -1,0 +1,142 @@
+"""Small studies, random ones, and the brute force that they are checked against."""
+
+import itertools
+import random
+import sys
+import time
+from pathlib import Path
+
+import optirel
+from optirel.optimize.problem import Choice, Design
+from optirel.optimize.solution import assess
+from optirel.study.checking import check
+
+ROOT = Path(__file__).parent.parent
+CONFIGS = ROOT / "configs"
+COMMAND = [sys.executable, "-m", "optirel"]
+BRIDGE = {"paths": [["b0", "b3"], ["b1", "b4"], ["b0", "b2", "b4"], ["b1", "b2", "b3"]]}
+
+
+def life(dist, **parameters):
+    return {"life": {"dist": dist, **parameters}}
+
+
+def one_block(part, **block):
+    return optirel.Study(parts={"p": part}, blocks={"b": {"part": "p", **block}}, system="b")
+
+
+def problem_of(**study):
+    return check(optirel.Study(**study)).problem
+
+
+def written(folder, text, name="study.yaml"):
+    path = folder / name
+    path.write_bytes(text if isinstance(text, bytes) else text.encode())
+    return path
+
+
+def eventually(condition, seconds=90):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.03)
+    return value
+
+
+def random_life(rng):
+    scale, shape = round(rng.uniform(1, 4), 2), rng.choice([0.6, 1.5, 2.5])
+    return rng.choice(
+        [
+            life("exponential", mean=scale),
+            life("gamma", scale=scale, shape=shape),
+            life("weibull", scale=scale, shape=shape),
+            life("lognormal", median=scale, sigma=0.7),
+        ]
+    )
+
+
+def random_study(seed, series=False, measures=("mttf", "reliability", "b10")):
+    """Three blocks with choices of part, count and mode, small enough to enumerate."""
+    rng, parts, blocks = random.Random(seed), {}, {}
+    for i in range(3):
+        names = [f"p{i}{j}" for j in range(rng.choice([1, 2]))]
+        for name in names:
+            cost = rng.choice(
+                [rng.randint(1, 9) / 10, round(rng.uniform(0.1, 1), 5), "0.3 + 0.4/n"]
+            )
+            parts[name] = random_life(rng) | {"cost": cost, "uses": {"weight": rng.randint(1, 5)}}
+        blocks[f"b{i}"] = {"part": names, "units": {"max": 2}, "mixing": rng.random() < 0.5}
+    blocks["b0"] |= {
+        "redundancy": rng.choice([["warm", "cold"], ["hot", "cold"], "cold"]),
+        "dormancy": rng.choice([1, 0.4]),
+        "switch": {"success": rng.choice([1, 0.8]), "cost": 0.1},
+    }
+    blocks["b1"] |= rng.choice([{}, {"units": [1, 3]}, {"required": 2, "units": {"max": 3}}])
+    shapes = ["series(b0, b1, b2)", "series(b0, parallel(b1, b2))", "k_of_n(2, b0, b1, b2)"]
+    study = {
+        "parts": parts,
+        "blocks": blocks,
+        "system": shapes[0] if series else rng.choice(shapes),
+    }
+    targets = {"mttf": [0.6, 1.5, 3], "reliability": [0.4, 0.7, 0.9], "b10": [0.1, 0.4, 1]}
+    objective, other = rng.choice(measures), rng.choice(measures)
+    weight = rng.choice([{}, {"weight": rng.randint(9, 20)}])
+    if rng.random() < 0.35:
+        question = {"minimize": "cost", "require": {other: targets[other]}, "budget": weight}
+    else:
+        require = {other: targets[other][0]} if rng.random() < 0.4 else {}
+        question = {
+            "maximize": objective,
+            "budget": {"cost": [1.2, 2.2, 3.4], **weight},
+            "require": require,
+        }
+    return optirel.Study(**study, **question, mission_time=0.8)
+
+
+def every_design(problem):
+    def fillings(block):
+        for counts in itertools.product(range(block.sizes[-1] + 1), repeat=len(block.parts)):
+            if sum(counts) in block.sizes and (block.mixing or max(counts) == sum(counts)):
+                modes = block.modes if sum(counts) > block.required else block.modes[:1]
+                yield from (Choice(counts, mode) for mode in modes)
+
+    designs = itertools.product(*(list(fillings(block)) for block in problem.blocks))
+    return [assess(problem, Design(choices)) for choices in designs]
+
+
+def brute_force(study):
+    """The best value at each point, or None where no design will do."""
+    problem = check(study).problem
+    designs, best = every_design(problem), min if problem.minimising else max
+
+    def fine(design, goal):
+        return all(design.used[name] <= most + 1e-12 for name, most in goal.budget.items()) and all(
+            design.measures[name] >= least for name, least in goal.require.items()
+        )
+
+    return [
+        best((d.value for d in designs if fine(d, goal)), default=None) for goal in problem.goals
+    ]
+
+
+def hard_study(blocks=60, points=3):
+    """A k-of-n system whose bound is loose, so that a proof takes hours."""
+    rng = random.Random(1)
+    parts = {
+        f"p{i}_{j}": {
+            "reliability": round(rng.uniform(0.3, 0.6), 3),
+            "cost": round(rng.uniform(1, 3), 3),
+            "uses": {"weight": round(rng.uniform(1, 3), 3)},
+        }
+        for i in range(blocks)
+        for j in range(2)
+    }
+    return {
+        "parts": parts,
+        "blocks": {
+            f"b{i}": {"part": [f"p{i}_0", f"p{i}_1"], "units": {"max": 3}, "mixing": True}
+            for i in range(blocks)
+        },
+        "system": f"k_of_n({2 * blocks // 3}, {', '.join(f'b{i}' for i in range(blocks))})",
+        "budget": {"cost": [3.5 * blocks + i for i in range(points)], "weight": 3.5 * blocks},
+    }
