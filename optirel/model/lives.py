@@ -15,12 +15,14 @@ class Fixed(Life):
     """Works for ever with probability `reliability`, and otherwise not at all."""
 
     reliability: float
+    unreliability: float | None = None  # where 1 - reliability would lose its digits
 
     def survival(self, t: Array) -> Survival:
-        return Survival(np.full(t.shape, self.reliability), np.full(t.shape, 1 - self.reliability))
+        failed = 1 - self.reliability if self.unreliability is None else self.unreliability
+        return Survival(np.full(t.shape, self.reliability), np.full(t.shape, failed))
 
     def cumulative(self, t: Array) -> Array:
-        return np.full(t.shape, -math.log(self.reliability) if self.reliability else math.inf)
+        return self.survival(t).cumulative()
 
     def hazard(self, t: Array) -> Array:
         return np.zeros(t.shape)
@@ -39,7 +41,7 @@ class Fixed(Life):
     def outline(self) -> Outline:
         if self.reliability == 0:
             return Outline(end=0.0, final_hazard=math.inf)
-        return Outline(start=math.inf if self.reliability == 1 else 0.0, tail=0.0)
+        return Outline(start=0.0 if self.dead_at_start else math.inf, tail=0.0)
 
 
 @dataclass(frozen=True)

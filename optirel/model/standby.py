@@ -64,7 +64,7 @@ def standby(units: tuple[Life, ...], required: int, dormancy: float, success: fl
         none = math.prod(spares)
         works = 1 - first + first * success * (1 - none)
         failed = first * (1 - success + success * none)
-        return Mixture(((works, Fixed(1.0)), (failed, Fixed(0.0))))
+        return Fixed(works, failed)
     return _one_at_a_time(units, dormancy, success)
 
 

@@ -77,13 +77,18 @@ class Tabulated(Life):
             error = np.abs(logit @ _TO_CHEBYSHEV[:, -2:]).sum(axis=1)
             slope = 1 + np.ptp(logit, axis=1) / (high - low)
             noise = 100 * slope * rounding_noise(t, self._outline).min(axis=1)
-            done = error <= _TOLERANCE + noise
-            kept.append((low[done], high[done], x[done], logit[done]))
-            beyond = (logit < math.log(FLOOR)).all(axis=1) | (logit > -math.log(FLOOR)).all(axis=1)
+            # Near the floor, what earlier tables only extrapolate starts to show.
+            depth = np.where(np.ptp(np.sign(logit), axis=1), 0, np.abs(logit).min(axis=1))
+            done = error <= _TOLERANCE + noise + np.minimum(FLOOR * np.exp(depth), 1e-3)
+            beyond = depth > -math.log(FLOOR)
+            kept.append(tuple(array[done & ~beyond] for array in (low, high, x, logit)))
             low, high, error = (array[~done & ~beyond] for array in (low, high, error))
             if not len(low):
                 pieces = [np.concatenate(arrays) for arrays in zip(*kept)]
-                return [array[np.argsort(pieces[0])] for array in pieces]
+                pieces = [array[np.argsort(pieces[0])] for array in pieces]
+                if len(pieces[0]) and np.array_equal(pieces[0][1:], pieces[1][:-1]):
+                    return pieces
+                break
             if len(low) > 2000:
                 break
             # A round costs more than a panel, so a panel that is far off is cut in four.

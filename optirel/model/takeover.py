@@ -32,6 +32,9 @@ _MOST_KINKS = 48
 @lru_cache(maxsize=4096)
 def takeover(used: Life, spare: Life, dormancy: float) -> Life:
     """The life S', with a perfect switch."""
+    if used.timeless and spare.timeless:
+        failed = used.dead_at_start * spare.dead_at_start
+        return Fixed(1 - failed, failed)
     first, second = _as_gamma(used), _as_gamma(spare)
     if dormancy == 0 and first and second and first.scale == second.scale:
         return Gamma(first.scale, first.shape + second.shape)

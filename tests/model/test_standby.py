@@ -122,3 +122,15 @@ def test_standby_with_no_accurate_method_is_refused_by_name():
         optirel.InputError, match=r"blocks\.b: .*no accurate method for warm standby"
     ):
         optirel.evaluate(study)
+
+
+def test_a_long_chain_of_narrow_lives_stays_accurate():
+    assert mttf(block(lives.Lognormal(1, 0.1), 12, 0)) == approx(12 * math.exp(0.005), rel=1e-8)
+    works = block(lives.Normal(20, 1), 10, 0).survival(np.array([200.0, 240.0])).works
+    assert works == approx(stats.norm.sf([200, 240], 200, math.sqrt(10)), rel=1e-7, abs=0)
+
+
+def test_cold_units_that_work_on_demand_keep_their_digits():
+    unit = lives.Fixed(1 - 2.0**-20)
+    failed = block(unit, 4, 0, required=2).survival(np.ones(1)).failed[0]
+    assert failed == approx(stats.binom.sf(2, 4, 2.0**-20), rel=1e-9, abs=0)
