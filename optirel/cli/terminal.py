@@ -1,8 +1,9 @@
 """Tables, sentences and progress on a terminal. Users' text is never read as markup."""
 
+import math
 import re
 import sys
-import time
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -19,7 +20,7 @@ from optirel.wording import Data, percent
 
 _DIGITS = 7
 _QUIET_SECONDS = 1.0  # work that ends sooner shows no progress
-_LOG_SECONDS = 10.0  # between lines of progress, where there is no terminal
+_LOG_SECONDS = 5.0  # between lines of progress, where there is no terminal
 
 
 def printable(text: str) -> str:
@@ -92,19 +93,23 @@ def progress(name: str) -> Iterator[Callable[[int, int | None, float | None], No
         bars.TimeElapsedColumn(),
     )
     bar = bars.Progress(*columns, console=console, transient=True)
-    task, due = bar.add_task(name, total=None), time.monotonic() + _QUIET_SECONDS
+    task, ended = bar.add_task(printable(name), total=None), threading.Event()
 
     def tell(done: int, total: int | None, gap: float | None) -> None:
-        nonlocal due
         text = f"{printable(name)}: {done}{f' of {total}' if total else ''} points"
-        text += f", gap {percent(gap, 2)}" if gap is not None and gap == gap else ""
+        text += f", gap {percent(gap, 2)}" if gap is not None and math.isfinite(gap) else ""
         bar.update(task, completed=done, total=total, description=text)
-        if time.monotonic() > due and done != total:
-            due = time.monotonic() + _LOG_SECONDS
-            bar.start() if console.is_terminal else console.print(text)
 
+    def show_if_slow() -> None:
+        if console.is_terminal and not ended.wait(_QUIET_SECONDS):
+            with bar:
+                ended.wait()
+        while not ended.wait(_LOG_SECONDS):
+            console.print(bar.tasks[0].description)
+
+    (showing := threading.Thread(target=show_if_slow, daemon=True)).start()
     try:
         yield tell
     finally:
-        if bar.live.is_started:
-            bar.stop()
+        ended.set()
+        showing.join()

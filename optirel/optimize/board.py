@@ -50,6 +50,7 @@ class Board:
     stocks: Sequence[Sequence[Stock]]  # for each block, one for each value of its variables
     layout: Layout
     engine_type: type[Engine]
+    watch: Watch  # of the latest run: building menus can outlast it
     stand_ins_of: "Board | None" = None
     starts: list[Picks] = field(default_factory=list)  # the neighbouring goal's designs
 
@@ -69,7 +70,7 @@ class Board:
         if None in self.layout.probes:
             options = [
                 [
-                    stock.block.arrangement(choice, stock.values).life
+                    stock.life(choice, self.watch)
                     for stock in (*stocks[:-1:8], stocks[-1])
                     for choice in stock.extremes(room)
                 ]
@@ -85,7 +86,10 @@ class Board:
         if self.stand_ins_of:
             return [menu.with_stand_in() for menu in self.stand_ins_of.menus]
         times = self.yardstick.times
-        return [build_menu(stocks, room, times) for stocks, room in zip(self.stocks, self._rooms)]
+        return [
+            build_menu(stocks, room, times, self.watch)
+            for stocks, room in zip(self.stocks, self._rooms)
+        ]
 
     @cached_property
     def engine(self) -> Engine:

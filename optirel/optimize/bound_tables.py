@@ -15,12 +15,8 @@ import numpy as np
 from optirel.model.diagram import ROOT, Diagram
 from optirel.model.life import Array
 from optirel.optimize.menus import Menu, undominated
-from optirel.optimize.watch import Watch
+from optirel.optimize.watch import OutOfTime, Watch
 from optirel.optimize.yardstick import Yardstick
-
-
-class OutOfTime(Exception):
-    """The watch ran out while tables were being built."""
 
 
 def quantum(amounts: Array) -> float | None:

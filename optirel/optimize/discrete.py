@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar
@@ -18,7 +19,7 @@ from optirel.optimize.problem import Goal, Problem, percent_of
 from optirel.optimize.search import Search
 from optirel.optimize.solution import Assessment, Solution, Solver, Status, assess, best_first
 from optirel.optimize.stock import OPEN_ENDED_UNITS, Stock
-from optirel.optimize.watch import Watch
+from optirel.optimize.watch import OutOfTime, Watch
 
 _BOARDS_KEPT = 3
 
@@ -64,18 +65,21 @@ class MenuSolver(Solver):
             watch.next_point()
             yield self.solve_one(goal, watch)
 
-    def solve_one(self, goal: Goal, watch: Watch) -> Solution:
+    def _answer(self, goal: Goal, watch: Watch) -> _Answer:
         problem = self.problem
         needed = tuple(probe for probe, *_ in requirements(problem, goal))
-        if watch.overdue:
-            answer = _Answer([], False)
-        elif problem.minimising:
-            answer = self._cheapest(goal, needed or (problem.mission,), watch)
-        elif percent_of(problem.objective):
-            answer = self._longest_b_life(goal, needed, watch)
-        else:
-            probe = None if problem.objective == "mttf" else problem.mission
-            answer = self._ask(Layout((probe, *needed), self._largest), goal, watch, False)
+        if problem.minimising:
+            return self._cheapest(goal, needed or (problem.mission,), watch)
+        if percent_of(problem.objective):
+            return self._longest_b_life(goal, needed, watch)
+        probe = None if problem.objective == "mttf" else problem.mission
+        return self._ask(Layout((probe, *needed), self._largest), goal, watch, False)
+
+    def solve_one(self, goal: Goal, watch: Watch) -> Solution:
+        problem, answer = self.problem, _Answer([], False)
+        with suppress(OutOfTime):
+            watch.check()
+            answer = self._answer(goal, watch)
         designs, stopped = answer.designs, watch.expired and not answer.proved
         if answer.proved and designs:
             return Solution(goal, "optimal", designs, designs[0].value)
@@ -87,16 +91,17 @@ class MenuSolver(Solver):
         status: Status = "feasible" if designs else "unknown"
         return Solution(goal, status, designs, bound, answer.caveat, cut_short=stopped)
 
-    def board(self, layout: Layout) -> Board:
+    def board(self, layout: Layout, watch: Watch) -> Board:
         board = self._boards.pop(layout, None) or Board(
-            self.problem, self.stocks, layout, self.engine
+            self.problem, self.stocks, layout, self.engine, watch
         )
+        board.watch = watch
         self._boards = dict([*self._boards.items(), (layout, board)][-_BOARDS_KEPT:])
         return board
 
     def _ask(self, layout: Layout, goal: Goal, watch: Watch, minimising: bool) -> _Answer:
         """Run the engine, and have the model check both its designs and its arithmetic."""
-        board = self.board(layout)
+        board = self.board(layout, watch)
         outcome = board.run(goal, watch, minimising)
         found = list(dict.fromkeys(outcome.found))
         if not found:

@@ -10,6 +10,7 @@ from optirel.errors import CannotCompute
 from optirel.model.life import Array, Survival, quietly
 from optirel.optimize.problem import Choice
 from optirel.optimize.stock import Stock
+from optirel.optimize.watch import Watch
 
 # The most numbers in a menu while it is listed, and the most lives that are built one by one.
 _MOST_NUMBERS = 3_000_000
@@ -87,12 +88,14 @@ def undominated(costs: Array) -> Array:
     return order[kept]
 
 
-def build_menu(stocks: Sequence[Stock], room: Array, times: Array) -> Menu:
+def build_menu(stocks: Sequence[Stock], room: Array, times: Array, watch: Watch) -> Menu:
     """The fillings that fit `room`, for each stock of one block."""
     block = stocks[0].block
     menu = Menu.join(
         [
-            _largest_that_fits(stock, mode, partial(_list, stock, index, mode, room, times), room)
+            _largest_that_fits(
+                stock, mode, partial(_list, stock, index, mode, room, times, watch), room
+            )
             for index, stock in enumerate(stocks)
             for mode in block.distinct_modes
         ]
@@ -121,7 +124,9 @@ def _largest_that_fits(
 
 
 @quietly
-def _list(stock: Stock, index: int, mode: str, room: Array, times: Array, most: int) -> Menu | None:
+def _list(
+    stock: Stock, index: int, mode: str, room: Array, times: Array, watch: Watch, most: int
+) -> Menu | None:
     """The fillings of up to `most` units in one mode, or None if they are too many."""
     block, values = stock.block, stock.values
     standby = stock.is_standby(mode)
@@ -152,8 +157,8 @@ def _list(stock: Stock, index: int, mode: str, room: Array, times: Array, most: 
     elif len(counts) > _MOST_LIVES:
         return None
     else:
-        fillings = (block.arrangement(Choice(tuple(row), mode), values) for row in counts.tolist())
-        both = np.array([filling.life.survival(times) for filling in fillings])
+        lives = (stock.life(Choice(tuple(row), mode), watch) for row in counts.tolist())
+        both = np.array([life.survival(times) for life in lives])
         works, failed = both.reshape(-1, 2, len(times)).swapaxes(0, 1)
     modes, stocks = (np.full(len(counts), i) for i in (block.modes.index(mode), index))
     return Menu(counts, modes, stocks, uses, works, failed)

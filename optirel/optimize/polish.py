@@ -11,7 +11,7 @@ from optirel.model.life import Array
 from optirel.optimize.gradients import Gradients
 from optirel.optimize.problem import Choice, Design, Goal, Problem, Variable
 from optirel.optimize.solution import Assessment, assess
-from optirel.optimize.watch import Watch
+from optirel.optimize.watch import OutOfTime, Watch
 
 
 class Coordinates:
@@ -59,10 +59,6 @@ class Optimum:
     height: float
     converged: bool
     marginal: dict[str, float] = field(default_factory=dict)
-
-
-class _Stopped(Exception):
-    pass
 
 
 class Polisher:
@@ -129,8 +125,7 @@ class Polisher:
             return seen[key]
 
         def depth(z: Array) -> float:
-            if watch.overdue:
-                raise _Stopped
+            watch.check()
             return -at(z)[0][0]
 
         slack = {
@@ -151,7 +146,7 @@ class Polisher:
             z = np.clip(result.x, *self.coordinates.bounds)
             for _ in range(4):
                 z = self._step_inside(z, *at(z)[:2])
-        except _Stopped:
+        except OutOfTime:
             result = z = None
         feasible = {
             key: found[0][0] for key, found in seen.items() if (found[0][1:] >= -5e-14).all()

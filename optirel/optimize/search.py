@@ -8,11 +8,11 @@ import numpy as np
 
 from optirel.model.diagram import ROOT
 from optirel.model.life import Array
-from optirel.optimize.bound_tables import BoundTables, Grid, OutOfTime, quantum
+from optirel.optimize.bound_tables import BoundTables, Grid, quantum
 from optirel.optimize.engine import TIE, Engine, Outcome, Picks
 from optirel.optimize.solution import RUNNERS_UP
 from optirel.optimize.walk import Pool, Walk
-from optirel.optimize.watch import Watch
+from optirel.optimize.watch import OutOfTime, Watch
 
 # Work is counted in array elements, not seconds, so that a run can be repeated exactly.
 _FIRST_TABLE_WORK = 4e6

@@ -194,9 +194,13 @@ class _Gridded(ExactSolver):
         axes = [np.linspace(column.min(), column.max(), count) for column in fractions.T]
         return [own.values(own.at(np.array(point))) for point in itertools.product(*axes)]
 
-    def board(self, layout: Layout) -> Board:
-        board = super().board(layout)
-        if isinstance(board.engine, Search) and board.engine.labels is None:
+    def board(self, layout: Layout, watch: Watch) -> Board:
+        board = super().board(layout, watch)
+        if (
+            all(map(len, board.menus))
+            and isinstance(board.engine, Search)
+            and board.engine.labels is None
+        ):
             board.engine.labels = [
                 np.unique(np.column_stack([menu.counts, menu.modes]), axis=0, return_inverse=True)[
                     1

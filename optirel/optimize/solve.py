@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
@@ -21,6 +22,7 @@ SOLVERS: dict[str, type[Solver]] = {
 _LONG_SERIES = 24
 _MANY_RESOURCES = 3
 _RUNS = 16
+_DETOUR_SECONDS = 10.0
 
 
 def choose(problem: Problem, name: str = "auto") -> tuple[type[Solver], str]:
@@ -87,32 +89,33 @@ class Sweeper:
             )
             yield from self.solve(goals[done:], watch)
 
-    def _detour(self, objective: str, minimising: bool, goal: Goal, watch: Watch) -> Solution:
-        """Solve a related question, to say what would do."""
+    def _detour(
+        self, objective: str, minimising: bool, goal: Goal, watch: Watch
+    ) -> Assessment | None:
+        """Solve a related question, to say what would do. After one proves slow, none is tried."""
         key = objective, tuple(goal.budget.items()), tuple(goal.require.items())
-        if key not in self._detours:
+        if key not in self._detours and not any(one.cut_short for one in self._detours.values()):
             problem = replace(
                 self.problem, objective=objective, minimising=minimising, goals=(goal,)
             )
-            watch.points_left += 1
-            try:
+            self._detours[key] = Solution(goal, "unknown")
+            with watch.aside(_DETOUR_SECONDS), suppress(CannotCompute):
                 self._detours[key] = next(choose(problem)[0](problem).solve([goal], watch))
-            except CannotCompute:
-                self._detours[key] = Solution(goal, "unknown")
-        return self._detours[key]
+        found = self._detours.get(key)
+        return found.best if found and not found.cut_short else None
 
     def _explained(self, solution: Solution, watch: Watch) -> Solution:
         if solution.cut_short or watch.overdue:
             return replace(solution, reason="The run was stopped before a design was found.")
         goal, least, reachable = solution.goal, {}, {}
         for name, target in goal.require.items():
-            best = self._detour(name, False, Goal(goal.budget), watch).best
+            best = self._detour(name, False, Goal(goal.budget), watch)
             if best and best.value < target:
                 reachable[name] = best.value
         for alone in (False, True):
             for name, limit in goal.budget.items():
                 others = {} if alone else {k: v for k, v in goal.budget.items() if k != name}
-                best = self._detour(name, True, Goal(others, goal.require), watch).best
+                best = self._detour(name, True, Goal(others, goal.require), watch)
                 if best and best.value > limit:
                     least[name] = best.value
             if least or len(goal.budget) < 2:

@@ -1,14 +1,16 @@
 """What a block can be filled with, and for how much, before any life is looked at."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from optirel import limits
-from optirel.model.life import Array
+from optirel.model.life import Array, Life
 from optirel.model.template import Values
 from optirel.optimize.problem import Block, Choice
+from optirel.optimize.watch import Watch
 
 # How many hot units are tried where the study sets no `max`.
 OPEN_ENDED_UNITS = 200
@@ -47,6 +49,17 @@ class Stock:
     def affordable(self, part: int, room: Array, most: int) -> Array:
         """The counts of one part, 0 among them, that fit the room."""
         return np.flatnonzero((self.uses[part][: most + 1] <= room).all(axis=1))
+
+    def life(self, choice: Choice, watch: Watch) -> Life:
+        """Each standby unit builds on the table of those before, so the clock is read between."""
+        filling = self.block.arrangement(choice, self.values)
+        if filling.waits and len(filling.groups) == 1:
+            ((unit, count),) = filling.groups
+            for fewer in range(self.block.required + 1, count):
+                watch.check()
+                _ = replace(filling, groups=((unit, fewer),)).life.outline
+        watch.check()
+        return filling.life
 
     def extremes(self, room: Array) -> list[Choice]:
         """The fewest, a middling number and the most units that fit, of each part in each mode."""

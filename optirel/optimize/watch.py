@@ -2,7 +2,14 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+_GRACE = 2.0  # seconds past the limit, to finish with a design
+
+
+class OutOfTime(Exception):
+    """The watch ran out in the middle of something that is no use unfinished."""
 
 
 class Watch:
@@ -41,4 +48,18 @@ class Watch:
     @property
     def overdue(self) -> bool:
         """Stop, design or no design."""
-        return time.monotonic() > self._end + 2.0
+        return time.monotonic() > self._end + _GRACE
+
+    def check(self) -> None:
+        if self.overdue:
+            raise OutOfTime
+
+    @contextmanager
+    def aside(self, seconds: float) -> Iterator[None]:
+        """A side question, which may take this long of the time that is left."""
+        end, points = self._end, self.points_left
+        self._end, self.points_left = min(end, time.monotonic() + seconds), 1
+        try:
+            yield
+        finally:
+            self._end, self.points_left = self._end if self.interrupted else end, points

@@ -119,14 +119,10 @@ def _fit_margins(figure: Figure, ax: Axes) -> None:
         box.transformed(figure.dpi_scale_trans.inverted())
         for box in (ax.bbox, figure.get_tightbbox().transformed(figure.dpi_scale_trans))
     )
-    if len(figure.axes) > 1:
-        figure.set_layout_engine("constrained")
-        figure.draw_without_rendering()
-        figure.set_layout_engine("none")
-        return
     pad = 0.1 if ax.axison else 0.05
     left, bottom = inner.x0 - outer.x0 + pad, inner.y0 - outer.y0 + pad
-    right, top = 0.32 if ax.axison else pad, outer.y1 - inner.y1 + pad
+    right = max(outer.x1 - inner.x1 + pad if ax.child_axes else 0, 0.32) if ax.axison else pad
+    top = outer.y1 - inner.y1 + pad
     key = ax.get_legend()
     height += max(bottom + top - (1.4 if ax.axison else 0.45), 0) if key or not ax.axison else 0
     figure.set_size_inches(width, height)

@@ -150,3 +150,15 @@ def test_a_change_of_time_unit_only_rescales_the_answer(factor):
     plain, scaled = solved(1), solved(factor)
     assert scaled["design"] == plain["design"]
     assert scaled["value"] / factor == approx(plain["value"], rel=1e-9)
+
+
+def test_the_clock_is_read_while_menus_are_built(monkeypatch):
+    readings = iter([False] * 5)
+    monkeypatch.setattr(Watch, "overdue", property(lambda _: next(readings, True)))
+    monkeypatch.setattr(Watch, "expired", True)
+    study = one_block(
+        life("weibull", scale=1, shape=1.23) | {"cost": 1}, units={"max": 50}, redundancy="cold"
+    )
+    (point,) = optirel.sweep(study).points
+    assert (point["status"], point["design"]) == ("unknown", None)
+    assert "stopped" in point["reason"]

@@ -190,7 +190,9 @@ def _map(ax: Axes, result: Data, across: Scale, up: Scale) -> list[tuple[Any, st
     mesh = ax.pcolormesh(
         _edges(xs), _edges(ys), grid, cmap=colours, norm=norm, rasterized=grid.size > 900
     )
-    bar = ax.figure.colorbar(mesh, ax=ax, label=style.wrapped(value.title, 40))
+    bar = ax.figure.colorbar(
+        mesh, cax=ax.inset_axes((1.03, 0, 0.035, 1)), label=style.wrapped(value.title, 40)
+    )
     (style.nines(bar.ax.yaxis, value.all) if value.nines else style.plain_ticks(bar.ax.yaxis))
     if np.isfinite(grid).all():
         return []
