@@ -12,9 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from optirel.model.diagram import ROOT, Diagram
-from optirel.model.life import Array
+from optirel.model.diagram import FAILED, ROOT, WORKS, Diagram
+from optirel.model.life import Array, Survival
 from optirel.optimize.menus import Menu, undominated
+from optirel.optimize.sections import Section, envelope, shifts_of
 from optirel.optimize.watch import OutOfTime, Watch
 from optirel.optimize.yardstick import Yardstick
 
@@ -68,41 +69,60 @@ class BoundTables:
         extras: Sequence[Array],
         yardstick: Yardstick,
         grid: Grid,
+        sections: Sequence[Section],
         watch: Watch | None,
     ) -> None:
-        self.grid = grid
-        shape, axes = grid.shape, [1] * len(grid.shape)
-        by_loss = yardstick.by_loss.reshape(-1, *axes)
-        ends = np.broadcast_to(np.array([-1.0 * by_loss, 1.0 - by_loss]), (2, len(by_loss), *shape))
-        value, possible = ends[:0], np.ones(shape, bool)
+        self.grid, self._watch = grid, watch
+        by_loss = self._by_loss = yardstick.by_loss.reshape(-1, *[1] * len(grid.shape))
+        ends = np.broadcast_to(
+            np.array([-1.0 * by_loss, 1.0 - by_loss]), (2, len(by_loss), *grid.shape)
+        )
+        factors = [yardstick.worth(Survival(menu.works, menu.failed)) for menu in menus]
+        value, possible = ends[:0], np.ones(grid.shape, bool)
         self.values, self.possible = [self._by_cell(value)], [possible.ravel()]
-        for level in reversed(diagram.levels):
-            menu, following = menus[level.block], np.concatenate([ends, value])
-            high, low = following[level.high[ROOT:]], following[level.low[ROOT:]]
-            # V = low + R (high - low) = high - Q (high - low): take the form that does not cancel.
-            base, gap = np.where(by_loss, high, low), high - low
-            factors = np.where(yardstick.by_loss, -menu.failed, menu.works)
-            shifts = np.minimum(extras[level.block] / grid.steps + 1e-10, 1e15).astype(np.int64)
-            rows = np.flatnonzero((shifts < shape).all(axis=1))
-            if len(by_loss) <= 4:
-                rows = rows[undominated(np.hstack([shifts[rows], -factors[rows]]))]
-            if not possible.all():
-                base, gap = np.where(possible, base, ends[0]), gap * possible
-            value, now_possible = np.zeros(base.shape) + ends[0], np.zeros(shape, bool)
-            for shift, factor in zip(
-                shifts[rows].tolist(), factors[rows].reshape(-1, *by_loss.shape)
-            ):
-                source: Any = (..., *[slice(size - by) for size, by in zip(shape, shift)])
-                target: Any = (..., *[slice(by, None) for by in shift])
-                candidate = gap[source] * factor
-                candidate += base[source]
-                np.maximum(value[target], candidate, out=value[target])
-                now_possible[target] |= possible[source]
-                if watch and watch.expired:
-                    raise OutOfTime
-            possible = now_possible
+        by_stop, section = {one.stop: one for one in sections}, None
+        for j, level in reversed(list(enumerate(diagram.levels))):
+            following = np.concatenate([ends, value])
+            if j + 1 in by_stop:
+                section, after, possible_after = by_stop[j + 1], following, possible
+            if section and section.start == j:
+                levels = diagram.levels[j : section.stop]
+                menu = envelope(
+                    levels, section.in_series, factors, extras, yardstick.by_loss, grid.steps
+                )
+                onward = ROOT if len(after) > ROOT else FAILED
+                high, low = (onward, FAILED) if section.in_series else (WORKS, onward)
+                value, possible = self._step(after[[high]], after[[low]], possible_after, *menu)
+            else:
+                branches = following[level.high[ROOT:]], following[level.low[ROOT:]]
+                shifts = shifts_of(extras[level.block], grid.steps)
+                value, possible = self._step(*branches, possible, shifts, factors[level.block])
             self.values.insert(0, self._by_cell(value))
             self.possible.insert(0, possible.ravel())
+
+    def _step(
+        self, high: Array, low: Array, possible: Array, shifts: Array, factors: Array
+    ) -> tuple[Array, Array]:
+        """The recursion for one menu, on values indexed [node, time, *cell]."""
+        shape, by_loss = self.grid.shape, self._by_loss
+        # V = low + R (high - low) = high - Q (high - low): take the form that does not cancel.
+        base, gap, worst = np.where(by_loss, high, low), high - low, -1.0 * by_loss
+        rows = np.flatnonzero((shifts < shape).all(axis=1))
+        if len(by_loss) <= 4:
+            rows = rows[undominated(np.hstack([shifts[rows], -factors[rows]]))]
+        if not possible.all():
+            base, gap = np.where(possible, base, worst), gap * possible
+        value, now_possible = np.zeros(base.shape) + worst, np.zeros(shape, bool)
+        for shift, factor in zip(shifts[rows].tolist(), factors[rows].reshape(-1, *by_loss.shape)):
+            source: Any = (..., *[slice(size - by) for size, by in zip(shape, shift)])
+            target: Any = (..., *[slice(by, None) for by in shift])
+            candidate = gap[source] * factor
+            candidate += base[source]
+            np.maximum(value[target], candidate, out=value[target])
+            now_possible[target] |= possible[source]
+            if self._watch and self._watch.expired:
+                raise OutOfTime
+        return value, now_possible
 
     def _by_cell(self, value: Array) -> Array:
         flat = value.reshape(*value.shape[:2], math.prod(self.grid.shape))

@@ -17,6 +17,7 @@ from optirel.optimize.yardstick import Yardstick
 Picks: TypeAlias = tuple[int, ...]
 
 TIE = 1e-12  # scores that differ by less than this fraction are equal
+_MOST_PAIRED = 1500  # entries in all menus, for trying changes in pairs
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,33 @@ class Engine(ABC):
             own = self.yardstick.worth(Survival(menu.works, menu.failed))
             scores = (worth + birnbaum[block] * (own - own[pick])) @ self.yardstick.weights.T
             yield block, scores, uses + menu.uses - menu.uses[pick]
+
+    def improved(self, picks: Picks, limits: Array, floors: Array, watch: Watch) -> Picks:
+        """Change one or two blocks at a time while that helps, most promising first."""
+        blocks = np.repeat(np.arange(len(picks)), [len(menu) for menu in self.menus])
+        entries = np.concatenate([np.arange(len(menu)) for menu in self.menus])
+        while len(blocks) <= _MOST_PAIRED and not watch.expired:
+            score, used = self.scores(picks)[0], self.uses(picks)
+            _, scores, uses = zip(*self.swaps(picks))
+            gain = np.concatenate(scores)[:, 0] - score
+            hope = np.where(blocks[:, None] < blocks, gain[:, None] + gain, 0)
+            for extra, room in zip((np.vstack(uses) - used).T, limits - used):
+                hope[extra[:, None] + extra > room] = 0
+            pairs = np.flatnonzero(hope > TIE * abs(score))
+            for pair in pairs[np.argsort(-hope.ravel()[pairs])[:12]]:
+                changes = {blocks[i]: int(entries[i]) for i in divmod(pair, len(blocks))}
+                other = tuple(changes.get(block, pick) for block, pick in enumerate(picks))
+                found = self.scores(other)
+                if (
+                    found[0] > score
+                    and (found >= floors).all()
+                    and (self.uses(other) <= limits).all()
+                ):
+                    picks = other
+                    break
+            else:
+                break
+        return picks
 
     def trimmed(self, picks: Picks, floors: Array) -> Picks:
         """The design without what buys nothing, such as a fortieth cheap unit."""

@@ -10,6 +10,7 @@ from optirel.model.diagram import ROOT
 from optirel.model.life import Array
 from optirel.optimize.bound_tables import BoundTables, Grid, quantum
 from optirel.optimize.engine import TIE, Engine, Outcome, Picks
+from optirel.optimize.sections import Section, sections_of
 from optirel.optimize.solution import RUNNERS_UP
 from optirel.optimize.walk import Pool, Walk
 from optirel.optimize.watch import OutOfTime, Watch
@@ -17,6 +18,7 @@ from optirel.optimize.watch import OutOfTime, Watch
 # Work is counted in array elements, not seconds, so that a run can be repeated exactly.
 _FIRST_TABLE_WORK = 4e6
 _GROWTH = 6  # from one effort to the next
+_LONG_WORK = 5e7  # a search that outlasts this is worth a local improvement of its design
 _MOST_TABLE_WORK = 2e10
 _MOST_TABLE_NUMBERS = 2.5e7
 
@@ -38,11 +40,16 @@ class Search(Engine):
     def _built(self) -> dict[int, BoundTables]:
         return {}
 
+    @cached_property
+    def _sections(self) -> list[Section]:
+        entries = [len(menu) for menu in self.menus]
+        return list(sections_of(self.diagram, entries, len(self.yardstick.times)))
+
     def _spare(self, limits: Array) -> Array:
         return np.minimum(limits - self.least, self._dearest * (1 + 1e-12))
 
-    def _plan(self, effort: int) -> tuple[Grid, float]:
-        """The grid at this effort, and the work to spend on it before trying a finer one."""
+    def _plan(self, effort: int) -> tuple[Grid, list[Section], float]:
+        """The grid and the sections at this effort, and the work to spend before the next."""
         times = len(self.yardstick.times)
         widths = [
             (len(level.low) - ROOT, len(self.menus[level.block])) for level in self.diagram.levels
@@ -55,10 +62,15 @@ class Search(Engine):
         spare = np.maximum(self._spare(self.caps), 0)
         grid = Grid(spare, self._quanta, min(work / per_cell, most), most)
         last = grid.is_exact or work / per_cell >= most
-        return grid, math.inf if last else work / math.sqrt(self.goals)
+        sections = [
+            one for one in self._sections if one.work * len(self._sections) <= work * bool(effort)
+        ]
+        last &= len(sections) == len(self._sections)
+        return grid, sections, math.inf if last else work / math.sqrt(self.goals)
 
-    def _tables(self, effort: int, grid: Grid, watch: Watch) -> BoundTables:
+    def _tables(self, effort: int, watch: Watch) -> BoundTables:
         if effort not in self._built:
+            grid, sections, _ = self._plan(effort)
             # The coarsest tables are always finished, so that there is a design and a bound.
             self._built[effort] = BoundTables(
                 self.diagram,
@@ -66,6 +78,7 @@ class Search(Engine):
                 self.extras,
                 self.yardstick,
                 grid,
+                sections,
                 watch if effort else None,
             )
         return self._built[effort]
@@ -78,18 +91,53 @@ class Search(Engine):
             return None
         ceiling, effort, tables = math.inf, 0, None
         while True:
-            grid, work = self._plan(effort)
+            work = self._plan(effort)[2]
             try:
-                tables = self._tables(effort, grid, watch)
+                tables = self._tables(effort, watch)
             except OutOfTime:
                 work = math.inf  # on the tables in hand, until there is a design to show
             assert tables
+            if effort and pool.members and not (cheapest or self.labels):
+                ceiling = min(ceiling, self._from_the_top(tables, pool, spare, floors, work, watch))
             walk = Walk(self, tables, pool, spare, floors, cheapest)
             if (still_open := walk.run(min(work, 1e8) if self.labels else work, watch)) is None:
                 return None
             ceiling, effort = min(ceiling, still_open), effort + 1
             if watch.overdue or (pool.members and (watch.expired or self.labels)):
                 return ceiling
+
+    def _from_the_top(
+        self,
+        tables: BoundTables,
+        pool: Pool,
+        spare: Array,
+        floors: Array,
+        work: float,
+        watch: Watch,
+    ) -> float:
+        """Ask only for designs close to the bound, then less close. Returns the bound so proved.
+
+        A first design that is poor prunes little. A high demand prunes as if it were met, and
+        each pass that finds nothing lowers the bound.
+        """
+        root = tables.values[0][tables.grid.cell(spare[None])[0], 0]
+        ceiling = top = float(self.yardstick.weights[0] @ root)
+        span = top - min(score for score, _ in pool.members.values())
+        for share in 1.6 ** np.arange(-16.0, 0):
+            demand = top - share * span
+            walk = Walk(
+                self, tables, pool, spare, np.array([max(floors[0], demand), *floors[1:]]), False
+            )
+            if walk.run(work, watch) is not None:
+                if work > _LONG_WORK:
+                    Walk(self, tables, pool, spare, floors, False).run(0, watch)
+                    better = self.improved(pool.found[0], self.least + spare, floors, watch)
+                    pool.offer(self.scores(better)[0], better)
+                break
+            ceiling, work = min(ceiling, demand), work - walk.work
+            if pool.threshold >= demand:
+                break
+        return max(ceiling, pool.best)
 
     def maximise(
         self, limits: Array, floors: Array, starts: Sequence[Picks], watch: Watch
@@ -109,7 +157,7 @@ class Search(Engine):
         pool, spare, base = Pool(1 + RUNNERS_UP), self._spare(limits), self.least[0]
         if (spare < 0).any():
             return Outcome([], True)
-        tables = self._tables(0, self._plan(0)[0], watch)
+        tables = self._tables(0, watch)
         step = tables.grid.steps[0]
         trial = np.tile(spare, (tables.grid.shape[0], 1))
         trial[:, 0] = np.minimum(step * np.arange(len(trial)), spare[0])

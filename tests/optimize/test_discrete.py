@@ -74,6 +74,33 @@ def test_the_exact_frontier_is_every_design_that_no_cheaper_one_beats(seed):
     ]
 
 
+@pytest.mark.parametrize("seed", range(SEEDS // 2))
+def test_sections_and_high_demands_equal_brute_force(seed, monkeypatch):
+    """Tiny efforts make a small problem go through every stage that a hard one does."""
+    monkeypatch.setattr(search, "_FIRST_TABLE_WORK", 3000)
+    monkeypatch.setattr(search, "_LONG_WORK", 0)
+    monkeypatch.setattr("optirel.optimize.walk._BATCH_NUMBERS", 1)
+    shapes = [
+        "series(parallel(b0, b1), parallel(b2, b3), b4)",
+        "parallel(series(b0, b1), series(b2, b3), b4)",
+        "series(k_of_n(2, b0, b1, b2), parallel(b3, b4))",
+        "series(b0, parallel(series(b1, b2), b3), b4)",
+    ]
+    study = random_study(3000 + seed, measures=("mttf", "reliability"))
+    part = {"part": "p00", "units": [1, 2]}
+    blocks = {
+        name: block.model_copy(update={"mixing": False}) for name, block in study.blocks.items()
+    }
+    study = study.model_copy(
+        update={
+            "blocks": blocks | {"b3": part, "b4": part | {"part": "p10"}},
+            "system": shapes[seed % 4],
+            "budget": {} if study.minimize else {"cost": [3.5, 5]},
+        }
+    )
+    assert_proved(optirel.sweep(study, "exact"), brute_force(study))
+
+
 def test_runners_up_are_the_next_best_designs():
     study = random_study(3).model_copy(
         update={"maximize": "mttf", "minimize": None, "require": {}, "budget": {"cost": 3}}
