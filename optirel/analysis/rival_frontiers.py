@@ -130,14 +130,16 @@ def _frontier_advice(result: Data) -> str:
             f"All cold is better at {better.count('cold')} points and "
             f"all warm at {better.count('warm')}"
         )
-    edge = 0.0
+    edge, name = 0.0, result["objective"]["name"]
+    key, effect = "value", f"improves the {terms.name(name)}"
+    if name == "reliability":
+        key, effect = "unreliability", "cuts the unreliability"
     for i, mode in enumerate(better):
         free, single = frontiers["free"][i], frontiers["cold" if mode == "cold" else "warm"][i]
         if free["design"] and single["design"] and _better(result, single, free) == "cold":
-            edge = max(edge, abs(number(free["value"]) / (number(single["value"]) or math.nan) - 1))
-    name = terms.name(result["objective"]["name"])
+            edge = max(edge, abs(number(free[key]) / (number(single[key]) or math.nan) - 1))
     return text + (
-        f", and choosing block by block improves the {name} by up to {digits(100 * edge, 2)}% more."
+        f", and choosing block by block {effect} by up to {digits(100 * edge, 2)}% more."
         if edge
         else "."
     )
