@@ -38,13 +38,20 @@ def with_life(problem: Problem, name: str, factor: float) -> Problem:
 
 def tornado(problem: Problem, design: Design, deadline: float) -> list[dict[str, Any]]:
     """The design's measure with each part's life shorter and longer, widest swing first."""
-    measure, bars = problem.measures[0], []
+    measure = problem.measures[0]
+    bars: list[dict[str, Any]] = []
     bills = (
         block.bill(choice, design.values) for block, choice in zip(problem.blocks, design.choices)
     )
-    for name in dict.fromkeys(name for bill in bills for name, *_ in bill if name):
-        if time.monotonic() > deadline:
-            return []  # a tornado with bars missing might miss the widest
+    names, start = (
+        dict.fromkeys(name for bill in bills for name, *_ in bill if name),
+        time.monotonic(),
+    )
+    for name in names:
+        # With bars missing it might miss the widest, so stop as soon as the pace is too slow.
+        share = min(1, (len(bars) + 10) / len(names))
+        if time.monotonic() - start > share * (deadline - start):
+            return []
         systems = [with_life(problem, name, factor).system(design) for factor in (1 / SWING, SWING)]
         values = [measure_of(system, measure, problem.mission) for system in systems]
         failed = [

@@ -7,13 +7,14 @@ from itertools import pairwise
 
 import numpy as np
 
+from optirel import limits
 from optirel.model.diagram import Diagram
 from optirel.model.life import Array, Life, Survival, quietly
 
 _CLASSES = {"": "constant", "+": "IFR", "-": "DFR", "-+": "bathtub"}
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=limits.BLOCKS)
 @quietly
 def ageing_class(life: Life) -> str | None:
     """IFR, DFR, constant, bathtub or neither; None if time plays no part.

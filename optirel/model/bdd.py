@@ -76,7 +76,7 @@ class _Builder:
         self.level_of = {block: level for level, block in enumerate(order)}
         self.nodes = [(len(order), FAILED, FAILED), (len(order), WORKS, WORKS)]
         self.unique: dict[tuple[int, int, int], int] = {}
-        self.joined: dict[tuple[int, int, int], int] = {}
+        self.joined: dict[int, dict[tuple[int, int], int]] = {FAILED: {}, WORKS: {}}
         self.steps, self.most_steps = 0, most_steps
 
     def node(self, level: int, low: int, high: int) -> int:
@@ -93,32 +93,32 @@ class _Builder:
         if self.steps > self.most_steps:
             raise _TooLarge
 
-    def known(self, absorbing: int, a: int, b: int) -> int | None:
-        if absorbing in (a, b):
-            return absorbing
-        if a == b or a == 1 - absorbing:
-            return b
-        return a if b == 1 - absorbing else self.joined.get((absorbing, a, b))
-
     def join(self, absorbing: int, first: int, second: int) -> int:
         """AND if `absorbing` is FAILED, OR if it is WORKS. A stack stands in for recursion."""
-        stack = [(first, second)]
-        while (result := self.known(absorbing, first, second)) is None:
-            self.spend(1)
-            a, b = stack[-1]
-            (level_a, *from_a), (level_b, *from_b) = self.nodes[a], self.nodes[b]
-            if level_a < level_b:
-                from_b = [b, b]
-            elif level_b < level_a:
-                from_a = [a, a]
-            if (low := self.known(absorbing, from_a[0], from_b[0])) is None:
-                stack.append((from_a[0], from_b[0]))
-            elif (high := self.known(absorbing, from_a[1], from_b[1])) is None:
-                stack.append((from_a[1], from_b[1]))
+        neutral, nodes, joined = 1 - absorbing, self.nodes, self.joined[absorbing]
+        # A pair comes up twice: to be split, and then, with its level, to take its halves.
+        stack = [(first, second, -1)]
+        done: list[int] = []
+        while stack:
+            a, b, level = stack.pop()
+            if level >= 0:
+                done.append(joined.setdefault((a, b), self.node(level, done.pop(), done.pop())))
+            elif a == absorbing or b in (neutral, a):
+                done.append(a)
+            elif b == absorbing or a == neutral:
+                done.append(b)
+            elif (known := joined.get((a, b))) is not None:
+                done.append(known)
             else:
-                self.joined[absorbing, a, b] = self.node(min(level_a, level_b), low, high)
-                stack.pop()
-        return result
+                self.spend(2)
+                (level_a, low_a, high_a), (level_b, low_b, high_b) = nodes[a], nodes[b]
+                if level_a < level_b:
+                    stack += (a, b, level_a), (low_a, b, -1), (high_a, b, -1)
+                elif level_b < level_a:
+                    stack += (a, b, level_b), (a, low_b, -1), (a, high_b, -1)
+                else:
+                    stack += (a, b, level_a), (low_a, low_b, -1), (high_a, high_b, -1)
+        return done[0]
 
     def build(self, structure: Structure | int) -> int:
         if isinstance(structure, int):
