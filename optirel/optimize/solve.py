@@ -9,6 +9,7 @@ from functools import cached_property
 from optirel.errors import CannotCompute, InputError, suggest
 from optirel.optimize.blackbox import OptunaSolver
 from optirel.optimize.discrete import ExactSolver, MilpSolver
+from optirel.optimize.heap import reuse_freed_memory
 from optirel.optimize.menus import TooManyFillings
 from optirel.optimize.problem import Goal, Problem
 from optirel.optimize.slsqp import SlsqpSolver
@@ -56,6 +57,7 @@ class Sweeper:
     """
 
     def __init__(self, problem: Problem, solver: str = "auto") -> None:
+        reuse_freed_memory()
         self.problem, self.asked = problem, solver
         solver_type, self.reason = choose(problem, solver)
         self.solver = solver_type(problem)
