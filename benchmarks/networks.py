@@ -80,5 +80,5 @@ if __name__ == "__main__":
     instances = Path(sys.argv[1])
     expected = json.loads((instances / "expected.json").read_text())
     times = ours(instances, expected)
-    if sys.argv[2:]:
+    if sys.argv[2:] and float(sys.argv[2]) > 0:
         theirs(instances, expected, float(sys.argv[2]), times)

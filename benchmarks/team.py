@@ -73,7 +73,7 @@ def workers(folder):
     study["budget"]["cost"] = {
         "from": min(costs),
         "to": max(costs),
-        "step": (max(costs) - min(costs)) / 999,
+        "step": (max(costs) - min(costs)) / 639,
     }
     (folder / "long.json").write_text(json.dumps(study))
     one, two = (

@@ -89,6 +89,7 @@ def connected(workers: int, scheduler: str | None) -> Iterator[Cluster | None]:
         yield None
         return
     try:
+        import dask.config
         import distributed
     except ImportError:
         raise CannotCompute(
@@ -96,6 +97,8 @@ def connected(workers: int, scheduler: str | None) -> Iterator[Cluster | None]:
             'In optirel\'s source folder, run: pip install ".[cluster]"'
         ) from None
     with ExitStack() as stack:
+        if not scheduler:  # with no dashboard, nobody reads the samples that it takes
+            stack.enter_context(dask.config.set({"distributed.worker.profile.enabled": False}))
         address = scheduler or stack.enter_context(
             distributed.LocalCluster(
                 n_workers=workers,
