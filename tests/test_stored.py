@@ -1,0 +1,63 @@
+"""What each released format wrote still opens whole. Add to `stored/`; never change it."""
+
+import json
+import math
+import sqlite3
+from contextlib import closing
+
+import pytest
+from pytest import approx
+
+import optirel
+from optirel.service.store import Store
+from tests.support import ROOT
+
+FIRST = ROOT / "tests/stored/1"
+# A pump of mean life 3,000 h in series with a valve of 6,000 h. A cold spare pump adds
+# (switch success) x (pump's rate) / (total rate)².
+ALONE, SPARE = 2000, 2000**2 / 3000
+QUESTIONS = {
+    "sweep": optirel.sweep,
+    "frontiers": optirel.compare,
+    "evaluate": optirel.evaluate,
+    "compare": optirel.compare,
+}
+
+
+def key_paths(data, within=()):
+    if isinstance(data, dict | list):
+        for key, value in data.items() if isinstance(data, dict) else enumerate(data):
+            yield (*within, key)
+            yield from key_paths(value, (*within, key))
+
+
+def test_studies_give_their_closed_forms():
+    values = [point["value"] for point in optirel.sweep(FIRST / "choices.yaml").points]
+    assert values == [None, approx(ALONE), approx(ALONE + 0.9 * SPARE)]
+    assert optirel.evaluate(FIRST / "design.yaml").reliability == approx(math.exp(-720 / ALONE))
+
+
+@pytest.mark.parametrize("name", [*QUESTIONS, "fit"])
+def test_a_result_opens_whole_and_is_saved_again(name, tmp_path):
+    stored = json.loads((FIRST / name / "result.json").read_text("utf-8"))
+    written = optirel.load_result(FIRST / name).save(tmp_path, formats=())
+    assert json.loads((tmp_path / "result.json").read_text("utf-8")) == stored
+    assert (tmp_path / "report.html" in written) == (name != "fit")
+
+
+@pytest.mark.parametrize("name", QUESTIONS)
+def test_a_result_runs_again_and_loses_no_key(name):
+    path = FIRST / name / "result.json"
+    stored, fresh = json.loads(path.read_text("utf-8")), QUESTIONS[name](path).to_dict()
+    assert set(key_paths(stored)) <= set(key_paths(fresh))
+
+
+def test_the_job_database_keeps_its_jobs_and_finishes_the_one_cut_off(tmp_path):
+    with closing(sqlite3.connect(tmp_path / "jobs.sqlite")) as db:
+        db.executescript((FIRST / "jobs.sql").read_text("utf-8"))
+    with closing(Store(tmp_path)) as store:
+        store.recover()
+        assert [job["state"] for job in store.page(9, 0)[0]] == ["queued", "done"]
+        request = store.request(store.take_next())
+    cold = request.answer(tmp_path, 60, lambda *_: None)["frontiers"]["cold"]
+    assert cold[-1]["value"] == approx(ALONE + 0.9 * SPARE)
