@@ -258,6 +258,11 @@ def _trust(result: Data, review: Data, gallery: Mapping[str, Picture]) -> list[A
         if any(part["reliability"] is not None for part in review["parts"].values()):
             text += " For a fixed reliability r, a life k times as long means r to the power 1/k."
         items += [text, _images(gallery, "tornado")]
+    elif review.get("tornado") == []:
+        items.append(
+            "There are too many parts to vary each one's life in the time allowed. "
+            "For the tornado plot, run: optirel report result.json --sensitivity 600"
+        )
     if review["ranges"]:
         items.append(design_tables.ranges_table(result, review))
     elif review["ranges"] is not None or (
