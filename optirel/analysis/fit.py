@@ -12,6 +12,7 @@ from optirel.lifedata.fitting import FAMILIES, Fit, fit_life, intervals
 from optirel.lifedata.sample import Sample
 from optirel.model.measures import b_life, mttf
 from optirel.version import FORMAT, __version__
+from optirel.wording import joined
 
 _PLOTTED = 2000  # points at most
 
@@ -82,7 +83,7 @@ def _ranked(sample: Sample, warnings: list[str]) -> list[Fit]:
     fits.sort(key=lambda one: one.aic)
     if close := [one.dist for one in fits[1:] if one.aic < fits[0].aic + 2]:
         warnings.append(
-            f"The data cannot tell this life from {' or '.join(close)}: their AIC is within 2."
+            f"The data cannot tell this life from {joined(close)}: their AIC is within 2."
         )
     return fits
 

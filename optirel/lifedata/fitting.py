@@ -45,8 +45,6 @@ def log_likelihood(life: Life, sample: Sample) -> float:
     start, count = sample.start, sample.count
     grouped = sample.grouped & (count > 0)
     before = life.cumulative(start)
-    # An interval from 0 takes in whatever a normal life has below 0.
-    before[grouped & (start == 0)] = 0
     exact = np.log(life.hazard(start[sample.exact])) @ count[sample.exact]
     within = (
         np.log(-np.expm1(before[grouped] - life.cumulative(sample.end[grouped]))) @ count[grouped]

@@ -94,3 +94,11 @@ def test_the_printed_line_can_be_pasted_into_a_study(tmp_path):
 def test_too_few_failures_are_refused(failed, words):
     with pytest.raises(optirel.OptirelError, match=words):
         optirel.fit(failed, "weibull", censored=[5, 5])
+
+
+def test_a_normal_life_gets_no_credit_for_failures_before_the_first_interval(tmp_path):
+    path, counts = written(tmp_path, BULBS, "bulbs.csv"), [100, 40, 20, 15, 10, 8, 7]
+    result = optirel.fit(path, "normal")
+    shares = np.diff(stats.norm(*result.parameters.values()).cdf(1000 * np.arange(8)))
+    assert result.ranking[0]["aic"] == approx(4 - 2 * np.log(shares) @ counts)
+    assert optirel.fit(path).dist != "normal"

@@ -12,7 +12,7 @@ from optirel.report.figures.style import BLUE, GREY, INK, floats
 from optirel.wording import Data, digits
 
 _SHARES = np.array(
-    [1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9, 0.99, 0.9999]
+    [1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9, 0.98, 0.999]
 )
 
 
