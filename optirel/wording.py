@@ -36,9 +36,11 @@ def probability(works: Any, failed: Any = None, count: int = 4) -> str:
 
 
 def percent(share: Any, count: int = 3) -> str:
-    return (
-        f"{digits(100 * number(share), count)}%" if math.isfinite(number(share)) else digits(share)
-    )
+    """With more digits close to 100%, so that almost all never reads as all."""
+    x = number(share)
+    if 1e-10 < 1 - x < 0.01:
+        count = max(count, 1 - math.floor(math.log10(1 - x)))
+    return f"{digits(100 * x, count)}%" if math.isfinite(x) else digits(x)
 
 
 def plural(count: float, noun: str) -> str:

@@ -166,9 +166,7 @@ def _spare_advice(result: Data) -> str:
     text += terms.amount(measure, best["value"], best["unreliability"])
     if best["added"].get("cost"):
         text += f" for {terms.phrase('cost', best['added']['cost'])}"
-    if mode == "cold" and entry["break_even_switch"]:
-        text += (
-            ", and beats a warm one while the switch works over "
-            f"{percent(entry['break_even_switch'])} of the time"
-        )
+    if mode == "cold" and (tie := entry["break_even_switch"]):
+        beats = "but beats a warm one only" if tie > 0.99 else "and beats a warm one"
+        text += f", {beats} while the switch works over {percent(tie)} of the time"
     return text + "."

@@ -192,7 +192,7 @@ def next_spare(result: Data, spares: Data, count: int = 4) -> list[Item]:
                         option.get("equivalent_rate"), 5
                     ),
                     "Like a reliability": probability(option.get("equivalent_reliability")),
-                    "Break-even switch": digits(entry["break_even_switch"])
+                    "Break-even switch": probability(entry["break_even_switch"])
                     if mode == "cold"
                     else "",
                 }

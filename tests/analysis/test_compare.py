@@ -62,3 +62,11 @@ def test_a_dear_switch_makes_warm_better_until_it_can_be_afforded():
         ({"cost": 4}, "cold")
     ]
     assert result.recommendation == "All warm is better at first, then cold from a cost of 4."
+
+
+def test_a_break_even_near_certainty_keeps_its_nines():
+    # For one exponential unit it is (1 - exp(-x))/x, with x = rate × time.
+    study = one_block(life("exponential", rate=4e-4)).model_copy(
+        update={"maximize": "reliability", "mission_time": 1}
+    )
+    assert "only while the switch works over 99.98% of" in optirel.compare(study).recommendation
