@@ -24,7 +24,6 @@ from optirel.version import FORMAT
 from optirel.wording import Data, Terms, points_of
 
 SECONDS = 1.0  # for solving again, unless more is asked for
-_USUAL_PROBABILITY = 0.1  # for robustness, where the study names none
 _RANKED_BLOCKS = 60
 
 
@@ -186,7 +185,9 @@ def _times(lives: Mapping[str, Life], mission: float | None, left: float) -> Arr
     )
     last = max(last, 1.1 * (mission or 0)) or 1.0
     first = min(ends[:, 2].min(), last / 100)
-    if last > 60 * ends[:, 1].min() and first > 0:  # spread over decades
+    if early := bool(mission and mission < last / 30):  # it would be lost against the axis
+        first = min(first, (mission or 0) / 3)
+    if (early or last > 60 * ends[:, 1].min()) and first > 0:  # spread over decades
         return np.geomspace(first, last, 240)
     return np.linspace(0, last, 241)
 
@@ -203,10 +204,16 @@ def _curves(lives: Mapping[str, Life], t: Array) -> dict[str, Any]:
     return {"time": t, "logarithmic": bool(t[0]), "lines": lines}
 
 
+def _round_probability(life: Life, mission: float | None) -> float:
+    """Where the study names no requirement: the least power of ten that this life meets."""
+    failed = float(life.survival(np.array([mission])).failed[0]) if mission else 0
+    return 10.0 ** max(math.ceil(math.log10(failed)), -30) if 0 < failed < 0.1 else 0.1
+
+
 def _info_gap(
     lives: Mapping[str, Life], needed: tuple[float, float] | None, mission: float | None
 ) -> dict[str, Any] | None:
-    when, most = needed or (mission, _USUAL_PROBABILITY)
+    when, most = needed or (mission, _round_probability(next(iter(lives.values())), mission))
     levels = -np.log1p(-np.array([most / 6, min(6 * most, (3 + most) / 4)]))
     ends = np.array([life.time_at(levels) for life in lives.values()]).ravel()
     ends = np.append(ends[(ends > 0) & (ends < math.inf)], [0.9 * when, 1.1 * when] if when else [])

@@ -77,13 +77,7 @@ def page(result: Data, review: Data, gallery: Mapping[str, Picture]) -> str:
         tiles=_tiles(result, review),
         warnings=result["warnings"],
         sections={title: kept for title, items in sections.items() if (kept := _filled(items))},
-        study=yaml.safe_dump(
-            _tidy(result["study"]),
-            sort_keys=False,
-            allow_unicode=True,
-            default_flow_style=None,
-            width=90,
-        ),
+        study=_listing(result["study"]),
     )
 
 
@@ -99,6 +93,16 @@ def notebook_view(result: Data) -> str:
 
 def _filled(items: Sequence[Any]) -> list[Any]:
     return [item for item in items if item and (not isinstance(item, Table) or item.rows)]
+
+
+def _listing(study: Data) -> str:
+    """As YAML, with each part and block on a line of its own."""
+    tree = yaml.representer.SafeRepresenter(sort_keys=False).represent_data(_tidy(study))
+    for _, section in tree.value:
+        if isinstance(section, yaml.MappingNode):
+            for _, entry in section.value:
+                entry.flow_style = True
+    return str(yaml.serialize(tree, allow_unicode=True, width=100))
 
 
 def _tidy(data: Any) -> Any:
@@ -216,7 +220,12 @@ def _design(result: Data, review: Data, gallery: Mapping[str, Picture]) -> dict[
     standby: list[Any] = []
     if "frontiers" in result:
         standby.append(sweep_tables.rivals_table(result, sweep_tables.shown_points(result)))
-    if review.get("modes"):
+    if review["parts"] and all(p["reliability"] is not None for p in review["parts"].values()):
+        standby.append(
+            "These parts have fixed reliabilities and do not age, so keeping a spare cold gains "
+            "nothing. Give them lives to compare warm with cold."
+        )
+    elif review.get("modes"):
         standby.append(design_tables.modes_table(result, review["modes"]))
     standby.append(_images(gallery, "gains"))
     if review["spares"]:

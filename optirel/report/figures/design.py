@@ -140,11 +140,12 @@ def robustness(ax: Axes, result: Data, review: Data) -> None:
             )
         )
     _time_axis(ax, t, style.spans_decades(t, 30))
-    ax.axhspan(-1, 0, color="#f2f2f2", zorder=0)
+    band = ax.axhspan(-1, 0, color="#f2f2f2", zorder=0)
     ax.axhline(0, color=GREY, linewidth=0.8)
     ax.set_ylim(-1, 4)
     ax.set_yticks(range(-1, 5), ["1", "0", "1", "2", "3", "4"])
-    ax.text(0.015, 0.03, "Opportuneness", transform=ax.transAxes, color=GREY, fontsize=10)
+    below = ax.text(0.015, 0.03, "Opportuneness", transform=ax.transAxes, color=GREY, fontsize=10)
+    below.set_bbox({"color": band.get_facecolor(), "pad": 1})  # the time's line may pass behind
     ax.text(
         0.985,
         0.97,
