@@ -13,6 +13,7 @@ from optirel.study.numerals import CURRENCY
 from optirel.study.sheets import Row
 from optirel.study.tables import Column, Layout, folded, read_table, synonyms
 from optirel.study.values import Scope
+from optirel.wording import joined
 
 _NAMES = {
     "part": "part name, part id, part no, part number, part #, p/n",
@@ -64,6 +65,7 @@ class Catalogue:
         layout = Layout(
             meanings,
             lambda known: bool({*_NAMES} & {*known}) and len(known) > 1,
+            _NAMES,
             "a column `part`, then `dist` and its parameters or `reliability`, and `cost`",
         )
         self.table = read_table(path, label, layout, sheet)
@@ -83,10 +85,20 @@ class Catalogue:
     def names(self) -> Iterator[tuple[str, Row]]:
         table = self.table
         column = (table.columns.get("part") or table.columns["name"])[0]
+        nameless = []
         for row in table.rows:
-            name = table.text(row, column)
-            if name and sum(cell != "" for cell in row[1]) > 1:  # or else a heading or a footnote
+            if sum(cell != "" for cell in row[1]) < 2:  # a heading or a footnote
+                continue
+            if name := table.text(row, column):
                 yield name, row
+            else:
+                nameless.append(str(row[0]))
+        if nameless:
+            self.findings.warn(
+                ("catalogue",),
+                f"rows with no `{column.title}` are left out: {joined(nameless)}. "
+                "Name any that is a part.",
+            )
 
     def entry(self, name: str, row: Row) -> dict[str, Any]:
         """The part as a study would write it. Its cells are noted as the places of its keys."""

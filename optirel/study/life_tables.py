@@ -27,6 +27,7 @@ _LAYOUT = Layout(
         }
     ),
     lambda known: "time" in known or {"start", "end"} <= set(known),
+    ("time", "start", "end"),
     "a column `time`, and `status` and `count` if needed; or `start`, `end` and `count`",
 )
 _FAILED = ("failed", "failure", "fail", "f")

@@ -12,7 +12,7 @@ from optirel.study import document
 from optirel.study.checking import check_data
 from optirel.study.findings import Findings, Source
 from optirel.study.schema import Study
-from optirel.study.text import decode, read_bytes, within_size
+from optirel.study.text import as_it_looks, decode, read_bytes, within_size
 from optirel.version import FORMAT
 
 
@@ -27,7 +27,8 @@ def load(path: str | Path) -> Study:
 
 def from_bytes(content: bytes, source: Source, default_name: str) -> Study:
     label, findings = source.file or default_name, Findings(source)
-    data = document.parse(decode(within_size(content, limits.STUDY_BYTES, label), label), findings)
+    text = decode(within_size(content, limits.STUDY_BYTES, label), label)
+    data = document.parse(as_it_looks(text), findings)
     if isinstance(data, dict) and data.get("name") is None:
         data = {"name": None, **data} | {
             "name": default_name[: limits.NAME_LENGTH].strip() or "Study"
@@ -58,7 +59,7 @@ def read_result(path: Path) -> dict[str, Any]:
         result = json.loads(decode(read_bytes(path, limits.RESULT_BYTES, label), label))
     except (ValueError, RecursionError):
         result = None
-    if not isinstance(result, Mapping) or not {"format", "kind"} <= result.keys():
+    if not (isinstance(result, Mapping) and "kind" in result and type(result.get("format")) is int):
         message = (
             "this is not a whole result of optirel's. Give the `result.json` that a run wrote."
         )

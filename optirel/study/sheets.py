@@ -12,6 +12,7 @@ from xml.etree import ElementTree
 
 from optirel import limits
 from optirel.errors import InputError, Mistake
+from optirel.study.text import as_it_looks
 
 Cell: TypeAlias = str | float
 Row: TypeAlias = tuple[int, list[Cell]]  # with its line or row number
@@ -81,7 +82,7 @@ def workbook_sheets(content: bytes, label: str) -> dict[str, list[Row]]:
 def _cell(value: object) -> Cell:
     if isinstance(value, int | float) and not isinstance(value, bool):
         return float(value)
-    return str(value).strip()
+    return as_it_looks(str(value)).strip()
 
 
 def _inspect(archive: zipfile.ZipFile, label: str) -> dict[str, list[tuple[int, int]]]:

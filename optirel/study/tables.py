@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -19,10 +19,11 @@ from optirel.study.sheets import (
     too_large,
     workbook_sheets,
 )
-from optirel.study.text import decode, read_bytes
-from optirel.study.units import is_time
+from optirel.study.text import as_it_looks, decode, read_bytes
+from optirel.study.units import is_time, per
 
 _HEADER_WITHIN = 60  # rows from the top
+_TOTAL = re.compile(r"(grand |sub[- ]?)?totals?:?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,7 @@ class Layout:
 
     meanings: Mapping[str, str]  # by folded title
     is_header: Callable[[Collection[str]], bool]
+    keys: Collection[str]  # the meanings that say what a row is about
     wanted: str  # in words
 
 
@@ -134,7 +136,7 @@ def read_table(path: Path, label: str, layout: Layout, sheet: str | None = None)
         )
     if content.startswith(b"PK\x03\x04"):
         return _from_workbook(workbook_sheets(content, label), label, layout, sheet)
-    text = decode(content, label)
+    text = as_it_looks(decode(content, label))
     if text.count("\n") > limits.TABLE_ROWS + _HEADER_WITHIN:
         raise too_large(label)
     headers = {
@@ -180,8 +182,32 @@ def _columns(cells: Iterable[Cell], layout: Layout) -> list[Column]:
 
 
 def _is_unit(word: str) -> bool:
-    known = ("fit", "fpmh", "%", "kg", "g", "lb", "cycles", "km")
+    known = ("fit", "fpmh", "%", "kg", "g", "lb", "cycles", "km", "pcs")
     return word.lower() in known or is_time(word) or bool(CURRENCY.fullmatch(word))
+
+
+def _with_units(columns: list[Column], cells: list[Cell], layout: Layout) -> list[Column] | None:
+    """If the row below the header holds units and no data, the columns with those units."""
+    found = []
+    for column in columns:
+        unit = "".join(map(str, cells[column.index : column.index + 1])).strip("()[] ")
+        unit = "" if folded(unit) in ("", "–", "—", "unit", "units") else unit
+        if unit and column.word in layout.meanings and not (_is_unit(unit) or per(unit[:80])):
+            return None
+        found.append(replace(column, unit=unit or column.unit))
+    return found
+
+
+def _without_totals(rows: list[Row], keys: list[Column]) -> list[Row]:
+    """Outside a key column, "Total" marks one only in the last row and no other: it may be data."""
+    marked = {}
+    for line, cells in rows:
+        index, first = next((i, cell) for i, cell in enumerate(cells) if cell != "")
+        if _TOTAL.fullmatch(str(first)):
+            marked[line] = any(key.index == index for key in keys)
+    if len(marked) == 1 and rows[-1][0] in marked:
+        return rows[:-1]
+    return [row for row in rows if not marked.get(row[0])]
 
 
 def _header(rows: Iterable[Row], layout: Layout) -> tuple[int, int] | None:
@@ -206,8 +232,12 @@ def _table(rows: list[Row], label: str, layout: Layout, delimiter: str | None) -
         for row in rows[found[1] + 1 :]
         if any(cell != "" for cell in row[1]) and row[1] != header
     ]
+    columns = _columns(header, layout)
+    body = _without_totals(body, [c for c in columns if layout.meanings.get(c.word) in layout.keys])
+    if body and (with_units := _with_units(columns, body[0][1], layout)):
+        columns, body = with_units, body[1:]
     table = Table(label, {}, [], body, delimiter)
-    for column in _columns(header, layout):
+    for column in columns:
         meaning = layout.meanings.get(column.word)
         (table.columns.setdefault(meaning, []) if meaning else table.others).append(column)
     for line, cells in body:

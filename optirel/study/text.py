@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from pathlib import Path
 
 from optirel.errors import InputError, Mistake
@@ -42,6 +43,11 @@ def decode(content: bytes, label: str) -> str:
     if "\0" in text:
         raise InputError(Mistake("this is not text in a known encoding. Save it as UTF-8.", label))
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+
+
+def as_it_looks(text: str) -> str:
+    """One spelling for what looks alike: an accent joined to its letter, and plain spaces."""
+    return unicodedata.normalize("NFC", text).replace("\xa0", " ")
 
 
 def _encoding(content: bytes) -> str:

@@ -3,6 +3,7 @@
 import io
 import json
 import math
+import unicodedata
 
 import openpyxl
 import pytest
@@ -55,6 +56,8 @@ ENCODINGS = {
     "utf-16 unmarked": lambda text: text.encode("utf-16-be"),
     "code page": lambda text: text.replace("\n", "\r\n").encode("cp1252"),
     "old mac": lambda text: text.replace("\n", "\r"),
+    "separate accents": lambda text: unicodedata.normalize("NFD", text),
+    "from a web page": lambda text: text.replace(" ", "\xa0"),
 }
 TABLE_FORMS = ENCODINGS | {
     "tabs": lambda text: text.replace(",", "\t"),
@@ -66,6 +69,7 @@ TABLE_FORMS = ENCODINGS | {
     "extra columns": lambda text: "\n".join(
         f'{"notes" if i == 0 else i},{line},"a, b"' for i, line in enumerate(text.splitlines())
     ),
+    "a total": lambda text: text + "Total,,10\n",
     "workbook": lambda text: workbook(text, "Price list"),
 }
 
@@ -99,6 +103,8 @@ def test_a_study_survives_how_it_was_saved(tmp_path, form):
         "valve,-,n/a,2,,$900,1.25\nrelay,,,,99.5%,$12,\nPrices exclude tax\n",
         "item;β;η;mttf;Reliability (%);price;weight\ncafé;1,8;8.000;;;4.000,50 €;30 "
         "kg\nvalve;;;17\u00a0520;;900 €;1,25 kg\nrelay;;;;99,5;12,- €;\n",
+        "part,beta,eta,mtbf,reliability,cost,weight\n,-,[h],years,%,USD,kg\n"
+        "café,1.8,8000,,,4000.5,30\nvalve,,,2,,900,1.25\nrelay,,,,99.5,12,\n",
     ],
 )
 def test_synonyms_separators_currencies_and_units_are_understood(tmp_path, catalogue):
@@ -131,6 +137,17 @@ def test_what_could_be_misread_is_refused_at_its_cell(tmp_path, catalogue, words
     with pytest.raises(optirel.InputError) as raised:
         parts_from(tmp_path, catalogue, "time_unit: h\ncatalogue: parts.csv\nsystem: café\n")
     assert all(word in str(raised.value) for word in ["parts.csv", *words]), raised.value
+
+
+def test_totals_are_not_counted_as_parts_or_failures(tmp_path):
+    rows = "part,qty,rate\n,pcs,1/h\na,2,1\nSubtotal,2,1\nb,1,3\n,3,4\n"
+    written(tmp_path, rows, "list.csv")
+    result = optirel.evaluate(written(tmp_path, "time_unit: h\ncatalogue: list.csv"))
+    assert result.mttf == approx(1 / 5)
+    assert "left out: 6" in result.warnings[0]
+    for log, rate in (("u1,1\nu2,3\nTotal,4", 2 / 4), ("total,1\npartial,3\ntotal,4", 3 / 8)):
+        fit = optirel.fit(written(tmp_path, f"note,time\n{log}", "log.csv"), "exponential")
+        assert fit.parameters["rate"] == approx(rate)
 
 
 def test_a_parts_list_gives_a_parts_count_prediction(tmp_path):
