@@ -22,13 +22,6 @@ def measure_of(life: Life, measure: str, mission: float) -> float:
     return mttf(life) if measure == "mttf" else float(life.survival(np.array([mission])).works[0])
 
 
-def merit_of(life: Life, measure: str, mission: float) -> float:
-    """A number that ranks lives as the measure does, but still tells 17 nines from 18."""
-    if measure == "reliability":
-        return -float(life.cumulative(np.array([mission]))[0])
-    return measure_of(life, measure, mission)
-
-
 def allowance(measure: str, target: float) -> float:
     """How far below its target a measure may fall through rounding alone."""
     return 3e-16 + 1e-12 * min(target, 1 - target) if measure == "reliability" else 1e-9 * target

@@ -33,10 +33,6 @@ def is_time(unit: str) -> bool:
     return unit.lower() in _HOURS
 
 
-def hours_in(unit: str) -> float | None:
-    return _HOURS.get(unit.lower())
-
-
 def time_factor(unit: str, time_unit: str | None) -> float | None:
     """How many of the study's units one `unit` is; None if it is no unit of time."""
     if (

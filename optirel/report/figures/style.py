@@ -18,14 +18,7 @@ from matplotlib.axis import Axis
 from optirel.wording import digits, probability
 
 # Okabe and Ito's colours. Lines also differ in dash and marker, for grey print.
-BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
-    "#0072B2",
-    "#E69F00",
-    "#009E73",
-    "#D55E00",
-    "#CC79A7",
-    "#56B4E9",
-)
+BLUE, ORANGE, GREEN, RED, PURPLE = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7"
 INK, GREY = "#222222", "#666666"
 MODE_COLOURS = {"warm": ORANGE, "cold": BLUE}
 LINES: list[dict[str, Any]] = [
