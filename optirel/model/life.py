@@ -116,11 +116,18 @@ class Life(ABC):
         """`time_at`, well enough to place panels."""
         return self.time_at(levels)
 
+    def _levels_within(self, levels: Array) -> Array:
+        """H where those units that neither start dead nor last for ever reach these levels."""
+        first, last = self.cumulative(np.array([0, math.exp(LOG_RANGE)]))
+        if not 0 < last - first < 700:
+            return first + levels
+        return first - np.log1p(np.expm1(-levels) * -np.expm1(first - last))
+
     @cached_property
     @quietly
     def cliffs(self) -> tuple[float, ...]:
         """Times around a fall in R so steep that a coarse rule could step over it."""
-        times = self.rough_time_at(_LANDMARKS)
+        times = self.rough_time_at(self._levels_within(_LANDMARKS))
         x = np.log(times[(times > 0) & (times < np.inf)])
         if len(x) < 2:
             return ()

@@ -14,6 +14,12 @@ _x, _w = legendre.leggauss(_ORDER)
 NODES, WEIGHTS = (_x + 1) / 2, _w / 2
 # Values at the nodes, times this, give the interpolant's last two Legendre coefficients.
 _LAST_TERMS = legendre.legvander(_x, _ORDER - 1)[:, -2:] * _w[:, None] * (_ORDER - 1)
+# Two more points, just inside a panel's ends, and what the interpolant gives there.
+_ENDS = np.array([1e-9, 1 - 1e-9])
+_PROBES = np.append(NODES, _ENDS)
+_AT_ENDS = np.linalg.solve(
+    legendre.legvander(_x, _ORDER - 1).T, legendre.legvander(2 * _ENDS - 1, _ORDER - 1).T
+)
 
 
 def nodes(low: Array, high: Array) -> Array:
@@ -30,6 +36,16 @@ def estimate(values: Array, width: Array) -> tuple[Array, Array]:
     area = values @ WEIGHTS * width
     last = np.abs(values @ _LAST_TERMS).sum(axis=-1) * width
     return area, last * np.sqrt(np.fmin(last / np.abs(area), 1))
+
+
+@quietly
+def _probed(values: Array, width: Array) -> tuple[Array, Array]:
+    """`estimate` from values at `_PROBES`, which also sees a fall beyond the outermost nodes."""
+    inner = values[..., :_ORDER]
+    area, error = estimate(inner, width)
+    missed = np.abs(inner @ _AT_ENDS - values[..., _ORDER:]).sum(axis=-1)
+    explained = 10 * np.abs(inner @ _LAST_TERMS).sum(axis=-1)
+    return area, error + np.fmax(missed - explained, 0) * NODES[0] * width
 
 
 class Integrals(NamedTuple):
@@ -58,7 +74,8 @@ def integrate(
         return np.array([np.bincount(owners, row, totals.shape[1]) for row in areas])
 
     for _ in range(60):
-        area, error = estimate(integrands(owner, nodes(low, high)), high - low)
+        width = high - low
+        area, error = _probed(integrands(owner, low[:, None] + width[:, None] * _PROBES), width)
         allowed = rtol * np.abs(totals + by_owner(area, owner)) + 1e-300
         done = (error <= allowed[:, owner]).all(axis=0)
         totals += by_owner(area[:, done], owner[done])

@@ -18,7 +18,8 @@ from optirel.model.life import LOG_RANGE, Array, Life, Outline, Survival, quietl
 FLOOR = 1e-100  # smaller probabilities are extrapolated
 
 _POINTS = 16
-_NODES = chebyshev.chebpts1(_POINTS)
+# With both ends among the nodes, no fall in R can hide between two panels.
+_NODES = chebyshev.chebpts2(_POINTS)
 _TO_CHEBYSHEV = np.linalg.inv(chebyshev.chebvander(_NODES, _POINTS - 1)).T
 _TO_POWERS = np.array(
     [np.pad(chebyshev.cheb2poly([0] * k + [1]), (0, _POINTS - 1 - k)) for k in range(_POINTS)]

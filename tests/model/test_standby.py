@@ -56,6 +56,21 @@ def test_a_cold_pair_keeps_the_digits_of_a_tiny_unreliability():
     assert failed == approx(float(exact), rel=1e-7, abs=0)
 
 
+def test_steep_spares_behind_a_unit_that_may_never_fail():
+    t = np.array([4.4, 5.0, 5.2, 5.6, 9.0])
+    groups = (lives.Fixed(0.8), 1), (lives.Normal(2.6, 0.1), 2)
+    failed = Arrangement(groups, 1, 0).life.survival(t).failed
+    assert failed == approx(0.2 * stats.norm(5.2, 0.1 * math.sqrt(2)).cdf(t), rel=1e-7, abs=0)
+
+
+@pytest.mark.parametrize("spread", [1e-3, 2e-3, 5e-3])
+def test_a_small_steep_fall_at_the_edge_of_a_wide_one_is_counted(spread):
+    # Both wide units may be dead at the start, and then the steep one stands alone.
+    groups = (lives.Normal(1, 1), 2), (lives.Normal(0.36, 0.36 * spread), 1)
+    each = stats.norm.cdf(1) + stats.norm.pdf(1)
+    assert mttf(Arrangement(groups, 1, 0).life) == approx(2 * each + 0.36, rel=1e-8)
+
+
 def test_each_switch_over_must_succeed():
     assert mttf(block(lives.Weibull(1, 0.5), 3, 0, 0.9)) == approx(2 * (1 + 0.9 + 0.81), rel=1e-8)
 
