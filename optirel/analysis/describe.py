@@ -20,6 +20,8 @@ from optirel.wording import Data, digits, joined
 
 def strict(value: Any) -> Any:
     """Data that strict JSON can hold: an infinite value is "inf", and an undefined one None."""
+    if type(value) in (str, int):
+        return value
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None if value != value else str(value)
     if isinstance(value, Mapping):

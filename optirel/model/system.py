@@ -10,6 +10,11 @@ from optirel.model.diagram import FAILED, ROOT, WORKS, Diagram
 from optirel.model.life import Array, Life, Outline, Survival, cliffs_of, kinks_of, quietly
 
 
+@lru_cache(maxsize=4096)
+def _survival_at(life: Life, time: float) -> Array:
+    return np.array(life.survival(np.array([time])))
+
+
 @dataclass(frozen=True)
 class System(Life):
     diagram: Diagram
@@ -33,6 +38,11 @@ class System(Life):
     def survival(self, t: Array) -> Survival:
         flat = self.diagram.survival(self.blocks(t.ravel()))
         return Survival(flat.works.reshape(t.shape), flat.failed.reshape(t.shape))
+
+    def survival_at(self, time: float) -> Survival:
+        """At one time, for which each block's answer is kept for the next system that has it."""
+        both = np.array([_survival_at(life, time) for life in self.lives])
+        return self.diagram.survival(Survival(both[:, 0], both[:, 1]))
 
     def cumulative(self, t: Array) -> Array:
         cumulative = self.survival(t).cumulative()

@@ -111,11 +111,12 @@ class Engine(ABC):
             for block, scores, uses in self.swaps(picks):
                 if block < first:
                     continue
-                units = self.menus[block].counts.sum(axis=1)
                 fine = (scores >= floors).all(axis=1) & (uses <= uses[picks[block]]).all(axis=1)
                 fine[picks[block]] = True
-                rows = np.flatnonzero(fine)
-                leanest = int(rows[np.lexsort((units[rows], uses[rows].sum(axis=1)))[0]])
+                if len(rows := np.flatnonzero(fine)) == 1:
+                    continue
+                units = self.menus[block].counts[rows].sum(axis=1)
+                leanest = int(rows[np.lexsort((units, uses[rows].sum(axis=1)))[0]])
                 if leanest != picks[block]:
                     picks, first = (*picks[:block], leanest, *picks[block + 1 :]), block + 1
                     break

@@ -87,7 +87,19 @@ class Block:
     def waits(self, choice: Choice, values: Values) -> bool:
         return sum(choice.counts) > self.required and self.ageing(choice.mode, values) < 1
 
+    @cached_property
+    def _arrangements(self) -> dict[Choice, Arrangement]:
+        return {}
+
     def arrangement(self, choice: Choice, values: Values) -> Arrangement:
+        """Kept where no variable moves it, since a sweep's designs share most of their blocks."""
+        if self.variables:
+            return self._arrange(choice, values)
+        if choice not in self._arrangements:
+            self._arrangements[choice] = self._arrange(choice, values)
+        return self._arrangements[choice]
+
+    def _arrange(self, choice: Choice, values: Values) -> Arrangement:
         groups = tuple((p.life.build(values), n) for p, n in zip(self.parts, choice.counts) if n)
         dormancy, success = self.ageing(choice.mode, values), float(self.success(values))
         return Arrangement(groups, self.required, dormancy, success)

@@ -50,7 +50,7 @@ def assess(problem: Problem, design: Design) -> Assessment:
     measures, merits, failed = {}, [], None
     for name in problem.measures:
         if name == "reliability":
-            survival = system.survival(np.array([problem.mission]))
+            survival = system.survival_at(problem.mission)
             measures[name], failed = float(survival.works[0]), float(survival.failed[0])
             merits.append(-float(survival.cumulative()[0]))
         else:

@@ -81,6 +81,9 @@ class Walk:
         self.levels, self.yardstick = search.diagram.levels, search.yardstick
         self.stack: list[_Frame] = []
         self.work = 0.0
+        # Where the bounds are the true values, a beam need only hold the pool.
+        true = tables.grid.is_exact and search.diagram.is_series and len(self.yardstick.times) == 1
+        self.beam = min(_BEAM, pool.size + 1) if true and not cheapest else _BEAM
 
     @property
     def threshold(self) -> float:
@@ -116,7 +119,9 @@ class Walk:
         numbers = len(ahead) * (self.levels[depth].next_width * len(self.yardstick.times) + 4)
         size = max(1, int(_BATCH_NUMBERS * min(1, 100 / len(self.levels))) // numbers)
         frame.start = frame.stop
-        bounds = frame.bound[frame.start : frame.start + (size if descended else min(size, _BEAM))]
+        bounds = frame.bound[
+            frame.start : frame.start + (size if descended else min(size, self.beam))
+        ]
         frame.stop += int((bounds > self.threshold).sum())
         parent, entry = (
             frame.parent[frame.start : frame.stop],
