@@ -25,6 +25,11 @@ def forget():
                 value.cache_clear()
 
 
+def afresh(study):
+    """A copy that holds nothing worked out for the original."""
+    return type(study)(**study.to_dict())
+
+
 def timed(function, repeats=1):
     """The median seconds, and the last answer."""
     seconds = []

@@ -3,7 +3,7 @@
 import optuna  # noqa: F401  (its import is not charged to it)
 
 import optirel
-from benchmarks.common import STUDIES, heading, line, timed
+from benchmarks.common import STUDIES, afresh, heading, line, timed
 from optirel.optimize.blackbox import OptunaSolver
 from optirel.optimize.watch import Watch
 from optirel.study.checking import check
@@ -38,7 +38,7 @@ def optuna_alone():
     for name in NAMES:
         study = study_of(name)
         study = study.model_copy(update={"budget": dict(check(study).problem.goals[-1].budget)})
-        seconds, result = timed(lambda study=study: optirel.sweep(study), 3)
+        seconds, result = timed(lambda study=study: optirel.sweep(afresh(study)), 3)
         problem, shortfalls = check(study).problem, []
         for allowed in (seconds, 30 * seconds):
             tried = OptunaSolver(problem).sample(problem.goals[0], Watch(allowed))

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -10,7 +11,7 @@ from scipy import integrate, optimize
 from surpyval import Exponential, Gamma, Weibull
 
 import optirel
-from benchmarks.common import CONFIGS, STUDIES, heading, line, timed
+from benchmarks.common import CONFIGS, STUDIES, afresh, heading, line, timed
 from benchmarks.repyability_models import diagram, options
 from optirel.model.measures import mttf
 from optirel.study.checking import check
@@ -21,14 +22,14 @@ def fyffe():
     study = optirel.load(CONFIGS / "fyffe.yaml")
     ours, result = timed(lambda: optirel.sweep(CONFIGS / "fyffe.yaml"), 7)
     rbd, costs, weights = diagram(study), options(study), range(159, 192)
+    front, _ = timed(
+        lambda: rbd.redundancy_front(costs, budget={"cost": 130, "weight": 191}, max_units=8), 3
+    )
     calls, found = timed(
         lambda: [
             rbd.allocate_redundancy(costs, budget={"cost": 130, "weight": w}, max_units=8)
             for w in weights
         ]
-    )
-    front, _ = timed(
-        lambda: rbd.redundancy_front(costs, budget={"cost": 130, "weight": 191}, max_units=8)
     )
     assert np.allclose(
         [one.reliability for one in found], [point["value"] for point in result.points], 1e-12
@@ -112,8 +113,9 @@ def standby():
             system="b",
         )
         (built,) = check(study).problem.blocks
-        ours, mean = timed(lambda built=built: mttf(built.arrangement(built.smallest, {}).life), 5)
-        whole, _ = timed(lambda study=study: optirel.evaluate(study), 5)
+        # Copies, since a block keeps the lives that it has built.
+        ours, mean = timed(lambda b=built: mttf(replace(b).arrangement(b.smallest, {}).life), 5)
+        whole, _ = timed(lambda study=study: optirel.evaluate(afresh(study)), 5)
         theirs, other = timed(lambda life=life, block=block: their_standby(life, block).mean())
         line(
             f"{name}: optirel {abs(mean / exact - 1):.0e} in {ours:.3f} "
