@@ -60,4 +60,5 @@ def reliability_bound(diagram: Diagram, means: Array, t: Array) -> Array:
 
 def mttf_bound(diagram: Diagram, means: Array) -> float:
     """MTTF ≥ the best, over path sets, of 1/Σ(1/μ), for IFR blocks."""
-    return 1 / diagram.lightest_path((1 / means).tolist())
+    rate = diagram.lightest_path((1 / means).tolist())
+    return 1 / rate if rate else math.inf

@@ -61,6 +61,12 @@ def test_increasing_hazards_give_bounds_from_the_means_alone():
     assert optirel.evaluate(FOUR).bounds is None
 
 
+def test_a_block_that_never_fails_has_an_infinite_bound():
+    parts = {"sure": {"reliability": 1}, "p": life("weibull", scale=1, shape=2)}
+    study = optirel.Study(parts=parts, blocks={"b": {"part": {"sure": 1, "p": 1}}}, system="b")
+    assert optirel.evaluate(study).bounds["mttf"] == "inf"
+
+
 def test_a_bridge_is_its_own_dual_in_reliability():
     study = optirel.Study(
         parts={"p": {"reliability": 0.9}}, blocks={f"b{i}": "p" for i in range(5)}, system=BRIDGE
