@@ -128,6 +128,14 @@ class Polisher:
             watch.check()
             return -at(z)[0][0]
 
+        path: list[Array] = []
+
+        def stop_if_stalled(z: Array) -> None:
+            # On noise, or with nothing feasible, SLSQP searches one spot until its last iteration.
+            path.append(z.copy())
+            if len(path) > 3 and np.ptp(path[-4:], axis=0).max() < (1e-6 if rough else 1e-9):
+                raise StopIteration
+
         slack = {
             "type": "ineq",
             "fun": lambda z: at(z)[0][1:] + 2e-14,
@@ -139,6 +147,7 @@ class Polisher:
                 start,
                 jac=lambda z: -at(z)[1][0],
                 method="SLSQP",
+                callback=stop_if_stalled,
                 bounds=list(zip(*self.coordinates.bounds)),
                 constraints=[slack] if goal.budget or goal.require else [],
                 options={"ftol": 1e-6 if rough else 1e-13, "maxiter": 100 + 5 * len(start)},
