@@ -21,6 +21,7 @@ class Gradients:
         self.problem, self.choices = problem, tuple(choices)
         self.column = {variable.name: i for i, variable in enumerate(problem.variables)}
         self._rule: Rule | None = None
+        self._kinks: tuple[float, ...] = ()
 
     def uses(self, values: Values) -> tuple[Array, Array]:
         """The totals by resource, and their gradients as [resource, variable]."""
@@ -38,6 +39,8 @@ class Gradients:
         blocks = self.problem.arrangements(Design(self.choices, values))
         system = System(self.problem.diagram, tuple(block.life for block in blocks))
         if name == "mttf":
+            if self._kinks != system.outline.kinks:  # a rule has its panels' edges on them
+                self._rule, self._kinks = None, system.outline.kinks
             if self._rule:
                 survival, slopes = self._at(system, blocks, values, self._rule.times)
             if not self._rule or not self._rule.suits(survival.works):

@@ -1,3 +1,4 @@
+import math
 import random
 
 import pytest
@@ -112,3 +113,21 @@ def test_cold_spares_work_with_a_continuous_variable():
     )
     best = max(n * (8 / n - 1) ** 0.5 for n in range(1, 7))
     assert optirel.sweep(study).points[0]["value"] == approx(best, rel=1e-7)
+
+
+def test_targets_are_met_where_a_variable_moves_a_kink():
+    targets = [0.6, 0.7, 0.8, 0.9, 0.95]
+    study = optirel.Study(
+        variables={"x": {"min": 0.1, "max": 5}},
+        parts={
+            "a": life("exponential", rate=1, location="x") | {"cost": "x"},
+            "b": life("exponential", rate=1),
+        },
+        system="series(a, b)",
+        minimize="cost",
+        require={"mttf": targets},
+    )
+    # MTTF = 1 - exp(-x)/2
+    assert [point["value"] for point in optirel.sweep(study).points] == approx(
+        [-math.log(2 * (1 - target)) for target in targets], rel=1e-9
+    )
