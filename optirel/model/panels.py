@@ -27,25 +27,20 @@ def nodes(low: Array, high: Array) -> Array:
 
 
 @quietly
-def estimate(values: Array, width: Array) -> tuple[Array, Array]:
+def estimate(values: Array, width: Array, at_ends: Array | None = None) -> tuple[Array, Array]:
     """Each panel's integral and its error, from values at its nodes (the last axis).
 
     Gauss's rule is exact to twice the interpolant's degree, so its relative error is near
     the square of the last coefficients. The power 1.5 leaves a margin, as QUADPACK's does.
+    Given the values `at_ends`, the error also counts a fall beyond the outermost nodes.
     """
     area = values @ WEIGHTS * width
     last = np.abs(values @ _LAST_TERMS).sum(axis=-1) * width
-    return area, last * np.sqrt(np.fmin(last / np.abs(area), 1))
-
-
-@quietly
-def _probed(values: Array, width: Array) -> tuple[Array, Array]:
-    """`estimate` from values at `_PROBES`, which also sees a fall beyond the outermost nodes."""
-    inner = values[..., :_ORDER]
-    area, error = estimate(inner, width)
-    missed = np.abs(inner @ _AT_ENDS - values[..., _ORDER:]).sum(axis=-1)
-    explained = 10 * np.abs(inner @ _LAST_TERMS).sum(axis=-1)
-    return area, error + np.fmax(missed - explained, 0) * NODES[0] * width
+    error = last * np.sqrt(np.fmin(last / np.abs(area), 1))
+    if at_ends is not None:
+        missed = np.abs(values @ _AT_ENDS - at_ends).sum(axis=-1) * width
+        error += np.fmax(missed - 10 * last, 0) * NODES[0]
+    return area, error
 
 
 class Integrals(NamedTuple):
@@ -75,7 +70,8 @@ def integrate(
 
     for _ in range(60):
         width = high - low
-        area, error = _probed(integrands(owner, low[:, None] + width[:, None] * _PROBES), width)
+        values = integrands(owner, low[:, None] + width[:, None] * _PROBES)
+        area, error = estimate(values[..., :_ORDER], width, values[..., _ORDER:])
         allowed = rtol * np.abs(totals + by_owner(area, owner)) + 1e-300
         done = (error <= allowed[:, owner]).all(axis=0)
         totals += by_owner(area[:, done], owner[done])
