@@ -75,7 +75,7 @@ class BoundTables:
         self.grid, self._watch = grid, watch
         by_loss = self._by_loss = yardstick.by_loss.reshape(-1, *[1] * len(grid.shape))
         ends = np.broadcast_to(
-            np.array([-1.0 * by_loss, 1.0 - by_loss]), (2, len(by_loss), *grid.shape)
+            yardstick.ends.reshape(2, *by_loss.shape), (2, len(by_loss), *grid.shape)
         )
         factors = [yardstick.worth(Survival(menu.works, menu.failed)) for menu in menus]
         value, possible = ends[:0], np.ones(grid.shape, bool)
@@ -87,9 +87,7 @@ class BoundTables:
                 section, after, possible_after = by_stop[j + 1], following, possible
             if section and section.start == j:
                 levels = diagram.levels[j : section.stop]
-                menu = envelope(
-                    levels, section.in_series, factors, extras, yardstick.by_loss, grid.steps
-                )
+                menu = envelope(levels, section.in_series, factors, extras, yardstick, grid.steps)
                 onward = ROOT if len(after) > ROOT else FAILED
                 high, low = (onward, FAILED) if section.in_series else (WORKS, onward)
                 value, possible = self._step(after[[high]], after[[low]], possible_after, *menu)

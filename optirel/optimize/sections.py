@@ -14,6 +14,7 @@ import numpy as np
 
 from optirel.model.diagram import FAILED, ROOT, WORKS, Diagram, Level
 from optirel.model.life import Array
+from optirel.optimize.yardstick import Yardstick
 
 _MOST_NUMBERS = 1.2e7  # held at once
 
@@ -48,20 +49,20 @@ def envelope(
     in_series: bool,
     factors: Sequence[Array],
     extras: Sequence[Array],
-    by_loss: Array,
+    yardstick: Yardstick,
     steps: Array,
 ) -> tuple[Array, Array]:
     """The section as a menu: each use on the grid, with the most that it buys at each time.
 
-    `factors` are each block's R, or -Q at times `by_loss`, as [entry, time]; so is the result.
+    `factors` are each block's `yardstick.worth`, as [entry, time]; so is the result.
     """
-    ends = np.array([-1.0 * by_loss, 1.0 - by_loss])[:, None]
+    ends = yardstick.ends[:, None]
     value, uses = ends[[int(in_series)]], np.zeros((1, len(steps)))  # [node, design, time]
 
     def branches(level: Level) -> tuple[Array, Array]:
         following = np.concatenate([np.broadcast_to(ends, (2, *value.shape[1:])), value])
         high, low = following[level.high[ROOT:]], following[level.low[ROOT:]]
-        return np.where(by_loss, high, low), high - low
+        return np.where(yardstick.by_loss, high, low), high - low
 
     for level in levels[:0:-1]:
         base, gap = branches(level)

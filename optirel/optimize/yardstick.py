@@ -35,6 +35,11 @@ class Yardstick:
                 row[len(moments) :] = rule.weights
         return Yardstick(times, weights, by_loss & (np.arange(len(times)) < len(moments)))
 
+    @property
+    def ends(self) -> Array:
+        """What a failed system and a working one count for, as [FAILED or WORKS, time]."""
+        return np.array([-1.0 * self.by_loss, 1.0 - self.by_loss])
+
     def worth(self, survival: Survival) -> Array:
         """What R at each time counts for."""
         return np.where(self.by_loss, -survival.failed, survival.works)
