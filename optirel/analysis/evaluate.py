@@ -76,7 +76,7 @@ def evaluate(
             warnings.append(f"{what} is left out: {error}")
             return None
 
-    mission = system.survival(np.array([problem.mission]))
+    mission = system.survival_at(problem.mission)
     has_mission = system.timeless or problem.mission_time is not None
     percents = sorted({1.0, 10.0, 50.0, *filter(None, map(percent_of, problem.measures))})
     needed = robustness.requirement(checked)
@@ -215,7 +215,7 @@ def _duplication(system: System, time: float | None, attempt: Callable[..., Any]
     }
     found = {}
     for name, life in twins.items():
-        works, failed = life.survival(np.array([time])) if time else ([None], [None])
+        works, failed = life.survival_at(time) if time else ([None], [None])
         mean = attempt("The duplicated MTTF", measures.mttf, life)
         found[name] = {"mttf": mean, "reliability": works[0], "unreliability": failed[0]}
     return found
@@ -273,7 +273,7 @@ def _check_probability(most: float | None) -> None:
 def info_gap_at(checked: Checked, time: float | str, most: float) -> dict[str, float]:
     _check_probability(most)
     system = checked.problem.system(only_design(checked.problem))
-    failed = system.survival(np.array([read_time(checked, time, "time")])).failed[0]
+    failed = system.survival_at(read_time(checked, time, "time")).failed[0]
     return {name: float(h) for name, h in robustness.info_gap(failed, most).items()}
 
 

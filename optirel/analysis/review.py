@@ -185,9 +185,10 @@ def _times(lives: Mapping[str, Life], mission: float | None, left: float) -> Arr
     )
     last = max(last, 1.1 * (mission or 0)) or 1.0
     first = min(ends[:, 2].min(), last / 100)
-    if early := bool(mission and mission < last / 30):  # it would be lost against the axis
-        first = min(first, (mission or 0) / 3)
-    if (early or last > 60 * ends[:, 1].min()) and first > 0:  # spread over decades
+    over_decades = last > 60 * ends[:, 1].min()
+    if mission and mission < last / 30:  # it would be lost against the axis
+        first, over_decades = min(first, mission / 3), True
+    if over_decades and first > 0:
         return np.geomspace(first, last, 240)
     return np.linspace(0, last, 241)
 
@@ -206,7 +207,7 @@ def _curves(lives: Mapping[str, Life], t: Array) -> dict[str, Any]:
 
 def _round_probability(life: Life, mission: float | None) -> float:
     """Where the study names no requirement: the least power of ten that this life meets."""
-    failed = float(life.survival(np.array([mission])).failed[0]) if mission else 0
+    failed = float(life.survival_at(mission).failed[0]) if mission else 0
     return 10.0 ** max(math.ceil(math.log10(failed)), -30) if 0 < failed < 0.1 else 0.1
 
 

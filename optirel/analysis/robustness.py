@@ -27,5 +27,5 @@ def requirement(checked: Checked) -> tuple[float, float] | None:
 
 def against(life: Life, needed: tuple[float, float]) -> dict[str, object]:
     time, most = needed
-    failed = life.survival(np.array([time])).failed[0]
+    failed = life.survival_at(time).failed[0]
     return {"time": time, "probability": most, **info_gap(failed, most)}

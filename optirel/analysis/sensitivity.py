@@ -5,22 +5,16 @@ import time
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from optirel.analysis.describe import design_data
 from optirel.errors import CannotCompute
 from optirel.optimize.problem import Design, Goal, Problem
 from optirel.optimize.solution import Assessment, assess, measure_of
 from optirel.optimize.solve import choose
-from optirel.optimize.watch import Watch
+from optirel.optimize.watch import OutOfTime, Watch
 
 SWING = 1.5  # the tornado divides and multiplies each life by this
 REACH = 4.0  # and the search for a better design goes this far
 _CLOSE = 0.01  # in the logarithm of the factor
-
-
-class _OutOfTime(Exception):
-    pass
 
 
 def with_life(problem: Problem, name: str, factor: float) -> Problem:
@@ -43,10 +37,8 @@ def tornado(problem: Problem, design: Design, deadline: float) -> list[dict[str,
     bills = (
         block.bill(choice, design.values) for block, choice in zip(problem.blocks, design.choices)
     )
-    names, start = (
-        dict.fromkeys(name for bill in bills for name, *_ in bill if name),
-        time.monotonic(),
-    )
+    names = dict.fromkeys(name for bill in bills for name, *_ in bill if name)
+    start = time.monotonic()
     for name in names:
         # With bars missing it might miss the widest, so stop as soon as the pace is too slow.
         share = min(1, (len(bars) + 10) / len(names))
@@ -54,9 +46,7 @@ def tornado(problem: Problem, design: Design, deadline: float) -> list[dict[str,
             return []
         systems = [with_life(problem, name, factor).system(design) for factor in (1 / SWING, SWING)]
         values = [measure_of(system, measure, problem.mission) for system in systems]
-        failed = [
-            float(system.survival(np.array([problem.mission])).failed[0]) for system in systems
-        ]
+        failed = [float(system.survival_at(problem.mission).failed[0]) for system in systems]
         swing = failed[0] - failed[1] if measure == "reliability" else values[1] - values[0]
         bars.append({"part": name, "values": values, "unreliabilities": failed, "swing": swing})
     return sorted(bars, key=lambda bar: -bar["swing"])
@@ -72,7 +62,7 @@ def stable_ranges(
         for name in dict.fromkeys([*parts, *offered]):
             search = _Edge(problem, design, name, deadline)
             ranges[name] = [search.find(side * math.log(REACH)) for side in (-1, 1)]
-    except (_OutOfTime, CannotCompute):
+    except (OutOfTime, CannotCompute):
         pass
     return ranges
 
@@ -86,7 +76,7 @@ class _Edge:
 
     def at(self, x: float) -> Problem:
         if time.monotonic() > self.deadline:
-            raise _OutOfTime
+            raise OutOfTime
         return with_life(self.problem, self.part, math.exp(x))
 
     def holds(self, problem: Problem, rival: Assessment | None) -> bool:
@@ -108,7 +98,7 @@ class _Edge:
             watch = Watch(max(self.deadline - time.monotonic(), 1e-3))
             solution = next(choose(problem)[0](problem).solve([self.goal], watch))
             if solution.status not in ("optimal", "infeasible"):
-                raise _OutOfTime
+                raise OutOfTime
             if self.holds(problem, solution.best):
                 break
             found = {

@@ -5,8 +5,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from optirel.analysis.describe import assumptions, design_data, envelope
 from optirel.analysis.evaluate import only_design
 from optirel.analysis.what_if import WhatIf
@@ -37,7 +35,7 @@ def next_spares(
             f"this design's `{what_if.measure}` is infinite, so no spare can add to it. "
             "Set `maximize` to a B-life such as `b10`, or to `reliability`."
         )
-    failed = float(system.survival(np.array([problem.mission])).failed[0])
+    failed = float(system.survival_at(problem.mission).failed[0])
     found: dict[str, Any] = {}
     for i, block in enumerate(problem.blocks):
         if block.name in names:

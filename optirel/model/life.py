@@ -92,6 +92,10 @@ class Life(ABC):
         """The failure rate, if the life is exponential."""
         return None
 
+    def survival_at(self, time: float) -> Survival:
+        """`survival` at one time, as arrays of length 1."""
+        return self.survival(np.array([time]))
+
     @property
     def timeless(self) -> bool:
         """Whether it works or not, whatever the time."""

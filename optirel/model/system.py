@@ -12,7 +12,7 @@ from optirel.model.life import Array, Life, Outline, Survival, cliffs_of, kinks_
 
 @lru_cache(maxsize=4096)
 def _survival_at(life: Life, time: float) -> Array:
-    return np.array(life.survival(np.array([time])))
+    return np.array(life.survival_at(time))
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class System(Life):
         return Survival(flat.works.reshape(t.shape), flat.failed.reshape(t.shape))
 
     def survival_at(self, time: float) -> Survival:
-        """At one time, for which each block's answer is kept for the next system that has it."""
+        """Each block's answer is kept for the next system that has that block."""
         both = np.array([_survival_at(life, time) for life in self.lives])
         return self.diagram.survival(Survival(both[:, 0], both[:, 1]))
 

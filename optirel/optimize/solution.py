@@ -5,8 +5,6 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import ClassVar, Literal
 
-import numpy as np
-
 from optirel.cost.prices import within
 from optirel.model.life import Life
 from optirel.model.measures import b_life, mttf
@@ -19,7 +17,7 @@ RUNNERS_UP = 3
 def measure_of(life: Life, measure: str, mission: float) -> float:
     if percent := percent_of(measure):
         return b_life(life, percent)
-    return mttf(life) if measure == "mttf" else float(life.survival(np.array([mission])).works[0])
+    return mttf(life) if measure == "mttf" else float(life.survival_at(mission).works[0])
 
 
 def allowance(measure: str, target: float) -> float:
