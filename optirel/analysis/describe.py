@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from optirel.errors import CannotCompute
-from optirel.model.bdd import compile_structure
-from optirel.model.path_sets import minimal_paths
-from optirel.model.structure import IN, OUT, Gate, Network, leaves
+from optirel.model.structure.compiling import compile_structure
+from optirel.model.structure.gates import IN, OUT, Gate, Network, leaves
+from optirel.model.structure.path_sets import minimal_paths
 from optirel.optimize.problem import Block, Choice, Design, Problem
 from optirel.study.checking import Checked, check_data
 from optirel.study.findings import Findings, Source

@@ -16,7 +16,7 @@ from optirel.analysis.evaluate import part_summary
 from optirel.analysis.spares import MODES, next_spares, with_spare
 from optirel.errors import CannotCompute
 from optirel.model import importance
-from optirel.model.life import Array, Life
+from optirel.model.lives.life import Array, Life
 from optirel.model.measures import b_life, mttf
 from optirel.optimize.problem import Choice, Design, Goal, Problem
 from optirel.optimize.solution import assess

@@ -5,7 +5,7 @@ The requirement is that the failure probability by a time t is at most c.
 
 import numpy as np
 
-from optirel.model.life import Array, Life, quietly
+from optirel.model.lives.life import Array, Life, quietly
 from optirel.study.checking import Checked
 
 

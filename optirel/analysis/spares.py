@@ -9,7 +9,7 @@ from optirel.analysis.describe import assumptions, design_data, envelope
 from optirel.analysis.evaluate import only_design
 from optirel.analysis.what_if import WhatIf
 from optirel.errors import CannotCompute
-from optirel.model.template import lasting
+from optirel.model.lives.template import lasting
 from optirel.optimize.problem import Block, Choice, Design, Problem
 from optirel.study.checking import Checked
 from optirel.wording import Data, Terms, number, percent

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from optirel.model.life import Array, Life, Survival
+from optirel.model.lives.life import Array, Life, Survival
 from optirel.model.measures import b_life, has_moment, mttf, rule_of
 from optirel.model.system import System
 from optirel.optimize.problem import percent_of

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from optirel.lifedata.sample import Sample
-from optirel.model.life import Array, quietly
+from optirel.model.lives.life import Array, quietly
 
 
 def _at_risk(sample: Sample) -> Array:

@@ -9,8 +9,8 @@ from scipy import optimize, special
 
 from optirel.errors import CannotCompute, InputError, suggest
 from optirel.lifedata.sample import Sample
-from optirel.model import lives
-from optirel.model.life import Array, Life, quietly
+from optirel.model.lives import closed_forms as lives
+from optirel.model.lives.life import Array, Life, quietly
 
 # Each life's parameters, in the order that the model's class takes them.
 FAMILIES: dict[str, tuple[Callable[..., Life], tuple[str, ...]]] = {

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from optirel.errors import InputError
-from optirel.model.life import Array
+from optirel.model.lives.life import Array
 
 _FEW_FAILURES = 5
 

@@ -8,8 +8,8 @@ from itertools import pairwise
 import numpy as np
 
 from optirel import limits
-from optirel.model.diagram import Diagram
-from optirel.model.life import Array, Life, Survival, quietly
+from optirel.model.lives.life import Array, Life, Survival, quietly
+from optirel.model.structure.decision_diagram import Diagram
 
 _CLASSES = {"": "constant", "+": "IFR", "-": "DFR", "-+": "bathtub"}
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from optirel.errors import CannotCompute
-from optirel.model import panels
-from optirel.model.diagram import Diagram
-from optirel.model.life import LOG_RANGE, Array, Survival, quietly
+from optirel.model.lives.life import LOG_RANGE, Array, Survival, quietly
 from optirel.model.measures import breaks_of
+from optirel.model.quadrature import panels
+from optirel.model.structure.decision_diagram import Diagram
 from optirel.model.system import System
 
 

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from optirel.model.life import Array, Life, quietly
-from optirel.model.quadrature import Rule, rule_for
+from optirel.model.lives.life import Array, Life, quietly
+from optirel.model.quadrature.rules import Rule, rule_for
 
 
 def breaks_of(life: Life) -> tuple[float, ...]:

@@ -10,11 +10,11 @@ from functools import lru_cache
 import numpy as np
 from numpy.random import Generator
 
-from optirel.model import lives
-from optirel.model.block import Arrangement
-from optirel.model.hazard_life import HazardLife
-from optirel.model.life import Array, Life, quietly
-from optirel.model.structure import IN, OUT, Gate, Network, Structure
+from optirel.model.blocks.arrangement import Arrangement
+from optirel.model.lives import closed_forms as lives
+from optirel.model.lives.hazard import HazardLife
+from optirel.model.lives.life import Array, Life, quietly
+from optirel.model.structure.gates import IN, OUT, Gate, Network, Structure
 from optirel.model.system import System
 
 

@@ -6,8 +6,8 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from optirel.model.diagram import FAILED, ROOT, WORKS, Diagram
-from optirel.model.life import Array, Life, Outline, Survival, cliffs_of, kinks_of, quietly
+from optirel.model.lives.life import Array, Life, Outline, Survival, cliffs_of, kinks_of, quietly
+from optirel.model.structure.decision_diagram import FAILED, ROOT, WORKS, Diagram
 
 
 @lru_cache(maxsize=4096)

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from optirel.cost.prices import ROUNDING
-from optirel.model.life import Array
+from optirel.model.lives.life import Array
 from optirel.optimize.engine import Engine, Outcome, Picks
 from optirel.optimize.menus import Menu, build_menu
 from optirel.optimize.problem import Choice, Design, Goal, Problem, percent_of

@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from optirel.model.diagram import FAILED, ROOT, WORKS, Diagram
-from optirel.model.life import Array, Survival
+from optirel.model.lives.life import Array, Survival
+from optirel.model.structure.decision_diagram import FAILED, ROOT, WORKS, Diagram
 from optirel.optimize.menus import Menu, undominated
 from optirel.optimize.sections import Section, envelope, shifts_of
 from optirel.optimize.watch import OutOfTime, Watch

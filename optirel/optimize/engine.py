@@ -8,8 +8,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from optirel.model.diagram import Diagram
-from optirel.model.life import Array, Survival
+from optirel.model.lives.life import Array, Survival
+from optirel.model.structure.decision_diagram import Diagram
 from optirel.optimize.menus import Menu
 from optirel.optimize.watch import Watch
 from optirel.optimize.yardstick import Yardstick

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from optirel.errors import CannotCompute
-from optirel.model.block import Arrangement, Hot
-from optirel.model.life import Array, Survival
+from optirel.model.blocks.arrangement import Arrangement, Hot
+from optirel.model.lives.life import Array, Survival
+from optirel.model.lives.template import Values
 from optirel.model.measures import b_life, has_moment, rule_of
-from optirel.model.quadrature import Rule
+from optirel.model.quadrature.rules import Rule
 from optirel.model.system import System
-from optirel.model.template import Values
 from optirel.optimize.problem import Block, Choice, Design, Problem, percent_of
 
 

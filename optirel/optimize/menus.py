@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from optirel.errors import CannotCompute
-from optirel.model.life import Array, Survival, quietly
+from optirel.model.lives.life import Array, Survival, quietly
 from optirel.optimize.problem import Choice
 from optirel.optimize.stock import Stock
 from optirel.optimize.watch import Watch

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from optirel.model.life import Array
+from optirel.model.lives.life import Array
 from optirel.optimize.engine import Engine, Outcome, Picks
 from optirel.optimize.solution import RUNNERS_UP
 from optirel.optimize.watch import Watch

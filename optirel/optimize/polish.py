@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import special
 
-from optirel.model.life import Array
+from optirel.model.lives.life import Array
 from optirel.optimize.gradients import Gradients
 from optirel.optimize.problem import Choice, Design, Goal, Problem, Variable
 from optirel.optimize.solution import Assessment, assess

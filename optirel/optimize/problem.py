@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from optirel.cost.prices import Prices, total
 from optirel.formula import Formula
-from optirel.model.bdd import compile_structure
-from optirel.model.block import Arrangement
-from optirel.model.diagram import Diagram
-from optirel.model.structure import Structure
+from optirel.model.blocks.arrangement import Arrangement
+from optirel.model.lives.template import LifeTemplate, Values
+from optirel.model.structure.compiling import compile_structure
+from optirel.model.structure.decision_diagram import Diagram
+from optirel.model.structure.gates import Structure
 from optirel.model.system import System
-from optirel.model.template import LifeTemplate, Values
 
 
 @dataclass(frozen=True)

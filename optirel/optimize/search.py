@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from optirel.model.diagram import ROOT
-from optirel.model.life import Array
+from optirel.model.lives.life import Array
+from optirel.model.structure.decision_diagram import ROOT
 from optirel.optimize.bound_tables import BoundTables, Grid, quantum
 from optirel.optimize.engine import TIE, Engine, Outcome, Picks
 from optirel.optimize.sections import Section, sections_of

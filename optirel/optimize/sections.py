@@ -12,8 +12,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from optirel.model.diagram import FAILED, ROOT, WORKS, Diagram, Level
-from optirel.model.life import Array
+from optirel.model.lives.life import Array
+from optirel.model.structure.decision_diagram import FAILED, ROOT, WORKS, Diagram, Level
 from optirel.optimize.yardstick import Yardstick
 
 _MOST_NUMBERS = 1.2e7  # held at once

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from optirel.model.life import Array
+from optirel.model.lives.life import Array
 from optirel.optimize.board import Board, Layout
 from optirel.optimize.discrete import ExactSolver
 from optirel.optimize.moves import all_choices

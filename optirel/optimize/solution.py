@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import ClassVar, Literal
 
 from optirel.cost.prices import within
-from optirel.model.life import Life
+from optirel.model.lives.life import Life
 from optirel.model.measures import b_life, mttf
 from optirel.optimize.problem import Design, Goal, Problem, percent_of
 from optirel.optimize.watch import Watch

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from optirel import limits
-from optirel.model.life import Array, Life
-from optirel.model.template import Values
+from optirel.model.lives.life import Array, Life
+from optirel.model.lives.template import Values
 from optirel.optimize.problem import Block, Choice
 from optirel.optimize.watch import Watch
 

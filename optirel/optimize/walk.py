@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optirel.model.diagram import FAILED, ROOT, WORKS
-from optirel.model.life import Array
+from optirel.model.lives.life import Array
+from optirel.model.structure.decision_diagram import FAILED, ROOT, WORKS
 from optirel.optimize.bound_tables import BoundTables
 from optirel.optimize.engine import TIE, Engine, Picks
 from optirel.optimize.watch import Watch

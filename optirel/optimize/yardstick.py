@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from optirel.errors import CannotCompute
-from optirel.model.diagram import Diagram
-from optirel.model.life import Array, Life, Survival, cliffs_of, kinks_of
-from optirel.model.quadrature import Rule, rule_for
+from optirel.model.lives.life import Array, Life, Survival, cliffs_of, kinks_of
+from optirel.model.quadrature.rules import Rule, rule_for
+from optirel.model.structure.decision_diagram import Diagram
 
 
 @dataclass(frozen=True)

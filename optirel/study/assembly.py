@@ -2,7 +2,7 @@
 
 from optirel import limits
 from optirel.errors import InputError, suggest
-from optirel.model.structure import Structure, series
+from optirel.model.structure.gates import Structure, series
 from optirel.optimize.problem import Problem, Variable
 from optirel.study import schema
 from optirel.study.blocks import Builder, check_bounded, part_names, price_keys

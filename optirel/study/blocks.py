@@ -6,9 +6,9 @@ from optirel import limits
 from optirel.cost.prices import Prices
 from optirel.errors import InputError, listing, suggest
 from optirel.formula import Formula
-from optirel.model.lives import Fixed
-from optirel.model.standby import refusal
-from optirel.model.template import LifeTemplate
+from optirel.model.blocks.standby import refusal
+from optirel.model.lives.closed_forms import Fixed
+from optirel.model.lives.template import LifeTemplate
 from optirel.optimize.problem import Block, Part
 from optirel.optimize.stock import OPEN_ENDED_UNITS
 from optirel.study import schema

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special
 
 from optirel.formula import Formula, Tree
-from optirel.model.life import Array, quietly
+from optirel.model.lives.life import Array, quietly
 
 Box: TypeAlias = Mapping[str, tuple[float, float]]
 

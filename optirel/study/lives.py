@@ -5,8 +5,8 @@ from typing import Any
 
 from optirel.errors import InputError, listing, suggest
 from optirel.formula import Formula, Tree, combine
-from optirel.model import lives
-from optirel.model.template import LifeTemplate
+from optirel.model.lives import closed_forms as lives
+from optirel.model.lives.template import LifeTemplate
 from optirel.study import units
 from optirel.study.findings import Findings, Key
 from optirel.study.schema import Life

@@ -5,8 +5,8 @@ from collections.abc import Collection
 
 from optirel import limits
 from optirel.errors import InputError, suggest
-from optirel.model import structure
-from optirel.model.structure import IN, OUT, Gate, Structure
+from optirel.model.structure import gates as structure
+from optirel.model.structure.gates import IN, OUT, Gate, Structure
 from optirel.study import schema
 
 _TOKEN = re.compile(r"""\s*("[^"]*"|'[^']*'|[(),]|[^(),]+)""")

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from optirel.errors import CannotCompute
-from optirel.model.life import LOG_RANGE, Array, quietly
+from optirel.model.lives.life import LOG_RANGE, Array, quietly
 
 _ORDER = 20
 _x, _w = legendre.leggauss(_ORDER)

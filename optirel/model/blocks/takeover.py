@@ -15,10 +15,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from optirel.model import panels
-from optirel.model.life import Array, Life, Outline, Survival, quietly
-from optirel.model.lives import Delayed, Fixed, Gamma, Weibull
-from optirel.model.tabulated import Tabulated, rounding_noise
+from optirel.model.lives.closed_forms import Delayed, Fixed, Gamma, Weibull
+from optirel.model.lives.life import Array, Life, Outline, Survival, quietly
+from optirel.model.lives.tabulated import Tabulated, rounding_noise
+from optirel.model.quadrature import panels
 
 # The integral runs in the logit of the position within its range, which resolves both ends.
 # A sliver exp(-_REACH) wide is left at each. The first is added as a lump, so that an

@@ -9,7 +9,19 @@ import numpy as np
 
 from optirel import limits
 from optirel.errors import CannotCompute
-from optirel.model.life import (
+from optirel.model.blocks.markov import exponential_standby
+from optirel.model.blocks.renewals import Renewals
+from optirel.model.blocks.takeover import takeover, takeover_or_dead
+from optirel.model.lives.closed_forms import (
+    Fixed,
+    Gamma,
+    Loglogistic,
+    Lognormal,
+    Lomax,
+    Stretched,
+    Weibull,
+)
+from optirel.model.lives.life import (
     Array,
     Composite,
     Life,
@@ -19,11 +31,7 @@ from optirel.model.life import (
     kinks_of,
     quietly,
 )
-from optirel.model.lives import Fixed, Gamma, Loglogistic, Lognormal, Lomax, Stretched, Weibull
-from optirel.model.markov import exponential_standby
-from optirel.model.renewals import Renewals
-from optirel.model.tabulated import FLOOR
-from optirel.model.takeover import takeover, takeover_or_dead
+from optirel.model.lives.tabulated import FLOOR
 
 _SCALE_FAMILIES = (Weibull, Gamma, Lognormal, Lomax, Loglogistic)
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from optirel import limits
 from optirel.errors import CannotCompute
-from optirel.model.life import Array, Composite, Outline, Survival, quietly
+from optirel.model.lives.life import Array, Composite, Outline, Survival, quietly
 
 # The rates of the running units, sorted, and of the live spares, in their order.
 State: TypeAlias = tuple[tuple[float, ...], tuple[float, ...]]

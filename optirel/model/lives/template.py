@@ -8,9 +8,7 @@ from typing import TypeAlias
 import numpy as np
 
 from optirel.formula import Formula
-from optirel.model.hazard_life import HazardLife
-from optirel.model.life import Array, Life, quietly
-from optirel.model.lives import (
+from optirel.model.lives.closed_forms import (
     Delayed,
     Fixed,
     Gamma,
@@ -22,6 +20,8 @@ from optirel.model.lives import (
     Uniform,
     Weibull,
 )
+from optirel.model.lives.hazard import HazardLife
+from optirel.model.lives.life import Array, Life, quietly
 from optirel.model.system import System, competing
 
 Values: TypeAlias = Mapping[str, float]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from optirel.model.diagram import FAILED, ROOT, WORKS, Diagram
+from optirel.model.structure.decision_diagram import FAILED, ROOT, WORKS, Diagram
 
 
 def minimal_paths(diagram: Diagram, most: int) -> tuple[list[list[int]], bool]:

@@ -6,7 +6,9 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from optirel.model.life import (
+from optirel.model.blocks.takeover import takeover
+from optirel.model.lives.closed_forms import Fixed
+from optirel.model.lives.life import (
     Array,
     Composite,
     Life,
@@ -16,9 +18,7 @@ from optirel.model.life import (
     kinks_of,
     quietly,
 )
-from optirel.model.lives import Fixed
-from optirel.model.tabulated import FLOOR
-from optirel.model.takeover import takeover
+from optirel.model.lives.tabulated import FLOOR
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from optirel.model.life import Array, Life, Outline, Survival, cliffs_of, quietly
-from optirel.model.lives import Stretched
-from optirel.model.standby import standby
+from optirel.model.blocks.standby import standby
+from optirel.model.lives.closed_forms import Stretched
+from optirel.model.lives.life import Array, Life, Outline, Survival, cliffs_of, quietly
+from optirel.model.lives.template import lasting
 from optirel.model.system import System, at_least
-from optirel.model.template import lasting
 
 
 @dataclass(frozen=True)

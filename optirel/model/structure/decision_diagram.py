@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from optirel.model.life import Array, Survival, quietly
+from optirel.model.lives.life import Array, Survival, quietly
 
 # Every level begins with these two nodes. The root is the first level's third.
 FAILED, WORKS, ROOT = 0, 1, 2

@@ -8,11 +8,11 @@ from pytest import approx
 from scipy import integrate, stats
 
 import optirel
-from optirel.model import lives
-from optirel.model.block import Arrangement
+from optirel.model.blocks.arrangement import Arrangement
+from optirel.model.lives import closed_forms as lives
 from optirel.model.measures import mttf, std
 from optirel.model.simulate import lifetimes
-from optirel.model.structure import series
+from optirel.model.structure.gates import series
 from tests.support import life, one_block
 
 AWKWARD = [

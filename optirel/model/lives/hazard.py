@@ -8,8 +8,8 @@ import numpy as np
 
 from optirel.errors import InputError
 from optirel.formula import Formula
-from optirel.model.life import Array, Life, Outline, quietly
-from optirel.model.panels import Antiderivative
+from optirel.model.lives.life import Array, Life, Outline, quietly
+from optirel.model.quadrature.panels import Antiderivative
 
 # With this much cumulative hazard R is below 1e-100, and what the formula does later is moot.
 _DEAD = 230.0

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from optirel.model.life import Array, Life, Outline, Survival, quietly
+from optirel.model.lives.life import Array, Life, Outline, Survival, quietly
 
 
 @dataclass(frozen=True)

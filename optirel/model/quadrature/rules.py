@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from optirel.errors import CannotCompute
-from optirel.model import panels
-from optirel.model.life import LOG_RANGE, Array, quietly
+from optirel.model.lives.life import LOG_RANGE, Array, quietly
+from optirel.model.quadrature import panels
 
 _RTOL = 2e-11  # for each panel
 _NEGLIGIBLE = 1e-13  # for each end

@@ -12,8 +12,8 @@ from typing import TypeAlias
 
 from optirel import limits
 from optirel.errors import CannotCompute
-from optirel.model.diagram import FAILED, WORKS, Diagram
-from optirel.model.structure import IN, OUT, Gate, Network, Structure, leaves
+from optirel.model.structure.decision_diagram import FAILED, WORKS, Diagram
+from optirel.model.structure.gates import IN, OUT, Gate, Network, Structure, leaves
 
 # For each node of a level, where it leads if the level's block has failed and if it works.
 Level: TypeAlias = list[tuple[int, int]]

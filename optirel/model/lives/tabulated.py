@@ -13,7 +13,7 @@ from numpy.polynomial import chebyshev
 from scipy import special
 
 from optirel.errors import CannotCompute
-from optirel.model.life import LOG_RANGE, Array, Life, Outline, Survival, quietly
+from optirel.model.lives.life import LOG_RANGE, Array, Life, Outline, Survival, quietly
 
 FLOOR = 1e-100  # smaller probabilities are extrapolated
 

@@ -6,10 +6,10 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 from pytest import approx
 
-from optirel.model.bdd import compile_structure
-from optirel.model.life import Survival
-from optirel.model.path_sets import minimal_paths
-from optirel.model.structure import IN, OUT, Gate, Network
+from optirel.model.lives.life import Survival
+from optirel.model.structure.compiling import compile_structure
+from optirel.model.structure.gates import IN, OUT, Gate, Network
+from optirel.model.structure.path_sets import minimal_paths
 
 N = 6
 BLOCK = st.integers(0, N - 1)

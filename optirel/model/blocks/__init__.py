@@ -1,0 +1,1 @@
+"""Units that back each other up."""

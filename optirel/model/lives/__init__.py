@@ -1,0 +1,1 @@
+"""One unit: the `Life` interface, and a file for each kind of life."""

@@ -1,0 +1,1 @@
+"""How blocks are joined: structures, the decision diagram and path sets."""
