@@ -4,8 +4,8 @@ import optuna  # noqa: F401  (its import is not charged to it)
 
 import optirel
 from benchmarks.common import STUDIES, afresh, heading, line, timed
-from optirel.optimize.blackbox import OptunaSolver
-from optirel.optimize.watch import Watch
+from optirel.optimize.continuous.blackbox import OptunaSolver
+from optirel.optimize.deadline import Watch
 from optirel.study.checking import check
 
 NAMES = ("lifetime-bridge", "lifetime-network-12", "lifetime-series-14")

@@ -9,9 +9,9 @@ from typing import Any
 
 from optirel.analysis.describe import rechecked
 from optirel.errors import CannotCompute, InputError
+from optirel.optimize.deadline import Watch
 from optirel.optimize.solution import Solution
 from optirel.optimize.solve import Sweeper
-from optirel.optimize.watch import Watch
 from optirel.version import __version__
 from optirel.wording import Data
 

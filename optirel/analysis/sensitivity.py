@@ -7,10 +7,10 @@ from typing import Any
 
 from optirel.analysis.describe import design_data
 from optirel.errors import CannotCompute
+from optirel.optimize.deadline import OutOfTime, Watch
 from optirel.optimize.problem import Design, Goal, Problem
 from optirel.optimize.solution import Assessment, assess, measure_of
 from optirel.optimize.solve import choose
-from optirel.optimize.watch import OutOfTime, Watch
 
 SWING = 1.5  # the tornado divides and multiplies each life by this
 REACH = 4.0  # and the search for a better design goes this far

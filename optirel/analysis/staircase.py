@@ -6,10 +6,10 @@ from dataclasses import replace
 from optirel import limits
 from optirel.analysis.checkpoint import Checkpoint
 from optirel.errors import CannotCompute
+from optirel.optimize.deadline import Watch
 from optirel.optimize.problem import Goal, Problem
 from optirel.optimize.solution import Solution
 from optirel.optimize.solve import Sweeper
-from optirel.optimize.watch import Watch
 from optirel.wording import Data
 
 

@@ -16,10 +16,10 @@ from optirel.analysis.cluster import Cluster
 from optirel.analysis.describe import design_data, envelope, spend
 from optirel.analysis.staircase import every_step, frontier_problem
 from optirel.errors import InputError
+from optirel.optimize.deadline import Watch
 from optirel.optimize.problem import Goal, Problem
 from optirel.optimize.solution import Assessment, Solution
 from optirel.optimize.solve import Sweeper, shared_between_points
-from optirel.optimize.watch import Watch
 from optirel.study.checking import Checked
 from optirel.version import __version__
 from optirel.wording import Data

@@ -8,8 +8,8 @@ from typing import ClassVar, Literal
 from optirel.cost.prices import within
 from optirel.model.lives.life import Life
 from optirel.model.measures import b_life, mttf
+from optirel.optimize.deadline import Watch
 from optirel.optimize.problem import Design, Goal, Problem, percent_of
-from optirel.optimize.watch import Watch
 
 RUNNERS_UP = 3
 

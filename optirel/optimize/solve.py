@@ -7,14 +7,14 @@ from dataclasses import replace
 from functools import cached_property
 
 from optirel.errors import CannotCompute, InputError, suggest
-from optirel.optimize.blackbox import OptunaSolver
-from optirel.optimize.discrete import ExactSolver, MilpSolver
-from optirel.optimize.heap import reuse_freed_memory
-from optirel.optimize.menus import TooManyFillings
+from optirel.optimize.allocator import reuse_freed_memory
+from optirel.optimize.continuous.blackbox import OptunaSolver
+from optirel.optimize.continuous.slsqp import SlsqpSolver
+from optirel.optimize.deadline import Watch
+from optirel.optimize.discrete.solvers import ExactSolver, MilpSolver
+from optirel.optimize.menus.menu import TooManyFillings
 from optirel.optimize.problem import Goal, Problem
-from optirel.optimize.slsqp import SlsqpSolver
 from optirel.optimize.solution import Assessment, Solution, Solver
-from optirel.optimize.watch import Watch
 
 SOLVERS: dict[str, type[Solver]] = {
     solver.name: solver for solver in (ExactSolver, MilpSolver, SlsqpSolver, OptunaSolver)

@@ -9,8 +9,8 @@ from optirel.formula import Formula
 from optirel.model.blocks.standby import refusal
 from optirel.model.lives.closed_forms import Fixed
 from optirel.model.lives.template import LifeTemplate
+from optirel.optimize.menus.fillings import OPEN_ENDED_UNITS
 from optirel.optimize.problem import Block, Part
-from optirel.optimize.stock import OPEN_ENDED_UNITS
 from optirel.study import schema
 from optirel.study.findings import Findings, Key
 from optirel.study.lives import template

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 import optirel
-from optirel.optimize.blackbox import OptunaSolver
+from optirel.optimize.continuous.blackbox import OptunaSolver
 from tests.support import life
 
 PROMISED = {"exact": "optimal", "milp": "optimal", "slsqp": "local", "optuna": "feasible"}

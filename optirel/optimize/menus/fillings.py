@@ -9,8 +9,8 @@ import numpy as np
 from optirel import limits
 from optirel.model.lives.life import Array, Life
 from optirel.model.lives.template import Values
+from optirel.optimize.deadline import Watch
 from optirel.optimize.problem import Block, Choice
-from optirel.optimize.watch import Watch
 
 # How many hot units are tried where the study sets no `max`.
 OPEN_ENDED_UNITS = 200

@@ -4,8 +4,9 @@ import pytest
 from pytest import approx
 
 import optirel
-from optirel.optimize import menus, search
-from optirel.optimize.watch import Watch
+from optirel.optimize.deadline import Watch
+from optirel.optimize.discrete import exact as search
+from optirel.optimize.menus import menu as menus
 from optirel.study.checking import check
 from tests.support import (
     CONFIGS,
@@ -48,7 +49,7 @@ def test_the_milp_and_the_search_equal_brute_force_in_series(seed):
 def test_a_stopped_search_never_claims_a_bound_that_a_design_beats(seed, monkeypatch):
     study = random_study(2000 + seed, measures=("mttf", "reliability"))
     monkeypatch.setattr(search, "_FIRST_TABLE_WORK", 1)
-    monkeypatch.setattr("optirel.optimize.walk._BEAM", 1)
+    monkeypatch.setattr("optirel.optimize.discrete.branch_and_bound._BEAM", 1)
     monkeypatch.setattr(Watch, "expired", True)
     sign = -1 if study.minimize else 1
     for point, best in zip(optirel.sweep(study).points, brute_force(study)):
@@ -79,7 +80,7 @@ def test_sections_and_high_demands_equal_brute_force(seed, monkeypatch):
     """Tiny efforts make a small problem go through every stage that a hard one does."""
     monkeypatch.setattr(search, "_FIRST_TABLE_WORK", 3000)
     monkeypatch.setattr(search, "_LONG_WORK", 0)
-    monkeypatch.setattr("optirel.optimize.walk._BATCH_NUMBERS", 1)
+    monkeypatch.setattr("optirel.optimize.discrete.branch_and_bound._BATCH_NUMBERS", 1)
     shapes = [
         "series(parallel(b0, b1), parallel(b2, b3), b4)",
         "parallel(series(b0, b1), series(b2, b3), b4)",
@@ -139,7 +140,7 @@ def test_a_capped_menu_gives_no_proof_that_it_cannot_back():
 
 def test_optuna_takes_over_when_a_menu_is_too_long(monkeypatch):
     monkeypatch.setattr(menus, "_MOST_NUMBERS", 1)
-    monkeypatch.setattr("optirel.optimize.blackbox.OptunaSolver.trials", 10)
+    monkeypatch.setattr("optirel.optimize.continuous.blackbox.OptunaSolver.trials", 10)
     parts = {"a": {"reliability": 0.9, "cost": 2}, "b": {"reliability": 0.5, "cost": 1}}
     blocks = {"x": {"part": ["a", "b"], "units": {"max": 6}, "mixing": True}}
     result = optirel.sweep(

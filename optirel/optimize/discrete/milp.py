@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from optirel.model.lives.life import Array
-from optirel.optimize.engine import Engine, Outcome, Picks
+from optirel.optimize.deadline import Watch
+from optirel.optimize.discrete.menu_search import Engine, Outcome, Picks
 from optirel.optimize.solution import RUNNERS_UP
-from optirel.optimize.watch import Watch
 
 _FIRST_CORE = 80  # entries beyond each block's favourite
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from optirel.errors import CannotCompute
 from optirel.model.lives.life import Array, Survival, quietly
+from optirel.optimize.deadline import Watch
+from optirel.optimize.menus.fillings import Stock
 from optirel.optimize.problem import Choice
-from optirel.optimize.stock import Stock
-from optirel.optimize.watch import Watch
 
 # The most numbers in a menu while it is listed, and the most lives that are built one by one.
 _MOST_NUMBERS = 3_000_000

@@ -8,10 +8,10 @@ import numpy as np
 from scipy import special
 
 from optirel.model.lives.life import Array
-from optirel.optimize.gradients import Gradients
+from optirel.optimize.continuous.gradients import Gradients
+from optirel.optimize.deadline import OutOfTime, Watch
 from optirel.optimize.problem import Choice, Design, Goal, Problem, Variable
 from optirel.optimize.solution import Assessment, assess
-from optirel.optimize.watch import OutOfTime, Watch
 
 
 class Coordinates:

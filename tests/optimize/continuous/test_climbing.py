@@ -6,7 +6,7 @@ from pytest import approx
 from scipy import optimize
 
 import optirel
-from optirel.optimize.gradients import Gradients
+from optirel.optimize.continuous.gradients import Gradients
 from tests.support import CONFIGS, life, problem_of
 
 PARTS = [

@@ -14,10 +14,10 @@ import numpy as np
 
 from optirel.model.lives.life import Array, Survival
 from optirel.model.structure.decision_diagram import FAILED, ROOT, WORKS, Diagram
-from optirel.optimize.menus import Menu, undominated
-from optirel.optimize.sections import Section, envelope, shifts_of
-from optirel.optimize.watch import OutOfTime, Watch
-from optirel.optimize.yardstick import Yardstick
+from optirel.optimize.deadline import OutOfTime, Watch
+from optirel.optimize.discrete.sections import Section, envelope, shifts_of
+from optirel.optimize.menus.menu import Menu, undominated
+from optirel.optimize.menus.time_weights import Yardstick
 
 
 def quantum(amounts: Array) -> float | None:

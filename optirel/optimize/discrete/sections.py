@@ -14,7 +14,7 @@ import numpy as np
 
 from optirel.model.lives.life import Array
 from optirel.model.structure.decision_diagram import FAILED, ROOT, WORKS, Diagram, Level
-from optirel.optimize.yardstick import Yardstick
+from optirel.optimize.menus.time_weights import Yardstick
 
 _MOST_NUMBERS = 1.2e7  # held at once
 

@@ -9,13 +9,13 @@ import numpy as np
 
 from optirel.cost.prices import ROUNDING
 from optirel.model.lives.life import Array
-from optirel.optimize.engine import Engine, Outcome, Picks
-from optirel.optimize.menus import Menu, build_menu
+from optirel.optimize.deadline import Watch
+from optirel.optimize.discrete.menu_search import Engine, Outcome, Picks
+from optirel.optimize.menus.fillings import Stock
+from optirel.optimize.menus.menu import Menu, build_menu
+from optirel.optimize.menus.time_weights import Yardstick, shared_rule
 from optirel.optimize.problem import Choice, Design, Goal, Problem, percent_of
 from optirel.optimize.solution import allowance
-from optirel.optimize.stock import Stock
-from optirel.optimize.watch import Watch
-from optirel.optimize.yardstick import Yardstick, shared_rule
 
 
 @dataclass(frozen=True)

@@ -12,14 +12,14 @@ import numpy as np
 from optirel.cost.prices import ROUNDING
 from optirel.limits import STANDBY_UNITS
 from optirel.model.measures import mttf
-from optirel.optimize.board import Board, Layout, limits_of, requirements
-from optirel.optimize.engine import Engine, Outcome
-from optirel.optimize.milp import Milp
+from optirel.optimize.deadline import OutOfTime, Watch
+from optirel.optimize.discrete.exact import Search
+from optirel.optimize.discrete.menu_problem import Board, Layout, limits_of, requirements
+from optirel.optimize.discrete.menu_search import Engine, Outcome
+from optirel.optimize.discrete.milp import Milp
+from optirel.optimize.menus.fillings import OPEN_ENDED_UNITS, Stock
 from optirel.optimize.problem import Goal, Problem, percent_of
-from optirel.optimize.search import Search
 from optirel.optimize.solution import Assessment, Solution, Solver, Status, assess, best_first
-from optirel.optimize.stock import OPEN_ENDED_UNITS, Stock
-from optirel.optimize.watch import OutOfTime, Watch
 
 _BOARDS_KEPT = 3
 

@@ -12,9 +12,9 @@ import numpy as np
 
 from optirel.model.lives.life import Array
 from optirel.model.structure.decision_diagram import FAILED, ROOT, WORKS
-from optirel.optimize.bound_tables import BoundTables
-from optirel.optimize.engine import TIE, Engine, Picks
-from optirel.optimize.watch import Watch
+from optirel.optimize.deadline import Watch
+from optirel.optimize.discrete.bound_tables import BoundTables
+from optirel.optimize.discrete.menu_search import TIE, Engine, Picks
 
 _BATCH_NUMBERS = 300_000
 _BEAM = 24

@@ -9,15 +9,15 @@ from functools import cached_property
 import numpy as np
 
 from optirel.model.lives.life import Array
-from optirel.optimize.board import Board, Layout
-from optirel.optimize.discrete import ExactSolver
-from optirel.optimize.moves import all_choices
-from optirel.optimize.polish import Coordinates, Optimum, Polisher
+from optirel.optimize.continuous.polish import Coordinates, Optimum, Polisher
+from optirel.optimize.deadline import Watch
+from optirel.optimize.discrete.exact import Search
+from optirel.optimize.discrete.menu_problem import Board, Layout
+from optirel.optimize.discrete.solvers import ExactSolver
+from optirel.optimize.menus.fillings import Stock
+from optirel.optimize.menus.moves import all_choices
 from optirel.optimize.problem import Block, Choice, Goal, Problem
-from optirel.optimize.search import Search
 from optirel.optimize.solution import Solution, Solver, best_first
-from optirel.optimize.stock import Stock
-from optirel.optimize.watch import Watch
 
 _MOST_ENUMERATED = 64  # discrete designs, each polished in turn
 _MOST_OWN_VARIABLES = 3

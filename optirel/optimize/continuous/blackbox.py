@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from optirel.optimize.board import limits_of
-from optirel.optimize.moves import filling, neighbours
-from optirel.optimize.polish import Coordinates, Polisher
+from optirel.optimize.continuous.polish import Coordinates, Polisher
+from optirel.optimize.deadline import Watch
+from optirel.optimize.discrete.menu_problem import limits_of
+from optirel.optimize.menus.fillings import Stock
+from optirel.optimize.menus.moves import filling, neighbours
 from optirel.optimize.problem import Block, Choice, Design, Goal, Problem
 from optirel.optimize.solution import Assessment, Solution, Solver, assess, best_first
-from optirel.optimize.stock import Stock
-from optirel.optimize.watch import Watch
 
 if TYPE_CHECKING:
     from optuna import Trial

@@ -8,12 +8,12 @@ import numpy as np
 
 from optirel.model.lives.life import Array
 from optirel.model.structure.decision_diagram import ROOT
-from optirel.optimize.bound_tables import BoundTables, Grid, quantum
-from optirel.optimize.engine import TIE, Engine, Outcome, Picks
-from optirel.optimize.sections import Section, sections_of
+from optirel.optimize.deadline import OutOfTime, Watch
+from optirel.optimize.discrete.bound_tables import BoundTables, Grid, quantum
+from optirel.optimize.discrete.branch_and_bound import Pool, Walk
+from optirel.optimize.discrete.menu_search import TIE, Engine, Outcome, Picks
+from optirel.optimize.discrete.sections import Section, sections_of
 from optirel.optimize.solution import RUNNERS_UP
-from optirel.optimize.walk import Pool, Walk
-from optirel.optimize.watch import OutOfTime, Watch
 
 # Work is counted in array elements, not seconds, so that a run can be repeated exactly.
 _FIRST_TABLE_WORK = 4e6

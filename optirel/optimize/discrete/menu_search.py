@@ -10,9 +10,9 @@ import numpy as np
 
 from optirel.model.lives.life import Array, Survival
 from optirel.model.structure.decision_diagram import Diagram
-from optirel.optimize.menus import Menu
-from optirel.optimize.watch import Watch
-from optirel.optimize.yardstick import Yardstick
+from optirel.optimize.deadline import Watch
+from optirel.optimize.menus.menu import Menu
+from optirel.optimize.menus.time_weights import Yardstick
 
 Picks: TypeAlias = tuple[int, ...]
 

@@ -1,0 +1,1 @@
+"""Continuous variables: climbing, and sampling with optuna."""
