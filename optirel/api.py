@@ -98,9 +98,9 @@ def fit(
     With no `dist`, the life with the least AIC.
     """
     from optirel.analysis.fit import fit as fit_sample
+    from optirel.lifedata.reading import read_sample
     from optirel.lifedata.sample import Sample
-    from optirel.study.life_tables import read_sample
-    from optirel.study.tables import split_sheet
+    from optirel.tables.table import split_sheet
 
     survived = list(censored)
     if isinstance(data, str | Path):

@@ -21,7 +21,7 @@ from optirel.model.structure.path_sets import minimal_paths
 from optirel.model.system import System
 from optirel.optimize.problem import Design, Problem, percent_of
 from optirel.study.checking import Checked
-from optirel.study.values import NOT_NEGATIVE, Scope
+from optirel.study.formulas.scope import NOT_NEGATIVE, Scope
 from optirel.wording import Data, Terms, joined, percent
 
 _mean_life = lru_cache(maxsize=4096)(measures.mttf)

@@ -9,14 +9,14 @@ from pydantic import ValidationError
 
 from optirel import limits
 from optirel.optimize.problem import Problem
-from optirel.study.assembly import assemble
-from optirel.study.attachments import with_attachments
+from optirel.study.attached.inlining import with_attachments
+from optirel.study.building.problem import assemble
+from optirel.study.building.structures import Names, read_structure
 from optirel.study.findings import Findings
+from optirel.study.formulas.scope import POSITIVE, STRICT_PROBABILITY, Scope
+from optirel.study.formulas.variables import check_all_used, read_variables
 from optirel.study.schema import Study
 from optirel.study.schema_errors import explain
-from optirel.study.structures import Names, read_structure
-from optirel.study.values import POSITIVE, STRICT_PROBABILITY, Scope
-from optirel.study.variables import check_all_used, read_variables
 
 _BY_NAME = ("variables", "parts", "blocks", "budget", "require")
 

@@ -12,7 +12,7 @@ from optirel.study import document
 from optirel.study.checking import check_data
 from optirel.study.findings import Findings, Source
 from optirel.study.schema import Study
-from optirel.study.text import as_it_looks, decode, read_bytes, within_size
+from optirel.tables.text import as_it_looks, decode, read_bytes, within_size
 from optirel.version import FORMAT
 
 

@@ -5,12 +5,12 @@ from optirel.errors import InputError, suggest
 from optirel.model.structure.gates import Structure, series
 from optirel.optimize.problem import Problem, Variable
 from optirel.study import schema
-from optirel.study.blocks import Builder, check_bounded, part_names, price_keys
+from optirel.study.building.blocks import Builder, check_bounded, part_names, price_keys
+from optirel.study.building.goals import read_goals
+from optirel.study.building.structures import Names
 from optirel.study.findings import Findings
-from optirel.study.goals import read_goals
+from optirel.study.formulas.scope import POSITIVE, Scope
 from optirel.study.schema import Study
-from optirel.study.structures import Names
-from optirel.study.values import POSITIVE, Scope
 
 
 def _written_blocks(study: Study, names: Names, findings: Findings) -> dict[str, schema.Block]:

@@ -8,8 +8,8 @@ from optirel.formula import NAME, RESERVED, canonical
 from optirel.optimize.problem import Problem
 from optirel.study import schema
 from optirel.study.findings import Findings
+from optirel.study.formulas.scope import Scope
 from optirel.study.schema import Study
-from optirel.study.values import Scope
 
 
 def read_variables(study: Study, findings: Findings) -> Scope:

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from optirel import limits
 from optirel.errors import InputError, Mistake, listing, suggest
-from optirel.study.numerals import CURRENCY, Numeral, numeral
-from optirel.study.sheets import (
+from optirel.tables.numerals import CURRENCY, Numeral, numeral
+from optirel.tables.sheets import (
     DELIMITERS,
     Cell,
     Row,
@@ -19,8 +19,8 @@ from optirel.study.sheets import (
     too_large,
     workbook_sheets,
 )
-from optirel.study.text import as_it_looks, decode, read_bytes
-from optirel.study.units import is_time, per
+from optirel.tables.text import as_it_looks, decode, read_bytes
+from optirel.tables.units import is_time, per
 
 _HEADER_WITHIN = 60  # rows from the top
 _TOTAL = re.compile(r"(grand |sub[- ]?)?totals?:?", re.IGNORECASE)

@@ -8,10 +8,10 @@ import numpy as np
 from optirel import limits
 from optirel.errors import InputError, Mistake
 from optirel.lifedata.sample import Sample
-from optirel.study import units
 from optirel.study.findings import Findings, Source
-from optirel.study.sheets import Row
-from optirel.study.tables import Column, Layout, Table, folded, read_table, synonyms
+from optirel.tables import units
+from optirel.tables.sheets import Row
+from optirel.tables.table import Column, Layout, Table, folded, read_table, synonyms
 
 _UNIT_TITLES = ("hours", "days", "weeks", "months", "years", "minutes", "cycles")
 _LAYOUT = Layout(

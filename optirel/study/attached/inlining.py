@@ -7,13 +7,13 @@ from typing import Any
 from pydantic import ValidationError
 
 from optirel.errors import InputError, Mistake
-from optirel.study.blocks import part_names, price_keys
-from optirel.study.catalogue import Catalogue
+from optirel.study.attached.catalogue import Catalogue
+from optirel.study.building.blocks import part_names, price_keys
 from optirel.study.findings import Findings, Key
+from optirel.study.formulas.scope import Scope
 from optirel.study.schema import Block, Life, Part, Study, Switch, plain
 from optirel.study.schema_errors import explain
-from optirel.study.tables import split_sheet
-from optirel.study.values import Scope
+from optirel.tables.table import split_sheet
 
 
 def with_attachments(
@@ -98,7 +98,7 @@ def _fitted(life: Life, key: Key, scope: Scope, findings: Findings) -> Life:
     if life.data is None:
         return life
     from optirel.lifedata.fitting import fit_life
-    from optirel.study.life_tables import read_sample
+    from optirel.lifedata.reading import read_sample
 
     if extra := plain(life).keys() - {"dist", "data"}:
         raise InputError(f"`data` gives every parameter. Remove `{min(extra)}`, or `data`.")

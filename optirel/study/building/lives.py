@@ -7,10 +7,10 @@ from optirel.errors import InputError, listing, suggest
 from optirel.formula import Formula, Tree, combine
 from optirel.model.lives import closed_forms as lives
 from optirel.model.lives.template import LifeTemplate
-from optirel.study import units
 from optirel.study.findings import Findings, Key
+from optirel.study.formulas.scope import ANY, NOT_NEGATIVE, POSITIVE, Dimension, Rule, Scope
 from optirel.study.schema import Life
-from optirel.study.values import ANY, NOT_NEGATIVE, POSITIVE, Dimension, Rule, Scope
+from optirel.tables import units
 
 # For each life: its name in prose, what it always needs, and what it needs one of.
 NEEDS: dict[str, tuple[str, tuple[str, ...], tuple[str, ...]]] = {

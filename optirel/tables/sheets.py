@@ -12,7 +12,7 @@ from xml.etree import ElementTree
 
 from optirel import limits
 from optirel.errors import InputError, Mistake
-from optirel.study.text import as_it_looks
+from optirel.tables.text import as_it_looks
 
 Cell: TypeAlias = str | float
 Row: TypeAlias = tuple[int, list[Cell]]  # with its line or row number

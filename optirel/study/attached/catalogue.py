@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from optirel.errors import InputError, Mistake
-from optirel.study import units
+from optirel.study.building.lives import DIMENSIONS
 from optirel.study.findings import Findings, Key
-from optirel.study.lives import DIMENSIONS
-from optirel.study.numerals import CURRENCY
-from optirel.study.sheets import Row
-from optirel.study.tables import Column, Layout, folded, read_table, synonyms
-from optirel.study.values import Scope
+from optirel.study.formulas.scope import Scope
+from optirel.tables import units
+from optirel.tables.numerals import CURRENCY
+from optirel.tables.sheets import Row
+from optirel.tables.table import Column, Layout, folded, read_table, synonyms
 from optirel.wording import joined
 
 _NAMES = {

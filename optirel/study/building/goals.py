@@ -10,8 +10,15 @@ from optirel import limits
 from optirel.errors import InputError, suggest
 from optirel.optimize.problem import Goal
 from optirel.study.findings import Findings
+from optirel.study.formulas.scope import (
+    NOT_NEGATIVE,
+    POSITIVE,
+    STRICT_PROBABILITY,
+    Dimension,
+    Rule,
+    Scope,
+)
 from optirel.study.schema import Steps, Study, Sweep
-from optirel.study.values import NOT_NEGATIVE, POSITIVE, STRICT_PROBABILITY, Dimension, Rule, Scope
 
 
 def measure_named(word: str, timeless: bool, mission_given: bool) -> str:

@@ -9,9 +9,9 @@ from typing import Any, Literal
 from optirel import limits
 from optirel.errors import InputError, suggest
 from optirel.formula import Formula, Tree, canonical, combine
-from optirel.study import units
-from optirel.study.enclosure import breach
+from optirel.study.formulas.ranges import breach
 from optirel.study.schema import DECIMAL
+from optirel.tables import units
 
 Dimension = Literal["time", "rate"] | None
 

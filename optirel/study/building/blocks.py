@@ -12,9 +12,9 @@ from optirel.model.lives.template import LifeTemplate
 from optirel.optimize.menus.fillings import OPEN_ENDED_UNITS
 from optirel.optimize.problem import Block, Part
 from optirel.study import schema
+from optirel.study.building.lives import template
 from optirel.study.findings import Findings, Key
-from optirel.study.lives import template
-from optirel.study.values import FRACTION, NOT_NEGATIVE, PROBABILITY, Scope
+from optirel.study.formulas.scope import FRACTION, NOT_NEGATIVE, PROBABILITY, Scope
 
 _FREE, _ONE = Formula(0.0), Formula(1.0)
 

@@ -1,0 +1,1 @@
+"""The tables that a study names: its catalogue and its life data."""

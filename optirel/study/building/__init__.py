@@ -1,0 +1,1 @@
+"""From a study as written to the problem that the optimiser takes."""

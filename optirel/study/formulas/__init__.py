@@ -1,0 +1,1 @@
+"""A study's numbers and formulas: their names, units and ranges."""

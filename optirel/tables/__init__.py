@@ -1,0 +1,1 @@
+"""Bytes to cells to columns to numbers with units. Nothing here knows of studies."""
