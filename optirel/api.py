@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from optirel.analysis import compare as comparing
-from optirel.analysis import evaluate as evaluating
-from optirel.analysis.advice import with_recommendation
-from optirel.analysis.cluster import connected
-from optirel.analysis.sweep import Options, Sweep
+from optirel.analysis.compare import run as comparing
+from optirel.analysis.evaluate import run as evaluating
+from optirel.analysis.sweep.advice import with_recommendation
+from optirel.analysis.sweep.cluster import connected
+from optirel.analysis.sweep.run import Options, Sweep
 from optirel.errors import InputError
 from optirel.results import Result
 from optirel.study.checking import Checked, check

@@ -7,8 +7,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from optirel.analysis import review
 from optirel.analysis.describe import study_with
+from optirel.analysis.review import run as review
 from optirel.errors import InputError
 from optirel.files import as_json, write_atomically
 from optirel.study.findings import Findings, Source

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from optirel.analysis import compare as comparing
-from optirel.analysis.advice import with_recommendation
-from optirel.analysis.cluster import connected
-from optirel.analysis.sweep import Options, Sweep
-from optirel.analysis.understood import understood
+from optirel.analysis.compare import run as comparing
+from optirel.analysis.study_summary import understood
+from optirel.analysis.sweep.advice import with_recommendation
+from optirel.analysis.sweep.cluster import connected
+from optirel.analysis.sweep.run import Options, Sweep
 from optirel.cli import terminal
 from optirel.errors import InputError, Mistake, OptirelError
 from optirel.report.folder import check_formats

@@ -16,7 +16,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from optirel.report.figures import design, diagram, frontier, life_data, style
+from optirel.report.figures import block_diagram, design, frontier, life_data, style
 from optirel.wording import Data, points_of
 
 _DPI = 160
@@ -147,9 +147,9 @@ def pictures(result: Data, review: Data) -> dict[str, Picture]:
         if points[result["recommended"]["point"]]["design"]["variables"]:
             found["variables"] = Picture(partial(frontier.variables, result=result))
         found["spend"] = Picture(partial(frontier.spend, result=result))
-    if "design" in review and diagram.box_count(result) <= diagram.MOST_BOXES:
+    if "design" in review and block_diagram.box_count(result) <= block_diagram.MOST_BOXES:
         with style.styled():
-            drawing = diagram.Drawing(result, review)
+            drawing = block_diagram.Drawing(result, review)
         found["diagram"] = Picture(
             partial(drawing.draw, fit=False), drawing.inches(), partial(drawing.draw, fit=True)
         )

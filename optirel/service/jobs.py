@@ -12,8 +12,9 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
-from optirel.analysis import compare, evaluate
-from optirel.analysis.sweep import Options, Progress, Sweep
+from optirel.analysis.compare import run as compare
+from optirel.analysis.evaluate import run as evaluate
+from optirel.analysis.sweep.run import Options, Progress, Sweep
 from optirel.errors import InputError, OptirelError
 from optirel.optimize.solve import choose
 from optirel.results import Result

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-from optirel.analysis.rival_frontiers import frontiers
-from optirel.analysis.spares import next_spare
-from optirel.analysis.sweep import Options, Progress
+from optirel.analysis.compare.frontiers import frontiers
+from optirel.analysis.compare.spares import next_spare
+from optirel.analysis.sweep.run import Options, Progress
 from optirel.errors import InputError, suggest
 from optirel.study.checking import Checked
 

@@ -5,8 +5,8 @@ import pytest
 from pytest import approx
 
 import optirel
-from optirel.analysis.review import review
-from optirel.analysis.sweep import Options, Sweep
+from optirel.analysis.review.run import review
+from optirel.analysis.sweep.run import Options, Sweep
 from optirel.optimize.solve import Sweeper
 from optirel.study.checking import check
 from tests.support import CONFIGS, ROOT, life, one_block

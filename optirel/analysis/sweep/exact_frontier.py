@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from optirel import limits
-from optirel.analysis.checkpoint import Checkpoint
+from optirel.analysis.sweep.checkpoint import Checkpoint
 from optirel.errors import CannotCompute
 from optirel.optimize.deadline import Watch
 from optirel.optimize.problem import Goal, Problem

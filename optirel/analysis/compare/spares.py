@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from optirel.analysis.compare.what_if import WhatIf
 from optirel.analysis.describe import assumptions, design_data, envelope
-from optirel.analysis.evaluate import only_design
-from optirel.analysis.what_if import WhatIf
+from optirel.analysis.evaluate.run import only_design
 from optirel.errors import CannotCompute
 from optirel.model.lives.template import lasting
 from optirel.optimize.problem import Block, Choice, Design, Problem

@@ -6,9 +6,9 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from optirel.analysis.compare.spares import MODES
 from optirel.analysis.describe import rechecked
-from optirel.analysis.spares import MODES
-from optirel.analysis.sweep import Options, Progress, Sweep
+from optirel.analysis.sweep.run import Options, Progress, Sweep
 from optirel.study.checking import Checked
 from optirel.wording import Data, Terms, digits, joined, number
 

@@ -7,8 +7,8 @@ import distributed
 import pytest
 
 import optirel
-from optirel.analysis.cluster import connected
-from optirel.analysis.sweep import Options, Sweep
+from optirel.analysis.sweep.cluster import connected
+from optirel.analysis.sweep.run import Options, Sweep
 from optirel.study.checking import check
 from tests.support import CONFIGS, ROOT
 

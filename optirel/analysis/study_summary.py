@@ -3,7 +3,7 @@
 from typing import Any
 
 from optirel.analysis.describe import envelope
-from optirel.analysis.evaluate import part_summary
+from optirel.analysis.evaluate.run import part_summary
 from optirel.optimize.continuous.polish import Coordinates
 from optirel.optimize.solve import Sweeper
 from optirel.study.checking import Checked

@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from optirel.analysis import robustness
-from optirel.analysis.advice import with_recommendation
-from optirel.analysis.checkpoint import Checkpoint, fingerprint
-from optirel.analysis.cluster import Cluster
 from optirel.analysis.describe import design_data, envelope, spend
-from optirel.analysis.staircase import every_step, frontier_problem
+from optirel.analysis.sweep.advice import with_recommendation
+from optirel.analysis.sweep.checkpoint import Checkpoint, fingerprint
+from optirel.analysis.sweep.cluster import Cluster
+from optirel.analysis.sweep.exact_frontier import every_step, frontier_problem
 from optirel.errors import InputError
 from optirel.optimize.deadline import Watch
 from optirel.optimize.problem import Goal, Problem

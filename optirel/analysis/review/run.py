@@ -9,11 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from optirel.analysis import robustness, sensitivity
-from optirel.analysis.checkpoint import fingerprint
+from optirel.analysis import robustness
+from optirel.analysis.compare.spares import MODES, next_spares, with_spare
 from optirel.analysis.describe import design_from, rechecked, strict
-from optirel.analysis.evaluate import part_summary
-from optirel.analysis.spares import MODES, next_spares, with_spare
+from optirel.analysis.evaluate.run import part_summary
+from optirel.analysis.review import sensitivity
+from optirel.analysis.sweep.checkpoint import fingerprint
 from optirel.errors import CannotCompute
 from optirel.model import importance
 from optirel.model.lives.life import Array, Life

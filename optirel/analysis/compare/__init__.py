@@ -1,0 +1,1 @@
+"""Warm or cold, and where?"""

@@ -1,0 +1,1 @@
+"""What does a design review need beyond the result?"""

@@ -1,0 +1,1 @@
+"""What is the best design for each budget or target?"""
