@@ -5,7 +5,8 @@ The requirement is that the failure probability by a time t is at most c.
 
 import numpy as np
 
-from optirel.model.lives.life import Array, Life, quietly
+from optirel.arrays import Array, quietly
+from optirel.model.lives.life import Life
 from optirel.study.checking import Checked
 
 

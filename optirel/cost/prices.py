@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
+from optirel.arrays import Array
 from optirel.formula import Formula
-from optirel.model.lives.life import Array
 
 # A total may exceed its limit by this much: the rounding of a sum of decimal prices.
 ROUNDING = 2e-13

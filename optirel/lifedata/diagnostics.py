@@ -5,8 +5,8 @@ import math
 import numpy as np
 from scipy import special
 
+from optirel.arrays import Array, quietly
 from optirel.lifedata.sample import Sample
-from optirel.model.lives.life import Array, quietly
 
 
 def _at_risk(sample: Sample) -> Array:

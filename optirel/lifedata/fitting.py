@@ -7,18 +7,22 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize, special
 
+from optirel.arrays import Array, quietly
 from optirel.errors import CannotCompute, InputError, suggest
 from optirel.lifedata.sample import Sample
-from optirel.model.lives import closed_forms as lives
-from optirel.model.lives.life import Array, Life, quietly
+from optirel.model.lives.gamma import Gamma
+from optirel.model.lives.life import Life
+from optirel.model.lives.lognormal import Lognormal
+from optirel.model.lives.normal import Normal
+from optirel.model.lives.weibull import Weibull
 
 # Each life's parameters, in the order that the model's class takes them.
 FAMILIES: dict[str, tuple[Callable[..., Life], tuple[str, ...]]] = {
-    "exponential": (lambda rate: lives.Weibull(1 / rate), ("rate",)),
-    "weibull": (lives.Weibull, ("scale", "shape")),
-    "gamma": (lives.Gamma, ("scale", "shape")),
-    "lognormal": (lambda mu, sigma: lives.Lognormal(math.exp(mu), sigma), ("mu", "sigma")),
-    "normal": (lives.Normal, ("mean", "std")),
+    "exponential": (lambda rate: Weibull(1 / rate), ("rate",)),
+    "weibull": (Weibull, ("scale", "shape")),
+    "gamma": (Gamma, ("scale", "shape")),
+    "lognormal": (lambda mu, sigma: Lognormal(math.exp(mu), sigma), ("mu", "sigma")),
+    "normal": (Normal, ("mean", "std")),
 }
 _REACH = 40.0  # of the search, in logarithms about the data's own scale
 _HOPELESS = 1e100
@@ -32,7 +36,8 @@ class Fit:
 
     @property
     def life(self) -> Life:
-        return FAMILIES[self.dist][0](*self.parameters.values())
+        family, _ = FAMILIES[self.dist]
+        return family(*self.parameters.values())
 
     @property
     def aic(self) -> float:

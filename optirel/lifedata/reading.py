@@ -8,7 +8,6 @@ import numpy as np
 from optirel import limits
 from optirel.errors import InputError, Mistake
 from optirel.lifedata.sample import Sample
-from optirel.study.findings import Findings, Source
 from optirel.tables import units
 from optirel.tables.sheets import Row
 from optirel.tables.table import Column, Layout, Table, folded, read_table, synonyms
@@ -50,12 +49,15 @@ def read_sample(
     """Times are converted to `time_unit`, or else to the first unit that the table names."""
     table = read_table(path, label, _LAYOUT, sheet)
     table.numeric = ("time", "start", "end", "count")
-    reader, findings, records = _Reader(table, time_unit), Findings(Source(label)), []
+    reader, mistakes, records = _Reader(table, time_unit), list[Mistake](), []
     _check_no_status_is_missed(table)
     for row in table.rows:
-        with findings.at():
+        try:
             records.append(reader.record(row))
-    findings.conclude()
+        except InputError as error:
+            mistakes += error.mistakes
+    if mistakes:
+        raise InputError(mistakes[: limits.MISTAKES_SHOWN])
     start, end, count = np.array([*filter(None, records)]).reshape(-1, 3).T
     return Sample.of(start, end, count, reader.unit)
 
@@ -80,7 +82,7 @@ class _Reader:
         self.table, self.unit = table, unit
 
     def error(self, message: str, row: Row, column: Column | None) -> InputError:
-        return InputError(self.table.mistake(message, row[0], column))
+        return InputError(self.table.mistake(message, row.line, column))
 
     def record(self, row: Row) -> tuple[float, float, float] | None:
         """The span within which some units failed, and how many. A survivor's has no end."""

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from optirel.arrays import Array
 from optirel.errors import InputError
-from optirel.model.lives.life import Array
 
 _FEW_FAILURES = 5
 

@@ -8,8 +8,10 @@ from itertools import pairwise
 import numpy as np
 
 from optirel import limits
-from optirel.model.lives.life import Array, Life, Survival, quietly
-from optirel.model.structure.decision_diagram import Diagram
+from optirel.arrays import Array, quietly
+from optirel.model.lives.life import Life
+from optirel.model.structure.decision_diagram import DecisionDiagram
+from optirel.model.survival import Survival
 
 _CLASSES = {"": "constant", "+": "IFR", "-": "DFR", "-+": "bathtub"}
 
@@ -51,14 +53,14 @@ def _trends(values: Sequence[float], tolerance: float) -> str:
     return trends
 
 
-def reliability_bound(diagram: Diagram, means: Array, t: Array) -> Array:
+def reliability_bound(diagram: DecisionDiagram, means: Array, t: Array) -> Array:
     """R(t) ≥ h(exp(-t/μ₁), ...) for IFR blocks (Barlow and Proschan), below the least mean."""
     exponent = -t / means[:, None]
     bound = diagram.survival(Survival(np.exp(exponent), -np.expm1(exponent))).works
     return np.where(t < means.min(), bound, math.nan)
 
 
-def mttf_bound(diagram: Diagram, means: Array) -> float:
+def mttf_bound(diagram: DecisionDiagram, means: Array) -> float:
     """MTTF ≥ the best, over path sets, of 1/Σ(1/μ), for IFR blocks."""
     rate = diagram.lightest_path((1 / means).tolist())
     return 1 / rate if rate else math.inf

@@ -2,15 +2,16 @@
 
 import numpy as np
 
+from optirel.arrays import Array, quietly
 from optirel.errors import CannotCompute
-from optirel.model.lives.life import LOG_RANGE, Array, Survival, quietly
 from optirel.model.measures import breaks_of
 from optirel.model.quadrature import panels
-from optirel.model.structure.decision_diagram import Diagram
+from optirel.model.structure.decision_diagram import DecisionDiagram
+from optirel.model.survival import LOG_RANGE, Survival
 from optirel.model.system import System
 
 
-def structural(diagram: Diagram) -> Array:
+def structural(diagram: DecisionDiagram) -> Array:
     """The share of the other blocks' states in which a block decides the system's."""
     half = np.full((len(diagram.levels), 1), 0.5)
     return diagram.birnbaum(Survival(half, half))[1][:, 0]

@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from optirel.model.lives.life import Array, Life, quietly
+from optirel.arrays import Array, quietly
+from optirel.model.lives.life import Life
 from optirel.model.quadrature.rules import Rule, rule_for
 
 

@@ -1,13 +1,15 @@
 """Independent lives joined by a structure. The result is itself a life."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
 
-from optirel.model.lives.life import Array, Life, Outline, Survival, cliffs_of, kinks_of, quietly
-from optirel.model.structure.decision_diagram import FAILED, ROOT, WORKS, Diagram
+from optirel.arrays import Array, quietly
+from optirel.model.lives.life import Life, Outline, cliffs_of, kinks_of
+from optirel.model.structure.decision_diagram import FAILED, ROOT, WORKS, DecisionDiagram
+from optirel.model.survival import Survival
 
 
 @lru_cache(maxsize=4096)
@@ -17,7 +19,7 @@ def _survival_at(life: Life, time: float) -> Array:
 
 @dataclass(frozen=True)
 class System(Life):
-    diagram: Diagram
+    diagram: DecisionDiagram
     lives: tuple[Life, ...]
 
     @cached_property
@@ -104,7 +106,7 @@ class System(Life):
 
 
 @lru_cache(maxsize=64)
-def at_least(k: int, n: int) -> Diagram:
+def at_least(k: int, n: int) -> DecisionDiagram:
     """The k-of-n diagram. A node is the number of working blocks still needed."""
     levels, needs = [], [k]
     for left in reversed(range(n)):
@@ -112,9 +114,4 @@ def at_least(k: int, n: int) -> Diagram:
         node = {0: WORKS, left + 1: FAILED} | {need: ROOT + i for i, need in enumerate(onward)}
         levels.append([(FAILED, FAILED), (WORKS, WORKS), *((node[m], node[m - 1]) for m in needs)])
         needs = onward
-    return Diagram.of(range(n), levels)
-
-
-def competing(modes: Sequence[Life]) -> System:
-    """A part that fails by whichever mode comes first."""
-    return System(at_least(len(modes), len(modes)), tuple(modes))
+    return DecisionDiagram.of(range(n), levels)

@@ -9,10 +9,10 @@ _GRACE = 2.0  # seconds past the limit, to finish with a design
 
 
 class OutOfTime(Exception):
-    """The watch ran out in the middle of something that is no use unfinished."""
+    """The deadline passed in the middle of something that is no use unfinished."""
 
 
-class Watch:
+class Deadline:
     """Shares a time limit among the points still to do."""
 
     def __init__(

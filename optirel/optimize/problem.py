@@ -10,7 +10,7 @@ from optirel.formula import Formula
 from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.lives.template import LifeTemplate, Values
 from optirel.model.structure.compiling import compile_structure
-from optirel.model.structure.decision_diagram import Diagram
+from optirel.model.structure.decision_diagram import DecisionDiagram
 from optirel.model.structure.gates import Structure
 from optirel.model.system import System
 
@@ -138,7 +138,7 @@ class Problem:
     goals: tuple[Goal, ...]
 
     @cached_property
-    def diagram(self) -> Diagram:
+    def diagram(self) -> DecisionDiagram:
         return compile_structure(self.structure, len(self.blocks))
 
     @property

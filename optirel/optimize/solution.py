@@ -8,7 +8,7 @@ from typing import ClassVar, Literal
 from optirel.cost.prices import within
 from optirel.model.lives.life import Life
 from optirel.model.measures import b_life, mttf
-from optirel.optimize.deadline import Watch
+from optirel.optimize.deadline import Deadline
 from optirel.optimize.problem import Design, Goal, Problem, percent_of
 
 RUNNERS_UP = 3
@@ -112,5 +112,5 @@ class Solver(ABC):
         """Why this solver cannot take the problem, or None if it can."""
 
     @abstractmethod
-    def solve(self, goals: Sequence[Goal], watch: Watch) -> Iterator[Solution]:
+    def solve(self, goals: Sequence[Goal], deadline: Deadline) -> Iterator[Solution]:
         """A solution for each goal, in order."""

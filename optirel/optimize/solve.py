@@ -10,7 +10,7 @@ from optirel.errors import CannotCompute, InputError, suggest
 from optirel.optimize.allocator import reuse_freed_memory
 from optirel.optimize.continuous.blackbox import OptunaSolver
 from optirel.optimize.continuous.slsqp import SlsqpSolver
-from optirel.optimize.deadline import Watch
+from optirel.optimize.deadline import Deadline
 from optirel.optimize.discrete.solvers import ExactSolver, MilpSolver
 from optirel.optimize.menus.menu import TooManyFillings
 from optirel.optimize.problem import Goal, Problem
@@ -76,12 +76,12 @@ class Sweeper:
     def _detours(self) -> dict[object, Solution]:
         return {}
 
-    def solve(self, goals: Sequence[Goal], watch: Watch) -> Iterator[Solution]:
+    def solve(self, goals: Sequence[Goal], deadline: Deadline) -> Iterator[Solution]:
         done = 0
         try:
-            for solution in self.solver.solve(goals, watch):
+            for solution in self.solver.solve(goals, deadline):
                 done += 1
-                yield solution if solution.designs else self._explained(solution, watch)
+                yield solution if solution.designs else self._explained(solution, deadline)
         except TooManyFillings:
             if self.asked != "auto":
                 raise
@@ -89,10 +89,10 @@ class Sweeper:
                 OptunaSolver(self.problem),
                 "a block's menu is too long to list",
             )
-            yield from self.solve(goals[done:], watch)
+            yield from self.solve(goals[done:], deadline)
 
     def _detour(
-        self, objective: str, minimising: bool, goal: Goal, watch: Watch
+        self, objective: str, minimising: bool, goal: Goal, deadline: Deadline
     ) -> Assessment | None:
         """Solve a related question, to say what would do. After one proves slow, none is tried."""
         key = objective, tuple(goal.budget.items()), tuple(goal.require.items())
@@ -101,23 +101,23 @@ class Sweeper:
                 self.problem, objective=objective, minimising=minimising, goals=(goal,)
             )
             self._detours[key] = Solution(goal, "unknown")
-            with watch.aside(_DETOUR_SECONDS), suppress(CannotCompute):
-                self._detours[key] = next(choose(problem)[0](problem).solve([goal], watch))
+            with deadline.aside(_DETOUR_SECONDS), suppress(CannotCompute):
+                self._detours[key] = next(choose(problem)[0](problem).solve([goal], deadline))
         found = self._detours.get(key)
         return found.best if found and not found.cut_short else None
 
-    def _explained(self, solution: Solution, watch: Watch) -> Solution:
-        if solution.cut_short or watch.overdue:
+    def _explained(self, solution: Solution, deadline: Deadline) -> Solution:
+        if solution.cut_short or deadline.overdue:
             return replace(solution, reason="The run was stopped before a design was found.")
         goal, least, reachable = solution.goal, {}, {}
         for name, target in goal.require.items():
-            best = self._detour(name, False, Goal(goal.budget), watch)
+            best = self._detour(name, False, Goal(goal.budget), deadline)
             if best and best.value < target:
                 reachable[name] = best.value
         for alone in (False, True):
             for name, limit in goal.budget.items():
                 others = {} if alone else {k: v for k, v in goal.budget.items() if k != name}
-                best = self._detour(name, True, Goal(others, goal.require), watch)
+                best = self._detour(name, True, Goal(others, goal.require), deadline)
                 if best and best.value > limit:
                     least[name] = best.value
             if least or len(goal.budget) < 2:

@@ -18,6 +18,7 @@ from pydantic import (
 
 from optirel import limits
 from optirel.errors import InputError
+from optirel.model.lives.registry import DISTRIBUTIONS
 from optirel.study.findings import Findings, Source
 from optirel.study.schema_errors import explain
 from optirel.version import FORMAT
@@ -66,19 +67,7 @@ Number: TypeAlias = Annotated[float | str, BeforeValidator(_number)]
 Name: TypeAlias = Annotated[str, BeforeValidator(_name, json_schema_input_type=str | int)]
 Count: TypeAlias = Annotated[int, Field(ge=1, le=limits.UNITS)]
 Mode: TypeAlias = Annotated[Literal["hot", "active", "warm", "cold"], BeforeValidator(_folded)]
-Dist: TypeAlias = Literal[
-    "exponential",
-    "weibull",
-    "gamma",
-    "lognormal",
-    "normal",
-    "uniform",
-    "lomax",
-    "pareto",
-    "loglogistic",
-    "hazard",
-    "competing",
-]
+Dist: Any = Literal[*DISTRIBUTIONS]
 
 
 class _Raising(type(BaseModel)):  # type: ignore[misc]
@@ -123,7 +112,10 @@ class Life(_Section):
     # Unknown parameters are let in here, so that the message can say what this life needs.
     model_config = ConfigDict(extra="allow", json_schema_extra={"additionalProperties": False})
 
-    dist: Annotated[Dist, BeforeValidator(_folded)]
+    if TYPE_CHECKING:
+        dist: str
+    else:
+        dist: Annotated[Dist, BeforeValidator(_folded)]
     shape: Number | None = None
     scale: Number | None = None
     rate: Number | None = _key("1/scale; for `hazard`, a formula in t.")

@@ -7,7 +7,7 @@ import zipfile
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import PurePosixPath
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 from xml.etree import ElementTree
 
 from optirel import limits
@@ -15,7 +15,12 @@ from optirel.errors import InputError, Mistake
 from optirel.tables.text import as_it_looks
 
 Cell: TypeAlias = str | float
-Row: TypeAlias = tuple[int, list[Cell]]  # with its line or row number
+
+
+class Row(NamedTuple):
+    line: int  # or its number in a sheet
+    cells: list[Cell]
+
 
 # A semicolon goes first, so that a single column keeps its decimal commas.
 DELIMITERS = ";\t,|"
@@ -48,7 +53,7 @@ def text_rows(text: str, delimiter: str, label: str, most: int | None = None) ->
                 return
             if cells and cells[-1].endswith(_END):
                 raise csv.Error("a quote is not closed")
-            yield line, [cell.strip() for cell in cells]
+            yield Row(line, [cell.strip() for cell in cells])
             line = reader.line_num + 1
     except csv.Error as error:
         if not most:
@@ -65,11 +70,11 @@ def workbook_sheets(content: bytes, label: str) -> dict[str, list[Row]]:
         sheets = {}
         for name, marked in unreadable.items():
             grid = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            rows = [(i, [_cell(value) for value in row]) for i, row in enumerate(grid, 1)]
+            rows = [Row(i, [_cell(value) for value in row]) for i, row in enumerate(grid, 1)]
             for row, column in marked:
                 if row <= len(rows):
-                    rows[row - 1][1].extend([""] * (column + 1 - len(rows[row - 1][1])))
-                    rows[row - 1][1][column] = "#ERROR"
+                    rows[row - 1].cells.extend([""] * (column + 1 - len(rows[row - 1].cells)))
+                    rows[row - 1].cells[column] = "#ERROR"
             sheets[name] = rows
     except InputError:
         raise

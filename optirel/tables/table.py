@@ -72,7 +72,7 @@ class Table:
         return Mistake(message, self.label, line, key)
 
     def cell(self, row: Row, column: Column) -> Cell:
-        return row[1][column.index] if column.index < len(row[1]) else ""
+        return row.cells[column.index] if column.index < len(row.cells) else ""
 
     def text(self, row: Row, column: Column) -> str:
         cell = self.cell(row, column)
@@ -85,7 +85,7 @@ class Table:
         ]
         if len(found) > 1:
             message = f"`{found[0].title}` also gives the {meaning}. Remove or rename one column."
-            raise InputError(self.mistake(message, row[0], found[1]))
+            raise InputError(self.mistake(message, row.line, found[1]))
         return found[0] if found else None
 
     def _numeral(self, cell: str) -> Numeral | None:
@@ -123,7 +123,7 @@ class Table:
             f"`{cell}` is ambiguous: it could be {large:g} or {small:g}. Write `{large:g}` for the "
             f"first, or `{f'{small:.4f}'.replace('.', mark)}` for the second."
         )
-        raise InputError(self.mistake(message, row[0], column))
+        raise InputError(self.mistake(message, row.line, column))
 
 
 def read_table(path: Path, label: str, layout: Layout, sheet: str | None = None) -> Table:
@@ -205,9 +205,9 @@ def _without_totals(rows: list[Row], keys: list[Column]) -> list[Row]:
         index, first = next((i, cell) for i, cell in enumerate(cells) if cell != "")
         if _TOTAL.fullmatch(str(first)):
             marked[line] = any(key.index == index for key in keys)
-    if len(marked) == 1 and rows[-1][0] in marked:
+    if len(marked) == 1 and rows[-1].line in marked:
         return rows[:-1]
-    return [row for row in rows if not marked.get(row[0])]
+    return [row for row in rows if not marked.get(row.line)]
 
 
 def _header(rows: Iterable[Row], layout: Layout) -> tuple[int, int] | None:
@@ -224,17 +224,17 @@ def _header(rows: Iterable[Row], layout: Layout) -> tuple[int, int] | None:
 def _table(rows: list[Row], label: str, layout: Layout, delimiter: str | None) -> Table:
     if not (found := _header(rows[:_HEADER_WITHIN], layout)):
         raise InputError(Mistake(f"no header row was found. Add one with {layout.wanted}.", label))
-    header = rows[found[1]][1]
+    header = rows[found[1]].cells
     if len(header) > limits.TABLE_COLUMNS:
         raise too_large(label)
     body = [
         row
         for row in rows[found[1] + 1 :]
-        if any(cell != "" for cell in row[1]) and row[1] != header
+        if any(cell != "" for cell in row.cells) and row.cells != header
     ]
     columns = _columns(header, layout)
     body = _without_totals(body, [c for c in columns if layout.meanings.get(c.word) in layout.keys])
-    if body and (with_units := _with_units(columns, body[0][1], layout)):
+    if body and (with_units := _with_units(columns, body[0].cells, layout)):
         columns, body = with_units, body[1:]
     table = Table(label, {}, [], body, delimiter)
     for column in columns:

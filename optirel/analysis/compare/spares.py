@@ -9,7 +9,6 @@ from optirel.analysis.compare.what_if import WhatIf
 from optirel.analysis.describe import assumptions, design_data, envelope
 from optirel.analysis.evaluate.run import only_design
 from optirel.errors import CannotCompute
-from optirel.model.lives.template import lasting
 from optirel.optimize.problem import Block, Choice, Design, Problem
 from optirel.study.checking import Checked
 from optirel.wording import Data, Terms, number, percent
@@ -92,7 +91,7 @@ class _Spare:
 
     def equivalent(self, gain: float) -> dict[str, float | None]:
         """The better part that would do as well with no extra unit."""
-        factor, part = None, self.now.groups[0][0] if len(self.now.groups) == 1 else None
+        factor, part = None, self.now.units[0] if len(self.now.groups) == 1 else None
         for end in map(math.log, _LIFE_FACTORS if gain else ()):
             ends = (0.0, end) if gain > 0 else (-end, 0.0)
             x = self.what_if.matching(
@@ -102,7 +101,7 @@ class _Spare:
                 factor = math.exp(x)
                 break
         timeless, rate = self.now.life.timeless, part and part.constant_rate
-        better = lasting(part, factor) if part and factor and timeless else None
+        better = part.lasting(factor) if part and factor and timeless else None
         return {
             "equivalent_life_factor": None if timeless else factor if gain else 1.0,
             "equivalent_rate": rate / factor if rate and factor else None,

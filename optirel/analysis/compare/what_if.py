@@ -5,8 +5,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from optirel.model.lives.life import Array, Life, Survival
+from optirel.arrays import Array
+from optirel.model.lives.life import Life
 from optirel.model.measures import b_life, has_moment, mttf, rule_of
+from optirel.model.survival import Survival
 from optirel.model.system import System
 from optirel.optimize.problem import percent_of
 from optirel.optimize.solution import measure_of

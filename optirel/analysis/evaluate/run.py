@@ -14,7 +14,7 @@ from optirel.analysis.describe import design_data, envelope, spend
 from optirel.errors import CannotCompute, InputError, listing, suggest
 from optirel.model import importance, measures
 from optirel.model.ageing import ageing_class, mttf_bound, reliability_bound
-from optirel.model.blocks.arrangement import Hot
+from optirel.model.blocks.hot import Hot
 from optirel.model.lives.life import Life
 from optirel.model.simulate import lifetimes
 from optirel.model.structure.path_sets import minimal_paths

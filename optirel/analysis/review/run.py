@@ -15,9 +15,10 @@ from optirel.analysis.describe import design_from, rechecked, strict
 from optirel.analysis.evaluate.run import part_summary
 from optirel.analysis.review import sensitivity
 from optirel.analysis.sweep.checkpoint import fingerprint
+from optirel.arrays import Array
 from optirel.errors import CannotCompute
 from optirel.model import importance
-from optirel.model.lives.life import Array, Life
+from optirel.model.lives.life import Life
 from optirel.model.measures import b_life, mttf
 from optirel.optimize.problem import Choice, Design, Goal, Problem
 from optirel.optimize.solution import assess

@@ -7,7 +7,7 @@ from typing import Any
 
 from optirel.analysis.describe import design_data
 from optirel.errors import CannotCompute
-from optirel.optimize.deadline import OutOfTime, Watch
+from optirel.optimize.deadline import Deadline, OutOfTime
 from optirel.optimize.problem import Design, Goal, Problem
 from optirel.optimize.solution import Assessment, assess, measure_of
 from optirel.optimize.solve import choose
@@ -30,7 +30,7 @@ def with_life(problem: Problem, name: str, factor: float) -> Problem:
     return replace(problem, blocks=tuple(blocks))
 
 
-def tornado(problem: Problem, design: Design, deadline: float) -> list[dict[str, Any]]:
+def tornado(problem: Problem, design: Design, until: float) -> list[dict[str, Any]]:
     """The design's measure with each part's life shorter and longer, widest swing first."""
     measure = problem.measures[0]
     bars: list[dict[str, Any]] = []
@@ -42,7 +42,7 @@ def tornado(problem: Problem, design: Design, deadline: float) -> list[dict[str,
     for name in names:
         # With bars missing it might miss the widest, so stop as soon as the pace is too slow.
         share = min(1, (len(bars) + 10) / len(names))
-        if time.monotonic() - start > share * (deadline - start):
+        if time.monotonic() - start > share * (until - start):
             return []
         systems = [with_life(problem, name, factor).system(design) for factor in (1 / SWING, SWING)]
         values = [measure_of(system, measure, problem.mission) for system in systems]
@@ -53,14 +53,14 @@ def tornado(problem: Problem, design: Design, deadline: float) -> list[dict[str,
 
 
 def stable_ranges(
-    problem: Problem, goal: Goal, design: Design, parts: list[str], deadline: float
+    problem: Problem, goal: Goal, design: Design, parts: list[str], until: float
 ) -> dict[str, list[dict[str, Any]]]:
     """For as many parts as time allows: how far each life can move with the design still best."""
     problem, ranges = replace(problem, goals=(goal,)), {}
     offered = (part.name for block in problem.blocks for part in block.parts)
     try:
         for name in dict.fromkeys([*parts, *offered]):
-            search = _Edge(problem, design, name, deadline)
+            search = _Edge(problem, design, name, until)
             ranges[name] = [search.find(side * math.log(REACH)) for side in (-1, 1)]
     except (OutOfTime, CannotCompute):
         pass
@@ -70,12 +70,12 @@ def stable_ranges(
 class _Edge:
     """Solve at the far end. If a rival wins, find where it overtakes, and solve again there."""
 
-    def __init__(self, problem: Problem, design: Design, part: str, deadline: float) -> None:
-        self.problem, self.design, self.part, self.deadline = problem, design, part, deadline
+    def __init__(self, problem: Problem, design: Design, part: str, until: float) -> None:
+        self.problem, self.design, self.part, self.until = problem, design, part, until
         self.goal = problem.goals[0]
 
     def at(self, x: float) -> Problem:
-        if time.monotonic() > self.deadline:
+        if time.monotonic() > self.until:
             raise OutOfTime
         return with_life(self.problem, self.part, math.exp(x))
 
@@ -95,8 +95,8 @@ class _Edge:
         found: dict[str, Any] = {"ends": False, "rival": None}
         while far:
             problem = self.at(far)
-            watch = Watch(max(self.deadline - time.monotonic(), 1e-3))
-            solution = next(choose(problem)[0](problem).solve([self.goal], watch))
+            deadline = Deadline(max(self.until - time.monotonic(), 1e-3))
+            solution = next(choose(problem)[0](problem).solve([self.goal], deadline))
             if solution.status not in ("optimal", "infeasible"):
                 raise OutOfTime
             if self.holds(problem, solution.best):

@@ -9,7 +9,7 @@ from typing import Any
 
 from optirel.analysis.describe import rechecked
 from optirel.errors import CannotCompute, InputError
-from optirel.optimize.deadline import Watch
+from optirel.optimize.deadline import Deadline
 from optirel.optimize.solution import Solution
 from optirel.optimize.solve import Sweeper
 from optirel.version import __version__
@@ -30,7 +30,7 @@ def solve_run(
         _worker.sweeper, _worker.key = Sweeper(rechecked(study).problem, solver), (study, solver)
     sweeper: Sweeper = _worker.sweeper
     goals = [sweeper.problem.goals[i] for i in points]
-    return list(zip(points, sweeper.solve(goals, Watch(seconds, len(goals))))), sweeper.used
+    return list(zip(points, sweeper.solve(goals, Deadline(seconds, len(goals))))), sweeper.used
 
 
 class Cluster:
@@ -51,12 +51,12 @@ class Cluster:
         ]
 
     def arrivals(
-        self, futures: list[Any], watch: Watch
+        self, futures: list[Any], deadline: Deadline
     ) -> Iterator[tuple[list[tuple[int, Solution]], Data]]:
         """Dask runs a lost worker's tasks again by itself."""
         import distributed
 
-        while futures and not watch.overdue and not watch.interrupted:
+        while futures and not deadline.overdue and not deadline.interrupted:
             try:
                 done, waiting = distributed.wait(
                     futures, timeout=0.2, return_when="FIRST_COMPLETED"

@@ -6,14 +6,16 @@ from dataclasses import replace
 from optirel import limits
 from optirel.analysis.sweep.checkpoint import Checkpoint
 from optirel.errors import CannotCompute
-from optirel.optimize.deadline import Watch
+from optirel.optimize.deadline import Deadline
 from optirel.optimize.problem import Goal, Problem
 from optirel.optimize.solution import Solution
 from optirel.optimize.solve import Sweeper
 from optirel.wording import Data
 
 
-def frontier_problem(sweeper: Sweeper, swept: Sequence[Data], watch: Watch) -> tuple[Problem, str]:
+def frontier_problem(
+    sweeper: Sweeper, swept: Sequence[Data], deadline: Deadline
+) -> tuple[Problem, str]:
     """A problem that maximises, and the resource along which its frontier runs."""
     problem = sweeper.problem
     if problem.variables or sweeper.solver.name == "optuna":
@@ -22,21 +24,21 @@ def frontier_problem(sweeper: Sweeper, swept: Sequence[Data], watch: Watch) -> t
             "For continuous variables, sweep the budget in finer steps."
         )
     if problem.minimising:
-        return _up_to_the_dearest_target(sweeper, watch), problem.objective
+        return _up_to_the_dearest_target(sweeper, deadline), problem.objective
     budgets = [axis["name"] for axis in swept if axis["section"] == "budget"] or problem.limited
     if not budgets:
         raise CannotCompute("--all needs a `budget`, up to which it lists designs. Add one.")
     return problem, "cost" if "cost" in budgets else budgets[0]
 
 
-def _up_to_the_dearest_target(sweeper: Sweeper, watch: Watch) -> Problem:
+def _up_to_the_dearest_target(sweeper: Sweeper, deadline: Deadline) -> Problem:
     problem, measure = sweeper.problem, sweeper.problem.measures[0]
     goals = [
         Goal(
             {**solution.goal.budget, problem.objective: solution.best.value},
             {name: target for name, target in solution.goal.require.items() if name != measure},
         )
-        for solution in sweeper.solve(problem.goals, watch)
+        for solution in sweeper.solve(problem.goals, deadline)
         if solution.best
     ]
     if not goals:
@@ -47,7 +49,7 @@ def _up_to_the_dearest_target(sweeper: Sweeper, watch: Watch) -> Problem:
 
 
 def every_step(
-    sweeper: Sweeper, resource: str, saved: Checkpoint, watch: Watch
+    sweeper: Sweeper, resource: str, saved: Checkpoint, deadline: Deadline
 ) -> Iterator[Solution]:
     """Dearest first, for each setting of the other budgets and targets in turn."""
     problem = sweeper.problem
@@ -56,7 +58,7 @@ def every_step(
         tops[*({**goal.budget, resource: 0}.values()), *goal.require.values()] = goal
     count = 0
     for top in reversed(tops.values()):
-        for solution in _descend(sweeper, top, resource, saved, watch):
+        for solution in _descend(sweeper, top, resource, saved, deadline):
             if (count := count + 1) > limits.SWEEP_POINTS:
                 raise CannotCompute(
                     f"the exact frontier has over {limits.SWEEP_POINTS:,} designs, which is the "
@@ -66,15 +68,15 @@ def every_step(
 
 
 def _descend(
-    sweeper: Sweeper, goal: Goal, resource: str, saved: Checkpoint, watch: Watch
+    sweeper: Sweeper, goal: Goal, resource: str, saved: Checkpoint, deadline: Deadline
 ) -> Iterator[Solution]:
     """Each design is the best that costs less than the one before."""
     held: Solution | None = None
     while True:
-        watch.points_left = 10  # how many are left is unknown
-        solution = saved.get(sweeper.problem, goal) or next(sweeper.solver.solve([goal], watch))
+        deadline.points_left = 10  # how many are left is unknown
+        solution = saved.get(sweeper.problem, goal) or next(sweeper.solver.solve([goal], deadline))
         if not solution.best:
-            yield held or next(sweeper.solve([goal], watch))
+            yield held or next(sweeper.solve([goal], deadline))
             return
         saved.add(sweeper.problem, solution)
         if held and held.designs[0].rank[0] > solution.best.rank[0]:
@@ -84,7 +86,7 @@ def _descend(
         held = replace(
             solution, goal=priced, designs=[d for d in solution.designs if d.meets(priced)]
         )
-        if used == 0 or watch.overdue:
+        if used == 0 or deadline.overdue:
             yield held
             return
         goal = Goal({**goal.budget, resource: used * (1 - 1e-11)}, goal.require)

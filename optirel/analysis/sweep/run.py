@@ -16,7 +16,7 @@ from optirel.analysis.sweep.checkpoint import Checkpoint, fingerprint
 from optirel.analysis.sweep.cluster import Cluster
 from optirel.analysis.sweep.exact_frontier import every_step, frontier_problem
 from optirel.errors import InputError
-from optirel.optimize.deadline import Watch
+from optirel.optimize.deadline import Deadline
 from optirel.optimize.problem import Goal, Problem
 from optirel.optimize.solution import Assessment, Solution
 from optirel.optimize.solve import Sweeper, shared_between_points
@@ -66,17 +66,17 @@ class Sweep:
     def finish(self, progress: Progress | None = None) -> dict[str, Any]:
         checked, tell = self.checked, progress or (lambda *_: None)
         total = None if self.options.every_design else len(checked.problem.goals)
-        watch = Watch(self.options.time_limit, sum(map(len, self.runs)))
-        watch.on_gap = lambda gap: tell(len(self.solutions), total, gap)
-        arrivals, swept = self._arrivals(watch), _swept(checked.problem)
-        with _stopping_on_interrupt(watch):
+        deadline = Deadline(self.options.time_limit, sum(map(len, self.runs)))
+        deadline.on_gap = lambda gap: tell(len(self.solutions), total, gap)
+        arrivals, swept = self._arrivals(deadline), _swept(checked.problem)
+        with _stopping_on_interrupt(deadline):
             if self.options.every_design:
-                problem, resource = frontier_problem(self.sweeper, swept, watch)
+                problem, resource = frontier_problem(self.sweeper, swept, deadline)
                 checked, sweeper = (
                     replace(checked, problem=problem),
                     Sweeper(problem, self.options.solver),
                 )
-                arrivals = enumerate(every_step(sweeper, resource, self.checkpoint, watch))
+                arrivals = enumerate(every_step(sweeper, resource, self.checkpoint, deadline))
                 along = {"section": "budget", "name": resource}
                 swept = [along, *(axis for axis in _swept(problem) if axis != along)]
             tell(len(self.solutions), total, None)
@@ -88,26 +88,26 @@ class Sweep:
             "solver": self.used,
             "swept": swept,
             "every_design": self.options.every_design,
-            "stopped": "interrupted" if watch.interrupted else None,
+            "stopped": "interrupted" if deadline.interrupted else None,
             "points": [point_data(checked, solution) for solution in solutions],
         }
-        if not watch.interrupted and (
-            any(s.cut_short for s in solutions) or (not total and watch.overdue)
+        if not deadline.interrupted and (
+            any(s.cut_short for s in solutions) or (not total and deadline.overdue)
         ):
             answer["stopped"] = "time limit"
         return with_recommendation(envelope("sweep", checked, answer))
 
-    def _arrivals(self, watch: Watch) -> Iterator[tuple[int, Solution]]:
+    def _arrivals(self, deadline: Deadline) -> Iterator[tuple[int, Solution]]:
         problem = self.checked.problem
         if self.cluster:
-            for solved, self.used in self.cluster.arrivals(self.futures, watch):  # noqa: B020
+            for solved, self.used in self.cluster.arrivals(self.futures, deadline):  # noqa: B020
                 for index, solution in solved:
                     self.checkpoint.add(problem, solution)
                     yield index, solution
             return
         for run in self.runs:
             for index, solution in zip(
-                run, self.sweeper.solve([problem.goals[i] for i in run], watch)
+                run, self.sweeper.solve([problem.goals[i] for i in run], deadline)
             ):
                 self.checkpoint.add(problem, solution)
                 self.used = self.sweeper.used
@@ -129,7 +129,7 @@ def _not_reached(goal: Goal) -> Solution:
 
 
 @contextmanager
-def _stopping_on_interrupt(watch: Watch) -> Iterator[None]:
+def _stopping_on_interrupt(deadline: Deadline) -> Iterator[None]:
     """The first Ctrl-C keeps what has been found. A second acts as usual."""
     usual = signal.getsignal(signal.SIGINT)
     if threading.current_thread() is not threading.main_thread() or not callable(usual):
@@ -137,7 +137,7 @@ def _stopping_on_interrupt(watch: Watch) -> Iterator[None]:
         return
 
     def stop(*_: object) -> None:
-        watch.interrupt()
+        deadline.interrupt()
         signal.signal(signal.SIGINT, usual)
 
     signal.signal(signal.SIGINT, stop)

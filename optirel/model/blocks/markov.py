@@ -11,8 +11,10 @@ from typing import TypeAlias
 import numpy as np
 
 from optirel import limits
+from optirel.arrays import Array, quietly
 from optirel.errors import CannotCompute
-from optirel.model.lives.life import Array, Composite, Outline, Survival, quietly
+from optirel.model.lives.life import Composite, Outline
+from optirel.model.survival import Survival
 
 # The rates of the running units, sorted, and of the live spares, in their order.
 State: TypeAlias = tuple[tuple[float, ...], tuple[float, ...]]

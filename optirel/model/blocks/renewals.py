@@ -6,19 +6,12 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
+from optirel.arrays import Array, quietly
 from optirel.model.blocks.takeover import takeover
-from optirel.model.lives.closed_forms import Fixed
-from optirel.model.lives.life import (
-    Array,
-    Composite,
-    Life,
-    Outline,
-    Survival,
-    cliffs_of,
-    kinks_of,
-    quietly,
-)
+from optirel.model.lives.fixed import Fixed
+from optirel.model.lives.life import Composite, Life, Outline, cliffs_of, kinks_of
 from optirel.model.lives.tabulated import FLOOR
+from optirel.model.survival import Survival
 
 
 @dataclass(frozen=True)

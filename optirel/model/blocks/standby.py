@@ -8,32 +8,23 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from optirel import limits
+from optirel.arrays import Array, quietly
 from optirel.errors import CannotCompute
 from optirel.model.blocks.markov import exponential_standby
 from optirel.model.blocks.renewals import Renewals
 from optirel.model.blocks.takeover import takeover, takeover_or_dead
-from optirel.model.lives.closed_forms import (
-    Fixed,
-    Gamma,
-    Loglogistic,
-    Lognormal,
-    Lomax,
-    Stretched,
-    Weibull,
-)
+from optirel.model.lives.fixed import Fixed
 from optirel.model.lives.life import (
-    Array,
     Composite,
     Life,
     Outline,
-    Survival,
+    ScaleFamily,
+    Stretched,
     cliffs_of,
     kinks_of,
-    quietly,
 )
 from optirel.model.lives.tabulated import FLOOR
-
-_SCALE_FAMILIES = (Weibull, Gamma, Lognormal, Lomax, Loglogistic)
+from optirel.model.survival import Survival
 
 
 def refusal(units: Sequence[Life], required: int, dormancy: float) -> str | None:
@@ -61,7 +52,7 @@ def standby(units: tuple[Life, ...], required: int, dormancy: float, success: fl
         rates = tuple(unit.constant_rate or 0.0 for unit in units)
         if chain := exponential_standby(rates, required, dormancy, success):
             return chain
-    if alike and isinstance(units[0], _SCALE_FAMILIES) and units[0].scale != 1:
+    if alike and isinstance(units[0], ScaleFamily) and units[0].scale != 1:
         # Parts that differ only in scale share their tables, as do the steps of an optimiser.
         standard = (replace(units[0], scale=1.0),) * len(units)
         return Stretched(standby(standard, required, dormancy, success), units[0].scale)

@@ -15,10 +15,15 @@ from functools import lru_cache
 
 import numpy as np
 
-from optirel.model.lives.closed_forms import Delayed, Fixed, Gamma, Weibull
-from optirel.model.lives.life import Array, Life, Outline, Survival, quietly
+from optirel.arrays import Array, quietly
+from optirel.model.lives.delayed import Delayed
+from optirel.model.lives.fixed import Fixed
+from optirel.model.lives.gamma import Gamma
+from optirel.model.lives.life import Life, Outline
 from optirel.model.lives.tabulated import Tabulated, rounding_noise
+from optirel.model.lives.weibull import Weibull
 from optirel.model.quadrature import panels
+from optirel.model.survival import Survival
 
 # The integral runs in the logit of the position within its range, which resolves both ends.
 # A sliver exp(-_REACH) wide is left at each. The first is added as a lump, so that an

@@ -5,10 +5,13 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
+from numpy.random import Generator
 
+from optirel.arrays import Array, quietly
 from optirel.errors import InputError
 from optirel.formula import Formula
-from optirel.model.lives.life import Array, Life, Outline, quietly
+from optirel.model.lives.distribution import Distribution
+from optirel.model.lives.life import Life, Outline
 from optirel.model.quadrature.panels import Antiderivative
 
 # With this much cumulative hazard R is below 1e-100, and what the formula does later is moot.
@@ -28,6 +31,9 @@ class HazardLife(Life):
     def cumulative(self, t: Array) -> Array:
         cumulative = _integral(self).below(t)
         return np.where(t > 0, np.where(np.isnan(cumulative), np.inf, cumulative), 0.0)
+
+    def draw(self, rng: Generator, runs: int) -> Array:
+        return np.interp(rng.exponential(size=runs), *_wear(self), right=np.inf)
 
     @property
     def constant_rate(self) -> float | None:
@@ -72,3 +78,15 @@ def _integral(life: HazardLife) -> Antiderivative:
             "Give a rate with a finite integral, such as 1/(1 + t)."
         )
     return integral
+
+
+@lru_cache(maxsize=8)
+def _wear(life: HazardLife) -> tuple[Array, Array]:
+    """The hazard summed in small steps, up to where nothing survives, and those times."""
+    t = np.geomspace(1e-120, 1e120, 1_000_000)
+    wear = np.cumsum(life.hazard(np.sqrt(t[1:]) * np.sqrt(t[:-1])) * np.diff(t))
+    last = int((wear < 200).sum()) + 1
+    return np.nan_to_num(wear[:last], nan=200.0), t[1:][:last]
+
+
+HAZARD = Distribution("hazard", "a `hazard`", ("rate",))

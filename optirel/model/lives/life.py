@@ -6,33 +6,17 @@ and Q = -expm1(-H) to full relative precision, however close either is to 0.
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.random import Generator
 
-Array: TypeAlias = NDArray[Any]
-
-# Times are handled between exp(-LOG_RANGE) and exp(LOG_RANGE).
-LOG_RANGE = 690.0
-
-# Infinite hazards, and probabilities that underflow, are ordinary here.
-quietly = np.errstate(all="ignore")
+from optirel.arrays import Array, quietly
+from optirel.model.survival import LOG_RANGE, Survival
 
 _LANDMARKS = np.array([1e-12, 1e-6, 1e-2, 0.7, 5.0, 30.0])
-
-
-class Survival(NamedTuple):
-    """R and Q = 1 - R, each computed without subtraction."""
-
-    works: Array
-    failed: Array
-
-    @quietly
-    def cumulative(self) -> Array:
-        return np.where(self.failed < 0.5, -np.log1p(-self.failed), -np.log(self.works))
 
 
 @dataclass(frozen=True)
@@ -91,6 +75,14 @@ class Life(ABC):
     def constant_rate(self) -> float | None:
         """The failure rate, if the life is exponential."""
         return None
+
+    def draw(self, rng: Generator, runs: int) -> Array:
+        """Random lives of a part. As the simulator's check on R, this must not call on R or H."""
+        raise NotImplementedError(f"{type(self).__name__} is not a part's life")
+
+    def lasting(self, factor: float) -> "Life":
+        """This life made `factor` times as long, in its own family where it has one."""
+        return Stretched(self, factor)
 
     def survival_at(self, time: float) -> Survival:
         """`survival` at one time, as arrays of length 1."""
@@ -166,3 +158,55 @@ class Composite(Life):
     def hazard(self, t: Array) -> Array:
         works = self.survival(t).works
         return np.where(works > 1e-290, self.density(t) / works, np.nan)
+
+
+@dataclass(frozen=True)
+class ScaleFamily(Life):
+    """A life whose R depends on time only through t/scale."""
+
+    scale: float
+
+    def lasting(self, factor: float) -> Life:
+        return replace(self, scale=factor * self.scale)
+
+
+@dataclass(frozen=True)
+class Stretched(Life):
+    """factor · T: the life `base`, lasting `factor` times as long."""
+
+    base: Life
+    factor: float
+
+    @quietly
+    def _age(self, t: Array) -> Array:
+        return np.minimum(t / self.factor, 1e305)
+
+    def survival(self, t: Array) -> Survival:
+        return self.base.survival(self._age(t))
+
+    def cumulative(self, t: Array) -> Array:
+        return self.base.cumulative(self._age(t))
+
+    @quietly
+    def hazard(self, t: Array) -> Array:
+        return self.base.hazard(self._age(t)) / self.factor
+
+    @quietly
+    def time_at(self, levels: Array) -> Array:
+        return self.factor * self.base.time_at(levels)
+
+    @cached_property
+    def cliffs(self) -> tuple[float, ...]:
+        return tuple(self.factor * cliff for cliff in self.base.cliffs)
+
+    @property
+    def constant_rate(self) -> float | None:
+        return self.base.constant_rate and self.base.constant_rate / self.factor
+
+    @property
+    def timeless(self) -> bool:
+        return self.base.timeless
+
+    @cached_property
+    def outline(self) -> Outline:
+        return self.base.outline.moved(self.factor, 0.0)

@@ -12,8 +12,10 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from scipy import special
 
+from optirel.arrays import Array, quietly
 from optirel.errors import CannotCompute
-from optirel.model.lives.life import LOG_RANGE, Array, Life, Outline, Survival, quietly
+from optirel.model.lives.life import Life, Outline
+from optirel.model.survival import LOG_RANGE, Survival
 
 FLOOR = 1e-100  # smaller probabilities are extrapolated
 

@@ -1,49 +1,20 @@
 """Lives whose parameters are formulas in the design variables."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
 
+from optirel.arrays import Array, quietly
 from optirel.formula import Formula
-from optirel.model.lives.closed_forms import (
-    Delayed,
-    Fixed,
-    Gamma,
-    Loglogistic,
-    Lognormal,
-    Lomax,
-    Normal,
-    Stretched,
-    Uniform,
-    Weibull,
-)
+from optirel.model.lives.competing import Competing
+from optirel.model.lives.delayed import Delayed
 from optirel.model.lives.hazard import HazardLife
-from optirel.model.lives.life import Array, Life, quietly
-from optirel.model.system import System, competing
+from optirel.model.lives.life import Life
 
 Values: TypeAlias = Mapping[str, float]
-
-
-def lasting(life: Life, factor: float) -> Life:
-    """A part's life made `factor` times as long, in its own family where it has one.
-
-    A fixed probability is treated as an exponential life's reliability would be.
-    """
-    match life:
-        case Fixed(reliability):
-            return Fixed(reliability ** (1 / factor))
-        case Normal(mean, std):
-            return Normal(factor * mean, factor * std)
-        case Delayed(base, location):
-            return Delayed(lasting(base, factor), factor * location)
-        case System(_, modes):
-            return competing([lasting(mode, factor) for mode in modes])
-        case Weibull() | Gamma() | Lognormal() | Uniform() | Lomax() | Loglogistic():
-            return replace(life, scale=factor * life.scale)
-    return Stretched(life, factor)
 
 
 @dataclass(frozen=True)
@@ -77,10 +48,10 @@ class LifeTemplate:
             used = sorted(self.rate.names - {"t"})
             life = HazardLife(self.rate, tuple((name, values[name]) for name in used))
         else:
-            life = competing([mode.build(values) for mode in self.modes])
+            life = Competing(tuple(mode.build(values) for mode in self.modes))
         delay = float(self.location(values)) if self.location else 0.0
         life = Delayed(life, delay) if delay else life
-        return life if self.factor == 1 else lasting(life, self.factor)
+        return life if self.factor == 1 else life.lasting(self.factor)
 
     @quietly
     def slopes(self, values: Values, t: Array) -> dict[str, Array] | None:

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import legendre
 
+from optirel.arrays import Array, quietly
 from optirel.errors import CannotCompute
-from optirel.model.lives.life import LOG_RANGE, Array, quietly
+from optirel.model.survival import LOG_RANGE
 
 _ORDER = 20
 _x, _w = legendre.leggauss(_ORDER)

@@ -7,9 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
+from optirel.arrays import Array, quietly
 from optirel.errors import CannotCompute
-from optirel.model.lives.life import LOG_RANGE, Array, quietly
 from optirel.model.quadrature import panels
+from optirel.model.survival import LOG_RANGE
 
 _RTOL = 2e-11  # for each panel
 _NEGLIGIBLE = 1e-13  # for each end

@@ -12,11 +12,13 @@ from typing import TypeAlias
 
 from optirel import limits
 from optirel.errors import CannotCompute
-from optirel.model.structure.decision_diagram import FAILED, WORKS, Diagram
+from optirel.model.structure.decision_diagram import FAILED, WORKS, DecisionDiagram
 from optirel.model.structure.gates import IN, OUT, Gate, Network, Structure, leaves
 
 # For each node of a level, where it leads if the level's block has failed and if it works.
+# Plain pairs, since sifting makes millions of them.
 Level: TypeAlias = list[tuple[int, int]]
+_LOW, _HIGH = 0, 1
 _TERMINALS: Level = [(FAILED, FAILED), (WORKS, WORKS)]
 
 
@@ -25,7 +27,7 @@ class _TooLarge(Exception):
 
 
 @lru_cache(maxsize=128)
-def compile_structure(structure: Structure, blocks: int) -> Diagram:
+def compile_structure(structure: Structure, blocks: int) -> DecisionDiagram:
     """The narrowest diagram found among a few orders of the blocks, improved by sifting."""
     best: tuple[list[int], list[Level]] | None = None
     steps = limits.DIAGRAM_STEPS
@@ -45,7 +47,7 @@ def compile_structure(structure: Structure, blocks: int) -> Diagram:
             "which is the limit. Merge groups of blocks into single blocks, or split the system."
         )
     _sift(*best)
-    return Diagram.of(*best)
+    return DecisionDiagram.of(*best)
 
 
 def _size(levels: list[Level]) -> int:
@@ -93,6 +95,10 @@ class _Builder:
         if self.steps > self.most_steps:
             raise _TooLarge
 
+    def depth(self, node: int) -> int:
+        level, _, _ = self.nodes[node]
+        return level
+
     def join(self, absorbing: int, first: int, second: int) -> int:
         """AND if `absorbing` is FAILED, OR if it is WORKS. A stack stands in for recursion."""
         neutral, nodes, joined = 1 - absorbing, self.nodes, self.joined[absorbing]
@@ -127,7 +133,7 @@ class _Builder:
 
     def gate(self, gate: Gate) -> int:
         # Deepest first, so that each join walks through one member only.
-        members = sorted(map(self.build, gate.members), key=lambda node: -self.nodes[node][0])
+        members = sorted(map(self.build, gate.members), key=self.depth, reverse=True)
         at_least = [WORKS] + [FAILED] * gate.k
         for taken, member in enumerate(members, 1):
             fewest = max(1, gate.k - (len(members) - taken))
@@ -184,8 +190,8 @@ def _sift(order: list[int], levels: list[Level]) -> None:
         index = {pair: node for node, pair in enumerate(_TERMINALS)}
         levels[j] = [
             (
-                index.setdefault((lower[low][0], lower[high][0]), len(index)),
-                index.setdefault((lower[low][1], lower[high][1]), len(index)),
+                index.setdefault((lower[low][_LOW], lower[high][_LOW]), len(index)),
+                index.setdefault((lower[low][_HIGH], lower[high][_HIGH]), len(index)),
             )
             for low, high in upper
         ]

@@ -6,7 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from optirel.model.lives.life import Array, Survival, quietly
+from optirel.arrays import Array, quietly
+from optirel.model.survival import Survival
 
 # Every level begins with these two nodes. The root is the first level's third.
 FAILED, WORKS, ROOT = 0, 1, 2
@@ -39,14 +40,16 @@ class Level:
 
 
 @dataclass(frozen=True, eq=False)
-class Diagram:
+class DecisionDiagram:
     """Passes take `blocks`, whose `works` and `failed` are indexed [block, time]."""
 
     levels: tuple[Level, ...]
 
     @staticmethod
-    def of(order: Sequence[int], levels: Sequence[Sequence[tuple[int, int]]]) -> "Diagram":
-        return Diagram(tuple(Level(b, *np.array(pairs).T) for b, pairs in zip(order, levels)))
+    def of(order: Sequence[int], levels: Sequence[Sequence[tuple[int, int]]]) -> "DecisionDiagram":
+        return DecisionDiagram(
+            tuple(Level(b, *np.array(pairs).T) for b, pairs in zip(order, levels))
+        )
 
     @cached_property
     def size(self) -> int:
@@ -64,14 +67,14 @@ class Diagram:
             for level in self.levels
         )
 
-    def dual(self) -> "Diagram":
+    def dual(self) -> "DecisionDiagram":
         """φᴰ(x) = 1 - φ(1 - x), whose paths are this one's cuts."""
 
         def mirrored(targets: Array) -> Array:
             inner = targets[ROOT:]
             return np.concatenate([targets[:ROOT], np.where(inner < ROOT, 1 - inner, inner)])
 
-        return Diagram(
+        return DecisionDiagram(
             tuple(Level(v.block, mirrored(v.high), mirrored(v.low)) for v in self.levels)
         )
 

@@ -1,11 +1,18 @@
 """Minimal path sets, listed for display. The minimal cut sets are those of the dual."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
-from optirel.model.structure.decision_diagram import FAILED, ROOT, WORKS, Diagram
+from optirel.model.structure.decision_diagram import FAILED, ROOT, WORKS, DecisionDiagram
 
 
-def minimal_paths(diagram: Diagram, most: int) -> tuple[list[list[int]], bool]:
+class _Opened(NamedTuple):
+    height: int  # of the stack
+    state: tuple[int, int, frozenset[int]]
+    found_before: int
+
+
+def minimal_paths(diagram: DecisionDiagram, most: int) -> tuple[list[list[int]], bool]:
     """Up to `most` minimal path sets, smallest first, and whether that is all of them."""
     found: list[list[int]] = []
     for path in _walk(diagram, steps=400_000):
@@ -15,7 +22,7 @@ def minimal_paths(diagram: Diagram, most: int) -> tuple[list[list[int]], bool]:
     return sorted(found, key=lambda blocks: (len(blocks), blocks)), True
 
 
-def _walk(diagram: Diagram, steps: int) -> Iterator[tuple[int, ...] | None]:
+def _walk(diagram: DecisionDiagram, steps: int) -> Iterator[tuple[int, ...] | None]:
     """Depth first, yielding None if the steps run out.
 
     Beside the current node go its rivals: the nodes reached had one chosen block been left
@@ -24,10 +31,10 @@ def _walk(diagram: Diagram, steps: int) -> Iterator[tuple[int, ...] | None]:
     levels = [(level.block, level.low.tolist(), level.high.tolist()) for level in diagram.levels]
     stack: list[tuple[int, int, frozenset[int], tuple[int, ...]]] = [(0, ROOT, frozenset(), ())]
     barren: set[tuple[int, int, frozenset[int]]] = set()
-    opened: list[tuple[int, tuple[int, int, frozenset[int]], int]] = []
+    opened: list[_Opened] = []
     count = 0
     while stack:
-        while opened and opened[-1][0] >= len(stack):
+        while opened and opened[-1].height >= len(stack):
             _, state, before = opened.pop()
             if before == count:
                 barren.add(state)
@@ -41,7 +48,7 @@ def _walk(diagram: Diagram, steps: int) -> Iterator[tuple[int, ...] | None]:
         if (steps := steps - 1) < 0:
             yield None
             return
-        opened.append((len(stack), (depth, node, rivals), count))
+        opened.append(_Opened(len(stack), (depth, node, rivals), count))
         block, low, high = levels[depth]
         with_it = frozenset([low[node], *(high[rival] for rival in rivals)])
         stack.append((depth + 1, high[node], with_it, (*chosen, block)))

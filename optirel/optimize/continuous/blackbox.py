@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from optirel.optimize.continuous.polish import Coordinates, Polisher
-from optirel.optimize.deadline import Watch
+from optirel.optimize.deadline import Deadline
 from optirel.optimize.discrete.menu_problem import limits_of
-from optirel.optimize.menus.fillings import Stock
+from optirel.optimize.menus.fillings import Fillings
 from optirel.optimize.menus.moves import filling, neighbours
 from optirel.optimize.problem import Block, Choice, Design, Goal, Problem
 from optirel.optimize.solution import Assessment, Solution, Solver, assess, best_first
@@ -36,19 +36,19 @@ class OptunaSolver(Solver):
     def coordinates(self) -> Coordinates:
         return Coordinates(self.problem.variables)
 
-    def solve(self, goals: Sequence[Goal], watch: Watch) -> Iterator[Solution]:
+    def solve(self, goals: Sequence[Goal], deadline: Deadline) -> Iterator[Solution]:
         previous: list[Assessment] = []
         for goal in goals:
-            watch.next_point()
-            found = [*previous, *self.sample(goal, watch)]
+            deadline.next_point()
+            found = [*previous, *self.sample(goal, deadline)]
             if found:
-                found += self._polish(min(found, key=lambda one: _order(one, goal)), goal, watch)
+                found += self._polish(min(found, key=lambda one: _order(one, goal)), goal, deadline)
             previous = best_first(found, goal)
             yield Solution(
-                goal, "feasible" if previous else "unknown", previous, cut_short=watch.expired
+                goal, "feasible" if previous else "unknown", previous, cut_short=deadline.expired
             )
 
-    def sample(self, goal: Goal, watch: Watch) -> list[Assessment]:
+    def sample(self, goal: Goal, deadline: Deadline) -> list[Assessment]:
         """Every design that optuna tries, the first being the smallest."""
         import optuna
 
@@ -61,7 +61,7 @@ class OptunaSolver(Solver):
         study.enqueue_trial({f"size {i}": 0 for i in range(len(sizes))})
         found: list[Assessment] = []
         for _ in range(self.trials):
-            if watch.overdue or (found and watch.expired):
+            if deadline.overdue or (found and deadline.expired):
                 break
             trial = study.ask()
             fractions = [
@@ -79,23 +79,25 @@ class OptunaSolver(Solver):
     def _sizes(self, block: Block, goal: Goal) -> Sequence[int]:
         """The block's sizes, less those that the whole budget could not buy."""
         resources = [self.problem.resources.index(name) for name in self.problem.limited]
-        stocks = [
-            Stock(block, self.coordinates.values(z), resources) for z in self.coordinates.bounds
+        variants = [
+            Fillings(block, self.coordinates.values(z), resources) for z in self.coordinates.bounds
         ]
         limits = limits_of(self.problem, goal.budget)
         sizes = block.sizes[:_OPEN_ENDED_SIZES] if block.open_ended else block.sizes
-        return [n for n in sizes if any((s.least(n) <= limits).all() for s in stocks)] or sizes[:1]
+        return [n for n in sizes if any((s.least(n) <= limits).all() for s in variants)] or sizes[
+            :1
+        ]
 
-    def _polish(self, start: Assessment, goal: Goal, watch: Watch) -> list[Assessment]:
+    def _polish(self, start: Assessment, goal: Goal, deadline: Deadline) -> list[Assessment]:
         """Change one block, or failing that two, while it helps. Variables are tuned each time."""
-        best, found = self._tuned(start.design, goal, watch), []
+        best, found = self._tuned(start.design, goal, deadline), []
         tried = {best.design.choices}
         most = _POLISH_STEPS * (1 if self.problem.variables else 10)
         moves = self._moves(best.design.choices)
-        while len(tried) < most and not watch.expired and (choices := next(moves, None)):
+        while len(tried) < most and not deadline.expired and (choices := next(moves, None)):
             if choices not in tried:
                 tried.add(choices)
-                found.append(self._tuned(Design(choices, best.design.values), goal, watch))
+                found.append(self._tuned(Design(choices, best.design.values), goal, deadline))
                 if _order(found[-1], goal) < _order(best, goal):
                     found.append(best)
                     best, moves = found[-2], self._moves(choices)
@@ -111,10 +113,10 @@ class OptunaSolver(Solver):
         for changes in map(dict, itertools.chain(([single] for single in singles), pairs)):
             yield tuple(changes.get(i, choice) for i, choice in enumerate(choices))
 
-    def _tuned(self, design: Design, goal: Goal, watch: Watch) -> Assessment:
+    def _tuned(self, design: Design, goal: Goal, deadline: Deadline) -> Assessment:
         if self.problem.variables:
             polisher = Polisher(self.problem, design.choices, self.coordinates)
-            if optimum := polisher.climb(self.coordinates.locate(design), goal, watch):
+            if optimum := polisher.climb(self.coordinates.locate(design), goal, deadline):
                 return polisher.assess(optimum)
         return assess(self.problem, design)
 

@@ -4,12 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from optirel.arrays import Array
 from optirel.errors import CannotCompute
-from optirel.model.blocks.arrangement import Arrangement, Hot
-from optirel.model.lives.life import Array, Survival
+from optirel.model.blocks.arrangement import Arrangement
+from optirel.model.blocks.hot import Hot
 from optirel.model.lives.template import Values
 from optirel.model.measures import b_life, has_moment, rule_of
 from optirel.model.quadrature.rules import Rule
+from optirel.model.survival import Survival
 from optirel.model.system import System
 from optirel.optimize.problem import Block, Choice, Design, Problem, percent_of
 

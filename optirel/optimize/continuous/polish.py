@@ -3,13 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
-from optirel.model.lives.life import Array
+from optirel.arrays import Array
 from optirel.optimize.continuous.gradients import Gradients
-from optirel.optimize.deadline import OutOfTime, Watch
+from optirel.optimize.deadline import Deadline, OutOfTime
 from optirel.optimize.problem import Choice, Design, Goal, Problem, Variable
 from optirel.optimize.solution import Assessment, assess
 
@@ -61,6 +62,24 @@ class Optimum:
     marginal: dict[str, float] = field(default_factory=dict)
 
 
+class _Term(NamedTuple):
+    """A measure or a use, by its logarithm."""
+
+    level: float
+    slope: Array  # by each variable
+    per_level: float = 0.0  # ∂value/∂level
+
+
+class _Functions(NamedTuple):
+    """The climb's objective, and each constraint's slack, with their gradients by z."""
+
+    height: float
+    uphill: Array
+    slacks: Array
+    slack_slopes: Array
+    per_height: float  # ∂value/∂height
+
+
 class Polisher:
     """Climbs for one set of discrete choices.
 
@@ -76,8 +95,7 @@ class Polisher:
     def assess(self, optimum: Optimum) -> Assessment:
         return assess(self.problem, Design(self.choices, self.coordinates.values(optimum.z)))
 
-    def _functions(self, z: Array, goal: Goal, offset: float) -> tuple[Array, Array, float]:
-        """The height and each constraint's slack, their gradients, and ∂value/∂height."""
+    def _functions(self, z: Array, goal: Goal, offset: float) -> _Functions:
         problem = self.problem
         x, stretch = self.coordinates.point(z)
         values = dict(zip(self.coordinates.names, x.tolist()))
@@ -86,28 +104,34 @@ class Polisher:
         for name in problem.measures:
             value, slope = self.gradients.measure(name, values)
             value = max(value, 1e-300)
-            logs[name] = math.log(value), slope / value, _per_log(name, value)
+            logs[name] = _Term(math.log(value), slope / value, _per_log(name, value))
 
-        def shortfall(name: str, shift: float) -> tuple[float, Array, float]:
+        def shortfall(name: str, shift: float) -> _Term:
             # The shift keeps the logarithm tame where a use goes to 0.
             i = problem.resources.index(name)
             amount = min(used[i], 1e300) + shift
-            return -math.log(amount), -use_slopes[i] / amount, -amount
+            return _Term(-math.log(amount), -use_slopes[i] / amount, -amount)
 
-        rows = [
+        objective = (
             shortfall(problem.objective, offset) if problem.minimising else logs[problem.objective]
-        ]
-        for name, limit in goal.budget.items():
-            slack, slope, _ = shortfall(name, limit or 1.0)
-            rows.append((slack + math.log(limit + (limit or 1.0)), slope, 0))
-        for name, target in goal.require.items():
-            rows.append((logs[name][0] - math.log(_in_scale(name, target)), logs[name][1], 0))
-        slopes = np.nan_to_num(
-            np.array([row[1] for row in rows]) * stretch, posinf=1e9, neginf=-1e9
         )
-        return np.array([row[0] for row in rows]), slopes, rows[0][2]
+        terms = [objective]
+        for name, limit in goal.budget.items():
+            term = shortfall(name, limit or 1.0)
+            terms.append(_Term(term.level + math.log(limit + (limit or 1.0)), term.slope))
+        for name, target in goal.require.items():
+            terms.append(
+                _Term(logs[name].level - math.log(_in_scale(name, target)), logs[name].slope)
+            )
+        slopes = np.nan_to_num(
+            np.array([term.slope for term in terms]) * stretch, posinf=1e9, neginf=-1e9
+        )
+        slacks = np.array([term.level for term in terms[1:]])
+        return _Functions(objective.level, slopes[0], slacks, slopes[1:], objective.per_level)
 
-    def climb(self, start: Array, goal: Goal, watch: Watch, rough: bool = False) -> Optimum | None:
+    def climb(
+        self, start: Array, goal: Goal, deadline: Deadline, rough: bool = False
+    ) -> Optimum | None:
         """The local optimum that `start` leads to, or None if nothing feasible is met."""
         from scipy.optimize import minimize
 
@@ -117,16 +141,16 @@ class Polisher:
             offset = (
                 1e-3 * float(used[self.problem.resources.index(self.problem.objective)]) or 1e-9
             )
-        seen: dict[bytes, tuple[Array, Array, float]] = {}
+        seen: dict[bytes, _Functions] = {}
 
-        def at(z: Array) -> tuple[Array, Array, float]:
+        def at(z: Array) -> _Functions:
             if (key := z.tobytes()) not in seen:
                 seen[key] = self._functions(z, goal, offset)
             return seen[key]
 
         def depth(z: Array) -> float:
-            watch.check()
-            return -at(z)[0][0]
+            deadline.check()
+            return -at(z).height
 
         path: list[Array] = []
 
@@ -138,14 +162,14 @@ class Polisher:
 
         slack = {
             "type": "ineq",
-            "fun": lambda z: at(z)[0][1:] + 2e-14,
-            "jac": lambda z: at(z)[1][1:].copy(),
+            "fun": lambda z: at(z).slacks + 2e-14,
+            "jac": lambda z: at(z).slack_slopes.copy(),
         }
         try:
             result = minimize(
                 depth,
                 start,
-                jac=lambda z: -at(z)[1][0],
+                jac=lambda z: -at(z).uphill,
                 method="SLSQP",
                 callback=stop_if_stalled,
                 bounds=list(zip(*self.coordinates.bounds)),
@@ -154,22 +178,23 @@ class Polisher:
             )
             z = np.clip(result.x, *self.coordinates.bounds)
             for _ in range(4):
-                z = self._step_inside(z, *at(z)[:2])
+                z = self._step_inside(z, at(z))
         except OutOfTime:
             result = z = None
         feasible = {
-            key: found[0][0] for key, found in seen.items() if (found[0][1:] >= -5e-14).all()
+            key: found.height for key, found in seen.items() if (found.slacks >= -5e-14).all()
         }
         if z is None or result is None or z.tobytes() not in feasible:
             if not feasible:
                 return None
             z, result = np.frombuffer(max(feasible, key=lambda key: feasible[key])), None
-        levels, slopes, per_height = at(z)
+        end = at(z)
+        per_height = end.per_height
         height = (
-            -math.log(max(-per_height - offset, 1e-300)) if self.problem.minimising else levels[0]
+            -math.log(max(-per_height - offset, 1e-300)) if self.problem.minimising else end.height
         )
         if result is None or not (
-            result.success or self._is_stationary(z, slopes, result.multipliers)
+            result.success or self._is_stationary(z, end, result.multipliers)
         ):
             return Optimum(self.choices, z, height, False)
         return Optimum(
@@ -180,21 +205,21 @@ class Polisher:
         low, high = self.coordinates.bounds
         return np.where(direction > 0, z < high - 1e-12, z > low + 1e-12)
 
-    def _is_stationary(self, z: Array, slopes: Array, multipliers: Array) -> bool:
+    def _is_stationary(self, z: Array, end: _Functions, multipliers: Array) -> bool:
         """SLSQP's line search can stall on rounding noise at a point that is an optimum."""
-        pull = slopes[0] + multipliers @ slopes[1:]
+        pull = end.uphill + multipliers @ end.slack_slopes
         return bool(
-            np.abs(pull * self._free(z, pull)).max() < 1e-4 * (np.abs(slopes[0]).max() + 1e-9)
+            np.abs(pull * self._free(z, pull)).max() < 1e-4 * (np.abs(end.uphill).max() + 1e-9)
         )
 
-    def _step_inside(self, z: Array, levels: Array, slopes: Array) -> Array:
+    def _step_inside(self, z: Array, here: _Functions) -> Array:
         """A Newton step onto the constraints that SLSQP has left broken by a hair."""
-        if not (levels[1:] < -5e-14).any() or levels[1:].min() < -1e-3:
+        if not (here.slacks < -5e-14).any() or here.slacks.min() < -1e-3:
             return z
-        tight = np.flatnonzero(levels[1:] < 1e-10) + 1
+        tight = np.flatnonzero(here.slacks < 1e-10)
         low, high = self.coordinates.bounds
-        rows = slopes[tight] * ((z > low + 1e-12) & (z < high - 1e-12))
-        wanted = np.maximum(-levels[tight], 0) * 1.01 + 1e-14
+        rows = here.slack_slopes[tight] * ((z > low + 1e-12) & (z < high - 1e-12))
+        wanted = np.maximum(-here.slacks[tight], 0) * 1.01 + 1e-14
         return np.clip(z + np.linalg.lstsq(rows, wanted)[0], low, high)
 
 

@@ -8,13 +8,13 @@ from functools import cached_property
 
 import numpy as np
 
-from optirel.model.lives.life import Array
+from optirel.arrays import Array
 from optirel.optimize.continuous.polish import Coordinates, Optimum, Polisher
-from optirel.optimize.deadline import Watch
-from optirel.optimize.discrete.exact import Search
-from optirel.optimize.discrete.menu_problem import Board, Layout
+from optirel.optimize.deadline import Deadline
+from optirel.optimize.discrete.exact import ExactSearch
+from optirel.optimize.discrete.menu_problem import Layout, MenuProblem
 from optirel.optimize.discrete.solvers import ExactSolver
-from optirel.optimize.menus.fillings import Stock
+from optirel.optimize.menus.fillings import Fillings
 from optirel.optimize.menus.moves import all_choices
 from optirel.optimize.problem import Block, Choice, Goal, Problem
 from optirel.optimize.solution import Solution, Solver, best_first
@@ -55,23 +55,25 @@ class SlsqpSolver(Solver):
     def _gridded(self) -> "_Gridded":
         return _Gridded(self.problem)
 
-    def solve(self, goals: Sequence[Goal], watch: Watch) -> Iterator[Solution]:
+    def solve(self, goals: Sequence[Goal], deadline: Deadline) -> Iterator[Solution]:
         """Follow the optima along the run. If a fresh look at the far end does better, go back."""
         self._polishers.clear()
         optima: list[list[Optimum]] = []
         stopped = []
         for i, goal in enumerate(goals):
-            watch.next_point()
-            carried = self._climb([(o.choices, o.z) for o in optima[-1]] if i else [], goal, watch)
+            deadline.next_point()
+            carried = self._climb(
+                [(o.choices, o.z) for o in optima[-1]] if i else [], goal, deadline
+            )
             fresh = []
             if self.problem.has_discrete_choices or i in (0, len(goals) - 1) or not carried:
-                fresh = self._explore(goal, watch, carried)
+                fresh = self._explore(goal, deadline, carried)
             optima.append(_distinct(carried + fresh))
-            stopped.append(watch.expired)
+            stopped.append(deadline.expired)
             if fresh and not (carried and fresh[0].height < carried[0].height + 1e-7):
                 for j in reversed(range(i)):
                     back = self._climb(
-                        [(o.choices, o.z) for o in optima[j + 1][:1]], goals[j], watch
+                        [(o.choices, o.z) for o in optima[j + 1][:1]], goals[j], deadline
                     )
                     if not back or (optima[j] and back[0].height < optima[j][0].height + 1e-7):
                         break
@@ -95,30 +97,30 @@ class SlsqpSolver(Solver):
         self,
         starts: Sequence[tuple[tuple[Choice, ...], Array]],
         goal: Goal,
-        watch: Watch,
+        deadline: Deadline,
         rough: bool = False,
     ) -> list[Optimum]:
         found: list[Optimum] = []
         for choices, z in starts:
-            if watch.overdue or (found and watch.expired):
+            if deadline.overdue or (found and deadline.expired):
                 break
-            found += filter(None, [self.polisher(choices).climb(z, goal, watch, rough)])
+            found += filter(None, [self.polisher(choices).climb(z, goal, deadline, rough)])
         return _distinct(found)
 
-    def _explore(self, goal: Goal, watch: Watch, known: Sequence[Optimum]) -> list[Optimum]:
+    def _explore(self, goal: Goal, deadline: Deadline, known: Sequence[Optimum]) -> list[Optimum]:
         """Climb roughly from several starts, and finish those that lead somewhere new."""
         centre = self.coordinates.at(0.5)
         if self._listed is None:
-            designs = self._gridded.solve_one(goal, watch).designs
+            designs = self._gridded.solve_one(goal, deadline).designs
             starts = [(d.design.choices, self.coordinates.locate(d.design)) for d in designs]
             smallest = tuple(block.smallest for block in self.problem.blocks)
-            return self._climb(starts or [(smallest, centre)], goal, watch)
-        rough = self._climb([(choices, centre) for choices in self._listed], goal, watch, True)
+            return self._climb(starts or [(smallest, centre)], goal, deadline)
+        rough = self._climb([(choices, centre) for choices in self._listed], goal, deadline, True)
         leaders = [optimum.choices for optimum in rough] or self._listed[:4]
         spread = [(choices, z) for choices in leaders for z in self._spread(choices)]
-        rough = _distinct([*rough, *self._climb(spread, goal, watch, True)])
+        rough = _distinct([*rough, *self._climb(spread, goal, deadline, True)])
         new = [o for o in rough if not any(_alike(o, old) for old in known)]
-        return self._climb([(o.choices, o.z) for o in new], goal, watch) or new
+        return self._climb([(o.choices, o.z) for o in new], goal, deadline) or new
 
     def _spread(self, choices: tuple[Choice, ...]) -> list[Array]:
         """Starts that favour one variable each, since spending all on one path is often best."""
@@ -168,9 +170,9 @@ class _Gridded(ExactSolver):
     """The exact search with a grid of each block's own variables in its menu."""
 
     @cached_property
-    def stocks(self) -> list[list[Stock]]:
+    def variants(self) -> list[list[Fillings]]:
         return [
-            [Stock(block, values, self.resources) for values in self._grid(block)]
+            [Fillings(block, values, self.resources) for values in self._grid(block)]
             for block in self.problem.blocks
         ]
 
@@ -194,17 +196,17 @@ class _Gridded(ExactSolver):
         axes = [np.linspace(column.min(), column.max(), count) for column in fractions.T]
         return [own.values(own.at(np.array(point))) for point in itertools.product(*axes)]
 
-    def board(self, layout: Layout, watch: Watch) -> Board:
-        board = super().board(layout, watch)
+    def menu_problem(self, layout: Layout, deadline: Deadline) -> MenuProblem:
+        menu_problem = super().menu_problem(layout, deadline)
         if (
-            all(map(len, board.menus))
-            and isinstance(board.engine, Search)
-            and board.engine.labels is None
+            all(map(len, menu_problem.menus))
+            and isinstance(menu_problem.search, ExactSearch)
+            and menu_problem.search.labels is None
         ):
-            board.engine.labels = [
+            menu_problem.search.labels = [
                 np.unique(np.column_stack([menu.counts, menu.modes]), axis=0, return_inverse=True)[
                     1
                 ]
-                for menu in board.menus
+                for menu in menu_problem.menus
             ]
-        return board
+        return menu_problem

@@ -12,12 +12,13 @@ from typing import Any
 
 import numpy as np
 
-from optirel.model.lives.life import Array, Survival
-from optirel.model.structure.decision_diagram import FAILED, ROOT, WORKS, Diagram
-from optirel.optimize.deadline import OutOfTime, Watch
+from optirel.arrays import Array
+from optirel.model.structure.decision_diagram import FAILED, ROOT, WORKS, DecisionDiagram
+from optirel.model.survival import Survival
+from optirel.optimize.deadline import Deadline, OutOfTime
 from optirel.optimize.discrete.sections import Section, envelope, shifts_of
 from optirel.optimize.menus.menu import Menu, undominated
-from optirel.optimize.menus.time_weights import Yardstick
+from optirel.optimize.menus.time_weights import TimeWeights
 
 
 def quantum(amounts: Array) -> float | None:
@@ -64,20 +65,20 @@ class BoundTables:
 
     def __init__(
         self,
-        diagram: Diagram,
+        diagram: DecisionDiagram,
         menus: Sequence[Menu],
         extras: Sequence[Array],
-        yardstick: Yardstick,
+        time_weights: TimeWeights,
         grid: Grid,
         sections: Sequence[Section],
-        watch: Watch | None,
+        deadline: Deadline | None,
     ) -> None:
-        self.grid, self._watch = grid, watch
-        by_loss = self._by_loss = yardstick.by_loss.reshape(-1, *[1] * len(grid.shape))
+        self.grid, self._deadline = grid, deadline
+        by_loss = self._by_loss = time_weights.by_loss.reshape(-1, *[1] * len(grid.shape))
         ends = np.broadcast_to(
-            yardstick.ends.reshape(2, *by_loss.shape), (2, len(by_loss), *grid.shape)
+            time_weights.ends.reshape(2, *by_loss.shape), (2, len(by_loss), *grid.shape)
         )
-        factors = [yardstick.worth(Survival(menu.works, menu.failed)) for menu in menus]
+        factors = [time_weights.worth(Survival(menu.works, menu.failed)) for menu in menus]
         value, possible = ends[:0], np.ones(grid.shape, bool)
         self.values, self.possible = [self._by_cell(value)], [possible.ravel()]
         by_stop, section = {one.stop: one for one in sections}, None
@@ -87,7 +88,9 @@ class BoundTables:
                 section, after, possible_after = by_stop[j + 1], following, possible
             if section and section.start == j:
                 levels = diagram.levels[j : section.stop]
-                menu = envelope(levels, section.in_series, factors, extras, yardstick, grid.steps)
+                menu = envelope(
+                    levels, section.in_series, factors, extras, time_weights, grid.steps
+                )
                 onward = ROOT if len(after) > ROOT else FAILED
                 high, low = (onward, FAILED) if section.in_series else (WORKS, onward)
                 value, possible = self._step(after[[high]], after[[low]], possible_after, *menu)
@@ -118,7 +121,7 @@ class BoundTables:
             candidate += base[source]
             np.maximum(value[target], candidate, out=value[target])
             now_possible[target] |= possible[source]
-            if self._watch and self._watch.expired:
+            if self._deadline and self._deadline.expired:
                 raise OutOfTime
         return value, now_possible
 

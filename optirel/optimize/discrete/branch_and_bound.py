@@ -7,17 +7,23 @@ probability mass on level j's few diagram nodes at each time.
 import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from optirel.model.lives.life import Array
+from optirel.arrays import Array
 from optirel.model.structure.decision_diagram import FAILED, ROOT, WORKS
-from optirel.optimize.deadline import Watch
+from optirel.optimize.deadline import Deadline
 from optirel.optimize.discrete.bound_tables import BoundTables
-from optirel.optimize.discrete.menu_search import TIE, Engine, Picks
+from optirel.optimize.discrete.menu_search import TIE, MenuSearch, Picks
 
 _BATCH_NUMBERS = 300_000
 _BEAM = 24
+
+
+class Member(NamedTuple):
+    score: float
+    picks: Picks
 
 
 class Pool:
@@ -25,21 +31,22 @@ class Pool:
 
     def __init__(self, size: int, labels: Sequence[Array] | None = None) -> None:
         self.size, self.labels = size, labels
-        self.members: dict[Hashable, tuple[float, Picks]] = {}
+        self.members: dict[Hashable, Member] = {}
         self.threshold = -math.inf
 
     def offer(self, score: float, picks: Picks) -> None:
         key = tuple(labels[p] for labels, p in zip(self.labels, picks)) if self.labels else picks
-        if key not in self.members or score > self.members[key][0]:
-            self.members[key] = score, picks
-            ranked = sorted(self.members.items(), key=lambda item: -item[1][0])[: self.size]
-            self.members = dict(ranked)
+        if key not in self.members or score > self.members[key].score:
+            self.members[key] = Member(score, picks)
+            ranked = sorted(self.members, key=lambda one: -self.members[one].score)[: self.size]
+            self.members = {one: self.members[one] for one in ranked}
             if len(ranked) == self.size:
-                self.threshold = ranked[-1][1][0] + TIE * abs(ranked[-1][1][0])
+                last = self.members[ranked[-1]].score
+                self.threshold = last + TIE * abs(last)
 
     @property
     def best(self) -> float:
-        return next(iter(self.members.values()))[0] if self.members else -math.inf
+        return next(iter(self.members.values())).score if self.members else -math.inf
 
     @property
     def found(self) -> list[Picks]:
@@ -60,7 +67,7 @@ class _Frame:
     stop: int = 0
 
 
-class Walk:
+class BranchAndBound:
     """Best bound first. The first descent is a narrow beam.
 
     If `cheapest`, the pool's score is minus the use of resource 0, and each design that
@@ -69,7 +76,7 @@ class Walk:
 
     def __init__(
         self,
-        search: Engine,
+        search: MenuSearch,
         tables: BoundTables,
         pool: Pool,
         spare: Array,
@@ -78,20 +85,22 @@ class Walk:
     ) -> None:
         self.search, self.tables, self.pool = search, tables, pool
         self.spare, self.floors, self.cheapest = spare.copy(), floors, cheapest
-        self.levels, self.yardstick = search.diagram.levels, search.yardstick
+        self.levels, self.time_weights = search.diagram.levels, search.time_weights
         self.stack: list[_Frame] = []
         self.work = 0.0
         # Where the bounds are the true values, a beam need only hold the pool.
-        true = tables.grid.is_exact and search.diagram.is_series and len(self.yardstick.times) == 1
+        true = (
+            tables.grid.is_exact and search.diagram.is_series and len(self.time_weights.times) == 1
+        )
         self.beam = min(_BEAM, pool.size + 1) if true and not cheapest else _BEAM
 
     @property
     def threshold(self) -> float:
         return -math.inf if self.cheapest else self.pool.threshold
 
-    def run(self, most_work: float, watch: Watch) -> float | None:
+    def run(self, most_work: float, deadline: Deadline) -> float | None:
         """None if every node was settled, or else the best bound among those still open."""
-        root = np.zeros((1, ROOT + 1, len(self.yardstick.times)))
+        root = np.zeros((1, ROOT + 1, len(self.time_weights.times)))
         root[:, ROOT] = 1
         self.expand(root, np.zeros((1, len(self.spare))))
         steps, descended = 0, False
@@ -101,11 +110,11 @@ class Walk:
                 self.stack.pop()
                 descended = True
                 continue
-            out_of_time = watch.overdue or (watch.expired and bool(self.pool.members))
+            out_of_time = deadline.overdue or (deadline.expired and bool(self.pool.members))
             if out_of_time or (descended and self.work > most_work):
                 return self.still_open()
-            if (steps := steps + 1) % 100 == 0 and watch.on_gap and not self.cheapest:
-                watch.on_gap(abs(self.still_open() / (self.pool.best or math.nan) - 1))
+            if (steps := steps + 1) % 100 == 0 and deadline.on_gap and not self.cheapest:
+                deadline.on_gap(abs(self.still_open() / (self.pool.best or math.nan) - 1))
             self.descend(frame, descended)
         return None
 
@@ -116,7 +125,7 @@ class Walk:
     def descend(self, frame: _Frame, descended: bool) -> None:
         depth = len(self.stack)
         menu, ahead = (self.search.menus[self.levels[j].block] for j in (depth - 1, depth))
-        numbers = len(ahead) * (self.levels[depth].next_width * len(self.yardstick.times) + 4)
+        numbers = len(ahead) * (self.levels[depth].next_width * len(self.time_weights.times) + 4)
         size = max(1, int(_BATCH_NUMBERS * min(1, 100 / len(self.levels))) // numbers)
         frame.start = frame.stop
         bounds = frame.bound[
@@ -152,7 +161,7 @@ class Walk:
         parent, entry, cell = parent[possible], entry[possible], cell[possible]
 
         up, down = level.push(mass, True), level.push(mass, False)
-        by_loss, onward = self.yardstick.by_loss, self.tables.values[depth + 1][cell]
+        by_loss, onward = self.time_weights.by_loss, self.tables.values[depth + 1][cell]
         worth = np.zeros((len(parent), len(by_loss)))
         for carried, chance in ((up, menu.works), (down, menu.failed)):
             share = np.where(by_loss, -carried[:, FAILED], carried[:, WORKS])[parent]
@@ -160,7 +169,7 @@ class Walk:
                 share += np.einsum("pvt,pvt->pt", carried[parent, ROOT:], onward)
             share *= chance[entry]
             worth += share
-        scores = worth @ self.yardstick.weights.T
+        scores = worth @ self.time_weights.weights.T
         self.work += 3 * onward.size + 3 * worth.size + 30 * len(parent) + 50_000
 
         bound = scores[:, 0]

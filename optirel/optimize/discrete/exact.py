@@ -3,15 +3,16 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from optirel.model.lives.life import Array
+from optirel.arrays import Array
 from optirel.model.structure.decision_diagram import ROOT
-from optirel.optimize.deadline import OutOfTime, Watch
+from optirel.optimize.deadline import Deadline, OutOfTime
 from optirel.optimize.discrete.bound_tables import BoundTables, Grid, quantum
-from optirel.optimize.discrete.branch_and_bound import Pool, Walk
-from optirel.optimize.discrete.menu_search import TIE, Engine, Outcome, Picks
+from optirel.optimize.discrete.branch_and_bound import BranchAndBound, Pool
+from optirel.optimize.discrete.menu_search import TIE, MenuSearch, Outcome, Picks
 from optirel.optimize.discrete.sections import Section, sections_of
 from optirel.optimize.solution import RUNNERS_UP
 
@@ -23,7 +24,13 @@ _MOST_TABLE_WORK = 2e10
 _MOST_TABLE_NUMBERS = 2.5e7
 
 
-class Search(Engine):
+class _Plan(NamedTuple):
+    grid: Grid
+    sections: list[Section]
+    work: float  # to spend before the next effort
+
+
+class ExactSearch(MenuSearch):
     """With `labels`, designs whose entries have equal labels count as one, and none is proved."""
 
     labels: Sequence[Array] | None = None
@@ -43,14 +50,13 @@ class Search(Engine):
     @cached_property
     def _sections(self) -> list[Section]:
         entries = [len(menu) for menu in self.menus]
-        return list(sections_of(self.diagram, entries, len(self.yardstick.times)))
+        return list(sections_of(self.diagram, entries, len(self.time_weights.times)))
 
     def _spare(self, limits: Array) -> Array:
         return np.minimum(limits - self.least, self._dearest * (1 + 1e-12))
 
-    def _plan(self, effort: int) -> tuple[Grid, list[Section], float]:
-        """The grid and the sections at this effort, and the work to spend before the next."""
-        times = len(self.yardstick.times)
+    def _plan(self, effort: int) -> _Plan:
+        times = len(self.time_weights.times)
         widths = [
             (len(level.low) - ROOT, len(self.menus[level.block])) for level in self.diagram.levels
         ]
@@ -66,9 +72,9 @@ class Search(Engine):
             one for one in self._sections if one.work * len(self._sections) <= work * bool(effort)
         ]
         last &= len(sections) == len(self._sections)
-        return grid, sections, math.inf if last else work / math.sqrt(self.goals)
+        return _Plan(grid, sections, math.inf if last else work / math.sqrt(self.goals))
 
-    def _tables(self, effort: int, watch: Watch) -> BoundTables:
+    def _tables(self, effort: int, deadline: Deadline) -> BoundTables:
         if effort not in self._built:
             grid, sections, _ = self._plan(effort)
             # The coarsest tables are always finished, so that there is a design and a bound.
@@ -76,34 +82,38 @@ class Search(Engine):
                 self.diagram,
                 self.menus,
                 self.extras,
-                self.yardstick,
+                self.time_weights,
                 grid,
                 sections,
-                watch if effort else None,
+                deadline if effort else None,
             )
         return self._built[effort]
 
     def _explore(
-        self, pool: Pool, spare: Array, floors: Array, watch: Watch, cheapest: bool = False
+        self, pool: Pool, spare: Array, floors: Array, deadline: Deadline, cheapest: bool = False
     ) -> float | None:
         """Fill the pool. Returns None when done, or else the best score still open."""
         if (spare < 0).any():
             return None
         ceiling, effort, tables = math.inf, 0, None
         while True:
-            work = self._plan(effort)[2]
+            work = self._plan(effort).work
             try:
-                tables = self._tables(effort, watch)
+                tables = self._tables(effort, deadline)
             except OutOfTime:
                 work = math.inf  # on the tables in hand, until there is a design to show
             assert tables
             if effort and pool.members and not (cheapest or self.labels):
-                ceiling = min(ceiling, self._from_the_top(tables, pool, spare, floors, work, watch))
-            walk = Walk(self, tables, pool, spare, floors, cheapest)
-            if (still_open := walk.run(min(work, 1e8) if self.labels else work, watch)) is None:
+                ceiling = min(
+                    ceiling, self._from_the_top(tables, pool, spare, floors, work, deadline)
+                )
+            descent = BranchAndBound(self, tables, pool, spare, floors, cheapest)
+            if (
+                still_open := descent.run(min(work, 1e8) if self.labels else work, deadline)
+            ) is None:
                 return None
             ceiling, effort = min(ceiling, still_open), effort + 1
-            if watch.overdue or (pool.members and (watch.expired or self.labels)):
+            if deadline.overdue or (pool.members and (deadline.expired or self.labels)):
                 return ceiling
 
     def _from_the_top(
@@ -113,7 +123,7 @@ class Search(Engine):
         spare: Array,
         floors: Array,
         work: float,
-        watch: Watch,
+        deadline: Deadline,
     ) -> float:
         """Ask only for designs close to the bound, then less close. Returns the bound so proved.
 
@@ -121,26 +131,26 @@ class Search(Engine):
         each pass that finds nothing lowers the bound.
         """
         root = tables.values[0][tables.grid.cell(spare[None])[0], 0]
-        ceiling = top = float(self.yardstick.weights[0] @ root)
+        ceiling = top = float(self.time_weights.weights[0] @ root)
         span = top - min(score for score, _ in pool.members.values())
         for share in 1.6 ** np.arange(-16.0, 0):
             demand = top - share * span
-            walk = Walk(
+            descent = BranchAndBound(
                 self, tables, pool, spare, np.array([max(floors[0], demand), *floors[1:]]), False
             )
-            if walk.run(work, watch) is not None:
+            if descent.run(work, deadline) is not None:
                 if work > _LONG_WORK:
-                    Walk(self, tables, pool, spare, floors, False).run(0, watch)
-                    better = self.improved(pool.found[0], self.least + spare, floors, watch)
+                    BranchAndBound(self, tables, pool, spare, floors, False).run(0, deadline)
+                    better = self.improved(pool.found[0], self.least + spare, floors, deadline)
                     pool.offer(self.scores(better)[0], better)
                 break
-            ceiling, work = min(ceiling, demand), work - walk.work
+            ceiling, work = min(ceiling, demand), work - descent.work
             if pool.threshold >= demand:
                 break
         return max(ceiling, pool.best)
 
     def maximise(
-        self, limits: Array, floors: Array, starts: Sequence[Picks], watch: Watch
+        self, limits: Array, floors: Array, starts: Sequence[Picks], deadline: Deadline
     ) -> Outcome:
         pool = Pool(1 + RUNNERS_UP, self.labels)
         for picks in starts:
@@ -148,32 +158,35 @@ class Search(Engine):
                 (scores := self.scores(picks)) >= floors
             ).all():
                 pool.offer(scores[0], picks)
-        still_open = self._explore(pool, self._spare(limits), floors, watch)
+        still_open = self._explore(pool, self._spare(limits), floors, deadline)
         proved = still_open is None or still_open <= pool.best + TIE * abs(still_open)
         return Outcome(pool.found, proved, None if proved else still_open)
 
-    def minimise(self, limits: Array, floors: Array, watch: Watch) -> Outcome:
+    def minimise(self, limits: Array, floors: Array, deadline: Deadline) -> Outcome:
         """Widen the budget from the least that the tables allow, so that few nodes are open."""
         pool, spare, base = Pool(1 + RUNNERS_UP), self._spare(limits), self.least[0]
         if (spare < 0).any():
             return Outcome([], True)
-        tables = self._tables(0, watch)
+        tables = self._tables(0, deadline)
         step = tables.grid.steps[0]
         trial = np.tile(spare, (tables.grid.shape[0], 1))
         trial[:, 0] = np.minimum(step * np.arange(len(trial)), spare[0])
         cells = tables.grid.cell(trial)
-        hopeful = (tables.values[0][cells, 0] @ self.yardstick.weights.T >= floors).all(axis=1)
+        hopeful = (tables.values[0][cells, 0] @ self.time_weights.weights.T >= floors).all(axis=1)
         hopeful &= tables.possible[0][cells]
         if not hopeful.any():
             return Outcome([], True)
 
         ruled_out = trial[hopeful.argmax(), 0]  # nothing that uses less can do
         fallback = Pool(1)
-        Walk(self, tables, fallback, spare, floors, False).run(0, watch)
+        BranchAndBound(self, tables, fallback, spare, floors, False).run(0, deadline)
         width, passes_after = 2 * max(step, 0.002 * ruled_out), 0
         while len(pool.members) < pool.size and passes_after < 3 and ruled_out < math.inf:
             reach = min(ruled_out + width + 1e-13 * base, spare[0])
-            if self._explore(pool, np.array([reach, *spare[1:]]), floors, watch, True) is not None:
+            if (
+                self._explore(pool, np.array([reach, *spare[1:]]), floors, deadline, True)
+                is not None
+            ):
                 if not passes_after:
                     return Outcome(pool.found or fallback.found, False, base + ruled_out)
                 break
@@ -182,4 +195,4 @@ class Search(Engine):
         if not pool.members:
             return Outcome([], True)
         least = np.array([self.uses(pool.found[0])[0] * (1 + 1e-13), *limits[1:]])
-        return Outcome(self.maximise(least, floors, pool.found, watch).found + pool.found, True)
+        return Outcome(self.maximise(least, floors, pool.found, deadline).found + pool.found, True)

@@ -1,26 +1,30 @@
-"""A problem laid out as menus on a yardstick, ready for an engine."""
+"""A problem as menus and time weights, ready for a search."""
 
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from optirel.arrays import Array
 from optirel.cost.prices import ROUNDING
-from optirel.model.lives.life import Array
-from optirel.optimize.deadline import Watch
-from optirel.optimize.discrete.menu_search import Engine, Outcome, Picks
-from optirel.optimize.menus.fillings import Stock
+from optirel.optimize.deadline import Deadline
+from optirel.optimize.discrete.menu_search import MenuSearch, Outcome, Picks
+from optirel.optimize.menus.fillings import Fillings
 from optirel.optimize.menus.menu import Menu, build_menu
-from optirel.optimize.menus.time_weights import Yardstick, shared_rule
+from optirel.optimize.menus.time_weights import TimeWeights, shared_rule
 from optirel.optimize.problem import Choice, Design, Goal, Problem, percent_of
 from optirel.optimize.solution import allowance
+
+# For each block, its fillings at each value of its variables.
+Variants: TypeAlias = Sequence[Sequence[Fillings]]
 
 
 @dataclass(frozen=True)
 class Layout:
-    """All that a board depends on. Goals with the same layout share one."""
+    """All that a menu problem depends on. Goals with the same layout share one."""
 
     probes: tuple[float | None, ...]  # a time at which to take R, or None for the MTTF
     caps: tuple[float, ...]  # the largest budget, for each resource that matters
@@ -32,102 +36,114 @@ def limits_of(problem: Problem, budget: Mapping[str, float]) -> Array:
     return np.array([budget.get(name, math.inf) for name in problem.limited]) * (1 + ROUNDING)
 
 
-def requirements(problem: Problem, goal: Goal) -> list[tuple[float | None, float, float]]:
-    """Each as a probe, the least that it may give, and the allowance for rounding."""
-    found: list[tuple[float | None, float, float]] = []
+class Requirement(NamedTuple):
+    probe: float | None
+    least: float
+    slack: float  # the allowance for rounding
+
+
+def requirements(problem: Problem, goal: Goal) -> list[Requirement]:
+    found = []
     for name, target in goal.require.items():
         if percent := percent_of(name):
-            found.append((target - allowance(name, target), 1 - percent / 100, 2e-16))
+            found.append(Requirement(target - allowance(name, target), 1 - percent / 100, 2e-16))
         else:
             probe = None if name == "mttf" else problem.mission
-            found.append((probe, target, allowance(name, target)))
+            found.append(Requirement(probe, target, allowance(name, target)))
     return found
 
 
+def _rooms(variants: Variants, layout: Layout) -> Array:
+    """What each block may use, if all the others take their least."""
+    least = np.array(
+        [np.min([f.least(f.block.sizes[0]) for f in each], axis=0) for each in variants]
+    )
+    return np.array(layout.caps) * (1 + ROUNDING) - least.sum(axis=0) + least
+
+
+def _time_weights(
+    problem: Problem, variants: Variants, layout: Layout, deadline: Deadline
+) -> TimeWeights:
+    rule = None
+    if None in layout.probes:
+        options = [
+            [
+                fillings.life(choice, deadline)
+                for fillings in (*each[:-1:8], each[-1])
+                for choice in fillings.extremes(room)
+            ]
+            for each, room in zip(variants, _rooms(variants, layout))
+        ]
+        rule = shared_rule(problem.diagram, options)
+        for _ in range(layout.halvings):
+            rule = rule.halved()
+    return TimeWeights.of(layout.probes, rule, layout.by_loss)
+
+
 @dataclass
-class Board:
+class MenuProblem:
     problem: Problem
-    stocks: Sequence[Sequence[Stock]]  # for each block, one for each value of its variables
+    variants: Variants
     layout: Layout
-    engine_type: type[Engine]
-    watch: Watch  # of the latest run: building menus can outlast it
-    stand_ins_of: "Board | None" = None
+    search_type: type[MenuSearch]
+    time_weights: TimeWeights
+    menus: list[Menu]
     starts: list[Picks] = field(default_factory=list)  # the neighbouring goal's designs
 
-    @cached_property
-    def _rooms(self) -> Array:
-        """What each block may use, if all the others take their least."""
-        least = np.array(
-            [np.min([s.least(s.block.sizes[0]) for s in stocks], axis=0) for stocks in self.stocks]
-        )
-        return np.array(self.layout.caps) * (1 + ROUNDING) - least.sum(axis=0) + least
-
-    @cached_property
-    def yardstick(self) -> Yardstick:
-        if self.stand_ins_of:
-            return self.stand_ins_of.yardstick
-        rule = None
-        if None in self.layout.probes:
-            options = [
-                [
-                    stock.life(choice, self.watch)
-                    for stock in (*stocks[:-1:8], stocks[-1])
-                    for choice in stock.extremes(room)
-                ]
-                for stocks, room in zip(self.stocks, self._rooms)
-            ]
-            rule = shared_rule(self.problem.diagram, options)
-            for _ in range(self.layout.halvings):
-                rule = rule.halved()
-        return Yardstick.of(self.layout.probes, rule, self.layout.by_loss)
-
-    @cached_property
-    def menus(self) -> list[Menu]:
-        if self.stand_ins_of:
-            return [menu.with_stand_in() for menu in self.stand_ins_of.menus]
-        times = self.yardstick.times
-        return [
-            build_menu(stocks, room, times, self.watch)
-            for stocks, room in zip(self.stocks, self._rooms)
+    @staticmethod
+    def build(
+        problem: Problem,
+        variants: Variants,
+        layout: Layout,
+        search_type: type[MenuSearch],
+        deadline: Deadline,
+    ) -> "MenuProblem":
+        time_weights = _time_weights(problem, variants, layout, deadline)
+        menus = [
+            build_menu(each, room, time_weights.times, deadline)
+            for each, room in zip(variants, _rooms(variants, layout))
         ]
+        return MenuProblem(problem, variants, layout, search_type, time_weights, menus)
 
     @cached_property
-    def engine(self) -> Engine:
+    def search(self) -> MenuSearch:
         caps, goals = np.array(self.layout.caps), len(self.problem.goals)
-        return self.engine_type(self.problem.diagram, self.menus, self.yardstick, caps, goals)
+        return self.search_type(self.problem.diagram, self.menus, self.time_weights, caps, goals)
 
     @cached_property
-    def relaxed(self) -> "Board | None":
-        """If a cap kept fillings off a menu, the board with a stand-in for them."""
+    def relaxed(self) -> "MenuProblem | None":
+        """If a cap kept fillings off a menu, the problem with a stand-in for them."""
         if all(menu.unlisted is None for menu in self.menus):
             return None
-        return replace(self, stand_ins_of=self, starts=[])
+        return replace(self, menus=[menu.with_stand_in() for menu in self.menus], starts=[])
 
     def offset(self, row: int) -> float:
         """What to add to a score to get the measure."""
         return float(self.layout.by_loss and self.layout.probes[row] is not None)
 
     def floors(self, goal: Goal) -> Array:
-        """The requirements are the last rows of the yardstick."""
+        """The requirements are the last rows of the time weights."""
         floors = np.full(len(self.layout.probes), -math.inf)
         needed = requirements(self.problem, goal)
         for row, (_, least, slack) in enumerate(needed, len(floors) - len(needed)):
             floors[row] = least - self.offset(row) - slack
         return floors
 
-    def run(self, goal: Goal, watch: Watch, minimising: bool) -> Outcome:
+    def run(self, goal: Goal, deadline: Deadline, minimising: bool) -> Outcome:
         if not all(map(len, self.menus)):
             return Outcome([], True)
         limits = np.minimum(limits_of(self.problem, goal.budget), self.layout.caps)
         if minimising:
-            return self.engine.minimise(limits, self.floors(goal), watch)
-        outcome = self.engine.maximise(limits, self.floors(goal), self.starts, watch)
+            return self.search.minimise(limits, self.floors(goal), deadline)
+        outcome = self.search.maximise(limits, self.floors(goal), self.starts, deadline)
         self.starts = outcome.found
         return outcome
 
     def design(self, picks: Picks) -> Design:
         choices, values = [], {}
-        for block, stocks, menu, pick in zip(self.problem.blocks, self.stocks, self.menus, picks):
+        for block, variants, menu, pick in zip(
+            self.problem.blocks, self.variants, self.menus, picks
+        ):
             choices.append(Choice(tuple(menu.counts[pick].tolist()), block.modes[menu.modes[pick]]))
-            values.update(stocks[menu.stocks[pick]].values)
+            values.update(variants[menu.variants[pick]].values)
         return Design(tuple(choices), values)

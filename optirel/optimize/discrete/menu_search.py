@@ -8,11 +8,12 @@ from typing import TypeAlias
 
 import numpy as np
 
-from optirel.model.lives.life import Array, Survival
-from optirel.model.structure.decision_diagram import Diagram
-from optirel.optimize.deadline import Watch
+from optirel.arrays import Array
+from optirel.model.structure.decision_diagram import DecisionDiagram
+from optirel.model.survival import Survival
+from optirel.optimize.deadline import Deadline
 from optirel.optimize.menus.menu import Menu
-from optirel.optimize.menus.time_weights import Yardstick
+from optirel.optimize.menus.time_weights import TimeWeights
 
 Picks: TypeAlias = tuple[int, ...]
 
@@ -27,23 +28,28 @@ class Outcome:
     bound: float | None = None  # on score 0 or on the resource, if not proved
 
 
-class Engine(ABC):
+class MenuSearch(ABC):
     """`limits` cap each resource, and `floors` are the least that each score may be."""
 
     def __init__(
-        self, diagram: Diagram, menus: Sequence[Menu], yardstick: Yardstick, caps: Array, goals: int
+        self,
+        diagram: DecisionDiagram,
+        menus: Sequence[Menu],
+        time_weights: TimeWeights,
+        caps: Array,
+        goals: int,
     ) -> None:
-        self.diagram, self.menus, self.yardstick = diagram, menus, yardstick
+        self.diagram, self.menus, self.time_weights = diagram, menus, time_weights
         self.caps, self.goals = caps, goals
 
     @abstractmethod
     def maximise(
-        self, limits: Array, floors: Array, starts: Sequence[Picks], watch: Watch
+        self, limits: Array, floors: Array, starts: Sequence[Picks], deadline: Deadline
     ) -> Outcome:
         """The most of score 0."""
 
     @abstractmethod
-    def minimise(self, limits: Array, floors: Array, watch: Watch) -> Outcome:
+    def minimise(self, limits: Array, floors: Array, deadline: Deadline) -> Outcome:
         """The least of resource 0, and among equals the most of score 0."""
 
     @cached_property
@@ -64,22 +70,22 @@ class Engine(ABC):
 
     def scores(self, picks: Picks) -> Array:
         system = self.diagram.survival(self._blocks(picks))
-        return self.yardstick.weights @ self.yardstick.worth(system)
+        return self.time_weights.weights @ self.time_weights.worth(system)
 
     def swaps(self, picks: Picks) -> Iterator[tuple[int, Array, Array]]:
         """For each block, the scores and uses with each of its entries put in, the rest kept."""
         system, birnbaum = self.diagram.birnbaum(self._blocks(picks))
-        worth, uses = self.yardstick.worth(system), self.uses(picks)
+        worth, uses = self.time_weights.worth(system), self.uses(picks)
         for block, (menu, pick) in enumerate(zip(self.menus, picks)):
-            own = self.yardstick.worth(Survival(menu.works, menu.failed))
-            scores = (worth + birnbaum[block] * (own - own[pick])) @ self.yardstick.weights.T
+            own = self.time_weights.worth(Survival(menu.works, menu.failed))
+            scores = (worth + birnbaum[block] * (own - own[pick])) @ self.time_weights.weights.T
             yield block, scores, uses + menu.uses - menu.uses[pick]
 
-    def improved(self, picks: Picks, limits: Array, floors: Array, watch: Watch) -> Picks:
+    def improved(self, picks: Picks, limits: Array, floors: Array, deadline: Deadline) -> Picks:
         """Change one or two blocks at a time while that helps, most promising first."""
         blocks = np.repeat(np.arange(len(picks)), [len(menu) for menu in self.menus])
         entries = np.concatenate([np.arange(len(menu)) for menu in self.menus])
-        while len(blocks) <= _MOST_PAIRED and not watch.expired:
+        while len(blocks) <= _MOST_PAIRED and not deadline.expired:
             score, used = self.scores(picks)[0], self.uses(picks)
             _, scores, uses = zip(*self.swaps(picks))
             gain = np.concatenate(scores)[:, 0] - score

@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from optirel.model.lives.life import Array
-from optirel.optimize.deadline import Watch
-from optirel.optimize.discrete.menu_search import Engine, Outcome, Picks
+from optirel.arrays import Array
+from optirel.optimize.deadline import Deadline
+from optirel.optimize.discrete.menu_search import MenuSearch, Outcome, Picks
 from optirel.optimize.solution import RUNNERS_UP
 
 _FIRST_CORE = 80  # entries beyond each block's favourite
 
 
-class Milp(Engine):
+class MilpSearch(MenuSearch):
     @cached_property
     def _hazards(self) -> Array:
         """-log R of every entry, as [score, entry]."""
@@ -25,36 +25,36 @@ class Milp(Engine):
             np.minimum(menu.cumulative, 1e4) * (block not in self.diagram.irrelevant)
             for block, menu in enumerate(self.menus)
         ]
-        return self.yardstick.weights @ np.vstack(rows).T
+        return self.time_weights.weights @ np.vstack(rows).T
 
-    def _solve(self, cost: Array, limits: Array, floors: Array, watch: Watch) -> Outcome:
-        by_loss = self.yardstick.by_loss.any()
+    def _solve(self, cost: Array, limits: Array, floors: Array, deadline: Deadline) -> Outcome:
+        by_loss = self.time_weights.by_loss.any()
         with np.errstate(divide="ignore", invalid="ignore"):
             most_hazard = -np.log1p(floors) if by_loss else -np.log(floors)
         rows = np.vstack([np.vstack([menu.uses for menu in self.menus]).T, self._hazards])
         caps = np.concatenate([limits, most_hazard])
         binding = np.isfinite(caps)
         sizes = [len(menu) for menu in self.menus]
-        return _Knapsack(cost, rows[binding], caps[binding], sizes, watch).solve()
+        return _Knapsack(cost, rows[binding], caps[binding], sizes, deadline).solve()
 
     def maximise(
-        self, limits: Array, floors: Array, starts: Sequence[Picks], watch: Watch
+        self, limits: Array, floors: Array, starts: Sequence[Picks], deadline: Deadline
     ) -> Outcome:
-        outcome = self._solve(self._hazards[0], limits, floors, watch)
+        outcome = self._solve(self._hazards[0], limits, floors, deadline)
         bound = outcome.bound
         if bound is not None:
-            bound = math.expm1(-bound) if self.yardstick.by_loss.any() else math.exp(-bound)
+            bound = math.expm1(-bound) if self.time_weights.by_loss.any() else math.exp(-bound)
         return Outcome(
             self._with_neighbours(outcome.found, limits, floors, False), outcome.proved, bound
         )
 
-    def minimise(self, limits: Array, floors: Array, watch: Watch) -> Outcome:
+    def minimise(self, limits: Array, floors: Array, deadline: Deadline) -> Outcome:
         cost = np.concatenate([menu.uses[:, 0] for menu in self.menus])
-        outcome = self._solve(cost, limits, floors, watch)
+        outcome = self._solve(cost, limits, floors, deadline)
         found = outcome.found
         if found and outcome.proved:
             least = np.array([self.uses(found[0])[0] * (1 + 1e-13), *limits[1:]])
-            found = self._solve(self._hazards[0], least, floors, watch).found + found
+            found = self._solve(self._hazards[0], least, floors, deadline).found + found
         return Outcome(
             self._with_neighbours(found, limits, floors, True), outcome.proved, outcome.bound
         )
@@ -82,9 +82,9 @@ class _Knapsack:
     """
 
     def __init__(
-        self, cost: Array, rows: Array, caps: Array, sizes: Sequence[int], watch: Watch
+        self, cost: Array, rows: Array, caps: Array, sizes: Sequence[int], deadline: Deadline
     ) -> None:
-        self.cost, self.rows, self.caps, self.watch = cost, rows, caps, watch
+        self.cost, self.rows, self.caps, self.deadline = cost, rows, caps, deadline
         self.starts = np.cumsum([0, *sizes[:-1]])
         self.group = np.repeat(np.arange(len(sizes)), sizes)
 
@@ -122,10 +122,10 @@ class _Knapsack:
             precise = value == 0 or self.cost[core].max() <= 1e4 * value
             if finished and precise and reach >= needed(value):
                 return Outcome(found, True)
-            if not finished or self.watch.expired:
+            if not finished or self.deadline.expired:
                 return Outcome(found, False, max(floor, 0.0))
-            if self.watch.on_gap and 0 < value < math.inf:
-                self.watch.on_gap(1 - floor / value)
+            if self.deadline.on_gap and 0 < value < math.inf:
+                self.deadline.on_gap(1 - floor / value)
             extra *= 16
 
     def value(self, chosen: Array | None) -> float:
@@ -173,7 +173,7 @@ class _Knapsack:
     def integer(self, core: Array) -> tuple[bool, Array | None]:
         """Whether the core was searched to the end, and its best design."""
         x, objective, entries, constraints, _ = self.model(core, True)
-        while not self.watch.expired:
+        while not self.deadline.expired:
             status = self.run(objective, constraints)
             if status.startswith("infeasible"):
                 return True, None
@@ -192,8 +192,8 @@ class _Knapsack:
 
         problem, status = cvxpy.Problem(objective, constraints), []
         options = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "mip_feasibility_tolerance": 1e-8}
-        if not patient and self.watch.seconds_left < math.inf:
-            options["time_limit"] = max(self.watch.seconds_left, 0.01)
+        if not patient and self.deadline.seconds_left < math.inf:
+            options["time_limit"] = max(self.deadline.seconds_left, 0.01)
 
         def work() -> None:
             try:
@@ -206,6 +206,6 @@ class _Knapsack:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)  # "may be inaccurate", at a time limit
             thread.start()
-            while thread.is_alive() and (patient or not self.watch.interrupted):
+            while thread.is_alive() and (patient or not self.deadline.interrupted):
                 thread.join(0.05)
         return status[0] if status else ""

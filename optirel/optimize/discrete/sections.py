@@ -12,9 +12,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from optirel.model.lives.life import Array
-from optirel.model.structure.decision_diagram import FAILED, ROOT, WORKS, Diagram, Level
-from optirel.optimize.menus.time_weights import Yardstick
+from optirel.arrays import Array
+from optirel.model.structure.decision_diagram import FAILED, ROOT, WORKS, DecisionDiagram, Level
+from optirel.optimize.menus.time_weights import TimeWeights
 
 _MOST_NUMBERS = 1.2e7  # held at once
 
@@ -29,7 +29,7 @@ class Section:
     work: float  # array elements that listing its designs takes
 
 
-def sections_of(diagram: Diagram, entries: Sequence[int], times: int) -> Iterator[Section]:
+def sections_of(diagram: DecisionDiagram, entries: Sequence[int], times: int) -> Iterator[Section]:
     """Those small enough to list, given the length of each block's menu."""
     levels = diagram.levels
     narrow = [j for j, level in enumerate(levels) if len(level.low) == ROOT + 1]
@@ -49,20 +49,20 @@ def envelope(
     in_series: bool,
     factors: Sequence[Array],
     extras: Sequence[Array],
-    yardstick: Yardstick,
+    time_weights: TimeWeights,
     steps: Array,
 ) -> tuple[Array, Array]:
     """The section as a menu: each use on the grid, with the most that it buys at each time.
 
-    `factors` are each block's `yardstick.worth`, as [entry, time]; so is the result.
+    `factors` are each block's `time_weights.worth`, as [entry, time]; so is the result.
     """
-    ends = yardstick.ends[:, None]
+    ends = time_weights.ends[:, None]
     value, uses = ends[[int(in_series)]], np.zeros((1, len(steps)))  # [node, design, time]
 
     def branches(level: Level) -> tuple[Array, Array]:
         following = np.concatenate([np.broadcast_to(ends, (2, *value.shape[1:])), value])
         high, low = following[level.high[ROOT:]], following[level.low[ROOT:]]
-        return np.where(yardstick.by_loss, high, low), high - low
+        return np.where(time_weights.by_loss, high, low), high - low
 
     for level in levels[:0:-1]:
         base, gap = branches(level)

@@ -1,4 +1,4 @@
-"""Parts, counts and redundancy, with a proof: turning a goal into questions for an engine."""
+"""Parts, counts and redundancy, with a proof: turning a goal into questions for a search."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -12,16 +12,16 @@ import numpy as np
 from optirel.cost.prices import ROUNDING
 from optirel.limits import STANDBY_UNITS
 from optirel.model.measures import mttf
-from optirel.optimize.deadline import OutOfTime, Watch
-from optirel.optimize.discrete.exact import Search
-from optirel.optimize.discrete.menu_problem import Board, Layout, limits_of, requirements
-from optirel.optimize.discrete.menu_search import Engine, Outcome
-from optirel.optimize.discrete.milp import Milp
-from optirel.optimize.menus.fillings import OPEN_ENDED_UNITS, Stock
+from optirel.optimize.deadline import Deadline, OutOfTime
+from optirel.optimize.discrete.exact import ExactSearch
+from optirel.optimize.discrete.menu_problem import Layout, MenuProblem, limits_of, requirements
+from optirel.optimize.discrete.menu_search import MenuSearch, Outcome
+from optirel.optimize.discrete.milp import MilpSearch
+from optirel.optimize.menus.fillings import OPEN_ENDED_UNITS, Fillings
 from optirel.optimize.problem import Goal, Problem, percent_of
 from optirel.optimize.solution import Assessment, Solution, Solver, Status, assess, best_first
 
-_BOARDS_KEPT = 3
+_LAYOUTS_KEPT = 3
 
 
 @dataclass(frozen=True)
@@ -33,11 +33,11 @@ class _Answer:
 
 
 class MenuSolver(Solver):
-    engine: ClassVar[type[Engine]]
+    search: ClassVar[type[MenuSearch]]
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
-        self._boards: dict[Layout, Board] = {}
+        self._menu_problems: dict[Layout, MenuProblem] = {}
 
     @staticmethod
     def refusal(problem: Problem) -> str | None:
@@ -48,39 +48,39 @@ class MenuSolver(Solver):
         return [self.problem.resources.index(name) for name in self.problem.limited]
 
     @cached_property
-    def stocks(self) -> list[list[Stock]]:
-        return [[Stock(block, {}, self.resources)] for block in self.problem.blocks]
+    def variants(self) -> list[list[Fillings]]:
+        return [[Fillings(block, {}, self.resources)] for block in self.problem.blocks]
 
     @cached_property
     def _largest(self) -> tuple[float, ...]:
         limits = [limits_of(self.problem, goal.budget) for goal in self.problem.goals]
         return tuple(np.max(limits, axis=0).tolist())
 
-    def solve(self, goals: Sequence[Goal], watch: Watch) -> Iterator[Solution]:
-        for board in self._boards.values():
-            board.starts = []
-            if board.relaxed:
-                board.relaxed.starts = []
+    def solve(self, goals: Sequence[Goal], deadline: Deadline) -> Iterator[Solution]:
+        for menu_problem in self._menu_problems.values():
+            menu_problem.starts = []
+            if menu_problem.relaxed:
+                menu_problem.relaxed.starts = []
         for goal in goals:
-            watch.next_point()
-            yield self.solve_one(goal, watch)
+            deadline.next_point()
+            yield self.solve_one(goal, deadline)
 
-    def _answer(self, goal: Goal, watch: Watch) -> _Answer:
+    def _answer(self, goal: Goal, deadline: Deadline) -> _Answer:
         problem = self.problem
-        needed = tuple(probe for probe, *_ in requirements(problem, goal))
+        needed = tuple(need.probe for need in requirements(problem, goal))
         if problem.minimising:
-            return self._cheapest(goal, needed or (problem.mission,), watch)
+            return self._cheapest(goal, needed or (problem.mission,), deadline)
         if percent_of(problem.objective):
-            return self._longest_b_life(goal, needed, watch)
+            return self._longest_b_life(goal, needed, deadline)
         probe = None if problem.objective == "mttf" else problem.mission
-        return self._ask(Layout((probe, *needed), self._largest), goal, watch, False)
+        return self._ask(Layout((probe, *needed), self._largest), goal, deadline, False)
 
-    def solve_one(self, goal: Goal, watch: Watch) -> Solution:
+    def solve_one(self, goal: Goal, deadline: Deadline) -> Solution:
         problem, answer = self.problem, _Answer([], False)
         with suppress(OutOfTime):
-            watch.check()
-            answer = self._answer(goal, watch)
-        designs, stopped = answer.designs, watch.expired and not answer.proved
+            deadline.check()
+            answer = self._answer(goal, deadline)
+        designs, stopped = answer.designs, deadline.expired and not answer.proved
         if answer.proved and designs:
             return Solution(goal, "optimal", designs, designs[0].value)
         if answer.proved:
@@ -91,27 +91,32 @@ class MenuSolver(Solver):
         status: Status = "feasible" if designs else "unknown"
         return Solution(goal, status, designs, bound, answer.caveat, cut_short=stopped)
 
-    def board(self, layout: Layout, watch: Watch) -> Board:
-        board = self._boards.pop(layout, None) or Board(
-            self.problem, self.stocks, layout, self.engine, watch
+    def menu_problem(self, layout: Layout, deadline: Deadline) -> MenuProblem:
+        menu_problem = self._menu_problems.pop(layout, None) or MenuProblem.build(
+            self.problem, self.variants, layout, self.search, deadline
         )
-        board.watch = watch
-        self._boards = dict([*self._boards.items(), (layout, board)][-_BOARDS_KEPT:])
-        return board
+        self._menu_problems = dict(
+            [*self._menu_problems.items(), (layout, menu_problem)][-_LAYOUTS_KEPT:]
+        )
+        return menu_problem
 
-    def _ask(self, layout: Layout, goal: Goal, watch: Watch, minimising: bool) -> _Answer:
-        """Run the engine, and have the model check both its designs and its arithmetic."""
-        board = self.board(layout, watch)
-        outcome = board.run(goal, watch, minimising)
+    def _ask(self, layout: Layout, goal: Goal, deadline: Deadline, minimising: bool) -> _Answer:
+        """Run the search, and have the model check both its designs and its arithmetic."""
+        menu_problem = self.menu_problem(layout, deadline)
+        outcome = menu_problem.run(goal, deadline, minimising)
         found = list(dict.fromkeys(outcome.found))
         if not found:
-            return self._beyond_the_menus(board, goal, outcome, _Answer([], outcome.proved), watch)
-        found.insert(0, board.engine.trimmed(found[0], board.floors(goal)))
-        scores = board.engine.scores(found[0])
-        if board.offset(0) and scores[0] < -0.999 and not watch.expired:
+            return self._beyond_the_menus(
+                menu_problem, goal, outcome, _Answer([], outcome.proved), deadline
+            )
+        found.insert(0, menu_problem.search.trimmed(found[0], menu_problem.floors(goal)))
+        scores = menu_problem.search.scores(found[0])
+        if menu_problem.offset(0) and scores[0] < -0.999 and not deadline.expired:
             # So unreliable that it is R, not Q, whose digits need keeping.
-            return self._ask(replace(layout, by_loss=False), goal, watch, minimising)
-        assessed = [assess(self.problem, board.design(picks)) for picks in dict.fromkeys(found)]
+            return self._ask(replace(layout, by_loss=False), goal, deadline, minimising)
+        assessed = [
+            assess(self.problem, menu_problem.design(picks)) for picks in dict.fromkeys(found)
+        ]
         designs = best_first(assessed, goal)
         sound = assessed[0].meets(goal)
         if None in layout.probes and not self.problem.variables:
@@ -121,7 +126,7 @@ class MenuSolver(Solver):
             sound &= math.isclose(scores[layout.probes.index(None)], exact, rel_tol=2e-9)
             if not sound and layout.halvings < 2:
                 return self._ask(
-                    replace(layout, halvings=layout.halvings + 1), goal, watch, minimising
+                    replace(layout, halvings=layout.halvings + 1), goal, deadline, minimising
                 )
         if not sound:
             return _Answer(
@@ -129,98 +134,105 @@ class MenuSolver(Solver):
             )
         bound = outcome.bound
         if bound is not None and not minimising:
-            bound += board.offset(0)
+            bound += menu_problem.offset(0)
         return self._beyond_the_menus(
-            board, goal, outcome, _Answer(designs, outcome.proved, bound), watch, minimising
+            menu_problem,
+            goal,
+            outcome,
+            _Answer(designs, outcome.proved, bound),
+            deadline,
+            minimising,
         )
 
     def _beyond_the_menus(
         self,
-        board: Board,
+        menu_problem: MenuProblem,
         goal: Goal,
         outcome: Outcome,
         answer: _Answer,
-        watch: Watch,
+        deadline: Deadline,
         minimising: bool = False,
     ) -> _Answer:
         """Where a cap kept fillings off a menu, the proof stands only if none could do better."""
-        if not board.relaxed or self.problem.variables:
+        if not menu_problem.relaxed or self.problem.variables:
             return answer
-        block, menu = next(pair for pair in zip(self.problem.blocks, board.menus) if pair[1].cap)
+        block, menu = next((b, m) for b, m in zip(self.problem.blocks, menu_problem.menus) if m.cap)
         caveat = (
             f"At most {menu.cap} units were tried in block `{block.name}`; `units.max` sets this."
         )
-        wider = board.relaxed.run(goal, watch, minimising)
+        wider = menu_problem.relaxed.run(goal, deadline, minimising)
         if wider.proved and not wider.found:
             return answer
         if not outcome.found and menu.cap in (OPEN_ENDED_UNITS, STANDBY_UNITS):
             return replace(answer, caveat=caveat)
         if not (wider.proved and outcome.found):
             return _Answer(answer.designs, False, None, caveat)
-        engine = board.relaxed.engine
-        measure = engine.uses if minimising else engine.scores
+        search = menu_problem.relaxed.search
+        measure = search.uses if minimising else search.scores
         ideal, real = (float(measure(found[0])[0]) for found in (wider.found, outcome.found))
-        if math.isclose(ideal, real, rel_tol=1e-10, abs_tol=1e-16 * board.offset(0)):
+        if math.isclose(ideal, real, rel_tol=1e-10, abs_tol=1e-16 * menu_problem.offset(0)):
             return replace(answer, proved=True)
         if minimising:
             return _Answer(answer.designs, False, ideal, caveat)
         # A block that never fails may outlive the quadrature's last time.
-        bound = None if board.layout.probes[0] is None else ideal + board.offset(0)
+        bound = None if menu_problem.layout.probes[0] is None else ideal + menu_problem.offset(0)
         return _Answer(answer.designs, False, bound, caveat)
 
-    def _cheapest(self, goal: Goal, probes: tuple[float | None, ...], watch: Watch) -> _Answer:
-        """Counts may have no limit, so try boards for ever larger amounts of the resource."""
-        stocks = [stock for stocks in self.stocks for stock in stocks]
-        least = sum(min(s.least(s.block.sizes[0])[0] for s in each) for each in self.stocks)
+    def _cheapest(
+        self, goal: Goal, probes: tuple[float | None, ...], deadline: Deadline
+    ) -> _Answer:
+        """Counts may have no limit, so list menus for ever larger amounts of the resource."""
+        variants = [fillings for variants in self.variants for fillings in variants]
+        least = sum(min(s.least(s.block.sizes[0])[0] for s in each) for each in self.variants)
         dearest = sum(
             s.switch[0] + sum(use[: s.most_units("hot") + 1, 0].max() for use in s.uses)
-            for s in stocks
+            for s in variants
         )
         top = min(self._largest[0], dearest * (1 + ROUNDING))
         cap = 3 * least or top / 100
         for attempt in range(1, 1000):
             answer = self._ask(
-                Layout(probes, (min(cap, top), *self._largest[1:])), goal, watch, True
+                Layout(probes, (min(cap, top), *self._largest[1:])), goal, deadline, True
             )
-            if answer.designs or cap >= top or watch.overdue:
+            if answer.designs or cap >= top or deadline.overdue:
                 break
             if attempt == 2 and self._largest[0] == math.inf:
                 # With this resource free, menus are short: see whether anything will do at all.
-                free = self._ask(Layout(probes, self._largest), goal, watch, False)
+                free = self._ask(Layout(probes, self._largest), goal, deadline, False)
                 if not free.designs:
                     return replace(free, bound=None)
             cap *= 3
         return answer
 
     def _longest_b_life(
-        self, goal: Goal, needed: tuple[float | None, ...], watch: Watch
+        self, goal: Goal, needed: tuple[float | None, ...], deadline: Deadline
     ) -> _Answer:
         """Maximise R at the best B-life so far. If no design then has a longer one, none has."""
         percent = percent_of(self.problem.objective) or 0.0
-        lives = (s.block.arrangement(s.block.smallest, s.values).life for s, *_ in self.stocks)
+        lives = (s.block.arrangement(s.block.smallest, s.values).life for s, *_ in self.variants)
         guesses = [life.time_at(np.array([percent / 100]))[0] for life in lives]
         time = min((guess for guess in guesses if 0 < guess < math.inf), default=1.0)
         designs: list[Assessment] = []
         while True:
-            answer = self._ask(Layout((time, *needed), self._largest), goal, watch, False)
+            answer = self._ask(Layout((time, *needed), self._largest), goal, deadline, False)
             before = designs[0].value if designs else None
             designs = best_first([*designs, *answer.designs], goal)
             if not designs or designs[0].value == math.inf:
                 return replace(answer, designs=designs, bound=None)
             settled = before is not None and designs[0].value <= before * (1 + 1e-10)
-            if settled or watch.expired:
+            if settled or deadline.expired:
                 return _Answer(designs, settled and answer.proved, None, answer.caveat)
             time = max(designs[0].value * (1 + 1e-10), 1e-290)
 
 
 class ExactSolver(MenuSolver):
     name = "exact"
-    engine = Search
+    search = ExactSearch
 
 
 class MilpSolver(MenuSolver):
     name = "milp"
-    engine = Milp
+    search = MilpSearch
 
     @staticmethod
     def refusal(problem: Problem) -> str | None:

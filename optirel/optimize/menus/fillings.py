@@ -7,16 +7,17 @@ from functools import cached_property
 import numpy as np
 
 from optirel import limits
-from optirel.model.lives.life import Array, Life
+from optirel.arrays import Array
+from optirel.model.lives.life import Life
 from optirel.model.lives.template import Values
-from optirel.optimize.deadline import Watch
+from optirel.optimize.deadline import Deadline
 from optirel.optimize.problem import Block, Choice
 
 # How many hot units are tried where the study sets no `max`.
 OPEN_ENDED_UNITS = 200
 
 
-class Stock:
+class Fillings:
     """One block's prices at given values of the variables, in the resources that matter."""
 
     def __init__(self, block: Block, values: Values, resources: Sequence[int]) -> None:
@@ -50,15 +51,15 @@ class Stock:
         """The counts of one part, 0 among them, that fit the room."""
         return np.flatnonzero((self.uses[part][: most + 1] <= room).all(axis=1))
 
-    def life(self, choice: Choice, watch: Watch) -> Life:
+    def life(self, choice: Choice, deadline: Deadline) -> Life:
         """Each standby unit builds on the table of those before, so the clock is read between."""
         filling = self.block.arrangement(choice, self.values)
         if filling.waits and len(filling.groups) == 1:
             ((unit, count),) = filling.groups
             for fewer in range(self.block.required + 1, count):
-                watch.check()
+                deadline.check()
                 _ = replace(filling, groups=((unit, fewer),)).life.outline
-        watch.check()
+        deadline.check()
         return filling.life
 
     def extremes(self, room: Array) -> list[Choice]:

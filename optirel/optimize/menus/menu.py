@@ -6,10 +6,11 @@ from functools import partial
 
 import numpy as np
 
+from optirel.arrays import Array, quietly
 from optirel.errors import CannotCompute
-from optirel.model.lives.life import Array, Survival, quietly
-from optirel.optimize.deadline import Watch
-from optirel.optimize.menus.fillings import Stock
+from optirel.model.survival import Survival
+from optirel.optimize.deadline import Deadline
+from optirel.optimize.menus.fillings import Fillings
 from optirel.optimize.problem import Choice
 
 # The most numbers in a menu while it is listed, and the most lives that are built one by one.
@@ -27,7 +28,7 @@ class Menu:
 
     counts: Array  # [entry, part]
     modes: Array  # index into the block's modes; -1 for the stand-in of `with_stand_in`
-    stocks: Array  # index of the stock, which holds the variables' values
+    variants: Array  # index of the block's variant, which holds the variables' values
     uses: Array  # [entry, resource]
     works: Array  # [entry, time]
     failed: Array
@@ -38,20 +39,20 @@ class Menu:
         return len(self.modes)
 
     def _arrays(self) -> tuple[Array, Array, Array, Array, Array, Array]:
-        return self.counts, self.modes, self.stocks, self.uses, self.works, self.failed
+        return self.counts, self.modes, self.variants, self.uses, self.works, self.failed
 
     def take(self, rows: Array) -> "Menu":
-        counts, modes, stocks, uses, works, failed = (array[rows] for array in self._arrays())
-        return Menu(counts, modes, stocks, uses, works, failed, self.unlisted, self.cap)
+        counts, modes, variants, uses, works, failed = (array[rows] for array in self._arrays())
+        return Menu(counts, modes, variants, uses, works, failed, self.unlisted, self.cap)
 
     @staticmethod
     def join(menus: Sequence["Menu"]) -> "Menu":
         arrays = zip(*(menu._arrays() for menu in menus))
-        counts, modes, stocks, uses, works, failed = map(np.concatenate, arrays)
+        counts, modes, variants, uses, works, failed = map(np.concatenate, arrays)
         unlisted = [menu.unlisted for menu in menus if menu.unlisted is not None]
         least = np.min(unlisted, axis=0) if unlisted else None
         cap = min((menu.cap for menu in menus if menu.cap), default=None)
-        return Menu(counts, modes, stocks, uses, works, failed, least, cap)
+        return Menu(counts, modes, variants, uses, works, failed, least, cap)
 
     def with_stand_in(self) -> "Menu":
         """Add a block that never fails, at the least price of what is unlisted.
@@ -88,15 +89,15 @@ def undominated(costs: Array) -> Array:
     return order[kept]
 
 
-def build_menu(stocks: Sequence[Stock], room: Array, times: Array, watch: Watch) -> Menu:
-    """The fillings that fit `room`, for each stock of one block."""
-    block = stocks[0].block
+def build_menu(variants: Sequence[Fillings], room: Array, times: Array, deadline: Deadline) -> Menu:
+    """The fillings that fit `room`, for each variant of one block."""
+    block = variants[0].block
     menu = Menu.join(
         [
             _largest_that_fits(
-                stock, mode, partial(_list, stock, index, mode, room, times, watch), room
+                fillings, mode, partial(_list, fillings, index, mode, room, times, deadline), room
             )
-            for index, stock in enumerate(stocks)
+            for index, fillings in enumerate(variants)
             for mode in block.distinct_modes
         ]
     )
@@ -108,9 +109,9 @@ def build_menu(stocks: Sequence[Stock], room: Array, times: Array, watch: Watch)
 
 
 def _largest_that_fits(
-    stock: Stock, mode: str, listed: Callable[[int], Menu | None], room: Array
+    fillings: Fillings, mode: str, listed: Callable[[int], Menu | None], room: Array
 ) -> Menu:
-    block, most = stock.block, stock.most_units(mode)
+    block, most = fillings.block, fillings.most_units(mode)
     while (menu := listed(most)) is None:
         most = min(most - 1, int(most * 0.7))
         if most < max(block.sizes[0], min(4, block.sizes[-1])):
@@ -118,18 +119,24 @@ def _largest_that_fits(
                 f"block `{block.name}` can be filled in too many ways to list. "
                 "Offer fewer parts, turn `mixing` off, or use --solver optuna."
             )
-    if most < block.sizes[-1] and ((least := stock.least(most + 1)) <= room).all():
+    if most < block.sizes[-1] and ((least := fillings.least(most + 1)) <= room).all():
         return Menu(*menu._arrays(), least, most)
     return menu
 
 
 @quietly
 def _list(
-    stock: Stock, index: int, mode: str, room: Array, times: Array, watch: Watch, most: int
+    fillings: Fillings,
+    index: int,
+    mode: str,
+    room: Array,
+    times: Array,
+    deadline: Deadline,
+    most: int,
 ) -> Menu | None:
     """The fillings of up to `most` units in one mode, or None if they are too many."""
-    block, values = stock.block, stock.values
-    standby = stock.is_standby(mode)
+    block, values = fillings.block, fillings.values
+    standby = fillings.is_standby(mode)
     # Hot units, of which one is enough, simply multiply their Qs.
     multiply = block.required == 1 and not standby
     log_failed = np.zeros((len(block.parts), 0))
@@ -139,13 +146,17 @@ def _list(
 
     counts: Array | None = np.array([block.mix])
     if not block.mix:
-        counts = _mixes(stock, room, most, log_failed) if block.mixing else _pure(stock, room, most)
+        counts = (
+            _mixes(fillings, room, most, log_failed)
+            if block.mixing
+            else _pure(fillings, room, most)
+        )
     if counts is None:
         return None
     units = counts.sum(axis=1)
     spared = units > block.required
-    uses = sum(use[column] for use, column in zip(stock.uses, counts.T))
-    uses = uses + np.outer(spared & standby, stock.switch)
+    uses = sum(use[column] for use, column in zip(fillings.uses, counts.T))
+    uses = uses + np.outer(spared & standby, fillings.switch)
     allowed = np.array([size in block.sizes for size in range(units.max(initial=0) + 1)])
     # With no spare the modes are alike, and the first speaks for all.
     keep = allowed[units] & (uses <= room).all(axis=1) & (spared | (mode == block.modes[0]))
@@ -157,27 +168,27 @@ def _list(
     elif len(counts) > _MOST_LIVES:
         return None
     else:
-        lives = (stock.life(Choice(tuple(row), mode), watch) for row in counts.tolist())
+        lives = (fillings.life(Choice(tuple(row), mode), deadline) for row in counts.tolist())
         both = np.array([life.survival(times) for life in lives])
         works, failed = both.reshape(-1, 2, len(times)).swapaxes(0, 1)
-    modes, stocks = (np.full(len(counts), i) for i in (block.modes.index(mode), index))
-    return Menu(counts, modes, stocks, uses, works, failed)
+    modes, variants = (np.full(len(counts), i) for i in (block.modes.index(mode), index))
+    return Menu(counts, modes, variants, uses, works, failed)
 
 
-def _pure(stock: Stock, room: Array, most: int) -> Array:
-    alone = np.eye(len(stock.uses), dtype=int)
+def _pure(fillings: Fillings, room: Array, most: int) -> Array:
+    alone = np.eye(len(fillings.uses), dtype=int)
     return np.vstack(
-        [np.outer(stock.affordable(p, room, most)[1:], row) for p, row in enumerate(alone)]
+        [np.outer(fillings.affordable(p, room, most)[1:], row) for p, row in enumerate(alone)]
     )
 
 
-def _mixes(stock: Stock, room: Array, most: int, log_failed: Array) -> Array | None:
+def _mixes(fillings: Fillings, room: Array, most: int, log_failed: Array) -> Array | None:
     """Every affordable mix, built part by part. Given `log_failed`, beaten ones go on the way."""
-    sizes = stock.block.sizes
+    sizes = fillings.block.sizes
     counts, uses = np.zeros((1, 0), int), np.zeros((1, len(room)))
-    width = len(stock.uses) + len(room) + log_failed.shape[1]
-    for part, use in enumerate(stock.uses):
-        options = stock.affordable(part, room, most)
+    width = len(fillings.uses) + len(room) + log_failed.shape[1]
+    for part, use in enumerate(fillings.uses):
+        options = fillings.affordable(part, room, most)
         if len(counts) * len(options) > _MOST_NUMBERS:
             return None
         fits = counts.sum(axis=1)[:, None] + options <= most
@@ -190,12 +201,12 @@ def _mixes(stock: Stock, room: Array, most: int, log_failed: Array) -> Array | N
             return None
         counts = np.column_stack([counts[old], options[new]])
         uses = uses[old] + use[options[new]]
-        if log_failed.size and len(counts) > 200 and part + 1 < len(stock.uses):
+        if log_failed.size and len(counts) > 200 and part + 1 < len(fillings.uses):
             # A mix beats another only if every way of completing the other is open to it.
             units = counts.sum(axis=1)
             gaps = len(sizes) <= sizes[-1] - sizes[0]
             enough = -units if gaps else -np.minimum(units, sizes[0])
-            capped = gaps or (stock.least(most) <= room).all()
+            capped = gaps or (fillings.least(most) <= room).all()
             exponent = counts @ log_failed[: part + 1]
             if len(counts) * exponent.size > 4e9:
                 return None

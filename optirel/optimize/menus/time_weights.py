@@ -5,14 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from optirel.arrays import Array
 from optirel.errors import CannotCompute
-from optirel.model.lives.life import Array, Life, Survival, cliffs_of, kinks_of
+from optirel.model.lives.life import Life, cliffs_of, kinks_of
 from optirel.model.quadrature.rules import Rule, rule_for
-from optirel.model.structure.decision_diagram import Diagram
+from optirel.model.structure.decision_diagram import DecisionDiagram
+from optirel.model.survival import Survival
 
 
 @dataclass(frozen=True)
-class Yardstick:
+class TimeWeights:
     """Score m is Σ weights[m] · R(times), less 1 at times marked `by_loss`.
 
     Counting -Q in place of R keeps the digits of a reliability that is close to 1.
@@ -23,7 +25,7 @@ class Yardstick:
     by_loss: Array
 
     @staticmethod
-    def of(probes: Sequence[float | None], rule: Rule | None, by_loss: bool) -> "Yardstick":
+    def of(probes: Sequence[float | None], rule: Rule | None, by_loss: bool) -> "TimeWeights":
         """A probe is a time at which to take R, or None for the MTTF by `rule`."""
         moments = [probe for probe in dict.fromkeys(probes) if probe is not None]
         times = np.concatenate([moments, rule.times if rule else []])
@@ -33,7 +35,7 @@ class Yardstick:
                 row[moments.index(probe)] = 1
             elif rule:
                 row[len(moments) :] = rule.weights
-        return Yardstick(times, weights, by_loss & (np.arange(len(times)) < len(moments)))
+        return TimeWeights(times, weights, by_loss & (np.arange(len(times)) < len(moments)))
 
     @property
     def ends(self) -> Array:
@@ -45,7 +47,7 @@ class Yardstick:
         return np.where(self.by_loss, -survival.failed, survival.works)
 
 
-def shared_rule(diagram: Diagram, options: Sequence[Sequence[Life]]) -> Rule:
+def shared_rule(diagram: DecisionDiagram, options: Sequence[Sequence[Life]]) -> Rule:
     """One quadrature rule for every design whose blocks lie among, or between, `options`.
 
     Its ends come from curves above and below them all. Its panels resolve those, the blocks'

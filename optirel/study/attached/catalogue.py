@@ -87,12 +87,12 @@ class Catalogue:
         column = (table.columns.get("part") or table.columns["name"])[0]
         nameless = []
         for row in table.rows:
-            if sum(cell != "" for cell in row[1]) < 2:  # a heading or a footnote
+            if sum(cell != "" for cell in row.cells) < 2:  # a heading or a footnote
                 continue
             if name := table.text(row, column):
                 yield name, row
             else:
-                nameless.append(str(row[0]))
+                nameless.append(str(row.line))
         if nameless:
             self.findings.warn(
                 ("catalogue",),
@@ -103,7 +103,7 @@ class Catalogue:
     def entry(self, name: str, row: Row) -> dict[str, Any]:
         """The part as a study would write it. Its cells are noted as the places of its keys."""
         table, key = self.table, ("parts", name)
-        self.findings.elsewhere[key] = Mistake("", table.label, row[0], f"part `{name}`")
+        self.findings.elsewhere[key] = Mistake("", table.label, row.line, f"part `{name}`")
         if column := table.filled(row, "unclear", _BLANKS):
             raise self._unclear(row, column)
         columns = {p: c for p in _PARAMETERS if (c := table.filled(row, p, _BLANKS))}
@@ -130,7 +130,7 @@ class Catalogue:
             f"`{column.title}` is ambiguous: books use it for different parameters. Rename the "
             "column to the one meant: `shape`, `scale`, `rate` or `location`."
         )
-        return InputError(self.table.mistake(message, row[0], column))
+        return InputError(self.table.mistake(message, row.line, column))
 
     def _dist(self, row: Row, parameters: dict[str, Column]) -> str | None:
         if column := self.table.filled(row, "dist", _BLANKS):
@@ -147,10 +147,10 @@ class Catalogue:
         message = (
             "these parameters fit several lives. Name one in a `dist` column, such as weibull."
         )
-        raise InputError(self.table.mistake(message, row[0]))
+        raise InputError(self.table.mistake(message, row.line))
 
     def _value(self, row: Row, column: Column, meaning: str, key: Key) -> float | str:
-        place = self.findings.elsewhere[key] = self.table.mistake("", row[0], column)
+        place = self.findings.elsewhere[key] = self.table.mistake("", row.line, column)
         found = self.table.number(row, column)
         try:
             if found is None:

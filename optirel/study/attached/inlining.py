@@ -58,10 +58,10 @@ def _listed(
                 other = f"on line {lines[name]}" if name in lines else "under `parts` in the study"
                 raise InputError(
                     Mistake(
-                        f"the part `{name}` is also {other}. Remove or rename one.", label, row[0]
+                        f"the part `{name}` is also {other}. Remove or rename one.", label, row.line
                     )
                 )
-            lines[name] = row[0]
+            lines[name] = row.line
             findings.broken.add(("parts", name))
             entry = catalogue.entry(name, row)
             if name in wanted or (study.system is None and entry.keys() & {"life", "reliability"}):

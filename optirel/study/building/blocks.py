@@ -7,7 +7,7 @@ from optirel.cost.prices import Prices
 from optirel.errors import InputError, listing, suggest
 from optirel.formula import Formula
 from optirel.model.blocks.standby import refusal
-from optirel.model.lives.closed_forms import Fixed
+from optirel.model.lives.fixed import Fixed
 from optirel.model.lives.template import LifeTemplate
 from optirel.optimize.menus.fillings import OPEN_ENDED_UNITS
 from optirel.optimize.problem import Block, Part

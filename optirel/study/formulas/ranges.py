@@ -11,8 +11,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from scipy import special
 
+from optirel.arrays import Array, quietly
 from optirel.formula import Formula, Tree
-from optirel.model.lives.life import Array, quietly
 
 Box: TypeAlias = Mapping[str, tuple[float, float]]
 

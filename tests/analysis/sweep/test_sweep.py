@@ -40,7 +40,7 @@ def test_a_resumed_sweep_solves_only_what_is_missing(tmp_path, monkeypatch):
     monkeypatch.setattr(
         Sweeper,
         "solve",
-        lambda self, goals, watch: asked.extend(goals) or solve(self, goals, watch),
+        lambda self, goals, deadline: asked.extend(goals) or solve(self, goals, deadline),
     )
     assert Sweep(checked, Options(checkpoint=saved, resume=True)).finish() == whole
     assert [goal.budget for goal in asked] == [{"cost": 3}]

@@ -9,18 +9,25 @@ from scipy import integrate, stats
 
 import optirel
 from optirel.model.blocks.arrangement import Arrangement
-from optirel.model.lives import closed_forms as lives
+from optirel.model.lives.delayed import Delayed
+from optirel.model.lives.fixed import Fixed
+from optirel.model.lives.gamma import Gamma
+from optirel.model.lives.lognormal import Lognormal
+from optirel.model.lives.lomax import Lomax
+from optirel.model.lives.normal import Normal
+from optirel.model.lives.uniform import Uniform
+from optirel.model.lives.weibull import Weibull
 from optirel.model.measures import mttf, std
 from optirel.model.simulate import lifetimes
 from optirel.model.structure.gates import series
 from tests.support import life, one_block
 
 AWKWARD = [
-    lives.Weibull(1, 1 / 3),
-    lives.Weibull(5e6, 12),
-    lives.Lognormal(1, 2),
-    lives.Lomax(1, 2.6),
-    lives.Delayed(lives.Uniform(3), 2),
+    Weibull(1, 1 / 3),
+    Weibull(5e6, 12),
+    Lognormal(1, 2),
+    Lomax(1, 2.6),
+    Delayed(Uniform(3), 2),
 ]
 
 
@@ -31,12 +38,12 @@ def block(unit, units, dormancy, success=1.0, required=1):
 def random_units(rng):
     scale, shape = rng.uniform(0.5, 2), rng.uniform(0.5, 3)
     kinds = [
-        lives.Weibull(scale, shape),
-        lives.Gamma(scale, shape),
-        lives.Weibull(scale),
-        lives.Uniform(scale),
+        Weibull(scale, shape),
+        Gamma(scale, shape),
+        Weibull(scale),
+        Uniform(scale),
     ]
-    return rng.choice([*kinds, lives.Lognormal(scale, 0.6), lives.Normal(scale, 0.5)])
+    return rng.choice([*kinds, Lognormal(scale, 0.6), Normal(scale, 0.5)])
 
 
 @pytest.mark.parametrize("unit", AWKWARD, ids=str)
@@ -52,13 +59,13 @@ def test_a_cold_pair_keeps_the_digits_of_a_tiny_unreliability():
 
     t = mpmath.mpf(1e-18)
     exact = mpmath.quad(lambda v: integrand(v * mpmath.cbrt(t)).real * 1e12, [0, 0.5, 1]) * 1e-18
-    failed = block(lives.Weibull(1, 1 / 3), 2, 0).survival(np.array([1e-18])).failed[0]
+    failed = block(Weibull(1, 1 / 3), 2, 0).survival(np.array([1e-18])).failed[0]
     assert failed == approx(float(exact), rel=1e-7, abs=0)
 
 
 def test_steep_spares_behind_a_unit_that_may_never_fail():
     t = np.array([4.4, 5.0, 5.2, 5.6, 9.0])
-    groups = (lives.Fixed(0.8), 1), (lives.Normal(2.6, 0.1), 2)
+    groups = (Fixed(0.8), 1), (Normal(2.6, 0.1), 2)
     failed = Arrangement(groups, 1, 0).life.survival(t).failed
     assert failed == approx(0.2 * stats.norm(5.2, 0.1 * math.sqrt(2)).cdf(t), rel=1e-7, abs=0)
 
@@ -66,25 +73,25 @@ def test_steep_spares_behind_a_unit_that_may_never_fail():
 @pytest.mark.parametrize("spread", [1e-3, 2e-3, 5e-3])
 def test_a_small_steep_fall_at_the_edge_of_a_wide_one_is_counted(spread):
     # Both wide units may be dead at the start, and then the steep one stands alone.
-    groups = (lives.Normal(1, 1), 2), (lives.Normal(0.36, 0.36 * spread), 1)
+    groups = (Normal(1, 1), 2), (Normal(0.36, 0.36 * spread), 1)
     each = stats.norm.cdf(1) + stats.norm.pdf(1)
     assert mttf(Arrangement(groups, 1, 0).life) == approx(2 * each + 0.36, rel=1e-8)
 
 
 def test_each_switch_over_must_succeed():
-    assert mttf(block(lives.Weibull(1, 0.5), 3, 0, 0.9)) == approx(2 * (1 + 0.9 + 0.81), rel=1e-8)
+    assert mttf(block(Weibull(1, 0.5), 3, 0, 0.9)) == approx(2 * (1 + 0.9 + 0.81), rel=1e-8)
 
 
 def test_a_warm_weibull_pair_agrees_with_direct_integration():
     unit, t = stats.weibull_min(2), 1.4
     taken_over = integrate.quad(lambda s: unit.pdf(s) * unit.sf(t - 0.7 * s), 0, t, epsabs=1e-13)[0]
-    works = block(lives.Weibull(1, 2), 2, 0.3, 0.9).survival(np.array([t])).works[0]
+    works = block(Weibull(1, 2), 2, 0.3, 0.9).survival(np.array([t])).works[0]
     assert works == approx(unit.sf(t) + 0.9 * taken_over, rel=1e-8)
 
 
 def test_warm_exponential_two_of_four_passes_through_its_stages():
     stages = [2 + 0.3 * spares for spares in (2, 1, 0)]
-    assert mttf(block(lives.Weibull(1), 4, 0.3, required=2)) == approx(
+    assert mttf(block(Weibull(1), 4, 0.3, required=2)) == approx(
         sum(1 / rate for rate in stages), rel=1e-9
     )
 
@@ -140,12 +147,12 @@ def test_standby_with_no_accurate_method_is_refused_by_name():
 
 
 def test_a_long_chain_of_narrow_lives_stays_accurate():
-    assert mttf(block(lives.Lognormal(1, 0.1), 12, 0)) == approx(12 * math.exp(0.005), rel=1e-8)
-    works = block(lives.Normal(20, 1), 10, 0).survival(np.array([200.0, 240.0])).works
+    assert mttf(block(Lognormal(1, 0.1), 12, 0)) == approx(12 * math.exp(0.005), rel=1e-8)
+    works = block(Normal(20, 1), 10, 0).survival(np.array([200.0, 240.0])).works
     assert works == approx(stats.norm.sf([200, 240], 200, math.sqrt(10)), rel=1e-7, abs=0)
 
 
 def test_cold_units_that_work_on_demand_keep_their_digits():
-    unit = lives.Fixed(1 - 2.0**-20)
+    unit = Fixed(1 - 2.0**-20)
     failed = block(unit, 4, 0, required=2).survival(np.ones(1)).failed[0]
     assert failed == approx(stats.binom.sf(2, 4, 2.0**-20), rel=1e-9, abs=0)

@@ -6,10 +6,10 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 from pytest import approx
 
-from optirel.model.lives.life import Survival
 from optirel.model.structure.compiling import compile_structure
 from optirel.model.structure.gates import IN, OUT, Gate, Network
 from optirel.model.structure.path_sets import minimal_paths
+from optirel.model.survival import Survival
 
 N = 6
 BLOCK = st.integers(0, N - 1)

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 import optirel
-from optirel.optimize.deadline import Watch
+from optirel.optimize.deadline import Deadline
 from optirel.optimize.discrete import exact as search
 from optirel.optimize.menus import menu as menus
 from optirel.study.checking import check
@@ -50,7 +50,7 @@ def test_a_stopped_search_never_claims_a_bound_that_a_design_beats(seed, monkeyp
     study = random_study(2000 + seed, measures=("mttf", "reliability"))
     monkeypatch.setattr(search, "_FIRST_TABLE_WORK", 1)
     monkeypatch.setattr("optirel.optimize.discrete.branch_and_bound._BEAM", 1)
-    monkeypatch.setattr(Watch, "expired", True)
+    monkeypatch.setattr(Deadline, "expired", True)
     sign = -1 if study.minimize else 1
     for point, best in zip(optirel.sweep(study).points, brute_force(study)):
         assert (point["value"] is None) == (best is None)
@@ -182,8 +182,8 @@ def test_a_change_of_time_unit_only_rescales_the_answer(factor):
 
 def test_the_clock_is_read_while_menus_are_built(monkeypatch):
     readings = iter([False] * 5)
-    monkeypatch.setattr(Watch, "overdue", property(lambda _: next(readings, True)))
-    monkeypatch.setattr(Watch, "expired", True)
+    monkeypatch.setattr(Deadline, "overdue", property(lambda _: next(readings, True)))
+    monkeypatch.setattr(Deadline, "expired", True)
     study = one_block(
         life("weibull", scale=1, shape=1.23) | {"cost": 1}, units={"max": 50}, redundancy="cold"
     )

@@ -1,0 +1,111 @@
+"""Units that all run from the start."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from optirel.arrays import Array, quietly
+from optirel.model.lives.life import Life, Outline, cliffs_of
+from optirel.model.survival import Survival
+from optirel.model.system import System, at_least
+
+
+@dataclass(frozen=True)
+class AllNeeded(Life):
+    """Identical units with no spare among them, as in a parts count: their hazards add."""
+
+    unit: Life
+    count: int
+
+    @quietly
+    def cumulative(self, t: Array) -> Array:
+        return self.count * self.unit.cumulative(t)
+
+    @quietly
+    def hazard(self, t: Array) -> Array:
+        return self.count * self.unit.hazard(t)
+
+    def time_at(self, levels: Array) -> Array:
+        return self.unit.time_at(levels / self.count)
+
+    @cached_property
+    def outline(self) -> Outline:
+        one = self.unit.outline
+        return replace(one, tail=self.count * one.tail, final_hazard=self.count * one.final_hazard)
+
+    @property
+    def timeless(self) -> bool:
+        return self.unit.timeless
+
+    @property
+    def constant_rate(self) -> float | None:
+        return self.unit.constant_rate and self.count * self.unit.constant_rate
+
+
+@dataclass(frozen=True)
+class Hot(Life):
+    """Every unit runs from the start, and the block works while `required` of them do."""
+
+    groups: tuple[tuple[Life, int], ...]
+    required: int
+
+    @cached_property
+    def expanded(self) -> System:
+        units = tuple(life for life, count in self.groups for _ in range(count))
+        return System(at_least(self.required, len(units)), units)
+
+    @quietly
+    def survival(self, t: Array) -> Survival:
+        if self.required == 1:
+            # Seen from the other side, Q takes the place of R and the units are in series.
+            exponent = sum(
+                -count * Survival(*life.survival(t)[::-1]).cumulative()
+                for life, count in self.groups
+            )
+            return Survival(-np.expm1(exponent), np.exp(exponent))
+        if len(self.groups) > 1:
+            return self.expanded.survival(t)
+        ((life, count),) = self.groups
+        works, failed = life.survival(t)
+        k, fatal = self.required, count - self.required + 1
+        return Survival(special.betainc(k, fatal, works), special.betainc(fatal, k, failed))
+
+    def cumulative(self, t: Array) -> Array:
+        cumulative = self.survival(t).cumulative()
+        if (far := cumulative > 500).any():
+            cumulative[far] = self.expanded.cumulative(t[far])
+        return cumulative
+
+    def hazard(self, t: Array) -> Array:
+        return self.expanded.hazard(t)
+
+    def leverage(self, t: Array) -> Array:
+        """∂R of the block by R of each group's part, as [group, time]."""
+        counts = np.array([count for _, count in self.groups])
+        if self.required == 1:
+            failed = np.array([life.survival(t).failed for life, _ in self.groups])
+            others = counts - np.eye(len(counts))
+            return counts[:, None] * (failed ** others[:, :, None]).prod(axis=1)
+        by_unit = self.expanded.diagram.birnbaum(self.expanded.blocks(t))[1]
+        return np.add.reduceat(by_unit, np.cumsum(counts) - counts)
+
+    @cached_property
+    def outline(self) -> Outline:
+        if self.required > 1:
+            return self.expanded.outline
+        lives = tuple(life for life, _ in self.groups)
+        return System(at_least(1, len(lives)), lives).outline
+
+    @cached_property
+    def cliffs(self) -> tuple[float, ...]:
+        return cliffs_of(life for life, _ in self.groups)
+
+    @property
+    def timeless(self) -> bool:
+        return all(life.timeless for life, _ in self.groups)
+
+    @property
+    def constant_rate(self) -> float | None:
+        return self.expanded.constant_rate

@@ -1,0 +1,42 @@
+"""Lomax and Pareto lives."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from optirel.arrays import Array, quietly
+from optirel.model.lives.distribution import Distribution
+from optirel.model.lives.life import Outline, ScaleFamily
+
+
+@dataclass(frozen=True)
+class Lomax(ScaleFamily):
+    """R = (1 + t/scale)^-shape. Delayed by its own scale, it is the Pareto life."""
+
+    shape: float
+
+    @quietly
+    def cumulative(self, t: Array) -> Array:
+        return self.shape * np.log1p(t / self.scale)
+
+    def hazard(self, t: Array) -> Array:
+        return self.shape / (self.scale + t)
+
+    def partials(self, t: Array) -> tuple[Array, ...]:
+        return -t * self.hazard(t) / self.scale, self.cumulative(t) / self.shape
+
+    @quietly
+    def time_at(self, levels: Array) -> Array:
+        return self.scale * np.expm1(levels / self.shape)
+
+    @property
+    def outline(self) -> Outline:
+        return Outline(tail=self.shape)
+
+    def draw(self, rng: Generator, runs: int) -> Array:
+        return self.scale * rng.pareto(self.shape, runs)
+
+
+LOMAX = Distribution("lomax", "a Lomax", ("shape", "scale"), (), Lomax)
+PARETO = Distribution("pareto", "a Pareto", ("shape", "scale"), (), Lomax, start="scale")

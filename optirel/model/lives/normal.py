@@ -1,0 +1,54 @@
+"""The normal life."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+from scipy import special
+
+from optirel.arrays import Array, quietly
+from optirel.model.lives.distribution import Distribution
+from optirel.model.lives.life import Life, Outline
+
+
+@dataclass(frozen=True)
+class Normal(Life):
+    """R = 1 - Φ((t - mean)/std). The mass below 0 is dead at the start."""
+
+    mean: float
+    std: float
+
+    @quietly
+    def cumulative(self, t: Array) -> Array:
+        return -special.log_ndtr((self.mean - t) / self.std)
+
+    @quietly
+    def hazard(self, t: Array) -> Array:
+        return standard_hazard((t - self.mean) / self.std) / self.std
+
+    @quietly
+    def partials(self, t: Array) -> tuple[Array, ...]:
+        return -self.hazard(t), self.hazard(t) * (self.mean - t) / self.std
+
+    def time_at(self, levels: Array) -> Array:
+        return np.maximum(self.mean - self.std * special.ndtri_exp(-levels), 0)
+
+    @property
+    def outline(self) -> Outline:
+        return Outline(final_hazard=math.inf)
+
+    def draw(self, rng: Generator, runs: int) -> Array:
+        return np.maximum(rng.normal(self.mean, self.std, runs), 0)
+
+    def lasting(self, factor: float) -> Life:
+        return Normal(factor * self.mean, factor * self.std)
+
+
+def standard_hazard(z: Array) -> Array:
+    return math.sqrt(2 / math.pi) / special.erfcx(z / math.sqrt(2))
+
+
+NORMAL = Distribution(
+    "normal", "a normal", ("mean", "std"), (), Normal, lambda given: (given["mean"], given["std"])
+)

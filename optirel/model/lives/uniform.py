@@ -1,0 +1,56 @@
+"""The uniform life."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.random import Generator
+
+from optirel.arrays import Array, quietly
+from optirel.formula import combine
+from optirel.model.lives.distribution import Distribution
+from optirel.model.lives.life import Outline, ScaleFamily
+
+
+@dataclass(frozen=True)
+class Uniform(ScaleFamily):
+    """R falls in a straight line from 1 at time 0 to 0 at `scale`."""
+
+    @quietly
+    def cumulative(self, t: Array) -> Array:
+        return -np.log1p(-np.minimum(t / self.scale, 1))
+
+    @quietly
+    def hazard(self, t: Array) -> Array:
+        return 1 / np.maximum(self.scale - t, 0)
+
+    @quietly
+    def partials(self, t: Array) -> tuple[Array, ...]:
+        return (-t * self.hazard(t) / self.scale,)
+
+    def time_at(self, levels: Array) -> Array:
+        return -self.scale * np.expm1(-levels)
+
+    @cached_property
+    def cliffs(self) -> tuple[float, ...]:
+        return ()
+
+    @property
+    def outline(self) -> Outline:
+        return Outline(end=self.scale, kinks=(self.scale,), final_hazard=math.inf)
+
+    def draw(self, rng: Generator, runs: int) -> Array:
+        return rng.uniform(0, self.scale, runs)
+
+
+UNIFORM = Distribution(
+    "uniform",
+    "a uniform",
+    ("min", "max"),
+    (),
+    Uniform,
+    lambda given: (combine("-", given["max"], given["min"]),),
+    start="min",
+    in_order="`max` must be above `min`",
+)

@@ -1,0 +1,65 @@
+"""Weibull and exponential lives."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from optirel.arrays import Array, quietly
+from optirel.formula import Tree, combine
+from optirel.model.lives.distribution import Distribution, Given, scale_of
+from optirel.model.lives.life import Outline, ScaleFamily
+
+
+@dataclass(frozen=True)
+class Weibull(ScaleFamily):
+    """R = exp(-(t/scale)^shape). Shape 1 is the exponential life."""
+
+    shape: float = 1.0
+
+    @quietly
+    def cumulative(self, t: Array) -> Array:
+        return (t / self.scale) ** self.shape
+
+    @quietly
+    def hazard(self, t: Array) -> Array:
+        return self.shape / self.scale * (t / self.scale) ** (self.shape - 1)
+
+    @quietly
+    def partials(self, t: Array) -> tuple[Array, ...]:
+        cumulative = self.cumulative(t)
+        return -self.shape / self.scale * cumulative, cumulative * np.log(t / self.scale)
+
+    @quietly
+    def time_at(self, levels: Array) -> Array:
+        return self.scale * levels ** (1 / self.shape)
+
+    @property
+    def constant_rate(self) -> float | None:
+        return 1 / self.scale if self.shape == 1 else None
+
+    @property
+    def outline(self) -> Outline:
+        return Outline(final_hazard=self.constant_rate or (math.inf if self.shape > 1 else 0.0))
+
+    def draw(self, rng: Generator, runs: int) -> Array:
+        return self.scale * rng.weibull(self.shape, runs)
+
+
+def _arguments(given: Given) -> tuple[Tree, ...]:
+    mean_per_scale = combine("gamma", combine("+", 1.0, combine("/", 1.0, given["shape"])))
+    return scale_of(given, mean_per_scale), given["shape"]
+
+
+WEIBULL = Distribution(
+    "weibull", "a Weibull", ("shape",), ("scale", "rate", "mean"), Weibull, _arguments
+)
+EXPONENTIAL = Distribution(
+    "exponential",
+    "an exponential",
+    (),
+    ("rate", "mean", "fit", "fpmh"),
+    Weibull,
+    lambda given: (scale_of(given),),
+)
