@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 EXAMPLES := results/examples
 
-.PHONY: run test lint fuzz examples schema benchmark
+.PHONY: run test lint fuzz examples schema surface benchmark
 
 run: .venv/.run
 	$(BIN)/optirel sweep configs/three-components.yaml
@@ -31,6 +31,11 @@ examples: .venv/.run
 schema: .venv/.run
 	$(BIN)/python -c "import json, optirel; print(json.dumps(optirel.Study.model_json_schema(), indent=1))" \
 		> optirel/study.schema.json
+	$(BIN)/python -c "import json; from optirel.result_types.kinds import json_schema; print(json.dumps(json_schema(), indent=1))" \
+		> optirel/result.schema.json
+
+surface: .venv/.dev
+	$(BIN)/python -m tests.surface
 
 # make benchmark NAME=peers, or NAME="networks FOLDER"
 benchmark: .venv/.benchmark

@@ -5,33 +5,35 @@ import json
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from optirel.analysis.describe import study_with
 from optirel.analysis.review import run as review
 from optirel.errors import InputError
 from optirel.files import as_json, write_atomically
+from optirel.result_types.kinds import AnyResult, is_sweep
+from optirel.result_types.review import Review
+from optirel.result_types.sweep import points_of
 from optirel.study.findings import Findings, Source
 from optirel.study.loading import from_data, read_result
 from optirel.study.schema import Study
-from optirel.wording import points_of
 
 
 class Result:
     """Each key of `to_dict()` is also an attribute: `result.mttf`, `result.points`."""
 
-    def __init__(self, data: dict[str, Any]) -> None:
+    def __init__(self, data: AnyResult) -> None:
         self._data = data
-        self._review: dict[str, Any] | None = None
+        self._review: Review | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints and `result.json` holds."""
-        return copy.deepcopy(self._data)
+        return copy.deepcopy(dict(self._data))
 
     def __getattr__(self, key: str) -> Any:
         if key.startswith("_") or key not in self._data:
             raise AttributeError(f"this result has no {key!r}")
-        return self._data[key]
+        return self._data.get(key)
 
     def __dir__(self) -> list[str]:
         return ["to_dict", "save", "study_at", *self._data]
@@ -49,21 +51,25 @@ class Result:
 
     def study_at(self, index: int | None = None) -> Study:
         """The design of `points[index]`, or the recommended one, as a study with no choices."""
-        points = points_of(self._data)
+        data = self._data
+        if not is_sweep(data):
+            raise InputError("this result has no points. Only a sweep's has.")
+        points = points_of(data)
         if index is None:
-            index = (self._data.get("recommended") or {"point": 0})["point"]
+            index = data["recommended"]["point"] if data["recommended"] else 0
         if not -len(points) <= index < len(points):
             raise InputError(
                 f"there is no such point: this result has {len(points)}. Choose one of them."
             )
-        if not points[index]["design"]:
+        if not (design := points[index]["design"]):
             raise InputError(f"that point has no design. {points[index]['reason']}")
-        return from_data(study_with(self._data, points[index]["design"]), Findings(Source()))
+        return from_data(study_with(data, design), Findings(Source()))
 
-    def _reviewed(self, seconds: float | None = None) -> dict[str, Any]:
+    def _reviewed(self, seconds: float | None = None) -> Review:
         """With no `seconds`, the review in hand will do, and nothing is solved for a new one."""
         if self._review is None or seconds is not None:
-            self._review = {} if self.kind == "fit" else review.review(self._data, seconds or 0)
+            data = self._data
+            self._review = {} if data["kind"] == "fit" else review.review(data, seconds or 0)
         return self._review
 
     def save(
@@ -87,8 +93,8 @@ class Result:
         written = [write_atomically(folder / "result.json", as_json(self._data))]
         if sensitivity is None and self._review is None:
             sensitivity = review.SECONDS
-        reviewed = {}
-        if report or not points_of(self._data):
+        reviewed: Review = {}
+        if report or not is_sweep(self._data):
             reviewed = self._reviewed(sensitivity if report else None)
         if report and reviewed:
             written.append(
@@ -101,7 +107,7 @@ def load_result(path: str | Path) -> Result:
     """A saved `result.json`, or the folder that holds one."""
     path = Path(path)
     path = path / "result.json" if path.is_dir() else path
-    result = Result(read_result(path))
+    result = Result(cast(AnyResult, read_result(path)))
     with suppress(OSError, ValueError, KeyError, TypeError):
         saved = json.loads(path.with_name("review.json").read_text("utf-8"))
         if saved["result"] == review.stamp(result._data):

@@ -1,12 +1,10 @@
 """Numbers and designs in words, with only the digits that mean something."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any
 
-# A result, or a piece of one, as `result.json` holds it.
-Data: TypeAlias = Mapping[str, Any]
+from optirel.result_types.common import DesignData, FillingData, OfStudy
 
 
 def number(value: Any) -> float:
@@ -47,30 +45,32 @@ def plural(count: float, noun: str) -> str:
     return f"{count:,.0f} {noun}{'s' * (count != 1)}"
 
 
+def with_unit(value: Any, unit: str | None, count: int = 4) -> str:
+    return (
+        f"{digits(value, count)} {unit or ''}".strip()
+        if math.isfinite(number(value))
+        else digits(value)
+    )
+
+
 def joined(phrases: list[str], most: int = 8) -> str:
     if len(phrases) > most:
         phrases = [*phrases[: most - 1], f"{len(phrases) - most + 1} more"]
     return " and ".join(filter(None, [", ".join(phrases[:-1]), *phrases[-1:]]))
 
 
-def points_of(result: Data) -> list[Data]:
-    """A sweep's points, or the free frontier of a comparison; none for one design."""
-    return result.get("points") or result.get("frontiers", {}).get("free", [])
-
-
 @dataclass(frozen=True)
 class Terms:
     """One result's names and units for its measures and resources."""
 
-    result: Data
+    result: OfStudy
 
     @property
     def time_unit(self) -> str:
         return self.result.get("time_unit") or ""
 
     def time(self, value: Any, count: int = 4) -> str:
-        unit = self.time_unit if math.isfinite(number(value)) else ""
-        return f"{digits(value, count)} {unit}".strip()
+        return with_unit(value, self.time_unit, count)
 
     def rate(self, value: Any, count: int = 4) -> str:
         per = self.time_unit and math.isfinite(number(value))
@@ -119,17 +119,19 @@ class Terms:
             return f"a reliability of {amount} at {self.time(mission, 6)}"
         return f"{article} {self.name(key)} of {amount}"
 
-    def spares(self, block: str, filled: Data) -> int:
+    def spares(self, block: str, filled: FillingData) -> int:
         return sum(filled["units"].values()) - self.result["system"]["required"][block]
 
-    def filling(self, block: str, filled: Data) -> str:
+    def filling(self, block: str, filled: FillingData) -> str:
         """Such as `3 × pump (cold)`."""
         units = " + ".join(f"{count:,} × {part}" for part, count in filled["units"].items())
         return f"{units} ({filled['redundancy']})" if self.spares(block, filled) else units
 
-    def choices(self, design: Data, before: Data | None = None, count: int = 4) -> list[str]:
+    def choices(
+        self, design: DesignData, before: DesignData | None = None, count: int = 4
+    ) -> list[str]:
         """What the optimiser chose; or, given `before`, only what differs from that design."""
-        old = before or {"blocks": {}, "variables": {}}
+        old = before or DesignData(blocks={}, variables={})
         return [
             f"{block}: {self.filling(block, filled)}"
             for block, filled in design["blocks"].items()

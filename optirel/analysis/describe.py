@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -12,10 +12,13 @@ from optirel.model.structure.compiling import compile_structure
 from optirel.model.structure.gates import IN, OUT, Gate, Network, leaves
 from optirel.model.structure.path_sets import minimal_paths
 from optirel.optimize.problem import Block, Choice, Design, Problem
+from optirel.result_types.common import DesignData, OfStudy, StudyData, SystemData
 from optirel.study.checking import Checked, check_data
 from optirel.study.findings import Findings, Source
 from optirel.version import FORMAT, __version__
-from optirel.wording import Data, digits, joined
+from optirel.wording import digits, joined
+
+_PLACES = {"format": -2, "kind": -1, "points": 1, "frontiers": 1, "study": 2}
 
 
 def strict(value: Any) -> Any:
@@ -31,35 +34,40 @@ def strict(value: Any) -> Any:
     return [strict(inner) for inner in value] if isinstance(value, list | tuple) else value
 
 
-def envelope(kind: str, checked: Checked, answer: Data) -> dict[str, Any]:
+def header(checked: Checked) -> OfStudy:
     problem = checked.problem
-    return strict(
-        {
-            "format": FORMAT,
-            "kind": kind,
-            "version": __version__,
-            "name": checked.name,
-            "time_unit": checked.time_unit,
-            "currency": checked.data.get("currency"),
-            "mission_time": problem.mission_time,
-            "resources": problem.resources,
-            "objective": {"name": problem.objective, "minimised": problem.minimising},
-            "measure": problem.measures[0],
-            "system": _system(problem),
-            "assumptions": assumptions(problem),
-            "warnings": checked.warnings,
-            **answer,
-            "study": checked.data,
-        }
-    )
+    return {
+        "format": FORMAT,
+        "version": __version__,
+        "name": checked.name,
+        "time_unit": checked.time_unit,
+        "currency": checked.data.get("currency"),
+        "mission_time": problem.mission_time,
+        "resources": list(problem.resources),
+        "objective": {"name": problem.objective, "minimised": problem.minimising},
+        "measure": problem.measures[0],
+        "system": _system(problem),
+        "assumptions": assumptions(problem),
+        "warnings": list(checked.warnings),
+        "study": checked.data,
+    }
 
 
-def rechecked(study: Data) -> Checked:
+_Whole = TypeVar("_Whole", bound=Mapping[str, object])
+
+
+def finished(result: _Whole) -> _Whole:
+    """As strict JSON, with the long keys last for whoever reads the file."""
+    order = sorted(result, key=lambda key: _PLACES.get(key, 0))
+    return strict({key: result[key] for key in order})
+
+
+def rechecked(study: StudyData) -> Checked:
     """A study that a result holds, or a variation on one."""
     return check_data(study, Findings(Source()))[1]
 
 
-def _system(problem: Problem) -> dict[str, Any]:
+def _system(problem: Problem) -> SystemData:
     names = {IN: None, OUT: None} | dict(enumerate(block.name for block in problem.blocks))
 
     def tree(gate: Gate | int) -> Any:
@@ -68,15 +76,15 @@ def _system(problem: Problem) -> dict[str, Any]:
         return {"k": gate.k, "members": [tree(member) for member in gate.members]}
 
     structure = _as_network(problem) or problem.structure
-    return {
+    system: SystemData = {
         "required": {block.name: block.required for block in problem.blocks},
         "open": [block.name for block in problem.blocks if not block.is_fixed],
-        **(
-            {"edges": [[names[a], names[b]] for a, b in structure.edges]}
-            if isinstance(structure, Network)
-            else {"gate": tree(structure)}
-        ),
     }
+    if isinstance(structure, Network):
+        system["edges"] = [[names[a], names[b]] for a, b in structure.edges]
+    else:
+        system["gate"] = tree(structure)
+    return system
 
 
 def _as_network(problem: Problem) -> Network | None:
@@ -136,7 +144,7 @@ def _spares(block: Block) -> Iterator[str]:
             yield f"a warm spare ages at {speed} the running speed; {switch}"
 
 
-def design_data(problem: Problem, design: Design) -> dict[str, Any]:
+def design_data(problem: Problem, design: Design) -> DesignData:
     return {
         "variables": {
             variable.name: design.values[variable.name] for variable in problem.variables
@@ -151,7 +159,7 @@ def design_data(problem: Problem, design: Design) -> dict[str, Any]:
     }
 
 
-def design_from(problem: Problem, data: Data) -> Design:
+def design_from(problem: Problem, data: DesignData) -> Design:
     filled = [data["blocks"][block.name] for block in problem.blocks]
     choices = (
         Choice(tuple(one["units"].get(part.name, 0) for part in block.parts), one["redundancy"])
@@ -167,7 +175,7 @@ def spend(problem: Problem, design: Design) -> dict[str, dict[str, float]]:
     }
 
 
-def study_with(result: Data, design: Data) -> dict[str, Any]:
+def study_with(result: OfStudy, design: DesignData) -> StudyData:
     """A result's study with every choice made, so that it describes one design."""
     study = {k: v for k, v in result["study"].items() if k not in ("budget", "require", "minimize")}
     study["maximize"] = result["measure"]

@@ -5,19 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from optirel.analysis.describe import strict
+from optirel.analysis.describe import finished
 from optirel.errors import CannotCompute, InputError
 from optirel.lifedata import diagnostics
 from optirel.lifedata.fitting import FAMILIES, Fit, fit_life, intervals
 from optirel.lifedata.sample import Sample
 from optirel.model.measures import b_life, mttf
+from optirel.result_types.fit import FitResult, ProbabilityPlot, TttPlot
 from optirel.version import FORMAT, __version__
 from optirel.wording import joined
 
 _PLOTTED = 2000  # points at most
 
 
-def fit(sample: Sample, name: str, dist: str | None, confidence: float) -> dict[str, Any]:
+def fit(sample: Sample, name: str, dist: str | None, confidence: float) -> FitResult:
     if not 0 < confidence < 1:
         raise InputError(f"the confidence is {confidence:g}. Give a fraction, such as 0.95.")
     warnings = sample.warnings
@@ -32,41 +33,43 @@ def fit(sample: Sample, name: str, dist: str | None, confidence: float) -> dict[
     timed = not sample.grouped.any()
     test = diagnostics.bartlett(sample) if timed else None
     duration = diagnostics.expected_duration(sample)
-    return strict(
-        {
-            "format": FORMAT,
-            "kind": "fit",
-            "version": __version__,
-            "name": name,
-            "time_unit": sample.unit,
-            "dist": best.dist,
-            "parameters": best.parameters,
-            "intervals": ends,
-            "confidence": confidence,
-            "interval_method": method,
-            "study_line": f"life: {{dist: {best.dist}, {written}}}",
-            "mean": mttf(best.life),
-            "median": b_life(best.life, 50),
-            "b10": b_life(best.life, 10),
-            "units": sample.units,
-            "failures": sample.failures,
-            "total_time_on_test": sample.total_time,
-            "expected_duration_times_rate": duration,
-            "bartlett": test and {"statistic": test[0], "p": test[1]},
-            "ranking": [
-                {
-                    "dist": f.dist,
-                    "parameters": f.parameters,
-                    "log_likelihood": f.log_likelihood,
-                    "aic": f.aic,
-                }
-                for f in fits
-            ],
-            "life_table": diagnostics.life_table(sample),
-            "probability_plot": _probability_plot(sample, best),
-            "ttt_plot": _ttt_plot(sample) if timed else None,
-            "warnings": warnings,
-        }
+    return finished(
+        FitResult(
+            {
+                "format": FORMAT,
+                "kind": "fit",
+                "version": __version__,
+                "name": name,
+                "time_unit": sample.unit,
+                "dist": best.dist,
+                "parameters": best.parameters,
+                "intervals": ends,
+                "confidence": confidence,
+                "interval_method": method,
+                "study_line": f"life: {{dist: {best.dist}, {written}}}",
+                "mean": mttf(best.life),
+                "median": b_life(best.life, 50),
+                "b10": b_life(best.life, 10),
+                "units": sample.units,
+                "failures": sample.failures,
+                "total_time_on_test": sample.total_time,
+                "expected_duration_times_rate": duration,
+                "bartlett": {"statistic": test[0], "p": test[1]} if test else None,
+                "ranking": [
+                    {
+                        "dist": f.dist,
+                        "parameters": f.parameters,
+                        "log_likelihood": f.log_likelihood,
+                        "aic": f.aic,
+                    }
+                    for f in fits
+                ],
+                "life_table": diagnostics.life_table(sample),
+                "probability_plot": _probability_plot(sample, best),
+                "ttt_plot": _ttt_plot(sample) if timed else None,
+                "warnings": warnings,
+            }
+        )
     )
 
 
@@ -92,23 +95,29 @@ def _thinned(count: int) -> Any:
     return np.unique(np.linspace(0, count - 1, min(count, _PLOTTED)).round().astype(int))
 
 
-def _probability_plot(sample: Sample, best: Fit) -> dict[str, Any]:
+def _probability_plot(sample: Sample, best: Fit) -> ProbabilityPlot:
     times, failed = diagnostics.plotting_positions(sample)
     rows = _thinned(len(times))
     shares = failed.min(initial=0.1) / 2, 1 - (1 - failed.max(initial=0.5)) / 2
     line = best.life.time_at(np.geomspace(-math.log1p(-shares[0]), -math.log1p(-shares[1]), 60))
     return {
-        "time": times[rows],
-        "unreliability": failed[rows],
-        "fitted": {"time": line, "unreliability": best.life.survival(line).failed},
+        "time": times[rows].tolist(),
+        "unreliability": failed[rows].tolist(),
+        "fitted": {
+            "time": line.tolist(),
+            "unreliability": best.life.survival(line).failed.tolist(),
+        },
     }
 
 
-def _ttt_plot(sample: Sample) -> dict[str, Any] | None:
+def _ttt_plot(sample: Sample) -> TttPlot | None:
     failures, total = diagnostics.time_on_test(sample)
     rows = _thinned(len(total))
     return (
-        {"failed": failures[rows] / failures[-1], "time": total[rows] / total[-1]}
+        {
+            "failed": (failures[rows] / failures[-1]).tolist(),
+            "time": (total[rows] / total[-1]).tolist(),
+        }
         if total[-1]
         else None
     )

@@ -3,18 +3,26 @@
 The requirement is that the failure probability by a time t is at most c.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from optirel.arrays import Array, quietly
 from optirel.model.lives.life import Life
+from optirel.result_types.common import Robustness
 from optirel.study.checking import Checked
 
 
+class Margins(NamedTuple):
+    robustness: Array
+    opportuneness: Array
+
+
 @quietly
-def info_gap(failed: Array | float, most: float) -> dict[str, Array]:
+def info_gap(failed: Array | float, most: float) -> Margins:
     """The most h that the requirement survives, and the least at which it could be met."""
     ratio = np.divide(most, failed)
-    return {"robustness": np.maximum(ratio - 1, 0), "opportuneness": np.maximum(1 - ratio, 0)}
+    return Margins(np.maximum(ratio - 1, 0), np.maximum(1 - ratio, 0))
 
 
 def requirement(checked: Checked) -> tuple[float, float] | None:
@@ -26,7 +34,13 @@ def requirement(checked: Checked) -> tuple[float, float] | None:
     return problem.mission, float(f"{1 - least:.12g}")
 
 
-def against(life: Life, needed: tuple[float, float]) -> dict[str, object]:
+def against(life: Life, needed: tuple[float, float]) -> Robustness:
     time, most = needed
     failed = life.survival_at(time).failed[0]
-    return {"time": time, "probability": most, **info_gap(failed, most)}
+    gap = info_gap(failed, most)
+    return {
+        "time": time,
+        "probability": most,
+        "robustness": float(gap.robustness),
+        "opportuneness": float(gap.opportuneness),
+    }

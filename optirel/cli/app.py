@@ -72,7 +72,7 @@ def init(
     out: Annotated[Path, Option(metavar="DIR", help="Where files go.")] = Path(),
     list_: Annotated[bool, Option("--list", help="List the examples.")] = False,
     schema: Annotated[
-        bool, Option("--schema", help="Write only the JSON Schema, for editors.")
+        bool, Option("--schema", help="Write only the JSON Schemas, of studies and results.")
     ] = False,
 ) -> None:
     """Write a commented starter study, or an example."""

@@ -14,11 +14,11 @@ from optirel.analysis.sweep.run import Options, Sweep
 from optirel.cli import terminal
 from optirel.errors import InputError, Mistake, OptirelError
 from optirel.report.folder import check_formats
+from optirel.result_types.kinds import is_sweep
 from optirel.results import Result, load_result
 from optirel.study import checking
 from optirel.study.loading import is_result, load
 from optirel.study.schema import Study
-from optirel.wording import points_of
 
 _INTERRUPTED = 130
 
@@ -69,7 +69,7 @@ def design_in(path: Path, point: int | None, command: str) -> tuple[Study, Path]
             )
         return load(path), folder_for(path)
     saved = load_result(path)
-    if not points_of(saved._data) or (command == "compare" and not point):
+    if not is_sweep(saved._data) or (command == "compare" and not point):
         return load(path), path.parent / command
     point = point or (saved.recommended or {"point": 0})["point"] + 1
     return saved.study_at(point - 1), path.parent / f"{command}-point-{point}"
@@ -138,13 +138,14 @@ def compare(
 def report(path: Path, recommend: float | None, output: Output) -> None:
     result = load_result(path)
     folder = output.out or (path if path.is_dir() else path.parent)
-    if recommend is not None and result.kind != "sweep":
+    data = result._data
+    if recommend is not None and data["kind"] != "sweep":
         raise InputError(
             "--recommend picks a point of a sweep, and this result is none. Leave it out."
         )
     try:
-        if recommend is not None:
-            result = Result(with_recommendation(result._data, recommend))
+        if recommend is not None and data["kind"] == "sweep":
+            result = Result(with_recommendation(data, recommend))
         result._reviewed(output.sensitivity)
         written = result.save(folder, formats=output.formats or ())
     except (LookupError, TypeError, AttributeError, ValueError) as error:

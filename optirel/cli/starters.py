@@ -20,6 +20,8 @@ def write(wanted: str | None, folder: Path) -> None:
     if wanted is None:
         path = write_atomically(folder / _SCHEMA.name, _SCHEMA.read_bytes())
         print(f"Wrote {path}. Start a study with:  # yaml-language-server: $schema={path.name}")
+        results = _SCHEMA.with_name("result.schema.json")
+        print(f"Wrote {write_atomically(folder / results.name, results.read_bytes())}.")
         return
     if wanted.endswith((".yaml", ".yml")):
         files = {wanted: examples.files("starter")["starter.yaml"]}

@@ -16,7 +16,9 @@ from rich.text import Text
 
 from optirel.report.display import Table
 from optirel.report.summaries import summary
-from optirel.wording import Data, percent
+from optirel.result_types.check import CheckResult
+from optirel.result_types.kinds import AnyResult
+from optirel.wording import percent
 
 _DIGITS = 7
 _QUIET_SECONDS = 1.0  # work that ends sooner shows no progress
@@ -53,7 +55,7 @@ def _table(table: Table, room: int) -> RichTable:
     return drawn
 
 
-def show(result: Data, written: Sequence[Path] = ()) -> None:
+def show(result: AnyResult | CheckResult, written: Sequence[Path] = ()) -> None:
     console, (items, conclusion) = _console(), summary(result, _DIGITS)
     console.print(printable(result["name"]), style="bold underline")
     after_table = True

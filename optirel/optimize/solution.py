@@ -3,13 +3,14 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import ClassVar, Literal
+from typing import ClassVar
 
 from optirel.cost.prices import within
 from optirel.model.lives.life import Life
 from optirel.model.measures import b_life, mttf
 from optirel.optimize.deadline import Deadline
 from optirel.optimize.problem import Design, Goal, Problem, percent_of
+from optirel.result_types.sweep import Status
 
 RUNNERS_UP = 3
 
@@ -73,9 +74,6 @@ def best_first(found: Iterable[Assessment], goal: Goal) -> list[Assessment]:
         if candidate.meets(goal):
             distinct.setdefault(candidate.design.choices, candidate)
     return list(distinct.values())[: 1 + RUNNERS_UP]
-
-
-Status = Literal["optimal", "local", "feasible", "infeasible", "unknown"]
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from optirel.optimize.discrete.solvers import ExactSolver, MilpSolver
 from optirel.optimize.menus.menu import TooManyFillings
 from optirel.optimize.problem import Goal, Problem
 from optirel.optimize.solution import Assessment, Solution, Solver
+from optirel.result_types.common import SolverUsed
 
 SOLVERS: dict[str, type[Solver]] = {
     solver.name: solver for solver in (ExactSolver, MilpSolver, SlsqpSolver, OptunaSolver)
@@ -63,7 +64,7 @@ class Sweeper:
         self.solver = solver_type(problem)
 
     @property
-    def used(self) -> dict[str, str]:
+    def used(self) -> SolverUsed:
         return {"name": self.solver.name, "reason": self.reason}
 
     @cached_property

@@ -4,7 +4,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from optirel.report.display import Item, Table
-from optirel.wording import Data, Terms, digits, joined, percent, probability
+from optirel.result_types.common import OfStudy, PartSummary, Real
+from optirel.result_types.evaluation import Estimate, Evaluation, Simulation
+from optirel.result_types.review import BillLine, InfoGap, ModeValue, Review
+from optirel.result_types.spares import SPARE_MODES, BlockSpares
+from optirel.wording import Terms, digits, joined, percent, probability
 
 _MOST_SETS = 30
 _AGEING = {
@@ -20,7 +24,7 @@ def _with_unit(title: str, unit: str) -> str:
     return f"{title} ({unit})" if unit else title
 
 
-def life_facts(result: Data, count: int) -> Table:
+def life_facts(result: Evaluation, count: int) -> Table:
     terms = Terms(result)
     facts = {
         "MTTF": terms.time(result["mttf"], count),
@@ -30,7 +34,7 @@ def life_facts(result: Data, count: int) -> Table:
             result["reliability"], result["unreliability"], count
         ),
         "Unreliability": digits(result["unreliability"], count),
-        "Ageing": _AGEING.get(result["ageing"]),
+        "Ageing": _AGEING.get(result["ageing"] or ""),
         "The hazard's limit": terms.rate(result["hazard_limit"], count),
         **{
             terms.title(name): digits(amount, 7)
@@ -40,16 +44,18 @@ def life_facts(result: Data, count: int) -> Table:
     }
     if gap := result["robustness"]:
         need = f"Q({terms.time(gap['time'])}) ≤ {digits(gap['probability'])}"
-        facts |= {
-            f"{name.capitalize()} of {need}": digits(gap[name], count)
-            for name in ("robustness", "opportuneness")
-        }
+        facts[f"Robustness of {need}"] = digits(gap["robustness"], count)
+        facts[f"Opportuneness of {need}"] = digits(gap["opportuneness"], count)
     return Table.of_facts("The system", facts)
 
 
-def times_table(result: Data, count: int) -> Table:
+def times_table(result: Evaluation, count: int) -> Table:
     terms = Terms(result)
-    bounds = (result["bounds"] or {}).get("at") or [{}] * len(result["at"])
+    bounds = (
+        {one["time"]: one["reliability"] for one in result["bounds"]["at"]}
+        if result["bounds"]
+        else {}
+    )
     rows = (
         {
             _with_unit("Time", terms.time_unit): digits(at["time"], 7),
@@ -62,16 +68,16 @@ def times_table(result: Data, count: int) -> Table:
             f"R, given {terms.time(result['given'])}": probability(
                 at.get("reliability_given_survival"), None, count
             ),
-            "R from means, at least": probability(bound.get("reliability")),
+            "R from means, at least": probability(bounds.get(at["time"])),
             "Robustness": digits(at.get("robustness"), count),
             "Opportuneness": digits(at.get("opportuneness"), count),
         }
-        for at, bound in zip(result["at"], bounds)
+        for at in result["at"]
     )
     return Table.of("At each time", rows)
 
 
-def blocks_table(result: Data) -> Table:
+def blocks_table(result: Evaluation) -> Table:
     terms, time = Terms(result), result["importance_time"]
     rows = (
         {
@@ -92,7 +98,7 @@ def blocks_table(result: Data) -> Table:
     return Table.of("Importance of each block", rows, note)
 
 
-def parts_table(result: Data, parts: Data) -> Table:
+def parts_table(result: OfStudy, parts: dict[str, PartSummary]) -> Table:
     terms = Terms(result)
     rows = (
         {
@@ -110,10 +116,13 @@ def parts_table(result: Data, parts: Data) -> Table:
     return Table.of("What each part's parameters imply", rows)
 
 
-def structure_remarks(result: Data) -> Iterator[str]:
-    for kind in ("path", "cut"):
-        sets = [f"{{{', '.join(one)}}}" for one in result[f"min_{kind}_sets"]]
-        count = f"{len(sets):,}" if result[f"all_{kind}_sets_listed"] else f"over {len(sets):,}"
+def structure_remarks(result: Evaluation) -> Iterator[str]:
+    for kind, listed, whole in (
+        ("path", result["min_path_sets"], result["all_path_sets_listed"]),
+        ("cut", result["min_cut_sets"], result["all_cut_sets_listed"]),
+    ):
+        sets = [f"{{{', '.join(one)}}}" for one in listed]
+        count = f"{len(sets):,}" if whole else f"over {len(sets):,}"
         yield f"Minimal {kind} sets ({count}): {joined(sets, _MOST_SETS)}."
     if bounds := result["bounds"]:
         yield (
@@ -122,7 +131,7 @@ def structure_remarks(result: Data) -> Iterator[str]:
         )
 
 
-def duplication_table(result: Data) -> Table:
+def duplication_table(result: Evaluation) -> Table:
     terms = Terms(result)
     rows = (
         {
@@ -135,10 +144,10 @@ def duplication_table(result: Data) -> Table:
     return Table.of("Duplication", rows)
 
 
-def simulation_table(result: Data) -> Table:
-    terms, simulation = Terms(result), result["simulation"]
+def simulation_table(result: Evaluation, simulation: Simulation) -> Table:
+    terms = Terms(result)
 
-    def row(name: str, computed: Any, drawn: Data) -> dict[str, str]:
+    def row(name: str, computed: Any, drawn: Estimate) -> dict[str, str]:
         ends = drawn["interval"]
         return {
             "Measure": name,
@@ -152,14 +161,15 @@ def simulation_table(result: Data) -> Table:
     rows = (
         [row(terms.title("mttf"), result["mttf"], simulation["mttf"])] if simulation["mttf"] else []
     )
-    for drawn, at in zip(simulation["reliability"], result["at"] or [result]):
+    computed: list[Real] = [at["reliability"] for at in result["at"]] or [result["reliability"]]
+    for drawn, works in zip(simulation["reliability"], computed):
         name = "Reliability" if drawn["time"] is None else f"R({terms.time(drawn['time'], 7)})"
-        rows.append(row(name, at["reliability"], drawn))
+        rows.append(row(name, works, drawn))
     title = f"A second opinion: {simulation['runs']:,} simulated lifetimes"
     return Table.of(title, rows, "By chance alone, one interval in twenty misses.")
 
 
-def evaluation(result: Data, count: int = 4) -> list[Item]:
+def evaluation(result: Evaluation, count: int = 4) -> list[Item]:
     return [
         life_facts(result, count),
         times_table(result, count),
@@ -167,14 +177,14 @@ def evaluation(result: Data, count: int = 4) -> list[Item]:
         parts_table(result, result["parts"]),
         duplication_table(result),
         *structure_remarks(result),
-        *([simulation_table(result)] if result["simulation"] else []),
+        *([simulation_table(result, result["simulation"])] if result["simulation"] else []),
     ]
 
 
-def next_spare(result: Data, spares: Data, count: int = 4) -> list[Item]:
+def next_spare(result: OfStudy, spares: dict[str, BlockSpares], count: int = 4) -> list[Item]:
     terms, measure, rows, refusals = Terms(result), result["measure"], [], []
     for name, entry in spares.items():
-        for mode in ("warm", "cold"):
+        for mode in SPARE_MODES:
             option = entry[mode]
             refusals += [f"{name}, {mode}: {option['reason']}"] if "reason" in option else []
             rows.append(
@@ -209,7 +219,7 @@ def next_spare(result: Data, spares: Data, count: int = 4) -> list[Item]:
     ]
 
 
-def modes_table(result: Data, modes: Data) -> Table:
+def modes_table(result: OfStudy, modes: dict[str, ModeValue]) -> Table:
     terms, measure = Terms(result), result["measure"]
     rows = (
         {
@@ -225,10 +235,10 @@ def modes_table(result: Data, modes: Data) -> Table:
     return Table.of("The same units, warm and cold", rows, note)
 
 
-def bill_table(result: Data, bill: list[Data]) -> Table:
+def bill_table(result: OfStudy, bill: list[BillLine]) -> Table:
     terms = Terms(result)
 
-    def amounts(lines: list[Data]) -> dict[str, str]:
+    def amounts(lines: list[BillLine]) -> dict[str, str]:
         return {
             terms.title(key): digits(sum(line["uses"][key] for line in lines) or None, 6)
             for key in result["resources"]
@@ -247,9 +257,9 @@ def bill_table(result: Data, bill: list[Data]) -> Table:
     return Table.of("Bill of materials", [*rows, total])
 
 
-def ranges_table(result: Data, review: Data) -> Table:
+def ranges_table(result: OfStudy, review: Review) -> Table:
     terms, rows = Terms(result), []
-    for part, edges in review["ranges"].items():
+    for part, edges in (review["ranges"] or {}).items():
         row = {"Part": part}
         for edge, side, beyond in zip(edges, ("Down to", "Up to"), ("Below that", "Above that")):
             row[side] = f"× {digits(edge['factor'], 3)}" + " or beyond" * (not edge["ends"])
@@ -268,7 +278,7 @@ def ranges_table(result: Data, review: Data) -> Table:
     return Table.of("How wrong a life may be before the best design changes", rows, note)
 
 
-def info_gap_table(result: Data, gap: Data) -> Table:
+def info_gap_table(result: OfStudy, gap: InfoGap) -> Table:
     rows = (
         {
             "Design": name,

@@ -6,7 +6,8 @@ from pathlib import Path
 from optirel.errors import InputError, suggest
 from optirel.files import write_atomically
 from optirel.report.records import as_csv, as_workbook, records
-from optirel.wording import Data
+from optirel.result_types.kinds import AnyResult
+from optirel.result_types.review import Review
 
 FORMATS = ("png", "svg", "pdf")
 # A sweep saves these as files. Its report holds the others, and `optirel.plots` draws any.
@@ -22,7 +23,7 @@ def check_formats(formats: Sequence[str]) -> list[str]:
 
 
 def write_folder(
-    folder: Path, result: Data, review: Data, formats: Sequence[str], report: bool
+    folder: Path, result: AnyResult, review: Review, formats: Sequence[str], report: bool
 ) -> list[Path]:
     from optirel.report.gallery import pictures, render_ahead
 
@@ -43,7 +44,7 @@ def write_folder(
             write_atomically(folder / f"{name}.{kind}", gallery[name].render(kind))
             for kind in kinds
         ]
-    if report:
+    if report and result["kind"] != "fit":
         from optirel.report.page import page
 
         written.append(write_atomically(folder / "report.html", page(result, review, gallery)))

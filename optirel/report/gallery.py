@@ -17,7 +17,9 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from optirel.report.figures import block_diagram, design, frontier, life_data, style
-from optirel.wording import Data, points_of
+from optirel.result_types.kinds import AnyResult, is_sweep, recommended_point
+from optirel.result_types.review import Review
+from optirel.result_types.sweep import design_of
 
 _DPI = 160
 _UNDATED: dict[str, dict[str, Any]] = {
@@ -131,42 +133,37 @@ def _fit_margins(figure: Figure, ax: Axes) -> None:
     )
 
 
-def pictures(result: Data, review: Data) -> dict[str, Picture]:
+def pictures(result: AnyResult, review: Review) -> dict[str, Picture]:
     """Every figure that the result, and as much of its review as is given, can show."""
     if result["kind"] == "fit":
         found = {"probability": Picture(partial(life_data.probability_plot, result=result))}
-        return found | (
-            {"ttt": Picture(partial(life_data.ttt_plot, result=result))}
-            if result["ttt_plot"]
-            else {}
-        )
-    found, points = {}, points_of(result)
-    if points:
+        if plot := result["ttt_plot"]:
+            found["ttt"] = Picture(partial(life_data.ttt_plot, plot=plot, name=result["name"]))
+        return found
+    found = {}
+    if is_sweep(result):
         found["frontier"] = Picture(partial(frontier.frontier, result=result))
-    if points and result["recommended"]:
-        if points[result["recommended"]["point"]]["design"]["variables"]:
-            found["variables"] = Picture(partial(frontier.variables, result=result))
-        found["spend"] = Picture(partial(frontier.spend, result=result))
+        if point := recommended_point(result):
+            if design_of(point)["variables"]:
+                found["variables"] = Picture(partial(frontier.variables, result=result))
+            found["spend"] = Picture(partial(frontier.spend, result=result))
     if "design" in review and block_diagram.box_count(result) <= block_diagram.MOST_BOXES:
         with style.styled():
             drawing = block_diagram.Drawing(result, review)
         found["diagram"] = Picture(
             partial(drawing.draw, fit=False), drawing.inches(), partial(drawing.draw, fit=True)
         )
-    wanted = {
-        "reliability": review.get("curves") and style.SIZE,
-        "hazard": review.get("curves") and style.SIZE,
-        "causes": any(review.get("causes", {}).values())
-        and style.bars_height(len(review["causes"])),
-        "gains": review.get("spares") and style.bars_height(len(review["spares"]), 0.45),
-        "tornado": review.get("tornado")
-        and review["value"] != "inf"
-        and style.bars_height(len(review["tornado"]) + 1),
-        "robustness": review.get("info_gap") and style.SIZE,
-    }
+    wanted: dict[str, tuple[float, float]] = {}
+    if "curves" in review:
+        wanted["reliability"] = wanted["hazard"] = style.SIZE
+    if any(review.get("causes", {}).values()):
+        wanted["causes"] = style.bars_height(len(review["causes"]))
+    if spares := review.get("spares"):
+        wanted["gains"] = style.bars_height(len(spares), 0.45)
+    if review.get("tornado") and review["value"] != "inf":
+        wanted["tornado"] = style.bars_height(len(review["tornado"]) + 1)
+    if review.get("info_gap"):
+        wanted["robustness"] = style.SIZE
     for name, size in wanted.items():
-        if size:
-            found[name] = Picture(
-                partial(getattr(design, name), result=result, review=review), size
-            )
+        found[name] = Picture(partial(getattr(design, name), result=result, review=review), size)
     return found

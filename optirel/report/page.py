@@ -13,8 +13,18 @@ from optirel.report import design_tables, sweep_tables
 from optirel.report.display import Item, Table
 from optirel.report.figures.frontier import scales
 from optirel.report.gallery import Picture, pictures
-from optirel.report.summaries import summary
-from optirel.wording import Data, Terms, digits, percent, points_of
+from optirel.report.summaries import conclusion_of, summary
+from optirel.result_types.common import StudyData
+from optirel.result_types.kinds import (
+    AnyResult,
+    StudyResult,
+    is_frontiers,
+    is_sweep,
+    recommended_point,
+)
+from optirel.result_types.review import Review
+from optirel.result_types.sweep import AnySweep, points_of
+from optirel.wording import Terms, digits, percent
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("optirel.report"),
@@ -61,9 +71,9 @@ def _images(gallery: Mapping[str, Picture], *names: str) -> list[Image]:
     return [Image(name, gallery[name]) for name in names if name in gallery]
 
 
-def page(result: Data, review: Data, gallery: Mapping[str, Picture]) -> str:
+def page(result: StudyResult, review: Review, gallery: Mapping[str, Picture]) -> str:
     sections: dict[str, list[Any]] = {}
-    if points_of(result):
+    if is_sweep(result):
         sections["The frontier"] = _frontier(result, gallery)
     if "design" in review:
         sections |= _design(result, review, gallery)
@@ -73,7 +83,7 @@ def page(result: Data, review: Data, gallery: Mapping[str, Picture]) -> str:
         name=result["name"],
         version=result["version"],
         heading="Summary" if result["kind"] == "evaluate" else "Recommendation",
-        sentences=[result.get("recommendation") or result["summary"], *_how_sure(result)],
+        sentences=[conclusion_of(result), *_how_sure(result)],
         tiles=_tiles(result, review),
         warnings=result["warnings"],
         sections={title: kept for title, items in sections.items() if (kept := _filled(items))},
@@ -81,7 +91,7 @@ def page(result: Data, review: Data, gallery: Mapping[str, Picture]) -> str:
     )
 
 
-def notebook_view(result: Data) -> str:
+def notebook_view(result: AnyResult) -> str:
     items, conclusion = summary(result)
     images = _images(pictures(result, {}), "frontier", "probability")
     return _TEMPLATES.get_template("notebook.html").render(
@@ -95,7 +105,7 @@ def _filled(items: Sequence[Any]) -> list[Any]:
     return [item for item in items if item and (not isinstance(item, Table) or item.rows)]
 
 
-def _listing(study: Data) -> str:
+def _listing(study: StudyData) -> str:
     """As YAML, with each part and block on a line of its own."""
     tree = yaml.representer.SafeRepresenter(sort_keys=False).represent_data(_tidy(study))
     for _, section in tree.value:
@@ -113,21 +123,21 @@ def _tidy(data: Any) -> Any:
     return int(data) if isinstance(data, float) and data.is_integer() and abs(data) < 1e15 else data
 
 
-def _how_sure(result: Data) -> list[str]:
+def _how_sure(result: StudyResult) -> list[str]:
     if result["kind"] == "sweep":
         return []
-    if not points_of(result):
+    if not is_sweep(result):
         return ["These figures are computed from the stated lives, not simulated."]
     return [result["best_design"]] if result["recommended"] else []
 
 
-def _tiles(result: Data, review: Data) -> dict[str, str]:
+def _tiles(result: StudyResult, review: Review) -> dict[str, str]:
     """The few numbers that a reviewer will repeat."""
     if "design" not in review:
         return {}
     terms, measure = Terms(result), result["measure"]
-    chosen = result.get("recommended")
-    point = points_of(result)[chosen["point"]] if chosen else result
+    point = recommended_point(result)
+    used = point["used"] if point else {} if is_sweep(result) else result["used"]
     now = ", as it is" * ("baseline" in result)
     tiles = {measure: terms.amount(measure, review["value"], review["unreliability"])}
     tiles |= {
@@ -135,16 +145,12 @@ def _tiles(result: Data, review: Data) -> dict[str, str]:
         for name, life in review.get("life", {}).items()
         if name != measure
     }
-    tiles |= {
-        name: terms.amount(name, amount)
-        for name, amount in list(point["used"].items())[:3]
-        if amount
-    }
+    tiles |= {name: terms.amount(name, amount) for name, amount in list(used.items())[:3] if amount}
     found = {
         terms.name(name)[0].upper() + terms.name(name)[1:] + now: text
         for name, text in tiles.items()
     }
-    if chosen:
+    if point:
         gap = "Not proved" if point["gap"] is None else f"Within {percent(point['gap'], 2)}"
         found["Optimality"] = {"optimal": "Proved", "local": "Local optimum"}.get(
             point["status"], gap
@@ -152,7 +158,7 @@ def _tiles(result: Data, review: Data) -> dict[str, str]:
     return found
 
 
-def _frontier(result: Data, gallery: Mapping[str, Picture]) -> list[Any]:
+def _frontier(result: AnySweep, gallery: Mapping[str, Picture]) -> list[Any]:
     points, picture = points_of(result), gallery["frontier"]
     shown = sweep_tables.shown_points(
         result, max(10, min(200, _MOST_LINES // len(result["system"]["required"])))
@@ -160,7 +166,7 @@ def _frontier(result: Data, gallery: Mapping[str, Picture]) -> list[Any]:
     places = picture.place(*(scale.of([points[i] for i in shown]) for scale in scales(result)))
     explorer = {
         "image": Image("frontier", picture),
-        "chosen": (result["recommended"] or {"point": shown[0]})["point"] + 1,
+        "chosen": (result["recommended"]["point"] if result["recommended"] else shown[0]) + 1,
         "points": [
             _card(result, i)
             | {"place": [round(100 * x, 2) for x in place] if math.isfinite(sum(place)) else None}
@@ -175,7 +181,7 @@ def _frontier(result: Data, gallery: Mapping[str, Picture]) -> list[Any]:
     ]
 
 
-def _card(result: Data, index: int) -> dict[str, Any]:
+def _card(result: AnySweep, index: int) -> dict[str, Any]:
     terms, points, resource = Terms(result), points_of(result), result["along"]
     point = points[index]
     card: dict[str, Any] = {
@@ -216,17 +222,19 @@ def _card(result: Data, index: int) -> dict[str, Any]:
     return card
 
 
-def _design(result: Data, review: Data, gallery: Mapping[str, Picture]) -> dict[str, list[Any]]:
+def _design(
+    result: StudyResult, review: Review, gallery: Mapping[str, Picture]
+) -> dict[str, list[Any]]:
     standby: list[Any] = []
-    if "frontiers" in result:
+    if is_frontiers(result):
         standby.append(sweep_tables.rivals_table(result, sweep_tables.shown_points(result)))
     if review["parts"] and all(p["reliability"] is not None for p in review["parts"].values()):
         standby.append(
             "These parts have fixed reliabilities and do not age, so keeping a spare cold gains "
             "nothing. Give them lives to compare warm with cold."
         )
-    elif review.get("modes"):
-        standby.append(design_tables.modes_table(result, review["modes"]))
+    elif modes := review.get("modes"):
+        standby.append(design_tables.modes_table(result, modes))
     standby.append(_images(gallery, "gains"))
     if review["spares"]:
         standby += design_tables.next_spare(
@@ -252,7 +260,7 @@ def _design(result: Data, review: Data, gallery: Mapping[str, Picture]) -> dict[
     }
 
 
-def _trust(result: Data, review: Data, gallery: Mapping[str, Picture]) -> list[Any]:
+def _trust(result: StudyResult, review: Review, gallery: Mapping[str, Picture]) -> list[Any]:
     terms, items = Terms(result), list[Any]()
     if "tornado" in gallery:
         bar, measure = review["tornado"][0], result["measure"]
@@ -275,7 +283,7 @@ def _trust(result: Data, review: Data, gallery: Mapping[str, Picture]) -> list[A
     if review["ranges"]:
         items.append(design_tables.ranges_table(result, review))
     elif review["ranges"] is not None or (
-        result.get("recommended") and not review["design"]["variables"]
+        recommended_point(result) and not review["design"]["variables"]
     ):
         items.append(
             "The range of each life over which this design stays the best needs a proved "
@@ -301,11 +309,13 @@ def _trust(result: Data, review: Data, gallery: Mapping[str, Picture]) -> list[A
             _images(gallery, "robustness"),
         ]
         items.append(design_tables.info_gap_table(result, gap))
-    return items + ([design_tables.simulation_table(result)] if result.get("simulation") else [])
+    if result["kind"] == "evaluate" and result["simulation"]:
+        items.append(design_tables.simulation_table(result, result["simulation"]))
+    return items
 
 
-def _inputs(result: Data, review: Data) -> list[Item]:
-    solver = result.get("solver")
+def _inputs(result: StudyResult, review: Review) -> list[Item]:
+    solver = result["solver"] if is_sweep(result) else None
     return [
         *result["assumptions"],
         design_tables.parts_table(result, review.get("parts", {})),

@@ -2,18 +2,22 @@
 
 import csv
 import io
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import datetime
 from typing import Any, TypeAlias
 
-from optirel.wording import Data, Terms, points_of
+from optirel.result_types.common import DesignData, OfStudy
+from optirel.result_types.kinds import AnyResult
+from optirel.result_types.review import Review
+from optirel.result_types.sweep import Point
+from optirel.wording import Terms
 
 Records: TypeAlias = list[dict[str, Any]]
 
 _WIDEST_SHEET, _LONGEST_CELL = 16_384, 32_767  # Excel's limits
 
 
-def records(result: Data, review: Data) -> dict[str, Records]:
+def records(result: AnyResult, review: Review) -> dict[str, Records]:
     found: dict[str, Records] = {}
     if result["kind"] == "fit":
         found["fits"] = [_flat(fit) for fit in result["ranking"]]
@@ -23,7 +27,8 @@ def records(result: Data, review: Data) -> dict[str, Records]:
         found["frontier"] = [
             {"spares": kind, **row} for kind, points in rivals for row in _frontier(result, points)
         ]
-    elif points := points_of(result):
+    elif result["kind"] == "sweep":
+        points = result["points"]
         found["frontier"] = _frontier(result, points)
         found["runners_up"] = [
             {
@@ -40,14 +45,14 @@ def records(result: Data, review: Data) -> dict[str, Records]:
         found[name] = [
             {"block": block, **_flat(entry)} for block, entry in result["blocks"].items()
         ]
-        found["times"] = result.get("at", [])
+        found["times"] = [_flat(at) for at in result["at"]] if "at" in result else []
     found["bill"] = [
         _flat({**line, "part": line["part"] or "switch"}) for line in review.get("bill", ())
     ]
     return {name: rows for name, rows in found.items() if rows}
 
 
-def _flat(nested: Data, prefix: str = "") -> dict[str, Any]:
+def _flat(nested: Mapping[str, object], prefix: str = "") -> dict[str, Any]:
     flat: dict[str, Any] = {}
     for key, value in nested.items():
         flat |= (
@@ -56,24 +61,23 @@ def _flat(nested: Data, prefix: str = "") -> dict[str, Any]:
     return flat
 
 
-def _design(result: Data, design: Data) -> dict[str, Any]:
+def _design(result: OfStudy, design: DesignData) -> dict[str, Any]:
     blocks = {
         name: Terms(result).filling(name, filled) for name, filled in design["blocks"].items()
     }
     return _flat({"variable": design["variables"], "block": blocks})
 
 
-def _frontier(result: Data, points: Iterable[Data]) -> Records:
+def _frontier(result: OfStudy, points: Iterable[Point]) -> Records:
     rows = []
     for i, point in enumerate(points, 1):
         row = {
             "point": i,
-            **_flat(
-                {
-                    key: point[key]
-                    for key in ("budget", "require", "status", "value", "bound", "used")
-                }
-            ),
+            **_flat({"budget": point["budget"], "require": point["require"]}),
+            "status": point["status"],
+            "value": point["value"],
+            "bound": point["bound"],
+            **_flat({"used": point["used"]}),
         }
         if point["design"]:
             row |= point["measures"] | _flat({"marginal": point["marginal"]})

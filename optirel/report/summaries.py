@@ -2,26 +2,34 @@
 
 from optirel.report import design_tables, sweep_tables
 from optirel.report.display import Item, Table
-from optirel.wording import Data, Terms, digits, joined, percent, plural, points_of
+from optirel.result_types.check import CheckResult
+from optirel.result_types.fit import FitResult
+from optirel.result_types.kinds import AnyResult, StudyResult, is_sweep
+from optirel.result_types.sweep import SECTIONS
+from optirel.wording import Terms, digits, joined, percent, plural, with_unit
 
 
-def summary(result: Data, count: int = 4) -> tuple[list[Item], str]:
+def summary(result: AnyResult | CheckResult, count: int = 4) -> tuple[list[Item], str]:
     """The details, with `count` digits in the main figures, and the conclusion."""
     if result["kind"] == "fit":
         return _fit(result), f"For a study:  {result['study_line']}"
     if result["kind"] == "check":
         return [*_understood(result), *result["assumptions"]], "The study has no mistakes."
-    if points_of(result):
+    if is_sweep(result):
         items = sweep_tables.summary(result, count)
     elif result["kind"] == "compare":
         items = design_tables.next_spare(result, result["blocks"], count)
     else:
         items = design_tables.evaluation(result, count)
-    return [*items, *result["assumptions"][1:]], result.get("recommendation") or result["summary"]
+    return [*items, *result["assumptions"][1:]], conclusion_of(result)
 
 
-def _fit(result: Data) -> list[Item]:
-    terms, level = Terms(result), percent(result["confidence"])
+def conclusion_of(result: StudyResult) -> str:
+    return result["summary"] if result["kind"] == "evaluate" else result["recommendation"]
+
+
+def _fit(result: FitResult) -> list[Item]:
+    level, unit = percent(result["confidence"]), result["time_unit"]
     estimates = (
         {
             "Parameter": name,
@@ -38,18 +46,18 @@ def _fit(result: Data) -> list[Item]:
     )
     facts = {
         "Data": f"{plural(result['failures'], 'failure')} among {plural(result['units'], 'unit')}",
-        "Total time on test": terms.time(result["total_time_on_test"], 6),
-        **{
-            name: terms.time(result[key], 6)
-            for name, key in (("Mean life", "mean"), ("Median life", "median"), ("B10 life", "b10"))
-        },
+        "Total time on test": with_unit(result["total_time_on_test"], unit, 6),
+        "Mean life": with_unit(result["mean"], unit, 6),
+        "Median life": with_unit(result["median"], unit, 6),
+        "B10 life": with_unit(result["b10"], unit, 6),
         "Bartlett's statistic": test
         and (
             f"{digits(test['statistic'], 6)}, p = "
             f"{digits(test['p'], 5)}: a constant hazard {verdict}"
         ),
-        "Expected test duration": duration
-        and f"{digits(duration, 6)}/rate, if the hazard is constant",
+        "Expected test duration": f"{digits(duration, 6)}/rate, if the hazard is constant"
+        if duration
+        else None,
     }
     ranking = (
         {
@@ -82,19 +90,19 @@ def _end(value: object) -> str:
     return "unbounded" if value in ("inf", "-inf") else digits(value, 6)
 
 
-def _understood(result: Data) -> list[Item]:
+def _understood(result: CheckResult) -> list[Item]:
     terms, objective = Terms(result), result["objective"]
     goal = (
         f"{'the least' if objective['minimised'] else 'the most'} {terms.name(objective['name'])}"
     )
-    facts = {
+    facts: dict[str, str | None] = {
         "Question": f"{goal}, at {plural(result['point_count'], 'point')}"
         if result["solver"]
         else "one design, to evaluate or compare",
         "Time unit": result["time_unit"] or "none",
         "Mission time": terms.time(result["mission_time"], 7),
     }
-    for section, word in (("budget", "max"), ("require", "min")):
+    for section, word in zip(SECTIONS, ("max", "min")):
         for name, values in result[section].items():
             shown = [terms.figure(name, value, count=7) for value in values]
             facts[terms.title(name, word)] = (
@@ -103,7 +111,9 @@ def _understood(result: Data) -> list[Item]:
                 else f"{len(shown)} values from {shown[0]} to {shown[-1]}"
             )
     for name, ends in result["variables"].items():
-        low, high, middle = (terms.variable(value, 6) for value in ends.values())
+        low, high, middle = (
+            terms.variable(value, 6) for value in (ends["min"], ends["max"], ends["shown_at"])
+        )
         facts[f"Variable {name}"] = f"{low} to {high}; parts are shown at {middle}"
     facts["Solver"] = (
         result["solver"] and f"{result['solver']['name']}, since {result['solver']['reason']}"
@@ -120,7 +130,7 @@ def _understood(result: Data) -> list[Item]:
             else "",
         }
         for name, block in result["blocks"].items()
-        for low, high in [block["units"].values()]
+        for low, high in [(block["units"]["min"], block["units"]["max"])]
     )
     return [
         Table.of_facts("The study", facts),

@@ -3,25 +3,27 @@
 from collections.abc import Iterator, Sequence
 
 from optirel.report.display import Item, Table
-from optirel.wording import Data, Terms, digits, joined, percent, points_of
+from optirel.result_types.common import DesignData
+from optirel.result_types.sweep import SECTIONS, AnySweep, FrontiersResult, Point, points_of
+from optirel.wording import Terms, digits, joined, percent
 
 _MOST_ROWS = 200
 _MOST_CHANGES = 6
 
 
-def shown_points(result: Data, most: int = _MOST_ROWS) -> list[int]:
+def shown_points(result: AnySweep, most: int = _MOST_ROWS) -> list[int]:
     """An even spread, with the recommended point among them."""
     count = len(points_of(result))
     chosen = [result["recommended"]["point"]] if result["recommended"] else []
     return sorted({*range(0, count, -(-count // most)), count - 1, *chosen})
 
 
-def asked(result: Data, point: Data, everything: bool = False) -> dict[str, str]:
+def asked(result: AnySweep, point: Point, everything: bool = False) -> dict[str, str]:
     """The point's budgets and targets by their titles: those that are swept, if any is."""
     terms = Terms(result)
     keys = [(axis["section"], axis["name"]) for axis in result["swept"]]
     if everything or not keys:
-        keys = [(section, name) for section in ("budget", "require") for name in point[section]]
+        keys = [(section, name) for section in SECTIONS for name in point[section]]
     return {
         terms.title(name, "max" if section == "budget" else "min"): terms.figure(
             name, point[section][name], count=6
@@ -30,14 +32,16 @@ def asked(result: Data, point: Data, everything: bool = False) -> dict[str, str]
     }
 
 
-def changes(result: Data, design: Data, before: Data | None, most: int = _MOST_CHANGES) -> str:
+def changes(
+    result: AnySweep, design: DesignData, before: DesignData | None, most: int = _MOST_CHANGES
+) -> str:
     found = Terms(result).choices(design, before)
     if len(found) > most:
         found[most - 1 :] = [f"and {len(found) - most + 1} more"]
     return "; ".join(found) or ("the same" if before else "")
 
 
-def points_table(result: Data, shown: Sequence[int], count: int = 4) -> Table:
+def points_table(result: AnySweep, shown: Sequence[int], count: int = 4) -> Table:
     terms, points = Terms(result), points_of(result)
     rows, before = [], None
     limited = {*points[0]["budget"], result["along"]}
@@ -78,7 +82,7 @@ def points_table(result: Data, shown: Sequence[int], count: int = 4) -> Table:
     return Table.of("The best design at each point", rows, " ".join(notes))
 
 
-def rivals_table(result: Data, shown: Sequence[int]) -> Table:
+def rivals_table(result: FrontiersResult, shown: Sequence[int]) -> Table:
     terms, objective, rows = Terms(result), result["objective"]["name"], []
     for i in shown:
         row = {"Point": str(i + 1), **asked(result, result["frontiers"]["free"][i])}
@@ -96,7 +100,7 @@ def rivals_table(result: Data, shown: Sequence[int]) -> Table:
     return Table.of(f"{terms.title(objective)}, warm against cold", rows)
 
 
-def remarks(result: Data) -> Iterator[str]:
+def remarks(result: AnySweep) -> Iterator[str]:
     """What a table cannot say: why a point has no design, and which variables hit a bound."""
     points_by_remark: dict[str, list[str]] = {}
     for i, point in enumerate(points_of(result), 1):
@@ -112,7 +116,7 @@ def remarks(result: Data) -> Iterator[str]:
         yield f"The run was stopped {why}. Points that are not `optimal` may have better designs."
 
 
-def summary(result: Data, count: int = 4) -> list[Item]:
+def summary(result: AnySweep, count: int = 4) -> list[Item]:
     shown = shown_points(result)
     table = (
         rivals_table(result, shown) if "frontiers" in result else points_table(result, shown, count)

@@ -17,6 +17,7 @@ from optirel.analysis.evaluate import run as evaluate
 from optirel.analysis.sweep.run import Options, Progress, Sweep
 from optirel.errors import InputError, OptirelError
 from optirel.optimize.solve import choose
+from optirel.result_types.kinds import StudyResult
 from optirel.results import Result
 from optirel.study.checking import Checked, check
 from optirel.study.findings import Source
@@ -51,7 +52,7 @@ class Request:
                 evaluate.read_time(study, time, "at")
         return study
 
-    def answer(self, folder: Path, time_limit: float, progress: Progress) -> dict[str, Any]:
+    def answer(self, folder: Path, time_limit: float, progress: Progress) -> StudyResult:
         study, get = self.study(), self.options.get
         seconds = min(get("time_limit", time_limit), time_limit)
         if self.command == "evaluate":

@@ -13,6 +13,7 @@ from pydantic import BaseModel
 
 from optirel import examples, limits
 from optirel.errors import InputError, Mistake, OptirelError
+from optirel.result_types.kinds import json_schema
 from optirel.service import jobs
 from optirel.service.guard import PAGE_ROUTES, Guard
 from optirel.service.settings import Settings
@@ -29,6 +30,8 @@ _REPORT = {
     _POLICY: "sandbox allow-scripts allow-modals; default-src 'none'; img-src data:; "
     "style-src 'unsafe-inline'; script-src 'unsafe-inline'"
 }
+
+_RESULT = {"$ref": "#/components/schemas/Result"}
 
 Command = Literal["sweep", "compare", "evaluate"]
 
@@ -84,7 +87,20 @@ def create_app(store: Store, supervisor: Supervisor, settings: Settings) -> Fast
     _add_submission(app, store, settings)
     _add_jobs(app, store, supervisor)
     _add_page(app)
+    _describe_results(app)
     return app
+
+
+def _describe_results(app: FastAPI) -> None:
+    """Results are sent as files, so FastAPI cannot see their shape by itself."""
+    plain = app.openapi
+
+    def with_results() -> dict[str, Any]:
+        description, schema = plain(), json_schema("#/components/schemas/{model}")
+        description["components"]["schemas"] |= {**schema.pop("$defs"), "Result": schema}
+        return description
+
+    app.openapi = with_results  # type: ignore[method-assign]
 
 
 def _add_submission(app: FastAPI, store: Store, settings: Settings) -> None:
@@ -176,7 +192,9 @@ def _add_jobs(app: FastAPI, store: Store, supervisor: Supervisor) -> None:
     def job(id: str) -> Job:
         return described(found(id))
 
-    @app.get("/jobs/{id}/result")
+    @app.get(
+        "/jobs/{id}/result", responses={200: {"content": {"application/json": {"schema": _RESULT}}}}
+    )
     def result(id: str) -> Response:
         """What `--json` prints."""
         return output(id, "result.json")

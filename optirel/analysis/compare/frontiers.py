@@ -4,13 +4,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Literal, cast
 
-from optirel.analysis.compare.spares import MODES
-from optirel.analysis.describe import rechecked
+from optirel.analysis.describe import finished, rechecked
 from optirel.analysis.sweep.run import Options, Progress, Sweep
+from optirel.result_types.spares import SPARE_MODES
+from optirel.result_types.sweep import Change, FrontiersResult, Point, SweepResult, Swept
 from optirel.study.checking import Checked
-from optirel.wording import Data, Terms, digits, joined, number
+from optirel.wording import Terms, digits, joined, number
 
 
 def _restricted(checked: Checked, names: Sequence[str], modes: Sequence[str]) -> Checked:
@@ -27,8 +28,8 @@ def _restricted(checked: Checked, names: Sequence[str], modes: Sequence[str]) ->
 
 def frontiers(
     checked: Checked, names: Sequence[str], options: Options, progress: Progress | None
-) -> dict[str, Any]:
-    studies = {"warm": ["warm"], "cold": ["cold"], "free": list(MODES)}
+) -> FrontiersResult:
+    studies: dict[str, list[str]] = {"warm": ["warm"], "cold": ["cold"], "free": list(SPARE_MODES)}
     restricted = {kind: _restricted(checked, names, modes) for kind, modes in studies.items()}
     share = replace(options, time_limit=options.time_limit and options.time_limit / 3)
 
@@ -36,14 +37,18 @@ def frontiers(
         if progress and total:
             progress(before * total + done, 3 * total, gap)
 
-    sweeps: dict[str, dict[str, Any]] = {}
+    sweeps: dict[str, SweepResult] = {}
     for i, (kind, one) in enumerate(restricted.items()):
         sweeps[kind] = Sweep(one, share).finish(partial(tell, i))
         if sweeps[kind]["stopped"] == "interrupted":
             share = replace(share, time_limit=1e-3)
-    free = {k: v for k, v in sweeps["free"].items() if k not in ("points", "study")}
-    result: dict[str, Any] = free | {
+    free = sweeps["free"]
+    result: FrontiersResult = {
+        **cast(Swept, {key: value for key, value in free.items() if key != "points"}),
         "kind": "compare",
+        "study": checked.data,
+        "better": [],
+        "changes": [],
         "best_design": free["recommendation"],
         "warnings": list(checked.warnings),
         "stopped": next(filter(None, (sweep["stopped"] for sweep in sweeps.values())), None),
@@ -51,7 +56,7 @@ def frontiers(
         "frontiers": {kind: sweep["points"] for kind, sweep in sweeps.items()},
     }
     result["better"] = [
-        _better(result, *pair) for pair in zip(*(result["frontiers"][m] for m in MODES))
+        _better(result, *pair) for pair in zip(*(result["frontiers"][m] for m in SPARE_MODES))
     ]
     result["changes"] = _changes(result)
     spared = any(b.name in names and b.sizes[-1] > b.required for b in checked.problem.blocks)
@@ -63,30 +68,30 @@ def frontiers(
             "block a range of `units` to compare them."
         )
     )
-    return result | {"study": checked.data}
+    return finished(result)
 
 
-def _better(result: Data, warm: Data, cold: Data) -> str | None:
+def _better(result: FrontiersResult, warm: Point, cold: Point) -> str | None:
     """warm, cold or tie; None where neither has a design."""
     if not (warm["design"] and cold["design"]):
         return "warm" if warm["design"] else "cold" if cold["design"] else None
     a, b = number(warm["value"]), number(cold["value"])
     if result["objective"]["name"] == "reliability" and max(a, b) > 0.5:
-        a, b = -warm["unreliability"], -cold["unreliability"]
+        a, b = -number(warm["unreliability"]), -number(cold["unreliability"])
     if math.isclose(a, b, rel_tol=1e-8):
         return "tie"
     return "warm" if (a > b) != result["objective"]["minimised"] else "cold"
 
 
-def _changes(result: Data) -> list[dict[str, Any]]:
+def _changes(result: FrontiersResult) -> list[Change]:
     """The points at which the better one changes, going up the key that varies fastest."""
-    points, changes = result["frontiers"]["free"], []
+    points, changes = result["frontiers"]["free"], list[Change]()
     leaders: dict[tuple[float, ...], str] = {}
     settings = [
         [point[axis["section"]][axis["name"]] for axis in result["swept"]] for point in points
     ]
     for i in sorted(range(len(points)), key=settings.__getitem__):
-        if (better := result["better"][i]) in MODES:
+        if (better := result["better"][i]) and better != "tie":
             if leaders.setdefault(line := tuple(settings[i][:-1]), better) != better:
                 changes.append(
                     {
@@ -100,9 +105,9 @@ def _changes(result: Data) -> list[dict[str, Any]]:
     return changes
 
 
-def _frontier_advice(result: Data) -> str:
+def _frontier_advice(result: FrontiersResult) -> str:
     terms, better, frontiers = Terms(result), result["better"], result["frontiers"]
-    winners = [mode for mode in MODES if mode in better]
+    winners = [mode for mode in SPARE_MODES if mode in better]
     if not any(better):
         return (
             "No design was found at any point, warm or cold: raise the budget or lower the target."
@@ -131,7 +136,8 @@ def _frontier_advice(result: Data) -> str:
             f"all warm at {better.count('warm')}"
         )
     edge, name = 0.0, result["objective"]["name"]
-    key, effect = "value", f"improves the {terms.name(name)}"
+    key: Literal["value", "unreliability"] = "value"
+    effect = f"improves the {terms.name(name)}"
     if name == "reliability":
         key, effect = "unreliability", "cuts the unreliability"
     for i, mode in enumerate(better):

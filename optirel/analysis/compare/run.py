@@ -1,18 +1,19 @@
 """Warm or cold: the next spare for one design, or three frontiers for a study with choices."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from optirel.analysis.compare.frontiers import frontiers
 from optirel.analysis.compare.spares import next_spare
 from optirel.analysis.sweep.run import Options, Progress
 from optirel.errors import InputError, suggest
+from optirel.result_types.spares import SparesResult
+from optirel.result_types.sweep import FrontiersResult
 from optirel.study.checking import Checked
 
 
 def compare(
     checked: Checked, blocks: Sequence[str], options: Options, progress: Progress | None = None
-) -> dict[str, Any]:
+) -> FrontiersResult | SparesResult:
     names = check_blocks(checked, blocks)
     if checked.problem.has_choices:
         return frontiers(checked, names, options, progress)

@@ -3,17 +3,24 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 from optirel.analysis.compare.what_if import WhatIf
-from optirel.analysis.describe import assumptions, design_data, envelope
+from optirel.analysis.describe import assumptions, design_data, finished, header
 from optirel.analysis.evaluate.run import only_design
 from optirel.errors import CannotCompute
 from optirel.optimize.problem import Block, Choice, Design, Problem
+from optirel.result_types.spares import (
+    SPARE_MODES,
+    BlockSpares,
+    Equivalents,
+    SpareMode,
+    SpareOption,
+    Spares,
+    SparesResult,
+)
 from optirel.study.checking import Checked
-from optirel.wording import Data, Terms, number, percent
+from optirel.wording import Terms, number, percent
 
-MODES = ("warm", "cold")
 _LIFE_FACTORS = (2.0, 8.0, 100.0, 1e4, 1e12)  # tried in turn as the search's upper end
 
 
@@ -25,7 +32,7 @@ def with_spare(choice: Choice, mode: str) -> Choice:
 
 def next_spares(
     problem: Problem, design: Design, names: Sequence[str], full: bool = True
-) -> dict[str, Any]:
+) -> Spares:
     """One more unit in each named block, best gain first."""
     system = problem.system(design)
     what_if = WhatIf(system, problem.measures[0], problem.mission)
@@ -35,16 +42,18 @@ def next_spares(
             "Set `maximize` to a B-life such as `b10`, or to `reliability`."
         )
     failed = float(system.survival_at(problem.mission).failed[0])
-    found: dict[str, Any] = {}
+    found: dict[str, BlockSpares] = {}
     for i, block in enumerate(problem.blocks):
         if block.name in names:
             spare = _Spare(problem, design, i, what_if)
-            entry: dict[str, Any] = {mode: spare.option(mode, failed, full) for mode in MODES}
-            found[block.name] = entry | {
-                "break_even_switch": spare.break_even(entry) if full else None
-            }
+            warm, cold = (spare.option(mode, failed, full) for mode in SPARE_MODES)
+            entry = found[block.name] = BlockSpares(
+                {"warm": warm, "cold": cold, "break_even_switch": None}
+            )
+            found[block.name]["break_even_switch"] = spare.break_even(entry) if full else None
     ranked = sorted(
-        found, key=lambda name: -float(f"{max(_gain(found[name][mode]) for mode in MODES):.10g}")
+        found,
+        key=lambda name: -float(f"{max(_gain(found[name][mode]) for mode in SPARE_MODES):.10g}"),
     )
     return {
         "baseline": what_if.baseline,
@@ -53,7 +62,7 @@ def next_spares(
     }
 
 
-def _gain(option: Data) -> float:
+def _gain(option: SpareOption) -> float:
     return -math.inf if option["value"] is None else number(option["gain"])
 
 
@@ -64,7 +73,7 @@ class _Spare:
         self.block, self.choice = problem.blocks[index], design.choices[index]
         self.now = self.block.arrangement(self.choice, self.values)
 
-    def option(self, mode: str, failed: float, full: bool) -> dict[str, Any]:
+    def option(self, mode: str, failed: float, full: bool) -> SpareOption:
         more = with_spare(self.choice, mode)
         after, before = (self.block.uses(choice, self.values) for choice in (more, self.choice))
         added = {name: float(f"{a - b:.12g}") for name, a, b in zip(self.resources, after, before)}
@@ -78,7 +87,7 @@ class _Spare:
                 "reason": str(error),
             }
         cost = added.get("cost", 0)
-        return {
+        option: SpareOption = {
             "value": self.what_if.baseline + gain,
             "unreliability": max(failed - gain, 0)
             if self.what_if.measure == "reliability"
@@ -86,10 +95,12 @@ class _Spare:
             "gain": gain,
             "added": added,
             "gain_per_cost": gain / cost if cost > 0 else None,
-            **(self.equivalent(gain) if full else {}),
         }
+        if full:
+            option.update(self.equivalent(gain))  # type: ignore[typeddict-item]
+        return option
 
-    def equivalent(self, gain: float) -> dict[str, float | None]:
+    def equivalent(self, gain: float) -> Equivalents:
         """The better part that would do as well with no extra unit."""
         factor, part = None, self.now.units[0] if len(self.now.groups) == 1 else None
         for end in map(math.log, _LIFE_FACTORS if gain else ()):
@@ -108,13 +119,16 @@ class _Spare:
             "equivalent_reliability": 1 - better.dead_at_start if better else None,
         }
 
-    def break_even(self, options: Data) -> float | None:
+    def break_even(self, options: BlockSpares) -> float | None:
         """The switch success at which cold only ties warm; None if even a perfect one does not."""
-        if any(options[mode]["value"] is None for mode in MODES) or not options["cold"]["gain"]:
+        if (
+            any(options[mode]["value"] is None for mode in SPARE_MODES)
+            or not options["cold"]["gain"]
+        ):
             return None
         cold, gain = (
             self.block.arrangement(with_spare(self.choice, "cold"), self.values),
-            options["warm"]["gain"],
+            number(options["warm"]["gain"]),
         )
         perfect = self.what_if.gain(self.index, replace(cold, success=1.0).life)
         if math.isclose(perfect, gain, rel_tol=1e-9):
@@ -125,36 +139,38 @@ class _Spare:
         return 0.0 if found is None and math.inf > perfect > gain else found
 
 
-def next_spare(checked: Checked, names: Sequence[str]) -> dict[str, Any]:
+def next_spare(checked: Checked, names: Sequence[str]) -> SparesResult:
     problem, design = checked.problem, only_design(checked.problem)
 
     def spared(block: Block) -> Block:
         return (
-            replace(block, modes=MODES, sizes=(block.sizes[0] + 1,))
+            replace(block, modes=SPARE_MODES, sizes=(block.sizes[0] + 1,))
             if block.name in names
             else block
         )
 
-    answer = {
+    answer: SparesResult = {
+        **header(checked),
+        "kind": "compare",
         "assumptions": [
             *assumptions(replace(problem, blocks=tuple(map(spared, problem.blocks)))),
             "The extra unit is of the block's last part, and all of "
             "that block's spares wait as it does.",
         ],
-        "recommendation": None,
+        "recommendation": "",
         **next_spares(problem, design, names),
         "used": problem.used(design),
         "design": design_data(problem, design),
     }
-    result = envelope("compare", checked, answer)
-    return result | {"recommendation": _spare_advice(result)}
+    result = finished(answer)
+    return {**result, "recommendation": _spare_advice(result)}
 
 
-def _spare_advice(result: Data) -> str:
+def _spare_advice(result: SparesResult) -> str:
     terms, measure = Terms(result), result["measure"]
     name, entry = next(iter(result["blocks"].items()))
-    warm, cold = (_gain(entry[mode]) for mode in MODES)
-    mode = "cold" if cold > warm + 1e-9 * abs(warm) or warm == -math.inf else "warm"
+    warm, cold = (_gain(entry[mode]) for mode in SPARE_MODES)
+    mode: SpareMode = "cold" if cold > warm + 1e-9 * abs(warm) or warm == -math.inf else "warm"
     best = entry[mode]
     if not _gain(best) > 0:
         return f"No spare that optirel can assess here raises the {terms.name(measure)}."

@@ -10,19 +10,31 @@ from scipy import special
 
 from optirel import limits
 from optirel.analysis import robustness
-from optirel.analysis.describe import design_data, envelope, spend
+from optirel.analysis.describe import design_data, finished, header, spend
 from optirel.errors import CannotCompute, InputError, listing, suggest
 from optirel.model import importance, measures
 from optirel.model.ageing import ageing_class, mttf_bound, reliability_bound
 from optirel.model.blocks.hot import Hot
 from optirel.model.lives.life import Life
 from optirel.model.simulate import lifetimes
+from optirel.model.structure.decision_diagram import DecisionDiagram
 from optirel.model.structure.path_sets import minimal_paths
 from optirel.model.system import System
 from optirel.optimize.problem import Design, Problem, percent_of
+from optirel.result_types.common import PartSummary
+from optirel.result_types.evaluation import (
+    AtTime,
+    BlockImportance,
+    Bounds,
+    Estimate,
+    Evaluation,
+    Sets,
+    Simulation,
+    Twin,
+)
 from optirel.study.checking import Checked
 from optirel.study.formulas.scope import NOT_NEGATIVE, Scope
-from optirel.wording import Data, Terms, joined, percent
+from optirel.wording import Terms, joined, percent
 
 _mean_life = lru_cache(maxsize=4096)(measures.mttf)
 
@@ -55,7 +67,7 @@ def evaluate(
     failure_probability: float | None = None,
     simulate: int = 0,
     seed: int = 0,
-) -> dict[str, Any]:
+) -> Evaluation:
     problem, design = checked.problem, only_design(checked.problem)
     if not 0 <= simulate <= limits.SIMULATIONS or simulate == 1 or seed < 0:
         raise InputError(
@@ -81,8 +93,10 @@ def evaluate(
     percents = sorted({1.0, 10.0, 50.0, *filter(None, map(percent_of, problem.measures))})
     needed = robustness.requirement(checked)
     when = importance_time(problem, system, times)
-    answer = {
-        "summary": None,
+    answer: Evaluation = {
+        **header(checked),
+        "kind": "evaluate",
+        "summary": "",
         "mttf": attempt("The MTTF", measures.mttf, system),
         "std": attempt("The standard deviation", measures.std, system),
         "b_lives": {f"{p:g}": attempt("A B-life", measures.b_life, system, p) for p in percents},
@@ -91,15 +105,7 @@ def evaluate(
         "ageing": ageing_class(system),
         "hazard_limit": None if system.timeless else system.outline.final_hazard,
         "given": age,
-        "at": [
-            _at(system, time, age, failure_probability)
-            | {
-                "mean_residual_life": attempt(
-                    "The mean residual life", measures.mean_residual_life, system, time
-                )
-            }
-            for time in times
-        ],
+        "at": [_at(system, time, age, failure_probability, attempt) for time in times],
         **_sets(problem),
         "importance_time": None if system.timeless else when,
         "blocks": _blocks(problem, system, when, attempt),
@@ -107,7 +113,7 @@ def evaluate(
         "parts": _parts(problem, design),
         "duplication": _duplication(system, problem.mission if has_mission else None, attempt),
         "bounds": attempt("The bounds", _bounds, system, times),
-        "robustness": needed and robustness.against(system, needed),
+        "robustness": robustness.against(system, needed) if needed else None,
         "simulation": _simulation(problem, design, system, times, simulate, seed)
         if simulate
         else None,
@@ -116,8 +122,8 @@ def evaluate(
         "design": design_data(problem, design),
         "warnings": warnings,
     }
-    result = envelope("evaluate", checked, answer)
-    return result | {"summary": _summary(result)}
+    result = finished(answer)
+    return {**result, "summary": _summary(result)}
 
 
 def importance_time(problem: Problem, system: System, times: Sequence[float] = ()) -> float:
@@ -128,36 +134,51 @@ def importance_time(problem: Problem, system: System, times: Sequence[float] = (
     return median if 0 < median < math.inf else 1.0
 
 
-def _at(system: System, time: float, age: float | None, most: float | None) -> dict[str, Any]:
+def _at(
+    system: System, time: float, age: float | None, most: float | None, attempt: Callable[..., Any]
+) -> AtTime:
     t = np.array([time])
     works, failed = system.survival(t)
-    found = {
+    found: AtTime = {
         "time": time,
         "reliability": works[0],
         "unreliability": failed[0],
         "hazard": system.hazard(t)[0],
+        "mean_residual_life": attempt(
+            "The mean residual life", measures.mean_residual_life, system, time
+        ),
     }
     if age is not None:
         found["reliability_given_survival"] = measures.given_survival(
             system, age, np.maximum(t - age, 0)
         )[0]
-    return found | (robustness.info_gap(failed[0], most) if most else {})
+    if most:
+        found["robustness"], found["opportuneness"] = map(
+            float, robustness.info_gap(failed[0], most)
+        )
+    return found
 
 
-def _sets(problem: Problem) -> dict[str, Any]:
+def _sets(problem: Problem) -> Sets:
     """The dual system's path sets are this one's cut sets, and the other way round."""
-    found: dict[str, Any] = {}
-    for kind, diagram in (("path", problem.diagram), ("cut", problem.diagram.dual())):
-        sets, found[f"all_{kind}_sets_listed"] = minimal_paths(diagram, limits.LISTED_SETS)
-        found[f"min_{kind}_sets"] = [[problem.blocks[i].name for i in one] for one in sets]
-    return found | {
-        "dual": {"paths": found["min_cut_sets"]} if found["all_cut_sets_listed"] else None
+
+    def listed(diagram: DecisionDiagram) -> tuple[list[list[str]], bool]:
+        sets, whole = minimal_paths(diagram, limits.LISTED_SETS)
+        return [[problem.blocks[i].name for i in one] for one in sets], whole
+
+    (paths, all_paths), (cuts, all_cuts) = listed(problem.diagram), listed(problem.diagram.dual())
+    return {
+        "all_path_sets_listed": all_paths,
+        "min_path_sets": paths,
+        "all_cut_sets_listed": all_cuts,
+        "min_cut_sets": cuts,
+        "dual": {"paths": cuts} if all_cuts else None,
     }
 
 
 def _blocks(
     problem: Problem, system: System, time: float, attempt: Callable[..., Any]
-) -> dict[str, Any]:
+) -> dict[str, BlockImportance]:
     structural = importance.structural(system.diagram)
     birnbaum, criticality = importance.birnbaum_and_criticality(system, time)
     causes = (
@@ -182,7 +203,7 @@ def _blocks(
     }
 
 
-def part_summary(life: Life) -> dict[str, Any]:
+def part_summary(life: Life) -> PartSummary:
     if life.timeless:
         return {
             "reliability": life.survival(np.ones(1)).works[0],
@@ -202,18 +223,20 @@ def part_summary(life: Life) -> dict[str, Any]:
     }
 
 
-def _parts(problem: Problem, design: Design) -> dict[str, Any]:
+def _parts(problem: Problem, design: Design) -> dict[str, PartSummary]:
     lives = {part.name: part.life for block in problem.blocks for part in block.parts}
     return {name: part_summary(life.build(design.values)) for name, life in lives.items()}
 
 
-def _duplication(system: System, time: float | None, attempt: Callable[..., Any]) -> dict[str, Any]:
+def _duplication(
+    system: System, time: float | None, attempt: Callable[..., Any]
+) -> dict[str, Twin]:
     """A hot twin for every block, against a hot twin of the whole system."""
     twins = {
         "every_block": System(system.diagram, tuple(Hot(((life, 2),), 1) for life in system.lives)),
         "whole_system": Hot(((system, 2),), 1),
     }
-    found = {}
+    found: dict[str, Twin] = {}
     for name, life in twins.items():
         works, failed = life.survival_at(time) if time else ([None], [None])
         mean = attempt("The duplicated MTTF", measures.mttf, life)
@@ -221,7 +244,7 @@ def _duplication(system: System, time: float | None, attempt: Callable[..., Any]
     return found
 
 
-def _bounds(system: System, times: Sequence[float]) -> dict[str, Any] | None:
+def _bounds(system: System, times: Sequence[float]) -> Bounds | None:
     """What follows from the blocks' mean lives alone, if no block's hazard ever falls."""
     if any(
         ageing_class(life) not in ("IFR", "constant") or life.dead_at_start > 1e-12
@@ -239,10 +262,10 @@ def _bounds(system: System, times: Sequence[float]) -> dict[str, Any] | None:
 
 def _simulation(
     problem: Problem, design: Design, system: System, times: Sequence[float], runs: int, seed: int
-) -> dict[str, Any]:
+) -> Simulation:
     """Estimates with 95% intervals: normal for the mean, Clopper and Pearson's for R."""
     drawn = lifetimes(problem.structure, problem.arrangements(design), runs, seed)
-    mean = None
+    mean: Estimate | None = None
     if measures.has_moment(system):
         # With an infinite variance the usual interval is far too narrow, so none is given.
         error = (
@@ -252,9 +275,9 @@ def _simulation(
         )
         mean = {
             "estimate": drawn.mean(),
-            "interval": error and [drawn.mean() - error, drawn.mean() + error],
+            "interval": None if error is None else [drawn.mean() - error, drawn.mean() + error],
         }
-    found = []
+    found: list[Estimate] = []
     for time in times or [1.0] * system.timeless:
         k = int((drawn > time).sum())
         low = special.betaincinv(k, runs - k + 1, 0.025) if k else 0.0
@@ -274,7 +297,7 @@ def info_gap_at(checked: Checked, time: float | str, most: float) -> dict[str, f
     _check_probability(most)
     system = checked.problem.system(only_design(checked.problem))
     failed = system.survival_at(read_time(checked, time, "time")).failed[0]
-    return {name: float(h) for name, h in robustness.info_gap(failed, most).items()}
+    return {name: float(h) for name, h in robustness.info_gap(failed, most)._asdict().items()}
 
 
 def joint_importance(checked: Checked, first: str, second: str, at: float | str | None) -> float:
@@ -289,7 +312,7 @@ def joint_importance(checked: Checked, first: str, second: str, at: float | str 
     return importance.joint(system, names.index(first), names.index(second), time)
 
 
-def _summary(result: Data) -> str:
+def _summary(result: Evaluation) -> str:
     terms, facts = Terms(result), []
     if result["mttf"] is not None:
         facts.append(

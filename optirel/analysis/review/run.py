@@ -2,15 +2,14 @@
 
 import math
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from optirel.analysis import robustness
-from optirel.analysis.compare.spares import MODES, next_spares, with_spare
+from optirel.analysis.compare.spares import next_spares, with_spare
 from optirel.analysis.describe import design_from, rechecked, strict
 from optirel.analysis.evaluate.run import part_summary
 from optirel.analysis.review import sensitivity
@@ -22,30 +21,48 @@ from optirel.model.lives.life import Life
 from optirel.model.measures import b_life, mttf
 from optirel.optimize.problem import Choice, Design, Goal, Problem
 from optirel.optimize.solution import assess
+from optirel.result_types.kinds import (
+    AnyResult,
+    StudyResult,
+    is_frontiers,
+    is_spares,
+    is_sweep,
+    recommended_point,
+)
+from optirel.result_types.review import (
+    BillLine,
+    Curves,
+    InfoGap,
+    InfoGapLine,
+    LifeCurve,
+    ModeValue,
+    Review,
+)
+from optirel.result_types.spares import SPARE_MODES, BlockSpares, Spares
+from optirel.result_types.sweep import AnySweep, Candidate, Point, points_of
 from optirel.version import FORMAT
-from optirel.wording import Data, Terms, points_of
+from optirel.wording import Terms
 
 SECONDS = 1.0  # for solving again, unless more is asked for
 _RANKED_BLOCKS = 60
 
 
-def stamp(result: Data) -> str:
+def stamp(result: AnyResult) -> str:
     return fingerprint(result)
 
 
-def review(result: Data, seconds: float) -> dict[str, Any]:
+def review(result: StudyResult, seconds: float) -> Review:
     """For the recommended design, or the only one. With 0 `seconds`, nothing is solved."""
-    found: dict[str, Any] = {"format": FORMAT, "result": stamp(result)}
-    chosen = result.get("recommended")
-    point = points_of(result)[chosen["point"]] if chosen else result
-    if not point.get("design"):
+    found: Review = {"format": FORMAT, "result": stamp(result)}
+    point = recommended_point(result)
+    if not (chosen := (point and point["design"]) if is_sweep(result) else result["design"]):
         return found
     checked = rechecked(result["study"])
     problem = checked.problem
-    design = design_from(problem, point["design"])
+    design = design_from(problem, chosen)
     system = problem.system(design)
     names = [block.name for block in problem.blocks]
-    found |= {"design": point["design"], "bill": _bill(problem, design)}
+    found |= {"design": chosen, "bill": _bill(problem, design)}
     found["parts"] = {
         p.name: part_summary(p.life.build(design.values))
         for b, c in zip(problem.blocks, design.choices)
@@ -58,11 +75,11 @@ def review(result: Data, seconds: float) -> dict[str, Any]:
         found["causes"] = dict(zip(names, importance.causes(system)))
     with suppress(CannotCompute):
         found["modes"] = _modes(problem, design)
-    spares = result if "baseline" in result else None
+    spares: Spares | None = result if is_spares(result) else None
     if not spares and len(names) <= _RANKED_BLOCKS:
         with suppress(CannotCompute):
             spares = strict(next_spares(problem, design, names, full=False))
-    found["spares"] = spares and spares["blocks"]
+    found["spares"] = spares["blocks"] if spares else None
 
     if not system.timeless:
         with suppress(CannotCompute):
@@ -73,13 +90,13 @@ def review(result: Data, seconds: float) -> dict[str, Any]:
             }
         lives = {"As designed": system} | _with_spares(problem, design, found["spares"])
         found["curves"] = _curves(lives, _times(lives, problem.mission_time, 0.02))
-        rivals = _rivals(result, problem) if chosen else lives
+        rivals = _rivals(result, problem) if is_sweep(result) else lives
         found["info_gap"] = _info_gap(rivals, robustness.requirement(checked), problem.mission_time)
 
     with suppress(CannotCompute):
         found["tornado"] = sensitivity.tornado(problem, design, time.monotonic() + max(seconds, 10))
     found |= {"swing": sensitivity.SWING, "reach": sensitivity.REACH, "ranges": None}
-    if seconds and point.get("status") == "optimal" and problem.has_choices:
+    if seconds and point and point["status"] == "optimal" and problem.has_choices:
         goal, order = (
             Goal(point["budget"], point["require"]),
             [bar["part"] for bar in found.get("tornado", ())],
@@ -93,10 +110,10 @@ def review(result: Data, seconds: float) -> dict[str, Any]:
     return strict(found)
 
 
-def _as_solved(result: Data, problem: Problem) -> Problem:
+def _as_solved(result: StudyResult, problem: Problem) -> Problem:
     """An exact frontier maximises whatever the study asks, and a comparison frees the spares."""
     blocks = tuple(
-        replace(block, modes=tuple(result["modes"][block.name])) if "modes" in result else block
+        replace(block, modes=tuple(result["modes"][block.name])) if is_frontiers(result) else block
         for block in problem.blocks
     )
     return replace(
@@ -107,7 +124,7 @@ def _as_solved(result: Data, problem: Problem) -> Problem:
     )
 
 
-def _bill(problem: Problem, design: Design) -> list[dict[str, Any]]:
+def _bill(problem: Problem, design: Design) -> list[BillLine]:
     """A line for each part of each block, and for each switch, whose `part` is None."""
     return [
         {
@@ -121,31 +138,33 @@ def _bill(problem: Problem, design: Design) -> list[dict[str, Any]]:
     ]
 
 
-def _modes(problem: Problem, design: Design) -> dict[str, Any] | None:
+def _modes(problem: Problem, design: Design) -> dict[str, ModeValue] | None:
     """The same units, with every spare warm and with every spare cold."""
     if all(sum(c.counts) == block.required for block, c in zip(problem.blocks, design.choices)):
         return None
     designs = {"As designed": design} | {
         f"All {mode}": Design(tuple(Choice(c.counts, mode) for c in design.choices), design.values)
-        for mode in MODES
+        for mode in SPARE_MODES
     }
     found = {label: assess(problem, one) for label, one in designs.items()}
     return {
         label: {
             "value": one.measures[problem.measures[0]],
             "unreliability": one.unreliability,
-            "used": one.used,
+            "used": dict(one.used),
         }
         for label, one in found.items()
     }
 
 
-def _with_spares(problem: Problem, design: Design, spares: Data | None) -> dict[str, Life]:
+def _with_spares(
+    problem: Problem, design: Design, spares: dict[str, BlockSpares] | None
+) -> dict[str, Life]:
     """The design with one more unit, warm and cold, where it helps most."""
     lives: dict[str, Life] = {}
     for name, options in list((spares or {}).items())[:1]:
         i = [block.name for block in problem.blocks].index(name)
-        for mode in (mode for mode in MODES if options[mode]["value"] is not None):
+        for mode in (mode for mode in SPARE_MODES if options[mode]["value"] is not None):
             life = (
                 problem.blocks[i]
                 .arrangement(with_spare(design.choices[i], mode), design.values)
@@ -155,13 +174,14 @@ def _with_spares(problem: Problem, design: Design, spares: Data | None) -> dict[
     return lives
 
 
-def _rivals(result: Data, problem: Problem) -> dict[str, Life]:
+def _rivals(result: AnySweep, problem: Problem) -> dict[str, Life]:
     """The recommended design, its runner-up, and its neighbours on the frontier."""
     points, resource, terms = points_of(result), result["along"], Terms(result)
-    own = points[result["recommended"]["point"]]
+    own = recommended_point(result)
+    assert own
     priced = sorted((p for p in points if p["design"]), key=lambda p: p["used"][resource])
     spent = own["used"][resource]
-    rivals = {
+    rivals: dict[str, Sequence[Point | Candidate]] = {
         "Recommended": [own],
         "Runner-up": own["runners_up"][:1],
         "Cheaper": [p for p in priced if p["used"][resource] < spent * (1 - 1e-9)][-1:],
@@ -173,6 +193,7 @@ def _rivals(result: Data, problem: Problem) -> dict[str, Life]:
         )
         for label, found in rivals.items()
         for point in found
+        if point["design"]
     }
 
 
@@ -195,16 +216,16 @@ def _times(lives: Mapping[str, Life], mission: float | None, left: float) -> Arr
     return np.linspace(0, last, 241)
 
 
-def _curves(lives: Mapping[str, Life], t: Array) -> dict[str, Any]:
-    lines = {}
+def _curves(lives: Mapping[str, Life], t: Array) -> Curves:
+    lines: dict[str, LifeCurve] = {}
     for label, life in lives.items():
         works, failed = life.survival(t)
         lines[label] = {
-            "reliability": works,
-            "unreliability": failed,
-            "hazard": np.where(works > 1e-3 * works[0], life.hazard(t), np.nan),
+            "reliability": works.tolist(),
+            "unreliability": failed.tolist(),
+            "hazard": np.where(works > 1e-3 * works[0], life.hazard(t), np.nan).tolist(),
         }
-    return {"time": t, "logarithmic": bool(t[0]), "lines": lines}
+    return {"time": t.tolist(), "logarithmic": bool(t[0]), "lines": lines}
 
 
 def _round_probability(life: Life, mission: float | None) -> float:
@@ -215,7 +236,7 @@ def _round_probability(life: Life, mission: float | None) -> float:
 
 def _info_gap(
     lives: Mapping[str, Life], needed: tuple[float, float] | None, mission: float | None
-) -> dict[str, Any] | None:
+) -> InfoGap | None:
     when, most = needed or (mission, _round_probability(next(iter(lives.values())), mission))
     levels = -np.log1p(-np.array([most / 6, min(6 * most, (3 + most) / 4)]))
     ends = np.array([life.time_at(levels) for life in lives.values()]).ravel()
@@ -223,9 +244,13 @@ def _info_gap(
     if not len(ends) or ends.min() == ends.max():
         return None
     t = np.geomspace(ends.min(), ends.max(), 160)
-    lines = {
-        label: robustness.info_gap(life.survival(t).failed, most) for label, life in lives.items()
-    }
+    lines: dict[str, InfoGapLine] = {}
+    for label, life in lives.items():
+        gap = robustness.info_gap(life.survival(t).failed, most)
+        lines[label] = {
+            "robustness": gap.robustness.tolist(),
+            "opportuneness": gap.opportuneness.tolist(),
+        }
     table = (
         {label: robustness.against(life, (when, most)) for label, life in lives.items()}
         if when
@@ -235,7 +260,7 @@ def _info_gap(
         "probability": most,
         "at": when,
         "named": bool(needed),
-        "time": t,
+        "time": t.tolist(),
         "lines": lines,
         "table": table,
     }

@@ -3,7 +3,6 @@
 import math
 import time
 from dataclasses import replace
-from typing import Any
 
 from optirel.analysis.describe import design_data
 from optirel.errors import CannotCompute
@@ -11,6 +10,7 @@ from optirel.optimize.deadline import Deadline, OutOfTime
 from optirel.optimize.problem import Design, Goal, Problem
 from optirel.optimize.solution import Assessment, assess, measure_of
 from optirel.optimize.solve import choose
+from optirel.result_types.review import RangeEnd, TornadoBar
 
 SWING = 1.5  # the tornado divides and multiplies each life by this
 REACH = 4.0  # and the search for a better design goes this far
@@ -30,10 +30,10 @@ def with_life(problem: Problem, name: str, factor: float) -> Problem:
     return replace(problem, blocks=tuple(blocks))
 
 
-def tornado(problem: Problem, design: Design, until: float) -> list[dict[str, Any]]:
+def tornado(problem: Problem, design: Design, until: float) -> list[TornadoBar]:
     """The design's measure with each part's life shorter and longer, widest swing first."""
     measure = problem.measures[0]
-    bars: list[dict[str, Any]] = []
+    bars: list[TornadoBar] = []
     bills = (
         block.bill(choice, design.values) for block, choice in zip(problem.blocks, design.choices)
     )
@@ -54,7 +54,7 @@ def tornado(problem: Problem, design: Design, until: float) -> list[dict[str, An
 
 def stable_ranges(
     problem: Problem, goal: Goal, design: Design, parts: list[str], until: float
-) -> dict[str, list[dict[str, Any]]]:
+) -> dict[str, list[RangeEnd]]:
     """For as many parts as time allows: how far each life can move with the design still best."""
     problem, ranges = replace(problem, goals=(goal,)), {}
     offered = (part.name for block in problem.blocks for part in block.parts)
@@ -90,9 +90,9 @@ class _Edge:
             and other.rank[0] > own.rank[0] + 1e-9 * abs(own.rank[0])
         )
 
-    def find(self, far: float) -> dict[str, Any]:
+    def find(self, far: float) -> RangeEnd:
         """The last `factor` at which the design is proved best, and whether that `ends` there."""
-        found: dict[str, Any] = {"ends": False, "rival": None}
+        ends, rival = False, None
         while far:
             problem = self.at(far)
             deadline = Deadline(max(self.until - time.monotonic(), 1e-3))
@@ -101,10 +101,10 @@ class _Edge:
                 raise OutOfTime
             if self.holds(problem, solution.best):
                 break
-            found = {
-                "ends": True,
-                "rival": solution.best and design_data(problem, solution.best.design),
-            }
+            ends, rival = (
+                True,
+                design_data(problem, solution.best.design) if solution.best else None,
+            )
             near = 0.0
             while abs(far - near) > _CLOSE:
                 middle = (near + far) / 2
@@ -112,4 +112,4 @@ class _Edge:
                     (middle, far) if self.holds(self.at(middle), solution.best) else (near, middle)
                 )
             far = near
-        return {"factor": math.exp(far), **found}
+        return {"factor": math.exp(far), "ends": ends, "rival": rival}

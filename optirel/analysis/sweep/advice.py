@@ -1,15 +1,15 @@
 """Which point of a sweep to recommend, and the sentences that say so."""
 
 import math
-from typing import Any
 
 from optirel.errors import InputError
-from optirel.wording import Data, Terms, joined, number, percent
+from optirel.result_types.sweep import Point, Recommended, SweepResult, design_of
+from optirel.wording import Terms, joined, number, percent
 
 _STRAIGHT = 0.04  # a frontier this close to its chord, as a share of its height, has no knee
 
 
-def main_resource(result: Data) -> str:
+def main_resource(result: SweepResult) -> str:
     """What the frontier is drawn against."""
     if result["objective"]["minimised"]:
         return result["objective"]["name"]
@@ -18,7 +18,7 @@ def main_resource(result: Data) -> str:
     return "cost" if "cost" in limited else limited[0]
 
 
-def with_recommendation(result: dict[str, Any], budget: float | None = None) -> dict[str, Any]:
+def with_recommendation(result: SweepResult, budget: float | None = None) -> SweepResult:
     resource, points = main_resource(result), result["points"]
     frontier = _efficient(result, resource)
     if budget is not None:
@@ -32,26 +32,20 @@ def with_recommendation(result: dict[str, Any], budget: float | None = None) -> 
     elif frontier:
         index, why = _knee(result, resource, frontier)
     else:
-        text = max(points, key=lambda point: point["budget"].get(resource, 0))["reason"]
-        return _including(result, {"along": resource, "recommended": None, "recommendation": text})
-    chosen = {"point": index, "why": why, "budget": budget}
+        text = max(points, key=lambda point: point["budget"].get(resource, 0))["reason"] or ""
+        return {**result, "along": resource, "recommended": None, "recommendation": text}
+    chosen: Recommended = {"point": index, "why": why, "budget": budget}
     text = _sentences(result, resource, chosen)
-    return _including(result, {"along": resource, "recommended": chosen, "recommendation": text})
+    return {**result, "along": resource, "recommended": chosen, "recommendation": text}
 
 
-def _including(result: Data, more: Data) -> dict[str, Any]:
-    """The long keys stay last, for whoever reads the file."""
-    last = {key: result[key] for key in ("points", "study")}
-    return {**{k: v for k, v in result.items() if k not in last}, **more, **last}
-
-
-def _merit(result: Data, point: Data) -> float:
-    if result["measure"] == "reliability" and point["unreliability"] < 0.5:
-        return -point["unreliability"]
+def _merit(result: SweepResult, point: Point) -> float:
+    if result["measure"] == "reliability" and number(point["unreliability"]) < 0.5:
+        return -number(point["unreliability"])
     return number(point["measures"][result["measure"]]) - (result["measure"] == "reliability")
 
 
-def _efficient(result: Data, resource: str) -> list[int]:
+def _efficient(result: SweepResult, resource: str) -> list[int]:
     """The points that no cheaper one equals, cheapest first."""
     points, kept = result["points"], list[int]()
     found = [i for i, point in enumerate(points) if point["design"]]
@@ -61,7 +55,7 @@ def _efficient(result: Data, resource: str) -> list[int]:
     return kept
 
 
-def _knee(result: Data, resource: str, frontier: list[int]) -> tuple[int, str]:
+def _knee(result: SweepResult, resource: str, frontier: list[int]) -> tuple[int, str]:
     """The point farthest above the chord: past it, spending buys less than on average."""
     x = [result["points"][i]["used"][resource] for i in frontier]
     y = [_merit(result, result["points"][i]) for i in frontier]
@@ -73,7 +67,7 @@ def _knee(result: Data, resource: str, frontier: list[int]) -> tuple[int, str]:
     return frontier[above.index(max(above))], "knee"
 
 
-def certainty(result: Data, point: Data) -> str:
+def certainty(result: SweepResult, point: Point) -> str:
     least = result["objective"]["minimised"]
     if point["status"] == "optimal":
         claim = (
@@ -92,7 +86,7 @@ def certainty(result: Data, point: Data) -> str:
     return "It is the best design found, and is not proved."
 
 
-def _sentences(result: Data, resource: str, chosen: Data) -> str:
+def _sentences(result: SweepResult, resource: str, chosen: Recommended) -> str:
     terms, point, measure = Terms(result), result["points"][chosen["point"]], result["measure"]
     budget = terms.phrase(resource, chosen["budget"])
     opening = {
@@ -100,7 +94,7 @@ def _sentences(result: Data, resource: str, chosen: Data) -> str:
         "no knee": "Returns do not diminish over this range; at its top, choose",
         "named": f"Within {budget}, choose",
     }.get(chosen["why"], "Choose")
-    design = point["design"]
+    design = design_of(point)
     choices = [
         f"{terms.filling(name, design['blocks'][name])} for {name}"
         for name in result["system"]["open"]

@@ -12,15 +12,15 @@ from optirel.errors import CannotCompute, InputError
 from optirel.optimize.deadline import Deadline
 from optirel.optimize.solution import Solution
 from optirel.optimize.solve import Sweeper
+from optirel.result_types.common import SolverUsed, StudyData
 from optirel.version import __version__
-from optirel.wording import Data
 
 _worker = threading.local()
 
 
 def solve_run(
-    version: str, study: Data, solver: str, points: Sequence[int], seconds: float | None
-) -> tuple[list[tuple[int, Solution]], Data]:
+    version: str, study: StudyData, solver: str, points: Sequence[int], seconds: float | None
+) -> tuple[list[tuple[int, Solution]], SolverUsed]:
     """A worker's task. It keeps the last study's menus and tables for its next run."""
     if version != __version__:
         raise CannotCompute(
@@ -38,7 +38,7 @@ class Cluster:
         self.client = client
 
     def submit(
-        self, study: Data, solver: str, runs: Sequence[Sequence[int]], time_limit: float | None
+        self, study: StudyData, solver: str, runs: Sequence[Sequence[int]], time_limit: float | None
     ) -> list[Any]:
         threads = max(sum(self.client.nthreads().values()), 1)
         share = time_limit and time_limit / -(-max(len(runs), 1) // threads)
@@ -52,7 +52,7 @@ class Cluster:
 
     def arrivals(
         self, futures: list[Any], deadline: Deadline
-    ) -> Iterator[tuple[list[tuple[int, Solution]], Data]]:
+    ) -> Iterator[tuple[list[tuple[int, Solution]], SolverUsed]]:
         """Dask runs a lost worker's tasks again by itself."""
         import distributed
 

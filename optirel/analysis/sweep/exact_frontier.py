@@ -10,11 +10,11 @@ from optirel.optimize.deadline import Deadline
 from optirel.optimize.problem import Goal, Problem
 from optirel.optimize.solution import Solution
 from optirel.optimize.solve import Sweeper
-from optirel.wording import Data
+from optirel.result_types.sweep import SweptKey
 
 
 def frontier_problem(
-    sweeper: Sweeper, swept: Sequence[Data], deadline: Deadline
+    sweeper: Sweeper, swept: Sequence[SweptKey], deadline: Deadline
 ) -> tuple[Problem, str]:
     """A problem that maximises, and the resource along which its frontier runs."""
     problem = sweeper.problem

@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from optirel.analysis import robustness
-from optirel.analysis.describe import design_data, envelope, spend
+from optirel.analysis.describe import design_data, finished, header, spend
 from optirel.analysis.sweep.advice import with_recommendation
 from optirel.analysis.sweep.checkpoint import Checkpoint, fingerprint
 from optirel.analysis.sweep.cluster import Cluster
@@ -20,9 +20,9 @@ from optirel.optimize.deadline import Deadline
 from optirel.optimize.problem import Goal, Problem
 from optirel.optimize.solution import Assessment, Solution
 from optirel.optimize.solve import Sweeper, shared_between_points
+from optirel.result_types.sweep import SECTIONS, Candidate, Point, Section, SweepResult, SweptKey
 from optirel.study.checking import Checked
 from optirel.version import __version__
-from optirel.wording import Data
 
 # Told the points done, the points in all if that is known, and the gap of the one in hand.
 Progress: TypeAlias = Callable[[int, int | None, float | None], None]
@@ -47,7 +47,7 @@ class Sweep:
     def __init__(self, checked: Checked, options: Options, cluster: Cluster | None = None) -> None:
         self.checked, self.options, problem = checked, options, checked.problem
         self.sweeper = Sweeper(problem, options.solver)
-        self.used: Data = self.sweeper.used
+        self.used = self.sweeper.used
         stamp = fingerprint(checked.data, options.solver, options.every_design, __version__)
         self.checkpoint = Checkpoint(options.checkpoint, stamp, options.resume)
         self.solutions: dict[int, Solution] = {}
@@ -63,7 +63,7 @@ class Sweep:
                 checked.data, options.solver, self.runs, options.time_limit
             )
 
-    def finish(self, progress: Progress | None = None) -> dict[str, Any]:
+    def finish(self, progress: Progress | None = None) -> SweepResult:
         checked, tell = self.checked, progress or (lambda *_: None)
         total = None if self.options.every_design else len(checked.problem.goals)
         deadline = Deadline(self.options.time_limit, sum(map(len, self.runs)))
@@ -77,14 +77,19 @@ class Sweep:
                     Sweeper(problem, self.options.solver),
                 )
                 arrivals = enumerate(every_step(sweeper, resource, self.checkpoint, deadline))
-                along = {"section": "budget", "name": resource}
+                along: SweptKey = {"section": "budget", "name": resource}
                 swept = [along, *(axis for axis in _swept(problem) if axis != along)]
             tell(len(self.solutions), total, None)
             for index, solution in arrivals:
                 self.solutions[index] = solution
                 tell(len(self.solutions), total, None)
         solutions = self._in_order(total)
-        answer = {
+        answer: SweepResult = {
+            **header(checked),
+            "kind": "sweep",
+            "along": "",
+            "recommended": None,
+            "recommendation": "",
             "solver": self.used,
             "swept": swept,
             "every_design": self.options.every_design,
@@ -95,7 +100,7 @@ class Sweep:
             any(s.cut_short for s in solutions) or (not total and deadline.overdue)
         ):
             answer["stopped"] = "time limit"
-        return with_recommendation(envelope("sweep", checked, answer))
+        return with_recommendation(finished(answer))
 
     def _arrivals(self, deadline: Deadline) -> Iterator[tuple[int, Solution]]:
         problem = self.checked.problem
@@ -147,11 +152,11 @@ def _stopping_on_interrupt(deadline: Deadline) -> Iterator[None]:
         signal.signal(signal.SIGINT, usual)
 
 
-def _swept(problem: Problem) -> list[dict[str, str]]:
+def _swept(problem: Problem) -> list[SweptKey]:
     """The keys that take several values, the one that varies slowest first."""
-    first, changes = problem.goals[0], dict[tuple[str, str], int]()
+    first, changes = problem.goals[0], dict[tuple[Section, str], int]()
     for i, goal in enumerate(problem.goals):
-        for section in ("budget", "require"):
+        for section in SECTIONS:
             for name, value in getattr(goal, section).items():
                 if value != getattr(first, section)[name]:
                     changes.setdefault((section, name), i)
@@ -159,35 +164,42 @@ def _swept(problem: Problem) -> list[dict[str, str]]:
     return [{"section": section, "name": name} for section, name in ordered]
 
 
-def _found(problem: Problem, found: Assessment) -> dict[str, Any]:
+def _found(problem: Problem, found: Assessment) -> Candidate:
     return {
         "value": found.value,
-        "used": found.used,
-        "measures": found.measures,
+        "used": dict(found.used),
+        "measures": dict(found.measures),
         "unreliability": found.unreliability,
         "design": design_data(problem, found.design),
     }
 
 
-def point_data(checked: Checked, solution: Solution) -> dict[str, Any]:
+def point_data(checked: Checked, solution: Solution) -> Point:
     problem, best = checked.problem, solution.best
-    point: dict[str, Any] = {
-        "budget": solution.goal.budget,
-        "require": solution.goal.require,
+    point: Point = {
+        "budget": dict(solution.goal.budget),
+        "require": dict(solution.goal.require),
         "status": solution.status,
         "value": None,
         "bound": solution.bound,
         "gap": None,
         "reason": solution.reason,
+        "used": {},
+        "design": None,
     }
     if not best:
-        unmet = {"least_budget": solution.least_budget, "reachable": solution.reachable}
-        return point | {"used": {}, "design": None, **unmet}
+        return {
+            **point,
+            "least_budget": dict(solution.least_budget),
+            "reachable": solution.reachable,
+        }
     if solution.bound is not None:
         distance = 0 if solution.bound == best.value else abs(solution.bound - best.value)
         point["gap"] = distance and (distance / best.value if best.value else math.inf)
     values = best.design.values
-    point |= _found(problem, best) | {
+    point = {
+        **point,
+        **_found(problem, best),
         "spend": spend(problem, best.design),
         "marginal": solution.marginal,
         "on_bound": {

@@ -19,7 +19,8 @@ from optirel.optimize.discrete.menu_search import MenuSearch, Outcome
 from optirel.optimize.discrete.milp import MilpSearch
 from optirel.optimize.menus.fillings import OPEN_ENDED_UNITS, Fillings
 from optirel.optimize.problem import Goal, Problem, percent_of
-from optirel.optimize.solution import Assessment, Solution, Solver, Status, assess, best_first
+from optirel.optimize.solution import Assessment, Solution, Solver, assess, best_first
+from optirel.result_types.sweep import Status
 
 _LAYOUTS_KEPT = 3
 

@@ -13,7 +13,9 @@ from matplotlib.textpath import text_to_path
 
 from optirel.report.figures import layout, style
 from optirel.report.figures.style import GREY, INK
-from optirel.wording import Data, Terms, percent
+from optirel.result_types.common import OfStudy
+from optirel.result_types.review import Review
+from optirel.wording import Terms, percent
 
 MOST_BOXES = 150
 
@@ -27,7 +29,7 @@ _CARDS: dict[str, dict[str, Any]] = {
 }
 
 
-def box_count(result: Data) -> int:
+def box_count(result: OfStudy) -> int:
     def leaves(gate: Any) -> int:
         return 1 if isinstance(gate, str) else sum(map(leaves, gate["members"]))
 
@@ -40,7 +42,7 @@ def box_count(result: Data) -> int:
 
 
 class Drawing:
-    def __init__(self, result: Data, review: Data) -> None:
+    def __init__(self, result: OfStudy, review: Review) -> None:
         self.terms, self.system, self.name = Terms(result), result["system"], result["name"]
         self.blocks = review["design"]["blocks"]
         self.shares = {name: share or 0.0 for name, share in review.get("causes", {}).items()}

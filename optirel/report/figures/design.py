@@ -1,16 +1,24 @@
 """One design: its life, what fails it, where a spare helps, and how far to trust it."""
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from optirel.report.figures import style
 from optirel.report.figures.style import BLUE, GREY, INK, LINES, MOST_BARS, ORANGE, floats
-from optirel.wording import Data, Terms, digits, number, percent
+from optirel.result_types.common import OfStudy
+from optirel.result_types.review import Curves, Review
+from optirel.result_types.spares import SPARE_MODES
+from optirel.wording import Terms, digits, number, percent
 
 
-def _over_time(ax: Axes, result: Data, curves: Data, key: str) -> tuple[Any, list[tuple[Any, str]]]:
+def _over_time(
+    ax: Axes,
+    result: OfStudy,
+    curves: Curves,
+    key: Literal["reliability", "unreliability", "hazard"],
+) -> tuple[Any, list[tuple[Any, str]]]:
     """Draws a line for each design, and returns their values and the legend."""
     t, entries = floats(curves["time"]), list[tuple[Any, str]]()
     values = np.array([floats(line[key]) for line in curves["lines"].values()])
@@ -30,14 +38,14 @@ def _time_axis(ax: Axes, t: Any, logarithmic: bool) -> None:
     ax.set_xlim(t[0], t[-1])
 
 
-def _time(result: Data) -> str:
+def _time(result: OfStudy) -> str:
     return f"Time ({result['time_unit']})" if result["time_unit"] else "Time"
 
 
-def reliability(ax: Axes, result: Data, review: Data) -> None:
+def reliability(ax: Axes, result: OfStudy, review: Review) -> None:
     curves = review["curves"]
     failed = floats(next(iter(curves["lines"].values()))["unreliability"])
-    at_mission = np.interp(result["mission_time"] or np.inf, curves["time"], failed)
+    at_mission = np.interp(result["mission_time"] or np.inf, floats(curves["time"]), failed)
     nines = 0 < at_mission < 0.005
     values, entries = _over_time(ax, result, curves, "unreliability" if nines else "reliability")
     if nines:
@@ -51,7 +59,7 @@ def reliability(ax: Axes, result: Data, review: Data) -> None:
     style.legend(ax, entries)
 
 
-def hazard(ax: Axes, result: Data, review: Data) -> None:
+def hazard(ax: Axes, result: OfStudy, review: Review) -> None:
     values, entries = _over_time(ax, result, review["curves"], "hazard")
     shown = values[values > 0]
     if review["curves"]["logarithmic"] and style.spans_decades(shown, 20):
@@ -65,7 +73,7 @@ def hazard(ax: Axes, result: Data, review: Data) -> None:
     style.legend(ax, entries)
 
 
-def causes(ax: Axes, result: Data, review: Data) -> None:
+def causes(ax: Axes, result: OfStudy, review: Review) -> None:
     ranked = sorted(review["causes"].items(), key=lambda item: -round(item[1], 9))
     names, shares = zip(*ranked[:MOST_BARS])
     bars = ax.barh(range(len(names)), 100 * np.array(shares), 0.65, color=BLUE)
@@ -77,12 +85,14 @@ def causes(ax: Axes, result: Data, review: Data) -> None:
     style.label(ax, title, "Share of system failures (%)", None, grid="x")
 
 
-def gains(ax: Axes, result: Data, review: Data) -> None:
-    terms, measure, spares = Terms(result), result["measure"], review["spares"]
+def gains(ax: Axes, result: OfStudy, review: Review) -> None:
+    terms, measure, spares = Terms(result), result["measure"], review["spares"] or {}
     names, entries = list(spares)[:MOST_BARS], []
-    for side, (mode, colour) in zip((-0.2, 0.2), style.MODE_COLOURS.items()):
+    for side, mode in zip((-0.2, 0.2), SPARE_MODES):
         gain = floats(spares[name][mode].get("gain") for name in names)
-        bars = ax.barh(np.arange(len(names)) + side, np.nan_to_num(gain), 0.38, color=colour)
+        bars = ax.barh(
+            np.arange(len(names)) + side, np.nan_to_num(gain), 0.38, color=style.MODE_COLOURS[mode]
+        )
         texts = [digits(spares[name][mode].get("gain"), 3) for name in names]
         ax.bar_label(bars, texts, padding=3, fontsize=9)
         entries.append((bars, f"{mode.capitalize()} spare"))
@@ -96,7 +106,7 @@ def gains(ax: Axes, result: Data, review: Data) -> None:
     style.legend(ax, entries)
 
 
-def tornado(ax: Axes, result: Data, review: Data) -> None:
+def tornado(ax: Axes, result: OfStudy, review: Review) -> None:
     terms, measure, bars = Terms(result), result["measure"], review["tornado"][:MOST_BARS]
     failed = np.array([bar["unreliabilities"] for bar in bars])
     nines = measure == "reliability" and style.needs_nines(failed)
@@ -121,9 +131,10 @@ def tornado(ax: Axes, result: Data, review: Data) -> None:
     style.legend(ax, entries)
 
 
-def robustness(ax: Axes, result: Data, review: Data) -> None:
+def robustness(ax: Axes, result: OfStudy, review: Review) -> None:
     """Opportuneness is drawn downwards, so that each design is one curve through 0."""
     gap, entries = review["info_gap"], list[tuple[Any, str]]()
+    assert gap
     t = floats(gap["time"])
     for (name, line), look in zip(gap["lines"].items(), LINES):
         entries.append(

@@ -1,7 +1,7 @@
 """The objective, the variables and the spend, each against what is swept."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,7 +11,15 @@ from matplotlib.lines import Line2D
 
 from optirel.report.figures import style
 from optirel.report.figures.style import BLUE, GREY, LINES, MARKERS, RED, floats
-from optirel.wording import Data, Terms, points_of
+from optirel.result_types.sweep import (
+    AnySweep,
+    Change,
+    FrontiersResult,
+    Point,
+    design_of,
+    points_of,
+)
+from optirel.wording import Terms
 
 _MOST_MARKERS = 80
 _SPEND_COLOURS = ("#08306b", style.ORANGE, BLUE, "#F0E442", style.GREEN, "#c6dbef", RED, "#bbbbbb")
@@ -20,23 +28,32 @@ _SPEND_COLOURS = ("#08306b", style.ORANGE, BLUE, "#F0E442", style.GREEN, "#c6dbe
 class Scale:
     """One quantity of the points, on whichever kind of axis shows it best."""
 
-    def __init__(self, result: Data, section: str, name: str) -> None:
+    def __init__(
+        self, result: AnySweep, section: Literal["budget", "require", "used", "value"], name: str
+    ) -> None:
         self.terms, self.section, self.name = Terms(result), section, name
         self.is_reliability = name == "reliability" and section != "budget"
         self.nines = self.is_reliability
         everything = [
             p
-            for points in result.get("frontiers", {"": points_of(result)}).values()
+            for points in (
+                result["frontiers"].values() if "frontiers" in result else [result["points"]]
+            )
             for p in points
         ]
         self.nines &= style.needs_nines(self.of(everything))
         self.all = self.of(everything)
 
-    def of(self, points: Sequence[Data]) -> Any:
-        if self.section != "value":
-            values = floats(point[self.section].get(self.name) for point in points)
+    def of(self, points: Sequence[Point]) -> Any:
+        if (section := self.section) != "value":
+            values = floats(point[section].get(self.name) for point in points)
             return 1 - values if self.nines else values
         return floats(point.get("unreliability" if self.nines else "value") for point in points)
+
+    def text(self, point: Point | Change) -> str:
+        """A budget or a target, as a figure."""
+        values: Any = point.get(self.section)
+        return self.terms.figure(self.name, values[self.name])
 
     @property
     def title(self) -> str:
@@ -55,30 +72,27 @@ class Scale:
             style.plain_ticks(axis)
 
 
-def scales(result: Data) -> tuple[Scale, Scale]:
+def scales(result: AnySweep) -> tuple[Scale, Scale]:
     """What is across and what is up: two swept keys on a map, or else one and the objective."""
     swept = sorted(result["swept"], key=lambda axis: axis["name"] != result["along"])
-    if not swept:
-        first = points_of(result)[0]
-        section = (
-            "require"
-            if result["objective"]["minimised"]
-            else "budget"
-            if first["budget"]
-            else "used"
+    if swept:
+        across = Scale(result, swept[0]["section"], swept[0]["name"])
+    elif result["objective"]["minimised"] and points_of(result)[0]["require"]:
+        across = Scale(result, "require", result["measure"])
+    else:
+        across = Scale(
+            result, "budget" if points_of(result)[0]["budget"] else "used", result["along"]
         )
-        swept = [
-            {"section": section, "name": result["measure" if section == "require" else "along"]}
-        ]
-    up = swept[1] if is_map(result) else {"section": "value", "name": result["objective"]["name"]}
-    return Scale(result, **swept[0]), Scale(result, **up)
+    if is_map(result):
+        return across, Scale(result, swept[1]["section"], swept[1]["name"])
+    return across, Scale(result, "value", result["objective"]["name"])
 
 
-def is_map(result: Data) -> bool:
+def is_map(result: AnySweep) -> bool:
     return len(result["swept"]) == 2 and not result["every_design"] and result["kind"] == "sweep"
 
 
-def _lines(result: Data, across: Scale) -> dict[str, list[int]]:
+def _lines(result: AnySweep, across: Scale) -> dict[str, list[int]]:
     """The points of each setting of the other swept keys, in order."""
     terms, points, lines = Terms(result), points_of(result), dict[str, list[int]]()
     others = [
@@ -93,20 +107,20 @@ def _lines(result: Data, across: Scale) -> dict[str, list[int]]:
     return lines
 
 
-def _recommended_line(result: Data, across: Scale) -> tuple[str, list[int]]:
-    chosen = (result["recommended"] or {"point": 0})["point"]
+def _recommended_line(result: AnySweep, across: Scale) -> tuple[str, list[int]]:
+    chosen = result["recommended"]["point"] if result["recommended"] else 0
     name, line = next(item for item in _lines(result, across).items() if chosen in item[1])
     return f", at {name}" if name else "", line
 
 
-def _draw_style(result: Data, across: Scale) -> str:
+def _draw_style(result: AnySweep, across: Scale) -> str:
     """Between two budgets, only the cheaper one's design is known to be affordable."""
     if any(p["design"] and p["design"]["variables"] for p in points_of(result)):
         return "default"
     return "steps-pre" if across.section == "require" else "steps-post"
 
 
-def frontier(ax: Axes, result: Data) -> None:
+def frontier(ax: Axes, result: AnySweep) -> None:
     points, (across, up) = points_of(result), scales(result)
     entries = _map(ax, result, across, up) if is_map(result) else _curves(ax, result, across, up)
     if chosen := result["recommended"]:
@@ -119,7 +133,7 @@ def frontier(ax: Axes, result: Data) -> None:
     style.legend(ax, entries)
 
 
-def _curves(ax: Axes, result: Data, across: Scale, up: Scale) -> list[tuple[Any, str]]:
+def _curves(ax: Axes, result: AnySweep, across: Scale, up: Scale) -> list[tuple[Any, str]]:
     points, entries = points_of(result), list[tuple[Any, str]]()
     if result["kind"] == "compare":
         setting, line = _recommended_line(result, across)
@@ -164,21 +178,25 @@ def _curves(ax: Axes, result: Data, across: Scale, up: Scale) -> list[tuple[Any,
 
 
 def _mark_changes(
-    ax: Axes, result: Data, across: Scale, line: list[int], entries: list[tuple[Any, str]]
+    ax: Axes,
+    result: FrontiersResult,
+    across: Scale,
+    line: list[int],
+    entries: list[tuple[Any, str]],
 ) -> None:
     changes = [change for change in result["changes"] if change["point"] in line]
     for mode, dash in (("warm", (0, (1, 2))), ("cold", (0, (4, 3)))):
         where = [change for change in changes if change["to"] == mode and across.section in change]
-        for x in across.of(where):
+        for x in across.of([points_of(result)[change["point"]] for change in where]):
             drawn = ax.axvline(x, color=style.MODE_COLOURS[mode], linestyle=dash, linewidth=1.2)
         if where:
-            at = across.terms.figure(across.name, where[0][across.section][across.name])
+            at = across.text(where[0])
             entries.append(
                 (drawn, f"{mode.capitalize()} takes over" + f" at {at}" * (len(where) == 1))
             )
 
 
-def _map(ax: Axes, result: Data, across: Scale, up: Scale) -> list[tuple[Any, str]]:
+def _map(ax: Axes, result: AnySweep, across: Scale, up: Scale) -> list[tuple[Any, str]]:
     points, value = points_of(result), Scale(result, "value", result["objective"]["name"])
     (xs, column), (ys, row) = (np.unique(scale.all, return_inverse=True) for scale in (across, up))
     grid = np.full((len(ys), len(xs)), np.nan)
@@ -212,16 +230,16 @@ def _edges(centres: Any) -> Any:
     return np.r_[2 * centres[0] - middles[0], middles, 2 * centres[-1] - middles[-1]]
 
 
-def _found(result: Data) -> tuple[Scale, str, list[Data]]:
+def _found(result: AnySweep) -> tuple[Scale, str, list[Point]]:
     across, points = scales(result)[0], points_of(result)
     setting, line = _recommended_line(result, across)
     return across, setting, [points[i] for i in line if points[i]["design"]]
 
 
-def variables(ax: Axes, result: Data) -> None:
+def variables(ax: Axes, result: AnySweep) -> None:
     across, setting, points = _found(result)
-    names = list(points[0]["design"]["variables"])
-    values = np.array([[point["design"]["variables"][name] for point in points] for name in names])
+    names = list(design_of(points[0])["variables"])
+    values = np.array([[design_of(point)["variables"][name] for point in points] for name in names])
     nines = bool(values.min() >= 0.5 and style.needs_nines(1 - values))
     shown, x, entries = 1 - values if nines else values, across.of(points), list[tuple[Any, str]]()
     for i, (name, y) in enumerate(zip(names[:12], shown)):
@@ -250,7 +268,7 @@ def variables(ax: Axes, result: Data) -> None:
     style.legend(ax, entries)
 
 
-def spend(ax: Axes, result: Data) -> None:
+def spend(ax: Axes, result: AnySweep) -> None:
     (across, setting, points), resource = _found(result), result["along"]
     names = list(points[0]["spend"])
     amounts = np.array([[point["spend"][name][resource] for point in points] for name in names])
@@ -276,9 +294,7 @@ def spend(ax: Axes, result: Data) -> None:
         )
         entries.append((drawn, name))
     if few:
-        labels = [
-            across.terms.figure(across.name, point[across.section][across.name]) for point in points
-        ]
+        labels = [across.text(point) for point in points]
         every = 1 + len(points) * max(map(len, labels)) // 56
         ax.set_xticks(x[::every], labels[::every])
         ax.set_xlim(-0.6 - (len(points) == 1), len(points) - 0.4 + (len(points) == 1))

@@ -9,14 +9,15 @@ from scipy import special
 
 from optirel.report.figures import style
 from optirel.report.figures.style import BLUE, GREY, INK, floats
-from optirel.wording import Data, digits
+from optirel.result_types.fit import FitResult, TttPlot
+from optirel.wording import digits
 
 _SHARES = np.array(
     [1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9, 0.98, 0.999]
 )
 
 
-def _paper(result: Data) -> tuple[Callable[[Any], Any], bool]:
+def _paper(result: FitResult) -> tuple[Callable[[Any], Any], bool]:
     """The scale for Q on which the life is a straight line, and whether time is logarithmic."""
     if result["dist"] in ("normal", "lognormal"):
         return special.ndtri, result["dist"] == "lognormal"
@@ -25,11 +26,16 @@ def _paper(result: Data) -> tuple[Callable[[Any], Any], bool]:
     return lambda q: np.log(-np.log1p(-q)), True
 
 
-def probability_plot(ax: Axes, result: Data) -> None:
+def probability_plot(ax: Axes, result: FitResult) -> None:
     plot, (height, logarithmic) = result["probability_plot"], _paper(result)
     t = floats(plot["fitted"]["time"])
     entries = [
-        (ax.plot(plot["time"], height(floats(plot["unreliability"])), "o", color=BLUE)[0], "Data"),
+        (
+            ax.plot(floats(plot["time"]), height(floats(plot["unreliability"])), "o", color=BLUE)[
+                0
+            ],
+            "Data",
+        ),
         (
             ax.plot(t, height(floats(plot["fitted"]["unreliability"])), color=INK)[0],
             f"Fitted {result['dist']} life",
@@ -49,8 +55,7 @@ def probability_plot(ax: Axes, result: Data) -> None:
     style.legend(ax, entries)
 
 
-def ttt_plot(ax: Axes, result: Data) -> None:
-    plot = result["ttt_plot"]
+def ttt_plot(ax: Axes, plot: TttPlot, name: str) -> None:
     marker = "o" if len(plot["time"]) <= 60 else None
     entries = [
         (
@@ -64,7 +69,5 @@ def ttt_plot(ax: Axes, result: Data) -> None:
     ax.set(xlim=(0, 1), ylim=(0, 1))
     ax.text(0.03, 0.93, "Above: wear-out", color=GREY, fontsize=10)
     ax.text(0.97, 0.04, "Below: early failures", color=GREY, fontsize=10, ha="right")
-    style.label(
-        ax, f"Total time on test: {result['name']}", "Share of failures", "Share of time on test"
-    )
+    style.label(ax, f"Total time on test: {name}", "Share of failures", "Share of time on test")
     style.legend(ax, entries)

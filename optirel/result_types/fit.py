@@ -1,0 +1,57 @@
+"""A life fitted to data."""
+
+from collections.abc import Mapping, Sequence
+from typing import Literal, final
+
+from typing_extensions import TypedDict
+
+from optirel.result_types.common import Real, Stamped
+
+
+class RankedFit(TypedDict):
+    dist: str
+    parameters: dict[str, float]
+    log_likelihood: float
+    aic: float
+
+
+class Bartlett(TypedDict):
+    statistic: float
+    p: float
+
+
+class FailureCurve(TypedDict):
+    time: list[Real]
+    unreliability: list[Real]
+
+
+class ProbabilityPlot(FailureCurve):
+    fitted: FailureCurve
+
+
+class TttPlot(TypedDict):
+    failed: list[float]
+    time: list[float]
+
+
+@final
+class FitResult(Stamped):
+    kind: Literal["fit"]
+    dist: str
+    parameters: dict[str, float]
+    intervals: Mapping[str, Sequence[Real]]
+    confidence: float
+    interval_method: str
+    study_line: str
+    mean: Real
+    median: Real
+    b10: Real
+    units: int
+    failures: int
+    total_time_on_test: float | None
+    expected_duration_times_rate: float | None
+    bartlett: Bartlett | None
+    ranking: list[RankedFit]
+    life_table: list[dict[str, float]]
+    probability_plot: ProbabilityPlot
+    ttt_plot: TttPlot | None

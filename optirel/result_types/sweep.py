@@ -1,0 +1,101 @@
+"""The best design at each budget or target, and three such sweeps compared."""
+
+from collections.abc import Mapping
+from typing import Literal, NotRequired, TypeAlias, final
+
+from typing_extensions import TypedDict
+
+from optirel.result_types.common import Amounts, DesignData, OfStudy, Real, Robustness, SolverUsed
+
+Section: TypeAlias = Literal["budget", "require"]
+SECTIONS: tuple[Section, ...] = ("budget", "require")
+Status: TypeAlias = Literal["optimal", "local", "feasible", "infeasible", "unknown"]
+
+
+class Candidate(TypedDict):
+    value: Real
+    used: Amounts
+    measures: dict[str, Real]
+    unreliability: float | None
+    design: DesignData
+
+
+class Point(TypedDict):
+    budget: Amounts
+    require: Amounts
+    status: Status
+    value: Real
+    bound: Real
+    gap: Real
+    reason: str | None
+    used: Amounts
+    design: DesignData | None
+    # With a design:
+    measures: NotRequired[dict[str, Real]]
+    unreliability: NotRequired[float | None]
+    spend: NotRequired[dict[str, Amounts]]
+    marginal: NotRequired[Mapping[str, Real]]
+    on_bound: NotRequired[dict[str, str]]
+    runners_up: NotRequired[list[Candidate]]
+    robustness: NotRequired[Robustness]
+    # With none:
+    least_budget: NotRequired[Amounts]
+    reachable: NotRequired[Mapping[str, Real]]
+
+
+class SweptKey(TypedDict):
+    section: Section
+    name: str
+
+
+class Recommended(TypedDict):
+    point: int  # from 0
+    why: str
+    budget: float | None
+
+
+class Swept(OfStudy):
+    solver: SolverUsed
+    swept: list[SweptKey]
+    every_design: bool
+    stopped: str | None
+    along: str
+    recommended: Recommended | None
+    recommendation: str
+
+
+@final
+class SweepResult(Swept):
+    kind: Literal["sweep"]
+    points: list[Point]
+
+
+class Change(TypedDict):
+    point: int
+    budget: Amounts
+    require: Amounts
+    to: str
+
+
+@final
+class FrontiersResult(Swept):
+    kind: Literal["compare"]
+    best_design: str
+    modes: dict[str, list[str]]
+    frontiers: dict[str, list[Point]]
+    better: list[str | None]
+    changes: list[Change]
+
+
+AnySweep: TypeAlias = SweepResult | FrontiersResult
+
+
+def points_of(result: AnySweep) -> list[Point]:
+    """A sweep's points, or the free frontier of a comparison."""
+    return result["frontiers"]["free"] if "frontiers" in result else result["points"]
+
+
+def design_of(point: Point) -> DesignData:
+    """The design of a point that is known to have one."""
+    assert point["design"]
+    return point["design"]
