@@ -9,3 +9,6 @@ Array: TypeAlias = NDArray[Any]
 
 # Infinite hazards, and probabilities that underflow, are ordinary here.
 quietly = np.errstate(all="ignore")
+
+# Whatever the caller has set, our entry points run as numpy does out of the box.
+with_usual_errors = np.errstate(divide="warn", over="warn", invalid="warn", under="ignore")

@@ -61,3 +61,10 @@ def test_the_job_database_keeps_its_jobs_and_finishes_the_one_cut_off(tmp_path):
         request = store.request(store.take_next())
     cold = request.answer(tmp_path, 60, lambda *_: None)["frontiers"]["cold"]
     assert cold[-1]["value"] == approx(ALONE + 0.9 * SPARE)
+
+
+LATER = ROOT / "tests/stored/1-later-keys"
+
+
+def test_a_study_with_units_and_named_columns_gives_its_closed_form():
+    assert optirel.sweep(LATER / "tables.yaml").points[0]["value"] == approx(1.5 * 4170 / 3)

@@ -10,24 +10,65 @@ from optirel.lifedata.sample import Sample
 
 
 def _at_risk(sample: Sample) -> Array:
-    """How many units had lasted to each record's start, failures going before survivors."""
-    return np.cumsum(sample.count[::-1])[::-1]
+    """How many units were being watched at each record's start, failures before survivors."""
+    order = np.argsort(sample.entry)
+    to_come = np.append(np.cumsum(sample.count[order][::-1])[::-1], 0)
+    later = np.searchsorted(sample.entry[order], np.maximum(sample.start, 1e-300))
+    return np.maximum(np.cumsum(sample.count[::-1])[::-1] - to_come[later], sample.count)
+
+
+@quietly
+def _turnbull(sample: Sample) -> tuple[Array, Array]:
+    """Turnbull's self-consistent estimate, for intervals that overlap or units that enter late."""
+    seen = sample.count > 0
+    start, end, count, entry = (
+        x[seen] for x in (sample.start, sample.end, sample.count, sample.entry)
+    )
+    # All of the mass lies just before the ends of spans.
+    ends = np.unique(np.append(end, np.inf))
+    first = np.where(
+        start == end, np.searchsorted(ends, start), np.searchsorted(ends, start, "right")
+    )
+    past, entered = (
+        np.searchsorted(ends, end, "right"),
+        np.searchsorted(ends, entry, "right") * (entry > 0),
+    )
+    mass, size = np.full(len(ends), 1 / len(ends)), len(ends) + 1
+    for _ in range(min(20_000, 20_000_000 // len(start))):
+        beyond = np.append(np.cumsum(mass[::-1])[::-1], 0)
+        within = count / np.maximum(beyond[first] - beyond[past], 1e-300)
+        share = np.cumsum(np.bincount(first, within, size) - np.bincount(past, within, size))[:-1]
+        # Units like the late ones that failed before they could be seen.
+        unseen = np.cumsum(np.bincount(entered, count / beyond[entered], size)[::-1])[::-1][1:]
+        new = mass * np.maximum(share + unseen, 0)
+        mass, change = new / new.sum(), np.abs(new / new.sum() - mass).max()
+        if change < 1e-9:
+            break
+    failed = np.cumsum(mass)
+    keep = (mass > 1e-5 / len(ends)) & (failed < 1 - 1e-7) & np.isfinite(ends)
+    return ends[keep], failed[keep]
 
 
 def plotting_positions(sample: Sample) -> tuple[Array, Array]:
     """Times, and estimates of Q there.
 
     Known times take Johnson's adjusted ranks with Benard's median; of tied failures, the last.
-    Intervals take the life table's.
+    Intervals take the life table's, or else Turnbull's. With late entry, Q is among the units
+    that reached the earliest entry.
     """
     if sample.grouped.any():
-        table = life_table(sample)
+        if not (table := life_table(sample)):
+            return _turnbull(sample)
         after = np.array(
             [row["reliability"] * (1 - row["failures"] / row["at_risk"]) for row in table]
         )
         keep = (after > 0) & (after < 1)
         return np.array([row["end"] for row in table])[keep], 1 - after[keep]
     failed = sample.exact
+    if sample.entry.any():  # Herd and Johnson's product, which needs no total number of units
+        return sample.start[failed], 1 - np.cumprod(
+            1 - sample.count[failed] / (_at_risk(sample)[failed] + 1)
+        )
     rank = (sample.units + 1) * (
         1 - np.cumprod(1 - sample.count[failed] / (_at_risk(sample)[failed] + 1))
     )
@@ -36,7 +77,11 @@ def plotting_positions(sample: Sample) -> tuple[Array, Array]:
 
 def time_on_test(sample: Sample) -> tuple[Array, Array]:
     """At each failure time: the failures so far, and the total time on test so far."""
-    total = np.cumsum(_at_risk(sample) * np.diff(sample.start, prepend=0))
+    times = np.concatenate([sample.entry, sample.start])
+    order = np.argsort(times, kind="stable")
+    change = np.concatenate([sample.count, -sample.count])[order]
+    watched = np.cumsum((np.cumsum(change) - change) * np.diff(times[order], prepend=0))
+    total = np.interp(sample.start, times[order], watched)
     return np.cumsum(sample.count[sample.exact]), total[sample.exact]
 
 
@@ -59,7 +104,7 @@ def bartlett(sample: Sample) -> tuple[float, float] | None:
 def expected_duration(sample: Sample) -> float | None:
     """The mean length, times the rate, of a test of n exponential units to the r-th failure."""
     withdrawn = sample.start[sample.survived].min(initial=np.inf) < sample.start.max()
-    if sample.grouped.any() or withdrawn or not sample.stopped_at_a_failure:
+    if sample.grouped.any() or sample.entry.any() or withdrawn or not sample.stopped_at_a_failure:
         return None
     return float(
         special.digamma(sample.units + 1) - special.digamma(sample.units - sample.failures + 1)
@@ -71,11 +116,11 @@ def life_table(sample: Sample) -> list[dict[str, float]]:
     """By interval: R at its start, and failures per unit time, of all units and of those at risk.
 
     A unit withdrawn within an interval is at risk for the share of it that it saw. Intervals
-    that overlap give no table.
+    that overlap, and late entry, give no table.
     """
     edges = _edges(sample)
     first = np.searchsorted(edges, sample.start[sample.grouped])
-    if (edges[first + 1] != sample.end[sample.grouped]).any():
+    if sample.entry.any() or (edges[first + 1] != sample.end[sample.grouped]).any():
         return []
     rows, reliability = [], 1.0
     failed = ~sample.survived

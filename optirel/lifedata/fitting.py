@@ -1,4 +1,4 @@
-"""Maximum likelihood for complete, right-censored and interval-counted data."""
+"""Maximum likelihood for complete, censored and left-truncated data."""
 
 import math
 from collections.abc import Callable
@@ -46,7 +46,10 @@ class Fit:
 
 @quietly
 def log_likelihood(life: Life, sample: Sample) -> float:
-    """Σ log f at failures, log R at survivors, and log (R(start) - R(end)) over intervals."""
+    """Σ log f at failures, log R at survivors, and log (R(start) - R(end)) over intervals.
+
+    Late entry divides each unit's term by R(entry).
+    """
     start, count = sample.start, sample.count
     grouped = sample.grouped & (count > 0)
     before = life.cumulative(start)
@@ -54,7 +57,9 @@ def log_likelihood(life: Life, sample: Sample) -> float:
     within = (
         np.log(-np.expm1(before[grouped] - life.cumulative(sample.end[grouped]))) @ count[grouped]
     )
-    return float(exact + within - before[count > 0] @ count[count > 0])
+    late = (sample.entry > 0) & (count > 0)
+    entered = life.cumulative(sample.entry[late]) @ count[late]
+    return float(exact + within + entered - before[count > 0] @ count[count > 0])
 
 
 class _Surface:
@@ -134,11 +139,12 @@ def _check_enough(sample: Sample, dist: str) -> None:
         raise CannotCompute(
             f"a {dist} life cannot fail at time 0. Remove units that were dead on arrival."
         )
-    if not sample.start[sample.count > 0].any():
+    if not (sample.start - sample.entry)[sample.count > 0].any():
         raise CannotCompute(
             "no unit is known to have lasted any time. Record the failures' times more finely."
         )
-    if dist != "exponential" and failed.sum() < 2:
+    spans = {*zip(sample.start[failed].tolist(), sample.end[failed].tolist())}
+    if dist != "exponential" and len(spans) < 2:
         raise CannotCompute(
             f"a {dist} life has two parameters, so it needs failures at two different times at "
             "least. Fit an exponential life, or test for longer."

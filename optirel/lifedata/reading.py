@@ -1,154 +1,262 @@
-"""A test log or field record, as life data."""
+"""A test log or field record, as life data. docs/tables.md lists the layouts."""
 
 import math
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
 from optirel import limits
-from optirel.errors import InputError, Mistake
+from optirel.arrays import Array
+from optirel.errors import InputError, Mistake, listing, suggest
+from optirel.lifedata import columns, vocabulary
+from optirel.lifedata.doubts import judge_unused
+from optirel.lifedata.rows import Record, RowReader
 from optirel.lifedata.sample import Sample
-from optirel.tables import units
-from optirel.tables.sheets import Row
-from optirel.tables.table import Column, Layout, Table, folded, read_table, synonyms
+from optirel.lifedata.status import Status, find_status, words_in
+from optirel.lifedata.vocabulary import SURVIVED, word_of
+from optirel.result_types.common import TableAccount
+from optirel.tables.headers import NAMED, Column, Layout, folded, is_number
+from optirel.tables.table import BLANKS, Table, read_table
+from optirel.wording import joined
 
-_UNIT_TITLES = ("hours", "days", "weeks", "months", "years", "minutes", "cycles")
-_LAYOUT = Layout(
-    synonyms(
-        {
-            "time": "times, t, age, life, lifetime, ttf, time to failure, failure time, duration, "
-            + ", ".join(_UNIT_TITLES),
-            "status": "state, event, failed, outcome, f/s",
-            "censored": "suspended, suspension",
-            "count": "n, number, qty, quantity, frequency, failures, units, number failed",
-            "start": "from, interval start, start time",
-            "end": "to, interval end, end time",
-        }
-    ),
-    lambda known: "time" in known or {"start", "end"} <= set(known),
-    ("time", "start", "end"),
-    "a column `time`, and `status` and `count` if needed; or `start`, `end` and `count`",
-)
-_FAILED = ("failed", "failure", "fail", "f")
-_CENSORED = (
-    "censored",
-    "right censored",
-    "c",
-    "suspended",
-    "suspension",
-    "s",
-    "survived",
-    "running",
-)
-_YES, _NO = ("1", "yes", "y", "true"), ("0", "no", "n", "false")
+_TIMES = ("time", "start", "end", "survivor's time", "installed", "removed")
 
 
-def read_sample(
-    path: Path, label: str, sheet: str | None = None, time_unit: str | None = None
-) -> Sample:
-    """Times are converted to `time_unit`, or else to the first unit that the table names."""
-    table = read_table(path, label, _LAYOUT, sheet)
-    table.numeric = ("time", "start", "end", "count")
-    reader, mistakes, records = _Reader(table, time_unit), list[Mistake](), []
-    _check_no_status_is_missed(table)
+@dataclass(frozen=True)
+class Hints:
+    """What the user says of a table. A column's title may be `none`, for "there is none"."""
+
+    time: str | None = None
+    status: str | None = None
+    count: str | None = None
+    entry: str | None = None
+    by: str | None = None
+    failed: Sequence[str] = ()
+    where: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    time_unit: str | None = None  # of the answer, and of times that name none
+    until: str | None = None  # the date up to which units with no removal have run
+    encoding: str | None = None
+
+    @property
+    def titles(self) -> dict[str, str]:
+        given = {"time": self.time, "status": self.status, "count": self.count}
+        given |= {"entry": self.entry, "group": self.by}
+        return {meaning: title for meaning, title in given.items() if title}
+
+
+@dataclass(frozen=True)
+class LifeData:
+    records: dict[str, list[Record]]  # by group; under "" if there are none
+    unit: str | None
+    account: TableAccount | None = None
+    warnings: Sequence[str] = ()
+
+    def sample(self, group: str | None = None) -> Sample:
+        chosen = [r for name, each in self.records.items() if group in (None, name) for r in each]
+        start, end, count, entry = np.array(chosen, float).reshape(-1, 4).T
+        return Sample.of(start, end, count, self.unit, entry)
+
+
+def read_life_data(path: Path, label: str, sheet: str | None, hints: Hints) -> LifeData:
+    table = read_table(path, label, _layout(hints), sheet, hints.encoding)
+    dismissed = _apply(table, hints)
+    columns.assign(table, dismissed)
+    table.numeric = (*_TIMES[:4], "entry", "count")
+    _drop_rows_without_data(table)
+    use, status = table.columns, None
+    if not use.keys() & {"survivor's time", "failures"} and "status" not in dismissed:
+        status = find_status(table, hints.failed)
+    elif hints.failed or (hints.status and "status" not in dismissed):
+        raise table.refusal("this table is not read by a status. Drop --status and --failed.")
+    if status:
+        use["status"] = [status.column]
+        table.warnings += filter(None, [status.assumed])
+    if hints.until and "installed" not in use:
+        raise table.refusal("--until is for a table of dates, and this is none. Leave it out.")
+    reader, mistakes = RowReader(table, status, hints.time_unit, hints.until), list[Mistake]()
+    by_row: list[list[Record]] = []
     for row in table.rows:
         try:
-            records.append(reader.record(row))
+            by_row.append(list(reader.records(row)))
         except InputError as error:
-            mistakes += error.mistakes
+            if len(mistakes := [*mistakes, *error.mistakes]) >= limits.MISTAKES_SHOWN:
+                break
     if mistakes:
-        raise InputError(mistakes[: limits.MISTAKES_SHOWN])
-    start, end, count = np.array([*filter(None, records)]).reshape(-1, 3).T
-    return Sample.of(start, end, count, reader.unit)
+        raise InputError(mistakes)
+    if status and "end" in use:
+        _check_intervals_are_meant(table, status, by_row)
+    settled = {*use, *dismissed}
+    if reader.marked or use.keys() & {"end", "survivor's time", "failures"}:
+        settled.add("status")
+    settled |= {"count"} if "failures" in use else set()
+    times = np.array([records[0].start for records in by_row])
+    if by_row:
+        judge_unused(table, times, settled)
+        _warn_of_guesses(table, times, settled)
+    groups: dict[str, list[Record]] = {}
+    for row, records in zip(table.rows, by_row):
+        name = table.text(row, use["group"][0]) or "(blank)" if "group" in use else ""
+        groups.setdefault(name, []).extend(records)
+    warnings = [f"{label}: {warning}" for warning in table.warnings]
+    return LifeData(groups, reader.unit, table.account(reader.units), warnings)
 
 
-def _check_no_status_is_missed(table: Table) -> None:
-    """Taking survivors for failures would understate the life without a sign."""
-    if not table.columns.keys() & {"status", "censored"}:
-        for column in table.others:
-            words = {folded(table.text(row, column)) for row in table.rows} - {""}
-            if "censor" in column.word or (
-                words & {*_CENSORED} and words <= {*_CENSORED, *_FAILED}
-            ):
-                message = (
-                    f"the column `{column.title}` seems to say which units failed. Name it "
-                    "`status`, with `failed` or `censored` in each row."
-                )
-                raise InputError(Mistake(message, table.label))
+def from_times(failed: Sequence[float], survived: Sequence[float], unit: str | None) -> LifeData:
+    try:
+        start = np.array([*failed, *survived], float)
+    except (TypeError, ValueError):
+        start = np.array([np.nan])
+    if start.ndim != 1 or not (np.isfinite(start) & (start >= 0)).all():
+        raise InputError("times must be finite numbers, and not negative. Correct them.")
+    ends = [*start[: len(failed)], *[math.inf] * len(survived)]
+    return LifeData({"": [Record(a, b, 1, 0) for a, b in zip(start, ends)]}, unit)
 
 
-class _Reader:
-    def __init__(self, table: Table, unit: str | None) -> None:
-        self.table, self.unit = table, unit
+def _layout(hints: Hints) -> Layout:
+    named = {folded(title): "filter" for title in hints.where}
+    return Layout(
+        vocabulary.MEANINGS,
+        vocabulary.guess,
+        lambda known: "time" in known or ("end" in known and bool({"start", "lower"} & {*known})),
+        ("time", "start", "lower", "end"),
+        "a column `time`, and `status` and `count` if needed; or `start`, `end` and `count`",
+        named | {folded(title): meaning for meaning, title in hints.titles.items()},
+        any_header=True,
+        has_statistics=True,
+    )
 
-    def error(self, message: str, row: Row, column: Column | None) -> InputError:
-        return InputError(self.table.mistake(message, row.line, column))
 
-    def record(self, row: Row) -> tuple[float, float, float] | None:
-        """The span within which some units failed, and how many. A survivor's has no end."""
-        table = self.table
-        if not any(table.filled(row, meaning) for meaning in table.columns):
-            return None
-        count = self.count(row)
-        if "time" in table.columns and (table.filled(row, "time") or "start" not in table.columns):
-            time = self.time(row, "time")
-            return time, time if self.failed(row) else math.inf, count
-        start = self.time(row, "start")
-        if not (column := table.filled(row, "end", ("", "inf", "∞", "-"))):
-            return start, math.inf, count
-        if (end := self.time(row, "end")) < start:
-            raise self.error("the interval ends before it starts. Swap its ends.", row, column)
-        return (start, end, count) if self.failed(row) else (end, math.inf, count)
-
-    def time(self, row: Row, meaning: str) -> float:
-        column = self.table.filled(row, meaning) or self.table.columns[meaning][0]
-        found = self.table.number(row, column)
-        if not found or not 0 <= found[0] <= limits.MAGNITUDE:
-            raise self.error(
-                f"got `{self.table.text(row, column)[:60]}`. Give a time of 0 or more.", row, column
-            )
-        unit = found[1] or column.unit or (column.word if column.word in _UNIT_TITLES else "")
-        if not unit:
+def _named(table: Table, title: str) -> Column:
+    for key in (lambda c: folded(c.title), lambda c: c.word):
+        found = [column for column in table.every if key(column) == folded(title)]
+        if len(found) > 1:
+            raise table.refusal(f"several columns are titled `{title}`. Rename all but one.")
+        if found:
             return found[0]
-        if not self.unit and (units.is_time(unit) or (unit.isalpha() and not found[1])):
-            self.unit = unit
-        try:
-            factor = units.time_factor(unit, self.unit)
-        except InputError as error:
-            raise self.error(str(error), row, column) from None
-        if factor is None:
-            raise self.error(
-                f"`{unit}` is not a known unit. Use one like `h`, or none.", row, column
-            )
-        return found[0] * factor
+    known = [column.title for column in table.every]
+    raise table.refusal(f"there is no column `{title}`. {suggest(title, known)}")
 
-    def count(self, row: Row) -> float:
-        if not (column := self.table.filled(row, "count")):
-            if "count" in self.table.columns and "time" not in self.table.columns:
-                raise self.error(
-                    "give the count, even if it is 0.", row, self.table.columns["count"][0]
-                )
-            return 1.0
-        value, unit = self.table.number(row, column) or (-1.0, "")
-        if unit or not 0 <= value <= 1e12 or value % 1:
-            raise self.error(
-                f"got `{self.table.text(row, column)[:60]}`. Give a whole number.", row, column
-            )
-        return value
 
-    def failed(self, row: Row) -> bool:
-        for meaning in ("status", "censored"):
-            for column in self.table.columns.get(meaning, ()):
-                word = folded(self.table.text(row, column))
-                if word in (*_FAILED, *_CENSORED):
-                    return word in _FAILED
-                if word in (*_YES, *_NO):
-                    return (word in _YES) == (meaning == "status")
-                if not word and meaning == "censored":
-                    return True
-                raise self.error(
-                    f"got {f'`{word[:60]}`' if word else 'nothing'}. Write `failed` or `censored`.",
-                    row,
-                    column,
+def _apply(table: Table, hints: Hints) -> set[str]:
+    """Checks the titles that the user gave, and picks rows. Returns the meanings dismissed."""
+    there = {folded(column.title) for column in table.every}
+    dismissed = {m for m, title in hints.titles.items() if folded(title) == "none" not in there}
+    given = {m: _named(table, title) for m, title in hints.titles.items() if m not in dismissed}
+    if len(set(given.values())) < len(given):
+        raise table.refusal("one column is named for two things. Give each its own.")
+    # `hours` names `hours` alone, though `hours (test)` stands beside it.
+    chosen = {*given.values(), *(_named(table, title) for title in hints.where)}
+    table.every = [
+        replace(c, meaning=None) if c.rank == NAMED and c not in chosen else c for c in table.every
+    ]
+    if "group" in given:
+        table.columns["group"] = [given["group"]]
+    for title, values in hints.where.items():
+        column, wanted = _named(table, title), {word_of(value) for value in values}
+        words = words_in(table, column)
+        if missing := sorted(wanted - {*words}):
+            raise table.refusal(
+                f"no row has {listing(missing, 'or')} under `{title}`. "
+                f"{suggest(missing[0], {*words})}"
+            )
+        table.left_out |= {
+            row.line: "not picked by `where`"
+            for row, w in zip(table.rows, words)
+            if w not in wanted
+        }
+        table.rows = [row for row in table.rows if row.line not in table.left_out]
+        table.columns.setdefault("filter", []).append(column)
+    return dismissed
+
+
+def _drop_rows_without_data(table: Table) -> None:
+    """A row with no time is a mistake, unless it holds nothing else that we use either."""
+    used = [c for meaning, each in table.columns.items() if meaning != "group" for c in each]
+    used += [column for column in table.every if column.meaning in ("status", "failed", "censored")]
+    if "survivor's time" in table.columns:
+        used = [*table.columns["time"], *table.columns["survivor's time"]]
+    empty = [
+        row.line
+        for row in table.rows
+        if not any(
+            table.text(row, c)
+            and ("survivor's time" not in table.columns or table.text(row, c).lower() not in BLANKS)
+            for c in used
+        )
+    ]
+    prose = [
+        row.line
+        for row in table.rows
+        if len(cells := [cell for cell in row.cells if cell != ""]) == 1
+        and not is_number(cells[0])
+        and len(re.findall(r"\b[^\W\d]{2,}", str(cells[0]))) > 3
+    ]
+    table.left_out |= dict.fromkeys(empty, "no time") | dict.fromkeys(prose, "a note")
+    table.rows = [row for row in table.rows if row.line not in table.left_out]
+    if timeless := [line for line in empty if line not in prose]:
+        lines = joined([*map(str, timeless)])
+        table.warnings.append(f"rows with no time are left out: {lines}. Give any unit its time.")
+
+
+def _check_intervals_are_meant(table: Table, status: Status, by_row: list[list[Record]]) -> None:
+    """Survival software writes start, stop and event for the span over which a unit was watched."""
+    first, last = table.columns["start"][0], table.columns["end"][0]
+    states = [status.states[word] for word in words_in(table, status.column)]
+    watched = [
+        state == SURVIVED
+        and table.text(row, first) not in (*BLANKS, "0", table.text(row, last))
+        and is_number(table.cell(row, last))
+        for row, state in zip(table.rows, states)
+    ]
+    spans = sorted(
+        {(r.start, r.end) for rows in by_row for r in rows if r.start < r.end < math.inf}
+    )
+    overlap = any(after[0] < before[1] for before, after in pairwise(spans))
+    plain = (
+        first.meaning == "start" and "interval" not in first.word and "entry" not in table.columns
+    )
+    if (
+        plain
+        and (overlap or "count" not in table.columns)
+        and (
+            any(watched)
+            or (
+                overlap
+                and SURVIVED in states
+                and all(
+                    is_number(table.cell(row, last))
+                    and table.text(row, first) != table.text(row, last)
+                    for row in table.rows
                 )
-        return True
+            )
+        )
+    ):
+        raise table.refusal(
+            f"`{first.title}` may be the age at which a unit came under observation, or the start "
+            f"of the interval in which it failed. Give --entry {first.title} --time {last.title} "
+            "for the first; for the second, title the columns `lower` and `upper`."
+        )
+
+
+def _warn_of_guesses(table: Table, times: Array, settled: Collection[str]) -> None:
+    use = table.columns
+    if "status" not in settled and "installed" in use and "fail" not in use["removed"][0].word:
+        table.warnings.append("every removal is taken as a failure. If not, add a `status` column.")
+    if "status" not in settled and "count" not in use and (times == times.max()).sum() > 2:
+        table.warnings.append(
+            f"every unit is taken to have failed, though several end at {times.max():g}. "
+            "If those survived, add a `status` column."
+        )
+    if "survivors" in use and "end" in use:
+        table.warnings.append("survivors are taken to leave at the end of their interval.")
+    unlabelled = any(all(texts[:-1]) and not texts[-1] for texts in map(table.texts, table.unused))
+    sums = (times[:-1].sum(), times[:-1].mean()) if unlabelled and len(times) > 2 else ()
+    if any(math.isclose(times[-1], value, rel_tol=1e-3) for value in sums):
+        table.warnings.append(
+            f"line {table.rows[-1].line} is read as a unit, though it is the sum or the mean of "
+            "the others. If it is no unit, label it `Total`."
+        )

@@ -15,26 +15,31 @@ _FEW_FAILURES = 5
 class Sample:
     """`count[i]` units failed between `start[i]` and `end[i]`, in order of time.
 
-    The two are equal for a failure at a known time. A survivor's end is infinite.
+    The two are equal for a failure at a known time. A survivor's end is infinite. The units came
+    under observation at the age `entry[i]`: any that failed sooner would not be in the data.
     """
 
     start: Array
     end: Array
     count: Array
+    entry: Array
     unit: str | None = None
 
     @staticmethod
-    def of(start: Array, end: Array, count: Array, unit: str | None = None) -> "Sample":
+    def of(
+        start: Array, end: Array, count: Array, unit: str | None = None, entry: Array | None = None
+    ) -> "Sample":
+        entry = np.zeros(len(start)) if entry is None else entry
         if not count[end < np.inf].sum():
-            exposure = float(count @ start)
+            exposure = float(count @ (start - entry))
             limit = (
                 f" All they show is a rate below {-np.log(0.05) / exposure:.3g}, at 95% confidence."
                 if exposure
                 else ""
             )
             raise InputError(f"the data hold no failure, so no life can be fitted.{limit}")
-        spans, rows = np.unique(np.column_stack([start, end]), axis=0, return_inverse=True)
-        return Sample(spans[:, 0], spans[:, 1], np.bincount(rows.ravel(), count), unit)
+        spans, rows = np.unique(np.column_stack([start, end, entry]), axis=0, return_inverse=True)
+        return Sample(spans[:, 0], spans[:, 1], np.bincount(rows.ravel(), count), spans[:, 2], unit)
 
     @cached_property
     def exact(self) -> Array:
@@ -59,7 +64,7 @@ class Sample:
     @property
     def total_time(self) -> float | None:
         """The total time on test, which failures counted by interval leave unknown."""
-        return None if self.grouped.any() else float(self.count @ self.start)
+        return None if self.grouped.any() else float(self.count @ (self.start - self.entry))
 
     @property
     def stopped_at_a_failure(self) -> bool:

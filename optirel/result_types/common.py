@@ -59,16 +59,35 @@ class Robustness(TypedDict):
     opportuneness: Real
 
 
+class ColumnUse(TypedDict):
+    title: str
+    meaning: str
+    unit: str | None
+
+
+class TableAccount(TypedDict):
+    """What became of a table's columns and rows."""
+
+    file: str
+    used: list[ColumnUse]
+    ignored: list[str]
+    rows: int
+    rows_left_out: dict[str, list[int]]  # their lines, by the reason
+    guessed_encoding: str | None
+
+
 class Stamped(TypedDict):
     format: int
     version: str
     name: str
     time_unit: str | None
     warnings: list[str]
+    tables: NotRequired[list[TableAccount]]
 
 
 class OfStudy(Stamped):
     currency: str | None
+    units: NotRequired[dict[str, str]]  # of resources
     mission_time: float | None
     resources: list[str]
     objective: Objective

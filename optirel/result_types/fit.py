@@ -1,7 +1,7 @@
 """A life fitted to data."""
 
 from collections.abc import Mapping, Sequence
-from typing import Literal, final
+from typing import Literal, NotRequired, final
 
 from typing_extensions import TypedDict
 
@@ -34,9 +34,7 @@ class TttPlot(TypedDict):
     time: list[float]
 
 
-@final
-class FitResult(Stamped):
-    kind: Literal["fit"]
+class Fitted(TypedDict):
     dist: str
     parameters: dict[str, float]
     intervals: Mapping[str, Sequence[Real]]
@@ -55,3 +53,19 @@ class FitResult(Stamped):
     life_table: list[dict[str, float]]
     probability_plot: ProbabilityPlot
     ttt_plot: TttPlot | None
+
+
+class GroupsDiffer(TypedDict):
+    """The likelihood-ratio test of one life for all against one for each group."""
+
+    statistic: float
+    p: float
+
+
+@final
+class FitResult(Stamped, Fitted):
+    """With `groups`, the other keys are of all units pooled."""
+
+    kind: Literal["fit"]
+    groups: NotRequired[dict[str, Fitted]]
+    groups_differ: NotRequired[GroupsDiffer]

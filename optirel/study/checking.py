@@ -8,8 +8,11 @@ from typing import Any
 from pydantic import ValidationError
 
 from optirel import limits
+from optirel.arrays import with_usual_errors
 from optirel.optimize.problem import Problem
+from optirel.result_types.common import TableAccount
 from optirel.study.attached.inlining import with_attachments
+from optirel.study.building.goals import adopt_budget_units, resource_named
 from optirel.study.building.problem import assemble
 from optirel.study.building.structures import Names, read_structure
 from optirel.study.findings import Findings
@@ -18,7 +21,7 @@ from optirel.study.formulas.variables import check_all_used, read_variables
 from optirel.study.schema import Study
 from optirel.study.schema_errors import explain
 
-_BY_NAME = ("variables", "parts", "blocks", "budget", "require")
+_BY_NAME = ("variables", "units", "parts", "blocks", "budget", "require")
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,7 @@ class Checked:
     problem: Problem
     warnings: tuple[str, ...] = ()
     requirement: tuple[float, float] | None = None  # for robustness: a time and a probability
+    tables: tuple[TableAccount, ...] = ()
 
     @property
     def name(self) -> str:
@@ -47,12 +51,15 @@ def check(study: Study) -> Checked:
     return study._checked[1]
 
 
+@with_usual_errors
 def check_data(data: Any, findings: Findings) -> tuple[Study, Checked]:
     if not isinstance(data, Mapping):
         findings.add((), "this is not a study. Start from the one that `optirel init` writes.")
         findings.conclude()
     written = _validated(data, findings)
     scope = read_variables(written, findings)
+    scope.units.update(written.units | ({"cost": written.currency} if written.currency else {}))
+    adopt_budget_units(written, scope)
     names = Names()
     structure = None
     with findings.at("system"):
@@ -66,10 +73,21 @@ def check_data(data: Any, findings: Findings) -> tuple[Study, Checked]:
     )
     requirement = _requirement(study, scope, findings)
     check_all_used(study, problem, scope, findings)
+    for name in written.units if problem else ():
+        with findings.at("units", name):
+            resource_named(name, problem.resources if problem else ())
     findings.conclude()
     assert problem
+    if units := {
+        name: scope.units[name]
+        for name in problem.resources
+        if name in scope.units and (name != "cost" or not study.currency)
+    }:
+        study = study.model_copy(update={"units": units})
     whole = dict(sorted(study.to_dict().items(), key=lambda item: order.index(item[0])))
-    return written, Checked(whole, problem, tuple(findings.warnings), requirement)
+    return written, Checked(
+        whole, problem, tuple(findings.warnings), requirement, tuple(findings.tables)
+    )
 
 
 def _validated(data: Mapping[str, Any], findings: Findings) -> Study:

@@ -48,6 +48,18 @@ def _line(event: Any) -> int:
     return event.start_mark.line + 1
 
 
+def _split_number(neighbours: list[tuple[Any, ...]]) -> str | None:
+    """Of a list's neighbours, with whether no space parts them: a pair meant as one number."""
+    spaced = not all(touch for touch, _, _ in neighbours)
+    for touch, left, right in neighbours:
+        if touch and re.fullmatch("[0-9]{1,3}", left):
+            grouped = spaced and re.match(r"[0-9]{3}\b", right)
+            decimal = left == "0" and spaced and right.isdigit()
+            if grouped or decimal or re.match(r"0[0-9]", right):
+                return f"{left},{right}"
+    return None
+
+
 class _Builder:
     def __init__(self, text: str, findings: Findings) -> None:
         self.next_event = _LOADER(text).get_event
@@ -105,10 +117,26 @@ class _Builder:
 
     def items(self, key: Key) -> list[Any]:
         items: list[Any] = []
+        touching: list[tuple[Any, ...]] = []
+        before = None
         while not isinstance(event := self.next_event(), yaml.SequenceEndEvent):
             inner = (*key, len(items))
             self.lines[inner] = _line(event)
+            pair = [
+                one.value
+                for one in (before, event)
+                if isinstance(one, yaml.ScalarEvent) and not one.style
+            ]
+            if len(pair) == 2 and key[:1] in (("budget",), ("require",)) and before:
+                touching.append((event.start_mark.index - before.end_mark.index == 1, *pair))
+            before = event
             items.append(self.node(event, inner))
+        if split := _split_number(touching):
+            message = (
+                f"a comma has split the number `{split}`. Use a decimal point, and no thousands "
+                "separator; or put a space after each comma."
+            )
+            self.findings.add(key, message)
         return items
 
     def pairs(self, key: Key) -> dict[str, Any]:

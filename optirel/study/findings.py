@@ -8,6 +8,8 @@ from typing import TypeAlias
 
 from optirel import limits
 from optirel.errors import InputError, Mistake, OptirelError, listing
+from optirel.result_types.common import TableAccount
+from optirel.tables.text import as_it_looks, in_either_form
 
 Key: TypeAlias = tuple[str | int, ...]
 
@@ -23,14 +25,14 @@ class Source:
 
     def find(self, name: str) -> Path:
         if not self.confined:
-            return self.folder / name
-        present = sorted(path.name for path in self.folder.iterdir())
-        if name not in present:
+            return in_either_form(self.folder / name)
+        present = {as_it_looks(path.name): path for path in sorted(self.folder.iterdir())}
+        if as_it_looks(name) not in present:
             raise InputError(
                 f"`{name}` is not among the files sent with the study, which are "
                 f"{listing(present)}. Upload it too, and name it without a folder."
             )
-        return self.folder / name
+        return present[as_it_looks(name)]
 
 
 class Findings:
@@ -42,6 +44,7 @@ class Findings:
         self.warnings: list[str] = []
         self.elsewhere: dict[Key, Mistake] = {}  # the places of keys that came from a table
         self.broken: set[Key] = set()  # already reported, so not to be missed again
+        self.tables: list[TableAccount] = []
         self.listed_parts: list[str] = []  # in the catalogue, used or not, for suggestions
 
     def _placed(self, key: Key, message: str) -> Mistake:

@@ -12,13 +12,20 @@ from optirel.study import document
 from optirel.study.checking import check_data
 from optirel.study.findings import Findings, Source
 from optirel.study.schema import Study
-from optirel.tables.text import as_it_looks, decode, read_bytes, within_size
+from optirel.tables.text import (
+    as_it_looks,
+    decode,
+    guessed_code_page,
+    in_either_form,
+    read_bytes,
+    within_size,
+)
 from optirel.version import FORMAT
 
 
 def load(path: str | Path) -> Study:
     """Read and check a study file, or take the study out of a saved `result.json`."""
-    path, label = Path(path), str(path)
+    path, label = in_either_form(Path(path)), str(path)
     source = Source(label, path.parent.absolute())
     if path.is_file() and is_result(path):
         return from_data(read_result(path).get("study"), Findings(source))
@@ -28,6 +35,8 @@ def load(path: str | Path) -> Study:
 def from_bytes(content: bytes, source: Source, default_name: str) -> Study:
     label, findings = source.file or default_name, Findings(source)
     text = decode(within_size(content, limits.STUDY_BYTES, label), label)
+    if guess := guessed_code_page(content):
+        findings.warn((), f"{label} is not UTF-8, and was read as {guess}. Save it as UTF-8.")
     data = document.parse(as_it_looks(text), findings)
     if isinstance(data, dict) and data.get("name") is None:
         data = {"name": None, **data} | {

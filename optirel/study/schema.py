@@ -14,6 +14,7 @@ from pydantic import (
     PrivateAttr,
     Tag,
     ValidationError,
+    model_validator,
 )
 
 from optirel import limits
@@ -106,6 +107,38 @@ class Variable(_Section):
     max: Number
 
 
+def _listed(value: Any) -> Any:
+    return [str(one) for one in (value if isinstance(value, list | tuple) else [value])]
+
+
+Words: TypeAlias = Annotated[
+    list[str],
+    BeforeValidator(_listed, json_schema_input_type=str | float | bool | list[str | float | bool]),
+]
+
+
+class LifeTable(_Section):
+    """A table of life data, and how to read it where its titles do not say."""
+
+    file: str
+    time: Name | None = _key("The title of the column of times.")
+    status: Name | None = _key("The title of the column that says which units failed.")
+    count: Name | None = _key("The title of the column that counts units.")
+    entry: Name | None = _key("The title of the ages at which units came under observation.")
+    failed: Words | None = _key("The words under `status` that mean a failure.")
+    time_unit: Name | None = _key("The unit of times that name none.")
+    until: str | None = _key("The date up to which units with no removal have run.")
+    encoding: Name | None = None
+    where: dict[Name, Words] = _key("Only the rows with these values under these titles.", {})
+
+
+def _one_or_keys(value: Any) -> str:
+    return "<keys>" if _form(value) == "<keys>" else "<one>"
+
+
+_SHORT_OR_LONG = Discriminator(_one_or_keys)
+
+
 class Life(_Section):
     """A life distribution, with its parameters by name."""
 
@@ -130,7 +163,19 @@ class Life(_Section):
     max: Number | None = None
     location: Number | None = _key("A failure-free time.")
     modes: "Annotated[list[Life], _FILLED] | None" = _key("The lives that compete.")
-    data: str | None = _key("A table of life data, to which the parameters are fitted.")
+    data: Annotated[Annotated[str, _ONE] | Annotated[LifeTable, _KEYS], _SHORT_OR_LONG] | None = (
+        _key("A table of life data, to which the parameters are fitted.")
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _gather(cls, keys: Any) -> Any:
+        """How to read `data` may stand beside it as well as within it."""
+        if not (isinstance(keys, dict) and isinstance(keys.get("data"), str)):
+            return keys
+        beside = {key: keys[key] for key in keys.keys() & LifeTable.model_fields.keys()}
+        rest = {key: value for key, value in keys.items() if key not in beside}
+        return rest | {"data": {**beside, "file": keys["data"]}} if beside else keys
 
 
 class Part(_Section):
@@ -216,13 +261,6 @@ Sweep: TypeAlias = Annotated[
 ]
 
 
-def _one_or_keys(value: Any) -> str:
-    return "<keys>" if _form(value) == "<keys>" else "<one>"
-
-
-_SHORT_OR_LONG = Discriminator(_one_or_keys)
-
-
 class Study(_Section):
     """A system, the parts it can be built from, and the question to answer."""
 
@@ -230,10 +268,12 @@ class Study(_Section):
     name: Name | None = None
     time_unit: Name | None = _key("Such as `h`, `years` or `cycles`.")
     currency: Name | None = None
+    units: dict[Name, Name] = _key("The unit of each other resource, such as `kg`.", {})
     variables: dict[
         Name, Annotated[Annotated[Number, _ONE] | Annotated[Variable, _KEYS], _SHORT_OR_LONG]
     ] = _key("Continuous choices, or named constants, for use in formulas.", {})
-    catalogue: str | None = _key("A CSV, TSV or xlsx table of more parts.")
+    catalogue: str | None = _key("A table of more parts: CSV, TSV, xlsx, xls or ods.")
+    encoding: Name | None = _key("Of the study's tables, such as `cp1250`, if they are not UTF-8.")
     parts: dict[Name, Part] = {}
     blocks: dict[
         Name, Annotated[Annotated[Name, _ONE] | Annotated[Block, _KEYS], _SHORT_OR_LONG]

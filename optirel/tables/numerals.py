@@ -9,10 +9,11 @@ CURRENCY = re.compile(_CURRENCY, re.IGNORECASE)
 _NUMERAL = re.compile(
     rf"(?P<sign>[-+]?) ?(?P<before>{_CURRENCY})? ?(?P<inner>[-+]?)"
     r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?)(?:[.,]-?)?(?P<exponent>e[-+]?[0-9]{1,3})?"
-    rf" ?(?P<after>%|{_CURRENCY}|"
+    rf" ?(?P<after>%|[kKM]? ?(?:{_CURRENCY})|c?m[3³]|"
     r"(?:/ ?|(?:f|failures?)? ?per )(?:[0-9e^]+ )?[^\W\d]+(?: [^\W\d]+)?|[^\W\d]+)?",
     re.IGNORECASE,
 )
+_FOOTNOTE = re.compile(r" ?(?:[*†‡]{1,3}|\[\w{1,2}\]| \(\w\))$")
 _PLAIN = str.maketrans("\u00a0\u202f\u2009’−", "   '-")
 
 
@@ -39,8 +40,11 @@ class Numeral:
 
 
 def numeral(text: str) -> Numeral | None:
-    match = _NUMERAL.fullmatch(text.translate(_PLAIN).strip())
-    if not match or (match["before"] and match["after"]) or (match["sign"] and match["inner"]):
+    match = _NUMERAL.fullmatch(_FOOTNOTE.sub("", text.translate(_PLAIN).strip()))
+    if not match or (match["sign"] and match["inner"]):
+        return None
+    unit = (match["after"] or "") + (match["before"] or "")
+    if match["before"] and match["after"] and match["after"] not in ("k", "K", "M"):
         return None
     digits, exponent, readings = match["digits"], match["exponent"] or "", {}
     for point, pattern in _CONVENTIONS.items():
@@ -48,5 +52,8 @@ def numeral(text: str) -> Numeral | None:
         if pattern.fullmatch(digits) and not (exponent and re.search(f"[^0-9{point}]", digits)):
             plain = re.sub(f"[^0-9{point}]", "", digits).replace(",", ".")
             value = Decimal(match["sign"] + match["inner"] + plain + exponent)
-            readings[point] = float(value / 100 if match["after"] == "%" else value)
-    return Numeral(readings, match["before"] or match["after"] or "") if readings else None
+            readings[point] = float(value / 100 if unit == "%" else value)
+    # Those who write `$4,000` or `50,000 hrs` use a decimal point.
+    if "." in readings and (match["before"] in ("$", "£", "US$") or unit in ("hrs", "hours")):
+        readings = {".": readings["."]} if re.fullmatch("[0-9]+(,[0-9]{3})+", digits) else readings
+    return Numeral(readings, unit) if readings else None

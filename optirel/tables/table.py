@@ -1,71 +1,72 @@
 """The one table reader: it finds the header, and reads numbers without guessing."""
 
 import re
-import unicodedata
-from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
 from optirel import limits
 from optirel.errors import InputError, Mistake, listing, suggest
-from optirel.tables.numerals import CURRENCY, Numeral, numeral
-from optirel.tables.sheets import (
-    DELIMITERS,
-    Cell,
-    Row,
-    cell_name,
-    text_rows,
-    too_large,
-    workbook_sheets,
-)
-from optirel.tables.text import as_it_looks, decode, read_bytes
-from optirel.tables.units import is_time, per
+from optirel.result_types.common import ColumnUse, TableAccount
+from optirel.tables.extra_rows import sift
+from optirel.tables.headers import GUESSED, Column, Header, Layout, find_header, is_number
+from optirel.tables.numerals import Numeral, numeral
+from optirel.tables.sheets import DELIMITERS, Cell, DateCell, Row, cell_name, text_rows, too_large
+from optirel.tables.text import as_it_looks, decode, guessed_code_page, read_bytes
+from optirel.tables.workbooks import NOT_CALCULATED, SIGNATURES, workbook_sheets
 
+BLANKS = ("", "-", "–", "—", "n/a", "na", "nan", "null")
 _HEADER_WITHIN = 60  # rows from the top
-_TOTAL = re.compile(r"(grand |sub[- ]?)?totals?:?", re.IGNORECASE)
-
-
-@dataclass(frozen=True)
-class Column:
-    index: int
-    title: str  # as written
-    word: str  # the title, folded, without its unit
-    unit: str  # from the title's brackets
-
-
-@dataclass(frozen=True)
-class Layout:
-    """The columns that a kind of table may have, and those that mark its header."""
-
-    meanings: Mapping[str, str]  # by folded title
-    is_header: Callable[[Collection[str]], bool]
-    keys: Collection[str]  # the meanings that say what a row is about
-    wanted: str  # in words
-
-
-def folded(title: str) -> str:
-    return " ".join(re.sub(r"[_.:-]", " ", unicodedata.normalize("NFKC", title).casefold()).split())
-
-
-def synonyms(by_meaning: Mapping[str, str]) -> dict[str, str]:
-    """From {meaning: "title, title"} to {title: meaning}."""
-    return {
-        folded(title): meaning
-        for meaning, titles in by_meaning.items()
-        for title in (meaning, *filter(None, titles.split(", ")))
-    }
 
 
 @dataclass
 class Table:
     label: str
-    columns: dict[str, list[Column]]  # by meaning
-    others: list[Column]
+    every: list[Column]
     rows: list[Row]
     delimiter: str | None = None
+    left_out: dict[int, str] = field(default_factory=dict)  # why, by line
+    encoding: str | None = None  # where it is a guess
+    warnings: list[str] = field(default_factory=list)
+    columns: dict[str, list[Column]] = field(default_factory=dict)  # those in use, by meaning
     numeric: Collection[str] = ()  # the meanings whose cells show the decimal mark
     _numerals: dict[str, Numeral | None] = field(default_factory=dict)
+
+    def titled(self, meaning: str) -> list[Column]:
+        """The columns whose titles suggest this meaning, the surest first."""
+        return sorted((c for c in self.every if c.meaning == meaning), key=lambda c: c.rank)
+
+    @property
+    def unused(self) -> list[Column]:
+        used = {column.index for columns in self.columns.values() for column in columns}
+        return [c for c in self.every if c.index not in used and any(self.texts(c))]
+
+    def texts(self, column: Column) -> list[str]:
+        return [self.text(row, column) for row in self.rows]
+
+    def refusal(self, message: str) -> InputError:
+        titles = listing((column.title for column in self.every if column.title), most=30)
+        return InputError(Mistake(f"{message} The titles are {titles}.", self.label))
+
+    def account(self, units: Mapping[int, str]) -> TableAccount:
+        """What became of each column and row. `units` are by column, where cells gave them."""
+        used: list[tuple[int, ColumnUse]] = [
+            (c.index, {"title": c.title, "meaning": meaning, "unit": units.get(c.index)})
+            for meaning, columns in self.columns.items()
+            for c in columns
+        ]
+        return {
+            "file": self.label,
+            "used": [use for _, use in sorted(used, key=lambda pair: pair[0])],
+            "ignored": [c.title or f"column {cell_name(c.index, 0)[:-1]}" for c in self.unused],
+            "rows": sum(row.line not in self.left_out for row in self.rows),
+            "rows_left_out": {
+                why: sorted(line for line, reason in self.left_out.items() if reason == why)
+                for why in dict.fromkeys(self.left_out.values())
+            },
+            "guessed_encoding": self.encoding,
+        }
 
     def mistake(self, message: str, line: int, column: Column | None = None) -> Mistake:
         key = f"cell {cell_name(column.index, line)} ({column.title})" if column else None
@@ -83,7 +84,7 @@ class Table:
         found = [
             c for c in self.columns.get(meaning, ()) if self.text(row, c).lower() not in blanks
         ]
-        if len(found) > 1:
+        if len({(self.text(row, c), c.unit) for c in found}) > 1:
             message = f"`{found[0].title}` also gives the {meaning}. Remove or rename one column."
             raise InputError(self.mistake(message, row.line, found[1]))
         return found[0] if found else None
@@ -99,16 +100,28 @@ class Table:
         marks = {}
         for column in (c for meaning in self.numeric for c in self.columns.get(meaning, ())):
             cells = {self.cell(row, column) for row in self.rows}
-            found = (self._numeral(cell) for cell in cells if isinstance(cell, str))
+            found = (self._numeral(cell.strip("<>+ ")) for cell in cells if isinstance(cell, str))
             marks[column.index] = {one.proves for one in found if one and one.proves}
         return marks
 
-    def number(self, row: Row, column: Column) -> tuple[float, str] | None:
-        """The cell's value and its unit; None if it is no number."""
+    def number(self, row: Row, column: Column, around: str = "") -> tuple[float, str] | None:
+        """The cell's value and its unit, less any marks `around` it; None if it is no number."""
         cell = self.cell(row, column)
+        if isinstance(cell, DateCell):
+            message = (
+                f"the spreadsheet holds a date or a time of day here ({cell}), and a number is "
+                "needed. Format the cell as a number, and type it again."
+            )
+            raise InputError(self.mistake(message, row.line, column))
+        if cell == NOT_CALCULATED:
+            message = (
+                "this formula has never been calculated. Open the workbook in a spreadsheet, "
+                "recalculate it, and save it."
+            )
+            raise InputError(self.mistake(message, row.line, column))
         if not isinstance(cell, str):
             return cell, ""
-        if (found := self._numeral(cell)) is None:
+        if (found := self._numeral(cell.strip(around))) is None:
             return None
         if len(set(found.readings.values())) == 1:
             return next(iter(found.readings.values())), found.unit
@@ -126,124 +139,92 @@ class Table:
         raise InputError(self.mistake(message, row.line, column))
 
 
-def read_table(path: Path, label: str, layout: Layout, sheet: str | None = None) -> Table:
+def read_table(
+    path: Path, label: str, layout: Layout, sheet: str | None = None, encoding: str | None = None
+) -> Table:
     content = read_bytes(path, limits.TABLE_BYTES, label)
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(
-            Mistake(
-                "this is an old or locked Excel file. Save it as xlsx, with no password.", label
-            )
-        )
-    if content.startswith(b"PK\x03\x04"):
-        return _from_workbook(workbook_sheets(content, label), label, layout, sheet)
-    text = as_it_looks(decode(content, label))
+    if content.startswith(SIGNATURES):
+        return _table(_sheet(workbook_sheets(content, label), label, layout, sheet), label, layout)
+    text = as_it_looks(decode(content, label, encoding))
     if text.count("\n") > limits.TABLE_ROWS + _HEADER_WITHIN:
         raise too_large(label)
-    headers = {
-        d: _header(text_rows(text[:200_000], d, label, _HEADER_WITHIN), layout) for d in DELIMITERS
-    }
-    delimiter = max(DELIMITERS, key=lambda d: (headers[d] or (0, 0))[0])
-    return _table(list(text_rows(text, delimiter, label)), label, layout, delimiter)
+
+    def merit(delimiter: str) -> tuple[int, int]:
+        header = _header([*text_rows(text[:200_000], delimiter, label, _HEADER_WITHIN)], layout)
+        return (header.known, len(header.columns)) if header else (-1, text[:2000].count(delimiter))
+
+    delimiter = max(DELIMITERS, key=merit)
+    table = _table(list(text_rows(text, delimiter, label)), label, layout, delimiter)
+    if not encoding and (guess := guessed_code_page(content)):
+        table.encoding = guess
+        table.warnings.append(
+            f"it is not UTF-8, and was read as {guess}. If its text is garbled, set `encoding`."
+        )
+    return table
 
 
-def _from_workbook(
+def _filled(rows: list[Row]) -> list[Row]:
+    return [row for row in rows if any(cell != "" for cell in row.cells)]
+
+
+def _header(rows: list[Row], layout: Layout) -> Header | None:
+    return find_header(_filled(rows[:_HEADER_WITHIN]), layout)
+
+
+def _sheet(
     sheets: dict[str, list[Row]], label: str, layout: Layout, sheet: str | None
-) -> Table:
-    if sheet and sheet not in sheets:
-        raise InputError(Mistake(f"there is no sheet `{sheet}`. {suggest(sheet, sheets)}", label))
-    fitting = (
-        [sheet]
-        if sheet
-        else [name for name, rows in sheets.items() if _header(rows[:_HEADER_WITHIN], layout)]
-    )
+) -> list[Row]:
+    if sheet:
+        if sheet not in sheets:
+            message = f"there is no sheet `{sheet}`. {suggest(sheet, sheets)}"
+            raise InputError(Mistake(message, label))
+        return sheets[sheet]
+    headers = {name: found for name, rows in sheets.items() if (found := _header(rows, layout))}
+    sure = [
+        name
+        for name, header in headers.items()
+        if layout.is_header({c.meaning for c in header.columns if c.meaning and c.rank < GUESSED})
+    ]
+    fitting = sure or [name for name in headers if headers[name].known] or [*headers]
     if len(fitting) > 1:
         message = (
             f"the sheets {listing(fitting)} could each be meant. Name "
             f"one, as in `{label}#{fitting[0]}`."
         )
         raise InputError(Mistake(message, label))
-    return _table(sheets[fitting[0]] if fitting else [], label, layout, None)
+    return sheets[fitting[0]] if fitting else max(sheets.values(), key=len, default=[])
 
 
-def _columns(cells: Iterable[Cell], layout: Layout) -> list[Column]:
-    columns = []
-    for index, cell in enumerate(cells):
-        title = " ".join(str(cell).split())[:200]
-        word, unit = folded(title), ""
-        split = re.fullmatch(
-            r"(.+?) ?(?:[(\[] ?(.*?) ?[)\]]|(?:,| in| /) (.+)|[ _]([^ _]+))", title
-        )
-        known = split and word not in layout.meanings and folded(split[1]) in layout.meanings
-        # A last word counts as a unit only if it is one: "part weight" is no part.
-        if split and known and (not split[4] or _is_unit(split[4])):
-            word, unit = folded(split[1]), split[2] or split[3] or split[4] or ""
-        columns.append(Column(index, title, word, unit))
-    return columns
-
-
-def _is_unit(word: str) -> bool:
-    known = ("fit", "fpmh", "%", "kg", "g", "lb", "cycles", "km", "pcs")
-    return word.lower() in known or is_time(word) or bool(CURRENCY.fullmatch(word))
-
-
-def _with_units(columns: list[Column], cells: list[Cell], layout: Layout) -> list[Column] | None:
-    """If the row below the header holds units and no data, the columns with those units."""
-    found = []
-    for column in columns:
-        unit = "".join(map(str, cells[column.index : column.index + 1])).strip("()[] ")
-        unit = "" if folded(unit) in ("", "–", "—", "unit", "units") else unit
-        if unit and column.word in layout.meanings and not (_is_unit(unit) or per(unit[:80])):
-            return None
-        found.append(replace(column, unit=unit or column.unit))
-    return found
-
-
-def _without_totals(rows: list[Row], keys: list[Column]) -> list[Row]:
-    """Outside a key column, "Total" marks one only in the last row and no other: it may be data."""
-    marked = {}
-    for line, cells in rows:
-        index, first = next((i, cell) for i, cell in enumerate(cells) if cell != "")
-        if _TOTAL.fullmatch(str(first)):
-            marked[line] = any(key.index == index for key in keys)
-    if len(marked) == 1 and rows[-1].line in marked:
-        return rows[:-1]
-    return [row for row in rows if not marked.get(row.line)]
-
-
-def _header(rows: Iterable[Row], layout: Layout) -> tuple[int, int] | None:
-    """How many columns the best header row has that are known, and its place among the rows."""
-    best = None
-    for place, (_, cells) in enumerate(rows):
-        words = [column.word for column in _columns(cells[: limits.TABLE_COLUMNS + 1], layout)]
-        known = {layout.meanings[word] for word in words if word in layout.meanings}
-        if layout.is_header(known) and (best is None or len(known) > best[0]):
-            best = len(known), place
-    return best
-
-
-def _table(rows: list[Row], label: str, layout: Layout, delimiter: str | None) -> Table:
-    if not (found := _header(rows[:_HEADER_WITHIN], layout)):
-        raise InputError(Mistake(f"no header row was found. Add one with {layout.wanted}.", label))
-    header = rows[found[1]].cells
-    if len(header) > limits.TABLE_COLUMNS:
+def _table(rows: list[Row], label: str, layout: Layout, delimiter: str | None = None) -> Table:
+    header, rows = _header(rows, layout), _filled(rows)
+    if not header:
+        widest = max(rows[:10], key=lambda row: len(row.cells), default=Row(0, []))
+        seen = listing(str(cell)[:60] for cell in widest.cells if cell != "")
+        message = f"no header row was found. Add one with {layout.wanted}. It starts with {seen}."
+        raise InputError(Mistake(message, label))
+    width = len(header.columns)
+    if width > limits.TABLE_COLUMNS:
         raise too_large(label)
-    body = [
-        row
-        for row in rows[found[1] + 1 :]
-        if any(cell != "" for cell in row.cells) and row.cells != header
+    titles = [row.cells for row in rows[max(header.last - 1, 0) : header.last + 1]]
+    titles = [cells for cells in titles if not any(map(is_number, cells))]
+    body = rows[header.last + 1 :]
+    keys = [column.index for column in header.columns if column.meaning in layout.keys]
+    kept, left_out, doubtful = sift([r for r in body if r.cells not in titles], keys, layout)
+    left_out |= {row.line: "the header again" for row in body if row.cells in titles}
+    left_out |= {
+        row.line: "above the header"
+        for row in rows[: header.last]
+        if any(map(is_number, row.cells))
+    }
+    table = Table(label, header.columns, kept, delimiter, left_out)
+    table.warnings += [
+        f"line {line} is read as data, though it may be a total. If it is, label it `Total`."
+        for line in doubtful[:5]
     ]
-    columns = _columns(header, layout)
-    body = _without_totals(body, [c for c in columns if layout.meanings.get(c.word) in layout.keys])
-    if body and (with_units := _with_units(columns, body[0].cells, layout)):
-        columns, body = with_units, body[1:]
-    table = Table(label, {}, [], body, delimiter)
-    for column in columns:
-        meaning = layout.meanings.get(column.word)
-        (table.columns.setdefault(meaning, []) if meaning else table.others).append(column)
-    for line, cells in body:
-        if any(cell != "" for cell in cells[len(header) :]):
+    for line, cells in kept:
+        if any(cell != "" for cell in cells[width:]):
             message = (
-                f"the row has {len(cells)} cells, and the header {len(header)}. "
+                f"the row has {len(cells)} cells, and the header {width}. "
                 f"Put quotes around any value that holds a `{delimiter}`."
             )
             raise InputError(table.mistake(message, line))
@@ -252,5 +233,5 @@ def _table(rows: list[Row], label: str, layout: Layout, delimiter: str | None) -
 
 def split_sheet(name: str) -> tuple[str, str | None]:
     """`parts.xlsx#Pumps` names a sheet of a workbook."""
-    match = re.fullmatch(r"(.+\.xls[xm])#(.+)", name, re.IGNORECASE)
+    match = re.fullmatch(r"(.+\.(?:xls[xm]?|ods))#(.+)", name, re.IGNORECASE)
     return (match[1], match[2]) if match else (name, None)

@@ -1,6 +1,7 @@
 """Reading a file's bytes under a limit, and its text in whichever encoding it was saved."""
 
 import codecs
+import os
 import re
 import unicodedata
 from pathlib import Path
@@ -19,7 +20,7 @@ _OTHER_CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "cp936", "
 
 def read_bytes(path: Path, most: int, label: str) -> bytes:
     try:
-        with path.open("rb") as stream:
+        with in_either_form(path).open("rb") as stream:
             content = stream.read(most + 1)
     except (OSError, ValueError) as error:
         why = getattr(error, "strerror", None) or error
@@ -34,15 +35,32 @@ def within_size(content: bytes, most: int, label: str) -> bytes:
     return content
 
 
-def decode(content: bytes, label: str) -> str:
+def decode(content: bytes, label: str, encoding: str | None = None) -> str:
     """The text, with plain line ends."""
     try:
-        text = content.decode(_encoding(content))
-    except UnicodeDecodeError:
+        text = content.decode(encoding or _encoding(content))
+    except LookupError:
+        message = f"`{encoding}` is no text encoding. Name one such as cp1252, cp1250 or utf-8."
+        raise InputError(Mistake(message, label)) from None
+    except ValueError:
         text = "\0"
     if "\0" in text:
-        raise InputError(Mistake("this is not text in a known encoding. Save it as UTF-8.", label))
+        known = f"`{encoding}`" if encoding else "a known encoding"
+        raise InputError(Mistake(f"this is not text in {known}. Save it as UTF-8.", label))
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+
+
+def guessed_code_page(content: bytes) -> str | None:
+    """What `decode` takes the text to be in, where the bytes themselves do not prove it."""
+    encoding = _encoding(content)
+    return None if encoding.startswith("utf") else encoding
+
+
+def in_either_form(path: Path) -> Path:
+    """macOS keeps an accent apart from its letter in a file's name, and others join them."""
+    forms = (Path(unicodedata.normalize(form, str(path))) for form in ("NFC", "NFD"))
+    named = (path.parent / unicodedata.normalize(form, path.name) for form in ("NFC", "NFD"))
+    return next(filter(os.path.exists, (path, *named, *forms)), path)
 
 
 def as_it_looks(text: str) -> str:

@@ -20,13 +20,64 @@ _HOURS = {
     }.items()
     for name in names.split()
 }
+_WORDS = {"thousand": 1e3, "million": 1e6, "billion": 1e9, "k": 1e3}
+_FACTOR = r"thousand|million|billion|10\^-?[0-9]{1,2}|1?e-?[0-9]{1,2}|10{1,9}"
 _PER = re.compile(
-    r"(?:f|failures?|1)?\s*(?:/|per\b)\s*"
-    r"(?:(?P<word>thousand|million|billion)|10\^(?P<power>[0-9])|(?P<count>1e[0-9]|10{1,9}))?"
-    r"\s*(?P<unit>[^\W\d]+)"
+    rf"(?:[x×*] ?)?(?P<above>{_FACTOR}|%|ppm)? ?(?:f|failures?|1)?\s*(?:/|per\b)\s*"
+    rf"(?P<below>{_FACTOR})?\s*(?P<unit>[^\W\d]+)"
 )
+_MULTIPLE = re.compile(rf"(?:[x×*] ?)?({_FACTOR}|k)s?(?: of)? ?([^\W\d]+)")
 _ABBREVIATIONS = {"fit": "per 1e9 h", "fits": "per 1e9 h", "fpmh": "per 1e6 h"}
-_WORDS = {"thousand": 1e3, "million": 1e6, "billion": 1e9}
+_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻−", "0123456789--")
+# Ways to measure use other than by the clock, each as a number of the first of its kind.
+_USAGE = {
+    **dict.fromkeys(("km", "kilometre", "kilometer"), ("km", 1.0)),
+    **dict.fromkeys(("mi", "mile"), ("km", 1.609344)),
+    **{
+        word: (word, 1.0)
+        for word in [
+            "cycle",
+            "operation",
+            "start",
+            "revolution",
+            "landing",
+            "flight",
+            "demand",
+            "shot",
+            "round",
+        ]
+    },
+}
+
+
+def _plain(unit: str) -> str:
+    raised = re.sub("[⁰¹²³⁴-⁹⁻]+", lambda power: f"^{power[0]}", unit.lower())
+    text = re.sub(r"(?<=[0-9]),(?=000)", "", raised.translate(_RAISED))
+    return re.sub(r" ?([^\W\d]+)\^?-1$", r"/\1", text).replace("10-", "10^-")
+
+
+def _factor(text: str | None) -> float:
+    if not text:
+        return 1.0
+    named = {**_WORDS, "%": 0.01, "ppm": 1e-6}.get(text)
+    return named or float(re.sub(r"^(10\^|e)", "1e", text))
+
+
+def _sized(unit: str) -> tuple[str, float] | None:
+    """What a unit measures, and its size: `1000 h` is 1,000 hours."""
+    word = _plain(unit)
+    if word in _HOURS:
+        return "h", _HOURS[word]
+    if word.removesuffix("s") in _USAGE:
+        return _USAGE[word.removesuffix("s")]
+    if (match := _MULTIPLE.fullmatch(word)) and len(word) > 2 and (inner := _sized(match[2])):
+        return inner[0], inner[1] * _factor(match[1])
+    return None
+
+
+def is_usage(unit: str) -> bool:
+    """Whether a life can be measured in it: time, distance or a count of uses."""
+    return _sized(unit) is not None
 
 
 def is_time(unit: str) -> bool:
@@ -34,31 +85,24 @@ def is_time(unit: str) -> bool:
 
 
 def time_factor(unit: str, time_unit: str | None) -> float | None:
-    """How many of the study's units one `unit` is; None if it is no unit of time."""
-    if (
-        time_unit
-        and unit.lower().rstrip("s") == time_unit.lower().rstrip("s")
-        and not is_time(unit)
-    ):
-        return 1.0
-    if not is_time(unit):
-        return None
+    """How many of the study's units one `unit` is; None if it is no unit of time or use."""
+    given, own = _sized(unit), _sized(time_unit or "")
+    if given is None:
+        same = time_unit and unit.lower().rstrip("s") == time_unit.lower().rstrip("s")
+        return 1.0 if same else None
     if time_unit is None:
         raise InputError("a value with a unit needs the study's own. Add `time_unit: h`, say.")
-    if not is_time(time_unit):
+    if own is None or own[0] != given[0]:
         raise InputError(
             f"`{unit}` cannot be converted to `{time_unit}`. Give it in `{time_unit}`."
         )
-    return _HOURS[unit.lower()] / _HOURS[time_unit.lower()]
+    return given[1] / own[1]
 
 
 def per(unit: str) -> tuple[float, str] | None:
     """A unit of rate as the span that it is per: FIT is per 1e9 `h`."""
-    match = _PER.fullmatch(_ABBREVIATIONS.get(unit.lower(), unit.lower()))
-    if not match:
-        return None
-    count = _WORDS.get(match["word"]) or float(match["count"] or 10 ** int(match["power"] or 0))
-    return count, match["unit"]
+    match = _PER.fullmatch(_plain(_ABBREVIATIONS.get(unit.lower(), unit)))
+    return match and (_factor(match["below"]) / _factor(match["above"]), match["unit"])
 
 
 def rate_factor(unit: str, time_unit: str | None) -> float | None:

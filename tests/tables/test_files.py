@@ -122,9 +122,8 @@ def test_synonyms_separators_currencies_and_units_are_understood(tmp_path, catal
         ('part,mean,cost\ncafé,1,"5\nvalve,2,3\n', ["line 2", "quote is not closed"]),
         ("part,mean,cost\ncafé,1,on request\n", ["cell C2 (cost)", "no number"]),
         ("part,mean,cost\ncafé,1,20-10\n", ["cell C2 (cost)", "no number"]),
-        ("part,mean,cost\ncafé,1,$5\nvalve,1,€5\n", ["cell C3 (cost)", "differs"]),
-        ("part,mean,cost (k€)\ncafé,1,5\n", ["k€", "no currency"]),
-        ("part,mean (1000 h),cost\ncafé,1,5\n", ["cell B2", "not a known unit"]),
+        ("part,mean,cost (per kg)\ncafé,1,5\n", ["per kg", "no currency"]),
+        ("part,mean (moons),cost\ncafé,1,5\n", ["cell B2", "not a known unit"]),
         ("part,mean\ncafé,1\ncafé,2\n", ["line 3", "also on line 2"]),
         ("part,reliability\ncafé,95\n", ["cell B2 (reliability)", "between 0 and 1"]),
         (workbook("part,mean,cost\ncafé,1,#DIV/0!"), ["cell D4 (cost)"]),
@@ -183,11 +182,6 @@ def test_a_study_can_name_its_life_data(tmp_path):
     assert optirel.evaluate(path).mttf == approx(34200.5 / 3 / 24)
 
 
-def test_a_status_column_under_another_name_is_not_ignored(tmp_path):
-    with pytest.raises(optirel.InputError, match="Name it `status`"):
-        optirel.fit(written(tmp_path, "time,how\n1,F\n2,S\n", "log.csv"))
-
-
 def test_json_and_yaml_that_looks_like_other_things_load_as_written(tmp_path):
     text = "parts: {no: {reliability: 9e-1}, 007: {reliability: 1/2}}\nsystem: {paths: [[no, 007]]}"
     assert optirel.evaluate(written(tmp_path, text)).reliability == approx(0.45)
@@ -216,6 +210,19 @@ CELLS = st.sampled_from(
         "failed",
         "inf",
         "x*2",
+        *[
+            "5+",
+            "<2",
+            "2 S",
+            "yes",
+            "2026-01-31",
+            "1/2/2026",
+            "Total",
+            "R1-R3",
+            "kg",
+            "4 k€",
+            "years",
+        ],
         "\n",
     ]
 ) | st.text(max_size=4)
@@ -234,6 +241,8 @@ TITLES = st.sampled_from(
         "start",
         "end",
         "count",
+        *["failures", "suspensions", "entry", "installed", "removed", "lower", "unit", "DNP"],
+        *["Reference", "MTBF", "Weight (kg)", "cens", "Status (1=censored)", "other"],
     ]
 )
 TABLES = st.builds(
@@ -244,7 +253,12 @@ TABLES = st.builds(
 )
 
 
-@given(TABLES | st.binary() | st.binary().map(b"PK\x03\x04".__add__))
+@given(
+    TABLES
+    | st.binary()
+    | st.binary().map(b"PK\x03\x04".__add__)
+    | st.binary().map(b"\xd0\xcf\x11\xe0".__add__)
+)
 def test_any_table_gives_a_result_or_our_own_error(tmp_path, content):
     table = written(tmp_path, content, "parts.csv")
     for read in (
@@ -255,3 +269,9 @@ def test_any_table_gives_a_result_or_our_own_error(tmp_path, content):
             assert read()
         except optirel.OptirelError as error:
             assert str(error)
+
+
+def test_parts_in_use_are_priced_in_one_currency(tmp_path):
+    study = "catalogue: parts.csv\nsystem: series(café, valve)\n"
+    with pytest.raises(optirel.InputError, match=r"cell C3 \(cost\).*differs"):
+        parts_from(tmp_path, "part,mean,cost\ncafé,1,$5\nvalve,1,€5\n", study)

@@ -1,48 +1,29 @@
 """A supplier's table of parts, as entries for a study's `parts`."""
 
+import math
 import re
 from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any
 
 from optirel.errors import InputError, Mistake
+from optirel.study.attached import titles
+from optirel.study.attached.titles import NOT_FITTED, OPTIONAL, PARAMETERS
 from optirel.study.building.lives import DIMENSIONS
 from optirel.study.findings import Findings, Key
 from optirel.study.formulas.scope import Scope
 from optirel.tables import units
-from optirel.tables.numerals import CURRENCY
+from optirel.tables.amounts import money, physical
+from optirel.tables.headers import Column, folded, is_number
 from optirel.tables.sheets import Row
-from optirel.tables.table import Column, Layout, folded, read_table, synonyms
-from optirel.wording import joined
+from optirel.tables.table import BLANKS, read_table
+from optirel.wording import digits, joined
 
-_NAMES = {
-    "part": "part name, part id, part no, part number, part #, p/n",
-    "name": "component, item",
-}
-_PARAMETERS = {
-    "shape": "beta, β, shape parameter, weibull shape, weibull beta, slope",
-    "scale": "eta, η, scale parameter, weibull scale, weibull eta, characteristic life",
-    "rate": "failure rate, lambda, λ, hazard rate",
-    "mean": "mtbf, mttf, mean life",
-    "fit": "fits, fit rate",
-    "fpmh": "failures per million hours, failures/million hours",
-    "mu": "μ",
-    "sigma": "σ",
-    "median": "median life",
-    "std": "sd, std dev, stdev, standard deviation",
-    "min": "",
-    "max": "",
-    "location": "failure free time, threshold",
-}
-_OTHERS = {
-    "dist": "distribution, life distribution",
-    "reliability": "",
-    "cost": "price, unit cost, unit price, cost each, price each, cost per unit, price per unit",
-    "quantity": "qty, count",
-    "unclear": "alpha, α, gamma, γ, theta, θ",
-}
+_TIMED = {**DIMENSIONS, "mttr": "time"}
+_PRICES = ("cost", "repair_cost")
+_YES, _NO = ("1", "yes", "y", "true", "x", "fitted"), ("0", "no", "n", "false")
+_ABSURD_HOURS = 168.0  # a mean life below this suggests a rate in FIT or FPMH
 _DISTS = {"exp": "exponential", "expon": "exponential", "gaussian": "normal"}
-_BLANKS = ("", "-", "–", "—", "n/a", "na")
 # Titles that books give to different parameters of these lives.
 _UNCLEAR = {"beta": ("gamma", "loglogistic"), "lambda": ("weibull", "lomax")}
 _GREEK = {"β": "beta", "λ": "lambda", "η": "eta"}
@@ -54,59 +35,84 @@ class Catalogue:
         path: Path,
         label: str,
         sheet: str | None,
+        encoding: str | None,
         resources: Collection[str],
-        currency: str | None,
+        optional: Collection[str],
         scope: Scope,
         findings: Findings,
     ) -> None:
         self.resources = [name for name in resources if name != "cost"]
-        meanings = synonyms(_NAMES | _PARAMETERS | _OTHERS)
-        meanings |= {folded(name): f"uses {name}" for name in self.resources}
-        layout = Layout(
-            meanings,
-            lambda known: bool({*_NAMES} & {*known}) and len(known) > 1,
-            _NAMES,
-            "a column `part`, then `dist` and its parameters or `reliability`, and `cost`",
+        table = self.table = read_table(
+            path, label, titles.layout_for(self.resources), sheet, encoding
         )
-        self.table = read_table(path, label, layout, sheet)
-        self.table.numeric = self.table.columns.keys() - {*_NAMES, "dist"}
-        self.currency, self.scope, self.findings = currency, scope, findings
-        self._units: dict[int, str] = {}
-        self._drop_shelf_locations()
+        titles.assign(table, optional)
+        table.numeric = table.columns.keys() - {"part", "dist"}
+        self._unit_columns = titles.unit_columns(table)
+        table.columns |= {"unit": [*self._unit_columns]} if self._unit_columns else {}
+        self.scope, self.findings = scope, findings
+        self.units: dict[int, str] = {}  # as found, by column
+        self._time_unit = scope.time_unit
 
-    def _drop_shelf_locations(self) -> None:
-        """A `location` column with no number in it says where the part is kept."""
-        for column in list(self.table.columns.get("location", ())):
-            if not any(
-                re.match(r"[0-9.,]", self.table.text(row, column)) for row in self.table.rows
-            ):
-                self.table.columns["location"].remove(column)
+    def warn(self, message: str) -> None:
+        if message not in self.table.warnings:
+            self.table.warnings.append(message)
+
+    def is_fitted(self, row: Row) -> bool:
+        table = self.table
+        for meaning, fitted in (("not fitted", (*BLANKS, *_NO)), ("fitted", ("", *_YES))):
+            for column in table.columns.get(meaning, ()):
+                word = table.text(row, column).lower()
+                marked = (
+                    word == ""
+                    and meaning == "fitted"
+                    and not {*map(str.lower, table.texts(column))} & {*_NO}
+                )
+                if marked and any(table.texts(column)):
+                    self.warn(
+                        f"an empty cell under `{column.title}` is taken as fitted. Write `no` "
+                        f"if it is not."
+                    )
+                if word not in fitted:
+                    if (
+                        word in (*_YES, *_NO)
+                        or NOT_FITTED.fullmatch(folded(word))
+                        or word.startswith("exclu")
+                    ):
+                        return False
+                    message = f"got `{word[:60]}`. Write `yes` or `no`."
+                    raise InputError(table.mistake(message, row.line, column))
+        marks = table.columns.get("marks parts not fitted", ())
+        return not any(NOT_FITTED.fullmatch(folded(table.text(row, column))) for column in marks)
+
+    def designated(self, row: Row) -> int | None:
+        """How many places on the board the row names."""
+        columns = self.table.titled("designators")
+        return titles.count_of(self.table.text(row, columns[0])) if columns else None
 
     def names(self) -> Iterator[tuple[str, Row]]:
-        table = self.table
-        column = (table.columns.get("part") or table.columns["name"])[0]
-        nameless = []
+        table, nameless = self.table, []
+        column = table.columns["part"][0]
         for row in table.rows:
-            if sum(cell != "" for cell in row.cells) < 2:  # a heading or a footnote
-                continue
-            if name := table.text(row, column):
+            if sum(cell != "" for cell in row.cells) < 2:
+                table.left_out[row.line] = "a heading or a note"
+            elif name := table.text(row, column):
                 yield name, row
             else:
+                table.left_out[row.line] = "no name"
                 nameless.append(str(row.line))
         if nameless:
-            self.findings.warn(
-                ("catalogue",),
+            self.warn(
                 f"rows with no `{column.title}` are left out: {joined(nameless)}. "
-                "Name any that is a part.",
+                "Name any that is a part."
             )
 
     def entry(self, name: str, row: Row) -> dict[str, Any]:
         """The part as a study would write it. Its cells are noted as the places of its keys."""
         table, key = self.table, ("parts", name)
         self.findings.elsewhere[key] = Mistake("", table.label, row.line, f"part `{name}`")
-        if column := table.filled(row, "unclear", _BLANKS):
+        if column := table.filled(row, "unclear", BLANKS):
             raise self._unclear(row, column)
-        columns = {p: c for p in _PARAMETERS if (c := table.filled(row, p, _BLANKS))}
+        columns = {p: c for p in PARAMETERS if (c := table.filled(row, p, BLANKS))}
         entry: dict[str, Any] = {}
         if dist := self._dist(row, columns):
             entry["life"] = {"dist": dist}
@@ -116,14 +122,73 @@ class Catalogue:
                 if dist == "normal" and {"mu": "mean", "sigma": "std"}.get(meaning) not in columns:
                     meaning = {"mu": "mean", "sigma": "std"}.get(meaning, meaning)
                 entry["life"][meaning] = self._value(row, column, meaning, (*key, "life", meaning))
-        for meaning in ("reliability", "cost", "quantity"):
-            if column := table.filled(row, meaning, ("",) if meaning == "cost" else _BLANKS):
+            self._reconcile(entry, row, columns)
+        for meaning in ("reliability", "cost", "quantity", *OPTIONAL):
+            if column := table.filled(row, meaning, ("",) if meaning == "cost" else BLANKS):
                 entry[meaning] = self._value(row, column, meaning, (*key, meaning))
         for resource in self.resources:
             if column := table.filled(row, f"uses {resource}"):
-                value = self._value(row, column, "uses", (*key, "uses", resource))
+                value = self._value(row, column, f"uses {resource}", (*key, "uses", resource))
                 entry.setdefault("uses", {})[resource] = value
         return entry
+
+    def _reconcile(self, entry: dict[str, Any], row: Row, columns: dict[str, Column]) -> None:
+        """A rate beside a mean life must agree with it. A rate of 0 never fails."""
+        life = entry["life"]
+        given = {k: v for k, v in life.items() if k in ("mean", "rate", "fit", "fpmh")}
+        if life["dist"] != "exponential" or not all(isinstance(v, float) for v in given.values()):
+            return
+        if given and "mean" not in given and not any(given.values()):
+            del entry["life"]
+            entry["reliability"] = 1.0
+        elif len(given) > 1:
+            rates = {
+                name: (1 / value if value else math.inf)
+                if name == "mean"
+                else value * (units.rate_factor(name, self._time_unit) or 1.0)
+                for name, value in given.items()
+            }
+            kept = "mean" if "mean" in given else next(iter(given))
+            for name in given.keys() - {kept}:
+                if not math.isclose(rates[name], rates[kept], rel_tol=0.02):
+                    message = (
+                        f"this gives a rate of {digits(rates[name])}, and "
+                        f"`{columns[kept].title}` one "
+                        f"of {digits(rates[kept])}. Correct one, or give each its unit."
+                    )
+                    raise InputError(self.table.mistake(message, row.line, columns[name]))
+                del life[name]
+        elif "rate" in given and columns["rate"].index not in self.units:
+            hours = (
+                units.time_factor(self._time_unit, "h")
+                if self._time_unit and units.is_time(self._time_unit)
+                else None
+            )
+            if hours and given["rate"] * _ABSURD_HOURS > hours:
+                self.warn(
+                    f"`{columns['rate'].title}` has no unit, so it is per {self._time_unit}, "
+                    f"and a part "
+                    "lasts under a week. If it is in FIT or FPMH, add that to the title, in "
+                    "brackets."
+                )
+
+    def _unit_beside(self, row: Row, column: Column, meaning: str) -> str:
+        """The unit that a column of units gives this cell."""
+        for beside, about in self._unit_columns.items():
+            unit = self.table.text(row, beside)
+            suits = {"time": units.is_usage, "rate": units.per}.get(
+                _TIMED.get(meaning) or "", money if meaning in _PRICES else physical
+            )
+            counts = meaning in _TIMED or meaning in _PRICES or meaning.startswith("uses ")
+            if unit.lower() in BLANKS or not counts:
+                continue
+            if about == column or (
+                about is None and suits(unit) and unit.lower() != "fit" * (meaning != "rate")
+            ):
+                return unit
+            if about is None and meaning == "rate" and units.is_usage(unit):
+                return f"per {unit}"
+        return ""
 
     def _unclear(self, row: Row, column: Column) -> InputError:
         message = (
@@ -133,7 +198,7 @@ class Catalogue:
         return InputError(self.table.mistake(message, row.line, column))
 
     def _dist(self, row: Row, parameters: dict[str, Column]) -> str | None:
-        if column := self.table.filled(row, "dist", _BLANKS):
+        if column := self.table.filled(row, "dist", BLANKS):
             word = re.sub(r"[-_ ]", "", self.table.text(row, column).lower())
             return _DISTS.get(word, word)
         if not parameters:
@@ -152,20 +217,28 @@ class Catalogue:
     def _value(self, row: Row, column: Column, meaning: str, key: Key) -> float | str:
         place = self.findings.elsewhere[key] = self.table.mistake("", row.line, column)
         found = self.table.number(row, column)
+        titled = self._unit_beside(row, column, meaning) or column.unit
+        if folded(titled) in (meaning, *PARAMETERS.get(meaning, "").split(", ")):
+            titled = ""
         try:
             if found is None:
-                return self._formula(self.table.text(row, column), column)
+                return self._formula(self.table.text(row, column), titled)
             value, unit = found
-            if meaning in DIMENSIONS:
-                return self._in_study_units(value, unit or column.unit, meaning)
-            return self._plain(value, unit, column, meaning)
+            if unit or titled:
+                self.units.setdefault(column.index, titled or unit)
+            if meaning in _TIMED:
+                return self._in_study_units(value, unit or titled, meaning)
+            if meaning in _PRICES or meaning.startswith("uses ") or meaning == "capacity":
+                return self._amount(value, unit, titled, meaning)
+            return self._plain(value, unit, titled, meaning)
         except InputError as error:
             raise InputError(Mistake(str(error), place.file, place.line, place.key)) from None
 
-    def _formula(self, text: str, column: Column) -> str:
+    def _formula(self, text: str, unit: str) -> str:
+        plain_money = (found := money(unit)) and found.size == 1
         try:
-            if (column.unit and not CURRENCY.fullmatch(column.unit)) or re.fullmatch(
-                r"[\d.,]+ ?- ?[\d.,]+", text
+            if (unit and not plain_money) or re.fullmatch(
+                r"[\d.,]+ ?- ?[\d.,]+(-\d+)?|\d+/\d+/\d+", text
             ):
                 raise InputError("")
             self.scope.formula(text, also=["n", "t"])
@@ -177,57 +250,79 @@ class Catalogue:
         return text
 
     def _in_study_units(self, value: float, unit: str, meaning: str) -> float:
-        if not unit or folded(unit) in _PARAMETERS[meaning].split(", "):
+        if not unit:
             return value
         span = units.per(unit) if meaning == "rate" else (1.0, unit)
-        own = self.scope.time_unit
-        if own is None and span and (units.is_time(span[1]) or span[1] in ("cycles", "km")):
-            if -1 not in self._units:
-                self.findings.warn(
-                    ("catalogue",),
-                    f"with no `time_unit`, every time is taken to be in `{span[1]}`, as here.",
-                )
-            own = self._units.setdefault(-1, span[1])
-        factor = (units.rate_factor if meaning == "rate" else units.time_factor)(unit, own)
-        if factor is None:
+        if self._time_unit is None and span and units.is_usage(span[1]):
+            self._time_unit = span[1]
+            self.warn(f"with no `time_unit`, every time is taken to be in `{span[1]}`, as here.")
+        convert = units.rate_factor if meaning == "rate" else units.time_factor
+        if (factor := convert(unit, self._time_unit)) is None:
             example = "`FIT`, `FPMH` or `per year`" if meaning == "rate" else "`h` or `years`"
             raise InputError(
                 f"`{unit}` is not a known unit for the {meaning}. Use one like {example}."
             )
         return value * factor
 
-    def _is_money(self, unit: str) -> bool:
-        """Thousands, as in k€, would be misread, unless that is the study's own currency."""
-        plain = re.fullmatch(r"|[A-Z]{3}|(?i:each|euros?|dollars?|net)", unit)
-        return bool(plain or CURRENCY.fullmatch(unit) or unit == self.currency)
+    def _amount(self, value: float, unit: str, titled: str, meaning: str) -> float:
+        resource = "cost" if meaning in _PRICES else meaning.removeprefix("uses ")
+        own = self.scope.units
+        if resource == "cost":
+            titled = "" if titled.lower() in ("each", "net") else titled
+            for given in filter(None, (titled, unit)):
+                if not money(given) and given != own.get("cost"):
+                    raise InputError(
+                        f"`{given}` is no currency. Give plain prices, or one like `EUR`."
+                    )
+        adopted = resource not in own
+        factors = [own.factor(resource, given) for given in (titled, unit) if given]
+        if (
+            resource == "cost"
+            and len(factors) == 2
+            and factors[0] != factors[1]
+            and (money(unit) or (0, 1))[1] == 1
+        ):
+            raise InputError(f"is this in `{unit}` or in `{titled}`? Keep one of them.")
+        if adopted and factors and factors[0] != 1:
+            self.warn(
+                f"`{titled or unit}` is converted to `{own[resource]}`, the unit of any plain "
+                f"{resource} or budget."
+            )
+        return float(f"{value * factors[-1]:.15g}") if factors else value
 
-    def _plain(self, value: float, unit: str, column: Column, meaning: str) -> float:
-        if meaning == "reliability" and unit in ("", "%") and column.unit in ("", "%"):
+    def _plain(self, value: float, unit: str, titled: str, meaning: str) -> float:
+        if meaning == "reliability" and unit in ("", "%") and titled in ("", "%"):
             # A workbook holds 95% as 0.95, and a plain 95 under that title means the same.
-            if column.unit and not unit and value <= 1 and self.table.delimiter:
+            if titled and not unit and value <= 1 and self.table.delimiter:
                 raise InputError(
                     f"is this {value:g}% or a fraction? Add the % sign, or drop it from the title."
                 )
-            return value / 100 if column.unit and not unit and value > 1 else value
-        if meaning == "cost" and not self._is_money(column.unit):
-            raise InputError(
-                f"`{column.unit}` in the title is no currency. Give plain prices, and remove it."
-            )
-        if meaning == "uses" or (meaning == "cost" and (not unit or CURRENCY.fullmatch(unit))):
-            sign = {"€": "eur", "£": "gbp", "$": "usd", "us$": "usd"}.get(
-                unit.lower(), unit.lower()
-            )
-            if unit and self._units.setdefault(column.index, sign) != sign:
-                raise InputError(
-                    f"`{unit}` differs from the unit of the cells above. Convert them to one."
-                )
-            return value
-        if unit or (
-            meaning != "cost"
-            and folded(column.unit)
-            not in ("", "pcs", meaning, *_PARAMETERS.get(meaning, "").split(", "))
-        ):
-            raise InputError(
-                f"`{unit or column.unit}` has no meaning for the {meaning}. Remove it."
-            )
+            return value / 100 if titled and not unit and value > 1 else value
+        for given in (unit, titled):
+            if folded(given) not in ("", "pcs") and (
+                meaning not in ("fit", "fpmh") or units.per(given) != units.per(meaning)
+            ):
+                raise InputError(f"`{given}` has no meaning for the {meaning}. Remove it.")
         return value
+
+    def judge_unused(self, counting: bool) -> None:
+        """Warns of ignored columns that may change the answer."""
+        table = self.table
+        for column in table.unused:
+            words = {text.lower() for text in table.texts(column)}
+            numeric = all(map(is_number, words - {*BLANKS}))
+            if column.meaning in OPTIONAL and column.meaning != "capacity":
+                why = "repair is not asked about. Add `repair: true` to use it"
+            elif counting and len(words) > 1 and words <= {*_YES, *_NO, ""}:
+                why = "if it says which parts are on the board, title it `fitted` or `DNP`"
+            elif numeric and re.search(r"factor|duty|multiplier|\bpi\b|π|derat", column.word):
+                why = "if it scales the rates, multiply it in"
+            elif (
+                numeric
+                and re.search(r"life|fail|mtbf|reliab|weibull|\bb10|\bl10", column.word)
+                and not re.search("total|sum", column.word)
+            ):
+                why = "if it describes the life, title it as a parameter, such as `mean`"
+            else:
+                continue
+            self.warn(f"`{column.title}` is ignored: {why}.")

@@ -1,19 +1,24 @@
 """Writing the tables that a study names into it, so that it stands alone."""
 
+import re
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
-from optirel.errors import InputError, Mistake
+from optirel import limits
+from optirel.errors import InputError, Mistake, listing
 from optirel.study.attached.catalogue import Catalogue
 from optirel.study.building.blocks import part_names, price_keys
 from optirel.study.findings import Findings, Key
 from optirel.study.formulas.scope import Scope
-from optirel.study.schema import Block, Life, Part, Study, Switch, plain
+from optirel.study.schema import Block, Life, LifeTable, Part, Study, Switch, plain
 from optirel.study.schema_errors import explain
+from optirel.tables.sheets import Row
 from optirel.tables.table import split_sheet
+from optirel.tables.units import time_factor
+from optirel.wording import joined
 
 
 def with_attachments(
@@ -24,7 +29,9 @@ def with_attachments(
     for name, part in study.parts.items():
         findings.broken.add(("parts", name))
         with findings.at("parts", name, "life"):
-            life = part.life and _fitted(part.life, ("parts", name, "life"), scope, findings)
+            life = part.life and _fitted(
+                part.life, ("parts", name, "life"), study.encoding, scope, findings
+            )
             parts[name] = part if life is part.life else part.model_copy(update={"life": life})
             findings.broken.remove(("parts", name))
     if study.catalogue is not None:
@@ -32,7 +39,7 @@ def with_attachments(
         with findings.at("catalogue"):
             parts |= _listed(study, study.catalogue, in_system, scope, findings)
             findings.broken.remove(("catalogue",))
-    return study.model_copy(update={"parts": parts, "catalogue": None})
+    return study.model_copy(update={"parts": parts, "catalogue": None, "encoding": None})
 
 
 def _listed(
@@ -48,26 +55,65 @@ def _listed(
     label, sheet = split_sheet(file)
     resources = dict.fromkeys(filter(None, named))
     catalogue = Catalogue(
-        _found(label, findings), label, sheet, resources, study.currency, scope, findings
+        _found(label, findings), label, sheet, study.encoding, resources, (), scope, findings
     )
+    counting, table = study.system is None, catalogue.table
     parts, lines = {}, dict[str, int]()
     for name, row in catalogue.names():
         findings.listed_parts.append(name)
+        if not counting and name not in wanted:
+            table.left_out[row.line] = "the system does not use it"
+            continue
         with findings.at():
+            if counting and not catalogue.is_fitted(row):
+                table.left_out[row.line] = "not fitted"
+                continue
+            if counting and (name in lines or len(name) > limits.NAME_LENGTH):
+                name = f"{name[:60]} (line {row.line})"
             if name in lines or name in study.parts:
                 other = f"on line {lines[name]}" if name in lines else "under `parts` in the study"
-                raise InputError(
-                    Mistake(
-                        f"the part `{name}` is also {other}. Remove or rename one.", label, row.line
-                    )
-                )
+                message = f"the part `{name}` is also {other}. Remove or rename one."
+                raise InputError(Mistake(message, label, row.line))
             lines[name] = row.line
             findings.broken.add(("parts", name))
             entry = catalogue.entry(name, row)
-            if name in wanted or (study.system is None and entry.keys() & {"life", "reliability"}):
+            if name in wanted or _counted(entry, row, catalogue):
                 parts[name] = _part(name, entry, findings)
             findings.broken.remove(("parts", name))
+    for resource in dict.fromkeys(filter(None, [*study.budget, study.minimize])):
+        blank = [name for name, part in parts.items() if resource not in price_keys(part)]
+        if blank and resource != "total_cost":
+            catalogue.warn(
+                f"there is no {resource} for {listing(blank)}, so it counts as free. "
+                "Fill it in, with 0 if that is meant."
+            )
+    if lifeless := [str(line) for line, why in table.left_out.items() if why == "no life"]:
+        catalogue.warn(
+            f"rows with no life are left out: {joined(lifeless)}. Give each a rate, or 0."
+        )
+    catalogue.judge_unused(counting)
+    findings.warnings += [f"{label}: {warning}" for warning in table.warnings]
+    findings.tables.append(table.account(catalogue.units))
     return parts
+
+
+def _counted(entry: dict[str, Any], row: Row, catalogue: Catalogue) -> bool:
+    """Whether a row takes part in a parts count. Its designators may give its quantity."""
+    table = catalogue.table
+    if not entry.keys() & {"life", "reliability"}:
+        table.left_out[row.line] = "no life"
+        return False
+    if (places := catalogue.designated(row)) and entry.setdefault("quantity", places) not in (
+        places,
+        0,
+    ):
+        catalogue.warn(
+            f"line {row.line} names {places} places, but has another quantity, which is used."
+            f"{places} places."
+        )
+    if places and "quantity" not in table.columns:
+        table.columns["designators"] = table.titled("designators")[:1]
+    return True
 
 
 def _part(name: str, entry: dict[str, Any], findings: Findings) -> Part:
@@ -89,22 +135,35 @@ def _found(name: str, findings: Findings) -> Path:
     raise InputError(f"there is no file `{name}`. Give its path from the study's own folder.")
 
 
-def _fitted(life: Life, key: Key, scope: Scope, findings: Findings) -> Life:
+def _fitted(life: Life, key: Key, encoding: str | None, scope: Scope, findings: Findings) -> Life:
     if life.modes:
         modes = [
-            _fitted(mode, (*key, "modes", i), scope, findings) for i, mode in enumerate(life.modes)
+            _fitted(mode, (*key, "modes", i), encoding, scope, findings)
+            for i, mode in enumerate(life.modes)
         ]
         life = life.model_copy(update={"modes": modes})
     if life.data is None:
         return life
     from optirel.lifedata.fitting import fit_life
-    from optirel.lifedata.reading import read_sample
+    from optirel.lifedata.reading import Hints, read_life_data
+    from optirel.lifedata.sample import Sample
 
     if extra := plain(life).keys() - {"dist", "data"}:
         raise InputError(f"`data` gives every parameter. Remove `{min(extra)}`, or `data`.")
-    label, sheet = split_sheet(life.data)
-    sample = read_sample(_found(label, findings), label, sheet, scope.time_unit)
+    table = LifeTable(file=life.data) if isinstance(life.data, str) else life.data
+    label, sheet = split_sheet(table.file)
+    told = {"encoding": encoding, "time_unit": scope.time_unit} | plain(table)
+    del told["file"]
+    data = read_life_data(_found(label, findings), label, sheet, Hints(**told))
+    sample = data.sample()
+    if table.time_unit:
+        if (factor := time_factor(table.time_unit, scope.time_unit)) is None:
+            raise InputError(f"`{table.time_unit}` is not the study's `time_unit`. Use that one.")
+        sample = Sample(
+            sample.start * factor, sample.end * factor, sample.count, sample.entry * factor
+        )
     fit = fit_life(sample, life.dist)
-    for warning in sample.warnings:
-        findings.warn(key, f"{label}: {warning}")
+    for warning in (*data.warnings, *(f"{label}: {text}" for text in sample.warnings)):
+        findings.warn(key, re.sub(r"--by (\S+)", r"`where: {\1: ...}`", warning))
+    findings.tables += filter(None, [data.account])
     return Life.model_validate({"dist": life.dist, **fit.parameters})

@@ -58,7 +58,8 @@ class Builder:
         formulas = {}
         for name, inner in price_keys(priced).items():
             with self.findings.at(*key, *inner):
-                formula = self.scope.formula(priced.uses.get(name, priced.cost or 0.0), also=also)
+                written = self.scope.amount(priced.uses.get(name, priced.cost or 0.0), name)
+                formula = self.scope.formula(written, also=also)
                 if "n" not in formula.names:
                     self.scope.checked(formula, NOT_NEGATIVE)
                 formulas[name] = formula

@@ -4,6 +4,7 @@ import itertools
 import math
 import re
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from decimal import Decimal
 
 from optirel import limits
@@ -74,7 +75,9 @@ def read_goals(
             with findings.at(section, name):
                 if section == "budget":
                     resource_named(name, [name] if priced is None else priced)
-                    axes[section, name] = _values(sweep, scope, NOT_NEGATIVE, None)
+                    axes[section, name] = _values(
+                        _in_own_unit(sweep, name, scope), scope, NOT_NEGATIVE, None
+                    )
                 elif (name := measure_named(name, timeless, timed)) == "reliability":
                     axes[section, name] = _values(sweep, scope, STRICT_PROBABILITY, None)
                 else:
@@ -115,3 +118,24 @@ def _values(sweep: Sweep, scope: Scope, rule: Rule, dimension: Dimension) -> lis
     # In decimal, so that three steps of 0.1 make 0.3.
     inner = range(math.ceil((last - first) / step - 1e-9))
     return [*(float(Decimal(repr(first)) + i * Decimal(repr(step))) for i in inner), last]
+
+
+def _written(sweep: Sweep) -> list[float | str]:
+    if isinstance(sweep, Steps):
+        return [sweep.start, sweep.to, sweep.step]
+    return sweep if isinstance(sweep, list) else [sweep]
+
+
+def adopt_budget_units(study: Study, scope: Scope) -> None:
+    """A resource with no declared unit takes that of its budget, before any table is read."""
+    for name, sweep in study.budget.items():
+        with suppress(InputError):  # it is reported when the budget is read
+            for value in _written(sweep):
+                scope.amount(value, name)
+
+
+def _in_own_unit(sweep: Sweep, resource: str, scope: Scope) -> Sweep:
+    values = [scope.amount(value, resource) for value in _written(sweep)]
+    if isinstance(sweep, Steps):
+        return sweep.model_copy(update=dict(zip(("start", "to", "step"), values)))
+    return values

@@ -139,5 +139,6 @@ def _warn_of_free_parts(study: Study, problem: Problem, findings: Findings) -> N
         for name in dict.fromkeys(
             p.name for b in problem.blocks if not b.is_fixed for p in b.parts
         ):
-            if "cost" not in price_keys(study.parts[name]):
+            listed = ("parts", name) in findings.elsewhere  # the catalogue has its own warning
+            if "cost" not in price_keys(study.parts[name]) and not listed:
                 findings.warn(("parts", name), f"`{name}` has no cost, so it counts as free.")

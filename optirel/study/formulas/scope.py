@@ -12,6 +12,8 @@ from optirel.formula import Formula, Tree, canonical, combine
 from optirel.study.formulas.ranges import breach
 from optirel.study.schema import DECIMAL
 from optirel.tables import units
+from optirel.tables.amounts import ResourceUnits, money, physical
+from optirel.tables.numerals import numeral
 
 Dimension = Literal["time", "rate"] | None
 
@@ -41,6 +43,7 @@ class Scope:
         self.time_unit = time_unit
         self.constants: dict[str, float] = {}
         self.ranges: dict[str, tuple[float, float]] = {}
+        self.units = ResourceUnits()
         self.broken: set[str] = set()  # declared, but wrongly
 
     def formula(
@@ -60,6 +63,28 @@ class Scope:
         if formula.names & self.broken:
             raise InputError([])
         return Formula(self._with_constants(formula.tree))
+
+    def split_amount(self, source: float | str, resource: str) -> tuple[float, str] | None:
+        """The number and the unit of text such as `12 kg` or `€4k`."""
+        found = numeral(source) if isinstance(source, str) and len(source) < 80 else None
+        if not found or not found.unit or found.unit in (*self.ranges, *self.constants, "n"):
+            return None
+        if not (
+            physical(found.unit) or money(found.unit) or found.unit == self.units.get(resource)
+        ):
+            return None
+        if "," in str(source) or "." not in found.readings:
+            raise InputError(
+                f"`{source}` has a comma. Use a decimal point, and no thousands separator."
+            )
+        return found.readings["."], found.unit
+
+    def amount(self, source: float | str, resource: str) -> float | str:
+        """An amount with a unit, as a number of the resource's own. Anything else is unchanged."""
+        found = self.split_amount(source, resource)
+        return (
+            float(f"{found[0] * self.units.factor(resource, found[1]):.15g}") if found else source
+        )
 
     def _with_unit(self, text: str, dimension: Dimension) -> float | None:
         match = None if DECIMAL.fullmatch(text) else _WITH_UNIT.fullmatch(text)

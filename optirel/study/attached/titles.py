@@ -1,0 +1,160 @@
+"""What the columns of a catalogue or a parts list are, by their titles and their contents."""
+
+import re
+from collections.abc import Collection
+
+from optirel.errors import listing
+from optirel.tables.headers import GUESSED, Column, Layout, folded, is_number, is_unit, synonyms
+from optirel.tables.table import BLANKS, Table
+
+NAMES = {
+    "part": "part name, part id, part no, part number, part #, p/n",
+    "name": "component, item",
+    "designators": "designator, reference, references, ref, refs, ref des, refdes, "
+    "reference designator, reference designators",
+    "description": "type, equipment, device, model, mpn",
+}
+PARAMETERS = {
+    "shape": "beta, β, shape parameter, weibull shape, weibull beta, slope",
+    "scale": "eta, η, scale parameter, weibull scale, weibull eta, characteristic life",
+    "rate": "failure rate, lambda, λ, hazard rate",
+    "mean": "mtbf, mttf, mean life",
+    "fit": "fits, fit rate",
+    "fpmh": "failures per million hours, failures/million hours",
+    "mu": "μ",
+    "sigma": "σ",
+    "median": "median life",
+    "std": "sd, std dev, stdev, standard deviation",
+    "min": "",
+    "max": "",
+    "location": "failure free time, threshold",
+}
+# Read only where the study has a use for them.
+OPTIONAL = {
+    "mttr": "mean time to repair, repair time, mean repair time",
+    "repair_cost": "cost per repair, cost of repair",
+    "capacity": "",
+}
+_OTHERS = {
+    "dist": "distribution, life distribution",
+    "reliability": "",
+    "cost": "price, unit cost, unit price, cost each, price each, cost per unit, price per unit",
+    "quantity": "qty, count",
+    "unclear": "alpha, α, gamma, γ, theta, θ",
+    "not fitted": "dnp, dnf, dni, do not populate, do not fit, do not place, no fit, unpopulated",
+    "fitted": "populate, populated, mounted, assembled, placed",
+    "unit": "units, uom, time unit, currency",
+}
+_GUESSES = {
+    "": r"total|extended|ext|sum|line|lead|shipping|test|source|date|id",
+    "unit": r"\w+ (?:units?|uom|currency)$(?<!per unit)(?<!of units)",
+    "mttr": r"mttr|time to (?:repair|restore)",
+    "repair_cost": r"repair (?:cost|price)",
+    "mean": r"mt[bt]f|mean (?:\w+ )?time (?:between|to|before) failures?|(?:mean|average) life\w*",
+    "rate": r"(?:failure|fail|hazard) ?rates?|lambda|λ\w?",
+    "fit": r"fits?",
+    "fpmh": r"fpmh",
+    "cost": r"(?<!maintenance )(?<!operating )(?:price|cost)",
+    "quantity": r"qty|quantity|qnty|(?:number|no) (?:off|used|of \w+)",
+    "reliability": r"^reliability",
+    "part": r"part (?:name|number|no)",
+}
+NOT_FITTED = re.compile(
+    r"dn[pfi]|do not (?:populate|fit|place|install)|not (?:fitted|populated|mounted)|no ?fit"
+)
+
+
+def _guess(title: str) -> str | None:
+    found = (m for m, pattern in _GUESSES.items() if re.search(rf"\b(?:{pattern})\b", title))
+    return next(found, None) or None
+
+
+def layout_for(resources: Collection[str]) -> Layout:
+    meanings = synonyms(NAMES | PARAMETERS | OPTIONAL | _OTHERS)
+    own = {folded(name): f"uses {name}" for name in resources}
+    for ours, theirs in (("weight", "mass"), ("mass", "weight")):
+        meanings |= {theirs: own[ours]} if ours in own and theirs not in own else {}
+
+    def guess(title: str) -> str | None:
+        meaning = _guess(title)
+        if meaning is None and not re.search(_GUESSES[""].replace("|", r"\b|\b"), title):
+            return next((own[word] for word in title.split() if word in own), None)
+        return meaning
+
+    return Layout(
+        meanings | own,
+        guess,
+        lambda known: bool({*NAMES} & {*known}) and bool({*known} - {*NAMES, "unit"}),
+        NAMES,
+        "a column `part`, then `dist` and its parameters or `reliability`, and `cost`",
+    )
+
+
+def _filled(table: Table, column: Column) -> set[str]:
+    return {text for text in table.texts(column) if text.lower() not in BLANKS}
+
+
+def assign(table: Table, optional: Collection[str]) -> None:
+    """Fills in `table.columns`. A guess at a title never displaces a known one."""
+    lives = {*PARAMETERS, "reliability"}
+    sure = {c.meaning for c in table.every if c.rank < GUESSED} - {"min", "max", "location"}
+    for meaning in dict.fromkeys(column.meaning for column in table.every):
+        if meaning in (None, "unit", *NAMES) or (meaning in OPTIONAL and meaning not in optional):
+            continue
+        assert meaning
+        found = [column for column in table.titled(meaning) if column.rank < GUESSED]
+        if not found and not (meaning in lives and sure & lives):
+            found = [c for c in table.titled(meaning) if any(map(is_number, _filled(table, c)))]
+            if len(found) > 1:
+                table.warnings.append(
+                    f"{listing(c.title for c in found)} could each be the {meaning.split()[-1]}, "
+                    f"and are ignored. Title one `{meaning.split()[-1]}`."
+                )
+                continue
+        if meaning == "location":  # with no number in it, it says where the part is kept
+            found = [c for c in found if any(re.match("[0-9.,]", t) for t in table.texts(c))]
+        if found:
+            table.columns[meaning] = found
+    naming = [column for meaning in NAMES for column in table.titled(meaning)[:1]]
+    # `Item` often only numbers the lines of an export.
+    worded = [
+        c for c in naming if c.meaning == "part" or not all(map(str.isdigit, _filled(table, c)))
+    ]
+    table.columns["part"] = (worded if "designators" in sure else naming or worded)[:1] or naming[
+        :1
+    ]
+    for column in table.unused:
+        if any(NOT_FITTED.fullmatch(folded(text)) for text in _filled(table, column)):
+            table.columns.setdefault("marks parts not fitted", []).append(column)
+
+
+def unit_columns(table: Table) -> dict[Column, Column | None]:
+    """Columns that hold units, each with the column that it is for if its title or place says."""
+    used = {column.index: column for each in table.columns.values() for column in each}
+    found: dict[Column, Column | None] = {}
+    for column in table.unused:
+        texts, before = _filled(table, column), used.get(column.index - 1)
+        about = re.sub(r" ?\b(?:units?|uom|of|for)\b ?", "", column.word)
+        named = next((c for c in used.values() if about in (c.word, c.meaning)), None)
+        units = [text for text in texts if is_unit(text) and text.lower() != "pcs"]
+        if column.meaning == "unit" and named and about:
+            found[column] = named
+        elif column.meaning == "unit" and column.rank < GUESSED and units:
+            left = table.every[column.index - 1]
+            if before or not any(map(is_number, _filled(table, left))):
+                found[column] = None
+        elif before and len(units) == len(texts) and any(len(t) > 1 or t == "h" for t in texts):
+            found[column] = before
+    return found
+
+
+def count_of(designators: str) -> int | None:
+    """How many places `R1, R2, R5-R7` names; None if it is no such list."""
+    count = 0
+    for token in re.split(r"[,; ]+", re.sub(r" ?(?:[-–]|\.\.) ?", "-", designators.strip(" ,"))):
+        if not (
+            match := re.fullmatch(r"[A-Za-z]+([0-9]{1,6})[A-Z]?(?:-[A-Za-z]*([0-9]{1,6}))?", token)
+        ):
+            return None
+        count += abs(int(match[2] or match[1]) - int(match[1])) + 1
+    return count

@@ -1,0 +1,152 @@
+"""The cells of an xlsx, xls or ods workbook, as its author saw them."""
+
+import datetime
+import io
+import re
+import zipfile
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import PurePosixPath
+from typing import TypeAlias
+from xml.etree import ElementTree
+
+from optirel import limits
+from optirel.errors import InputError, Mistake
+from optirel.tables.sheets import Cell, DateCell, Row, too_large
+from optirel.tables.text import as_it_looks
+
+Place: TypeAlias = tuple[int, int]  # a row and a column, from 0
+
+SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+NOT_CALCULATED = "#NOT CALCULATED"
+
+_FILLED = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)([0-9]+)"[^>/]*>')
+_ERROR = re.compile(rb'<c r="([A-Z]+)([0-9]+)"[^>]* t="e"')
+_FORMULA = (
+    rb'<c r="([A-Z]+)([0-9]+)"(?![^>]* t="str")[^>]*><f[^<]*(?:</f>)?(?:<v ?/>|<v>%b</v>)?</c>'
+)
+_ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_MOST_CELLS = 4e6
+
+
+@dataclass
+class _Unseen:
+    """What calamine does not tell of a sheet."""
+
+    marks: dict[Place, str] = field(default_factory=dict)
+    merged: list[tuple[Place, Place]] = field(default_factory=list)
+
+
+def workbook_sheets(content: bytes, label: str) -> dict[str, list[Row]]:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    try:
+        unseen = _inspect(content, label) if content.startswith(b"PK") else {}
+        book, sheets = CalamineWorkbook.from_filelike(io.BytesIO(content)), {}
+        for about in book.sheets_metadata:
+            if about.visible != SheetVisibleEnum.Visible or about.typ != SheetTypeEnum.WorkSheet:
+                continue
+            sheet, extra = book.get_sheet_by_name(about.name), unseen.get(about.name, _Unseen())
+            _check_extent(*(sheet.end or (0, 0)), label)
+            grid = [[*map(_cell, row)] for row in sheet.to_python(skip_empty_area=False)]
+            for (row, column), mark in extra.marks.items():
+                if row < len(grid):
+                    grid[row].extend([""] * (column + 1 - len(grid[row])))
+                    grid[row][column] = mark
+            _fill(grid, [*(sheet.merged_cell_ranges or ()), *extra.merged])
+            sheets[about.name] = [Row(line, cells) for line, cells in enumerate(grid, 1)]
+    except (InputError, KeyboardInterrupt):
+        raise
+    except BaseException:  # the readers have a dozen kinds, and a panic in Rust is no Exception
+        message = (
+            "this is not a readable workbook. Save it again as xlsx with no password, or as CSV."
+        )
+        raise InputError(Mistake(message, label)) from None
+    return sheets
+
+
+def _cell(value: object) -> Cell:
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return float(value)
+    if isinstance(value, datetime.timedelta):
+        return f"{value.total_seconds() / 3600:.15e} h"
+    if isinstance(value, datetime.date | datetime.time):
+        return DateCell(value.isoformat())
+    return as_it_looks(str(value)).strip()
+
+
+def _fill(grid: list[list[Cell]], merged: Iterable[tuple[Place, Place]]) -> None:
+    """A merged cell stands in every place that it covers, unless it is a banner across its row."""
+    for (top, left), (bottom, right) in sorted(merged):
+        if top >= len(grid) or left >= len(grid[top]):
+            continue
+        value, alone = grid[top][left], sum(cell != "" for cell in grid[top]) == 1
+        for cells in () if alone and right > left else grid[top : bottom + 1]:
+            cells[left : right + 1] = [value] * len(cells[left : right + 1])
+
+
+def _check_extent(height: int, width: int, label: str) -> None:
+    if height > limits.TABLE_ROWS or width > limits.TABLE_COLUMNS or height * width > _MOST_CELLS:
+        raise too_large(label)
+
+
+def _inspect(content: bytes, label: str) -> dict[str, _Unseen]:
+    """calamine holds a sheet as one rectangle, so its extent is checked here first."""
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    if sum(entry.file_size for entry in archive.infolist()) > limits.WORKBOOK_BYTES:
+        message = (
+            "unpacked, the workbook is over the limit of "
+            f"{limits.WORKBOOK_BYTES / 1e6:g} MB. Save the sheet as CSV."
+        )
+        raise InputError(Mistake(message, label))
+    if "content.xml" in archive.namelist():
+        tables = ElementTree.fromstring(archive.read("content.xml")).iter(f"{_ODS}table")
+        return {table.get(f"{_ODS}name", ""): _ods_sheet(table, label) for table in tables}
+    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    targets = {link.get("Id"): link.get("Target", "") for link in links}
+    book, sheets = archive.read("xl/workbook.xml"), {}
+    # A program that cannot calculate stores 0 for each formula, and asks for a full calculation.
+    stored = b"0?" if re.search(rb'fullCalcOnLoad="(1|true)"', book) else b""
+    for sheet in ElementTree.fromstring(book).iterfind(".//{*}sheet"):
+        target = targets[next(value for key, value in sheet.items() if key.endswith("}id"))]
+        if sheet.get("state", "visible") != "visible" or "worksheets" not in target:
+            continue
+        xml = archive.read(str(PurePosixPath("/xl", target))[1:])
+        filled = _FILLED.findall(xml)
+        columns, rows = ({pair[side] for pair in filled} for side in (0, 1))
+        height, width = max(map(int, rows), default=0), max(map(_column, columns), default=0) + 1
+        _check_extent(height, width, label)
+        kinds = {NOT_CALCULATED: re.compile(_FORMULA % stored), "#ERROR": _ERROR}
+        marks = {
+            (int(row) - 1, _column(letters)): mark
+            for mark, pattern in kinds.items()
+            for letters, row in pattern.findall(xml)
+        }
+        sheets[sheet.get("name", "")] = _Unseen(marks)
+    return sheets
+
+
+def _ods_sheet(table: ElementTree.Element, label: str) -> _Unseen:
+    def number(element: ElementTree.Element, name: str) -> int:
+        return int(element.get(f"{_ODS}number-{name}", 1))
+
+    unseen, row = _Unseen(), 0
+    for line in table.iter(f"{_ODS}table-row"):
+        column, rows = 0, number(line, "rows-repeated")
+        for cell in line:
+            columns = number(cell, "columns-repeated")
+            types = [value for key, value in cell.items() if key.endswith("}value-type")]
+            if types:
+                _check_extent(row + rows, column + columns, label)
+            if "error" in types or (cell.get(f"{_ODS}formula") and not (types or len(cell))):
+                unseen.marks[row, column] = "#ERROR" if types else NOT_CALCULATED
+            down, across = number(cell, "rows-spanned") - 1, number(cell, "columns-spanned") - 1
+            if down or across:
+                unseen.merged.append(((row, column), (row + down, column + across)))
+            column += columns
+        row += rows
+    return unseen
+
+
+def _column(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters))) - 1
