@@ -26,7 +26,7 @@ examples: .venv/.run
 		--out $(EXAMPLES) --no-report
 	$(BIN)/optirel compare configs/four-components.yaml --out $(EXAMPLES)/four-components \
 		--no-report --format png
-	rm -f $(EXAMPLES)/*/checkpoint.jsonl $(EXAMPLES)/*/tables.xlsx
+	rm -f $(EXAMPLES)/*/checkpoint.jsonl $(EXAMPLES)/*/tables.xlsx $(EXAMPLES)/*/.optirel.*
 
 schema: .venv/.run
 	$(BIN)/python -c "import json, optirel; print(json.dumps(optirel.Study.model_json_schema(), indent=1))" \

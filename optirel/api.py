@@ -1,15 +1,14 @@
 """The questions, as functions. Each takes a study, or the path of one."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-
-import numpy as np
 
 from optirel.analysis.compare import run as comparing
 from optirel.analysis.evaluate import run as evaluating
 from optirel.analysis.sweep.advice import with_recommendation
 from optirel.analysis.sweep.cluster import connected
 from optirel.analysis.sweep.run import Options, Sweep
+from optirel.arrays import with_usual_errors
 from optirel.errors import InputError
 from optirel.results import Result
 from optirel.study.checking import Checked, check
@@ -27,6 +26,7 @@ def _checked(study: Study | str | Path) -> Checked:
     return check(study)
 
 
+@with_usual_errors
 def sweep(
     study: Study | str | Path,
     solver: str = "auto",
@@ -48,6 +48,7 @@ def sweep(
     return Result(data if recommend is None else with_recommendation(data, recommend))
 
 
+@with_usual_errors
 def evaluate(
     study: Study | str | Path,
     at: Iterable[float | str] | float | str | None = None,
@@ -74,6 +75,7 @@ def evaluate(
     )
 
 
+@with_usual_errors
 def compare(
     study: Study | str | Path,
     *,
@@ -86,45 +88,56 @@ def compare(
     return Result(comparing.compare(_checked(study), names, Options(solver, time_limit)))
 
 
+@with_usual_errors
 def fit(
     data: str | Path | Iterable[float],
     dist: str | None = None,
     *,
     censored: Iterable[float] = (),
     confidence: float = 0.95,
+    time: str | None = None,
+    status: str | None = None,
+    count: str | None = None,
+    entry: str | None = None,
+    failed: Iterable[object] | str | float = (),
+    by: str | None = None,
+    where: Mapping[str, object] | None = None,
+    time_unit: str | None = None,
+    until: str | None = None,
+    encoding: str | None = None,
 ) -> Result:
     """A life from a table, or from failure times and the ages of `censored` survivors.
 
-    With no `dist`, the life with the least AIC.
+    With no `dist`, the life with the least AIC. `time`, `status`, `count`, `entry` and `by` are
+    titles of the table's columns, and `failed` is the words that mean a failure.
     """
-    from optirel.analysis.fit import fit as fit_sample
-    from optirel.lifedata.reading import read_sample
-    from optirel.lifedata.sample import Sample
-    from optirel.tables.table import split_sheet
+    from optirel.analysis import fit as fitting
+    from optirel.lifedata.reading import Hints, from_times
 
+    def words(given: object) -> list[str]:
+        if isinstance(given, str) or not isinstance(given, Iterable):
+            return [str(given)]
+        return [*map(str, given)]
+
+    picked = {title: words(values) for title, values in (where or {}).items()}
+    hints = Hints(
+        time, status, count, entry, by, tuple(words(failed)), picked, time_unit, until, encoding
+    )
     survived = list(censored)
     if isinstance(data, str | Path):
         if survived:
             raise InputError(
                 "a table names its own survivors, in a `status` column. Drop `censored`."
             )
-        file, sheet = split_sheet(str(data))
-        return Result(
-            fit_sample(read_sample(Path(file), file, sheet), Path(file).stem, dist, confidence)
-        )
-    failed = list(data)
-    try:
-        start = np.array([*failed, *survived], float)
-    except (TypeError, ValueError):
-        start = np.array([np.nan])
-    if start.ndim != 1 or not (np.isfinite(start) & (start >= 0)).all():
-        raise InputError("times must be finite numbers, and not negative. Correct them.")
-    end = np.where(np.arange(len(start)) < len(failed), start, np.inf)
+        return Result(fitting.fit_file(str(data), hints, dist, confidence))
+    if hints != Hints(time_unit=time_unit):
+        raise InputError("columns can be named only in a table. Give its path, or drop them.")
     return Result(
-        fit_sample(Sample.of(start, end, np.ones(len(start))), "Life data", dist, confidence)
+        fitting.fit(from_times(list(data), survived, time_unit), "Life data", dist, confidence)
     )
 
 
+@with_usual_errors
 def robustness(
     study: Study | str | Path, time: float | str, probability: float
 ) -> dict[str, float]:
@@ -132,6 +145,7 @@ def robustness(
     return evaluating.info_gap_at(_checked(study), time, probability)
 
 
+@with_usual_errors
 def joint_importance(
     study: Study | str | Path, first: str, second: str, at: float | str | None = None
 ) -> float:

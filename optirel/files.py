@@ -1,5 +1,6 @@
 """Writing a file so that a reader, or a crash, never leaves half of it."""
 
+import errno
 import json
 import os
 import uuid
@@ -24,7 +25,8 @@ def write_atomically(path: Path, content: bytes | str) -> Path:
     except OSError as error:
         raise InputError(
             f"{path}: cannot write it ({error.strerror}). "
-            "Close it if it is open elsewhere, or choose another folder with --out."
+            + ("Make room" if error.errno == errno.ENOSPC else "Close it if it is open elsewhere")
+            + ", or choose another folder with --out."
         ) from None
     return path
 

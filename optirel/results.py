@@ -2,6 +2,7 @@
 
 import copy
 import json
+import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -9,8 +10,11 @@ from typing import Any, cast
 
 from optirel.analysis.describe import study_with
 from optirel.analysis.review import run as review
+from optirel.arrays import with_usual_errors
 from optirel.errors import InputError
-from optirel.files import as_json, write_atomically
+from optirel.files import as_json
+from optirel.report.custody import Custody
+from optirel.report.folder import check_formats, possible_files, write_folder
 from optirel.result_types.kinds import AnyResult, is_sweep
 from optirel.result_types.review import Review
 from optirel.result_types.sweep import points_of
@@ -44,6 +48,7 @@ class Result:
         )
         return f"<optirel {self.kind} of {self.name!r}. {gist}>"
 
+    @with_usual_errors
     def _repr_html_(self) -> str:
         from optirel.report.page import notebook_view
 
@@ -65,6 +70,7 @@ class Result:
             raise InputError(f"that point has no design. {points[index]['reason']}")
         return from_data(study_with(data, design), Findings(Source()))
 
+    @with_usual_errors
     def _reviewed(self, seconds: float | None = None) -> Review:
         """With no `seconds`, the review in hand will do, and nothing is solved for a new one."""
         if self._review is None or seconds is not None:
@@ -84,23 +90,32 @@ class Result:
 
         `sensitivity` is the seconds to spend solving again with other lives.
         """
-        from optirel.report.folder import check_formats, write_folder
+        formats = check_formats([formats] if isinstance(formats, str) else formats)
+        names = possible_files(self.kind, formats, report)
+        with Custody(Path(folder), self.kind, self.name, names) as custody:
+            written = self._write(custody, formats, report, sensitivity)
+        for note in custody.notes:
+            warnings.warn(note, stacklevel=2)
+        return written
 
-        folder, formats = (
-            Path(folder),
-            check_formats([formats] if isinstance(formats, str) else formats),
-        )
-        written = [write_atomically(folder / "result.json", as_json(self._data))]
+    @with_usual_errors
+    def _write(
+        self, custody: Custody, formats: Sequence[str], report: bool, sensitivity: float | None
+    ) -> list[Path]:
+        text = as_json(self._data)
+        custody.make_way()
+        changed = custody.is_changed("result.json", text)
+        written = custody.write({"result.json": text})
+        if changed:
+            custody.drop_stale(["result.json"])
         if sensitivity is None and self._review is None:
             sensitivity = review.SECONDS
         reviewed: Review = {}
         if report or not is_sweep(self._data):
             reviewed = self._reviewed(sensitivity if report else None)
         if report and reviewed:
-            written.append(
-                write_atomically(folder / "review.json", as_json(reviewed, compact=True))
-            )
-        return written + write_folder(folder, self._data, reviewed, formats, report)
+            written += custody.write({"review.json": as_json(reviewed, compact=True)})
+        return written + write_folder(custody, self._data, reviewed, formats, report)
 
 
 def load_result(path: str | Path) -> Result:

@@ -94,7 +94,8 @@ class Terms:
 
     def unit(self, key: str) -> str:
         if self.is_resource(key):
-            return (self.result.get("currency") or "") if key == "cost" else ""
+            own = self.result.get("units", {}).get(key, "")
+            return (self.result.get("currency") or own) if key == "cost" else own
         return "" if key == "reliability" else self.time_unit
 
     def title(self, key: str, prefix: str = "") -> str:

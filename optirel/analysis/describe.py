@@ -42,6 +42,7 @@ def header(checked: Checked) -> OfStudy:
         "name": checked.name,
         "time_unit": checked.time_unit,
         "currency": checked.data.get("currency"),
+        "units": checked.data.get("units", {}),
         "mission_time": problem.mission_time,
         "resources": list(problem.resources),
         "objective": {"name": problem.objective, "minimised": problem.minimising},
@@ -49,6 +50,7 @@ def header(checked: Checked) -> OfStudy:
         "system": _system(problem),
         "assumptions": assumptions(problem),
         "warnings": list(checked.warnings),
+        "tables": list(checked.tables),
         "study": checked.data,
     }
 

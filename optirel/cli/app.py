@@ -9,7 +9,9 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
+from optirel.cli import streams
 from optirel.errors import OptirelError
+from optirel.optimize.allocator import reuse_freed_memory
 from optirel.version import __version__
 
 app = typer.Typer(
@@ -157,15 +159,16 @@ def evaluate(
 
     output = commands.Output(out, json, formats, not no_report)
     design, folder = commands.design_in(study, point, "evaluate")
-    result = api.evaluate(
-        design,
-        at,
-        given=given,
-        failure_probability=failure_probability,
-        simulate=simulate,
-        seed=seed,
-    )
-    output.deliver(result, folder)
+    with output.holding(folder, "evaluate", commands.checking.check(design).name, study) as custody:
+        result = api.evaluate(
+            design,
+            at,
+            given=given,
+            failure_probability=failure_probability,
+            simulate=simulate,
+            seed=seed,
+        )
+        output.deliver(result, custody)
 
 
 @app.command()
@@ -199,7 +202,7 @@ def compare(
 def fit(
     data: Annotated[
         Path,
-        Argument(metavar="DATA", help="A CSV, TSV or xlsx table of life data.", readable=False),
+        Argument(metavar="DATA", help="Life data: CSV, TSV, xlsx, xls or ods.", readable=False),
     ],
     dist: Annotated[
         str | None,
@@ -209,16 +212,50 @@ def fit(
         ),
     ] = None,
     confidence: Annotated[float, Option(help="Of the intervals.")] = 0.95,
+    time: Annotated[str | None, Option(metavar="TITLE", help="The column of times.")] = None,
+    status: Annotated[
+        str | None,
+        Option(metavar="TITLE", help="The column that says which units failed, or `none`."),
+    ] = None,
+    failed: Annotated[
+        list[str] | None,
+        Option(metavar="WORD", help="A status that means a failure; may be repeated."),
+    ] = None,
+    count: Annotated[
+        str | None, Option(metavar="TITLE", help="The column that counts units, or `none`.")
+    ] = None,
+    entry: Annotated[
+        str | None,
+        Option(metavar="TITLE", help="The column of ages at entry to observation, or `none`."),
+    ] = None,
+    by: Annotated[
+        str | None, Option(metavar="TITLE", help="Fit each group in this column.")
+    ] = None,
+    where: Annotated[
+        list[str] | None, Option(metavar="TITLE=VALUE", help="Only these rows; may be repeated.")
+    ] = None,
+    time_unit: Annotated[
+        str | None, Option(metavar="UNIT", help="Of the answer, and of times with no unit.")
+    ] = None,
+    until: Annotated[
+        str | None, Option(metavar="DATE", help="Units with no removal have run up to this.")
+    ] = None,
+    encoding: Annotated[
+        str | None, Option(metavar="NAME", help="Such as cp1250. [default: detected]")
+    ] = None,
     out: Out = None,
     json: Json = False,
     formats: Formats = None,
 ) -> None:
     """Fit a life to test or field data."""
-    from optirel import api
     from optirel.cli import commands
+    from optirel.lifedata.reading import Hints
 
-    output = commands.Output(out, json, formats)
-    output.deliver(api.fit(data, dist, confidence=confidence), commands.folder_for(data))
+    picked: dict[str, list[str]] = {}
+    for title, _, value in (condition.partition("=") for condition in where or ()):
+        picked.setdefault(title, []).append(value)
+    hints = Hints(time, status, count, entry, by, failed or (), picked, time_unit, until, encoding)
+    commands.fit(data, hints, dist, confidence, commands.Output(out, json, formats))
 
 
 @app.command()
@@ -291,11 +328,15 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports make a million lasting objects, which the collector would walk again and again.
     gc.set_threshold(200_000, 20, 20)
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
+    os.environ.pop("MPLBACKEND", None)  # figures go only to files, so a wrong one need not matter
+    reuse_freed_memory()
+    streams.allow_any_text()
     try:
         app(prog_name="optirel")
+    except OSError as error:
+        with streams.surviving(sys.stdout):
+            print(f"{error.filename or 'optirel'}: {error.strerror or error}.", file=sys.stderr)
+        sys.exit(2)
     except OptirelError as error:
         from optirel.cli.terminal import printable
 

@@ -2,9 +2,12 @@
 
 import json
 import sys
+import tempfile
 from collections.abc import Sequence
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from optirel.analysis.compare import run as comparing
 from optirel.analysis.study_summary import understood
@@ -12,13 +15,20 @@ from optirel.analysis.sweep.advice import with_recommendation
 from optirel.analysis.sweep.cluster import connected
 from optirel.analysis.sweep.run import Options, Sweep
 from optirel.cli import terminal
+from optirel.cli.streams import surviving
 from optirel.errors import InputError, Mistake, OptirelError
-from optirel.report.folder import check_formats
+from optirel.files import as_json, write_atomically
+from optirel.report.custody import CHECKPOINT, Custody
+from optirel.report.folder import check_formats, possible_files
 from optirel.result_types.kinds import is_sweep
 from optirel.results import Result, load_result
 from optirel.study import checking
 from optirel.study.loading import is_result, load
 from optirel.study.schema import Study
+from optirel.tables.table import split_sheet
+
+if TYPE_CHECKING:
+    from optirel.lifedata.reading import Hints
 
 _INTERRUPTED = 130
 
@@ -34,24 +44,30 @@ class Output:
     def __post_init__(self) -> None:
         self.formats = check_formats(self.formats or ["png", "svg"])
 
-    def deliver(self, result: Result, default_folder: Path) -> None:
+    def holding(self, default_folder: Path, kind: str, name: str, source: Path | None) -> Custody:
+        names = possible_files(kind, self.formats or (), self.report)
+        return Custody(self.out or default_folder, kind, name, names, source)
+
+    def deliver(self, result: Result, custody: Custody) -> None:
         """Save and print. The answer is printed even if the folder cannot be written."""
         data, written = result._data, []
         stopped = data.get("stopped") == "interrupted"
         try:
             seconds = 0 if stopped else self.sensitivity
-            written = result.save(
-                self.out or default_folder,
-                formats=self.formats or (),
-                report=self.report,
-                sensitivity=seconds,
-            )
+            written = result._write(custody, self.formats or (), self.report, seconds)
+        except OptirelError:
+            if custody.is_changed("result.json", text := as_json(data)):
+                with suppress(OSError, OptirelError):
+                    spare = Path(tempfile.mkdtemp(prefix="optirel-"), "result.json")
+                    custody.notes.append(f"The result is kept in {write_atomically(spare, text)}.")
+            raise
         finally:
-            terminal.warn(data["warnings"])
-            if self.json:
-                print(json.dumps(data, allow_nan=False))
-            else:
-                terminal.show(data, written)
+            terminal.warn([*data["warnings"], *custody.notes])
+            with surviving(sys.stdout):
+                if self.json:
+                    print(json.dumps(data, allow_nan=False))
+                else:
+                    terminal.show(data, written)
         if stopped:
             sys.exit(_INTERRUPTED)
 
@@ -78,7 +94,8 @@ def design_in(path: Path, point: int | None, command: str) -> tuple[Study, Path]
 def check(path: Path, as_json: bool) -> None:
     data = understood(checking.check(load(path)))
     terminal.warn(data["warnings"])
-    print(json.dumps(data, allow_nan=False)) if as_json else terminal.show(data)
+    with surviving(sys.stdout):
+        print(json.dumps(data, allow_nan=False)) if as_json else terminal.show(data)
 
 
 def sweep(
@@ -98,18 +115,28 @@ def sweep(
             "two studies have the same file name, so they would share a folder. Rename one."
         )
     studies = _load_all(paths)
-    with connected(workers, scheduler) as cluster:
+    with ExitStack() as stack:
+        held = [
+            stack.enter_context(
+                replace(output, out=folder).holding(folder, "sweep", study.name, path)
+            )
+            for study, folder, path in zip(studies, folders, paths)
+        ]
+        cluster = stack.enter_context(connected(workers, scheduler))
         sweeps = [
-            Sweep(study, replace(options, checkpoint=folder / "checkpoint.jsonl"), cluster)
+            Sweep(study, replace(options, checkpoint=folder / CHECKPOINT), cluster)
             for study, folder in zip(studies, folders)
         ]
-        for study, folder in zip(studies, folders):
+        for study, custody in zip(studies, held):
+            custody.make_way()
+            terminal.warn(custody.notes)
+            custody.notes.clear()
             with terminal.progress(study.name) as tell:
                 data = sweeps.pop(0).finish(tell)
             try:
                 data = data if recommend is None else with_recommendation(data, recommend)
             finally:
-                replace(output, out=folder).deliver(Result(data), folder)
+                output.deliver(Result(data), custody)
 
 
 def _load_all(paths: Sequence[Path]) -> list[checking.Checked]:
@@ -130,9 +157,20 @@ def compare(
 ) -> None:
     study, folder = design_in(path, point, "compare")
     checked = checking.check(study)
-    with terminal.progress(checked.name) as tell:
-        data = comparing.compare(checked, blocks, options, tell)
-    output.deliver(Result(data), folder)
+    with output.holding(folder, "compare", checked.name, path) as custody:
+        with terminal.progress(checked.name) as tell:
+            data = comparing.compare(checked, blocks, options, tell)
+        output.deliver(Result(data), custody)
+
+
+def fit(path: Path, hints: "Hints", dist: str | None, confidence: float, output: Output) -> None:
+    from optirel.analysis.fit import fit_file
+
+    name = Path(split_sheet(str(path))[0]).stem
+    with output.holding(folder_for(path), "fit", name, path) as custody:
+        with terminal.progress(name) as tell:
+            data = fit_file(str(path), hints, dist, confidence, tell)
+        output.deliver(Result(data), custody)
 
 
 def report(path: Path, recommend: float | None, output: Output) -> None:
@@ -147,7 +185,9 @@ def report(path: Path, recommend: float | None, output: Output) -> None:
         if recommend is not None and data["kind"] == "sweep":
             result = Result(with_recommendation(data, recommend))
         result._reviewed(output.sensitivity)
-        written = result.save(folder, formats=output.formats or ())
+        with output.holding(folder, data["kind"], data["name"], None) as custody:
+            written = result._write(custody, output.formats or (), True, None)
+        terminal.warn(custody.notes)
     except (LookupError, TypeError, AttributeError, ValueError) as error:
         raise OptirelError(
             f"{path}: this result has been cut or edited ({error!r}). Run its study again."

@@ -1,10 +1,12 @@
 """Tables, sentences and progress on a terminal. Users' text is never read as markup."""
 
+import errno
 import math
+import os
 import re
 import sys
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Literal
@@ -14,11 +16,13 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
+from optirel.cli.streams import surviving
+from optirel.progress import Progress, Step
 from optirel.report.display import Table
 from optirel.report.summaries import summary
 from optirel.result_types.check import CheckResult
 from optirel.result_types.kinds import AnyResult
-from optirel.wording import percent
+from optirel.wording import digits, percent
 
 _DIGITS = 7
 _QUIET_SECONDS = 1.0  # work that ends sooner shows no progress
@@ -29,9 +33,14 @@ def printable(text: str) -> str:
     return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]", "?", text)
 
 
+class _Console(Console):
+    def on_broken_pipe(self) -> None:
+        raise BrokenPipeError(errno.EPIPE, os.strerror(errno.EPIPE))  # rich would end the process
+
+
 def _console(stderr: bool = False) -> Console:
     wide = None if (sys.stderr if stderr else sys.stdout).isatty() else 160
-    return Console(stderr=stderr, width=wide, highlight=False, markup=False, emoji=False)
+    return _Console(stderr=stderr, width=wide, highlight=False, markup=False, emoji=False)
 
 
 def _table(table: Table, room: int) -> RichTable:
@@ -80,11 +89,12 @@ def show(result: AnyResult | CheckResult, written: Sequence[Path] = ()) -> None:
 
 def warn(warnings: Sequence[str]) -> None:
     for warning in warnings:
-        print(f"Warning: {printable(warning)}", file=sys.stderr)
+        with surviving(sys.stderr):
+            print(f"Warning: {printable(warning)}", file=sys.stderr)
 
 
 @contextmanager
-def progress(name: str) -> Iterator[Callable[[int, int | None, float | None], None]]:
+def progress(name: str) -> Iterator[Progress]:
     """A bar on a terminal, and an occasional line in a log. Both go to standard error."""
     from rich import progress as bars
 
@@ -97,17 +107,28 @@ def progress(name: str) -> Iterator[Callable[[int, int | None, float | None], No
     bar = bars.Progress(*columns, console=console, transient=True)
     task, ended = bar.add_task(printable(name), total=None), threading.Event()
 
-    def tell(done: int, total: int | None, gap: float | None) -> None:
-        text = f"{printable(name)}: {done}{f' of {total}' if total else ''} points"
-        text += f", gap {percent(gap, 2)}" if gap is not None and math.isfinite(gap) else ""
-        bar.update(task, completed=done, total=total, description=text)
+    def tell(step: Step) -> None:
+        points = f"{step.done}{f' of {step.total}' if step.total else ''} points"
+        facts = [
+            points if step.done or step.total else None,
+            step.phase,
+            None if step.best is None else f"best {digits(step.best, 6)}",
+            f"gap {percent(step.gap, 2)}"
+            if step.gap is not None and math.isfinite(step.gap)
+            else None,
+        ]
+        text = f"{printable(name)}: {', '.join(filter(None, facts))}"
+        bar.update(task, completed=step.done, total=step.total, description=text)
 
     def show_if_slow() -> None:
         if console.is_terminal and not ended.wait(_QUIET_SECONDS):
             with bar:
                 ended.wait()
-        while not ended.wait(_LOG_SECONDS):
-            console.print(bar.tasks[0].description)
+        pause = 1.5 * _QUIET_SECONDS
+        while not ended.wait(pause):
+            with surviving(sys.stderr):
+                print(bar.tasks[0].description, file=sys.stderr)
+            pause = _LOG_SECONDS
 
     (showing := threading.Thread(target=show_if_slow, daemon=True)).start()
     try:

@@ -4,7 +4,7 @@ It takes each life's own sampler, and the structure as written. It uses no
 distribution function, no convolution and no decision diagram.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.random import Generator
@@ -14,17 +14,15 @@ from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.structure.gates import IN, OUT, Gate, Network, Structure
 
 
-@quietly
-def lifetimes(structure: Structure, blocks: Sequence[Arrangement], runs: int, seed: int) -> Array:
+def lifetimes(
+    structure: Structure, blocks: Sequence[Arrangement], runs: int, seed: int
+) -> Iterator[Array]:
+    """In batches, so that memory does not grow with `runs`."""
     rng = np.random.default_rng(seed)
-    batch = max(1, 4_000_000 // (len(blocks) + max(len(block.units) for block in blocks)))
-    drawn = []
+    batch = max(1, 1_000_000 // (len(blocks) + max(len(block.units) for block in blocks)))
     for done in range(0, runs, batch):
         ends = [_block(block, rng, min(batch, runs - done)) for block in blocks]
-        drawn.append(
-            _gate(structure, ends) if isinstance(structure, Gate) else _network(structure, ends)
-        )
-    return np.concatenate(drawn)
+        yield _gate(structure, ends) if isinstance(structure, Gate) else _network(structure, ends)
 
 
 def _gate(gate: Gate | int, ends: Sequence[Array]) -> Array:
@@ -47,6 +45,7 @@ def _network(network: Network, ends: Sequence[Array]) -> Array:
     return connected[OUT]
 
 
+@quietly
 def _block(block: Arrangement, rng: Generator, runs: int) -> Array:
     units = np.array([life.draw(rng, runs) for life in block.units])
     if not block.waits:

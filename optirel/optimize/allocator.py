@@ -1,4 +1,4 @@
-"""Keeping freed arrays in the process for reuse."""
+"""Keeping freed arrays for reuse. It is for the whole process, so only our own call it."""
 
 import ctypes
 import platform

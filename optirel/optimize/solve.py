@@ -7,7 +7,6 @@ from dataclasses import replace
 from functools import cached_property
 
 from optirel.errors import CannotCompute, InputError, suggest
-from optirel.optimize.allocator import reuse_freed_memory
 from optirel.optimize.continuous.blackbox import OptunaSolver
 from optirel.optimize.continuous.slsqp import SlsqpSolver
 from optirel.optimize.deadline import Deadline
@@ -58,7 +57,6 @@ class Sweeper:
     """
 
     def __init__(self, problem: Problem, solver: str = "auto") -> None:
-        reuse_freed_memory()
         self.problem, self.asked = problem, solver
         solver_type, self.reason = choose(problem, solver)
         self.solver = solver_type(problem)

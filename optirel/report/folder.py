@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from optirel.errors import InputError, suggest
-from optirel.files import write_atomically
+from optirel.errors import CannotCompute, InputError, listing, suggest
+from optirel.report.custody import CHECKPOINT, Custody
 from optirel.report.records import as_csv, as_workbook, records
 from optirel.result_types.kinds import AnyResult
 from optirel.result_types.review import Review
@@ -12,6 +12,22 @@ from optirel.result_types.review import Review
 FORMATS = ("png", "svg", "pdf")
 # A sweep saves these as files. Its report holds the others, and `optirel.plots` draws any.
 _OF_A_SWEEP = ("frontier", "variables", "spend", "diagram")
+_OF_A_DESIGN = ("diagram", "reliability", "hazard", "causes", "gains", "tornado", "robustness")
+# For each kind of result, the tables and the figures that it may have.
+_CONTENTS = {
+    "sweep": (("frontier", "runners_up", "bill"), _OF_A_SWEEP),
+    "compare": (("frontier", "spares", "bill"), (*_OF_A_SWEEP, *_OF_A_DESIGN)),
+    "evaluate": (("blocks", "times", "bill"), _OF_A_DESIGN),
+    "fit": (("fits", "life_table", "groups"), ("probability", "ttt")),
+}
+
+
+def possible_files(kind: str, formats: Sequence[str], report: bool) -> list[str]:
+    tables, figures = _CONTENTS[kind]
+    names = ["result.json", "tables.xlsx", *(f"{name}.csv" for name in tables)]
+    names += ["report.html", "review.json"] * (report and kind != "fit")
+    names += [CHECKPOINT] * (kind == "sweep")
+    return names + [f"{name}.{ending}" for name in figures for ending in formats]
 
 
 def check_formats(formats: Sequence[str]) -> list[str]:
@@ -23,15 +39,31 @@ def check_formats(formats: Sequence[str]) -> list[str]:
 
 
 def write_folder(
-    folder: Path, result: AnyResult, review: Review, formats: Sequence[str], report: bool
+    custody: Custody, result: AnyResult, review: Review, formats: Sequence[str], report: bool
 ) -> list[Path]:
+    """The tables go first, so that a figure that cannot be drawn costs nothing else."""
+    tables = records(result, review)
+    files: dict[str, bytes | str] = {f"{name}.csv": as_csv(rows) for name, rows in tables.items()}
+    written = custody.write(files | {"tables.xlsx": as_workbook(tables)})
+    if not (formats or report):
+        return written
+    # matplotlib's settings come from files and variables that are not ours.
+    try:
+        import optirel.report.gallery  # noqa: F401
+    except Exception as error:
+        raise CannotCompute(
+            f"matplotlib cannot start ({error}). Check MPLBACKEND and any matplotlibrc. The result "
+            "is saved: `optirel report` draws its figures."
+        ) from None
+    return written + custody.write(_drawn(custody, result, review, formats, report))
+
+
+def _drawn(
+    custody: Custody, result: AnyResult, review: Review, formats: Sequence[str], report: bool
+) -> dict[str, bytes | str]:
+    from optirel.report.figures.style import undrawable
     from optirel.report.gallery import pictures, render_ahead
 
-    tables = records(result, review)
-    written = [
-        write_atomically(folder / f"{name}.csv", as_csv(rows)) for name, rows in tables.items()
-    ]
-    written.append(write_atomically(folder / "tables.xlsx", as_workbook(tables)))
     gallery = pictures(result, review)
     report &= result["kind"] != "fit"
     saved = {
@@ -39,13 +71,19 @@ def write_folder(
         for name in gallery
     }
     render_ahead([(gallery[name], [*kinds, *["svg"] * report]) for name, kinds in saved.items()])
-    for name, kinds in saved.items():
-        written += [
-            write_atomically(folder / f"{name}.{kind}", gallery[name].render(kind))
-            for kind in kinds
-        ]
+    files: dict[str, bytes | str] = {
+        f"{name}.{kind}": gallery[name].render(kind) for name in saved for kind in saved[name]
+    }
+    names = [result["name"], *(result.get("groups", ()) if result["kind"] == "fit" else ())]
+    if result["kind"] != "fit":
+        names += [*result["system"]["required"], *review.get("parts", ()), *result["resources"]]
+    if missing := undrawable(names):
+        custody.notes.append(
+            f"No installed font can draw {listing(missing)}, so PNG and PDF figures show boxes "
+            "there. Install Noto Sans CJK, or use the SVG figures."
+        )
     if report and result["kind"] != "fit":
         from optirel.report.page import page
 
-        written.append(write_atomically(folder / "report.html", page(result, review, gallery)))
-    return written
+        files["report.html"] = page(result, review, gallery)
+    return files

@@ -13,6 +13,7 @@ from optirel.report import design_tables, sweep_tables
 from optirel.report.display import Item, Table
 from optirel.report.figures.frontier import scales
 from optirel.report.gallery import Picture, pictures
+from optirel.report.sources import sources
 from optirel.report.summaries import conclusion_of, summary
 from optirel.result_types.common import StudyData
 from optirel.result_types.kinds import (
@@ -318,6 +319,7 @@ def _inputs(result: StudyResult, review: Review) -> list[Item]:
     solver = result["solver"] if is_sweep(result) else None
     return [
         *result["assumptions"],
+        *sources(result),
         design_tables.parts_table(result, review.get("parts", {})),
         f"Solver: {solver['name']}, since {solver['reason']}." if solver else "",
     ]

@@ -22,6 +22,16 @@ def records(result: AnyResult, review: Review) -> dict[str, Records]:
     if result["kind"] == "fit":
         found["fits"] = [_flat(fit) for fit in result["ranking"]]
         found["life_table"] = result["life_table"]
+        found["groups"] = [
+            {"group": name, "dist": fit["dist"], **fit["parameters"]}
+            | {
+                "units": fit["units"],
+                "failures": fit["failures"],
+                "mean": fit["mean"],
+                "b10": fit["b10"],
+            }
+            for name, fit in result.get("groups", {}).items()
+        ]
     elif "frontiers" in result:
         rivals = result["frontiers"].items()
         found["frontier"] = [

@@ -2,6 +2,7 @@
 
 from optirel.report import design_tables, sweep_tables
 from optirel.report.display import Item, Table
+from optirel.report.sources import sources
 from optirel.result_types.check import CheckResult
 from optirel.result_types.fit import FitResult
 from optirel.result_types.kinds import AnyResult, StudyResult, is_sweep
@@ -12,9 +13,15 @@ from optirel.wording import Terms, digits, joined, percent, plural, with_unit
 def summary(result: AnyResult | CheckResult, count: int = 4) -> tuple[list[Item], str]:
     """The details, with `count` digits in the main figures, and the conclusion."""
     if result["kind"] == "fit":
-        return _fit(result), f"For a study:  {result['study_line']}"
+        if "groups" in result:
+            return [*sources(result), _groups(result)], _verdict(result)
+        return [*sources(result), *_fit(result)], f"For a study:  {result['study_line']}"
     if result["kind"] == "check":
-        return [*_understood(result), *result["assumptions"]], "The study has no mistakes."
+        return [
+            *_understood(result),
+            *sources(result),
+            *result["assumptions"],
+        ], "The study has no mistakes."
     if is_sweep(result):
         items = sweep_tables.summary(result, count)
     elif result["kind"] == "compare":
@@ -86,8 +93,36 @@ def _fit(result: FitResult) -> list[Item]:
     ]
 
 
-def _end(value: object) -> str:
-    return "unbounded" if value in ("inf", "-inf") else digits(value, 6)
+def _end(value: object, count: int = 6) -> str:
+    return "unbounded" if value in ("inf", "-inf") else digits(value, count)
+
+
+def _groups(result: FitResult) -> Table:
+    rows = (
+        {
+            "Group": name,
+            "Failures": f"{fit['failures']:,} of {fit['units']:,}",
+            **{
+                key: f"{digits(value)} ({_end(low, 3)} to {_end(high, 3)})"
+                for key, value in fit["parameters"].items()
+                for low, high in [fit["intervals"][key]]
+            },
+            "Mean life": with_unit(fit["mean"], result["time_unit"]),
+            "B10 life": with_unit(fit["b10"], result["time_unit"]),
+        }
+        for name, fit in result["groups"].items()
+    )
+    note = f"In brackets are {percent(result['confidence'])} intervals."
+    return Table.of(f"A {result['dist']} life for each group", rows, note)
+
+
+def _verdict(result: FitResult) -> str:
+    lines = [f"{name}:  {fit['study_line']}" for name, fit in result["groups"].items()]
+    if test := result.get("groups_differ"):
+        differ = test["p"] < 1 - result["confidence"]
+        claim = "The groups differ" if differ else "The data do not show that the groups differ"
+        lines.insert(0, f"{claim} (likelihood ratio, p = {digits(test['p'], 2)}).")
+    return "\n".join(lines)
 
 
 def _understood(result: CheckResult) -> list[Item]:

@@ -14,9 +14,11 @@ from typing import Any
 
 from optirel.analysis.compare import run as compare
 from optirel.analysis.evaluate import run as evaluate
-from optirel.analysis.sweep.run import Options, Progress, Sweep
+from optirel.analysis.sweep.run import Options, Sweep
 from optirel.errors import InputError, OptirelError
+from optirel.optimize.allocator import reuse_freed_memory
 from optirel.optimize.solve import choose
+from optirel.progress import Progress
 from optirel.result_types.kinds import StudyResult
 from optirel.results import Result
 from optirel.study.checking import Checked, check
@@ -75,12 +77,11 @@ def work(request: Request, folder: Path, time_limit: float, pipe: Connection) ->
     """A worker process's whole life. It sends its progress, and last how the job ended."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server to act on
     threading.Thread(target=_die_with_the_server, daemon=True).start()
+    reuse_freed_memory()
     if hasattr(os, "nice"):
         os.nice(10)  # so that the server answers at once, however busy the cores are
     try:
-        data = request.answer(
-            folder, time_limit, lambda *progress: pipe.send(("running", progress))
-        )
+        data = request.answer(folder, time_limit, lambda step: pipe.send(("running", step)))
         Result(data).save(folder, formats=())
         pipe.send(("done", None))
     except OptirelError as error:

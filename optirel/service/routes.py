@@ -2,6 +2,7 @@
 
 import base64
 import math
+import sqlite3
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -13,6 +14,7 @@ from pydantic import BaseModel
 
 from optirel import examples, limits
 from optirel.errors import InputError, Mistake, OptirelError
+from optirel.progress import Step
 from optirel.result_types.kinds import json_schema
 from optirel.service import jobs
 from optirel.service.guard import PAGE_ROUTES, Guard
@@ -23,6 +25,14 @@ from optirel.service.uploads import DESCRIPTION, read_upload
 from optirel.version import __version__
 
 _STATIC = Path(__file__).with_name("static")
+# Stated, since the system's own table often maps `.js` to plain text on Windows.
+_MEDIA = {
+    ".html": "text/html",
+    ".js": "text/javascript",
+    ".css": "text/css",
+    ".json": "application/json",
+    ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
 _POLICY = "Content-Security-Policy"
 _PAGE = {_POLICY: "default-src 'self'; img-src data:; frame-ancestors 'none'"}
 # The report runs its own script, but in an origin of its own that can reach nothing.
@@ -40,6 +50,8 @@ class Progress(BaseModel):
     done: int
     total: int | None
     gap: float | None = None
+    phase: str | None = None
+    best: float | None = None
 
 
 class Job(BaseModel):
@@ -76,7 +88,7 @@ def create_app(store: Store, supervisor: Supervisor, settings: Settings) -> Fast
     @app.get("/health")
     async def health() -> JSONResponse:
         """Whether jobs are being run."""
-        well = supervisor.is_alive()
+        well = supervisor.is_well
         state = {
             "status": "ok" if well else "stopped",
             "version": __version__,
@@ -84,7 +96,7 @@ def create_app(store: Store, supervisor: Supervisor, settings: Settings) -> Fast
         }
         return JSONResponse(state, 200 if well else 503)
 
-    _add_submission(app, store, settings)
+    _add_submission(app, store, supervisor, settings)
     _add_jobs(app, store, supervisor)
     _add_page(app)
     _describe_results(app)
@@ -103,7 +115,7 @@ def _describe_results(app: FastAPI) -> None:
     app.openapi = with_results  # type: ignore[method-assign]
 
 
-def _add_submission(app: FastAPI, store: Store, settings: Settings) -> None:
+def _add_submission(app: FastAPI, store: Store, supervisor: Supervisor, settings: Settings) -> None:
     # Checking is Python work. Many threads of it would starve the one that answers requests.
     checking = anyio.CapacityLimiter(2)
 
@@ -130,11 +142,16 @@ def _add_submission(app: FastAPI, store: Store, settings: Settings) -> None:
         job = jobs.Request(
             command, *await read_upload(request), {k: v for k, v in options.items() if v}
         )
+        if not supervisor.is_well:
+            message = f"Jobs cannot be run just now ({supervisor.trouble or 'nothing runs them'})."
+            raise HTTPException(503, f"{message} See the server's log.", {"Retry-After": "10"})
         study = await anyio.to_thread.run_sync(job.checked, limiter=checking)
         try:
             return Accepted(
                 id=await anyio.to_thread.run_sync(store.add, job, study.name, settings.queue_limit)
             )
+        except sqlite3.Error as error:
+            raise HTTPException(503, f"The job cannot be stored ({error}). Try later.") from None
         except QueueFull:
             message = f"The queue is at its limit of {settings.queue_limit} jobs. Try again later."
             raise HTTPException(429, message, {"Retry-After": "10"}) from None
@@ -159,13 +176,9 @@ def _add_jobs(app: FastAPI, store: Store, supervisor: Supervisor) -> None:
 
     def described(row: dict[str, Any]) -> Job:
         worker = supervisor.workers.get(row["id"])
-        done, total, gap = worker.progress if worker else (row["done"], row["total"], None)
-        return Job(
-            **row,
-            progress=Progress(
-                done=done, total=total, gap=gap if gap and math.isfinite(gap) else None
-            ),
-        )
+        step = worker.progress if worker else Step(row["done"], row["total"])
+        gap, best = (x if x and math.isfinite(x) else None for x in (step.gap, step.best))
+        return Job(**row, progress=Progress(**step._replace(gap=gap, best=best)._asdict()))
 
     def output(job: str, name: str, **how: Any) -> FileResponse:
         row = found(job)
@@ -177,7 +190,7 @@ def _add_jobs(app: FastAPI, store: Store, supervisor: Supervisor) -> None:
             raise HTTPException(
                 410, "The job's files have been removed from the server. Submit it again."
             )
-        return FileResponse(path, **how)
+        return FileResponse(path, media_type=_MEDIA[path.suffix], **how)
 
     @app.get("/jobs")
     def list_jobs(
@@ -234,7 +247,8 @@ def _add_page(app: FastAPI) -> None:
         return {name: examples.files(name) for name in examples.names()}
 
     def static(request: Request) -> Response:
-        return FileResponse(_STATIC / (request.scope["path"][1:] or "index.html"), headers=_PAGE)
+        path = _STATIC / (request.scope["path"][1:] or "index.html")
+        return FileResponse(path, headers=_PAGE, media_type=_MEDIA[path.suffix])
 
     for route in PAGE_ROUTES:
         app.add_route(route, static, ["GET"], include_in_schema=False)

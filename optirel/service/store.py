@@ -139,12 +139,15 @@ class Store:
         return rows, self._run("SELECT count(*) AS n FROM jobs")[0]["n"]
 
     def take_next(self) -> dict[str, Any] | None:
-        rows = self._run(
-            "UPDATE jobs SET state = 'running', started = ? WHERE number = "
-            "(SELECT min(number) FROM jobs WHERE state = 'queued') RETURNING *",
-            _now(),
-        )
-        return next(iter(rows), None)
+        with self._lock:  # RETURNING would do this in one statement, but needs SQLite 3.35
+            for row in self._run(
+                "SELECT id FROM jobs WHERE state = 'queued' ORDER BY number LIMIT 1"
+            ):
+                self._run(
+                    "UPDATE jobs SET state = 'running', started = ? WHERE id = ?", _now(), row["id"]
+                )
+                return self.get(row["id"])
+        return None
 
     def end(
         self,
@@ -165,9 +168,8 @@ class Store:
         self._run("UPDATE jobs SET state = 'queued' WHERE id = ? AND state = 'running'", job)
 
     def worker_died(self, job: str, how: str) -> None:
-        for row in self._run(
-            "UPDATE jobs SET deaths = deaths + 1 WHERE id = ? RETURNING deaths", job
-        ):
+        self._run("UPDATE jobs SET deaths = deaths + 1 WHERE id = ?", job)
+        for row in self._run("SELECT deaths FROM jobs WHERE id = ?", job):
             if row["deaths"] >= MOST_DEATHS:
                 self.end(
                     job,
@@ -179,9 +181,8 @@ class Store:
 
     def recover(self) -> None:
         """Queue again whatever was running when the last server died."""
-        for row in self._run(
-            "UPDATE jobs SET restarts = restarts + 1 WHERE state = 'running' RETURNING *"
-        ):
+        self._run("UPDATE jobs SET restarts = restarts + 1 WHERE state = 'running'")
+        for row in self._run("SELECT * FROM jobs WHERE state = 'running'"):
             if row["restarts"] >= MOST_RESTARTS:
                 self.end(
                     row["id"],

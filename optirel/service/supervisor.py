@@ -5,12 +5,13 @@ import multiprocessing
 import threading
 import time
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from multiprocessing.connection import Connection
 from typing import Any
 
 import psutil
 
+from optirel.progress import Step
 from optirel.service.jobs import work
 from optirel.service.settings import Settings
 from optirel.service.store import Store
@@ -32,7 +33,7 @@ class _Worker:
     process: Any
     pipe: Connection
     deadline: float
-    progress: tuple[int, int | None, float | None] = (0, None, None)
+    progress: Step = field(default_factory=Step)
 
 
 class Supervisor(threading.Thread):
@@ -40,6 +41,7 @@ class Supervisor(threading.Thread):
         super().__init__(name="supervisor", daemon=True)
         self.store, self.settings = store, settings
         self.workers: dict[str, _Worker] = {}
+        self.trouble: str | None = None  # why its last round failed
         self._stopping = threading.Event()
         self._context: Any = multiprocessing.get_context("spawn")
         if "forkserver" in multiprocessing.get_all_start_methods():
@@ -47,19 +49,28 @@ class Supervisor(threading.Thread):
             self._context.set_forkserver_preload(_PRELOADED)
 
     def run(self) -> None:
-        self.store.recover()
+        recovered = False
         while not self._stopping.wait(_TICK):
             try:
+                if not recovered:
+                    self.store.recover()
+                    recovered = True
                 for job in list(self.workers):
                     self._watch(job)
                 while len(self.workers) < self.settings.workers and (row := self.store.take_next()):
                     self._launch(row)
-            except Exception:  # a full disk, say, which may pass
+                self.trouble = None
+            except Exception as error:  # a full disk, say, which may pass
+                self.trouble = f"{type(error).__name__}: {error}"
                 logging.getLogger("optirel").exception("The supervisor will try again")
                 self._stopping.wait(1)
         for job in list(self.workers):
             self._dismiss(job)
             self.store.requeue(job)
+
+    @property
+    def is_well(self) -> bool:
+        return self.is_alive() and not self.trouble
 
     def stop(self) -> None:
         self._stopping.set()

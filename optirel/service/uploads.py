@@ -9,6 +9,7 @@ from starlette.formparsers import MultiPartException, MultiPartParser
 from optirel import limits
 from optirel.errors import InputError
 from optirel.service.settings import UPLOAD_BYTES, UPLOAD_FILES
+from optirel.tables.text import as_it_looks
 
 _TEXT = {"schema": {"type": "string"}}
 _FILE = {"type": "string", "format": "binary"}
@@ -72,7 +73,7 @@ async def read_upload(request: Request) -> tuple[str, dict[str, bytes]]:
                     "the URL, as in ?command=sweep."
                 )
             name = "study.yaml" if isinstance(value, str) else _plain_name(value.filename or "")
-            if name.casefold() in map(str.casefold, files):
+            if as_it_looks(name).casefold() in (as_it_looks(one).casefold() for one in files):
                 raise InputError(f"two files are named `{name}`. Rename one.")
             files[name] = value.encode() if isinstance(value, str) else await value.read()
             studies += [name] * (field == "study")

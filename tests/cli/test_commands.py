@@ -23,7 +23,7 @@ def test_json_is_exactly_the_result_and_a_report_is_rebuilt_without_solving(
         == optirel.sweep(CONFIGS / "pump-line.yaml").to_dict()
     )
     page = (folder / "report.html").read_bytes()
-    assert len(page) < 2e6 and not list(folder.glob("*.png")) and not list(folder.glob(".*"))
+    assert len(page) < 2e6 and not list(folder.glob("*.png")) and not list(folder.glob(".*.tmp"))
 
     monkeypatch.setattr(Sweeper, "solve", None)
     monkeypatch.setattr("optirel.analysis.review.sensitivity.choose", None)

@@ -68,7 +68,8 @@ def test_a_job_gives_the_command_lines_result_and_can_be_listed_and_deleted(serv
     files = [("study", (name, (CONFIGS / name).read_bytes())) for name in ["fyffe.yaml"]]
     files.append(("tables", ("fyffe.csv", (CONFIGS / "fyffe.csv").read_bytes())))
     job = server.post("/jobs?command=sweep", files=files).json()["id"]
-    assert server.wait(job, "done", "failed")["progress"] == {"done": 33, "total": 33, "gap": None}
+    progress = server.wait(job, "done", "failed")["progress"]
+    assert progress.items() >= {"done": 33, "total": 33, "gap": None}.items()
     assert (
         server.get(f"/jobs/{job}/result").json() == optirel.sweep(CONFIGS / "fyffe.yaml").to_dict()
     )

@@ -7,7 +7,8 @@ from functools import partial
 from typing import Literal, cast
 
 from optirel.analysis.describe import finished, rechecked
-from optirel.analysis.sweep.run import Options, Progress, Sweep
+from optirel.analysis.sweep.run import Options, Sweep
+from optirel.progress import Progress, Step
 from optirel.result_types.spares import SPARE_MODES
 from optirel.result_types.sweep import Change, FrontiersResult, Point, SweepResult, Swept
 from optirel.study.checking import Checked
@@ -27,15 +28,15 @@ def _restricted(checked: Checked, names: Sequence[str], modes: Sequence[str]) ->
 
 
 def frontiers(
-    checked: Checked, names: Sequence[str], options: Options, progress: Progress | None
+    checked: Checked, names: Sequence[str], options: Options, progress: Progress
 ) -> FrontiersResult:
     studies: dict[str, list[str]] = {"warm": ["warm"], "cold": ["cold"], "free": list(SPARE_MODES)}
     restricted = {kind: _restricted(checked, names, modes) for kind, modes in studies.items()}
     share = replace(options, time_limit=options.time_limit and options.time_limit / 3)
 
-    def tell(before: int, done: int, total: int | None, gap: float | None) -> None:
-        if progress and total:
-            progress(before * total + done, 3 * total, gap)
+    def tell(before: int, step: Step) -> None:
+        if step.total:
+            progress(step._replace(done=before * step.total + step.done, total=3 * step.total))
 
     sweeps: dict[str, SweepResult] = {}
     for i, (kind, one) in enumerate(restricted.items()):

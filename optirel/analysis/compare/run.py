@@ -4,15 +4,16 @@ from collections.abc import Sequence
 
 from optirel.analysis.compare.frontiers import frontiers
 from optirel.analysis.compare.spares import next_spare
-from optirel.analysis.sweep.run import Options, Progress
+from optirel.analysis.sweep.run import Options
 from optirel.errors import InputError, suggest
+from optirel.progress import Progress, untold
 from optirel.result_types.spares import SparesResult
 from optirel.result_types.sweep import FrontiersResult
 from optirel.study.checking import Checked
 
 
 def compare(
-    checked: Checked, blocks: Sequence[str], options: Options, progress: Progress | None = None
+    checked: Checked, blocks: Sequence[str], options: Options, progress: Progress = untold
 ) -> FrontiersResult | SparesResult:
     names = check_blocks(checked, blocks)
     if checked.problem.has_choices:

@@ -6,17 +6,16 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from optirel import limits
 from optirel.analysis import robustness
 from optirel.analysis.describe import design_data, finished, header, spend
+from optirel.analysis.evaluate.simulation import simulation
 from optirel.errors import CannotCompute, InputError, listing, suggest
 from optirel.model import importance, measures
 from optirel.model.ageing import ageing_class, mttf_bound, reliability_bound
 from optirel.model.blocks.hot import Hot
 from optirel.model.lives.life import Life
-from optirel.model.simulate import lifetimes
 from optirel.model.structure.decision_diagram import DecisionDiagram
 from optirel.model.structure.path_sets import minimal_paths
 from optirel.model.system import System
@@ -26,10 +25,8 @@ from optirel.result_types.evaluation import (
     AtTime,
     BlockImportance,
     Bounds,
-    Estimate,
     Evaluation,
     Sets,
-    Simulation,
     Twin,
 )
 from optirel.study.checking import Checked
@@ -114,7 +111,7 @@ def evaluate(
         "duplication": _duplication(system, problem.mission if has_mission else None, attempt),
         "bounds": attempt("The bounds", _bounds, system, times),
         "robustness": robustness.against(system, needed) if needed else None,
-        "simulation": _simulation(problem, design, system, times, simulate, seed)
+        "simulation": simulation(problem, design, system, times, simulate, seed)
         if simulate
         else None,
         "used": problem.used(design),
@@ -258,34 +255,6 @@ def _bounds(system: System, times: Sequence[float]) -> Bounds | None:
         "least_mean": means.min(),
         "at": [{"time": time, "reliability": bound} for time, bound in zip(times, bounds)],
     }
-
-
-def _simulation(
-    problem: Problem, design: Design, system: System, times: Sequence[float], runs: int, seed: int
-) -> Simulation:
-    """Estimates with 95% intervals: normal for the mean, Clopper and Pearson's for R."""
-    drawn = lifetimes(problem.structure, problem.arrangements(design), runs, seed)
-    mean: Estimate | None = None
-    if measures.has_moment(system):
-        # With an infinite variance the usual interval is far too narrow, so none is given.
-        error = (
-            special.ndtri(0.975) * drawn.std(ddof=1) / math.sqrt(runs)
-            if measures.has_moment(system, 2)
-            else None
-        )
-        mean = {
-            "estimate": drawn.mean(),
-            "interval": None if error is None else [drawn.mean() - error, drawn.mean() + error],
-        }
-    found: list[Estimate] = []
-    for time in times or [1.0] * system.timeless:
-        k = int((drawn > time).sum())
-        low = special.betaincinv(k, runs - k + 1, 0.025) if k else 0.0
-        high = special.betaincinv(k + 1, runs - k, 0.975) if k < runs else 1.0
-        found.append(
-            {"time": time if times else None, "estimate": k / runs, "interval": [low, high]}
-        )
-    return {"runs": runs, "seed": seed, "mttf": mean, "reliability": found}
 
 
 def _check_probability(most: float | None) -> None:

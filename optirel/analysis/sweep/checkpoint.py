@@ -27,7 +27,7 @@ class Checkpoint:
     """The first line tells the study and the settings. With no `path`, nothing is kept."""
 
     def __init__(self, path: Path | None, stamp: str, resume: bool) -> None:
-        self.path = path
+        self.path, self.lost = path, False
         self._saved: dict[str, Any] = {}
         lines = [json.dumps({"study": stamp})]
         if path and resume and path.is_file():
@@ -56,8 +56,11 @@ class Checkpoint:
             return
         saved = {name: getattr(solution, name) for name in _PLAIN}
         saved["designs"] = [design_data(problem, found.design) for found in solution.designs]
-        if self._opening:
-            write_atomically(self.path, self._opening)
-            self._opening = None
-        with self.path.open("a", encoding="utf-8") as stream:
-            stream.write(json.dumps([_key(solution.goal), saved]) + "\n")
+        try:
+            if self._opening:
+                write_atomically(self.path, self._opening)
+                self._opening = None
+            with self.path.open("a", encoding="utf-8") as stream:
+                stream.write(json.dumps([_key(solution.goal), saved]) + "\n")
+        except (OSError, InputError):  # a full disk is no reason to stop solving
+            self.path, self.lost = None, True

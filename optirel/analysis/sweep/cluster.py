@@ -1,20 +1,25 @@
 """Solving runs of a sweep's points on Dask: on this machine's cores, or on a cluster."""
 
 import logging
+import pkgutil
 import tempfile
 import threading
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from optirel.analysis.describe import rechecked
+from optirel.borrowing import settings_restored
 from optirel.errors import CannotCompute, InputError
+from optirel.optimize.allocator import reuse_freed_memory
 from optirel.optimize.deadline import Deadline
 from optirel.optimize.solution import Solution
 from optirel.optimize.solve import Sweeper
 from optirel.result_types.common import SolverUsed, StudyData
 from optirel.version import __version__
 
+_PATIENCE = 10  # seconds to wait for a scheduler, or for a first worker
 _worker = threading.local()
 
 
@@ -30,7 +35,30 @@ def solve_run(
         _worker.sweeper, _worker.key = Sweeper(rechecked(study).problem, solver), (study, solver)
     sweeper: Sweeper = _worker.sweeper
     goals = [sweeper.problem.goals[i] for i in points]
-    return list(zip(points, sweeper.solve(goals, Deadline(seconds, len(goals))))), sweeper.used
+    deadline = Deadline(seconds, len(goals))
+    with _stopping_if_cancelled(deadline):
+        return list(zip(points, sweeper.solve(goals, deadline))), sweeper.used
+
+
+@contextmanager
+def _stopping_if_cancelled(deadline: Deadline) -> Iterator[None]:
+    """Dask only marks a running task as cancelled, whether its client asked or went away."""
+    import distributed
+
+    worker, ended = distributed.get_worker(), threading.Event()
+    task = worker.state.tasks[worker.get_current_task()]
+
+    def watch() -> None:
+        while not ended.wait(0.1):
+            if task.state == "cancelled":
+                return deadline.interrupt()
+        return None
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield
+    finally:
+        ended.set()
 
 
 class Cluster:
@@ -56,27 +84,32 @@ class Cluster:
         """Dask runs a lost worker's tasks again by itself."""
         import distributed
 
+        staffed = time.monotonic()
         while futures and not deadline.overdue and not deadline.interrupted:
             try:
                 done, waiting = distributed.wait(
                     futures, timeout=0.2, return_when="FIRST_COMPLETED"
                 )
             except TimeoutError:
+                if self.client.nthreads():
+                    staffed = time.monotonic()
+                elif time.monotonic() > staffed + 6 * _PATIENCE:
+                    raise _lost("it has had no worker for a minute") from None
                 continue
             except distributed.client.FutureCancelledError as error:
-                raise _lost(error) from None
+                raise _lost(type(error).__name__) from None
             futures = list(waiting)
             for future in done:
                 try:
                     yield future.result()
                 except (distributed.KilledWorker, distributed.CancelledError) as error:
-                    raise _lost(error) from None
+                    raise _lost(type(error).__name__) from None
         self.client.cancel(futures)
 
 
-def _lost(error: BaseException) -> CannotCompute:
+def _lost(why: str) -> CannotCompute:
     return CannotCompute(
-        f"the cluster could not finish the sweep ({type(error).__name__}). Check its scheduler, "
+        f"the cluster could not finish the sweep ({why}). Check its scheduler, "
         "and its workers' memory; --resume then keeps the finished points."
     )
 
@@ -88,6 +121,37 @@ def connected(workers: int, scheduler: str | None) -> Iterator[Cluster | None]:
     if workers == 1 and not scheduler:
         yield None
         return
+    with settings_restored(), _client(workers, scheduler) as client:
+        if scheduler:
+            _check_equipped(client, scheduler)
+        else:
+            client.run(reuse_freed_memory)
+        yield Cluster(client)
+
+
+def _check_equipped(client: Any, address: str) -> None:
+    """Dask unpickles tasks on the scheduler too, so optirel is needed there as on the workers."""
+    ask = pkgutil.resolve_name, "optirel:__version__"
+    try:
+        found = {"the scheduler": client.run_on_scheduler(*ask)}
+    except (ImportError, AttributeError) as error:
+        found = {"the scheduler": error}
+    if found["the scheduler"] == __version__:
+        try:
+            client.wait_for_workers(1, timeout=_PATIENCE)
+        except TimeoutError:
+            raise CannotCompute(
+                f"the cluster has no worker. Start one with: dask worker {address}"
+            ) from None
+        found = {f"the worker {k}": v for k, v in client.run(*ask, on_error="return").items()}
+    for where, version in found.items():
+        if version != __version__:
+            has = f"has optirel {version}" if isinstance(version, str) else "does not have optirel"
+            raise CannotCompute(f"{where} {has}. Install optirel {__version__} there.")
+
+
+@contextmanager
+def _client(workers: int, scheduler: str | None) -> Iterator[Any]:
     try:
         import dask.config
         import distributed
@@ -111,10 +175,10 @@ def connected(workers: int, scheduler: str | None) -> Iterator[Cluster | None]:
             )
         )
         try:
-            client = distributed.Client(address, timeout=10, set_as_default=False)
+            client = distributed.Client(address, timeout=_PATIENCE, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(
                 f"no Dask scheduler answers at `{scheduler}` ({error}). Check the address."
             ) from None
         with client, client.as_current():
-            yield Cluster(client)
+            yield client

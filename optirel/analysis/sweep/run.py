@@ -3,11 +3,10 @@
 import math
 import signal
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TypeAlias
 
 from optirel.analysis import robustness
 from optirel.analysis.describe import design_data, finished, header, spend
@@ -20,12 +19,10 @@ from optirel.optimize.deadline import Deadline
 from optirel.optimize.problem import Goal, Problem
 from optirel.optimize.solution import Assessment, Solution
 from optirel.optimize.solve import Sweeper, shared_between_points
+from optirel.progress import Progress, Step, untold
 from optirel.result_types.sweep import SECTIONS, Candidate, Point, Section, SweepResult, SweptKey
 from optirel.study.checking import Checked
 from optirel.version import __version__
-
-# Told the points done, the points in all if that is known, and the gap of the one in hand.
-Progress: TypeAlias = Callable[[int, int | None, float | None], None]
 
 
 @dataclass(frozen=True)
@@ -63,11 +60,11 @@ class Sweep:
                 checked.data, options.solver, self.runs, options.time_limit
             )
 
-    def finish(self, progress: Progress | None = None) -> SweepResult:
-        checked, tell = self.checked, progress or (lambda *_: None)
+    def finish(self, tell: Progress = untold) -> SweepResult:
+        checked = self.checked
         total = None if self.options.every_design else len(checked.problem.goals)
         deadline = Deadline(self.options.time_limit, sum(map(len, self.runs)))
-        deadline.on_gap = lambda gap: tell(len(self.solutions), total, gap)
+        deadline.on_gap = lambda gap: tell(Step(len(self.solutions), total, gap))
         arrivals, swept = self._arrivals(deadline), _swept(checked.problem)
         with _stopping_on_interrupt(deadline):
             if self.options.every_design:
@@ -79,10 +76,10 @@ class Sweep:
                 arrivals = enumerate(every_step(sweeper, resource, self.checkpoint, deadline))
                 along: SweptKey = {"section": "budget", "name": resource}
                 swept = [along, *(axis for axis in _swept(problem) if axis != along)]
-            tell(len(self.solutions), total, None)
+            tell(Step(len(self.solutions), total))
             for index, solution in arrivals:
                 self.solutions[index] = solution
-                tell(len(self.solutions), total, None)
+                tell(Step(len(self.solutions), total))
         solutions = self._in_order(total)
         answer: SweepResult = {
             **header(checked),
@@ -100,6 +97,8 @@ class Sweep:
             any(s.cut_short for s in solutions) or (not total and deadline.overdue)
         ):
             answer["stopped"] = "time limit"
+        if self.checkpoint.lost:
+            answer["warnings"].append("The checkpoint could not be written, so --resume has none.")
         return with_recommendation(finished(answer))
 
     def _arrivals(self, deadline: Deadline) -> Iterator[tuple[int, Solution]]:

@@ -1,6 +1,7 @@
 """Whatever the other solvers cannot take: a seeded optuna search, then a local polish."""
 
 import itertools
+import logging
 import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
@@ -8,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from optirel.borrowing import log_level
 from optirel.optimize.continuous.polish import Coordinates, Polisher
 from optirel.optimize.deadline import Deadline
 from optirel.optimize.discrete.menu_problem import limits_of
@@ -17,7 +19,7 @@ from optirel.optimize.problem import Block, Choice, Design, Goal, Problem
 from optirel.optimize.solution import Assessment, Solution, Solver, assess, best_first
 
 if TYPE_CHECKING:
-    from optuna import Trial
+    from optuna import Study, Trial
 
 _SEED = 0
 _OPEN_ENDED_SIZES = 24  # sampled; the polish can go further
@@ -52,11 +54,14 @@ class OptunaSolver(Solver):
         """Every design that optuna tries, the first being the smallest."""
         import optuna
 
-        optuna.logging.set_verbosity(optuna.logging.ERROR)
+        with log_level("optuna", logging.ERROR):
+            sampler = optuna.samplers.TPESampler(seed=_SEED)
+            return self._sample(
+                optuna.create_study(direction="maximize", sampler=sampler), goal, deadline
+            )
+
+    def _sample(self, study: "Study", goal: Goal, deadline: Deadline) -> list[Assessment]:
         problem = self.problem
-        study = optuna.create_study(
-            direction="maximize", sampler=optuna.samplers.TPESampler(seed=_SEED)
-        )
         sizes = [self._sizes(block, goal) for block in problem.blocks]
         study.enqueue_trial({f"size {i}": 0 for i in range(len(sizes))})
         found: list[Assessment] = []

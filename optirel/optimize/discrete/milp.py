@@ -1,8 +1,6 @@
 """Series systems at fixed times, where -log R is a sum: a multiple-choice knapsack for HiGHS."""
 
 import math
-import threading
-import warnings
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
@@ -11,6 +9,7 @@ import numpy as np
 
 from optirel.arrays import Array
 from optirel.optimize.deadline import Deadline
+from optirel.optimize.discrete import highs
 from optirel.optimize.discrete.menu_search import MenuSearch, Outcome, Picks
 from optirel.optimize.solution import RUNNERS_UP
 
@@ -187,25 +186,10 @@ class _Knapsack:
         return False, None
 
     def run(self, objective: Any, constraints: list[Any], patient: bool = False) -> str:
-        """The status; empty if interrupted. HiGHS runs in a thread, as it cannot be signalled."""
         import cvxpy
 
-        problem, status = cvxpy.Problem(objective, constraints), []
         options = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "mip_feasibility_tolerance": 1e-8}
         if not patient and self.deadline.seconds_left < math.inf:
             options["time_limit"] = max(self.deadline.seconds_left, 0.01)
-
-        def work() -> None:
-            try:
-                problem.solve(solver=cvxpy.HIGHS, **options)
-                status.append(problem.status)
-            except cvxpy.SolverError:
-                pass
-
-        thread = threading.Thread(target=work, daemon=True)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", UserWarning)  # "may be inaccurate", at a time limit
-            thread.start()
-            while thread.is_alive() and (patient or not self.deadline.interrupted):
-                thread.join(0.05)
-        return status[0] if status else ""
+        problem = cvxpy.Problem(objective, constraints)
+        return highs.solve(problem, options, lambda: not patient and self.deadline.interrupted)

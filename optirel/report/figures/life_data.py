@@ -27,20 +27,19 @@ def _paper(result: FitResult) -> tuple[Callable[[Any], Any], bool]:
 
 
 def probability_plot(ax: Axes, result: FitResult) -> None:
-    plot, (height, logarithmic) = result["probability_plot"], _paper(result)
-    t = floats(plot["fitted"]["time"])
-    entries = [
-        (
-            ax.plot(floats(plot["time"]), height(floats(plot["unreliability"])), "o", color=BLUE)[
-                0
-            ],
-            "Data",
-        ),
-        (
-            ax.plot(t, height(floats(plot["fitted"]["unreliability"])), color=INK)[0],
-            f"Fitted {result['dist']} life",
-        ),
-    ]
+    (height, logarithmic), groups = _paper(result), result.get("groups", {})
+    entries: list[tuple[Any, str]] = []
+    plots = {name: fit["probability_plot"] for name, fit in (groups or {"": result}).items()}
+    for i, (name, plot) in enumerate(plots.items()):
+        look = style.LINES[(i + 2) % len(style.LINES)] if groups else {"color": BLUE}
+        marker = style.MARKERS[(i + i // len(style.LINES)) % len(style.MARKERS)]
+        x, y = floats(plot["time"]), height(floats(plot["unreliability"]))
+        (dots,) = ax.plot(x, y, marker, color=look["color"])
+        x, y = floats(plot["fitted"]["time"]), height(floats(plot["fitted"]["unreliability"]))
+        (line,) = ax.plot(x, y, **(look if groups else {"color": INK}))
+        fitted = f"Fitted {result['dist']} life"
+        entries += [((line, dots), name)] if groups else [(dots, "Data"), (line, fitted)]
+    t = floats([time for plot in plots.values() for time in plot["fitted"]["time"]])
     if logarithmic:
         style.log_ticks(ax.xaxis, t)
     else:
@@ -51,7 +50,8 @@ def probability_plot(ax: Axes, result: FitResult) -> None:
             ticks[y] = digits(100 * share)
     ax.set_yticks(list(ticks), list(ticks.values()))
     time = f"Time ({result['time_unit']})" if result["time_unit"] else "Time"
-    style.label(ax, f"Probability plot: {result['name']}", time, "Failed (%)")
+    kind = f"{result['dist'].capitalize()} probability" if groups else "Probability"
+    style.label(ax, f"{kind} plot: {result['name']}", time, "Failed (%)")
     style.legend(ax, entries)
 
 

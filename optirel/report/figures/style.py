@@ -5,7 +5,7 @@ import math
 import textwrap
 import threading
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -15,6 +15,7 @@ from matplotlib import font_manager, ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 
+from optirel.borrowing import log_level
 from optirel.wording import digits, probability
 
 # Okabe and Ito's colours. Lines also differ in dash and marker, for grey print.
@@ -59,15 +60,42 @@ _SETTINGS: Any = {
     "svg.hashsalt": "optirel",
     "pdf.fonttype": 42,
 }
+_DEFAULTS = {
+    key: value
+    for key, value in dict.items(matplotlib.rcParamsDefault)
+    if not key.startswith(("backend", "interactive", "toolbar", "webagg", "_"))
+}
 _LOCK = threading.RLock()  # matplotlib's settings are global
 
 
 @contextmanager
 def styled() -> Iterator[None]:
-    with _LOCK, matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        logging.getLogger("fontTools").setLevel(logging.ERROR)
+    """Our look, whatever the caller's settings are. They are put back afterwards."""
+    with (
+        _LOCK,
+        matplotlib.rc_context(),
+        warnings.catch_warnings(),
+        log_level("fontTools", logging.ERROR),
+        np.errstate(all="ignore"),
+    ):
+        matplotlib.rcParams.update(
+            {k: v for k, v in _DEFAULTS.items() if dict.get(matplotlib.rcParams, k) != v}
+            | _SETTINGS
+        )
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # `undrawable` tells of these
         yield
+
+
+def undrawable(texts: Iterable[str]) -> list[str]:
+    """The texts with a character that none of our fonts has."""
+    unusual = [text for text in dict.fromkeys(texts) if not text.isascii()]
+    names = ["DejaVu Sans", *_SETTINGS["font.family"][1:]] if unusual else []
+    fonts = [font_manager.get_font(font_manager.findfont(name)) for name in names]
+    return [
+        text
+        for text in unusual
+        if not all(any(font.get_char_index(ord(c)) for font in fonts) for c in text)
+    ]
 
 
 def wrapped(text: str, width: int) -> str:

@@ -10,7 +10,7 @@ import optirel
 from optirel.analysis.sweep.cluster import connected
 from optirel.analysis.sweep.run import Options, Sweep
 from optirel.study.checking import check
-from tests.support import CONFIGS, ROOT
+from tests.support import CONFIGS, ROOT, eventually, hard_study
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_same_frontier(tmp_path):
@@ -32,10 +32,10 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_frontier(tmp_path):
         workers = [subprocess.Popen(command, cwd=ROOT, stderr=subprocess.DEVNULL) for _ in range(2)]
         killed_at = []
 
-        def kill_one_midway(done, total, gap):
-            if done and not killed_at:
+        def kill_one_midway(step):
+            if step.done and not killed_at:
                 os.kill(workers[0].pid, signal.SIGKILL)
-                killed_at.append(done / total)
+                killed_at.append(step.done / step.total)
 
         try:
             with connected(1, scheduler.scheduler_address) as cluster:
@@ -53,10 +53,43 @@ def test_local_workers_give_the_same_result_as_one_process():
     study = optirel.load(CONFIGS / "three-components.yaml").model_copy(
         update={"budget": {"cost": {"from": 1, "to": 14}}}
     )
+    before = dict(os.environ)
     assert optirel.sweep(study, workers=2).to_dict() == optirel.sweep(study).to_dict()
+    assert dict(os.environ) == before
 
 
 def test_without_the_extra_the_error_says_how_to_install_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(optirel.CannotCompute, match=r"pip install .*\[cluster\]"):
         optirel.sweep(CONFIGS / "bridge.yaml", workers=2)
+
+
+@pytest.fixture
+def shared():
+    where = {"host": "127.0.0.1", "dashboard_address": None, "protocol": "tcp"}
+    where["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(
+        n_workers=1, threads_per_worker=1, processes=False, **where
+    ) as cluster:
+        yield cluster
+
+
+def test_a_cancelled_sweep_frees_its_worker(shared):
+    state = shared.workers[0].state
+    with connected(1, shared.scheduler_address) as cluster:
+        sweep = Sweep(check(optirel.Study(**hard_study(points=1))), Options(), cluster)
+        assert eventually(lambda: state.executing_count) and sweep.futures
+    assert eventually(lambda: not state.executing_count)
+
+
+def test_a_cluster_that_cannot_work_says_what_is_missing(shared, monkeypatch):
+    monkeypatch.setattr("optirel.analysis.sweep.cluster._PATIENCE", 1)
+    with monkeypatch.context() as patch:
+        patch.delattr(optirel, "__version__")
+        patch.delattr(optirel, "__getattr__")
+        with pytest.raises(optirel.CannotCompute, match="scheduler does not have optirel"):
+            connected(1, shared.scheduler_address).__enter__()
+    shared.scale(0)
+    eventually(lambda: not shared.scheduler.workers)
+    with pytest.raises(optirel.CannotCompute, match="no worker"):
+        connected(1, shared.scheduler_address).__enter__()

@@ -54,7 +54,9 @@ def test_a_result_holds_all_that_is_needed_to_reproduce_it(tmp_path):
     )
     path = tmp_path / "result.json"
     path.write_text(json.dumps(first.to_dict(), allow_nan=False))
-    assert optirel.sweep(path).to_dict() == first.to_dict() == optirel.load_result(path).to_dict()
+    assert optirel.load_result(path).to_dict() == first.to_dict()
+    # The catalogue is now written into the study, so the second run reads no table.
+    assert optirel.sweep(path).to_dict() == first.to_dict() | {"tables": []}
 
 
 def test_the_range_over_which_a_design_stays_best_ends_where_its_rival_overtakes():

@@ -106,7 +106,7 @@ def test_simulation_agrees_with_the_model(seed):
         arrangement = Arrangement(
             ((random_units(rng), 5),), rng.choice([2, 3]), 0, rng.choice([1, 0.7])
         )
-    drawn = lifetimes(series([0]), [arrangement], 200_000, seed)
+    drawn = np.concatenate([*lifetimes(series([0]), [arrangement], 200_000, seed)])
     assert mttf(arrangement.life) == approx(
         drawn.mean(), abs=4 * drawn.std() / math.sqrt(len(drawn))
     )

@@ -1,0 +1,25 @@
+"""What became of each column and row of the tables that were read."""
+
+from optirel.report.display import Table
+from optirel.result_types.common import Stamped, TableAccount
+from optirel.wording import joined, plural
+
+
+def sources(result: Stamped) -> list[Table]:
+    return [_table(account) for account in result.get("tables", ())]
+
+
+def _table(account: TableAccount) -> Table:
+    rows = [
+        {"Column": use["title"], "Read as": use["meaning"], "Unit": use["unit"]}
+        for use in account["used"]
+    ]
+    rows += [{"Column": title, "Read as": "ignored"} for title in account["ignored"]]
+    notes = [f"{plural(account['rows'], 'row')} used."]
+    notes += [
+        f"Left out ({why}): line{'s' * (len(lines) > 1)} {joined([*map(str, lines)])}."
+        for why, lines in account["rows_left_out"].items()
+    ]
+    if encoding := account["guessed_encoding"]:
+        notes.append(f"Its encoding was guessed to be {encoding}.")
+    return Table.of(f"How {account['file']} was read", rows, " ".join(notes))
