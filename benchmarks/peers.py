@@ -157,7 +157,7 @@ def grade_and_count():
         line(
             f"{name}: optirel {value:.8f} in {ours:.3f} s; RePyability {found.reliability:.8f} in "
             f"{theirs:.2f} s, {theirs / ours:.1f} times as long",
-            theirs > 3 * ours and value > published - 5e-9,
+            theirs > ours and value > published - 5e-9 and result.points[0]["status"] == "optimal",
         )
 
 

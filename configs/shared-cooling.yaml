@@ -1,9 +1,8 @@
-# A hard case for optuna: one variable shared by every block, and many discrete choices.
+# One variable shared by every block, with many discrete choices.
 #
 # Cooling lengthens every module's life and raises every module's price, so no
-# block can be settled on its own, and there are too many designs to tune each in
-# turn. optirel searches with optuna, polishes the best, and calls it `feasible`:
-# the best found, not a proved optimum.
+# block can be settled on its own. optirel searches the range of the variable for
+# every design, and proves the optimum.
 #
 #   optirel sweep shared-cooling.yaml
 name: Shared cooling

@@ -36,13 +36,15 @@ def sweep(
     recommend: float | None = None,
     workers: int = 1,
     scheduler: str | None = None,
+    gap: float = 0.0,
 ) -> Result:
     """The best design at each budget or target.
 
     `time_limit` is in seconds, for the whole sweep. `every_design` gives the exact frontier in
     place of the study's points. `recommend` is the budget to recommend for, in place of the knee.
+    `gap` stops each point once its design is within that fraction of the optimum.
     """
-    checked, options = _checked(study), Options(solver, time_limit, every_design)
+    checked, options = _checked(study), Options(solver, time_limit, every_design, gap=gap)
     with connected(workers, scheduler) as cluster:
         data = Sweep(checked, options, cluster).finish()
     return Result(data if recommend is None else with_recommendation(data, recommend))
@@ -82,10 +84,11 @@ def compare(
     blocks: Sequence[str] | str = (),
     solver: str = "auto",
     time_limit: float | None = None,
+    gap: float = 0.0,
 ) -> Result:
     """Warm or cold, and where: in all blocks, or in those named."""
     names = [blocks] if isinstance(blocks, str) else blocks
-    return Result(comparing.compare(_checked(study), names, Options(solver, time_limit)))
+    return Result(comparing.compare(_checked(study), names, Options(solver, time_limit, gap=gap)))
 
 
 @with_usual_errors

@@ -18,8 +18,9 @@ from optirel.errors import InputError, suggest
 # A number, a name, or an operation followed by its operands.
 Tree: TypeAlias = float | str | tuple[Any, ...]
 
-FUNCTIONS = ("exp", "log", "sqrt")
-RESERVED = (*FUNCTIONS, "pi", "n", "t")
+FUNCTIONS = ("exp", "log", "sqrt", "sin", "cos", "tan", "min", "max")
+# The other functions are told from variables by the bracket that follows.
+RESERVED = ("exp", "log", "sqrt", "pi", "n", "t")
 NAME = r"[^\W\d]\w*"
 
 _OPERATIONS: dict[str, Callable[..., Any]] = {
@@ -31,6 +32,12 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "exp": np.exp,
     "log": np.log,
     "sqrt": np.sqrt,
+    "sin": np.sin,
+    "cos": np.cos,
+    "tan": np.tan,
+    "min": np.minimum,
+    "max": np.maximum,
+    "step": lambda x: np.heaviside(x, 0.5),  # not for users: the slope of min and max
     # Not for users: these turn a Weibull mean into a scale.
     "gamma": special.gamma,
     "digamma": special.digamma,
@@ -129,6 +136,11 @@ def _partials(tree: tuple[Any, ...]) -> tuple[Tree, ...]:
         "exp": (tree,),
         "log": (("/", 1.0, a),),
         "sqrt": (("/", 0.5, tree),),
+        "sin": (("cos", a),),
+        "cos": (("-", 0.0, ("sin", a)),),
+        "tan": (("+", 1.0, ("*", tree, tree)),),
+        "min": (("step", ("-", b, a)), ("step", ("-", a, b))),
+        "max": (("step", ("-", a, b)), ("step", ("-", b, a))),
         "gamma": (("*", tree, ("digamma", a)),),
     }
     return partials[tree[0]]
@@ -159,7 +171,7 @@ class _Parser:
         elif found == "%":
             remedy = "Write a percentage as a fraction, such as 0.95."
         else:
-            remedy = "A formula has numbers, variables, + - * / ^, exp, log, sqrt and pi."
+            remedy = f"A formula has numbers, variables, + - * / ^, pi, {', '.join(FUNCTIONS)}."
         got = f"`{found}`" if found else "the end"
         return InputError(f"in `{self.source}`, expected {wanted} but found {got}. {remedy}")
 
@@ -201,6 +213,17 @@ class _Parser:
             raise self.unexpected("`)`")
         return tree
 
+    def extreme(self, name: str, depth: int) -> Tree:
+        tree = self.sum(depth + 2)
+        if self.tokens[-1] != ",":
+            raise self.unexpected(f"a second value, as in `{name}(a, b)`,")
+        while self.take(","):
+            depth += 1
+            tree = self.operation(name, tree, self.sum(depth + 2))
+        if not self.take(")"):
+            raise self.unexpected("`)`")
+        return tree
+
     def atom(self, depth: int) -> Tree:
         if self.take("("):
             return self.bracket(depth)
@@ -215,7 +238,9 @@ class _Parser:
                 raise InputError(
                     f"there is no function `{name}`. {remedy or suggest(name, FUNCTIONS)}"
                 )
+            if name in ("min", "max"):
+                return self.extreme(name, depth)
             return self.operation(name, self.bracket(depth))
-        if name in FUNCTIONS:
+        if name in FUNCTIONS and name in RESERVED:
             raise self.unexpected("`(`")
         return math.pi if name == "pi" else name

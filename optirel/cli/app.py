@@ -32,10 +32,13 @@ Formats = Annotated[
     Option("--format", metavar="KIND", help="png, svg or pdf; may be repeated. [default: png,svg]"),
 ]
 NoReport = Annotated[bool, Option("--no-report", help="Skip report.html and its figures.")]
-Solver = Annotated[str, Option(metavar="NAME", help="auto, exact, milp, slsqp or optuna.")]
+Solver = Annotated[str, Option(metavar="NAME", help="auto, exact, milp, global, slsqp or optuna.")]
 TimeLimit = Annotated[
     float | None,
     Option(metavar="SECONDS", help="Stop then, with the best designs so far and their gaps."),
+]
+Gap = Annotated[
+    float, Option(metavar="FRACTION", help="Stop within this of the optimum, such as 0.01.")
 ]
 Recommend = Annotated[
     float | None,
@@ -101,6 +104,7 @@ def sweep(
     ],
     solver: Solver = "auto",
     time_limit: TimeLimit = None,
+    gap: Gap = 0.0,
     every_design: Annotated[
         bool, Option("--all", help="List every design that no cheaper one beats.")
     ] = False,
@@ -122,7 +126,7 @@ def sweep(
     from optirel.cli import commands
 
     output = commands.Output(out, json, formats, not no_report, sensitivity)
-    options = commands.Options(solver, time_limit, every_design, resume=resume)
+    options = commands.Options(solver, time_limit, every_design, resume=resume, gap=gap)
     commands.sweep(studies, options, recommend, workers, scheduler, output)
 
 
@@ -185,6 +189,7 @@ def compare(
     ] = None,
     solver: Solver = "auto",
     time_limit: TimeLimit = None,
+    gap: Gap = 0.0,
     sensitivity: Sensitivity = None,
     out: Out = None,
     json: Json = False,
@@ -195,7 +200,9 @@ def compare(
     from optirel.cli import commands
 
     output = commands.Output(out, json, formats, not no_report, sensitivity)
-    commands.compare(study, point, block or (), commands.Options(solver, time_limit), output)
+    commands.compare(
+        study, point, block or (), commands.Options(solver, time_limit, gap=gap), output
+    )
 
 
 @app.command()

@@ -57,9 +57,15 @@ class Block:
     mix: tuple[int, ...] | None = None  # the count of each part, where that is a fact
 
     @cached_property
+    def life_variables(self) -> frozenset[str]:
+        return self.dormancy.names.union(
+            self.success.names, *(p.life.variables for p in self.parts)
+        )
+
+    @cached_property
     def variables(self) -> frozenset[str]:
-        names = [part.life.variables | part.prices.variables for part in self.parts]
-        return self.switch.variables.union(self.dormancy.names, self.success.names, *names)
+        prices = (part.prices.variables for part in self.parts)
+        return self.life_variables.union(self.switch.variables, *prices)
 
     @cached_property
     def distinct_modes(self) -> tuple[str, ...]:
@@ -93,7 +99,7 @@ class Block:
 
     def arrangement(self, choice: Choice, values: Values) -> Arrangement:
         """Kept where no variable moves it, since a sweep's designs share most of their blocks."""
-        if self.variables:
+        if self.life_variables:
             return self._arrange(choice, values)
         if choice not in self._arrangements:
             self._arrangements[choice] = self._arrange(choice, values)
@@ -157,6 +163,16 @@ class Problem:
         """The resources that matter: the one minimised, and then those with a budget."""
         wanted = [self.objective] if self.minimising else []
         return tuple(dict.fromkeys([*wanted, *self.goals[0].budget]))
+
+    @cached_property
+    def variable_resources(self) -> frozenset[int]:
+        """Those whose use a continuous variable can move."""
+        prices = [p for b in self.blocks for p in (b.switch, *(part.prices for part in b.parts))]
+        switched = [b.switch for b in self.blocks if b.dormancy.names]
+        return frozenset(
+            [i for one in prices for i, f in enumerate(one.formulas) if f.names - {"n"}]
+            + [i for one in switched for i, f in enumerate(one.formulas) if f.tree != 0]
+        )
 
     @property
     def has_discrete_choices(self) -> bool:

@@ -13,6 +13,7 @@ from optirel.optimize.problem import Design, Goal, Problem, percent_of
 from optirel.result_types.sweep import Status
 
 RUNNERS_UP = 3
+WITHIN_GAP = "The search stopped within the gap that was asked for."
 
 
 def measure_of(life: Life, measure: str, mission: float) -> float:

@@ -8,8 +8,10 @@ from functools import cached_property
 
 from optirel.errors import CannotCompute, InputError, suggest
 from optirel.optimize.continuous.blackbox import OptunaSolver
+from optirel.optimize.continuous.proving import GlobalSolver
 from optirel.optimize.continuous.slsqp import SlsqpSolver
 from optirel.optimize.deadline import Deadline
+from optirel.optimize.discrete.menu_search import TooSlow
 from optirel.optimize.discrete.solvers import ExactSolver, MilpSolver
 from optirel.optimize.menus.menu import TooManyFillings
 from optirel.optimize.problem import Goal, Problem
@@ -17,11 +19,13 @@ from optirel.optimize.solution import Assessment, Solution, Solver
 from optirel.result_types.common import SolverUsed
 
 SOLVERS: dict[str, type[Solver]] = {
-    solver.name: solver for solver in (ExactSolver, MilpSolver, SlsqpSolver, OptunaSolver)
+    solver.name: solver
+    for solver in (ExactSolver, MilpSolver, GlobalSolver, SlsqpSolver, OptunaSolver)
 }
 
 _LONG_SERIES = 24
 _MANY_RESOURCES = 3
+_EXACT_EFFORT = 2  # a series that outlasts this goes to the MILP
 _RUNS = 16
 _DETOUR_SECONDS = 10.0
 
@@ -42,11 +46,7 @@ def choose(problem: Problem, name: str = "auto") -> tuple[type[Solver], str]:
         if large and not MilpSolver.refusal(problem):
             return MilpSolver, "a series system with many blocks or resources is a linear problem"
         return ExactSolver, "every choice is discrete, so a search can prove the optimum"
-    if why := SlsqpSolver.refusal(problem):
-        return OptunaSolver, why
-    if problem.has_discrete_choices:
-        return SlsqpSolver, "discrete designs are searched, and their variables polished"
-    return SlsqpSolver, "every choice is a continuous variable"
+    return GlobalSolver, "there are continuous variables, whose ranges can be searched in boxes"
 
 
 class Sweeper:
@@ -58,12 +58,11 @@ class Sweeper:
 
     def __init__(self, problem: Problem, solver: str = "auto") -> None:
         self.problem, self.asked = problem, solver
-        solver_type, self.reason = choose(problem, solver)
+        solver_type, reason = choose(problem, solver)
         self.solver = solver_type(problem)
-
-    @property
-    def used(self) -> SolverUsed:
-        return {"name": self.solver.name, "reason": self.reason}
+        self.used: SolverUsed = {"name": self.solver.name, "reason": reason}
+        if solver == "auto" and type(self.solver) is ExactSolver:
+            self.solver.most_effort = math.inf if MilpSolver.refusal(problem) else _EXACT_EFFORT
 
     @cached_property
     def runs(self) -> list[range]:
@@ -76,19 +75,25 @@ class Sweeper:
         return {}
 
     def solve(self, goals: Sequence[Goal], deadline: Deadline) -> Iterator[Solution]:
-        done = 0
-        try:
-            for solution in self.solver.solve(goals, deadline):
-                done += 1
-                yield solution if solution.designs else self._explained(solution, deadline)
-        except TooManyFillings:
-            if self.asked != "auto":
-                raise
-            self.solver, self.reason = (
-                OptunaSolver(self.problem),
-                "a block's menu is too long to list",
-            )
-            yield from self.solve(goals[done:], deadline)
+        """A solver that proves slow hands the rest of the run over, but not the next run."""
+        solver, done = self.solver, 0
+        while done < len(goals):
+            try:
+                for solution in solver.solve(goals[done:], deadline):
+                    done += 1
+                    yield solution if solution.designs else self._explained(solution, deadline)
+            except TooSlow:
+                solver, deadline.points_left = self._milp, deadline.points_left + 1
+                self.used = {"name": "milp", "reason": "the exact search was slow on this series"}
+            except TooManyFillings:
+                if self.asked != "auto":
+                    raise
+                solver = self.solver = OptunaSolver(self.problem)
+                self.used = {"name": solver.name, "reason": "a block's menu is too long to list"}
+
+    @cached_property
+    def _milp(self) -> Solver:
+        return MilpSolver(self.problem)
 
     def _detour(
         self, objective: str, minimising: bool, goal: Goal, deadline: Deadline
@@ -122,8 +127,9 @@ class Sweeper:
             if least or len(goal.budget) < 2:
                 break
         explained = bool(least or reachable) and not solution.reason
-        status = "infeasible" if explained else solution.status
-        certain = status == "infeasible" and not self.problem.variables
+        proved = all(one.status in ("optimal", "infeasible") for one in self._detours.values())
+        status = "infeasible" if explained and proved else solution.status
+        certain = status == "infeasible"
         wanted = "meets the requirements" if goal.require else "fits the budget"
         sentences = [f"No design {wanted}." if certain else f"No design was found that {wanted}."]
         if least:

@@ -7,7 +7,7 @@ import tempfile
 import threading
 import traceback
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
@@ -59,17 +59,17 @@ class Request:
         seconds = min(get("time_limit", time_limit), time_limit)
         if self.command == "evaluate":
             return evaluate.evaluate(study, get("at", ()), simulate=get("simulate", 0))
+        options = Options(
+            get("solver", "auto"), seconds, gap=get("gap", 0.0), patient=bool(get("time_limit"))
+        )
         if self.command == "compare":
-            return compare.compare(
-                study, get("block", ()), Options(get("solver", "auto"), seconds), progress
-            )
+            return compare.compare(study, get("block", ()), options, progress)
         saved = folder / "checkpoint.jsonl"
+        options = replace(options, every_design=get("all", False), checkpoint=saved)
         try:
-            sweep = Sweep(
-                study, Options(get("solver", "auto"), seconds, get("all", False), saved, True)
-            )
+            sweep = Sweep(study, replace(options, resume=True))
         except InputError:  # its points were saved by another version of optirel
-            sweep = Sweep(study, Options(get("solver", "auto"), seconds, get("all", False), saved))
+            sweep = Sweep(study, options)
         return sweep.finish(progress)
 
 

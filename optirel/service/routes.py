@@ -125,6 +125,7 @@ def _add_submission(app: FastAPI, store: Store, supervisor: Supervisor, settings
         command: Command = "sweep",
         solver: str | None = None,
         time_limit: Annotated[float | None, Query(gt=0, allow_inf_nan=False)] = None,
+        gap: Annotated[float | None, Query(ge=0, lt=1)] = None,
         every_design: Annotated[bool | None, Query(alias="all")] = None,
         at: Annotated[list[str] | None, Query(max_length=100)] = None,
         block: Annotated[list[str] | None, Query()] = None,
@@ -134,6 +135,7 @@ def _add_submission(app: FastAPI, store: Store, supervisor: Supervisor, settings
         options = {
             "solver": solver,
             "time_limit": time_limit,
+            "gap": gap,
             "all": every_design,
             "at": at,
             "block": block,

@@ -76,7 +76,7 @@ def certainty(result: SweepResult, point: Point) -> str:
             else "no design within its budget does better"
         )
         return f"It is proved that {claim}."
-    if point["status"] == "local":
+    if point["status"] == "local" and point["gap"] is None:
         return "It is a converged local optimum, the best from several starts, but is not proved."
     if point["gap"] is not None:
         return (

@@ -24,7 +24,13 @@ _worker = threading.local()
 
 
 def solve_run(
-    version: str, study: StudyData, solver: str, points: Sequence[int], seconds: float | None
+    version: str,
+    study: StudyData,
+    solver: str,
+    points: Sequence[int],
+    seconds: float | None,
+    patient: bool = False,
+    gap: float = 0.0,
 ) -> tuple[list[tuple[int, Solution]], SolverUsed]:
     """A worker's task. It keeps the last study's menus and tables for its next run."""
     if version != __version__:
@@ -35,7 +41,7 @@ def solve_run(
         _worker.sweeper, _worker.key = Sweeper(rechecked(study).problem, solver), (study, solver)
     sweeper: Sweeper = _worker.sweeper
     goals = [sweeper.problem.goals[i] for i in points]
-    deadline = Deadline(seconds, len(goals))
+    deadline = Deadline(seconds, len(goals), patient, gap)
     with _stopping_if_cancelled(deadline):
         return list(zip(points, sweeper.solve(goals, deadline))), sweeper.used
 
@@ -66,14 +72,29 @@ class Cluster:
         self.client = client
 
     def submit(
-        self, study: StudyData, solver: str, runs: Sequence[Sequence[int]], time_limit: float | None
+        self,
+        study: StudyData,
+        solver: str,
+        runs: Sequence[Sequence[int]],
+        time_limit: float | None,
+        patient: bool = False,
+        gap: float = 0.0,
     ) -> list[Any]:
         threads = max(sum(self.client.nthreads().values()), 1)
         share = time_limit and time_limit / -(-max(len(runs), 1) // threads)
         # Large budgets take longest, and starting with them leaves no straggler at the end.
         return [
             self.client.submit(
-                solve_run, __version__, study, solver, run, share, priority=run[0], pure=False
+                solve_run,
+                __version__,
+                study,
+                solver,
+                run,
+                share,
+                patient,
+                gap,
+                priority=run[0],
+                pure=False,
             )
             for run in reversed(runs)
         ]

@@ -6,6 +6,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from pathlib import Path
 
 from optirel.analysis import robustness
@@ -16,6 +17,7 @@ from optirel.analysis.sweep.cluster import Cluster
 from optirel.analysis.sweep.exact_frontier import every_step, frontier_problem
 from optirel.errors import InputError
 from optirel.optimize.deadline import Deadline
+from optirel.optimize.first_designs import FirstDesigns
 from optirel.optimize.problem import Goal, Problem
 from optirel.optimize.solution import Assessment, Solution
 from optirel.optimize.solve import Sweeper, shared_between_points
@@ -32,10 +34,17 @@ class Options:
     every_design: bool = False
     checkpoint: Path | None = None
     resume: bool = False
+    gap: float = 0.0
+    patient: bool = True  # whether a proof may take all of `time_limit`, or that is only a cap
+
+    def deadline(self, points: int) -> Deadline:
+        return Deadline(self.time_limit, points, self.patient, self.gap)
 
     def __post_init__(self) -> None:
         if self.time_limit is not None and not self.time_limit > 0:
             raise InputError(f"the time limit is {self.time_limit:g}. Give seconds above 0.")
+        if not 0 <= self.gap < 1:
+            raise InputError(f"the gap is {self.gap:g}. Give a fraction below 1, such as 0.01.")
 
 
 class Sweep:
@@ -45,7 +54,9 @@ class Sweep:
         self.checked, self.options, problem = checked, options, checked.problem
         self.sweeper = Sweeper(problem, options.solver)
         self.used = self.sweeper.used
-        stamp = fingerprint(checked.data, options.solver, options.every_design, __version__)
+        settings = options.solver, options.every_design, __version__, *filter(None, [options.gap])
+        stamp = fingerprint(checked.data, *settings)
+        self.first = FirstDesigns(problem)
         self.checkpoint = Checkpoint(options.checkpoint, stamp, options.resume)
         self.solutions: dict[int, Solution] = {}
         # Each step of an exact frontier starts from the one before, so it stays in this process.
@@ -57,17 +68,24 @@ class Sweep:
         self.runs = [run for run in left if run]
         if self.cluster:
             self.futures = self.cluster.submit(
-                checked.data, options.solver, self.runs, options.time_limit
+                checked.data,
+                options.solver,
+                self.runs,
+                options.time_limit,
+                options.patient,
+                options.gap,
             )
 
     def finish(self, tell: Progress = untold) -> SweepResult:
         checked = self.checked
         total = None if self.options.every_design else len(checked.problem.goals)
-        deadline = Deadline(self.options.time_limit, sum(map(len, self.runs)))
-        deadline.on_gap = lambda gap: tell(Step(len(self.solutions), total, gap))
+        deadline = self.options.deadline(sum(map(len, self.runs)))
+        deadline.watcher = untold if tell is untold else partial(self._tell, tell, total)
         arrivals, swept = self._arrivals(deadline), _swept(checked.problem)
         with _stopping_on_interrupt(deadline):
             if self.options.every_design:
+                if self.options.gap:
+                    raise InputError("the exact frontier has no gap. Drop --all or --gap.")
                 problem, resource = frontier_problem(self.sweeper, swept, deadline)
                 checked, sweeper = (
                     replace(checked, problem=problem),
@@ -101,6 +119,16 @@ class Sweep:
             answer["warnings"].append("The checkpoint could not be written, so --resume has none.")
         return with_recommendation(finished(answer))
 
+    def _tell(self, tell: Progress, total: int | None, step: Step) -> None:
+        """Until the search has a design, the best is one found without it."""
+        if step.best is None and not self.solutions and self._opening:
+            step = step._replace(best=self._opening.value)
+        tell(step._replace(done=len(self.solutions), total=total))
+
+    @cached_property
+    def _opening(self) -> Assessment | None:
+        return self.first.at(self.checked.problem.goals[0])
+
     def _arrivals(self, deadline: Deadline) -> Iterator[tuple[int, Solution]]:
         problem = self.checked.problem
         if self.cluster:
@@ -121,9 +149,8 @@ class Sweep:
         if total is None:
             return list(self.solutions.values())[::-1]
         goals = self.checked.problem.goals
-        return shared_between_points(
-            [self.solutions.get(i) or _not_reached(goal) for i, goal in enumerate(goals)]
-        )
+        found = (self.solutions.get(i) or _not_reached(goal) for i, goal in enumerate(goals))
+        return shared_between_points([*map(self.first.filled_in, found)])
 
 
 def _not_reached(goal: Goal) -> Solution:

@@ -13,6 +13,7 @@ import numpy as np
 from optirel import limits
 from optirel.arrays import Array, quietly
 from optirel.errors import CannotCompute
+from optirel.interval import Span
 from optirel.model.lives.life import Composite, Outline
 from optirel.model.survival import Survival
 
@@ -103,6 +104,13 @@ class Chain(Composite):
 
     def density(self, t: Array) -> Array:
         return self._states(t) @ self._to_failure
+
+    def steepness(self, t: Span) -> Span:
+        """A state's probability falls no faster than its rate of exit."""
+        kept = np.exp(-self._exits * (t.high - t.low)[..., None])
+        low = (self._states(t.low) * kept) @ self._to_failure
+        high = np.fmin(self._states(t.high) / kept, 1) @ self._to_failure
+        return Span(t.low * low, np.where(t.low < self._horizon, t.high * high, 0))
 
     @cached_property
     def cliffs(self) -> tuple[float, ...]:

@@ -10,6 +10,7 @@ import numpy as np
 from optirel import limits
 from optirel.arrays import Array, quietly
 from optirel.errors import CannotCompute
+from optirel.interval import ZERO, Span
 from optirel.model.blocks.markov import exponential_standby
 from optirel.model.blocks.renewals import Renewals
 from optirel.model.blocks.takeover import takeover, takeover_or_dead
@@ -104,9 +105,12 @@ class Mixture(Composite):
         return [(weight, life) for weight, life in self.terms if weight]
 
     def survival(self, t: Array) -> Survival:
-        both = np.clip(
-            sum(weight * np.array(life.survival(t)) for weight, life in self._terms), 0, 1
-        )
+        if len(self._terms) > 4 and t.size <= 4000:
+            key = np.asarray(t, float).tobytes()
+            each = [_shared_term(life, key).reshape(2, *t.shape) for _, life in self._terms]
+        else:
+            each = [np.array(life.survival(t)) for _, life in self._terms]
+        both = np.clip(sum(weight * one for (weight, _), one in zip(self._terms, each)), 0, 1)
         if self.floored and self.outline.tabulated:
             both[both < FLOOR] = 0
         return Survival(*both)
@@ -114,6 +118,9 @@ class Mixture(Composite):
     @quietly
     def density(self, t: Array) -> Array:
         return np.maximum(sum(weight * life.density(t) for weight, life in self._terms), 0)
+
+    def steepness(self, t: Span) -> Span:
+        return sum((life.steepness(t) * Span.point(weight) for weight, life in self._terms), ZERO)
 
     @cached_property
     def outline(self) -> Outline:
@@ -134,3 +141,9 @@ class Mixture(Composite):
     @property
     def timeless(self) -> bool:
         return all(life.timeless for _, life in self._terms)
+
+
+@lru_cache(maxsize=128)
+def _shared_term(life: Life, times: bytes) -> Array:
+    """A block with one more spare has all the same terms but one."""
+    return np.array(life.survival(np.frombuffer(times)))

@@ -30,7 +30,9 @@ from optirel.model.survival import Survival
 # infinite density at 0 costs nothing, and the last holds nothing.
 _REACH = 32.0
 _EDGES = np.array([-_REACH, -10, -3, 0, 3, 10, _REACH])
+_CUT_EDGES = np.array([-_REACH, -12, -5, -2.5, -1, 0.5, 3])
 _SPAN = np.array([1e-105, 1e-40, 1e-14, 1e-5, 5e-3, 0.1, 0.7, 3, 12, 50, 242])
+_BEYOND_THE_FLOOR = np.array([265.0])
 _MOST_KINKS = 48
 
 
@@ -125,6 +127,8 @@ class _Step:
         self.used, self.spare, self.d = used, spare, dormancy
         self.base, self.delay = _undelayed(spare)
         self.ages = np.array([*self.base.outline.kinks, *self.base.cliffs])
+        # No spare lasts to 95% of this age, where the logit is 3, so the integral can stop there.
+        self.oldest = 1.05 * float(self.base.time_at(_BEYOND_THE_FLOOR)[0])
         self.times = np.array([*used.outline.kinks, *used.cliffs])
 
     @quietly
@@ -139,6 +143,8 @@ class _Step:
         latest = t - self.delay - (1 - d) * used.outline.start
         low = np.clip(d * t - self.delay, 0, base.outline.end)
         high = np.clip(latest, low, base.outline.end)
+        cut = (low == 0) & (high > self.oldest) & (self.oldest > 0)
+        high[cut] = self.oldest
         width = high - low
         soonest = used.outline.start + (latest - high) / (1 - d)
 
@@ -153,8 +159,11 @@ class _Step:
             [np.tile(self.ages, (len(t), 1)), (t - self.delay)[:, None] - (1 - d) * self.times]
         )
         marks = np.nan_to_num(np.log((marks - low[:, None]) / (high[:, None] - marks)), nan=_REACH)
-        edges = np.hstack([np.tile(_EDGES, (len(t), 1)), np.clip(marks, -_REACH, _REACH)])
+        edges = np.hstack(
+            [np.where(cut[:, None], _CUT_EDGES, _EDGES), np.clip(marks, -_REACH, _REACH)]
+        )
         edges.sort(axis=1)
+        edges[cut] = np.minimum(edges[cut], 3)
         owner, place = np.nonzero((np.diff(edges, axis=1) > 0) & (width > 0)[:, None])
         if not len(owner):
             return known

@@ -18,7 +18,7 @@ class Distribution:
     prose: str  # as in "a Weibull life needs..."
     needs: tuple[str, ...]
     one_of: tuple[str, ...] = ()
-    family: Callable[..., Life] | None = None
+    family: type[Life] | None = None
     arguments: Callable[[Given], tuple[Tree, ...]] = lambda given: (given["scale"], given["shape"])
     start: str | None = None  # the parameter that is also a failure-free time
     in_order: str = "it must be above 0"  # the words for an argument that is not

@@ -7,6 +7,8 @@ import numpy as np
 from numpy.random import Generator
 
 from optirel.arrays import Array
+from optirel.interval import Enclosure
+from optirel.model.chance import Chance
 from optirel.model.lives.life import Life, Outline
 from optirel.model.survival import Survival
 
@@ -30,6 +32,11 @@ class Fixed(Life):
 
     def partials(self, t: Array) -> tuple[Array, ...] | None:
         return (np.full(t.shape, -1 / self.reliability),) if self.reliability else None
+
+    @classmethod
+    def enclosed(cls, t: Enclosure, *parameters: Enclosure) -> Chance:
+        (reliability,) = parameters
+        return Chance.of(reliability)
 
     def time_at(self, levels: Array) -> Array:
         return np.where(self.cumulative(levels) >= levels, 0.0, np.inf)

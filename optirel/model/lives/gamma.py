@@ -8,6 +8,8 @@ from numpy.random import Generator
 from scipy import special
 
 from optirel.arrays import Array, quietly
+from optirel.interval import Enclosure, Span
+from optirel.model.chance import Chance
 from optirel.model.lives.distribution import Distribution, scale_of
 from optirel.model.lives.life import Outline, ScaleFamily
 from optirel.model.survival import Survival
@@ -61,6 +63,18 @@ class Gamma(ScaleFamily):
         up, down = (Gamma(self.scale, self.shape + s).cumulative(t) for s in (step, -step))
         return -t * self.hazard(t) / self.scale, (up - down) / (2 * step)
 
+    @classmethod
+    def enclosed(cls, t: Enclosure, *parameters: Enclosure) -> Chance:
+        scale, shape = parameters
+        if shape.value.low is not shape.value.high or np.ndim(shape.value.low):
+            return super().enclosed(t, *parameters)
+        return cls(1.0, float(shape.value.low)).enclosed_at(t / scale)
+
+    def steepness(self, t: Span) -> Span:
+        return t.turning(
+            lambda t: np.where(t > 0, t * self.density(t), 0.0), self.scale * self.shape
+        )
+
     def time_at(self, levels: Array) -> Array:
         early = special.gammaincinv(self.shape, -np.expm1(-levels))
         late = special.gammainccinv(self.shape, np.exp(-levels))
@@ -69,6 +83,10 @@ class Gamma(ScaleFamily):
     @property
     def constant_rate(self) -> float | None:
         return 1 / self.scale if self.shape == 1 else None
+
+    @property
+    def wears(self) -> bool:
+        return self.shape >= 1
 
     @property
     def outline(self) -> Outline:

@@ -14,6 +14,8 @@ import numpy as np
 from numpy.random import Generator
 
 from optirel.arrays import Array, quietly
+from optirel.interval import Enclosure, Span, chained
+from optirel.model.chance import Chance, NoEnclosure
 from optirel.model.survival import LOG_RANGE, Survival
 
 _LANDMARKS = np.array([1e-12, 1e-6, 1e-2, 0.7, 5.0, 30.0])
@@ -71,10 +73,30 @@ class Life(ABC):
         """∂H by each parameter, in the order of the fields; None if there is no closed form."""
         return None
 
+    @classmethod
+    def enclosed(cls, t: Enclosure, *parameters: Enclosure) -> Chance:
+        """R over a box of the family's parameters, in the order of the fields."""
+        raise NoEnclosure(f"a {cls.__name__.lower()} life whose shape varies")
+
+    def steepness(self, t: Span) -> Span:
+        """All that t · f(t), which is -∂R/∂log t, can be over these times."""
+        return Span(0.0, np.inf)
+
+    def enclosed_at(self, t: Enclosure) -> Chance:
+        """R of this very life, over a range of times."""
+        early, late = (self.survival(np.clip(end, 0, 1e305)) for end in (t.value.low, t.value.high))
+        slopes = chained((lambda: -self.steepness(t.value), t.log().slopes))
+        return Chance(Span(late.works, early.works), Span(early.failed, late.failed), slopes)
+
     @property
     def constant_rate(self) -> float | None:
         """The failure rate, if the life is exponential."""
         return None
+
+    @property
+    def wears(self) -> bool:
+        """Whether a used unit is known to be no better than a new one."""
+        return False
 
     def draw(self, rng: Generator, runs: int) -> Array:
         """Random lives of a part. As the simulator's check on R, this must not call on R or H."""
@@ -190,6 +212,9 @@ class Stretched(Life):
     @quietly
     def hazard(self, t: Array) -> Array:
         return self.base.hazard(self._age(t)) / self.factor
+
+    def steepness(self, t: Span) -> Span:
+        return self.base.steepness(t.rising(self._age))
 
     @quietly
     def time_at(self, levels: Array) -> Array:

@@ -7,6 +7,8 @@ from numpy.random import Generator
 from scipy import special
 
 from optirel.arrays import Array, quietly
+from optirel.interval import Enclosure, Span
+from optirel.model.chance import Chance
 from optirel.model.lives.distribution import Distribution
 from optirel.model.lives.life import Outline, ScaleFamily
 from optirel.model.lives.weibull import Weibull
@@ -34,6 +36,14 @@ class Loglogistic(ScaleFamily):
     def partials(self, t: Array) -> tuple[Array, ...]:
         failed = special.expit(self._logit(t))
         return -failed * self.shape / self.scale, failed * self._logit(t) / self.shape
+
+    @classmethod
+    def enclosed(cls, t: Enclosure, *parameters: Enclosure) -> Chance:
+        scale, shape = parameters
+        return Chance.from_cumulative(((t / scale) ** shape).log1p())
+
+    def steepness(self, t: Span) -> Span:
+        return t.turning(lambda t: np.where(t > 0, t * self.density(t), 0.0), self.scale)
 
     @quietly
     def time_at(self, levels: Array) -> Array:

@@ -8,9 +8,11 @@ from scipy import special
 
 from optirel.arrays import Array, quietly
 from optirel.formula import Tree, combine
+from optirel.interval import Enclosure, Span
+from optirel.model.chance import Chance
 from optirel.model.lives.distribution import Distribution, Given, scale_of
 from optirel.model.lives.life import Outline, ScaleFamily
-from optirel.model.lives.normal import standard_hazard
+from optirel.model.lives.normal import standard_chance, standard_hazard
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,14 @@ class Lognormal(ScaleFamily):
     def partials(self, t: Array) -> tuple[Array, ...]:
         slope = -standard_hazard(self._z(t)) / self.shape
         return slope / self.scale, slope * self._z(t)
+
+    @classmethod
+    def enclosed(cls, t: Enclosure, *parameters: Enclosure) -> Chance:
+        scale, shape = parameters
+        return standard_chance((t / scale).log() / shape)
+
+    def steepness(self, t: Span) -> Span:
+        return t.turning(lambda t: np.where(t > 0, t * self.density(t), 0.0), self.scale)
 
     @quietly
     def time_at(self, levels: Array) -> Array:

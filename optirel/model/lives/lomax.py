@@ -6,6 +6,8 @@ import numpy as np
 from numpy.random import Generator
 
 from optirel.arrays import Array, quietly
+from optirel.interval import Enclosure, Span
+from optirel.model.chance import Chance
 from optirel.model.lives.distribution import Distribution
 from optirel.model.lives.life import Outline, ScaleFamily
 
@@ -25,6 +27,16 @@ class Lomax(ScaleFamily):
 
     def partials(self, t: Array) -> tuple[Array, ...]:
         return -t * self.hazard(t) / self.scale, self.cumulative(t) / self.shape
+
+    @classmethod
+    def enclosed(cls, t: Enclosure, *parameters: Enclosure) -> Chance:
+        scale, shape = parameters
+        return Chance.from_cumulative(shape * (t / scale).log1p())
+
+    def steepness(self, t: Span) -> Span:
+        return t.turning(
+            lambda t: np.where(t > 0, t * self.density(t), 0.0), self.scale / self.shape
+        )
 
     @quietly
     def time_at(self, levels: Array) -> Array:

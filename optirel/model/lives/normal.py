@@ -8,6 +8,8 @@ from numpy.random import Generator
 from scipy import special
 
 from optirel.arrays import Array, quietly
+from optirel.interval import Enclosure
+from optirel.model.chance import Chance
 from optirel.model.lives.distribution import Distribution
 from optirel.model.lives.life import Life, Outline
 
@@ -31,6 +33,11 @@ class Normal(Life):
     def partials(self, t: Array) -> tuple[Array, ...]:
         return -self.hazard(t), self.hazard(t) * (self.mean - t) / self.std
 
+    @classmethod
+    def enclosed(cls, t: Enclosure, *parameters: Enclosure) -> Chance:
+        mean, std = parameters
+        return standard_chance((t - mean) / std)
+
     def time_at(self, levels: Array) -> Array:
         return np.maximum(self.mean - self.std * special.ndtri_exp(-levels), 0)
 
@@ -47,6 +54,15 @@ class Normal(Life):
 
 def standard_hazard(z: Array) -> Array:
     return math.sqrt(2 / math.pi) / special.erfcx(z / math.sqrt(2))
+
+
+def standard_chance(z: Enclosure) -> Chance:
+    """R = 1 - Φ(z)."""
+    works = z.through(
+        z.value.falling(lambda x: special.ndtr(-x)),
+        lambda: z.value.turning(lambda x: -np.exp(-x * x / 2) / math.sqrt(math.tau), 0.0),
+    )
+    return Chance(works.value, z.value.rising(special.ndtr), works.slopes)
 
 
 NORMAL = Distribution(

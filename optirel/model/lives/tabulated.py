@@ -14,6 +14,7 @@ from scipy import special
 
 from optirel.arrays import Array, quietly
 from optirel.errors import CannotCompute
+from optirel.interval import Span
 from optirel.model.lives.life import Life, Outline
 from optirel.model.survival import LOG_RANGE, Survival
 
@@ -117,10 +118,10 @@ class Tabulated(Life):
         x = np.clip(self._coordinate(t), -1e9, 1e9)
         panel = np.searchsorted(self._edges, x)
         u = (x - self._middle[panel]) * self._per_half[panel]
-        value = powers[-1].take(panel)
+        value, term = powers[-1].take(panel), np.empty(u.shape)
         for row in powers[-2::-1]:
             value *= u
-            value += row.take(panel)
+            value += row.take(panel, out=term, mode="clip")
         return value, panel
 
     def _logit(self, t: Array) -> Array:
@@ -148,6 +149,22 @@ class Tabulated(Life):
         slope *= self._per_half[panel] * (1 / (t - start) + 1 / (end - t))
         rate = np.maximum(slope, 0) * self.survival(t).failed
         return np.where(t <= start, 0.0, np.where(t >= end, np.inf, rate))
+
+    def steepness(self, t: Span) -> Span:
+        """R · Q times the logit's slope, which a bound on its curvature holds near the middle's."""
+        if self._outline.start > 0 or self._outline.end < math.inf:
+            return super().steepness(t)
+        x = t.rising(lambda t: np.log(np.clip(t, 1e-300, 1e300)))
+        first = self._powers[1:] * np.arange(1, _POINTS)[:, None]
+        slope, panel = self._polynomial(np.exp((x.low + x.high) / 2), first)
+        slope *= self._per_half[panel]
+        bend = np.abs(first[1:]).T @ np.arange(1, _POINTS - 1) * self._per_half**2
+        # Added up along x, the curvature's bound is one on how far the slope can have moved.
+        moved = np.append(0, np.cumsum(bend[1:-1] * np.diff(self._edges)))
+        reach = np.interp(x.high, self._edges, moved) - np.interp(x.low, self._edges, moved)
+        logit = x.rising(lambda x: self._logit(np.exp(x)))
+        both = logit.turning(lambda v: special.expit(v) * special.expit(-v), 0.0)
+        return both * Span(np.maximum(slope - reach, 0), slope + reach)
 
     @quietly
     def rough_time_at(self, levels: Array) -> Array:

@@ -1,14 +1,17 @@
 """Lives whose parameters are formulas in the design variables."""
 
-from collections.abc import Callable, Mapping
+import operator
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import TypeAlias
 
 import numpy as np
 
 from optirel.arrays import Array, quietly
 from optirel.formula import Formula
+from optirel.interval import Box, Enclosure, enclose
+from optirel.model.chance import Chance, NoEnclosure
 from optirel.model.lives.competing import Competing
 from optirel.model.lives.delayed import Delayed
 from optirel.model.lives.hazard import HazardLife
@@ -21,7 +24,7 @@ Values: TypeAlias = Mapping[str, float]
 class LifeTemplate:
     """One of: a `family` with its `parameters` in order; a hazard `rate`; competing `modes`."""
 
-    family: Callable[..., Life] | None = None
+    family: type[Life] | None = None
     parameters: tuple[Formula, ...] = ()
     rate: Formula | None = None
     modes: tuple["LifeTemplate", ...] = ()
@@ -78,3 +81,18 @@ class LifeTemplate:
             for name, slope in inner.items():
                 add(name, slope)
         return slopes
+
+    def enclosed(self, box: Box, t: Array) -> Chance:
+        """R over a box of the variables."""
+        if not self.variables:
+            return Chance.known(self._constant.survival(t))
+        if self.rate or self.factor != 1:
+            raise NoEnclosure("a `hazard` formula with variables")
+        age = Enclosure.constant(t)
+        if self.location:
+            age = (age - enclose(self.location.tree, box)).greatest(Enclosure.constant(1e-300))
+        if self.family:
+            return self.family.enclosed(age, *(enclose(p.tree, box) for p in self.parameters))
+        if self.location and self.location.names:
+            raise NoEnclosure("competing modes whose `location` varies")
+        return reduce(operator.and_, (mode.enclosed(box, age.value.low) for mode in self.modes))

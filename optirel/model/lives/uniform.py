@@ -9,6 +9,8 @@ from numpy.random import Generator
 
 from optirel.arrays import Array, quietly
 from optirel.formula import combine
+from optirel.interval import Enclosure
+from optirel.model.chance import Chance
 from optirel.model.lives.distribution import Distribution
 from optirel.model.lives.life import Outline, ScaleFamily
 
@@ -28,6 +30,11 @@ class Uniform(ScaleFamily):
     @quietly
     def partials(self, t: Array) -> tuple[Array, ...]:
         return (-t * self.hazard(t) / self.scale,)
+
+    @classmethod
+    def enclosed(cls, t: Enclosure, *parameters: Enclosure) -> Chance:
+        (scale,) = parameters
+        return Chance.of((t / scale).least(Enclosure.constant(1))).mirrored
 
     def time_at(self, levels: Array) -> Array:
         return -self.scale * np.expm1(-levels)

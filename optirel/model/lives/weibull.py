@@ -8,6 +8,8 @@ from numpy.random import Generator
 
 from optirel.arrays import Array, quietly
 from optirel.formula import Tree, combine
+from optirel.interval import Enclosure, Span
+from optirel.model.chance import Chance
 from optirel.model.lives.distribution import Distribution, Given, scale_of
 from optirel.model.lives.life import Outline, ScaleFamily
 
@@ -27,9 +29,30 @@ class Weibull(ScaleFamily):
         return self.shape / self.scale * (t / self.scale) ** (self.shape - 1)
 
     @quietly
+    def density(self, t: Array) -> Array:
+        x = t / self.scale
+        power = x ** (self.shape - 1)
+        works = np.exp(-np.where(x > 0, power * x, 0))
+        return np.where(works > 0, self.shape / self.scale * power * works, 0.0)
+
+    @quietly
     def partials(self, t: Array) -> tuple[Array, ...]:
         cumulative = self.cumulative(t)
         return -self.shape / self.scale * cumulative, cumulative * np.log(t / self.scale)
+
+    @classmethod
+    def enclosed(cls, t: Enclosure, *parameters: Enclosure) -> Chance:
+        scale, shape = (*parameters, Enclosure.constant(1))[:2]
+        if shape.value.low is shape.value.high and not np.ndim(shape.value.low):
+            # As a factor for each box times one for each time, which is both quicker and tighter.
+            unit, k = Enclosure.constant(np.max(scale.value.high)), float(shape.value.low)
+            faster = (scale / unit).power(-k)
+            if np.all(faster.value.high < 1e100):
+                return Chance.from_cumulative(faster * (t / unit).power(k))
+        return Chance.from_cumulative((t / scale) ** shape)
+
+    def steepness(self, t: Span) -> Span:
+        return t.turning(lambda t: np.where(t > 0, t * self.density(t), 0.0), self.scale)
 
     @quietly
     def time_at(self, levels: Array) -> Array:
@@ -38,6 +61,10 @@ class Weibull(ScaleFamily):
     @property
     def constant_rate(self) -> float | None:
         return 1 / self.scale if self.shape == 1 else None
+
+    @property
+    def wears(self) -> bool:
+        return self.shape >= 1
 
     @property
     def outline(self) -> Outline:

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import special
 
 from optirel.arrays import Array
+from optirel.interval import Box, Enclosure, Span
 from optirel.optimize.continuous.gradients import Gradients
 from optirel.optimize.deadline import Deadline, OutOfTime
 from optirel.optimize.problem import Choice, Design, Goal, Problem, Variable
@@ -43,6 +44,19 @@ class Coordinates:
 
     def values(self, z: Array) -> dict[str, float]:
         return dict(zip(self.names, self.point(z)[0].tolist()))
+
+    def box(self, low: Array, high: Array | None = None) -> Box:
+        """Boxes given as [box, variable] in z; with no `high`, points, which have no slopes."""
+        x, stretch = (array.T[..., None] for array in self.point(low))
+        if high is None:
+            return {name: Enclosure.constant(one) for name, one in zip(self.names, x)}
+        top, at_top = (array.T[..., None] for array in self.point(high))
+        steepest = self.point(np.clip(0, low, high))[1].T[..., None]  # a logit's, at z = 0
+        least, most = np.minimum(stretch, at_top), np.max([stretch, at_top, steepest], axis=0)
+        return {
+            name: Enclosure(Span(x[i], top[i]), {name: Span(least[i], most[i])})
+            for i, name in enumerate(self.names)
+        }
 
     def at(self, fractions: Array | float) -> Array:
         return self.bounds[0] + (self.bounds[1] - self.bounds[0]) * fractions

@@ -2,25 +2,21 @@
 
 import itertools
 import math
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
 
 from optirel.arrays import Array
+from optirel.optimize.continuous.gridded import Gridded
 from optirel.optimize.continuous.polish import Coordinates, Optimum, Polisher
+from optirel.optimize.continuous.series import is_separable
 from optirel.optimize.deadline import Deadline
-from optirel.optimize.discrete.exact import ExactSearch
-from optirel.optimize.discrete.menu_problem import Layout, MenuProblem
-from optirel.optimize.discrete.solvers import ExactSolver
-from optirel.optimize.menus.fillings import Fillings
 from optirel.optimize.menus.moves import all_choices
-from optirel.optimize.problem import Block, Choice, Goal, Problem
+from optirel.optimize.problem import Choice, Goal, Problem
 from optirel.optimize.solution import Solution, Solver, best_first
 
 _MOST_ENUMERATED = 64  # discrete designs, each polished in turn
-_MOST_OWN_VARIABLES = 3
 _CARRIED = 3  # local optima followed from one budget to the next
 
 
@@ -37,7 +33,7 @@ class SlsqpSolver(Solver):
     def refusal(problem: Problem) -> str | None:
         if not problem.variables:
             return "the study has no continuous variables"
-        if _separable(problem) or _enumerated(problem):
+        if is_separable(problem) or _enumerated(problem):
             return None
         return "variables are shared between blocks, and the discrete choices are many"
 
@@ -49,26 +45,34 @@ class SlsqpSolver(Solver):
     @cached_property
     def _listed(self) -> list[tuple[Choice, ...]] | None:
         listed = _enumerated(self.problem)
-        return None if listed and len(listed) > 6 and _separable(self.problem) else listed
+        return None if listed and len(listed) > 6 and is_separable(self.problem) else listed
 
     @cached_property
-    def _gridded(self) -> "_Gridded":
-        return _Gridded(self.problem)
+    def _gridded(self) -> Gridded:
+        return Gridded(self.problem)
 
     def solve(self, goals: Sequence[Goal], deadline: Deadline) -> Iterator[Solution]:
-        """Follow the optima along the run. If a fresh look at the far end does better, go back."""
+        for goal, (found, late) in zip(goals, self.follow(goals, deadline)):
+            yield self.solution(goal, found, late)
+
+    def follow(self, goals: Sequence[Goal], deadline: Deadline) -> list[tuple[list[Optimum], bool]]:
+        """The optima along the run, each with whether time ran out.
+
+        If a fresh look at the far end does better, it is followed back.
+        """
         self._polishers.clear()
         optima: list[list[Optimum]] = []
         stopped = []
         for i, goal in enumerate(goals):
             deadline.next_point()
+            deadline.tell("climbing")
             carried = self._climb(
                 [(o.choices, o.z) for o in optima[-1]] if i else [], goal, deadline
             )
             fresh = []
             if self.problem.has_discrete_choices or i in (0, len(goals) - 1) or not carried:
-                fresh = self._explore(goal, deadline, carried)
-            optima.append(_distinct(carried + fresh))
+                fresh = self.explore(goal, deadline, carried)
+            optima.append(distinct(carried + fresh))
             stopped.append(deadline.expired)
             if fresh and not (carried and fresh[0].height < carried[0].height + 1e-7):
                 for j in reversed(range(i)):
@@ -77,18 +81,22 @@ class SlsqpSolver(Solver):
                     )
                     if not back or (optima[j] and back[0].height < optima[j][0].height + 1e-7):
                         break
-                    optima[j] = _distinct(back + optima[j])
-        for goal, found, late in zip(goals, optima, stopped):
-            yield self.solution(goal, found, late)
+                    optima[j] = distinct(back + optima[j])
+        return list(zip(optima, stopped))
 
     def solution(self, goal: Goal, optima: Sequence[Optimum], stopped: bool) -> Solution:
-        best: dict[tuple[Choice, ...], Optimum] = {}
-        for optimum in optima:
-            best.setdefault(optimum.choices, optimum)
-        designs = best_first((self.polisher(o.choices).assess(o) for o in best.values()), goal)
+        assessed = [(self.polisher(o.choices).assess(o), o) for o in optima]
+        designs = best_first((found for found, _ in assessed), goal)
         if not designs:
             return Solution(goal, "unknown" if stopped else "infeasible", cut_short=stopped)
-        winner = best[designs[0].design.choices]
+        top = designs[0]
+        tied = [
+            optimum
+            for found, optimum in assessed
+            if optimum.choices == top.design.choices
+            and math.isclose(found.rank[0], top.rank[0], rel_tol=1e-8)
+        ]
+        winner = max(tied, key=lambda optimum: optimum.converged)
         if stopped or not winner.converged:
             return Solution(goal, "feasible", designs, cut_short=stopped)
         return Solution(goal, "local", designs, marginal=winner.marginal)
@@ -105,9 +113,9 @@ class SlsqpSolver(Solver):
             if deadline.overdue or (found and deadline.expired):
                 break
             found += filter(None, [self.polisher(choices).climb(z, goal, deadline, rough)])
-        return _distinct(found)
+        return distinct(found)
 
-    def _explore(self, goal: Goal, deadline: Deadline, known: Sequence[Optimum]) -> list[Optimum]:
+    def explore(self, goal: Goal, deadline: Deadline, known: Sequence[Optimum]) -> list[Optimum]:
         """Climb roughly from several starts, and finish those that lead somewhere new."""
         centre = self.coordinates.at(0.5)
         if self._listed is None:
@@ -118,7 +126,7 @@ class SlsqpSolver(Solver):
         rough = self._climb([(choices, centre) for choices in self._listed], goal, deadline, True)
         leaders = [optimum.choices for optimum in rough] or self._listed[:4]
         spread = [(choices, z) for choices in leaders for z in self._spread(choices)]
-        rough = _distinct([*rough, *self._climb(spread, goal, deadline, True)])
+        rough = distinct([*rough, *self._climb(spread, goal, deadline, True)])
         new = [o for o in rough if not any(_alike(o, old) for old in known)]
         return self._climb([(o.choices, o.z) for o in new], goal, deadline) or new
 
@@ -142,19 +150,12 @@ def _alike(a: Optimum, b: Optimum) -> bool:
     return a.choices == b.choices and abs(a.height - b.height) < 2e-5
 
 
-def _distinct(optima: Sequence[Optimum]) -> list[Optimum]:
+def distinct(optima: Sequence[Optimum]) -> list[Optimum]:
     kept: list[Optimum] = []
     for optimum in sorted(optima, key=lambda o: -o.height - 1e-9 * o.converged):
         if not any(_alike(optimum, other) for other in kept):
             kept.append(optimum)
     return kept[: 1 + _CARRIED]
-
-
-def _separable(problem: Problem) -> bool:
-    """Whether each variable belongs to one block, so that it can go into that block's menu."""
-    users = Counter(name for block in problem.blocks for name in block.variables)
-    few = all(len(block.variables) <= _MOST_OWN_VARIABLES for block in problem.blocks)
-    return few and max(users.values()) == 1
 
 
 def _enumerated(problem: Problem) -> list[tuple[Choice, ...]] | None:
@@ -164,49 +165,3 @@ def _enumerated(problem: Problem) -> list[tuple[Choice, ...]] | None:
         if math.prod(map(len, each)) > _MOST_ENUMERATED:
             return None
     return list(itertools.product(*each))
-
-
-class _Gridded(ExactSolver):
-    """The exact search with a grid of each block's own variables in its menu."""
-
-    @cached_property
-    def variants(self) -> list[list[Fillings]]:
-        return [
-            [Fillings(block, values, self.resources) for values in self._grid(block)]
-            for block in self.problem.blocks
-        ]
-
-    def _grid(self, block: Block) -> list[dict[str, float]]:
-        """Even steps, over the part of each range that the largest budget could pay for."""
-        own = Coordinates([v for v in self.problem.variables if v.name in block.variables])
-        if not own.names:
-            return [{}]
-        steps = np.linspace(0, 1, {1: 129, 2: 17, 3: 9}[len(own.names)])
-        fractions = np.array(list(itertools.product(steps, repeat=len(own.names))))
-        values = dict(zip(own.names, own.point(own.at(fractions))[0].T))
-        known = {**values, "n": float(block.sizes[0])}
-        affordable = np.zeros(len(fractions), bool)
-        for part in block.parts:
-            fits = np.ones(len(fractions), bool)
-            for resource, cap in zip(self.resources, self._largest):
-                fits &= part.prices.formulas[resource](known) <= cap
-            affordable |= fits
-        fractions = fractions[affordable] if affordable.any() else fractions
-        count = {1: 24, 2: 8, 3: 5}[len(own.names)]
-        axes = [np.linspace(column.min(), column.max(), count) for column in fractions.T]
-        return [own.values(own.at(np.array(point))) for point in itertools.product(*axes)]
-
-    def menu_problem(self, layout: Layout, deadline: Deadline) -> MenuProblem:
-        menu_problem = super().menu_problem(layout, deadline)
-        if (
-            all(map(len, menu_problem.menus))
-            and isinstance(menu_problem.search, ExactSearch)
-            and menu_problem.search.labels is None
-        ):
-            menu_problem.search.labels = [
-                np.unique(np.column_stack([menu.counts, menu.modes]), axis=0, return_inverse=True)[
-                    1
-                ]
-                for menu in menu_problem.menus
-            ]
-        return menu_problem

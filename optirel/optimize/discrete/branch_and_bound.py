@@ -5,7 +5,7 @@ probability mass on level j's few diagram nodes at each time.
 """
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -27,10 +27,18 @@ class Member(NamedTuple):
 
 
 class Pool:
-    """The best designs so far, and the score that another must beat to join them."""
+    """The best designs so far, and the score that another must beat to join them.
 
-    def __init__(self, size: int, labels: Sequence[Array] | None = None) -> None:
-        self.size, self.labels = size, labels
+    With a `margin`, which maps the best score to a higher one, a design must beat that too.
+    """
+
+    def __init__(
+        self,
+        size: int,
+        labels: Sequence[Array] | None = None,
+        margin: Callable[[float], float] | None = None,
+    ) -> None:
+        self.size, self.labels, self.margin = size, labels, margin
         self.members: dict[Hashable, Member] = {}
         self.threshold = -math.inf
 
@@ -43,6 +51,15 @@ class Pool:
             if len(ranked) == self.size:
                 last = self.members[ranked[-1]].score
                 self.threshold = last + TIE * abs(last)
+            if self.margin:
+                self.threshold = self.enough
+
+    @property
+    def enough(self) -> float:
+        """A bound no higher than this ends the search."""
+        if not self.members:
+            return -math.inf
+        return self.margin(self.best) if self.margin else self.best + TIE * abs(self.best)
 
     @property
     def best(self) -> float:
@@ -113,8 +130,8 @@ class BranchAndBound:
             out_of_time = deadline.overdue or (deadline.expired and bool(self.pool.members))
             if out_of_time or (descended and self.work > most_work):
                 return self.still_open()
-            if (steps := steps + 1) % 100 == 0 and deadline.on_gap and not self.cheapest:
-                deadline.on_gap(abs(self.still_open() / (self.pool.best or math.nan) - 1))
+            if (steps := steps + 1) % 100 == 0 and self.pool.members and not self.cheapest:
+                self.search.tell(deadline, self.pool.best, self.still_open())
             self.descend(frame, descended)
         return None
 

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from contextlib import suppress
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,8 @@ from optirel.model.structure.decision_diagram import ROOT
 from optirel.optimize.deadline import Deadline, OutOfTime
 from optirel.optimize.discrete.bound_tables import BoundTables, Grid, quantum
 from optirel.optimize.discrete.branch_and_bound import BranchAndBound, Pool
-from optirel.optimize.discrete.menu_search import TIE, MenuSearch, Outcome, Picks
+from optirel.optimize.discrete.long_series import LongSeries, is_long_series
+from optirel.optimize.discrete.menu_search import TIE, MenuSearch, Outcome, Picks, TooSlow
 from optirel.optimize.discrete.sections import Section, sections_of
 from optirel.optimize.solution import RUNNERS_UP
 
@@ -34,6 +36,7 @@ class ExactSearch(MenuSearch):
     """With `labels`, designs whose entries have equal labels count as one, and none is proved."""
 
     labels: Sequence[Array] | None = None
+    _long_series: LongSeries | None = None
 
     @cached_property
     def _quanta(self) -> list[float | None]:
@@ -113,8 +116,26 @@ class ExactSearch(MenuSearch):
             ) is None:
                 return None
             ceiling, effort = min(ceiling, still_open), effort + 1
+            if effort == 1 and not (cheapest or self.labels) and is_long_series(self):
+                with suppress(OutOfTime):
+                    ceiling = min(ceiling, self._long(deadline).run(pool, spare, floors, deadline))
+                if ceiling <= pool.enough:
+                    return None
             if deadline.overdue or (pool.members and (deadline.expired or self.labels)):
                 return ceiling
+            if effort > self.most_effort:
+                raise TooSlow
+            if pool.members and not cheapest:
+                self.tell(deadline, pool.best, ceiling)
+
+    def _long(self, deadline: Deadline) -> LongSeries:
+        if not self._long_series:
+            deadline.tell("listing sections")
+            spare, tables = np.maximum(self._spare(self.caps), 0), self._tables(0, deadline)
+            ceiling = tables.values[0][tables.grid.cell(spare[None])[0], 0]
+            ceiling = ceiling + self.time_weights.by_loss
+            self._long_series = LongSeries(self, spare, ceiling, deadline)
+        return self._long_series
 
     def _from_the_top(
         self,
@@ -152,13 +173,16 @@ class ExactSearch(MenuSearch):
     def maximise(
         self, limits: Array, floors: Array, starts: Sequence[Picks], deadline: Deadline
     ) -> Outcome:
-        pool = Pool(1 + RUNNERS_UP, self.labels)
+        margin = partial(self.within_gap, gap=deadline.gap) if deadline.gap else None
+        pool = Pool(1 + RUNNERS_UP, self.labels, margin)
         for picks in starts:
             if (self.uses(picks) <= limits).all() and (
                 (scores := self.scores(picks)) >= floors
             ).all():
                 pool.offer(scores[0], picks)
         still_open = self._explore(pool, self._spare(limits), floors, deadline)
+        if margin and pool.members and (still_open is None or still_open <= pool.enough):
+            return Outcome(pool.found, False, pool.enough, near=True)
         proved = still_open is None or still_open <= pool.best + TIE * abs(still_open)
         return Outcome(pool.found, proved, None if proved else still_open)
 
@@ -182,6 +206,11 @@ class ExactSearch(MenuSearch):
         BranchAndBound(self, tables, fallback, spare, floors, False).run(0, deadline)
         width, passes_after = 2 * max(step, 0.002 * ruled_out), 0
         while len(pool.members) < pool.size and passes_after < 3 and ruled_out < math.inf:
+            if fallback.members and not pool.members:
+                known = self.uses(fallback.found[0])[0]
+                deadline.tell("searching", known, 1 - (base + ruled_out) / (known or math.nan))
+                if deadline.gap and known * (1 - deadline.gap) <= base + ruled_out:
+                    return Outcome(fallback.found, False, base + ruled_out, near=True)
             reach = min(ruled_out + width + 1e-13 * base, spare[0])
             if (
                 self._explore(pool, np.array([reach, *spare[1:]]), floors, deadline, True)

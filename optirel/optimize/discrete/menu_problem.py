@@ -10,16 +10,19 @@ import numpy as np
 
 from optirel.arrays import Array
 from optirel.cost.prices import ROUNDING
+from optirel.model.quadrature.rules import Rule
 from optirel.optimize.deadline import Deadline
 from optirel.optimize.discrete.menu_search import MenuSearch, Outcome, Picks
 from optirel.optimize.menus.fillings import Fillings
 from optirel.optimize.menus.menu import Menu, build_menu
-from optirel.optimize.menus.time_weights import TimeWeights, shared_rule
+from optirel.optimize.menus.time_weights import TimeWeights, refined, shared_rule
 from optirel.optimize.problem import Choice, Design, Goal, Problem, percent_of
 from optirel.optimize.solution import allowance
 
 # For each block, its fillings at each value of its variables.
 Variants: TypeAlias = Sequence[Sequence[Fillings]]
+
+_REFINEMENTS = 8
 
 
 @dataclass(frozen=True)
@@ -61,23 +64,19 @@ def _rooms(variants: Variants, layout: Layout) -> Array:
     return np.array(layout.caps) * (1 + ROUNDING) - least.sum(axis=0) + least
 
 
-def _time_weights(
-    problem: Problem, variants: Variants, layout: Layout, deadline: Deadline
-) -> TimeWeights:
-    rule = None
-    if None in layout.probes:
-        options = [
-            [
-                fillings.life(choice, deadline)
-                for fillings in (*each[:-1:8], each[-1])
-                for choice in fillings.extremes(room)
-            ]
-            for each, room in zip(variants, _rooms(variants, layout))
+def _rule(problem: Problem, variants: Variants, layout: Layout, deadline: Deadline) -> Rule:
+    options = [
+        [
+            fillings.life(choice, deadline)
+            for fillings in (*each[:-1:8], each[-1])
+            for choice in fillings.extremes(room)
         ]
-        rule = shared_rule(problem.diagram, options)
-        for _ in range(layout.halvings):
-            rule = rule.halved()
-    return TimeWeights.of(layout.probes, rule, layout.by_loss)
+        for each, room in zip(variants, _rooms(variants, layout))
+    ]
+    rule = shared_rule(problem.diagram, options)
+    for _ in range(layout.halvings):
+        rule = rule.halved()
+    return rule
 
 
 @dataclass
@@ -89,6 +88,7 @@ class MenuProblem:
     time_weights: TimeWeights
     menus: list[Menu]
     starts: list[Picks] = field(default_factory=list)  # the neighbouring goal's designs
+    most_effort: float = math.inf
 
     @staticmethod
     def build(
@@ -98,11 +98,18 @@ class MenuProblem:
         search_type: type[MenuSearch],
         deadline: Deadline,
     ) -> "MenuProblem":
-        time_weights = _time_weights(problem, variants, layout, deadline)
-        menus = [
-            build_menu(each, room, time_weights.times, deadline)
-            for each, room in zip(variants, _rooms(variants, layout))
-        ]
+        rule = _rule(problem, variants, layout, deadline) if None in layout.probes else None
+        for _ in range(_REFINEMENTS):
+            time_weights = TimeWeights.of(layout.probes, rule, layout.by_loss)
+            menus = [
+                build_menu(each, room, time_weights.times, deadline)
+                for each, room in zip(variants, _rooms(variants, layout))
+            ]
+            if not rule or not all(map(len, menus)):
+                break
+            curves = [menu.works[:, -len(rule.times) :] for menu in menus]
+            if not (rule := refined(rule, problem.diagram, curves)):
+                break
         return MenuProblem(problem, variants, layout, search_type, time_weights, menus)
 
     @cached_property
@@ -130,8 +137,31 @@ class MenuProblem:
         return floors
 
     def run(self, goal: Goal, deadline: Deadline, minimising: bool) -> Outcome:
+        """Search until the designs found hold no entry that is known only by a bound."""
         if not all(map(len, self.menus)):
             return Outcome([], True)
+        while self._settle((outcome := self._search(goal, deadline, minimising)).found, deadline):
+            del self.search
+            if deadline.expired:
+                return Outcome(outcome.found, False, outcome.bound)
+        return outcome
+
+    def _settle(self, found: Sequence[Picks], deadline: Deadline) -> bool:
+        rough = {(b, e) for picks in found for b, e in enumerate(picks) if self.menus[b].rough[e]}
+        for block, entry in sorted(rough):
+            menu = self.menus[block]
+            fillings = self.variants[block][menu.variants[entry]]
+            life = fillings.life(self._choice(block, entry), deadline)
+            menu.works[entry], menu.failed[entry] = life.survival(self.time_weights.times)
+            menu.rough[entry] = False
+        return bool(rough)
+
+    def _choice(self, block: int, entry: int) -> Choice:
+        menu, modes = self.menus[block], self.problem.blocks[block].modes
+        return Choice(tuple(menu.counts[entry].tolist()), modes[menu.modes[entry]])
+
+    def _search(self, goal: Goal, deadline: Deadline, minimising: bool) -> Outcome:
+        self.search.most_effort = self.most_effort
         limits = np.minimum(limits_of(self.problem, goal.budget), self.layout.caps)
         if minimising:
             return self.search.minimise(limits, self.floors(goal), deadline)
@@ -140,10 +170,7 @@ class MenuProblem:
         return outcome
 
     def design(self, picks: Picks) -> Design:
-        choices, values = [], {}
-        for block, variants, menu, pick in zip(
-            self.problem.blocks, self.variants, self.menus, picks
-        ):
-            choices.append(Choice(tuple(menu.counts[pick].tolist()), block.modes[menu.modes[pick]]))
+        values: dict[str, float] = {}
+        for variants, menu, pick in zip(self.variants, self.menus, picks):
             values.update(variants[menu.variants[pick]].values)
-        return Design(tuple(choices), values)
+        return Design(tuple(self._choice(*each) for each in enumerate(picks)), values)

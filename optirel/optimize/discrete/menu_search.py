@@ -1,5 +1,6 @@
 """What the exact search and the MILP share: both pick one entry from each block's menu."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -26,10 +27,17 @@ class Outcome:
     found: list[Picks]  # best first
     proved: bool  # that the first is the best, or that there is none
     bound: float | None = None  # on score 0 or on the resource, if not proved
+    near: bool = False  # unproved only because the gap asked for was reached
+
+
+class TooSlow(Exception):
+    """The search has used up the effort that it was given, and another may do better."""
 
 
 class MenuSearch(ABC):
     """`limits` cap each resource, and `floors` are the least that each score may be."""
+
+    most_effort = math.inf  # past which `TooSlow` is raised
 
     def __init__(
         self,
@@ -63,6 +71,16 @@ class MenuSearch(ABC):
 
     def uses(self, picks: Picks) -> Array:
         return np.sum([menu.uses[pick] for menu, pick in zip(self.menus, picks)], axis=0)
+
+    def tell(self, deadline: Deadline, best: float, bound: float) -> None:
+        """Of scores in row 0."""
+        value = best + float(self.time_weights.weights[0] @ self.time_weights.by_loss)
+        deadline.tell("searching", value, max(bound - best, 0) / (value or math.nan))
+
+    def within_gap(self, best: float, gap: float) -> float:
+        """The score that a design must pass to matter. For a reliability, by the less of R, Q."""
+        by_loss = self.time_weights.weights[0] @ self.time_weights.by_loss
+        return best + gap * (min(-best, 1 + best) if by_loss else best)
 
     def _blocks(self, picks: Picks) -> Survival:
         both = np.array([(m.works[pick], m.failed[pick]) for m, pick in zip(self.menus, picks)])
@@ -118,6 +136,7 @@ class MenuSearch(ABC):
                 if block < first:
                     continue
                 fine = (scores >= floors).all(axis=1) & (uses <= uses[picks[block]]).all(axis=1)
+                fine &= ~self.menus[block].rough
                 fine[picks[block]] = True
                 if len(rows := np.flatnonzero(fine)) == 1:
                     continue

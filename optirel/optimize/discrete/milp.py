@@ -1,7 +1,8 @@
 """Series systems at fixed times, where -log R is a sum: a multiple-choice knapsack for HiGHS."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -34,7 +35,14 @@ class MilpSearch(MenuSearch):
         caps = np.concatenate([limits, most_hazard])
         binding = np.isfinite(caps)
         sizes = [len(menu) for menu in self.menus]
-        return _Knapsack(cost, rows[binding], caps[binding], sizes, deadline).solve()
+        hazard = np.shares_memory(cost, self._hazards)
+
+        def is_near(value: float, floor: float) -> bool:
+            best, gap = (math.exp(-value), value - floor) if hazard else (value, 1 - floor / value)
+            deadline.tell("searching", best, gap)
+            return gap <= deadline.gap * (min(-math.expm1(-value), 0.5) if hazard else 1)
+
+        return _Knapsack(cost, rows[binding], caps[binding], sizes, deadline).solve(is_near)
 
     def maximise(
         self, limits: Array, floors: Array, starts: Sequence[Picks], deadline: Deadline
@@ -43,9 +51,8 @@ class MilpSearch(MenuSearch):
         bound = outcome.bound
         if bound is not None:
             bound = math.expm1(-bound) if self.time_weights.by_loss.any() else math.exp(-bound)
-        return Outcome(
-            self._with_neighbours(outcome.found, limits, floors, False), outcome.proved, bound
-        )
+        found = self._with_neighbours(outcome.found, limits, floors, False)
+        return replace(outcome, found=found, bound=bound)
 
     def minimise(self, limits: Array, floors: Array, deadline: Deadline) -> Outcome:
         cost = np.concatenate([menu.uses[:, 0] for menu in self.menus])
@@ -54,9 +61,7 @@ class MilpSearch(MenuSearch):
         if found and outcome.proved:
             least = np.array([self.uses(found[0])[0] * (1 + 1e-13), *limits[1:]])
             found = self._solve(self._hazards[0], least, floors, deadline).found + found
-        return Outcome(
-            self._with_neighbours(found, limits, floors, True), outcome.proved, outcome.bound
-        )
+        return replace(outcome, found=self._with_neighbours(found, limits, floors, True))
 
     def _with_neighbours(
         self, found: list[Picks], limits: Array, floors: Array, cheapest: bool
@@ -90,7 +95,7 @@ class _Knapsack:
     def least(self, values: Array) -> Array:
         return np.minimum.reduceat(values, self.starts, axis=-1)
 
-    def solve(self) -> Outcome:
+    def solve(self, is_near: Callable[[float, float], bool]) -> Outcome:
         cheapest = self.least(self.rows)
         spare = self.caps - cheapest.sum(axis=1)
         usable = (self.rows - cheapest[:, self.group] <= spare[:, None]).all(axis=0)
@@ -110,6 +115,8 @@ class _Knapsack:
 
         while True:
             value = self.value(best)
+            if best is not None and value > 0 and is_near(value, floor) and self.deadline.gap:
+                return Outcome([tuple((best - self.starts).tolist())], False, max(floor, 0), True)
             reach = min(needed(value), ranked[min(len(self.starts) + extra, len(ranked) - 1)])
             core = usable & (reduced <= max(reach, 0)) & (self.cost <= value)
             core[[] if best is None else best] = True
@@ -123,8 +130,6 @@ class _Knapsack:
                 return Outcome(found, True)
             if not finished or self.deadline.expired:
                 return Outcome(found, False, max(floor, 0.0))
-            if self.deadline.on_gap and 0 < value < math.inf:
-                self.deadline.on_gap(1 - floor / value)
             extra *= 16
 
     def value(self, chosen: Array | None) -> float:

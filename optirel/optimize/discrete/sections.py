@@ -70,10 +70,10 @@ def envelope(
         uses = np.concatenate([uses + extra for extra in extras[level.block]])
     (base,), (gap,) = branches(levels[0])
     each = [
-        _best_by_cell(shifts_of(uses + extra, steps), base + gap * factor)
+        best_by_cell(shifts_of(uses + extra, steps), base + gap * factor)
         for factor, extra in zip(factors[levels[0].block], extras[levels[0].block])
     ]
-    return _best_by_cell(*map(np.concatenate, zip(*each)))
+    return best_by_cell(*map(np.concatenate, zip(*each)))
 
 
 def shifts_of(uses: Array, steps: Array) -> Array:
@@ -81,7 +81,7 @@ def shifts_of(uses: Array, steps: Array) -> Array:
     return np.minimum(uses / steps + 1e-10, 1e15).astype(np.int64)
 
 
-def _best_by_cell(shifts: Array, values: Array) -> tuple[Array, Array]:
+def best_by_cell(shifts: Array, values: Array) -> tuple[Array, Array]:
     order = np.lexsort([np.zeros(len(shifts)), *shifts.T])
     shifts = shifts[order]
     firsts = np.flatnonzero(np.r_[True, (shifts[1:] != shifts[:-1]).any(axis=1)])

@@ -19,7 +19,7 @@ from optirel.optimize.discrete.menu_search import MenuSearch, Outcome
 from optirel.optimize.discrete.milp import MilpSearch
 from optirel.optimize.menus.fillings import OPEN_ENDED_UNITS, Fillings
 from optirel.optimize.problem import Goal, Problem, percent_of
-from optirel.optimize.solution import Assessment, Solution, Solver, assess, best_first
+from optirel.optimize.solution import WITHIN_GAP, Assessment, Solution, Solver, assess, best_first
 from optirel.result_types.sweep import Status
 
 _LAYOUTS_KEPT = 3
@@ -31,10 +31,12 @@ class _Answer:
     proved: bool
     bound: float | None = None  # on the probe, or on the resource
     caveat: str | None = None
+    near: bool = False
 
 
 class MenuSolver(Solver):
     search: ClassVar[type[MenuSearch]]
+    most_effort = math.inf
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
@@ -81,7 +83,7 @@ class MenuSolver(Solver):
         with suppress(OutOfTime):
             deadline.check()
             answer = self._answer(goal, deadline)
-        designs, stopped = answer.designs, deadline.expired and not answer.proved
+        designs, stopped = answer.designs, deadline.expired and not (answer.proved or answer.near)
         if answer.proved and designs:
             return Solution(goal, "optimal", designs, designs[0].value)
         if answer.proved:
@@ -90,9 +92,12 @@ class MenuSolver(Solver):
         if bound is not None and designs:
             bound = (min if problem.minimising else max)(bound, designs[0].value)
         status: Status = "feasible" if designs else "unknown"
-        return Solution(goal, status, designs, bound, answer.caveat, cut_short=stopped)
+        reason = answer.caveat or (WITHIN_GAP if answer.near else None)
+        return Solution(goal, status, designs, bound, reason, cut_short=stopped)
 
     def menu_problem(self, layout: Layout, deadline: Deadline) -> MenuProblem:
+        if layout not in self._menu_problems:
+            deadline.tell("listing each block's fillings")
         menu_problem = self._menu_problems.pop(layout, None) or MenuProblem.build(
             self.problem, self.variants, layout, self.search, deadline
         )
@@ -104,6 +109,7 @@ class MenuSolver(Solver):
     def _ask(self, layout: Layout, goal: Goal, deadline: Deadline, minimising: bool) -> _Answer:
         """Run the search, and have the model check both its designs and its arithmetic."""
         menu_problem = self.menu_problem(layout, deadline)
+        menu_problem.most_effort = self.most_effort
         outcome = menu_problem.run(goal, deadline, minimising)
         found = list(dict.fromkeys(outcome.found))
         if not found:
@@ -140,7 +146,7 @@ class MenuSolver(Solver):
             menu_problem,
             goal,
             outcome,
-            _Answer(designs, outcome.proved, bound),
+            _Answer(designs, outcome.proved, bound, near=outcome.near),
             deadline,
             minimising,
         )
@@ -215,7 +221,8 @@ class MenuSolver(Solver):
         time = min((guess for guess in guesses if 0 < guess < math.inf), default=1.0)
         designs: list[Assessment] = []
         while True:
-            answer = self._ask(Layout((time, *needed), self._largest), goal, deadline, False)
+            with deadline.to_the_end():  # a gap in R is no gap in the B-life
+                answer = self._ask(Layout((time, *needed), self._largest), goal, deadline, False)
             before = designs[0].value if designs else None
             designs = best_first([*designs, *answer.designs], goal)
             if not designs or designs[0].value == math.inf:

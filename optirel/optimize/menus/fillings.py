@@ -41,6 +41,15 @@ class Fillings:
     def is_standby(self, mode: str) -> bool:
         return self.block.ageing(mode, self.values) < 1
 
+    @cached_property
+    def modes(self) -> tuple[str, ...]:
+        """Those worth listing. Like spares that only wear are never better warm than cold."""
+        block, modes = self.block, self.block.distinct_modes
+        if not {"warm", "cold"} <= set(modes) or not self.is_standby("warm") or block.mixing:
+            return modes
+        beaten = not block.mix and all(p.life.build(self.values).wears for p in block.parts)
+        return tuple(mode for mode in modes if mode != "warm" or not beaten)
+
     def most_units(self, mode: str) -> int:
         sizes = self.block.sizes
         if not self.block.open_ended:
@@ -65,7 +74,7 @@ class Fillings:
     def extremes(self, room: Array) -> list[Choice]:
         """The fewest, a middling number and the most units that fit, of each part in each mode."""
         block, found = self.block, [self.block.smallest]
-        for mode in block.distinct_modes:
+        for mode in self.modes:
             for part in range(len(block.parts)):
                 fitting = self.affordable(part, room, self.most_units(mode)).tolist()
                 sizes = [size for size in fitting if size in block.sizes] or [block.sizes[0]]

@@ -1,13 +1,15 @@
 """Each block's affordable fillings, less those that another beats in every way."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from optirel.arrays import Array, quietly
 from optirel.errors import CannotCompute
+from optirel.model.blocks.coarse import cold_bounds
 from optirel.model.survival import Survival
 from optirel.optimize.deadline import Deadline
 from optirel.optimize.menus.fillings import Fillings
@@ -16,6 +18,8 @@ from optirel.optimize.problem import Choice
 # The most numbers in a menu while it is listed, and the most lives that are built one by one.
 _MOST_NUMBERS = 3_000_000
 _MOST_LIVES = 1_000
+_WORTH_BOUNDING = 25
+_COLUMNS = ("counts", "modes", "variants", "uses", "works", "failed", "rough")
 
 
 class TooManyFillings(CannotCompute):
@@ -32,27 +36,26 @@ class Menu:
     uses: Array  # [entry, resource]
     works: Array  # [entry, time]
     failed: Array
+    rough: Array  # whether `works` is only a bound from above, to be settled if it is picked
     unlisted: Array | None = None  # the least that a filling left out by a cap would use
     cap: int | None = None  # the number of units at which listing stopped
 
     def __len__(self) -> int:
         return len(self.modes)
 
-    def _arrays(self) -> tuple[Array, Array, Array, Array, Array, Array]:
-        return self.counts, self.modes, self.variants, self.uses, self.works, self.failed
+    def _arrays(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in _COLUMNS}
 
     def take(self, rows: Array) -> "Menu":
-        counts, modes, variants, uses, works, failed = (array[rows] for array in self._arrays())
-        return Menu(counts, modes, variants, uses, works, failed, self.unlisted, self.cap)
+        return replace(self, **{name: array[rows] for name, array in self._arrays().items()})
 
     @staticmethod
     def join(menus: Sequence["Menu"]) -> "Menu":
-        arrays = zip(*(menu._arrays() for menu in menus))
-        counts, modes, variants, uses, works, failed = map(np.concatenate, arrays)
+        arrays = {name: np.concatenate([getattr(m, name) for m in menus]) for name in _COLUMNS}
         unlisted = [menu.unlisted for menu in menus if menu.unlisted is not None]
         least = np.min(unlisted, axis=0) if unlisted else None
         cap = min((menu.cap for menu in menus if menu.cap), default=None)
-        return Menu(counts, modes, variants, uses, works, failed, least, cap)
+        return Menu(**arrays, unlisted=least, cap=cap)
 
     def with_stand_in(self) -> "Menu":
         """Add a block that never fails, at the least price of what is unlisted.
@@ -62,7 +65,15 @@ class Menu:
         if self.unlisted is None:
             return self
         counts, ones = np.zeros((1, self.counts.shape[1]), int), np.ones((1, self.works.shape[1]))
-        ideal = Menu(counts, np.array([-1]), np.array([0]), self.unlisted[None], ones, 0 * ones)
+        ideal = Menu(
+            counts,
+            np.array([-1]),
+            np.array([0]),
+            self.unlisted[None],
+            ones,
+            0 * ones,
+            np.array([False]),
+        )
         return Menu.join([self, ideal])
 
     @property
@@ -73,13 +84,21 @@ class Menu:
 def undominated(costs: Array) -> Array:
     """The rows that no other row equals or undercuts in every column. Of twins, the first."""
     order = np.lexsort(costs.T[::-1])
-    columns = costs[order].T
+    table = costs[order]
+    width = costs.shape[1]
+    telling = np.r_[:3, 3 + (width - 3) * np.arange(1, 6) // 6, :width] if width > 8 else np.s_[:]
+    columns = table.T[telling]
     kept = np.zeros(0, int)
 
     def beaten(rows: Array, rivals: Array) -> Array:
         worse = rivals < rows[:, None]
-        for column in columns[1:]:
+        for column in columns[1:8]:
             worse &= column[rivals] <= column[rows, None]
+        if len(columns) > 8:  # few pairs are left, so the other columns are compared for them alone
+            row, rival = np.nonzero(worse)
+            for some in np.array_split(np.arange(len(row)), 1 + len(row) * len(columns) // 10**6):
+                pairs = row[some], rival[some]
+                worse[pairs] = (table[rivals[pairs[1]]] <= table[rows[pairs[0]]]).all(axis=1)
         return np.any(worse, axis=1)
 
     for start in range(0, len(order), 256):
@@ -91,21 +110,24 @@ def undominated(costs: Array) -> Array:
 
 def build_menu(variants: Sequence[Fillings], room: Array, times: Array, deadline: Deadline) -> Menu:
     """The fillings that fit `room`, for each variant of one block."""
-    block = variants[0].block
     menu = Menu.join(
         [
             _largest_that_fits(
                 fillings, mode, partial(_list, fillings, index, mode, room, times, deadline), room
             )
             for index, fillings in enumerate(variants)
-            for mode in block.distinct_modes
+            for mode in fillings.modes
         ]
     )
     if len(menu) ** 2 * len(times) > 2e9:
         return menu
     # Of twins the first stays, so put those with fewer units first.
     menu = menu.take(np.argsort(menu.counts.sum(axis=1), kind="stable"))
-    return menu.take(undominated(np.hstack([menu.uses * (room < np.inf), menu.cumulative])))
+    costs = np.hstack([menu.uses * (room < np.inf), menu.cumulative])
+    exact, rough = np.flatnonzero(~menu.rough), np.flatnonzero(menu.rough)
+    kept = exact[undominated(costs[exact])]
+    beaten = np.any(np.all(costs[kept] <= costs[rough, None], axis=2), axis=1)
+    return menu.take(np.concatenate([kept, rough[~beaten]]))
 
 
 def _largest_that_fits(
@@ -120,7 +142,7 @@ def _largest_that_fits(
                 "Offer fewer parts, turn `mixing` off, or use --solver optuna."
             )
     if most < block.sizes[-1] and ((least := fillings.least(most + 1)) <= room).all():
-        return Menu(*menu._arrays(), least, most)
+        return replace(menu, unlisted=least, cap=most)
     return menu
 
 
@@ -159,20 +181,41 @@ def _list(
     uses = uses + np.outer(spared & standby, fillings.switch)
     allowed = np.array([size in block.sizes for size in range(units.max(initial=0) + 1)])
     # With no spare the modes are alike, and the first speaks for all.
-    keep = allowed[units] & (uses <= room).all(axis=1) & (spared | (mode == block.modes[0]))
+    keep = allowed[units] & (uses <= room).all(axis=1) & (spared | (mode == fillings.modes[0]))
     counts, uses = counts[keep], uses[keep]
 
+    rough = np.zeros(len(counts), bool)
     if multiply:
         exponent = counts @ log_failed
         works, failed = -np.expm1(exponent), np.exp(exponent)
+    elif (bounds := _cold_bounds(fillings, mode, counts, times)) is not None:
+        failed, most_failed = bounds
+        rivals = undominated(np.hstack([uses * (room < np.inf), most_failed]))
+        beaten = np.zeros(len(counts), bool)
+        for rival in rivals:
+            beaten |= (uses[rival] <= uses).all(axis=1) & (most_failed[rival] < failed).all(axis=1)
+        counts, uses, failed, rough = (a[~beaten] for a in (counts, uses, failed, ~rough))
+        works = 1 - failed
     elif len(counts) > _MOST_LIVES:
         return None
     else:
         lives = (fillings.life(Choice(tuple(row), mode), deadline) for row in counts.tolist())
         both = np.array([life.survival(times) for life in lives])
         works, failed = both.reshape(-1, 2, len(times)).swapaxes(0, 1)
-    modes, variants = (np.full(len(counts), i) for i in (block.modes.index(mode), index))
-    return Menu(counts, modes, variants, uses, works, failed)
+    modes = np.where(counts.sum(axis=1) > block.required, block.modes.index(mode), 0)
+    return Menu(counts, modes, np.full(len(counts), index), uses, works, failed, rough)
+
+
+def _cold_bounds(fillings: Fillings, mode: str, counts: Array, times: Array) -> Array | None:
+    """Bounds on Q as [2, entry, time], where they cost far less than the lives would."""
+    block, values = fillings.block, fillings.values
+    if not block.mixing or block.required > 1 or block.ageing(mode, values):
+        return None
+    lives = [part.life.build(values) for part in block.parts]
+    if len(counts) < _WORTH_BOUNDING or len(times) > 4 or any(u.dead_at_start for u in lives):
+        return None
+    success = float(block.success(values))
+    return np.stack([cold_bounds(lives, counts, success, time) for time in times], axis=-1)
 
 
 def _pure(fillings: Fillings, room: Array, most: int) -> Array:

@@ -8,9 +8,13 @@ import numpy as np
 from optirel.arrays import Array
 from optirel.errors import CannotCompute
 from optirel.model.lives.life import Life, cliffs_of, kinks_of
+from optirel.model.quadrature import panels
 from optirel.model.quadrature.rules import Rule, rule_for
 from optirel.model.structure.decision_diagram import DecisionDiagram
 from optirel.model.survival import Survival
+
+_MOST_CLIFFS = 24
+_PANEL_ERROR = 1e-9  # as estimated, which is far above the true error
 
 
 @dataclass(frozen=True)
@@ -73,4 +77,28 @@ def shared_rule(diagram: DecisionDiagram, options: Sequence[Sequence[Life]]) -> 
         return diagram.survival(Survival(works, 1 - works)).works.reshape(-1, len(t))
 
     everything = {life for lives in options for life in lives}
-    return rule_for(curves, [*kinks_of(everything), *cliffs_of(everything)], tail)
+    cliffs = np.array(cliffs_of(everything))
+    if len(cliffs) > _MOST_CLIFFS:  # `refined` then finds the ones that matter
+        cliffs = np.exp(np.unique(np.round(np.log(cliffs))))
+    return rule_for(curves, [*kinks_of(everything), *cliffs], tail)
+
+
+def refined(rule: Rule, diagram: DecisionDiagram, menus: Sequence[Array]) -> Rule | None:
+    """The rule with those panels halved that miss some entry's fall in R; None if none does.
+
+    `menus` hold R as [entry, time]. An entry is tried with every other block at its best.
+    """
+    best = np.array([works.max(axis=0) for works in menus])
+    system, birnbaum = diagram.birnbaum(Survival(best, 1 - best))
+    widths, rough = np.diff(rule.edges), np.zeros(len(rule.edges) - 1, bool)
+    for works, top, importance in zip(menus, best, birnbaum):
+        # The best of many curves has corners, so only its size on each panel is used.
+        weight = importance[1:-1].reshape(len(widths), -1).max(axis=1)
+        values = (works * rule.times)[:, 1:-1].reshape(len(works), len(widths), -1)
+        totals = (system.works - importance * (top - works)) @ rule.weights
+        error = panels.estimate(values, widths)[1] * weight
+        rough |= (error > _PANEL_ERROR * totals[:, None] + 1e-300).any(axis=0)
+    if not (rough := rough & (widths > 1e-6)).any():
+        return None
+    middles = (rule.edges[:-1] + widths / 2)[rough]
+    return Rule(np.sort(np.concatenate([rule.edges, middles])), rule.tail)

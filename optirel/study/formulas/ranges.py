@@ -6,18 +6,17 @@ not plainly allowed are halved until a bad point turns up or they are all cleare
 
 import math
 from collections.abc import Callable, Mapping
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
-from scipy import special
 
 from optirel.arrays import Array, quietly
-from optirel.formula import Formula, Tree
+from optirel.formula import Formula
+from optirel.interval import Enclosure, Span, enclose
 
 Box: TypeAlias = Mapping[str, tuple[float, float]]
 
 _BOXES = 256
-_RISING: dict[str, Callable[..., Array]] = {"exp": np.exp, "log": np.log, "sqrt": np.sqrt}
 
 
 @quietly
@@ -42,7 +41,9 @@ def breach(
         values = formula(dict(zip(names, points.T))) + np.zeros(len(points))
         if (bad := ~fine(values)).any():
             return dict(zip(names, points[bad.argmax()].tolist())), float(values[bad.argmax()])
-        least, most = _enclose(formula.tree, dict(zip(names, zip(low.T, high.T))))
+        ends = {name: Enclosure(Span(a, b)) for name, a, b in zip(names, low.T, high.T)}
+        span = enclose(formula.tree, ends).value
+        least, most = span.low, span.high
         doubt = np.flatnonzero(~(fine(least) & fine(most)) & np.ones(len(low), bool))
         if not len(doubt) or step == min(70 * len(names), 280):
             break
@@ -58,25 +59,3 @@ def breach(
     narrow = (high - low <= 1e-12 * (np.abs(high) + 1e-3)).all(axis=1)
     poles = np.flatnonzero(narrow & (np.isinf(least) | np.isinf(most)))
     return (dict(zip(names, low[poles[0]].tolist())), math.inf) if len(poles) else None
-
-
-def _enclose(tree: Tree, box: Mapping[str, tuple[Any, Any]]) -> tuple[Any, Any]:
-    if not isinstance(tree, tuple):
-        return box[tree] if isinstance(tree, str) else (np.float64(tree), np.float64(tree))
-    operation, (a, b) = tree[0], _enclose(tree[1], box)
-    if operation in _RISING:
-        return _RISING[operation](a), _RISING[operation](b)
-    if operation == "gamma":  # its least value on the positive axis is above 0.88
-        return np.float64(0.88), np.maximum(special.gamma(a), special.gamma(b))
-    c, d = _enclose(tree[2], box)
-    if operation in "+-":
-        return (a + c, b + d) if operation == "+" else (a - d, b - c)
-    if operation == "*":
-        corners = [a * c, a * d, b * c, b * d]
-    elif operation == "/":
-        pole = np.where((c <= 0) & (d >= 0), np.inf, 0)
-        corners = [a / c + pole, a / d - pole, b / c, b / d]
-    else:
-        corners = [a**c, a**d, b**c, b**d, np.where((a < 0) & (b > 0), 0.0**c, a**c)]
-    stacked = np.array(np.broadcast_arrays(*corners))
-    return stacked.min(axis=0), stacked.max(axis=0)

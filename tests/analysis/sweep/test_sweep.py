@@ -75,13 +75,13 @@ def test_the_range_over_which_a_design_stays_best_ends_where_its_rival_overtakes
     assert found["tornado"][0]["values"] == approx([2, 4.5])
 
 
-def test_the_hard_example_needs_optuna_and_says_that_it_is_unproved():
+def test_a_variable_shared_by_every_block_is_proved():
     study = optirel.load(CONFIGS / "shared-cooling.yaml").model_copy(
         update={"budget": {"cost": 40}}
     )
     result = optirel.sweep(study)
-    assert (result.solver["name"], result.points[0]["status"]) == ("optuna", "feasible")
-    # With the shared variable fixed, the exact search gives values that optuna must reach.
+    assert (result.solver["name"], result.points[0]["status"]) == ("global", "optimal")
+    # With the shared variable fixed, the exact search gives values that the proof must reach.
     fixed = [
         study.model_copy(update={"variables": {"cooling": degrees}})
         for degrees in (0, 4, 6.9, 9, 13)

@@ -1,3 +1,4 @@
+import math
 import os
 
 import pytest
@@ -188,5 +189,5 @@ def test_the_clock_is_read_while_menus_are_built(monkeypatch):
         life("weibull", scale=1, shape=1.23) | {"cost": 1}, units={"max": 50}, redundancy="cold"
     )
     (point,) = optirel.sweep(study).points
-    assert (point["status"], point["design"]) == ("unknown", None)
-    assert "stopped" in point["reason"]
+    assert (point["status"], point["used"]["cost"]) == ("feasible", 1)
+    assert point["value"] == approx(math.gamma(1 + 1 / 1.23)) and "stopped" in point["reason"]

@@ -1,0 +1,149 @@
+"""Continuous variables with a proof: climb to a good design, then show that none is better."""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from optirel.arrays import quietly
+from optirel.cost.prices import within
+from optirel.errors import CannotCompute
+from optirel.optimize.continuous.boxes import BoxSearch, loose_bound
+from optirel.optimize.continuous.gridded import Pinned
+from optirel.optimize.continuous.polish import Optimum
+from optirel.optimize.continuous.proof import TOLERANCE, Proof, Verdict
+from optirel.optimize.continuous.series import SeriesSearch, separates
+from optirel.optimize.continuous.slsqp import SlsqpSolver, distinct
+from optirel.optimize.continuous.space import Space, TooManyChoices
+from optirel.optimize.deadline import Deadline
+from optirel.optimize.menus.moves import neighbours
+from optirel.optimize.problem import Choice, Goal, Problem
+from optirel.optimize.solution import WITHIN_GAP, Solution
+
+_WORK = 2.5e9  # array elements for a point, which is a few seconds
+_AFTER_A_MISS = 0.04  # of that, once a neighbouring point has gone unproved
+_RECOUNTS = 60  # climbs
+
+
+class GlobalSolver(SlsqpSolver):
+    name = "global"
+
+    @staticmethod
+    def refusal(problem: Problem) -> str | None:
+        return None if problem.variables else "the study has no continuous variables"
+
+    def solve(self, goals: Sequence[Goal], deadline: Deadline) -> Iterator[Solution]:
+        problem, work = self.problem, _WORK
+        # The series' own search meets good designs sooner than a grid would.
+        seeded = not (separates(problem) and problem.has_discrete_choices)
+        found = self.follow(goals, deadline) if seeded else [([], False)] * len(goals)
+        deadline.points_left += len(goals) * seeded
+        before: list[Optimum] = []
+        for goal, (optima, _) in zip(goals, found):
+            deadline.next_point()
+            proof = Proof(problem, goal, self.polisher, deadline, work)
+            proof.add(optima or self._climb([(o.choices, o.z) for o in before], goal, deadline))
+            verdict = self._prove(proof)
+            if not verdict.closed:
+                work = _WORK * _AFTER_A_MISS
+                if not seeded and (not proof.best or len(problem.blocks) < 9):
+                    proof.add(self.explore(goal, deadline, []))
+                self._recount(proof)
+            before = distinct(proof.optima)[:1]
+            yield self._judged(proof, verdict)
+
+    def explore(self, goal: Goal, deadline: Deadline, known: Sequence[Optimum]) -> list[Optimum]:
+        """Where choices can be neither listed nor gridded, take turns at counts and variables."""
+        if not SlsqpSolver.refusal(self.problem):
+            return super().explore(goal, deadline, known)
+        starts = [self.coordinates.at(fraction) for fraction in (0.5, 0.1, 0.3, 0.7, 0.9)]
+        starts += [optimum.z for optimum in known[:1]]
+        found: list[Optimum] = []
+        for turn in range(len(starts) + 3):
+            z = starts[turn] if turn < len(starts) else found[0].z if found else starts[0]
+            if found and deadline.expired:
+                break
+            pinned = Pinned(self.problem, self.coordinates.values(z))
+            tried = {optimum.choices for optimum in found}
+            designs = [d.design.choices for d in pinned.solve_one(goal, deadline).designs[:2]]
+            fresh = [(choices, z) for choices in designs if choices not in tried]
+            found = distinct([*found, *self._climb(fresh, goal, deadline)])
+        smallest = tuple(block.smallest for block in self.problem.blocks)
+        return found or self._climb([(smallest, starts[0])], goal, deadline)
+
+    @quietly
+    def _prove(self, proof: Proof) -> Verdict:
+        if proof.deadline.expired:
+            return Verdict(False, None, "there was no time left")
+        space, verdict = None, Verdict(False, None, "there are too many discrete designs to list")
+        try:
+            space = Space(self.problem, self.coordinates, [proof.objective, *proof.constraints])
+            if space.is_empty:
+                return Verdict(True, proof.bound_from(proof.objective, proof.objective.limit))
+            search = SeriesSearch if separates(self.problem) else BoxSearch
+            verdict = search(proof, space).run()
+        except TooManyChoices:
+            pass
+        except CannotCompute as error:
+            verdict = Verdict(False, None, str(error).split(". ")[0])
+        if space and space.lacks and not verdict.closed:
+            verdict = verdict._replace(why_open=f"{space.lacks}, for which there is no enclosure")
+        if space and not verdict.closed:
+            with suppress(CannotCompute):
+                bounds = [b for b in (verdict.bound, loose_bound(proof, space)) if b is not None]
+                tightest = (max if self.problem.minimising else min)(bounds, default=math.inf)
+                verdict = verdict._replace(bound=tightest if tightest < math.inf else None)
+        return verdict
+
+    def _recount(self, proof: Proof) -> None:
+        """With no proof to find them, try the fillings next to the best, polishing each."""
+        tried = {optimum.choices for optimum in proof.optima}
+        moves = self._moves(proof)
+        while len(tried) < _RECOUNTS and not proof.deadline.expired and proof.best:
+            if not (choices := next(moves, None)):
+                return
+            if choices not in tried:
+                tried.add(choices)
+                z, goal = self.coordinates.locate(proof.best.design), proof.goal
+                rough = self.polisher(choices).climb(z, goal, proof.deadline, rough=True)
+                top = max(optimum.height for optimum in proof.optima)
+                if rough and rough.height > top - 1e-4 and proof.climb(choices, rough.z):
+                    moves = self._moves(proof)
+
+    def _moves(self, proof: Proof) -> Iterator[tuple[Choice, ...]]:
+        """Changes to one block, and then to two."""
+        assert proof.best
+        problem, design = self.problem, proof.best.design
+        singles = [
+            (i, other)
+            for i, block in enumerate(problem.blocks)
+            for other in neighbours(block, design.choices[i])
+        ]
+        pairs = (pair for pair in itertools.combinations(singles, 2) if pair[0][0] != pair[1][0])
+        # A budget that no variable moves rules most changes out at no cost.
+        moved = [problem.resources[i] for i in problem.variable_resources]
+        fixed = [name for name in proof.goal.budget if name not in moved]
+        for changes in itertools.chain(([one] for one in singles), itertools.islice(pairs, 2000)):
+            choices = tuple(dict(changes).get(i, own) for i, own in enumerate(design.choices))
+            used = problem.used(replace(design, choices=choices))
+            if all(within(used[name], proof.goal.budget[name]) for name in fixed):
+                yield choices
+
+    def _judged(self, proof: Proof, verdict: Verdict) -> Solution:
+        goal, deadline = proof.goal, proof.deadline
+        stopped = deadline.expired and not verdict.closed
+        solution = replace(self.solution(goal, proof.optima, False), cut_short=stopped)
+        if not solution.best:
+            return Solution(goal, "infeasible" if verdict.closed else "unknown", cut_short=stopped)
+        bound = verdict.bound
+        if bound is not None:
+            bound = (min if self.problem.minimising else max)(bound, solution.best.value)
+        if verdict.closed:
+            if deadline.gap > TOLERANCE:
+                return replace(solution, status="feasible", bound=bound, reason=WITHIN_GAP)
+            return replace(solution, status="optimal", bound=bound)
+        reason = f"It is not proved, since {verdict.why_open}."
+        if "effort" in reason and not deadline.patient:
+            reason += " --time-limit allows more."
+        return replace(solution, bound=bound, reason=reason)

@@ -1,0 +1,218 @@
+"""A whole problem over boxes: its discrete designs, and enclosures of its measures and uses."""
+
+import itertools
+import math
+import operator
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property, reduce
+
+import numpy as np
+
+from optirel.arrays import Array
+from optirel.errors import CannotCompute
+from optirel.interval import Box, Enclosure, Span, enclose
+from optirel.model.chance import Chance, through
+from optirel.model.measures import mttf, rule_of
+from optirel.model.quadrature import panels
+from optirel.model.quadrature.rules import Rule
+from optirel.model.survival import LOG_RANGE, Survival
+from optirel.optimize.continuous.enclosures import BlockEnclosure
+from optirel.optimize.continuous.polish import Coordinates
+from optirel.optimize.continuous.proof import Row
+from optirel.optimize.menus.moves import all_choices
+from optirel.optimize.problem import Block, Choice, Design, Problem
+
+_MOST_CHOICES = 3000  # in a block
+_MOST_DESIGNS = 300_000
+_SLICES = 64
+
+
+class TooManyChoices(Exception):
+    """The discrete designs cannot be listed."""
+
+
+class Space:
+    """What the budgets among `rows` leave of the choices and of the variables' ranges."""
+
+    def __init__(self, problem: Problem, coordinates: Coordinates, rows: Sequence[Row]) -> None:
+        self.problem, self.coordinates = problem, coordinates
+        self.budgets = [row for row in rows if row.kind == "use" and row.limit < math.inf]
+        self.limits = np.array([row.limit for row in self.budgets])
+        self.low, self.high = (ends.copy() for ends in coordinates.bounds)
+        self.sample = coordinates.values(coordinates.at(0.5))
+        self.blocks = [BlockEnclosure(b, self._choices(b), self.sample) for b in problem.blocks]
+        least = self._least_uses()
+        spare = self.limits - sum(each.min(axis=0) for each in least)
+        self.is_empty = False
+        for i, (one, uses) in enumerate(zip(self.blocks, least)):
+            fits = (uses - uses.min(axis=0) <= spare).all(axis=1)
+            self.is_empty |= not fits.any()
+            if fits.any():
+                kept = list(itertools.compress(one.choices, fits))
+                self.blocks[i] = BlockEnclosure(one.block, kept, self.sample)
+        if self.budgets and not self.is_empty:
+            self._shave(spare, [each.min(axis=0) for each in least])
+
+    def _choices(self, block: Block) -> list[Choice]:
+        """Sizes stop where even the cheapest units are over a budget."""
+        counts = np.arange(1.0, block.sizes[-1] + 2)[:, None]
+        box = {**self.whole, "n": Enclosure.constant(counts)}
+        fits = np.ones(len(counts), bool)
+        for row in self.budgets:
+            trees = (part.prices.formulas[int(row.at)].tree for part in block.parts)
+            each = np.min([np.fmax(enclose(t, box).value.low, 0 * counts) for t in trees], axis=0)
+            each = np.minimum.accumulate(each) if block.mixing else each
+            fits &= (counts * each <= row.limit)[:, 0]
+        sizes = [size for size in block.sizes if not size or fits[size - 1]] or block.sizes[:1]
+        listed = itertools.islice(all_choices(replace(block, sizes=sizes)), _MOST_CHOICES + 1)
+        if len(choices := list(listed)) > _MOST_CHOICES:
+            raise TooManyChoices
+        return choices
+
+    @property
+    def whole(self) -> Box:
+        return self.boxes(1)
+
+    def boxes(self, count: int) -> Box:
+        """The whole of the ranges, so many times over."""
+        return self.coordinates.box(*(np.tile(z, (count, 1)) for z in (self.low, self.high)))
+
+    def _uses(self, one: BlockEnclosure, picks: Array, box: Box) -> Array:
+        """The least, as [box, budget]."""
+        values = {name: Enclosure(box[name].value) for name in one.block.variables}
+        each = [one.use(int(row.at), picks, values).value.low for row in self.budgets]
+        return np.hstack([np.zeros((len(picks), 0)), *each])
+
+    def _least_uses(self) -> list[Array]:
+        whole = self.whole
+        return [self._uses(one, np.arange(len(one.choices)), whole) for one in self.blocks]
+
+    def _shave(self, spare: Array, least: Sequence[Array]) -> None:
+        """Cut off the ends of each range that no design could pay for."""
+        whole = self.whole
+        for i, name in enumerate(self.coordinates.names):
+            edges = np.linspace(self.low[i], self.high[i], _SLICES + 1)
+            own = Coordinates([self.problem.variables[i]])
+            extra = np.zeros((_SLICES, len(spare)))
+            for one, base in zip(self.blocks, least):
+                if name in one.block.variables:
+                    picks, cell = np.divmod(np.arange(len(one.choices) * _SLICES), _SLICES)
+                    box = {**whole, **own.box(edges[cell, None], edges[cell + 1, None])}
+                    uses = self._uses(one, picks, box).reshape(-1, *extra.shape)
+                    extra += uses.min(axis=0) - base
+            if len(fits := np.flatnonzero((extra <= spare).all(axis=1))):
+                self.low[i], self.high[i] = edges[fits[0]], edges[fits[-1] + 1]
+            else:
+                self.is_empty = True
+
+    def designs(self) -> Array:
+        """Each set of choices that might be affordable, as [design, block]."""
+        least = self._least_uses()
+        extras = [each - each.min(axis=0) for each in least]
+        picks = np.zeros((1, 0), np.int16)
+        left = (self.limits - sum(each.min(axis=0) for each in least))[None]
+        for extra in extras:
+            if len(picks) * len(extra) > 10 * _MOST_DESIGNS:
+                raise TooManyChoices
+            old, new = np.nonzero((extra <= left[:, None]).all(axis=2))
+            if len(old) > _MOST_DESIGNS:
+                raise TooManyChoices
+            picks, left = (
+                np.column_stack([picks[old], new.astype(np.int16)]),
+                left[old] - extra[new],
+            )
+        return picks
+
+    def choices(self, picks: Array) -> tuple[Choice, ...]:
+        return tuple(one.choices[pick] for one, pick in zip(self.blocks, picks))
+
+    @cached_property
+    def _twins(self) -> list[int]:
+        """For each block, the first that is the same in all but name."""
+        first: dict[object, int] = {}
+        keys = ((replace(one.block, name=""), *one.choices) for one in self.blocks)
+        return [first.setdefault(key, i) for i, key in enumerate(keys)]
+
+    def varies(self, row: Row) -> bool:
+        """False for a budget that the choices alone decide."""
+        return row.kind != "use" or int(row.at) in self.problem.variable_resources
+
+    @property
+    def lacks(self) -> str | None:
+        return next(
+            (f"block `{one.block.name}` has {one.lacks}" for one in self.blocks if one.lacks), None
+        )
+
+    def chance(self, picks: Array, box: Box, t: Array) -> Chance:
+        each: list[Chance] = []
+        for one, column, twin in zip(self.blocks, picks.T, self._twins):
+            same = twin < len(each) and np.array_equal(column, picks[:, twin])
+            each.append(each[twin] if same else one.chance(column, box, t))
+        return through(self.problem.diagram, each)
+
+    def ceiling(self, t: Array) -> Chance:
+        """The system with each block at its best at each time, whatever the others cost."""
+        best = []
+        for one in self.blocks:
+            values = {k: Enclosure(v.value) for k, v in self.boxes(len(one.choices)).items()}
+            found = one.chance(np.arange(len(one.choices)), values, t)
+            works, failed = (
+                np.atleast_2d(end + 0 * t) for end in (found.works.high, found.failed.low)
+            )
+            best.append(Chance.known(Survival(works.max(axis=0), failed.min(axis=0))))
+        return through(self.problem.diagram, best)
+
+    def rule(self, near: Design | None) -> Rule:
+        """It spans the longest life that there can be, and resolves the design `near`."""
+        problem = self.problem
+        if not near:
+            near = Design(self.choices(np.zeros(len(self.blocks), int)), self.sample)
+        system, ends = problem.system(near), [*map(self.coordinates.values, (self.low, self.high))]
+        tails = [
+            min(part.life.build(values).outline.tail for part in block.parts for values in ends)
+            for block in problem.blocks
+        ]
+        if (tail := problem.diagram.lightest_path(tails)) <= 1 + 1e-12:
+            raise CannotCompute("some designs may have an infinite MTTF")
+        own = rule_of(system).edges
+        x = np.arange(own[-1], LOG_RANGE, 0.5)
+        size = np.exp(x) * self.ceiling(np.exp(x)).works.high
+        matters = np.flatnonzero(size > 1e-11 * min(1.0, tail - 1) * mttf(system))
+        if len(matters) and matters[-1] >= len(x) - 1:
+            raise CannotCompute("the longest life that there can be has too heavy a tail")
+        far = x[matters[-1] + 1] - own[-1] if len(matters) else 0.0
+        later = own[-1] + np.append(2.0 ** np.arange(-1, np.log2(max(far, 0.25))), far)
+        return Rule(np.unique([own[0] - 14, *own, *later]), tail)
+
+    def enclosed(
+        self, rows: Sequence[Row], picks: Array, box: Box, rule: Rule | None
+    ) -> tuple[list[Enclosure], Array]:
+        """Each row's quantity; and the rule's estimated error, as [box, panel]."""
+        found, errors = [], np.zeros((len(picks), 1))
+        for row in rows:
+            if row.kind == "use":
+                uses = (b.use(int(row.at), column, box) for b, column in zip(self.blocks, picks.T))
+                found.append(reduce(operator.add, uses))
+            elif rule and row.kind == "mttf":
+                chance = self.chance(picks, box, rule.times)
+                slopes = {name: _integral(slope, rule) for name, slope in chance.slopes.items()}
+                found.append(-Enclosure(_integral(chance.works, rule), slopes))
+                curves = np.broadcast_to(
+                    chance.works.high * rule.times, (len(picks), len(rule.times))
+                )
+                by_panel = curves[:, 1:-1].reshape(len(picks), -1, len(panels.NODES))
+                errors = panels.estimate(by_panel, np.diff(rule.edges))[1]
+            else:
+                chance = self.chance(picks, box, np.array([row.at]))
+                found.append(
+                    chance.mirrored.reliability if row.kind == "failed" else -chance.reliability
+                )
+        return found, errors
+
+
+def _integral(span: Span, rule: Rule) -> Span:
+    weights = rule.weights
+    return span.rising(
+        lambda end: np.where(weights > 0, end * weights, 0).sum(axis=-1, keepdims=True)
+    )

@@ -1,0 +1,210 @@
+"""The MTTF of many sections in series, by a bound that is exact at the best design known.
+
+With H_s a section's cumulative hazard, * the best design, p_k ∝ w_k R*(t_k) and any α_s > 0
+that sum to 1, Hölder's inequality gives
+
+    log(MTTF/MTTF*) ≤ Σ_s α_s log Σ_k p_k exp(-D_s(t_k)/α_s),
+
+where D_s = H_s - H_s* + γ(t) · (use_s - use_s* - slack/S). What a design leaves unspent counts as
+one more section, with D = γ · unspent, so the γ terms cancel and any γ ≥ 0 is valid. The right side
+is a knapsack.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from optirel.arrays import Array, quietly
+from optirel.model.survival import Survival
+from optirel.optimize.deadline import Deadline, OutOfTime
+from optirel.optimize.discrete.bound_tables import Grid, quantum
+from optirel.optimize.discrete.branch_and_bound import Pool
+from optirel.optimize.discrete.menu_search import MenuSearch
+from optirel.optimize.discrete.section_knapsack import SectionKnapsack
+from optirel.optimize.discrete.section_lists import designs_in, listed, series_of_sections
+from optirel.optimize.menus.time_weights import TimeWeights
+
+_FEWEST_SECTIONS = 4  # on fewer, the bound tables do as well
+_MOST_LISTED = 1e8  # numbers in one section
+_CELLS = 1500
+_LOST_TO_PRUNING = 1e-11  # of the MTTF
+_OUTSIDE = 1e-4  # of the MTTF may lie in the times left out at each end
+_SINGLE_PRECISION = 1e-5  # allowed for in the logarithm of the bound
+_WIDTHS = (200, 2_000, 15_000, 60_000, 200_000)
+_TURNS = 6
+_SLACK_SHARE = 0.02
+
+
+def is_long_series(search: MenuSearch) -> bool:
+    weights, sections = search.time_weights.weights[0], series_of_sections(search.diagram)
+    largest = max(designs_in(levels, search.menus) for levels in sections)
+    return bool(
+        np.count_nonzero(weights) > 1
+        and not search.time_weights.by_loss[weights > 0].any()
+        and len(sections) >= _FEWEST_SECTIONS
+        and largest * len(weights) <= _MOST_LISTED
+    )
+
+
+class LongSeries:
+    """`ceiling` is above every design's R, and `spare` is the most that any goal can spend."""
+
+    @quietly
+    def __init__(self, search: MenuSearch, spare: Array, ceiling: Array, deadline: Deadline):
+        self.search, self.weights = search, search.time_weights.weights[0]
+        worst = np.array([menu.works.min(axis=0) for menu in search.menus])
+        shortest = self.weights @ search.diagram.survival(Survival(worst, 1 - worst)).works
+        sections, lists = series_of_sections(search.diagram), []
+        share = _LOST_TO_PRUNING * shortest / (3 * len(sections) * len(worst[0]))
+        allowance = np.fmin(share / (self.weights * ceiling), 30)
+        allowance[search.time_weights.weights[1:].any(axis=0)] = 0
+        order = np.argsort(search.time_weights.times)
+        area = np.cumsum((self.weights * ceiling)[order])
+        probes = order[np.searchsorted(area, np.array([0.4, 0.05, 0.95]) * area[-1])].tolist()
+        for levels in sections:
+            if deadline.expired:
+                raise OutOfTime
+            lists.append(listed(levels, search.menus, search.extras, probes, allowance))
+        quanta = [quantum(amounts) for amounts in np.vstack(search.extras).T]
+        self.lists = SectionKnapsack(lists, Grid(spare, quanta, _CELLS, 4 * _CELLS))
+
+    @quietly
+    def run(self, pool: Pool, spare: Array, floors: Array, deadline: Deadline) -> float:
+        """Fill the pool. Returns a score that no design outside it passes."""
+        lists = self.lists
+        hazard, tried = lists.least_hazard[lists.grid.cell(spare[None])[0]], set[tuple[int, ...]]()
+        bound = float(self.weights @ np.exp(-hazard * (1 - _SINGLE_PRECISION)))
+        while len(tried) < 6 and not deadline.expired:
+            pull = (self.weights * np.exp(-hazard)).astype(np.float32)
+            values = [-(one.hazards @ pull).astype(float) for one in lists.sections]
+            rows = lists.designs(values, 0.0, spare, -math.inf, 24, None, deadline)[0]
+            if not len(rows) or (key := tuple(rows[0])) in tried:
+                break
+            tried.add(key)
+            self._offer(lists, rows, pool, floors)
+            hazard = np.sum([one.hazards[row] for one, row in zip(lists.sections, key)], 0, float)
+        falls = self.lists.falls(spare)
+        for width in _WIDTHS:
+            if not pool.members or deadline.expired or bound <= pool.enough:
+                break
+            self.search.tell(deadline, pool.best, bound)
+            holder = self._narrowed(lists, pool, spare, falls, deadline)
+            if not holder:
+                return pool.enough
+            lists = holder.lists
+            rows, bounds, dropped = lists.designs(
+                holder.values,
+                holder.ending,
+                spare,
+                holder.floor(pool.enough),
+                width,
+                holder.merged,
+                deadline,
+            )
+            for start in range(0, len(rows), 8):
+                if deadline.expired or bounds[start] <= holder.floor(pool.enough):
+                    dropped = max(dropped, bounds[start])
+                    break
+                self._offer(lists, rows[start : start + 8], pool, floors)
+            bound = min(bound, max(holder.score(dropped), pool.enough))
+        return bound
+
+    def _narrowed(
+        self, lists: SectionKnapsack, pool: Pool, spare: Array, falls: Array, deadline: Deadline
+    ) -> "_Holder | None":
+        """Each γ rules some entries out, and fewer entries leave a shorter tail to allow for.
+
+        Returns the bound that left the fewest, or None if nothing can beat the pool.
+        """
+        own, used = self._parts_of(pool.found[0])
+        scale, step, lowest = 1.0, 1.3, math.inf
+        for turn in range(_TURNS):
+            trial = scale * step if turn else scale
+            holder = _Holder(lists, self.search.time_weights, own, used, spare, trial * falls)
+            rows, top = lists.reaching(
+                holder.values, holder.ending, spare, holder.floor(pool.enough)
+            )
+            if not all(map(len, rows)):
+                return None
+            lists = lists.only(rows)
+            if top < lowest:
+                scale, lowest = trial, top
+            else:
+                step = step**-0.7
+            if deadline.expired or sum(map(len, rows)) < 30 * len(rows):
+                break
+        return _Holder(lists, self.search.time_weights, own, used, spare, scale * falls)
+
+    def _parts_of(self, picks: Sequence[int]) -> tuple[Array, Array]:
+        """Each section's H and use in a design, which need not be among those listed."""
+        search, hazards, uses = self.search, [], []
+        both = np.array([(m.works[p], m.failed[p]) for m, p in zip(search.menus, picks)])
+        for one in self.lists.sections:
+            alone = np.stack([np.ones_like(both[:, 0]), np.zeros_like(both[:, 0])], axis=1)
+            alone[one.blocks] = both[one.blocks]
+            hazards.append(search.diagram.survival(Survival(*alone.swapaxes(0, 1))).cumulative())
+            uses.append(sum(search.extras[block][picks[block]] for block in one.blocks))
+        return np.minimum(hazards, 700), np.array(uses)
+
+    def _offer(self, lists: SectionKnapsack, designs: Array, pool: Pool, floors: Array) -> None:
+        picks = np.zeros(len(self.search.menus), int)
+        for rows in designs[:8]:
+            for one, row in zip(lists.sections, rows):
+                picks[one.blocks] = one.picks[row]
+            scores = self.search.scores(design := tuple(picks.tolist()))
+            if (scores >= floors).all():
+                pool.offer(scores[0], design)
+
+
+class _Holder:
+    """The bound of the module's docstring, about a design whose sections have `own` and `used`."""
+
+    def __init__(
+        self,
+        lists: SectionKnapsack,
+        time_weights: TimeWeights,
+        own: Array,
+        used: Array,
+        spare: Array,
+        gamma: Array,
+    ) -> None:
+        weights, order = time_weights.weights[0], np.argsort(time_weights.times)
+        least = lists.least_hazard[lists.grid.cell(spare[None])[0]]
+        above = weights * np.exp(-least * (1 - _SINGLE_PRECISION))
+        # The far tail would swamp the bound, so each end counts at the most that it could.
+        ends = np.minimum(np.cumsum(above[order]), np.cumsum(above[order][::-1])[::-1])
+        best = weights @ np.exp(-own.sum(axis=0))
+        kept = order[(ends > _OUTSIDE * min(best, above.sum())) & (above[order] > 0)]
+        self.lists, self.outside = lists, np.delete(above, kept).sum()
+        self.log_p = np.log(weights[kept]) - own[:, kept].sum(axis=0)
+        shares = np.maximum(own[:, kept] @ np.exp(self.log_p), 1e-300)
+        shares = np.maximum(shares / shares.sum(), 0.2 / len(shares))
+        self.shares = (1 - _SLACK_SHARE) * shares / shares.sum()
+        used = used + (spare - used.sum(axis=0)) / len(used)
+        self.excess = [
+            one.hazards[:, kept] - hazard[kept] + (one.extras - use) @ gamma[:, kept]
+            for one, hazard, use in zip(lists.sections, own, used)
+        ]
+        self.values = [self._term(*each) for each in zip(self.excess, self.shares)]
+        self.ending = self._term(lists.unspent() @ gamma[:, kept], _SLACK_SHARE)
+
+    def _term(self, excess: Array, share: float) -> Array:
+        exponent = self.log_p - excess / share
+        top = exponent.max(axis=1, initial=-1e300)
+        term = share * (top + np.log(np.exp(exponent - top[:, None]).sum(axis=1)))
+        return np.where(np.isnan(term), 1e3, term)  # what cannot be bounded is not ruled out
+
+    def merged(self, s: int, rows: Array) -> Array:
+        """The sections up to `s` count as one once chosen, which is tighter than their sum."""
+        total = self.excess[0][rows[:, 0]]
+        for excess, column in zip(self.excess[1:], rows.T[1:]):
+            total += excess[column]
+        return self._term(total, self.shares[: s + 1].sum())
+
+    def floor(self, score: float) -> float:
+        """The sum of values that a design needs in order to pass `score`."""
+        return math.log(max(score - self.outside, 1e-300)) - _SINGLE_PRECISION
+
+    def score(self, value: float) -> float:
+        return math.exp(min(value, 700) + _SINGLE_PRECISION) * (1 - 1e-15) + self.outside

@@ -1,0 +1,81 @@
+"""Designs found before any search, so that a run stopped at any moment has one to show."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from optirel.arrays import Array
+from optirel.cost.prices import ROUNDING
+from optirel.errors import CannotCompute
+from optirel.model.lives.template import Values
+from optirel.optimize.menus.moves import filling
+from optirel.optimize.problem import Block, Choice, Design, Goal, Problem
+from optirel.optimize.solution import Assessment, Solution, assess, best_first
+
+_SIZES = (1, 2, 3, 5, 8, 13, 30)  # places in a block's list of sizes
+
+
+class FirstDesigns:
+    """Each block at a few sizes of one part, picked by what it uses or by how long it lasts."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self._assessed: dict[object, Assessment | None] = {}
+
+    def filled_in(self, solution: Solution) -> Solution:
+        """A point that was stopped with no design gets one, if one is known to meet it."""
+        if solution.designs or not solution.cut_short or not (found := self.at(solution.goal)):
+            return solution
+        reason = "The run was stopped before this point was searched."
+        return replace(solution, status="feasible", designs=[found], reason=reason)
+
+    def at(self, goal: Goal) -> Assessment | None:
+        limits = np.array([goal.budget.get(name, math.inf) for name in self.problem.resources])
+        for fraction in (0.5, 0.0, 1.0, 0.1, 0.9) if self.problem.variables else (0.0,):
+            values = {v.name: v.low + fraction * (v.high - v.low) for v in self.problem.variables}
+            for choices in self._candidates(values, limits * (1 + ROUNDING)):
+                if (key := (choices, fraction)) not in self._assessed:
+                    self._assessed[key] = None
+                    with suppress(CannotCompute):
+                        self._assessed[key] = assess(self.problem, Design(choices, values))
+                if found := best_first(filter(None, [self._assessed[key]]), goal):
+                    return found[0]
+        return None
+
+    def _candidates(self, values: Values, limits: Array) -> Iterator[tuple[Choice, ...]]:
+        """The leanest first, since only a requirement calls for more."""
+        blocks, scale = self.problem.blocks, 1 / np.maximum(limits, 1e-300)
+        for place, strong in itertools.product(_SIZES, (False, True)):
+            fillings = [_pure(block, place) for block in blocks]
+            uses = [np.array([b.uses(c, values) for c in f]) for b, f in zip(blocks, fillings)]
+            weights = scale + 1e-300
+            for _ in range(1 if strong else 30):
+                picks = [
+                    self._strongest(block, values) if strong else int((use @ weights).argmin())
+                    for block, use in zip(blocks, uses)
+                ]
+                load = np.sum([use[pick] for use, pick in zip(uses, picks)], axis=0)
+                if (load <= limits).all():
+                    yield tuple(each[pick] for each, pick in zip(fillings, picks))
+                    break
+                weights = weights * np.where(load > limits, 1.3, 1)
+
+    def _strongest(self, block: Block, values: Values) -> int:
+        if block.mix:
+            return 0
+        lives, time = (part.life.build(values) for part in block.parts), self.problem.mission_time
+        if time is None:
+            return int(np.argmax([life.rough_time_at(np.array([0.7]))[0] for life in lives]))
+        return int(np.argmin([life.survival_at(time).failed[0] for life in lives]))
+
+
+def _pure(block: Block, place: int) -> list[Choice]:
+    """In the mode that is quickest to compute, and needs no switch."""
+    mode = "hot" if "hot" in block.modes else block.modes[0]
+    size, parts = block.sizes[min(place, len(block.sizes)) - 1], range(len(block.parts))
+    mixes = [block.mix] if block.mix else [tuple(size * (p == q) for q in parts) for p in parts]
+    return [filling(block, counts, mode) for counts in mixes]
