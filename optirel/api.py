@@ -2,17 +2,21 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import cast
 
 from optirel.analysis.compare import run as comparing
+from optirel.analysis.compare.studies import compare_studies
+from optirel.analysis.describe import rechecked
 from optirel.analysis.evaluate import run as evaluating
 from optirel.analysis.sweep.advice import with_recommendation
 from optirel.analysis.sweep.cluster import connected
 from optirel.analysis.sweep.run import Options, Sweep
 from optirel.arrays import with_usual_errors
 from optirel.errors import InputError
-from optirel.results import Result
+from optirel.result_types.sweep import SweepResult
+from optirel.results import Result, load_result
 from optirel.study.checking import Checked, check
-from optirel.study.loading import load
+from optirel.study.loading import is_result, load
 from optirel.study.schema import Study
 
 
@@ -79,16 +83,45 @@ def evaluate(
 
 @with_usual_errors
 def compare(
-    study: Study | str | Path,
+    study: Study | str | Path | Sequence[Study | Result | str | Path],
     *,
     blocks: Sequence[str] | str = (),
     solver: str = "auto",
     time_limit: float | None = None,
     gap: float = 0.0,
 ) -> Result:
-    """Warm or cold, and where: in all blocks, or in those named."""
-    names = [blocks] if isinstance(blocks, str) else blocks
-    return Result(comparing.compare(_checked(study), names, Options(solver, time_limit, gap=gap)))
+    """Warm or cold, and where: in all blocks, or in those named.
+
+    Given a list of studies or results, it compares those as rival architectures.
+    """
+    options, names = (
+        Options(solver, time_limit, gap=gap),
+        [blocks] if isinstance(blocks, str) else blocks,
+    )
+    if isinstance(study, list | tuple):
+        return Result(compare_studies(rivals_from(study, names), options))
+    return Result(comparing.compare(_checked(cast(Study, study)), names, options))
+
+
+def rivals_from(
+    given: Sequence[Study | Result | str | Path], blocks: Sequence[str]
+) -> list[Checked | SweepResult]:
+    """A saved sweep is not solved again."""
+    if blocks or len(given) < 2:
+        raise InputError("to compare studies, give two or more, and name no block or point.")
+    rivals = list[Checked | SweepResult]()
+    for one in given:
+        if isinstance(one, str | Path) and (
+            Path(one).is_dir() or (Path(one).is_file() and is_result(Path(one)))
+        ):
+            one = load_result(one)
+        if not isinstance(one, Result):
+            rivals.append(_checked(one))
+        elif (data := one._data)["kind"] == "fit":
+            raise InputError(f"`{data['name']}` is a fit. Compare studies, or their results.")
+        else:
+            rivals.append(data if data["kind"] == "sweep" else rechecked(data["study"]))
+    return rivals
 
 
 @with_usual_errors

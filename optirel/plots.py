@@ -12,14 +12,17 @@ from optirel.results import Result
 __all__ = [
     "causes",
     "diagram",
+    "downtime",
     "frontier",
     "gains",
     "hazard",
     "probability",
     "reliability",
     "robustness",
+    "sawtooth",
     "spend",
     "tornado",
+    "total_cost",
     "ttt",
     "variables",
 ]
@@ -27,7 +30,7 @@ __all__ = [
 
 def _plot(name: str, description: str) -> "_Plot":
     def plot(result: Result, ax: Axes | None = None) -> Axes:
-        picture = pictures(result._data, {}).get(name)
+        picture = None if name == "total_cost" else pictures(result._data, {}).get(name)
         if not picture:
             gallery = pictures(result._data, result._reviewed())
             if not (picture := gallery.get(name)):
@@ -62,3 +65,8 @@ tornado = _plot("tornado", "The objective with each part's life shorter and long
 robustness = _plot("robustness", "Info-gap robustness and opportuneness of the rival designs.")
 probability = _plot("probability", "A fit's probability plot.")
 ttt = _plot("ttt", "A fit's total-time-on-test plot.")
+downtime = _plot("downtime", "Each block's share of the downtime.")
+sawtooth = _plot("sawtooth", "The probability of failure on demand between proof tests.")
+total_cost = _plot(
+    "total_cost", "The total cost of the designs around the recommended one, by kind."
+)

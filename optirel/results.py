@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, cast
 
-from optirel.analysis.describe import study_with
+from optirel.analysis.design_studies import study_with
 from optirel.analysis.review import run as review
 from optirel.arrays import with_usual_errors
 from optirel.errors import InputError

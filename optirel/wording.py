@@ -1,10 +1,11 @@
 """Numbers and designs in words, with only the digits that mean something."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from optirel.result_types.common import DesignData, FillingData, OfStudy
+from optirel.result_types.common import DesignData, FillingData, OfStudy, Shape
 
 
 def number(value: Any) -> float:
@@ -59,6 +60,36 @@ def joined(phrases: list[str], most: int = 8) -> str:
     return " and ".join(filter(None, [", ".join(phrases[:-1]), *phrases[-1:]]))
 
 
+CHANCES = ("reliability", "availability")
+
+
+def complement(found: Mapping[str, Any], key: str) -> Any:
+    """1 less a probability, from a point or a result that holds it to full precision."""
+    return found.get("unavailability" if key == "availability" else "unreliability")
+
+
+def downtime(unavailability: Any) -> str:
+    """A year's worth, in the unit that a person would say."""
+    hours = 8760 * number(unavailability)
+    for size, unit in ((24, "days"), (1, "hours"), (1 / 60, "minutes")):
+        if hours >= size * (4 if size == 24 else 1.5):
+            return f"{digits(hours / size, 3)} {unit} a year"
+    return f"{digits(3600 * hours, 3)} seconds a year"
+
+
+def sil_band(pfd: float) -> int:
+    """IEC 61508's band for a low-demand function; 0 if it reaches none."""
+    return sum(pfd < limit for limit in (1e-1, 1e-2, 1e-3, 1e-4))
+
+
+def sil_sentence(pfd: float) -> str:
+    band = f"the SIL {sil_band(pfd)} band" if sil_band(pfd) else "no SIL band"
+    return (
+        f"Its average probability of failure on demand, {digits(pfd, 3)}, falls in {band}. That is "
+        "the PFD requirement alone: a SIL also sets rules for architecture and systematic faults."
+    )
+
+
 @dataclass(frozen=True)
 class Terms:
     """One result's names and units for its measures and resources."""
@@ -70,7 +101,11 @@ class Terms:
         return self.result.get("time_unit") or ""
 
     def time(self, value: Any, count: int = 4) -> str:
-        return with_unit(value, self.time_unit, count)
+        """As the study wrote it, if it did."""
+        written = self.result.get("as_written", {}).items()
+        return next(
+            (text for text, t in written if t == value), with_unit(value, self.time_unit, count)
+        )
 
     def rate(self, value: Any, count: int = 4) -> str:
         per = self.time_unit and math.isfinite(number(value))
@@ -82,11 +117,11 @@ class Terms:
         return f"per {unit.removesuffix('s') if len(unit) > 2 else unit}" if unit else ""
 
     def is_resource(self, key: str) -> bool:
-        return key in self.result["resources"]
+        return key in self.result["resources"] or key == "total_cost"
 
     def name(self, key: str) -> str:
-        if self.is_resource(key):
-            return key
+        if self.is_resource(key) or key in ("availability", "pfd"):
+            return {"total_cost": "total cost", "pfd": "PFD"}.get(key, key)
         if key == "reliability":
             time = self.result.get("mission_time")
             return f"reliability at {self.time(time, 6)}" if time else key
@@ -94,9 +129,10 @@ class Terms:
 
     def unit(self, key: str) -> str:
         if self.is_resource(key):
+            key = key if key in self.result["resources"] else "cost"
             own = self.result.get("units", {}).get(key, "")
             return (self.result.get("currency") or own) if key == "cost" else own
-        return "" if key == "reliability" else self.time_unit
+        return "" if key in (*CHANCES, "pfd") else self.time_unit
 
     def title(self, key: str, prefix: str = "") -> str:
         """For an axis or a column."""
@@ -104,12 +140,16 @@ class Terms:
         return name[0].upper() + name[1:] + (f" ({unit})" if unit else "")
 
     def figure(self, key: str, value: Any, failed: Any = None, count: int = 4) -> str:
+        """`failed` is 1 less a probability, or the point or result that holds it."""
         if self.is_resource(key):
             return digits(value, max(count, 6))
-        return probability(value, failed, count) if key == "reliability" else digits(value, count)
+        failed = complement(failed, key) if isinstance(failed, Mapping) else failed
+        return probability(value, failed, count) if key in CHANCES else digits(value, count)
 
     def amount(self, key: str, value: Any, failed: Any = None, count: int = 4) -> str:
         unit = self.unit(key) if math.isfinite(number(value)) else ""
+        if unit and not self.is_resource(key):
+            return self.time(value, count)
         return f"{self.figure(key, value, failed, count)} {unit}".strip()
 
     def phrase(self, key: str, value: Any, failed: Any = None) -> str:
@@ -120,13 +160,40 @@ class Terms:
             return f"a reliability of {amount} at {self.time(mission, 6)}"
         return f"{article} {self.name(key)} of {amount}"
 
+    def less(self, key: str) -> str:
+        """The word for a design that uses less of a resource."""
+        words = {"cost": "cheaper", "mass": "lighter", "weight": "lighter", "volume": "smaller"}
+        return words.get(key.lower(), "cheaper" if key == "total_cost" else "leaner")
+
+    def more(self, key: str) -> str:
+        words = {"cheaper": "dearer", "lighter": "heavier", "smaller": "larger"}
+        return words.get(self.less(key), "richer")
+
+    def required(self, block: str, filled: FillingData) -> int:
+        return filled.get("required") or self.result["system"]["required"][block]
+
     def spares(self, block: str, filled: FillingData) -> int:
-        return sum(filled["units"].values()) - self.result["system"]["required"][block]
+        return max(sum(filled["units"].values()) - self.required(block, filled), 0)
+
+    def running(self, block: str, filled: FillingData) -> str:
+        """Such as `3 of 4, cold`: how the units are run, where there is anything to say."""
+        count, needed = sum(filled["units"].values()), self.required(block, filled)
+        active, notes = filled.get("active", needed), list[str]()
+        if count > needed:
+            notes += [f"{needed} of {count}"] * (needed > 1)
+            mixed = f"{active} running, {count - active} {filled['redundancy']}"
+            notes.append(
+                "hot" if active == count else mixed if active > needed else filled["redundancy"]
+            )
+        if "test_interval" in filled:
+            notes.append(f"tested every {self.time(filled['test_interval'], 6)}")
+        return ", ".join(notes)
 
     def filling(self, block: str, filled: FillingData) -> str:
         """Such as `3 × pump (cold)`."""
         units = " + ".join(f"{count:,} × {part}" for part, count in filled["units"].items())
-        return f"{units} ({filled['redundancy']})" if self.spares(block, filled) else units
+        how = self.running(block, filled)
+        return f"{units} ({how})" if how else units or "nothing"
 
     def choices(
         self, design: DesignData, before: DesignData | None = None, count: int = 4
@@ -134,15 +201,52 @@ class Terms:
         """What the optimiser chose; or, given `before`, only what differs from that design."""
         old = before or DesignData(blocks={}, variables={})
         return [
-            f"{block}: {self.filling(block, filled)}"
-            for block, filled in design["blocks"].items()
-            if block in self.result["system"]["open"] and filled != old["blocks"].get(block)
-        ] + [
-            f"{name} = {self.variable(value, count)}"
-            for name, value in design["variables"].items()
-            if value != old["variables"].get(name)
+            *[f"option: {design.get('option')}"] * (design.get("option") != old.get("option")),
+            *(
+                f"{block}: {self.filling(block, filled)}"
+                for block, filled in design["blocks"].items()
+                if block in self.result["system"]["open"] and filled != old["blocks"].get(block)
+            ),
+            *(
+                f"{name} = {self.variable(value, count)}"
+                for name, value in design["variables"].items()
+                if value != old["variables"].get(name)
+            ),
         ]
+
+    def described(self, design: DesignData) -> str:
+        """For a headline. With many blocks, those that are run alike are named together."""
+        blocks = {n: f for n, f in design["blocks"].items() if n in self.result["system"]["open"]}
+        values = [f"{name} = {self.variable(x)}" for name, x in design["variables"].items()]
+        text = joined([*(f"{self.filling(n, f)} for {n}" for n, f in blocks.items()), *values])
+        if len(blocks) + len(values) > 6:
+            alike: dict[str, list[str]] = {}
+            for name, filled in sorted(
+                blocks.items(), key=lambda one: -sum(one[1]["units"].values())
+            ):
+                how, count = self.running(name, filled), sum(filled["units"].values())
+                alike.setdefault(plural(count, "unit") + f" ({how})" * bool(how), []).append(name)
+            groups = [
+                f"{units} in {joined(names) if len(names) < 5 else f'each of {len(names)} blocks'}"
+                for units, names in alike.items()
+            ]
+            text = "; ".join([*groups, *[joined(values, 4)] * bool(values)])
+        if option := design.get("option"):
+            return f"the option “{option}”" + f", with {text}" * bool(text)
+        return text or "the design as it stands"
 
     @staticmethod
     def variable(value: float, count: int = 4) -> str:
         return probability(value, None, count)
+
+
+def shape_of(result: OfStudy, design: DesignData) -> Shape:
+    system = result["system"]
+    return system.get("options", {}).get(design.get("option", ""), system)
+
+
+def named_in(shape: Shape) -> list[str]:
+    def leaves(gate: Any) -> list[str]:
+        return [gate] if isinstance(gate, str) else [n for m in gate["members"] for n in leaves(m)]
+
+    return leaves(shape["gate"]) if "gate" in shape else [n for e in shape["edges"] for n in e if n]

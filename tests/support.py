@@ -4,16 +4,19 @@ import itertools
 import random
 import sys
 import time
+from collections import Counter
 from pathlib import Path
 
 import optirel
-from optirel.optimize.problem import Choice, Design
+from optirel.optimize.blocks import Choice
+from optirel.optimize.problem import Design
 from optirel.optimize.solution import assess
 from optirel.study.checking import check
 
 ROOT = Path(__file__).parent.parent
 CONFIGS = ROOT / "configs"
 COMMAND = [sys.executable, "-m", "optirel"]
+NO_DESIGN = -1.0
 BRIDGE = {"paths": [["b0", "b3"], ["b1", "b4"], ["b0", "b2", "b4"], ["b1", "b2", "b3"]]}
 
 
@@ -140,3 +143,57 @@ def hard_study(blocks=60, points=3):
         "system": f"k_of_n({2 * blocks // 3}, {', '.join(f'b{i}' for i in range(blocks))})",
         "budget": {"cost": [3.5 * blocks + i for i in range(points)], "weight": 3.5 * blocks},
     }
+
+
+def _fillings(block, parts):
+    """Every way to settle one block, as a study would write it, by no code of the optimiser's."""
+
+    def values(given, least):
+        if isinstance(given, dict):
+            return range(given.get("min", least), given.get("max", 9) + 1)
+        return given if isinstance(given, list) else [given]
+
+    names, required = values(block["part"], 0), block.get("required", 1)
+    rest = {k: v for k, v in block.items() if k not in ("units", "mixing", "active")}
+    for size in values(block.get("units", required), required):
+        mixes = itertools.combinations_with_replacement(names, size)
+        for mix in {m for m in mixes if block.get("mixing") or len(set(m)) < 2}:
+            if not mix:
+                yield {**rest, "units": 0}
+            elif size >= required and sum(parts[p].get("capacity", 0) for p in mix) >= block.get(
+                "demand", 0
+            ):
+                for mode, interval in itertools.product(
+                    values(block.get("redundancy", "hot"), 0), values(block.get("test_interval"), 0)
+                ):
+                    settled = {
+                        **rest,
+                        "part": dict(Counter(mix)),
+                        "redundancy": mode,
+                        "test_interval": interval,
+                    }
+                    actives = values(block.get("active") if mode != "hot" else None, required)
+                    yield from ({**settled, "active": n} for n in actives if (n or 0) <= size)
+
+
+def by_settling(study):
+    """The best value at each point, from a study of one design for every set of choices."""
+    problem, found = check(optirel.Study(**study)).problem, []
+    each = [[*_fillings(block, study["parts"])] for block in study["blocks"].values()]
+    for blocks in itertools.product(*each):
+        one = check(optirel.Study(**study | {"blocks": dict(zip(study["blocks"], blocks))})).problem
+        found.append(assess(one, Design(tuple(block.smallest for block in one.blocks))))
+    best = min if problem.minimising else max
+    return [
+        best((d.value for d in found if d.meets(goal)), default=NO_DESIGN) for goal in problem.goals
+    ]
+
+
+def within_interval(estimate, value, widths=2):
+    low, high = estimate["interval"]
+    return abs(estimate["estimate"] - value) <= widths * (high - low) / 2 + 1e-12
+
+
+def proved_values(points):
+    assert {point["status"] for point in points} <= {"optimal", "infeasible"}
+    return [point["value"] if point["design"] else NO_DESIGN for point in points]

@@ -1,24 +1,46 @@
 """What every result holds: the study, the system, the assumptions, and designs as data."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any, TypeVar
 
 import numpy as np
 
+from optirel.analysis.assumptions import assumptions, rests_on
+from optirel.analysis.design_studies import origin_of
 from optirel.errors import CannotCompute
+from optirel.model.availability import availability
 from optirel.model.structure.compiling import compile_structure
 from optirel.model.structure.gates import IN, OUT, Gate, Network, leaves
 from optirel.model.structure.path_sets import minimal_paths
-from optirel.optimize.problem import Block, Choice, Design, Problem
-from optirel.result_types.common import DesignData, OfStudy, StudyData, SystemData
+from optirel.optimize.blocks import Assembly, Block, Choice
+from optirel.optimize.problem import Design, Problem
+from optirel.optimize.solution import Assessment
+from optirel.result_types.common import (
+    DesignData,
+    FillingData,
+    Lifetime,
+    OfStudy,
+    Shape,
+    StudyData,
+    SystemData,
+)
 from optirel.study.checking import Checked, check_data
 from optirel.study.findings import Findings, Source
 from optirel.version import FORMAT, __version__
-from optirel.wording import digits, joined
 
-_PLACES = {"format": -2, "kind": -1, "points": 1, "frontiers": 1, "study": 2}
+_PLACES = {
+    "format": -2,
+    "kind": -1,
+    "points": 1,
+    "frontiers": 1,
+    "options": 1,
+    "studies": 2,
+    "study": 2,
+}
 
 
 def strict(value: Any) -> Any:
@@ -47,8 +69,10 @@ def header(checked: Checked) -> OfStudy:
         "resources": list(problem.resources),
         "objective": {"name": problem.objective, "minimised": problem.minimising},
         "measure": problem.measures[0],
-        "system": _system(problem),
-        "assumptions": assumptions(problem),
+        "system": _system(checked.problems),
+        "assumptions": assumptions(checked.problems),
+        "rests_on": rests_on(checked.problems),
+        "as_written": {text: time for time, text in checked.as_written.items()},
         "warnings": list(checked.warnings),
         "tables": list(checked.tables),
         "study": checked.data,
@@ -69,27 +93,48 @@ def rechecked(study: StudyData) -> Checked:
     return check_data(study, Findings(Source()))[1]
 
 
-def _system(problem: Problem) -> SystemData:
-    names = {IN: None, OUT: None} | dict(enumerate(block.name for block in problem.blocks))
+def _has_own_choices(block: Block) -> bool:
+    """Apart from any in its assemblies."""
+    if len(block.within) == 1:
+        return not block.is_fixed
+    bare = tuple(replace(part, assembly=None) for part in block.parts)
+    return not replace(block, parts=bare).is_fixed
+
+
+def _system(problems: Sequence[Problem]) -> SystemData:
+    blocks = {block.name: block for problem in problems for block in problem.every_block}
+    shapes = {}
+    for one in problems:
+        shape = shapes[one.option or ""] = _shape(one)
+        if inner := {
+            name: _shape(part.assembly) for name, part in one.parts.items() if part.assembly
+        }:
+            shape["assemblies"] = inner
+    system: SystemData = {
+        "required": {name: block.required for name, block in blocks.items()},
+        "open": [name for name, block in blocks.items() if _has_own_choices(block)],
+    }
+    system.update(next(iter(shapes.values())))  # type: ignore[typeddict-item]
+    if problems[0].option:
+        system["options"] = shapes
+    return system
+
+
+def _shape(whole: Problem | Assembly) -> Shape:
+    names = {IN: None, OUT: None} | dict(enumerate(block.name for block in whole.blocks))
 
     def tree(gate: Gate | int) -> Any:
         if isinstance(gate, int):
             return names[gate]
         return {"k": gate.k, "members": [tree(member) for member in gate.members]}
 
-    structure = _as_network(problem) or problem.structure
-    system: SystemData = {
-        "required": {block.name: block.required for block in problem.blocks},
-        "open": [block.name for block in problem.blocks if not block.is_fixed],
-    }
+    structure = _as_network(whole) or whole.structure
     if isinstance(structure, Network):
-        system["edges"] = [[names[a], names[b]] for a, b in structure.edges]
-    else:
-        system["gate"] = tree(structure)
-    return system
+        return {"edges": [[names[a], names[b]] for a, b in structure.edges]}
+    return {"gate": tree(structure)}
 
 
-def _as_network(problem: Problem) -> Network | None:
+def _as_network(problem: Problem | Assembly) -> Network | None:
     """Path sets that share blocks, as the graph that their order suggests, if it has no others."""
     gate, count = problem.structure, len(problem.blocks)
     if isinstance(gate, Network) or gate.k > 1 or not count < len(list(leaves(gate))) < 400:
@@ -107,67 +152,58 @@ def _as_network(problem: Problem) -> Network | None:
         return None
 
 
-def assumptions(problem: Problem) -> list[str]:
-    """How spares age and how switches behave, since books and industry differ on both."""
-    blocks_by_sentence: dict[str, list[str]] = {}
-    for block in problem.blocks:
-        for sentence in _spares(block) if block.sizes[-1] > block.required else ():
-            blocks_by_sentence.setdefault(sentence, []).append(block.name)
-    return [
-        "Units fail independently, and nothing is repaired.",
-        *(f"In {joined(names)}, {sentence}." for sentence, names in blocks_by_sentence.items()),
-    ]
-
-
-def _spares(block: Block) -> Iterator[str]:
-    dormancy, success = block.dormancy.tree, block.success.tree
-    if success == 1:
-        switch = "the switch never fails"
-    else:
-        chance = (
-            f"probability {digits(success, 6)}"
-            if isinstance(success, float)
-            else "the chosen probability"
-        )
-        switch = f"each switch-over succeeds with {chance}, and a failed one ends the block"
-    for mode in block.modes:
-        if mode == "hot":
-            yield "a hot spare runs from the start, and needs no switch"
-        elif mode == "cold":
-            yield f"a cold spare does not age until it is needed; {switch}"
-        elif dormancy == 1:
-            yield "a warm spare ages as fast as a running unit (dormancy 1), and needs no switch"
-        else:
-            speed = (
-                f"{digits(dormancy, 6)} times"
-                if isinstance(dormancy, float)
-                else "the chosen share of"
-            )
-            yield f"a warm spare ages at {speed} the running speed; {switch}"
+def _filling(block: Block, choice: Choice) -> FillingData:
+    units = {part.name: n for part, n in zip(block.parts, choice.counts) if n}
+    data: FillingData = {"units": units, "redundancy": choice.mode}
+    if block.demand and units:
+        data["required"] = block.needs(choice.counts)
+    if block.actives and units:
+        data["active"] = choice.active or sum(choice.counts)
+    if choice.interval:
+        data["test_interval"] = choice.interval
+    return data
 
 
 def design_data(problem: Problem, design: Design) -> DesignData:
-    return {
-        "variables": {
-            variable.name: design.values[variable.name] for variable in problem.variables
-        },
-        "blocks": {
-            block.name: {
-                "units": {part.name: n for part, n in zip(block.parts, choice.counts) if n},
-                "redundancy": choice.mode,
-            }
-            for block, choice in zip(problem.blocks, design.choices)
-        },
+    data: DesignData = {
+        "variables": {one.name: design.values[one.name] for one in problem.variables},
+        "blocks": {block.name: _filling(block, own) for block, own, _ in problem.placed(design)},
     }
+    return {"option": problem.option, **data} if problem.option else data
 
 
 def design_from(problem: Problem, data: DesignData) -> Design:
-    filled = [data["blocks"][block.name] for block in problem.blocks]
-    choices = (
-        Choice(tuple(one["units"].get(part.name, 0) for part in block.parts), one["redundancy"])
-        for block, one in zip(problem.blocks, filled)
-    )
-    return Design(tuple(choices), data["variables"])
+    def choice(block: Block) -> Choice:
+        filled = data["blocks"][block.name]
+        counts = tuple(filled["units"].get(part.name, 0) for part in block.parts)
+        own = Choice(
+            counts, filled["redundancy"], filled.get("active", 0), filled.get("test_interval", 0.0)
+        )
+        if own.active and own not in block.settings(counts):
+            own = own._replace(active=0)
+        inner = [tuple(map(choice, p.contents)) if n else () for p, n in zip(block.parts, counts)]
+        return block.with_contents(own, inner)
+
+    return Design(tuple(map(choice, problem.blocks)), data["variables"])
+
+
+def checked_for(result: OfStudy, design: DesignData) -> Checked:
+    """The study, and the option in it, that a result's design belongs to."""
+    study, option = origin_of(result, design)
+    return rechecked(study).choosing(option)
+
+
+def lifetime(problem: Problem, found: Assessment) -> Lifetime:
+    """The unavailability is given wherever there is one, asked for or not."""
+    data: Lifetime = {}
+    if found.unavailability is not None:
+        data["unavailability"] = found.unavailability
+    elif problem.has_availability:
+        with suppress(CannotCompute):
+            data["unavailability"] = availability(problem.filled(found.design).uptime).failed
+    if found.costs:
+        data |= {"total_cost": math.fsum(found.costs.values()), "costs": dict(found.costs)}
+    return data
 
 
 def spend(problem: Problem, design: Design) -> dict[str, dict[str, float]]:
@@ -175,17 +211,3 @@ def spend(problem: Problem, design: Design) -> dict[str, dict[str, float]]:
         block.name: dict(zip(problem.resources, block.uses(choice, design.values)))
         for block, choice in zip(problem.blocks, design.choices)
     }
-
-
-def study_with(result: OfStudy, design: DesignData) -> StudyData:
-    """A result's study with every choice made, so that it describes one design."""
-    study = {k: v for k, v in result["study"].items() if k not in ("budget", "require", "minimize")}
-    study["maximize"] = result["measure"]
-    variables = {k: v for k, v in study.get("variables", {}).items() if not isinstance(v, dict)}
-    study["variables"] = variables | design["variables"]
-    study["blocks"] = dict(study.get("blocks", {}))
-    for name in result["system"]["open"]:
-        kept = {k: v for k, v in study["blocks"][name].items() if k not in ("units", "mixing")}
-        filled = design["blocks"][name]
-        study["blocks"][name] = kept | {"part": filled["units"], "redundancy": filled["redundancy"]}
-    return study

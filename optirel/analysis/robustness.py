@@ -3,6 +3,7 @@
 The requirement is that the failure probability by a time t is at most c.
 """
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -25,13 +26,11 @@ def info_gap(failed: Array | float, most: float) -> Margins:
     return Margins(np.maximum(ratio - 1, 0), np.maximum(1 - ratio, 0))
 
 
-def requirement(checked: Checked) -> tuple[float, float] | None:
-    """The study's t and c: those under `robustness`, or else its mildest required reliability."""
-    problem = checked.problem
-    if checked.requirement or "reliability" not in problem.goals[0].require:
+def requirement(checked: Checked, require: Mapping[str, float]) -> tuple[float, float] | None:
+    """The t and c under the study's `robustness`, or else the reliability that a point requires."""
+    if checked.requirement or "reliability" not in require:
         return checked.requirement
-    least = min(goal.require["reliability"] for goal in problem.goals)
-    return problem.mission, float(f"{1 - least:.12g}")
+    return checked.problem.mission, float(f"{1 - require['reliability']:.12g}")
 
 
 def against(life: Life, needed: tuple[float, float]) -> Robustness:

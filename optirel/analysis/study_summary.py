@@ -4,50 +4,60 @@ from collections.abc import Mapping, Sequence
 
 from optirel.analysis.describe import finished, header
 from optirel.analysis.evaluate.run import part_summary
+from optirel.optimize.blocks import Block
 from optirel.optimize.continuous.polish import Coordinates
 from optirel.optimize.solve import Sweeper
-from optirel.result_types.check import CheckResult
+from optirel.result_types.check import BlockOffer, CheckResult
 from optirel.study.checking import Checked
 
 
 def understood(checked: Checked) -> CheckResult:
     """Parts with variables are shown at the middle of their ranges."""
     problem = checked.problem
-    coordinates = Coordinates(problem.variables)
+    variables = [*{v.name: v for one in checked.problems for v in one.variables}.values()]
+    coordinates = Coordinates(variables)
     values = coordinates.values(coordinates.at(0.5))
-    parts = {part.name: part for block in problem.blocks for part in block.parts}
+    parts = {name: part for one in checked.problems for name, part in one.parts.items()}
+    owners = {block.name: name for name, part in parts.items() for block in part.contents}
     answer: CheckResult = {
         **header(checked),
         "kind": "check",
-        "solver": Sweeper(problem).used if problem.has_choices else None,
+        "solver": Sweeper(problem).used if checked.has_choices else None,
         "point_count": len(problem.goals),
         "budget": _settings([goal.budget for goal in problem.goals]),
         "require": _settings([goal.require for goal in problem.goals]),
         "variables": {
-            v.name: {"min": v.low, "max": v.high, "shown_at": values[v.name]}
-            for v in problem.variables
+            v.name: {"min": v.low, "max": v.high, "shown_at": values[v.name]} for v in variables
         },
         "parts": {
             name: {
-                **part_summary(part.life.build(values)),
+                **part_summary(part.unit(values)[0]),
                 "uses": dict(zip(problem.resources, part.prices.of(1, values))),
             }
             for name, part in parts.items()
         },
         "blocks": {
-            block.name: {
-                "parts": [part.name for part in block.parts],
-                "mixing": block.mixing,
-                "units": {
-                    "min": block.sizes[0],
-                    "max": None if block.open_ended else block.sizes[-1],
-                },
-                "redundancy": list(block.modes),
-            }
-            for block in problem.blocks
+            block.name: _offer(block, owners.get(block.name))
+            for one in checked.problems
+            for block in one.every_block
         },
     }
     return finished(answer)
+
+
+def _offer(block: Block, owner: str | None) -> BlockOffer:
+    most = 0 if block.pinned else None if block.open_ended else block.sizes[-1]
+    offer: BlockOffer = {
+        "parts": [part.name for part in block.parts],
+        "mixing": block.mixing,
+        "units": {"min": 0 if block.optional else block.sizes[0], "max": most},
+        "redundancy": list(block.modes),
+    }
+    if block.mix:
+        offer["mix"] = list(block.mix)
+    if block.demand:
+        offer["demand"] = block.demand
+    return {**offer, "within": owner} if owner else offer
 
 
 def _settings(points: Sequence[Mapping[str, float]]) -> dict[str, list[float]]:

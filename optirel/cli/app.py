@@ -177,7 +177,10 @@ def evaluate(
 
 @app.command()
 def compare(
-    study: StudyFile,
+    studies: Annotated[
+        list[Path],
+        Argument(metavar="STUDY...", help="A study; or rival studies or results.", readable=False),
+    ],
     block: Annotated[
         list[str] | None, Option(metavar="NAME", help="Only this block; may be repeated.")
     ] = None,
@@ -196,12 +199,12 @@ def compare(
     formats: Formats = None,
     no_report: NoReport = False,
 ) -> None:
-    """Decide between warm and cold spares, and where the next one goes."""
+    """Decide between warm and cold spares, and where the next goes; or between studies."""
     from optirel.cli import commands
 
     output = commands.Output(out, json, formats, not no_report, sensitivity)
     commands.compare(
-        study, point, block or (), commands.Options(solver, time_limit, gap=gap), output
+        studies, point, block or (), commands.Options(solver, time_limit, gap=gap), output
     )
 
 

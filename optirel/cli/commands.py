@@ -10,10 +10,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from optirel.analysis.compare import run as comparing
+from optirel.analysis.compare.studies import compare_studies
 from optirel.analysis.study_summary import understood
 from optirel.analysis.sweep.advice import with_recommendation
 from optirel.analysis.sweep.cluster import connected
 from optirel.analysis.sweep.run import Options, Sweep
+from optirel.api import rivals_from
 from optirel.cli import terminal
 from optirel.cli.streams import surviving
 from optirel.errors import InputError, Mistake, OptirelError
@@ -153,13 +155,32 @@ def _load_all(paths: Sequence[Path]) -> list[checking.Checked]:
 
 
 def compare(
-    path: Path, point: int | None, blocks: Sequence[str], options: Options, output: Output
+    paths: Sequence[Path],
+    point: int | None,
+    blocks: Sequence[str],
+    options: Options,
+    output: Output,
 ) -> None:
-    study, folder = design_in(path, point, "compare")
+    if len(paths) > 1:
+        _compare_rivals(paths, [*blocks, *[str(point)] * bool(point)], options, output)
+        return
+    study, folder = design_in(path := paths[0], point, "compare")
     checked = checking.check(study)
     with output.holding(folder, "compare", checked.name, path) as custody:
         with terminal.progress(checked.name) as tell:
             data = comparing.compare(checked, blocks, options, tell)
+        output.deliver(Result(data), custody)
+
+
+def _compare_rivals(
+    paths: Sequence[Path], blocks: Sequence[str], options: Options, output: Output
+) -> None:
+    rivals = rivals_from(paths, blocks)
+    with terminal.progress("Rivals") as tell:
+        data = compare_studies(rivals, options, tell)
+    stems = (path.parent.name if path.name == "result.json" else path.stem for path in paths)
+    folder = Path("results") / "-against-".join(stems)[:120]
+    with output.holding(folder, "sweep", data["name"], None) as custody:
         output.deliver(Result(data), custody)
 
 

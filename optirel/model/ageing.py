@@ -27,7 +27,8 @@ def ageing_class(life: Life) -> str | None:
         return None
     if life.constant_rate:
         return "constant"
-    outline = life.outline
+    if (outline := life.outline).periods:
+        return "neither"
     at_start = life.cumulative(np.zeros(1))
     # A table's derivative is noise where Q hardly moves, as on top of a dead-at-start share.
     least = max(1e-30, 1e-3 * at_start[0] if outline.tabulated else 0)

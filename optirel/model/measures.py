@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 
 import numpy as np
 
 from optirel.arrays import Array, quietly
 from optirel.model.lives.life import Life
+from optirel.model.quadrature.periodic import periodic_rule
 from optirel.model.quadrature.rules import Rule, rule_for
 
 
@@ -20,7 +22,12 @@ def has_moment(life: Life, power: int = 1) -> bool:
 
 
 def rule_of(life: Life) -> Rule:
-    return rule_for(lambda t: life.survival(t).works[None], breaks_of(life), life.outline.tail)
+    def curve(t: Array) -> Array:
+        return life.survival(t).works[None]
+
+    if life.outline.periods:
+        return periodic_rule(curve, life.outline.periods, life.outline.kinks)
+    return rule_for(curve, breaks_of(life), life.outline.tail)
 
 
 def _area(
@@ -34,7 +41,11 @@ def mttf(life: Life) -> float:
     """∫R dt, which is infinite unless R falls faster than 1/t."""
     if not has_moment(life):
         return math.inf
-    return _area(lambda t: life.survival(t).works, breaks_of(life), life.outline.tail)
+    rule = rule_of(life)
+    return float(rule.weights @ life.survival(rule.times).works)
+
+
+mean_life = lru_cache(maxsize=4096)(mttf)
 
 
 def std(life: Life) -> float:
@@ -42,6 +53,10 @@ def std(life: Life) -> float:
     if not has_moment(life, 2):
         return math.inf
     mean, breaks = mttf(life), breaks_of(life)
+    if life.outline.periods:
+        rule = rule_of(life)
+        square = 2 * (rule.weights * rule.times) @ life.survival(rule.times).works
+        return math.sqrt(max(square - mean**2, 0))
 
     def early(u: Array) -> Array:
         return np.where(u < mean, life.survival(np.maximum(mean - u, 0)).failed, 0)
@@ -72,4 +87,8 @@ def mean_residual_life(life: Life, age: float) -> float:
     if not has_moment(life):
         return math.inf
     breaks = [b - age for b in breaks_of(life)]
+    if periods := life.outline.periods:
+        kinks = [-age % period for period in periods]
+        rule = periodic_rule(lambda u: given_survival(life, age, u)[None], periods, kinks)
+        return float(rule.weights @ given_survival(life, age, rule.times))
     return _area(lambda u: given_survival(life, age, u), breaks, life.outline.tail)

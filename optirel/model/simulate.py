@@ -1,28 +1,59 @@
 """Lifetimes drawn event by event: a second opinion on the quadrature.
 
-It takes each life's own sampler, and the structure as written. It uses no
-distribution function, no convolution and no decision diagram.
+It takes each life's own sampler, and the structure as written. It uses no convolution and no
+decision diagram, and a distribution function only to split some hazards for a common cause.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeAlias
 
 import numpy as np
 from numpy.random import Generator
 
 from optirel.arrays import Array, quietly
-from optirel.model.blocks.arrangement import Arrangement
+from optirel.model.blocks.arrangement import Arrangement, Filled, Kind
+from optirel.model.blocks.common_cause import share
+from optirel.model.lives.life import Life
 from optirel.model.structure.gates import IN, OUT, Gate, Network, Structure
+
+Drawer: TypeAlias = Callable[[Arrangement, Generator, int], Array]
 
 
 def lifetimes(
-    structure: Structure, blocks: Sequence[Arrangement], runs: int, seed: int
+    filled: Filled, runs: int, seed: int, restored: Drawer | None = None
 ) -> Iterator[Array]:
-    """In batches, so that memory does not grow with `runs`."""
+    """In batches, so that memory does not grow with `runs`. `restored` draws a repaired block."""
     rng = np.random.default_rng(seed)
-    batch = max(1, 1_000_000 // (len(blocks) + max(len(block.units) for block in blocks)))
+    batch = max(1, 1_000_000 // (len(filled.blocks) + max(b.count for b in filled.blocks)))
     for done in range(0, runs, batch):
-        ends = [_block(block, rng, min(batch, runs - done)) for block in blocks]
-        yield _gate(structure, ends) if isinstance(structure, Gate) else _network(structure, ends)
+        yield drawn(filled, rng, min(batch, runs - done), restored)
+
+
+def drawn(filled: Filled, rng: Generator, runs: int, restored: Drawer | None = None) -> Array:
+    ends = [
+        (restored if restored and block.is_restored else block_lives)(block, rng, runs)
+        for block in filled.blocks
+    ]
+    return through_structure(filled.structure, ends)
+
+
+def through_structure(structure: Structure, ends: Sequence[Array]) -> Array:
+    """When the whole fails; or, given 1 for each block that is up and else 0, whether it is up."""
+    return _gate(structure, ends) if isinstance(structure, Gate) else _network(structure, ends)
+
+
+def through_votes(block: Arrangement, ends: Array) -> Array:
+    """The same for a block whose units all run, given as [unit, run]."""
+    if not block.demand:
+        return np.sort(ends, axis=0)[-block.required]
+    sizes = np.repeat([part.capacity for part in block.parts], [n for _, n in block.groups])
+    order = np.argsort(-ends, axis=0)
+    enough = (np.cumsum(sizes[order], axis=0) >= block.demand * (1 - 1e-9)).argmax(axis=0)
+    return np.take_along_axis(ends, order, axis=0)[enough, np.arange(ends.shape[1])]
+
+
+def unit_lives(life: Life, part: Kind, rng: Generator, runs: int) -> Array:
+    return drawn(part.inside, rng, runs) if part.inside else life.draw(rng, runs)
 
 
 def _gate(gate: Gate | int, ends: Sequence[Array]) -> Array:
@@ -46,18 +77,28 @@ def _network(network: Network, ends: Sequence[Array]) -> Array:
 
 
 @quietly
-def _block(block: Arrangement, rng: Generator, runs: int) -> Array:
-    units = np.array([life.draw(rng, runs) for life in block.units])
+def block_lives(block: Arrangement, rng: Generator, runs: int) -> Array:
+    if not block.groups:
+        return np.zeros(runs)
+    lives, shocks = [], []
+    for (life, count), part in zip(block.groups, block.parts):
+        if block.has_shocks:
+            lives += [share(life, 1 - block.shock).draw(rng, runs) for _ in range(count)]
+            shocks += [share(life, block.shock).draw(rng, runs)] * count
+        else:
+            lives += [unit_lives(life, part, rng, runs) for _ in range(count)]
+            shocks += [np.full(runs, np.inf)] * count
+    ends = np.minimum(lives[: block.running], shocks[: block.running])
     if not block.waits:
-        return np.sort(units, axis=0)[-block.required]
-    running, every = units[: block.required], np.arange(runs)
+        return through_votes(block, ends)
+    running, every = np.sort(ends, axis=0)[-block.required :], np.arange(runs)
     jammed = np.full(runs, np.inf)
-    for life in units[block.required :]:
+    switch = block.switch.draw(rng, runs) if block.switch else jammed
+    for own, shock in zip(lives[block.running :], shocks[block.running :]):
         position, now = running.argmin(axis=0), running.min(axis=0)
-        left = life - block.dormancy * now
-        called = left > 0  # a spare found dead is passed over
-        jammed = np.where(
-            called & (rng.random(runs) >= block.success), np.minimum(jammed, now), jammed
-        )
-        running[position, every] = np.where(called, now + left, now)
+        end = np.minimum(now + own - block.dormancy * now, shock)
+        called = (own > block.dormancy * now) & (shock > now)  # a spare found dead is passed over
+        fails = (rng.random(runs) >= block.success) | (switch <= now)
+        jammed = np.where(called & fails, np.minimum(jammed, now), jammed)
+        running[position, every] = np.where(called, end, now)
     return np.minimum(running.min(axis=0), jammed)

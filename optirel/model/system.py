@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from optirel.arrays import Array, quietly
-from optirel.model.lives.life import Life, Outline, cliffs_of, kinks_of
+from optirel.model.lives.life import Life, Outline, cliffs_of, kinks_of, periods_of
 from optirel.model.structure.decision_diagram import FAILED, ROOT, WORKS, DecisionDiagram
 from optirel.model.survival import Survival
 
@@ -85,6 +85,7 @@ class System(Life):
             tail=self.diagram.lightest_path([o.tail for o in each]),
             final_hazard=self.diagram.lightest_path([o.final_hazard for o in each]),
             tabulated=any(o.tabulated for o in each),
+            periods=periods_of(self._distinct[0]),
         )
 
     @cached_property

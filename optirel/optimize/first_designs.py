@@ -12,8 +12,11 @@ from optirel.arrays import Array
 from optirel.cost.prices import ROUNDING
 from optirel.errors import CannotCompute
 from optirel.model.lives.template import Values
+from optirel.optimize.blocks import Block, Choice
+from optirel.optimize.cases import cases_of
+from optirel.optimize.menus.fillings import most_units
 from optirel.optimize.menus.moves import filling
-from optirel.optimize.problem import Block, Choice, Design, Goal, Problem
+from optirel.optimize.problem import Design, Goal, Problem
 from optirel.optimize.solution import Assessment, Solution, assess, best_first
 
 _SIZES = (1, 2, 3, 5, 8, 13, 30)  # places in a block's list of sizes
@@ -23,7 +26,7 @@ class FirstDesigns:
     """Each block at a few sizes of one part, picked by what it uses or by how long it lasts."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+        self.problem = cases_of(problem)[0]
         self._assessed: dict[object, Assessment | None] = {}
 
     def filled_in(self, solution: Solution) -> Solution:
@@ -34,6 +37,13 @@ class FirstDesigns:
         return replace(solution, status="feasible", designs=[found], reason=reason)
 
     def at(self, goal: Goal) -> Assessment | None:
+        return next(self._meeting(goal), None)
+
+    def best_at(self, goal: Goal) -> Assessment | None:
+        found = best_first(itertools.islice(self._meeting(goal), 5), goal)
+        return found[0] if found else None
+
+    def _meeting(self, goal: Goal) -> Iterator[Assessment]:
         limits = np.array([goal.budget.get(name, math.inf) for name in self.problem.resources])
         for fraction in (0.5, 0.0, 1.0, 0.1, 0.9) if self.problem.variables else (0.0,):
             values = {v.name: v.low + fraction * (v.high - v.low) for v in self.problem.variables}
@@ -42,9 +52,8 @@ class FirstDesigns:
                     self._assessed[key] = None
                     with suppress(CannotCompute):
                         self._assessed[key] = assess(self.problem, Design(choices, values))
-                if found := best_first(filter(None, [self._assessed[key]]), goal):
-                    return found[0]
-        return None
+                if (found := self._assessed[key]) and found.meets(goal):
+                    yield found
 
     def _candidates(self, values: Values, limits: Array) -> Iterator[tuple[Choice, ...]]:
         """The leanest first, since only a requirement calls for more."""
@@ -55,8 +64,10 @@ class FirstDesigns:
             weights = scale + 1e-300
             for _ in range(1 if strong else 30):
                 picks = [
-                    self._strongest(block, values) if strong else int((use @ weights).argmin())
-                    for block, use in zip(blocks, uses)
+                    self._strongest(block, each, values)
+                    if strong
+                    else int((use @ weights).argmin())
+                    for block, each, use in zip(blocks, fillings, uses)
                 ]
                 load = np.sum([use[pick] for use, pick in zip(uses, picks)], axis=0)
                 if (load <= limits).all():
@@ -64,10 +75,9 @@ class FirstDesigns:
                     break
                 weights = weights * np.where(load > limits, 1.3, 1)
 
-    def _strongest(self, block: Block, values: Values) -> int:
-        if block.mix:
-            return 0
-        lives, time = (part.life.build(values) for part in block.parts), self.problem.mission_time
+    def _strongest(self, block: Block, choices: list[Choice], values: Values) -> int:
+        parts = (block.parts[int(np.argmax(choice.counts))] for choice in choices)
+        lives, time = (part.unit(values)[0] for part in parts), self.problem.mission_time
         if time is None:
             return int(np.argmax([life.rough_time_at(np.array([0.7]))[0] for life in lives]))
         return int(np.argmin([life.survival_at(time).failed[0] for life in lives]))
@@ -76,6 +86,12 @@ class FirstDesigns:
 def _pure(block: Block, place: int) -> list[Choice]:
     """In the mode that is quickest to compute, and needs no switch."""
     mode = "hot" if "hot" in block.modes else block.modes[0]
-    size, parts = block.sizes[min(place, len(block.sizes)) - 1], range(len(block.parts))
-    mixes = [block.mix] if block.mix else [tuple(size * (p == q) for q in parts) for p in parts]
-    return [filling(block, counts, mode) for counts in mixes]
+    sizes = [size for size in block.sizes[:100] if size <= most_units(block, mode != "hot")]
+    found = []
+    for part in range(len(block.parts)):
+        mixes = (
+            block.mix or tuple(n * (part == p) for p in range(len(block.parts))) for n in sizes
+        )
+        ways = filter(None, (filling(block, counts, mode) for counts in mixes))
+        found += list(itertools.islice(ways, place))[-1:]
+    return list(dict.fromkeys(found)) or [block.smallest]

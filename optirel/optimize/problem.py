@@ -1,18 +1,18 @@
 """What may be chosen, what is wanted, and what a design is."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
 
-from optirel.cost.prices import Prices, total
-from optirel.formula import Formula
-from optirel.model.blocks.arrangement import Arrangement
-from optirel.model.lives.template import LifeTemplate, Values
+from optirel.cost.lifetime import TOTAL_COST, Economics
+from optirel.cost.prices import total
+from optirel.model.blocks.arrangement import Arrangement, Filled
+from optirel.model.lives.fixed import Fixed
 from optirel.model.structure.compiling import compile_structure
 from optirel.model.structure.decision_diagram import DecisionDiagram
 from optirel.model.structure.gates import Structure
 from optirel.model.system import System
+from optirel.optimize.blocks import Assembly, Block, Choice, Line, Part
 
 
 @dataclass(frozen=True)
@@ -23,105 +23,17 @@ class Variable:
 
 
 @dataclass(frozen=True)
-class Part:
-    name: str
-    life: LifeTemplate
-    prices: Prices
-
-
-class Choice(NamedTuple):
-    """How one block is filled: a count for each of its parts, and hot, warm or cold."""
-
-    counts: tuple[int, ...]
-    mode: str
-
-
-@dataclass(frozen=True)
 class Design:
     choices: tuple[Choice, ...]
     values: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
-class Block:
-    name: str
-    parts: tuple[Part, ...]
-    sizes: Sequence[int]  # the numbers of units allowed, rising
-    open_ended: bool  # whether `sizes` stops only at the program's own limit
-    required: int
-    mixing: bool
-    modes: tuple[str, ...]
-    dormancy: Formula  # of a warm spare
-    success: Formula
-    switch: Prices
-    mix: tuple[int, ...] | None = None  # the count of each part, where that is a fact
-
-    @cached_property
-    def life_variables(self) -> frozenset[str]:
-        return self.dormancy.names.union(
-            self.success.names, *(p.life.variables for p in self.parts)
-        )
-
-    @cached_property
-    def variables(self) -> frozenset[str]:
-        prices = (part.prices.variables for part in self.parts)
-        return self.life_variables.union(self.switch.variables, *prices)
-
-    @cached_property
-    def distinct_modes(self) -> tuple[str, ...]:
-        """The modes, less a warm one that is hot by another name, or any that no spare can use."""
-        if self.sizes[-1] == self.required:
-            return self.modes[:1]
-        by_dormancy = {}
-        for mode in reversed(self.modes):
-            by_dormancy[self.dormancy.tree if mode == "warm" else self.ageing(mode, {})] = mode
-        return tuple(mode for mode in self.modes if mode in by_dormancy.values())
-
-    @property
-    def is_fixed(self) -> bool:
-        one_filling = bool(self.mix) or len(self.parts) == len(self.sizes) == 1
-        return one_filling and len(self.distinct_modes) == 1
-
-    @property
-    def smallest(self) -> Choice:
-        return Choice(self.mix or (self.sizes[0], *[0] * (len(self.parts) - 1)), self.modes[0])
-
-    def ageing(self, mode: str, values: Values) -> float:
-        """How fast a spare ages, against a running unit."""
-        return float(self.dormancy(values)) if mode == "warm" else float(mode == "hot")
-
-    def waits(self, choice: Choice, values: Values) -> bool:
-        return sum(choice.counts) > self.required and self.ageing(choice.mode, values) < 1
-
-    @cached_property
-    def _arrangements(self) -> dict[Choice, Arrangement]:
-        return {}
-
-    def arrangement(self, choice: Choice, values: Values) -> Arrangement:
-        """Kept where no variable moves it, since a sweep's designs share most of their blocks."""
-        if self.life_variables:
-            return self._arrange(choice, values)
-        if choice not in self._arrangements:
-            self._arrangements[choice] = self._arrange(choice, values)
-        return self._arrangements[choice]
-
-    def _arrange(self, choice: Choice, values: Values) -> Arrangement:
-        groups = tuple((p.life.build(values), n) for p, n in zip(self.parts, choice.counts) if n)
-        dormancy, success = self.ageing(choice.mode, values), float(self.success(values))
-        return Arrangement(groups, self.required, dormancy, success)
-
-    def bill(self, choice: Choice, values: Values) -> list[tuple[str | None, Prices, int]]:
-        """What is bought, with its count. The switch has no name."""
-        parts = [(p.name, p.prices, n) for p, n in zip(self.parts, choice.counts) if n]
-        return [*parts, (None, self.switch, 1)] if self.waits(choice, values) else [*parts]
-
-    def uses(self, choice: Choice, values: Values) -> tuple[float, ...]:
-        return total(prices.of(n, values) for _, prices, n in self.bill(choice, values))
-
-
-@dataclass(frozen=True)
 class Goal:
-    """One point of a sweep. Measures are named `mttf`, `reliability`, or like `b10`."""
+    """One point of a sweep. Measures are `mttf`, `reliability`, `availability` or like `b10`.
+
+    A target is the least that a measure may be; but `pfd` is the most for 1 - availability.
+    """
 
     budget: Mapping[str, float] = field(default_factory=dict)
     require: Mapping[str, float] = field(default_factory=dict)
@@ -142,6 +54,8 @@ class Problem:
     objective: str  # a measure to maximise, or a resource to minimise
     minimising: bool
     goals: tuple[Goal, ...]
+    economics: Economics | None = None
+    option: str | None = None  # its name among rival architectures
 
     @cached_property
     def diagram(self) -> DecisionDiagram:
@@ -152,11 +66,71 @@ class Problem:
         """The time at which reliability is meant. Any will do where no part ages."""
         return 1.0 if self.mission_time is None else self.mission_time
 
-    @property
+    @cached_property
     def measures(self) -> tuple[str, ...]:
-        """The objective if it is a measure, and then those that are required."""
-        wanted = [] if self.minimising else [self.objective]
-        return tuple(dict.fromkeys([*wanted, *self.goals[0].require]))
+        """The objective if it is a measure, then those required, then those with a price."""
+        wanted = [*[self.objective] * (not self.minimising), *self.goals[0].require]
+        if economics := self.economics:
+            wanted += ["availability"] * bool(economics.downtime_price)
+            wanted += ["reliability"] * bool(economics.failure_cost)
+        ages = any(p.life.family is not Fixed and not p.assembly for p in self.parts.values())
+        wanted = wanted or [
+            "availability" if self.has_availability else "mttf" if ages else "reliability"
+        ]
+        return tuple(dict.fromkeys("availability" if name == "pfd" else name for name in wanted))
+
+    @cached_property
+    def every_block(self) -> tuple[Block, ...]:
+        """Those inside assemblies too, each name once."""
+        return tuple({one.name: one for block in self.blocks for one in block.within}.values())
+
+    @cached_property
+    def parts(self) -> dict[str, Part]:
+        return {part.name: part for block in self.every_block for part in block.parts}
+
+    @cached_property
+    def is_restored(self) -> bool:
+        return any(block.is_restored for block in self.blocks)
+
+    @cached_property
+    def has_availability(self) -> bool:
+        return self.is_restored and not unrepaired_parts(self.blocks)
+
+    def with_parts(self, change: Callable[[Part], Part]) -> "Problem":
+        """With each part changed, innermost first. What stays the same keeps its tables."""
+        done: dict[str, Part] = {}
+
+        def part(old: Part) -> Part:
+            if old.name not in done:
+                inner, new = tuple(map(block, old.contents)), old
+                if old.assembly and any(a is not b for a, b in zip(inner, old.contents)):
+                    new = replace(old, assembly=replace(old.assembly, blocks=inner))
+                done[old.name] = change(new)
+            return done[old.name]
+
+        def block(old: Block) -> Block:
+            parts = tuple(map(part, old.parts))
+            return (
+                old if all(a is b for a, b in zip(parts, old.parts)) else replace(old, parts=parts)
+            )
+
+        return self.with_blocks(tuple(map(block, self.blocks)))
+
+    def with_blocks(self, blocks: tuple[Block, ...]) -> "Problem":
+        changed = replace(self, blocks=blocks)
+        changed.__dict__["diagram"] = self.diagram
+        return changed
+
+    def with_each_block(self, change: Callable[[Block], Block]) -> "Problem":
+        def inside(part: Part) -> Part:
+            if not part.assembly:
+                return part
+            return replace(
+                part, assembly=replace(part.assembly, blocks=tuple(map(change, part.contents)))
+            )
+
+        changed = self.with_parts(inside)
+        return changed.with_blocks(tuple(map(change, changed.blocks)))
 
     @property
     def limited(self) -> tuple[str, ...]:
@@ -164,11 +138,22 @@ class Problem:
         wanted = [self.objective] if self.minimising else []
         return tuple(dict.fromkeys([*wanted, *self.goals[0].budget]))
 
+    @property
+    def limited_indices(self) -> list[int]:
+        """Among the resources. The total cost starts from the cost."""
+        return [self.resources.index(n if n in self.resources else "cost") for n in self.limited]
+
+    @property
+    def minimises_total(self) -> bool:
+        return self.objective == TOTAL_COST and self.economics is not None
+
     @cached_property
     def variable_resources(self) -> frozenset[int]:
         """Those whose use a continuous variable can move."""
-        prices = [p for b in self.blocks for p in (b.switch, *(part.prices for part in b.parts))]
-        switched = [b.switch for b in self.blocks if b.dormancy.names]
+        prices = [
+            p for b in self.every_block for p in (b.switch, *(part.prices for part in b.parts))
+        ]
+        switched = [b.switch for b in self.every_block if b.dormancy.names]
         return frozenset(
             [i for one in prices for i, f in enumerate(one.formulas) if f.names - {"n"}]
             + [i for one in switched for i, f in enumerate(one.formulas) if f.tree != 0]
@@ -185,13 +170,37 @@ class Problem:
     def arrangements(self, design: Design) -> list[Arrangement]:
         return [b.arrangement(c, design.values) for b, c in zip(self.blocks, design.choices)]
 
+    def filled(self, design: Design) -> Filled:
+        return Assembly(self.blocks, self.structure, self.diagram).filled(
+            design.choices, design.values
+        )
+
     def system(self, design: Design) -> System:
-        return System(self.diagram, tuple(block.life for block in self.arrangements(design)))
+        """Its time to first failure."""
+        return self.filled(design).life
+
+    def placed(self, design: Design) -> Iterator[tuple[Block, Choice, int]]:
+        """Each block of the design, inner ones too, with its filling and its number of copies."""
+        for block, choice in zip(self.blocks, design.choices):
+            yield from block.filled_with(choice)
+
+    def bill(self, design: Design) -> list[Line]:
+        pairs = zip(self.blocks, design.choices)
+        return [line for block, choice in pairs for line in block.bill(choice, design.values)]
 
     def used(self, design: Design) -> dict[str, float]:
-        amounts = (
-            prices.of(count, design.values)
-            for block, choice in zip(self.blocks, design.choices)
-            for _, prices, count in block.bill(choice, design.values)
-        )
+        amounts = [
+            [0.0] * len(self.resources),
+            *(line.of(design.values) for line in self.bill(design)),
+        ]
         return dict(zip(self.resources, total(amounts)))
+
+
+def unrepaired_parts(blocks: Sequence[Block]) -> list[str]:
+    """Those that fail with time, and are neither repaired nor tested."""
+    names = []
+    for part in (p for block in blocks if not block.intervals for p in block.parts):
+        if not part.mttr.tree:
+            names += unrepaired_parts(part.contents)
+            names += [part.name] * (not part.assembly and part.life.family is not Fixed)
+    return list(dict.fromkeys(names))

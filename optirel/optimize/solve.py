@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import cached_property
 
 from optirel.errors import CannotCompute, InputError, suggest
+from optirel.optimize.cases import EveryCase, solver_for
 from optirel.optimize.continuous.blackbox import OptunaSolver
 from optirel.optimize.continuous.proving import GlobalSolver
 from optirel.optimize.continuous.slsqp import SlsqpSolver
@@ -49,6 +50,10 @@ def choose(problem: Problem, name: str = "auto") -> tuple[type[Solver], str]:
     return GlobalSolver, "there are continuous variables, whose ranges can be searched in boxes"
 
 
+def solve_one(problem: Problem, goal: Goal, deadline: Deadline) -> Solution:
+    return next(solver_for(choose(problem)[0], problem).solve([goal], deadline))
+
+
 class Sweeper:
     """Solves a problem's goals in runs of neighbours.
 
@@ -59,15 +64,20 @@ class Sweeper:
     def __init__(self, problem: Problem, solver: str = "auto") -> None:
         self.problem, self.asked = problem, solver
         solver_type, reason = choose(problem, solver)
-        self.solver = solver_type(problem)
-        self.used: SolverUsed = {"name": self.solver.name, "reason": reason}
-        if solver == "auto" and type(self.solver) is ExactSolver:
-            self.solver.most_effort = math.inf if MilpSolver.refusal(problem) else _EXACT_EFFORT
+        self.solver, self._shortest_run = solver_for(solver_type, problem), solver_type.shortest_run
+        self.used: SolverUsed = {"name": solver_type.name, "reason": reason}
+        for one in self.solver.solvers:
+            if (
+                solver == "auto"
+                and isinstance(one, ExactSolver)
+                and not MilpSolver.refusal(problem)
+            ):
+                one.most_effort = _EXACT_EFFORT
 
     @cached_property
     def runs(self) -> list[range]:
         count = len(self.problem.goals)
-        length = max(self.solver.shortest_run, math.ceil(count / _RUNS))
+        length = max(self._shortest_run, math.ceil(count / _RUNS))
         return [range(start, min(start + length, count)) for start in range(0, count, length)]
 
     @cached_property
@@ -88,12 +98,12 @@ class Sweeper:
             except TooManyFillings:
                 if self.asked != "auto":
                     raise
-                solver = self.solver = OptunaSolver(self.problem)
-                self.used = {"name": solver.name, "reason": "a block's menu is too long to list"}
+                solver = self.solver = solver_for(OptunaSolver, self.problem)
+                self.used = {"name": "optuna", "reason": "a block's menu is too long to list"}
 
     @cached_property
-    def _milp(self) -> Solver:
-        return MilpSolver(self.problem)
+    def _milp(self) -> EveryCase:
+        return solver_for(MilpSolver, self.problem)
 
     def _detour(
         self, objective: str, minimising: bool, goal: Goal, deadline: Deadline
@@ -106,7 +116,7 @@ class Sweeper:
             )
             self._detours[key] = Solution(goal, "unknown")
             with deadline.aside(_DETOUR_SECONDS), suppress(CannotCompute):
-                self._detours[key] = next(choose(problem)[0](problem).solve([goal], deadline))
+                self._detours[key] = solve_one(problem, goal, deadline)
         found = self._detours.get(key)
         return found.best if found and not found.cut_short else None
 
@@ -115,9 +125,10 @@ class Sweeper:
             return replace(solution, reason="The run was stopped before a design was found.")
         goal, least, reachable = solution.goal, {}, {}
         for name, target in goal.require.items():
-            best = self._detour(name, False, Goal(goal.budget), deadline)
-            if best and best.value < target:
-                reachable[name] = best.value
+            measure = "availability" if name == "pfd" else name
+            best = self._detour(measure, False, Goal(goal.budget), deadline)
+            if best and not best.reaches(name, target):
+                reachable[name] = (best.unavailability or 0.0) if name == "pfd" else best.value
         for alone in (False, True):
             for name, limit in goal.budget.items():
                 others = {} if alone else {k: v for k, v in goal.budget.items() if k != name}
@@ -138,7 +149,8 @@ class Sweeper:
                 f"The least budget that would do is {(' and ' if alone else ' or ').join(amounts)}."
             )
         sentences += [
-            f"The most {name} that can be reached is {v:.7g}." for name, v in reachable.items()
+            f"The {'least' if name == 'pfd' else 'most'} {name} that can be reached is {v:.7g}."
+            for name, v in reachable.items()
         ]
         reason = " ".join([*sentences, *filter(None, [solution.reason])])
         return replace(

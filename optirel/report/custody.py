@@ -37,7 +37,7 @@ _SIGNATURES = {
     "report.html": rb'(?s).*<p class="kind">Design review</p>',
 }
 _FIGURES = "frontier variables spend diagram reliability hazard causes gains tornado robustness"
-_FIGURES += " probability ttt"
+_FIGURES += " probability ttt downtime sawtooth total_cost"
 
 
 class Owner(NamedTuple):

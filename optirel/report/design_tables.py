@@ -1,14 +1,12 @@
-"""One design in tables: its evaluation, its next spare, and its review."""
+"""The evaluation of one design, in tables."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from optirel.report.display import Item, Table
 from optirel.result_types.common import OfStudy, PartSummary, Real
-from optirel.result_types.evaluation import Estimate, Evaluation, Simulation
-from optirel.result_types.review import BillLine, InfoGap, ModeValue, Review
-from optirel.result_types.spares import SPARE_MODES, BlockSpares
-from optirel.wording import Terms, digits, joined, percent, probability
+from optirel.result_types.evaluation import Estimate, Evaluation, LongRun, Simulation
+from optirel.wording import Terms, digits, downtime, joined, percent, probability
 
 _MOST_SETS = 30
 _AGEING = {
@@ -20,13 +18,44 @@ _AGEING = {
 }
 
 
-def _with_unit(title: str, unit: str) -> str:
+def with_unit_title(title: str, unit: str) -> str:
     return f"{title} ({unit})" if unit else title
+
+
+def long_run_facts(result: OfStudy, found: LongRun, count: int) -> dict[str, str]:
+    if "availability" not in found:
+        return {}
+    terms, down = Terms(result), found["unavailability"]
+    return {
+        "Availability": probability(found["availability"], down, count),
+        "Unavailability" + ", or average PFD" * ("sil" in found): digits(down, count),
+        "Downtime": downtime(down),
+        "Failure frequency": terms.rate(found["failure_frequency"], count),
+        "MTBF": terms.time(found["mtbf"], count),
+        "Mean down time": terms.time(found["mean_down_time"], count),
+    }
+
+
+def costs_table(result: OfStudy, costs: Mapping[str, float]) -> Table:
+    terms, names = Terms(result), {"failure": "A lost mission"}
+    kinds = {names.get(kind, kind.title()): amount for kind, amount in costs.items() if amount}
+    kinds |= {"Total": sum(costs.values())} if kinds else {}
+    rows = (
+        {"Kind": kind, terms.title("cost"): digits(amount, 6)} for kind, amount in kinds.items()
+    )
+    return Table.of("Total cost, by kind", rows)
+
+
+def single_points(names: list[str]) -> str:
+    if not names:
+        return "There is no single point of failure among the units: each has one to back it up."
+    return f"Single points of failure, where one failed unit stops the system: {joined(names, 20)}."
 
 
 def life_facts(result: Evaluation, count: int) -> Table:
     terms = Terms(result)
     facts = {
+        **long_run_facts(result, result, count),
         "MTTF": terms.time(result["mttf"], count),
         "Standard deviation": terms.time(result["std"], count),
         **{f"B{p} life": terms.time(life, count) for p, life in result["b_lives"].items()},
@@ -58,11 +87,11 @@ def times_table(result: Evaluation, count: int) -> Table:
     )
     rows = (
         {
-            _with_unit("Time", terms.time_unit): digits(at["time"], 7),
+            with_unit_title("Time", terms.time_unit): digits(at["time"], 7),
             "Reliability": probability(at["reliability"], at["unreliability"], count),
             "Unreliability": digits(at["unreliability"], count),
-            _with_unit("Hazard", terms.per_time): digits(at["hazard"], count),
-            _with_unit("Mean residual life", terms.time_unit): digits(
+            with_unit_title("Hazard", terms.per_time): digits(at["hazard"], count),
+            with_unit_title("Mean residual life", terms.time_unit): digits(
                 at["mean_residual_life"], count
             ),
             f"R, given {terms.time(result['given'])}": probability(
@@ -73,6 +102,7 @@ def times_table(result: Evaluation, count: int) -> Table:
             "Opportuneness": digits(at.get("opportuneness"), count),
         }
         for at in result["at"]
+        if at["reliability"] is not None
     )
     return Table.of("At each time", rows)
 
@@ -84,7 +114,17 @@ def blocks_table(result: Evaluation) -> Table:
             "Block": name,
             "Units": terms.filling(name, result["design"]["blocks"][name]),
             terms.title("mttf"): digits(block["mttf"]),
-            "Causes failure": percent(block["cause_of_failure"], 4),
+            "Inside": block.get("within"),
+            "Failures in the mission": percent(block.get("cause_in_mission"), 4)
+            if result["mission_time"]
+            else "",
+            "Failures, whole life" if time else "Failures": percent(block["cause_of_failure"], 4),
+            "By common cause": percent(
+                block.get("common_cause_in_mission" if result["mission_time"] else "common_cause"),
+                3,
+            ),
+            "Its assembly's failures": percent(block.get("cause_in_assembly"), 4),
+            "Downtime": percent(block.get("downtime_share"), 4),
             "Structural": digits(block["structural"]),
             "Standardised": digits(block["standardised_structural"]),
             "Birnbaum": digits(block["birnbaum"]),
@@ -92,10 +132,12 @@ def blocks_table(result: Evaluation) -> Table:
         }
         for name, block in result["blocks"].items()
     )
-    note = (
-        "Birnbaum and criticality importance are at t = " + terms.time(time) + "." if time else ""
-    )
-    return Table.of("Importance of each block", rows, note)
+    note = "Percentages are shares of the system's. " * (len(result["blocks"]) > 1)
+    note += f"Birnbaum and criticality importance are at t = {terms.time(time)}. " * bool(time)
+    note += "Birnbaum and criticality importance are by availability. " * ("life_reason" in result)
+    if any("within" in block for block in result["blocks"].values()):
+        note += "Inside an assembly, importances are for one copy of it."
+    return Table.of("Importance of each block", rows, note.strip())
 
 
 def parts_table(result: OfStudy, parts: dict[str, PartSummary]) -> Table:
@@ -104,8 +146,8 @@ def parts_table(result: OfStudy, parts: dict[str, PartSummary]) -> Table:
         {
             "Part": name,
             "Reliability": probability(part["reliability"], None, 7),
-            _with_unit("Mean life", terms.time_unit): digits(part["mean"], 5),
-            _with_unit("Median life", terms.time_unit): digits(part["median"], 5),
+            with_unit_title("Mean life", terms.time_unit): digits(part["mean"], 5),
+            with_unit_title("Median life", terms.time_unit): digits(part["median"], 5),
             "Ageing": part["ageing"],
             **{
                 terms.title(key): digits(use, 6) for key, use in part.get("uses", {}).items() if use
@@ -155,7 +197,9 @@ def simulation_table(result: Evaluation, simulation: Simulation) -> Table:
             "Simulated": digits(drawn["estimate"], 6),
             "95% interval": " to ".join(digits(end, 6) for end in ends)
             if ends
-            else "none: infinite variance",
+            else "none: infinite variance"
+            if drawn is simulation["mttf"]
+            else "none: too few failures",
         }
 
     rows = (
@@ -165,7 +209,18 @@ def simulation_table(result: Evaluation, simulation: Simulation) -> Table:
     for drawn, works in zip(simulation["reliability"], computed):
         name = "Reliability" if drawn["time"] is None else f"R({terms.time(drawn['time'], 7)})"
         rows.append(row(name, works, drawn))
-    title = f"A second opinion: {simulation['runs']:,} simulated lifetimes"
+    played = [f"{simulation['runs']:,} simulated lifetimes"] * bool(rows)
+    if "unavailability" in simulation:
+        rows.append(row("Unavailability", result["unavailability"], simulation["unavailability"]))
+        rows.append(
+            row(
+                with_unit_title("Failures", terms.per_time),
+                result["failure_frequency"],
+                simulation["failure_frequency"],
+            )
+        )
+        played.append(f"one history of {terms.time(simulation['time_played'], 3)}")
+    title = f"A second opinion: {joined(played)}"
     return Table.of(title, rows, "By chance alone, one interval in twenty misses.")
 
 
@@ -176,120 +231,12 @@ def evaluation(result: Evaluation, count: int = 4) -> list[Item]:
         blocks_table(result),
         parts_table(result, result["parts"]),
         duplication_table(result),
+        costs_table(result, result.get("costs", {})),
         *structure_remarks(result),
+        *(
+            [single_points(result["single_points_of_failure"])]
+            if "single_points_of_failure" in result
+            else []
+        ),
         *([simulation_table(result, result["simulation"])] if result["simulation"] else []),
     ]
-
-
-def next_spare(result: OfStudy, spares: dict[str, BlockSpares], count: int = 4) -> list[Item]:
-    terms, measure, rows, refusals = Terms(result), result["measure"], [], []
-    for name, entry in spares.items():
-        for mode in SPARE_MODES:
-            option = entry[mode]
-            refusals += [f"{name}, {mode}: {option['reason']}"] if "reason" in option else []
-            rows.append(
-                {
-                    "Block": name,
-                    "Spare": mode,
-                    terms.title(measure): terms.figure(
-                        measure, option["value"], option.get("unreliability"), count
-                    ),
-                    "Gain": digits(option.get("gain")),
-                    terms.title("cost", "added"): digits(option["added"].get("cost") or None, 6),
-                    "Gain per cost": digits(option.get("gain_per_cost"), 3),
-                    "Like a life ×": digits(option.get("equivalent_life_factor")),
-                    _with_unit("Like a rate", terms.per_time): digits(
-                        option.get("equivalent_rate"), 5
-                    ),
-                    "Like a reliability": probability(option.get("equivalent_reliability")),
-                    "Break-even switch": probability(entry["break_even_switch"])
-                    if mode == "cold"
-                    else "",
-                }
-            )
-    notes = [
-        "“Like” is the better part that would do as well with no extra unit.",
-        "Below the break-even switch success, cold is worse than warm.",
-    ] * ("baseline" in result)
-    if any(row["Gain"].startswith("-") for row in rows):
-        notes.append("A gain can be negative, since the block's other spares change mode too.")
-    return [
-        Table.of("One more unit, best gain first", rows, " ".join(notes)),
-        *refusals[:6],
-    ]
-
-
-def modes_table(result: OfStudy, modes: dict[str, ModeValue]) -> Table:
-    terms, measure = Terms(result), result["measure"]
-    rows = (
-        {
-            "Spares": name,
-            terms.title(measure): terms.figure(measure, one["value"], one["unreliability"]),
-            **{terms.title(key): digits(amount or None, 6) for key, amount in one["used"].items()},
-        }
-        for name, one in modes.items()
-    )
-    note = (
-        "These go beyond the study's choices. A block with no switch is given a free, perfect one."
-    )
-    return Table.of("The same units, warm and cold", rows, note)
-
-
-def bill_table(result: OfStudy, bill: list[BillLine]) -> Table:
-    terms = Terms(result)
-
-    def amounts(lines: list[BillLine]) -> dict[str, str]:
-        return {
-            terms.title(key): digits(sum(line["uses"][key] for line in lines) or None, 6)
-            for key in result["resources"]
-        }
-
-    rows = [
-        {
-            "Block": line["block"],
-            "Part": line["part"] or "switch",
-            "Count": f"{line['count']:,}",
-            **amounts([line]),
-        }
-        for line in bill
-    ]
-    total = {"Block": "Total", "Count": f"{sum(line['count'] for line in bill):,}", **amounts(bill)}
-    return Table.of("Bill of materials", [*rows, total])
-
-
-def ranges_table(result: OfStudy, review: Review) -> Table:
-    terms, rows = Terms(result), []
-    for part, edges in (review["ranges"] or {}).items():
-        row = {"Part": part}
-        for edge, side, beyond in zip(edges, ("Down to", "Up to"), ("Below that", "Above that")):
-            row[side] = f"× {digits(edge['factor'], 3)}" + " or beyond" * (not edge["ends"])
-            rival = edge["rival"] and joined(terms.choices(edge["rival"], review["design"]), 3)
-            row[beyond] = (rival or "no design will do") if edge["ends"] else ""
-        rows.append(row)
-    note = (
-        f"Each life is scaled alone, by up to {review['reach']:g} "
-        "either way, and the study solved again."
-    )
-    if len(rows) < review["parts_offered"]:
-        note += (
-            f" Time allowed {len(rows)} of {review['parts_offered']} "
-            "parts; --sensitivity SECONDS allows more."
-        )
-    return Table.of("How wrong a life may be before the best design changes", rows, note)
-
-
-def info_gap_table(result: OfStudy, gap: InfoGap) -> Table:
-    rows = (
-        {
-            "Design": name,
-            "Robustness": digits(one["robustness"], 3),
-            "Opportuneness": digits(one["opportuneness"], 3),
-        }
-        for name, one in gap["table"].items()
-    )
-    title = (
-        "A failure probability of at most "
-        f"{digits(gap['probability'])} by "
-        f"{Terms(result).time(gap['at'])}"
-    )
-    return Table.of(title, rows)

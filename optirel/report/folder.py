@@ -11,11 +11,20 @@ from optirel.result_types.review import Review
 
 FORMATS = ("png", "svg", "pdf")
 # A sweep saves these as files. Its report holds the others, and `optirel.plots` draws any.
-_OF_A_SWEEP = ("frontier", "variables", "spend", "diagram")
-_OF_A_DESIGN = ("diagram", "reliability", "hazard", "causes", "gains", "tornado", "robustness")
+_OF_A_SWEEP = ("frontier", "variables", "spend", "diagram", "total_cost", "sawtooth")
+_OF_A_DESIGN: tuple[str, ...] = (
+    "diagram",
+    "reliability",
+    "hazard",
+    "causes",
+    "gains",
+    "tornado",
+    "robustness",
+)
+_OF_A_DESIGN += ("downtime", "sawtooth")
 # For each kind of result, the tables and the figures that it may have.
 _CONTENTS = {
-    "sweep": (("frontier", "runners_up", "bill"), _OF_A_SWEEP),
+    "sweep": (("frontier", "options", "runners_up", "bill"), _OF_A_SWEEP),
     "compare": (("frontier", "spares", "bill"), (*_OF_A_SWEEP, *_OF_A_DESIGN)),
     "evaluate": (("blocks", "times", "bill"), _OF_A_DESIGN),
     "fit": (("fits", "life_table", "groups"), ("probability", "ttt")),
@@ -27,7 +36,7 @@ def possible_files(kind: str, formats: Sequence[str], report: bool) -> list[str]
     names = ["result.json", "tables.xlsx", *(f"{name}.csv" for name in tables)]
     names += ["report.html", "review.json"] * (report and kind != "fit")
     names += [CHECKPOINT] * (kind == "sweep")
-    return names + [f"{name}.{ending}" for name in figures for ending in formats]
+    return names + [f"{name}.{ending}" for name in dict.fromkeys(figures) for ending in formats]
 
 
 def check_formats(formats: Sequence[str]) -> list[str]:

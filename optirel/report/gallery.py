@@ -16,7 +16,15 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from optirel.report.figures import block_diagram, design, frontier, life_data, style
+from optirel.report.figures import (
+    block_diagram,
+    by_point,
+    design,
+    frontier,
+    life_data,
+    lifetime,
+    style,
+)
 from optirel.result_types.kinds import AnyResult, is_sweep, recommended_point
 from optirel.result_types.review import Review
 from optirel.result_types.sweep import design_of
@@ -142,12 +150,22 @@ def pictures(result: AnyResult, review: Review) -> dict[str, Picture]:
         return found
     found = {}
     if is_sweep(result):
-        found["frontier"] = Picture(partial(frontier.frontier, result=result))
+        exact = review.get("frontier", ())
+        found["frontier"] = Picture(partial(frontier.frontier, result=result, exact=exact))
         if point := recommended_point(result):
             if design_of(point)["variables"]:
-                found["variables"] = Picture(partial(frontier.variables, result=result))
-            found["spend"] = Picture(partial(frontier.spend, result=result))
-    if "design" in review and block_diagram.box_count(result) <= block_diagram.MOST_BOXES:
+                found["variables"] = Picture(partial(by_point.variables, result=result))
+            found["spend"] = Picture(partial(by_point.spend, result=result))
+            if "costs" in point:
+                found["total_cost"] = Picture(
+                    partial(lifetime.total_cost, result=result, review=review)
+                )
+    if "sawtooth" in review:
+        found["sawtooth"] = Picture(partial(lifetime.sawtooth, result=result, review=review))
+    if (
+        "design" in review
+        and block_diagram.box_count(result, review["design"]) <= block_diagram.MOST_BOXES
+    ):
         with style.styled():
             drawing = block_diagram.Drawing(result, review)
         found["diagram"] = Picture(
@@ -157,7 +175,11 @@ def pictures(result: AnyResult, review: Review) -> dict[str, Picture]:
     if "curves" in review:
         wanted["reliability"] = wanted["hazard"] = style.SIZE
     if any(review.get("causes", {}).values()):
-        wanted["causes"] = style.bars_height(len(review["causes"]))
+        wanted["causes"] = style.bars_height(len(review["causes"]) + len(review.get("shocks", ())))
+    if any(review.get("downtime", {}).values()):
+        wanted["downtime"] = style.bars_height(
+            len(review["downtime"]) + len(review["downtime_shocks"])
+        )
     if spares := review.get("spares"):
         wanted["gains"] = style.bars_height(len(spares), 0.45)
     if review.get("tornado") and review["value"] != "inf":

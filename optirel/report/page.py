@@ -1,31 +1,32 @@
 """`report.html`: one file that reads from the decision down, and needs nothing else."""
 
-import base64
 import math
+import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import jinja2
 import yaml
+from markupsafe import Markup, escape
 
-from optirel.report import design_tables, sweep_tables
+from optirel.report import design_tables, review_tables, sweep_tables
+from optirel.report.design_sections import about_the_design, how_far_to_trust
 from optirel.report.display import Item, Table
-from optirel.report.figures.frontier import scales
+from optirel.report.figures.scales import scales
 from optirel.report.gallery import Picture, pictures
+from optirel.report.images import Image, images
 from optirel.report.sources import sources
 from optirel.report.summaries import conclusion_of, summary
 from optirel.result_types.common import StudyData
 from optirel.result_types.kinds import (
     AnyResult,
     StudyResult,
-    is_frontiers,
     is_sweep,
     recommended_point,
 )
 from optirel.result_types.review import Review
 from optirel.result_types.sweep import AnySweep, points_of
-from optirel.wording import Terms, digits, percent
+from optirel.wording import Terms, digits, downtime, joined, percent, sil_sentence
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("optirel.report"),
@@ -33,72 +34,46 @@ _TEMPLATES = jinja2.Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
+_TEMPLATES.filters["prose"] = lambda text: Markup(
+    re.sub("`([^`]+)`", r"<code>\1</code>", escape(text))
+)
 _MOST_LINES = 6000  # of designs, over all the points that the page holds
-_DESCRIPTIONS = {
-    "frontier": "The objective against the budget or target",
-    "variables": "The best value of each variable at each point",
-    "spend": "What each block takes at each point",
-    "diagram": "The block diagram of the design",
-    "reliability": "Reliability against time",
-    "hazard": "Hazard against time",
-    "causes": "Each block's share of system failures",
-    "gains": "The gain from one more warm or cold unit in each block",
-    "tornado": "The objective with each part's life shorter and longer",
-    "robustness": "Robustness and opportuneness against time",
-    "probability": "The data and the fitted life on probability paper",
-}
-
-
-@dataclass(frozen=True)
-class Image:
-    name: str
-    picture: Picture
-
-    @property
-    def source(self) -> str:
-        return "data:image/svg+xml;base64," + base64.b64encode(self.picture.render("svg")).decode()
-
-    @property
-    def description(self) -> str:
-        return _DESCRIPTIONS[self.name]
-
-    @property
-    def pixels(self) -> int:
-        return round(96 * self.picture.size[0])
-
-
-def _images(gallery: Mapping[str, Picture], *names: str) -> list[Image]:
-    """A list within a section stands for figures side by side."""
-    return [Image(name, gallery[name]) for name in names if name in gallery]
 
 
 def page(result: StudyResult, review: Review, gallery: Mapping[str, Picture]) -> str:
     sections: dict[str, list[Any]] = {}
     if is_sweep(result):
-        sections["The frontier"] = _frontier(result, gallery)
+        sections["The frontier"] = _frontier(result, review, gallery)
     if "design" in review:
-        sections |= _design(result, review, gallery)
-        sections["How far to trust it"] = _trust(result, review, gallery)
+        sections |= about_the_design(result, review, gallery)
+        sections["How far to trust it"] = how_far_to_trust(result, review, gallery)
     sections["Assumptions and inputs"] = _inputs(result, review)
     return _TEMPLATES.get_template("report.html").render(
         name=result["name"],
         version=result["version"],
         heading="Summary" if result["kind"] == "evaluate" else "Recommendation",
+        stamp=_stamp(result, review),
         sentences=[conclusion_of(result), *_how_sure(result)],
+        cautions=_cautions(result, review),
         tiles=_tiles(result, review),
         warnings=result["warnings"],
         sections={title: kept for title, items in sections.items() if (kept := _filled(items))},
-        study=_listing(result["study"]),
+        studies=[
+            *dict.fromkeys(
+                _listing(one["study"])
+                for one in [*result.get("studies", {}).values()] or [cast(Any, result)]
+            )
+        ],
     )
 
 
 def notebook_view(result: AnyResult) -> str:
     items, conclusion = summary(result)
-    images = _images(pictures(result, {}), "frontier", "probability")
+    shown = images(pictures(result, {}), "frontier", "probability")
     return _TEMPLATES.get_template("notebook.html").render(
         name=result["name"],
         conclusion=conclusion,
-        items=_filled([*result["warnings"], images, *items]),
+        items=_filled([*result["warnings"], shown, *items]),
     )
 
 
@@ -128,8 +103,28 @@ def _how_sure(result: StudyResult) -> list[str]:
     if result["kind"] == "sweep":
         return []
     if not is_sweep(result):
-        return ["These figures are computed from the stated lives, not simulated."]
+        given = joined(result.get("rests_on", ["the stated lives"]))
+        return [f"These figures are computed, not simulated. They assume {given}."]
     return [result["best_design"]] if result["recommended"] else []
+
+
+def _stamp(result: StudyResult, review: Review) -> str:
+    study = result["study"]
+    revision = study.get("revision") and f"Revision {study['revision']}"
+    return " · ".join(
+        filter(None, ["Design review", review.get("date"), study.get("author"), revision])
+    )
+
+
+def _cautions(result: StudyResult, review: Review) -> list[str]:
+    """What the chair of a review would ask next."""
+    found = ["Nothing in this study is repaired: the figures are for the first failure."]
+    found *= "nothing is repaired" in result["assumptions"][0]
+    if "sil" in review.get("long_run", ()) and result["kind"] != "evaluate":
+        found.append(sil_sentence(review["long_run"]["unavailability"]))
+    if "single_points" in review:
+        found.append(design_tables.single_points(review["single_points"]))
+    return [*filter(None, [*found, review_tables.independence(result, review)])]
 
 
 def _tiles(result: StudyResult, review: Review) -> dict[str, str]:
@@ -140,17 +135,25 @@ def _tiles(result: StudyResult, review: Review) -> dict[str, str]:
     point = recommended_point(result)
     used = point["used"] if point else {} if is_sweep(result) else result["used"]
     now = ", as it is" * ("baseline" in result)
-    tiles = {measure: terms.amount(measure, review["value"], review["unreliability"])}
+    tiles = {measure: terms.amount(measure, review["value"], review)}
     tiles |= {
         name: terms.amount(name, life)
         for name, life in review.get("life", {}).items()
         if name != measure
     }
     tiles |= {name: terms.amount(name, amount) for name, amount in list(used.items())[:3] if amount}
+    priced: Any = point or result
+    if "total_cost" in priced:
+        tiles["total_cost"] = terms.amount("total_cost", priced["total_cost"])
     found = {
         terms.name(name)[0].upper() + terms.name(name)[1:] + now: text
         for name, text in tiles.items()
     }
+    if steady := review.get("long_run"):
+        down = steady["unavailability"]
+        found |= (
+            {"Average PFD": digits(down, 3)} if "sil" in steady else {"Downtime": downtime(down)}
+        )
     if point:
         gap = "Not proved" if point["gap"] is None else f"Within {percent(point['gap'], 2)}"
         found["Optimality"] = {"optimal": "Proved", "local": "Local optimum"}.get(
@@ -159,7 +162,7 @@ def _tiles(result: StudyResult, review: Review) -> dict[str, str]:
     return found
 
 
-def _frontier(result: AnySweep, gallery: Mapping[str, Picture]) -> list[Any]:
+def _frontier(result: AnySweep, review: Review, gallery: Mapping[str, Picture]) -> list[Any]:
     points, picture = points_of(result), gallery["frontier"]
     shown = sweep_tables.shown_points(
         result, max(10, min(200, _MOST_LINES // len(result["system"]["required"])))
@@ -175,10 +178,15 @@ def _frontier(result: AnySweep, gallery: Mapping[str, Picture]) -> list[Any]:
         ],
     }
     return [
-        explorer,
-        sweep_tables.points_table(result, shown),
+        explorer if len(points) > 1 else "",
+        sweep_tables.points_table(result, shown, designs=False),
         *sweep_tables.remarks(result),
-        _images(gallery, "variables", "spend"),
+        sweep_tables.options_table(result, shown),
+        *sweep_tables.design_matrices(
+            result, sweep_tables.shown_points(result, 24) * (len(points) > 1)
+        ),
+        images(gallery, "total_cost", *["variables", "spend"] * (len(points) > 1)),
+        review_tables.price_range(result, review),
     ]
 
 
@@ -194,12 +202,15 @@ def _card(result: AnySweep, index: int) -> dict[str, Any]:
     if not (design := point["design"]):
         return card
     card["facts"] |= {
-        terms.title(k): terms.figure(k, v, point["unreliability"])
-        for k, v in point["measures"].items()
+        terms.title(k): terms.figure(k, v, point) for k, v in point["measures"].items()
     }
     card["facts"] |= {terms.title(k): terms.figure(k, v) for k, v in point["used"].items() if v}
+    if "total_cost" in point:
+        card["facts"][terms.title("total_cost")] = terms.figure("total_cost", point["total_cost"])
     card["design"] = terms.choices(design)
-    others = [axis for axis in result["swept"] if axis["name"] not in (resource, result["measure"])]
+    others = [
+        axis for axis in result["swept"] if axis["name"] not in (resource, result["measure"], "pfd")
+    ]
     cheaper = [
         (other["used"][resource], i)
         for i, other in enumerate(points)
@@ -216,103 +227,11 @@ def _card(result: AnySweep, index: int) -> dict[str, Any]:
         card["changes"] = terms.choices(design, points[i]["design"])
     objective = result["objective"]["name"]
     card["runners_up"] = [
-        f"{terms.amount(objective, rival['value'], rival['unreliability'], 5)} with "
+        f"{terms.amount(objective, rival['value'], rival, 5)} with "
         f"{sweep_tables.changes(result, rival['design'], design, 4)}"
         for rival in point["runners_up"]
     ]
     return card
-
-
-def _design(
-    result: StudyResult, review: Review, gallery: Mapping[str, Picture]
-) -> dict[str, list[Any]]:
-    standby: list[Any] = []
-    if is_frontiers(result):
-        standby.append(sweep_tables.rivals_table(result, sweep_tables.shown_points(result)))
-    if review["parts"] and all(p["reliability"] is not None for p in review["parts"].values()):
-        standby.append(
-            "These parts have fixed reliabilities and do not age, so keeping a spare cold gains "
-            "nothing. Give them lives to compare warm with cold."
-        )
-    elif modes := review.get("modes"):
-        standby.append(design_tables.modes_table(result, modes))
-    standby.append(_images(gallery, "gains"))
-    if review["spares"]:
-        standby += design_tables.next_spare(
-            result,
-            review["spares"] if "baseline" in result else dict(list(review["spares"].items())[:5]),
-        )
-    life: list[Any] = [_images(gallery, "reliability", "hazard")]
-    causes: list[Any] = [_images(gallery, "causes")]
-    if result["kind"] == "evaluate":
-        life += [design_tables.life_facts(result, 4), design_tables.times_table(result, 4)]
-        standby.append(design_tables.duplication_table(result))
-        causes += [design_tables.blocks_table(result), *design_tables.structure_remarks(result)]
-    drawn = (
-        _images(gallery, "diagram")
-        or "The system is too large to draw legibly. The bill of materials lists its blocks."
-    )
-    return {
-        "The design": [drawn],
-        "Warm against cold": standby,
-        "Life": life,
-        "What causes failure": causes,
-        "What to buy": [design_tables.bill_table(result, review["bill"])],
-    }
-
-
-def _trust(result: StudyResult, review: Review, gallery: Mapping[str, Picture]) -> list[Any]:
-    terms, items = Terms(result), list[Any]()
-    if "tornado" in gallery:
-        bar, measure = review["tornado"][0], result["measure"]
-        low, high = (
-            terms.amount(measure, *pair) for pair in zip(bar["values"], bar["unreliabilities"])
-        )
-        text = (
-            f"The result leans most on {bar['part']}. If its life is out by a factor of "
-            f"{review['swing']:g} either way, the "
-            f"{terms.name(measure)} lies between {low} and {high}."
-        )
-        if any(part["reliability"] is not None for part in review["parts"].values()):
-            text += " For a fixed reliability r, a life k times as long means r to the power 1/k."
-        items += [text, _images(gallery, "tornado")]
-    elif review.get("tornado") == []:
-        items.append(
-            "There are too many parts to vary each one's life in the time allowed. "
-            "For the tornado plot, run: optirel report result.json --sensitivity 600"
-        )
-    if review["ranges"]:
-        items.append(design_tables.ranges_table(result, review))
-    elif review["ranges"] is not None or (
-        recommended_point(result) and not review["design"]["variables"]
-    ):
-        items.append(
-            "The range of each life over which this design stays the best needs a proved "
-            "optimum and time to solve again: give --sensitivity SECONDS."
-        )
-    elif review["design"]["variables"]:
-        items.append(
-            "The best values of continuous variables move with any change in a life, "
-            "so there is no range over which they stay the best."
-        )
-    if gap := review.get("info_gap"):
-        text = (
-            "Suppose that the true life density may differ from the "
-            "model's by a fraction h. Robustness is the "
-            "largest h at which the failure probability by a given time "
-            f"stays within {digits(gap['probability'])}. "
-            "Where the model itself misses that, opportuneness is the "
-            "least h at which it could still be met. "
-            "Where two curves cross, the better design depends on the time."
-        )
-        items += [
-            text + " The study's “robustness” key sets the requirement." * (not gap["named"]),
-            _images(gallery, "robustness"),
-        ]
-        items.append(design_tables.info_gap_table(result, gap))
-    if result["kind"] == "evaluate" and result["simulation"]:
-        items.append(design_tables.simulation_table(result, result["simulation"]))
-    return items
 
 
 def _inputs(result: StudyResult, review: Review) -> list[Item]:

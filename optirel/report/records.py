@@ -40,6 +40,10 @@ def records(result: AnyResult, review: Review) -> dict[str, Records]:
     elif result["kind"] == "sweep":
         points = result["points"]
         found["frontier"] = _frontier(result, points)
+        rivals = result.get("options", {}).items()
+        found["options"] = [
+            {"option": name, **row} for name, own in rivals for row in _frontier(result, own)
+        ]
         found["runners_up"] = [
             {
                 "point": i,
@@ -75,7 +79,8 @@ def _design(result: OfStudy, design: DesignData) -> dict[str, Any]:
     blocks = {
         name: Terms(result).filling(name, filled) for name, filled in design["blocks"].items()
     }
-    return _flat({"variable": design["variables"], "block": blocks})
+    option = {"option": design["option"]} if "option" in design else {}
+    return option | _flat({"variable": design["variables"], "block": blocks})
 
 
 def _frontier(result: OfStudy, points: Iterable[Point]) -> Records:
@@ -92,6 +97,9 @@ def _frontier(result: OfStudy, points: Iterable[Point]) -> Records:
         if point["design"]:
             row |= point["measures"] | _flat({"marginal": point["marginal"]})
             row |= {"unreliability": point["unreliability"]} if "reliability" in row else {}
+            row |= _flat(
+                {k: point.get(k) for k in ("unavailability", "total_cost", "costs") if k in point}
+            )
             row |= _design(result, point["design"])
         rows.append(row | ({"reason": point["reason"]} if point["reason"] else {}))
     return rows

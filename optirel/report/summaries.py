@@ -1,6 +1,6 @@
 """Any result as the few tables and sentences that a terminal or a notebook shows."""
 
-from optirel.report import design_tables, sweep_tables
+from optirel.report import design_tables, review_tables, sweep_tables
 from optirel.report.display import Item, Table
 from optirel.report.sources import sources
 from optirel.result_types.check import CheckResult
@@ -25,10 +25,10 @@ def summary(result: AnyResult | CheckResult, count: int = 4) -> tuple[list[Item]
     if is_sweep(result):
         items = sweep_tables.summary(result, count)
     elif result["kind"] == "compare":
-        items = design_tables.next_spare(result, result["blocks"], count)
+        items = review_tables.next_spare(result, result["blocks"], count)
     else:
         items = design_tables.evaluation(result, count)
-    return [*items, *result["assumptions"][1:]], conclusion_of(result)
+    return [*items, *result["assumptions"]], conclusion_of(result)
 
 
 def conclusion_of(result: StudyResult) -> str:
@@ -134,13 +134,14 @@ def _understood(result: CheckResult) -> list[Item]:
         "Question": f"{goal}, at {plural(result['point_count'], 'point')}"
         if result["solver"]
         else "one design, to evaluate or compare",
+        "Options": joined([*result["system"].get("options", ())]),
         "Time unit": result["time_unit"] or "none",
         "Mission time": terms.time(result["mission_time"], 7),
     }
     for section, word in zip(SECTIONS, ("max", "min")):
         for name, values in result[section].items():
             shown = [terms.figure(name, value, count=7) for value in values]
-            facts[terms.title(name, word)] = (
+            facts[terms.title(name, "max" if name == "pfd" else word)] = (
                 joined(shown)
                 if len(shown) < 5
                 else f"{len(shown)} values from {shown[0]} to {shown[-1]}"
@@ -158,8 +159,15 @@ def _understood(result: CheckResult) -> list[Item]:
             "Block": name,
             "Parts": (" and " if block["mixing"] else " or ").join(block["parts"])
             + ", mixed" * block["mixing"],
-            "Units": str(low) if low == high else f"{low} to {high}" if high else f"{low} or more",
-            "Required": str(result["system"]["required"][name]),
+            "Units": str(low)
+            if low == high
+            else f"{low} to {high}"
+            if high is not None
+            else f"{low} or more",
+            "Required": f"a capacity of {digits(block['demand'])}"
+            if "demand" in block
+            else str(result["system"]["required"][name]),
+            "Inside": block.get("within"),
             "Spares": " or ".join(block["redundancy"])
             if high != result["system"]["required"][name]
             else "",
@@ -170,5 +178,13 @@ def _understood(result: CheckResult) -> list[Item]:
     return [
         Table.of_facts("The study", facts),
         Table.of("Blocks", blocks),
+        *(
+            f"In {name}, {joined(block['parts'])} are in parallel: any one unit is enough. If each "
+            "is needed, join them with `series(...)`, in an assembly if they are spared together."
+            for name, block in result["blocks"].items()
+            if len(block.get("mix", ())) > 1
+            and result["system"]["required"][name] == 1
+            and "demand" not in block
+        ),
         design_tables.parts_table(result, result["parts"]),
     ]

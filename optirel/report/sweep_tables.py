@@ -4,11 +4,13 @@ from collections.abc import Iterator, Sequence
 
 from optirel.report.display import Item, Table
 from optirel.result_types.common import DesignData
+from optirel.result_types.kinds import recommended_point
 from optirel.result_types.sweep import SECTIONS, AnySweep, FrontiersResult, Point, points_of
-from optirel.wording import Terms, digits, joined, percent
+from optirel.wording import Terms, digits, downtime, joined, percent
 
 _MOST_ROWS = 200
 _MOST_CHANGES = 6
+_MOST_OPTIONS = 6
 
 
 def shown_points(result: AnySweep, most: int = _MOST_ROWS) -> list[int]:
@@ -25,7 +27,7 @@ def asked(result: AnySweep, point: Point, everything: bool = False) -> dict[str,
     if everything or not keys:
         keys = [(section, name) for section in SECTIONS for name in point[section]]
     return {
-        terms.title(name, "max" if section == "budget" else "min"): terms.figure(
+        terms.title(name, "max" if section == "budget" or name == "pfd" else "min"): terms.figure(
             name, point[section][name], count=6
         )
         for section, name in keys
@@ -41,7 +43,9 @@ def changes(
     return "; ".join(found) or ("the same" if before else "")
 
 
-def points_table(result: AnySweep, shown: Sequence[int], count: int = 4) -> Table:
+def points_table(
+    result: AnySweep, shown: Sequence[int], count: int = 4, designs: bool = True
+) -> Table:
     terms, points = Terms(result), points_of(result)
     rows, before = [], None
     limited = {*points[0]["budget"], result["along"]}
@@ -52,12 +56,19 @@ def points_table(result: AnySweep, shown: Sequence[int], count: int = 4) -> Tabl
             del row[terms.title(result["along"], "max")]
         if design := point["design"]:
             for name, value in point["measures"].items():
-                row[terms.title(name)] = terms.figure(name, value, point["unreliability"], count)
+                row[terms.title(name)] = terms.figure(name, value, point, count)
             row |= {
                 terms.title(name): terms.figure(name, point["used"][name])
                 for name in result["resources"]
                 if name in limited
             }
+            if "pfd" in point["require"]:
+                del row[terms.title("availability")]
+                row["PFD"] = digits(point["unavailability"], min(count, 4))
+            elif "availability" in point["measures"]:
+                row["Downtime"] = downtime(point["unavailability"])
+            if "total_cost" in point:
+                row[terms.title("total_cost")] = terms.figure("total_cost", point["total_cost"])
             for name, worth in point["marginal"].items():
                 row[f"Per unit of {name}"] = digits(worth, 3)
         gap = (
@@ -66,12 +77,15 @@ def points_table(result: AnySweep, shown: Sequence[int], count: int = 4) -> Tabl
             else ""
         )
         row["Status"] = point["status"] + gap
-        row["Design"] = changes(result, design, before) if design else ""
+        if design and designs:
+            row["Design"] = changes(result, design, before)
+        elif design:
+            row["Option"] = design.get("option", "")
         rows.append(row)
         before = design or before
     notes = ["★ is recommended."] * bool(result["recommended"])
     notes += ["Each design shows what differs from the one above."] * (
-        len(rows) > 1 and bool(result["system"]["open"])
+        designs and len(rows) > 1 and bool(result["system"]["open"])
     )
     notes += ["“Per unit” is what one more unit would add to the objective."] * any(
         p.get("marginal") for p in points
@@ -80,6 +94,72 @@ def points_table(result: AnySweep, shown: Sequence[int], count: int = 4) -> Tabl
         len(shown) < len(points)
     )
     return Table.of("The best design at each point", rows, " ".join(notes))
+
+
+def design_matrices(result: AnySweep, shown: Sequence[int], width: int = 6) -> Iterator[Table]:
+    """Blocks down and points across, so that any point can be read whole."""
+    terms, points, columns, before = Terms(result), points_of(result), {}, None
+    chosen = result["recommended"] and result["recommended"]["point"]
+    for i in shown:
+        if design := points[i]["design"]:
+            cells = {("option", "Option"): design.get("option", "")} if "option" in design else {}
+            cells |= {
+                ("block", name): terms.filling(name, filled)
+                for name, filled in design["blocks"].items()
+                if name in result["system"]["open"]
+            }
+            cells |= {
+                ("variable", name): terms.variable(x) for name, x in design["variables"].items()
+            }
+            marked = {
+                key: "▸ " * bool(before and before.get(key) != text) + text
+                for key, text in cells.items()
+            }
+            columns[f"{'★ ' * (i == chosen)}Point {i + 1}"], before = marked, cells
+    keys = dict.fromkeys(key for cells in columns.values() for key in cells)
+    titles, note = list(columns), "▸ marks what differs from the point before."
+    width = -(-len(titles) // (-(-len(titles) // width) or 1)) or 1
+    for start in range(0, len(titles) if keys else 0, width):
+        some = titles[start : start + width]
+        rows = [[key[1], *(columns[title].get(key, "–") for title in some)] for key in keys]
+        yield Table(
+            "The designs" + ", continued" * bool(start),
+            ["Block", *some],
+            rows,
+            note * (len(titles) > 1),
+        )
+
+
+def whole_design(result: AnySweep) -> Table:
+    point, terms = recommended_point(result), Terms(result)
+    design = (point and point["design"]) or DesignData(blocks={}, variables={})
+    rows = [["Option", design["option"]]] if "option" in design else []
+    rows += [[name, terms.filling(name, filled)] for name, filled in design["blocks"].items()]
+    rows += [[name, terms.variable(value, 7)] for name, value in design["variables"].items()]
+    return Table("The recommended design", ["", ""], rows)
+
+
+def options_table(result: AnySweep, shown: Sequence[int]) -> Table:
+    terms, objective, rows = Terms(result), result["objective"]["name"], []
+    rivals = (
+        result.get("options", {})
+        if result["kind"] == "sweep" and not result["every_design"]
+        else {}
+    )
+    won = {p["design"].get("option") for p in points_of(result) if p["design"]}
+    names = sorted(rivals, key=lambda name: name not in won)[:_MOST_OPTIONS]
+    for i in shown if len(rivals) > 1 else ():
+        best = points_of(result)[i]
+        row = {"Point": str(i + 1), **asked(result, best)}
+        for name in names:
+            point = rivals[name][i]
+            unproved = " (unproved)" * (point["status"] in ("feasible", "local"))
+            row[f"“{name}”"] = terms.figure(objective, point["value"], point) + unproved
+        rows.append(row | {"Best": best["design"].get("option", "") if best["design"] else ""})
+    note = f"{len(names)} of {len(rivals)} options; options.csv has all." * (
+        len(names) < len(rivals)
+    )
+    return Table.of(f"{terms.title(objective)}, by option", rows, note)
 
 
 def rivals_table(result: FrontiersResult, shown: Sequence[int]) -> Table:
@@ -93,9 +173,7 @@ def rivals_table(result: FrontiersResult, shown: Sequence[int]) -> Table:
         ):
             point = result["frontiers"][kind][i]
             unproved = " (unproved)" * (point["status"] == "feasible")
-            row[title] = (
-                terms.figure(objective, point["value"], point.get("unreliability")) + unproved
-            )
+            row[title] = terms.figure(objective, point["value"], point) + unproved
         rows.append(row | {"Better": result["better"][i] or ""})
     return Table.of(f"{terms.title(objective)}, warm against cold", rows)
 
@@ -123,6 +201,8 @@ def summary(result: AnySweep, count: int = 4) -> list[Item]:
     )
     return [
         table,
+        options_table(result, shown),
+        whole_design(result),
         *remarks(result),
         f"Solver: {result['solver']['name']}, since {result['solver']['reason']}.",
     ]

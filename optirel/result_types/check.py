@@ -1,6 +1,6 @@
 """What a study was taken to mean."""
 
-from typing import Literal, final
+from typing import Literal, NotRequired, final
 
 from typing_extensions import TypedDict
 
@@ -23,6 +23,9 @@ class BlockOffer(TypedDict):
     mixing: bool
     units: UnitCounts
     redundancy: list[str]
+    mix: NotRequired[list[int]]
+    demand: NotRequired[float]
+    within: NotRequired[str]
 
 
 @final

@@ -13,11 +13,15 @@ StudyData: TypeAlias = dict[str, Any]  # study.schema.json describes it
 class FillingData(TypedDict):
     units: dict[str, int]
     redundancy: str
+    required: NotRequired[int]  # where a demand sets it
+    active: NotRequired[int]
+    test_interval: NotRequired[float]
 
 
 class DesignData(TypedDict):
     variables: dict[str, float]
-    blocks: dict[str, FillingData]
+    blocks: dict[str, FillingData]  # inner ones too, with their counts in one copy
+    option: NotRequired[str]
 
 
 class GateData(TypedDict):
@@ -25,13 +29,35 @@ class GateData(TypedDict):
     members: list["GateData | str"]
 
 
-class SystemData(TypedDict):
+class Shape(TypedDict):
     """It has a `gate` or `edges`. In an edge, null is `in` or `out`."""
+
+    gate: NotRequired[GateData | str]
+    edges: NotRequired[list[list[str | None]]]
+    assemblies: NotRequired[dict[str, "Shape"]]  # by part
+
+
+class SystemData(Shape):
+    """With `options`, its own shape is that of the first."""
 
     required: dict[str, int]
     open: list[str]  # the blocks in which there is a choice
-    gate: NotRequired[GateData | str]
-    edges: NotRequired[list[list[str | None]]]
+    options: NotRequired[dict[str, Shape]]
+
+
+class Origin(TypedDict):
+    """Of one rival, where separate studies are compared."""
+
+    study: StudyData
+    option: str | None
+
+
+class Lifetime(TypedDict, total=False):
+    """Of a design that is repaired or tested, or has `economics`."""
+
+    unavailability: float
+    total_cost: float
+    costs: Amounts  # the total cost, by kind
 
 
 class Objective(TypedDict):
@@ -94,4 +120,7 @@ class OfStudy(Stamped):
     measure: str
     system: SystemData
     assumptions: list[str]
+    rests_on: NotRequired[list[str]]  # the main assumptions, each in a few words
+    as_written: NotRequired[dict[str, float]]  # times that the study gives in another unit
+    studies: NotRequired[dict[str, Origin]]
     study: StudyData

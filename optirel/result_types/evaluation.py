@@ -4,13 +4,21 @@ from typing import Literal, NotRequired, final
 
 from typing_extensions import TypedDict
 
-from optirel.result_types.common import Amounts, DesignData, OfStudy, PartSummary, Real, Robustness
+from optirel.result_types.common import (
+    Amounts,
+    DesignData,
+    Lifetime,
+    OfStudy,
+    PartSummary,
+    Real,
+    Robustness,
+)
 
 
 class AtTime(TypedDict):
     time: float
-    reliability: float
-    unreliability: float
+    reliability: Real
+    unreliability: Real
     hazard: Real
     mean_residual_life: Real
     reliability_given_survival: NotRequired[Real]
@@ -26,6 +34,14 @@ class BlockImportance(TypedDict):
     criticality: Real
     reliability: Real
     mttf: Real
+    cause_in_mission: NotRequired[float | None]
+    common_cause: NotRequired[float | None]  # the part of `cause_of_failure` that is its shocks
+    common_cause_in_mission: NotRequired[float | None]
+    # Inside an assembly, the importances are for one copy of it.
+    within: NotRequired[str]
+    cause_in_assembly: NotRequired[float | None]
+    unavailability: NotRequired[float]
+    downtime_share: NotRequired[float | None]
 
 
 class Twin(TypedDict):
@@ -56,6 +72,18 @@ class Simulation(TypedDict):
     seed: int
     mttf: Estimate | None
     reliability: list[Estimate]
+    unavailability: NotRequired[Estimate]
+    failure_frequency: NotRequired[Estimate]
+    time_played: NotRequired[float]
+
+
+class LongRun(Lifetime, total=False):
+    availability: float
+    failure_frequency: float
+    mtbf: Real
+    mean_down_time: Real
+    downtime_hours_per_year: float
+    sil: int  # with proof tests: the band of this PFD, or 0 for none
 
 
 class Sets(TypedDict):
@@ -66,10 +94,7 @@ class Sets(TypedDict):
     dual: dict[str, list[list[str]]] | None
 
 
-@final
-class Evaluation(OfStudy, Sets):
-    kind: Literal["evaluate"]
-    summary: str
+class FirstFailure(TypedDict):
     mttf: Real
     std: Real
     b_lives: dict[str, Real]
@@ -77,15 +102,23 @@ class Evaluation(OfStudy, Sets):
     unreliability: Real
     ageing: str | None
     hazard_limit: Real
-    given: float | None
     at: list[AtTime]
-    importance_time: float | None
-    blocks: dict[str, BlockImportance]
-    irrelevant: list[str]
-    parts: dict[str, PartSummary]
     duplication: dict[str, Twin]
     bounds: Bounds | None
     robustness: Robustness | None
+
+
+@final
+class Evaluation(OfStudy, Sets, FirstFailure, LongRun):
+    kind: Literal["evaluate"]
+    summary: str
+    given: float | None
+    importance_time: float | None
+    blocks: dict[str, BlockImportance]
+    irrelevant: list[str]
+    single_points_of_failure: NotRequired[list[str]]
+    life_reason: NotRequired[str]  # why there is no time to first failure
+    parts: dict[str, PartSummary]
     simulation: Simulation | None
     used: Amounts
     spend: dict[str, Amounts]

@@ -1,11 +1,14 @@
 """What a design review needs beyond a result. It is saved as `review.json`."""
 
 from collections.abc import Sequence
+from typing import NotRequired
 
 from typing_extensions import TypedDict
 
 from optirel.result_types.common import Amounts, DesignData, PartSummary, Real, Robustness
+from optirel.result_types.evaluation import LongRun
 from optirel.result_types.spares import BlockSpares
+from optirel.result_types.sweep import Candidate
 
 
 class BillLine(TypedDict):
@@ -18,6 +21,7 @@ class BillLine(TypedDict):
 class ModeValue(TypedDict):
     value: Real
     unreliability: float | None
+    unavailability: NotRequired[float | None]
     used: Amounts
 
 
@@ -50,14 +54,33 @@ class InfoGap(TypedDict):
 class TornadoBar(TypedDict):
     part: str
     values: Sequence[Real]
-    unreliabilities: list[float]
+    unreliabilities: list[float]  # or unavailabilities, where that is the measure
+    repair: NotRequired[bool]  # whether it is the repair time that is varied
     swing: float
 
 
 class RangeEnd(TypedDict):
     factor: float
     ends: bool
-    rival: DesignData | None
+    rival: DesignData | None  # the best design at `past`
+    past: NotRequired[float]
+
+
+class PriceRange(TypedDict):
+    """The prices of downtime, or of a lost mission, over which the design costs least."""
+
+    key: str
+    price: float
+    low: float
+    high: Real
+    reach: Real  # it was not followed above this
+    among_points: bool  # of the sweep, and not among all designs
+
+
+class Sawtooth(TypedDict):
+    time: list[float]
+    unavailability: list[float]
+    mean: float
 
 
 class Review(TypedDict, total=False):
@@ -79,3 +102,19 @@ class Review(TypedDict, total=False):
     reach: float
     ranges: dict[str, list[RangeEnd]] | None
     parts_offered: int
+    date: str
+    unavailability: float | None
+    long_run: LongRun
+    causes_by: float | None  # the mission time, where `causes` are those up to it
+    shocks: dict[str, float]  # the part of each block's share that is common cause
+    inner_causes: dict[str, dict[str, float]]  # by assembly, of one copy's failures
+    downtime: dict[str, float]
+    downtime_shocks: dict[str, float]
+    single_points: list[str]
+    independence: dict[str, ModeValue]  # by β
+    independent_blocks: list[str]
+    sawtooth: Sawtooth
+    price_range: PriceRange
+    frontier: list[Candidate]  # every design that no cheaper one beats, where that was quick
+    parts_left: list[str]  # for which there was no time to find a range
+    shown_by: str  # what the diagram and `inner_causes` share out: downtime or failures

@@ -23,6 +23,8 @@ class SpareOption(Equivalents):
     added: Amounts
     reason: NotRequired[str]  # why there is no value
     unreliability: NotRequired[float | None]
+    unavailability: NotRequired[float | None]
+    mode: NotRequired[str]  # `hot`, where the block is stated to be
     gain: NotRequired[Real]
     gain_per_cost: NotRequired[Real]
 
@@ -31,11 +33,14 @@ class BlockSpares(TypedDict):
     warm: SpareOption
     cold: SpareOption
     break_even_switch: float | None
+    faster_repair: NotRequired[SpareOption]  # in half the time
+    another_crew: NotRequired[SpareOption]
 
 
 class Spares(TypedDict):
     baseline: Real
     unreliability: float | None
+    unavailability: NotRequired[float | None]
     blocks: dict[str, BlockSpares]
 
 

@@ -5,14 +5,22 @@ from typing import Literal, NotRequired, TypeAlias, final
 
 from typing_extensions import TypedDict
 
-from optirel.result_types.common import Amounts, DesignData, OfStudy, Real, Robustness, SolverUsed
+from optirel.result_types.common import (
+    Amounts,
+    DesignData,
+    Lifetime,
+    OfStudy,
+    Real,
+    Robustness,
+    SolverUsed,
+)
 
 Section: TypeAlias = Literal["budget", "require"]
 SECTIONS: tuple[Section, ...] = ("budget", "require")
 Status: TypeAlias = Literal["optimal", "local", "feasible", "infeasible", "unknown"]
 
 
-class Candidate(TypedDict):
+class Candidate(Lifetime):
     value: Real
     used: Amounts
     measures: dict[str, Real]
@@ -20,7 +28,7 @@ class Candidate(TypedDict):
     design: DesignData
 
 
-class Point(TypedDict):
+class Point(Lifetime):
     budget: Amounts
     require: Amounts
     status: Status
@@ -54,6 +62,13 @@ class Recommended(TypedDict):
     budget: float | None
 
 
+class Change(TypedDict):
+    point: int
+    budget: Amounts
+    require: Amounts
+    to: str
+
+
 class Swept(OfStudy):
     solver: SolverUsed
     swept: list[SweptKey]
@@ -68,13 +83,8 @@ class Swept(OfStudy):
 class SweepResult(Swept):
     kind: Literal["sweep"]
     points: list[Point]
-
-
-class Change(TypedDict):
-    point: int
-    budget: Amounts
-    require: Amounts
-    to: str
+    options: NotRequired[dict[str, list[Point]]]  # each rival's own
+    changes: NotRequired[list[Change]]  # where another option takes over
 
 
 @final

@@ -46,10 +46,11 @@ class Request:
     def checked(self) -> Checked:
         """The study, if the command can take it with these options."""
         study = self.study()
-        choose(study.problem, self.options.get("solver", "auto"))
+        for problem in study.problems:
+            choose(problem, self.options.get("solver", "auto"))
         compare.check_blocks(study, self.options.get("block", ()))
         if self.command == "evaluate":
-            evaluate.only_design(study.problem)
+            evaluate.only_design(study)
             for time in self.options.get("at", ()):
                 evaluate.read_time(study, time, "at")
         return study

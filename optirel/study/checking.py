@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from pydantic import ValidationError
@@ -14,7 +14,7 @@ from optirel.result_types.common import TableAccount
 from optirel.study.attached.inlining import with_attachments
 from optirel.study.building.goals import adopt_budget_units, resource_named
 from optirel.study.building.problem import assemble
-from optirel.study.building.structures import Names, read_structure
+from optirel.study.building.systems import read_systems
 from optirel.study.findings import Findings
 from optirel.study.formulas.scope import POSITIVE, STRICT_PROBABILITY, Scope
 from optirel.study.formulas.variables import check_all_used, read_variables
@@ -33,6 +33,20 @@ class Checked:
     warnings: tuple[str, ...] = ()
     requirement: tuple[float, float] | None = None  # for robustness: a time and a probability
     tables: tuple[TableAccount, ...] = ()
+    options: tuple[Problem, ...] = ()  # where there are rivals, of which `problem` is the first
+    as_written: Mapping[float, str] = field(default_factory=dict)  # times in another unit
+
+    @property
+    def problems(self) -> tuple[Problem, ...]:
+        return self.options or (self.problem,)
+
+    @property
+    def has_choices(self) -> bool:
+        return len(self.options) > 1 or self.problem.has_choices
+
+    def choosing(self, option: str | None) -> "Checked":
+        problem = next((one for one in self.options if one.option == option), self.problem)
+        return replace(self, problem=problem, options=())
 
     @property
     def name(self) -> str:
@@ -60,19 +74,15 @@ def check_data(data: Any, findings: Findings) -> tuple[Study, Checked]:
     scope = read_variables(written, findings)
     scope.units.update(written.units | ({"cost": written.currency} if written.currency else {}))
     adopt_budget_units(written, scope)
-    names = Names()
-    structure = None
-    with findings.at("system"):
-        if written.system is not None:
-            structure = read_structure(written.system, names, {*written.blocks, *written.parts})
-    study = with_attachments(written, names, scope, findings)
+    systems = read_systems(written, findings)
+    study = with_attachments(written, systems.names, scope, findings)
     # Keys keep their order, since that of `budget` and `require` is the order of the sweep.
     order = list(dict.fromkeys([*data, *Study.model_fields]))
-    problem = assemble(
-        study, structure, names, sorted(["budget", "require"], key=order.index), scope, findings
-    )
+    sections = sorted(["budget", "require"], key=order.index)
+    problems = assemble(study, systems, sections, scope, findings)
+    problem = problems[0] if problems else None
     requirement = _requirement(study, scope, findings)
-    check_all_used(study, problem, scope, findings)
+    check_all_used(study, problems, scope, findings)
     for name in written.units if problem else ():
         with findings.at("units", name):
             resource_named(name, problem.resources if problem else ())
@@ -85,8 +95,13 @@ def check_data(data: Any, findings: Findings) -> tuple[Study, Checked]:
     }:
         study = study.model_copy(update={"units": units})
     whole = dict(sorted(study.to_dict().items(), key=lambda item: order.index(item[0])))
+    warnings, options = (
+        tuple(dict.fromkeys(findings.warnings)),
+        tuple(problems) * bool(problem.option),
+    )
+    tables = tuple(findings.tables)
     return written, Checked(
-        whole, problem, tuple(findings.warnings), requirement, tuple(findings.tables)
+        whole, problem, warnings, requirement, tables, options, scope.as_written
     )
 
 

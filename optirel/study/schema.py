@@ -67,6 +67,7 @@ _FILLED = Field(min_length=1)
 Number: TypeAlias = Annotated[float | str, BeforeValidator(_number)]
 Name: TypeAlias = Annotated[str, BeforeValidator(_name, json_schema_input_type=str | int)]
 Count: TypeAlias = Annotated[int, Field(ge=1, le=limits.UNITS)]
+Size: TypeAlias = Annotated[int, Field(ge=0, le=limits.UNITS)]
 Mode: TypeAlias = Annotated[Literal["hot", "active", "warm", "cold"], BeforeValidator(_folded)]
 Dist: Any = Literal[*DISTRIBUTIONS]
 
@@ -178,8 +179,26 @@ class Life(_Section):
         return rest | {"data": {**beside, "file": keys["data"]}} if beside else keys
 
 
+class Network(_Section):
+    """A structure by one of: its path sets, its cut sets, edges from `in` to `out`, or rivals."""
+
+    paths: Annotated[list[Annotated[list[Name], _FILLED]], _FILLED] | None = None
+    cuts: Annotated[list[Annotated[list[Name], _FILLED]], _FILLED] | None = None
+    edges: list[Annotated[list[Name], Field(min_length=2, max_length=2)]] | None = None
+    options: "Annotated[dict[Name, Layout], _FILLED] | None" = _key(
+        "Rival architectures by name, of which the optimiser picks one."
+    )
+
+
+Layout: TypeAlias = Annotated[
+    Annotated[str, Field(coerce_numbers_to_str=True), _ONE] | Annotated[Network, _KEYS],
+    _SHORT_OR_LONG,
+]
+Network.model_rebuild()
+
+
 class Part(_Section):
-    """Something that can be bought. It has a `life` or a `reliability`."""
+    """Something that can be bought. It has a `life`, a `reliability` or a `system`."""
 
     life: Life | None = None
     reliability: Number | None = _key("The probability that it works, whatever the time.")
@@ -188,6 +207,10 @@ class Part(_Section):
     quantity: Annotated[int, Field(ge=0, le=limits.QUANTITY)] | None = _key(
         "How many a parts count includes."
     )
+    system: Layout | None = _key("Makes it an assembly of these parts and blocks.")
+    capacity: Number | None = _key("What one unit adds towards its block's `demand`.")
+    mttr: Number | None = _key("The mean time from a unit's failure until it is as new.")
+    repair_cost: Number | None = _key("For each repair.")
 
 
 class Switch(_Section):
@@ -196,13 +219,21 @@ class Switch(_Section):
     success: Number = _key("The probability that each switch-over works.", 1.0)
     cost: Number | None = None
     uses: dict[Name, Number] = {}
+    life: Life | None = _key("It ages from the start. Once it is dead, no switch-over works.")
+    reliability: Number | None = _key("The probability that it is good for the whole mission.")
 
 
 class UnitRange(_Section):
     """Any number of units between two ends. Without `max`, the budget sets the limit."""
 
-    min: Count | None = None
+    min: Size | None = None
     max: Count | None = None
+
+
+Sizes: TypeAlias = Annotated[
+    Annotated[Size, _ONE] | Annotated[list[Size], _FILLED, _LIST] | Annotated[UnitRange, _KEYS],
+    _BY_FORM,
+]
 
 
 class Block(_Section):
@@ -214,15 +245,9 @@ class Block(_Section):
         | Annotated[dict[Name, Count], _FILLED, _KEYS],
         _BY_FORM,
     ] = _key("A part, a list to choose from, or a fixed count of each.", ...)
-    units: (
-        Annotated[
-            Annotated[Count, _ONE]
-            | Annotated[list[Count], _FILLED, _LIST]
-            | Annotated[UnitRange, _KEYS],
-            _BY_FORM,
-        ]
-        | None
-    ) = _key("How many units: a number, a list or a range. The default is `required`.")
+    units: Sizes | None = _key(
+        "How many units: a number, a list or a range. The default is `required`."
+    )
     required: Count = _key("How many units must run.", 1)
     mixing: bool = _key("Whether units of different parts may share the block.", False)
     redundancy: Annotated[
@@ -230,14 +255,15 @@ class Block(_Section):
     ] = _key("How spares wait, or a list to choose from.", "hot")
     dormancy: Number | None = _key("How fast a warm spare ages, from 0 to 1. The default is 1.")
     switch: Switch | None = None
-
-
-class Network(_Section):
-    """A structure by one of: its path sets, its cut sets, or edges from `in` to `out`."""
-
-    paths: Annotated[list[Annotated[list[Name], _FILLED]], _FILLED] | None = None
-    cuts: Annotated[list[Annotated[list[Name], _FILLED]], _FILLED] | None = None
-    edges: list[Annotated[list[Name], Field(min_length=2, max_length=2)]] | None = None
+    demand: Number | None = _key("In place of `required`: the capacity that must be running.")
+    active: Sizes | None = _key("How many units start out running. The default is `required`.")
+    common_cause: Number | None = _key("β, the share of a part's hazard that fails all its units.")
+    crews: Count | None = _key("How many units can be under repair at once. The default is all.")
+    test_interval: (
+        Annotated[Annotated[Number, _ONE] | Annotated[list[Number], _FILLED, _LIST], _BY_FORM]
+        | None
+    ) = _key("The time between proof tests, or a list to choose from.")
+    test_cost: Number | None = _key("For each unit, at each test.")
 
 
 class Steps(_Section):
@@ -253,6 +279,15 @@ class Robustness(_Section):
 
     time: Number
     probability: Number = _key("The most that the failure probability by `time` may be.", ...)
+
+
+class Economics(_Section):
+    """The prices that make up a total cost. A key that is left out is 0."""
+
+    horizon: Number = _key("The time over which repairs, tests and downtime are paid for.", 0.0)
+    discount_rate: Number = _key("For each year, such as 0.08.", 0.0)
+    downtime_cost: Number = _key("For each unit of time that the system is down.", 0.0)
+    failure_cost: Number = _key("For a failure before `mission_time`.", 0.0)
 
 
 Sweep: TypeAlias = Annotated[
@@ -278,19 +313,23 @@ class Study(_Section):
     blocks: dict[
         Name, Annotated[Annotated[Name, _ONE] | Annotated[Block, _KEYS], _SHORT_OR_LONG]
     ] = {}
-    system: (
-        Annotated[
-            Annotated[str, Field(coerce_numbers_to_str=True), _ONE] | Annotated[Network, _KEYS],
-            _SHORT_OR_LONG,
-        ]
-        | None
-    ) = _key("A formula of series(...), parallel(...) and k_of_n(k, ...); or paths, cuts or edges.")
+    system: Layout | None = _key(
+        "A formula of series(...), parallel(...) and k_of_n(k, ...); or paths, cuts or edges."
+    )
     mission_time: Number | None = None
-    maximize: Name | None = _key("`mttf`, `reliability`, or a B-life such as `b10`.")
-    minimize: Name | None = _key("`cost`, or another resource.")
+    maximize: Name | None = _key(
+        "`mttf`, `reliability`, `availability`, or a B-life such as `b10`."
+    )
+    minimize: Name | None = _key("`cost`, another resource, or `total_cost`.")
     budget: dict[Name, Sweep] = _key("The most of each resource. A list or a range sweeps.", {})
     require: dict[Name, Sweep] = _key("The least of each measure. A list or a range sweeps.", {})
     robustness: Robustness | None = None
+    economics: Economics | None = None
+    repair: bool = _key("Whether to read a catalogue's repair times.", False)
+    author: Name | None = _key("For the report.")
+    revision: Annotated[str, Field(coerce_numbers_to_str=True, max_length=200)] | None = _key(
+        "For the report."
+    )
 
     _source: Source = PrivateAttr(Source())
     _checked: Any = PrivateAttr(None)

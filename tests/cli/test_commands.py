@@ -26,7 +26,7 @@ def test_json_is_exactly_the_result_and_a_report_is_rebuilt_without_solving(
     assert len(page) < 2e6 and not list(folder.glob("*.png")) and not list(folder.glob(".*.tmp"))
 
     monkeypatch.setattr(Sweeper, "solve", None)
-    monkeypatch.setattr("optirel.analysis.review.sensitivity.choose", None)
+    monkeypatch.setattr("optirel.analysis.review.sensitivity.solve_one", None)
     assert cli("report", folder / "result.json", "--out", "again", "--format", "svg")[0] == 0
     assert (tmp_path / "again/report.html").read_bytes() == page
 

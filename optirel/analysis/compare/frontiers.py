@@ -4,26 +4,30 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Literal, cast
+from typing import cast
 
 from optirel.analysis.describe import finished, rechecked
+from optirel.analysis.sweep.rivals import changes
 from optirel.analysis.sweep.run import Options, Sweep
+from optirel.optimize.blocks import Block
 from optirel.progress import Progress, Step
 from optirel.result_types.spares import SPARE_MODES
-from optirel.result_types.sweep import Change, FrontiersResult, Point, SweepResult, Swept
+from optirel.result_types.sweep import FrontiersResult, Point, SweepResult, Swept
 from optirel.study.checking import Checked
-from optirel.wording import Terms, digits, joined, number
+from optirel.wording import CHANCES, Terms, complement, digits, joined, number
 
 
-def _restricted(checked: Checked, names: Sequence[str], modes: Sequence[str]) -> Checked:
+def _free_blocks(checked: Checked, names: Sequence[str]) -> list[Block]:
+    """Those named that can hold a spare, and are not stated to be hot."""
+    blocks = {block.name: block for one in checked.problems for block in one.every_block}
+    return [b for name in names if (b := blocks[name]).can_spare and not (b.stated_hot or b.pinned)]
+
+
+def _restricted(checked: Checked, free: Sequence[Block], modes: Sequence[str]) -> Checked:
     blocks = dict(checked.data.get("blocks", {}))
-    for block in checked.problem.blocks:
-        if block.name in names and block.sizes[-1] > block.required:
-            offered_hot = len(modes) > 1 and len(block.modes) > 1 and "hot" in block.modes
-            blocks[block.name] = {
-                **blocks[block.name],
-                "redundancy": [*modes, *["hot"] * offered_hot],
-            }
+    for block in free:
+        offered_hot = len(modes) > 1 and len(block.modes) > 1 and "hot" in block.modes
+        blocks[block.name] = {**blocks[block.name], "redundancy": [*modes, *["hot"] * offered_hot]}
     return rechecked({**checked.data, "blocks": blocks})
 
 
@@ -31,7 +35,8 @@ def frontiers(
     checked: Checked, names: Sequence[str], options: Options, progress: Progress
 ) -> FrontiersResult:
     studies: dict[str, list[str]] = {"warm": ["warm"], "cold": ["cold"], "free": list(SPARE_MODES)}
-    restricted = {kind: _restricted(checked, names, modes) for kind, modes in studies.items()}
+    open_ = _free_blocks(checked, names)
+    restricted = {kind: _restricted(checked, open_, modes) for kind, modes in studies.items()}
     share = replace(options, time_limit=options.time_limit and options.time_limit / 3)
 
     def tell(before: int, step: Step) -> None:
@@ -45,7 +50,9 @@ def frontiers(
             share = replace(share, time_limit=1e-3)
     free = sweeps["free"]
     result: FrontiersResult = {
-        **cast(Swept, {key: value for key, value in free.items() if key != "points"}),
+        **cast(
+            Swept, {key: value for key, value in free.items() if key not in ("points", "options")}
+        ),
         "kind": "compare",
         "study": checked.data,
         "better": [],
@@ -53,22 +60,31 @@ def frontiers(
         "best_design": free["recommendation"],
         "warnings": list(checked.warnings),
         "stopped": next(filter(None, (sweep["stopped"] for sweep in sweeps.values())), None),
-        "modes": {block.name: list(block.modes) for block in restricted["free"].problem.blocks},
+        "modes": {
+            block.name: list(block.modes)
+            for one in restricted["free"].problems
+            for block in one.every_block
+        },
         "frontiers": {kind: sweep["points"] for kind, sweep in sweeps.items()},
     }
     result["better"] = [
         _better(result, *pair) for pair in zip(*(result["frontiers"][m] for m in SPARE_MODES))
     ]
-    result["changes"] = _changes(result)
-    spared = any(b.name in names and b.sizes[-1] > b.required for b in checked.problem.blocks)
-    result["recommendation"] = (
-        _frontier_advice(result)
-        if spared
-        else (
+    result["changes"] = changes(result, [None if one == "tie" else one for one in result["better"]])
+    stated = [
+        b.name for one in checked.problems for b in one.every_block if b.stated_hot and b.can_spare
+    ]
+    stated = [name for name in dict.fromkeys(stated) if name in names]
+    kept = f" The spares of {joined(stated)} are stated to be hot, and stay so." * bool(stated)
+    if open_:
+        result["recommendation"] = _frontier_advice(result, open_) + kept
+    elif stated:
+        result["recommendation"] = f"{kept.strip()} Remove `redundancy` there to compare them."
+    else:
+        result["recommendation"] = (
             "No block can hold a spare, so warm and cold are alike: give a "
             "block a range of `units` to compare them."
         )
-    )
     return finished(result)
 
 
@@ -77,36 +93,14 @@ def _better(result: FrontiersResult, warm: Point, cold: Point) -> str | None:
     if not (warm["design"] and cold["design"]):
         return "warm" if warm["design"] else "cold" if cold["design"] else None
     a, b = number(warm["value"]), number(cold["value"])
-    if result["objective"]["name"] == "reliability" and max(a, b) > 0.5:
-        a, b = -number(warm["unreliability"]), -number(cold["unreliability"])
+    if (name := result["objective"]["name"]) in CHANCES and max(a, b) > 0.5:
+        a, b = -number(complement(warm, name)), -number(complement(cold, name))
     if math.isclose(a, b, rel_tol=1e-8):
         return "tie"
     return "warm" if (a > b) != result["objective"]["minimised"] else "cold"
 
 
-def _changes(result: FrontiersResult) -> list[Change]:
-    """The points at which the better one changes, going up the key that varies fastest."""
-    points, changes = result["frontiers"]["free"], list[Change]()
-    leaders: dict[tuple[float, ...], str] = {}
-    settings = [
-        [point[axis["section"]][axis["name"]] for axis in result["swept"]] for point in points
-    ]
-    for i in sorted(range(len(points)), key=settings.__getitem__):
-        if (better := result["better"][i]) and better != "tie":
-            if leaders.setdefault(line := tuple(settings[i][:-1]), better) != better:
-                changes.append(
-                    {
-                        "point": i,
-                        "budget": points[i]["budget"],
-                        "require": points[i]["require"],
-                        "to": better,
-                    }
-                )
-            leaders[line] = better
-    return changes
-
-
-def _frontier_advice(result: FrontiersResult) -> str:
+def _frontier_advice(result: FrontiersResult, free: Sequence[Block]) -> str:
     terms, better, frontiers = Terms(result), result["better"], result["frontiers"]
     winners = [mode for mode in SPARE_MODES if mode in better]
     if not any(better):
@@ -117,10 +111,10 @@ def _frontier_advice(result: FrontiersResult) -> str:
         text = "Warm and cold spares do equally well at every point"
     elif len(winners) == 1:
         where = "wherever the two differ" if "tie" in better else "at every point"
-        text = (
-            f"Keep spares {winners[0]}: all {winners[0]} beats all "
-            f"{'cold' if winners == ['warm'] else 'warm'} {where}"
-        )
+        other = "cold" if winners == ["warm"] else "warm"
+        text = f"All {winners[0]} beats all {other} {where}"
+        if _spare_modes(result) <= {winners[0]}:
+            text = f"Keep spares {winners[0]}: a{text[1:]}"
     elif len(result["swept"]) == 1 and len(result["changes"]) <= 3:
         axis, changes = result["swept"][0], result["changes"]
         steps = [
@@ -137,16 +131,28 @@ def _frontier_advice(result: FrontiersResult) -> str:
             f"all warm at {better.count('warm')}"
         )
     edge, name = 0.0, result["objective"]["name"]
-    key: Literal["value", "unreliability"] = "value"
-    effect = f"improves the {terms.name(name)}"
-    if name == "reliability":
-        key, effect = "unreliability", "cuts the unreliability"
+    effect = f"cuts the un{name}" if name in CHANCES else f"improves the {terms.name(name)}"
+
+    def figure(point: Point) -> float:
+        return number(complement(point, name) if name in CHANCES else point["value"])
+
     for i, mode in enumerate(better):
-        free, single = frontiers["free"][i], frontiers["cold" if mode == "cold" else "warm"][i]
-        if free["design"] and single["design"] and _better(result, single, free) == "cold":
-            edge = max(edge, abs(number(free[key]) / (number(single[key]) or math.nan) - 1))
-    return text + (
-        f", and choosing block by block {effect} by up to {digits(100 * edge, 2)}% more."
-        if edge
-        else "."
+        best, single = frontiers["free"][i], frontiers["cold" if mode == "cold" else "warm"][i]
+        if best["design"] and single["design"] and _better(result, single, best) == "cold":
+            edge = max(edge, abs(figure(best) / (figure(single) or math.nan) - 1))
+    text += f", and choosing block by block {effect} by up to {digits(100 * edge, 2)}% more" * bool(
+        edge
     )
+    assumed = joined([block.name for block in free if not block.has_switch], 4)
+    return f"{text}." + f" This assumes a free, perfect switch in {assumed}." * bool(assumed)
+
+
+def _spare_modes(result: FrontiersResult) -> set[str]:
+    """How the spares of the best designs are run, in all of their blocks."""
+    terms, designs = Terms(result), (point["design"] for point in result["frontiers"]["free"])
+    spared = [(name, one) for design in designs if design for name, one in design["blocks"].items()]
+    return {
+        "hot" if one.get("active", 0) > terms.required(name, one) else one["redundancy"]
+        for name, one in spared
+        if terms.spares(name, one)
+    }

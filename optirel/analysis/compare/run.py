@@ -16,14 +16,14 @@ def compare(
     checked: Checked, blocks: Sequence[str], options: Options, progress: Progress = untold
 ) -> FrontiersResult | SparesResult:
     names = check_blocks(checked, blocks)
-    if checked.problem.has_choices:
+    if checked.has_choices:
         return frontiers(checked, names, options, progress)
     return next_spare(checked, names)
 
 
 def check_blocks(checked: Checked, blocks: Sequence[str]) -> Sequence[str]:
     """The blocks named, or all if none is."""
-    names = [block.name for block in checked.problem.blocks]
+    names = [*dict.fromkeys(block.name for one in checked.problems for block in one.every_block)]
     for name in blocks:
         if name not in names:
             raise InputError(f"there is no block `{name}`. {suggest(name, names)}")

@@ -1,14 +1,19 @@
 """Warm or cold: the next spare for one design, and where it should go."""
 
 import math
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from typing import Any, cast
 
+from optirel.analysis.assumptions import assumptions
 from optirel.analysis.compare.what_if import WhatIf
-from optirel.analysis.describe import assumptions, design_data, finished, header
+from optirel.analysis.describe import design_data, finished, header
 from optirel.analysis.evaluate.run import only_design
 from optirel.errors import CannotCompute
-from optirel.optimize.problem import Block, Choice, Design, Problem
+from optirel.model.blocks.arrangement import Arrangement
+from optirel.optimize.blocks import Block, Choice
+from optirel.optimize.problem import Design, Problem
 from optirel.result_types.spares import (
     SPARE_MODES,
     BlockSpares,
@@ -19,7 +24,7 @@ from optirel.result_types.spares import (
     SparesResult,
 )
 from optirel.study.checking import Checked
-from optirel.wording import Terms, number, percent
+from optirel.wording import Terms, joined, number, percent
 
 _LIFE_FACTORS = (2.0, 8.0, 100.0, 1e4, 1e12)  # tried in turn as the search's upper end
 
@@ -27,78 +32,122 @@ _LIFE_FACTORS = (2.0, 8.0, 100.0, 1e4, 1e12)  # tried in turn as the search's up
 def with_spare(choice: Choice, mode: str) -> Choice:
     """One more of the block's last part, with all of its spares in `mode`."""
     last = max(i for i, count in enumerate(choice.counts) if count)
-    return Choice(tuple(count + (i == last) for i, count in enumerate(choice.counts)), mode)
+    counts = tuple(count + (i == last) for i, count in enumerate(choice.counts))
+    return choice._replace(counts=counts, mode=mode)
+
+
+def refilled(block: Block, choice: Choice, name: str, new: Choice) -> Choice:
+    """The block's filling, with that of `name` replaced: its own, or one inside it."""
+    if block.name == name:
+        return new
+    inner = (
+        tuple(refilled(b, own, name, new) for b, own in zip(part.contents, filled))
+        for part, filled in zip(block.parts, choice.inner)
+    )
+    return choice._replace(inner=tuple(inner))
 
 
 def next_spares(
-    problem: Problem, design: Design, names: Sequence[str], full: bool = True
+    problem: Problem, design: Design, names: Collection[str], full: bool = True
 ) -> Spares:
     """One more unit in each named block, best gain first."""
-    system = problem.system(design)
-    what_if = WhatIf(system, problem.measures[0], problem.mission)
+    what_if = WhatIf(problem.filled(design), problem.measures[0], problem.mission)
     if what_if.baseline == math.inf:
         raise CannotCompute(
             f"this design's `{what_if.measure}` is infinite, so no spare can add to it. "
             "Set `maximize` to a B-life such as `b10`, or to `reliability`."
         )
-    failed = float(system.survival_at(problem.mission).failed[0])
     found: dict[str, BlockSpares] = {}
-    for i, block in enumerate(problem.blocks):
-        if block.name in names:
-            spare = _Spare(problem, design, i, what_if)
-            warm, cold = (spare.option(mode, failed, full) for mode in SPARE_MODES)
-            entry = found[block.name] = BlockSpares(
-                {"warm": warm, "cold": cold, "break_even_switch": None}
-            )
-            found[block.name]["break_even_switch"] = spare.break_even(entry) if full else None
+    places = Counter(block.name for block, *_ in problem.placed(design))
+    for i, (outer, own) in enumerate(zip(problem.blocks, design.choices)):
+        for block, choice, _ in outer.filled_with(own):
+            # A name that stands in several places has no one next spare.
+            if block.name in names and any(choice.counts) and places[block.name] == 1:
+                found[block.name] = _Spare(problem, design, i, block, choice, what_if).options(full)
     ranked = sorted(
         found,
         key=lambda name: -float(f"{max(_gain(found[name][mode]) for mode in SPARE_MODES):.10g}"),
     )
-    return {
-        "baseline": what_if.baseline,
-        "unreliability": failed if what_if.measure == "reliability" else None,
-        "blocks": {name: found[name] for name in ranked},
-    }
+    blocks = {name: found[name] for name in ranked}
+    return cast(Spares, {"baseline": what_if.baseline, **_lost(what_if, 0.0), "blocks": blocks})
+
+
+def _lost(what_if: WhatIf, gain: float) -> Any:
+    failed = max(what_if.failed - gain, 0)
+    if what_if.measure == "availability":
+        return {"unreliability": None, "unavailability": failed}
+    return {"unreliability": failed if what_if.measure == "reliability" else None}
 
 
 def _gain(option: SpareOption) -> float:
     return -math.inf if option["value"] is None else number(option["gain"])
 
 
-class _Spare:
-    def __init__(self, problem: Problem, design: Design, index: int, what_if: WhatIf) -> None:
-        self.resources, self.values = problem.resources, design.values
-        self.index, self.what_if = index, what_if
-        self.block, self.choice = problem.blocks[index], design.choices[index]
-        self.now = self.block.arrangement(self.choice, self.values)
+def _refused(error: CannotCompute, added: dict[str, float]) -> SpareOption:
+    return {"value": None, "added": added, "equivalent_life_factor": None, "reason": str(error)}
 
-    def option(self, mode: str, failed: float, full: bool) -> SpareOption:
-        more = with_spare(self.choice, mode)
-        after, before = (self.block.uses(choice, self.values) for choice in (more, self.choice))
+
+class _Spare:
+    def __init__(
+        self,
+        problem: Problem,
+        design: Design,
+        index: int,
+        block: Block,
+        choice: Choice,
+        what_if: WhatIf,
+    ) -> None:
+        self.resources, self.values = problem.resources, design.values
+        self.index, self.what_if, self.block, self.choice = index, what_if, block, choice
+        self.outer, self.outer_choice = problem.blocks[index], design.choices[index]
+        self.now = self.outer.arrangement(self.outer_choice, self.values)
+
+    def options(self, full: bool) -> BlockSpares:
+        own = self.block is self.outer
+        matched = full and own and not self.now.is_restored
+        if self.block.stated_hot:
+            reason = "its spares are stated to be hot."
+            warm: SpareOption = {**self.option("hot", matched), "mode": "hot"}
+            cold: SpareOption = {"value": None, "added": {}, "reason": reason}
+        else:
+            warm, cold = (self.option(mode, matched) for mode in SPARE_MODES)
+        found: BlockSpares = {"warm": warm, "cold": cold, "break_even_switch": None}
+        if full and own:
+            found["break_even_switch"] = self.break_even(found)
+        now = self.now
+        if own and not now.interval and any(part.mttr for part in now.parts):
+            faster = tuple(replace(part, mttr=part.mttr / 2) for part in now.parts)
+            found["faster_repair"] = self.outcome(replace(now, kinds=faster), {})
+            if 0 < now.crews < now.count:
+                found["another_crew"] = self.outcome(replace(now, crews=now.crews + 1), {})
+        return found
+
+    def option(self, mode: str, matched: bool) -> SpareOption:
+        more = refilled(
+            self.outer, self.outer_choice, self.block.name, with_spare(self.choice, mode)
+        )
+        after, before = (self.outer.uses(one, self.values) for one in (more, self.outer_choice))
         added = {name: float(f"{a - b:.12g}") for name, a, b in zip(self.resources, after, before)}
         try:
-            gain = self.what_if.gain(self.index, self.block.arrangement(more, self.values).life)
+            option = self.outcome(self.outer.arrangement(more, self.values), added)
+        except CannotCompute as error:  # an assembly's own life is built with it
+            option = _refused(error, added)
+        if matched and option["value"] is not None:
+            option.update(self.equivalent(number(option["gain"])))  # type: ignore[typeddict-item]
+        return option
+
+    def outcome(self, changed: Arrangement, added: dict[str, float]) -> SpareOption:
+        try:
+            gain = self.what_if.gain(self.index, self.what_if.curve(changed))
         except CannotCompute as error:
-            return {
-                "value": None,
-                "added": added,
-                "equivalent_life_factor": None,
-                "reason": str(error),
-            }
+            return _refused(error, added)
         cost = added.get("cost", 0)
-        option: SpareOption = {
+        return {
             "value": self.what_if.baseline + gain,
-            "unreliability": max(failed - gain, 0)
-            if self.what_if.measure == "reliability"
-            else None,
             "gain": gain,
             "added": added,
             "gain_per_cost": gain / cost if cost > 0 else None,
-        }
-        if full:
-            option.update(self.equivalent(gain))  # type: ignore[typeddict-item]
-        return option
+        } | _lost(self.what_if, gain)
 
     def equivalent(self, gain: float) -> Equivalents:
         """The better part that would do as well with no extra unit."""
@@ -130,21 +179,26 @@ class _Spare:
             self.block.arrangement(with_spare(self.choice, "cold"), self.values),
             number(options["warm"]["gain"]),
         )
-        perfect = self.what_if.gain(self.index, replace(cold, success=1.0).life)
+        perfect = self.what_if.gain(self.index, self.what_if.curve(replace(cold, success=1.0)))
         if math.isclose(perfect, gain, rel_tol=1e-9):
             return 1.0
         found = self.what_if.matching(
-            self.index, lambda p: replace(cold, success=p).life, gain, 0, 1
+            self.index, lambda p: self.what_if.curve(replace(cold, success=p)), gain, 0, 1
         )
         return 0.0 if found is None and math.inf > perfect > gain else found
 
 
 def next_spare(checked: Checked, names: Sequence[str]) -> SparesResult:
-    problem, design = checked.problem, only_design(checked.problem)
+    problem, design = checked.problem, only_design(checked)
 
     def spared(block: Block) -> Block:
         return (
-            replace(block, modes=SPARE_MODES, sizes=(block.sizes[0] + 1,))
+            replace(
+                block,
+                modes=("hot",) if block.stated_hot else SPARE_MODES,
+                sizes=(block.sizes[-1] + 1,),
+                lean=False,
+            )
             if block.name in names
             else block
         )
@@ -153,7 +207,7 @@ def next_spare(checked: Checked, names: Sequence[str]) -> SparesResult:
         **header(checked),
         "kind": "compare",
         "assumptions": [
-            *assumptions(replace(problem, blocks=tuple(map(spared, problem.blocks)))),
+            *assumptions([problem.with_each_block(spared)]),
             "The extra unit is of the block's last part, and all of "
             "that block's spares wait as it does.",
         ],
@@ -163,23 +217,39 @@ def next_spare(checked: Checked, names: Sequence[str]) -> SparesResult:
         "design": design_data(problem, design),
     }
     result = finished(answer)
-    return {**result, "recommendation": _spare_advice(result)}
+    return {
+        **result,
+        "recommendation": _spare_advice(result, {b.name: b for b in problem.every_block}),
+    }
 
 
-def _spare_advice(result: SparesResult) -> str:
-    terms, measure = Terms(result), result["measure"]
-    name, entry = next(iter(result["blocks"].items()))
-    warm, cold = (_gain(entry[mode]) for mode in SPARE_MODES)
-    mode: SpareMode = "cold" if cold > warm + 1e-9 * abs(warm) or warm == -math.inf else "warm"
-    best = entry[mode]
-    if not _gain(best) > 0:
+def _spare_advice(result: SparesResult, blocks: Mapping[str, Block]) -> str:
+    terms, measure, ranked = Terms(result), result["measure"], result["blocks"]
+    # Where other parts have prices, one with none is more likely a gap in the study than a gift.
+    priced = [name for name, one in ranked.items() if any(one["warm"]["added"].values())]
+    name = next(iter(priced or ranked), "")
+    if not name or not max(gains := [_gain(ranked[name][mode]) for mode in SPARE_MODES]) > 0:
         return f"No spare that optirel can assess here raises the {terms.name(measure)}."
-    before = terms.amount(measure, result["baseline"], result["unreliability"])
-    text = f"Add a {mode} spare to {name}: it raises the {terms.name(measure)} from {before} to "
-    text += terms.amount(measure, best["value"], best["unreliability"])
+    (warm, cold), entry = gains, ranked[name]
+    mode: SpareMode = "cold" if cold > warm + 1e-9 * abs(warm) or warm == -math.inf else "warm"
+    best, before = entry[mode], terms.amount(measure, result["baseline"], result)
+    text = f"Add a {best.get('mode', mode)} spare to {name}: it raises the {terms.name(measure)} "
+    text += f"from {before} to {terms.amount(measure, best['value'], best)}"
     if best["added"].get("cost"):
         text += f" for {terms.phrase('cost', best['added']['cost'])}"
     if mode == "cold" and (tie := entry["break_even_switch"]):
         beats = "but beats a warm one only" if tie > 0.99 else "and beats a warm one"
         text += f", {beats} while the switch works over {percent(tie)} of the time"
-    return text + "."
+    text += "."
+    waits = mode == "cold" or ("mode" not in best and blocks[name].dormancy.tree != 1)
+    text += " This assumes a free, perfect switch." * (waits and not blocks[name].has_switch)
+    if free := list(ranked)[: list(ranked).index(name)]:
+        text += f" A spare in {joined(free, 3)} would do as much or more, but has no price."
+    for key, what in (
+        ("faster_repair", "Halving the repair time of"),
+        ("another_crew", "Another crew for"),
+    ):
+        each: dict[str, Any] = {block: one.get(key) for block, one in ranked.items() if key in one}
+        if each and _gain(top := each[block := max(each, key=lambda one: _gain(each[one]))]) > 0:
+            text += f" {what} {block} would give {terms.amount(measure, top['value'], top)}."
+    return text

@@ -6,10 +6,11 @@ from collections.abc import Callable
 import numpy as np
 
 from optirel.arrays import Array
+from optirel.model.availability import availability
+from optirel.model.blocks.arrangement import Arrangement, Filled
 from optirel.model.lives.life import Life
 from optirel.model.measures import b_life, has_moment, mttf, rule_of
 from optirel.model.survival import Survival
-from optirel.model.system import System
 from optirel.optimize.problem import percent_of
 from optirel.optimize.solution import measure_of
 
@@ -22,15 +23,29 @@ def rise(before: Survival, after: Survival) -> Array:
 class WhatIf:
     """R is linear in each block's own, with the Birnbaum importance as its slope."""
 
-    def __init__(self, system: System, measure: str, mission: float) -> None:
-        self.system, self.measure, self.mission = system, measure, mission
-        self.baseline = measure_of(system, measure, mission)
+    def __init__(self, filled: Filled, measure: str, mission: float) -> None:
+        steady = measure == "availability"
+        system = self.system = filled.uptime if steady else filled.life
+        self.measure, self.mission = measure, mission
+        self.baseline, self.failed = (
+            availability(system)
+            if steady
+            else (
+                measure_of(system, measure, mission),
+                float(system.survival_at(mission).failed[0]),
+            )
+        )
         self._rule = rule_of(system).widened() if measure == "mttf" and has_moment(system) else None
         self._times = self._rule.times if self._rule else np.array([mission])
         self._blocks = system.blocks(self._times)
         self._whole, self._birnbaum = system.diagram.birnbaum(self._blocks)
 
+    def curve(self, block: Arrangement) -> Life:
+        return block.uptime if self.measure == "availability" else block.life
+
     def gain(self, block: int, life: Life) -> float:
+        if self.measure == "availability":
+            return self.failed - availability(self.system.with_block(block, life)).failed
         if percent := percent_of(self.measure):
             return b_life(self.system.with_block(block, life), percent) - self.baseline
         own = Survival(self._blocks.works[block], self._blocks.failed[block])

@@ -1,8 +1,8 @@
 """Everything about one design."""
 
+import itertools
 import math
 from collections.abc import Callable, Sequence
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -10,39 +10,43 @@ import numpy as np
 from optirel import limits
 from optirel.analysis import robustness
 from optirel.analysis.describe import design_data, finished, header, spend
+from optirel.analysis.evaluate.blocks import blocks
+from optirel.analysis.evaluate.long_run import long_run, total_cost
 from optirel.analysis.evaluate.simulation import simulation
+from optirel.analysis.evaluate.summary import summary
 from optirel.errors import CannotCompute, InputError, listing, suggest
 from optirel.model import importance, measures
 from optirel.model.ageing import ageing_class, mttf_bound, reliability_bound
 from optirel.model.blocks.hot import Hot
 from optirel.model.lives.life import Life
+from optirel.model.measures import mean_life
 from optirel.model.structure.decision_diagram import DecisionDiagram
 from optirel.model.structure.path_sets import minimal_paths
 from optirel.model.system import System
-from optirel.optimize.problem import Design, Problem, percent_of
+from optirel.optimize.problem import Design, Problem, percent_of, unrepaired_parts
 from optirel.result_types.common import PartSummary
 from optirel.result_types.evaluation import (
     AtTime,
-    BlockImportance,
     Bounds,
     Evaluation,
+    FirstFailure,
+    LongRun,
     Sets,
     Twin,
 )
 from optirel.study.checking import Checked
 from optirel.study.formulas.scope import NOT_NEGATIVE, Scope
-from optirel.wording import Terms, joined, percent
-
-_mean_life = lru_cache(maxsize=4096)(measures.mttf)
 
 
-def only_design(problem: Problem) -> Design:
-    if problem.has_choices:
+def only_design(checked: Checked) -> Design:
+    problem = checked.problem
+    if checked.has_choices:
         open_ = [b.name for b in problem.blocks if not b.is_fixed] + [
             v.name for v in problem.variables
         ]
         raise InputError(
-            f"this needs one design, but the study leaves choices in {listing(open_)}. Give each a "
+            f"this needs one design, but the study leaves choices in "
+            f"{listing(['options'] * (len(checked.options) > 1) + open_)}. Give each a "
             "single value; or run `optirel sweep`, then `optirel evaluate result.json --point N`."
         )
     return Design(tuple(block.smallest for block in problem.blocks))
@@ -65,13 +69,13 @@ def evaluate(
     simulate: int = 0,
     seed: int = 0,
 ) -> Evaluation:
-    problem, design = checked.problem, only_design(checked.problem)
+    problem, design = checked.problem, only_design(checked)
     if not 0 <= simulate <= limits.SIMULATIONS or simulate == 1 or seed < 0:
         raise InputError(
             f"simulate from 2 to {limits.SIMULATIONS:,} lifetimes, with a seed of 0 or more."
         )
     _check_probability(failure_probability)
-    system, warnings = problem.system(design), list(checked.warnings)
+    filled, warnings, reason = problem.filled(design), list(checked.warnings), ""
     times = [read_time(checked, time, "at") for time in at] or [
         *filter(None, [problem.mission_time])
     ]
@@ -80,38 +84,58 @@ def evaluate(
     def attempt(what: str, function: Callable[..., Any], *arguments: Any) -> Any:
         """One figure that cannot be had does not hold back the rest."""
         try:
-            return None if system.timeless else function(*arguments)
+            return (
+                None
+                if system and system.timeless and function not in always
+                else function(*arguments)
+            )
         except CannotCompute as error:
             warnings.append(f"{what} is left out: {error}")
             return None
 
-    mission = system.survival_at(problem.mission)
-    has_mission = system.timeless or problem.mission_time is not None
-    percents = sorted({1.0, 10.0, 50.0, *filter(None, map(percent_of, problem.measures))})
-    needed = robustness.requirement(checked)
-    when = importance_time(problem, system, times)
-    answer: Evaluation = {
+    system, always = None, (long_run, total_cost)
+    try:
+        system = filled.life
+    except CannotCompute as error:
+        if not problem.has_availability:
+            raise
+        warnings.append(f"The time to first failure is left out: {(reason := str(error))}")
+    steady: LongRun = {}
+    if problem.has_availability or "availability" in problem.measures:
+        steady = (
+            attempt("The availability", long_run, problem, design)
+            if system
+            else long_run(problem, design)
+        )
+    elif problem.is_restored:
+        warnings.append(
+            f"There is no availability, since nothing repairs "
+            f"{listing(unrepaired_parts(problem.blocks))}."
+        )
+    when = importance_time(problem, system, times) if system else 0.0
+    answer: Any = {
         **header(checked),
         "kind": "evaluate",
         "summary": "",
-        "mttf": attempt("The MTTF", measures.mttf, system),
-        "std": attempt("The standard deviation", measures.std, system),
-        "b_lives": {f"{p:g}": attempt("A B-life", measures.b_life, system, p) for p in percents},
-        "reliability": mission.works[0] if has_mission else None,
-        "unreliability": mission.failed[0] if has_mission else None,
-        "ageing": ageing_class(system),
-        "hazard_limit": None if system.timeless else system.outline.final_hazard,
+        **(steady or LongRun()),
+        **(
+            (attempt("The total cost", total_cost, problem, design) or {})
+            if problem.economics
+            else {}
+        ),
+        **(
+            _life(checked, system, times, age, failure_probability, attempt)
+            if system
+            else _no_life(times)
+        ),
         "given": age,
-        "at": [_at(system, time, age, failure_probability, attempt) for time in times],
         **_sets(problem),
-        "importance_time": None if system.timeless else when,
-        "blocks": _blocks(problem, system, when, attempt),
+        "importance_time": when if system and not system.timeless else None,
+        "blocks": blocks(problem, design, when, bool(system), bool(steady), attempt),
         "irrelevant": [problem.blocks[i].name for i in sorted(problem.diagram.irrelevant)],
-        "parts": _parts(problem, design),
-        "duplication": _duplication(system, problem.mission if has_mission else None, attempt),
-        "bounds": attempt("The bounds", _bounds, system, times),
-        "robustness": robustness.against(system, needed) if needed else None,
-        "simulation": simulation(problem, design, system, times, simulate, seed)
+        "single_points_of_failure": filled.single_points,
+        "parts": parts_in(problem, design, offered=True),
+        "simulation": simulation(filled, system, bool(steady), times, simulate, seed)
         if simulate
         else None,
         "used": problem.used(design),
@@ -119,8 +143,54 @@ def evaluate(
         "design": design_data(problem, design),
         "warnings": warnings,
     }
-    result = finished(answer)
-    return {**result, "summary": _summary(result)}
+    result: Evaluation = finished(answer | ({"life_reason": reason} if reason else {}))
+    return {**result, "summary": summary(result)}
+
+
+def _life(
+    checked: Checked,
+    system: System,
+    times: Sequence[float],
+    age: float | None,
+    most: float | None,
+    attempt: Callable[..., Any],
+) -> FirstFailure:
+    problem = checked.problem
+    mission = system.survival_at(problem.mission)
+    has_mission = system.timeless or problem.mission_time is not None
+    percents = sorted({1.0, 10.0, 50.0, *filter(None, map(percent_of, problem.measures))})
+    targets = [goal.require for goal in problem.goals]
+    needed = robustness.requirement(
+        checked, min(targets, key=lambda one: one.get("reliability", 0))
+    )
+    twins = (
+        {}
+        if problem.is_restored
+        else _duplication(system, problem.mission if has_mission else None, attempt)
+    )
+    return {
+        "mttf": attempt("The MTTF", measures.mttf, system),
+        "std": attempt("The standard deviation", measures.std, system),
+        "b_lives": {f"{p:g}": attempt("A B-life", measures.b_life, system, p) for p in percents},
+        "reliability": mission.works[0] if has_mission else None,
+        "unreliability": mission.failed[0] if has_mission else None,
+        "ageing": ageing_class(system),
+        "hazard_limit": None if system.timeless else system.outline.final_hazard,
+        "at": [_at(system, time, age, most, attempt) for time in times],
+        "duplication": twins,
+        "bounds": attempt("The bounds", _bounds, system, times),
+        "robustness": robustness.against(system, needed) if needed else None,
+    }
+
+
+def _no_life(times: Sequence[float]) -> FirstFailure:
+    found: Any = dict.fromkeys(FirstFailure.__annotations__)
+    at = [
+        dict.fromkeys(("reliability", "unreliability", "hazard", "mean_residual_life"))
+        | {"time": t}
+        for t in times
+    ]
+    return found | {"b_lives": dict.fromkeys(("1", "10", "50")), "at": at, "duplication": {}}
 
 
 def importance_time(problem: Problem, system: System, times: Sequence[float] = ()) -> float:
@@ -173,33 +243,6 @@ def _sets(problem: Problem) -> Sets:
     }
 
 
-def _blocks(
-    problem: Problem, system: System, time: float, attempt: Callable[..., Any]
-) -> dict[str, BlockImportance]:
-    structural = importance.structural(system.diagram)
-    birnbaum, criticality = importance.birnbaum_and_criticality(system, time)
-    causes = (
-        importance.causes(system)
-        if system.timeless
-        else attempt("The causes of failure", importance.causes, system)
-    )
-    works = system.blocks(np.array([time])).works[:, 0]
-    return {
-        block.name: {
-            "cause_of_failure": None if causes is None else causes[i],
-            "structural": structural[i],
-            "standardised_structural": structural[i] / structural.sum(),
-            "birnbaum": birnbaum[i],
-            "criticality": criticality[i],
-            "reliability": works[i],
-            "mttf": None
-            if life.timeless
-            else attempt(f"The MTTF of {block.name}", _mean_life, life),
-        }
-        for i, (block, life) in enumerate(zip(problem.blocks, system.lives))
-    }
-
-
 def part_summary(life: Life) -> PartSummary:
     if life.timeless:
         return {
@@ -209,7 +252,7 @@ def part_summary(life: Life) -> PartSummary:
             "ageing": None,
         }
     try:
-        mean = _mean_life(life)
+        mean = mean_life(life)
     except CannotCompute:
         mean = math.nan
     return {
@@ -220,9 +263,15 @@ def part_summary(life: Life) -> PartSummary:
     }
 
 
-def _parts(problem: Problem, design: Design) -> dict[str, PartSummary]:
-    lives = {part.name: part.life for block in problem.blocks for part in block.parts}
-    return {name: part_summary(life.build(design.values)) for name, life in lives.items()}
+def parts_in(problem: Problem, design: Design, offered: bool = False) -> dict[str, PartSummary]:
+    """Those that the design holds, or all that its blocks are `offered`. None is repaired."""
+    lives = {
+        part.name: part.unit(design.values, inner)[0]
+        for block, choice, _ in problem.placed(design)
+        for part, count, inner in itertools.zip_longest(block.parts, choice.counts, choice.inner)
+        if count or offered
+    }
+    return {name: part_summary(life) for name, life in lives.items()}
 
 
 def _duplication(
@@ -248,7 +297,7 @@ def _bounds(system: System, times: Sequence[float]) -> Bounds | None:
         for life in system.lives
     ):
         return None
-    means = np.array([_mean_life(life) for life in system.lives])
+    means = np.array([mean_life(life) for life in system.lives])
     bounds = reliability_bound(system.diagram, means, np.array(times))
     return {
         "mttf": mttf_bound(system.diagram, means),
@@ -264,14 +313,14 @@ def _check_probability(most: float | None) -> None:
 
 def info_gap_at(checked: Checked, time: float | str, most: float) -> dict[str, float]:
     _check_probability(most)
-    system = checked.problem.system(only_design(checked.problem))
+    system = checked.problem.system(only_design(checked))
     failed = system.survival_at(read_time(checked, time, "time")).failed[0]
     return {name: float(h) for name, h in robustness.info_gap(failed, most)._asdict().items()}
 
 
 def joint_importance(checked: Checked, first: str, second: str, at: float | str | None) -> float:
     problem, names = checked.problem, [block.name for block in checked.problem.blocks]
-    system = problem.system(only_design(problem))
+    system = problem.system(only_design(checked))
     for name in (first, second):
         if name not in names:
             raise InputError(f"there is no block `{name}`. {suggest(name, names)}")
@@ -279,29 +328,3 @@ def joint_importance(checked: Checked, first: str, second: str, at: float | str 
         raise InputError("joint importance is of a pair. Name two different blocks.")
     time = importance_time(problem, system) if at is None else read_time(checked, at, "at")
     return importance.joint(system, names.index(first), names.index(second), time)
-
-
-def _summary(result: Evaluation) -> str:
-    terms, facts = Terms(result), []
-    if result["mttf"] is not None:
-        facts.append(
-            "an infinite MTTF" if result["mttf"] == "inf" else terms.phrase("mttf", result["mttf"])
-        )
-    if result["reliability"] is not None:
-        facts.append(terms.phrase("reliability", result["reliability"], result["unreliability"]))
-    elif not facts:
-        facts.append(terms.phrase("b50", result["b_lives"]["50"]))
-    cost = result["used"].get("cost")
-    opening = f"For {terms.phrase('cost', cost)} this" if cost else "This"
-    text = f"{opening} design gives {' and '.join(facts)}."
-    shares = {name: block["cause_of_failure"] or 0 for name, block in result["blocks"].items()}
-    if len(shares) > 1 and (most := max(shares.values())):
-        leaders = [
-            name for name, share in shares.items() if math.isclose(share, most, rel_tol=1e-6)
-        ]
-        verb = "each cause" if len(leaders) > 1 else "causes"
-        text += (
-            f" Most often it fails through {joined(leaders)}, which "
-            f"{verb} {percent(most)} of failures."
-        )
-    return text

@@ -2,17 +2,23 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy import special
 
+from optirel import limits
 from optirel.arrays import Array, quietly
 from optirel.model import measures
+from optirel.model.blocks.arrangement import Filled
 from optirel.model.simulate import lifetimes
+from optirel.model.simulate_repair import events_per_time, first_failures, history
 from optirel.model.system import System
-from optirel.optimize.problem import Design, Problem
 from optirel.result_types.common import Real
 from optirel.result_types.evaluation import Estimate, Simulation
+
+_BATCHES = 20
 
 
 class _Mean:
@@ -41,15 +47,52 @@ def _share(count: int, runs: int) -> Estimate:
     return {"estimate": count / runs, "interval": [low, high]}
 
 
+def _long_run(filled: Filled, runs: int, seed: int) -> dict[str, Any]:
+    """One history of about `runs` failures, cut in batches. The first batch is the run-in."""
+    rate = events_per_time(filled)
+    until = min(max(runs, 1000), limits.SIMULATED_EVENTS) / rate if rate else 1.0
+    played = history(filled, until, np.random.default_rng(seed))
+    edges, times = (
+        np.linspace(0, until, _BATCHES + 2)[1:],
+        np.append(played.times, max(until, played.times[-1])),
+    )
+    down = np.interp(edges, times, np.append(0, np.cumsum(np.diff(times) * ~played.up)))
+    failures = np.searchsorted(played.times[played.fails], edges)
+    found: dict[str, Any] = {"time_played": until}
+    for key, running in (("unavailability", down), ("failure_frequency", failures)):
+        each = np.diff(running) / np.diff(edges)
+        error = special.stdtrit(_BATCHES - 1, 0.975) * each.std(ddof=1) / math.sqrt(_BATCHES)
+        seen = failures[-1] - failures[0] >= _BATCHES
+        interval = [max(each.mean() - error, 0), each.mean() + error] if seen else None
+        found[key] = {"estimate": each.mean(), "interval": interval}
+    return found
+
+
 def simulation(
-    problem: Problem, design: Design, system: System, times: Sequence[float], runs: int, seed: int
+    filled: Filled,
+    system: System | None,
+    steady: bool,
+    times: Sequence[float],
+    runs: int,
+    seed: int,
 ) -> Simulation:
-    asked = times or [1.0] * system.timeless
+    found: Any = _long_run(filled, runs, seed) if steady else {}
+    if not system:
+        return {"runs": runs, "seed": seed, "mttf": None, "reliability": []} | found
+    asked, finite, until = times or [1.0] * system.timeless, measures.has_moment(system), math.inf
+    if rate := events_per_time(filled):
+        # A history is played event by event, so there are only as many as the limit allows.
+        affordable = limits.SIMULATED_EVENTS / (rate * measures.mean_life(system) + 5)
+        if affordable < min(runs, 200):
+            finite, until = False, max(asked, default=0.0)
+            affordable = limits.SIMULATED_EVENTS / (rate * until + 5)
+        else:
+            until = 60 * measures.mean_life(system)
+        runs = max(2, min(runs, int(affordable)))
     mean, lasted = _Mean(), np.zeros(len(asked), int)
-    for drawn in lifetimes(problem.structure, problem.arrangements(design), runs, seed):
+    for drawn in lifetimes(filled, runs, seed, partial(first_failures, until=until)):
         mean.add(drawn)
         lasted += np.array([(drawn > time).sum() for time in asked], int)
-    finite = measures.has_moment(system)
     return {
         "runs": runs,
         "seed": seed,
@@ -58,4 +101,4 @@ def simulation(
             {"time": time if times else None, **_share(int(count), runs)}
             for time, count in zip(asked, lasted)
         ],
-    }
+    } | found

@@ -1,26 +1,29 @@
 """What a design review needs beyond a result: curves, causes, a bill, and how far to trust it."""
 
-import math
+import datetime
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-
-import numpy as np
+from typing import Any
 
 from optirel.analysis import robustness
-from optirel.analysis.compare.spares import next_spares, with_spare
-from optirel.analysis.describe import design_from, rechecked, strict
-from optirel.analysis.evaluate.run import part_summary
-from optirel.analysis.review import sensitivity
+from optirel.analysis.compare.spares import next_spares, refilled, with_spare
+from optirel.analysis.describe import checked_for, design_from, rechecked, strict
+from optirel.analysis.evaluate.blocks import assemblies, downtime_shares, own_causes, share_of
+from optirel.analysis.evaluate.long_run import long_run
+from optirel.analysis.evaluate.run import parts_in
+from optirel.analysis.review import curves, sensitivity
+from optirel.analysis.review.frontier import exact_frontier
 from optirel.analysis.sweep.checkpoint import fingerprint
-from optirel.arrays import Array
 from optirel.errors import CannotCompute
-from optirel.model import importance
+from optirel.model.causes import Causes
 from optirel.model.lives.life import Life
 from optirel.model.measures import b_life, mttf
-from optirel.optimize.problem import Choice, Design, Goal, Problem
+from optirel.optimize.deadline import OutOfTime
+from optirel.optimize.problem import Design, Goal, Problem
 from optirel.optimize.solution import assess
+from optirel.result_types.common import DesignData
 from optirel.result_types.kinds import (
     AnyResult,
     StudyResult,
@@ -29,22 +32,16 @@ from optirel.result_types.kinds import (
     is_sweep,
     recommended_point,
 )
-from optirel.result_types.review import (
-    BillLine,
-    Curves,
-    InfoGap,
-    InfoGapLine,
-    LifeCurve,
-    ModeValue,
-    Review,
-)
+from optirel.result_types.review import BillLine, ModeValue, Review
 from optirel.result_types.spares import SPARE_MODES, BlockSpares, Spares
 from optirel.result_types.sweep import AnySweep, Candidate, Point, points_of
+from optirel.study.checking import Checked
 from optirel.version import FORMAT
 from optirel.wording import Terms
 
 SECONDS = 1.0  # for solving again, unless more is asked for
 _RANKED_BLOCKS = 60
+_BETAS = (0.02, 0.1)
 
 
 def stamp(result: AnyResult) -> str:
@@ -53,108 +50,199 @@ def stamp(result: AnyResult) -> str:
 
 def review(result: StudyResult, seconds: float) -> Review:
     """For the recommended design, or the only one. With 0 `seconds`, nothing is solved."""
-    found: Review = {"format": FORMAT, "result": stamp(result)}
+    found: Review = {"format": FORMAT, "result": stamp(result), "date": str(datetime.date.today())}
     point = recommended_point(result)
     if not (chosen := (point and point["design"]) if is_sweep(result) else result["design"]):
         return found
-    checked = rechecked(result["study"])
-    problem = checked.problem
+    checked = checked_for(result, chosen)
+    problem = replace(checked.problem, objective=result["measure"], minimising=False)
+    problem = sensitivity.by_its_measure(problem)
     design = design_from(problem, chosen)
-    system = problem.system(design)
-    names = [block.name for block in problem.blocks]
-    found |= {"design": chosen, "bill": _bill(problem, design)}
-    found["parts"] = {
-        p.name: part_summary(p.life.build(design.values))
-        for b, c in zip(problem.blocks, design.choices)
-        for p, n in zip(b.parts, c.counts)
-        if n
+    own = _value(problem, design)
+    found |= {"design": chosen, "bill": _bill(problem, design), "parts": parts_in(problem, design)}
+    found |= {
+        "value": own["value"],
+        "unreliability": own["unreliability"],
+        "unavailability": own["unavailability"],
     }
-    own = assess(problem, design)
-    found |= {"value": own.measures[problem.measures[0]], "unreliability": own.unreliability}
-    with suppress(CannotCompute):
-        found["causes"] = dict(zip(names, importance.causes(system)))
+    found |= _causes(problem, design)
     with suppress(CannotCompute):
         found["modes"] = _modes(problem, design)
+    found |= _independence(problem, design)
     spares: Spares | None = result if is_spares(result) else None
-    if not spares and len(names) <= _RANKED_BLOCKS:
+    if not spares and len(chosen["blocks"]) <= _RANKED_BLOCKS:
         with suppress(CannotCompute):
-            spares = strict(next_spares(problem, design, names, full=False))
+            spares = strict(next_spares(problem, design, chosen["blocks"], full=False))
     found["spares"] = spares["blocks"] if spares else None
-
-    if not system.timeless:
-        with suppress(CannotCompute):
-            found["life"] = {
-                "b10": b_life(system, 10),
-                "b50": b_life(system, 50),
-                "mttf": mttf(system),
-            }
-        lives = {"As designed": system} | _with_spares(problem, design, found["spares"])
-        found["curves"] = _curves(lives, _times(lives, problem.mission_time, 0.02))
-        rivals = _rivals(result, problem) if is_sweep(result) else lives
-        found["info_gap"] = _info_gap(rivals, robustness.requirement(checked), problem.mission_time)
-
+    with suppress(CannotCompute):
+        _add_life(found, result, checked, design)
     with suppress(CannotCompute):
         found["tornado"] = sensitivity.tornado(problem, design, time.monotonic() + max(seconds, 10))
     found |= {"swing": sensitivity.SWING, "reach": sensitivity.REACH, "ranges": None}
-    if seconds and point and point["status"] == "optimal" and problem.has_choices:
-        goal, order = (
-            Goal(point["budget"], point["require"]),
-            [bar["part"] for bar in found.get("tornado", ())],
-        )
-        found["ranges"] = sensitivity.stable_ranges(
-            _as_solved(result, problem), goal, design, order, time.monotonic() + seconds
-        )
-        found["parts_offered"] = len(
-            {part.name for block in problem.blocks for part in block.parts}
-        )
+    if point and is_sweep(result):
+        found |= _solved_again(result, point, design, found, seconds)
     return strict(found)
 
 
-def _as_solved(result: StudyResult, problem: Problem) -> Problem:
+def _causes(problem: Problem, design: Design) -> Review:
+    filled, mission = problem.filled(design), problem.mission_time
+    found: Review = {"single_points": filled.single_points}
+
+    def by_block(shares: Any, shock: bool = False) -> dict[str, float]:
+        each = {name: share_of(shares, name, shock) or 0.0 for name in filled.names}
+        return {name: share for name, share in each.items() if share or not shock}
+
+    with suppress(CannotCompute):
+        shares = Causes(filled).of_failure(mission)
+        until = None if filled.life.timeless else mission
+        found |= {"causes": by_block(shares), "shocks": by_block(shares, True), "causes_by": until}
+    if problem.has_availability:
+        with suppress(CannotCompute):
+            found["long_run"], shares = long_run(problem, design), downtime_shares(filled)
+            found |= {"downtime": by_block(shares), "downtime_shocks": by_block(shares, True)}
+            if filled.uptime.outline.periods:
+                found["sawtooth"] = curves.sawtooth(
+                    filled.uptime, found["long_run"]["unavailability"]
+                )
+    steady = "downtime" in found and (problem.objective == "availability" or "causes" not in found)
+    found["shown_by"] = "downtime" if steady else "failures"
+    found["inner_causes"] = {}
+    for part, inner in assemblies(problem, design):
+        with suppress(CannotCompute):
+            if inside := downtime_shares(inner) if steady else own_causes(inner, mission):
+                found["inner_causes"][part] = {
+                    name: share_of(inside, name) or 0.0 for name in inner.names
+                }
+    return found
+
+
+def _add_life(found: Review, result: StudyResult, checked: Checked, design: Design) -> None:
+    problem = checked.problem
+    if result["measure"] == "availability" or (system := problem.system(design)).timeless:
+        return
+    with suppress(CannotCompute):
+        found["life"] = {"b10": b_life(system, 10), "b50": b_life(system, 50), "mttf": mttf(system)}
+    lives = {"As designed": system} | _with_spares(problem, design, found["spares"])
+    found["curves"] = curves.curves(lives, curves.times_for(lives, problem.mission_time, 0.02))
+    point = recommended_point(result)
+    mildest = min(
+        (goal.require for goal in problem.goals), key=lambda one: one.get("reliability", 0)
+    )
+    needed = robustness.requirement(checked, point["require"] if point else mildest)
+    rivals = _rivals(result, checked) if is_sweep(result) else lives
+    found["info_gap"] = curves.info_gap(rivals, needed, problem.mission_time)
+
+
+def _as_solved(result: AnySweep) -> list[Problem]:
     """An exact frontier maximises whatever the study asks, and a comparison frees the spares."""
-    blocks = tuple(
-        replace(block, modes=tuple(result["modes"][block.name])) if is_frontiers(result) else block
-        for block in problem.blocks
+    problems = [
+        replace(rechecked(origin["study"]).choosing(origin["option"]).problem, option=name)
+        for name, origin in result.get("studies", {}).items()
+    ] or rechecked(result["study"]).problems
+    if is_frontiers(result):
+        modes = result["modes"]
+        problems = [
+            p.with_each_block(lambda b: replace(b, modes=tuple(modes[b.name]))) for p in problems
+        ]
+    asked = result["objective"]
+    return [replace(p, objective=asked["name"], minimising=asked["minimised"]) for p in problems]
+
+
+def _solved_again(
+    result: AnySweep, point: Point, design: Design, known: Review, seconds: float
+) -> Review:
+    goal, chosen, found = Goal(point["budget"], point["require"]), known["design"], Review()
+    problems = [replace(problem, goals=(goal,)) for problem in _as_solved(result)]
+    own = [problem.option for problem in problems].index(chosen.get("option"))
+    by_total = problems[own].minimises_total
+    least = result["recommended"] and result["recommended"]["why"] == "total cost" and not by_total
+    if least and (among := sensitivity.price_range_among(problems[own], point, points_of(result))):
+        found["price_range"] = among
+    if not seconds or point["status"] != "optimal" or any(one.variables for one in problems):
+        return found
+    if len(problems) == 1 and not problems[0].has_choices:
+        return found
+    if frontier := exact_frontier(result, problems, point, seconds * (2 if by_total else 0.5)):
+        found["frontier"] = frontier
+    with suppress(OutOfTime, CannotCompute):
+        rematch = sensitivity.Rematch(problems, own, design, time.monotonic() + 3 * seconds)
+        if by_total and (prices := rematch.price_range()):
+            found["price_range"] = prices
+    offered = (name for one in problems for name, part in one.parts.items() if not part.assembly)
+    parts = [
+        *dict.fromkeys(
+            [*(bar["part"] for bar in known.get("tornado", ()) if not bar["repair"]), *offered]
+        )
+    ]
+    ranges = sensitivity.Rematch(problems, own, design, time.monotonic() + seconds).stable_ranges(
+        parts
     )
-    return replace(
-        problem,
-        blocks=blocks,
-        objective=result["objective"]["name"],
-        minimising=result["objective"]["minimised"],
-    )
+    left = [name for name in parts if name not in ranges]
+    return found | {"ranges": ranges, "parts_offered": len(parts), "parts_left": left}
 
 
 def _bill(problem: Problem, design: Design) -> list[BillLine]:
-    """A line for each part of each block, and for each switch, whose `part` is None."""
+    """A line for each part of each block, with all copies counted. A switch's `part` is None."""
     return [
         {
-            "block": block.name,
-            "part": name,
-            "count": count,
-            "uses": dict(zip(problem.resources, prices.of(count, design.values))),
+            "block": line.block,
+            "part": line.part,
+            "count": line.count * line.copies,
+            "uses": dict(zip(problem.resources, line.of(design.values))),
         }
-        for block, choice in zip(problem.blocks, design.choices)
-        for name, prices, count in block.bill(choice, design.values)
+        for line in problem.bill(design)
     ]
 
 
-def _modes(problem: Problem, design: Design) -> dict[str, ModeValue] | None:
-    """The same units, with every spare warm and with every spare cold."""
-    if all(sum(c.counts) == block.required for block, c in zip(problem.blocks, design.choices)):
-        return None
-    designs = {"As designed": design} | {
-        f"All {mode}": Design(tuple(Choice(c.counts, mode) for c in design.choices), design.values)
-        for mode in SPARE_MODES
-    }
-    found = {label: assess(problem, one) for label, one in designs.items()}
+def _value(problem: Problem, design: Design) -> ModeValue:
+    one = assess(problem, design)
     return {
-        label: {
-            "value": one.measures[problem.measures[0]],
-            "unreliability": one.unreliability,
-            "used": dict(one.used),
-        }
-        for label, one in found.items()
+        "value": one.value,
+        "unreliability": one.unreliability,
+        "unavailability": one.unavailability,
+        "used": dict(one.used),
     }
+
+
+def _modes(problem: Problem, design: Design) -> dict[str, ModeValue] | None:
+    """The same units, with the spares warm and with them cold, unless they are stated to be hot."""
+    designs = {"As designed": design}
+    for mode in SPARE_MODES:
+        choices = design.choices
+        for block, own, _ in reversed([*problem.placed(design)]):
+            if sum(own.counts) > block.needs(own.counts) and not block.stated_hot:
+                now = next(
+                    c for b, c, _ in problem.placed(replace(design, choices=choices)) if b is block
+                )
+                new = now._replace(mode=mode)
+                choices = tuple(
+                    refilled(b, c, block.name, new) for b, c in zip(problem.blocks, choices)
+                )
+        designs[f"All {mode}"] = replace(design, choices=choices)
+    if designs["All warm"] == designs["All cold"]:
+        return None
+    return {label: _value(problem, one) for label, one in designs.items()}
+
+
+def _independence(problem: Problem, design: Design) -> Review:
+    """What a common cause would do where like units back each other up, and none is stated."""
+    names = [
+        block.name
+        for block, own, _ in problem.placed(design)
+        if not block.shock.tree
+        and max(own.counts) > 1
+        and sum(own.counts) > block.needs(own.counts)
+    ]
+    with suppress(CannotCompute):
+        if names := [*dict.fromkeys(names)]:
+            changed = {
+                f"{beta:g}": sensitivity.with_common_cause(problem, names, beta) for beta in _BETAS
+            }
+            return {
+                "independent_blocks": names,
+                "independence": {k: _value(p, design) for k, p in changed.items()},
+            }
+    return {"independent_blocks": names}
 
 
 def _with_spares(
@@ -163,104 +251,58 @@ def _with_spares(
     """The design with one more unit, warm and cold, where it helps most."""
     lives: dict[str, Life] = {}
     for name, options in list((spares or {}).items())[:1]:
-        i = [block.name for block in problem.blocks].index(name)
-        for mode in (mode for mode in SPARE_MODES if options[mode]["value"] is not None):
-            life = (
-                problem.blocks[i]
-                .arrangement(with_spare(design.choices[i], mode), design.values)
-                .life
+        own = next(choice for block, choice, _ in problem.placed(design) if block.name == name)
+        for mode in (
+            options[m].get("mode", m) for m in SPARE_MODES if options[m]["value"] is not None
+        ):
+            more = with_spare(own, mode)
+            choices = tuple(
+                refilled(b, c, name, more) for b, c in zip(problem.blocks, design.choices)
             )
-            lives[f"With a {mode} spare in {name}"] = problem.system(design).with_block(i, life)
+            lives[f"One more in {name}, its spares {mode}"] = problem.system(
+                replace(design, choices=choices)
+            )
     return lives
 
 
-def _rivals(result: AnySweep, problem: Problem) -> dict[str, Life]:
+def _rivals(result: AnySweep, checked: Checked) -> dict[str, Life]:
     """The recommended design, its runner-up, and its neighbours on the frontier."""
     points, resource, terms = points_of(result), result["along"], Terms(result)
     own = recommended_point(result)
-    assert own
+    assert own and own["design"]
+    option = own["design"].get("option")
     priced = sorted((p for p in points if p["design"]), key=lambda p: p["used"][resource])
     spent = own["used"][resource]
     rivals: dict[str, Sequence[Point | Candidate]] = {
         "Recommended": [own],
         "Runner-up": own["runners_up"][:1],
-        "Cheaper": [p for p in priced if p["used"][resource] < spent * (1 - 1e-9)][-1:],
-        "Dearer": [p for p in priced if p["used"][resource] > spent * (1 + 1e-9)][:1],
+        terms.less(resource).title(): [
+            p for p in priced if p["used"][resource] < spent * (1 - 1e-9)
+        ][-1:],
+        terms.more(resource).title(): [
+            p for p in priced if p["used"][resource] > spent * (1 + 1e-9)
+        ][:1],
     }
+
+    named = [
+        point["design"]
+        for label, found in rivals.items()
+        if label != "Runner-up"
+        for point in found
+    ]
+    rivals["Runner-up"] = [one for one in rivals["Runner-up"] if one["design"] not in named]
+
+    def life(design: DesignData) -> Life:
+        problem = (
+            checked if design.get("option") == option else checked_for(result, design)
+        ).problem
+        return problem.system(design_from(problem, design))
+
     return {
-        f"{label} ({resource} {terms.amount(resource, point['used'][resource])})": problem.system(
-            design_from(problem, point["design"])
+        f"{label} ({resource} {terms.amount(resource, point['used'][resource])})": life(
+            point["design"]
         )
         for label, found in rivals.items()
         for point in found
         if point["design"]
-    }
-
-
-def _times(lives: Mapping[str, Life], mission: float | None, left: float) -> Array:
-    """Up to where the longest-lived has only the share `left` of its starting reliability."""
-    levels = -np.log([left, 0.5, 0.99])
-    ends = np.array(
-        [life.time_at(life.cumulative(np.zeros(1)) + levels) for life in lives.values()]
-    )
-    last = next(
-        (column[np.isfinite(column)].max() for column in ends.T if np.isfinite(column).any()), 1.0
-    )
-    last = max(last, 1.1 * (mission or 0)) or 1.0
-    first = min(ends[:, 2].min(), last / 100)
-    over_decades = last > 60 * ends[:, 1].min()
-    if mission and mission < last / 30:  # it would be lost against the axis
-        first, over_decades = min(first, mission / 3), True
-    if over_decades and first > 0:
-        return np.geomspace(first, last, 240)
-    return np.linspace(0, last, 241)
-
-
-def _curves(lives: Mapping[str, Life], t: Array) -> Curves:
-    lines: dict[str, LifeCurve] = {}
-    for label, life in lives.items():
-        works, failed = life.survival(t)
-        lines[label] = {
-            "reliability": works.tolist(),
-            "unreliability": failed.tolist(),
-            "hazard": np.where(works > 1e-3 * works[0], life.hazard(t), np.nan).tolist(),
-        }
-    return {"time": t.tolist(), "logarithmic": bool(t[0]), "lines": lines}
-
-
-def _round_probability(life: Life, mission: float | None) -> float:
-    """Where the study names no requirement: the least power of ten that this life meets."""
-    failed = float(life.survival_at(mission).failed[0]) if mission else 0
-    return 10.0 ** max(math.ceil(math.log10(failed)), -30) if 0 < failed < 0.1 else 0.1
-
-
-def _info_gap(
-    lives: Mapping[str, Life], needed: tuple[float, float] | None, mission: float | None
-) -> InfoGap | None:
-    when, most = needed or (mission, _round_probability(next(iter(lives.values())), mission))
-    levels = -np.log1p(-np.array([most / 6, min(6 * most, (3 + most) / 4)]))
-    ends = np.array([life.time_at(levels) for life in lives.values()]).ravel()
-    ends = np.append(ends[(ends > 0) & (ends < math.inf)], [0.9 * when, 1.1 * when] if when else [])
-    if not len(ends) or ends.min() == ends.max():
-        return None
-    t = np.geomspace(ends.min(), ends.max(), 160)
-    lines: dict[str, InfoGapLine] = {}
-    for label, life in lives.items():
-        gap = robustness.info_gap(life.survival(t).failed, most)
-        lines[label] = {
-            "robustness": gap.robustness.tolist(),
-            "opportuneness": gap.opportuneness.tolist(),
-        }
-    table = (
-        {label: robustness.against(life, (when, most)) for label, life in lives.items()}
-        if when
-        else {}
-    )
-    return {
-        "probability": most,
-        "at": when,
-        "named": bool(needed),
-        "time": t.tolist(),
-        "lines": lines,
-        "table": table,
     }

@@ -1,115 +1,220 @@
-"""What happens if a part's life is not what the study says."""
+"""What happens if a life, a repair time, a price or independence is not what the study says."""
 
 import math
 import time
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 from optirel.analysis.describe import design_data
 from optirel.errors import CannotCompute
+from optirel.formula import Formula, combine
+from optirel.optimize.blocks import Block, Part
 from optirel.optimize.deadline import Deadline, OutOfTime
 from optirel.optimize.problem import Design, Goal, Problem
-from optirel.optimize.solution import Assessment, assess, measure_of
-from optirel.optimize.solve import choose
-from optirel.result_types.review import RangeEnd, TornadoBar
+from optirel.optimize.solution import Assessment, assess
+from optirel.optimize.solve import solve_one
+from optirel.result_types.review import PriceRange, RangeEnd, TornadoBar
+from optirel.result_types.sweep import Point
 
 SWING = 1.5  # the tornado divides and multiplies each life by this
 REACH = 4.0  # and the search for a better design goes this far
+_PRICE_REACH = 1000.0
 _CLOSE = 0.01  # in the logarithm of the factor
 
 
 def with_life(problem: Problem, name: str, factor: float) -> Problem:
     """The problem if one part lasted `factor` times as long."""
-    blocks = []
-    for block in problem.blocks:
-        parts = (
-            replace(p, life=replace(p.life, factor=factor)) if p.name == name else p
-            for p in block.parts
+
+    def change(part: Part) -> Part:
+        return replace(part, life=replace(part.life, factor=factor)) if part.name == name else part
+
+    return problem.with_parts(change)
+
+
+def _with_repair(problem: Problem, name: str, factor: float) -> Problem:
+    """The problem if one part were repaired `factor` times as fast."""
+
+    def change(part: Part) -> Part:
+        return (
+            replace(part, mttr=Formula(combine("/", part.mttr.tree, factor)))
+            if part.name == name
+            else part
         )
-        named = any(part.name == name for part in block.parts)
-        blocks.append(replace(block, parts=tuple(parts)) if named else block)
-    return replace(problem, blocks=tuple(blocks))
+
+    return problem.with_parts(change)
+
+
+def with_common_cause(problem: Problem, names: Sequence[str], beta: float) -> Problem:
+    def change(block: Block) -> Block:
+        return replace(block, shock=Formula(beta)) if block.name in names else block
+
+    return problem.with_each_block(change)
+
+
+def by_its_measure(problem: Problem) -> Problem:
+    """So that assessing a design computes nothing else."""
+    return replace(
+        problem, objective=problem.measures[0], minimising=False, goals=(Goal(),), economics=None
+    )
 
 
 def tornado(problem: Problem, design: Design, until: float) -> list[TornadoBar]:
-    """The design's measure with each part's life shorter and longer, widest swing first."""
-    measure = problem.measures[0]
-    bars: list[TornadoBar] = []
-    bills = (
-        block.bill(choice, design.values) for block, choice in zip(problem.blocks, design.choices)
+    """The design's measure with each life and repair time worse and better, widest swing first."""
+    problem, bars = by_its_measure(problem), list[TornadoBar]()
+    held = [
+        (b, p) for b, own, _ in problem.placed(design) for p, n in zip(b.parts, own.counts) if n
+    ]
+    varied = dict.fromkeys((part.name, False) for _, part in held if not part.assembly)
+    varied |= dict.fromkeys(
+        (p.name, True) for block, p in held if p.mttr.tree and not block.intervals
     )
-    names = dict.fromkeys(name for bill in bills for name, *_ in bill if name)
     start = time.monotonic()
-    for name in names:
+    for name, repair in varied:
         # With bars missing it might miss the widest, so stop as soon as the pace is too slow.
-        share = min(1, (len(bars) + 10) / len(names))
+        share = min(1, (len(bars) + 10) / len(varied))
         if time.monotonic() - start > share * (until - start):
             return []
-        systems = [with_life(problem, name, factor).system(design) for factor in (1 / SWING, SWING)]
-        values = [measure_of(system, measure, problem.mission) for system in systems]
-        failed = [float(system.survival_at(problem.mission).failed[0]) for system in systems]
-        swing = failed[0] - failed[1] if measure == "reliability" else values[1] - values[0]
-        bars.append({"part": name, "values": values, "unreliabilities": failed, "swing": swing})
+        change = _with_repair if repair else with_life
+        ends = [assess(change(problem, name, factor), design) for factor in (1 / SWING, SWING)]
+        values, failed = (
+            [one.value for one in ends],
+            [one.complement(problem.objective) for one in ends],
+        )
+        lost = [one or 0.0 for one in failed]
+        swing = values[1] - values[0] if None in failed else lost[0] - lost[1]
+        bars.append(
+            {
+                "part": name,
+                "values": values,
+                "unreliabilities": lost,
+                "swing": swing,
+                "repair": repair,
+            }
+        )
     return sorted(bars, key=lambda bar: -bar["swing"])
 
 
-def stable_ranges(
-    problem: Problem, goal: Goal, design: Design, parts: list[str], until: float
-) -> dict[str, list[RangeEnd]]:
-    """For as many parts as time allows: how far each life can move with the design still best."""
-    problem, ranges = replace(problem, goals=(goal,)), {}
-    offered = (part.name for block in problem.blocks for part in block.parts)
-    try:
-        for name in dict.fromkeys([*parts, *offered]):
-            search = _Edge(problem, design, name, until)
-            ranges[name] = [search.find(side * math.log(REACH)) for side in (-1, 1)]
-    except (OutOfTime, CannotCompute):
-        pass
-    return ranges
+class Rematch:
+    """A design of `problems[own]` against every design of every option, with something changed."""
 
+    def __init__(self, problems: Sequence[Problem], own: int, design: Design, until: float) -> None:
+        self.problems, self.own, self.design, self.until = problems, own, design, until
+        self.goal = problems[own].goals[0]
 
-class _Edge:
-    """Solve at the far end. If a rival wins, find where it overtakes, and solve again there."""
+    def _best(self, change: Callable[[Problem], Problem]) -> tuple[int, Assessment] | None:
+        found = []
+        for i, problem in enumerate(self.problems):
+            if (left := self.until - time.monotonic()) <= 0:
+                raise OutOfTime
+            solution = solve_one(change(problem), self.goal, Deadline(left))
+            if solution.status not in ("optimal", "infeasible"):
+                raise OutOfTime
+            found += [(i, solution.best)] if solution.best else []
+        return max(found, key=lambda one: one[1].rank, default=None)
 
-    def __init__(self, problem: Problem, design: Design, part: str, until: float) -> None:
-        self.problem, self.design, self.part, self.until = problem, design, part, until
-        self.goal = problem.goals[0]
-
-    def at(self, x: float) -> Problem:
-        if time.monotonic() > self.until:
-            raise OutOfTime
-        return with_life(self.problem, self.part, math.exp(x))
-
-    def holds(self, problem: Problem, rival: Assessment | None) -> bool:
-        own = assess(problem, self.design)
+    def _holds(
+        self, change: Callable[[Problem], Problem], rival: tuple[int, Assessment] | None
+    ) -> bool:
+        own = assess(change(self.problems[self.own]), self.design)
         if not own.meets(self.goal):
             return False
-        other = rival and assess(problem, rival.design)
+        other = rival and assess(change(self.problems[rival[0]]), rival[1].design)
         return not (
             other
             and other.meets(self.goal)
             and other.rank[0] > own.rank[0] + 1e-9 * abs(own.rank[0])
         )
 
-    def find(self, far: float) -> RangeEnd:
-        """The last `factor` at which the design is proved best, and whether that `ends` there."""
-        ends, rival = False, None
-        while far:
-            problem = self.at(far)
-            deadline = Deadline(max(self.until - time.monotonic(), 1e-3))
-            solution = next(choose(problem)[0](problem).solve([self.goal], deadline))
-            if solution.status not in ("optimal", "infeasible"):
-                raise OutOfTime
-            if self.holds(problem, solution.best):
-                break
-            ends, rival = (
-                True,
-                design_data(problem, solution.best.design) if solution.best else None,
-            )
+    def _edge(self, part: str, far: float) -> RangeEnd:
+        """Solve at the far end. If a rival wins, find where it overtakes, and solve again there."""
+
+        def at(x: float) -> Callable[[Problem], Problem]:
+            return lambda problem: with_life(problem, part, math.exp(x))
+
+        past = None
+        while far and not self._holds(at(far), rival := self._best(at(far))):
             near = 0.0
             while abs(far - near) > _CLOSE:
                 middle = (near + far) / 2
-                near, far = (
-                    (middle, far) if self.holds(self.at(middle), solution.best) else (near, middle)
-                )
-            far = near
-        return {"factor": math.exp(far), "ends": ends, "rival": rival}
+                near, far = (middle, far) if self._holds(at(middle), rival) else (near, middle)
+            past, far = far, near
+        if past is None:
+            return {"factor": math.exp(far), "ends": False, "rival": None}
+        best = self._best(at(past))
+        named = design_data(self.problems[best[0]], best[1].design) if best else None
+        return {"factor": math.exp(far), "ends": True, "rival": named, "past": math.exp(past)}
+
+    def stable_ranges(self, parts: Sequence[str]) -> dict[str, list[RangeEnd]]:
+        """How far each life can move with the design still best, for as many as time allows."""
+        ranges = {}
+        with suppress(OutOfTime, CannotCompute):
+            for name in parts:
+                ranges[name] = [self._edge(name, side * math.log(REACH)) for side in (-1, 1)]
+        return ranges
+
+    def price_range(self) -> PriceRange | None:
+        """Each design's total is a straight line in the price, so rivals cross it at one place."""
+        problem = self.problems[self.own]
+        if not (priced := priced_loss(problem)):
+            return None
+        (key, kind, price), ends = priced, []
+        own = assess(problem, self.design).costs or {}
+        for factor in (1 / _PRICE_REACH, _PRICE_REACH):
+            for _ in range(50):
+                change = partial(_with_price, key=key, price=price * factor)
+                if self._holds(change, rival := self._best(change)) or not rival:
+                    break
+                other = assess(self.problems[rival[0]], rival[1].design).costs or {}
+                factor = crossing(own, other, kind)
+            ends.append(price * factor)
+        low, high, reach = ends[0], ends[1], price * _PRICE_REACH
+        low = 0.0 if low == price * (1 / _PRICE_REACH) else low
+        return {
+            "key": key,
+            "price": price,
+            "low": low,
+            "high": high,
+            "reach": reach,
+            "among_points": False,
+        }
+
+
+def priced_loss(problem: Problem) -> tuple[str, str, float] | None:
+    """The key in `economics`, the kind of cost that it makes, and the price."""
+    if (prices := problem.economics) and prices.downtime_price:
+        return "downtime_cost", "downtime", prices.downtime_cost
+    return (
+        ("failure_cost", "failure", prices.failure_cost) if prices and prices.failure_cost else None
+    )
+
+
+def _with_price(problem: Problem, key: str, price: float) -> Problem:
+    assert problem.economics
+    return replace(problem, economics=replace(problem.economics, **{key: price}))
+
+
+def crossing(own: Mapping[str, float], other: Mapping[str, float], kind: str) -> float:
+    """The factor on one kind of cost at which two totals are equal."""
+    rest = sum(other[name] - own[name] for name in own if name != kind)
+    return rest / (own[kind] - other[kind])
+
+
+def price_range_among(problem: Problem, own: Point, points: Sequence[Point]) -> PriceRange | None:
+    if not (priced := priced_loss(problem)):
+        return None
+    (key, kind, price), costs = priced, own["costs"]
+    others = [point["costs"] for point in points if point["design"]]
+    low = max([0.0, *(crossing(costs, one, kind) for one in others if one[kind] > costs[kind])])
+    high = min(
+        [math.inf, *(crossing(costs, one, kind) for one in others if one[kind] < costs[kind])]
+    )
+    return {
+        "key": key,
+        "price": price,
+        "low": price * low,
+        "high": price * high,
+        "reach": math.inf,
+        "among_points": True,
+    }

@@ -19,8 +19,8 @@ def fingerprint(*settings: Any) -> str:
     return hashlib.sha256(json.dumps(settings).encode()).hexdigest()
 
 
-def _key(goal: Goal) -> str:
-    return json.dumps([goal.budget, goal.require])
+def _key(problem: Problem, goal: Goal) -> str:
+    return json.dumps([goal.budget, goal.require, *filter(None, [problem.option])])
 
 
 class Checkpoint:
@@ -46,7 +46,7 @@ class Checkpoint:
         self._opening: str | None = "\n".join(lines) + "\n"
 
     def get(self, problem: Problem, goal: Goal) -> Solution | None:
-        if not (saved := self._saved.get(_key(goal))):
+        if not (saved := self._saved.get(_key(problem, goal))):
             return None
         designs = [assess(problem, design_from(problem, design)) for design in saved["designs"]]
         return Solution(goal, designs=designs, **{name: saved[name] for name in _PLAIN})
@@ -61,6 +61,6 @@ class Checkpoint:
                 write_atomically(self.path, self._opening)
                 self._opening = None
             with self.path.open("a", encoding="utf-8") as stream:
-                stream.write(json.dumps([_key(solution.goal), saved]) + "\n")
+                stream.write(json.dumps([_key(problem, solution.goal), saved]) + "\n")
         except (OSError, InputError):  # a full disk is no reason to stop solving
             self.path, self.lost = None, True

@@ -7,7 +7,7 @@ import threading
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 from optirel.analysis.describe import rechecked
 from optirel.borrowing import settings_restored
@@ -23,22 +23,28 @@ _PATIENCE = 10  # seconds to wait for a scheduler, or for a first worker
 _worker = threading.local()
 
 
+class Request(NamedTuple):
+    """What a worker needs to know of a sweep."""
+
+    study: StudyData
+    option: str | None
+    solver: str
+    patient: bool
+    gap: float
+
+
 def solve_run(
-    version: str,
-    study: StudyData,
-    solver: str,
-    points: Sequence[int],
-    seconds: float | None,
-    patient: bool = False,
-    gap: float = 0.0,
+    version: str, request: Request, points: Sequence[int], seconds: float | None
 ) -> tuple[list[tuple[int, Solution]], SolverUsed]:
     """A worker's task. It keeps the last study's menus and tables for its next run."""
     if version != __version__:
         raise CannotCompute(
             f"a worker has optirel {__version__}, not {version}. Install the same on all."
         )
-    if getattr(_worker, "key", None) != (study, solver):
-        _worker.sweeper, _worker.key = Sweeper(rechecked(study).problem, solver), (study, solver)
+    study, option, solver, patient, gap = request
+    if getattr(_worker, "key", None) != (study, option, solver):
+        _worker.sweeper = Sweeper(rechecked(study).choosing(option).problem, solver)
+        _worker.key = study, option, solver
     sweeper: Sweeper = _worker.sweeper
     goals = [sweeper.problem.goals[i] for i in points]
     deadline = Deadline(seconds, len(goals), patient, gap)
@@ -72,13 +78,7 @@ class Cluster:
         self.client = client
 
     def submit(
-        self,
-        study: StudyData,
-        solver: str,
-        runs: Sequence[Sequence[int]],
-        time_limit: float | None,
-        patient: bool = False,
-        gap: float = 0.0,
+        self, request: Request, runs: Sequence[Sequence[int]], time_limit: float | None
     ) -> list[Any]:
         threads = max(sum(self.client.nthreads().values()), 1)
         share = time_limit and time_limit / -(-max(len(runs), 1) // threads)
@@ -87,12 +87,9 @@ class Cluster:
             self.client.submit(
                 solve_run,
                 __version__,
-                study,
-                solver,
+                request,
                 run,
                 share,
-                patient,
-                gap,
                 priority=run[0],
                 pure=False,
             )

@@ -18,13 +18,15 @@ def frontier_problem(
 ) -> tuple[Problem, str]:
     """A problem that maximises, and the resource along which its frontier runs."""
     problem = sweeper.problem
-    if problem.variables or sweeper.solver.name == "optuna":
+    if problem.variables or sweeper.used["name"] == "optuna":
         raise CannotCompute(
             "--all needs discrete choices and a solver that proves. "
             "For continuous variables, sweep the budget in finer steps."
         )
     if problem.minimising:
-        return _up_to_the_dearest_target(sweeper, deadline), problem.objective
+        return _up_to_the_dearest_target(sweeper, deadline), problem.resources[
+            problem.limited_indices[0]
+        ]
     budgets = [axis["name"] for axis in swept if axis["section"] == "budget"] or problem.limited
     if not budgets:
         raise CannotCompute("--all needs a `budget`, up to which it lists designs. Add one.")
@@ -33,10 +35,15 @@ def frontier_problem(
 
 def _up_to_the_dearest_target(sweeper: Sweeper, deadline: Deadline) -> Problem:
     problem, measure = sweeper.problem, sweeper.problem.measures[0]
+    resource, wider = ("cost", 1.5) if problem.minimises_total else (problem.objective, 1)
     goals = [
         Goal(
-            {**solution.goal.budget, problem.objective: solution.best.value},
-            {name: target for name, target in solution.goal.require.items() if name != measure},
+            {**solution.goal.budget, resource: solution.best.used[resource] * wider},
+            {
+                name: target
+                for name, target in solution.goal.require.items()
+                if name not in (measure, "pfd")
+            },
         )
         for solution in sweeper.solve(problem.goals, deadline)
         if solution.best

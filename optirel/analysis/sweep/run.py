@@ -1,28 +1,29 @@
 """The best design at each budget or target."""
 
-import math
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from pathlib import Path
+from typing import Any
 
-from optirel.analysis import robustness
-from optirel.analysis.describe import design_data, finished, header, spend
+from optirel.analysis.describe import finished, header
 from optirel.analysis.sweep.advice import with_recommendation
 from optirel.analysis.sweep.checkpoint import Checkpoint, fingerprint
-from optirel.analysis.sweep.cluster import Cluster
+from optirel.analysis.sweep.cluster import Cluster, Request
 from optirel.analysis.sweep.exact_frontier import every_step, frontier_problem
+from optirel.analysis.sweep.points import point_data
+from optirel.analysis.sweep.rivals import with_rivals
 from optirel.errors import InputError
 from optirel.optimize.deadline import Deadline
 from optirel.optimize.first_designs import FirstDesigns
-from optirel.optimize.problem import Goal, Problem
+from optirel.optimize.problem import Goal
 from optirel.optimize.solution import Assessment, Solution
 from optirel.optimize.solve import Sweeper, shared_between_points
 from optirel.progress import Progress, Step, untold
-from optirel.result_types.sweep import SECTIONS, Candidate, Point, Section, SweepResult, SweptKey
+from optirel.result_types.sweep import SECTIONS, Section, SweepResult, SweptKey
 from optirel.study.checking import Checked
 from optirel.version import __version__
 
@@ -43,114 +44,134 @@ class Options:
     def __post_init__(self) -> None:
         if self.time_limit is not None and not self.time_limit > 0:
             raise InputError(f"the time limit is {self.time_limit:g}. Give seconds above 0.")
+        if self.gap and self.every_design:
+            raise InputError("the exact frontier has no gap. Drop --all or --gap.")
         if not 0 <= self.gap < 1:
             raise InputError(f"the gap is {self.gap:g}. Give a fraction below 1, such as 0.01.")
+
+
+class _Run:
+    """The points of one problem: a study's only one, or one of its options."""
+
+    def __init__(
+        self, checked: Checked, options: Options, checkpoint: Checkpoint, cluster: Cluster | None
+    ) -> None:
+        self.checked, self.options, self.checkpoint = checked, options, checkpoint
+        problem = checked.problem
+        self.sweeper, self.first = Sweeper(problem, options.solver), FirstDesigns(problem)
+        self.used, self.swept = self.sweeper.used, swept_keys(problem.goals)
+        self.solutions: dict[int, Solution] = {}
+        for i, goal in enumerate(() if options.every_design else problem.goals):
+            if saved := checkpoint.get(problem, goal):
+                self.solutions[i] = saved
+        left = ([i for i in run if i not in self.solutions] for run in self.sweeper.runs)
+        self.runs = [run for run in left if run]
+        # Each step of an exact frontier starts from the one before, so it stays in this process.
+        self.cluster = None if options.every_design else cluster
+        if self.cluster:
+            request = Request(
+                checked.data, problem.option, options.solver, options.patient, options.gap
+            )
+            self.futures = self.cluster.submit(request, self.runs, options.time_limit)
+
+    @cached_property
+    def opening(self) -> Assessment | None:
+        return self.first.at(self.checked.problem.goals[0])
+
+    def arrivals(self, deadline: Deadline) -> Iterator[tuple[int, Solution]]:
+        problem = self.checked.problem
+        if self.options.every_design:
+            problem, resource = frontier_problem(self.sweeper, self.swept, deadline)
+            self.checked = replace(self.checked, problem=problem)
+            along: SweptKey = {"section": "budget", "name": resource}
+            self.swept = [along, *(axis for axis in swept_keys(problem.goals) if axis != along)]
+            sweeper = Sweeper(problem, self.options.solver)
+            yield from enumerate(every_step(sweeper, resource, self.checkpoint, deadline))
+        elif self.cluster:
+            for solved, self.used in self.cluster.arrivals(self.futures, deadline):  # noqa: B020
+                for index, solution in solved:
+                    self.checkpoint.add(problem, solution)
+                    yield index, solution
+        else:
+            for run in self.runs:
+                goals = [problem.goals[i] for i in run]
+                for index, solution in zip(run, self.sweeper.solve(goals, deadline)):
+                    self.checkpoint.add(problem, solution)
+                    self.used = self.sweeper.used
+                    yield index, solution
+
+    @cached_property
+    def in_order(self) -> list[Solution]:
+        if self.options.every_design:
+            return list(self.solutions.values())[::-1]
+        goals = self.checked.problem.goals
+        found = (self.solutions.get(i) or _not_reached(goal) for i, goal in enumerate(goals))
+        return shared_between_points([*map(self.first.filled_in, found)])
 
 
 class Sweep:
     """Once made, its work is queued on the cluster, so several studies can share one."""
 
     def __init__(self, checked: Checked, options: Options, cluster: Cluster | None = None) -> None:
-        self.checked, self.options, problem = checked, options, checked.problem
-        self.sweeper = Sweeper(problem, options.solver)
-        self.used = self.sweeper.used
+        self.checked, self.options = checked, options
         settings = options.solver, options.every_design, __version__, *filter(None, [options.gap])
         stamp = fingerprint(checked.data, *settings)
-        self.first = FirstDesigns(problem)
         self.checkpoint = Checkpoint(options.checkpoint, stamp, options.resume)
-        self.solutions: dict[int, Solution] = {}
-        # Each step of an exact frontier starts from the one before, so it stays in this process.
-        self.cluster = None if options.every_design else cluster
-        for i, goal in enumerate(() if options.every_design else problem.goals):
-            if saved := self.checkpoint.get(problem, goal):
-                self.solutions[i] = saved
-        left = ([i for i in run if i not in self.solutions] for run in self.sweeper.runs)
-        self.runs = [run for run in left if run]
-        if self.cluster:
-            self.futures = self.cluster.submit(
-                checked.data,
-                options.solver,
-                self.runs,
-                options.time_limit,
-                options.patient,
-                options.gap,
-            )
+        count = len(checked.problems)
+        share = replace(options, time_limit=options.time_limit and options.time_limit / count)
+        self.runs = [
+            _Run(checked.choosing(one.option), share, self.checkpoint, cluster)
+            for one in checked.problems
+        ]
+        self.total = None if options.every_design else count * len(checked.problem.goals)
 
     def finish(self, tell: Progress = untold) -> SweepResult:
-        checked = self.checked
-        total = None if self.options.every_design else len(checked.problem.goals)
-        deadline = self.options.deadline(sum(map(len, self.runs)))
-        deadline.watcher = untold if tell is untold else partial(self._tell, tell, total)
-        arrivals, swept = self._arrivals(deadline), _swept(checked.problem)
+        deadline = self.options.deadline(sum(len(one) for run in self.runs for one in run.runs))
         with _stopping_on_interrupt(deadline):
-            if self.options.every_design:
-                if self.options.gap:
-                    raise InputError("the exact frontier has no gap. Drop --all or --gap.")
-                problem, resource = frontier_problem(self.sweeper, swept, deadline)
-                checked, sweeper = (
-                    replace(checked, problem=problem),
-                    Sweeper(problem, self.options.solver),
-                )
-                arrivals = enumerate(every_step(sweeper, resource, self.checkpoint, deadline))
-                along: SweptKey = {"section": "budget", "name": resource}
-                swept = [along, *(axis for axis in _swept(problem) if axis != along)]
-            tell(Step(len(self.solutions), total))
-            for index, solution in arrivals:
-                self.solutions[index] = solution
-                tell(Step(len(self.solutions), total))
-        solutions = self._in_order(total)
-        answer: SweepResult = {
+            tell(self._counted(Step()))
+            for run in self.runs:
+                deadline.watcher = untold if tell is untold else partial(self._tell, tell, run)
+                for index, solution in run.arrivals(deadline):
+                    run.solutions[index] = solution
+                    tell(self._counted(Step()))
+        stopped = any(s.cut_short for run in self.runs for s in run.in_order)
+        stopped |= self.options.every_design and deadline.overdue
+        each = {
+            run.checked.problem.option or "": [point_data(run.checked, s) for s in run.in_order]
+            for run in self.runs
+        }
+        solved = [run.checked.problem for run in self.runs]
+        checked = replace(
+            self.checked, problem=solved[0], options=tuple(solved) * bool(self.checked.options)
+        )
+        answer: Any = {
             **header(checked),
             "kind": "sweep",
             "along": "",
             "recommended": None,
             "recommendation": "",
-            "solver": self.used,
-            "swept": swept,
+            "solver": max(
+                (run.used for run in self.runs), key=lambda used: used["name"] != "exact"
+            ),
+            "swept": self.runs[0].swept,
             "every_design": self.options.every_design,
-            "stopped": "interrupted" if deadline.interrupted else None,
-            "points": [point_data(checked, solution) for solution in solutions],
+            "stopped": "interrupted" if deadline.interrupted else "time limit" if stopped else None,
+            "points": next(iter(each.values())),
         }
-        if not deadline.interrupted and (
-            any(s.cut_short for s in solutions) or (not total and deadline.overdue)
-        ):
-            answer["stopped"] = "time limit"
         if self.checkpoint.lost:
             answer["warnings"].append("The checkpoint could not be written, so --resume has none.")
-        return with_recommendation(finished(answer))
+        return with_recommendation(
+            finished(with_rivals(answer, each) if checked.options else answer)
+        )
 
-    def _tell(self, tell: Progress, total: int | None, step: Step) -> None:
+    def _counted(self, step: Step) -> Step:
+        return step._replace(done=sum(len(run.solutions) for run in self.runs), total=self.total)
+
+    def _tell(self, tell: Progress, run: _Run, step: Step) -> None:
         """Until the search has a design, the best is one found without it."""
-        if step.best is None and not self.solutions and self._opening:
-            step = step._replace(best=self._opening.value)
-        tell(step._replace(done=len(self.solutions), total=total))
-
-    @cached_property
-    def _opening(self) -> Assessment | None:
-        return self.first.at(self.checked.problem.goals[0])
-
-    def _arrivals(self, deadline: Deadline) -> Iterator[tuple[int, Solution]]:
-        problem = self.checked.problem
-        if self.cluster:
-            for solved, self.used in self.cluster.arrivals(self.futures, deadline):  # noqa: B020
-                for index, solution in solved:
-                    self.checkpoint.add(problem, solution)
-                    yield index, solution
-            return
-        for run in self.runs:
-            for index, solution in zip(
-                run, self.sweeper.solve([problem.goals[i] for i in run], deadline)
-            ):
-                self.checkpoint.add(problem, solution)
-                self.used = self.sweeper.used
-                yield index, solution
-
-    def _in_order(self, total: int | None) -> list[Solution]:
-        if total is None:
-            return list(self.solutions.values())[::-1]
-        goals = self.checked.problem.goals
-        found = (self.solutions.get(i) or _not_reached(goal) for i, goal in enumerate(goals))
-        return shared_between_points([*map(self.first.filled_in, found)])
+        if step.best is None and not run.solutions and run.opening:
+            step = step._replace(best=run.opening.value)
+        tell(self._counted(step))
 
 
 def _not_reached(goal: Goal) -> Solution:
@@ -178,63 +199,13 @@ def _stopping_on_interrupt(deadline: Deadline) -> Iterator[None]:
         signal.signal(signal.SIGINT, usual)
 
 
-def _swept(problem: Problem) -> list[SweptKey]:
+def swept_keys(goals: Sequence[Goal]) -> list[SweptKey]:
     """The keys that take several values, the one that varies slowest first."""
-    first, changes = problem.goals[0], dict[tuple[Section, str], int]()
-    for i, goal in enumerate(problem.goals):
+    first, changes = goals[0], dict[tuple[Section, str], int]()
+    for i, goal in enumerate(goals):
         for section in SECTIONS:
             for name, value in getattr(goal, section).items():
                 if value != getattr(first, section)[name]:
                     changes.setdefault((section, name), i)
     ordered = sorted(changes, key=lambda key: -changes[key])
     return [{"section": section, "name": name} for section, name in ordered]
-
-
-def _found(problem: Problem, found: Assessment) -> Candidate:
-    return {
-        "value": found.value,
-        "used": dict(found.used),
-        "measures": dict(found.measures),
-        "unreliability": found.unreliability,
-        "design": design_data(problem, found.design),
-    }
-
-
-def point_data(checked: Checked, solution: Solution) -> Point:
-    problem, best = checked.problem, solution.best
-    point: Point = {
-        "budget": dict(solution.goal.budget),
-        "require": dict(solution.goal.require),
-        "status": solution.status,
-        "value": None,
-        "bound": solution.bound,
-        "gap": None,
-        "reason": solution.reason,
-        "used": {},
-        "design": None,
-    }
-    if not best:
-        return {
-            **point,
-            "least_budget": dict(solution.least_budget),
-            "reachable": solution.reachable,
-        }
-    if solution.bound is not None:
-        distance = 0 if solution.bound == best.value else abs(solution.bound - best.value)
-        point["gap"] = distance and (distance / best.value if best.value else math.inf)
-    values = best.design.values
-    point = {
-        **point,
-        **_found(problem, best),
-        "spend": spend(problem, best.design),
-        "marginal": solution.marginal,
-        "on_bound": {
-            v.name: "min" if values[v.name] == v.low else "max"
-            for v in problem.variables
-            if values[v.name] in (v.low, v.high)
-        },
-        "runners_up": [_found(problem, found) for found in solution.designs[1:]],
-    }
-    if needed := robustness.requirement(checked):
-        point["robustness"] = robustness.against(problem.system(best.design), needed)
-    return point

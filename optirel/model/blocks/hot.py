@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.random import Generator
 from scipy import special
 
 from optirel.arrays import Array, quietly
@@ -14,10 +15,13 @@ from optirel.model.system import System, at_least
 
 @dataclass(frozen=True)
 class AllNeeded(Life):
-    """Identical units with no spare among them, as in a parts count: their hazards add."""
+    """Identical units with no spare among them, as in a parts count: their hazards add.
+
+    A `count` below 1 is that share of one unit's hazard.
+    """
 
     unit: Life
-    count: int
+    count: float
 
     @quietly
     def cumulative(self, t: Array) -> Array:
@@ -29,6 +33,13 @@ class AllNeeded(Life):
 
     def time_at(self, levels: Array) -> Array:
         return self.unit.time_at(levels / self.count)
+
+    def draw(self, rng: Generator, runs: int) -> Array:
+        """A share of a hazard has no sampler of its own, so this inverts a table of H."""
+        levels = np.geomspace(1e-9, 30, 1500)
+        times = self.time_at(levels)
+        drawn = np.interp(rng.exponential(size=runs), levels, np.minimum(times, 1e300))
+        return np.where(drawn < 1e290, drawn, np.inf)
 
     @cached_property
     def outline(self) -> Outline:

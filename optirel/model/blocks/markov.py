@@ -66,27 +66,32 @@ class Chain(Composite):
         self._to_failure = flows[:, -1]
         self._speed = self._exits.max()
         self._jump = (flows + np.diag(self._speed - self._exits)) / self._speed
-        self._terms = longest + 20
+        self._terms = min(longest + 20, 160)
         self._horizon = (760 + 10 * longest) / self._exits[:-1].min()
 
-    @cached_property
-    def _doublings(self) -> tuple[Array, list[Array]]:
-        """The states after 0, 1, 2... jumps, and the transitions over 1, 2, 4... mean jumps."""
+    @property
+    def _first_step(self) -> tuple[Array, Array]:
         power, step, visits = np.eye(len(self._jump)), np.zeros(self._jump.shape), []
         for k in range(self._terms):
             visits.append(power[0])
             step += power / (math.e * math.factorial(k))
             power = power @ self._jump
-        steps = []
+        return np.array(visits), step
+
+    @cached_property
+    def _doublings(self) -> tuple[Array, list[Array]]:
+        """The states after 0, 1, 2... jumps, and the transitions over 1, 2, 4... mean jumps."""
+        (visits, step), steps = self._first_step, []
         for j in range(math.ceil(math.log2(self._horizon * self._speed)) + 1):
             # The diagonal is known exactly, and squaring would double its error each time.
             np.fill_diagonal(step, np.exp(-self._exits / self._speed * 2.0**j))
             steps.append(step)
             step = step @ step
-        return np.array(visits), steps
+        return visits, steps
 
     @quietly
-    def _states(self, t: Array) -> Array:
+    def states(self, t: Array) -> Array:
+        """The chance of each state, as [*time, state]."""
         visits, steps = self._doublings
         whole, part = np.divmod(np.minimum(t.ravel(), self._horizon) * self._speed, 1)
         ratios = part[:, None] / np.arange(1, self._terms)
@@ -97,19 +102,19 @@ class Chain(Composite):
         return states.reshape(*t.shape, -1)
 
     def survival(self, t: Array) -> Survival:
-        states = self._states(t)
+        states = self.states(t)
         return Survival(
             np.minimum(states[..., :-1].sum(axis=-1), 1), np.minimum(states[..., -1], 1)
         )
 
     def density(self, t: Array) -> Array:
-        return self._states(t) @ self._to_failure
+        return self.states(t) @ self._to_failure
 
     def steepness(self, t: Span) -> Span:
         """A state's probability falls no faster than its rate of exit."""
         kept = np.exp(-self._exits * (t.high - t.low)[..., None])
-        low = (self._states(t.low) * kept) @ self._to_failure
-        high = np.fmin(self._states(t.high) / kept, 1) @ self._to_failure
+        low = (self.states(t.low) * kept) @ self._to_failure
+        high = np.fmin(self.states(t.high) / kept, 1) @ self._to_failure
         return Span(t.low * low, np.where(t.low < self._horizon, t.high * high, 0))
 
     @cached_property
@@ -119,3 +124,33 @@ class Chain(Composite):
     @property
     def outline(self) -> Outline:
         return Outline(final_hazard=float(self._exits[:-1].min()))
+
+
+class Recurrent(Chain):
+    """A chain that repair takes back to earlier states, however much faster that is than failure.
+
+    Squaring would double the error in each row's sum, and swamp a tiny chance of failure. So the
+    rest of each row is scaled to 1 less that chance, which is itself a sum of positive terms.
+    """
+
+    def __init__(self, flows: Array, longest: int) -> None:
+        super().__init__(flows, longest)
+        (visits, step), steps = self._first_step, list[Array]()
+        while not steps or steps[-1][:-1, :-1].max() > 1e-300:
+            if len(steps) > 900:
+                raise CannotCompute("this block's time to first failure is too long to compute.")
+            step[-1, -1], mostly_up = 1, step[:, -1] < 0.5
+            rows = step[mostly_up]
+            step[mostly_up, :-1] *= ((1 - rows[:, -1]) / rows[:, :-1].sum(axis=1))[:, None]
+            steps.append(step)
+            step = step @ step
+        self._horizon = 2.0 ** (len(steps) - 1) / self._speed
+        self.__dict__["_doublings"] = visits, steps
+
+    def steepness(self, t: Span) -> Span:
+        return Span(0.0, np.inf)
+
+    @cached_property
+    def outline(self) -> Outline:
+        late = next(step[0] for step in self._doublings[1][::-1] if step[0, :-1].sum() > 1e-250)
+        return Outline(final_hazard=float(late @ self._to_failure / late[:-1].sum()))

@@ -1,15 +1,12 @@
 """The life of a block whose spares wait their turn."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
 
-from optirel import limits
 from optirel.arrays import Array, quietly
-from optirel.errors import CannotCompute
 from optirel.interval import ZERO, Span
 from optirel.model.blocks.markov import exponential_standby
 from optirel.model.blocks.renewals import Renewals
@@ -28,26 +25,9 @@ from optirel.model.lives.tabulated import FLOOR
 from optirel.model.survival import Survival
 
 
-def refusal(units: Sequence[Life], required: int, dormancy: float) -> str | None:
-    """Why no accurate method covers this standby block, or None if one does."""
-    if len(units) > limits.STANDBY_UNITS:
-        return f"a standby block holds at most {limits.STANDBY_UNITS} units. Lower `units`."
-    if required == 1 or all(unit.constant_rate for unit in units):
-        return None
-    if dormancy == 0 and len(set(units)) == 1:
-        return None
-    kind = "warm standby of lives" if dormancy else "cold standby of mixed parts"
-    return (
-        f"with `required` above 1, optirel has no accurate method for {kind} that are not "
-        "exponential. Use hot redundancy, exponential lives, or cold spares of one part."
-    )
-
-
 @lru_cache(maxsize=4096)
 def standby(units: tuple[Life, ...], required: int, dormancy: float, success: float) -> Life:
     """`required` units run; the rest come in, in order, having aged at `dormancy` < 1."""
-    if reason := refusal(units, required, dormancy):
-        raise CannotCompute(reason)
     alike = len(set(units)) == 1
     if all(unit.constant_rate for unit in units) and not (alike and dormancy == 0):
         rates = tuple(unit.constant_rate or 0.0 for unit in units)
@@ -65,18 +45,22 @@ def standby(units: tuple[Life, ...], required: int, dormancy: float, success: fl
         works = 1 - first + first * success * (1 - none)
         failed = first * (1 - success + success * none)
         return Fixed(works, failed)
-    return _one_at_a_time(units, dormancy, success)
+    return one_at_a_time(units, dormancy, success)[0]
 
 
-def _one_at_a_time(units: tuple[Life, ...], dormancy: float, success: float) -> Life:
-    """Follow `used`, the time at which the units so far are used up with no switch failed.
+def one_at_a_time(
+    units: tuple[Life, ...], dormancy: float, success: float
+) -> tuple[Life, list[tuple[float, Life]]]:
+    """The block's life; and for each spare, the chance and the time of its being called on.
 
+    Follow `used`, the time at which the units so far are used up with no switch failed.
     With μ its measure, T the takeover and D the part of μ where the spare is found dead, the
     next μ is p·Tμ + (1 - p)·Dμ. If the next spare is the last, the block is W + p·Tμ, where
     W starts as (1 - p)·μ and grows by p(1 - p)(Tμ - Dμ) with each spare.
     """
     p, mass, used = success, 1.0, units[0]
     weights: dict[Life, float] = {used: 1 - p}
+    calls = [(mass, used)]
     for spare in units[1:-1] if p else ():
         taken = takeover(used, spare, dormancy)
         if p < 1 and (dormancy > 0 or spare.dead_at_start > 1e-14):
@@ -89,8 +73,10 @@ def _one_at_a_time(units: tuple[Life, ...], dormancy: float, success: float) -> 
         for weight, life in lost:
             weights[life] = weights.get(life, 0.0) + mass * p * (1 - p) * weight
         mass *= onward
+        calls.append((mass, used))
     last = [(mass * p, takeover(used, units[-1], dormancy))] if p else []
-    return Mixture((*((weight, life) for life, weight in weights.items()), *last), floored=True)
+    terms = *((weight, life) for life, weight in weights.items()), *last
+    return Mixture(terms, floored=True), calls
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ from optirel.model.lives.delayed import Delayed
 from optirel.model.lives.fixed import Fixed
 from optirel.model.lives.gamma import Gamma
 from optirel.model.lives.life import Life, Outline
-from optirel.model.lives.tabulated import Tabulated, rounding_noise
+from optirel.model.lives.tabulated import SPAN, Tabulated, rounding_noise
 from optirel.model.lives.weibull import Weibull
 from optirel.model.quadrature import panels
 from optirel.model.survival import Survival
@@ -31,7 +31,6 @@ from optirel.model.survival import Survival
 _REACH = 32.0
 _EDGES = np.array([-_REACH, -10, -3, 0, 3, 10, _REACH])
 _CUT_EDGES = np.array([-_REACH, -12, -5, -2.5, -1, 0.5, 3])
-_SPAN = np.array([1e-105, 1e-40, 1e-14, 1e-5, 5e-3, 0.1, 0.7, 3, 12, 50, 242])
 _BEYOND_THE_FLOOR = np.array([265.0])
 _MOST_KINKS = 48
 
@@ -117,7 +116,7 @@ def _tabulate(function: Callable[[Array], Survival], used: Life, spare: Life, d:
         min(a.final_hazard, b.final_hazard),
         tabulated=True,
     )
-    return Tabulated(function, outline, combined(used.rough_time_at(_SPAN), spare.time_at(_SPAN)))
+    return Tabulated(function, outline, combined(used.rough_time_at(SPAN), spare.time_at(SPAN)))
 
 
 class _Step:

@@ -31,6 +31,7 @@ class Outline:
     tail: float = math.inf  # R falls like t^-tail; 0 if it may never fail
     final_hazard: float = 0.0  # the hazard's limit
     tabulated: bool = False  # from numerical convolution, not a closed form
+    periods: tuple[float, ...] = ()  # of proof tests, at each of which R has a kink
 
     def moved(self, factor: float, shift: float) -> "Outline":
         """The outline of factor · T + shift."""
@@ -42,6 +43,7 @@ class Outline:
             self.tail,
             self.final_hazard / factor,
             self.tabulated,
+            tuple(period * factor for period in self.periods),
         )
 
 
@@ -162,6 +164,10 @@ def cliffs_of(lives: Any) -> tuple[float, ...]:
 
 def kinks_of(lives: Any) -> tuple[float, ...]:
     return tuple(sorted({kink for life in lives for kink in life.outline.kinks}))
+
+
+def periods_of(lives: Any) -> tuple[float, ...]:
+    return tuple(sorted({period for life in lives for period in life.outline.periods}))
 
 
 class Composite(Life):

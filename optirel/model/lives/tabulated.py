@@ -19,6 +19,8 @@ from optirel.model.lives.life import Life, Outline
 from optirel.model.survival import LOG_RANGE, Survival
 
 FLOOR = 1e-100  # smaller probabilities are extrapolated
+# Values of H that span a table.
+SPAN = np.array([1e-105, 1e-40, 1e-14, 1e-5, 5e-3, 0.1, 0.7, 3, 12, 50, 242])
 
 _POINTS = 16
 # With both ends among the nodes, no fall in R can hide between two panels.

@@ -1,6 +1,6 @@
 """A decision diagram with one level for each block, and the passes over it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -65,6 +65,14 @@ class DecisionDiagram:
         return all(
             (level.low[ROOT:] == FAILED).all() or level.block in self.irrelevant
             for level in self.levels
+        )
+
+    def vital(self, absent: Collection[int] = ()) -> frozenset[int]:
+        """The blocks that the system cannot do without, when those `absent` have failed."""
+        works = np.ones((len(self.levels), 1))
+        works[list(absent)] = 0
+        return frozenset(
+            np.flatnonzero(self.birnbaum(Survival(works, 1 - works))[1] * works > 0.5).tolist()
         )
 
     def dual(self) -> "DecisionDiagram":

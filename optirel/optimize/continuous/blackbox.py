@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from optirel.borrowing import log_level
+from optirel.optimize.blocks import Block, Choice
 from optirel.optimize.continuous.polish import Coordinates, Polisher
 from optirel.optimize.deadline import Deadline
 from optirel.optimize.discrete.menu_problem import limits_of
-from optirel.optimize.menus.fillings import Fillings
+from optirel.optimize.menus.fillings import Fillings, most_units
 from optirel.optimize.menus.moves import filling, neighbours
-from optirel.optimize.problem import Block, Choice, Design, Goal, Problem
+from optirel.optimize.problem import Design, Goal, Problem
 from optirel.optimize.solution import Assessment, Solution, Solver, assess, best_first
 
 if TYPE_CHECKING:
@@ -83,12 +84,15 @@ class OptunaSolver(Solver):
 
     def _sizes(self, block: Block, goal: Goal) -> Sequence[int]:
         """The block's sizes, less those that the whole budget could not buy."""
-        resources = [self.problem.resources.index(name) for name in self.problem.limited]
+        resources = self.problem.limited_indices
         variants = [
             Fillings(block, self.coordinates.values(z), resources) for z in self.coordinates.bounds
         ]
         limits = limits_of(self.problem, goal.budget)
-        sizes = block.sizes[:_OPEN_ENDED_SIZES] if block.open_ended else block.sizes
+        most = min(most_units(block, mode != "hot") for mode in block.distinct_modes)
+        sizes = [n for n in block.sizes if n <= most][
+            : _OPEN_ENDED_SIZES if block.open_ended else None
+        ]
         return [n for n in sizes if any((s.least(n) <= limits).all() for s in variants)] or sizes[
             :1
         ]
@@ -136,11 +140,8 @@ def _suggest(trial: "Trial", index: int, block: Block, sizes: Sequence[int]) -> 
         moved = round(size * trial.suggest_float(f"share {index}", 0, 0.5))
         counts[main] -= moved
         counts[other] += moved
-    return filling(
-        block,
-        block.mix or tuple(counts),
-        trial.suggest_categorical(f"mode {index}", block.distinct_modes),
-    )
+    mode = trial.suggest_categorical(f"mode {index}", block.distinct_modes)
+    return filling(block, block.mix or tuple(counts), mode) or block.smallest
 
 
 def _excess(found: Assessment, goal: Goal) -> float:
@@ -148,7 +149,12 @@ def _excess(found: Assessment, goal: Goal) -> float:
     if found.meets(goal):
         return 0.0
     over = [found.used[name] / (limit or 1e-9) - 1 for name, limit in goal.budget.items()]
-    under = [1 - found.measures[name] / target for name, target in goal.require.items()]
+    under = [
+        (found.unavailability or 0) / target - 1
+        if name == "pfd"
+        else 1 - found.measures[name] / target
+        for name, target in goal.require.items()
+    ]
     return min(math.fsum(max(part, 0) for part in (*over, *under)), 1e300)
 
 

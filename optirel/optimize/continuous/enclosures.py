@@ -16,8 +16,7 @@ from optirel.model.chance import Chance, NoEnclosure, through
 from optirel.model.lives.life import ScaleFamily
 from optirel.model.lives.template import Values
 from optirel.model.survival import Survival
-from optirel.model.system import at_least
-from optirel.optimize.problem import Block, Choice
+from optirel.optimize.blocks import Block, Choice
 
 
 def _rows_of(box: Box, rows: Array) -> Box:
@@ -48,6 +47,7 @@ class BlockEnclosure:
         self.counts = np.array([choice.counts for choice in choices], float)
         self.waits = np.array([block.waits(choice, sample) for choice in choices])
         self.lacks: str | None = None
+        self._inner: dict[Choice, list[tuple[int, list[BlockEnclosure]]]] = {}
         self._known: dict[tuple[int, bytes], Survival] = {}
 
     def use(self, resource: int, picks: Array, box: Box) -> Enclosure:
@@ -70,13 +70,28 @@ class BlockEnclosure:
         for part, count in zip(self.block.parts, self.counts[picks].T):
             if count.any():
                 used += spent(part.prices, count[:, None])
+        for pick in np.unique(picks) if len(self.block.within) > 1 else ():
+            for copies, inner in self._inside(self.choices[pick]):
+                here = Enclosure.constant(copies * (picks == pick)[:, None] * 1.0)
+                for one in inner:
+                    used += one.use(resource, np.zeros(len(picks), int), box) * here
         return used
+
+    def _inside(self, choice: Choice) -> list[tuple[int, list["BlockEnclosure"]]]:
+        """For each part: its count, and an enclosure of each block in it."""
+        if choice not in self._inner:
+            each = zip(self.block.parts, choice.counts, choice.inner or itertools.repeat(()))
+            self._inner[choice] = [
+                (count, [BlockEnclosure(b, [c], self.sample) for b, c in zip(part.contents, inner)])
+                for part, count, inner in each
+            ]
+        return self._inner[choice]
 
     def chance(self, picks: Array, box: Box, t: Array) -> Chance:
         """As [box, time]."""
         block = self.block
         plain = np.zeros(len(picks), bool)
-        if block.life_variables and block.required == 1:
+        if block.life_variables and block.required == 1 and block.is_plain:
             plain = ~self.waits[picks]
         groups = [np.flatnonzero(plain)] * bool(plain.any())
         groups += [np.flatnonzero(picks == pick) for pick in np.unique(picks[~plain])]
@@ -115,18 +130,39 @@ class BlockEnclosure:
 
     def _one(self, pick: int, box: Box, t: Array) -> Chance:
         block, choice = self.block, self.choices[pick]
-        units = [(part.life, n) for part, n in zip(block.parts, choice.counts) if n]
-        switching = block.success.names | (block.dormancy.names if choice.mode == "warm" else set())
-        if not any(life.variables for life, _ in units) and not (self.waits[pick] and switching):
+        names = frozenset(block.life_variables if any(choice.counts) else ())
+        if block.is_plain and not self.waits[pick]:
+            names = frozenset().union(
+                *(p.life.variables for p, n in zip(block.parts, choice.counts) if n)
+            )
+        filling = block.arrangement(choice, self.sample)
+        if not names:
             if (key := (pick, t.tobytes())) not in self._known:
-                self._known[key] = block.arrangement(choice, self.sample).life.survival(t)
+                self._known[key] = filling.life.survival(t)
             return Chance.known(self._known[key])
+        if filling.is_restored:
+            raise NoEnclosure("repair or tests of parts that vary")
         if self.waits[pick]:
             return self._standby(choice, box, t)
-        each = [(life.enclosed(box, t), n) for life, n in units]
-        if (size := sum(choice.counts)) == block.required:
+        each = []
+        for part, (count, inner) in zip(block.parts, self._inside(choice)):
+            if count and part.assembly:
+                picks = np.zeros(max(len(one.value.low) for one in box.values()), int)
+                within = [one.chance(picks, box, t) for one in inner]
+                self.lacks = next((one.lacks for one in inner if one.lacks), self.lacks)
+                each.append((through(part.assembly.diagram, within), count))
+            elif count:
+                each.append((part.life.enclosed(box, t), count))
+        if not filling.has_spare and not (filling.shock or block.shock.names):
             return reduce(operator.and_, (one.repeated(n) for one, n in each))
-        return through(at_least(block.required, size), [one for one, n in each for _ in range(n)])
+        diagram, members = replace(filling, shock=float(bool(block.shock.tree))).voting
+        beta, found = enclose(block.shock.tree, box), {}
+        for member in set(members):
+            found[member], count = each[member.group]
+            if block.shock.tree and count > 1:
+                fraction = beta if member.is_shock else Enclosure.constant(1) - beta
+                found[member] = Chance.from_cumulative(found[member].cumulative * fraction)
+        return through(diagram, [found[member] for member in members])
 
     def _standby(self, choice: Choice, box: Box, t: Array) -> Chance:
         """Where only the units' scale varies, the block is one life stretched by that."""
@@ -134,6 +170,11 @@ class BlockEnclosure:
         filling = block.arrangement(choice, self.sample)
         lives = [part.life for part, n in zip(block.parts, choice.counts) if n]
         age = Enclosure.constant(t)
+        switch = block.switch_life
+        if block.shock.names or any(inner.life_variables for inner in block.within[1:]):
+            raise NoEnclosure("waiting spares whose `common_cause` or contents vary")
+        if switch and (switch.variables or not (filling.switch and filling.switch.timeless)):
+            raise NoEnclosure("variables beside a switch that ages or varies")
         if choice.mode == "warm" and block.dormancy.names:
             raise NoEnclosure("a warm spare whose `dormancy` varies")
         if any(life.variables for life in lives):
@@ -146,7 +187,8 @@ class BlockEnclosure:
             age /= enclose(scale.tree, box)
         if not block.success.names:
             return filling.life.enclosed_at(age)
-        if filling.dormancy or block.required > 1 or any(u.dead_at_start for u in filling.units):
+        plain = filling.running == 1 and not (filling.dormancy or filling.shock or switch)
+        if not plain or any(unit.dead_at_start for unit in filling.units):
             raise NoEnclosure("a switch whose `success` varies, other than for plain cold spares")
         # The block ends with unit k if k - 1 switch-overs work and the next does not.
         success, one = enclose(block.success.tree, box), Enclosure.constant(1)

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from optirel.arrays import Array
+from optirel.cost.lifetime import TOTAL_COST
 from optirel.errors import CannotCompute
+from optirel.model.availability import availability
 from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.blocks.hot import Hot
 from optirel.model.lives.template import Values
@@ -13,7 +15,9 @@ from optirel.model.measures import b_life, has_moment, rule_of
 from optirel.model.quadrature.rules import Rule
 from optirel.model.survival import Survival
 from optirel.model.system import System
-from optirel.optimize.problem import Block, Choice, Design, Problem, percent_of
+from optirel.optimize.blocks import Block, Choice
+from optirel.optimize.problem import Design, Problem, percent_of
+from optirel.optimize.solution import assess
 
 
 class Gradients:
@@ -30,14 +34,17 @@ class Gradients:
         used = np.zeros(len(self.problem.resources))
         slopes = np.zeros((len(used), len(self.column)))
         for block, choice in zip(self.problem.blocks, self.choices):
-            for _, prices, count in block.bill(choice, values):
-                used += prices.of(count, values)
-                for name in prices.variables:
-                    slopes[:, self.column[name]] += prices.slope(count, values, name)
+            for line in block.bill(choice, values):
+                used += line.of(values)
+                for name in line.prices.variables:
+                    slope = line.prices.slope(line.count, values, name)
+                    slopes[:, self.column[name]] += line.copies * np.array(slope)
         return used, slopes
 
     def measure(self, name: str, values: Values) -> tuple[float, Array]:
-        """A measure and its gradient. Reliability comes as the odds R/Q, to keep its digits."""
+        """A measure and its gradient. A probability comes as the odds R/Q, to keep its digits."""
+        if name in ("availability", TOTAL_COST):
+            return self._by_differences(name, values)
         blocks = self.problem.arrangements(Design(self.choices, values))
         system = System(self.problem.diagram, tuple(block.life for block in blocks))
         if name == "mttf":
@@ -65,14 +72,18 @@ class Gradients:
         slopes = np.zeros((len(self.column), len(t)))
         known: dict[object, dict[str, Array] | None] = {}
         for i, (block, choice) in enumerate(zip(self.problem.blocks, self.choices)):
-            if not block.variables:
+            if not block.life_variables or not any(choice.counts):
                 continue
             parts = [part for part, count in zip(block.parts, choice.counts) if count]
-            for part in parts:
+            for part in parts if block.is_plain else ():
                 if part.name not in known:
                     known[part.name] = part.life.slopes(values, t)
             life = blocks[i].life
-            if blocks[i].waits or any(known[part.name] is None for part in parts):
+            if (
+                blocks[i].waits
+                or not block.is_plain
+                or any(known[part.name] is None for part in parts)
+            ):
                 for name, slope in self._differences(block, choice, values, t).items():
                     slopes[self.column[name]] += birnbaum[i] * slope
                 continue
@@ -89,20 +100,32 @@ class Gradients:
         self, block: Block, choice: Choice, values: Values, t: Array
     ) -> dict[str, Array]:
         """Central differences, for lives that are themselves computed numerically."""
-        names = block.dormancy.names.union(
-            block.success.names, *(p.life.variables for p in block.parts)
-        )
         slopes = {}
-        for name in names:
-            variable, x = self.problem.variables[self.column[name]], values[name]
-            step = 2e-5 * min(abs(x) or np.inf, variable.high - variable.low)
-            ends = max(x - step, variable.low), min(x + step, variable.high)
+        for name in block.life_variables:
+            ends = self._around(name, values)
             down, up = (
                 block.arrangement(choice, {**values, name: end}).life.survival(t) for end in ends
             )
             rise = np.where(up.works < 0.5, up.works - down.works, down.failed - up.failed)
             slopes[name] = rise / (ends[1] - ends[0])
         return slopes
+
+    def _around(self, name: str, values: Values) -> tuple[float, float]:
+        variable, x = self.problem.variables[self.column[name]], values[name]
+        step = 2e-5 * min(abs(x) or np.inf, variable.high - variable.low)
+        return max(x - step, variable.low), min(x + step, variable.high)
+
+    def _by_differences(self, measure: str, values: Values) -> tuple[float, Array]:
+        def at(changed: Values) -> float:
+            design = Design(self.choices, {**values, **changed})
+            if measure == TOTAL_COST:
+                return assess(self.problem, design).value
+            works, failed = availability(self.problem.filled(design).uptime)
+            return max(works, 1e-150) / max(failed, 1e-150)
+
+        ends = {name: self._around(name, values) for name in self.column}
+        slopes = [(at({name: b}) - at({name: a})) / (b - a) for name, (a, b) in ends.items()]
+        return at({}), np.array(slopes)
 
 
 def _wide_rule(system: System) -> Rule:

@@ -5,14 +5,16 @@ from functools import cached_property
 
 import numpy as np
 
+from optirel.arrays import Array
 from optirel.model.lives.template import Values
+from optirel.optimize.blocks import Block
 from optirel.optimize.continuous.polish import Coordinates
 from optirel.optimize.deadline import Deadline
 from optirel.optimize.discrete.exact import ExactSearch
 from optirel.optimize.discrete.menu_problem import Layout, MenuProblem
 from optirel.optimize.discrete.solvers import ExactSolver
 from optirel.optimize.menus.fillings import Fillings
-from optirel.optimize.problem import Block, Problem
+from optirel.optimize.problem import Problem
 
 
 class Gridded(ExactSolver):
@@ -21,7 +23,7 @@ class Gridded(ExactSolver):
     @cached_property
     def variants(self) -> list[list[Fillings]]:
         return [
-            [Fillings(block, values, self.resources) for values in self._grid(block)]
+            [self.fillings(block, values) for values in self._grid(block)]
             for block in self.problem.blocks
         ]
 
@@ -58,7 +60,7 @@ class Pinned(ExactSolver):
 
     @cached_property
     def variants(self) -> list[list[Fillings]]:
-        return [[Fillings(block, self.values, self.resources)] for block in self.problem.blocks]
+        return [[self.fillings(block, self.values)] for block in self.problem.blocks]
 
     def menu_problem(self, layout: Layout, deadline: Deadline) -> MenuProblem:
         return _unproving(super().menu_problem(layout, deadline))
@@ -68,6 +70,9 @@ def _unproving(menu_problem: MenuProblem) -> MenuProblem:
     """With labels the search is brief, and tells designs apart by their fillings alone."""
     search = menu_problem.search if all(map(len, menu_problem.menus)) else None
     if isinstance(search, ExactSearch) and search.labels is None:
-        keys = (np.column_stack([menu.counts, menu.modes]) for menu in menu_problem.menus)
-        search.labels = [np.unique(key, axis=0, return_inverse=True)[1] for key in keys]
+        labels = search.labels = list[Array]()
+        for menu in menu_problem.menus:
+            seen: dict[object, int] = {}
+            keys = zip(map(tuple, menu.counts.tolist()), menu.modes, menu.listed)
+            labels.append(np.array([seen.setdefault(key, len(seen)) for key in keys]))
     return menu_problem

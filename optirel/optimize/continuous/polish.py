@@ -10,10 +10,11 @@ from scipy import special
 
 from optirel.arrays import Array
 from optirel.interval import Box, Enclosure, Span
+from optirel.optimize.blocks import Choice
 from optirel.optimize.continuous.gradients import Gradients
 from optirel.optimize.deadline import Deadline, OutOfTime
-from optirel.optimize.problem import Choice, Design, Goal, Problem, Variable
-from optirel.optimize.solution import Assessment, assess
+from optirel.optimize.problem import Design, Goal, Problem, Variable
+from optirel.optimize.solution import CHANCES, Assessment, assess
 
 
 class Coordinates:
@@ -122,9 +123,12 @@ class Polisher:
 
         def shortfall(name: str, shift: float) -> _Term:
             # The shift keeps the logarithm tame where a use goes to 0.
-            i = problem.resources.index(name)
-            amount = min(used[i], 1e300) + shift
-            return _Term(-math.log(amount), -use_slopes[i] / amount, -amount)
+            if name not in problem.resources:
+                amount, slope = self.gradients.measure(name, values)
+            else:
+                amount, slope = used[i := problem.resources.index(name)], use_slopes[i]
+            amount = min(amount, 1e300) + shift
+            return _Term(-math.log(amount), -slope / amount, -amount)
 
         objective = (
             shortfall(problem.objective, offset) if problem.minimising else logs[problem.objective]
@@ -134,9 +138,8 @@ class Polisher:
             term = shortfall(name, limit or 1.0)
             terms.append(_Term(term.level + math.log(limit + (limit or 1.0)), term.slope))
         for name, target in goal.require.items():
-            terms.append(
-                _Term(logs[name].level - math.log(_in_scale(name, target)), logs[name].slope)
-            )
+            term = logs["availability" if name == "pfd" else name]
+            terms.append(_Term(term.level - math.log(_in_scale(name, target)), term.slope))
         slopes = np.nan_to_num(
             np.array([term.slope for term in terms]) * stretch, posinf=1e9, neginf=-1e9
         )
@@ -152,9 +155,7 @@ class Polisher:
         offset = 0.0
         if self.problem.minimising:
             used = self.gradients.uses(self.coordinates.values(start))[0]
-            offset = (
-                1e-3 * float(used[self.problem.resources.index(self.problem.objective)]) or 1e-9
-            )
+            offset = 1e-3 * float(used[self.problem.limited_indices[0]]) or 1e-9
         seen: dict[bytes, _Functions] = {}
 
         def at(z: Array) -> _Functions:
@@ -238,12 +239,15 @@ class Polisher:
 
 
 def _in_scale(measure: str, value: float) -> float:
-    return value / (1 - value) if measure == "reliability" else value
+    if measure == "pfd":
+        return (1 - value) / value
+    return value / (1 - value) if measure in CHANCES else value
 
 
 def _per_log(measure: str, scaled: float) -> float:
     """∂measure/∂log(scaled), where a reliability's scale is its odds."""
-    return scaled / (1 + scaled) / (1 + scaled) if measure == "reliability" else scaled
+    slope = scaled / (1 + scaled) / (1 + scaled)
+    return -slope if measure == "pfd" else slope if measure in CHANCES else scaled
 
 
 def _marginal(goal: Goal, per_slack: Array) -> dict[str, float]:

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from optirel.arrays import Array
+from optirel.optimize.blocks import Choice
 from optirel.optimize.continuous.polish import Optimum, Polisher
 from optirel.optimize.deadline import Deadline
-from optirel.optimize.problem import Choice, Goal, Problem, percent_of
+from optirel.optimize.problem import Goal, Problem, percent_of
 from optirel.optimize.solution import Assessment
 
 TOLERANCE = 1e-6  # of the objective; of the lesser of R and Q, for a reliability

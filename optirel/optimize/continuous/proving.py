@@ -9,6 +9,7 @@ from dataclasses import replace
 from optirel.arrays import quietly
 from optirel.cost.prices import within
 from optirel.errors import CannotCompute
+from optirel.optimize.blocks import Choice
 from optirel.optimize.continuous.boxes import BoxSearch, loose_bound
 from optirel.optimize.continuous.gridded import Pinned
 from optirel.optimize.continuous.polish import Optimum
@@ -18,7 +19,7 @@ from optirel.optimize.continuous.slsqp import SlsqpSolver, distinct
 from optirel.optimize.continuous.space import Space, TooManyChoices
 from optirel.optimize.deadline import Deadline
 from optirel.optimize.menus.moves import neighbours
-from optirel.optimize.problem import Choice, Goal, Problem
+from optirel.optimize.problem import Goal, Problem
 from optirel.optimize.solution import WITHIN_GAP, Solution
 
 _WORK = 2.5e9  # array elements for a point, which is a few seconds
@@ -76,6 +77,8 @@ class GlobalSolver(SlsqpSolver):
     def _prove(self, proof: Proof) -> Verdict:
         if proof.deadline.expired:
             return Verdict(False, None, "there was no time left")
+        if "availability" in self.problem.measures or self.problem.minimises_total:
+            return Verdict(False, None, "availability and total cost have no enclosure")
         space, verdict = None, Verdict(False, None, "there are too many discrete designs to list")
         try:
             space = Space(self.problem, self.coordinates, [proof.objective, *proof.constraints])

@@ -37,7 +37,8 @@ def is_separable(problem: Problem) -> bool:
 
 def separates(problem: Problem) -> bool:
     in_series = problem.diagram.is_series and not problem.diagram.irrelevant
-    return in_series and "mttf" not in problem.measures and is_separable(problem)
+    timed = not {"mttf", "availability"} & {*problem.measures} and not problem.minimises_total
+    return in_series and timed and is_separable(problem)
 
 
 def _additive(row: Row) -> float:

@@ -8,12 +8,12 @@ from functools import cached_property
 import numpy as np
 
 from optirel.arrays import Array
+from optirel.optimize.blocks import Choice
 from optirel.optimize.continuous.gridded import Gridded
 from optirel.optimize.continuous.polish import Coordinates, Optimum, Polisher
 from optirel.optimize.continuous.series import is_separable
 from optirel.optimize.deadline import Deadline
-from optirel.optimize.menus.moves import all_choices
-from optirel.optimize.problem import Choice, Goal, Problem
+from optirel.optimize.problem import Goal, Problem
 from optirel.optimize.solution import Solution, Solver, best_first
 
 _MOST_ENUMERATED = 64  # discrete designs, each polished in turn
@@ -161,7 +161,7 @@ def distinct(optima: Sequence[Optimum]) -> list[Optimum]:
 def _enumerated(problem: Problem) -> list[tuple[Choice, ...]] | None:
     each = []
     for block in problem.blocks:
-        each.append(list(itertools.islice(all_choices(block), _MOST_ENUMERATED + 1)))
+        each.append(list(itertools.islice(block.choices(), _MOST_ENUMERATED + 1)))
         if math.prod(map(len, each)) > _MOST_ENUMERATED:
             return None
     return list(itertools.product(*each))

@@ -17,11 +17,11 @@ from optirel.model.measures import mttf, rule_of
 from optirel.model.quadrature import panels
 from optirel.model.quadrature.rules import Rule
 from optirel.model.survival import LOG_RANGE, Survival
+from optirel.optimize.blocks import Block, Choice
 from optirel.optimize.continuous.enclosures import BlockEnclosure
 from optirel.optimize.continuous.polish import Coordinates
 from optirel.optimize.continuous.proof import Row
-from optirel.optimize.menus.moves import all_choices
-from optirel.optimize.problem import Block, Choice, Design, Problem
+from optirel.optimize.problem import Design, Problem
 
 _MOST_CHOICES = 3000  # in a block
 _MOST_DESIGNS = 300_000
@@ -64,11 +64,11 @@ class Space:
             each = np.min([np.fmax(enclose(t, box).value.low, 0 * counts) for t in trees], axis=0)
             each = np.minimum.accumulate(each) if block.mixing else each
             fits &= (counts * each <= row.limit)[:, 0]
-        sizes = [size for size in block.sizes if not size or fits[size - 1]] or block.sizes[:1]
-        listed = itertools.islice(all_choices(replace(block, sizes=sizes)), _MOST_CHOICES + 1)
+        sizes = [size for size in block.sizes if fits[size - 1]] or block.sizes[:1]
+        listed = itertools.islice(replace(block, sizes=sizes).choices(), _MOST_CHOICES + 1)
         if len(choices := list(listed)) > _MOST_CHOICES:
             raise TooManyChoices
-        return choices
+        return choices or [block.smallest]
 
     @property
     def whole(self) -> Box:
@@ -170,11 +170,13 @@ class Space:
             near = Design(self.choices(np.zeros(len(self.blocks), int)), self.sample)
         system, ends = problem.system(near), [*map(self.coordinates.values, (self.low, self.high))]
         tails = [
-            min(part.life.build(values).outline.tail for part in block.parts for values in ends)
+            min(part.unit(values)[0].outline.tail for part in block.parts for values in ends)
             for block in problem.blocks
         ]
         if (tail := problem.diagram.lightest_path(tails)) <= 1 + 1e-12:
             raise CannotCompute("some designs may have an infinite MTTF")
+        if system.outline.periods:
+            raise CannotCompute("the mean life of tested blocks has no enclosure")
         own = rule_of(system).edges
         x = np.arange(own[-1], LOG_RANGE, 0.5)
         size = np.exp(x) * self.ceiling(np.exp(x)).works.high

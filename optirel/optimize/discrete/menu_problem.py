@@ -10,13 +10,23 @@ import numpy as np
 
 from optirel.arrays import Array
 from optirel.cost.prices import ROUNDING
+from optirel.model.quadrature.periodic import Phases
 from optirel.model.quadrature.rules import Rule
+from optirel.optimize.blocks import Choice
 from optirel.optimize.deadline import Deadline
 from optirel.optimize.discrete.menu_search import MenuSearch, Outcome, Picks
+from optirel.optimize.discrete.total_cost import least_total
 from optirel.optimize.menus.fillings import Fillings
-from optirel.optimize.menus.menu import Menu, build_menu
-from optirel.optimize.menus.time_weights import TimeWeights, refined, shared_rule
-from optirel.optimize.problem import Choice, Design, Goal, Problem, percent_of
+from optirel.optimize.menus.listing import build_menu
+from optirel.optimize.menus.menu import Menu
+from optirel.optimize.menus.time_weights import (
+    Probe,
+    TimeWeights,
+    refined,
+    shared_phases,
+    shared_rule,
+)
+from optirel.optimize.problem import Design, Goal, Problem, percent_of
 from optirel.optimize.solution import allowance
 
 # For each block, its fillings at each value of its variables.
@@ -29,7 +39,7 @@ _REFINEMENTS = 8
 class Layout:
     """All that a menu problem depends on. Goals with the same layout share one."""
 
-    probes: tuple[float | None, ...]  # a time at which to take R, or None for the MTTF
+    probes: tuple[Probe, ...]
     caps: tuple[float, ...]  # the largest budget, for each resource that matters
     by_loss: bool = True
     halvings: int = 0  # of the quadrature's panels
@@ -40,9 +50,10 @@ def limits_of(problem: Problem, budget: Mapping[str, float]) -> Array:
 
 
 class Requirement(NamedTuple):
-    probe: float | None
+    probe: Probe
     least: float
     slack: float  # the allowance for rounding
+    most_lost: float | None = None  # 1 - least, where that has more digits
 
 
 def requirements(problem: Problem, goal: Goal) -> list[Requirement]:
@@ -50,33 +61,48 @@ def requirements(problem: Problem, goal: Goal) -> list[Requirement]:
     for name, target in goal.require.items():
         if percent := percent_of(name):
             found.append(Requirement(target - allowance(name, target), 1 - percent / 100, 2e-16))
+        elif name == "pfd":
+            found.append(Requirement("availability", 1 - target, allowance(name, target), target))
         else:
-            probe = None if name == "mttf" else problem.mission
-            found.append(Requirement(probe, target, allowance(name, target)))
+            found.append(Requirement(probe_of(problem, name), target, allowance(name, target)))
     return found
+
+
+def probe_of(problem: Problem, measure: str) -> Probe:
+    if measure == "availability":
+        return "availability"
+    return None if measure == "mttf" else float(problem.mission)
 
 
 def _rooms(variants: Variants, layout: Layout) -> Array:
     """What each block may use, if all the others take their least."""
-    least = np.array(
-        [np.min([f.least(f.block.sizes[0]) for f in each], axis=0) for each in variants]
-    )
+    least = np.array([np.min([f.floor for f in each], axis=0) for each in variants])
     return np.array(layout.caps) * (1 + ROUNDING) - least.sum(axis=0) + least
 
 
-def _rule(problem: Problem, variants: Variants, layout: Layout, deadline: Deadline) -> Rule:
+def _rules(
+    problem: Problem, variants: Variants, layout: Layout, deadline: Deadline
+) -> tuple[Rule | None, Phases | None]:
+    """The quadratures over a life and over the tests' period, where the probes need them."""
+    priced = "loss" in layout.probes and "availability" in problem.measures
+    steady = "availability" in layout.probes or priced
+    tested = steady and any(block.intervals for block in problem.every_block)
     options = [
         [
-            fillings.life(choice, deadline)
+            fillings.arrangement(choice, deadline)
             for fillings in (*each[:-1:8], each[-1])
-            for choice in fillings.extremes(room)
+            for choice in (fillings.extremes(room) if tested or None in layout.probes else ())
         ]
         for each, room in zip(variants, _rooms(variants, layout))
     ]
-    rule = shared_rule(problem.diagram, options)
+    rule = phases = None
+    if None in layout.probes:
+        rule = shared_rule(problem.diagram, [[one.life for one in each] for each in options])
+    if steady:
+        phases = shared_phases(problem, [[one.uptime for one in each] for each in options])
     for _ in range(layout.halvings):
-        rule = rule.halved()
-    return rule
+        rule, phases = rule and rule.halved(), phases and phases.halved()
+    return rule, phases
 
 
 @dataclass
@@ -98,11 +124,11 @@ class MenuProblem:
         search_type: type[MenuSearch],
         deadline: Deadline,
     ) -> "MenuProblem":
-        rule = _rule(problem, variants, layout, deadline) if None in layout.probes else None
+        rule, phases = _rules(problem, variants, layout, deadline)
         for _ in range(_REFINEMENTS):
-            time_weights = TimeWeights.of(layout.probes, rule, layout.by_loss)
+            time_weights = TimeWeights.of(problem, layout.probes, rule, phases, layout.by_loss)
             menus = [
-                build_menu(each, room, time_weights.times, deadline)
+                build_menu(each, room, time_weights, deadline)
                 for each, room in zip(variants, _rooms(variants, layout))
             ]
             if not rule or not all(map(len, menus)):
@@ -126,14 +152,14 @@ class MenuProblem:
 
     def offset(self, row: int) -> float:
         """What to add to a score to get the measure."""
-        return float(self.layout.by_loss and self.layout.probes[row] is not None)
+        return float(self.layout.by_loss and self.layout.probes[row] not in (None, "loss"))
 
     def floors(self, goal: Goal) -> Array:
         """The requirements are the last rows of the time weights."""
         floors = np.full(len(self.layout.probes), -math.inf)
         needed = requirements(self.problem, goal)
-        for row, (_, least, slack) in enumerate(needed, len(floors) - len(needed)):
-            floors[row] = least - self.offset(row) - slack
+        for row, (_, least, slack, lost) in enumerate(needed, len(floors) - len(needed)):
+            floors[row] = (-lost if lost and self.offset(row) else least - self.offset(row)) - slack
         return floors
 
     def run(self, goal: Goal, deadline: Deadline, minimising: bool) -> Outcome:
@@ -151,18 +177,19 @@ class MenuProblem:
         for block, entry in sorted(rough):
             menu = self.menus[block]
             fillings = self.variants[block][menu.variants[entry]]
-            life = fillings.life(self._choice(block, entry), deadline)
+            life = fillings.arrangement(self._choice(block, entry), deadline).life
             menu.works[entry], menu.failed[entry] = life.survival(self.time_weights.times)
             menu.rough[entry] = False
         return bool(rough)
 
     def _choice(self, block: int, entry: int) -> Choice:
-        menu, modes = self.menus[block], self.problem.blocks[block].modes
-        return Choice(tuple(menu.counts[entry].tolist()), modes[menu.modes[entry]])
+        return self.menus[block].choice(self.problem.blocks[block], entry)
 
     def _search(self, goal: Goal, deadline: Deadline, minimising: bool) -> Outcome:
         self.search.most_effort = self.most_effort
         limits = np.minimum(limits_of(self.problem, goal.budget), self.layout.caps)
+        if self.layout.probes[0] == "loss":
+            return least_total(self.search, limits, self.floors(goal), deadline)
         if minimising:
             return self.search.minimise(limits, self.floors(goal), deadline)
         outcome = self.search.maximise(limits, self.floors(goal), self.starts, deadline)

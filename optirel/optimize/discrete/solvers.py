@@ -9,15 +9,27 @@ from typing import ClassVar
 
 import numpy as np
 
+from optirel.arrays import Array
 from optirel.cost.prices import ROUNDING
 from optirel.limits import STANDBY_UNITS
+from optirel.model.lives.template import Values
 from optirel.model.measures import mttf
+from optirel.optimize.blocks import Block
 from optirel.optimize.deadline import Deadline, OutOfTime
 from optirel.optimize.discrete.exact import ExactSearch
-from optirel.optimize.discrete.menu_problem import Layout, MenuProblem, limits_of, requirements
+from optirel.optimize.discrete.menu_problem import (
+    Layout,
+    MenuProblem,
+    limits_of,
+    probe_of,
+    requirements,
+)
 from optirel.optimize.discrete.menu_search import MenuSearch, Outcome
 from optirel.optimize.discrete.milp import MilpSearch
+from optirel.optimize.discrete.total_cost import total_of
+from optirel.optimize.first_designs import FirstDesigns
 from optirel.optimize.menus.fillings import OPEN_ENDED_UNITS, Fillings
+from optirel.optimize.menus.time_weights import Probe
 from optirel.optimize.problem import Goal, Problem, percent_of
 from optirel.optimize.solution import WITHIN_GAP, Assessment, Solution, Solver, assess, best_first
 from optirel.result_types.sweep import Status
@@ -48,11 +60,16 @@ class MenuSolver(Solver):
 
     @cached_property
     def resources(self) -> list[int]:
-        return [self.problem.resources.index(name) for name in self.problem.limited]
+        return self.problem.limited_indices
 
     @cached_property
     def variants(self) -> list[list[Fillings]]:
-        return [[Fillings(block, {}, self.resources)] for block in self.problem.blocks]
+        return [[self.fillings(block, {})] for block in self.problem.blocks]
+
+    def fillings(self, block: Block, values: Values) -> Fillings:
+        economics = self.problem.economics
+        worth = economics.worth if economics and self.problem.minimises_total else 0.0
+        return Fillings(block, values, self.resources, worth)
 
     @cached_property
     def _largest(self) -> tuple[float, ...]:
@@ -71,11 +88,17 @@ class MenuSolver(Solver):
     def _answer(self, goal: Goal, deadline: Deadline) -> _Answer:
         problem = self.problem
         needed = tuple(need.probe for need in requirements(problem, goal))
+        if problem.minimises_total:
+            known = FirstDesigns(problem).best_at(goal)
+            caps = (known.value * (1 + 1e-9) if known else math.inf, *self._largest[1:])
+            return self._ask(Layout(("loss", *needed), caps), goal, deadline, True)
         if problem.minimising:
-            return self._cheapest(goal, needed or (problem.mission,), deadline)
+            return self._cheapest(
+                goal, needed or (probe_of(problem, problem.measures[0]),), deadline
+            )
         if percent_of(problem.objective):
             return self._longest_b_life(goal, needed, deadline)
-        probe = None if problem.objective == "mttf" else problem.mission
+        probe = probe_of(problem, problem.objective)
         return self._ask(Layout((probe, *needed), self._largest), goal, deadline, False)
 
     def solve_one(self, goal: Goal, deadline: Deadline) -> Solution:
@@ -126,12 +149,10 @@ class MenuSolver(Solver):
         ]
         designs = best_first(assessed, goal)
         sound = assessed[0].meets(goal)
-        if None in layout.probes and not self.problem.variables:
-            exact = assessed[0].measures.get("mttf") or mttf(
-                self.problem.system(assessed[0].design)
-            )
-            sound &= math.isclose(scores[layout.probes.index(None)], exact, rel_tol=2e-9)
-            if not sound and layout.halvings < 2:
+        if not self.problem.variables:
+            sound &= self._agrees(menu_problem, scores, assessed[0])
+            timed = None in layout.probes or menu_problem.time_weights.phases > 1
+            if not sound and timed and layout.halvings < 2:
                 return self._ask(
                     replace(layout, halvings=layout.halvings + 1), goal, deadline, minimising
                 )
@@ -150,6 +171,21 @@ class MenuSolver(Solver):
             deadline,
             minimising,
         )
+
+    def _agrees(self, menu_problem: MenuProblem, scores: Array, found: Assessment) -> bool:
+        """Whether the search's quadratures gave what the model's own do."""
+        for row, (probe, score) in enumerate(zip(menu_problem.layout.probes, scores)):
+            if probe is None:
+                exact = found.measures.get("mttf") or mttf(self.problem.system(found.design))
+            elif probe == "availability" and found.unavailability is not None:
+                exact = -found.unavailability if menu_problem.offset(row) else found.measures[probe]
+            elif probe == "loss" and found.costs:
+                exact = -found.costs["downtime"] - found.costs["failure"]
+            else:
+                continue
+            if not math.isclose(score, exact, rel_tol=2e-9):
+                return False
+        return True
 
     def _beyond_the_menus(
         self,
@@ -177,6 +213,8 @@ class MenuSolver(Solver):
         search = menu_problem.relaxed.search
         measure = search.uses if minimising else search.scores
         ideal, real = (float(measure(found[0])[0]) for found in (wider.found, outcome.found))
+        if self.problem.minimises_total:
+            ideal, real = (total_of(search, found[0]) for found in (wider.found, outcome.found))
         if math.isclose(ideal, real, rel_tol=1e-10, abs_tol=1e-16 * menu_problem.offset(0)):
             return replace(answer, proved=True)
         if minimising:
@@ -185,18 +223,12 @@ class MenuSolver(Solver):
         bound = None if menu_problem.layout.probes[0] is None else ideal + menu_problem.offset(0)
         return _Answer(answer.designs, False, bound, caveat)
 
-    def _cheapest(
-        self, goal: Goal, probes: tuple[float | None, ...], deadline: Deadline
-    ) -> _Answer:
+    def _cheapest(self, goal: Goal, probes: tuple[Probe, ...], deadline: Deadline) -> _Answer:
         """Counts may have no limit, so list menus for ever larger amounts of the resource."""
-        variants = [fillings for variants in self.variants for fillings in variants]
-        least = sum(min(s.least(s.block.sizes[0])[0] for s in each) for each in self.variants)
-        dearest = sum(
-            s.switch[0] + sum(use[: s.most_units("hot") + 1, 0].max() for use in s.uses)
-            for s in variants
-        )
+        least = sum(min(s.floor[0] for s in each) for each in self.variants)
+        dearest = sum(fillings.dearest for each in self.variants for fillings in each)
         top = min(self._largest[0], dearest * (1 + ROUNDING))
-        cap = 3 * least or top / 100
+        cap = 3 * least or min(top / 100, 1e290)
         for attempt in range(1, 1000):
             answer = self._ask(
                 Layout(probes, (min(cap, top), *self._largest[1:])), goal, deadline, True
@@ -211,14 +243,12 @@ class MenuSolver(Solver):
             cap *= 3
         return answer
 
-    def _longest_b_life(
-        self, goal: Goal, needed: tuple[float | None, ...], deadline: Deadline
-    ) -> _Answer:
+    def _longest_b_life(self, goal: Goal, needed: tuple[Probe, ...], deadline: Deadline) -> _Answer:
         """Maximise R at the best B-life so far. If no design then has a longer one, none has."""
         percent = percent_of(self.problem.objective) or 0.0
         lives = (s.block.arrangement(s.block.smallest, s.values).life for s, *_ in self.variants)
         guesses = [life.time_at(np.array([percent / 100]))[0] for life in lives]
-        time = min((guess for guess in guesses if 0 < guess < math.inf), default=1.0)
+        time = float(min((guess for guess in guesses if 0 < guess < math.inf), default=1.0))
         designs: list[Assessment] = []
         while True:
             with deadline.to_the_end():  # a gap in R is no gap in the B-life
@@ -246,6 +276,9 @@ class MilpSolver(MenuSolver):
     def refusal(problem: Problem) -> str | None:
         if "mttf" in problem.measures:
             return "MTTF is not linear in the blocks' log reliabilities"
+        tested = any(block.intervals for block in problem.every_block)
+        if problem.minimises_total or (tested and "availability" in problem.measures):
+            return "a total cost, or an average between tests, is not linear in log reliabilities"
         if not problem.diagram.is_series:
             return "the blocks are not in series"
         return MenuSolver.refusal(problem)

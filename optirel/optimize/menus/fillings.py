@@ -1,5 +1,6 @@
 """What a block can be filled with, and for how much, before any life is looked at."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -8,24 +9,68 @@ import numpy as np
 
 from optirel import limits
 from optirel.arrays import Array
-from optirel.model.lives.life import Life
+from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.lives.template import Values
+from optirel.optimize.blocks import Block, Choice
 from optirel.optimize.deadline import Deadline
-from optirel.optimize.problem import Block, Choice
 
 # How many hot units are tried where the study sets no `max`.
 OPEN_ENDED_UNITS = 200
+_OPEN_ENDED_SPARES = 24  # where each filling has to be worked out on its own
+
+
+def most_units(block: Block, standby: bool) -> int:
+    """The most that are tried. With no `max`, that is also the most that a method covers."""
+    if not block.open_ended:
+        return block.sizes[-1]
+    most = limits.STANDBY_UNITS if standby else OPEN_ENDED_UNITS
+    if not block.is_plain:
+        most = min(most, block.sizes[0] + _OPEN_ENDED_SPARES)
+    return max(block.sizes[0], min(most, block.most_waiting if standby else most))
 
 
 class Fillings:
-    """One block's prices at given values of the variables, in the resources that matter."""
+    """One block's prices at given values of the variables, in the resources that matter.
 
-    def __init__(self, block: Block, values: Values, resources: Sequence[int]) -> None:
-        self.block, self.values = block, values
+    With a `worth`, the first resource also holds that much time's repairs and tests.
+    """
+
+    def __init__(
+        self, block: Block, values: Values, resources: Sequence[int], worth: float = 0.0
+    ) -> None:
+        self.block, self.values, self.resources, self.worth = block, values, list(resources), worth
+        self.inner = [
+            [Fillings(b, values, resources, worth) for b in p.contents] for p in block.parts
+        ]
+        counts = np.arange(block.sizes[-1] + 1)[:, None]
+        self.own = [p.prices.table(block.sizes[-1], values)[:, resources] for p in block.parts]
+        # Assemblies count with the least that their contents can use.
         self.uses = [
-            part.prices.table(block.sizes[-1], values)[:, resources] for part in block.parts
+            own + counts * sum(one.floor for one in inner) if inner else own
+            for own, inner in zip(self.own, self.inner)
         ]
         self.switch = np.array(block.switch.of(1, values))[list(resources)]
+
+    @property
+    def floor(self) -> Array:
+        """No filling uses less."""
+        return self.least(self.block.sizes[0]) * (not self.block.optional)
+
+    @property
+    def dearest(self) -> float:
+        """No filling that is tried uses more of the first resource."""
+        most = max(map(self.most_units, ("hot", *self.modes)))
+        each = zip(self.own, self.inner)
+        parts = (
+            own[: most + 1, 0].max() + most * sum(f.dearest for f in inner) for own, inner in each
+        )
+        return float(self.switch[0] + sum(parts))
+
+    def uses_of(self, choice: Choice) -> Array:
+        uses = np.array(self.block.uses(choice, self.values))[self.resources]
+        if self.worth:
+            uses[0] += self.worth * sum(self.block.arrangement(choice, self.values).upkeep)
+        return uses
 
     def least(self, units: int) -> Array:
         """No filling with this many units or more uses less."""
@@ -47,38 +92,55 @@ class Fillings:
         block, modes = self.block, self.block.distinct_modes
         if not {"warm", "cold"} <= set(modes) or not self.is_standby("warm") or block.mixing:
             return modes
-        beaten = not block.mix and all(p.life.build(self.values).wears for p in block.parts)
+        beaten = (
+            block.is_plain
+            and not (block.mix or block.switch_life)
+            and all(p.life.build(self.values).wears for p in block.parts)
+        )
         return tuple(mode for mode in modes if mode != "warm" or not beaten)
 
     def most_units(self, mode: str) -> int:
-        sizes = self.block.sizes
-        if not self.block.open_ended:
-            return sizes[-1]
-        return max(sizes[0], limits.STANDBY_UNITS if self.is_standby(mode) else OPEN_ENDED_UNITS)
+        return most_units(self.block, self.is_standby(mode))
 
     def affordable(self, part: int, room: Array, most: int) -> Array:
         """The counts of one part, 0 among them, that fit the room."""
         return np.flatnonzero((self.uses[part][: most + 1] <= room).all(axis=1))
 
-    def life(self, choice: Choice, deadline: Deadline) -> Life:
+    def arrangement(self, choice: Choice, deadline: Deadline) -> Arrangement:
         """Each standby unit builds on the table of those before, so the clock is read between."""
         filling = self.block.arrangement(choice, self.values)
-        if filling.waits and len(filling.groups) == 1:
+        if (
+            filling.waits
+            and len(filling.groups) == 1
+            and not (filling.is_restored or filling.switch)
+        ):
             ((unit, count),) = filling.groups
-            for fewer in range(self.block.required + 1, count):
+            for fewer in range(filling.running + 1, count):
                 deadline.check()
                 _ = replace(filling, groups=((unit, fewer),)).life.outline
         deadline.check()
-        return filling.life
+        return filling
 
     def extremes(self, room: Array) -> list[Choice]:
         """The fewest, a middling number and the most units that fit, of each part in each mode."""
         block, found = self.block, [self.block.smallest]
-        for mode in self.modes:
-            for part in range(len(block.parts)):
-                fitting = self.affordable(part, room, self.most_units(mode)).tolist()
-                sizes = [size for size in fitting if size in block.sizes] or [block.sizes[0]]
-                for size in (sizes[0], sizes[len(sizes) // 3], sizes[-1]):
-                    counts = block.mix or tuple(size * (p == part) for p in range(len(block.parts)))
-                    found.append(Choice(counts, mode if size > block.required else block.modes[0]))
+        for mode, part in itertools.product(
+            () if block.pinned else self.modes, range(len(block.parts))
+        ):
+            fitting = self.affordable(part, room, self.most_units(mode)).tolist()
+            alone = [
+                size * (np.arange(len(block.parts)) == part)
+                for size in fitting
+                if size in block.sizes
+            ]
+            mixes = [block.mix] if block.mix else [tuple(counts.tolist()) for counts in alone]
+            mixes = (
+                mixes if block.is_plain else [counts for counts in mixes if block.settings(counts)]
+            )
+            inner = [one.extremes(room) for one in self.inner[part]]
+            for place in (0, 1 / 3, 0.999) if mixes else ():
+                ways = block.settings(mixes[int(place * len(mixes))])
+                ways = [way for way in ways if way.mode == mode] or ways[:1]
+                contents = [()] * part + [tuple(each[int(place * len(each))] for each in inner)]
+                found += [block.with_contents(way, contents) for way in (ways[0], ways[-1])]
         return list(dict.fromkeys(found))

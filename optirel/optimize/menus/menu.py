@@ -1,25 +1,22 @@
-"""Each block's affordable fillings, less those that another beats in every way."""
+"""A block's fillings as rows of arrays, and which of them no other beats in every way."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 
-from optirel.arrays import Array, quietly
+from optirel.arrays import Array
 from optirel.errors import CannotCompute
-from optirel.model.blocks.coarse import cold_bounds
 from optirel.model.survival import Survival
-from optirel.optimize.deadline import Deadline
-from optirel.optimize.menus.fillings import Fillings
-from optirel.optimize.problem import Choice
+from optirel.optimize.blocks import Block, Choice
 
-# The most numbers in a menu while it is listed, and the most lives that are built one by one.
-_MOST_NUMBERS = 3_000_000
-_MOST_LIVES = 1_000
-_WORTH_BOUNDING = 25
-_COLUMNS = ("counts", "modes", "variants", "uses", "works", "failed", "rough")
+_COLUMNS = ("counts", "modes", "variants", "uses", "works", "failed", "rough", "listed")
+
+
+def objects(items: Sequence[object]) -> Array:
+    """An array of tuples, which numpy would otherwise unpack."""
+    return np.fromiter(items, object, len(items))
 
 
 class TooManyFillings(CannotCompute):
@@ -37,6 +34,7 @@ class Menu:
     works: Array  # [entry, time]
     failed: Array
     rough: Array  # whether `works` is only a bound from above, to be settled if it is picked
+    listed: Array  # the whole filling, as an object, for a block that is not plain
     unlisted: Array | None = None  # the least that a filling left out by a cap would use
     cap: int | None = None  # the number of units at which listing stopped
 
@@ -73,12 +71,17 @@ class Menu:
             ones,
             0 * ones,
             np.array([False]),
+            objects([None]),
         )
         return Menu.join([self, ideal])
 
     @property
     def cumulative(self) -> Array:
         return Survival(self.works, self.failed).cumulative()
+
+    def choice(self, block: Block, entry: int) -> Choice:
+        counts = tuple(self.counts[entry].tolist())
+        return self.listed[entry] or Choice(counts, block.modes[self.modes[entry]])
 
 
 def undominated(costs: Array) -> Array:
@@ -106,155 +109,3 @@ def undominated(costs: Array) -> Array:
         rows = rows[~beaten(rows, kept)]
         kept = np.concatenate([kept, rows[~beaten(rows, rows)]])
     return order[kept]
-
-
-def build_menu(variants: Sequence[Fillings], room: Array, times: Array, deadline: Deadline) -> Menu:
-    """The fillings that fit `room`, for each variant of one block."""
-    menu = Menu.join(
-        [
-            _largest_that_fits(
-                fillings, mode, partial(_list, fillings, index, mode, room, times, deadline), room
-            )
-            for index, fillings in enumerate(variants)
-            for mode in fillings.modes
-        ]
-    )
-    if len(menu) ** 2 * len(times) > 2e9:
-        return menu
-    # Of twins the first stays, so put those with fewer units first.
-    menu = menu.take(np.argsort(menu.counts.sum(axis=1), kind="stable"))
-    costs = np.hstack([menu.uses * (room < np.inf), menu.cumulative])
-    exact, rough = np.flatnonzero(~menu.rough), np.flatnonzero(menu.rough)
-    kept = exact[undominated(costs[exact])]
-    beaten = np.any(np.all(costs[kept] <= costs[rough, None], axis=2), axis=1)
-    return menu.take(np.concatenate([kept, rough[~beaten]]))
-
-
-def _largest_that_fits(
-    fillings: Fillings, mode: str, listed: Callable[[int], Menu | None], room: Array
-) -> Menu:
-    block, most = fillings.block, fillings.most_units(mode)
-    while (menu := listed(most)) is None:
-        most = min(most - 1, int(most * 0.7))
-        if most < max(block.sizes[0], min(4, block.sizes[-1])):
-            raise TooManyFillings(
-                f"block `{block.name}` can be filled in too many ways to list. "
-                "Offer fewer parts, turn `mixing` off, or use --solver optuna."
-            )
-    if most < block.sizes[-1] and ((least := fillings.least(most + 1)) <= room).all():
-        return replace(menu, unlisted=least, cap=most)
-    return menu
-
-
-@quietly
-def _list(
-    fillings: Fillings,
-    index: int,
-    mode: str,
-    room: Array,
-    times: Array,
-    deadline: Deadline,
-    most: int,
-) -> Menu | None:
-    """The fillings of up to `most` units in one mode, or None if they are too many."""
-    block, values = fillings.block, fillings.values
-    standby = fillings.is_standby(mode)
-    # Hot units, of which one is enough, simply multiply their Qs.
-    multiply = block.required == 1 and not standby
-    log_failed = np.zeros((len(block.parts), 0))
-    if multiply:
-        each = np.array([part.life.build(values).survival(times) for part in block.parts])
-        log_failed = np.maximum(-Survival(each[:, 1], each[:, 0]).cumulative(), -1e4)
-
-    counts: Array | None = np.array([block.mix])
-    if not block.mix:
-        counts = (
-            _mixes(fillings, room, most, log_failed)
-            if block.mixing
-            else _pure(fillings, room, most)
-        )
-    if counts is None:
-        return None
-    units = counts.sum(axis=1)
-    spared = units > block.required
-    uses = sum(use[column] for use, column in zip(fillings.uses, counts.T))
-    uses = uses + np.outer(spared & standby, fillings.switch)
-    allowed = np.array([size in block.sizes for size in range(units.max(initial=0) + 1)])
-    # With no spare the modes are alike, and the first speaks for all.
-    keep = allowed[units] & (uses <= room).all(axis=1) & (spared | (mode == fillings.modes[0]))
-    counts, uses = counts[keep], uses[keep]
-
-    rough = np.zeros(len(counts), bool)
-    if multiply:
-        exponent = counts @ log_failed
-        works, failed = -np.expm1(exponent), np.exp(exponent)
-    elif (bounds := _cold_bounds(fillings, mode, counts, times)) is not None:
-        failed, most_failed = bounds
-        rivals = undominated(np.hstack([uses * (room < np.inf), most_failed]))
-        beaten = np.zeros(len(counts), bool)
-        for rival in rivals:
-            beaten |= (uses[rival] <= uses).all(axis=1) & (most_failed[rival] < failed).all(axis=1)
-        counts, uses, failed, rough = (a[~beaten] for a in (counts, uses, failed, ~rough))
-        works = 1 - failed
-    elif len(counts) > _MOST_LIVES:
-        return None
-    else:
-        lives = (fillings.life(Choice(tuple(row), mode), deadline) for row in counts.tolist())
-        both = np.array([life.survival(times) for life in lives])
-        works, failed = both.reshape(-1, 2, len(times)).swapaxes(0, 1)
-    modes = np.where(counts.sum(axis=1) > block.required, block.modes.index(mode), 0)
-    return Menu(counts, modes, np.full(len(counts), index), uses, works, failed, rough)
-
-
-def _cold_bounds(fillings: Fillings, mode: str, counts: Array, times: Array) -> Array | None:
-    """Bounds on Q as [2, entry, time], where they cost far less than the lives would."""
-    block, values = fillings.block, fillings.values
-    if not block.mixing or block.required > 1 or block.ageing(mode, values):
-        return None
-    lives = [part.life.build(values) for part in block.parts]
-    if len(counts) < _WORTH_BOUNDING or len(times) > 4 or any(u.dead_at_start for u in lives):
-        return None
-    success = float(block.success(values))
-    return np.stack([cold_bounds(lives, counts, success, time) for time in times], axis=-1)
-
-
-def _pure(fillings: Fillings, room: Array, most: int) -> Array:
-    alone = np.eye(len(fillings.uses), dtype=int)
-    return np.vstack(
-        [np.outer(fillings.affordable(p, room, most)[1:], row) for p, row in enumerate(alone)]
-    )
-
-
-def _mixes(fillings: Fillings, room: Array, most: int, log_failed: Array) -> Array | None:
-    """Every affordable mix, built part by part. Given `log_failed`, beaten ones go on the way."""
-    sizes = fillings.block.sizes
-    counts, uses = np.zeros((1, 0), int), np.zeros((1, len(room)))
-    width = len(fillings.uses) + len(room) + log_failed.shape[1]
-    for part, use in enumerate(fillings.uses):
-        options = fillings.affordable(part, room, most)
-        if len(counts) * len(options) > _MOST_NUMBERS:
-            return None
-        fits = counts.sum(axis=1)[:, None] + options <= most
-        for resource, limit in enumerate(room):
-            fits &= uses[:, resource, None] + use[options, resource] <= limit
-        old, new = np.nonzero(fits)
-        if len(old) * width > _MOST_NUMBERS or (
-            not log_failed.size and len(old) > 20 * _MOST_LIVES
-        ):
-            return None
-        counts = np.column_stack([counts[old], options[new]])
-        uses = uses[old] + use[options[new]]
-        if log_failed.size and len(counts) > 200 and part + 1 < len(fillings.uses):
-            # A mix beats another only if every way of completing the other is open to it.
-            units = counts.sum(axis=1)
-            gaps = len(sizes) <= sizes[-1] - sizes[0]
-            enough = -units if gaps else -np.minimum(units, sizes[0])
-            capped = gaps or (fillings.least(most) <= room).all()
-            exponent = counts @ log_failed[: part + 1]
-            if len(counts) * exponent.size > 4e9:
-                return None
-            rows = undominated(
-                np.column_stack([uses * (room < np.inf), exponent, enough, units * capped])
-            )
-            counts, uses = counts[rows], uses[rows]
-    return counts

@@ -1,31 +1,36 @@
-"""The ways to fill a block, and the small steps between them."""
+"""The small steps between the ways to fill a block."""
 
 import itertools
 from collections.abc import Iterator
 
-from optirel.limits import STANDBY_UNITS
-from optirel.optimize.problem import Block, Choice
+from optirel.optimize.blocks import Block, Choice
+from optirel.optimize.menus.fillings import most_units
 
 
-def filling(block: Block, counts: tuple[int, ...], mode: str) -> Choice:
-    """With no spare the modes are alike, and the first speaks for all."""
-    return Choice(counts, mode if sum(counts) > block.required else block.modes[0])
-
-
-def all_choices(block: Block) -> Iterator[Choice]:
-    parts = range(len(block.parts))
-    if block.mix:
-        yield from (Choice(block.mix, mode) for mode in block.distinct_modes)
-        return
-    for size in block.sizes:
-        mixes = itertools.combinations_with_replacement(parts, size)
-        for mix in mixes if block.mixing else ((part,) * size for part in parts):
-            for mode in block.distinct_modes if size > block.required else block.modes[:1]:
-                yield Choice(tuple(map(mix.count, parts)), mode)
+def filling(block: Block, counts: tuple[int, ...], mode: str) -> Choice | None:
+    """These units in this mode if they can be, or else in another; None if they will not do."""
+    ways = sorted(block.settings(counts), key=lambda way: way.mode != mode)
+    return block.pinned or (block.with_contents(ways[0]) if ways else None)
 
 
 def neighbours(block: Block, choice: Choice) -> list[Choice]:
-    """One size up or down, another part, or another mode."""
+    """One size up or down, another part, another way to run them, or one step inside."""
+    if block.pinned:
+        return []
+    if not any(choice.counts):
+        return [block.smallest]
+    found = [
+        block.with_contents(way, choice.inner)
+        for counts in ([block.mix] if block.mix else _mixes(block, choice))
+        if min(counts) >= 0 and sum(counts) in block.sizes
+        for way in block.settings(counts)
+        if sum(counts) <= most_units(block, way.mode != "hot") or way.mode == "hot"
+    ]
+    found += [*_steps_inside(block, choice), *[block.empty] * block.optional]
+    return [other for other in dict.fromkeys(found) if other != choice]
+
+
+def _mixes(block: Block, choice: Choice) -> list[tuple[int, ...]]:
     size, parts = sum(choice.counts), range(len(block.parts))
     place = block.sizes.index(size)
     present = [part for part in parts if choice.counts[part]]
@@ -42,12 +47,12 @@ def neighbours(block: Block, choice: Choice) -> list[Choice]:
         mixes.append(changed((old, -choice.counts[old]), (new, choice.counts[old])))
         if block.mixing:
             mixes += [changed((old, -out), (new, into)) for out, into in ((1, 1), (2, 1), (1, 2))]
-    found = (
-        filling(block, counts, mode)
-        for counts in ([block.mix] if block.mix else mixes)
-        for mode in block.distinct_modes
-        if min(counts) >= 0
-        and sum(counts) in block.sizes
-        and (sum(counts) <= STANDBY_UNITS or mode == "hot" or not block.open_ended)
-    )
-    return [other for other in dict.fromkeys(found) if other != choice]
+    return mixes
+
+
+def _steps_inside(block: Block, choice: Choice) -> Iterator[Choice]:
+    for p, (part, inner) in enumerate(zip(block.parts, choice.inner)):
+        for i, own in enumerate(inner):
+            for other in neighbours(part.contents[i], own):
+                changed = (*inner[:i], other, *inner[i + 1 :])
+                yield choice._replace(inner=(*choice.inner[:p], changed, *choice.inner[p + 1 :]))

@@ -1,45 +1,79 @@
 """Measures as weighted sums of R over one array of times."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal, TypeAlias
 
 import numpy as np
 
 from optirel.arrays import Array
+from optirel.cost.lifetime import Economics
 from optirel.errors import CannotCompute
-from optirel.model.lives.life import Life, cliffs_of, kinks_of
+from optirel.model.blocks.arrangement import Arrangement
+from optirel.model.lives.life import Life, cliffs_of, kinks_of, periods_of
 from optirel.model.quadrature import panels
+from optirel.model.quadrature.periodic import PeriodicRule, Phases, periodic_rule, phases_for
 from optirel.model.quadrature.rules import Rule, rule_for
 from optirel.model.structure.decision_diagram import DecisionDiagram
 from optirel.model.survival import Survival
+from optirel.optimize.problem import Problem
 
 _MOST_CLIFFS = 24
 _PANEL_ERROR = 1e-9  # as estimated, which is far above the true error
+
+
+# A time at which to take R; None for the MTTF; `availability`; or `loss`, which is minus the price
+# of the downtime and of a lost mission.
+Probe: TypeAlias = float | Literal["availability", "loss"] | None
 
 
 @dataclass(frozen=True)
 class TimeWeights:
     """Score m is Σ weights[m] · R(times), less 1 at times marked `by_loss`.
 
-    Counting -Q in place of R keeps the digits of a reliability that is close to 1.
+    Counting -Q in place of R keeps the digits of a reliability that is close to 1. The first
+    `phases` times are within the tests' period, and there R is the availability.
     """
 
     times: Array
     weights: Array
     by_loss: Array
+    phases: int = 0
 
     @staticmethod
-    def of(probes: Sequence[float | None], rule: Rule | None, by_loss: bool) -> "TimeWeights":
-        """A probe is a time at which to take R, or None for the MTTF by `rule`."""
-        moments = [probe for probe in dict.fromkeys(probes) if probe is not None]
-        times = np.concatenate([moments, rule.times if rule else []])
-        weights = np.zeros((len(probes), len(times)))
+    def of(
+        problem: Problem,
+        probes: Sequence[Probe],
+        rule: Rule | None,
+        phases: Phases | None,
+        by_loss: bool,
+    ) -> "TimeWeights":
+        prices = problem.economics or Economics()
+        lost = [problem.mission] * bool("loss" in probes and prices.failure_cost)
+        moments = [probe for probe in dict.fromkeys([*probes, *lost]) if isinstance(probe, float)]
+        moments = moments or [problem.mission] * (not (rule or phases))
+        steady = len(phases.times) if phases else 0
+        times = np.concatenate(
+            [phases.times if phases else [], moments, rule.times if rule else []]
+        )
+        weights, lasting = np.zeros((len(probes), len(times))), steady + len(moments)
         for row, probe in zip(weights, probes):
-            if probe is not None:
-                row[moments.index(probe)] = 1
-            elif rule:
-                row[len(moments) :] = rule.weights
-        return TimeWeights(times, weights, by_loss & (np.arange(len(times)) < len(moments)))
+            if isinstance(probe, float):
+                row[steady + moments.index(probe)] = 1
+            elif rule and probe is None:
+                row[lasting:] = rule.weights
+            elif phases:
+                row[:steady] = phases.weights * (prices.downtime_price if probe == "loss" else 1)
+            if probe == "loss" and lost:
+                row[steady + moments.index(problem.mission)] = prices.failure_cost
+        return TimeWeights(times, weights, by_loss & (np.arange(len(times)) < lasting), steady)
+
+    def survival(self, block: Arrangement) -> Array:
+        """R and Q, as [2, time]."""
+        steady, timed = np.split(self.times, [self.phases])
+        pieces = [block.uptime.survival(steady)] if len(steady) else []
+        return np.hstack([*pieces, block.life.survival(timed)] if len(timed) else pieces)
 
     @property
     def ends(self) -> Array:
@@ -77,6 +111,8 @@ def shared_rule(diagram: DecisionDiagram, options: Sequence[Sequence[Life]]) -> 
         return diagram.survival(Survival(works, 1 - works)).works.reshape(-1, len(t))
 
     everything = {life for lives in options for life in lives}
+    if periods := periods_of(everything):
+        return periodic_rule(lambda t: curves(t)[[0, 1, 3, 4]], periods, kinks_of(everything))
     cliffs = np.array(cliffs_of(everything))
     if len(cliffs) > _MOST_CLIFFS:  # `refined` then finds the ones that matter
         cliffs = np.exp(np.unique(np.round(np.log(cliffs))))
@@ -88,6 +124,8 @@ def refined(rule: Rule, diagram: DecisionDiagram, menus: Sequence[Array]) -> Rul
 
     `menus` hold R as [entry, time]. An entry is tried with every other block at its best.
     """
+    if isinstance(rule, PeriodicRule):
+        return None
     best = np.array([works.max(axis=0) for works in menus])
     system, birnbaum = diagram.birnbaum(Survival(best, 1 - best))
     widths, rough = np.diff(rule.edges), np.zeros(len(rule.edges) - 1, bool)
@@ -98,7 +136,22 @@ def refined(rule: Rule, diagram: DecisionDiagram, menus: Sequence[Array]) -> Rul
         totals = (system.works - importance * (top - works)) @ rule.weights
         error = panels.estimate(values, widths)[1] * weight
         rough |= (error > _PANEL_ERROR * totals[:, None] + 1e-300).any(axis=0)
-    if not (rough := rough & (widths > 1e-6)).any():
+    middles = (rule.edges[:-1] + widths / 2)[rough & (widths > 1e-6)]
+    if rule.tail == math.inf and system.works[-1] * rule.times[-1] > 1e-11 * (
+        system.works @ rule.weights
+    ):
+        middles = np.append(middles, rule.edges[-1] + np.array([0.5, 1]))
+    if not len(middles):
         return None
-    middles = (rule.edges[:-1] + widths / 2)[rough]
     return Rule(np.sort(np.concatenate([rule.edges, middles])), rule.tail)
+
+
+def shared_phases(problem: Problem, options: Sequence[Sequence[Life]]) -> Phases:
+    """Times over the common period of all the intervals on offer, to average every option."""
+    uptimes = list({uptime for each in options for uptime in each if uptime.outline.periods})
+    intervals = sorted({one for block in problem.every_block for one in block.intervals})
+
+    def curves(t: Array) -> Array:
+        return np.array([0 * t, *(uptime.survival(t).failed for uptime in uptimes)])
+
+    return phases_for(curves, intervals, kinks_of(uptimes))

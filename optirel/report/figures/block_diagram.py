@@ -1,7 +1,8 @@
 """The block diagram of a design, with its counts, its spares and its causes of failure."""
 
+import re
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PatchCollection
@@ -10,17 +11,18 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
 from matplotlib.path import Path
 from matplotlib.textpath import text_to_path
+from matplotlib.transforms import Affine2D
 
 from optirel.report.figures import layout, style
 from optirel.report.figures.style import GREY, INK
-from optirel.result_types.common import OfStudy
+from optirel.result_types.common import DesignData, OfStudy, Shape
 from optirel.result_types.review import Review
-from optirel.wording import Terms, percent
+from optirel.wording import Terms, named_in, percent, plural, shape_of
 
 MOST_BOXES = 150
 
 _FONT, _LINE, _PADDING, _CARD = 10.0, 13.0, 8.0, 4.0
-_MARGIN, _CAPTION = 22.0, 30.0
+_MARGIN, _CAPTION, _HEADING = 22.0, 34.0, 42.0
 _SHADES = LinearSegmentedColormap.from_list("shades", ["#ffffff", "#fdd9a0", "#f29e4c"])
 _CARDS: dict[str, dict[str, Any]] = {
     "hot": {"edgecolor": INK, "linestyle": "-"},
@@ -29,46 +31,77 @@ _CARDS: dict[str, dict[str, Any]] = {
 }
 
 
-def box_count(result: OfStudy) -> int:
-    def leaves(gate: Any) -> int:
-        return 1 if isinstance(gate, str) else sum(map(leaves, gate["members"]))
-
-    system = result["system"]
-    return (
-        leaves(system["gate"])
-        if "gate" in system
-        else max(len(system["required"]), len(system["edges"]) // 3)
+def _shapes(result: OfStudy, design: DesignData) -> dict[str | None, Shape]:
+    """The design's own structure under None, and then each assembly that it holds."""
+    shape, held = (
+        shape_of(result, design),
+        {p for one in design["blocks"].values() for p in one["units"]},
     )
+    return {
+        None: shape,
+        **{name: one for name, one in shape.get("assemblies", {}).items() if name in held},
+    }
+
+
+def box_count(result: OfStudy, design: DesignData) -> int:
+    shapes = _shapes(result, design).values()
+    return sum(len(one["edges"]) // 2 if "edges" in one else len(named_in(one)) for one in shapes)
+
+
+class _Panel(NamedTuple):
+    title: str | None
+    sketch: layout.Sketch
+    shares: dict[str, float]
+    texts: dict[str, tuple[list[str], list[str]]]
+    down: float  # how far below the first it is drawn
 
 
 class Drawing:
     def __init__(self, result: OfStudy, review: Review) -> None:
-        self.terms, self.system, self.name = Terms(result), result["system"], result["name"]
-        self.blocks = review["design"]["blocks"]
-        self.shares = {name: share or 0.0 for name, share in review.get("causes", {}).items()}
-        self.texts = {name: self._text(name) for name in self.blocks}
-        self.sizes = {name: _size(*text) for name, text in self.texts.items()}
-        if "edges" in self.system:
-            self.sketch = layout.of_network(self.system["edges"], self.sizes)
-        else:
-            self.sketch = layout.of_gate(self.system["gate"], self.sizes)
-        self.width = max(self.sketch.width + 2 * _MARGIN, 480)
-        self.height = self.sketch.bottom - self.sketch.top + _CAPTION + 2 * _CARD + 8
+        design = review["design"]
+        self.terms, self.blocks, self.panels = Terms(result), design["blocks"], list[_Panel]()
+        self.name = result["name"] + f": {design.get('option')}" * (
+            "option" in design and "studies" not in result
+        )
+        self.name = design["option"] if "studies" in result else self.name
+        steady = review.get("shown_by") == "downtime"
+        self.what = (
+            "downtime" if steady else "mission failures" if review.get("causes_by") else "failures"
+        )
+        bottom = 0.0
+        for part, shape in _shapes(result, design).items():
+            found = review["downtime"] if steady else review.get("causes", {})
+            found = review.get("inner_causes", {}).get(part, {}) if part else found
+            shares = {name: share or 0.0 for name, share in found.items()} if len(found) > 1 else {}
+            what = f"its {'downtime' if steady else 'failures'}" if part else self.what
+            texts = {name: self._text(name, shares, what) for name in named_in(shape)}
+            sizes = {name: _size(*text) for name, text in texts.items()}
+            sketch = (
+                layout.of_network(shape["edges"], sizes)
+                if "edges" in shape
+                else layout.of_gate(shape["gate"], sizes)
+            )
+            down = bottom + _HEADING - sketch.top if part else 0.0
+            self.panels.append(_Panel(part, sketch, shares, texts, down))
+            bottom = down + sketch.bottom
+        self.top, self.bottom = self.panels[0].sketch.top - 2 * _CARD - 8, bottom
+        self.width = max(*(panel.sketch.width + 2 * _MARGIN for panel in self.panels), 480)
+        self.height = bottom - self.top + _CAPTION
 
-    def _text(self, name: str) -> tuple[list[str], list[str]]:
-        filled, required = self.blocks[name], self.system["required"][name]
-        lines = [f"{count:,} × {part}" for part, count in filled["units"].items()]
+    def _text(self, name: str, shares: dict[str, float], what: str) -> tuple[list[str], list[str]]:
+        filled = self.blocks[name]
+        lines = [f"{count:,} × {part}" for part, count in filled["units"].items()] or ["left out"]
         if lines == [f"1 × {name}"]:
             lines = []
-        if spares := self.terms.spares(name, filled):
-            needed = f"{required} needed, " * (required > 1)
-            lines.append(f"{needed}{spares} {filled['redundancy']} spare{'s' * (spares > 1)}")
-        elif required > 1:
+        if not self.terms.spares(name, filled) and sum(filled["units"].values()) > 1:
             lines.append("all needed")
-        if any(self.shares.values()):
-            share = self.shares[name]
+        how, spares = self.terms.running(name, filled), self.terms.spares(name, filled)
+        how = re.sub("^(hot|warm|cold)", lambda mode: plural(spares, f"{mode[1]} spare"), how)
+        lines += how.replace(", tested", "\ntested").splitlines()
+        if any(shares.values()) and filled["units"]:
+            share = shares[name]
             lines.append(
-                f"{percent(share, 2) if share >= 0.001 or not share else '<0.1%'} of failures"
+                f"{percent(share, 2) if share >= 0.001 or not share else '<0.1%'} of {what}"
             )
         title, body = style.wrapped(name, 36), "\n".join(style.wrapped(line, 44) for line in lines)
         return title.split("\n"), body.splitlines()
@@ -78,42 +111,54 @@ class Drawing:
 
     def draw(self, ax: Axes, fit: bool) -> None:
         """Text is sized in points, so on a given Axes it is scaled with the drawing."""
-        sketch, room = self.sketch, ax.get_window_extent()
-        points = 72 / ax.figure.dpi
+        room, points = ax.get_window_extent(), 72 / ax.figure.dpi
         scale = (
             min(room.width * points / self.width, room.height * points / self.height)
             if fit
             else 1.0
         )
-        left = (sketch.width - self.width) / 2
-        ax.set(
-            xlim=(left, left + self.width),
-            ylim=(sketch.top - 2 * _CARD - 8 + self.height, sketch.top - 2 * _CARD - 8),
-        )
+        ax.set(xlim=(0, self.width), ylim=(self.top + self.height, self.top))
         ax.set_aspect("equal" if fit else "auto")
         ax.set_axis_off()
         ax.set_title(style.wrapped(self.name, int(self.width / 8)))
-        ax.add_collection(
-            LineCollection(sketch.wires, colors=INK, linewidths=1.1 * scale, zorder=1)
-        )
-        for route in sketch.arrows:
-            arrow = FancyArrowPatch(
-                path=_curve(route),
-                arrowstyle="-|>",
-                mutation_scale=10 * scale,
-                color=INK,
-                linewidth=scale,
-                zorder=1,
+        for panel in self.panels:
+            self._draw_panel(ax, panel, scale)
+        ax.text(2, self.bottom + _CAPTION - 4, self._caption(), color=GREY, fontsize=8.5 * scale)
+
+    def _draw_panel(self, ax: Axes, panel: _Panel, scale: float) -> None:
+        sketch = panel.sketch
+        moved = Affine2D().translate((self.width - sketch.width) / 2, panel.down) + ax.transData
+        if panel.title:
+            heading = f"Inside each {panel.title}"[: int(self.width / 7)]
+            ax.text(
+                2,
+                panel.down + sketch.top - 14,
+                heading,
+                color=GREY,
+                weight="bold",
+                fontsize=_FONT * scale,
             )
-            ax.add_patch(arrow)
+        line: Any = {"color": INK, "zorder": 1, "transform": moved}
+        ax.add_collection(LineCollection(sketch.wires, linewidths=1.1 * scale, **line))
+        for route in sketch.arrows:
+            ax.add_patch(
+                FancyArrowPatch(
+                    path=_curve(route),
+                    arrowstyle="-|>",
+                    mutation_scale=10 * scale,
+                    linewidth=scale,
+                    **line,
+                )
+            )
         words: Any = {
             "ha": "center",
             "va": "center",
             "fontsize": _FONT * scale,
             "zorder": 4,
+            "transform": moved,
         }
         for (x, y), end, side in (((0.0, 0.0), "in", -1), (sketch.exit, "out", 1)):
-            ax.plot(x, y, "o", color=INK, ms=5 * scale)
+            ax.plot(x, y, "o", ms=5 * scale, **line)
             ax.text(x + 12.5 * side, y, end, color=GREY, **words | {"fontsize": 9 * scale})
         for text, (x, y) in sketch.votes:
             ax.text(
@@ -125,28 +170,20 @@ class Drawing:
             )
         patches = []
         for name, (x, y) in sketch.boxes:
-            patches += self._patches(name, x, y, scale)
-            title, body = self.texts[name]
+            patches += self._patches(panel, name, x, y, scale)
+            title, body = panel.texts[name]
             top = y - _LINE * (len(title) + len(body) - 1) / 2
-            for i, line in enumerate([*title, *body]):
+            for i, text in enumerate([*title, *body]):
+                weight = "bold" if i < len(title) else "normal"
                 ax.text(
-                    x,
-                    top + i * _LINE,
-                    line,
-                    weight="bold" if i < len(title) else "normal",
-                    **words | {"va": "center_baseline"},
+                    x, top + i * _LINE, text, weight=weight, **words | {"va": "center_baseline"}
                 )
-        ax.add_collection(PatchCollection(patches, match_original=True, zorder=2))
-        ax.text(
-            left + 2,
-            sketch.bottom + _CAPTION - 4,
-            self._caption(),
-            color=GREY,
-            fontsize=8.5 * scale,
-        )
+        ax.add_collection(PatchCollection(patches, match_original=True, zorder=2, transform=moved))
 
-    def _patches(self, name: str, x: float, y: float, scale: float) -> list[FancyBboxPatch]:
-        (width, height), filled = self.sizes[name], self.blocks[name]
+    def _patches(
+        self, panel: _Panel, name: str, x: float, y: float, scale: float
+    ) -> list[FancyBboxPatch]:
+        (width, height), filled = _size(*panel.texts[name]), self.blocks[name]
 
         def box(shift: float, **look: Any) -> FancyBboxPatch:
             corner = x - width / 2 + shift, y - height / 2 + _CARD - shift
@@ -161,14 +198,17 @@ class Drawing:
 
         spares = range(min(self.terms.spares(name, filled), 2), 0, -1)
         cards = [box(i * _CARD, facecolor="white", **_CARDS[filled["redundancy"]]) for i in spares]
-        shade = self.shares.get(name, 0) / (max(self.shares.values(), default=0) or 1)
-        return [*cards, box(0, facecolor=_SHADES(shade), edgecolor=INK)]
+        shade = panel.shares.get(name, 0) / (max(panel.shares.values(), default=0) or 1)
+        edge = INK if filled["units"] else "#bbbbbb"
+        return [*cards, box(0, facecolor=_SHADES(shade), edgecolor=edge)]
 
     def _caption(self) -> str:
-        notes = ["Darker blocks cause more failures."] * any(self.shares.values())
+        notes = ["Darker blocks have a larger share."] * any(
+            any(p.shares.values()) for p in self.panels
+        )
         if any(self.terms.spares(*pair) for pair in self.blocks.items()):
             notes.append("Cards behind are spares: solid hot, dotted warm, dashed cold.")
-        if len(self.sketch.boxes) > len(self.blocks):
+        if any(len(panel.sketch.boxes) > len(panel.texts) for panel in self.panels):
             notes.append("A name drawn twice is one block.")
         return style.wrapped(" ".join(notes), int(self.width / 4.8))
 

@@ -1,5 +1,6 @@
 """One design: its life, what fails it, where a spare helps, and how far to trust it."""
 
+from collections.abc import Mapping
 from typing import Any, Literal
 
 import numpy as np
@@ -10,7 +11,7 @@ from optirel.report.figures.style import BLUE, GREY, INK, LINES, MOST_BARS, ORAN
 from optirel.result_types.common import OfStudy
 from optirel.result_types.review import Curves, Review
 from optirel.result_types.spares import SPARE_MODES
-from optirel.wording import Terms, digits, number, percent
+from optirel.wording import CHANCES, Terms, complement, digits, number, percent
 
 
 def _over_time(
@@ -73,29 +74,62 @@ def hazard(ax: Axes, result: OfStudy, review: Review) -> None:
     style.legend(ax, entries)
 
 
-def causes(ax: Axes, result: OfStudy, review: Review) -> None:
-    ranked = sorted(review["causes"].items(), key=lambda item: -round(item[1], 9))
-    names, shares = zip(*ranked[:MOST_BARS])
-    bars = ax.barh(range(len(names)), 100 * np.array(shares), 0.65, color=BLUE)
-    ax.bar_label(bars, [percent(share) for share in shares], padding=4, fontsize=10)
-    ax.set_xlim(0, 118 * shares[0])
+def _shares(
+    ax: Axes, shares: Mapping[str, float], shocks: Mapping[str, float], title: str, of: str
+) -> None:
+    apart = {name: share - shocks.get(name, 0) for name, share in shares.items()}
+    common = {f"{name}: common cause": share for name, share in shocks.items()}
+    ranked = sorted([*apart.items(), *common.items()], key=lambda item: -round(item[1], 9))
+    names, sizes = zip(*ranked[:MOST_BARS])
+    colours = [ORANGE if name in common else BLUE for name in names]
+    bars = ax.barh(range(len(names)), 100 * np.array(sizes), 0.65, color=colours)
+    ax.bar_label(bars, [percent(size) for size in sizes], padding=4, fontsize=10)
+    ax.set_xlim(0, 118 * sizes[0])
     style.named_rows(ax, names)
     style.plain_ticks(ax.xaxis, 5)
-    title = "What causes failure" + style.of_the_most(len(names), len(ranked))
-    style.label(ax, title, "Share of system failures (%)", None, grid="x")
+    style.label(
+        ax, title + style.of_the_most(len(names), len(ranked)), f"Share of {of} (%)", None, grid="x"
+    )
+
+
+def causes(ax: Axes, result: OfStudy, review: Review) -> None:
+    when = "" if "curves" not in review and "long_run" not in review else ", over the whole life"
+    if until := review.get("causes_by"):
+        when = f" within {Terms(result).time(until, 6)}"
+    _shares(
+        ax,
+        review["causes"],
+        review.get("shocks", {}),
+        f"What causes failure{when}",
+        "system failures",
+    )
+
+
+def downtime(ax: Axes, result: OfStudy, review: Review) -> None:
+    _shares(
+        ax, review["downtime"], review["downtime_shocks"], "What causes downtime", "the downtime"
+    )
 
 
 def gains(ax: Axes, result: OfStudy, review: Review) -> None:
     terms, measure, spares = Terms(result), result["measure"], review["spares"] or {}
     names, entries = list(spares)[:MOST_BARS], []
-    for side, mode in zip((-0.2, 0.2), SPARE_MODES):
+    alike = all(
+        one["warm"].get("gain") == one["cold"].get("gain", one["warm"].get("gain"))
+        for one in spares.values()
+    )
+    for side, mode in zip((0,) if alike else (-0.2, 0.2), SPARE_MODES):
         gain = floats(spares[name][mode].get("gain") for name in names)
         bars = ax.barh(
-            np.arange(len(names)) + side, np.nan_to_num(gain), 0.38, color=style.MODE_COLOURS[mode]
+            np.arange(len(names)) + side,
+            np.nan_to_num(gain),
+            0.6 if alike else 0.38,
+            color=style.MODE_COLOURS[mode],
         )
         texts = [digits(spares[name][mode].get("gain"), 3) for name in names]
         ax.bar_label(bars, texts, padding=3, fontsize=9)
-        entries.append((bars, f"{mode.capitalize()} spare"))
+        hot = any("mode" in spares[name][mode] for name in names)
+        entries += [(bars, f"{mode.capitalize()}{' or hot' * hot} spare")] * (not alike)
     ax.use_sticky_edges = bool(ax.dataLim.x0 >= 0)
     ax.margins(x=0.2)
     ax.axvline(0, color=GREY, linewidth=0.8)
@@ -109,30 +143,39 @@ def gains(ax: Axes, result: OfStudy, review: Review) -> None:
 def tornado(ax: Axes, result: OfStudy, review: Review) -> None:
     terms, measure, bars = Terms(result), result["measure"], review["tornado"][:MOST_BARS]
     failed = np.array([bar["unreliabilities"] for bar in bars])
-    nines = measure == "reliability" and style.needs_nines(failed)
+    nines = measure in CHANCES and style.needs_nines(failed)
     ends = failed if nines else np.array([floats(bar["values"]) for bar in bars])
-    centre = number(review["unreliability" if nines else "value"])
-    names = f"Life ÷ {review['swing']:g}", f"Life × {review['swing']:g}"
+    centre = number(complement(review, measure) if nines else review["value"])
+    names = f"{review['swing']:g} times worse", f"{review['swing']:g} times better"
+    repaired = any(bar.get("repair") for bar in bars)
     entries: list[tuple[Any, str]] = [
         (ax.barh(range(len(bars)), end - centre, 0.6, centre, color=colour), name)
         for end, colour, name in zip(ends.T, (ORANGE, BLUE), names)
     ]
     entries.append((ax.axvline(centre, color=INK, linewidth=1), "As stated"))
     ax.use_sticky_edges = False
-    style.named_rows(ax, [bar["part"] for bar in bars])
+    style.named_rows(
+        ax,
+        [
+            bar["part"] + (": repair time" if bar.get("repair") else ": life" * repaired)
+            for bar in bars
+        ],
+    )
     if nines:
         style.nines(ax.xaxis, ends)
         few: Any = {"numticks": 4} if style.spans_decades(ends, 6.3) else {"nbins": 3}
         ax.locator_params(axis="x", **few)
     else:
         style.plain_ticks(ax.xaxis, 4)
-    title = "If a part's life is wrong" + style.of_the_most(len(bars), len(review["tornado"]))
+    title = f"If a part's life{' or repair time' * repaired} is wrong" + style.of_the_most(
+        len(bars), len(review["tornado"])
+    )
     style.label(ax, title, terms.title(measure), None, grid="x")
     style.legend(ax, entries)
 
 
 def robustness(ax: Axes, result: OfStudy, review: Review) -> None:
-    """Opportuneness is drawn downwards, so that each design is one curve through 0."""
+    """A shortfall is drawn as a negative margin, so that each design is one curve through 0."""
     gap, entries = review["info_gap"], list[tuple[Any, str]]()
     assert gap
     t = floats(gap["time"])
@@ -154,19 +197,10 @@ def robustness(ax: Axes, result: OfStudy, review: Review) -> None:
     band = ax.axhspan(-1, 0, color="#f2f2f2", zorder=0)
     ax.axhline(0, color=GREY, linewidth=0.8)
     ax.set_ylim(-1, 4)
-    ax.set_yticks(range(-1, 5), ["1", "0", "1", "2", "3", "4"])
-    below = ax.text(0.015, 0.03, "Opportuneness", transform=ax.transAxes, color=GREY, fontsize=10)
-    below.set_bbox({"color": band.get_facecolor(), "pad": 1})  # the time's line may pass behind
-    ax.text(
-        0.985,
-        0.97,
-        "Robustness",
-        transform=ax.transAxes,
-        color=GREY,
-        fontsize=10,
-        ha="right",
-        va="top",
+    ax.set_yticks(
+        range(-1, 5), [f"{100 * h:+d}%".replace("-", "−") if h else "0" for h in range(-1, 5)]
     )
-    title = f"Error tolerated by a failure probability of {digits(gap['probability'])}"
-    style.label(ax, title, _time(result), "Fractional error, h")
+    entries.append((band, "Misses it"))
+    title = f"Margin on a failure probability of {digits(gap['probability'])}"
+    style.label(ax, title, _time(result), "How much likelier failure may be")
     style.legend(ax, entries)

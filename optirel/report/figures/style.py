@@ -32,6 +32,7 @@ LINES: list[dict[str, Any]] = [
 MARKERS = "os^Dv*"
 SIZE = (7.2, 4.2)
 MOST_BARS = 15
+MOST_MARKERS = 80
 
 _WIDER_SCRIPTS = ("Noto Sans CJK JP", "Microsoft YaHei", "Hiragino Sans", "Arial Unicode MS")
 _INSTALLED = {font.name for font in font_manager.fontManager.ttflist}
@@ -178,9 +179,16 @@ def needs_nines(failed: Any) -> bool:
 
 
 def nines(axis: Axis, failed: Any) -> None:
-    """An axis that is given unreliabilities, and reads 0.9, 0.99, 0.999 at even steps."""
+    """An axis that is given unreliabilities, and reads 0.99, 0.999, 4 nines at even steps."""
     log_ticks(axis, failed)
-    axis.set_major_formatter(lambda q, _: probability(1 - q, q, 6) if 0 < q <= 1 else "")
+    whole = spans_decades(failed[failed > 0], 250)
+
+    def text(q: float, _: float) -> str:
+        if not 0 < q < 0.00099:
+            return probability(1 - q, q, 6) if 0 < q <= 1 else ""
+        return f"{-math.log10(q):.0f} nines" if whole else f"1 − {q:.3g}".replace("e-0", "e-")
+
+    axis.set_major_formatter(text)
     axis.set_inverted(True)
 
 

@@ -10,7 +10,8 @@ from pydantic import ValidationError
 from optirel import limits
 from optirel.errors import InputError, Mistake, listing
 from optirel.study.attached.catalogue import Catalogue
-from optirel.study.building.blocks import part_names, price_keys
+from optirel.study.building.blocks import part_names
+from optirel.study.building.parts import price_keys
 from optirel.study.findings import Findings, Key
 from optirel.study.formulas.scope import Scope
 from optirel.study.schema import Block, Life, LifeTable, Part, Study, Switch, plain
@@ -34,6 +35,16 @@ def with_attachments(
             )
             parts[name] = part if life is part.life else part.model_copy(update={"life": life})
             findings.broken.remove(("parts", name))
+    for name, block in study.blocks.items():
+        if (
+            isinstance(block, Block)
+            and block.switch
+            and block.switch.life
+            and block.switch.life.data
+        ):
+            message = "a switch's life is not fitted here. Run `optirel fit`, and paste its line."
+            findings.add(("blocks", name, "switch", "life"), message)
+            findings.conclude()
     if study.catalogue is not None:
         findings.broken.add(("catalogue",))
         with findings.at("catalogue"):
@@ -53,10 +64,19 @@ def _listed(
     ]
     named = [*study.budget, study.minimize, *(name for one in priced for name in price_keys(one))]
     label, sheet = split_sheet(file)
-    resources = dict.fromkeys(filter(None, named))
-    catalogue = Catalogue(
-        _found(label, findings), label, sheet, study.encoding, resources, (), scope, findings
+    resources = [
+        n for n in dict.fromkeys(named) if n and not (study.economics and n == "total_cost")
+    ]
+    asked = {(study.maximize or "").lower(), *map(str.lower, study.require)}
+    repaired = (
+        study.repair
+        or asked & {"availability", "pfd"}
+        or (study.economics and study.economics.horizon)
     )
+    optional = ["mttr", "repair_cost"] * bool(repaired)
+    optional += ["capacity"] * any(block.demand is not None for block in blocks)
+    path = _found(label, findings)
+    catalogue = Catalogue(path, label, sheet, study.encoding, resources, optional, scope, findings)
     counting, table = study.system is None, catalogue.table
     parts, lines = {}, dict[str, int]()
     for name, row in catalogue.names():
@@ -109,7 +129,6 @@ def _counted(entry: dict[str, Any], row: Row, catalogue: Catalogue) -> bool:
     ):
         catalogue.warn(
             f"line {row.line} names {places} places, but has another quantity, which is used."
-            f"{places} places."
         )
     if places and "quantity" not in table.columns:
         table.columns["designators"] = table.titled("designators")[:1]

@@ -1,28 +1,22 @@
-"""From parts and blocks as users write them to the optimiser's."""
+"""From blocks as users write them to the optimiser's, with the assemblies that they hold."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from optirel import limits
-from optirel.cost.prices import Prices
-from optirel.errors import InputError, listing, suggest
+from optirel.errors import InputError, suggest
 from optirel.formula import Formula
-from optirel.model.blocks.standby import refusal
-from optirel.model.lives.fixed import Fixed
-from optirel.model.lives.template import LifeTemplate
+from optirel.model.blocks.threshold import fewest
+from optirel.model.structure.compiling import compile_structure
+from optirel.optimize.blocks import Assembly, Block, Part
 from optirel.optimize.menus.fillings import OPEN_ENDED_UNITS
-from optirel.optimize.problem import Block, Part
 from optirel.study import schema
-from optirel.study.building.lives import template
+from optirel.study.building.methods import with_standby_checked
+from optirel.study.building.parts import PartBuilder, price_keys
+from optirel.study.building.sizes import read_actives, read_sizes
+from optirel.study.building.systems import Written
 from optirel.study.findings import Findings, Key
-from optirel.study.formulas.scope import FRACTION, NOT_NEGATIVE, PROBABILITY, Scope
-
-_FREE, _ONE = Formula(0.0), Formula(1.0)
-
-
-def price_keys(priced: schema.Part | schema.Switch) -> dict[str, Key]:
-    """The resources that a part or a switch names, and under which key."""
-    keys: dict[str, Key] = {name: ("uses", name) for name in priced.uses}
-    return keys if priced.cost is None else {**keys, "cost": ("cost",)}
+from optirel.study.formulas.scope import FRACTION, NOT_NEGATIVE, POSITIVE, PROBABILITY, Rule, Scope
 
 
 def part_names(block: schema.Block) -> list[str]:
@@ -35,109 +29,168 @@ class Builder:
     def __init__(
         self,
         parts: Mapping[str, schema.Part],
+        blocks: Mapping[str, schema.Block],
+        assemblies: Mapping[str, Written],
         resources: Sequence[str],
         scope: Scope,
         findings: Findings,
     ) -> None:
-        self.written, self.resources = parts, resources
-        self.scope, self.findings = scope, findings
+        self.written, self.written_blocks, self.assemblies = parts, blocks, assemblies
+        self.resources, self.scope, self.findings = resources, scope, findings
+        self.maker = PartBuilder(resources, scope, findings)
         self.parts: dict[str, Part] = {}
+        self.blocks: dict[str, Block] = {}
         self._counts_checked: set[tuple[str, tuple[int, int]]] = set()
-        for name, part in parts.items():
-            with findings.at("parts", name):
-                prices = self._prices(part, ("parts", name), ["n"])
-                self.parts[name] = Part(name, self._life(part, ("parts", name)), prices)
+        self._tried: set[Key] = set()
+        self._opened: list[str] = []  # the assemblies that are being built, outermost first
+        self._extents: dict[str, tuple[int, int]] = {}  # an assembly's depth, and its blocks
+        for name in sorted(parts, key=lambda name: name in assemblies):
+            self._part(name)
+        for name in blocks:
+            self._block(name)
 
     @property
     def middle(self) -> dict[str, float]:
         return {name: (low + high) / 2 for name, (low, high) in self.scope.ranges.items()}
 
-    def _prices(self, priced: schema.Part | schema.Switch, key: Key, also: list[str]) -> Prices:
-        if priced.cost is not None and "cost" in priced.uses:
-            self.findings.add((*key, "uses", "cost"), "the cost is given twice. Remove one.")
-        formulas = {}
-        for name, inner in price_keys(priced).items():
-            with self.findings.at(*key, *inner):
-                written = self.scope.amount(priced.uses.get(name, priced.cost or 0.0), name)
-                formula = self.scope.formula(written, also=also)
-                if "n" not in formula.names:
-                    self.scope.checked(formula, NOT_NEGATIVE)
-                formulas[name] = formula
-        if len(formulas) < len(price_keys(priced)):
-            self.findings.broken.add(("prices",))
-        return Prices(tuple(formulas.get(name, _FREE) for name in self.resources))
+    def _part(self, name: str) -> Part | None:
+        if name in self._opened:
+            path = " holds ".join(
+                f"`{one}`" for one in [*self._opened[self._opened.index(name) :], name]
+            )
+            self.findings.add(
+                ("parts", name), f"an assembly cannot hold itself: {path}. Break the loop."
+            )
+        elif (key := ("parts", name)) not in self._tried and name in self.written:
+            self._tried.add(key)
+            self._opened.append(name)
+            with self.findings.at(*key):
+                part = self.maker.part(name, self.written[name])
+                self.parts[name] = self._assembled(part) if name in self.assemblies else part
+            self._opened.pop()
+        return self.parts.get(name)
 
-    def _life(self, part: schema.Part, key: Key) -> LifeTemplate:
-        if (part.life is None) == (part.reliability is None):
-            raise InputError("a part needs a `life` or a `reliability`. Give exactly one.")
-        with self.findings.at(*key, "life" if part.life else "reliability"):
-            if part.life is None:
-                formula = self.scope.checked(
-                    self.scope.formula(part.reliability or 0.0), PROBABILITY
-                )
-                return LifeTemplate(Fixed, (formula,))
-            life = template(part.life, (*key, "life"), self.scope, self.findings)
-            self._try_out(life, (*key, "life"))
-            return life
-        raise InputError([])
+    def _assembled(self, part: Part) -> Part:
+        written, most = self.assemblies[part.name], limits.ASSEMBLY_DEPTH
+        too_deep = InputError(
+            f"assemblies nest over {most} deep, which is the limit. Flatten some."
+        )
+        if len(self._opened) > most:
+            raise too_deep
+        blocks = tuple(filter(None, [self._block(name) for name in written.names]))
+        if len(blocks) < len(written.names) or not written.structure:
+            raise InputError([])
+        inner = [self._extents.get(p.name, (0, 0)) for block in blocks for p in block.parts]
+        depth, size = 1 + max(d for d, _ in inner), len(blocks) + sum(n for _, n in inner)
+        if depth > most:
+            raise too_deep
+        if size > limits.BLOCKS:
+            raise InputError(f"it holds over {limits.BLOCKS:,} blocks, the limit. Merge like ones.")
+        self._extents[part.name] = depth, size
+        if part.mttr.tree and any(block.is_restored for block in blocks):
+            raise InputError(
+                "it has an `mttr`, and so has something in it, or a `test_interval`. Repair the "
+                "assembly whole, or its contents, but not both."
+            )
+        diagram = compile_structure(written.structure, len(blocks))
+        return replace(part, assembly=Assembly(blocks, written.structure, diagram))
 
-    def _try_out(self, life: LifeTemplate, key: Key) -> None:
-        """Build it at both ends of its variables' ranges, which tests a hazard formula."""
-        ends = [{name: pair[end] for name, pair in self.scope.ranges.items()} for end in (0, 1)]
-        built = [life.build(values) for values in ends[: 1 + bool(life.variables)]]
-        if any(one.outline.start == 0 for one in built):
-            dead = max(one.dead_at_start for one in built)
-            if dead > 1e-6:
-                message = (
-                    f"{100 * dead:.2g}% of this normal life lies below 0, and is dead at the start."
-                )
-                self.findings.warn(key, f"{message} A Weibull or lognormal life may suit better.")
+    def _block(self, name: str) -> Block | None:
+        if (key := ("blocks", name)) not in self._tried and name in self.written_blocks:
+            self._tried.add(key)
+            with self.findings.at(*key):
+                self.blocks[name] = self._built(name, self.written_blocks[name])
+        elif self._opened and name in self.written_blocks and name not in self.blocks:
+            for part in part_names(self.written_blocks[name]):
+                self._part(part)  # to name the loop, if that is why it is missing
+        return self.blocks.get(name)
 
-    def block(self, name: str, block: schema.Block) -> Block:
-        key, names = ("blocks", name), part_names(block)
-        switch = block.switch or schema.Switch()
-        dormancy = success = _ONE
-        with self.findings.at(*key, "dormancy"):
-            if block.dormancy is not None:
-                dormancy = self.scope.checked(self.scope.formula(block.dormancy), FRACTION)
-        with self.findings.at(*key, "switch", "success"):
-            success = self.scope.checked(self.scope.formula(switch.success), PROBABILITY)
-        prices = self._prices(switch, (*key, "switch"), [])
+    def _formula(
+        self, written: float | str | None, default: float, rule: Rule, key: Key
+    ) -> Formula:
+        with self.findings.at(*key):
+            if written is not None:
+                return self.scope.checked(self.scope.formula(written), rule)
+        return Formula(default)
+
+    def _built(self, name: str, block: schema.Block) -> Block:
+        key, names, switch = ("blocks", name), part_names(block), block.switch or schema.Switch()
+        dormancy = self._formula(block.dormancy, 1.0, FRACTION, (*key, "dormancy"))
+        success = self._formula(switch.success, 1.0, PROBABILITY, (*key, "switch", "success"))
+        shock = self._formula(block.common_cause, 0.0, FRACTION, (*key, "common_cause"))
+        prices = self.maker.prices(switch, (*key, "switch"), [])
         for part in names:
             if part not in self.written and ("parts", part) not in self.findings.broken:
                 self._unknown_part((*key, "part"), part)
         if len(set(names)) < len(names):
             raise InputError("a part is listed twice. For a fixed mix, write `part: {a: 2, b: 1}`.")
-        sizes, open_ended = _sizes(block)
-        if not set(names) <= self.parts.keys():
+        parts = tuple(filter(None, [self._part(part) for part in names]))
+        demand = self._demand(block, parts)
+        needs = [fewest([p.capacity], [10**9], demand) for p in parts if demand] or [block.required]
+        sizes = read_sizes(block, needs)
+        if len(parts) < len(names):
             raise InputError([])
+        if switch.life and switch.reliability is not None:
+            raise InputError("a switch has a `life` or a `reliability`. Keep one.")
         written = block.redundancy if isinstance(block.redundancy, list) else [block.redundancy]
         modes = tuple(dict.fromkeys("hot" if mode == "active" else mode for mode in written))
         mix = tuple(block.part.values()) if isinstance(block.part, dict) else None
+        ages = switch.life or switch.reliability is not None
         built = Block(
             name,
-            tuple(self.parts[part] for part in names),
-            sizes,
-            open_ended,
-            block.required,
+            parts,
+            sizes.allowed,
+            sizes.open_ended,
+            min(needs),
             (block.mixing or bool(mix)) and len(names) > 1,
             modes,
             dormancy,
             success,
             prices,
             mix,
+            optional=sizes.optional,
+            demand=demand,
+            lean=bool(demand) and block.units is None and not mix,
+            actives=self._actives(block, key, min(needs), sizes.allowed[-1]),
+            switch_life=self.maker.life(switch, (*key, "switch")) if ages else None,
+            shock=shock,
+            crews=block.crews or 0,
+            intervals=self._intervals(block, key),
+            test_cost=self.maker.money(block.test_cost, (*key, "test_cost")),
+            stated_hot=block.redundancy in ("hot", "active")
+            and "redundancy" in block.model_fields_set,
+            has_switch=bool(block.switch),
         )
+        if block.units in (0, [0]):
+            return replace(built, pinned=built.empty)
+        if not built.is_plain and not next(replace(built, optional=False).choices(), None):
+            raise InputError("no filling meets its `demand` and `active`. Raise `units`.")
         self._check_counts(built)
-        self._check_standby(built)
-        if (
-            block.dormancy is not None
-            and modes == ("hot",)
-            and "redundancy" not in block.model_fields_set
-        ):
-            self.findings.warn(
-                (*key, "dormancy"), "spares are hot unless `redundancy: warm` is added."
-            )
-        return built
+        return with_standby_checked(built, self.middle)
+
+    def _demand(self, block: schema.Block, parts: Sequence[Part]) -> float:
+        if block.demand is None:
+            return 0.0
+        if "required" in block.model_fields_set:
+            raise InputError("`demand` takes the place of `required`. Keep one.")
+        for part in parts:
+            if self.written[part.name].capacity is None:
+                raise InputError(
+                    f"it has a `demand`, but `{part.name}` has no `capacity`. Add one."
+                )
+        return self.scope.number(self.scope.amount(block.demand, "capacity"), POSITIVE)
+
+    def _actives(self, block: schema.Block, key: Key, required: int, most: int) -> Sequence[int]:
+        with self.findings.at(*key, "active"):
+            return () if block.active is None else read_actives(block.active, required, most)
+        raise InputError([])
+
+    def _intervals(self, block: schema.Block, key: Key) -> tuple[float, ...]:
+        given = block.test_interval
+        with self.findings.at(*key, "test_interval"):
+            listed = given if isinstance(given, list) else [] if given is None else [given]
+            return tuple(sorted({self.scope.number(one, POSITIVE, "time") for one in listed}))
+        raise InputError([])
 
     def _unknown_part(self, key: Key, name: str) -> None:
         if not {("catalogue",), ("parts",)} & self.findings.broken:
@@ -156,55 +209,3 @@ class Builder:
                     if "n" in formula.names:
                         with self.findings.at("parts", part.name, *keys[resource]):
                             self.scope.checked(formula, NOT_NEGATIVE, counts)
-
-    def _check_standby(self, block: Block) -> None:
-        values = self.middle
-        for mode in block.modes if block.sizes[-1] > block.required else ():
-            if (dormancy := block.ageing(mode, values)) < 1:
-                lives = [part.life.build(values) for part in block.parts]
-                size = (
-                    max(block.sizes[0], block.required + 1) if block.open_ended else block.sizes[-1]
-                )
-                for group in [lives] if block.mixing else [[life] for life in lives]:
-                    units = (group * size)[: max(size, min(len(group), limits.STANDBY_UNITS))]
-                    if reason := refusal(units, block.required, dormancy):
-                        raise InputError(reason)
-
-
-def _sizes(block: schema.Block) -> tuple[Sequence[int], bool]:
-    """The numbers of units allowed, and whether only the budget limits them."""
-    units, open_ended = block.units, False
-    if isinstance(block.part, dict):
-        if units not in (None, total := sum(block.part.values())) or total > limits.UNITS:
-            raise InputError(
-                "the counts in `part` set `units`, up to "
-                f"{limits.UNITS:,}. Remove `units`, or lower them."
-            )
-        units = total
-    sizes: Sequence[int]
-    if isinstance(units, schema.UnitRange):
-        sizes = range(units.min or block.required, (units.max or limits.UNITS) + 1)
-        open_ended = units.max is None
-        if not sizes:
-            raise InputError("`units.max` is below `units.min` or `required`. Raise it.")
-    else:
-        sizes = tuple(sorted(set(units))) if isinstance(units, list) else (units or block.required,)
-    if sizes[0] < block.required:
-        raise InputError(
-            f"`required` is {block.required}, but `units` allows {sizes[0]}. "
-            "Raise `units`, or lower `required`."
-        )
-    return sizes, open_ended
-
-
-def check_bounded(block: Block, limited: Sequence[int], values: Mapping[str, float]) -> None:
-    free = [
-        part.name
-        for part in block.parts
-        if not any(part.prices.of(block.sizes[0], values)[resource] > 0 for resource in limited)
-    ]
-    if block.open_ended and free:
-        raise InputError(
-            f"nothing bounds the count of {listing(free)}. "
-            "Give `units` a `max`, or a budget on a resource that the part uses."
-        )

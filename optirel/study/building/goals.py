@@ -8,6 +8,7 @@ from contextlib import suppress
 from decimal import Decimal
 
 from optirel import limits
+from optirel.cost.lifetime import TOTAL_COST
 from optirel.errors import InputError, suggest
 from optirel.optimize.problem import Goal
 from optirel.study.findings import Findings
@@ -24,14 +25,20 @@ from optirel.study.schema import Steps, Study, Sweep
 
 def measure_named(word: str, timeless: bool, mission_given: bool) -> str:
     name = word.lower()
+    if name == "availability":
+        return name
+    if name in ("pfd", "unavailability", "downtime"):
+        raise InputError("write `maximize: availability`, or a target as `require: {pfd: 1e-3}`.")
     if name == "reliability":
         if not (timeless or mission_given):
             raise InputError("reliability needs a time. Add `mission_time`.")
         return name
     percent = re.fullmatch(r"b([0-9]{1,2}(\.[0-9]+)?)", name)
     if name != "mttf" and not (percent and float(percent[1])):
-        remedy = suggest(name, ["mttf", "reliability", "b10"])
-        raise InputError(f"`{word}` is not `mttf`, `reliability` or a B-life. {remedy}")
+        remedy = suggest(name, ["mttf", "reliability", "availability", "b10"])
+        raise InputError(
+            f"`{word}` is not `mttf`, `reliability`, `availability` or a B-life. {remedy}"
+        )
     if timeless:
         raise InputError(f"no part has a life, so there is no `{name}`. Use `reliability`.")
     return name
@@ -57,12 +64,19 @@ def read_goals(
     objective = "reliability" if timeless else "mttf"
     if study.minimize:
         with findings.at("minimize"):
-            objective = resource_named(
-                study.minimize, priced or [study.minimize] * (priced is None)
-            )
+            total = study.minimize == TOTAL_COST and TOTAL_COST not in (priced or ())
+            if total and not study.economics and ("economics",) not in findings.broken:
+                raise InputError(
+                    "a total cost needs prices, as in `economics: {horizon: 10 years, "
+                    "downtime_cost: 100}`. Add them."
+                )
+            if study.minimize in {"pfd", "unavailability", "downtime"} - {*(priced or ())}:
+                measure_named(study.minimize, timeless, timed)
+            known = [study.minimize] if total or priced is None else priced
+            objective = resource_named(study.minimize, known)
             if study.maximize:
                 raise InputError("a study has one objective. Keep `maximize` or `minimize`.")
-            if not study.require and not findings.is_broken("require"):
+            if not (study.require or total or findings.is_broken("require")):
                 raise InputError("say what the design must achieve, as in `require: {mttf: 5000}`.")
     elif study.maximize:
         with findings.at("maximize"):
@@ -78,7 +92,12 @@ def read_goals(
                     axes[section, name] = _values(
                         _in_own_unit(sweep, name, scope), scope, NOT_NEGATIVE, None
                     )
-                elif (name := measure_named(name, timeless, timed)) == "reliability":
+                elif name.lower() == "pfd":
+                    axes[section, "pfd"] = _values(sweep, scope, STRICT_PROBABILITY, None)
+                elif (name := measure_named(name, timeless, timed)) in (
+                    "reliability",
+                    "availability",
+                ):
                     axes[section, name] = _values(sweep, scope, STRICT_PROBABILITY, None)
                 else:
                     axes[section, name] = _values(sweep, scope, POSITIVE, "time")

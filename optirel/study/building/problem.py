@@ -1,26 +1,38 @@
 """Putting a study's parts, blocks, structure and goals together as one problem."""
 
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
 from optirel import limits
+from optirel.cost.lifetime import TOTAL_COST
 from optirel.errors import InputError, suggest
-from optirel.model.structure.gates import Structure, series
+from optirel.model.structure.gates import series
 from optirel.optimize.problem import Problem, Variable
 from optirel.study import schema
-from optirel.study.building.blocks import Builder, check_bounded, part_names, price_keys
+from optirel.study.building.blocks import Builder, part_names
+from optirel.study.building.economics import read_economics
 from optirel.study.building.goals import read_goals
+from optirel.study.building.methods import check_methods
+from optirel.study.building.parts import price_keys
+from optirel.study.building.sizes import check_bounded
 from optirel.study.building.structures import Names
+from optirel.study.building.systems import Systems, Written
+from optirel.study.building.unused import warn_of_unused
 from optirel.study.findings import Findings
 from optirel.study.formulas.scope import POSITIVE, Scope
 from optirel.study.schema import Study
 
 
-def _written_blocks(study: Study, names: Names, findings: Findings) -> dict[str, schema.Block]:
-    """The blocks as declared, and one for each part that `system` names directly."""
+def _written_blocks(
+    study: Study, systems: Sequence[Written], findings: Findings
+) -> dict[str, schema.Block]:
+    """The blocks as declared, and one for each part that a `system` names directly."""
     blocks = {
         name: schema.Block(part=block) if isinstance(block, str) else block
         for name, block in study.blocks.items()
     }
     unsure = {("blocks",), ("parts",), ("catalogue",)} & findings.broken
-    for name in names:
+    for name, key in ((name, one.key) for one in systems for name in one.names):
         if name not in blocks and ("blocks", name) not in findings.broken:
             if name in study.parts:
                 blocks[name] = schema.Block(part=name)
@@ -28,10 +40,10 @@ def _written_blocks(study: Study, names: Names, findings: Findings) -> dict[str,
                     message = (
                         f"`{name}` is one unit here. Its quantity counts only without `system`."
                     )
-                    findings.warn(("system",), message)
+                    findings.warn(key, message)
             elif not unsure and ("parts", name) not in findings.broken:
                 known = [*study.blocks, *study.parts, *findings.listed_parts]
-                findings.add(("system",), f"`{name}` is no block or part. {suggest(name, known)}")
+                findings.add(key, f"`{name}` is no block or part. {suggest(name, known)}")
     return blocks
 
 
@@ -40,7 +52,7 @@ def _parts_count(study: Study, names: Names, findings: Findings) -> dict[str, sc
     if study.blocks or not any(part.quantity for part in study.parts.values()):
         if not {("system",), ("catalogue",)} & findings.broken:
             findings.add(("system",), "this key is missing. Add it, as in `system: series(a, b)`.")
-        return _written_blocks(study, names, findings)
+        return _written_blocks(study, [], findings)
     blocks = {}
     with findings.at("parts"):
         for name, part in study.parts.items():
@@ -58,34 +70,49 @@ def _parts_count(study: Study, names: Names, findings: Findings) -> dict[str, sc
     return blocks
 
 
-def assemble(
-    study: Study,
-    structure: Structure | None,
-    names: Names,
-    sections: list[str],
-    scope: Scope,
-    findings: Findings,
-) -> Problem | None:
-    """The problem, or None if there are mistakes. `sections` orders `budget` and `require`."""
-    if study.system is None:
-        written = _parts_count(study, names, findings)
-        structure = series(range(len(names))) if names else None
-    else:
-        written = _written_blocks(study, names, findings)
-    for name in written if structure else ():
-        if name not in names:
+def _check_owners(
+    study: Study, written: Collection[str], systems: Systems, findings: Findings
+) -> None:
+    owners: dict[str, set[str]] = {name: set() for name in written}
+    for one in systems.every:
+        for name in one.names.keys() & owners.keys():
+            owners[name].add(
+                f"the assembly `{one.key[1]}`" if one.key[0] == "parts" else "`system`"
+            )
+    sure = all(one.structure for one in systems.every)
+    sure &= not (findings.is_broken("parts") and systems.assemblies)
+    for name, places in owners.items():
+        if not places and sure:
             findings.add(("blocks", name), "`system` never names this block. Add it, or remove it.")
+        elif len(places) > 1 and name in study.blocks:
+            message = (
+                f"it is named by {' and by '.join(sorted(places))}. Give each a block of its own."
+            )
+            findings.add(("blocks", name), message)
+
+
+def assemble(
+    study: Study, systems: Systems, sections: list[str], scope: Scope, findings: Findings
+) -> list[Problem]:
+    """One for each option, or none if there are mistakes. `sections` orders the sweep."""
+    if study.system is None:
+        only = systems.options[None]
+        written = _parts_count(study, only.names, findings)
+        written |= _written_blocks(study, [*systems.assemblies.values()], findings)
+        only.structure = series(range(len(only.names))) if only.names else None
+    else:
+        written = _written_blocks(study, systems.every, findings)
+    _check_owners(study, written, systems, findings)
     used = [study.parts.get(name) for block in written.values() for name in part_names(block)]
-    resources = _resources(
-        [*filter(None, used), *(b.switch for b in written.values() if b.switch)], findings
+    switches = [b.switch for b in written.values() if b.switch]
+    switches += [schema.Switch(cost=0)] * bool(study.economics)  # a total cost needs a cost
+    resources = _resources([*filter(None, used), *switches], findings)
+    builder = Builder(
+        study.parts, written, systems.assemblies, resources or ("cost",), scope, findings
     )
-    builder, blocks = Builder(study.parts, resources or ("cost",), scope, findings), {}
-    for name, block in written.items():
-        with findings.at("blocks", name):
-            blocks[name] = builder.block(name, block)
 
     # While a part is in doubt, so is what the system uses, and whether time matters to it.
-    complete = bool(used) and all(used) and names.keys() <= written.keys()
+    complete = bool(used) and all(used) and systems.names <= written.keys()
     complete &= not findings.is_broken("blocks")
     timeless = complete and not any(part and part.life for part in used)
     before = len(findings.mistakes)
@@ -93,34 +120,56 @@ def assemble(
         study, sections, resources if complete else None, timeless, scope, findings
     )
     if len(findings.mistakes) == before and not findings.is_broken("budget", "prices"):
-        limited = [i for i, name in enumerate(resources) if name in (study.minimize, *study.budget)]
-        for name, built in blocks.items():
+        total = "cost" if study.economics and study.minimize == TOTAL_COST else study.minimize
+        limited = [i for i, name in enumerate(resources) if name in (total, *study.budget)]
+        for name, built in builder.blocks.items():
             with findings.at("blocks", name, "units"):
                 check_bounded(built, limited, builder.middle)
-    mission = None
+    mission, economics = None, read_economics(study, timeless, scope, findings)
     with findings.at("mission_time"):
         if study.mission_time is not None:
             mission = scope.number(study.mission_time, POSITIVE, "time")
-    if findings.mistakes or structure is None:
-        return None
 
-    live = frozenset[str]().union(*(block.variables for block in blocks.values()))
-    problem = Problem(
-        tuple(blocks[name] for name in names),
-        structure,
-        tuple(Variable(name, *ends) for name, ends in scope.ranges.items() if name in live),
-        resources or ("cost",),
-        mission,
-        objective,
-        bool(study.minimize),
-        goals,
-    )
-    with findings.at("system"):
-        for i in sorted(problem.diagram.irrelevant):
-            message = f"block `{problem.blocks[i].name}` is irrelevant: the system never needs it."
-            findings.warn(("system",), message)
-    _warn_of_free_parts(study, problem, findings)
-    return problem
+    problems = []
+    for option, one in systems.options.items():
+        if findings.mistakes or one.structure is None:
+            return []
+        blocks = tuple(builder.blocks[name] for name in one.names)
+        live = frozenset[str]().union(*(block.variables for block in blocks))
+        variables = tuple(
+            Variable(name, *ends) for name, ends in scope.ranges.items() if name in live
+        )
+        question = mission, objective, bool(study.minimize), goals, economics, option
+        problems.append(
+            Problem(blocks, one.structure, variables, resources or ("cost",), *question)
+        )
+        with findings.at(*one.key):
+            for i in sorted(problems[-1].diagram.irrelevant):
+                message = f"block `{blocks[i].name}` is irrelevant: the system never needs it."
+                findings.warn(one.key, message)
+    if findings.mistakes:
+        return []
+    problems = _with_an_objective(study, problems, findings)
+    for problem in problems:
+        check_methods(problem, builder.middle, findings)
+    warn_of_unused(study, written, problems, findings)
+    return problems
+
+
+def _with_an_objective(study: Study, problems: list[Problem], findings: Findings) -> list[Problem]:
+    """Where the study names none: one repaired design is judged by its availability."""
+    first = problems[0]
+    if study.maximize or study.minimize or first.objective != "mttf":
+        return problems
+    if len(problems) == 1 and not first.has_choices:
+        return [replace(first, objective="availability")] if first.has_availability else problems
+    if first.mission_time is not None or first.has_availability:
+        other = "availability" if first.has_availability else "reliability"
+        message = (
+            f"none is given, so this maximises MTTF. For the {other}, add `maximize: {other}`."
+        )
+        findings.warn(("maximize",), message)
+    return problems
 
 
 def _resources(priced: list[schema.Part | schema.Switch], findings: Findings) -> tuple[str, ...]:
@@ -131,14 +180,3 @@ def _resources(priced: list[schema.Part | schema.Switch], findings: Findings) ->
         )
         findings.conclude()
     return tuple(sorted(named, key=lambda name: name != "cost"))
-
-
-def _warn_of_free_parts(study: Study, problem: Problem, findings: Findings) -> None:
-    """An empty price beside filled ones is more often a gap in the data than a gift."""
-    if "cost" in problem.limited:
-        for name in dict.fromkeys(
-            p.name for b in problem.blocks if not b.is_fixed for p in b.parts
-        ):
-            listed = ("parts", name) in findings.elsewhere  # the catalogue has its own warning
-            if "cost" not in price_keys(study.parts[name]) and not listed:
-                findings.warn(("parts", name), f"`{name}` has no cost, so it counts as free.")

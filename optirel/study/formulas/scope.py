@@ -44,6 +44,7 @@ class Scope:
         self.constants: dict[str, float] = {}
         self.ranges: dict[str, tuple[float, float]] = {}
         self.units = ResourceUnits()
+        self.as_written: dict[float, str] = {}  # times that were given in another unit
         self.broken: set[str] = set()  # declared, but wrongly
 
     def formula(
@@ -93,6 +94,8 @@ class Scope:
         number, unit = float(match[1]), match[2]
         convert = units.rate_factor if dimension == "rate" else units.time_factor
         if dimension and (factor := convert(unit, self.time_unit)):
+            if dimension == "time" and factor != 1:
+                self.as_written.setdefault(number * factor, text)
             return number * factor
         span = units.per(unit)
         if units.is_time(unit) or (span and units.is_time(span[1])):

@@ -1,6 +1,7 @@
 """A study's variables and constants, and whether each variable is used."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 from optirel.errors import InputError
@@ -39,9 +40,11 @@ def read_variables(study: Study, findings: Findings) -> Scope:
     return scope
 
 
-def check_all_used(study: Study, problem: Problem | None, scope: Scope, findings: Findings) -> None:
-    if problem:
-        used = {variable.name for variable in problem.variables}
+def check_all_used(
+    study: Study, problems: Sequence[Problem], scope: Scope, findings: Findings
+) -> None:
+    if problems:
+        used = {variable.name for problem in problems for variable in problem.variables}
     elif findings.is_broken("parts", "blocks", "catalogue"):
         return
     else:  # a formula with a mistake in it may never have been parsed

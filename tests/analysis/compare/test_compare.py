@@ -41,7 +41,7 @@ def test_the_comparison_is_in_the_studys_own_measure():
 
 def test_an_option_with_no_accurate_method_is_refused_alone():
     entry = optirel.compare(
-        one_block(life("gamma", mean=1, shape=2), required=2, dormancy=0.5)
+        one_block(life("gamma", mean=1, shape=2), required=2, units=4, dormancy=0.5)
     ).blocks["b"]
     assert entry["warm"]["value"] is None and "no accurate method" in entry["warm"]["reason"]
     assert entry["cold"]["value"] > 0

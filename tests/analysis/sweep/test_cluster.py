@@ -78,7 +78,7 @@ def test_a_cancelled_sweep_frees_its_worker(shared):
     state = shared.workers[0].state
     with connected(1, shared.scheduler_address) as cluster:
         sweep = Sweep(check(optirel.Study(**hard_study(points=1))), Options(), cluster)
-        assert eventually(lambda: state.executing_count) and sweep.futures
+        assert eventually(lambda: state.executing_count) and sweep.runs[0].futures
     assert eventually(lambda: not state.executing_count)
 
 

@@ -18,8 +18,7 @@ from optirel.model.lives.normal import Normal
 from optirel.model.lives.uniform import Uniform
 from optirel.model.lives.weibull import Weibull
 from optirel.model.measures import mttf, std
-from optirel.model.simulate import lifetimes
-from optirel.model.structure.gates import series
+from optirel.model.simulate import block_lives
 from tests.support import life, one_block
 
 AWKWARD = [
@@ -106,7 +105,7 @@ def test_simulation_agrees_with_the_model(seed):
         arrangement = Arrangement(
             ((random_units(rng), 5),), rng.choice([2, 3]), 0, rng.choice([1, 0.7])
         )
-    drawn = np.concatenate([*lifetimes(series([0]), [arrangement], 200_000, seed)])
+    drawn = block_lives(arrangement, np.random.default_rng(seed), 200_000)
     assert mttf(arrangement.life) == approx(
         drawn.mean(), abs=4 * drawn.std() / math.sqrt(len(drawn))
     )
@@ -138,7 +137,7 @@ def test_spares_come_in_in_the_order_listed():
 
 def test_standby_with_no_accurate_method_is_refused_by_name():
     study = one_block(
-        life("weibull", scale=1, shape=2), units=3, required=2, redundancy="warm", dormancy=0.3
+        life("weibull", scale=1, shape=2), units=5, required=2, redundancy="warm", dormancy=0.3
     )
     with pytest.raises(
         optirel.InputError, match=r"blocks\.b: .*no accurate method for warm standby"

@@ -11,7 +11,6 @@ import optirel
 from optirel.formula import Formula
 from optirel.interval import Enclosure, Span, enclose
 from optirel.optimize.continuous.enclosures import BlockEnclosure
-from optirel.optimize.menus.moves import all_choices
 from optirel.optimize.problem import Design
 from optirel.optimize.solution import assess
 from optirel.study.checking import check
@@ -57,7 +56,7 @@ def test_no_point_of_a_dense_grid_beats_the_bound(seed):
     problem, axis = check(study).problem, np.linspace(0.5, 4, 13)
     found = [
         assess(problem, Design(choices, {"x": x, "y": y}))
-        for choices in itertools.product(*map(all_choices, problem.blocks))
+        for choices in itertools.product(*(b.choices() for b in problem.blocks))
         for x, y in itertools.product(axis, axis)
     ]
     values = [one.value for one in found if one.meets(problem.goals[0])]

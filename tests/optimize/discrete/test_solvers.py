@@ -7,7 +7,6 @@ from pytest import approx
 import optirel
 from optirel.optimize.deadline import Deadline
 from optirel.optimize.discrete import exact as search
-from optirel.optimize.menus import menu as menus
 from optirel.study.checking import check
 from tests.support import (
     CONFIGS,
@@ -140,7 +139,7 @@ def test_a_capped_menu_gives_no_proof_that_it_cannot_back():
 
 
 def test_optuna_takes_over_when_a_menu_is_too_long(monkeypatch):
-    monkeypatch.setattr(menus, "_MOST_NUMBERS", 1)
+    monkeypatch.setattr("optirel.optimize.menus.counts._MOST_NUMBERS", 1)
     monkeypatch.setattr("optirel.optimize.continuous.blackbox.OptunaSolver.trials", 10)
     parts = {"a": {"reliability": 0.9, "cost": 2}, "b": {"reliability": 0.5, "cost": 1}}
     blocks = {"x": {"part": ["a", "b"], "units": {"max": 6}, "mixing": True}}

@@ -1,0 +1,63 @@
+"""One design of a result, as a study with no choices left."""
+
+from typing import Any
+
+from optirel.result_types.common import DesignData, FillingData, OfStudy, Shape, StudyData
+from optirel.wording import named_in, shape_of
+
+
+def origin_of(result: OfStudy, design: DesignData) -> tuple[StudyData, str | None]:
+    if origin := result.get("studies", {}).get(design.get("option", "")):
+        return origin["study"], origin["option"]
+    return result["study"], design.get("option")
+
+
+def _settled(block: dict[str, Any], filled: FillingData) -> dict[str, Any]:
+    kept = {key: value for key, value in block.items() if key not in ("units", "mixing", "active")}
+    if not filled["units"]:
+        return kept | {"units": 0}
+    kept["part"] = filled["units"]
+    # Hot by choice stays a list, since a single `hot` is a fact that `compare` would respect.
+    if isinstance(kept.get("redundancy"), list):
+        kept["redundancy"] = ["hot"] if filled["redundancy"] == "hot" else filled["redundancy"]
+    if "active" in filled and filled["redundancy"] != "hot":
+        kept["active"] = filled["active"]
+    if "test_interval" in filled and isinstance(block["test_interval"], list):
+        kept["test_interval"] = filled["test_interval"]
+    return kept
+
+
+def study_with(result: OfStudy, design: DesignData) -> StudyData:
+    whole, option = origin_of(result, design)
+    study = {k: v for k, v in whole.items() if k not in ("budget", "require", "minimize")}
+    study["maximize"] = result["measure"]
+    variables = {k: v for k, v in study.get("variables", {}).items() if not isinstance(v, dict)}
+    study["variables"] = variables | design["variables"]
+    blocks = study["blocks"] = dict(study.get("blocks", {}))
+    for name in {*result["system"]["open"]} & design["blocks"].keys():
+        if isinstance(blocks.get(name), dict):
+            blocks[name] = _settled(blocks[name], design["blocks"][name])
+    if option:
+        study["system"] = study["system"]["options"][option]
+    shape = shape_of(result, design)
+    if option or "assemblies" in shape:
+        _prune(study, shape)
+    return study
+
+
+def _prune(study: StudyData, shape: Shape) -> None:
+    """Drop the blocks and parts of the options and assemblies that were not chosen."""
+    names, parts = named_in(shape), set[str]()
+    for name in names:
+        block = study["blocks"].get(name, name)
+        held = block if isinstance(block, str) else block["part"]
+        for part in {*([held] if isinstance(held, str) else held)} - parts:
+            parts.add(part)
+            names += (
+                named_in(shape["assemblies"][part]) if part in shape.get("assemblies", ()) else []
+            )
+    study["blocks"] = {name: block for name, block in study["blocks"].items() if name in names}
+    study["parts"] = {name: part for name, part in study["parts"].items() if name in parts}
+    switches = [b.get("switch", {}) for b in study["blocks"].values() if isinstance(b, dict)]
+    used = {name for one in [*study["parts"].values(), *switches] for name in one.get("uses", ())}
+    study["units"] = {k: v for k, v in study.get("units", {}).items() if k in (*used, "cost")}

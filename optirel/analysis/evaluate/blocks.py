@@ -1,0 +1,129 @@
+"""How much each block matters to one design, those inside assemblies too."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from optirel.errors import CannotCompute
+from optirel.model import importance
+from optirel.model.availability import availability, phases_of
+from optirel.model.blocks.arrangement import Filled
+from optirel.model.causes import SHOCK, Causes, Place
+from optirel.model.measures import mean_life
+from optirel.optimize.problem import Design, Problem
+from optirel.result_types.evaluation import BlockImportance
+
+
+def share_of(shares: Mapping[Place, float] | None, name: str, shock: bool = False) -> float | None:
+    """A block's, with all that is inside it; or that of its own common cause."""
+    if shock:
+        return (
+            sum(s for place, s in shares.items() if place[-2:] == (name, SHOCK)) if shares else None
+        )
+    own = [share for place, share in (shares or {}).items() if name in place]
+    return sum(own) if own else None
+
+
+def assemblies(problem: Problem, design: Design) -> Iterator[tuple[str, Filled]]:
+    """One copy of each that the design holds."""
+    seen = set()
+    for block, choice, _ in problem.placed(design):
+        for part, inner in zip(block.parts, choice.inner):
+            if part.assembly and inner and part.name not in seen:
+                seen.add(part.name)
+                yield part.name, part.assembly.filled(inner, design.values)
+
+
+def _shares(amounts: Mapping[Place, float]) -> dict[Place, float]:
+    total = sum(amounts.values())
+    return {place: amount / total for place, amount in amounts.items() if total}
+
+
+def downtime_shares(filled: Filled) -> dict[Place, float]:
+    return _shares(Causes(filled, steady=True).of_downtime())
+
+
+def own_causes(filled: Filled, until: float | None) -> dict[Place, float] | None:
+    """Of one copy's failures: the first, or those of the long run if that has no method."""
+    with suppress(CannotCompute):
+        return Causes(filled).of_failure(until)
+    with suppress(CannotCompute):
+        return _shares(Causes(filled, steady=True).frequencies())
+    return None
+
+
+def _level(
+    filled: Filled, time: float, timed: bool, attempt: Callable[..., Any]
+) -> dict[str, BlockImportance]:
+    """By reliability at a time, or else by availability."""
+    system, structural = (
+        filled.life if timed else filled.uptime,
+        importance.structural(filled.diagram),
+    )
+    phases = None if timed else phases_of(system)
+    times, weights = (phases.times, phases.weights) if phases else (np.array([time]), np.ones(1))
+    birnbaum, criticality = importance.birnbaum_and_criticality(system, times, weights)
+    works = system.blocks(times).works @ weights
+    return {
+        name: {
+            "cause_of_failure": None,
+            "structural": structural[i],
+            "standardised_structural": structural[i] / structural.sum(),
+            "birnbaum": birnbaum[i],
+            "criticality": criticality[i],
+            "reliability": works[i] if timed else None,
+            "mttf": attempt(f"The MTTF of {name}", mean_life, life)
+            if timed and not life.timeless
+            else None,
+        }
+        for i, (name, life) in enumerate(zip(filled.names, system.lives))
+    }
+
+
+def blocks(
+    problem: Problem,
+    design: Design,
+    time: float,
+    timed: bool,
+    steady: bool,
+    attempt: Callable[..., Any],
+) -> dict[str, BlockImportance]:
+    """`timed` and `steady` say whether the design has a life, and an availability."""
+    filled, mission = problem.filled(design), problem.mission_time
+    found = _level(filled, time, timed, attempt)
+    for part, inner in assemblies(problem, design):
+        shares = own_causes(inner, mission)
+        with suppress(CannotCompute):
+            for name, one in _level(inner, time, timed or not inner.is_restored, attempt).items():
+                found.setdefault(
+                    name, {**one, "within": part, "cause_in_assembly": share_of(shares, name)}
+                )
+    ever = early = down = None
+    if timed and filled.life.timeless:
+        ever = early = Causes(filled).of_failure()
+    elif timed:
+        ever = attempt("The causes of failure", Causes(filled).of_failure)
+        early = (
+            attempt("The mission's causes", Causes(filled).of_failure, mission) if mission else None
+        )
+    down = downtime_shares(filled) if steady else None
+    for block, choice, _ in problem.placed(design):
+        if (name := block.name) not in found:
+            continue
+        one = found[name]
+        one["cause_of_failure"], one["cause_in_mission"] = (
+            share_of(ever, name),
+            share_of(early, name),
+        )
+        if block.shock.tree:
+            one["common_cause"] = share_of(ever, name, shock=True)
+            one["common_cause_in_mission"] = share_of(early, name, shock=True)
+        if steady:
+            one["downtime_share"] = share_of(down, name)
+            with suppress(CannotCompute):
+                one["unavailability"] = availability(
+                    block.arrangement(choice, design.values).uptime
+                ).failed
+    return found

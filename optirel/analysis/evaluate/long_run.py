@@ -1,0 +1,35 @@
+"""Availability, how often a design fails and for how long, and its total cost."""
+
+import math
+from dataclasses import replace
+
+from optirel.analysis.describe import lifetime
+from optirel.cost.lifetime import TOTAL_COST
+from optirel.model.availability import availability
+from optirel.model.causes import Causes
+from optirel.optimize.problem import Design, Goal, Problem
+from optirel.optimize.solution import assess
+from optirel.result_types.common import Lifetime
+from optirel.result_types.evaluation import LongRun
+from optirel.wording import sil_band
+
+
+def long_run(problem: Problem, design: Design) -> LongRun:
+    filled = problem.filled(design)
+    works, failed = availability(filled.uptime)
+    frequency = math.fsum(Causes(filled, steady=True).frequencies().values())
+    found: LongRun = {
+        "availability": works,
+        "unavailability": failed,
+        "failure_frequency": frequency,
+        "mtbf": 1 / frequency if frequency else math.inf,
+        "mean_down_time": failed / frequency if frequency else None,
+        "downtime_hours_per_year": 8760 * failed,
+    }
+    return {**found, "sil": sil_band(failed)} if filled.uptime.outline.periods else found
+
+
+def total_cost(problem: Problem, design: Design) -> Lifetime:
+    """Only the measures that have a price are needed for it."""
+    priced = replace(problem, objective=TOTAL_COST, minimising=True, goals=(Goal(),))
+    return lifetime(priced, assess(priced, design))

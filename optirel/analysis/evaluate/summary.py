@@ -1,0 +1,50 @@
+"""An evaluation in a few sentences."""
+
+import math
+from typing import Any
+
+from optirel.result_types.evaluation import Evaluation
+from optirel.wording import Terms, downtime, joined, percent, sil_sentence
+
+
+def _leader(result: Evaluation) -> str:
+    """Of the outer blocks: by downtime, by the mission's failures, or else by all failures."""
+    key, what, opening = "cause_of_failure", "failures", "Most often it fails through"
+    if "availability" in result and result["measure"] == "availability":
+        key, what, opening = "downtime_share", "the downtime", "It is down most through"
+    elif result["mission_time"] and result["mttf"] is not None:
+        key, what = "cause_in_mission", "failures within the mission"
+    outer: dict[str, Any] = {
+        n: block for n, block in result["blocks"].items() if "within" not in block
+    }
+    shares = {name: block.get(key) or 0 for name, block in outer.items()}
+    if len(shares) < 2 or not (most := max(shares.values())):
+        return ""
+    leaders = [name for name, share in shares.items() if math.isclose(share, most, rel_tol=1e-6)]
+    verb = "each cause" if len(leaders) > 1 else "causes"
+    return f" {opening} {joined(leaders)}, which {verb} {percent(most)} of {what}."
+
+
+def summary(result: Evaluation) -> str:
+    terms, facts = Terms(result), []
+    if "availability" in result and "sil" not in result:
+        down = downtime(result["unavailability"])
+        facts.append(
+            f"{terms.phrase('availability', result['availability'], result)} ({down} down)"
+        )
+    if result["mttf"] is not None:
+        facts.append(
+            "an infinite MTTF" if result["mttf"] == "inf" else terms.phrase("mttf", result["mttf"])
+        )
+    if result["reliability"] is not None:
+        facts.append(terms.phrase("reliability", result["reliability"], result))
+    elif not facts and result["b_lives"]["50"] is not None:
+        facts.append(terms.phrase("b50", result["b_lives"]["50"]))
+    if "total_cost" in result:
+        facts.append(terms.phrase("total_cost", result["total_cost"]))
+    cost = result["used"].get("cost")
+    opening = f"For {terms.phrase('cost', cost)} this" if cost else "This"
+    sentences = [f"{opening} design gives {joined(facts)}."] * bool(facts)
+    if "sil" in result:
+        sentences.append(sil_sentence(result["unavailability"]))
+    return " ".join(sentences) + _leader(result)

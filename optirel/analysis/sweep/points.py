@@ -1,0 +1,64 @@
+"""Solutions as the data of a result."""
+
+import math
+from contextlib import suppress
+
+from optirel.analysis import robustness
+from optirel.analysis.describe import design_data, lifetime, spend
+from optirel.errors import CannotCompute
+from optirel.optimize.problem import Problem
+from optirel.optimize.solution import Assessment, Solution
+from optirel.result_types.sweep import Candidate, Point
+from optirel.study.checking import Checked
+
+
+def candidate(problem: Problem, found: Assessment) -> Candidate:
+    return {
+        "value": found.value,
+        "used": dict(found.used),
+        "measures": dict(found.measures),
+        "unreliability": found.unreliability,
+        **lifetime(problem, found),
+        "design": design_data(problem, found.design),
+    }
+
+
+def point_data(checked: Checked, solution: Solution) -> Point:
+    problem, best = checked.problem, solution.best
+    point: Point = {
+        "budget": dict(solution.goal.budget),
+        "require": dict(solution.goal.require),
+        "status": solution.status,
+        "value": None,
+        "bound": solution.bound,
+        "gap": None,
+        "reason": solution.reason,
+        "used": {},
+        "design": None,
+    }
+    if not best:
+        return {
+            **point,
+            "least_budget": dict(solution.least_budget),
+            "reachable": solution.reachable,
+        }
+    if solution.bound is not None:
+        distance = 0 if solution.bound == best.value else abs(solution.bound - best.value)
+        point["gap"] = distance and (distance / best.value if best.value else math.inf)
+    values = best.design.values
+    point = {
+        **point,
+        **candidate(problem, best),
+        "spend": spend(problem, best.design),
+        "marginal": solution.marginal,
+        "on_bound": {
+            v.name: "min" if values[v.name] == v.low else "max"
+            for v in problem.variables
+            if values[v.name] in (v.low, v.high)
+        },
+        "runners_up": [candidate(problem, found) for found in solution.designs[1:]],
+    }
+    if needed := robustness.requirement(checked, solution.goal.require):
+        with suppress(CannotCompute):
+            point["robustness"] = robustness.against(problem.system(best.design), needed)
+    return point

@@ -1,0 +1,98 @@
+"""Rival architectures: the best of them at each point, and where the winner changes."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, cast
+
+from optirel.analysis.sweep.advice import main_resource, merit
+from optirel.optimize.solution import RUNNERS_UP
+from optirel.result_types.sweep import AnySweep, Candidate, Change, Point, SweepResult, points_of
+from optirel.wording import number
+
+_SETTLED = ("optimal", "infeasible")
+
+
+def rank(result: SweepResult, found: Point | Candidate) -> tuple[float, float]:
+    """More is better."""
+    worth = float(f"{merit(result, found):.11g}")
+    if result["objective"]["minimised"]:
+        return -number(found["value"]), worth
+    return worth, -found["used"][main_resource(result)]
+
+
+def with_rivals(result: SweepResult, each: Mapping[str, list[Point]]) -> SweepResult:
+    """The rivals have the same points, unless each is an exact frontier."""
+    if result["every_design"]:
+        points = _unbeaten(result, [point for points in each.values() for point in points])
+    else:
+        points = [_best(result, at) for at in zip(*each.values())]
+    merged: SweepResult = {**result, "points": points, "options": dict(each)}
+    winners = [point["design"].get("option") if point["design"] else None for point in points]
+    return {**merged, "changes": changes(merged, winners)}
+
+
+def _best(result: SweepResult, rivals: Sequence[Point]) -> Point:
+    least = result["objective"]["minimised"]
+    found = sorted((p for p in rivals if p["design"]), key=lambda p: rank(result, p), reverse=True)
+    if not found:
+        return min(rivals, key=lambda p: (p["status"] == "infeasible", _shortfall(p)))
+    point = found[0].copy()
+    others = [cast(Candidate, _only(p, Candidate.__annotations__)) for p in found[1:]]
+    others += point["runners_up"]
+    point["runners_up"] = sorted(others, key=lambda p: rank(result, p), reverse=True)[:RUNNERS_UP]
+    value, sign = number(point["value"]), -1 if least else 1
+    doubts = [
+        p
+        for p in rivals
+        if p["status"] not in _SETTLED and not sign * number(p["bound"]) <= sign * value
+    ]
+    if not doubts:
+        return point
+    bounds = [sign * number(p["bound"]) for p in (*doubts, point)]
+    bound = None if any(map(math.isnan, bounds)) else sign * max(bounds)
+    local = point["status"] != "feasible" and all(p["status"] == "local" for p in doubts)
+    point["status"], point["bound"] = "local" if local else "feasible", bound
+    point["gap"] = abs(bound / value - 1) if bound is not None and value else None
+    point["reason"] = point["reason"] or "Another option is not proved to be worse."
+    return point
+
+
+def _only(point: Mapping[str, Any], keys: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in point.items() if key in keys}
+
+
+def _shortfall(point: Point) -> tuple[float, float]:
+    """The rival that comes closest has the reason worth giving."""
+    reached = (number(v) * (1 if k == "pfd" else -1) for k, v in point.get("reachable", {}).items())
+    return min(point.get("least_budget", {}).values(), default=math.inf), min(
+        reached, default=math.inf
+    )
+
+
+def _unbeaten(result: SweepResult, points: list[Point]) -> list[Point]:
+    resource, lines = main_resource(result), dict[object, list[Point]]()
+    found = [point for point in points if point["design"]]
+    for point in sorted(found, key=lambda p: (p["used"][resource], -merit(result, p))):
+        line = lines.setdefault(
+            (*{**point["budget"], resource: 0}.values(), *point["require"].values()), []
+        )
+        if not line or merit(result, point) > merit(result, line[-1]):
+            line.append(point)
+    return [point for line in lines.values() for point in line] or points[:1]
+
+
+def changes(result: AnySweep, winners: Sequence[str | None]) -> list[Change]:
+    """The points at which the winner changes, going up the key that varies fastest."""
+    points, found = points_of(result), list[Change]()
+    leaders: dict[tuple[float, ...], str] = {}
+    axes = result["swept"][::-1] if result["every_design"] else result["swept"]
+    settings = [[point[axis["section"]][axis["name"]] for axis in axes] for point in points]
+    for i in sorted(range(len(points)), key=settings.__getitem__):
+        if winner := winners[i]:
+            if leaders.setdefault(line := tuple(settings[i][:-1]), winner) != winner:
+                goal = points[i]
+                found.append(
+                    {"point": i, "budget": goal["budget"], "require": goal["require"], "to": winner}
+                )
+            leaders[line] = winner
+    return found

@@ -1,0 +1,195 @@
+"""The menu of a block whose fillings are more than counts: assemblies, tests, capacities."""
+
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from optirel.arrays import Array, quietly
+from optirel.model.structure.decision_diagram import ROOT
+from optirel.model.survival import Survival
+from optirel.optimize.blocks import Choice
+from optirel.optimize.deadline import Deadline
+from optirel.optimize.menus.counts import affordable_counts
+from optirel.optimize.menus.fillings import Fillings, most_units
+from optirel.optimize.menus.menu import Menu, TooManyFillings, objects, undominated
+from optirel.optimize.menus.time_weights import TimeWeights
+
+_MOST_ONE_BY_ONE = 5_000
+_MOST_NUMBERS = 4e7
+
+
+class Contents(NamedTuple):
+    """An assembly's unbeaten designs, for one copy."""
+
+    choices: list[tuple[Choice, ...]]
+    uses: Array
+    survival: Survival
+    unlisted: Array | None  # as a menu's
+    cap: int | None
+
+
+class Whole:
+    def __init__(
+        self,
+        fillings: Fillings,
+        room: Array,
+        asked: TimeWeights,
+        deadline: Deadline,
+        menu_of: Callable[[Sequence[Fillings], Array], Menu],
+    ) -> None:
+        self.fillings, self.block, self.room = fillings, fillings.block, room
+        self.asked, self.deadline, self.menu_of = asked, deadline, menu_of
+        self._contents: dict[int, Contents] = {}
+
+    @quietly
+    def listed(self, mode: str, most: int) -> Menu | None:
+        """The fillings of up to `most` units in one mode, or None if they are too many."""
+        block, first = self.block, mode == self.fillings.modes[0]
+        if block.pinned:
+            return self._one_by_one([block.pinned] * first)
+        counts = affordable_counts(self.fillings, self.room, most, np.zeros((len(block.parts), 0)))
+        if counts is None:
+            return None
+        singly, menus = [block.empty] * (block.optional and first), []
+        for mix in map(tuple, counts.tolist()):
+            for way in block.settings(mix) if sum(mix) in block.sizes else ():
+                if not (way.mode == mode if sum(mix) > block.needs(mix) else first):
+                    continue
+                if self._is_hot_assembly(way):
+                    menus.append(self._copies(way))
+                else:
+                    singly += itertools.islice(self._every_way(way), _MOST_ONE_BY_ONE + 1)
+            if len(singly) > _MOST_ONE_BY_ONE:
+                return None
+        return Menu.join([self._one_by_one(singly), *menus])
+
+    def _menu(self, choices: Sequence[Choice], uses: Array, both: Array | Survival) -> Menu:
+        counts = np.array([one.counts for one in choices], int).reshape(-1, len(self.block.parts))
+        modes = np.array([self.block.modes.index(one.mode) for one in choices], int)
+        return Menu(counts, modes, 0 * modes, uses, both[0], both[1], modes < 0, objects(choices))
+
+    def _one_by_one(self, choices: Sequence[Choice]) -> Menu:
+        fillings, kept, uses, curves = self.fillings, [], [], []
+        for choice in choices:
+            if ((use := fillings.uses_of(choice)) <= self.room).all():
+                curves.append(self.asked.survival(fillings.arrangement(choice, self.deadline)))
+                kept.append(choice)
+                uses.append(use)
+        both = np.reshape(curves, (len(kept), 2, len(self.asked.times))).swapaxes(0, 1)
+        return self._menu(kept, np.reshape(uses, (len(kept), len(self.room))), both)
+
+    def _every_way(self, way: Choice) -> Iterator[Choice]:
+        """Under standby or repair, a better curve at the times asked for need not be better."""
+        each = [
+            list(itertools.islice(self._affordable(part, count), _MOST_ONE_BY_ONE + 1))
+            for part, count in enumerate(way.counts)
+        ]
+        return (self.block.with_contents(way, inner) for inner in itertools.product(*each))
+
+    def _affordable(self, part: int, count: int) -> Iterator[tuple[Choice, ...]]:
+        inner = self.fillings.inner[part] if count else []
+        room, offered = (self.room - self.fillings.own[part][count]) / max(count, 1), []
+        spare = room - sum(one.floor for one in inner)
+        for one in inner:
+            sizes = [n for n in one.block.sizes if (one.least(n) - one.floor <= spare).all()]
+            if sizes and sizes[-1] > most_units(one.block, True) and one.block.open_ended:
+                raise TooManyFillings(
+                    f"block `{one.block.name}` needs a `units.max` here. Add one."
+                )
+            choices = replace(one.block, sizes=sizes).choices() if sizes else iter([])
+            listed = [*itertools.islice(choices, _MOST_ONE_BY_ONE + 1)]
+            listed += [one.block.empty] * (one.block.optional and not sizes)
+            if len(listed) > _MOST_ONE_BY_ONE:
+                raise TooManyFillings(
+                    f"block `{one.block.name}` has too many fillings. Offer fewer."
+                )
+            priced = ((c, np.take(one.block.uses(c, one.values), one.resources)) for c in listed)
+            offered.append([c for c, use in priced if (use - one.floor <= spare).all()])
+        return itertools.product(*offered)
+
+    def _is_hot_assembly(self, way: Choice) -> bool:
+        """Copies of one assembly that all run: the block is then monotone in the copy's curve."""
+        block, (part, *others) = self.block, np.flatnonzero(way.counts)
+        own = block.parts[part]
+        waits = block.waits(way, self.fillings.values)
+        apart = not (waits or way.interval or own.mttr.tree)
+        restored = any(inner.is_restored for inner in own.contents)
+        return bool(own.assembly and apart and not others) and not (restored and block.shock.tree)
+
+    def _copies(self, way: Choice) -> Menu:
+        part, count = int(np.argmax(way.counts)), sum(way.counts)
+        if part not in self._contents:
+            self._contents[part] = self._designs(part)
+        contents, needed = self._contents[part], self.block.needs(way.counts)
+        uses = self.fillings.own[part][count] + count * contents.uses
+        rows = np.flatnonzero((uses <= self.room).all(axis=1))
+        works, failed = (side[rows] for side in contents.survival)
+        hazard = Survival(works, failed).cumulative()
+        if beta := float(self.block.shock(self.fillings.values)) * (count > 1):
+            own = np.nan_to_num(-(1 - beta) * hazard)
+            works, failed = np.exp(own), -np.expm1(own)
+        if count > 1:
+            fatal = count - needed + 1
+            works, failed = (
+                special.betainc(needed, fatal, works),
+                special.betainc(fatal, needed, failed),
+            )
+        if beta:
+            works, failed = (
+                works * np.exp(-beta * hazard),
+                failed - works * np.expm1(-beta * hazard),
+            )
+        empty = [()] * len(way.counts)
+        inner = ((*empty[:part], contents.choices[row], *empty[part + 1 :]) for row in rows)
+        menu = self._menu(
+            [way._replace(inner=one) for one in inner], uses[rows], Survival(works, failed)
+        )
+        if contents.unlisted is None:
+            return menu
+        least = self.fillings.own[part][count] + count * contents.unlisted
+        return (
+            replace(menu, unlisted=least, cap=contents.cap) if (least <= self.room).all() else menu
+        )
+
+    def _designs(self, part: int) -> Contents:
+        """Level by level from the last, keeping the designs that none beats from every node on."""
+        inner, assembly = self.fillings.inner[part], self.block.parts[part].assembly
+        assert assembly
+        fewest, floors = self.block.sizes[0], np.array([one.floor for one in inner])
+        spare = (self.room - self.fillings.own[part][fewest:].min(axis=0)) / fewest - floors.sum(
+            axis=0
+        )
+        menus = [self.menu_of([one], spare + one.floor) for one in inner]
+        value = np.zeros((1, 0, 2, len(self.asked.times)))  # [design, live node, R or Q, time]
+        extra, picks = np.zeros((1, len(spare))), np.zeros((1, len(inner)), int)
+        for level in reversed(assembly.diagram.levels):
+            menu = menus[level.block]
+            more = extra[:, None] + menu.uses - floors[level.block]
+            old, new = np.nonzero((more <= spare).all(axis=2))
+            ends = np.broadcast_to(np.eye(2)[::-1, :, None], (len(value), 2, *value.shape[2:]))
+            following = np.concatenate([ends, value], axis=1)
+            if len(old) * following.shape[-1] * len(level.low) > _MOST_NUMBERS:
+                raise TooManyFillings(
+                    f"the assembly `{self.block.parts[part].name}` has too many designs to list. "
+                    "Offer fewer choices in it, or use --solver optuna."
+                )
+            value = following[:, level.high[ROOT:]][old] * menu.works[new, None, None]
+            value += following[:, level.low[ROOT:]][old] * menu.failed[new, None, None]
+            extra, picks = more[old, new], picks[old]
+            picks[:, level.block] = new
+            self.deadline.check()
+            hazards = Survival(value[:, :, 0], value[:, :, 1]).cumulative()
+            hazards = hazards.reshape(len(old), hazards.shape[1] * hazards.shape[2])
+            kept = undominated(np.hstack([extra * (spare < np.inf), hazards]))
+            value, extra, picks = value[kept], extra[kept], picks[kept]
+        each = [[m.choice(one.block, e) for e in range(len(m))] for m, one in zip(menus, inner)]
+        choices = [tuple(own[pick] for own, pick in zip(each, row)) for row in picks.tolist()]
+        beyond = [m.unlisted - low for m, low in zip(menus, floors) if m.unlisted is not None]
+        unlisted = floors.sum(axis=0) + np.min(beyond, axis=0) if beyond else None
+        cap = min((menu.cap for menu in menus if menu.cap), default=None)
+        survival = Survival(*np.minimum(value[:, 0], 1).swapaxes(0, 1))
+        return Contents(choices, extra + floors.sum(axis=0), survival, unlisted, cap)

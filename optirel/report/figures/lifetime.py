@@ -1,0 +1,92 @@
+"""Total cost along the frontier, and unavailability between proof tests."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from optirel.report.figures import style
+from optirel.report.figures.style import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
+from optirel.result_types.common import OfStudy
+from optirel.result_types.kinds import recommended_point
+from optirel.result_types.review import Review
+from optirel.result_types.sweep import AnySweep, Candidate, Point, points_of
+from optirel.wording import Terms, digits, sil_band
+
+KINDS = {
+    "purchase": ("Purchase", BLUE),
+    "repairs": ("Repairs", GREEN),
+    "tests": ("Tests", PURPLE),
+    "downtime": ("Downtime", ORANGE),
+    "failure": ("A lost mission", "#8c510a"),
+}
+_MOST_BARS = 11
+
+
+def costed(result: AnySweep, review: Review) -> list[Point | Candidate]:
+    """Distinct designs, cheapest to buy first, around the recommended one."""
+    own, resource = recommended_point(result), result["along"]
+    if not own or "costs" not in own:
+        return []
+    found: Sequence[Point | Candidate] = [*review.get("frontier", ()), *points_of(result), own]
+    distinct = {(one["used"][resource], one["total_cost"]): one for one in found if one["design"]}
+    ordered = [distinct[key] for key in sorted(distinct)]
+    first = max(0, min(ordered.index(own) - _MOST_BARS // 2, len(ordered) - _MOST_BARS))
+    return ordered[first : first + _MOST_BARS]
+
+
+def total_cost(ax: Axes, result: AnySweep, review: Review) -> None:
+    terms, designs, own = Terms(result), costed(result, review), recommended_point(result)
+    assert own
+    x, below, entries = np.arange(len(designs)), np.zeros(len(designs)), list[tuple[Any, str]]()
+    for kind, (name, colour) in KINDS.items():
+        if (amounts := np.array([one["costs"][kind] for one in designs])).any():
+            entries.append((ax.bar(x, amounts, 0.7, below, color=colour), name))
+            below = below + amounts
+    top = min(below.max(), 2.2 * own["total_cost"]) * 1.12 or 1
+    for place in np.flatnonzero(below > top).tolist():  # one huge total would flatten the rest
+        ax.text(
+            place,
+            0.97 * top,
+            f"{digits(below[place], 3)} →",
+            rotation=90,
+            ha="center",
+            va="top",
+            fontsize=9,
+        )
+    ring = ax.plot(designs.index(own), own["total_cost"], "o", ms=14, mfc="none", mec=RED, mew=2)[0]
+    labels = [digits(one["used"][result["along"]], 6) for one in designs]
+    tilted = len(labels) * max(map(len, labels)) > 56
+    ax.set_xticks(
+        x, labels, rotation=35 * tilted, ha="right" if tilted else "center", rotation_mode="anchor"
+    )
+    ax.set(ylim=(0, top), xlim=(-0.6 - (len(x) < 3), len(x) - 0.4 + (len(x) < 3)))
+    style.plain_ticks(ax.yaxis)
+    across = terms.title(result["along"], "designs, by their")
+    style.label(ax, "Total cost along the frontier", across, terms.title("total_cost"), grid="y")
+    style.legend(ax, [*entries, (ring, "Recommended")])
+
+
+def sawtooth(ax: Axes, result: OfStudy, review: Review) -> None:
+    teeth = review["sawtooth"]
+    t, failed, mean = np.array(teeth["time"]), np.array(teeth["unavailability"]), teeth["mean"]
+    top, band = 1.15 * max(failed.max(), mean) or 1, sil_band(mean)
+    entries: list[tuple[Any, str]] = [
+        (ax.plot(t, failed, color=BLUE, linewidth=1.5)[0], "At each time"),
+        (ax.axhline(mean, color=INK, linestyle="--", linewidth=1.3), f"Average, {digits(mean, 3)}"),
+    ]
+    if band:
+        low, high = 10.0 ** -(band + 1) * (band < 4), 10.0**-band
+        entries.append(
+            (
+                ax.axhspan(low, high, color=GREY, alpha=0.12, linewidth=0),
+                f"SIL {band} band, for the average",
+            )
+        )
+    ax.set(xlim=(0, t[-1]), ylim=(0, top))
+    style.plain_ticks(ax.xaxis)
+    style.plain_ticks(ax.yaxis)
+    unit = f" ({result['time_unit']})" if result["time_unit"] else ""
+    style.label(ax, "Between proof tests", f"Time{unit}", "Probability of failure on demand")
+    style.legend(ax, entries)

@@ -1,0 +1,47 @@
+"""A figure as the page holds it."""
+
+import base64
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from optirel.report.gallery import Picture
+
+_DESCRIPTIONS = {
+    "frontier": "The objective against the budget or target",
+    "variables": "The best value of each variable at each point",
+    "spend": "What each block takes at each point",
+    "diagram": "The block diagram of the design",
+    "reliability": "Reliability against time",
+    "hazard": "Hazard against time",
+    "causes": "Each block's share of system failures",
+    "downtime": "Each block's share of the downtime",
+    "sawtooth": "The probability of failure on demand between proof tests",
+    "total_cost": "The total cost of designs along the frontier, by kind",
+    "gains": "The gain from one more warm or cold unit in each block",
+    "tornado": "The objective with each part's life shorter and longer",
+    "robustness": "The margin on the failure probability, against time",
+    "probability": "The data and the fitted life on probability paper",
+}
+
+
+@dataclass(frozen=True)
+class Image:
+    name: str
+    picture: Picture
+
+    @property
+    def source(self) -> str:
+        return "data:image/svg+xml;base64," + base64.b64encode(self.picture.render("svg")).decode()
+
+    @property
+    def description(self) -> str:
+        return _DESCRIPTIONS[self.name]
+
+    @property
+    def pixels(self) -> int:
+        return round(96 * self.picture.size[0])
+
+
+def images(gallery: Mapping[str, Picture], *names: str) -> list[Image]:
+    """A list within a section stands for figures side by side."""
+    return [Image(name, gallery[name]) for name in names if name in gallery]

@@ -1,0 +1,175 @@
+"""The next spare for a design, and its review, in tables."""
+
+import math
+from dataclasses import replace
+
+from optirel.report.design_tables import with_unit_title
+from optirel.report.display import Item, Table
+from optirel.result_types.common import OfStudy
+from optirel.result_types.review import BillLine, InfoGap, ModeValue, Review
+from optirel.result_types.spares import SPARE_MODES, BlockSpares
+from optirel.wording import Terms, digits, joined, number, percent, probability, with_unit
+
+
+def next_spare(result: OfStudy, spares: dict[str, BlockSpares], count: int = 4) -> list[Item]:
+    terms, measure, rows, refusals = Terms(result), result["measure"], [], []
+    for name, entry in spares.items():
+        options = {f"a {entry[mode].get('mode', mode)} spare": entry[mode] for mode in SPARE_MODES}
+        if entry["warm"] == entry["cold"]:
+            options = {"a spare, warm or cold": entry["warm"]}
+        options |= (
+            {"repair in half the time": entry["faster_repair"]} if "faster_repair" in entry else {}
+        )
+        options |= {"another crew": entry["another_crew"]} if "another_crew" in entry else {}
+        for step, option in options.items():
+            if option["value"] is None:
+                refusals += [f"{name}, {step}: {option.get('reason')}"] * (
+                    "mode" not in entry["warm"] or "hot" in step
+                )
+                continue
+            rows.append(
+                {
+                    "Block": name,
+                    "With": step,
+                    terms.title(measure): terms.figure(measure, option["value"], option, count),
+                    "Gain": digits(option.get("gain")),
+                    terms.title("cost", "added"): digits(option["added"].get("cost") or None, 6),
+                    "Gain per cost": digits(option.get("gain_per_cost"), 3),
+                    "Or parts that last longer by": (
+                        (f := option.get("equivalent_life_factor")) and f"× {digits(f)}"
+                    )
+                    or "",
+                    with_unit_title("Or a failure rate of", terms.per_time): digits(
+                        option.get("equivalent_rate"), 5
+                    ),
+                    "Or a part reliability of": probability(option.get("equivalent_reliability")),
+                    "Break-even switch": probability(entry["break_even_switch"])
+                    if step == "a cold spare"
+                    else "",
+                }
+            )
+    table = Table.of("One more unit, best gain first", rows)
+    notes = ["“Or” is the better part that would do as well with no extra unit."]
+    notes *= any(column.startswith("Or ") for column in table.columns)
+    notes += ["Below the break-even switch success, cold is worse than warm."] * (
+        "Break-even switch" in table.columns
+    )
+    if any(row["Gain"].startswith("-") for row in rows):
+        notes.append("A gain can be negative, since the block's other spares change mode too.")
+    return [replace(table, note=" ".join(notes)), *refusals[:6]]
+
+
+def modes_table(result: OfStudy, modes: dict[str, ModeValue]) -> Table:
+    terms, measure = Terms(result), result["measure"]
+    rows = (
+        {
+            "Spares": name,
+            terms.title(measure): terms.figure(measure, one["value"], one),
+            **{terms.title(key): digits(amount or None, 6) for key, amount in one["used"].items()},
+        }
+        for name, one in modes.items()
+    )
+    note = (
+        "These go beyond the study's choices. A block with no switch is given a free, perfect one, "
+        "and one that is stated to be hot stays so."
+    )
+    return Table.of("The same units, warm and cold", rows, note)
+
+
+def bill_table(result: OfStudy, bill: list[BillLine]) -> Table:
+    terms = Terms(result)
+
+    def amounts(lines: list[BillLine]) -> dict[str, str]:
+        return {
+            terms.title(key): digits(sum(line["uses"][key] for line in lines) or None, 6)
+            for key in result["resources"]
+        }
+
+    rows = [
+        {
+            "Block": line["block"],
+            "Part": line["part"] or "switch",
+            "Count": f"{line['count']:,}",
+            **amounts([line]),
+        }
+        for line in bill
+    ]
+    nested = any(
+        "assemblies" in one
+        for one in [result["system"], *result["system"].get("options", {}).values()]
+    )
+    note = "Counts are over all copies. An assembly's own line leaves out its contents." * nested
+    return Table.of("Bill of materials", [*rows, {"Block": "Total", **amounts(bill)}], note)
+
+
+def ranges_table(result: OfStudy, review: Review) -> Table:
+    terms, rows = Terms(result), []
+    for part, edges in (review["ranges"] or {}).items():
+        row = {"Part": part}
+        for edge, side, beyond in zip(
+            edges, ("Down to", "Up to"), ("Just below, the best is", "Just above, the best is")
+        ):
+            row[side] = f"× {digits(edge['factor'], 3)}" + " or beyond" * (not edge["ends"])
+            rival = edge["rival"] and joined(terms.choices(edge["rival"], review["design"]), 3)
+            rival = rival or ("the same choices" if edge["rival"] else "no design will do")
+            row[beyond] = rival if edge["ends"] else ""
+        rows.append(row)
+    note = (
+        f"Each life is scaled alone, by up to {review['reach']:g} "
+        "either way, and the study solved again."
+    )
+    if len(rows) < review["parts_offered"]:
+        left = joined(review.get("parts_left", []), 12) or "some parts"
+        note += f" There was no time for {left}; --sensitivity SECONDS allows more."
+    return Table.of("How wrong a life may be before the best design changes", rows, note)
+
+
+def info_gap_table(result: OfStudy, gap: InfoGap) -> Table:
+    rows = (
+        {
+            "Design": name,
+            "Failure may be likelier by": percent(one["robustness"] or None),
+            "Failure must be rarer by": percent(one["opportuneness"] or None),
+        }
+        for name, one in gap["table"].items()
+    )
+    title = (
+        "A failure probability of at most "
+        f"{digits(gap['probability'])} by "
+        f"{Terms(result).time(gap['at'])}"
+    )
+    return Table.of(title, rows)
+
+
+def independence(result: OfStudy, review: Review) -> str:
+    if not (names := review.get("independent_blocks")):
+        return ""
+    terms, measure = Terms(result), result["measure"]
+    text = f"The design counts on the units of {joined(names)} failing independently. "
+    if not (cases := review.get("independence")):
+        return text + "No accurate method covers a common cause among them."
+    steps = (
+        f"{terms.amount(measure, one['value'], one)} with a β of {percent(float(beta))}"
+        for beta, one in cases.items()
+    )
+    now = terms.amount(measure, review["value"], review)
+    text += f"With a common cause there, the {terms.name(measure)} of {now} would be "
+    return f"{text}{', and '.join(steps)}."
+
+
+def price_range(result: OfStudy, review: Review) -> str:
+    if not (found := review.get("price_range")):
+        return ""
+    terms, down = Terms(result), found["key"] == "downtime_cost"
+    unit = " ".join(filter(None, [terms.unit("cost"), terms.per_time * down]))
+    low, high = found["low"], number(found["high"])
+    start = (
+        digits(low) if low or found["among_points"] else f"under {digits(found['price'] / 1000)}"
+    )
+    end = f"to {'over ' * (high == found['reach'])}{digits(high)}" if high < math.inf else "up"
+    rivals = "of the sweep's designs" if found["among_points"] else "of all designs"
+    return (
+        f"{'Downtime' if down else 'A lost mission'} is priced at "
+        f"{with_unit(found['price'], unit, 6)}. "
+        f"This design has the least total cost {rivals} at any price from {start} {end}."
+    )

@@ -1,0 +1,98 @@
+"""From parts and switches as users write them to the optimiser's."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from optirel.cost.prices import Prices
+from optirel.errors import InputError
+from optirel.formula import Formula
+from optirel.model.lives.fixed import Fixed
+from optirel.model.lives.template import LifeTemplate
+from optirel.optimize.blocks import Part
+from optirel.study import schema
+from optirel.study.building.lives import template
+from optirel.study.findings import Findings, Key
+from optirel.study.formulas.scope import NOT_NEGATIVE, POSITIVE, PROBABILITY, Scope
+
+_FREE = Formula(0.0)
+
+
+def price_keys(priced: schema.Part | schema.Switch) -> dict[str, Key]:
+    """The resources that a part or a switch names, and under which key."""
+    keys: dict[str, Key] = {name: ("uses", name) for name in priced.uses}
+    return keys if priced.cost is None else {**keys, "cost": ("cost",)}
+
+
+class PartBuilder:
+    def __init__(self, resources: Sequence[str], scope: Scope, findings: Findings) -> None:
+        self.resources, self.scope, self.findings = resources, scope, findings
+
+    def part(self, name: str, part: schema.Part) -> Part:
+        """An assembly is still without its contents."""
+        key, scope = ("parts", name), self.scope
+        prices = self.prices(part, key, ["n"])
+        if [part.life, part.reliability, part.system].count(None) != 2:
+            raise InputError(
+                "a part needs a `life` or a `reliability`, or else a `system`. Give exactly one."
+            )
+        built = Part(
+            name, LifeTemplate() if part.system is not None else self.life(part, key), prices
+        )
+        with self.findings.at(*key, "capacity"):
+            if part.capacity is not None:
+                capacity = scope.number(scope.amount(part.capacity, "capacity"), POSITIVE)
+                built = replace(built, capacity=capacity)
+        with self.findings.at(*key, "mttr"):
+            if part.mttr is not None and part.reliability is not None:
+                message = "it is not used, since a fixed `reliability` counts as the availability."
+                self.findings.warn((*key, "mttr"), message)
+            elif part.mttr is not None:
+                built = replace(
+                    built, mttr=scope.checked(scope.formula(part.mttr, "time"), POSITIVE)
+                )
+        return replace(built, repair_cost=self.money(part.repair_cost, (*key, "repair_cost")))
+
+    def money(self, written: float | str | None, key: Key) -> Formula:
+        with self.findings.at(*key):
+            formula = self.scope.formula(self.scope.amount(written or 0.0, "cost"))
+            return self.scope.checked(formula, NOT_NEGATIVE)
+        return _FREE
+
+    def prices(self, priced: schema.Part | schema.Switch, key: Key, also: list[str]) -> Prices:
+        if priced.cost is not None and "cost" in priced.uses:
+            self.findings.add((*key, "uses", "cost"), "the cost is given twice. Remove one.")
+        formulas = {}
+        for name, inner in price_keys(priced).items():
+            with self.findings.at(*key, *inner):
+                written = self.scope.amount(priced.uses.get(name, priced.cost or 0.0), name)
+                formula = self.scope.formula(written, also=also)
+                if "n" not in formula.names:
+                    self.scope.checked(formula, NOT_NEGATIVE)
+                formulas[name] = formula
+        if len(formulas) < len(price_keys(priced)):
+            self.findings.broken.add(("prices",))
+        return Prices(tuple(formulas.get(name, _FREE) for name in self.resources))
+
+    def life(self, part: schema.Part | schema.Switch, key: Key) -> LifeTemplate:
+        with self.findings.at(*key, "life" if part.life else "reliability"):
+            if part.life is None:
+                formula = self.scope.checked(
+                    self.scope.formula(part.reliability or 0.0), PROBABILITY
+                )
+                return LifeTemplate(Fixed, (formula,))
+            life = template(part.life, (*key, "life"), self.scope, self.findings)
+            self._try_out(life, (*key, "life"))
+            return life
+        raise InputError([])
+
+    def _try_out(self, life: LifeTemplate, key: Key) -> None:
+        """Build it at both ends of its variables' ranges, which tests a hazard formula."""
+        ends = [{name: pair[end] for name, pair in self.scope.ranges.items()} for end in (0, 1)]
+        built = [life.build(values) for values in ends[: 1 + bool(life.variables)]]
+        if any(one.outline.start == 0 for one in built):
+            dead = max(one.dead_at_start for one in built)
+            if dead > 1e-6:
+                message = (
+                    f"{100 * dead:.2g}% of this normal life lies below 0, and is dead at the start."
+                )
+                self.findings.warn(key, f"{message} A Weibull or lognormal life may suit better.")

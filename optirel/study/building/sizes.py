@@ -1,0 +1,84 @@
+"""How many units a block may hold, how many it needs, and how many start out running."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from optirel import limits
+from optirel.errors import InputError, listing
+from optirel.optimize.blocks import Block, Part
+from optirel.study import schema
+
+
+class Sizes(NamedTuple):
+    allowed: Sequence[int]
+    open_ended: bool = False  # only the budget limits them
+    optional: bool = False
+
+
+def read_sizes(block: schema.Block, needs: Sequence[int]) -> Sizes:
+    """`needs` is how many units would be enough, for each part alone."""
+    units, least = block.units, min(needs)
+    needed = "the `demand`" if block.demand is not None else "`required`"
+    if least > limits.UNITS and (block.demand is not None or units is not None):
+        raise InputError(
+            f"{needed} takes over {limits.UNITS:,} units, the limit. Use larger parts."
+        )
+    if units in (0, [0]):
+        return Sizes((least,), optional=True)
+    if isinstance(block.part, dict):
+        if units not in (None, total := sum(block.part.values())) or total > limits.UNITS:
+            raise InputError(
+                "the counts in `part` set `units`, up to "
+                f"{limits.UNITS:,}. Remove `units`, or lower them."
+            )
+        units = total
+    if units is None:
+        return Sizes(range(least, min(max(needs), max(least, limits.UNITS)) + 1))
+    if isinstance(units, schema.UnitRange):
+        allowed = range(units.min or least, (units.max or limits.UNITS) + 1)
+        if not allowed:
+            raise InputError(f"`units.max` is below `units.min` or {needed}. Raise it.")
+        sizes = Sizes(allowed, units.max is None, units.min == 0)
+    else:
+        listed = set(units) if isinstance(units, list) else {units}
+        sizes = Sizes(tuple(sorted(listed - {0})), False, 0 in listed)
+    if sizes.allowed[0] >= least:
+        return sizes
+    if block.demand is None:
+        raise InputError(
+            f"`required` is {least}, but `units` allows {sizes.allowed[0]}. "
+            "Raise `units`, or lower `required`."
+        )
+    if sizes.allowed[-1] < least:
+        raise InputError(f"the `demand` takes at least {least} units. Raise `units`.")
+    return sizes._replace(allowed=tuple(size for size in sizes.allowed if size >= least))
+
+
+def read_actives(
+    active: int | list[int] | schema.UnitRange, required: int, most: int
+) -> Sequence[int]:
+    if isinstance(active, schema.UnitRange):
+        actives: Sequence[int] = range(active.min or required, min(active.max or most, most) + 1)
+    else:
+        actives = tuple(sorted(set(active))) if isinstance(active, list) else (active,)
+    if not actives or not required <= actives[0] <= most:
+        raise InputError(
+            f"at least {required} must run, and the block holds at most {most}. "
+            "Give a number between them."
+        )
+    return actives
+
+
+def check_bounded(block: Block, limited: Sequence[int], values: Mapping[str, float]) -> None:
+    def is_priced(part: Part, count: int) -> bool:
+        inner = (b for b in part.contents if not b.optional)
+        return any(part.prices.of(count, values)[resource] > 0 for resource in limited) or any(
+            all(is_priced(one, b.sizes[0]) for one in b.parts) for b in inner
+        )
+
+    free = [part.name for part in block.parts if not is_priced(part, block.sizes[0])]
+    if block.open_ended and free:
+        raise InputError(
+            f"nothing bounds the count of {listing(free)}. "
+            "Give `units` a `max`, or a budget on a resource that the part uses."
+        )

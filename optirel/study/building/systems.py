@@ -1,0 +1,102 @@
+"""Every structure in a study: its `system` or its options, and each assembly's."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+from optirel import limits
+from optirel.errors import InputError
+from optirel.model.structure.gates import Gate, Structure, leaves
+from optirel.study import schema
+from optirel.study.building.structures import Names, read_structure
+from optirel.study.findings import Findings, Key
+
+
+@dataclass
+class Written:
+    key: Key
+    names: Names = field(default_factory=Names)
+    structure: Structure | None = None  # None if it has a mistake
+
+
+@dataclass
+class Systems:
+    options: dict[str | None, Written]  # under None, if the study has only one
+    assemblies: dict[str, Written]
+
+    @property
+    def every(self) -> list[Written]:
+        return [*self.options.values(), *self.assemblies.values()]
+
+    @property
+    def names(self) -> set[str]:
+        return {name for one in self.every for name in one.names}
+
+
+def read_systems(study: schema.Study, findings: Findings) -> Systems:
+    def read(system: str | schema.Network | None, *key: str) -> Written:
+        written = Written(key)
+        with findings.at(*key):
+            if isinstance(system, schema.Network) and system.options:
+                raise InputError(
+                    "`options` stand alone, in the study's own `system`. For rival assemblies, "
+                    "give a block a list of them as its `part`."
+                )
+            if system is not None:
+                known = {*study.blocks, *study.parts}
+                written.structure = read_structure(system, written.names, known)
+                _warn_of_repeats(written.structure, written, findings)
+        return written
+
+    system, options = study.system, dict[str | None, Written]()
+    if (
+        isinstance(system, schema.Network)
+        and system.options
+        and schema.plain(system).keys() == {"options"}
+    ):
+        if len(system.options) > limits.OPTIONS:
+            message = f"there are over {limits.OPTIONS}, which is the limit. Use fewer."
+            findings.add(("system", "options"), message)
+            findings.conclude()
+        options = {
+            name: read(one, "system", "options", name) for name, one in system.options.items()
+        }
+    assemblies = {
+        name: read(part.system, "parts", name, "system")
+        for name, part in study.parts.items()
+        if part.system is not None
+    }
+    return Systems(options or {None: read(system, "system")}, assemblies)
+
+
+def _shape(gate: Gate | int) -> object:
+    return gate if isinstance(gate, int) else (gate.k, frozenset(map(_shape, gate.members)))
+
+
+def _warn_of_repeats(gate: Structure | int, written: Written, findings: Findings) -> None:
+    """Two like branches look like redundancy, but a name that is used twice is one block."""
+    if not isinstance(gate, Gate):
+        return
+    (shape, count), names = Counter(map(_shape, gate.members)).most_common(1)[0], [*written.names]
+
+    def text(gate: Gate | int) -> str:
+        if isinstance(gate, int):
+            return names[gate]
+        inner, size = ", ".join(map(text, gate.members)), len(gate.members)
+        word = "series(" if gate.k == size else "parallel(" if gate.k == 1 else f"k_of_n({gate.k}, "
+        return f"{word}{inner})"
+
+    if count > 1 and gate.k < len(gate.members):
+        twin = next(member for member in gate.members if _shape(member) == shape)
+        remedy = f"give the block `units: {count}`"
+        if len(set(leaves(twin))) > 1:
+            remedy = (
+                f'make it an assembly: `parts: {{string: {{system: "{text(twin)[:200]}"}}}}` and '
+                f"`blocks: {{strings: {{part: string, units: {count}}}}}`"
+            )
+        findings.warn(
+            written.key,
+            f"`{text(twin)[:200]}` stands {count} times, but a name used twice is one block, so "
+            f"there is no second copy. For independent copies, {remedy}.",
+        )
+    for member in {_shape(member): member for member in gate.members}.values():
+        _warn_of_repeats(member, written, findings)
