@@ -79,12 +79,17 @@ def init(
     schema: Annotated[
         bool, Option("--schema", help="Write only the JSON Schemas, of studies and results.")
     ] = False,
+    table: Annotated[
+        str | None, Option("--from", metavar="TABLE", help="Draft a study from this list of parts.")
+    ] = None,
 ) -> None:
-    """Write a commented starter study, or an example."""
+    """Write a commented starter study, an example, or a draft from a spreadsheet."""
     from optirel.cli import starters
 
     if list_:
         starters.show_examples()
+    elif table:
+        starters.write_draft(table, example, out)
     else:
         starters.write(None if schema else example, out)
 

@@ -1,5 +1,6 @@
 """`optirel init`: a study to start from."""
 
+import re
 from pathlib import Path
 
 from optirel import examples
@@ -29,7 +30,23 @@ def write(wanted: str | None, folder: Path) -> None:
         files = examples.files(wanted)
     else:
         raise InputError(f"there is no example `{wanted}`. {suggest(wanted, examples.names())}")
-    paths = {folder / name: text for name, text in files.items()}
+    _write_new({folder / name: text for name, text in files.items()})
+
+
+def write_draft(table: str, name: str, folder: Path) -> None:
+    from optirel.cli.terminal import warn
+    from optirel.study.drafting import draft
+
+    if not name.endswith((".yaml", ".yml")):
+        raise InputError(
+            "--from writes a study of its own. Give it a name that ends in .yaml, or none."
+        )
+    text, notes = draft(table)
+    warn(notes)
+    _write_new({folder / name: text})
+
+
+def _write_new(paths: dict[Path, str]) -> None:
     for path in paths:
         if path.exists():
             raise InputError(
@@ -38,4 +55,5 @@ def write(wanted: str | None, folder: Path) -> None:
     for path, text in paths.items():
         print(f"Wrote {write_atomically(path, text)}")
     study = next(iter(paths))
-    print(f"Next:  optirel {'sweep' if 'budget:' in paths[study] else 'evaluate'} {study}")
+    asks = re.search("^(budget|minimize):", paths[study], re.MULTILINE)
+    print(f"Next:  optirel {'sweep' if asks else 'evaluate'} {study}")

@@ -63,6 +63,11 @@ class Deadline:
         return self.seconds_left <= 0
 
     @property
+    def run_is_over(self) -> bool:
+        """The whole run's time is up, and not just this point's share."""
+        return time.monotonic() > self._end
+
+    @property
     def overdue(self) -> bool:
         """Stop, design or no design."""
         return time.monotonic() > self._end + _GRACE

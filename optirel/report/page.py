@@ -35,7 +35,7 @@ _TEMPLATES = jinja2.Environment(
     lstrip_blocks=True,
 )
 _TEMPLATES.filters["prose"] = lambda text: Markup(
-    re.sub("`([^`]+)`", r"<code>\1</code>", escape(text))
+    re.sub("`([^`]+)`", r"<code>\1</code>", str(escape(text)))
 )
 _MOST_LINES = 6000  # of designs, over all the points that the page holds
 

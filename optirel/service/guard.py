@@ -9,7 +9,8 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from optirel.service.settings import Settings, is_loopback
 
-PAGE_ROUTES = ("/", "/app.js", "/app.css")
+_SCRIPTS = ("app", "drawing", "form", "runs", "shared", "study")
+PAGE_ROUTES = ("/", "/app.css", *(f"/{name}.js" for name in _SCRIPTS))
 _OPEN = (*PAGE_ROUTES, "/health")  # the page must load in order to ask for the token
 
 

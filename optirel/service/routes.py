@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal
 
 import anyio
 from fastapi import FastAPI, HTTPException, Query, Request
+from fastapi import Path as Place
 from fastapi.responses import FileResponse, JSONResponse, Response
 from pydantic import BaseModel
 
@@ -16,12 +17,14 @@ from optirel import examples, limits
 from optirel.errors import InputError, Mistake, OptirelError
 from optirel.progress import Step
 from optirel.result_types.kinds import json_schema
+from optirel.results import load_result
 from optirel.service import jobs
 from optirel.service.guard import PAGE_ROUTES, Guard
 from optirel.service.settings import Settings
 from optirel.service.store import QueueFull, Store
 from optirel.service.supervisor import Supervisor
 from optirel.service.uploads import DESCRIPTION, read_upload
+from optirel.service.workbench import add_workbench
 from optirel.version import __version__
 
 _STATIC = Path(__file__).with_name("static")
@@ -81,9 +84,11 @@ def create_app(store: Store, supervisor: Supervisor, settings: Settings) -> Fast
     app.add_middleware(Guard, settings=settings)
 
     @app.exception_handler(OptirelError)
-    def refuse(_: Request, error: OptirelError) -> JSONResponse:
+    def refuse(request: Request, error: OptirelError) -> JSONResponse:
         mistakes = error.mistakes if isinstance(error, InputError) else [Mistake(str(error))]
-        return JSONResponse({"detail": str(error), "mistakes": [*map(asdict, mistakes)]}, 422)
+        # A browser logs each 422 as an error, and the page checks at every keystroke.
+        status = 200 if request.headers.get("optirel-mistakes") == "inline" else 422
+        return JSONResponse({"detail": str(error), "mistakes": [*map(asdict, mistakes)]}, status)
 
     @app.get("/health")
     async def health() -> JSONResponse:
@@ -158,16 +163,7 @@ def _add_submission(app: FastAPI, store: Store, supervisor: Supervisor, settings
             message = f"The queue is at its limit of {settings.queue_limit} jobs. Try again later."
             raise HTTPException(429, message, {"Retry-After": "10"}) from None
 
-    @app.post("/check", openapi_extra=DESCRIPTION)
-    async def check(request: Request) -> dict[str, Any]:
-        """Check a study, and keep nothing."""
-        job = jobs.Request("sweep", *await read_upload(request), {})
-        study = await anyio.to_thread.run_sync(job.study, limiter=checking)
-        return {
-            "name": study.name,
-            "has_choices": study.problem.has_choices,
-            "warnings": study.warnings,
-        }
+    add_workbench(app, checking)
 
 
 def _add_jobs(app: FastAPI, store: Store, supervisor: Supervisor) -> None:
@@ -229,6 +225,12 @@ def _add_jobs(app: FastAPI, store: Store, supervisor: Supervisor) -> None:
         sent = store.request(found(id))
         files = {name: base64.b64encode(content).decode() for name, content in sent.files.items()}
         return {"study": sent.study_file, "files": files}
+
+    @app.get("/jobs/{id}/points/{point}/study")
+    def point_study(id: str, point: Annotated[int, Place(ge=1)]) -> dict[str, Any]:
+        """One point's design, counted from 1, as a study to evaluate or compare."""
+        design = load_result(output(id, "result.json").path).study_at(point - 1).to_dict()  # type: ignore[arg-type]
+        return design | {"name": f"{design.get('name', 'Study')[:180]}, point {point}"}
 
     @app.post("/jobs/{id}/cancel")
     def cancel(id: str) -> Job:

@@ -48,9 +48,29 @@ async def read_upload(request: Request) -> tuple[str, dict[str, bytes]]:
     kind = request.headers.get("content-type", "").lower()
     if not kind.startswith("multipart/form-data"):
         name = "study.json" if "json" in kind else "study.yaml"
-        return name, {
-            name: b"".join([chunk async for chunk in _limited(request, limits.STUDY_BYTES)])
-        }
+        return name, {name: await read_body(request, limits.STUDY_BYTES)}
+    files, studies = await _read_form(request)
+    studies = studies or [
+        name for name in files if name.lower().endswith((".yaml", ".yml", ".json"))
+    ]
+    if len(studies) != 1:
+        raise InputError("the form needs exactly one study. Send it in a field named `study`.")
+    return studies[0], files
+
+
+async def read_body(request: Request, most: int) -> bytes:
+    return b"".join([chunk async for chunk in _limited(request, most)])
+
+
+async def read_table(request: Request) -> tuple[str, bytes]:
+    is_form = request.headers.get("content-type", "").lower().startswith("multipart/form-data")
+    if not is_form or len(files := (await _read_form(request))[0]) != 1:
+        raise InputError("send exactly one table, as a file in a form.")
+    return next(iter(files.items()))
+
+
+async def _read_form(request: Request) -> tuple[dict[str, bytes], list[str]]:
+    """Every file, and the names of those in a field `study`."""
     stream = _limited(request, UPLOAD_BYTES)
     try:
         form = await MultiPartParser(
@@ -79,12 +99,7 @@ async def read_upload(request: Request) -> tuple[str, dict[str, bytes]]:
             studies += [name] * (field == "study")
     finally:
         await form.close()
-    studies = studies or [
-        name for name in files if name.lower().endswith((".yaml", ".yml", ".json"))
-    ]
-    if len(studies) != 1:
-        raise InputError("the form needs exactly one study. Send it in a field named `study`.")
-    return studies[0], files
+    return files, studies
 
 
 def _plain_name(sent: str) -> str:

@@ -6,11 +6,13 @@ the time of the second call, for two. R and Q are each a sum of positive terms.
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from optirel.arrays import Array, quietly
-from optirel.model.lives.life import Life, kinks_of
+from optirel.interval import Span
+from optirel.model.lives.life import Life, Outline, kinks_of
 from optirel.model.lives.tabulated import SPAN, Tabulated
 from optirel.model.measures import breaks_of
 from optirel.model.quadrature.intervals import SLIVER, across
@@ -18,7 +20,7 @@ from optirel.model.survival import Survival
 
 
 @dataclass(frozen=True)
-class FewSpares:
+class FewSpares(Life):
     unit: Life
     running: Life  # the units that start out running, with no spare
     required: int
@@ -27,12 +29,35 @@ class FewSpares:
     success: float
     switch: Life
 
-    @property
-    def life(self) -> Life:
-        outline = self.running.outline
-        outline = replace(outline, kinks=kinks_of([self.unit, self.switch]), tabulated=True)
+    @cached_property
+    def outline(self) -> Outline:
+        kinks = kinks_of([self.unit, self.switch])
+        return replace(self.running.outline, kinks=kinks, tabulated=True)
+
+    @cached_property
+    def _table(self) -> Life:
         early = self.running.rough_time_at(SPAN)
-        return Tabulated(self._survival, outline, np.append(early, early[-1] * (1 + self.spares)))
+        return Tabulated(
+            self._survival, self.outline, np.append(early, early[-1] * (1 + self.spares))
+        )
+
+    def survival(self, t: Array) -> Survival:
+        """The table takes seconds with two spares, so a mission time is worked out directly."""
+        if t.shape in ((1,), (2,)) and (t > 0).all() and (self.unit.cumulative(t) < 20).all():
+            return Survival(*np.minimum(self._survival(t), 1))
+        return self._table.survival(t)
+
+    def cumulative(self, t: Array) -> Array:
+        return self._table.cumulative(t)
+
+    def hazard(self, t: Array) -> Array:
+        return self._table.hazard(t)
+
+    def rough_time_at(self, levels: Array) -> Array:
+        return self._table.rough_time_at(levels)
+
+    def steepness(self, t: Span) -> Span:
+        return self._table.steepness(t)
 
     def _gained(self, young: Array, old: Array, life: Life | None = None) -> Array:
         """The cumulative hazard between two ages."""

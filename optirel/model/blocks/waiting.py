@@ -85,7 +85,7 @@ def waiting_life(block: "Arrangement") -> Life:
     if block.required > 1:
         spares = block.count - block.running
         settings = block.dormancy, block.success, switch or Fixed(1.0)
-        return FewSpares(unit, running, block.required, spares, *settings).life
+        return FewSpares(unit, running, block.required, spares, *settings)
     units = (running, *units[block.running :])
     if switch:
         return behind_switch(units, block.dormancy, block.success, switch)

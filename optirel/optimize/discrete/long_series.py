@@ -12,6 +12,7 @@ is a knapsack.
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -55,15 +56,18 @@ class LongSeries:
         self.search, self.weights = search, search.time_weights.weights[0]
         worst = np.array([menu.works.min(axis=0) for menu in search.menus])
         shortest = self.weights @ search.diagram.survival(Survival(worst, 1 - worst)).works
-        sections, lists = series_of_sections(search.diagram), []
+        sections = series_of_sections(search.diagram)
         share = _LOST_TO_PRUNING * shortest / (3 * len(sections) * len(worst[0]))
         allowance = np.fmin(share / (self.weights * ceiling), 30)
         allowance[search.time_weights.weights[1:].any(axis=0)] = 0
         order = np.argsort(search.time_weights.times)
         area = np.cumsum((self.weights * ceiling)[order])
         probes = order[np.searchsorted(area, np.array([0.4, 0.05, 0.95]) * area[-1])].tolist()
+        lists = []
         for levels in sections:
-            if deadline.expired:
+            if (
+                deadline.run_is_over
+            ):  # the lists serve every point, so they may take any one's share
                 raise OutOfTime
             lists.append(listed(levels, search.menus, search.extras, probes, allowance))
         quanta = [quantum(amounts) for amounts in np.vstack(search.extras).T]
@@ -75,10 +79,10 @@ class LongSeries:
         lists = self.lists
         hazard, tried = lists.least_hazard[lists.grid.cell(spare[None])[0]], set[tuple[int, ...]]()
         bound = float(self.weights @ np.exp(-hazard * (1 - _SINGLE_PRECISION)))
-        while len(tried) < 6 and not deadline.expired:
+        while len(tried) < 6 and not (tried and deadline.expired):
             pull = (self.weights * np.exp(-hazard)).astype(np.float32)
             values = [-(one.hazards @ pull).astype(float) for one in lists.sections]
-            rows = lists.designs(values, 0.0, spare, -math.inf, 24, None, deadline)[0]
+            rows = lists.designs(values, 0.0, spare, -math.inf, 24, None, Deadline())[0]
             if not len(rows) or (key := tuple(rows[0])) in tried:
                 break
             tried.add(key)
@@ -89,10 +93,10 @@ class LongSeries:
             if not pool.members or deadline.expired or bound <= pool.enough:
                 break
             self.search.tell(deadline, pool.best, bound)
-            holder = self._narrowed(lists, pool, spare, falls, deadline)
+            holder, top = self._narrowed(lists, pool, spare, falls, deadline)
             if not holder:
                 return pool.enough
-            lists = holder.lists
+            lists, bound = holder.lists, min(bound, max(top, pool.enough))
             rows, bounds, dropped = lists.designs(
                 holder.values,
                 holder.ending,
@@ -112,10 +116,10 @@ class LongSeries:
 
     def _narrowed(
         self, lists: SectionKnapsack, pool: Pool, spare: Array, falls: Array, deadline: Deadline
-    ) -> "_Holder | None":
+    ) -> tuple["_Holder | None", float]:
         """Each γ rules some entries out, and fewer entries leave a shorter tail to allow for.
 
-        Returns the bound that left the fewest, or None if nothing can beat the pool.
+        Returns the tightest bound, or None if nothing can beat the pool; and the score it allows.
         """
         own, used = self._parts_of(pool.found[0])
         scale, step, lowest = 1.0, 1.3, math.inf
@@ -126,15 +130,15 @@ class LongSeries:
                 holder.values, holder.ending, spare, holder.floor(pool.enough)
             )
             if not all(map(len, rows)):
-                return None
-            lists = lists.only(rows)
+                return None, pool.enough
+            lists, top = lists.only(rows), holder.score(top)
             if top < lowest:
                 scale, lowest = trial, top
             else:
                 step = step**-0.7
             if deadline.expired or sum(map(len, rows)) < 30 * len(rows):
                 break
-        return _Holder(lists, self.search.time_weights, own, used, spare, scale * falls)
+        return _Holder(lists, self.search.time_weights, own, used, spare, scale * falls), lowest
 
     def _parts_of(self, picks: Sequence[int]) -> tuple[Array, Array]:
         """Each section's H and use in a design, which need not be among those listed."""
@@ -182,12 +186,20 @@ class _Holder:
         shares = np.maximum(shares / shares.sum(), 0.2 / len(shares))
         self.shares = (1 - _SLACK_SHARE) * shares / shares.sum()
         used = used + (spare - used.sum(axis=0)) / len(used)
-        self.excess = [
-            one.hazards[:, kept] - hazard[kept] + (one.extras - use) @ gamma[:, kept]
-            for one, hazard, use in zip(lists.sections, own, used)
-        ]
-        self.values = [self._term(*each) for each in zip(self.excess, self.shares)]
+        self._kept, self._own, self._used, self._gamma = kept, own[:, kept], used, gamma[:, kept]
+        self.values = [self._term(self._excess(s), share) for s, share in enumerate(self.shares)]
         self.ending = self._term(lists.unspent() @ gamma[:, kept], _SLACK_SHARE)
+
+    def _excess(self, s: int) -> Array:
+        one = self.lists.sections[s]
+        return (
+            one.hazards[:, self._kept] - self._own[s] + (one.extras - self._used[s]) @ self._gamma
+        )
+
+    @cached_property
+    def excess(self) -> list[Array]:
+        """Kept only once the lists have been narrowed."""
+        return [self._excess(s) for s in range(len(self.shares))]
 
     def _term(self, excess: Array, share: float) -> Array:
         exponent = self.log_p - excess / share

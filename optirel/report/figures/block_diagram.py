@@ -76,11 +76,7 @@ class Drawing:
             what = f"its {'downtime' if steady else 'failures'}" if part else self.what
             texts = {name: self._text(name, shares, what) for name in named_in(shape)}
             sizes = {name: _size(*text) for name, text in texts.items()}
-            sketch = (
-                layout.of_network(shape["edges"], sizes)
-                if "edges" in shape
-                else layout.of_gate(shape["gate"], sizes)
-            )
+            sketch = layout.of_shape(shape, sizes)
             down = bottom + _HEADING - sketch.top if part else 0.0
             self.panels.append(_Panel(part, sketch, shares, texts, down))
             bottom = down + sketch.bottom

@@ -38,6 +38,10 @@ class Sketch:
         self.exit = moved(other.exit)
 
 
+def of_shape(shape: Mapping[str, Any], sizes: Sizes) -> Sketch:
+    return of_network(shape["edges"], sizes) if "edges" in shape else of_gate(shape["gate"], sizes)
+
+
 def of_gate(gate: Any, sizes: Sizes) -> Sketch:
     """A long series at the top is folded into rows, like lines of text."""
     while not isinstance(gate, str) and len(gate["members"]) == 1:

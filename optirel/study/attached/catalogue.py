@@ -51,7 +51,7 @@ class Catalogue:
         table.columns |= {"unit": [*self._unit_columns]} if self._unit_columns else {}
         self.scope, self.findings = scope, findings
         self.units: dict[int, str] = {}  # as found, by column
-        self._time_unit = scope.time_unit
+        self.time_unit = scope.time_unit
 
     def warn(self, message: str) -> None:
         if message not in self.table.warnings:
@@ -145,7 +145,7 @@ class Catalogue:
             rates = {
                 name: (1 / value if value else math.inf)
                 if name == "mean"
-                else value * (units.rate_factor(name, self._time_unit) or 1.0)
+                else value * (units.rate_factor(name, self.time_unit) or 1.0)
                 for name, value in given.items()
             }
             kept = "mean" if "mean" in given else next(iter(given))
@@ -160,13 +160,13 @@ class Catalogue:
                 del life[name]
         elif "rate" in given and columns["rate"].index not in self.units:
             hours = (
-                units.time_factor(self._time_unit, "h")
-                if self._time_unit and units.is_time(self._time_unit)
+                units.time_factor(self.time_unit, "h")
+                if self.time_unit and units.is_time(self.time_unit)
                 else None
             )
             if hours and given["rate"] * _ABSURD_HOURS > hours:
                 self.warn(
-                    f"`{columns['rate'].title}` has no unit, so it is per {self._time_unit}, "
+                    f"`{columns['rate'].title}` has no unit, so it is per {self.time_unit}, "
                     f"and a part "
                     "lasts under a week. If it is in FIT or FPMH, add that to the title, in "
                     "brackets."
@@ -253,11 +253,11 @@ class Catalogue:
         if not unit:
             return value
         span = units.per(unit) if meaning == "rate" else (1.0, unit)
-        if self._time_unit is None and span and units.is_usage(span[1]):
-            self._time_unit = span[1]
+        if self.time_unit is None and span and units.is_usage(span[1]):
+            self.time_unit = span[1]
             self.warn(f"with no `time_unit`, every time is taken to be in `{span[1]}`, as here.")
         convert = units.rate_factor if meaning == "rate" else units.time_factor
-        if (factor := convert(unit, self._time_unit)) is None:
+        if (factor := convert(unit, self.time_unit)) is None:
             example = "`FIT`, `FPMH` or `per year`" if meaning == "rate" else "`h` or `years`"
             raise InputError(
                 f"`{unit}` is not a known unit for the {meaning}. Use one like {example}."

@@ -98,7 +98,7 @@ def test_the_integrals_for_any_life_match_the_chain(spares, dormancy, success, s
     unit = Weibull(2.0)
     chain = Arrangement(((unit, 4 + spares),), 3, dormancy, success, 4, switch)
     running = chain.without_spares.life
-    found = FewSpares(unit, running, 3, spares, dormancy, success, switch or Fixed(1.0)).life
+    found = FewSpares(unit, running, 3, spares, dormancy, success, switch or Fixed(1.0))
     assert np.array(found.survival(TIMES)) == approx(
         np.array(chain.life.survival(TIMES)), rel=1e-7, abs=0
     )

@@ -1,0 +1,160 @@
+"""Changing one value in a study's text, and leaving its comments, order and other keys alone."""
+
+import json
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+import yaml
+
+from optirel.errors import InputError
+from optirel.study import document
+from optirel.study.findings import Findings, Source
+
+_PLAIN = re.compile(r"(?:\w|-\d)(?:[\w .+*/^()%-]*[\w.)%])?")
+
+
+def as_yaml(value: Any) -> str:
+    """On one line. A study reads every scalar as text, so only punctuation needs quotes."""
+    if isinstance(value, dict):
+        return (
+            "{" + ", ".join(f"{as_yaml(key)}: {as_yaml(one)}" for key, one in value.items()) + "}"
+        )
+    if isinstance(value, list):
+        return f"[{', '.join(map(as_yaml, value))}]"
+    if value is None or isinstance(value, bool):
+        return json.dumps(value)
+    text = f"{value:.12g}" if isinstance(value, float) else str(value)
+    plain = _PLAIN.fullmatch(text) and text.lower() != "null"
+    return text if plain else json.dumps(text, ensure_ascii=not text.isprintable())
+
+
+@dataclass
+class _Node:
+    start: int  # past any anchor, so that a new value keeps it
+    end: int
+    column: int = 0
+    flow: bool = True
+    alias: bool = False
+    pairs: list[tuple["_Node", str, "_Node"]] | None = None
+    text: str = field(default="", repr=False)
+
+
+def _node(event: Any, events: Iterator[Any], text: str) -> _Node:
+    start, end, column = event.start_mark.index, event.end_mark.index, event.start_mark.column
+    if isinstance(event, yaml.AliasEvent):
+        return _Node(start, end, alias=True)
+    if event.anchor and (anchor := re.match(r"&\S+ *", text[start:])):
+        start += anchor.end()
+    if isinstance(event, yaml.ScalarEvent):
+        return _Node(start, max(start, len(text[:end].rstrip())), column, text=event.value)
+    inner, following = [], next(events)
+    while type(following) not in (yaml.MappingEndEvent, yaml.SequenceEndEvent):
+        inner.append(_node(following, events, text))
+        following = next(events)
+    node = _Node(start, following.end_mark.index if event.flow_style else inner[-1].end)
+    node.flow, node.column = bool(event.flow_style), inner[0].column if inner else 0
+    if isinstance(event, yaml.MappingStartEvent):
+        node.pairs = [(key, key.text, value) for key, value in zip(inner[::2], inner[1::2])]
+    return node
+
+
+def read(text: str) -> Any:
+    findings = Findings(Source())
+    data = document.parse(text, findings)
+    findings.conclude()
+    return data
+
+
+def _with(data: Any, path: Sequence[str], value: Any) -> Any:
+    """A copy with `value` at `path`, or without that key if it is None."""
+    if not path:
+        return value
+    own = dict(data) if isinstance(data, dict) else {}
+    own[path[0]] = _with(own.get(path[0]), path[1:], value)
+    return {key: one for key, one in own.items() if one is not None}
+
+
+def _at(data: Any, path: Sequence[str]) -> Any:
+    for key in path:
+        data = data.get(key) if isinstance(data, dict) else None
+    return data
+
+
+def _line_end(text: str, index: int) -> int:
+    return len(text) if (end := text.find("\n", index)) < 0 else end
+
+
+def _inserted(text: str, mapping: _Node, key: str, value: Any) -> str:
+    entry = f"{as_yaml(key)}: {as_yaml(value)}"
+    if not mapping.flow:
+        place = _line_end(text, mapping.end)
+        return f"{text[:place]}\n{' ' * mapping.column}{entry}{text[place:]}"
+    place = mapping.pairs[-1][2].end if mapping.pairs else mapping.end - 1
+    return text[:place] + ", " * bool(mapping.pairs) + entry + text[place:]
+
+
+def _removed(text: str, mapping: _Node, place: int) -> str:
+    assert mapping.pairs
+    key, _, value = mapping.pairs[place]
+    if mapping.flow:
+        start = mapping.pairs[place - 1][2].end if place else key.start
+        end = value.end if place or len(mapping.pairs) == 1 else mapping.pairs[1][0].start
+        return text[:start] + text[end:]
+    start, end = key.start - key.column, _line_end(text, value.end)
+    comments = re.findall(r"(?:^|\s)(#.*)", text[value.end : end])
+    kept = ["{}"] * (len(mapping.pairs) == 1) + comments
+    return (
+        text[:start] + (f"{' ' * key.column}{'  '.join(kept)}\n" if kept else "") + text[end + 1 :]
+    )
+
+
+def _spliced(
+    text: str, node: _Node, data: Any, path: Sequence[str], value: Any, rename: bool
+) -> str:
+    assert node.pairs is not None
+    place = next((i for i, (_, key, _) in enumerate(node.pairs) if key == path[0]), None)
+    new = _with(_at(data, path[:1]), path[1:], value)
+    if place is None:  # the key is new, or comes from a merge
+        return _inserted(text, node, path[0], new)
+    key, _, inner = node.pairs[place]
+    if len(path) > 1 and inner.pairs is not None:
+        return _spliced(text, inner, data[path[0]], path[1:], value, rename)
+    if rename:
+        return text[: key.start] + as_yaml(value) + text[key.end :]
+    if new is None and all(name != "<<" for _, name, _ in node.pairs):  # or a merged one would show
+        return _removed(text, node, place)
+    written = as_yaml(new)
+    if inner.alias and len(path) > 1:
+        own = f"{as_yaml(path[1])}: {as_yaml(new.get(path[1]))}"
+        written = f"{{<<: {text[inner.start : inner.end]}, {own}}}"
+    start = inner.start if inner.flow else text.index(":", key.end) + 1
+    gap = " " * (text[start - 1] == ":")
+    return text[:start] + gap + written + text[inner.end :]
+
+
+def edited(text: str, path: Sequence[str], value: Any, rename: bool = False) -> str:
+    """With `value` at `path`, which None removes; or, if `rename`, with that as the last key."""
+    data = read(text)
+    if not isinstance(data, dict):
+        if data is not None:
+            raise InputError("this is not a study. Start from an example.")
+        return (
+            f"{text.rstrip()}\n{as_yaml(path[0])}: {as_yaml(_with({}, path[1:], value))}\n".lstrip()
+        )
+    if not rename and _at(data, path) == value:
+        return text
+    if rename and _at(data, [*path[:-1], value]) is not None:
+        raise InputError(f"there is a `{value}` already. Choose another name.")
+    events = yaml.parse(text, yaml.SafeLoader)
+    next(events), next(events)
+    changed = _spliced(text, _node(next(events), events, text), data, path, value, rename)
+    place, wanted = ([*path[:-1], value], _at(data, path)) if rename else (path, value)
+    with suppress(InputError):
+        if _at(read(changed), place) == read(as_yaml(wanted)):
+            return changed
+    raise InputError(
+        f"`{'.'.join(path)}` is written in a way that the form cannot change. Edit the text."
+    )
