@@ -5,14 +5,14 @@ from itertools import pairwise, product
 from repyability import ComponentOption, NonRepairableRBD
 from surpyval import FixedEventProbability
 
-from optirel.analysis.describe import envelope
+from optirel.analysis.describe import header
 from optirel.study.checking import check
 
 
 def diagram(study):
     """A series or a graph as it is. Path sets that make no graph need repeated nodes."""
     models = {name: FixedEventProbability.from_params(0.1) for name in study.blocks}
-    system = envelope("", check(study), {})["system"]
+    system = header(check(study))["system"]
     if "edges" in system:
         return NonRepairableRBD([(a or "in", b or "out") for a, b in system["edges"]], models)
     edges, seen = [], set()

@@ -68,3 +68,21 @@ LATER = ROOT / "tests/stored/1-later-keys"
 
 def test_a_study_with_units_and_named_columns_gives_its_closed_form():
     assert optirel.sweep(LATER / "tables.yaml").points[0]["value"] == approx(1.5 * 4170 / 3)
+
+
+def test_options_assemblies_and_switches_give_their_closed_forms():
+    for result in (
+        optirel.sweep(LATER / "architecture.yaml"),
+        optirel.load_result(LATER / "architecture"),
+    ):
+        values = {name: points[0]["value"] for name, points in result.options.items()}
+        assert values == approx({"trains": 1 - 1 / 3, "waiting": 2, "ageing": 1.5})
+
+
+def test_repair_tests_and_economics_give_their_closed_forms(tmp_path):
+    # With one crew, none, one and both pumps are down in the ratio 1 : 2 : 2.
+    down = 1 - 0.6 * -math.expm1(-1)
+    saved = optirel.load_result(LATER / "repair")
+    for result in (optirel.sweep(LATER / "repair.yaml"), saved):
+        assert result.points[0]["value"] == approx(21 + 10 * (100 * down + 5 * 0.8 + 2))
+    assert tmp_path / "report.html" in saved.save(tmp_path, formats=())

@@ -3,7 +3,7 @@
 from typing import Any
 
 from optirel.result_types.common import DesignData, FillingData, OfStudy, Shape, StudyData
-from optirel.wording import named_in, shape_of
+from optirel.wording import CHANCES, named_in, shape_of
 
 
 def origin_of(result: OfStudy, design: DesignData) -> tuple[StudyData, str | None]:
@@ -42,6 +42,10 @@ def study_with(result: OfStudy, design: DesignData) -> StudyData:
     shape = shape_of(result, design)
     if option or "assemblies" in shape:
         _prune(study, shape)
+    if result["measure"] not in CHANCES and not any(
+        "life" in part for part in study["parts"].values()
+    ):
+        del study["maximize"]  # what is left has no life to measure
     return study
 
 

@@ -56,6 +56,12 @@ def unit_lives(life: Life, part: Kind, rng: Generator, runs: int) -> Array:
     return drawn(part.inside, rng, runs) if part.inside else life.draw(rng, runs)
 
 
+def _with_share(life: Life, part: Kind, fraction: float, rng: Generator, runs: int) -> Array:
+    if fraction in (0, 1):
+        return unit_lives(life, part, rng, runs) if fraction else np.full(runs, np.inf)
+    return share(life, fraction).draw(rng, runs)
+
+
 def _gate(gate: Gate | int, ends: Sequence[Array]) -> Array:
     if isinstance(gate, int):
         return ends[gate]
@@ -82,12 +88,9 @@ def block_lives(block: Arrangement, rng: Generator, runs: int) -> Array:
         return np.zeros(runs)
     lives, shocks = [], []
     for (life, count), part in zip(block.groups, block.parts):
-        if block.has_shocks:
-            lives += [share(life, 1 - block.shock).draw(rng, runs) for _ in range(count)]
-            shocks += [share(life, block.shock).draw(rng, runs)] * count
-        else:
-            lives += [unit_lives(life, part, rng, runs) for _ in range(count)]
-            shocks += [np.full(runs, np.inf)] * count
+        beta = block.shock * block.has_shocks
+        lives += [_with_share(life, part, 1 - beta, rng, runs) for _ in range(count)]
+        shocks += [_with_share(life, part, beta, rng, runs)] * count
     ends = np.minimum(lives[: block.running], shocks[: block.running])
     if not block.waits:
         return through_votes(block, ends)

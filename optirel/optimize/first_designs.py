@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import time
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -19,6 +20,7 @@ from optirel.optimize.menus.moves import filling
 from optirel.optimize.problem import Design, Goal, Problem
 from optirel.optimize.solution import Assessment, Solution, assess, best_first
 
+_SECONDS = 1.0  # after which no further design is tried
 _SIZES = (1, 2, 3, 5, 8, 13, 30)  # places in a block's list of sizes
 
 
@@ -40,16 +42,19 @@ class FirstDesigns:
         return next(self._meeting(goal), None)
 
     def best_at(self, goal: Goal) -> Assessment | None:
-        found = best_first(itertools.islice(self._meeting(goal), 5), goal)
+        found = best_first(itertools.islice(self._meeting(goal), 4), goal)
         return found[0] if found else None
 
     def _meeting(self, goal: Goal) -> Iterator[Assessment]:
         limits = np.array([goal.budget.get(name, math.inf) for name in self.problem.resources])
+        until = math.inf
         for fraction in (0.5, 0.0, 1.0, 0.1, 0.9) if self.problem.variables else (0.0,):
             values = {v.name: v.low + fraction * (v.high - v.low) for v in self.problem.variables}
             for choices in self._candidates(values, limits * (1 + ROUNDING)):
                 if (key := (choices, fraction)) not in self._assessed:
-                    self._assessed[key] = None
+                    if time.monotonic() > until:
+                        return
+                    self._assessed[key], until = None, min(until, time.monotonic() + _SECONDS)
                     with suppress(CannotCompute):
                         self._assessed[key] = assess(self.problem, Design(choices, values))
                 if (found := self._assessed[key]) and found.meets(goal):
@@ -77,10 +82,10 @@ class FirstDesigns:
 
     def _strongest(self, block: Block, choices: list[Choice], values: Values) -> int:
         parts = (block.parts[int(np.argmax(choice.counts))] for choice in choices)
-        lives, time = (part.unit(values)[0] for part in parts), self.problem.mission_time
-        if time is None:
+        lives, mission = (part.unit(values)[0] for part in parts), self.problem.mission_time
+        if mission is None:
             return int(np.argmax([life.rough_time_at(np.array([0.7]))[0] for life in lives]))
-        return int(np.argmin([life.survival_at(time).failed[0] for life in lives]))
+        return int(np.argmin([life.survival_at(mission).failed[0] for life in lives]))
 
 
 def _pure(block: Block, place: int) -> list[Choice]:

@@ -17,9 +17,9 @@ from optirel.model.survival import Survival
 from optirel.optimize.deadline import Deadline
 from optirel.optimize.problem import Design, Goal, Problem, percent_of
 from optirel.result_types.sweep import Status
+from optirel.wording import CHANCES
 
 RUNNERS_UP = 3
-CHANCES = ("reliability", "availability")
 WITHIN_GAP = "The search stopped within the gap that was asked for."
 
 

@@ -63,6 +63,13 @@ def test_the_search_equals_brute_force(question, seed):
     assert proved_values(points) == approx(by_settling(study), rel=1e-10)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_the_least_total_needs_no_first_design(seed, monkeypatch):
+    monkeypatch.setattr("optirel.optimize.first_designs.FirstDesigns.best_at", lambda *_: None)
+    study = repairable(seed) | QUESTIONS[2]
+    assert proved_values(optirel.sweep(optirel.Study(**study)).points) == approx(by_settling(study))
+
+
 @pytest.mark.parametrize("measure", ["mttf", "reliability"])
 def test_the_first_failure_of_repaired_and_tested_blocks_can_be_maximised(measure):
     study = repairable(0) | {"system": "series(a, b)", "maximize": measure, "mission_time": 25}

@@ -9,6 +9,7 @@ from typing import cast
 from optirel.analysis.describe import finished, rechecked
 from optirel.analysis.sweep.rivals import changes
 from optirel.analysis.sweep.run import Options, Sweep
+from optirel.errors import InputError
 from optirel.optimize.blocks import Block
 from optirel.progress import Progress, Step
 from optirel.result_types.spares import SPARE_MODES
@@ -35,7 +36,15 @@ def frontiers(
     checked: Checked, names: Sequence[str], options: Options, progress: Progress
 ) -> FrontiersResult:
     studies: dict[str, list[str]] = {"warm": ["warm"], "cold": ["cold"], "free": list(SPARE_MODES)}
-    open_ = _free_blocks(checked, names)
+    open_, refused = _free_blocks(checked, names), list[str]()
+    try:
+        _restricted(checked, open_, SPARE_MODES)
+    except InputError as error:
+        places = {mistake.key for mistake in error.mistakes}
+        refused = [block.name for block in open_ if f"blocks.{block.name}" in places]
+        if len(refused) == len(open_):
+            raise
+        open_ = [block for block in open_ if block.name not in refused]
     restricted = {kind: _restricted(checked, open_, modes) for kind, modes in studies.items()}
     share = replace(options, time_limit=options.time_limit and options.time_limit / 3)
 
@@ -76,6 +85,10 @@ def frontiers(
     ]
     stated = [name for name in dict.fromkeys(stated) if name in names]
     kept = f" The spares of {joined(stated)} are stated to be hot, and stay so." * bool(stated)
+    if refused:
+        kept += (
+            f" No accurate method covers both in {joined(refused)}, whose spares stay as stated."
+        )
     if open_:
         result["recommendation"] = _frontier_advice(result, open_) + kept
     elif stated:

@@ -14,7 +14,8 @@ from optirel.optimize.blocks import Choice
 from optirel.optimize.continuous.gradients import Gradients
 from optirel.optimize.deadline import Deadline, OutOfTime
 from optirel.optimize.problem import Design, Goal, Problem, Variable
-from optirel.optimize.solution import CHANCES, Assessment, assess
+from optirel.optimize.solution import Assessment, assess
+from optirel.wording import CHANCES
 
 
 class Coordinates:

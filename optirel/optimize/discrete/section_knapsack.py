@@ -25,7 +25,7 @@ class SectionKnapsack:
     @cached_property
     def least_hazard(self) -> Array:
         """The least H as [cell, time], each time with a design of its own."""
-        (last,) = deque(self._knapsacks([-one.hazards for one in self.sections]), maxlen=1)
+        (last,) = deque(self._knapsacks([one.hazards for one in self.sections], sign=-1), maxlen=1)
         return -last.astype(float)
 
     def unspent(self) -> Array:
@@ -35,7 +35,7 @@ class SectionKnapsack:
         return np.maximum(cells - rounding - 1e-5, 0) * self.grid.steps
 
     def _knapsacks(
-        self, values: Sequence[Array], start: Array | float = 0.0, way: int = -1
+        self, values: Sequence[Array], start: Array | float = 0.0, way: int = -1, sign: int = 1
     ) -> Iterator[Array]:
         """`start`, and the most that the last (or first) 1, 2... sections add to it, by cell."""
         shape, columns = self.grid.shape, values[0].shape[1]
@@ -44,7 +44,7 @@ class SectionKnapsack:
         yield best.reshape(-1, columns)
         for shifts, value in zip(self.shifts[::way], values[::way]):
             after, best = best, np.full_like(best, -np.inf)
-            for shift, gain in zip(*best_by_cell(shifts, value)):
+            for shift, gain in zip(*best_by_cell(shifts, sign * value)):
                 if (shift < shape).all():
                     source: Any = tuple(slice(size - by) for size, by in zip(shape, shift))
                     target = best[tuple(slice(by, None) for by in shift)]

@@ -90,7 +90,8 @@ class MenuSolver(Solver):
         needed = tuple(need.probe for need in requirements(problem, goal))
         if problem.minimises_total:
             known = FirstDesigns(problem).best_at(goal)
-            caps = (known.value * (1 + 1e-9) if known else math.inf, *self._largest[1:])
+            # An infinite cap would mean that the resource does not matter.
+            caps = (known.value * (1 + 1e-9) if known else 1e290, *self._largest[1:])
             return self._ask(Layout(("loss", *needed), caps), goal, deadline, True)
         if problem.minimising:
             return self._cheapest(

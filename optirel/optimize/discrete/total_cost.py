@@ -28,9 +28,8 @@ def least_total(search: MenuSearch, limits: Array, floors: Array, deadline: Dead
         proved = outcome.proved
         if not outcome.found:
             break
-        last = search.trimmed(outcome.found[0], floors)
-        totals[last] = total_of(search, last)
-        if len(totals) <= len(outcome.found) + 1:
+        last = outcome.found[0]
+        if len(totals) == len(outcome.found):
             totals |= _nearby(search, last, limits, floors)
         best, spent = min(totals.values()), search.uses(last)[0]
         deadline.tell("searching", best)
