@@ -12,7 +12,7 @@ from optirel.arrays import Array, quietly
 from optirel.errors import CannotCompute
 from optirel.model.availability import phases_of
 from optirel.model.blocks.arrangement import Arrangement, Filled
-from optirel.model.blocks.uptime import Sawtooth, Steady
+from optirel.model.blocks.uptime import Sawtooth, Steady, Tested
 from optirel.model.lives.life import Life
 from optirel.model.measures import breaks_of, rule_of
 from optirel.model.quadrature import panels
@@ -58,8 +58,18 @@ def _tree(filled: Filled, place: Place, steady: bool) -> _Node:
     return _Node(place, None, filled.diagram, members)
 
 
+def _between_tests(node: _Node, interval: float) -> _Node:
+    each = {one: _between_tests(one, interval) for one in set(node.members)}
+    life = node.life and Sawtooth(node.life, interval)
+    return _Node(node.place, life, node.diagram, tuple(each[one] for one in node.members))
+
+
 def _block(block: Arrangement, place: Place, steady: bool) -> _Node:
-    if not block.is_restored and (split := block.beside_its_shock):
+    if block.interval and steady:
+        return _between_tests(_block(block.unrepaired, place, False), block.interval)
+    if (block.interval or not block.is_restored) and (split := block.unrepaired.beside_its_shock):
+        if block.interval and not split[0].timeless:
+            split = Tested(split[0], block.interval), Tested(split[1], block.interval)
         members = _Node((*place, SHOCK), split[0]), _Node(place, split[1])
         return _Node(place, None, at_least(2, 2), members)
     nested = any(part.inside for part in block.parts)

@@ -183,7 +183,7 @@ def _frontier(result: AnySweep, review: Review, gallery: Mapping[str, Picture]) 
         *sweep_tables.remarks(result),
         sweep_tables.options_table(result, shown),
         *sweep_tables.design_matrices(
-            result, sweep_tables.shown_points(result, 24) * (len(points) > 1)
+            result, sweep_tables.shown_points(result, 48) * (len(points) > 1)
         ),
         images(gallery, "total_cost", *["variables", "spend"] * (len(points) > 1)),
         review_tables.price_range(result, review),

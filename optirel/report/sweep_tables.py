@@ -118,6 +118,7 @@ def design_matrices(result: AnySweep, shown: Sequence[int], width: int = 6) -> I
             columns[f"{'★ ' * (i == chosen)}Point {i + 1}"], before = marked, cells
     keys = dict.fromkeys(key for cells in columns.values() for key in cells)
     titles, note = list(columns), "▸ marks what differs from the point before."
+    note += " frontier.csv has every point." * (len(shown) < len(points))
     width = -(-len(titles) // (-(-len(titles) // width) or 1)) or 1
     for start in range(0, len(titles) if keys else 0, width):
         some = titles[start : start + width]

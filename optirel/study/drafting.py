@@ -35,7 +35,7 @@ def _entries(
             if not (entry.keys() & {"life", "reliability"} and entry["quantity"]):
                 catalogue.warn(f"`{name}` has no life, or a quantity of 0, and is left out.")
             else:
-                name = re.sub("[\"']", "", name)[:150]
+                name = " ".join(re.sub(r"[\"'\x00-\x1f\x7f-\x9f]", " ", name).split())[:150]
                 parts[f"{name} (line {row.line})" if name in parts else name] = entry
     findings.conclude()
     return catalogue, parts

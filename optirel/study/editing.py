@@ -12,6 +12,7 @@ import yaml
 from optirel.errors import InputError
 from optirel.study import document
 from optirel.study.findings import Findings, Source
+from optirel.tables.text import as_it_looks
 
 _PLAIN = re.compile(r"(?:\w|-\d)(?:[\w .+*/^()%-]*[\w.)%])?")
 
@@ -28,7 +29,8 @@ def as_yaml(value: Any) -> str:
         return json.dumps(value)
     text = f"{value:.12g}" if isinstance(value, float) else str(value)
     plain = _PLAIN.fullmatch(text) and text.lower() != "null"
-    return text if plain else json.dumps(text, ensure_ascii=not text.isprintable())
+    quoted = json.dumps(text, ensure_ascii=False)
+    return text if plain else "".join(c if c.isprintable() else f"\\U{ord(c):08x}" for c in quoted)
 
 
 @dataclass
@@ -63,7 +65,7 @@ def _node(event: Any, events: Iterator[Any], text: str) -> _Node:
 
 def read(text: str) -> Any:
     findings = Findings(Source())
-    data = document.parse(text, findings)
+    data = document.parse(as_it_looks(text), findings)
     findings.conclude()
     return data
 
@@ -137,7 +139,7 @@ def _spliced(
 
 def edited(text: str, path: Sequence[str], value: Any, rename: bool = False) -> str:
     """With `value` at `path`, which None removes; or, if `rename`, with that as the last key."""
-    data = read(text)
+    data = read(text := as_it_looks(text))
     if not isinstance(data, dict):
         if data is not None:
             raise InputError("this is not a study. Start from an example.")

@@ -13,6 +13,7 @@ from optirel.tables.sheets import Cell, Row
 from optirel.tables.units import is_usage, per
 
 NAMED, EXACT, SYNONYM, GUESSED = range(4)  # how surely a title has its meaning
+_WIDE_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d\u3010\u3011", "()[][]")
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,7 @@ def is_number(cell: Cell) -> bool:
 
 
 def column_of(index: int, cell: Cell, layout: Layout) -> Column:
-    title = " ".join(str(cell).split())[:200]
+    title = " ".join(str(cell).translate(_WIDE_BRACKETS).split())[:200]
     splits = [(title, "")]
     if marked := re.fullmatch(r"(.+?) ?(?:[(\[] ?(.*?) ?[)\]]|(?:,| in| /) (.+))", title):
         splits.append((marked[1], marked[2] or marked[3] or ""))

@@ -26,7 +26,11 @@ def test_any_value_can_be_set_or_removed_and_no_comment_is_lost(name):
         old = before
         for key in path:
             old = old[key]
-        for value in () if isinstance(old, dict) else ("a: b, #c", ["1", "é"], {"min": "1"}, None):
+        for value in (
+            ()
+            if isinstance(old, dict)
+            else ("a: b, #c \U0001f600\u200d", ["1", "é"], {"min": "1"}, None)
+        ):
             changed = edited(text, path, value)
             new = read(changed)
             assert {k: v for k, v in new.items() if k != path[0]} == {
@@ -50,12 +54,16 @@ def test_keys_are_added_and_renamed_in_place():
 
 
 def test_a_parts_list_gives_a_draft_that_runs(cli, tmp_path):
-    table = "Part,Qty,MTBF (h),Unit price (EUR),Colour\n"
+    table = "Part,Qty,MTBF\uff08h\uff09,Unit price (EUR),Colour\n"
     table += '"pump (big), new",2,1000,50,red\nvalve,1,500,20,\nlabel,1,,1,\n'
     written(tmp_path, table, "parts.csv")
     code, out, err = cli("init", "--from", "parts.csv")
     assert code == 0 and "optirel sweep study.yaml" in out
     assert "`label` has no life" in err and "`Colour`" in err
     result = optirel.sweep(tmp_path / "study.yaml")
-    assert (result.currency, result.points[0]["value"]) == ("EUR", approx(250))
+    assert (result.currency, result.time_unit, result.points[0]["value"]) == (
+        "EUR",
+        "h",
+        approx(250),
+    )
     assert "already exists" in cli("init", "--from", "parts.csv")[2]

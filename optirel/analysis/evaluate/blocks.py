@@ -17,12 +17,12 @@ from optirel.result_types.evaluation import BlockImportance
 
 
 def share_of(shares: Mapping[Place, float] | None, name: str, shock: bool = False) -> float | None:
-    """A block's, with all that is inside it; or that of its own common cause."""
-    if shock:
-        return (
-            sum(s for place, s in shares.items() if place[-2:] == (name, SHOCK)) if shares else None
-        )
-    own = [share for place, share in (shares or {}).items() if name in place]
+    """A block's, with all that is inside it, or that of its common cause. None if not known."""
+    own = [
+        share
+        for place, share in (shares or {}).items()
+        if (place[-2:] == (name, SHOCK) if shock else name in place)
+    ]
     return sum(own) if own else None
 
 

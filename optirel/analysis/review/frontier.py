@@ -27,10 +27,13 @@ def exact_frontier(
     simple = simple and len(problems) == 1 and not problems[0].minimising
     if result["kind"] != "sweep" or not (by_total or simple):
         return []
+    # The most available design at a price tests as often as it can, whatever that costs.
+    if by_total and any(len(b.intervals) > 1 for one in problems for b in one.every_block):
+        return []
     spent = [own["used"][resource] * f for f in (1 / _AROUND, _AROUND)]
     if not by_total:
         spent = [point["budget"][resource] for point in points_of(result)]
-    top = Goal({**own["budget"], resource: max(spent)}, {} if by_total else own["require"])
+    top = Goal({**own["budget"], resource: max(spent)}, own["require"])
     deadline, found = Deadline(seconds), list[Candidate]()
     try:
         for problem in problems:

@@ -117,7 +117,7 @@ def _winners(result: SweepResult) -> str:
     if len(result.get("options", ())) < 2:
         return ""
     if len(won) == 1 and len(points) > 1:
-        return " That option is the best at every point that has a design."
+        return " No other option does better at any point."
     if len(won) == 1:
         own, name = points[0], result["objective"]["name"]
         rivals = [

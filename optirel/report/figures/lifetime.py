@@ -29,7 +29,11 @@ def costed(result: AnySweep, review: Review) -> list[Point | Candidate]:
     own, resource = recommended_point(result), result["along"]
     if not own or "costs" not in own:
         return []
-    found: Sequence[Point | Candidate] = [*review.get("frontier", ()), *points_of(result), own]
+    found: Sequence[Point | Candidate] = [
+        *(review.get("frontier") or own["runners_up"]),
+        *points_of(result),
+        own,
+    ]
     distinct = {(one["used"][resource], one["total_cost"]): one for one in found if one["design"]}
     ordered = [distinct[key] for key in sorted(distinct)]
     first = max(0, min(ordered.index(own) - _MOST_BARS // 2, len(ordered) - _MOST_BARS))

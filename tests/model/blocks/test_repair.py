@@ -134,6 +134,17 @@ def test_a_tested_pair_against_its_closed_form(x):
     assert "PFD requirement alone" in result.summary
 
 
+def test_common_cause_has_its_share_of_a_tested_block():
+    result = optirel.evaluate(
+        one_block(life("exponential", rate=1e-6), units=2, test_interval=1000, common_cause=0.01)
+    )
+    shocks, pairs = 0.01 * 1e-3, (0.99 * 1e-3) ** 2  # failures in one interval
+    assert result.blocks["b"]["common_cause"] == approx(shocks / (shocks + pairs), rel=1e-3)
+    assert result._reviewed()["downtime_shocks"]["b"] == approx(
+        shocks / (shocks + 2 * pairs / 3), rel=1e-3
+    )
+
+
 def test_the_sil_band_and_an_unused_repair_time_are_told():
     result = optirel.evaluate(one_block(repaired(1e6, 8), test_interval=8760))
     assert result.sil == 2 and result.unavailability == approx(0.00438, rel=0.01)
