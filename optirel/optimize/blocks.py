@@ -306,6 +306,16 @@ class Block:
             lines += [Line(block.name, None, block.switch, 1, copies)] * block.waits(own, values)
         return lines
 
+    @cached_property
+    def _amounts(self) -> dict[Choice, list[list[float]]]:
+        return {}
+
+    def amounts(self, choice: Choice, values: Values) -> list[list[float]]:
+        """What each line of its bill takes, after a line of nothing."""
+        if self.variables or choice not in self._amounts:
+            lines = (line.of(values) for line in self.bill(choice, values))
+            self._amounts[choice] = [[0.0] * len(self.switch.formulas), *lines]
+        return self._amounts[choice]
+
     def uses(self, choice: Choice, values: Values) -> tuple[float, ...]:
-        nothing = [0.0] * len(self.switch.formulas)
-        return total([nothing, *(line.of(values) for line in self.bill(choice, values))])
+        return total(self.amounts(choice, values))

@@ -189,11 +189,10 @@ class Problem:
         return [line for block, choice in pairs for line in block.bill(choice, design.values)]
 
     def used(self, design: Design) -> dict[str, float]:
-        amounts = [
-            [0.0] * len(self.resources),
-            *(line.of(design.values) for line in self.bill(design)),
-        ]
-        return dict(zip(self.resources, total(amounts)))
+        each = (
+            block.amounts(own, design.values) for block, own in zip(self.blocks, design.choices)
+        )
+        return dict(zip(self.resources, total(line for lines in each for line in lines)))
 
 
 def unrepaired_parts(blocks: Sequence[Block]) -> list[str]:

@@ -341,6 +341,8 @@ class Study(_Section):
 
 def plain(value: Any) -> Any:
     """Objects as data, without the keys that were never given."""
+    if type(value) in (str, float, int):
+        return value
     if isinstance(value, BaseModel):
         given = value.model_fields_set
         value = {"from" if k == "start" else k: v for k, v in value if k in given and v is not None}

@@ -75,6 +75,8 @@ def is_number(cell: Cell) -> bool:
 
 def column_of(index: int, cell: Cell, layout: Layout) -> Column:
     title = " ".join(str(cell).translate(_WIDE_BRACKETS).split())[:200]
+    if not any(map(str.isalpha, title)) and title[:1].isdigit():  # most cells of most rows
+        return Column(index, title, folded(title), "", None)
     splits = [(title, "")]
     if marked := re.fullmatch(r"(.+?) ?(?:[(\[] ?(.*?) ?[)\]]|(?:,| in| /) (.+))", title):
         splits.append((marked[1], marked[2] or marked[3] or ""))

@@ -153,7 +153,8 @@ def read_table(
         header = _header([*text_rows(text[:200_000], delimiter, label, _HEADER_WITHIN)], layout)
         return (header.known, len(header.columns)) if header else (-1, text[:2000].count(delimiter))
 
-    delimiter = max(DELIMITERS, key=merit)
+    absent = [one for one in DELIMITERS if one not in text[:200_000]]  # these all read alike
+    delimiter = max((one for one in DELIMITERS if one not in absent[1:]), key=merit)
     table = _table(list(text_rows(text, delimiter, label)), label, layout, delimiter)
     if not encoding and (guess := guessed_code_page(content)):
         table.encoding = guess

@@ -87,6 +87,8 @@ def _rules(
     priced = "loss" in layout.probes and "availability" in problem.measures
     steady = "availability" in layout.probes or priced
     tested = steady and any(block.intervals for block in problem.every_block)
+    if not (steady or None in layout.probes):
+        return None, None
     options = [
         [
             fillings.arrangement(choice, deadline)

@@ -38,6 +38,8 @@ class PartBuilder:
         built = Part(
             name, LifeTemplate() if part.system is not None else self.life(part, key), prices
         )
+        if part.capacity is part.mttr is part.repair_cost is None:
+            return built
         with self.findings.at(*key, "capacity"):
             if part.capacity is not None:
                 capacity = scope.number(scope.amount(part.capacity, "capacity"), POSITIVE)
