@@ -5,7 +5,7 @@ import optuna  # noqa: F401  (its import is not charged to it)
 import optirel
 from benchmarks.common import STUDIES, afresh, heading, line, timed
 from optirel.optimize.continuous.blackbox import OptunaSolver
-from optirel.optimize.deadline import Watch
+from optirel.optimize.deadline import Deadline
 from optirel.study.checking import check
 
 NAMES = ("lifetime-bridge", "lifetime-network-12", "lifetime-series-14")
@@ -41,7 +41,7 @@ def optuna_alone():
         seconds, result = timed(lambda study=study: optirel.sweep(afresh(study)), 3)
         problem, shortfalls = check(study).problem, []
         for allowed in (seconds, 30 * seconds):
-            tried = OptunaSolver(problem).sample(problem.goals[0], Watch(allowed))
+            tried = OptunaSolver(problem).sample(problem.goals[0], Deadline(allowed))
             best = max((one.value for one in tried if one.meets(problem.goals[0])), default=0)
             shortfalls.append(f"{1 - best / result.points[0]['value']:.0%} ({len(tried)} trials)")
         line(f"{name}: proved in {seconds:.2f} s; optuna short by {', then '.join(shortfalls)}")

@@ -65,13 +65,14 @@ def plain_script():
 
 def ten_budgets():
     heading("The ten-budget example")
-    ours, result = timed(lambda: optirel.sweep(CONFIGS / "three-components.yaml"), 9)
+    path = CONFIGS / "three-components.yaml"
+    proved, result = timed(lambda: optirel.sweep(path), 9)
+    local, _ = timed(lambda: optirel.sweep(path, solver="slsqp"), 9)
     theirs, values = timed(plain_script, 9)
     off = max(abs(value / point["value"] - 1) for value, point in zip(values, result.points))
-    line(
-        f"optirel {ours:.3f} s; quad and SLSQP {theirs:.3f} s, off by up to {off:.0e}",
-        ours <= theirs,
-    )
+    line(f"quad and SLSQP, unproved, {theirs:.3f} s, off by up to {off:.0e}")
+    line(f"optirel's slsqp, unproved, {local:.3f} s", local <= theirs)
+    line(f"optirel's default, proved, {proved:.3f} s", proved <= theirs)
 
 
 def standby():

@@ -1,11 +1,18 @@
-"""Continuous variables, long series and big menus, beside the first release and SCIP."""
+"""Continuous variables, long series and big menus, beside the first release and SCIP.
+
+Usage: python -m benchmarks.proofs [FOLDER]
+With the FOLDER that `benchmarks.networks` takes, both releases solve its instances too.
+"""
 
 import itertools
+import json
 import math
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
+from pathlib import Path
 
 import optirel
 from benchmarks.common import CONFIGS, ROOT, STUDIES, heading, in_a_new_process, line, timed
@@ -16,17 +23,17 @@ _SWEEP = """
 import resource, sys, time, optirel
 optirel.sweep, optirel.load(sys.argv[1])
 start = time.perf_counter()
-points = optirel.sweep(sys.argv[1]).points
+points = [point for study in sys.argv[1:] for point in optirel.sweep(study).points]
 print(time.perf_counter() - start, resource.getrusage(0).ru_maxrss / 1024,
       sum(p["status"] == "optimal" for p in points), points[-1]["value"])
 """
 
 
-def swept_by(source, study, limit=300):
+def swept_by(source, studies, limit=300):
     """Seconds, megabytes, points proved and the last value, with the optirel in `source`."""
     try:
         done = subprocess.run(
-            [sys.executable, "-c", _SWEEP, study],
+            [sys.executable, "-c", _SWEEP, *studies],
             cwd=source,
             env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
             capture_output=True,
@@ -41,20 +48,27 @@ def swept_by(source, study, limit=300):
 def beside_the_first_release(old):
     heading("Beside the first release")
     targets = {
-        CONFIGS / "fyffe.yaml": lambda new, first, _: new <= 1.1 * first,
         STUDIES / "grade-and-count-20.yaml": lambda new, *_: new < 5,
         STUDIES / "ten-bridges.yaml": lambda new, _, megabytes: new < 30 and megabytes < 1000,
     }
     for path in sorted(STUDIES.glob("slow-*.yaml")):
         targets[path] = lambda new, first, megabytes: 10 * new <= first and megabytes < 500
     for path, met in targets.items():
-        seconds, megabytes, proved, value = swept_by(ROOT, path)
-        first, _, first_proved, first_value = swept_by(old, path, 60 if "ten" in path.name else 300)
+        seconds, megabytes, proved, value = swept_by(ROOT, [path])
+        limit = 60 if "ten" in path.name else 300
+        first, _, first_proved, first_value = swept_by(old, [path], limit)
         line(
             f"{path.stem}: {value:.7g} in {seconds:.2f} s and {megabytes:.0f} MB, {proved:.0f} "
             f"proved; first release {first_value:.7g} in {first:.2f} s, {first_proved:.0f} proved",
             met(seconds, first, megabytes),
         )
+
+
+def no_slower(old, title, studies, repeats):
+    """The releases take turns, so that a slow spell of the machine falls on both."""
+    turns = [[swept_by(source, studies)[0] for source in (ROOT, old)] for _ in range(repeats)]
+    new, first = map(statistics.median, zip(*turns))
+    line(f"{title}: {new:.2f} s; first release {first:.2f} s", new <= first)
 
 
 def scip(study, paths):
@@ -116,6 +130,11 @@ if __name__ == "__main__":
         archive = subprocess.check_output(["git", "archive", FIRST_RELEASE], cwd=ROOT)
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
         beside_the_first_release(folder)
+        no_slower(folder, "fyffe", [CONFIGS / "fyffe.yaml"], 9)
+        if sys.argv[1:]:
+            networks = Path(sys.argv[1]).resolve()
+            cases = json.loads((networks / "expected.json").read_text())
+            no_slower(folder, "networks", [networks / case["study"] for case in cases], 3)
     beside_scip()
     heading("Longer series of bridges, at ten budgets, with a limit of 120 s")
     for blocks in (100, 200):
