@@ -48,6 +48,14 @@ def test_a_resumed_sweep_solves_only_what_is_missing(tmp_path, monkeypatch):
         Sweep(check(with_budget(cost=[1, 2])), Options(checkpoint=saved, resume=True))
 
 
+def test_a_sweep_of_options_resumes_from_the_middle(tmp_path):
+    checked, saved = check(optirel.load(CONFIGS / "pump-trains.yaml")), tmp_path / "saved.jsonl"
+    whole = Sweep(checked, Options(checkpoint=saved)).finish()
+    lines = saved.read_text().splitlines(keepends=True)
+    saved.write_text("".join(lines[: len(lines) // 2]))
+    assert Sweep(checked, Options(checkpoint=saved, resume=True)).finish() == whole
+
+
 def test_a_result_holds_all_that_is_needed_to_reproduce_it(tmp_path):
     first = optirel.sweep(
         optirel.load(CONFIGS / "fyffe.yaml").model_copy(update={"budget": {"weight": 160}})
