@@ -26,6 +26,10 @@ class Level:
         return int(max(self.low.max(), self.high.max())) + 1
 
     @cached_property
+    def edges(self) -> list[tuple[int, int]]:
+        return list(zip(self.high.tolist(), self.low.tolist()))
+
+    @cached_property
     def _matrices(self) -> tuple[Array, Array]:
         targets = np.arange(self.next_width)[:, None]
         return 1.0 * (targets == self.low), 1.0 * (targets == self.high)
@@ -98,8 +102,20 @@ class DecisionDiagram:
             value = blocks.works[level.block] * high + blocks.failed[level.block] * low
         return Survival(*np.minimum(value[ROOT], 1.0))
 
+    def _at_one_time(self, blocks: Survival) -> Survival:
+        """`_backward` in plain floats, which on narrow levels is several times as quick."""
+        up, down = blocks.works[:, 0].tolist(), blocks.failed[:, 0].tolist()
+        works, failed = [0.0, 1.0], [1.0, 0.0]
+        for level in reversed(self.levels):
+            r, q = up[level.block], down[level.block]
+            works = [r * works[high] + q * works[low] for high, low in level.edges]
+            failed = [r * failed[high] + q * failed[low] for high, low in level.edges]
+        return Survival(*np.minimum([[works[ROOT]], [failed[ROOT]]], 1.0))
+
     def survival(self, blocks: Survival) -> Survival:
         times = blocks.works.shape[1]
+        if times == 1 and self.size < 16 * len(self.levels):
+            return self._at_one_time(blocks)
         chunk = max(1, 2_000_000 // max(len(level.low) for level in self.levels))
         if times <= chunk:
             return self._backward(blocks)
