@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import cached_property
 
 from optirel.errors import CannotCompute, InputError, suggest
+from optirel.optimize.allocator import free_a_large_array
 from optirel.optimize.cases import EveryCase, solver_for
 from optirel.optimize.continuous.blackbox import OptunaSolver
 from optirel.optimize.continuous.proving import GlobalSolver
@@ -62,6 +63,7 @@ class Sweeper:
     """
 
     def __init__(self, problem: Problem, solver: str = "auto") -> None:
+        free_a_large_array()
         self.problem, self.asked = problem, solver
         solver_type, reason = choose(problem, solver)
         self.solver, self._shortest_run = solver_for(solver_type, problem), solver_type.shortest_run
