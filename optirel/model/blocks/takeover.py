@@ -119,6 +119,16 @@ def _tabulate(function: Callable[[Array], Survival], used: Life, spare: Life, d:
     return Tabulated(function, outline, combined(used.rough_time_at(SPAN), spare.time_at(SPAN)))
 
 
+def _distinct(*columns: Array) -> tuple[Array, Array]:
+    """The index of each distinct row, and for every row its place among those."""
+    order = np.lexsort(columns)
+    rows, new = np.array(columns)[:, order], np.ones(len(order), bool)
+    new[1:] = (rows[:, 1:] != rows[:, :-1]).any(axis=0)
+    place = np.empty_like(order)
+    place[order] = new.cumsum() - 1
+    return order[new], place
+
+
 class _Step:
     """The integral of the module's docstring, over the spare's age past its failure-free time."""
 
@@ -168,11 +178,15 @@ class _Step:
             return known
 
         def integrands(owner: Array, x: Array) -> Array:
-            odds = np.exp(x)
-            rest = width[owner, None] / (1 + odds)
+            # Times that are cut share their range of ages, and so most of their panels.
+            first, same = _distinct(np.where(cut[owner], -1, owner), x[:, 0], x[:, -1])
+            one, odds = owner[first, None], np.exp(x[first])
+            rest = width[one] / (1 + odds)
             ahead = rest * odds
-            weight = base.density(low[owner, None] + ahead) * ahead / (1 + odds)
-            return np.array(used.survival(soonest[owner, None] + rest / (1 - d))) * weight
+            weight = base.density(low[one] + ahead) * ahead / (1 + odds)
+            values = np.array(used.survival(soonest[owner, None] + (rest / (1 - d))[same]))
+            values *= weight[same]
+            return values
 
         start = max(used.outline.start, self.delay + (1 - d) * used.outline.start)
         end = max(used.outline.end, (1 - d) * used.outline.end + self.spare.outline.end)

@@ -50,6 +50,7 @@ class Fillings:
             for own, inner in zip(self.own, self.inner)
         ]
         self.switch = np.array(block.switch.of(1, values))[list(resources)]
+        self._tabled: dict[Arrangement, int] = {}  # the units reached, by the block with none
 
     @property
     def floor(self) -> Array:
@@ -115,9 +116,11 @@ class Fillings:
             and not (filling.is_restored or filling.switch)
         ):
             ((unit, count),) = filling.groups
-            for fewer in range(filling.running + 1, count):
+            kind = replace(filling, groups=((unit, 0),))
+            for fewer in range(self._tabled.get(kind, filling.running) + 1, count):
                 deadline.check()
                 _ = replace(filling, groups=((unit, fewer),)).life.outline
+                self._tabled[kind] = fewer
         deadline.check()
         return filling
 
