@@ -173,18 +173,19 @@ class BranchAndBound:
         for resource in range(left.shape[1]):
             fits &= extra[:, resource] <= left[:, resource, None]
         parent, entry = np.nonzero(fits)
-        cell = self.tables.grid.cell(left[parent] - extra[entry])
+        # For short rows, `take` is several times quicker than indexing.
+        cell = self.tables.grid.cell(left.take(parent, 0) - extra.take(entry, 0))
         possible = self.tables.possible[depth + 1][cell]
         parent, entry, cell = parent[possible], entry[possible], cell[possible]
 
         up, down = level.push(mass, True), level.push(mass, False)
-        by_loss, onward = self.time_weights.by_loss, self.tables.values[depth + 1][cell]
+        by_loss, onward = self.time_weights.by_loss, self.tables.values[depth + 1].take(cell, 0)
         worth = np.zeros((len(parent), len(by_loss)))
         for carried, chance in ((up, menu.works), (down, menu.failed)):
-            share = np.where(by_loss, -carried[:, FAILED], carried[:, WORKS])[parent]
+            share = np.where(by_loss, -carried[:, FAILED], carried[:, WORKS]).take(parent, 0)
             if carried[:, ROOT:].any():
-                share += np.einsum("pvt,pvt->pt", carried[parent, ROOT:], onward)
-            share *= chance[entry]
+                share += np.einsum("pvt,pvt->pt", carried[:, ROOT:].take(parent, 0), onward)
+            share *= chance.take(entry, 0)
             worth += share
         scores = worth @ self.time_weights.weights.T
         self.work += 3 * onward.size + 3 * worth.size + 30 * len(parent) + 50_000

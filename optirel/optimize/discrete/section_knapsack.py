@@ -44,11 +44,12 @@ class SectionKnapsack:
         yield best.reshape(-1, columns)
         for shifts, value in zip(self.shifts[::way], values[::way]):
             after, best = best, np.full_like(best, -np.inf)
-            for shift, gain in zip(*best_by_cell(shifts, sign * value)):
-                if (shift < shape).all():
-                    source: Any = tuple(slice(size - by) for size, by in zip(shape, shift))
-                    target = best[tuple(slice(by, None) for by in shift)]
-                    np.maximum(target, after[source] + gain, out=target)
+            cells, gains = best_by_cell(shifts, sign * value)
+            fits = (cells < shape).all(axis=1)
+            for shift, gain in zip(cells[fits].tolist(), gains[fits]):
+                source: Any = tuple([slice(size - by) for size, by in zip(shape, shift)])
+                target = best[tuple([slice(by, None) for by in shift])]
+                np.maximum(target, after[source] + gain, out=target)
             yield best.reshape(-1, columns)
 
     def reaching(
