@@ -29,8 +29,8 @@ from optirel.model.survival import Survival
 # A sliver exp(-_REACH) wide is left at each. The first is added as a lump, so that an
 # infinite density at 0 costs nothing, and the last holds nothing.
 _REACH = 32.0
-_EDGES = np.array([-_REACH, -10, -3, 0, 3, 10, _REACH])
-_CUT_EDGES = np.array([-_REACH, -12, -5, -2.5, -1, 0.5, 3])
+_EDGES = np.array([-_REACH, -18, -9, -4.1, -2, 0.4, 3, 10, _REACH])
+_CUT_EDGES = np.array([-_REACH, -12, -5, -2.5, -1.6, -0.9, -0.2, 0.7, 3])
 _BEYOND_THE_FLOOR = np.array([265.0])
 _MOST_KINKS = 48
 
@@ -158,11 +158,12 @@ class _Step:
         soonest = used.outline.start + (latest - high) / (1 - d)
 
         sliver = low + width * math.exp(-_REACH)
-        known = np.array(used.survival(t)) * self.spare.survival(d * t).failed
-        before, after = base.survival(low), base.survival(sliver)
-        lump = np.where(low == 0, after.failed - before.failed, 0)
-        known += lump * np.array(used.survival(np.maximum(soonest + width / (1 - d), 0)))
-        known[0] += base.survival(high).works
+        works, failed = base.survival(np.array([low, sliver, high]))
+        dead = self.spare.survival(d * t).failed
+        lump = np.where(low == 0, failed[1] - failed[0], 0)
+        at = np.array(used.survival(np.array([t, np.maximum(soonest + width / (1 - d), 0)])))
+        known = dead * at[:, 0] + lump * at[:, 1]
+        known[0] += works[2]
 
         marks = np.hstack(
             [np.tile(self.ages, (len(t), 1)), (t - self.delay)[:, None] - (1 - d) * self.times]
@@ -184,8 +185,11 @@ class _Step:
             rest = width[one] / (1 + odds)
             ahead = rest * odds
             weight = base.density(low[one] + ahead) * ahead / (1 + odds)
-            values = np.array(used.survival(soonest[owner, None] + (rest / (1 - d))[same]))
-            values *= weight[same]
+            when = (rest / (1 - d)).take(same, axis=0)
+            when += soonest[owner, None]
+            values, weight = np.empty((2, *when.shape)), weight.take(same, axis=0)
+            for chance, row in zip(used.survival(when), values):
+                np.multiply(chance, weight, out=row)
             return values
 
         start = max(used.outline.start, self.delay + (1 - d) * used.outline.start)
@@ -193,4 +197,4 @@ class _Step:
         noise = np.abs(rounding_noise(t, Outline(start, end)))
         rtol = 3e-10 + 10 * noise
         low_x, high_x = edges[owner, place], edges[owner, place + 1]
-        return panels.integrate(integrands, owner, low_x, high_x, known, rtol).totals
+        return panels.integrate(integrands, owner, low_x, high_x, known, rtol, hasty=True).totals

@@ -6,7 +6,7 @@ Power laws at either end are then straight lines, and so extrapolate exactly.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -117,13 +117,18 @@ class Tabulated(Life):
         return start + (np.exp(x) if end == math.inf else (end - start) * special.expit(x))
 
     def _polynomial(self, t: Array, powers: Array) -> tuple[Array, Array]:
-        x = np.clip(self._coordinate(t), -1e9, 1e9)
-        panel = np.searchsorted(self._edges, x)
-        u = (x - self._middle[panel]) * self._per_half[panel]
-        value, term = powers[-1].take(panel), np.empty(u.shape)
-        for row in powers[-2::-1]:
+        x = np.minimum(np.maximum(self._coordinate(t), -1e9), 1e9)
+        panel = self._edges.searchsorted(x)
+        u = (x - self._middle.take(panel)) * self._per_half.take(panel)
+        terms: Iterator[Array]
+        if u.size < 2000:  # few enough that the calls cost more than the memory
+            terms = iter(powers.take(panel, axis=1, mode="clip")[::-1])
+        else:
+            terms = (row.take(panel, mode="clip") for row in powers[::-1])
+        value = next(terms)
+        for term in terms:
             value *= u
-            value += row.take(panel, out=term, mode="clip")
+            value += term
         return value, panel
 
     def _logit(self, t: Array) -> Array:

@@ -21,6 +21,7 @@ _PROBES = np.append(NODES, _ENDS)
 _AT_ENDS = np.linalg.solve(
     legendre.legvander(_x, _ORDER - 1).T, legendre.legvander(2 * _ENDS - 1, _ORDER - 1).T
 )
+_BOTH = np.ones(2)  # a product with this is far quicker than a sum over a short axis
 
 
 def nodes(low: Array, high: Array) -> Array:
@@ -36,10 +37,10 @@ def estimate(values: Array, width: Array, at_ends: Array | None = None) -> tuple
     Given the values `at_ends`, the error also counts a fall beyond the outermost nodes.
     """
     area = values @ WEIGHTS * width
-    last = np.abs(values @ _LAST_TERMS).sum(axis=-1) * width
+    last = np.abs(values @ _LAST_TERMS) @ _BOTH * width
     error = last * np.sqrt(np.fmin(last / np.abs(area), 1))
     if at_ends is not None:
-        missed = np.abs(values @ _AT_ENDS - at_ends).sum(axis=-1) * width
+        missed = np.abs(values @ _AT_ENDS - at_ends) @ _BOTH * width
         error += np.fmax(missed - 10 * last, 0) * NODES[0]
     return area, error
 
@@ -57,11 +58,13 @@ def integrate(
     high: Array,
     known: Array,
     rtol: Array | float,
+    hasty: bool = False,
 ) -> Integrals:
     """Halve panels until each one's error is within `rtol` of its integral's total.
 
     Panel i belongs to integral `owner[i]`. `integrands(owner, x)` returns values as
     [integrand, panel, node], and `known[integrand, owner]` is added to the totals.
+    If `hasty`, the last few panels are cut in four, which saves rounds but leaves more panels.
     """
     totals, kept = known.copy(), []
     most = 200_000 + 20 * len(owner)
@@ -79,13 +82,12 @@ def integrate(
         kept.append((low[done], high[done]))
         if done.all():
             return Integrals(totals, *map(np.concatenate, zip(*kept)))
-        low, high, owner = low[~done], high[~done], np.tile(owner[~done], 2)
-        if len(owner) > most:
+        low, high, owner = low[~done], high[~done], owner[~done]
+        if 2 * len(owner) > most:
             break
-        low, high = (
-            np.concatenate([low, (low + high) / 2]),
-            np.concatenate([(low + high) / 2, high]),
-        )
+        for _ in range(2 if hasty and len(owner) < 40 else 1):
+            middle, owner = (low + high) / 2, np.concatenate([owner, owner])
+            low, high = np.concatenate([low, middle]), np.concatenate([middle, high])
     raise CannotCompute(
         "an integral does not converge to the accuracy that optirel promises. "
         "Look for a life with extreme parameters, or with an infinite density after time 0."
