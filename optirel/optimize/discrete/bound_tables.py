@@ -114,20 +114,14 @@ class BoundTables:
             rows = rows[undominated(np.hstack([shifts[rows], -factors[rows]]))]
         if not possible.all():
             base, gap = np.where(possible, base, worst), gap * possible
-        if len(by_loss) == 1:
-            # With the nodes innermost, a slice of cells is a few long runs of memory.
-            base, gap = np.asfortranarray(base), np.asfortranarray(gap)
-        value = np.full_like(base, worst)
-        now_possible, covered = np.zeros(shape, bool), np.zeros(shape, bool)
+        value, now_possible = np.zeros(base.shape) + worst, np.zeros(shape, bool)
         for shift, factor in zip(shifts[rows].tolist(), factors[rows].reshape(-1, *by_loss.shape)):
             source: Any = (..., *[slice(size - by) for size, by in zip(shape, shift)])
             target: Any = (..., *[slice(by, None) for by in shift])
             candidate = gap[source] * factor
             candidate += base[source]
             np.maximum(value[target], candidate, out=value[target])
-            if not covered[tuple(shift)]:  # else a cheaper row made these cells possible
-                covered[target] = True
-                now_possible[target] |= possible[source]
+            now_possible[target] |= possible[source]
             if self._deadline and self._deadline.expired:
                 raise OutOfTime
         return value, now_possible
