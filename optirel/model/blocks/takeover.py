@@ -29,6 +29,7 @@ from optirel.model.survival import Survival
 # A sliver exp(-_REACH) wide is left at each. The first is added as a lump, so that an
 # infinite density at 0 costs nothing, and the last holds nothing.
 _REACH = 32.0
+# The first panels, placed so that few need halving. The two rows must be of one length.
 _EDGES = np.array([-_REACH, -18, -9, -4.1, -2, 0.4, 3, 10, _REACH])
 _CUT_EDGES = np.array([-_REACH, -12, -5, -2.5, -1.6, -0.9, -0.2, 0.7, 3])
 _BEYOND_THE_FLOOR = np.array([265.0])
