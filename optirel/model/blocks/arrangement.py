@@ -239,9 +239,14 @@ class Filled:
     def vital(self) -> frozenset[int]:
         return self.diagram.vital([i for i, block in enumerate(self.blocks) if not block.groups])
 
+    @property
+    def _can_work(self) -> bool:
+        """False if the blocks that are left out cut every path."""
+        return self.diagram.lifetime([float(bool(block.groups)) for block in self.blocks]) > 0
+
     @cached_property
     def life(self) -> System:
-        if self.is_restored:
+        if self.is_restored and self._can_work:
             fine = self.vital | self.diagram.irrelevant
             for i, (block, name) in enumerate(zip(self.blocks, self.names)):
                 if block.is_restored and i not in fine:

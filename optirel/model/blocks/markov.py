@@ -99,6 +99,8 @@ class Chain(Composite):
         for step in steps:
             whole, odd = np.divmod(whole, 2)
             states[odd > 0] = states[odd > 0] @ step
+        # What is left at the horizon is below 1e-300, but kept for ever it would be a heavy tail.
+        states[t.ravel() >= self._horizon, :-1] = 0
         return states.reshape(*t.shape, -1)
 
     def survival(self, t: Array) -> Survival:

@@ -4,10 +4,14 @@ import math
 import random
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from pytest import approx
 
 import optirel
+from optirel.model.measures import mttf
+from optirel.optimize.problem import Design
+from optirel.study.checking import check
 from tests.support import life, one_block, random_life, within_interval
 
 
@@ -183,3 +187,33 @@ def test_a_sweep_of_a_life_that_is_not_exact_is_refused():
         optirel.sweep(
             optirel.Study(parts={"p": repaired(9, 1)}, blocks=blocks, system="parallel(a, b)")
         )
+
+
+@pytest.mark.parametrize(("units", "required"), [(2, 1), (5, 4), (4, 2), (6, 3)])
+def test_a_repaired_vote_has_its_mean_life_at_every_ratio_of_mtbf_to_mttr(units, required):
+    for ratio in np.geomspace(1, 1e8, 120):
+        # The mean time to go from j failed units to j + 1 follows from that for j - 1.
+        step = total = 0.0
+        for failed in range(units - required + 1):
+            step = (1 + failed * ratio * step) / (units - failed)
+            total += step
+        part = life("exponential", mean=1) | {"mttr": 1 / ratio}
+        problem = check(one_block(part, units=units, required=required)).problem
+        found = mttf(problem.system(Design((problem.blocks[0].smallest,))))
+        assert found == approx(total, rel=1e-8), ratio
+
+
+def test_a_repaired_block_may_stand_in_series_with_blocks_that_can_all_be_left_out():
+    study = optirel.Study(
+        parts={
+            "pump": life("exponential", mean=1000) | {"mttr": 50, "cost": 10},
+            "mesh": life("exponential", mean=5000) | {"cost": 3},
+        },
+        blocks={name: {"part": "mesh", "units": [0, 1]} for name in "ab"},
+        system="series(pump, parallel(a, b))",
+        mission_time=1000,
+        maximize="reliability",
+        budget={"cost": [10, 13]},
+    )
+    values = [point["value"] for point in optirel.sweep(study).points]
+    assert values == approx([0, math.exp(-1.2)])
