@@ -10,7 +10,7 @@ import numpy as np
 
 from optirel.arrays import Array, quietly
 from optirel.formula import Formula
-from optirel.interval import Box, Enclosure, enclose
+from optirel.interval import ZERO, Box, Enclosure, Span, enclose
 from optirel.model.chance import Chance, NoEnclosure
 from optirel.model.lives.competing import Competing
 from optirel.model.lives.delayed import Delayed
@@ -18,6 +18,9 @@ from optirel.model.lives.hazard import HazardLife
 from optirel.model.lives.life import Life
 
 Values: TypeAlias = Mapping[str, float]
+
+_JUST_BEGUN = 1e-300  # the least age at which a life's own formulas are used
+_NO_JUMP = 1e-30  # a Q below this, just after the start, is a smooth life's and not a jump
 
 
 @dataclass(frozen=True)
@@ -88,11 +91,35 @@ class LifeTemplate:
             return Chance.known(self._constant.survival(t))
         if self.rate or self.factor != 1:
             raise NoEnclosure("a `hazard` formula with variables")
-        age = Enclosure.constant(t)
-        if self.location:
-            age = (age - enclose(self.location.tree, box)).greatest(Enclosure.constant(1e-300))
+        if not self.location:
+            return self._enclosed_at(box, Enclosure.constant(t))
+        if self.modes and self.location.names:
+            raise NoEnclosure("competing modes whose `location` varies")
+        age = Enclosure.constant(t) - enclose(self.location.tree, box)
+        later = self._enclosed_at(box, age.greatest(Enclosure.constant(_JUST_BEGUN)))
+        return _failure_free_until(age, later)
+
+    def _enclosed_at(self, box: Box, age: Enclosure) -> Chance:
         if self.family:
             return self.family.enclosed(age, *(enclose(p.tree, box) for p in self.parameters))
-        if self.location and self.location.names:
-            raise NoEnclosure("competing modes whose `location` varies")
         return reduce(operator.and_, (mode.enclosed(box, age.value.low) for mode in self.modes))
+
+
+def _failure_free_until(age: Enclosure, later: Chance) -> Chance:
+    """R is 1 until the age is above 0. A life that can start dead then falls in one jump."""
+    may_be_early, is_early = age.value.low <= 0, age.value.high <= 0
+    works = Span(
+        np.where(is_early, 1.0, later.works.low), np.where(may_be_early, 1.0, later.works.high)
+    )
+    failed = Span(
+        np.where(may_be_early, 0.0, later.failed.low), np.where(is_early, 0.0, later.failed.high)
+    )
+    may_jump = may_be_early & ~is_early & (later.failed.low > _NO_JUMP)
+    slopes = {}
+    for name in {**later.slopes, **age.slopes}:
+        slope = later.slopes.get(name, ZERO)
+        low = np.where(may_be_early, np.minimum(slope.low, 0), slope.low)
+        high = np.where(may_be_early, np.maximum(slope.high, 0), slope.high)
+        slope = Span(np.where(is_early, 0.0, low), np.where(is_early, 0.0, high))
+        slopes[name] = slope.unbounded(may_jump) if name in age.slopes else slope
+    return Chance(works, failed, slopes)
