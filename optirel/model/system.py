@@ -86,6 +86,7 @@ class System(Life):
             final_hazard=self.diagram.lightest_path([o.final_hazard for o in each]),
             tabulated=any(o.tabulated for o in each),
             periods=periods_of(self._distinct[0]),
+            jumps=any(o.jumps for o in each),
         )
 
     @cached_property

@@ -33,6 +33,12 @@ def refusal(block: "Arrangement") -> str | None:
         return "parts of different capacities can share only a hot block. Turn `mixing` off."
     if _is_markov(block):
         return None
+    if any(life.outline.jumps for life, _ in block.groups):
+        return (
+            "part of this normal life lies below 0, so with a `location` some units all fail at "
+            "that instant, and waiting spares have no accurate method for it. Add the `location` "
+            "to the `mean`, or use a Weibull or lognormal life."
+        )
     if block.shock and len(block.groups) > 1:
         return (
             "`common_cause` among waiting spares of mixed parts needs exponential lives. "

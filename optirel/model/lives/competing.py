@@ -33,6 +33,7 @@ class Competing(Life):
             sum(o.tail for o in each),
             sum(o.final_hazard for o in each),
             any(o.tabulated for o in each),
+            jumps=any(o.jumps for o in each),
         )
 
     @cached_property

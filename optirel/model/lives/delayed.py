@@ -1,6 +1,6 @@
 """A life with a failure-free time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -8,6 +8,8 @@ from numpy.random import Generator
 
 from optirel.arrays import Array
 from optirel.model.lives.life import Life, Outline
+
+_NEGLIGIBLE_STEP = 1e-7
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,8 @@ class Delayed(Life):
 
     @cached_property
     def outline(self) -> Outline:
-        return self.base.outline.moved(1.0, self.location)
+        moved = self.base.outline.moved(1.0, self.location)
+        return replace(moved, jumps=moved.jumps or self.base.dead_at_start > _NEGLIGIBLE_STEP)
 
     def draw(self, rng: Generator, runs: int) -> Array:
         return self.location + self.base.draw(rng, runs)

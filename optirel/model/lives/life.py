@@ -32,6 +32,7 @@ class Outline:
     final_hazard: float = 0.0  # the hazard's limit
     tabulated: bool = False  # from numerical convolution, not a closed form
     periods: tuple[float, ...] = ()  # of proof tests, at each of which R has a kink
+    jumps: bool = False  # R falls in a step after time 0, so that it has no density there
 
     def moved(self, factor: float, shift: float) -> "Outline":
         """The outline of factor · T + shift."""
@@ -44,6 +45,7 @@ class Outline:
             self.final_hazard / factor,
             self.tabulated,
             tuple(period * factor for period in self.periods),
+            self.jumps,
         )
 
 

@@ -155,3 +155,9 @@ def test_cold_units_that_work_on_demand_keep_their_digits():
     unit = Fixed(1 - 2.0**-20)
     failed = block(unit, 4, 0, required=2).survival(np.ones(1)).failed[0]
     assert failed == approx(stats.binom.sf(2, 4, 2.0**-20), rel=1e-9, abs=0)
+
+
+def test_waiting_spares_of_a_life_that_falls_in_a_step_are_refused():
+    part = life("normal", mean=50, std=100, location=500)
+    with pytest.raises(optirel.InputError, match="Add the `location` to the `mean`"):
+        optirel.evaluate(one_block(part, units=2, redundancy="cold"))
