@@ -25,6 +25,7 @@ FEW_SPARES = 2  # waiting, where several units of any life must run
 ASSEMBLY_DEPTH = 6
 OPTIONS = 100
 CASES = 200  # ways to fill the assemblies that several blocks share
+FIXED_OUTCOMES = 256  # of the fixed reliabilities in a tested block
 TESTS_IN_A_PERIOD = 2_000
 SIMULATED_EVENTS = 1_000_000
 SIMULATIONS = 20_000_000

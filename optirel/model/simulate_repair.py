@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -9,9 +10,11 @@ import numpy as np
 from numpy.random import Generator
 
 from optirel.arrays import Array
-from optirel.model.blocks.arrangement import Arrangement, Filled
+from optirel.model.blocks.arrangement import Arrangement, Filled, Kind
+from optirel.model.lives.life import Composite, Life, Outline
 from optirel.model.measures import mean_life
 from optirel.model.simulate import block_lives, drawn, through_structure, through_votes, unit_lives
+from optirel.model.survival import Survival
 
 _REDRAWS = 20_000  # of a fixed reliability, over a whole history
 _RUNS, _WAITS, _FAILED = range(3)
@@ -140,16 +143,7 @@ def _history(block: Arrangement, until: float, rng: Generator) -> History:
 def first_failures(block: Arrangement, rng: Generator, runs: int, until: float) -> Array:
     """Infinite where there is none by `until`."""
     if block.interval:
-        ends, open_, start = np.full(runs, np.inf), np.arange(runs), 0.0
-        while len(open_) and start < until:
-            tests = 1 + 20_000 // len(open_)
-            lives = block_lives(block, rng, len(open_) * tests).reshape(-1, tests)
-            times = np.where(
-                lives < block.interval, lives + block.interval * np.arange(tests), np.inf
-            )
-            ends[open_] = start + times.min(axis=1)
-            open_, start = open_[ends[open_] == np.inf], start + tests * block.interval
-        return ends
+        return _first_under_tests(block, rng, runs, until)
     if block.has_spare:
         crew = _Crew(block, rng)
         return np.array([next(crew.changes(until), np.inf) for _ in range(runs)])
@@ -163,6 +157,71 @@ def first_failures(block: Arrangement, rng: Generator, runs: int, until: float) 
         for _ in range(count)
     ]
     return np.min(each, axis=0)
+
+
+class _Kept(Composite):
+    """A fixed reliability that gives each run the same draws in every period between tests."""
+
+    timeless = True
+
+    def __init__(self, life: Life, runs: int) -> None:
+        self._life, self._runs, self._draws = life, runs, list[Array]()
+        self.rewind(np.arange(runs))
+
+    def rewind(self, rows: Array) -> None:
+        """The next draws are those of the block's first unit again, for these runs."""
+        self._turn, self._rows = 0, rows
+
+    def draw(self, rng: Generator, runs: int) -> Array:
+        if self._turn == len(self._draws):
+            self._draws.append(self._life.draw(rng, self._runs))
+        self._turn += 1
+        return self._draws[self._turn - 1][self._rows]
+
+    def survival(self, t: Array) -> Survival:
+        return self._life.survival(t)
+
+    def density(self, t: Array) -> Array:
+        return self._life.density(t)
+
+    @property
+    def outline(self) -> Outline:
+        return self._life.outline
+
+
+def _keeping_draws(block: Arrangement, runs: int, kept: list[_Kept]) -> Arrangement:
+    def keep(life: Life) -> Life:
+        if not life.timeless:
+            return life
+        kept.append(_Kept(life, runs))
+        return kept[-1]
+
+    def within(part: Kind) -> Kind:
+        if not part.inside:
+            return part
+        blocks = tuple(_keeping_draws(one, runs, kept) for one in part.inside.blocks)
+        return replace(part, inside=replace(part.inside, blocks=blocks))
+
+    groups = tuple((keep(life), count) for life, count in block.groups)
+    switch = block.switch and keep(block.switch)
+    return replace(block, groups=groups, kinds=tuple(map(within, block.kinds)), switch=switch)
+
+
+def _first_under_tests(block: Arrangement, rng: Generator, runs: int, until: float) -> Array:
+    kept: list[_Kept] = []
+    if block.unrepaired.life.timeless:
+        return block_lives(block, rng, runs)
+    block = _keeping_draws(block, runs, kept)
+    ends, open_, start = np.full(runs, np.inf), np.arange(runs), 0.0
+    while len(open_) and start < until:
+        tests = 1 + 20_000 // len(open_)
+        for life in kept:
+            life.rewind(np.repeat(open_, tests))
+        lives = block_lives(block, rng, len(open_) * tests).reshape(-1, tests)
+        times = np.where(lives < block.interval, lives + block.interval * np.arange(tests), np.inf)
+        ends[open_] = start + times.min(axis=1)
+        open_, start = open_[ends[open_] == np.inf], start + tests * block.interval
+    return ends
 
 
 def events_per_time(filled: Filled) -> float:

@@ -7,9 +7,11 @@ from functools import cached_property
 from optirel.errors import CannotCompute
 from optirel.model.blocks import repair, waiting
 from optirel.model.blocks.common_cause import share
+from optirel.model.blocks.drawn_once import outcomes
 from optirel.model.blocks.hot import AllNeeded, Hot
+from optirel.model.blocks.standby import Mixture
 from optirel.model.blocks.threshold import Member, meets, threshold
-from optirel.model.blocks.uptime import Sawtooth, Tested
+from optirel.model.blocks.uptime import Sawtooth, tested
 from optirel.model.lives.fixed import Fixed
 from optirel.model.lives.life import Life, Stretched
 from optirel.model.structure.decision_diagram import DecisionDiagram
@@ -122,8 +124,7 @@ class Arrangement:
         if not self.groups:
             return Fixed(0.0)
         if self.interval:
-            life = self.unrepaired.life
-            return life if life.timeless else Tested(life, self.interval)
+            return self._life_under_tests()
         if self.is_restored:
             if self.has_spare:
                 return repair.first_failure(self)
@@ -134,6 +135,15 @@ class Arrangement:
         if self.waits:
             return waiting.waiting_life(self if self.has_shocks else replace(self, shock=0.0))
         return self._all_running([life for life, _ in self.groups])
+
+    def _life_under_tests(self) -> Life:
+        if self.unrepaired.life.timeless:
+            return self.unrepaired.life
+        terms = tuple(
+            (chance, tested(one.life, self.interval))
+            for one, chance in outcomes(self.unrepaired).items()
+        )
+        return terms[0][1] if len(terms) == 1 else Mixture(terms)
 
     @property
     def beside_its_shock(self) -> tuple[Life, Life] | None:

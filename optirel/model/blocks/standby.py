@@ -20,6 +20,7 @@ from optirel.model.lives.life import (
     Stretched,
     cliffs_of,
     kinks_of,
+    periods_of,
 )
 from optirel.model.lives.tabulated import FLOOR
 from optirel.model.survival import Survival
@@ -118,6 +119,7 @@ class Mixture(Composite):
             min(o.tail for o in each),
             min(o.final_hazard for o in each),
             any(o.tabulated for o in each),
+            periods_of(life for _, life in self._terms),
         )
 
     @cached_property

@@ -217,3 +217,31 @@ def test_a_repaired_block_may_stand_in_series_with_blocks_that_can_all_be_left_o
     )
     values = [point["value"] for point in optirel.sweep(study).points]
     assert values == approx([0, math.exp(-1.2)])
+
+
+def channels(units, **block):
+    parts = {
+        "relay": {"reliability": 0.9},
+        "sensor": life("exponential", mean=4),
+        "channel": {"system": "series(relay, sensor)"},
+    }
+    blocks = {"trip": {"part": "channel", "units": units, "test_interval": 1, **block}}
+    return optirel.Study(parts=parts, blocks=blocks, system="trip", mission_time=3.5)
+
+
+def test_a_fixed_reliability_is_drawn_once_and_not_at_each_test():
+    alone = optirel.evaluate(channels(1))
+    assert (alone.reliability, alone.mttf) == approx((0.9 * math.exp(-3.5 / 4), 0.9 * 4))
+
+    def pair(t):
+        return 1 - math.expm1(-t / 4) ** 2
+
+    both_good, one_good = 0.81 * pair(1) ** 3 * pair(0.5), 0.18 * math.exp(-3.5 / 4)
+    assert optirel.evaluate(channels(2)).reliability == approx(both_good + one_good)
+
+
+@pytest.mark.parametrize("block", [{}, {"redundancy": "cold", "switch": {"reliability": 0.7}}])
+def test_the_simulator_draws_a_fixed_reliability_once_too(block):
+    found = optirel.evaluate(channels(2, **block), simulate=20_000)
+    assert within_interval(found.simulation["reliability"][0], found.reliability)
+    assert within_interval(found.simulation["mttf"], found.mttf)
