@@ -1,3 +1,4 @@
+import itertools
 import os
 import shutil
 
@@ -21,6 +22,19 @@ _OFFLINE = [
     "--disable-component-update",
     "--disable-sync",
 ]
+
+
+@pytest.fixture(autouse=True)
+def _stopped_clock(monkeypatch):
+    """No time limit binds, however busy the machine is."""
+    monkeypatch.setattr("optirel.clock.now", lambda: 0.0)
+
+
+@pytest.fixture
+def ticking(monkeypatch):
+    """Time passes by a millisecond at each look at the clock, so a limit binds repeatably."""
+    readings = itertools.count()
+    monkeypatch.setattr("optirel.clock.now", lambda: next(readings) / 1000)
 
 
 @pytest.fixture(scope="module")

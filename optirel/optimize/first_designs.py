@@ -2,13 +2,13 @@
 
 import itertools
 import math
-import time
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
+from optirel import clock
 from optirel.arrays import Array
 from optirel.cost.prices import ROUNDING
 from optirel.errors import CannotCompute
@@ -52,9 +52,9 @@ class FirstDesigns:
             values = {v.name: v.low + fraction * (v.high - v.low) for v in self.problem.variables}
             for choices in self._candidates(values, limits * (1 + ROUNDING)):
                 if (key := (choices, fraction)) not in self._assessed:
-                    if time.monotonic() > until:
+                    if clock.now() > until:
                         return
-                    self._assessed[key], until = None, min(until, time.monotonic() + _SECONDS)
+                    self._assessed[key], until = None, min(until, clock.now() + _SECONDS)
                     with suppress(CannotCompute):
                         self._assessed[key] = assess(self.problem, Design(choices, values))
                 if (found := self._assessed[key]) and found.meets(goal):

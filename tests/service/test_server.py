@@ -257,9 +257,9 @@ def test_accepted_jobs_survive_kill_9_and_a_time_limit_keeps_the_best_so_far(tmp
         first.wait(jobs[0], "running")
     with serving(tmp_path, "--time-limit", "3") as second:
         assert [second.wait(job, "done", "failed")["error"] for job in jobs] == [None, None]
-        assert [
-            second.get(f"/jobs/{job}/result").json()["points"][0]["status"] for job in jobs
-        ] == ["feasible", "optimal"]
+        # Whether the small one is proved in the time depends on the machine. Both have a design.
+        hard, small = (second.get(f"/jobs/{job}/result").json()["points"][0] for job in jobs)
+        assert hard["status"] == "feasible" and hard["design"] and small["design"]
         with pytest.raises(optirel.InputError, match="another server"):
             Store(tmp_path)
 

@@ -1,12 +1,12 @@
 """What a design review needs beyond a result: curves, causes, a bill, and how far to trust it."""
 
 import datetime
-import time
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+from optirel import clock
 from optirel.analysis import robustness
 from optirel.analysis.compare.spares import next_spares, refilled, with_spare
 from optirel.analysis.describe import checked_for, design_from, rechecked, strict
@@ -77,7 +77,7 @@ def review(result: StudyResult, seconds: float) -> Review:
     with suppress(CannotCompute):
         _add_life(found, result, checked, design)
     with suppress(CannotCompute):
-        found["tornado"] = sensitivity.tornado(problem, design, time.monotonic() + max(seconds, 10))
+        found["tornado"] = sensitivity.tornado(problem, design, clock.now() + max(seconds, 10))
     found |= {"swing": sensitivity.SWING, "reach": sensitivity.REACH, "ranges": None}
     if point and is_sweep(result):
         found |= _solved_again(result, point, design, found, seconds)
@@ -165,7 +165,7 @@ def _solved_again(
     if frontier := exact_frontier(result, problems, point, seconds * (2 if by_total else 0.5)):
         found["frontier"] = frontier
     with suppress(OutOfTime, CannotCompute):
-        rematch = sensitivity.Rematch(problems, own, design, time.monotonic() + 3 * seconds)
+        rematch = sensitivity.Rematch(problems, own, design, clock.now() + 3 * seconds)
         if by_total and (prices := rematch.price_range()):
             found["price_range"] = prices
     offered = (name for one in problems for name, part in one.parts.items() if not part.assembly)
@@ -174,9 +174,7 @@ def _solved_again(
             [*(bar["part"] for bar in known.get("tornado", ()) if not bar["repair"]), *offered]
         )
     ]
-    ranges = sensitivity.Rematch(problems, own, design, time.monotonic() + seconds).stable_ranges(
-        parts
-    )
+    ranges = sensitivity.Rematch(problems, own, design, clock.now() + seconds).stable_ranges(parts)
     left = [name for name in parts if name not in ranges]
     return found | {"ranges": ranges, "parts_offered": len(parts), "parts_left": left}
 

@@ -1,12 +1,12 @@
 """What happens if a life, a repair time, a price or independence is not what the study says."""
 
 import math
-import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
+from optirel import clock
 from optirel.analysis.describe import design_data
 from optirel.errors import CannotCompute
 from optirel.formula import Formula, combine
@@ -70,11 +70,11 @@ def tornado(problem: Problem, design: Design, until: float) -> list[TornadoBar]:
     varied |= dict.fromkeys(
         (p.name, True) for block, p in held if p.mttr.tree and not block.intervals
     )
-    start = time.monotonic()
+    start = clock.now()
     for name, repair in varied:
         # With bars missing it might miss the widest, so stop as soon as the pace is too slow.
         share = min(1, (len(bars) + 10) / len(varied))
-        if time.monotonic() - start > share * (until - start):
+        if clock.now() - start > share * (until - start):
             return []
         change = _with_repair if repair else with_life
         ends = [assess(change(problem, name, factor), design) for factor in (1 / SWING, SWING)]
@@ -106,7 +106,7 @@ class Rematch:
     def _best(self, change: Callable[[Problem], Problem]) -> tuple[int, Assessment] | None:
         found = []
         for i, problem in enumerate(self.problems):
-            if (left := self.until - time.monotonic()) <= 0:
+            if (left := self.until - clock.now()) <= 0:
                 raise OutOfTime
             solution = solve_one(change(problem), self.goal, Deadline(left))
             if solution.status not in ("optimal", "infeasible"):

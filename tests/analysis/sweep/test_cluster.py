@@ -74,7 +74,7 @@ def shared():
         yield cluster
 
 
-def test_a_cancelled_sweep_frees_its_worker(shared):
+def test_a_cancelled_sweep_frees_its_worker(shared, ticking):
     state = shared.workers[0].state
     with connected(1, shared.scheduler_address) as cluster:
         sweep = Sweep(check(optirel.Study(**hard_study(points=1))), Options(), cluster)
