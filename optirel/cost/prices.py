@@ -7,11 +7,14 @@ from functools import cached_property
 
 import numpy as np
 
-from optirel.arrays import Array
+from optirel.arrays import Array, quietly
 from optirel.formula import Formula
+from optirel.interval import Enclosure, Span, enclose
 
 # A total may exceed its limit by this much: the rounding of a sum of decimal prices.
 ROUNDING = 2e-13
+# Of a count at which a formula is negative or has no value, so that no budget buys it.
+NO_PRICE = 1e300
 
 
 @dataclass(frozen=True)
@@ -35,8 +38,25 @@ class Prices:
         known = {**values, "n": counts}
         table = np.zeros((most + 1, len(self.formulas)))
         for resource, formula in enumerate(self.formulas):
-            table[1:, resource] = counts * np.fmax(np.minimum(formula(known), 1e300), 0)
+            each = formula(known)
+            table[1:, resource] = counts * np.where(each >= 0, np.minimum(each, NO_PRICE), NO_PRICE)
         return table
+
+    @quietly
+    def least_beyond(self, most: int, values: Mapping[str, float]) -> Array:
+        """No count above `most` takes less, by resource."""
+        edges = (most + 1) * 1.1 ** np.arange(400.0)
+        box = {name: Enclosure.constant(value) for name, value in values.items()}
+        box["n"] = Enclosure(Span(edges[:-1], edges[1:]))
+        least = np.zeros(len(self.formulas))
+        for resource, formula in enumerate(self.formulas):
+            if "n" not in formula.names:
+                least[resource] = (most + 1) * formula(values)
+                continue
+            each = enclose(formula.tree, box).value
+            totals = np.where(each.high < 0, NO_PRICE, edges[:-1] * np.fmax(each.low, 0))
+            least[resource] = min(totals.min(), NO_PRICE)
+        return least
 
     def slope(self, count: int, values: Mapping[str, float], variable: str) -> list[float]:
         known = {**values, "n": float(count)}

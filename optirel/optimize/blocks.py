@@ -10,6 +10,7 @@ from optirel import limits
 from optirel.cost.prices import Prices, total
 from optirel.formula import Formula
 from optirel.model.blocks.arrangement import Arrangement, Filled, Kind
+from optirel.model.blocks.common_cause import share
 from optirel.model.blocks.threshold import fewest
 from optirel.model.lives.life import Life
 from optirel.model.lives.template import LifeTemplate, Values
@@ -290,6 +291,17 @@ class Block:
             float(self.test_cost(values)),
             () if self.is_plain else tuple(kind for _, kind in units),
         )
+
+    def shocks(self, values: Values) -> list[Arrangement]:
+        """Its common causes alone. No filling betters the best of them, if there are any."""
+        beta = float(self.shock(values))
+        if not beta or any(part.assembly or part.mttr.tree for part in self.parts):
+            return []
+        each = [(share(part.life.build(values), beta), 1) for part in self.parts]
+        if self.mixing and len({life.timeless for life, _ in each}) > 1:
+            return []
+        groups = [tuple(each)] if self.mixing else [(one,) for one in each]
+        return [Arrangement(g, interval=i) for g in groups for i in self.intervals or [0.0]]
 
     def filled_with(self, choice: Choice) -> Iterator[tuple["Block", Choice, int]]:
         """Itself, and each block in its assemblies, with its filling and the number of copies."""

@@ -78,7 +78,8 @@ class EveryCase:
             status = "unknown" if not designs else "local" if local else "feasible"
         reason = next((one.reason for one in open_ if one.reason), None)
         stopped = any(one.cut_short for one in solutions)
-        return Solution(goal, status, designs, bound, reason, cut_short=stopped)
+        ranked = all(one.ranked or one.status == "infeasible" for one in solutions)
+        return Solution(goal, status, designs, bound, reason, cut_short=stopped, ranked=ranked)
 
 
 def solver_for(kind: type[Solver], problem: Problem) -> EveryCase:

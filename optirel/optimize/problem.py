@@ -14,6 +14,8 @@ from optirel.model.structure.gates import Structure
 from optirel.model.system import System
 from optirel.optimize.blocks import Assembly, Block, Choice, Line, Part
 
+_FEW_BLOCKS = 6
+
 
 @dataclass(frozen=True)
 class Variable:
@@ -37,6 +39,10 @@ class Goal:
 
     budget: Mapping[str, float] = field(default_factory=dict)
     require: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def key(self) -> tuple[object, ...]:
+        return tuple(self.budget.items()), tuple(self.require.items())
 
 
 def percent_of(measure: str) -> float | None:
@@ -158,6 +164,11 @@ class Problem:
             [i for one in prices for i, f in enumerate(one.formulas) if f.names - {"n"}]
             + [i for one in switched for i, f in enumerate(one.formulas) if f.tree != 0]
         )
+
+    @property
+    def is_small(self) -> bool:
+        """Whether proving the runners-up is worth the work that it adds to the search."""
+        return len(self.every_block) <= _FEW_BLOCKS and not self.variables
 
     @property
     def has_discrete_choices(self) -> bool:

@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import ClassVar
 
 import numpy as np
@@ -16,7 +16,7 @@ from optirel.model.measures import b_life, mttf
 from optirel.model.survival import Survival
 from optirel.optimize.deadline import Deadline
 from optirel.optimize.problem import Design, Goal, Problem, percent_of
-from optirel.result_types.sweep import Status
+from optirel.result_types.sweep import Shortfall, Status
 from optirel.wording import CHANCES
 
 RUNNERS_UP = 3
@@ -60,8 +60,9 @@ class Assessment:
         return fits and all(self.reaches(*need) for need in goal.require.items())
 
 
-def assess(problem: Problem, design: Design) -> Assessment:
-    filled, used = problem.filled(design), problem.used(design)
+def assess(problem: Problem, design: Design, used: Mapping[str, float] | None = None) -> Assessment:
+    """Give `used` if the design is priced already."""
+    filled, used = problem.filled(design), used or problem.used(design)
     measures, merits, failed = {}, [], dict[str, float]()
     for name in problem.measures:
         if name in CHANCES:
@@ -112,13 +113,26 @@ class Solution:
     bound: float | None = None
     reason: str | None = None
     marginal: Mapping[str, float] = field(default_factory=dict)  # ∂value/∂(a budget or target)
-    least_budget: Mapping[str, float] = field(default_factory=dict)
-    reachable: Mapping[str, float] = field(default_factory=dict)
+    shortfall: Shortfall | None = None  # with no design: what would do
     cut_short: bool = False  # by the time limit or an interrupt
+    ranked: bool = False  # whether the runners-up are proved to be the next best
 
     @property
     def best(self) -> Assessment | None:
         return self.designs[0] if self.designs else None
+
+
+def with_better(solution: Solution, better: Assessment) -> Solution:
+    """An unproved solution, with a design that was found elsewhere put first."""
+    own = solution.best
+    rest = [found for found in solution.designs if found.design.choices != better.design.choices]
+    designs = [better, *rest][: 1 + RUNNERS_UP]
+    if own and math.isclose(own.rank[0], better.rank[0], rel_tol=1e-8):
+        return replace(solution, designs=designs)
+    reason = None if solution.shortfall or (solution.cut_short and not own) else solution.reason
+    return Solution(
+        solution.goal, "feasible", designs, solution.bound, reason, cut_short=solution.cut_short
+    )
 
 
 class Solver(ABC):

@@ -2,9 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 from optirel.errors import CannotCompute, InputError, suggest
 from optirel.optimize.allocator import free_a_large_array
@@ -16,8 +14,10 @@ from optirel.optimize.deadline import Deadline
 from optirel.optimize.discrete.menu_search import TooSlow
 from optirel.optimize.discrete.solvers import ExactSolver, MilpSolver
 from optirel.optimize.menus.menu import TooManyFillings
+from optirel.optimize.narrower import Narrower
 from optirel.optimize.problem import Goal, Problem
-from optirel.optimize.solution import Assessment, Solution, Solver
+from optirel.optimize.shortfall import Explainer
+from optirel.optimize.solution import Assessment, Solution, Solver, with_better
 from optirel.result_types.common import SolverUsed
 
 SOLVERS: dict[str, type[Solver]] = {
@@ -29,7 +29,6 @@ _LONG_SERIES = 24
 _MANY_RESOURCES = 3
 _EXACT_EFFORT = 2  # a series that outlasts this goes to the MILP
 _RUNS = 16
-_DETOUR_SECONDS = 10.0
 
 
 def choose(problem: Problem, name: str = "auto") -> tuple[type[Solver], str]:
@@ -68,6 +67,8 @@ class Sweeper:
         solver_type, reason = choose(problem, solver)
         self.solver, self._shortest_run = solver_for(solver_type, problem), solver_type.shortest_run
         self.used: SolverUsed = {"name": solver_type.name, "reason": reason}
+        self._explainer = Explainer(problem, solve_one)
+        self._narrower = Narrower(problem, partial(solver_for, solver_type))
         for one in self.solver.solvers:
             if (
                 solver == "auto"
@@ -82,18 +83,26 @@ class Sweeper:
         length = max(self._shortest_run, math.ceil(count / _RUNS))
         return [range(start, min(start + length, count)) for start in range(0, count, length)]
 
-    @cached_property
-    def _detours(self) -> dict[object, Solution]:
-        return {}
-
     def solve(self, goals: Sequence[Goal], deadline: Deadline) -> Iterator[Solution]:
+        for solution in self.unexplained(goals, deadline):
+            yield solution if solution.designs else self._explainer.explained(solution, deadline)
+
+    def unexplained(self, goals: Sequence[Goal], deadline: Deadline) -> Iterator[Solution]:
+        """As `solve`, but it spends no time on why a point has no design."""
+        solutions = self._solutions(goals, deadline)
+        for _ in goals:
+            with deadline.if_slow(partial(self._narrower.solve_all, deadline)):
+                solution = next(solutions)
+            yield self._narrower.improved(solution, deadline)
+
+    def _solutions(self, goals: Sequence[Goal], deadline: Deadline) -> Iterator[Solution]:
         """A solver that proves slow hands the rest of the run over, but not the next run."""
         solver, done = self.solver, 0
         while done < len(goals):
             try:
                 for solution in solver.solve(goals[done:], deadline):
                     done += 1
-                    yield solution if solution.designs else self._explained(solution, deadline)
+                    yield solution
             except TooSlow:
                 solver, deadline.points_left = self._milp, deadline.points_left + 1
                 self.used = {"name": "milp", "reason": "the exact search was slow on this series"}
@@ -106,64 +115,6 @@ class Sweeper:
     @cached_property
     def _milp(self) -> EveryCase:
         return solver_for(MilpSolver, self.problem)
-
-    def _detour(
-        self, objective: str, minimising: bool, goal: Goal, deadline: Deadline
-    ) -> Assessment | None:
-        """Solve a related question, to say what would do. After one proves slow, none is tried."""
-        key = objective, tuple(goal.budget.items()), tuple(goal.require.items())
-        if key not in self._detours and not any(one.cut_short for one in self._detours.values()):
-            problem = replace(
-                self.problem, objective=objective, minimising=minimising, goals=(goal,)
-            )
-            self._detours[key] = Solution(goal, "unknown")
-            with deadline.aside(_DETOUR_SECONDS), suppress(CannotCompute):
-                self._detours[key] = solve_one(problem, goal, deadline)
-        found = self._detours.get(key)
-        return found.best if found and not found.cut_short else None
-
-    def _explained(self, solution: Solution, deadline: Deadline) -> Solution:
-        if solution.cut_short or deadline.overdue:
-            return replace(solution, reason="The run was stopped before a design was found.")
-        goal, least, reachable = solution.goal, {}, {}
-        for name, target in goal.require.items():
-            measure = "availability" if name == "pfd" else name
-            best = self._detour(measure, False, Goal(goal.budget), deadline)
-            if best and not best.reaches(name, target):
-                reachable[name] = (best.unavailability or 0.0) if name == "pfd" else best.value
-        for alone in (False, True):
-            for name, limit in goal.budget.items():
-                others = {} if alone else {k: v for k, v in goal.budget.items() if k != name}
-                best = self._detour(name, True, Goal(others, goal.require), deadline)
-                if best and best.value > limit:
-                    least[name] = best.value
-            if least or len(goal.budget) < 2:
-                break
-        explained = bool(least or reachable) and not solution.reason
-        proved = all(one.status in ("optimal", "infeasible") for one in self._detours.values())
-        status = "infeasible" if explained and proved else solution.status
-        certain = status == "infeasible"
-        wanted = "meets the requirements" if goal.require else "fits the budget"
-        sentences = [f"No design {wanted}." if certain else f"No design was found that {wanted}."]
-        if least:
-            amounts = [f"{name} {_rounded_up(amount)}" for name, amount in least.items()]
-            sentences.append(
-                f"The least budget that would do is {(' and ' if alone else ' or ').join(amounts)}."
-            )
-        sentences += [
-            f"The {'least' if name == 'pfd' else 'most'} {name} that can be reached is {v:.7g}."
-            for name, v in reachable.items()
-        ]
-        reason = " ".join([*sentences, *filter(None, [solution.reason])])
-        return replace(
-            solution, status=status, reason=reason, least_budget=least, reachable=reachable
-        )
-
-
-def _rounded_up(amount: float) -> str:
-    """Seven digits, which typed back as a budget are enough."""
-    step = 10.0 ** (math.floor(math.log10(amount)) - 6)
-    return f"{math.ceil(amount / step - 1e-7) * step:.7g}"
 
 
 def shared_between_points(solutions: Sequence[Solution]) -> list[Solution]:
@@ -181,23 +132,7 @@ def shared_between_points(solutions: Sequence[Solution]) -> list[Solution]:
                 if own and other.rank[0] <= own.rank[0]:
                     break
                 if other.meets(solution.goal):
-                    solution = _with_better(solution, other)
+                    solution = with_better(solution, other)
                     break
         shared.append(solution)
     return shared
-
-
-def _with_better(solution: Solution, better: Assessment) -> Solution:
-    own = solution.best
-    rest = [found for found in solution.designs if found.design.choices != better.design.choices]
-    if own and math.isclose(own.rank[0], better.rank[0], rel_tol=1e-8):
-        return replace(solution, designs=[better, *rest])
-    reason = solution.reason if own else None
-    return Solution(
-        solution.goal,
-        "feasible",
-        [better, *rest],
-        solution.bound,
-        reason,
-        cut_short=solution.cut_short,
-    )

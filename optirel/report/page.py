@@ -39,6 +39,8 @@ _TEMPLATES.filters["prose"] = lambda text: Markup(
 )
 _MOST_LINES = 6000  # of designs, over all the points that the page holds
 
+_NEAR = "Near designs (not proved to be the next best)"
+
 
 def page(result: StudyResult, review: Review, gallery: Mapping[str, Picture]) -> str:
     sections: dict[str, list[Any]] = {}
@@ -231,6 +233,7 @@ def _card(result: AnySweep, index: int) -> dict[str, Any]:
         f"{sweep_tables.changes(result, rival['design'], design, 4)}"
         for rival in point["runners_up"]
     ]
+    card["rivals"] = "Runners-up" if point.get("runners_up_proved") else _NEAR
     return card
 
 

@@ -50,6 +50,7 @@ def records(result: AnyResult, review: Review) -> dict[str, Records]:
                 "value": rival["value"],
                 **_flat({"used": rival["used"]}),
                 **_design(result, rival["design"]),
+                "proved_next_best": point.get("runners_up_proved", False),
             }
             for i, point in enumerate(points, 1)
             for rival in point.get("runners_up", ())

@@ -28,6 +28,15 @@ class Candidate(Lifetime):
     design: DesignData
 
 
+class Shortfall(TypedDict):
+    """What would do, at a point with no design."""
+
+    budgets: list[Amounts]  # limits to raise together. Some design fits each of these
+    reachable: dict[str, Real]  # the best of each target that is missed even when alone
+    proved: bool  # that those budgets are the least, and those figures the best
+    caveat: str | None
+
+
 class Point(Lifetime):
     budget: Amounts
     require: Amounts
@@ -45,10 +54,12 @@ class Point(Lifetime):
     marginal: NotRequired[Mapping[str, Real]]
     on_bound: NotRequired[dict[str, str]]
     runners_up: NotRequired[list[Candidate]]
+    runners_up_proved: NotRequired[bool]  # to be the next best; otherwise they are only near
     robustness: NotRequired[Robustness]
     # With none:
     least_budget: NotRequired[Amounts]
     reachable: NotRequired[Mapping[str, Real]]
+    shortfall: NotRequired[Shortfall]
 
 
 class SweptKey(TypedDict):

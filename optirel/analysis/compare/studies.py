@@ -7,6 +7,7 @@ from typing import Any, cast
 from optirel.analysis.describe import finished, header
 from optirel.analysis.evaluate.run import only_design
 from optirel.analysis.sweep.advice import main_resource, with_recommendation
+from optirel.analysis.sweep.points import with_shortfall
 from optirel.analysis.sweep.rivals import rank, with_rivals
 from optirel.analysis.sweep.run import Options, Sweep, swept_keys
 from optirel.cost.prices import within
@@ -100,15 +101,21 @@ def _carried(result: SweepResult, points: Sequence[Point], goal: Goal) -> Point:
         if _within(cast(Point, asked), Goal(p["budget"], p["require"]), "budget", goal.require)
     ]
     if proved := next((p for p in looser if p in fitting and p["status"] == "optimal"), None):
-        return cast(Point, proved | asked)
+        return cast(Point, proved | asked | {"runners_up": [], "runners_up_proved": False})
     unsolved = asked | {"bound": None, "gap": None, "reason": "A saved sweep has no such point."}
+    near: Any = {"status": "feasible", "runners_up": [], "runners_up_proved": False}
     if fitting:
-        return cast(
-            Point, max(fitting, key=lambda p: rank(result, p)) | unsolved | {"status": "feasible"}
-        )
+        return cast(Point, max(fitting, key=lambda p: rank(result, p)) | unsolved | near)
     if hopeless := next((p for p in looser if p["status"] == "infeasible"), None):
-        return cast(Point, hopeless | asked)
+        reason = "No design meets even the looser goal of a saved point."
+        return with_shortfall(
+            cast(Point, _without_shortfall(hopeless) | asked | {"reason": reason}), None
+        )
     return cast(Point, unsolved | {"status": "unknown", "value": None, "used": {}, "design": None})
+
+
+def _without_shortfall(point: Point) -> dict[str, Any]:
+    return {key: value for key, value in point.items() if key != "shortfall"}
 
 
 def _renamed(found: Any, result: SweepResult, name: str) -> Any:

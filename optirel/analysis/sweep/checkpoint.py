@@ -12,7 +12,7 @@ from optirel.files import write_atomically
 from optirel.optimize.problem import Goal, Problem
 from optirel.optimize.solution import Solution, assess
 
-_PLAIN = ("status", "bound", "reason", "marginal", "least_budget", "reachable")
+_PLAIN = ("status", "bound", "reason", "marginal", "shortfall", "ranked")
 
 
 def fingerprint(*settings: Any) -> str:
@@ -49,7 +49,7 @@ class Checkpoint:
         if not (saved := self._saved.get(_key(problem, goal))):
             return None
         designs = [assess(problem, design_from(problem, design)) for design in saved["designs"]]
-        return Solution(goal, designs=designs, **{name: saved[name] for name in _PLAIN})
+        return Solution(goal, designs=designs, **{k: v for k, v in saved.items() if k in _PLAIN})
 
     def add(self, problem: Problem, solution: Solution) -> None:
         if not self.path or solution.cut_short:

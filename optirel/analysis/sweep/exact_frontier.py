@@ -12,47 +12,50 @@ from optirel.optimize.solution import Solution
 from optirel.optimize.solve import Sweeper
 from optirel.result_types.sweep import SweptKey
 
+_PAST_THE_LEAST_TOTAL = 1.5  # the frontier runs up to this many times that design's cost
 
-def frontier_problem(
-    sweeper: Sweeper, swept: Sequence[SweptKey], deadline: Deadline
-) -> tuple[Problem, str]:
-    """A problem that maximises, and the resource along which its frontier runs."""
-    problem = sweeper.problem
-    if problem.variables or sweeper.used["name"] == "optuna":
+
+def frontier_problems(
+    sweepers: Sequence[Sweeper], swept: Sequence[SweptKey], deadline: Deadline
+) -> tuple[list[Problem], str]:
+    """For each option a problem that maximises; and the resource along which the frontier runs."""
+    if any(one.problem.variables or one.used["name"] == "optuna" for one in sweepers):
         raise CannotCompute(
             "--all needs discrete choices and a solver that proves. "
             "For continuous variables, sweep the budget in finer steps."
         )
-    if problem.minimising:
-        return _up_to_the_dearest_target(sweeper, deadline), problem.resources[
-            problem.limited_indices[0]
-        ]
-    budgets = [axis["name"] for axis in swept if axis["section"] == "budget"] or problem.limited
+    problems, first = [one.problem for one in sweepers], sweepers[0].problem
+    if first.minimising:
+        resource, measure = first.resources[first.limited_indices[0]], first.measures[0]
+        goals = _up_to_the_dearest_target(sweepers, resource, deadline)
+        changed = [replace(p, objective=measure, minimising=False, goals=goals) for p in problems]
+        return changed, resource
+    budgets = [axis["name"] for axis in swept if axis["section"] == "budget"] or first.limited
     if not budgets:
         raise CannotCompute("--all needs a `budget`, up to which it lists designs. Add one.")
-    return problem, "cost" if "cost" in budgets else budgets[0]
+    return problems, "cost" if "cost" in budgets else budgets[0]
 
 
-def _up_to_the_dearest_target(sweeper: Sweeper, deadline: Deadline) -> Problem:
-    problem, measure = sweeper.problem, sweeper.problem.measures[0]
-    resource, wider = ("cost", 1.5) if problem.minimises_total else (problem.objective, 1)
-    goals = [
-        Goal(
-            {**solution.goal.budget, resource: solution.best.used[resource] * wider},
-            {
-                name: target
-                for name, target in solution.goal.require.items()
-                if name not in (measure, "pfd")
-            },
-        )
-        for solution in sweeper.solve(problem.goals, deadline)
-        if solution.best
-    ]
+def _up_to_the_dearest_target(
+    sweepers: Sequence[Sweeper], resource: str, deadline: Deadline
+) -> tuple[Goal, ...]:
+    """The same for every option, or one would seem to lead where another had merely stopped."""
+    problem, goals = sweepers[0].problem, []
+    # The frontier's own measure takes the place of its target. Every other target stays.
+    replaced = {problem.measures[0]}
+    if "availability" in replaced:
+        replaced.add("pfd")
+    for rivals in zip(*(list(one.unexplained(problem.goals, deadline)) for one in sweepers)):
+        if found := [solution.best for solution in rivals if solution.best]:
+            goal, used = rivals[0].goal, max(found, key=lambda one: one.rank).used[resource]
+            top = used * _PAST_THE_LEAST_TOTAL if problem.minimises_total else used
+            budget = {**goal.budget, resource: min(top, goal.budget.get(resource, top))}
+            goals.append(Goal(budget, {k: v for k, v in goal.require.items() if k not in replaced}))
     if not goals:
         raise CannotCompute(
             "no design meets any target, so --all has no end. Sweep without it to see why."
         )
-    return replace(problem, objective=measure, minimising=False, goals=tuple(goals))
+    return tuple(goals)
 
 
 def every_step(
@@ -81,9 +84,11 @@ def _descend(
     held: Solution | None = None
     while True:
         deadline.points_left = 10  # how many are left is unknown
-        solution = saved.get(sweeper.problem, goal) or next(sweeper.solver.solve([goal], deadline))
+        solution = saved.get(sweeper.problem, goal) or next(sweeper.unexplained([goal], deadline))
         if not solution.best:
             yield held or next(sweeper.solve([goal], deadline))
+            if held and solution.status != "infeasible":
+                yield solution  # so that the frontier does not seem to be whole
             return
         saved.add(sweeper.problem, solution)
         if held and held.designs[0].rank[0] > solution.best.rank[0]:

@@ -7,8 +7,9 @@ from optirel.analysis import robustness
 from optirel.analysis.describe import design_data, lifetime, spend
 from optirel.errors import CannotCompute
 from optirel.optimize.problem import Problem
+from optirel.optimize.shortfall import least_budget
 from optirel.optimize.solution import Assessment, Solution
-from optirel.result_types.sweep import Candidate, Point
+from optirel.result_types.sweep import Candidate, Point, Shortfall
 from optirel.study.checking import Checked
 
 
@@ -37,11 +38,7 @@ def point_data(checked: Checked, solution: Solution) -> Point:
         "design": None,
     }
     if not best:
-        return {
-            **point,
-            "least_budget": dict(solution.least_budget),
-            "reachable": solution.reachable,
-        }
+        return with_shortfall(point, solution.shortfall)
     if solution.bound is not None:
         distance = 0 if solution.bound == best.value else abs(solution.bound - best.value)
         point["gap"] = distance and (distance / best.value if best.value else math.inf)
@@ -57,8 +54,16 @@ def point_data(checked: Checked, solution: Solution) -> Point:
             if values[v.name] in (v.low, v.high)
         },
         "runners_up": [candidate(problem, found) for found in solution.designs[1:]],
+        "runners_up_proved": solution.ranked and solution.status == "optimal",
     }
     if needed := robustness.requirement(checked, solution.goal.require):
         with suppress(CannotCompute):
             point["robustness"] = robustness.against(problem.system(best.design), needed)
     return point
+
+
+def with_shortfall(point: Point, shortfall: Shortfall | None) -> Point:
+    if not shortfall:
+        return {**point, "least_budget": {}, "reachable": {}}
+    least, reachable = least_budget(shortfall), shortfall["reachable"]
+    return {**point, "least_budget": least, "reachable": reachable, "shortfall": shortfall}

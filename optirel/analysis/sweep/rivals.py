@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any, cast
 
 from optirel.analysis.sweep.advice import main_resource, merit
+from optirel.analysis.sweep.points import with_shortfall
+from optirel.optimize.shortfall import among, in_words
 from optirel.optimize.solution import RUNNERS_UP
 from optirel.result_types.sweep import AnySweep, Candidate, Change, Point, SweepResult, points_of
 from optirel.wording import number
@@ -35,11 +37,14 @@ def _best(result: SweepResult, rivals: Sequence[Point]) -> Point:
     least = result["objective"]["minimised"]
     found = sorted((p for p in rivals if p["design"]), key=lambda p: rank(result, p), reverse=True)
     if not found:
-        return min(rivals, key=lambda p: (p["status"] == "infeasible", _shortfall(p)))
+        return _none_of(rivals)
     point = found[0].copy()
     others = [cast(Candidate, _only(p, Candidate.__annotations__)) for p in found[1:]]
-    others += point["runners_up"]
+    others += [one for rival in found for one in rival["runners_up"]]
     point["runners_up"] = sorted(others, key=lambda p: rank(result, p), reverse=True)[:RUNNERS_UP]
+    point["runners_up_proved"] = all(
+        p["status"] == "infeasible" or p.get("runners_up_proved", False) for p in rivals
+    )
     value, sign = number(point["value"]), -1 if least else 1
     doubts = [
         p
@@ -53,7 +58,10 @@ def _best(result: SweepResult, rivals: Sequence[Point]) -> Point:
     local = point["status"] != "feasible" and all(p["status"] == "local" for p in doubts)
     point["status"], point["bound"] = "local" if local else "feasible", bound
     point["gap"] = abs(bound / value - 1) if bound is not None and value else None
-    point["reason"] = point["reason"] or "Another option is not proved to be worse."
+    doubt = doubts[0]
+    why = doubt["reason"] if doubt["design"] else doubt.get("shortfall", {}).get("caveat")
+    reason = " ".join(filter(None, ["Another option is not proved to be worse.", why]))
+    point["reason"] = point["reason"] or reason
     return point
 
 
@@ -61,23 +69,32 @@ def _only(point: Mapping[str, Any], keys: Mapping[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in point.items() if key in keys}
 
 
-def _shortfall(point: Point) -> tuple[float, float]:
-    """The rival that comes closest has the reason worth giving."""
-    reached = (number(v) * (1 if k == "pfd" else -1) for k, v in point.get("reachable", {}).items())
-    return min(point.get("least_budget", {}).values(), default=math.inf), min(
-        reached, default=math.inf
-    )
+def _none_of(rivals: Sequence[Point]) -> Point:
+    """No option has a design."""
+    point = min(rivals, key=lambda one: one["status"] == "infeasible")
+    each = [one.get("shortfall") for one in rivals]
+    if len(rivals) == 1 or not any(each):
+        return point
+    shortfall = among(each, point["require"])
+    reason = in_words(shortfall, bool(point["require"]), point["status"] == "infeasible")
+    return with_shortfall({**point, "reason": reason, "bound": None}, shortfall)
 
 
 def _unbeaten(result: SweepResult, points: list[Point]) -> list[Point]:
     resource, lines = main_resource(result), dict[object, list[Point]]()
     found = [point for point in points if point["design"]]
+    settled = all(point["status"] in _SETTLED for point in points) and not result["stopped"]
     for point in sorted(found, key=lambda p: (p["used"][resource], -merit(result, p))):
         line = lines.setdefault(
             (*{**point["budget"], resource: 0}.values(), *point["require"].values()), []
         )
         if not line or merit(result, point) > merit(result, line[-1]):
-            line.append(point)
+            line.append({**point, "runners_up_proved": False})
+            if not settled:
+                reason = point["reason"] or "Not every option's frontier is proved."
+                line[-1].update(
+                    {"status": "feasible", "bound": None, "gap": None, "reason": reason}
+                )
     return [point for line in lines.values() for point in line] or points[:1]
 
 

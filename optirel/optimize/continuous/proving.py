@@ -86,6 +86,10 @@ class GlobalSolver(SlsqpSolver):
                 return Verdict(True, proof.bound_from(proof.objective, proof.objective.limit))
             search = SeriesSearch if separates(self.problem) else BoxSearch
             verdict = search(proof, space).run()
+            # The design that the search has found may now rule the larger counts out.
+            if block := space.past_the_limit([proof.objective, *proof.constraints]):
+                why = f"block `{block.name}` may need over {block.sizes[-1]:,} units, the limit"
+                return Verdict(False, None, why)
         except TooManyChoices:
             pass
         except CannotCompute as error:
@@ -138,7 +142,10 @@ class GlobalSolver(SlsqpSolver):
         stopped = deadline.expired and not verdict.closed
         solution = replace(self.solution(goal, proof.optima, False), cut_short=stopped)
         if not solution.best:
-            return Solution(goal, "infeasible" if verdict.closed else "unknown", cut_short=stopped)
+            if verdict.closed:
+                return Solution(goal, "infeasible")
+            why = f"None is ruled out, since {verdict.why_open}."
+            return Solution(goal, "unknown", reason=why, cut_short=stopped)
         bound = verdict.bound
         if bound is not None:
             bound = (min if self.problem.minimising else max)(bound, solution.best.value)

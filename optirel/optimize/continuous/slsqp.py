@@ -88,7 +88,7 @@ class SlsqpSolver(Solver):
         assessed = [(self.polisher(o.choices).assess(o), o) for o in optima]
         designs = best_first((found for found, _ in assessed), goal)
         if not designs:
-            return Solution(goal, "unknown" if stopped else "infeasible", cut_short=stopped)
+            return Solution(goal, "unknown", cut_short=stopped)
         top = designs[0]
         tied = [
             optimum

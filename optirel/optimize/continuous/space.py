@@ -54,16 +54,27 @@ class Space:
         if self.budgets and not self.is_empty:
             self._shave(spare, [each.min(axis=0) for each in least])
 
-    def _choices(self, block: Block) -> list[Choice]:
-        """Sizes stop where even the cheapest units are over a budget."""
+    def past_the_limit(self, rows: Sequence[Row]) -> Block | None:
+        """A block with no `max`, of which `rows` might allow more units than are listed."""
+        budgets = [row for row in rows if row.kind == "use"]
+        open_ended = (b for b in self.problem.every_block if b.open_ended and not b.pinned)
+        return next((block for block in open_ended if self._affordable(block, budgets)[-1]), None)
+
+    def _affordable(self, block: Block, budgets: Sequence[Row]) -> Array:
+        """By count, from 1 to one past the most: whether the cheapest units fit the budgets."""
         counts = np.arange(1.0, block.sizes[-1] + 2)[:, None]
         box = {**self.whole, "n": Enclosure.constant(counts)}
         fits = np.ones(len(counts), bool)
-        for row in self.budgets:
+        for row in budgets:
             trees = (part.prices.formulas[int(row.at)].tree for part in block.parts)
             each = np.min([np.fmax(enclose(t, box).value.low, 0 * counts) for t in trees], axis=0)
             each = np.minimum.accumulate(each) if block.mixing else each
             fits &= (counts * each <= row.limit)[:, 0]
+        return fits
+
+    def _choices(self, block: Block) -> list[Choice]:
+        """Sizes stop where even the cheapest units are over a budget."""
+        fits = self._affordable(block, self.budgets)
         sizes = [size for size in block.sizes if fits[size - 1]] or block.sizes[:1]
         listed = itertools.islice(replace(block, sizes=sizes).choices(), _MOST_CHOICES + 1)
         if len(choices := list(listed)) > _MOST_CHOICES:

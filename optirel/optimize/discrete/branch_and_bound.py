@@ -41,6 +41,7 @@ class Pool:
         self.size, self.labels, self.margin = size, labels, margin
         self.members: dict[Hashable, Member] = {}
         self.threshold = -math.inf
+        self.ranked = True  # until a search looks only for the best
 
     def offer(self, score: float, picks: Picks) -> None:
         key = tuple(labels[p] for labels, p in zip(self.labels, picks)) if self.labels else picks

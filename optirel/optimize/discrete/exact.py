@@ -120,6 +120,7 @@ class ExactSearch(MenuSearch):
                 with suppress(OutOfTime):
                     ceiling = min(ceiling, self._long(deadline).run(pool, spare, floors, deadline))
                 if ceiling <= pool.enough:
+                    pool.ranked = False
                     return None
             if deadline.overdue or (pool.members and (deadline.expired or self.labels)):
                 return ceiling
@@ -184,7 +185,8 @@ class ExactSearch(MenuSearch):
         if margin and pool.members and (still_open is None or still_open <= pool.enough):
             return Outcome(pool.found, False, pool.enough, near=True)
         proved = still_open is None or still_open <= pool.best + TIE * abs(still_open)
-        return Outcome(pool.found, proved, None if proved else still_open)
+        ranked = still_open is None and pool.ranked
+        return Outcome(pool.found, proved, None if proved else still_open, ranked=ranked)
 
     def minimise(self, limits: Array, floors: Array, deadline: Deadline) -> Outcome:
         """Widen the budget from the least that the tables allow, so that few nodes are open."""
@@ -204,8 +206,8 @@ class ExactSearch(MenuSearch):
         ruled_out = trial[hopeful.argmax(), 0]  # nothing that uses less can do
         fallback = Pool(1)
         BranchAndBound(self, tables, fallback, spare, floors, False).run(0, deadline)
-        width, passes_after = 2 * max(step, 0.002 * ruled_out), 0
-        while len(pool.members) < pool.size and passes_after < 3 and ruled_out < math.inf:
+        width, best_is_proved = 2 * max(step, 0.002 * ruled_out), False
+        while len(pool.members) < pool.size and ruled_out < math.inf:
             if fallback.members and not pool.members:
                 known = self.uses(fallback.found[0])[0]
                 deadline.tell("searching", known, 1 - (base + ruled_out) / (known or math.nan))
@@ -216,12 +218,14 @@ class ExactSearch(MenuSearch):
                 self._explore(pool, np.array([reach, *spare[1:]]), floors, deadline, True)
                 is not None
             ):
-                if not passes_after:
+                if not best_is_proved:
                     return Outcome(pool.found or fallback.found, False, base + ruled_out)
+                pool.ranked = False
                 break
-            passes_after += bool(pool.members)
+            best_is_proved = bool(pool.members)
             ruled_out, width = reach if reach < spare[0] else math.inf, 2 * width
         if not pool.members:
             return Outcome([], True)
         least = np.array([self.uses(pool.found[0])[0] * (1 + 1e-13), *limits[1:]])
-        return Outcome(self.maximise(least, floors, pool.found, deadline).found + pool.found, True)
+        equals = self.maximise(least, floors, pool.found, deadline).found
+        return Outcome(equals + pool.found, True, ranked=pool.ranked)

@@ -65,9 +65,8 @@ class LongSeries:
         probes = order[np.searchsorted(area, np.array([0.4, 0.05, 0.95]) * area[-1])].tolist()
         lists = []
         for levels in sections:
-            if (
-                deadline.run_is_over
-            ):  # the lists serve every point, so they may take any one's share
+            # The lists serve every point, so they may take any one's share.
+            if deadline.run_seconds_left < 0:
                 raise OutOfTime
             lists.append(listed(levels, search.menus, search.extras, probes, allowance))
         quanta = [quantum(amounts) for amounts in np.vstack(search.extras).T]

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import zip_longest
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -15,6 +16,7 @@ from optirel.model.quadrature.rules import Rule
 from optirel.optimize.blocks import Choice
 from optirel.optimize.deadline import Deadline
 from optirel.optimize.discrete.menu_search import MenuSearch, Outcome, Picks
+from optirel.optimize.discrete.runners_up import with_beaten_entries
 from optirel.optimize.discrete.total_cost import least_total
 from optirel.optimize.menus.fillings import Fillings
 from optirel.optimize.menus.listing import build_menu
@@ -43,6 +45,7 @@ class Layout:
     caps: tuple[float, ...]  # the largest budget, for each resource that matters
     by_loss: bool = True
     halvings: int = 0  # of the quadrature's panels
+    reach: tuple[int, ...] = ()  # by block: how many times its open-ended counts are doubled
 
 
 def limits_of(problem: Problem, budget: Mapping[str, float]) -> Array:
@@ -126,6 +129,10 @@ class MenuProblem:
         search_type: type[MenuSearch],
         deadline: Deadline,
     ) -> "MenuProblem":
+        variants = [
+            [one.like(one.block, reach) if reach else one for one in each]
+            for each, reach in zip_longest(variants, layout.reach)
+        ]
         rule, phases = _rules(problem, variants, layout, deadline)
         for _ in range(_REFINEMENTS):
             time_weights = TimeWeights.of(problem, layout.probes, rule, phases, layout.by_loss)
@@ -142,15 +149,41 @@ class MenuProblem:
 
     @cached_property
     def search(self) -> MenuSearch:
+        return self.search_on(self.menus, self.time_weights)
+
+    def search_on(self, menus: Sequence[Menu], time_weights: TimeWeights) -> MenuSearch:
         caps, goals = np.array(self.layout.caps), len(self.problem.goals)
-        return self.search_type(self.problem.diagram, self.menus, self.time_weights, caps, goals)
+        return self.search_type(self.problem.diagram, menus, time_weights, caps, goals)
+
+    @cached_property
+    def _whole(self) -> MenuSearch:
+        return self.search_on([menu.with_beaten for menu in self.menus], self.time_weights)
 
     @cached_property
     def relaxed(self) -> "MenuProblem | None":
-        """If a cap kept fillings off a menu, the problem with a stand-in for them."""
-        if all(menu.unlisted is None for menu in self.menus):
+        """If a cut kept fillings off a menu, the problem with stand-ins for them."""
+        if not any(menu.cuts for menu in self.menus):
             return None
-        return replace(self, menus=[menu.with_stand_in() for menu in self.menus], starts=[])
+        return replace(self, menus=[menu.with_stand_ins() for menu in self.menus], starts=[])
+
+    def limits(self, goal: Goal) -> Array:
+        return np.minimum(limits_of(self.problem, goal.budget), self.layout.caps)
+
+    def with_runners_up(self, outcome: Outcome, goal: Goal, minimising: bool) -> Outcome:
+        """Beaten entries cannot give the best design, but they can give the next."""
+        if not (outcome.ranked and all(menu.complete for menu in self.menus)):
+            return replace(outcome, ranked=False)
+        if not any(menu.beaten for menu in self.menus):
+            return outcome
+
+        def loss(scores: Array, uses: Array) -> Array:
+            if self.layout.probes[0] == "loss":
+                return uses[:, 0] - scores[:, 0]
+            return uses[:, 0] if minimising else -scores[:, 0]
+
+        kept, limits, floors = [*map(len, self.menus)], self.limits(goal), self.floors(goal)
+        more = with_beaten_entries(self._whole, kept, outcome.found, limits, floors, loss)
+        return replace(outcome, found=[*outcome.found, *more])
 
     def offset(self, row: int) -> float:
         """What to add to a score to get the measure."""
@@ -185,13 +218,24 @@ class MenuProblem:
         return bool(rough)
 
     def _choice(self, block: int, entry: int) -> Choice:
-        return self.menus[block].choice(self.problem.blocks[block], entry)
+        menu, entry = self._placed(block, entry)
+        return menu.choice(self.problem.blocks[block], entry)
+
+    def _placed(self, block: int, entry: int) -> tuple[Menu, int]:
+        """Entries past a menu's end are its beaten ones."""
+        menu = self.menus[block]
+        return (
+            (menu.beaten, entry - len(menu))
+            if menu.beaten and entry >= len(menu)
+            else (menu, entry)
+        )
 
     def _search(self, goal: Goal, deadline: Deadline, minimising: bool) -> Outcome:
         self.search.most_effort = self.most_effort
-        limits = np.minimum(limits_of(self.problem, goal.budget), self.layout.caps)
+        limits = self.limits(goal)
         if self.layout.probes[0] == "loss":
-            return least_total(self.search, limits, self.floors(goal), deadline)
+            ranked = self.problem.is_small
+            return least_total(self.search, limits, self.floors(goal), deadline, ranked)
         if minimising:
             return self.search.minimise(limits, self.floors(goal), deadline)
         outcome = self.search.maximise(limits, self.floors(goal), self.starts, deadline)
@@ -200,6 +244,7 @@ class MenuProblem:
 
     def design(self, picks: Picks) -> Design:
         values: dict[str, float] = {}
-        for variants, menu, pick in zip(self.variants, self.menus, picks):
-            values.update(variants[menu.variants[pick]].values)
+        for block, pick in enumerate(picks):
+            menu, entry = self._placed(block, pick)
+            values.update(self.variants[block][menu.variants[entry]].values)
         return Design(tuple(self._choice(*each) for each in enumerate(picks)), values)

@@ -2,10 +2,10 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -28,6 +28,33 @@ class Outcome:
     proved: bool  # that the first is the best, or that there is none
     bound: float | None = None  # on score 0 or on the resource, if not proved
     near: bool = False  # unproved only because the gap asked for was reached
+    ranked: bool = False  # whether the others are proved to be the next best on the menus
+
+
+class Swaps(NamedTuple):
+    """A design with each entry of each menu put in, and the other blocks kept. Rows are entries."""
+
+    block: Array
+    entry: Array
+    scores: Array
+    uses: Array
+
+    def within(self, limits: Array, floors: Array) -> Array:
+        return np.all(self.scores >= floors, axis=1) & np.all(self.uses <= limits, axis=1)
+
+    def applied(self, picks: Picks, *rows: int) -> Picks:
+        changes = {self.block[row]: int(self.entry[row]) for row in rows}
+        return tuple(changes.get(block, pick) for block, pick in enumerate(picks))
+
+
+class _Entries(NamedTuple):
+    """All of the menus, end to end."""
+
+    starts: Array
+    block: Array
+    entry: Array
+    worth: Array
+    uses: Array
 
 
 class TooSlow(Exception):
@@ -90,30 +117,38 @@ class MenuSearch(ABC):
         system = self.diagram.survival(self._blocks(picks))
         return self.time_weights.weights @ self.time_weights.worth(system)
 
-    def swaps(self, picks: Picks) -> Iterator[tuple[int, Array, Array]]:
-        """For each block, the scores and uses with each of its entries put in, the rest kept."""
+    @cached_property
+    def _entries(self) -> _Entries:
+        sizes = np.array([len(menu) for menu in self.menus])
+        starts, block = np.cumsum(sizes) - sizes, np.repeat(np.arange(len(sizes)), sizes)
+        worth = [self.time_weights.worth(Survival(m.works, m.failed)) for m in self.menus]
+        uses = np.vstack([menu.uses for menu in self.menus])
+        return _Entries(
+            starts, block, np.arange(len(block)) - starts[block], np.vstack(worth), uses
+        )
+
+    def swaps(self, picks: Picks) -> Swaps:
+        """The system is linear in each block, with the Birnbaum importance as its slope."""
         system, birnbaum = self.diagram.birnbaum(self._blocks(picks))
-        worth, uses = self.time_weights.worth(system), self.uses(picks)
-        for block, (menu, pick) in enumerate(zip(self.menus, picks)):
-            own = self.time_weights.worth(Survival(menu.works, menu.failed))
-            scores = (worth + birnbaum[block] * (own - own[pick])) @ self.time_weights.weights.T
-            yield block, scores, uses + menu.uses - menu.uses[pick]
+        starts, block, entry, worth, uses = self._entries
+        own = starts + np.array(picks)
+        changed = worth - worth[own][block]
+        changed *= birnbaum[block]
+        changed += self.time_weights.worth(system)
+        used = uses[own].sum(axis=0) + (uses - uses[own][block])
+        return Swaps(block, entry, changed @ self.time_weights.weights.T, used)
 
     def improved(self, picks: Picks, limits: Array, floors: Array, deadline: Deadline) -> Picks:
         """Change one or two blocks at a time while that helps, most promising first."""
-        blocks = np.repeat(np.arange(len(picks)), [len(menu) for menu in self.menus])
-        entries = np.concatenate([np.arange(len(menu)) for menu in self.menus])
-        while len(blocks) <= _MOST_PAIRED and not deadline.expired:
-            score, used = self.scores(picks)[0], self.uses(picks)
-            _, scores, uses = zip(*self.swaps(picks))
-            gain = np.concatenate(scores)[:, 0] - score
-            hope = np.where(blocks[:, None] < blocks, gain[:, None] + gain, 0)
-            for extra, room in zip((np.vstack(uses) - used).T, limits - used):
+        while sum(map(len, self.menus)) <= _MOST_PAIRED and not deadline.expired:
+            score, used, swaps = self.scores(picks)[0], self.uses(picks), self.swaps(picks)
+            gain = swaps.scores[:, 0] - score
+            hope = np.where(swaps.block[:, None] < swaps.block, gain[:, None] + gain, 0)
+            for extra, room in zip((swaps.uses - used).T, limits - used):
                 hope[extra[:, None] + extra > room] = 0
             pairs = np.flatnonzero(hope > TIE * abs(score))
             for pair in pairs[np.argsort(-hope.ravel()[pairs])[:12]]:
-                changes = {blocks[i]: int(entries[i]) for i in divmod(pair, len(blocks))}
-                other = tuple(changes.get(block, pick) for block, pick in enumerate(picks))
+                other = swaps.applied(picks, *divmod(pair, len(gain)))
                 found = self.scores(other)
                 if (
                     found[0] > score
@@ -130,20 +165,19 @@ class MenuSearch(ABC):
         """The design without what buys nothing, such as a fortieth cheap unit."""
         best = self.scores(picks)[0]
         floors = np.array([max(floors[0], best - TIE * abs(best)), *floors[1:]])
-        first = 0
+        starts, first = self._entries.starts, 0
         while True:
-            for block, scores, uses in self.swaps(picks):
-                if block < first:
-                    continue
-                fine = (scores >= floors).all(axis=1) & (uses <= uses[picks[block]]).all(axis=1)
-                fine &= ~self.menus[block].rough
-                fine[picks[block]] = True
-                if len(rows := np.flatnonzero(fine)) == 1:
-                    continue
-                units = self.menus[block].counts[rows].sum(axis=1)
-                leanest = int(rows[np.lexsort((units, uses[rows].sum(axis=1)))[0]])
-                if leanest != picks[block]:
-                    picks, first = (*picks[:block], leanest, *picks[block + 1 :]), block + 1
+            swaps, own = self.swaps(picks), starts + np.array(picks)
+            fine = swaps.within(swaps.uses[own[0]], floors) & (swaps.block >= first)
+            fine[own] = False
+            for block in np.unique(swaps.block[fine]).tolist():
+                menu, entries = self.menus[block], swaps.entry[fine & (swaps.block == block)]
+                entries = np.sort(np.append(entries[~menu.rough[entries]], picks[block]))
+                order = np.lexsort(
+                    (menu.counts[entries].sum(axis=1), menu.uses[entries].sum(axis=1))
+                )
+                if (leanest := int(entries[order[0]])) != picks[block]:
+                    picks, first = swaps.applied(picks, starts[block] + leanest), block + 1
                     break
             else:
                 return picks

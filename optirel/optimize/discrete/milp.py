@@ -67,14 +67,14 @@ class MilpSearch(MenuSearch):
         self, found: list[Picks], limits: Array, floors: Array, cheapest: bool
     ) -> list[Picks]:
         """Runners-up that differ in one block: the true ones would each need a solve."""
-        near = []
-        for block, scores, uses in self.swaps(found[0]) if found else ():
-            fine: Any = (scores >= floors).all(axis=1) & (uses <= limits).all(axis=1)
-            fine[found[0][block]] = False
-            cost = uses[:, 0] if cheapest else -scores[:, 0]
-            near += [(cost[entry], block, entry) for entry in np.flatnonzero(fine).tolist()]
-        closest = sorted(near)[:RUNNERS_UP]
-        return found + [(*found[0][:b], entry, *found[0][b + 1 :]) for _, b, entry in closest]
+        if not found:
+            return found
+        swaps = self.swaps(found[0])
+        changed = swaps.entry != np.array(found[0])[swaps.block]
+        rows = np.flatnonzero(swaps.within(limits, floors) & changed)
+        cost = swaps.uses[rows, 0] if cheapest else -swaps.scores[rows, 0]
+        closest = rows[np.argsort(cost, kind="stable")[:RUNNERS_UP]]
+        return found + [swaps.applied(found[0], row) for row in closest]
 
 
 class _Knapsack:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar
@@ -11,11 +11,12 @@ import numpy as np
 
 from optirel.arrays import Array
 from optirel.cost.prices import ROUNDING
-from optirel.limits import STANDBY_UNITS
+from optirel.errors import CannotCompute
 from optirel.model.lives.template import Values
 from optirel.model.measures import mttf
 from optirel.optimize.blocks import Block
 from optirel.optimize.deadline import Deadline, OutOfTime
+from optirel.optimize.discrete.all_counts import beyond_the_menus
 from optirel.optimize.discrete.exact import ExactSearch
 from optirel.optimize.discrete.menu_problem import (
     Layout,
@@ -26,15 +27,25 @@ from optirel.optimize.discrete.menu_problem import (
 )
 from optirel.optimize.discrete.menu_search import MenuSearch, Outcome
 from optirel.optimize.discrete.milp import MilpSearch
-from optirel.optimize.discrete.total_cost import total_of
 from optirel.optimize.first_designs import FirstDesigns
-from optirel.optimize.menus.fillings import OPEN_ENDED_UNITS, Fillings
+from optirel.optimize.menus.cuts import Cut, Why
+from optirel.optimize.menus.fillings import Fillings
 from optirel.optimize.menus.time_weights import Probe
 from optirel.optimize.problem import Goal, Problem, percent_of
-from optirel.optimize.solution import WITHIN_GAP, Assessment, Solution, Solver, assess, best_first
+from optirel.optimize.solution import (
+    RUNNERS_UP,
+    WITHIN_GAP,
+    Assessment,
+    Solution,
+    Solver,
+    assess,
+    best_first,
+)
 from optirel.result_types.sweep import Status
 
 _LAYOUTS_KEPT = 3
+_ANY_AMOUNT = 1e290  # as a cap; an infinite one would mean that the resource does not matter
+_LONGER = 1 + 1e-10  # a B-life within this factor of another is no longer
 
 
 @dataclass(frozen=True)
@@ -44,6 +55,7 @@ class _Answer:
     bound: float | None = None  # on the probe, or on the resource
     caveat: str | None = None
     near: bool = False
+    ranked: bool = False  # whether the other designs are proved to be the next best
 
 
 class MenuSolver(Solver):
@@ -53,6 +65,7 @@ class MenuSolver(Solver):
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
         self._menu_problems: dict[Layout, MenuProblem] = {}
+        self._reach = (0,) * len(problem.blocks)
 
     @staticmethod
     def refusal(problem: Problem) -> str | None:
@@ -69,7 +82,7 @@ class MenuSolver(Solver):
     def fillings(self, block: Block, values: Values) -> Fillings:
         economics = self.problem.economics
         worth = economics.worth if economics and self.problem.minimises_total else 0.0
-        return Fillings(block, values, self.resources, worth)
+        return Fillings(block, values, self.resources, worth, thorough=self.problem.is_small)
 
     @cached_property
     def _largest(self) -> tuple[float, ...]:
@@ -77,6 +90,7 @@ class MenuSolver(Solver):
         return tuple(np.max(limits, axis=0).tolist())
 
     def solve(self, goals: Sequence[Goal], deadline: Deadline) -> Iterator[Solution]:
+        self._reach = (0,) * len(self.problem.blocks)
         for menu_problem in self._menu_problems.values():
             menu_problem.starts = []
             if menu_problem.relaxed:
@@ -89,10 +103,7 @@ class MenuSolver(Solver):
         problem = self.problem
         needed = tuple(need.probe for need in requirements(problem, goal))
         if problem.minimises_total:
-            known = FirstDesigns(problem).best_at(goal)
-            # An infinite cap would mean that the resource does not matter.
-            caps = (known.value * (1 + 1e-9) if known else 1e290, *self._largest[1:])
-            return self._ask(Layout(("loss", *needed), caps), goal, deadline, True)
+            return self._least_total(goal, ("loss", *needed), deadline)
         if problem.minimising:
             return self._cheapest(
                 goal, needed or (probe_of(problem, problem.measures[0]),), deadline
@@ -109,9 +120,9 @@ class MenuSolver(Solver):
             answer = self._answer(goal, deadline)
         designs, stopped = answer.designs, deadline.expired and not (answer.proved or answer.near)
         if answer.proved and designs:
-            return Solution(goal, "optimal", designs, designs[0].value)
+            return Solution(goal, "optimal", designs, designs[0].value, ranked=answer.ranked)
         if answer.proved:
-            return Solution(goal, "infeasible", reason=answer.caveat)
+            return Solution(goal, "infeasible")
         bound = answer.bound
         if bound is not None and designs:
             bound = (min if problem.minimising else max)(bound, designs[0].value)
@@ -131,47 +142,75 @@ class MenuSolver(Solver):
         return menu_problem
 
     def _ask(self, layout: Layout, goal: Goal, deadline: Deadline, minimising: bool) -> _Answer:
+        """Where a block has no `max`, widen its counts until a bound for all counts closes."""
+        answer, cuts = self._on_the_menus(layout, goal, deadline, minimising)
+        while widened := {block for block, cut in cuts if cut.why is Why.FIRST_TRY}:
+            narrow = self._reach
+            self._reach = tuple(reach + (i in widened) for i, reach in enumerate(narrow))
+            try:
+                deadline.check()
+                wider, cuts = self._on_the_menus(layout, goal, deadline, minimising)
+            except (CannotCompute, OutOfTime):  # no method covers so many units, or no time is left
+                self._reach = narrow
+                break
+            if deadline.expired and not wider.proved:
+                return replace(answer, designs=best_first([*answer.designs, *wider.designs], goal))
+            answer = wider
+        return answer
+
+    def _on_the_menus(
+        self, layout: Layout, goal: Goal, deadline: Deadline, minimising: bool
+    ) -> tuple[_Answer, Sequence[tuple[int, Cut]]]:
+        """The answer, and the cuts that keep it from a proof."""
+        menu_problem, outcome, answer = self._searched(
+            replace(layout, reach=self._reach), goal, deadline, minimising
+        )
+        if not menu_problem.relaxed or self.problem.variables:
+            return answer, ()
+        if not (answer.proved or answer.near):
+            return replace(answer, bound=None), ()
+        with deadline.to_the_end() if answer.proved else nullcontext():
+            beyond = beyond_the_menus(menu_problem, outcome, goal, deadline, minimising)
+        if beyond.settled and answer.near:
+            return replace(answer, bound=None), ()
+        if beyond.settled:
+            return replace(answer, ranked=answer.ranked and beyond.ranked), ()
+        caveat = " ".join(dict.fromkeys(cut.caveat for _, cut in beyond.cuts))
+        return _Answer(answer.designs, False, beyond.bound, caveat or None), beyond.cuts
+
+    def _searched(
+        self, layout: Layout, goal: Goal, deadline: Deadline, minimising: bool
+    ) -> tuple[MenuProblem, Outcome, _Answer]:
         """Run the search, and have the model check both its designs and its arithmetic."""
         menu_problem = self.menu_problem(layout, deadline)
         menu_problem.most_effort = self.most_effort
         outcome = menu_problem.run(goal, deadline, minimising)
-        found = list(dict.fromkeys(outcome.found))
-        if not found:
-            return self._beyond_the_menus(
-                menu_problem, goal, outcome, _Answer([], outcome.proved), deadline
-            )
-        found.insert(0, menu_problem.search.trimmed(found[0], menu_problem.floors(goal)))
-        scores = menu_problem.search.scores(found[0])
+        if not outcome.found:
+            return menu_problem, outcome, _Answer([], outcome.proved)
+        best = menu_problem.search.trimmed(outcome.found[0], menu_problem.floors(goal))
+        scores = menu_problem.search.scores(best)
         if menu_problem.offset(0) and scores[0] < -0.999 and not deadline.expired:
             # So unreliable that it is R, not Q, whose digits need keeping.
-            return self._ask(replace(layout, by_loss=False), goal, deadline, minimising)
-        assessed = [
-            assess(self.problem, menu_problem.design(picks)) for picks in dict.fromkeys(found)
-        ]
+            return self._searched(replace(layout, by_loss=False), goal, deadline, minimising)
+        outcome = menu_problem.with_runners_up(outcome, goal, minimising)
+        found = dict.fromkeys([best, *outcome.found])
+        assessed = [assess(self.problem, menu_problem.design(picks)) for picks in found]
         designs = best_first(assessed, goal)
         sound = assessed[0].meets(goal)
         if not self.problem.variables:
             sound &= self._agrees(menu_problem, scores, assessed[0])
             timed = None in layout.probes or menu_problem.time_weights.phases > 1
             if not sound and timed and layout.halvings < 2:
-                return self._ask(
-                    replace(layout, halvings=layout.halvings + 1), goal, deadline, minimising
-                )
+                finer = replace(layout, halvings=layout.halvings + 1)
+                return self._searched(finer, goal, deadline, minimising)
         if not sound:
-            return _Answer(
-                designs, False, None, "The search's arithmetic was too coarse for a proof."
-            )
+            caveat = "The search's arithmetic was too coarse for a proof."
+            return menu_problem, outcome, _Answer(designs, False, None, caveat)
         bound = outcome.bound
         if bound is not None and not minimising:
             bound += menu_problem.offset(0)
-        return self._beyond_the_menus(
-            menu_problem,
-            goal,
-            outcome,
-            _Answer(designs, outcome.proved, bound, near=outcome.near),
-            deadline,
-            minimising,
-        )
+        answer = _Answer(designs, outcome.proved, bound, None, outcome.near, outcome.ranked)
+        return menu_problem, outcome, answer
 
     def _agrees(self, menu_problem: MenuProblem, scores: Array, found: Assessment) -> bool:
         """Whether the search's quadratures gave what the model's own do."""
@@ -182,86 +221,91 @@ class MenuSolver(Solver):
                 exact = -found.unavailability if menu_problem.offset(row) else found.measures[probe]
             elif probe == "loss" and found.costs:
                 exact = -found.costs["downtime"] - found.costs["failure"]
+            elif probe == self.problem.mission and found.unreliability is not None:
+                by_loss = menu_problem.offset(row)
+                exact = -found.unreliability if by_loss else found.measures["reliability"]
             else:
                 continue
             if not math.isclose(score, exact, rel_tol=2e-9):
                 return False
         return True
 
-    def _beyond_the_menus(
-        self,
-        menu_problem: MenuProblem,
-        goal: Goal,
-        outcome: Outcome,
-        answer: _Answer,
-        deadline: Deadline,
-        minimising: bool = False,
+    def _up_to(
+        self, cap: float, goal: Goal, probes: tuple[Probe, ...], deadline: Deadline
     ) -> _Answer:
-        """Where a cap kept fillings off a menu, the proof stands only if none could do better."""
-        if not menu_problem.relaxed or self.problem.variables:
+        """The least of the first resource, among the designs that use no more than `cap`."""
+        caps = (min(cap, self._largest[0], _ANY_AMOUNT), *self._largest[1:])
+        return self._ask(Layout(probes, caps), goal, deadline, True)
+
+    def _least_total(self, goal: Goal, probes: tuple[Probe, ...], deadline: Deadline) -> _Answer:
+        """No design with a lower total than one that is known spends more than that total."""
+        if not (known := FirstDesigns(self.problem).best_at(goal)):
+            return self._up_to(math.inf, goal, probes, deadline)
+        answer = self._up_to(cap := known.value * (1 + 1e-9), goal, probes, deadline)
+        last = answer.designs[-1].value if len(answer.designs) > RUNNERS_UP else math.inf
+        if not answer.ranked or last <= cap:
             return answer
-        block, menu = next((b, m) for b, m in zip(self.problem.blocks, menu_problem.menus) if m.cap)
-        caveat = (
-            f"At most {menu.cap} units were tried in block `{block.name}`; `units.max` sets this."
-        )
-        wider = menu_problem.relaxed.run(goal, deadline, minimising)
-        if wider.proved and not wider.found:
-            return answer
-        if not outcome.found and menu.cap in (OPEN_ENDED_UNITS, STANDBY_UNITS):
-            return replace(answer, caveat=caveat)
-        if not (wider.proved and outcome.found):
-            return _Answer(answer.designs, False, None, caveat)
-        search = menu_problem.relaxed.search
-        measure = search.uses if minimising else search.scores
-        ideal, real = (float(measure(found[0])[0]) for found in (wider.found, outcome.found))
-        if self.problem.minimises_total:
-            ideal, real = (total_of(search, found[0]) for found in (wider.found, outcome.found))
-        if math.isclose(ideal, real, rel_tol=1e-10, abs_tol=1e-16 * menu_problem.offset(0)):
-            return replace(answer, proved=True)
-        if minimising:
-            return _Answer(answer.designs, False, ideal, caveat)
-        # A block that never fails may outlive the quadrature's last time.
-        bound = None if menu_problem.layout.probes[0] is None else ideal + menu_problem.offset(0)
-        return _Answer(answer.designs, False, bound, caveat)
+        return self._with_dearer_runners_up(answer, last * (1 + 1e-9), goal, probes, deadline)
 
     def _cheapest(self, goal: Goal, probes: tuple[Probe, ...], deadline: Deadline) -> _Answer:
         """Counts may have no limit, so list menus for ever larger amounts of the resource."""
         least = sum(min(s.floor[0] for s in each) for each in self.variants)
         dearest = sum(fillings.dearest for each in self.variants for fillings in each)
         top = min(self._largest[0], dearest * (1 + ROUNDING))
-        cap = 3 * least or min(top / 100, 1e290)
-        for attempt in range(1, 1000):
-            answer = self._ask(
-                Layout(probes, (min(cap, top), *self._largest[1:])), goal, deadline, True
-            )
-            if answer.designs or cap >= top or deadline.overdue:
-                break
-            if attempt == 2 and self._largest[0] == math.inf:
+        cap, attempts = 3 * least or top / 100, 0
+        while cap < top:
+            answer = self._up_to(cap, goal, probes, deadline)
+            if answer.ranked and len(answer.designs) <= RUNNERS_UP:
+                return self._with_dearer_runners_up(answer, math.inf, goal, probes, deadline)
+            if answer.designs:
+                return answer
+            deadline.check()
+            if (attempts := attempts + 1) == 2 and self._largest[0] == math.inf:
                 # With this resource free, menus are short: see whether anything will do at all.
-                free = self._ask(Layout(probes, self._largest), goal, deadline, False)
-                if not free.designs:
-                    return replace(free, bound=None)
+                free, _ = self._on_the_menus(Layout(probes, self._largest), goal, deadline, False)
+                if free.proved and not free.designs:
+                    return free
             cap *= 3
-        return answer
+        return self._up_to(math.inf, goal, probes, deadline)
+
+    def _with_dearer_runners_up(
+        self, answer: _Answer, cap: float, goal: Goal, probes: tuple[Probe, ...], deadline: Deadline
+    ) -> _Answer:
+        """The best is proved, but some of the next best may lie past the cap that it took."""
+        if self.problem.is_small and not deadline.expired:
+            with suppress(OutOfTime, CannotCompute):
+                if (wider := self._up_to(cap, goal, probes, deadline)).proved:
+                    return wider
+        return replace(answer, ranked=False)
 
     def _longest_b_life(self, goal: Goal, needed: tuple[Probe, ...], deadline: Deadline) -> _Answer:
-        """Maximise R at the best B-life so far. If no design then has a longer one, none has."""
+        """Maximise R at the best B-life so far. If no design then has a longer one, none has.
+
+        The same at the last runner-up's B-life proves the runners-up.
+        """
         percent = percent_of(self.problem.objective) or 0.0
         lives = (s.block.arrangement(s.block.smallest, s.values).life for s, *_ in self.variants)
         guesses = [life.time_at(np.array([percent / 100]))[0] for life in lives]
         time = float(min((guess for guess in guesses if 0 < guess < math.inf), default=1.0))
         designs: list[Assessment] = []
+        place, proved = 0, False  # of the design whose B-life is being tried
         while True:
             with deadline.to_the_end():  # a gap in R is no gap in the B-life
                 answer = self._ask(Layout((time, *needed), self._largest), goal, deadline, False)
-            before = designs[0].value if designs else None
+            before = [one.value for one in designs[: place + 1]]
             designs = best_first([*designs, *answer.designs], goal)
             if not designs or designs[0].value == math.inf:
-                return replace(answer, designs=designs, bound=None)
-            settled = before is not None and designs[0].value <= before * (1 + 1e-10)
-            if settled or deadline.expired:
-                return _Answer(designs, settled and answer.proved, None, answer.caveat)
-            time = max(designs[0].value * (1 + 1e-10), 1e-290)
+                return replace(answer, designs=designs, bound=None, ranked=False)
+            leaders = [one.value for one in designs[: place + 1]]
+            settled = len(before) == len(leaders)
+            settled &= all(new <= old * _LONGER for old, new in zip(before, leaders))
+            if settled and place:
+                return _Answer(designs, True, ranked=answer.proved and answer.ranked)
+            proved |= settled and answer.proved
+            if deadline.expired or (settled and not (proved and self.problem.is_small)):
+                return _Answer(designs, proved, None, answer.caveat)
+            place = RUNNERS_UP if proved else 0
+            time = max(designs[: place + 1][-1].value * _LONGER, 1e-290)
 
 
 class ExactSolver(MenuSolver):

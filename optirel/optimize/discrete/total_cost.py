@@ -18,42 +18,47 @@ def total_of(search: MenuSearch, picks: Picks) -> float:
     return float(search.uses(picks)[0] - search.scores(picks)[0])
 
 
-def least_total(search: MenuSearch, limits: Array, floors: Array, deadline: Deadline) -> Outcome:
+def least_total(
+    search: MenuSearch, limits: Array, floors: Array, deadline: Deadline, ranked: bool
+) -> Outcome:
+    """If `ranked`, the steps are short enough to pass over no runner-up either."""
     totals: dict[Picks, float] = {}
     limit, gap, proved = limits[0], deadline.gap, True
+    ranked = ranked and not gap
+    depth = 1 + RUNNERS_UP if ranked else 1
     while limit >= search.least[0] and proved:
         with deadline.to_the_end():
             outcome = search.maximise(np.array([limit, *limits[1:]]), floors, (), deadline)
         totals |= {picks: total_of(search, picks) for picks in outcome.found}
-        proved = outcome.proved
-        if not outcome.found:
+        proved, ranked = outcome.proved, ranked and outcome.ranked
+        if len(leaders := outcome.found[:depth]) < depth:
             break
-        last = outcome.found[0]
         if len(totals) == len(outcome.found):
-            totals |= _nearby(search, last, limits, floors)
-        best, spent = min(totals.values()), search.uses(last)[0]
-        deadline.tell("searching", best)
+            totals |= _nearby(search, leaders[0], limits, floors)
+        least = sorted(totals.values())[:depth]
+        deadline.tell("searching", least[0])
+        # A design that is not among the leaders loses no less than the last of them.
+        spent = max(search.uses(picks)[0] for picks in leaders)
         limit = min(
-            math.nextafter(spent * (1 - 1e-12), -1), best * (1 - gap) + search.scores(last)[0]
+            math.nextafter(spent * (1 - 1e-12), -1),
+            least[-1] * (1 - gap) + search.scores(leaders[-1])[0],
         )
         proved &= not deadline.expired or limit < search.least[0]
     found = sorted(totals, key=totals.__getitem__)[: 1 + RUNNERS_UP]
     if proved and gap and found:
         return Outcome(found, False, totals[found[0]] * (1 - gap), near=True)
-    return Outcome(found, proved)
+    return Outcome(found, proved, ranked=ranked and proved)
 
 
 def _nearby(search: MenuSearch, picks: Picks, limits: Array, floors: Array) -> dict[Picks, float]:
     """Change the block that saves most, while one does. A good total lets the descent leap."""
     found = {picks: total_of(search, picks)}
     while True:
-        moves = []
-        for block, scores, uses in search.swaps(picks):
-            fine = (scores >= floors).all(axis=1) & (uses <= limits).all(axis=1)
-            totals = np.where(fine, uses[:, 0] - scores[:, 0], np.inf)
-            moves.append((totals.min(), block, int(totals.argmin())))
-        total, block, entry = min(moves)
-        if total >= found[picks] * (1 - 1e-9):
+        swaps = search.swaps(picks)
+        totals = np.where(
+            swaps.within(limits, floors), swaps.uses[:, 0] - swaps.scores[:, 0], np.inf
+        )
+        if totals.min() >= found[picks] * (1 - 1e-9):
             return found
-        picks = (*picks[:block], entry, *picks[block + 1 :])
+        picks = swaps.applied(picks, int(totals.argmin()))
         found[picks] = total_of(search, picks)

@@ -1,5 +1,7 @@
 """The counts of each part that a block can afford."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from optirel.arrays import Array
@@ -11,15 +13,20 @@ _MOST_NUMBERS = 3_000_000
 MOST_LIVES = 1_000
 
 
+class Counts(NamedTuple):
+    rows: Array  # [filling, part]
+    complete: bool = True  # False if some were dropped as beaten
+
+
 def affordable_counts(
     fillings: Fillings, room: Array, most: int, log_failed: Array
-) -> Array | None:
-    """As [filling, part], or None if they are too many."""
+) -> Counts | None:
+    """None if they are too many."""
     if mix := fillings.block.mix:
-        return np.array([mix])
+        return Counts(np.array([mix]))
     if fillings.block.mixing:
         return _mixed(fillings, room, most, log_failed)
-    return _pure(fillings, room, most)
+    return Counts(_pure(fillings, room, most))
 
 
 def _pure(fillings: Fillings, room: Array, most: int) -> Array:
@@ -29,9 +36,9 @@ def _pure(fillings: Fillings, room: Array, most: int) -> Array:
     )
 
 
-def _mixed(fillings: Fillings, room: Array, most: int, log_failed: Array) -> Array | None:
+def _mixed(fillings: Fillings, room: Array, most: int, log_failed: Array) -> Counts | None:
     """Every affordable mix, built part by part. Given `log_failed`, beaten ones go on the way."""
-    sizes = fillings.block.sizes
+    sizes, complete = fillings.block.sizes, True
     counts, uses = np.zeros((1, 0), int), np.zeros((1, len(room)))
     width = len(fillings.uses) + len(room) + log_failed.shape[1]
     for part, use in enumerate(fillings.uses):
@@ -58,5 +65,5 @@ def _mixed(fillings: Fillings, room: Array, most: int, log_failed: Array) -> Arr
             rows = undominated(
                 np.column_stack([uses * (room < np.inf), exponent, enough, units * capped])
             )
-            counts, uses = counts[rows], uses[rows]
-    return counts
+            counts, uses, complete = counts[rows], uses[rows], False
+    return Counts(counts, complete)

@@ -7,43 +7,57 @@ from functools import cached_property
 
 import numpy as np
 
-from optirel import limits
 from optirel.arrays import Array
+from optirel.cost.prices import NO_PRICE, Prices
 from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.lives.template import Values
 from optirel.optimize.blocks import Block, Choice
 from optirel.optimize.deadline import Deadline
+from optirel.optimize.menus.cuts import Cut, Why
 
-# How many hot units are tried where the study sets no `max`.
+# How many hot units are tried first where the study sets no `max`.
 OPEN_ENDED_UNITS = 200
 _OPEN_ENDED_SPARES = 24  # where each filling has to be worked out on its own
 
 
-def most_units(block: Block, standby: bool) -> int:
-    """The most that are tried. With no `max`, that is also the most that a method covers."""
+def unit_limit(block: Block, standby: bool) -> int:
+    """The most units that the study allows or, with no `max`, that a method covers."""
+    if block.open_ended and standby:
+        return max(block.sizes[0], block.most_waiting)
+    return block.sizes[-1]
+
+
+def most_units(block: Block, standby: bool, reach: int = 0) -> int:
+    """The most that are tried, after the counts have been doubled `reach` times."""
     if not block.open_ended:
         return block.sizes[-1]
-    most = limits.STANDBY_UNITS if standby else OPEN_ENDED_UNITS
+    most = OPEN_ENDED_UNITS * 2**reach
     if not block.is_plain:
-        most = min(most, block.sizes[0] + _OPEN_ENDED_SPARES)
-    return max(block.sizes[0], min(most, block.most_waiting if standby else most))
+        most = block.sizes[0] + _OPEN_ENDED_SPARES * 2**reach
+    return max(block.sizes[0], min(most, unit_limit(block, standby)))
 
 
 class Fillings:
     """One block's prices at given values of the variables, in the resources that matter.
 
-    With a `worth`, the first resource also holds that much time's repairs and tests.
+    With a `worth`, the first resource also holds that much time's repairs and tests. If
+    `thorough`, a filling that cannot be the best is still listed, since it may be a runner-up.
     """
 
     def __init__(
-        self, block: Block, values: Values, resources: Sequence[int], worth: float = 0.0
+        self,
+        block: Block,
+        values: Values,
+        resources: Sequence[int],
+        worth: float = 0.0,
+        reach: int = 0,
+        thorough: bool = False,
     ) -> None:
         self.block, self.values, self.resources, self.worth = block, values, list(resources), worth
-        self.inner = [
-            [Fillings(b, values, resources, worth) for b in p.contents] for p in block.parts
-        ]
-        counts = np.arange(block.sizes[-1] + 1)[:, None]
-        self.own = [p.prices.table(block.sizes[-1], values)[:, resources] for p in block.parts]
+        self.reach, self.thorough = reach, thorough
+        self.inner = [[self.like(inner) for inner in part.contents] for part in block.parts]
+        self.own = [self._table(part.prices) for part in block.parts]
+        counts = np.arange(len(self.own[0]))[:, None]
         # Assemblies count with the least that their contents can use.
         self.uses = [
             own + counts * sum(one.floor for one in inner) if inner else own
@@ -51,6 +65,28 @@ class Fillings:
         ]
         self.switch = np.array(block.switch.of(1, values))[list(resources)]
         self._tabled: dict[Arrangement, int] = {}  # the units reached, by the block with none
+
+    def _table(self, prices: Prices) -> Array:
+        """By count. With no `max`, a last row stands for every count past the limit."""
+        most = self.block.sizes[-1]
+        table = prices.table(most, self.values)
+        if self.block.open_ended:
+            table = np.vstack([table, prices.least_beyond(most, self.values)])
+        return table[:, self.resources]
+
+    def like(self, block: Block, reach: int | None = None) -> "Fillings":
+        """Another block's, priced in the same way."""
+        reach = self.reach if reach is None else reach
+        return Fillings(block, self.values, self.resources, self.worth, reach, self.thorough)
+
+    def cut_at(self, most: int, mode: str, why: Why | None = None) -> Cut | None:
+        """What listing no more than `most` units leaves out, if anything."""
+        block = self.block
+        if block.pinned or block.mix or (most >= block.sizes[-1] and not block.open_ended):
+            return None
+        at_limit = most >= unit_limit(block, self.is_standby(mode))
+        why = why or (Why.LIMIT if at_limit else Why.FIRST_TRY)
+        return Cut(block.name, most, why, self.least(most + 1))
 
     @property
     def floor(self) -> Array:
@@ -63,7 +99,9 @@ class Fillings:
         most = max(map(self.most_units, ("hot", *self.modes)))
         each = zip(self.own, self.inner)
         parts = (
-            own[: most + 1, 0].max() + most * sum(f.dearest for f in inner) for own, inner in each
+            own[: most + 1, 0].max(where=own[: most + 1, 0] < NO_PRICE, initial=0)
+            + most * sum(one.dearest for one in inner)
+            for own, inner in each
         )
         return float(self.switch[0] + sum(parts))
 
@@ -95,13 +133,13 @@ class Fillings:
             return modes
         beaten = (
             block.is_plain
-            and not (block.mix or block.switch_life)
+            and not (block.mix or block.switch_life or self.thorough)
             and all(p.life.build(self.values).wears for p in block.parts)
         )
         return tuple(mode for mode in modes if mode != "warm" or not beaten)
 
     def most_units(self, mode: str) -> int:
-        return most_units(self.block, self.is_standby(mode))
+        return most_units(self.block, self.is_standby(mode), self.reach)
 
     def affordable(self, part: int, room: Array, most: int) -> Array:
         """The counts of one part, 0 among them, that fit the room."""

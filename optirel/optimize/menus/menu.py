@@ -10,6 +10,7 @@ from optirel.arrays import Array
 from optirel.errors import CannotCompute
 from optirel.model.survival import Survival
 from optirel.optimize.blocks import Block, Choice
+from optirel.optimize.menus.cuts import Cut
 
 _COLUMNS = ("counts", "modes", "variants", "uses", "works", "failed", "rough", "listed")
 
@@ -28,15 +29,16 @@ class Menu:
     """Row e of each array describes one filling."""
 
     counts: Array  # [entry, part]
-    modes: Array  # index into the block's modes; -1 for the stand-in of `with_stand_in`
+    modes: Array  # index into the block's modes; -1 for a stand-in
     variants: Array  # index of the block's variant, which holds the variables' values
     uses: Array  # [entry, resource]
     works: Array  # [entry, time]
     failed: Array
     rough: Array  # whether `works` is only a bound from above, to be settled if it is picked
     listed: Array  # the whole filling, as an object, for a block that is not plain
-    unlisted: Array | None = None  # the least that a filling left out by a cap would use
-    cap: int | None = None  # the number of units at which listing stopped
+    cuts: tuple[Cut, ...] = ()
+    beaten: "Menu | None" = None  # what another entry beats, kept for the runners-up
+    complete: bool = True  # whether every filling below the cuts is an entry, or among `beaten`
 
     def __len__(self) -> int:
         return len(self.modes)
@@ -49,29 +51,36 @@ class Menu:
 
     @staticmethod
     def join(menus: Sequence["Menu"]) -> "Menu":
-        arrays = {name: np.concatenate([getattr(m, name) for m in menus]) for name in _COLUMNS}
-        unlisted = [menu.unlisted for menu in menus if menu.unlisted is not None]
-        least = np.min(unlisted, axis=0) if unlisted else None
-        cap = min((menu.cap for menu in menus if menu.cap), default=None)
-        return Menu(**arrays, unlisted=least, cap=cap)
+        arrays: dict[str, Any] = {
+            name: np.concatenate([getattr(m, name) for m in menus]) for name in _COLUMNS
+        }
+        cuts = tuple(cut for menu in menus for cut in menu.cuts)
+        return Menu(**arrays, cuts=cuts, complete=all(menu.complete for menu in menus))
 
-    def with_stand_in(self) -> "Menu":
-        """Add a block that never fails, at the least price of what is unlisted.
+    @property
+    def with_beaten(self) -> "Menu":
+        """Its own entries keep their places."""
+        return Menu.join([self, replace(self.beaten, cuts=())]) if self.beaten else self
 
-        It is at least as good as anything left out, so a search with it gives a true bound.
+    def with_stand_ins(self) -> "Menu":
+        """Add an entry for each cut that is at least as good as anything that it leaves out.
+
+        A search with these gives a bound that holds for all counts.
         """
-        if self.unlisted is None:
+        if not self.cuts:
             return self
-        counts, ones = np.zeros((1, self.counts.shape[1]), int), np.ones((1, self.works.shape[1]))
+        count, times = len(self.cuts), self.works.shape[1]
+        perfect = np.array([np.ones(times), np.zeros(times)])
+        both = np.array([perfect if cut.ceiling is None else cut.ceiling for cut in self.cuts])
         ideal = Menu(
-            counts,
-            np.array([-1]),
-            np.array([0]),
-            self.unlisted[None],
-            ones,
-            0 * ones,
-            np.array([False]),
-            objects([None]),
+            counts=np.zeros((count, self.counts.shape[1]), int),
+            modes=np.full(count, -1),
+            variants=np.zeros(count, int),
+            uses=np.array([cut.least for cut in self.cuts]),
+            works=both[:, 0],
+            failed=both[:, 1],
+            rough=np.zeros(count, bool),
+            listed=objects(self.cuts),
         )
         return Menu.join([self, ideal])
 

@@ -1,6 +1,7 @@
 """The menu of a block whose fillings are more than counts: assemblies, tests, capacities."""
 
 import itertools
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -11,15 +12,17 @@ from scipy import special
 from optirel.arrays import Array, quietly
 from optirel.model.structure.decision_diagram import ROOT
 from optirel.model.survival import Survival
-from optirel.optimize.blocks import Choice
+from optirel.optimize.blocks import Block, Choice
 from optirel.optimize.deadline import Deadline
 from optirel.optimize.menus.counts import affordable_counts
-from optirel.optimize.menus.fillings import Fillings, most_units
+from optirel.optimize.menus.cuts import Cut
+from optirel.optimize.menus.fillings import Fillings
 from optirel.optimize.menus.menu import Menu, TooManyFillings, objects, undominated
 from optirel.optimize.menus.time_weights import TimeWeights
 
 _MOST_ONE_BY_ONE = 5_000
 _MOST_NUMBERS = 4e7
+_KEPT_WHOLE = 200  # designs of an assembly, up to which beaten ones stay, as runners-up
 
 
 class Contents(NamedTuple):
@@ -28,8 +31,8 @@ class Contents(NamedTuple):
     choices: list[tuple[Choice, ...]]
     uses: Array
     survival: Survival
-    unlisted: Array | None  # as a menu's
-    cap: int | None
+    cuts: list[Cut]  # as a menu's
+    complete: bool
 
 
 class Whole:
@@ -44,6 +47,7 @@ class Whole:
         self.fillings, self.block, self.room = fillings, fillings.block, room
         self.asked, self.deadline, self.menu_of = asked, deadline, menu_of
         self._contents: dict[int, Contents] = {}
+        self._cuts: list[Cut] = []  # inside the assemblies of the fillings in hand
 
     @quietly
     def listed(self, mode: str, most: int) -> Menu | None:
@@ -54,8 +58,8 @@ class Whole:
         counts = affordable_counts(self.fillings, self.room, most, np.zeros((len(block.parts), 0)))
         if counts is None:
             return None
-        singly, menus = [block.empty] * (block.optional and first), []
-        for mix in map(tuple, counts.tolist()):
+        singly, menus, self._cuts = [block.empty] * (block.optional and first), [], []
+        for mix in map(tuple, counts.rows.tolist()):
             for way in block.settings(mix) if sum(mix) in block.sizes else ():
                 if not (way.mode == mode if sum(mix) > block.needs(mix) else first):
                     continue
@@ -65,7 +69,7 @@ class Whole:
                     singly += itertools.islice(self._every_way(way), _MOST_ONE_BY_ONE + 1)
             if len(singly) > _MOST_ONE_BY_ONE:
                 return None
-        return Menu.join([self._one_by_one(singly), *menus])
+        return Menu.join([replace(self._one_by_one(singly), cuts=tuple(self._cuts)), *menus])
 
     def _menu(self, choices: Sequence[Choice], uses: Array, both: Array | Survival) -> Menu:
         counts = np.array([one.counts for one in choices], int).reshape(-1, len(self.block.parts))
@@ -91,24 +95,16 @@ class Whole:
         return (self.block.with_contents(way, inner) for inner in itertools.product(*each))
 
     def _affordable(self, part: int, count: int) -> Iterator[tuple[Choice, ...]]:
+        """The designs of one copy, where the block holds `count` of them."""
         inner = self.fillings.inner[part] if count else []
-        room, offered = (self.room - self.fillings.own[part][count]) / max(count, 1), []
-        spare = room - sum(one.floor for one in inner)
+        own, floors = self.fillings.own[part][count], sum(one.floor for one in inner)
+        spare, offered = (self.room - own) / max(count, 1) - floors, []
         for one in inner:
-            sizes = [n for n in one.block.sizes if (one.least(n) - one.floor <= spare).all()]
-            if sizes and sizes[-1] > most_units(one.block, True) and one.block.open_ended:
-                raise TooManyFillings(
-                    f"block `{one.block.name}` needs a `units.max` here. Add one."
-                )
-            choices = replace(one.block, sizes=sizes).choices() if sizes else iter([])
-            listed = [*itertools.islice(choices, _MOST_ONE_BY_ONE + 1)]
-            listed += [one.block.empty] * (one.block.optional and not sizes)
-            if len(listed) > _MOST_ONE_BY_ONE:
-                raise TooManyFillings(
-                    f"block `{one.block.name}` has too many fillings. Offer fewer."
-                )
-            priced = ((c, np.take(one.block.uses(c, one.values), one.resources)) for c in listed)
-            offered.append([c for c, use in priced if (use - one.floor <= spare).all()])
+            listed, cuts = _fillings_within(one, spare + one.floor)
+            offered.append(listed)
+            for cut in cuts:
+                least = own + count * (floors - one.floor + cut.least)
+                self._cuts.append(replace(cut, least=least))
         return itertools.product(*offered)
 
     def _is_hot_assembly(self, way: Choice) -> bool:
@@ -148,12 +144,10 @@ class Whole:
         menu = self._menu(
             [way._replace(inner=one) for one in inner], uses[rows], Survival(works, failed)
         )
-        if contents.unlisted is None:
-            return menu
-        least = self.fillings.own[part][count] + count * contents.unlisted
-        return (
-            replace(menu, unlisted=least, cap=contents.cap) if (least <= self.room).all() else menu
-        )
+        own = self.fillings.own[part][count]
+        cuts = (replace(cut, least=own + count * cut.least) for cut in contents.cuts)
+        affordable = tuple(cut for cut in cuts if (cut.least <= self.room).all())
+        return replace(menu, cuts=affordable, complete=contents.complete)
 
     def _designs(self, part: int) -> Contents:
         """Level by level from the last, keeping the designs that none beats from every node on."""
@@ -164,6 +158,9 @@ class Whole:
             axis=0
         )
         menus = [self.menu_of([one], spare + one.floor) for one in inner]
+        few = math.prod(len(menu.with_beaten) for menu in menus) <= _KEPT_WHOLE
+        complete = few and all(menu.complete for menu in menus)
+        menus = [menu.with_beaten for menu in menus] if complete else menus
         value = np.zeros((1, 0, 2, len(self.asked.times)))  # [design, live node, R or Q, time]
         extra, picks = np.zeros((1, len(spare))), np.zeros((1, len(inner)), int)
         for level in reversed(assembly.diagram.levels):
@@ -182,14 +179,50 @@ class Whole:
             extra, picks = more[old, new], picks[old]
             picks[:, level.block] = new
             self.deadline.check()
+            if complete:
+                continue
             hazards = Survival(value[:, :, 0], value[:, :, 1]).cumulative()
             hazards = hazards.reshape(len(old), hazards.shape[1] * hazards.shape[2])
             kept = undominated(np.hstack([extra * (spare < np.inf), hazards]))
             value, extra, picks = value[kept], extra[kept], picks[kept]
         each = [[m.choice(one.block, e) for e in range(len(m))] for m, one in zip(menus, inner)]
         choices = [tuple(own[pick] for own, pick in zip(each, row)) for row in picks.tolist()]
-        beyond = [m.unlisted - low for m, low in zip(menus, floors) if m.unlisted is not None]
-        unlisted = floors.sum(axis=0) + np.min(beyond, axis=0) if beyond else None
-        cap = min((menu.cap for menu in menus if menu.cap), default=None)
+        cuts = [
+            replace(cut, least=floors.sum(axis=0) - floor + cut.least, ceiling=None)
+            for menu, floor in zip(menus, floors)
+            for cut in menu.cuts
+        ]
         survival = Survival(*np.minimum(value[:, 0], 1).swapaxes(0, 1))
-        return Contents(choices, extra + floors.sum(axis=0), survival, unlisted, cap)
+        return Contents(choices, extra + floors.sum(axis=0), survival, cuts, complete)
+
+
+def _fillings_within(fillings: Fillings, room: Array) -> tuple[list[Choice], list[Cut]]:
+    """Every affordable filling of a block in an assembly, beaten or not; and what is left out."""
+    block = fillings.block
+    cuts = [] if block.pinned else [*_cuts_within(fillings, room)]
+    listed = [*itertools.islice(_capped(fillings, room).choices(), _MOST_ONE_BY_ONE + 1)]
+    if len(listed) > _MOST_ONE_BY_ONE:
+        raise TooManyFillings(f"block `{block.name}` has too many fillings. Offer fewer.")
+    uses = (np.take(block.uses(one, fillings.values), fillings.resources) for one in listed)
+    return [one for one, use in zip(listed, uses) if (use <= room).all()], cuts
+
+
+def _capped(fillings: Fillings, room: Array) -> Block:
+    """The block with only the sizes that are tried and may be affordable, at every depth."""
+    block, most = fillings.block, min(map(fillings.most_units, fillings.modes))
+    sizes = [n for n in block.sizes if n <= most and (fillings.least(n) <= room).all()]
+    parts = tuple(
+        replace(part, assembly=replace(part.assembly, blocks=tuple(_capped(f, room) for f in own)))
+        if part.assembly
+        else part
+        for part, own in zip(block.parts, fillings.inner)
+    )
+    return replace(block, sizes=sizes or block.sizes[:1], parts=parts)
+
+
+def _cuts_within(fillings: Fillings, room: Array) -> Iterator[Cut]:
+    mode = min(fillings.modes, key=fillings.most_units)
+    if (cut := fillings.cut_at(fillings.most_units(mode), mode)) and (cut.least <= room).all():
+        yield cut
+    for inner in itertools.chain(*fillings.inner):
+        yield from _cuts_within(inner, room)

@@ -113,7 +113,7 @@ def test_runners_up_are_the_next_best_designs():
     assert [rival["value"] for rival in point["runners_up"]] == approx(values[1:4])
 
 
-def test_a_time_limit_leaves_a_design_and_an_honest_gap():
+def test_a_time_limit_leaves_a_design_and_an_honest_gap(ticking):
     result = optirel.sweep(optirel.Study(**hard_study(points=1)), time_limit=0.5)
     (point,) = result.points
     assert (point["status"], result.stopped) == ("feasible", "time limit")
@@ -129,13 +129,6 @@ def test_designs_with_thirty_nines_are_still_told_apart():
     ).points
     assert point["design"]["blocks"]["x"]["units"] == {"a": 11}
     assert point["unreliability"] == approx(1e-33, rel=1e-9, abs=0)
-
-
-def test_a_capped_menu_gives_no_proof_that_it_cannot_back():
-    study = one_block(life("exponential", mean=1) | {"cost": 1}, units={"min": 1})
-    (point,) = optirel.sweep(study.model_copy(update={"budget": {"cost": 500}})).points
-    assert point["status"] == "feasible"
-    assert "At most 200 units" in point["reason"]
 
 
 def test_optuna_takes_over_when_a_menu_is_too_long(monkeypatch):

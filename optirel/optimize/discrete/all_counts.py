@@ -1,0 +1,91 @@
+"""Whether a search's answer holds for the counts that its menus left out."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from optirel.optimize.deadline import Deadline
+from optirel.optimize.discrete.menu_problem import MenuProblem
+from optirel.optimize.discrete.menu_search import Outcome, Picks
+from optirel.optimize.discrete.total_cost import total_of
+from optirel.optimize.menus.cuts import Cut
+from optirel.optimize.menus.time_weights import TimeWeights
+from optirel.optimize.problem import Goal
+
+_SAME = 1e-10  # a stand-in that gains less than this fraction gains nothing
+_OUTLIVES = 1e-9  # an R above this, at the quadrature's last time, leaves a mean life uncounted
+
+
+@dataclass(frozen=True)
+class Beyond:
+    """What the fillings that are left out could do."""
+
+    settled: bool  # that none of them betters the answer
+    cuts: tuple[tuple[int, Cut], ...] = ()  # those that may, each with its block's place
+    bound: float | None = None  # on the objective, over all counts
+    ranked: bool = False  # that none of them is a runner-up either
+
+
+def beyond_the_menus(
+    listed: MenuProblem, outcome: Outcome, goal: Goal, deadline: Deadline, minimising: bool
+) -> Beyond:
+    """Search again with a stand-in for each cut. The answer holds if that does no better."""
+    if not (relaxed := listed.relaxed):
+        return Beyond(True, ranked=True)
+    wider = relaxed.run(goal, deadline, minimising)
+    if not wider.proved:
+        cuts = _cuts_in(relaxed, wider.found[:1])
+        return Beyond(wider.near and not (cuts or outcome.proved), cuts)
+    long_lived = _outliving(relaxed, outcome, goal, deadline, minimising)
+    if not wider.found:
+        return Beyond(not long_lived, long_lived, ranked=True)
+    cuts, ideal = _cuts_in(relaxed, wider.found[:1]), _value(relaxed, wider.found[0], minimising)
+    rounding = 1e-16 * relaxed.offset(0)
+    if outcome.found and math.isclose(
+        ideal, _value(relaxed, outcome.found[0], minimising), rel_tol=_SAME, abs_tol=rounding
+    ):
+        ranked = wider.ranked and not _cuts_in(relaxed, wider.found)
+        return Beyond(not long_lived, long_lived, ranked=ranked)
+    if long_lived:
+        return Beyond(False, cuts + long_lived)
+    return Beyond(False, cuts, ideal if minimising else ideal + relaxed.offset(0))
+
+
+def _value(relaxed: MenuProblem, picks: Picks, minimising: bool) -> float:
+    search = relaxed.search
+    if relaxed.problem.minimises_total:
+        return total_of(search, picks)
+    return float(search.uses(picks)[0] if minimising else search.scores(picks)[0])
+
+
+def _cuts_in(relaxed: MenuProblem, designs: list[Picks]) -> tuple[tuple[int, Cut], ...]:
+    return tuple(
+        (block, menu.listed[pick])
+        for picks in designs
+        for block, (menu, pick) in enumerate(zip(relaxed.menus, picks))
+        if menu.modes[pick] < 0
+    )
+
+
+def _outliving(
+    relaxed: MenuProblem, outcome: Outcome, goal: Goal, deadline: Deadline, minimising: bool
+) -> tuple[tuple[int, Cut], ...]:
+    """The cuts of an affordable design that outlives the quadrature, whose MTTF is then unknown."""
+    if None not in relaxed.layout.probes or not all(map(len, relaxed.menus)):
+        return ()
+    limits, asked = relaxed.limits(goal), relaxed.time_weights
+    if minimising and outcome.found:
+        limits[0] = min(limits[0], _value(relaxed, outcome.found[0], True))
+    last = np.flatnonzero(~asked.by_loss)[asked.times[~asked.by_loss].argmax()]
+    menus = [
+        replace(menu, works=menu.works[:, [last]], failed=menu.failed[:, [last]])
+        for menu in relaxed.menus
+    ]
+    at_the_end = TimeWeights(asked.times[[last]], np.ones((1, 1)), np.zeros(1, bool))
+    search = relaxed.search_on(menus, at_the_end)
+    with deadline.to_the_end():
+        longest = search.maximise(limits, np.array([_OUTLIVES]), (), deadline)
+    if longest.found or longest.proved:
+        return _cuts_in(relaxed, longest.found[:1])
+    return tuple((block, cut) for block, menu in enumerate(menus) for cut in menu.cuts)
