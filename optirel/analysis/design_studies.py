@@ -27,7 +27,8 @@ def _settled(block: dict[str, Any], filled: FillingData) -> dict[str, Any]:
     return kept
 
 
-def study_with(result: OfStudy, design: DesignData) -> StudyData:
+def study_with(result: OfStudy, design: DesignData, only: list[str] | None = None) -> StudyData:
+    """Given `only`, it holds just those of the system's blocks, in series."""
     whole, option = origin_of(result, design)
     study = {k: v for k, v in whole.items() if k not in ("budget", "require", "minimize")}
     study["maximize"] = result["measure"]
@@ -40,6 +41,12 @@ def study_with(result: OfStudy, design: DesignData) -> StudyData:
     if option:
         study["system"] = study["system"]["options"][option]
     shape = shape_of(result, design)
+    if only:
+        study["system"] = {"paths": [only]}
+        shape = {
+            "gate": {"k": len(only), "members": [*only]},
+            "assemblies": shape.get("assemblies", {}),
+        }
     if option or "assemblies" in shape:
         _prune(study, shape)
     if result["measure"] not in CHANCES and not any(

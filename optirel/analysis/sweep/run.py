@@ -11,15 +11,16 @@ from typing import Any
 
 from optirel.analysis.describe import finished, header
 from optirel.analysis.sweep.advice import with_recommendation
+from optirel.analysis.sweep.audit import Auditor
 from optirel.analysis.sweep.checkpoint import Checkpoint, fingerprint
 from optirel.analysis.sweep.cluster import Cluster, Request
-from optirel.analysis.sweep.exact_frontier import every_step, frontier_problem
+from optirel.analysis.sweep.exact_frontier import every_step, frontier_problems
 from optirel.analysis.sweep.points import point_data
 from optirel.analysis.sweep.rivals import with_rivals
 from optirel.errors import InputError
 from optirel.optimize.deadline import Deadline
 from optirel.optimize.first_designs import FirstDesigns
-from optirel.optimize.problem import Goal
+from optirel.optimize.problem import Goal, Problem
 from optirel.optimize.solution import Assessment, Solution
 from optirel.optimize.solve import Sweeper, shared_between_points
 from optirel.progress import Progress, Step, untold
@@ -61,6 +62,7 @@ class _Run:
         self.sweeper, self.first = Sweeper(problem, options.solver), FirstDesigns(problem)
         self.used, self.swept = self.sweeper.used, swept_keys(problem.goals)
         self.solutions: dict[int, Solution] = {}
+        self.unfinished = False  # of an exact frontier, which has no list of points to miss
         for i, goal in enumerate(() if options.every_design else problem.goals):
             if saved := checkpoint.get(problem, goal):
                 self.solutions[i] = saved
@@ -75,17 +77,22 @@ class _Run:
             self.futures = self.cluster.submit(request, self.runs, options.time_limit)
 
     @cached_property
+    def auditor(self) -> Auditor:
+        return Auditor(self.checked)
+
+    @cached_property
     def opening(self) -> Assessment | None:
         return self.first.at(self.checked.problem.goals[0])
+
+    def aim_at_frontier(self, problem: Problem, resource: str) -> None:
+        self.checked = replace(self.checked, problem=problem)
+        along: SweptKey = {"section": "budget", "name": resource}
+        self.swept = [along, *(axis for axis in swept_keys(problem.goals) if axis != along)]
 
     def arrivals(self, deadline: Deadline) -> Iterator[tuple[int, Solution]]:
         problem = self.checked.problem
         if self.options.every_design:
-            problem, resource = frontier_problem(self.sweeper, self.swept, deadline)
-            self.checked = replace(self.checked, problem=problem)
-            along: SweptKey = {"section": "budget", "name": resource}
-            self.swept = [along, *(axis for axis in swept_keys(problem.goals) if axis != along)]
-            sweeper = Sweeper(problem, self.options.solver)
+            sweeper, resource = Sweeper(problem, self.options.solver), self.swept[0]["name"]
             yield from enumerate(every_step(sweeper, resource, self.checkpoint, deadline))
         elif self.cluster:
             for solved, self.used in self.cluster.arrivals(self.futures, deadline):  # noqa: B020
@@ -106,7 +113,8 @@ class _Run:
             return list(self.solutions.values())[::-1]
         goals = self.checked.problem.goals
         found = (self.solutions.get(i) or _not_reached(goal) for i, goal in enumerate(goals))
-        return shared_between_points([*map(self.first.filled_in, found)])
+        shared = shared_between_points([*map(self.first.filled_in, found)])
+        return [*map(self.auditor.checked, shared)]
 
 
 class Sweep:
@@ -129,13 +137,22 @@ class Sweep:
         deadline = self.options.deadline(sum(len(one) for run in self.runs for one in run.runs))
         with _stopping_on_interrupt(deadline):
             tell(self._counted(Step()))
-            for run in self.runs:
+            if self.options.every_design:
+                sweepers = [run.sweeper for run in self.runs]
+                problems, resource = frontier_problems(sweepers, self.runs[0].swept, deadline)
+                for run, problem in zip(self.runs, problems):
+                    run.aim_at_frontier(problem, resource)
+            for place, run in enumerate(self.runs):
                 deadline.watcher = untold if tell is untold else partial(self._tell, tell, run)
-                for index, solution in run.arrivals(deadline):
-                    run.solutions[index] = solution
-                    tell(self._counted(Step()))
+                deadline.points_left = sum(map(len, run.runs))
+                # On a cluster every option is already at work.
+                with deadline.share(1 if run.cluster else len(self.runs) - place):
+                    for index, solution in run.arrivals(deadline):
+                        run.solutions[index] = run.auditor.checked(solution)
+                        tell(self._counted(Step()))
+                    run.unfinished = self.options.every_design and deadline.overdue
         stopped = any(s.cut_short for run in self.runs for s in run.in_order)
-        stopped |= self.options.every_design and deadline.overdue
+        stopped |= any(run.unfinished for run in self.runs)
         each = {
             run.checked.problem.option or "": [point_data(run.checked, s) for s in run.in_order]
             for run in self.runs
@@ -158,6 +175,7 @@ class Sweep:
             "stopped": "interrupted" if deadline.interrupted else "time limit" if stopped else None,
             "points": next(iter(each.values())),
         }
+        answer["warnings"] += [fault for run in self.runs for fault in run.auditor.faults]
         if self.checkpoint.lost:
             answer["warnings"].append("The checkpoint could not be written, so --resume has none.")
         return with_recommendation(

@@ -6,10 +6,10 @@ start anew at a test.
 
 import itertools
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from optirel import limits
 from optirel.errors import CannotCompute
@@ -44,7 +44,9 @@ def outcomes(block: "Arrangement") -> dict["Arrangement", float]:
             "a tested block's life has no method where `common_cause` meets a fixed `reliability`. "
             "Give that part a `life`, or a block of its own."
         )
-    switches = _settled(block.switch) if block.waits and block.switch else {block.switch: 1.0}
+    switches: dict[Any, float] = {block.switch: 1.0}
+    if block.waits and block.switch:
+        switches = _settled(block.switch)
     groups = [
         _copies(_units(life, part), count, in_order=block.waits)
         for (life, count), part in zip(block.groups, block.parts)
@@ -69,11 +71,11 @@ def _units(life: Life, part: "Kind") -> dict[tuple[Life, "Kind"], float]:
     if life.timeless or not part.inside:
         bare = replace(part, inside=None)
         return {(one, bare): chance for one, chance in _settled(life).items()}
-    found: Counter[tuple[Life, Kind]] = Counter()
+    found: dict[tuple[Life, Kind], float] = defaultdict(float)
     for blocks, chance in _together([outcomes(block) for block in part.inside.blocks]):
         inside = replace(part.inside, blocks=blocks)
         works = inside.life.dead_at_start < 1
-        found[inside.life if works else Fixed(0.0), replace(part, inside=None)] += chance  # type: ignore[assignment]
+        found[inside.life if works else Fixed(0.0), replace(part, inside=None)] += chance
     return dict(found)
 
 

@@ -1,0 +1,122 @@
+"""Checking a design from outside: as a study with no choices, priced and evaluated anew.
+
+That study is built from the design as it will be reported, and shares no block, menu or table with
+the search. A sweep's designs have most of their blocks in common, so each is built only once.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+from optirel.analysis.describe import design_data, header, rechecked
+from optirel.analysis.design_studies import study_with
+from optirel.cost.prices import total
+from optirel.errors import OptirelError
+from optirel.optimize.blocks import Block
+from optirel.optimize.problem import Design, Problem
+from optirel.optimize.solution import Assessment, Solution, assess, best_first
+from optirel.result_types.common import DesignData, OfStudy
+from optirel.result_types.sweep import Status
+from optirel.study.checking import Checked
+
+_AGREEMENT = 1e-7  # relative; the two sides may place their quadratures differently
+
+
+class _Settled(NamedTuple):
+    block: Block
+    used: Mapping[str, float]
+
+
+class Auditor:
+    """Of one problem's solutions. `faults` says what did not agree."""
+
+    def __init__(self, checked: Checked) -> None:
+        self._checked, self.problem = checked, checked.problem
+        self._verdicts: dict[object, tuple[Assessment | None, str | None]] = {}
+        self._blocks: dict[object, _Settled] = {}
+        self._whole: Problem | None = None  # the first design's study, which has the structure
+        self.faults: list[str] = []
+
+    @cached_property
+    def _header(self) -> OfStudy:
+        return header(self._checked)
+
+    def checked(self, solution: Solution) -> Solution:
+        """After a mismatch, the figures are those from outside, and nothing is proved."""
+        verdicts = [self._verdict(found, found is solution.best) for found in solution.designs]
+        if not (fault := next((fault for _, fault in verdicts if fault), None)):
+            return solution
+        if fault not in self.faults:
+            self.faults.append(fault)
+        designs = best_first((found for found, _ in verdicts if found), solution.goal)
+        status: Status = "feasible" if designs else "unknown"
+        return Solution(solution.goal, status, designs, None, fault, cut_short=solution.cut_short)
+
+    def _verdict(self, found: Assessment, is_best: bool) -> tuple[Assessment | None, str | None]:
+        key = found.design.choices, tuple(found.design.values.items()), found.value, is_best
+        if key not in self._verdicts:
+            try:
+                outside = self._from_outside(found, is_best)
+                mismatch = _mismatch(_figures(found), _figures(outside))
+                self._verdicts[key] = (outside, _fault(mismatch)) if mismatch else (found, None)
+            except OptirelError as error:
+                self._verdicts[key] = None, _fault(f"is refused ({error})")
+        return self._verdicts[key]
+
+    def _from_outside(self, found: Assessment, is_best: bool) -> Assessment:
+        asked, settled = self.problem, self._settled(found.design)
+        assert self._whole
+        question = self._whole.with_blocks(tuple(one.block for one in settled))
+        only = Design(tuple(one.block.smallest for one in settled))
+        amounts = total([one.used.get(name, 0.0) for name in asked.resources] for one in settled)
+        used = dict(zip(asked.resources, amounts))
+        # Equal models have equal figures, so a runner-up's need not be worked out twice.
+        same = question.arrangements(only) == asked.arrangements(found.design)
+        if same and used == found.used and not is_best:
+            return found
+        return replace(assess(question, only, used), design=found.design)
+
+    def _settled(self, design: Design) -> list[_Settled]:
+        asked, data = self.problem, design_data(self.problem, design)
+        keys = {block.name: _as_reported(block, data) for block in asked.blocks}
+        if missing := [name for name, key in keys.items() if key not in self._blocks]:
+            study = study_with(self._header, data, missing if self._whole else None)
+            built = rechecked(study).problem
+            for block in built.blocks:
+                used = dict(zip(built.resources, block.uses(block.smallest, {})))
+                self._blocks[keys[block.name]] = _Settled(block, used)
+            self._whole = self._whole or replace(
+                built,
+                objective=asked.objective,
+                minimising=asked.minimising,
+                goals=asked.goals[:1],
+                resources=asked.resources,
+            )
+        return [self._blocks[key] for key in keys.values()]
+
+
+def _as_reported(block: Block, data: DesignData) -> str:
+    fillings = [(inner.name, data["blocks"].get(inner.name)) for inner in block.within]
+    return repr((fillings, [data["variables"][name] for name in sorted(block.variables)]))
+
+
+def _figures(found: Assessment) -> dict[str, float]:
+    lost = {"unreliability": found.unreliability, "unavailability": found.unavailability}
+    known = {name: value for name, value in lost.items() if value is not None}
+    return {**found.used, **found.measures, **known, "objective": found.value}
+
+
+def _mismatch(claimed: Mapping[str, float], true: Mapping[str, float]) -> str | None:
+    for name, value in claimed.items():
+        if name in true and not math.isclose(value, true[name], rel_tol=_AGREEMENT):
+            return f"has a {name} of {true[name]:.9g}, not the {value:.9g} that the search gave"
+    return None
+
+
+def _fault(what: str) -> str:
+    return (
+        f"This is a fault in optirel: written as a study of its own, a design {what}. Nothing is "
+        "proved at the points that held it. Please report this, with the study."
+    )
