@@ -18,7 +18,9 @@ lint: .venv/.dev
 
 # The parsers on fresh random input, and the solvers on many more problems.
 fuzz: .venv/.dev
-	SEEDS=600 $(BIN)/pytest -n auto --hypothesis-profile fuzz -k "our_own_error or brute_force"
+	SEEDS=600 $(BIN)/pytest -n auto --hypothesis-profile fuzz -k "our_own_error or brute_force" \
+		--ignore tests/differential
+	STUDIES=5000 $(BIN)/pytest -n auto tests/differential
 
 examples: .venv/.run
 	rm -rf $(EXAMPLES)

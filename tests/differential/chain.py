@@ -1,0 +1,105 @@
+"""A block of exponential units as a Markov chain, unit by unit, from the rules in the docs."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import linalg
+
+RUNS, WAITS, FAILED = "RWF"
+
+
+@dataclass(frozen=True)
+class Unit:
+    part: str
+    rate: float
+    mttr: float | None
+    capacity: float
+
+
+@dataclass(frozen=True)
+class Chain:
+    """A state is each unit's status, the queue for repair, and whether the switch has jammed."""
+
+    units: tuple[Unit, ...]
+    demand: float
+    running: int
+    dormancy: float
+    success: float
+    beta: float
+    crews: int
+
+    def is_up(self, status):
+        supply = sum(unit.capacity for unit, own in zip(self.units, status) if own == RUNS)
+        return supply >= self.demand - 1e-9
+
+    def _calling(self, status, queue, jammed, rate):
+        if jammed or self.is_up(status) or WAITS not in status:
+            yield rate, (status, queue, jammed)
+            return
+        yield rate * (1 - self.success), (status, queue, True)
+        yield from self._calling(status.replace(WAITS, RUNS, 1), queue, False, rate * self.success)
+
+    def _striking(self, state, struck, rate):
+        status, queue, jammed = state
+        status = "".join(FAILED if i in struck else own for i, own in enumerate(status))
+        queue += tuple(i for i in struck if self.units[i].mttr)
+        yield from self._calling(status, queue, jammed, rate)
+
+    def moves(self, state):
+        status, queue, _ = state
+        alive = [i for i, own in enumerate(status) if own != FAILED]
+        for i in alive:
+            speed = 1 if status[i] == RUNS else self.dormancy
+            yield from self._striking(state, [i], self.units[i].rate * (1 - self.beta) * speed)
+        for part, rate in {(self.units[i].part, self.units[i].rate) for i in alive}:
+            struck = [i for i in alive if self.units[i].part == part]
+            yield from self._striking(state, struck, rate * self.beta)
+        for i in queue[: self.crews]:
+            own = RUNS if status.count(RUNS) < self.running else WAITS
+            mended = status[:i] + own + status[i + 1 :]
+            while not self.is_up(mended) and WAITS in mended:
+                mended = mended.replace(WAITS, RUNS, 1)
+            yield 1 / self.units[i].mttr, (mended, tuple(j for j in queue if j != i), False)
+
+    @cached_property
+    def _generator(self):
+        states = [(RUNS * self.running + WAITS * (len(self.units) - self.running), (), False)]
+        places, moves = {states[0]: 0}, []
+        for source, state in enumerate(states):
+            for rate, target in self.moves(state):
+                if rate and places.setdefault(target, len(states)) == len(states):
+                    states.append(target)
+                moves += [(source, places[target], rate)] if rate else []
+        rates = np.zeros((len(states), len(states)))
+        for source, target, rate in moves:
+            rates[source, target] += rate
+        rates -= np.diag(rates.sum(axis=1))
+        return states, rates, np.array([self.is_up(status) for status, *_ in states])
+
+    def life(self, times):
+        """Times that differ by a multiple of 0.5 share their matrix exponentials."""
+        _, rates, up = self._generator
+        within = rates[up][:, up]
+        steps, offsets = np.divmod(np.round(times, 13), 0.5)
+        offsets, place = np.unique(np.round(offsets, 13), return_inverse=True)
+        onward = np.array([linalg.expm(within * offset).sum(axis=1) for offset in offsets])
+        step, reached = linalg.expm(within * 0.5), [np.eye(len(within))[0]]
+        for _ in range(int(steps.max())):
+            reached.append(reached[-1] @ step)
+        return (np.array(reached)[steps.astype(int)] * onward[place]).sum(axis=1)
+
+    @cached_property
+    def shares(self):
+        states, rates, _ = self._generator
+        equations = np.vstack([rates.T, np.ones(len(states))])
+        return linalg.lstsq(equations, np.eye(len(equations))[-1])[0]
+
+    @property
+    def availability(self):
+        return self.shares[self._generator[2]].sum()
+
+    def repairs(self, unit):
+        """Per unit of time."""
+        mending = [unit in queue[: self.crews] for _, queue, _ in self._generator[0]]
+        return self.shares @ mending / self.units[unit].mttr
