@@ -11,7 +11,7 @@ from optirel.analysis.evaluate import run as evaluating
 from optirel.analysis.sweep.advice import with_recommendation
 from optirel.analysis.sweep.cluster import connected
 from optirel.analysis.sweep.run import Options, Sweep
-from optirel.arrays import with_usual_errors
+from optirel.base.arrays import with_usual_errors
 from optirel.errors import InputError
 from optirel.result_types.sweep import SweepResult
 from optirel.results import Result, load_result

@@ -10,9 +10,9 @@ from typing import Any, cast
 
 from optirel.analysis.design_studies import study_with
 from optirel.analysis.review import run as review
-from optirel.arrays import with_usual_errors
+from optirel.base.arrays import with_usual_errors
+from optirel.base.files import as_json
 from optirel.errors import InputError
-from optirel.files import as_json
 from optirel.report.custody import Custody
 from optirel.report.folder import check_formats, possible_files, write_folder
 from optirel.result_types.kinds import AnyResult, is_sweep

@@ -27,14 +27,14 @@ _OFFLINE = [
 @pytest.fixture(autouse=True)
 def _stopped_clock(monkeypatch):
     """No time limit binds, however busy the machine is."""
-    monkeypatch.setattr("optirel.clock.now", lambda: 0.0)
+    monkeypatch.setattr("optirel.base.clock.now", lambda: 0.0)
 
 
 @pytest.fixture
 def ticking(monkeypatch):
     """Time passes by a millisecond at each look at the clock, so a limit binds repeatably."""
     readings = itertools.count()
-    monkeypatch.setattr("optirel.clock.now", lambda: next(readings) / 1000)
+    monkeypatch.setattr("optirel.base.clock.now", lambda: next(readings) / 1000)
 
 
 @pytest.fixture(scope="module")

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
-from optirel.formula import Formula
+from optirel.algebra.formula import Formula
+from optirel.base.prose import digits, joined
 from optirel.model.lives.fixed import Fixed
 from optirel.optimize.blocks import Block
 from optirel.optimize.problem import Problem
-from optirel.wording import digits, joined
 
 
 def _blocks(problems: Sequence[Problem]) -> list[Block]:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from optirel.result_types.common import DesignData, FillingData, OfStudy, Shape, StudyData
-from optirel.wording import CHANCES, named_in, shape_of
+from optirel.result_types.terms import CHANCES, named_in, shape_of
 
 
 def origin_of(result: OfStudy, design: DesignData) -> tuple[StudyData, str | None]:

@@ -9,17 +9,17 @@ from scipy import special
 
 from optirel import limits
 from optirel.analysis.describe import finished
+from optirel.base.progress import Progress, Step, untold
+from optirel.base.prose import joined
 from optirel.errors import CannotCompute, InputError, OptirelError
 from optirel.lifedata import diagnostics
 from optirel.lifedata.fitting import FAMILIES, Fit, fit_life, intervals
 from optirel.lifedata.reading import Hints, LifeData, read_life_data
 from optirel.lifedata.sample import Sample
 from optirel.model.measures import b_life, mttf
-from optirel.progress import Progress, Step, untold
 from optirel.result_types.fit import FitResult, Fitted, ProbabilityPlot, TttPlot
 from optirel.tables.table import split_sheet
 from optirel.version import FORMAT, __version__
-from optirel.wording import joined
 
 _PLOTTED = 2000  # points at most
 

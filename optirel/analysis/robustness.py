@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optirel.arrays import Array, quietly
+from optirel.base.arrays import Array, quietly
 from optirel.model.lives.life import Life
 from optirel.result_types.common import Robustness
 from optirel.study.checking import Checked

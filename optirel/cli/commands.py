@@ -16,10 +16,10 @@ from optirel.analysis.sweep.advice import with_recommendation
 from optirel.analysis.sweep.cluster import connected
 from optirel.analysis.sweep.run import Options, Sweep
 from optirel.api import rivals_from
+from optirel.base.files import as_json, write_atomically
 from optirel.cli import terminal
 from optirel.cli.streams import surviving
 from optirel.errors import InputError, Mistake, OptirelError
-from optirel.files import as_json, write_atomically
 from optirel.report.custody import CHECKPOINT, Custody
 from optirel.report.folder import check_formats, possible_files
 from optirel.result_types.kinds import is_sweep

@@ -3,9 +3,9 @@
 import re
 from pathlib import Path
 
-from optirel import examples
+from optirel.base import examples
+from optirel.base.files import write_atomically
 from optirel.errors import InputError, suggest
-from optirel.files import write_atomically
 
 _SCHEMA = Path(examples.__file__).with_name("study.schema.json")
 

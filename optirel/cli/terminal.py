@@ -16,13 +16,13 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
+from optirel.base.progress import Progress, Step
+from optirel.base.prose import digits, percent
 from optirel.cli.streams import surviving
-from optirel.progress import Progress, Step
 from optirel.report.display import Table
 from optirel.report.summaries import summary
 from optirel.result_types.check import CheckResult
 from optirel.result_types.kinds import AnyResult
-from optirel.wording import digits, percent
 
 _DIGITS = 7
 _QUIET_SECONDS = 1.0  # work that ends sooner shows no progress

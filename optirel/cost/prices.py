@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from optirel.arrays import Array, quietly
-from optirel.formula import Formula
-from optirel.interval import Enclosure, Span, enclose
+from optirel.algebra.formula import Formula
+from optirel.algebra.interval import Enclosure, Span, enclose
+from optirel.base.arrays import Array, quietly
 
 # A total may exceed its limit by this much: the rounding of a sum of decimal prices.
 ROUNDING = 2e-13

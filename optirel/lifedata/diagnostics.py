@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import special
 
-from optirel.arrays import Array, quietly
+from optirel.base.arrays import Array, quietly
 from optirel.lifedata.sample import Sample
 
 

@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from optirel.arrays import Array
+from optirel.base.arrays import Array
 from optirel.lifedata.columns import are_row_numbers, is_dated, whole_numbers
 from optirel.lifedata.status import how_to_settle, words_in
 from optirel.lifedata.vocabulary import NO, SURVIVED, YES, speaks_of_survival, state_of

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize, special
 
-from optirel.arrays import Array, quietly
+from optirel.base.arrays import Array, quietly
 from optirel.errors import CannotCompute, InputError, suggest
 from optirel.lifedata.sample import Sample
 from optirel.model.lives.gamma import Gamma

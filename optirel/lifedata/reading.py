@@ -10,7 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from optirel import limits
-from optirel.arrays import Array
+from optirel.base.arrays import Array
+from optirel.base.prose import joined
 from optirel.errors import InputError, Mistake, listing, suggest
 from optirel.lifedata import columns, vocabulary
 from optirel.lifedata.doubts import judge_unused
@@ -21,7 +22,6 @@ from optirel.lifedata.vocabulary import SURVIVED, word_of
 from optirel.result_types.common import TableAccount
 from optirel.tables.headers import NAMED, Column, Layout, folded, is_number
 from optirel.tables.table import BLANKS, Table, read_table
-from optirel.wording import joined
 
 _TIMES = ("time", "start", "end", "survivor's time", "installed", "removed")
 

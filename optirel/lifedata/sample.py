@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from optirel.arrays import Array
+from optirel.base.arrays import Array
 from optirel.errors import InputError
 
 _FEW_FAILURES = 5

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from optirel import limits
-from optirel.arrays import Array, quietly
+from optirel.base.arrays import Array, quietly
 from optirel.model.lives.life import Life
 from optirel.model.structure.decision_diagram import DecisionDiagram
 from optirel.model.survival import Survival

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from optirel.arrays import Array, quietly
+from optirel.base.arrays import Array, quietly
 from optirel.errors import CannotCompute
 from optirel.model.availability import phases_of
 from optirel.model.blocks.arrangement import Arrangement, Filled

@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from optirel.arrays import Array
-from optirel.interval import Enclosure, Slopes, Span, chained
+from optirel.algebra.interval import Enclosure, Slopes, Span, chained
+from optirel.base.arrays import Array
 from optirel.model.structure.decision_diagram import DecisionDiagram
 from optirel.model.structure.node_by_node import node_by_node
 from optirel.model.survival import Survival

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from optirel.arrays import Array, quietly
+from optirel.base.arrays import Array, quietly
 from optirel.model.structure.decision_diagram import DecisionDiagram
 from optirel.model.survival import Survival
 from optirel.model.system import System

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from optirel.arrays import Array, quietly
+from optirel.base.arrays import Array, quietly
 from optirel.model.lives.life import Life
 from optirel.model.quadrature.periodic import periodic_rule
 from optirel.model.quadrature.rules import Rule, rule_for

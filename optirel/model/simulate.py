@@ -10,7 +10,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.random import Generator
 
-from optirel.arrays import Array, quietly
+from optirel.base.arrays import Array, quietly
 from optirel.model.blocks.arrangement import Arrangement, Filled, Kind
 from optirel.model.blocks.common_cause import share
 from optirel.model.lives.life import Life

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from optirel.arrays import Array
+from optirel.base.arrays import Array
 from optirel.model.blocks.arrangement import Arrangement, Filled, Kind
 from optirel.model.lives.life import Composite, Life, Outline
 from optirel.model.measures import mean_life

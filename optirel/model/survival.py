@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optirel.arrays import Array, quietly
+from optirel.base.arrays import Array, quietly
 
 # Times are handled between exp(-LOG_RANGE) and exp(LOG_RANGE).
 LOG_RANGE = 690.0

@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from optirel.arrays import Array, quietly
+from optirel.base.arrays import Array, quietly
 from optirel.model.lives.life import Life, Outline, cliffs_of, kinks_of, periods_of
 from optirel.model.structure.decision_diagram import FAILED, ROOT, WORKS, DecisionDiagram
 from optirel.model.survival import Survival

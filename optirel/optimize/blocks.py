@@ -7,8 +7,8 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from optirel import limits
+from optirel.algebra.formula import Formula
 from optirel.cost.prices import Prices, total
-from optirel.formula import Formula
 from optirel.model.blocks.arrangement import Arrangement, Filled, Kind
 from optirel.model.blocks.common_cause import share
 from optirel.model.blocks.threshold import fewest

@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from optirel import clock
-from optirel.progress import Progress, Step, untold
+from optirel.base import clock
+from optirel.base.progress import Progress, Step, untold
 
 _GRACE = 2.0  # seconds past the limit, to finish with a design
 _LAST_CHANCE = 1.0  # seconds in all, for side questions that are asked past the limit

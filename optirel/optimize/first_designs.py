@@ -8,8 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from optirel import clock
-from optirel.arrays import Array
+from optirel.base import clock
+from optirel.base.arrays import Array
 from optirel.cost.prices import ROUNDING
 from optirel.errors import CannotCompute
 from optirel.model.lives.template import Values

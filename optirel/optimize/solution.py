@@ -17,7 +17,7 @@ from optirel.model.survival import Survival
 from optirel.optimize.deadline import Deadline
 from optirel.optimize.problem import Design, Goal, Problem, percent_of
 from optirel.result_types.sweep import Shortfall, Status
-from optirel.wording import CHANCES
+from optirel.result_types.terms import CHANCES
 
 RUNNERS_UP = 3
 WITHIN_GAP = "The search stopped within the gap that was asked for."

@@ -15,8 +15,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
+from optirel.base.files import as_json, write_atomically
 from optirel.errors import InputError, listing
-from optirel.files import as_json, write_atomically
 
 MANIFEST, CHECKPOINT = ".optirel.json", "checkpoint.jsonl"
 _LOCK = ".optirel.lock"

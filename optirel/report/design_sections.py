@@ -3,13 +3,14 @@
 from collections.abc import Mapping
 from typing import Any, cast
 
+from optirel.base.prose import digits, joined
 from optirel.report import design_tables, review_tables, sweep_tables
 from optirel.report.display import Table
 from optirel.report.gallery import Picture
 from optirel.report.images import images
 from optirel.result_types.kinds import StudyResult, is_frontiers, recommended_point
 from optirel.result_types.review import Review
-from optirel.wording import Terms, digits, joined
+from optirel.result_types.terms import Terms
 
 
 def about_the_design(

@@ -3,10 +3,11 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from optirel.base.prose import digits, downtime, joined, percent, probability
 from optirel.report.display import Item, Table
 from optirel.result_types.common import OfStudy, PartSummary, Real
 from optirel.result_types.evaluation import Estimate, Evaluation, LongRun, Simulation
-from optirel.wording import Terms, digits, downtime, joined, percent, probability
+from optirel.result_types.terms import Terms
 
 _MOST_SETS = 30
 _AGEING = {

@@ -9,6 +9,7 @@ import jinja2
 import yaml
 from markupsafe import Markup, escape
 
+from optirel.base.prose import digits, downtime, joined, percent
 from optirel.report import design_tables, review_tables, sweep_tables
 from optirel.report.design_sections import about_the_design, how_far_to_trust
 from optirel.report.display import Item, Table
@@ -26,7 +27,7 @@ from optirel.result_types.kinds import (
 )
 from optirel.result_types.review import Review
 from optirel.result_types.sweep import AnySweep, points_of
-from optirel.wording import Terms, digits, downtime, joined, percent, sil_sentence
+from optirel.result_types.terms import Terms, sil_sentence
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("optirel.report"),

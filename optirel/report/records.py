@@ -10,7 +10,7 @@ from optirel.result_types.common import DesignData, OfStudy
 from optirel.result_types.kinds import AnyResult
 from optirel.result_types.review import Review
 from optirel.result_types.sweep import Point
-from optirel.wording import Terms
+from optirel.result_types.terms import Terms
 
 Records: TypeAlias = list[dict[str, Any]]
 

@@ -3,12 +3,13 @@
 import math
 from dataclasses import replace
 
+from optirel.base.prose import digits, joined, number, percent, probability, with_unit
 from optirel.report.design_tables import with_unit_title
 from optirel.report.display import Item, Table
 from optirel.result_types.common import OfStudy
 from optirel.result_types.review import BillLine, InfoGap, ModeValue, Review
 from optirel.result_types.spares import SPARE_MODES, BlockSpares
-from optirel.wording import Terms, digits, joined, number, percent, probability, with_unit
+from optirel.result_types.terms import Terms
 
 
 def next_spare(result: OfStudy, spares: dict[str, BlockSpares], count: int = 4) -> list[Item]:

@@ -1,8 +1,8 @@
 """What became of each column and row of the tables that were read."""
 
+from optirel.base.prose import joined, plural
 from optirel.report.display import Table
 from optirel.result_types.common import Stamped, TableAccount
-from optirel.wording import joined, plural
 
 
 def sources(result: Stamped) -> list[Table]:

@@ -1,5 +1,6 @@
 """Any result as the few tables and sentences that a terminal or a notebook shows."""
 
+from optirel.base.prose import digits, joined, percent, plural, with_unit
 from optirel.report import design_tables, review_tables, sweep_tables
 from optirel.report.display import Item, Table
 from optirel.report.sources import sources
@@ -7,7 +8,7 @@ from optirel.result_types.check import CheckResult
 from optirel.result_types.fit import FitResult
 from optirel.result_types.kinds import AnyResult, StudyResult, is_sweep
 from optirel.result_types.sweep import SECTIONS
-from optirel.wording import Terms, digits, joined, percent, plural, with_unit
+from optirel.result_types.terms import Terms
 
 
 def summary(result: AnyResult | CheckResult, count: int = 4) -> tuple[list[Item], str]:

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
+from optirel.base.prose import digits, downtime, joined, percent
 from optirel.report.display import Item, Table
 from optirel.result_types.common import DesignData
 from optirel.result_types.kinds import recommended_point
 from optirel.result_types.sweep import SECTIONS, AnySweep, FrontiersResult, Point, points_of
-from optirel.wording import Terms, digits, downtime, joined, percent
+from optirel.result_types.terms import Terms
 
 _MOST_ROWS = 200
 _MOST_CHANGES = 6

@@ -15,10 +15,10 @@ from typing import Any
 from optirel.analysis.compare import run as compare
 from optirel.analysis.evaluate import run as evaluate
 from optirel.analysis.sweep.run import Options, Sweep
+from optirel.base.progress import Progress
 from optirel.errors import InputError, OptirelError
 from optirel.optimize.allocator import reuse_freed_memory
 from optirel.optimize.solve import choose
-from optirel.progress import Progress
 from optirel.result_types.kinds import StudyResult
 from optirel.results import Result
 from optirel.study.checking import Checked, check

@@ -7,14 +7,15 @@ from dataclasses import asdict
 from typing import Any
 
 from optirel.analysis.describe import header, rechecked
+from optirel.base.prose import with_unit
 from optirel.errors import OptirelError
 from optirel.model.measures import mean_life
 from optirel.optimize.blocks import Block
 from optirel.optimize.continuous.polish import Coordinates
 from optirel.report.figures import layout
 from optirel.result_types.common import Shape
+from optirel.result_types.terms import named_in
 from optirel.study.checking import Checked
-from optirel.wording import named_in, with_unit
 
 _MOST_PARTS, _MOST_BOXES = 200, 150
 _LETTER, _HEIGHT, _LONGEST = 7.2, 40.0, 34

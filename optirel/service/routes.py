@@ -13,9 +13,10 @@ from fastapi import Path as Place
 from fastapi.responses import FileResponse, JSONResponse, Response
 from pydantic import BaseModel
 
-from optirel import examples, limits
+from optirel import limits
+from optirel.base import examples
+from optirel.base.progress import Step
 from optirel.errors import InputError, Mistake, OptirelError
-from optirel.progress import Step
 from optirel.result_types.kinds import json_schema
 from optirel.results import load_result
 from optirel.service import jobs

@@ -11,7 +11,7 @@ from typing import Any
 
 import psutil
 
-from optirel.progress import Step
+from optirel.base.progress import Step
 from optirel.service.jobs import work
 from optirel.service.settings import Settings
 from optirel.service.store import Store

@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from optirel import limits
-from optirel.arrays import with_usual_errors
+from optirel.base.arrays import with_usual_errors
 from optirel.optimize.problem import Problem
 from optirel.result_types.common import TableAccount
 from optirel.study.attached.inlining import with_attachments

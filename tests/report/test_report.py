@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 import optirel
+from optirel.base.prose import digits, probability
 from optirel.report.figures.style import styled
 from optirel.report.gallery import pictures
-from optirel.wording import digits, probability
 from tests.support import CONFIGS, life, one_block
 
 TITLE, PART, BLOCK = "<script>alert(1)</script> $a_{1}$", "=1+1 $x_{2 <b>&", "_$\\frac$"

@@ -9,13 +9,14 @@ from typing import cast
 from optirel.analysis.describe import finished, rechecked
 from optirel.analysis.sweep.rivals import changes
 from optirel.analysis.sweep.run import Options, Sweep
+from optirel.base.progress import Progress, Step
+from optirel.base.prose import digits, joined, number
 from optirel.errors import InputError
 from optirel.optimize.blocks import Block
-from optirel.progress import Progress, Step
 from optirel.result_types.spares import SPARE_MODES
 from optirel.result_types.sweep import FrontiersResult, Point, SweepResult, Swept
+from optirel.result_types.terms import CHANCES, Terms, complement
 from optirel.study.checking import Checked
-from optirel.wording import CHANCES, Terms, complement, digits, joined, number
 
 
 def _free_blocks(checked: Checked, names: Sequence[str]) -> list[Block]:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from optirel.analysis.compare.frontiers import frontiers
 from optirel.analysis.compare.spares import next_spare
 from optirel.analysis.sweep.run import Options
+from optirel.base.progress import Progress, untold
 from optirel.errors import InputError, suggest
-from optirel.progress import Progress, untold
 from optirel.result_types.spares import SparesResult
 from optirel.result_types.sweep import FrontiersResult
 from optirel.study.checking import Checked

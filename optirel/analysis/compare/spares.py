@@ -10,6 +10,7 @@ from optirel.analysis.assumptions import assumptions
 from optirel.analysis.compare.what_if import WhatIf
 from optirel.analysis.describe import design_data, finished, header
 from optirel.analysis.evaluate.run import only_design
+from optirel.base.prose import joined, number, percent
 from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Arrangement
 from optirel.optimize.blocks import Block, Choice
@@ -23,8 +24,8 @@ from optirel.result_types.spares import (
     Spares,
     SparesResult,
 )
+from optirel.result_types.terms import Terms
 from optirel.study.checking import Checked
-from optirel.wording import Terms, joined, number, percent
 
 _LIFE_FACTORS = (2.0, 8.0, 100.0, 1e4, 1e12)  # tried in turn as the search's upper end
 

@@ -10,14 +10,14 @@ from optirel.analysis.sweep.advice import main_resource, with_recommendation
 from optirel.analysis.sweep.points import with_shortfall
 from optirel.analysis.sweep.rivals import rank, with_rivals
 from optirel.analysis.sweep.run import Options, Sweep, swept_keys
+from optirel.base.progress import Progress, untold
+from optirel.base.prose import number
 from optirel.cost.prices import within
 from optirel.errors import InputError, listing
 from optirel.optimize.problem import Goal
-from optirel.progress import Progress, untold
 from optirel.result_types.common import OfStudy, Origin, Shape
 from optirel.result_types.sweep import Point, SweepResult
 from optirel.study.checking import Checked
-from optirel.wording import number
 
 _MUST_AGREE = {
     "objective": "objectives",

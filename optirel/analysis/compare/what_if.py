@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from optirel.arrays import Array
+from optirel.base.arrays import Array
 from optirel.model.availability import availability
 from optirel.model.blocks.arrangement import Arrangement, Filled
 from optirel.model.lives.life import Life

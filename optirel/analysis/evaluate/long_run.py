@@ -11,7 +11,7 @@ from optirel.optimize.problem import Design, Goal, Problem
 from optirel.optimize.solution import assess
 from optirel.result_types.common import Lifetime
 from optirel.result_types.evaluation import LongRun
-from optirel.wording import sil_band
+from optirel.result_types.terms import sil_band
 
 
 def long_run(problem: Problem, design: Design) -> LongRun:

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from optirel import limits
-from optirel.arrays import Array, quietly
+from optirel.base.arrays import Array, quietly
 from optirel.model import measures
 from optirel.model.blocks.arrangement import Filled
 from optirel.model.simulate import lifetimes

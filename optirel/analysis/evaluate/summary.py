@@ -3,8 +3,9 @@
 import math
 from typing import Any
 
+from optirel.base.prose import downtime, joined, percent
 from optirel.result_types.evaluation import Evaluation
-from optirel.wording import Terms, downtime, joined, percent, sil_sentence
+from optirel.result_types.terms import Terms, sil_sentence
 
 
 def _leader(result: Evaluation) -> str:

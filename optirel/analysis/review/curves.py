@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from optirel.analysis import robustness
-from optirel.arrays import Array
+from optirel.base.arrays import Array
 from optirel.model.lives.life import Life
 from optirel.model.quadrature.periodic import common_period
 from optirel.result_types.review import Curves, InfoGap, InfoGapLine, LifeCurve, Sawtooth

@@ -6,7 +6,6 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from optirel import clock
 from optirel.analysis import robustness
 from optirel.analysis.compare.spares import next_spares, refilled, with_spare
 from optirel.analysis.describe import checked_for, design_from, rechecked, strict
@@ -16,6 +15,7 @@ from optirel.analysis.evaluate.run import parts_in
 from optirel.analysis.review import curves, sensitivity
 from optirel.analysis.review.frontier import exact_frontier
 from optirel.analysis.sweep.checkpoint import fingerprint
+from optirel.base import clock
 from optirel.errors import CannotCompute
 from optirel.model.causes import Causes
 from optirel.model.lives.life import Life
@@ -35,9 +35,9 @@ from optirel.result_types.kinds import (
 from optirel.result_types.review import BillLine, ModeValue, Review
 from optirel.result_types.spares import SPARE_MODES, BlockSpares, Spares
 from optirel.result_types.sweep import AnySweep, Candidate, Point, points_of
+from optirel.result_types.terms import Terms
 from optirel.study.checking import Checked
 from optirel.version import FORMAT
-from optirel.wording import Terms
 
 SECONDS = 1.0  # for solving again, unless more is asked for
 _RANKED_BLOCKS = 60

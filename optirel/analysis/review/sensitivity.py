@@ -6,10 +6,10 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from optirel import clock
+from optirel.algebra.formula import Formula, combine
 from optirel.analysis.describe import design_data
+from optirel.base import clock
 from optirel.errors import CannotCompute
-from optirel.formula import Formula, combine
 from optirel.optimize.blocks import Block, Part
 from optirel.optimize.deadline import Deadline, OutOfTime
 from optirel.optimize.problem import Design, Goal, Problem

@@ -3,10 +3,11 @@
 import math
 from collections import Counter
 
+from optirel.base.prose import downtime, joined, number, percent, plural
 from optirel.errors import InputError
 from optirel.result_types.common import OfStudy
 from optirel.result_types.sweep import Candidate, Point, Recommended, SweepResult, design_of
-from optirel.wording import CHANCES, Terms, complement, downtime, joined, number, percent, plural
+from optirel.result_types.terms import CHANCES, Terms, complement
 
 _STRAIGHT = 0.04  # a frontier this close to its chord, as a share of its height, has no knee
 

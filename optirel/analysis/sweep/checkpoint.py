@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from optirel.analysis.describe import design_data, design_from
+from optirel.base.files import write_atomically
 from optirel.errors import InputError, Mistake
-from optirel.files import write_atomically
 from optirel.optimize.problem import Goal, Problem
 from optirel.optimize.solution import Solution, assess
 

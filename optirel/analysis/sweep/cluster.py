@@ -10,7 +10,7 @@ from contextlib import ExitStack, contextmanager
 from typing import Any, NamedTuple
 
 from optirel.analysis.describe import rechecked
-from optirel.borrowing import settings_restored
+from optirel.base.borrowing import settings_restored
 from optirel.errors import CannotCompute, InputError
 from optirel.optimize.allocator import reuse_freed_memory
 from optirel.optimize.deadline import Deadline

@@ -6,10 +6,10 @@ from typing import Any, cast
 
 from optirel.analysis.sweep.advice import main_resource, merit
 from optirel.analysis.sweep.points import with_shortfall
+from optirel.base.prose import number
 from optirel.optimize.shortfall import among, in_words
 from optirel.optimize.solution import RUNNERS_UP
 from optirel.result_types.sweep import AnySweep, Candidate, Change, Point, SweepResult, points_of
-from optirel.wording import number
 
 _SETTLED = ("optimal", "infeasible")
 

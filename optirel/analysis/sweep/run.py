@@ -17,13 +17,13 @@ from optirel.analysis.sweep.cluster import Cluster, Request
 from optirel.analysis.sweep.exact_frontier import every_step, frontier_problems
 from optirel.analysis.sweep.points import point_data
 from optirel.analysis.sweep.rivals import with_rivals
+from optirel.base.progress import Progress, Step, untold
 from optirel.errors import InputError
 from optirel.optimize.deadline import Deadline
 from optirel.optimize.first_designs import FirstDesigns
 from optirel.optimize.problem import Goal, Problem
 from optirel.optimize.solution import Assessment, Solution
 from optirel.optimize.solve import Sweeper, shared_between_points
-from optirel.progress import Progress, Step, untold
 from optirel.result_types.sweep import SECTIONS, Section, SweepResult, SweptKey
 from optirel.study.checking import Checked
 from optirel.version import __version__

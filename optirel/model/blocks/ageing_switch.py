@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from optirel.arrays import Array, quietly
+from optirel.base.arrays import Array, quietly
 from optirel.model.blocks.standby import Mixture, one_at_a_time
 from optirel.model.lives.life import Life, kinks_of
 from optirel.model.lives.tabulated import SPAN, Tabulated

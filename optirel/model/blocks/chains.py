@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from optirel import limits
-from optirel.arrays import Array
+from optirel.base.arrays import Array
 from optirel.errors import CannotCompute
 from optirel.model.blocks.markov import Chain, Recurrent
 from optirel.model.blocks.threshold import meets

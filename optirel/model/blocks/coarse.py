@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from optirel.arrays import Array
+from optirel.base.arrays import Array
 from optirel.model.lives.life import Life
 
 _CELLS = 384

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from optirel.arrays import Array, quietly
+from optirel.base.arrays import Array, quietly
 from optirel.model.blocks.chains import stationary
 from optirel.model.blocks.markov import Chain
 from optirel.model.lives.delayed import Delayed

@@ -10,8 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
-from optirel.arrays import Array, quietly
-from optirel.interval import Span
+from optirel.algebra.interval import Span
+from optirel.base.arrays import Array, quietly
 from optirel.model.lives.life import Life, Outline, kinks_of
 from optirel.model.lives.tabulated import SPAN, Tabulated
 from optirel.model.measures import breaks_of

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy import special
 
-from optirel.arrays import Array, quietly
+from optirel.base.arrays import Array, quietly
 from optirel.model.lives.life import Life, Outline, cliffs_of
 from optirel.model.survival import Survival
 from optirel.model.system import System, at_least

@@ -11,9 +11,9 @@ from typing import TypeAlias
 import numpy as np
 
 from optirel import limits
-from optirel.arrays import Array, quietly
+from optirel.algebra.interval import Span
+from optirel.base.arrays import Array, quietly
 from optirel.errors import CannotCompute
-from optirel.interval import Span
 from optirel.model.lives.life import Composite, Outline
 from optirel.model.survival import Survival
 

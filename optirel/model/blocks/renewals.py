@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from optirel.arrays import Array, quietly
+from optirel.base.arrays import Array, quietly
 from optirel.model.blocks.takeover import takeover
 from optirel.model.lives.fixed import Fixed
 from optirel.model.lives.life import Composite, Life, Outline, cliffs_of, kinks_of

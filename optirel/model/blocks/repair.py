@@ -5,13 +5,13 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
+from optirel.base.prose import digits
 from optirel.errors import CannotCompute
 from optirel.model.blocks import cold_repair
 from optirel.model.blocks.chains import States
 from optirel.model.blocks.uptime import Steady
 from optirel.model.lives.life import Life
 from optirel.model.measures import mean_life
-from optirel.wording import digits
 
 if TYPE_CHECKING:
     from optirel.model.blocks.arrangement import Arrangement

@@ -6,8 +6,8 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from optirel.arrays import Array, quietly
-from optirel.interval import ZERO, Span
+from optirel.algebra.interval import ZERO, Span
+from optirel.base.arrays import Array, quietly
 from optirel.model.blocks.markov import exponential_standby
 from optirel.model.blocks.renewals import Renewals
 from optirel.model.blocks.takeover import takeover, takeover_or_dead

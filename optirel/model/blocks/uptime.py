@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from optirel.arrays import Array, quietly
+from optirel.base.arrays import Array, quietly
 from optirel.model.lives.fixed import Fixed
 from optirel.model.lives.life import Composite, Life, Outline
 from optirel.model.survival import Survival

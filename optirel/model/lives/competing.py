@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.random import Generator
 
-from optirel.arrays import Array
+from optirel.base.arrays import Array
 from optirel.model.lives.distribution import Distribution
 from optirel.model.lives.life import Life, Outline, cliffs_of, kinks_of
 

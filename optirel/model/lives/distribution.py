@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from optirel.formula import Tree, combine
+from optirel.algebra.formula import Tree, combine
 from optirel.model.lives.life import Life
 
 Given: TypeAlias = Mapping[str, Tree]

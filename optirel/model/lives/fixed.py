@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from optirel.arrays import Array
-from optirel.interval import Enclosure
+from optirel.algebra.interval import Enclosure
+from optirel.base.arrays import Array
 from optirel.model.chance import Chance
 from optirel.model.lives.life import Life, Outline
 from optirel.model.survival import Survival

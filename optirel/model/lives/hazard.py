@@ -7,9 +7,9 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.random import Generator
 
-from optirel.arrays import Array, quietly
+from optirel.algebra.formula import Formula
+from optirel.base.arrays import Array, quietly
 from optirel.errors import InputError
-from optirel.formula import Formula
 from optirel.model.lives.distribution import Distribution
 from optirel.model.lives.life import Life, Outline
 from optirel.model.quadrature.panels import Antiderivative

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from optirel.arrays import Array, quietly
-from optirel.interval import Enclosure, Span, chained
+from optirel.algebra.interval import Enclosure, Span, chained
+from optirel.base.arrays import Array, quietly
 from optirel.model.chance import Chance, NoEnclosure
 from optirel.model.survival import LOG_RANGE, Survival
 

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.random import Generator
 from scipy import special
 
-from optirel.arrays import Array, quietly
-from optirel.interval import Enclosure
+from optirel.algebra.interval import Enclosure
+from optirel.base.arrays import Array, quietly
 from optirel.model.chance import Chance
 from optirel.model.lives.distribution import Distribution
 from optirel.model.lives.life import Life, Outline

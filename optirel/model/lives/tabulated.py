@@ -12,9 +12,9 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from scipy import special
 
-from optirel.arrays import Array, quietly
+from optirel.algebra.interval import Span
+from optirel.base.arrays import Array, quietly
 from optirel.errors import CannotCompute
-from optirel.interval import Span
 from optirel.model.lives.life import Life, Outline
 from optirel.model.survival import LOG_RANGE, Survival
 

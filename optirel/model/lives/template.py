@@ -8,9 +8,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from optirel.arrays import Array, quietly
-from optirel.formula import Formula
-from optirel.interval import ZERO, Box, Enclosure, Span, enclose
+from optirel.algebra.formula import Formula
+from optirel.algebra.interval import ZERO, Box, Enclosure, Span, enclose
+from optirel.base.arrays import Array, quietly
 from optirel.model.chance import Chance, NoEnclosure
 from optirel.model.lives.competing import Competing
 from optirel.model.lives.delayed import Delayed

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 from numpy.random import Generator
 
-from optirel.arrays import Array, quietly
-from optirel.formula import combine
-from optirel.interval import Enclosure
+from optirel.algebra.formula import combine
+from optirel.algebra.interval import Enclosure
+from optirel.base.arrays import Array, quietly
 from optirel.model.chance import Chance
 from optirel.model.lives.distribution import Distribution
 from optirel.model.lives.life import Outline, ScaleFamily

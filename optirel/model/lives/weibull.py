@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from optirel.arrays import Array, quietly
-from optirel.formula import Tree, combine
-from optirel.interval import Enclosure, Span
+from optirel.algebra.formula import Tree, combine
+from optirel.algebra.interval import Enclosure, Span
+from optirel.base.arrays import Array, quietly
 from optirel.model.chance import Chance
 from optirel.model.lives.distribution import Distribution, Given, scale_of
 from optirel.model.lives.life import Outline, ScaleFamily

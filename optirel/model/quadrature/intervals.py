@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from optirel.arrays import Array, quietly
+from optirel.base.arrays import Array, quietly
 from optirel.model.quadrature import panels
 
 SLIVER = np.exp(-90.0)  # the share of each range that is left out at its start

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from optirel import limits
-from optirel.arrays import Array, quietly
+from optirel.base.arrays import Array, quietly
 from optirel.errors import CannotCompute
 from optirel.model.quadrature import panels
 from optirel.model.quadrature.rules import Rule

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from optirel.arrays import Array, quietly
+from optirel.base.arrays import Array, quietly
 from optirel.errors import CannotCompute
 from optirel.model.quadrature import panels
 from optirel.model.survival import LOG_RANGE

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from optirel.arrays import Array, quietly
+from optirel.base.arrays import Array, quietly
 from optirel.model.survival import Survival
 
 # Every level begins with these two nodes. The root is the first level's third.

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from optirel.borrowing import log_level
+from optirel.base.borrowing import log_level
 from optirel.optimize.blocks import Block, Choice
 from optirel.optimize.continuous.polish import Coordinates, Polisher
 from optirel.optimize.deadline import Deadline

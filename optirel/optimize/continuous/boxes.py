@@ -8,7 +8,7 @@ from functools import reduce
 
 import numpy as np
 
-from optirel.arrays import Array, quietly
+from optirel.base.arrays import Array, quietly
 from optirel.model.quadrature.rules import Rule
 from optirel.optimize.continuous.linear_bounds import LinearBounds
 from optirel.optimize.continuous.proof import Proof, Row, Verdict, separated

@@ -8,9 +8,9 @@ from functools import reduce
 
 import numpy as np
 
-from optirel.arrays import Array
+from optirel.algebra.interval import ONE, UNKNOWN, ZERO, Box, Enclosure, Span, enclose
+from optirel.base.arrays import Array
 from optirel.cost.prices import Prices
-from optirel.interval import ONE, UNKNOWN, ZERO, Box, Enclosure, Span, enclose
 from optirel.model.blocks.takeover import takeover
 from optirel.model.chance import Chance, NoEnclosure, through
 from optirel.model.lives.life import ScaleFamily

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from optirel.arrays import Array
+from optirel.base.arrays import Array
 from optirel.cost.lifetime import TOTAL_COST
 from optirel.errors import CannotCompute
 from optirel.model.availability import availability

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from optirel.arrays import Array
+from optirel.base.arrays import Array
 from optirel.model.lives.template import Values
 from optirel.optimize.blocks import Block
 from optirel.optimize.continuous.polish import Coordinates

@@ -9,8 +9,8 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from optirel.arrays import Array
-from optirel.interval import Enclosure
+from optirel.algebra.interval import Enclosure
+from optirel.base.arrays import Array
 
 _HUGE = 1e100  # stands for infinity, so that a weight of 0 removes a term
 

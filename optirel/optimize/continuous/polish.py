@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from optirel.arrays import Array
-from optirel.interval import Box, Enclosure, Span
+from optirel.algebra.interval import Box, Enclosure, Span
+from optirel.base.arrays import Array
 from optirel.optimize.blocks import Choice
 from optirel.optimize.continuous.gradients import Gradients
 from optirel.optimize.deadline import Deadline, OutOfTime
 from optirel.optimize.problem import Design, Goal, Problem, Variable
 from optirel.optimize.solution import Assessment, assess
-from optirel.wording import CHANCES
+from optirel.result_types.terms import CHANCES
 
 
 class Coordinates:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optirel.arrays import Array
+from optirel.base.arrays import Array
 from optirel.optimize.blocks import Choice
 from optirel.optimize.continuous.polish import Optimum, Polisher
 from optirel.optimize.deadline import Deadline

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from optirel.arrays import quietly
+from optirel.base.arrays import quietly
 from optirel.cost.prices import within
 from optirel.errors import CannotCompute
 from optirel.optimize.blocks import Choice

@@ -15,8 +15,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optirel.arrays import Array, quietly
-from optirel.interval import Box, Enclosure
+from optirel.algebra.interval import Box, Enclosure
+from optirel.base.arrays import Array, quietly
 from optirel.optimize.continuous.linear_bounds import LinearBounds
 from optirel.optimize.continuous.polish import Coordinates
 from optirel.optimize.continuous.proof import Proof, Row, Verdict, separated

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from optirel.arrays import Array
+from optirel.base.arrays import Array
 from optirel.optimize.blocks import Choice
 from optirel.optimize.continuous.gridded import Gridded
 from optirel.optimize.continuous.polish import Coordinates, Optimum, Polisher

@@ -9,9 +9,9 @@ from functools import cached_property, reduce
 
 import numpy as np
 
-from optirel.arrays import Array
+from optirel.algebra.interval import Box, Enclosure, Span, enclose
+from optirel.base.arrays import Array
 from optirel.errors import CannotCompute
-from optirel.interval import Box, Enclosure, Span, enclose
 from optirel.model.chance import Chance, through
 from optirel.model.measures import mttf, rule_of
 from optirel.model.quadrature import panels

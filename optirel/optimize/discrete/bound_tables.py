@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from optirel.arrays import Array
+from optirel.base.arrays import Array
 from optirel.model.structure.decision_diagram import FAILED, ROOT, WORKS, DecisionDiagram
 from optirel.model.survival import Survival
 from optirel.optimize.deadline import Deadline, OutOfTime

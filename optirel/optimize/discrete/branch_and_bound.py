@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optirel.arrays import Array
+from optirel.base.arrays import Array
 from optirel.model.structure.decision_diagram import FAILED, ROOT, WORKS
 from optirel.optimize.deadline import Deadline
 from optirel.optimize.discrete.bound_tables import BoundTables

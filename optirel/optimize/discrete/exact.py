@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optirel.arrays import Array
+from optirel.base.arrays import Array
 from optirel.model.structure.decision_diagram import ROOT
 from optirel.optimize.deadline import Deadline, OutOfTime
 from optirel.optimize.discrete.bound_tables import BoundTables, Grid, quantum

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from optirel.arrays import Array
+from optirel.base.arrays import Array
 from optirel.cost.prices import ROUNDING
 from optirel.model.quadrature.periodic import Phases
 from optirel.model.quadrature.rules import Rule

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from optirel.arrays import Array
+from optirel.base.arrays import Array
 from optirel.model.structure.decision_diagram import DecisionDiagram
 from optirel.model.survival import Survival
 from optirel.optimize.deadline import Deadline

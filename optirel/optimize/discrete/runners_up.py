@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from optirel.arrays import Array
+from optirel.base.arrays import Array
 from optirel.optimize.discrete.menu_search import MenuSearch, Picks
 from optirel.optimize.solution import RUNNERS_UP
 

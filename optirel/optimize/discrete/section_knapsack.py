@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from optirel.arrays import Array
+from optirel.base.arrays import Array
 from optirel.optimize.deadline import Deadline
 from optirel.optimize.discrete.bound_tables import Grid
 from optirel.optimize.discrete.section_lists import SectionList

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from optirel.arrays import Array, quietly
+from optirel.base.arrays import Array, quietly
 from optirel.model.structure.decision_diagram import ROOT, WORKS, DecisionDiagram, Level
 from optirel.optimize.menus.menu import Menu, undominated
 

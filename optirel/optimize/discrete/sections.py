@@ -12,7 +12,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from optirel.arrays import Array
+from optirel.base.arrays import Array
 from optirel.model.structure.decision_diagram import FAILED, ROOT, WORKS, DecisionDiagram, Level
 from optirel.optimize.menus.time_weights import TimeWeights
 

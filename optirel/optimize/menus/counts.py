@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optirel.arrays import Array
+from optirel.base.arrays import Array
 from optirel.optimize.menus.fillings import Fillings
 from optirel.optimize.menus.menu import undominated
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from optirel.arrays import Array
+from optirel.base.arrays import Array
 
 
 class Why(Enum):

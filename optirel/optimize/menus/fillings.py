@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from optirel.arrays import Array
+from optirel.base.arrays import Array
 from optirel.cost.prices import NO_PRICE, Prices
 from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.lives.template import Values

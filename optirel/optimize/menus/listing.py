@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from optirel.arrays import Array, quietly
+from optirel.base.arrays import Array, quietly
 from optirel.model.blocks.coarse import cold_bounds
 from optirel.model.survival import Survival
 from optirel.optimize.blocks import Choice

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from optirel.arrays import Array
+from optirel.base.arrays import Array
 from optirel.errors import CannotCompute
 from optirel.model.survival import Survival
 from optirel.optimize.blocks import Block, Choice

@@ -7,7 +7,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from optirel.arrays import Array
+from optirel.base.arrays import Array
 from optirel.cost.lifetime import Economics
 from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Arrangement

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from optirel.arrays import Array, quietly
+from optirel.base.arrays import Array, quietly
 from optirel.model.structure.decision_diagram import ROOT
 from optirel.model.survival import Survival
 from optirel.optimize.blocks import Block, Choice

@@ -13,11 +13,12 @@ from matplotlib.path import Path
 from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Affine2D
 
+from optirel.base.prose import percent, plural
 from optirel.report.figures import layout, style
 from optirel.report.figures.style import GREY, INK
 from optirel.result_types.common import DesignData, OfStudy, Shape
 from optirel.result_types.review import Review
-from optirel.wording import Terms, named_in, percent, plural, shape_of
+from optirel.result_types.terms import Terms, named_in, shape_of
 
 MOST_BOXES = 150
 

@@ -6,12 +6,13 @@ from typing import Any, Literal
 import numpy as np
 from matplotlib.axes import Axes
 
+from optirel.base.prose import digits, number, percent
 from optirel.report.figures import style
 from optirel.report.figures.style import BLUE, GREY, INK, LINES, MOST_BARS, ORANGE, floats
 from optirel.result_types.common import OfStudy
 from optirel.result_types.review import Curves, Review
 from optirel.result_types.spares import SPARE_MODES
-from optirel.wording import CHANCES, Terms, complement, digits, number, percent
+from optirel.result_types.terms import CHANCES, Terms, complement
 
 
 def _over_time(

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.lines import Line2D
 
+from optirel.base.prose import number
 from optirel.report.figures import style
 from optirel.report.figures.scales import Scale, is_map, lines_of, recommended_line, scales
 from optirel.report.figures.style import BLUE, GREY, LINES, MARKERS, RED, floats
@@ -18,7 +19,7 @@ from optirel.result_types.sweep import (
     design_of,
     points_of,
 )
-from optirel.wording import CHANCES, complement, number
+from optirel.result_types.terms import CHANCES, complement
 
 
 def _draw_style(across: Scale) -> str:

@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy import special
 
+from optirel.base.prose import digits
 from optirel.report.figures import style
 from optirel.report.figures.style import BLUE, GREY, INK, floats
 from optirel.result_types.fit import FitResult, TttPlot
-from optirel.wording import digits
 
 _SHARES = np.array(
     [1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9, 0.98, 0.999]

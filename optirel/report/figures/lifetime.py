@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from optirel.base.prose import digits
 from optirel.report.figures import style
 from optirel.report.figures.style import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
 from optirel.result_types.common import OfStudy
 from optirel.result_types.kinds import recommended_point
 from optirel.result_types.review import Review
 from optirel.result_types.sweep import AnySweep, Candidate, Point, points_of
-from optirel.wording import Terms, digits, sil_band
+from optirel.result_types.terms import Terms, sil_band
 
 KINDS = {
     "purchase": ("Purchase", BLUE),

@@ -9,7 +9,7 @@ from matplotlib.axis import Axis
 from optirel.report.figures import style
 from optirel.report.figures.style import floats
 from optirel.result_types.sweep import AnySweep, Change, Point, points_of
-from optirel.wording import CHANCES, Terms, complement
+from optirel.result_types.terms import CHANCES, Terms, complement
 
 
 class Scale:

@@ -15,8 +15,8 @@ from matplotlib import font_manager, ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 
-from optirel.borrowing import log_level
-from optirel.wording import digits, probability
+from optirel.base.borrowing import log_level
+from optirel.base.prose import digits, probability
 
 # Okabe and Ito's colours. Lines also differ in dash and marker, for grey print.
 BLUE, ORANGE, GREEN, RED, PURPLE = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7"

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any
 
+from optirel.base.prose import digits, joined
 from optirel.errors import InputError, Mistake
 from optirel.study.attached import titles
 from optirel.study.attached.titles import NOT_FITTED, OPTIONAL, PARAMETERS
@@ -17,7 +18,6 @@ from optirel.tables.amounts import money, physical
 from optirel.tables.headers import Column, folded, is_number
 from optirel.tables.sheets import Row
 from optirel.tables.table import BLANKS, read_table
-from optirel.wording import digits, joined
 
 _TIMED = {**DIMENSIONS, "mttr": "time"}
 _PRICES = ("cost", "repair_cost")

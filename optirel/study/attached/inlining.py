@@ -8,6 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from optirel import limits
+from optirel.base.prose import joined
 from optirel.errors import InputError, Mistake, listing
 from optirel.study.attached.catalogue import Catalogue
 from optirel.study.building.blocks import part_names
@@ -19,7 +20,6 @@ from optirel.study.schema_errors import explain
 from optirel.tables.sheets import Row
 from optirel.tables.table import split_sheet
 from optirel.tables.units import time_factor
-from optirel.wording import joined
 
 
 def with_attachments(

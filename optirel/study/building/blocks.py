@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from optirel import limits
+from optirel.algebra.formula import Formula
 from optirel.errors import InputError, suggest
-from optirel.formula import Formula
 from optirel.model.blocks.threshold import fewest
 from optirel.model.structure.compiling import compile_structure
 from optirel.optimize.blocks import Assembly, Block, Part

@@ -1,7 +1,7 @@
 """From a life as users write it to the model's template for it."""
 
+from optirel.algebra.formula import Formula, combine
 from optirel.errors import InputError, listing, suggest
-from optirel.formula import Formula, combine
 from optirel.model.lives.registry import DISTRIBUTIONS
 from optirel.model.lives.template import LifeTemplate
 from optirel.study.findings import Findings, Key

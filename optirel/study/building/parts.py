@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from optirel.algebra.formula import Formula
 from optirel.cost.prices import Prices
 from optirel.errors import InputError
-from optirel.formula import Formula
 from optirel.model.lives.fixed import Fixed
 from optirel.model.lives.template import LifeTemplate
 from optirel.optimize.blocks import Part

@@ -10,9 +10,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from optirel.arrays import Array, quietly
-from optirel.formula import Formula
-from optirel.interval import Enclosure, Span, enclose
+from optirel.algebra.formula import Formula
+from optirel.algebra.interval import Enclosure, Span, enclose
+from optirel.base.arrays import Array, quietly
 
 Box: TypeAlias = Mapping[str, tuple[float, float]]
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from optirel import limits
+from optirel.algebra.formula import Formula, Tree, canonical, combine
 from optirel.errors import InputError, suggest
-from optirel.formula import Formula, Tree, canonical, combine
 from optirel.study.formulas.ranges import breach
 from optirel.study.schema import DECIMAL
 from optirel.tables import units

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+from optirel.algebra.formula import NAME, RESERVED, canonical
 from optirel.errors import InputError
-from optirel.formula import NAME, RESERVED, canonical
 from optirel.optimize.problem import Problem
 from optirel.study import schema
 from optirel.study.findings import Findings

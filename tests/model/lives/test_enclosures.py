@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import optirel
-from optirel.interval import Enclosure, Span
+from optirel.algebra.interval import Enclosure, Span
 from optirel.model.chance import NoEnclosure
 from optirel.model.lives.registry import DISTRIBUTIONS
 from tests.support import life, problem_of

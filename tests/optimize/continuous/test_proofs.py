@@ -8,8 +8,8 @@ import pytest
 from pytest import approx
 
 import optirel
-from optirel.formula import Formula
-from optirel.interval import Enclosure, Span, enclose
+from optirel.algebra.formula import Formula
+from optirel.algebra.interval import Enclosure, Span, enclose
 from optirel.optimize.continuous.enclosures import BlockEnclosure
 from optirel.optimize.problem import Design
 from optirel.optimize.solution import assess

@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from scipy import special
 
-from optirel.formula import Tree
+from optirel.algebra.formula import Tree
 
 Function: TypeAlias = Callable[[Any], Any]
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from optirel import InputError
-from optirel.formula import Formula
+from optirel.algebra.formula import Formula
 
 
 @pytest.mark.parametrize(
