@@ -8,9 +8,11 @@ from collections import Counter
 from pathlib import Path
 
 import optirel
-from optirel.optimize.blocks import Choice
-from optirel.optimize.problem import Design
+from optirel.model.blocks.arrangement import Arrangement, Group
+from optirel.model.blocks.records import Standby, Vote
 from optirel.optimize.solution import assess
+from optirel.space.axes import Choice
+from optirel.space.problem import Design
 from optirel.study.checking import check
 
 ROOT = Path(__file__).parent.parent
@@ -98,9 +100,15 @@ def random_study(seed, series=False, measures=("mttf", "reliability", "b10")):
 
 def every_design(problem):
     def fillings(block):
-        for counts in itertools.product(range(block.sizes[-1] + 1), repeat=len(block.parts)):
-            if sum(counts) in block.sizes and (block.mixing or max(counts) == sum(counts)):
-                modes = block.modes if sum(counts) > block.required else block.modes[:1]
+        for counts in itertools.product(range(block.counts.sizes[-1] + 1), repeat=len(block.parts)):
+            if sum(counts) in block.counts.sizes and (
+                block.counts.mixing or max(counts) == sum(counts)
+            ):
+                modes = (
+                    block.modes.offered
+                    if sum(counts) > block.vote.required
+                    else block.modes.offered[:1]
+                )
                 yield from (Choice(counts, mode) for mode in modes)
 
     designs = itertools.product(*(list(fillings(block)) for block in problem.blocks))
@@ -197,3 +205,9 @@ def within_interval(estimate, value, widths=2):
 def proved_values(points):
     assert {point["status"] for point in points} <= {"optimal", "infeasible"}
     return [point["value"] if point["design"] else NO_DESIGN for point in points]
+
+
+def arranged(groups, required=1, dormancy=1.0, success=1.0, active=None, switch=None):
+    """A block, from pairs of a life and a count."""
+    standby = Standby(dormancy, success, active, switch)
+    return Arrangement(tuple(Group(*pair) for pair in groups), Vote(required), standby)

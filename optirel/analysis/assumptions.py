@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 from optirel.algebra.formula import Formula
 from optirel.base.prose import digits, joined
 from optirel.model.lives.fixed import Fixed
-from optirel.optimize.blocks import Block
-from optirel.optimize.problem import Problem
+from optirel.space.axes import Mode
+from optirel.space.blocks import Block
+from optirel.space.problem import Problem
 
 
 def _blocks(problems: Sequence[Problem]) -> list[Block]:
@@ -14,37 +15,46 @@ def _blocks(problems: Sequence[Problem]) -> list[Block]:
 
 
 def _is_repaired(block: Block) -> bool:
-    return not block.intervals and any(part.mttr.tree for part in block.parts)
+    return not block.tests and any(part.mttr for part in block.parts)
 
 
-def _can_wait(block: Block) -> bool:
-    modes = {*block.modes} - {"hot", "warm" if block.dormancy.tree == 1 else "hot"}
-    return block.can_spare and bool(modes)
+def _waiting_modes(block: Block) -> list[Mode]:
+    offered = (block.modes[name] for name in block.modes.offered)
+    return [mode for mode in offered if block.can_spare and not mode.all_run]
 
 
 def rests_on(problems: Sequence[Problem]) -> list[str]:
+    """The main assumptions, each in a few words."""
     blocks = _blocks(problems)
+    shocks = any(block.common_cause for block in blocks)
     found = ["the stated lives and prices"]
-    shocks = any(block.shock.tree for block in blocks)
     found.append("no common cause beyond the stated β" if shocks else "independent failures")
-    found += ["perfect proof tests"] * any(block.intervals for block in blocks)
-    found += ["repair to as new"] * any(map(_is_repaired, blocks))
-    found += ["no repair"] * (not any(one.is_restored for one in problems))
-    if perfect := [
-        b.name for b in blocks if _can_wait(b) and b.success.tree == 1 and not b.switch_life
-    ]:
-        free = not any(block.has_switch for block in blocks if block.name in perfect)
-        found.append(f"a {'free, ' * free}perfect switch in {joined(perfect, 3)}")
+    if any(block.tests for block in blocks):
+        found.append("perfect proof tests")
+    if any(map(_is_repaired, blocks)):
+        found.append("repair to as new")
+    if not any(one.is_restored for one in problems):
+        found.append("no repair")
+    if perfect := {
+        block.name: mode.has_switch
+        for block in blocks
+        for mode in _waiting_modes(block)
+        if mode.success.tree == 1 and not mode.switch_life
+    }:
+        kind = "perfect" if any(perfect.values()) else "free, perfect"
+        found.append(f"a {kind} switch in {joined([*perfect], 3)}")
     return found
 
 
 def assumptions(problems: Sequence[Problem]) -> list[str]:
+    """In full sentences. Blocks of which the same is true are named together."""
     blocks, by_sentence = _blocks(problems), dict[str, list[str]]()
     for block in blocks:
         for sentence in (*(_spares(block) if block.can_spare else ()), *_upkeep(block)):
             by_sentence.setdefault(sentence, []).append(block.name)
     opening = "Units fail independently"
-    opening += ", apart from the stated common causes" * any(block.shock.tree for block in blocks)
+    if any(block.common_cause for block in blocks):
+        opening += ", apart from the stated common causes"
     if any(one.is_restored for one in problems):
         opening += (
             ". Blocks are repaired or tested independently of each other, and their units go on "
@@ -61,31 +71,31 @@ def _figure(formula: Formula, otherwise: str) -> str:
 
 
 def _upkeep(block: Block) -> Iterator[str]:
-    if block.shock.tree and block.sizes[-1] > 1:
+    if block.common_cause and block.counts.sizes[-1] > 1:
         yield (
-            f"a share {_figure(block.shock, 'β')} of each part's hazard fails all of that part's "
-            "units at once"
+            f"a share {_figure(block.common_cause, 'β')} of each part's hazard fails all of "
+            "that part's units at once"
         )
-    if block.intervals:
-        unused = any(part.mttr.tree for inner in block.within for part in inner.parts)
+    if block.tests:
+        unused = any(part.mttr for inner in block.within for part in inner.parts)
         yield (
             "failures stay hidden until a proof test, which takes no time and leaves every unit as "
-            "new" + "; `mttr` is not used" * unused
+            "new" + ("; `mttr` is not used" if unused else "")
         )
     elif _is_repaired(block):
         crews = f"at most {block.crews} at a time, in turn" if block.crews else "all at once"
         yield f"failed units are repaired to as new, {crews}, in an exponential time"
 
 
-def _switch(block: Block) -> str:
+def _switch(block: Block, mode: Mode) -> str:
     facts = []
-    if block.success.tree != 1:
+    if mode.success.tree != 1:
         effect = "leaves it down until the next repair" if _is_repaired(block) else "ends the block"
-        chance = _figure(block.success, "as chosen")
+        chance = _figure(mode.success, "as chosen")
         facts.append(
             f"each switch-over succeeds with probability {chance}, and a failed one {effect}"
         )
-    if (life := block.switch_life) and life.family is Fixed:
+    if (life := mode.switch_life) and life.family is Fixed:
         chance = _figure(life.parameters[0], "as chosen")
         facts.append(f"the switch is good for the whole mission with probability {chance}")
     elif life:
@@ -94,19 +104,19 @@ def _switch(block: Block) -> str:
 
 
 def _spares(block: Block) -> Iterator[str]:
-    for mode in block.modes:
-        if mode == "hot":
+    for mode in (block.modes[name] for name in block.modes.offered):
+        if mode.name == "hot":
             yield "a hot spare runs from the start, and needs no switch"
-        elif mode == "cold":
-            yield f"a cold spare does not age until it is needed; {_switch(block)}"
-        elif block.dormancy.tree == 1:
+        elif mode.name == "cold":
+            yield f"a cold spare does not age until it is needed; {_switch(block, mode)}"
+        elif mode.all_run:
             yield "a warm spare ages as fast as a running unit (dormancy 1), and needs no switch"
         else:
             speed = (
-                f"{_figure(block.dormancy, '')} times"
-                if not block.dormancy.names
-                else "the chosen share of"
+                "the chosen share of"
+                if mode.dormancy.names
+                else f"{_figure(mode.dormancy, '')} times"
             )
-            yield f"a warm spare ages at {speed} the running speed; {_switch(block)}"
-    if block.actives and _can_wait(block):
+            yield f"a warm spare ages at {speed} the running speed; {_switch(block, mode)}"
+    if block.modes.actives and _waiting_modes(block):
         yield "waiting units come in only when fewer run than are required"

@@ -16,8 +16,6 @@ from optirel.model.availability import availability
 from optirel.model.structure.compiling import compile_structure
 from optirel.model.structure.gates import IN, OUT, Gate, Network, leaves
 from optirel.model.structure.path_sets import minimal_paths
-from optirel.optimize.blocks import Assembly, Block, Choice
-from optirel.optimize.problem import Design, Problem
 from optirel.optimize.solution import Assessment
 from optirel.result_types.common import (
     DesignData,
@@ -28,6 +26,9 @@ from optirel.result_types.common import (
     StudyData,
     SystemData,
 )
+from optirel.space.axes import Choice
+from optirel.space.blocks import Assembly, Block
+from optirel.space.problem import Design, Problem
 from optirel.study.checking import Checked, check_data
 from optirel.study.findings import Findings, Source
 from optirel.version import FORMAT, __version__
@@ -95,7 +96,7 @@ def rechecked(study: StudyData) -> Checked:
 
 def _has_own_choices(block: Block) -> bool:
     """Apart from any in its assemblies."""
-    if len(block.within) == 1:
+    if not block.has_assemblies:
         return not block.is_fixed
     bare = tuple(replace(part, assembly=None) for part in block.parts)
     return not replace(block, parts=bare).is_fixed
@@ -111,7 +112,7 @@ def _system(problems: Sequence[Problem]) -> SystemData:
         }:
             shape["assemblies"] = inner
     system: SystemData = {
-        "required": {name: block.required for name, block in blocks.items()},
+        "required": {name: block.vote.required for name, block in blocks.items()},
         "open": [name for name, block in blocks.items() if _has_own_choices(block)],
     }
     system.update(next(iter(shapes.values())))  # type: ignore[typeddict-item]
@@ -154,13 +155,9 @@ def _as_network(problem: Problem | Assembly) -> Network | None:
 
 def _filling(block: Block, choice: Choice) -> FillingData:
     units = {part.name: n for part, n in zip(block.parts, choice.counts) if n}
-    data: FillingData = {"units": units, "redundancy": choice.mode}
-    if block.demand and units:
-        data["required"] = block.needs(choice.counts)
-    if block.actives and units:
-        data["active"] = choice.active or sum(choice.counts)
-    if choice.interval:
-        data["test_interval"] = choice.interval
+    data: Any = {"units": units, "redundancy": choice.mode}
+    for axis in block.axes if units else ():
+        data |= axis.reported(choice)
     return data
 
 
@@ -177,10 +174,10 @@ def design_from(problem: Problem, data: DesignData) -> Design:
         filled = data["blocks"][block.name]
         counts = tuple(filled["units"].get(part.name, 0) for part in block.parts)
         own = Choice(
-            counts, filled["redundancy"], filled.get("active", 0), filled.get("test_interval", 0.0)
+            counts, filled["redundancy"], filled.get("active"), filled.get("test_interval")
         )
         if own.active and own not in block.settings(counts):
-            own = own._replace(active=0)
+            own = own._replace(active=None)
         inner = [tuple(map(choice, p.contents)) if n else () for p, n in zip(block.parts, counts)]
         return block.with_contents(own, inner)
 

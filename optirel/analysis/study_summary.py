@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 
 from optirel.analysis.describe import finished, header
 from optirel.analysis.evaluate.run import part_summary
-from optirel.optimize.blocks import Block
 from optirel.optimize.continuous.polish import Coordinates
 from optirel.optimize.solve import Sweeper
 from optirel.result_types.check import BlockOffer, CheckResult
+from optirel.space.blocks import Block
 from optirel.study.checking import Checked
 
 
@@ -31,7 +31,7 @@ def understood(checked: Checked) -> CheckResult:
         },
         "parts": {
             name: {
-                **part_summary(part.unit(values)[0]),
+                **part_summary(part.group(values).life),
                 "uses": dict(zip(problem.resources, part.prices.of(1, values))),
             }
             for name, part in parts.items()
@@ -46,17 +46,17 @@ def understood(checked: Checked) -> CheckResult:
 
 
 def _offer(block: Block, owner: str | None) -> BlockOffer:
-    most = 0 if block.pinned else None if block.open_ended else block.sizes[-1]
+    most = 0 if block.pinned else None if block.counts.open_ended else block.counts.sizes[-1]
     offer: BlockOffer = {
         "parts": [part.name for part in block.parts],
-        "mixing": block.mixing,
-        "units": {"min": 0 if block.optional else block.sizes[0], "max": most},
-        "redundancy": list(block.modes),
+        "mixing": block.counts.mixing,
+        "units": {"min": 0 if block.counts.optional else block.counts.sizes[0], "max": most},
+        "redundancy": list(block.modes.offered),
     }
-    if block.mix:
-        offer["mix"] = list(block.mix)
-    if block.demand:
-        offer["demand"] = block.demand
+    if block.counts.mix:
+        offer["mix"] = list(block.counts.mix)
+    if block.vote.demand:
+        offer["demand"] = block.vote.demand
     return {**offer, "within": owner} if owner else offer
 
 

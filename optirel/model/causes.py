@@ -4,21 +4,24 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeAlias
+from typing import TypeAlias, cast
 
 import numpy as np
 
 from optirel.base.arrays import Array, quietly
 from optirel.errors import CannotCompute
 from optirel.model.availability import phases_of
-from optirel.model.blocks.arrangement import Arrangement, Filled
+from optirel.model.blocks.arrangement import Arrangement, Curve, Filled, Promise
+from optirel.model.blocks.common_cause import BesideItsShock, beside_its_shock
+from optirel.model.blocks.independent import member_life, unit_uptime, voting
+from optirel.model.blocks.repair import NoSpare
 from optirel.model.blocks.uptime import Sawtooth, Steady, Tested
 from optirel.model.lives.life import Life
 from optirel.model.measures import breaks_of, rule_of
 from optirel.model.quadrature import panels
 from optirel.model.structure.decision_diagram import DecisionDiagram
 from optirel.model.survival import LOG_RANGE, Survival
-from optirel.model.system import at_least
+from optirel.model.system import System, at_least
 
 SHOCK = None
 # The names of the blocks from the outermost in, and then SHOCK for a common cause.
@@ -65,37 +68,33 @@ def _between_tests(node: _Node, interval: float) -> _Node:
 
 
 def _block(block: Arrangement, place: Place, steady: bool) -> _Node:
-    if block.interval and steady:
-        return _between_tests(_block(block.unrepaired, place, False), block.interval)
-    if (block.interval or not block.is_restored) and (split := block.unrepaired.beside_its_shock):
-        if block.interval and not split[0].timeless:
-            split = Tested(split[0], block.interval), Tested(split[1], block.interval)
-        members = _Node((*place, SHOCK), split[0]), _Node(place, split[1])
+    """It is opened only as far as its model promises that its members are independent."""
+    if block.tests and steady:
+        return _between_tests(_block(block.unrepaired, place, False), block.tests.interval)
+    curve = Curve.UPTIME if steady else Curve.LIFE
+    if not block.is_repaired and isinstance(block.unrepaired.model(Curve.LIFE), BesideItsShock):
+        shock = beside_its_shock(block.unrepaired)[0]
+        lives = [shock, cast(System, block.unrepaired.life).lives[1]]
+        if block.tests and not shock.timeless:
+            lives = [Tested(life, block.tests.interval) for life in lives]
+        members = _Node((*place, SHOCK), lives[0]), _Node(place, lives[1])
         return _Node(place, None, at_least(2, 2), members)
-    nested = any(part.inside for part in block.parts)
-    if steady and block.is_independent:
-        lives = block.unit_uptimes
-        if not nested and not block.has_spare and len(lives) == 1 and isinstance(lives[0], Steady):
-            works, failed = (float(side[0]) for side in block.uptime.survival_at(0))
-            rate = block.count * lives[0].frequency * works / (lives[0].works or 1)
-            return _Node(place, Steady(works, failed, rate))
-    elif (
-        block.waits
-        or block.interval
-        or not (nested or block.has_shocks)
-        or (block.is_restored and (steady or block.has_spare))
-    ):
-        return _Node(place, block.uptime if steady else block.life)
-    else:
-        lives = [life for life, _ in block.groups]
-    diagram, voters = block.voting
+    nested, model = any(group.inside for group in block.groups), block.model(curve)
+    independent = isinstance(model, NoSpare) or Promise.INDEPENDENT in model.promises(block)
+    if not independent or not (nested or block.common_cause or (steady and block.is_restored)):
+        return _Node(place, block.curve(curve))
+    lives = [unit_uptime(group) if steady else group.life for group in block.groups]
+    if not nested and not block.has_spare and len(lives) == 1 and isinstance(lives[0], Steady):
+        works, failed = (float(side[0]) for side in block.uptime.survival_at(0))
+        rate = block.count * lives[0].frequency * works / (lives[0].works or 1)
+        return _Node(place, Steady(works, failed, rate))
+    diagram, voters = voting(block)
     nodes = {}
     for one in set(voters):
-        part, life = block.parts[one.group], block.member_life(one, lives[one.group])
-        opened = part.inside and life is lives[one.group] and not (steady and part.mttr)
+        group, life = block.groups[one.group], member_life(block, one, lives[one.group])
         nodes[one] = _Node((*place, SHOCK) if one.is_shock else place, life)
-        if part.inside and opened:
-            nodes[one] = _tree(part.inside, place, steady)
+        if group.inside and life is lives[one.group] and not (steady and group.mttr):
+            nodes[one] = _tree(group.inside, place, steady)
     return _Node(place, None, diagram, tuple(nodes[one] for one in voters))
 
 

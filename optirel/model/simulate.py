@@ -11,9 +11,9 @@ import numpy as np
 from numpy.random import Generator
 
 from optirel.base.arrays import Array, quietly
-from optirel.model.blocks.arrangement import Arrangement, Filled, Kind
+from optirel.model.blocks.arrangement import Arrangement, Filled, Group
 from optirel.model.blocks.common_cause import share
-from optirel.model.lives.life import Life
+from optirel.model.blocks.threshold import ROUNDING
 from optirel.model.structure.gates import IN, OUT, Gate, Network, Structure
 
 Drawer: TypeAlias = Callable[[Arrangement, Generator, int], Array]
@@ -44,22 +44,23 @@ def through_structure(structure: Structure, ends: Sequence[Array]) -> Array:
 
 def through_votes(block: Arrangement, ends: Array) -> Array:
     """The same for a block whose units all run, given as [unit, run]."""
-    if not block.demand:
-        return np.sort(ends, axis=0)[-block.required]
-    sizes = np.repeat([part.capacity for part in block.parts], [n for _, n in block.groups])
+    if not block.vote.demand:
+        return np.sort(ends, axis=0)[-block.vote.required]
+    sizes = np.array([group.capacity for group in block.groups for _ in range(group.count)])
     order = np.argsort(-ends, axis=0)
-    enough = (np.cumsum(sizes[order], axis=0) >= block.demand * (1 - 1e-9)).argmax(axis=0)
+    enough = (np.cumsum(sizes[order], axis=0) >= block.vote.demand * (1 - ROUNDING)).argmax(axis=0)
     return np.take_along_axis(ends, order, axis=0)[enough, np.arange(ends.shape[1])]
 
 
-def unit_lives(life: Life, part: Kind, rng: Generator, runs: int) -> Array:
-    return drawn(part.inside, rng, runs) if part.inside else life.draw(rng, runs)
+def unit_lives(group: Group, rng: Generator, runs: int) -> Array:
+    """Of one of its units. An assembly's contents are drawn one by one."""
+    return drawn(group.inside, rng, runs) if group.inside else group.life.draw(rng, runs)
 
 
-def _with_share(life: Life, part: Kind, fraction: float, rng: Generator, runs: int) -> Array:
+def _with_share(group: Group, fraction: float, rng: Generator, runs: int) -> Array:
     if fraction in (0, 1):
-        return unit_lives(life, part, rng, runs) if fraction else np.full(runs, np.inf)
-    return share(life, fraction).draw(rng, runs)
+        return unit_lives(group, rng, runs) if fraction else np.full(runs, np.inf)
+    return share(group.life, fraction).draw(rng, runs)
 
 
 def _gate(gate: Gate | int, ends: Sequence[Array]) -> Array:
@@ -86,22 +87,21 @@ def _network(network: Network, ends: Sequence[Array]) -> Array:
 def block_lives(block: Arrangement, rng: Generator, runs: int) -> Array:
     if not block.groups:
         return np.zeros(runs)
-    lives, shocks = [], []
-    for (life, count), part in zip(block.groups, block.parts):
-        beta = block.shock * block.has_shocks
-        lives += [_with_share(life, part, 1 - beta, rng, runs) for _ in range(count)]
-        shocks += [_with_share(life, part, beta, rng, runs)] * count
+    lives, shocks, beta = [], [], block.common_cause or 0.0
+    for group in block.groups:
+        lives += [_with_share(group, 1 - beta, rng, runs) for _ in range(group.count)]
+        shocks += [_with_share(group, beta, rng, runs)] * group.count
     ends = np.minimum(lives[: block.running], shocks[: block.running])
-    if not block.waits:
+    if not (standby := block.standby):
         return through_votes(block, ends)
-    running, every = np.sort(ends, axis=0)[-block.required :], np.arange(runs)
+    running, every = np.sort(ends, axis=0)[-block.vote.required :], np.arange(runs)
     jammed = np.full(runs, np.inf)
-    switch = block.switch.draw(rng, runs) if block.switch else jammed
+    switch = standby.switch.draw(rng, runs) if standby.switch else jammed
     for own, shock in zip(lives[block.running :], shocks[block.running :]):
         position, now = running.argmin(axis=0), running.min(axis=0)
-        end = np.minimum(now + own - block.dormancy * now, shock)
-        called = (own > block.dormancy * now) & (shock > now)  # a spare found dead is passed over
-        fails = (rng.random(runs) >= block.success) | (switch <= now)
+        end = np.minimum(now + own - standby.dormancy * now, shock)
+        called = (own > standby.dormancy * now) & (shock > now)  # a dead spare is passed over
+        fails = (rng.random(runs) >= standby.success) | (switch <= now)
         jammed = np.where(called & fails, np.minimum(jammed, now), jammed)
         running[position, every] = np.where(called, end, now)
     return np.minimum(running.min(axis=0), jammed)

@@ -10,7 +10,9 @@ import numpy as np
 from numpy.random import Generator
 
 from optirel.base.arrays import Array
-from optirel.model.blocks.arrangement import Arrangement, Filled, Kind
+from optirel.model.blocks.arrangement import Arrangement, Filled, Group
+from optirel.model.blocks.records import Standby
+from optirel.model.blocks.threshold import ROUNDING
 from optirel.model.lives.life import Composite, Life, Outline
 from optirel.model.measures import mean_life
 from optirel.model.simulate import block_lives, drawn, through_structure, through_votes, unit_lives
@@ -33,38 +35,38 @@ class _Crew:
 
     def __init__(self, block: Arrangement, rng: Generator) -> None:
         self.block, self.rng = block, rng
-        self.part = [i for i, (_, count) in enumerate(block.groups) for _ in range(count)]
+        self.part = [i for i, group in enumerate(block.groups) for _ in range(group.count)]
+        self.standby, self.beta = block.standby or Standby(1.0), block.common_cause or 0.0
         self._lives = [self._stream(i) for i in range(len(block.groups))]
 
     def _stream(self, part: int) -> Iterator[float]:
         """Under repair a shock needs an exponential life, whose share is just a longer one."""
-        stretch = 1 / (1 - self.block.shock + 1e-300) if self.block.has_shocks else 1.0
+        stretch = 1 / (1 - self.beta + 1e-300)
         while True:
-            lives = unit_lives(self.block.groups[part][0], self.block.parts[part], self.rng, 2000)
+            lives = unit_lives(self.block.groups[part], self.rng, 2000)
             yield from (lives * stretch).tolist()
 
     def _shock(self, part: int) -> float:
-        block = self.block
-        return next(self._lives[part]) * (1 - block.shock + 1e-300) / block.shock
+        return next(self._lives[part]) * (1 - self.beta + 1e-300) / self.beta
 
     def _is_up(self, state: list[int]) -> bool:
         block = self.block
-        if not block.demand:
-            return state.count(_RUNS) >= block.required
-        sizes = (block.parts[part].capacity for part, s in zip(self.part, state) if s == _RUNS)
-        return sum(sizes) >= block.demand * (1 - 1e-9)
+        if not block.vote.demand:
+            return state.count(_RUNS) >= block.vote.required
+        sizes = (block.groups[part].capacity for part, s in zip(self.part, state) if s == _RUNS)
+        return sum(sizes) >= block.vote.demand * (1 - ROUNDING)
 
     def changes(self, until: float) -> Iterator[float]:
         block, rng, count = self.block, self.rng, len(self.part)
         state = [_RUNS if unit < block.running else _WAITS for unit in range(count)]
         left, since = [next(self._lives[part]) for part in self.part], [0.0] * count
         due = [math.inf] * count
-        due += [self._shock(part) for part in range(len(block.groups)) if block.has_shocks]
+        due += [self._shock(part) for part in range(len(block.groups)) if self.beta]
         queue: list[int] = []
         now, up, jammed, crews = 0.0, True, False, block.crews or count
 
         def put(unit: int, new: int) -> None:
-            speed = 1.0 if new == _RUNS else block.dormancy
+            speed = 1.0 if new == _RUNS else self.standby.dormancy
             state[unit], since[unit] = new, now
             due[unit] = now + left[unit] / speed if speed else math.inf
 
@@ -86,14 +88,14 @@ class _Crew:
                     if state[unit] != _FAILED:
                         state[unit], due[unit] = _FAILED, math.inf
                         queue.append(unit)
-            while not jammed and state.count(_RUNS) < block.required and _WAITS in state:
-                jammed = not mended and rng.random() >= block.success
+            while not jammed and state.count(_RUNS) < block.vote.required and _WAITS in state:
+                jammed = not mended and rng.random() >= self.standby.success
                 if not jammed:
                     spare = state.index(_WAITS)
-                    left[spare] -= block.dormancy * (now - since[spare])
+                    left[spare] -= self.standby.dormancy * (now - since[spare])
                     put(spare, _RUNS)
             for unit in queue[:crews]:
-                if due[unit] == math.inf and (mttr := block.parts[self.part[unit]].mttr):
+                if due[unit] == math.inf and (mttr := block.groups[self.part[unit]].mttr):
                     due[unit] = now + rng.exponential(mttr)
             if self._is_up(state) != up:
                 up = not up
@@ -118,43 +120,43 @@ def history(filled: Filled, until: float, rng: Generator) -> History:
 
 
 def _history(block: Arrangement, until: float, rng: Generator) -> History:
-    if not block.is_restored or block.interval:
-        span = block.interval or until / _REDRAWS
+    if not block.is_repaired:
+        span = block.tests.interval if block.tests else until / _REDRAWS
         starts = span * np.arange(math.ceil(until / span))
         lives = block_lives(block, rng, len(starts))
         ends = (starts + lives)[(lives > 0) & (lives < span)]
         times, order = np.r_[starts, ends], np.argsort(np.r_[starts, ends], kind="stable")
         up = np.r_[lives > 0, np.zeros(len(ends), bool)]
         return History(times[order], up[order], order >= len(starts))
-    if all(part.mttr for part in block.parts):
+    if all(group.mttr for group in block.groups):
         times = np.array([0.0, *_Crew(block, rng).changes(until)])
         up = np.arange(len(times)) % 2 == 0
         return History(times, up, ~up)
     each = [
-        history(part.inside, until, rng)
-        if part.inside and not part.mttr
-        else _history(Arrangement(((life, 1),), kinds=(part,)), until, rng)
-        for (life, count), part in zip(block.groups, block.parts)
-        for _ in range(count)
+        history(group.inside, until, rng)
+        if group.inside and not group.mttr
+        else _history(Arrangement((replace(group, count=1),)), until, rng)
+        for group in block.groups
+        for _ in range(group.count)
     ]
     return _joined(each, block)
 
 
 def first_failures(block: Arrangement, rng: Generator, runs: int, until: float) -> Array:
     """Infinite where there is none by `until`."""
-    if block.interval:
-        return _first_under_tests(block, rng, runs, until)
+    if block.tests:
+        return _first_under_tests(block, block.tests.interval, rng, runs, until)
     if block.has_spare:
         crew = _Crew(block, rng)
         return np.array([next(crew.changes(until), np.inf) for _ in range(runs)])
-    if not any(part.inside and part.inside.is_restored for part in block.parts):
+    if not any(group.has_restored_contents for group in block.groups):
         return block_lives(block, rng, runs)
     each = [
-        drawn(part.inside, rng, runs, partial(first_failures, until=until))
-        if part.inside
-        else life.draw(rng, runs)
-        for (life, count), part in zip(block.groups, block.parts)
-        for _ in range(count)
+        drawn(group.inside, rng, runs, partial(first_failures, until=until))
+        if group.inside
+        else group.life.draw(rng, runs)
+        for group in block.groups
+        for _ in range(group.count)
     ]
     return np.min(each, axis=0)
 
@@ -196,18 +198,19 @@ def _keeping_draws(block: Arrangement, runs: int, kept: list[_Kept]) -> Arrangem
         kept.append(_Kept(life, runs))
         return kept[-1]
 
-    def within(part: Kind) -> Kind:
-        if not part.inside:
-            return part
-        blocks = tuple(_keeping_draws(one, runs, kept) for one in part.inside.blocks)
-        return replace(part, inside=replace(part.inside, blocks=blocks))
+    def within(group: Group) -> Group:
+        if not group.inside:
+            return replace(group, life=keep(group.life))
+        blocks = tuple(_keeping_draws(one, runs, kept) for one in group.inside.blocks)
+        return replace(group, inside=replace(group.inside, blocks=blocks))
 
-    groups = tuple((keep(life), count) for life, count in block.groups)
-    switch = block.switch and keep(block.switch)
-    return replace(block, groups=groups, kinds=tuple(map(within, block.kinds)), switch=switch)
+    switch = block.standby and block.standby.switch and keep(block.standby.switch)
+    return replace(block, groups=tuple(map(within, block.groups))).with_standby(switch=switch)
 
 
-def _first_under_tests(block: Arrangement, rng: Generator, runs: int, until: float) -> Array:
+def _first_under_tests(
+    block: Arrangement, interval: float, rng: Generator, runs: int, until: float
+) -> Array:
     kept: list[_Kept] = []
     if block.unrepaired.life.timeless:
         return block_lives(block, rng, runs)
@@ -218,9 +221,9 @@ def _first_under_tests(block: Arrangement, rng: Generator, runs: int, until: flo
         for life in kept:
             life.rewind(np.repeat(open_, tests))
         lives = block_lives(block, rng, len(open_) * tests).reshape(-1, tests)
-        times = np.where(lives < block.interval, lives + block.interval * np.arange(tests), np.inf)
+        times = np.where(lives < interval, lives + interval * np.arange(tests), np.inf)
         ends[open_] = start + times.min(axis=1)
-        open_, start = open_[ends[open_] == np.inf], start + tests * block.interval
+        open_, start = open_[ends[open_] == np.inf], start + tests * interval
     return ends
 
 
@@ -228,10 +231,10 @@ def events_per_time(filled: Filled) -> float:
     """Roughly how many failures and tests there are, to size a simulation."""
     rate = 0.0
     for block in filled.blocks:
-        rate += block.count / block.interval / 20 if block.interval else 0
-        for (life, count), part in zip(block.groups, block.parts):
-            if part.mttr and not block.interval:
-                rate += count / (mean_life(life) + part.mttr)
-            elif part.inside:
-                rate += count * events_per_time(part.inside)
+        rate += block.count / block.tests.interval / 20 if block.tests else 0
+        for group in block.groups:
+            if group.mttr and not block.tests:
+                rate += group.count / (mean_life(group.life) + group.mttr)
+            elif group.inside:
+                rate += group.count * events_per_time(group.inside)
     return rate

@@ -8,11 +8,12 @@ from functools import partial
 
 from optirel import limits
 from optirel.errors import CannotCompute
-from optirel.optimize.blocks import Block, Choice, Part
 from optirel.optimize.deadline import Deadline
-from optirel.optimize.problem import Goal, Problem
 from optirel.optimize.solution import Solution, Solver, best_first
 from optirel.result_types.sweep import Status
+from optirel.space.axes import Choice
+from optirel.space.blocks import Block, Part
+from optirel.space.problem import Goal, Problem
 
 
 def _shared(problem: Problem) -> list[Part]:

@@ -13,12 +13,12 @@ from optirel.base.arrays import Array
 from optirel.cost.prices import ROUNDING
 from optirel.errors import CannotCompute
 from optirel.model.lives.template import Values
-from optirel.optimize.blocks import Block, Choice
 from optirel.optimize.cases import cases_of
-from optirel.optimize.menus.fillings import most_units
-from optirel.optimize.menus.moves import filling
-from optirel.optimize.problem import Design, Goal, Problem
 from optirel.optimize.solution import Assessment, Solution, assess, best_first
+from optirel.space.axes import Choice, only
+from optirel.space.blocks import Block
+from optirel.space.moves import filling
+from optirel.space.problem import Design, Goal, Problem
 
 _SECONDS = 1.0  # after which no further design is tried
 _SIZES = (1, 2, 3, 5, 8, 13, 30)  # places in a block's list of sizes
@@ -82,7 +82,7 @@ class FirstDesigns:
 
     def _strongest(self, block: Block, choices: list[Choice], values: Values) -> int:
         parts = (block.parts[int(np.argmax(choice.counts))] for choice in choices)
-        lives, mission = (part.unit(values)[0] for part in parts), self.problem.mission_time
+        lives, mission = (part.group(values).life for part in parts), self.problem.mission_time
         if mission is None:
             return int(np.argmax([life.rough_time_at(np.array([0.7]))[0] for life in lives]))
         return int(np.argmin([life.survival_at(mission).failed[0] for life in lives]))
@@ -90,13 +90,11 @@ class FirstDesigns:
 
 def _pure(block: Block, place: int) -> list[Choice]:
     """In the mode that is quickest to compute, and needs no switch."""
-    mode = "hot" if "hot" in block.modes else block.modes[0]
-    sizes = [size for size in block.sizes[:100] if size <= most_units(block, mode != "hot")]
+    mode = "hot" if "hot" in block.modes.offered else block.modes.offered[0]
+    sizes = [size for size in block.counts.sizes[:100] if size <= block.counts.limit(mode != "hot")]
     found = []
     for part in range(len(block.parts)):
-        mixes = (
-            block.mix or tuple(n * (part == p) for p in range(len(block.parts))) for n in sizes
-        )
+        mixes = (block.counts.mix or only(part, n, len(block.parts)) for n in sizes)
         ways = filter(None, (filling(block, counts, mode) for counts in mixes))
         found += list(itertools.islice(ways, place))[-1:]
     return list(dict.fromkeys(found)) or [block.smallest]

@@ -9,11 +9,11 @@ from dataclasses import replace
 from functools import cached_property, partial
 
 from optirel.errors import CannotCompute
-from optirel.optimize.blocks import Block
 from optirel.optimize.cases import EveryCase
 from optirel.optimize.deadline import Deadline
-from optirel.optimize.problem import Goal, Problem
 from optirel.optimize.solution import Assessment, Solution, best_first, with_better
+from optirel.space.blocks import Block
+from optirel.space.problem import Goal, Problem
 
 _FEW_SIZES = 4
 _SECONDS = 10.0  # at most, for a point that the whole left unproved
@@ -21,18 +21,25 @@ _SHARE = 0.4  # of the time that is left, for all points, while the whole is sti
 
 
 def _unmixed(block: Block) -> Block:
-    return block if block.mix or not block.mixing else replace(block, mixing=False)
+    return block if block.counts.mix or not block.counts.mixing else block.with_counts(mixing=False)
 
 
 def _few_units(block: Block) -> Block:
-    if len(block.sizes) <= _FEW_SIZES or block.mix or block.actives or block.demand:
+    if (
+        len(block.counts.sizes) <= _FEW_SIZES
+        or block.counts.mix
+        or block.modes.actives
+        or block.vote.demand
+    ):
         return block
-    return replace(block, sizes=block.sizes[:_FEW_SIZES], open_ended=False)
+    return block.with_counts(sizes=block.counts.sizes[:_FEW_SIZES], open_ended=False)
 
 
 def _only(mode: str, block: Block) -> Block:
-    offered = mode in block.modes and len(block.distinct_modes) > 1 and not block.actives
-    return replace(block, modes=(mode,)) if offered else block
+    offered = (
+        mode in block.modes.offered and len(block.distinct_modes) > 1 and not block.modes.actives
+    )
+    return replace(block, modes=block.modes.offering(mode)) if offered else block
 
 
 def narrowings(problem: Problem) -> list[Problem]:
@@ -53,7 +60,9 @@ def narrowings(problem: Problem) -> list[Problem]:
 
 
 def _freedom(problem: Problem) -> tuple[object, ...]:
-    return tuple((b.mixing, b.modes, len(b.sizes)) for b in problem.every_block)
+    return tuple(
+        (b.counts.mixing, b.modes.offered, len(b.counts.sizes)) for b in problem.every_block
+    )
 
 
 class Narrower:

@@ -8,10 +8,10 @@ from dataclasses import replace
 from optirel.base.prose import number
 from optirel.errors import CannotCompute
 from optirel.optimize.deadline import Deadline
-from optirel.optimize.problem import Goal, Problem
 from optirel.optimize.solution import Assessment, Solution, assess
 from optirel.result_types.common import Amounts, Real
 from optirel.result_types.sweep import Shortfall
+from optirel.space.problem import Goal, Problem
 
 _SECONDS = 10.0  # for each related question
 _JOINT_BUDGETS = 3  # the most that are given, where no one resource is enough

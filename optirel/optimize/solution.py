@@ -15,9 +15,9 @@ from optirel.model.lives.life import Life
 from optirel.model.measures import b_life, mttf
 from optirel.model.survival import Survival
 from optirel.optimize.deadline import Deadline
-from optirel.optimize.problem import Design, Goal, Problem, percent_of
 from optirel.result_types.sweep import Shortfall, Status
 from optirel.result_types.terms import CHANCES
+from optirel.space.problem import Design, Goal, Problem, percent_of
 
 RUNNERS_UP = 3
 WITHIN_GAP = "The search stopped within the gap that was asked for."

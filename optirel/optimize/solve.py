@@ -15,10 +15,10 @@ from optirel.optimize.discrete.menu_search import TooSlow
 from optirel.optimize.discrete.solvers import ExactSolver, MilpSolver
 from optirel.optimize.menus.menu import TooManyFillings
 from optirel.optimize.narrower import Narrower
-from optirel.optimize.problem import Goal, Problem
 from optirel.optimize.shortfall import Explainer
 from optirel.optimize.solution import Assessment, Solution, Solver, with_better
 from optirel.result_types.common import SolverUsed
+from optirel.space.problem import Goal, Problem
 
 SOLVERS: dict[str, type[Solver]] = {
     solver.name: solver

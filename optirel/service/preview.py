@@ -9,12 +9,12 @@ from typing import Any
 from optirel.analysis.describe import header, rechecked
 from optirel.base.prose import with_unit
 from optirel.errors import OptirelError
-from optirel.model.measures import mean_life
-from optirel.optimize.blocks import Block
+from optirel.model.summaries import mean_life
 from optirel.optimize.continuous.polish import Coordinates
 from optirel.report.figures import layout
 from optirel.result_types.common import Shape
 from optirel.result_types.terms import named_in
+from optirel.space.blocks import Block
 from optirel.study.checking import Checked
 
 _MOST_PARTS, _MOST_BOXES = 200, 150
@@ -51,13 +51,12 @@ def mean_lives(study: Any) -> dict[str, str]:
 
 
 def _label(block: Block) -> list[str]:
-    low, high = block.sizes[0] * (not block.optional), 0 if block.pinned else block.sizes[-1]
+    counts = block.counts
+    low, high = 0 if counts.optional else counts.sizes[0], 0 if block.pinned else counts.sizes[-1]
     count = (
-        f"{low} or more" if block.open_ended else f"{low}" if low == high else f"{low} to {high}"
+        f"{low} or more" if counts.open_ended else f"{low}" if low == high else f"{low} to {high}"
     )
-    offer = (
-        f"{count} × {(' and ' if block.mixing else ' or ').join(part.name for part in block.parts)}"
-    )
+    offer = f"{count} × {(' and ' if counts.mixing else ' or ').join(p.name for p in block.parts)}"
     return [
         text if len(text) <= _LONGEST else f"{text[: _LONGEST - 1]}…"
         for text in (block.name, offer)

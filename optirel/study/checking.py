@@ -9,8 +9,8 @@ from pydantic import ValidationError
 
 from optirel import limits
 from optirel.base.arrays import with_usual_errors
-from optirel.optimize.problem import Problem
 from optirel.result_types.common import TableAccount
+from optirel.space.problem import Problem
 from optirel.study.attached.inlining import with_attachments
 from optirel.study.building.goals import adopt_budget_units, resource_named
 from optirel.study.building.problem import assemble

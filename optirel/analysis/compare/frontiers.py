@@ -12,23 +12,29 @@ from optirel.analysis.sweep.run import Options, Sweep
 from optirel.base.progress import Progress, Step
 from optirel.base.prose import digits, joined, number
 from optirel.errors import InputError
-from optirel.optimize.blocks import Block
 from optirel.result_types.spares import SPARE_MODES
 from optirel.result_types.sweep import FrontiersResult, Point, SweepResult, Swept
 from optirel.result_types.terms import CHANCES, Terms, complement
+from optirel.space.blocks import Block
 from optirel.study.checking import Checked
 
 
 def _free_blocks(checked: Checked, names: Sequence[str]) -> list[Block]:
     """Those named that can hold a spare, and are not stated to be hot."""
     blocks = {block.name: block for one in checked.problems for block in one.every_block}
-    return [b for name in names if (b := blocks[name]).can_spare and not (b.stated_hot or b.pinned)]
+    return [
+        b
+        for name in names
+        if (b := blocks[name]).can_spare and not (b.modes.stated_hot or b.pinned)
+    ]
 
 
 def _restricted(checked: Checked, free: Sequence[Block], modes: Sequence[str]) -> Checked:
     blocks = dict(checked.data.get("blocks", {}))
     for block in free:
-        offered_hot = len(modes) > 1 and len(block.modes) > 1 and "hot" in block.modes
+        offered_hot = (
+            len(modes) > 1 and len(block.modes.offered) > 1 and "hot" in block.modes.offered
+        )
         blocks[block.name] = {**blocks[block.name], "redundancy": [*modes, *["hot"] * offered_hot]}
     return rechecked({**checked.data, "blocks": blocks})
 
@@ -71,7 +77,7 @@ def frontiers(
         "warnings": list(checked.warnings),
         "stopped": next(filter(None, (sweep["stopped"] for sweep in sweeps.values())), None),
         "modes": {
-            block.name: list(block.modes)
+            block.name: list(block.modes.offered)
             for one in restricted["free"].problems
             for block in one.every_block
         },
@@ -82,7 +88,10 @@ def frontiers(
     ]
     result["changes"] = changes(result, [None if one == "tie" else one for one in result["better"]])
     stated = [
-        b.name for one in checked.problems for b in one.every_block if b.stated_hot and b.can_spare
+        b.name
+        for one in checked.problems
+        for b in one.every_block
+        if b.modes.stated_hot and b.can_spare
     ]
     stated = [name for name in dict.fromkeys(stated) if name in names]
     kept = f" The spares of {joined(stated)} are stated to be hot, and stay so." * bool(stated)
@@ -157,7 +166,7 @@ def _frontier_advice(result: FrontiersResult, free: Sequence[Block]) -> str:
     text += f", and choosing block by block {effect} by up to {digits(100 * edge, 2)}% more" * bool(
         edge
     )
-    assumed = joined([block.name for block in free if not block.has_switch], 4)
+    assumed = joined([block.name for block in free if not block.modes["cold"].has_switch], 4)
     return f"{text}." + f" This assumes a free, perfect switch in {assumed}." * bool(assumed)
 
 

@@ -13,8 +13,6 @@ from optirel.analysis.evaluate.run import only_design
 from optirel.base.prose import joined, number, percent
 from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Arrangement
-from optirel.optimize.blocks import Block, Choice
-from optirel.optimize.problem import Design, Problem
 from optirel.result_types.spares import (
     SPARE_MODES,
     BlockSpares,
@@ -25,6 +23,9 @@ from optirel.result_types.spares import (
     SparesResult,
 )
 from optirel.result_types.terms import Terms
+from optirel.space.axes import Choice
+from optirel.space.blocks import Block
+from optirel.space.problem import Design, Problem
 from optirel.study.checking import Checked
 
 _LIFE_FACTORS = (2.0, 8.0, 100.0, 1e4, 1e12)  # tried in turn as the search's upper end
@@ -106,7 +107,7 @@ class _Spare:
     def options(self, full: bool) -> BlockSpares:
         own = self.block is self.outer
         matched = full and own and not self.now.is_restored
-        if self.block.stated_hot:
+        if self.block.modes.stated_hot:
             reason = "its spares are stated to be hot."
             warm: SpareOption = {**self.option("hot", matched), "mode": "hot"}
             cold: SpareOption = {"value": None, "added": {}, "reason": reason}
@@ -116,10 +117,10 @@ class _Spare:
         if full and own:
             found["break_even_switch"] = self.break_even(found)
         now = self.now
-        if own and not now.interval and any(part.mttr for part in now.parts):
-            faster = tuple(replace(part, mttr=part.mttr / 2) for part in now.parts)
-            found["faster_repair"] = self.outcome(replace(now, kinds=faster), {})
-            if 0 < now.crews < now.count:
+        if own and not now.tests and any(group.mttr for group in now.groups):
+            faster = tuple(replace(g, mttr=g.mttr and g.mttr / 2) for g in now.groups)
+            found["faster_repair"] = self.outcome(replace(now, groups=faster), {})
+            if now.crews:
                 found["another_crew"] = self.outcome(replace(now, crews=now.crews + 1), {})
         return found
 
@@ -180,11 +181,11 @@ class _Spare:
             self.block.arrangement(with_spare(self.choice, "cold"), self.values),
             number(options["warm"]["gain"]),
         )
-        perfect = self.what_if.gain(self.index, self.what_if.curve(replace(cold, success=1.0)))
+        perfect = self.what_if.gain(self.index, self.what_if.curve(cold.with_standby(success=1.0)))
         if math.isclose(perfect, gain, rel_tol=1e-9):
             return 1.0
         found = self.what_if.matching(
-            self.index, lambda p: self.what_if.curve(replace(cold, success=p)), gain, 0, 1
+            self.index, lambda p: self.what_if.curve(cold.with_standby(success=p)), gain, 0, 1
         )
         return 0.0 if found is None and math.inf > perfect > gain else found
 
@@ -193,16 +194,11 @@ def next_spare(checked: Checked, names: Sequence[str]) -> SparesResult:
     problem, design = checked.problem, only_design(checked)
 
     def spared(block: Block) -> Block:
-        return (
-            replace(
-                block,
-                modes=("hot",) if block.stated_hot else SPARE_MODES,
-                sizes=(block.sizes[-1] + 1,),
-                lean=False,
-            )
-            if block.name in names
-            else block
-        )
+        if block.name not in names:
+            return block
+        modes = block.modes.offering(*(["hot"] if block.modes.stated_hot else SPARE_MODES))
+        freed = replace(block, modes=modes, vote=replace(block.vote, lean=False))
+        return freed.with_counts(sizes=(block.counts.sizes[-1] + 1,))
 
     answer: SparesResult = {
         **header(checked),
@@ -242,8 +238,9 @@ def _spare_advice(result: SparesResult, blocks: Mapping[str, Block]) -> str:
         beats = "but beats a warm one only" if tie > 0.99 else "and beats a warm one"
         text += f", {beats} while the switch works over {percent(tie)} of the time"
     text += "."
-    waits = mode == "cold" or ("mode" not in best and blocks[name].dormancy.tree != 1)
-    text += " This assumes a free, perfect switch." * (waits and not blocks[name].has_switch)
+    kept = blocks[name].modes[best.get("mode", mode)]
+    if not (kept.all_run or kept.has_switch):
+        text += " This assumes a free, perfect switch."
     if free := list(ranked)[: list(ranked).index(name)]:
         text += f" A spare in {joined(free, 3)} would do as much or more, but has no price."
     for key, what in (

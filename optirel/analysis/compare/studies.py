@@ -14,9 +14,9 @@ from optirel.base.progress import Progress, untold
 from optirel.base.prose import number
 from optirel.cost.prices import within
 from optirel.errors import InputError, listing
-from optirel.optimize.problem import Goal
 from optirel.result_types.common import OfStudy, Origin, Shape
 from optirel.result_types.sweep import Point, SweepResult
+from optirel.space.problem import Goal
 from optirel.study.checking import Checked
 
 _MUST_AGREE = {

@@ -11,8 +11,8 @@ from optirel.model.blocks.arrangement import Arrangement, Filled
 from optirel.model.lives.life import Life
 from optirel.model.measures import b_life, has_moment, mttf, rule_of
 from optirel.model.survival import Survival
-from optirel.optimize.problem import percent_of
 from optirel.optimize.solution import measure_of
+from optirel.space.problem import percent_of
 
 
 def rise(before: Survival, after: Survival) -> Array:

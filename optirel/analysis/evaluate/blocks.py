@@ -12,8 +12,8 @@ from optirel.model.availability import availability, phases_of
 from optirel.model.blocks.arrangement import Filled
 from optirel.model.causes import SHOCK, Causes, Place
 from optirel.model.measures import mean_life
-from optirel.optimize.problem import Design, Problem
 from optirel.result_types.evaluation import BlockImportance
+from optirel.space.problem import Design, Problem
 
 
 def share_of(shares: Mapping[Place, float] | None, name: str, shock: bool = False) -> float | None:
@@ -117,7 +117,7 @@ def blocks(
             share_of(ever, name),
             share_of(early, name),
         )
-        if block.shock.tree:
+        if block.common_cause:
             one["common_cause"] = share_of(ever, name, shock=True)
             one["common_cause_in_mission"] = share_of(early, name, shock=True)
         if steady:

@@ -7,11 +7,11 @@ from optirel.analysis.describe import lifetime
 from optirel.cost.lifetime import TOTAL_COST
 from optirel.model.availability import availability
 from optirel.model.causes import Causes
-from optirel.optimize.problem import Design, Goal, Problem
 from optirel.optimize.solution import assess
 from optirel.result_types.common import Lifetime
 from optirel.result_types.evaluation import LongRun
 from optirel.result_types.terms import sil_band
+from optirel.space.problem import Design, Goal, Problem
 
 
 def long_run(problem: Problem, design: Design) -> LongRun:

@@ -23,7 +23,6 @@ from optirel.model.measures import mean_life
 from optirel.model.structure.decision_diagram import DecisionDiagram
 from optirel.model.structure.path_sets import minimal_paths
 from optirel.model.system import System
-from optirel.optimize.problem import Design, Problem, percent_of, unrepaired_parts
 from optirel.result_types.common import PartSummary
 from optirel.result_types.evaluation import (
     AtTime,
@@ -34,6 +33,7 @@ from optirel.result_types.evaluation import (
     Sets,
     Twin,
 )
+from optirel.space.problem import Design, Problem, percent_of, unrepaired_parts
 from optirel.study.checking import Checked
 from optirel.study.formulas.scope import NOT_NEGATIVE, Scope
 
@@ -266,7 +266,7 @@ def part_summary(life: Life) -> PartSummary:
 def parts_in(problem: Problem, design: Design, offered: bool = False) -> dict[str, PartSummary]:
     """Those that the design holds, or all that its blocks are `offered`. None is repaired."""
     lives = {
-        part.name: part.unit(design.values, inner)[0]
+        part.name: part.group(design.values, 1, inner).life
         for block, choice, _ in problem.placed(design)
         for part, count, inner in itertools.zip_longest(block.parts, choice.counts, choice.inner)
         if count or offered

@@ -8,9 +8,9 @@ from optirel.analysis.sweep.advice import merit
 from optirel.analysis.sweep.points import candidate
 from optirel.errors import CannotCompute
 from optirel.optimize.deadline import Deadline
-from optirel.optimize.problem import Goal, Problem
 from optirel.optimize.solve import Sweeper
 from optirel.result_types.sweep import AnySweep, Candidate, Point, points_of
+from optirel.space.problem import Goal, Problem
 
 _MOST_DESIGNS = 400
 _AROUND = 2.0  # a least total cost is shown among designs from half its cost to twice

@@ -21,7 +21,6 @@ from optirel.model.causes import Causes
 from optirel.model.lives.life import Life
 from optirel.model.measures import b_life, mttf
 from optirel.optimize.deadline import OutOfTime
-from optirel.optimize.problem import Design, Goal, Problem
 from optirel.optimize.solution import assess
 from optirel.result_types.common import DesignData
 from optirel.result_types.kinds import (
@@ -36,6 +35,7 @@ from optirel.result_types.review import BillLine, ModeValue, Review
 from optirel.result_types.spares import SPARE_MODES, BlockSpares, Spares
 from optirel.result_types.sweep import AnySweep, Candidate, Point, points_of
 from optirel.result_types.terms import Terms
+from optirel.space.problem import Design, Goal, Problem
 from optirel.study.checking import Checked
 from optirel.version import FORMAT
 
@@ -142,7 +142,8 @@ def _as_solved(result: AnySweep) -> list[Problem]:
     if is_frontiers(result):
         modes = result["modes"]
         problems = [
-            p.with_each_block(lambda b: replace(b, modes=tuple(modes[b.name]))) for p in problems
+            p.with_each_block(lambda b: replace(b, modes=b.modes.offering(*modes[b.name])))
+            for p in problems
         ]
     asked = result["objective"]
     return [replace(p, objective=asked["name"], minimising=asked["minimised"]) for p in problems]
@@ -208,7 +209,7 @@ def _modes(problem: Problem, design: Design) -> dict[str, ModeValue] | None:
     for mode in SPARE_MODES:
         choices = design.choices
         for block, own, _ in reversed([*problem.placed(design)]):
-            if sum(own.counts) > block.needs(own.counts) and not block.stated_hot:
+            if sum(own.counts) > block.vote.needs(own.counts) and not block.modes.stated_hot:
                 now = next(
                     c for b, c, _ in problem.placed(replace(design, choices=choices)) if b is block
                 )
@@ -227,9 +228,9 @@ def _independence(problem: Problem, design: Design) -> Review:
     names = [
         block.name
         for block, own, _ in problem.placed(design)
-        if not block.shock.tree
+        if not block.common_cause
         and max(own.counts) > 1
-        and sum(own.counts) > block.needs(own.counts)
+        and sum(own.counts) > block.vote.needs(own.counts)
     ]
     with suppress(CannotCompute):
         if names := [*dict.fromkeys(names)]:

@@ -10,13 +10,13 @@ from optirel.algebra.formula import Formula, combine
 from optirel.analysis.describe import design_data
 from optirel.base import clock
 from optirel.errors import CannotCompute
-from optirel.optimize.blocks import Block, Part
 from optirel.optimize.deadline import Deadline, OutOfTime
-from optirel.optimize.problem import Design, Goal, Problem
 from optirel.optimize.solution import Assessment, assess
 from optirel.optimize.solve import solve_one
 from optirel.result_types.review import PriceRange, RangeEnd, TornadoBar
 from optirel.result_types.sweep import Point
+from optirel.space.blocks import Block, Part
+from optirel.space.problem import Design, Goal, Problem
 
 SWING = 1.5  # the tornado divides and multiplies each life by this
 REACH = 4.0  # and the search for a better design goes this far
@@ -39,7 +39,7 @@ def _with_repair(problem: Problem, name: str, factor: float) -> Problem:
     def change(part: Part) -> Part:
         return (
             replace(part, mttr=Formula(combine("/", part.mttr.tree, factor)))
-            if part.name == name
+            if part.name == name and part.mttr
             else part
         )
 
@@ -48,7 +48,7 @@ def _with_repair(problem: Problem, name: str, factor: float) -> Problem:
 
 def with_common_cause(problem: Problem, names: Sequence[str], beta: float) -> Problem:
     def change(block: Block) -> Block:
-        return replace(block, shock=Formula(beta)) if block.name in names else block
+        return replace(block, common_cause=Formula(beta)) if block.name in names else block
 
     return problem.with_each_block(change)
 
@@ -67,9 +67,7 @@ def tornado(problem: Problem, design: Design, until: float) -> list[TornadoBar]:
         (b, p) for b, own, _ in problem.placed(design) for p, n in zip(b.parts, own.counts) if n
     ]
     varied = dict.fromkeys((part.name, False) for _, part in held if not part.assembly)
-    varied |= dict.fromkeys(
-        (p.name, True) for block, p in held if p.mttr.tree and not block.intervals
-    )
+    varied |= dict.fromkeys((p.name, True) for block, p in held if p.mttr and not block.tests)
     start = clock.now()
     for name, repair in varied:
         # With bars missing it might miss the widest, so stop as soon as the pace is too slow.

@@ -14,11 +14,11 @@ from optirel.analysis.describe import design_data, header, rechecked
 from optirel.analysis.design_studies import study_with
 from optirel.cost.prices import total
 from optirel.errors import OptirelError
-from optirel.optimize.blocks import Block
-from optirel.optimize.problem import Design, Problem
 from optirel.optimize.solution import Assessment, Solution, assess, best_first
 from optirel.result_types.common import DesignData, OfStudy
 from optirel.result_types.sweep import Status
+from optirel.space.blocks import Block
+from optirel.space.problem import Design, Problem
 from optirel.study.checking import Checked
 
 _AGREEMENT = 1e-7  # relative; the two sides may place their quadratures differently

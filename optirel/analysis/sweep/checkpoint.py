@@ -9,8 +9,8 @@ from typing import Any
 from optirel.analysis.describe import design_data, design_from
 from optirel.base.files import write_atomically
 from optirel.errors import InputError, Mistake
-from optirel.optimize.problem import Goal, Problem
 from optirel.optimize.solution import Solution, assess
+from optirel.space.problem import Goal, Problem
 
 _PLAIN = ("status", "bound", "reason", "marginal", "shortfall", "ranked")
 

@@ -7,10 +7,10 @@ from optirel import limits
 from optirel.analysis.sweep.checkpoint import Checkpoint
 from optirel.errors import CannotCompute
 from optirel.optimize.deadline import Deadline
-from optirel.optimize.problem import Goal, Problem
 from optirel.optimize.solution import Solution
 from optirel.optimize.solve import Sweeper
 from optirel.result_types.sweep import SweptKey
+from optirel.space.problem import Goal, Problem
 
 _PAST_THE_LEAST_TOTAL = 1.5  # the frontier runs up to this many times that design's cost
 

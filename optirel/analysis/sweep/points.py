@@ -6,10 +6,10 @@ from contextlib import suppress
 from optirel.analysis import robustness
 from optirel.analysis.describe import design_data, lifetime, spend
 from optirel.errors import CannotCompute
-from optirel.optimize.problem import Problem
 from optirel.optimize.shortfall import least_budget
 from optirel.optimize.solution import Assessment, Solution
 from optirel.result_types.sweep import Candidate, Point, Shortfall
+from optirel.space.problem import Problem
 from optirel.study.checking import Checked
 
 

@@ -21,10 +21,10 @@ from optirel.base.progress import Progress, Step, untold
 from optirel.errors import InputError
 from optirel.optimize.deadline import Deadline
 from optirel.optimize.first_designs import FirstDesigns
-from optirel.optimize.problem import Goal, Problem
 from optirel.optimize.solution import Assessment, Solution
 from optirel.optimize.solve import Sweeper, shared_between_points
 from optirel.result_types.sweep import SECTIONS, Section, SweepResult, SweptKey
+from optirel.space.problem import Goal, Problem
 from optirel.study.checking import Checked
 from optirel.version import __version__
 

@@ -1,1 +1,19 @@
-"""Units that back each other up."""
+"""Blocks of units, and the one list of the models that give their figures."""
+
+from optirel.model.blocks import chains, common_cause, independent, proof_tests, repair, waiting
+from optirel.model.blocks.arrangement import MODELS
+
+MODELS += [
+    independent.LeftOut(),
+    proof_tests.ProofTested(),
+    common_cause.BesideItsShock(),
+    independent.Independent(),
+    independent.Unchanging(),
+    repair.NoSpare(),
+    repair.ColdUnderRepair(),
+    waiting.SettledSwitch(),
+    chains.MarkovChain(),
+    waiting.Rescaled(),
+    waiting.OneAtATime(),
+    waiting.SeveralRunning(),
+]

@@ -1,230 +1,242 @@
-"""The units in one block, and how they back each other up."""
+"""The units in one block and how they back each other up; and what a model of that must offer.
 
-from collections.abc import Sequence
+An arrangement only states facts. Its figures come from the first of `MODELS` that covers it.
+"""
+
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from functools import cached_property
+from enum import Enum, Flag, auto
+from functools import cached_property, lru_cache, reduce
+from operator import and_
+from typing import Any, ClassVar, NamedTuple
 
 from optirel.errors import CannotCompute
-from optirel.model.blocks import repair, waiting
-from optirel.model.blocks.common_cause import share
-from optirel.model.blocks.drawn_once import outcomes
-from optirel.model.blocks.hot import AllNeeded, Hot
-from optirel.model.blocks.standby import Mixture
-from optirel.model.blocks.threshold import Member, meets, threshold
-from optirel.model.blocks.uptime import Sawtooth, tested
-from optirel.model.lives.fixed import Fixed
+from optirel.model.blocks.records import Standby, Tests, Vote
+from optirel.model.blocks.threshold import meets
 from optirel.model.lives.life import Life, Stretched
 from optirel.model.structure.decision_diagram import DecisionDiagram
 from optirel.model.structure.gates import Structure
-from optirel.model.system import System, at_least
+from optirel.model.system import System
+
+
+class Curve(Enum):
+    """What is asked of a block. Either comes as a `Life`, so that structures take both."""
+
+    LIFE = auto()  # the chance of no failure by each time
+    UPTIME = auto()  # the chance of being up in the long run, by the phase of the tests
+
+
+class Promise(Flag):
+    """What a fast path may take for granted. With no promise, a block takes the slow path."""
+
+    NOTHING = 0
+    INDEPENDENT = auto()  # it is its vote, over units that share nothing but the common cause
+    SCALES = auto()  # units that last twice as long make it last twice as long
+    USUAL_STANDBY = auto()  # spares come in by the rules in docs/study.md
+    FATAL_SHOCKS = auto()  # it has failed once a shock has struck each of its parts
+
+
+class BlockModel(ABC):
+    """One method for the figures of some kind of block."""
+
+    name: ClassVar[str]
+
+    @abstractmethod
+    def is_for(self, block: "Arrangement", curve: Curve) -> bool:
+        """Whether this is its kind of block. Counts have no say here, but only in `refusal`."""
+
+    def refusal(self, block: "Arrangement", curve: Curve) -> str | None:
+        """Why it cannot cover this block of its kind, with the remedy."""
+        return None
+
+    def promises(self, block: "Arrangement") -> Promise:
+        return Promise.NOTHING
+
+    def life(self, block: "Arrangement") -> Life:
+        raise NotImplementedError
+
+    def uptime(self, block: "Arrangement") -> Life:
+        raise NotImplementedError
+
+    def repair_rates(self, block: "Arrangement") -> list[float]:
+        """Of each group, per unit of time in the long run."""
+        return [0.0] * len(block.groups)
+
+
+# In the order in which they are tried. The package's __init__ fills it.
+MODELS: list[BlockModel] = []
 
 
 @dataclass(frozen=True)
-class Kind:
-    """What a part is, besides its life."""
+class Group:
+    """The units of one part. `life` is that of one of them, left unrepaired."""
 
-    mttr: float = 0.0  # 0 if it is not repaired
-    repair_cost: float = 0.0
+    life: Life
+    count: int
     capacity: float = 1.0
+    mttr: float | None = None
+    repair_cost: float = 0.0
     inside: "Filled | None" = None  # of an assembly
+
+    @property
+    def has_restored_contents(self) -> bool:
+        return bool(self.inside and self.inside.is_restored)
+
+
+class Upkeep(NamedTuple):
+    """Costs per unit of time, by kind."""
+
+    repairs: float = 0.0
+    tests: float = 0.0
 
 
 @dataclass(frozen=True)
 class Arrangement:
-    """`groups` gives each part's unrepaired life and count, in the order that spares come in."""
+    """`groups` are in the order that spares come in. A record that changes nothing is dropped."""
 
-    groups: tuple[tuple[Life, int], ...]
-    required: int = 1
-    dormancy: float = 1.0  # how fast a spare ages: 1 is hot, 0 is cold
-    success: float = 1.0  # of each switch-over
-    active: int = 0  # how many start out running, if more than `required`
-    switch: Life | None = None
-    shock: float = 0.0  # the share of each part's hazard that is common to its units
-    demand: float = 0.0  # in place of `required`, where capacities differ
-    crews: int = 0  # 0 for one each
-    interval: float = 0.0  # between proof tests
-    test_cost: float = 0.0
-    kinds: tuple[Kind, ...] = ()  # by group
+    groups: tuple[Group, ...]
+    vote: Vote = Vote()  # noqa: RUF009
+    standby: Standby | None = None
+    common_cause: float | None = None  # β
+    crews: int | None = None  # where they are fewer than the units
+    tests: Tests | None = None
 
-    @property
-    def units(self) -> tuple[Life, ...]:
-        return tuple(life for life, count in self.groups for _ in range(count))
-
-    @property
-    def parts(self) -> tuple[Kind, ...]:
-        return self.kinds or (Kind(),) * len(self.groups)
+    def __post_init__(self) -> None:
+        standby = self.standby
+        if standby and (standby.dormancy == 1 or self.count <= self.running):
+            object.__setattr__(self, "standby", None)
+        # A lone unit's shock is just part of its life, unless it strikes while the unit waits.
+        if not (self.common_cause and (self.standby or any(g.count > 1 for g in self.groups))):
+            object.__setattr__(self, "common_cause", None)
+        if self.crews and self.crews >= self.count:
+            object.__setattr__(self, "crews", None)
 
     @cached_property
     def count(self) -> int:
-        return sum(count for _, count in self.groups)
+        return sum(group.count for group in self.groups)
 
     @property
-    def waits(self) -> bool:
-        """Whether a spare waits to be switched in."""
-        return self.dormancy < 1 and self.count > max(self.required, self.active)
+    def units(self) -> tuple[Life, ...]:
+        return tuple(group.life for group in self.groups for _ in range(group.count))
+
+    @property
+    def is_alike(self) -> bool:
+        """Whether all of its units have one life."""
+        return len({group.life for group in self.groups}) == 1
 
     @property
     def running(self) -> int:
-        return max(self.required, self.active) if self.waits else self.count
+        """How many units start out running."""
+        return max(self.vote.required, self.standby.active or 0) if self.standby else self.count
 
     @property
-    def has_shocks(self) -> bool:
-        """A lone unit's shock is just part of its life, unless it strikes while the unit waits."""
-        return bool(self.shock) and (self.waits or any(count > 1 for _, count in self.groups))
-
-    def _can_lose(self, capacity: float) -> bool:
-        supply = sum(part.capacity * count for part, (_, count) in zip(self.parts, self.groups))
-        return meets(supply - capacity, self.demand) if self.demand else self.count > self.required
+    def vital_groups(self) -> list[Group]:
+        """Those of which the block cannot lose one unit."""
+        if not self.vote.demand:
+            return [] if self.count > self.vote.required else [*self.groups]
+        supply = sum(group.capacity * group.count for group in self.groups)
+        return [g for g in self.groups if not meets(supply - g.capacity, self.vote.demand)]
 
     @property
     def has_spare(self) -> bool:
-        return any(self._can_lose(part.capacity) for part in self.parts)
+        return len(self.vital_groups) < len(self.groups)
 
-    @property
-    def vital_parts(self) -> list[Kind]:
-        """Those of which the block cannot lose one unit."""
-        return [part for part in self.parts if not self._can_lose(part.capacity)]
-
-    @property
+    @cached_property
     def is_restored(self) -> bool:
         """Whether it, or anything in it, is repaired or tested."""
-        within = any(p.mttr or (p.inside and p.inside.is_restored) for p in self.kinds)
-        return bool(self.interval or within)
+        return bool(self.tests) or any(g.mttr or g.has_restored_contents for g in self.groups)
+
+    @property
+    def is_repaired(self) -> bool:
+        """Whether it is restored by repairs that start at once, and not by tests."""
+        return self.is_restored and not self.tests
 
     @cached_property
     def unrepaired(self) -> "Arrangement":
-        def left_alone(part: Kind) -> Kind:
-            return replace(part, mttr=0.0, inside=part.inside and part.inside.unrepaired)
-
         if not self.is_restored:
             return self
-        return replace(self, interval=0.0, kinds=tuple(map(left_alone, self.kinds)))
+        groups = (
+            replace(g, mttr=None, inside=g.inside and g.inside.unrepaired) for g in self.groups
+        )
+        return replace(self, groups=tuple(groups), tests=None)
 
     @property
     def without_spares(self) -> "Arrangement":
-        """The units that start out running."""
+        """The units that start out running, left unrepaired."""
         groups, left = [], self.running
-        for life, count in self.groups:
-            groups += [(life, min(count, left))] * (left > 0)
-            left -= count
-        kinds = self.unrepaired.kinds[: len(groups)]
-        return Arrangement(
-            tuple(groups), self.required, shock=self.shock, demand=self.demand, kinds=kinds
-        )
+        for group in self.unrepaired.groups:
+            if left > 0:
+                groups.append(replace(group, count=min(group.count, left)))
+            left -= group.count
+        return Arrangement(tuple(groups), self.vote, common_cause=self.common_cause)
 
-    def refusal(self, availability: bool) -> str | None:
-        """Why its availability, or else its life, has no accurate method."""
-        if self.is_restored and not self.interval:
-            return repair.refusal(self, not availability)
-        return waiting.refusal(self) if self.waits else None
+    def with_standby(self, **changes: Any) -> "Arrangement":
+        return replace(self, standby=self.standby and replace(self.standby, **changes))
+
+    def model(self, curve: Curve) -> BlockModel:
+        """The first that covers it. Failing that, the last one's reason is raised."""
+        reason = "no method covers this block."
+        for model in MODELS:
+            if model.is_for(self, curve):
+                if not (refusal := model.refusal(self, curve)):
+                    return model
+                reason = refusal
+        raise CannotCompute(reason)
+
+    def refusal(self, curve: Curve) -> str | None:
+        """Why no model covers it, or None if one does."""
+        try:
+            self.model(curve)
+        except CannotCompute as error:
+            return str(error)
+        return None
+
+    def promised(self, curve: Curve) -> Promise:
+        """What holds for this kind of block whatever its counts, and so whichever model is used."""
+        each = [model.promises(self) for model in MODELS if model.is_for(self, curve)]
+        return reduce(and_, each) if each else Promise.NOTHING
 
     @cached_property
     def life(self) -> Life:
-        """The time to its first failure."""
-        if not self.groups:
-            return Fixed(0.0)
-        if self.interval:
-            return self._life_under_tests()
-        if self.is_restored:
-            if self.has_spare:
-                return repair.first_failure(self)
-            lives = [p.inside.life if p.inside else u for p, (u, _) in zip(self.parts, self.groups)]
-            return self._all_running(lives)
-        if split := self.beside_its_shock:
-            return System(at_least(2, 2), split)
-        if self.waits:
-            return waiting.waiting_life(self if self.has_shocks else replace(self, shock=0.0))
-        return self._all_running([life for life, _ in self.groups])
-
-    def _life_under_tests(self) -> Life:
-        if self.unrepaired.life.timeless:
-            return self.unrepaired.life
-        terms = tuple(
-            (chance, tested(one.life, self.interval))
-            for one, chance in outcomes(self.unrepaired).items()
-        )
-        return terms[0][1] if len(terms) == 1 else Mixture(terms)
-
-    @property
-    def beside_its_shock(self) -> tuple[Life, Life] | None:
-        """For one part: the shock, and the block as it would be with the rest of the hazard."""
-        if not self.has_shocks or len(self.groups) > 1:
-            return None
-        ((unit, count),) = self.groups
-        own = replace(self, groups=((share(unit, 1 - self.shock), count),), shock=0.0, kinds=())
-        return share(unit, self.shock), own.life if self.shock < 1 else Fixed(1.0)
-
-    @property
-    def voting(self) -> tuple[DecisionDiagram, tuple[Member, ...]]:
-        """The structure of its units and shocks, if all of them run."""
-        counts = tuple(count for _, count in self.groups)
-        sizes = tuple(part.capacity if self.demand else 1.0 for part in self.parts)
-        return threshold(sizes, counts, self.demand or self.required, self.has_shocks)
-
-    def member_life(self, member: Member, life: Life) -> Life:
-        alone = not self.has_shocks or self.groups[member.group][1] == 1
-        return life if alone else share(life, self.shock if member.is_shock else 1 - self.shock)
-
-    def _all_running(self, lives: Sequence[Life]) -> Life:
-        if self.demand or self.has_shocks:
-            diagram, members = self.voting
-            each = {one: self.member_life(one, lives[one.group]) for one in set(members)}
-            return System(diagram, tuple(each[one] for one in members))
-        if self.count == self.required and len(lives) == 1:
-            return lives[0] if self.count == 1 else AllNeeded(lives[0], self.count)
-        return Hot(tuple((life, n) for life, (_, n) in zip(lives, self.groups)), self.required)
-
-    @property
-    def is_independent(self) -> bool:
-        """Whether its long run follows from that of each unit alone."""
-        return self.is_restored and not self.interval and repair.is_independent(self)
-
-    @property
-    def unit_uptimes(self) -> list[Life]:
-        if not all(p.mttr or p.inside or u.timeless for p, (u, _) in zip(self.parts, self.groups)):
-            raise CannotCompute("availability needs an `mttr` for every untested part.")
-        return [
-            repair.alone(life, part.mttr)
-            if part.mttr
-            else part.inside.uptime
-            if part.inside
-            else life
-            for part, (life, _) in zip(self.parts, self.groups)
-        ]
+        return _computed(self.model(Curve.LIFE), self, Curve.LIFE)
 
     @cached_property
     def uptime(self) -> Life:
-        """Its availability, by the time since all tests last fell together."""
-        if not self.is_restored:
-            return self.life if self.life.timeless else self._all_running(self.unit_uptimes)
-        if self.interval:
-            return Sawtooth(self.unrepaired.life, self.interval)
-        if self.is_independent:
-            return self._all_running(self.unit_uptimes)
-        return repair.long_run(self)[0]
+        return _computed(self.model(Curve.UPTIME), self, Curve.UPTIME)
+
+    def curve(self, curve: Curve) -> Life:
+        return self.life if curve is Curve.LIFE else self.uptime
 
     @cached_property
-    def upkeep(self) -> tuple[float, float]:
-        """What its repairs cost, and its tests, per unit of time."""
-        repairs, tests = 0.0, self.count * self.test_cost / self.interval if self.interval else 0.0
-        for i, (part, (life, count)) in enumerate(zip(self.parts, self.groups)):
-            if part.inside:
-                repairs += count * part.inside.upkeep[0]
-                tests += count * part.inside.upkeep[1]
-            if part.repair_cost and self.interval:
-                failed = float(life.survival_at(self.interval).failed[0])
-                repairs += part.repair_cost * count * failed / self.interval
-            elif part.repair_cost and part.mttr and self.is_independent:
-                repairs += part.repair_cost * count * repair.alone(life, part.mttr).frequency
-            elif part.repair_cost and part.mttr:
-                repairs += part.repair_cost * repair.long_run(self)[1][i]
-        return repairs, tests
+    def upkeep(self) -> Upkeep:
+        """Its own, and that of what its assemblies hold."""
+        repairs = tests = 0.0
+        if any(group.repair_cost and (group.mttr or self.tests) for group in self.groups):
+            rates = self.model(Curve.UPTIME).repair_rates(self)
+            repairs = sum(group.repair_cost * rate for group, rate in zip(self.groups, rates))
+        if self.tests:
+            tests = self.count * self.tests.cost / self.tests.interval
+        inner = [(group.count, group.inside.upkeep) for group in self.groups if group.inside]
+        return _added([(1, Upkeep(repairs, tests)), *inner])
 
     def lasting(self, factor: float) -> Life:
         """The block's life if each of its units lasted `factor` times as long."""
-        if not (self.switch or self.is_restored or any(life.timeless for life, _ in self.groups)):
+        ages = not any(group.life.timeless for group in self.groups)
+        if ages and Promise.SCALES in self.promised(Curve.LIFE):
             return Stretched(self.life, factor)
-        return replace(self, groups=tuple((u.lasting(factor), n) for u, n in self.groups)).life
+        groups = tuple(replace(group, life=group.life.lasting(factor)) for group in self.groups)
+        return replace(self, groups=groups).life
+
+
+@lru_cache(maxsize=4096)
+def _computed(model: BlockModel, block: Arrangement, curve: Curve) -> Life:
+    """Equal blocks share one life, with whatever it has tabulated."""
+    return model.life(block) if curve is Curve.LIFE else model.uptime(block)
+
+
+def _added(copies: list[tuple[int, Upkeep]]) -> Upkeep:
+    scaled = ([count * cost for cost in upkeep] for count, upkeep in copies)
+    return Upkeep(*map(sum, zip(*scaled)))
 
 
 @dataclass(frozen=True)
@@ -267,22 +279,25 @@ class Filled:
     def uptime(self) -> System:
         return System(self.diagram, tuple(block.uptime for block in self.blocks))
 
+    def curve(self, curve: Curve) -> System:
+        return self.life if curve is Curve.LIFE else self.uptime
+
     @cached_property
-    def upkeep(self) -> tuple[float, float]:
-        repairs, tests = map(sum, zip(*(block.upkeep for block in self.blocks)))
-        return repairs, tests
+    def upkeep(self) -> Upkeep:
+        return _added([(1, block.upkeep) for block in self.blocks])
 
     @property
     def single_points(self) -> list[str]:
         """The blocks in which the failure of one unit fails the whole."""
         found: list[str] = []
         for i in sorted(self.vital):
-            for part in self.blocks[i].vital_parts:
-                found += part.inside.single_points if part.inside else [self.names[i]]
+            for group in self.blocks[i].vital_groups:
+                found += group.inside.single_points if group.inside else [self.names[i]]
         return list(dict.fromkeys(found))
 
 
 def not_in_series(name: str) -> str:
+    """Why a design has no time to first failure."""
     return (
         f"block `{name}` is repaired or tested, and is not in series with the rest, so the time to "
         "first failure has no exact method. Ask about `availability`, or make the redundant units "

@@ -1,36 +1,88 @@
 """A block of exponential lives as a Markov chain, with shocks, a switch and repair."""
 
+import math
 from collections.abc import Iterator
-from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from optirel import limits
 from optirel.base.arrays import Array
-from optirel.errors import CannotCompute
-from optirel.model.blocks.markov import Chain, Recurrent
+from optirel.base.prose import digits
+from optirel.model.blocks.arrangement import Arrangement, BlockModel, Curve, Promise
+from optirel.model.blocks.markov import Chain, Recurrent, stationary
+from optirel.model.blocks.records import Standby
+from optirel.model.blocks.repair import repair_refusal
 from optirel.model.blocks.threshold import meets
+from optirel.model.blocks.uptime import Steady
+from optirel.model.blocks.waiting import (
+    TOO_MANY_STATES,
+    is_plain_cold,
+    standby_promises,
+    standby_refusal,
+)
 from optirel.model.lives.life import Life
-
-if TYPE_CHECKING:
-    from optirel.model.blocks.arrangement import Arrangement
+from optirel.model.measures import mean_life
 
 
-def stationary(flows: Array) -> Array:
-    """By Grassmann, Taksar and Heyman's elimination, which never subtracts."""
-    flows, shares, first = flows.copy(), np.zeros(len(flows)), 0
-    for last in reversed(range(1, len(flows))):
-        if not (back := flows[last, :last].sum()):
-            first = last  # the states before it are left for good
-            break
-        flows[:last, last] /= back
-        flows[:last, :last] += np.outer(flows[:last, last], flows[last, :last])
-    shares[first] = 1
-    for state in range(first + 1, len(flows)):
-        shares[state] = shares[:state] @ flows[:state, state]
-        shares /= max(shares[state], 1)
-    return shares / shares.sum()
+class MarkovChain(BlockModel):
+    name = "Markov chain"
+
+    def is_for(self, block: Arrangement, curve: Curve) -> bool:
+        if block.is_restored:
+            dependent = block.standby or block.common_cause or block.crews
+            return block.is_repaired and bool(dependent or curve is Curve.LIFE)
+        if curve is not Curve.LIFE or not block.standby:
+            return False
+        switch = block.standby.switch
+        lives = [*(group.life for group in block.groups), *filter(None, [switch])]
+        # Sums of like exponential lives are gamma lives, which need no chain.
+        closed = block.is_alike and is_plain_cold(block)
+        return all(life.constant_rate for life in lives) and not closed
+
+    def refusal(self, block: Arrangement, curve: Curve) -> str | None:
+        if block.is_repaired:
+            reason = repair_refusal(block, curve) or _not_exponential(block, curve)
+        else:
+            reason = standby_refusal(block)
+        return reason or (TOO_MANY_STATES if _states(block, curve).is_too_large else None)
+
+    def promises(self, block: Arrangement) -> Promise:
+        return Promise.NOTHING if block.is_repaired else standby_promises(block)
+
+    def life(self, block: Arrangement) -> Life:
+        return _states(block, Curve.LIFE).life
+
+    def uptime(self, block: Arrangement) -> Life:
+        return Steady(*_states(block, Curve.UPTIME).long_run[:3])
+
+    def repair_rates(self, block: Arrangement) -> list[float]:
+        return _states(block, Curve.UPTIME).long_run[3]
+
+
+def _not_exponential(block: Arrangement, curve: Curve) -> str | None:
+    ageing = next((group.life for group in block.groups if not group.life.constant_rate), None)
+    if not ageing:
+        return None
+    if curve is Curve.LIFE:
+        what = "the time to first failure of repaired spares"
+    elif block.common_cause:
+        what = "`common_cause` under repair"
+    elif block.standby:
+        what = "repair with these waiting spares"
+    else:
+        what = "repair by fewer `crews` than units"
+    mean = digits(mean_life(ageing), 6).replace(",", "")
+    return (
+        f"{what} needs exponential lives. One of the same mean is "
+        f"`life: {{dist: exponential, mean: {mean}}}`."
+    )
+
+
+@lru_cache(maxsize=256)
+def _states(block: Arrangement, curve: Curve) -> "States":
+    return States(block, to_failure=curve is Curve.LIFE)
 
 
 class State(NamedTuple):
@@ -48,34 +100,43 @@ def _plus(counts: tuple[int, ...], part: int, more: int) -> tuple[int, ...]:
 class States:
     """If `to_failure`, every state in which the block is down is merged into a last one."""
 
-    def __init__(self, block: "Arrangement", to_failure: bool) -> None:
+    def __init__(self, block: Arrangement, to_failure: bool) -> None:
         self.block, self.to_failure = block, to_failure
-        self.rates = [life.constant_rate or 0.0 for life, _ in block.groups]
-        self.crews = block.crews or block.count
-        started = [count for _, count in block.without_spares.groups]
+        self.standby, self.beta = block.standby or Standby(1.0), block.common_cause or 0.0
+        self.rates = [group.life.constant_rate or 0.0 for group in block.groups]
+        self.crews, self.running = block.crews or block.count, block.running
+        started = [group.count for group in block.without_spares.groups]
         running = (*started, *[0] * (len(block.groups) - len(started)))
-        self.states = [State(running, tuple(n - r for (_, n), r in zip(block.groups, running)))]
-        index, moves = {self.states[0]: 0}, []
+        self.states = [State(running, tuple(g.count - r for g, r in zip(block.groups, running)))]
+        index, self._rates = {self.states[0]: 0}, list[tuple[int, int, float]]()
         for source, state in enumerate(self.states):
             for rate, target in self._moves(state):
-                ended = to_failure and not self._is_up(target)
-                if rate and not ended and index.setdefault(target, len(index)) == len(self.states):
-                    self.states.append(target)
-                moves += [(source, -1 if ended else index[target], rate)] if rate else []
-            if len(self.states) > limits.MARKOV_STATES:
-                raise CannotCompute(
-                    f"this block needs over {limits.MARKOV_STATES} Markov states, which is the "
-                    "limit. Use fewer units or fewer different parts in it."
-                )
-        self.flows = np.zeros((len(self.states) + to_failure,) * 2)
-        for source, end, rate in moves:
-            self.flows[source, end] += rate
+                if rate and to_failure and not self._is_up(target):
+                    self._rates.append((source, -1, rate))
+                elif rate:
+                    if index.setdefault(target, len(index)) == len(self.states):
+                        self.states.append(target)
+                    self._rates.append((source, index[target], rate))
+            if self.is_too_large:
+                break
+
+    @property
+    def is_too_large(self) -> bool:
+        return len(self.states) > limits.MARKOV_STATES
+
+    @property
+    def flows(self) -> Array:
+        """The rate from each state to each other."""
+        flows = np.zeros((len(self.states) + self.to_failure,) * 2)
+        for source, target, rate in self._rates:
+            flows[source, target] += rate
+        return flows
 
     def _is_up(self, state: State) -> bool:
-        block = self.block
-        if not block.demand:
-            return sum(state.running) >= block.required
-        return meets(sum(k.capacity * n for k, n in zip(block.parts, state.running)), block.demand)
+        vote, groups = self.block.vote, self.block.groups
+        if not vote.demand:
+            return sum(state.running) >= vote.required
+        return meets(sum(g.capacity * n for g, n in zip(groups, state.running)), vote.demand)
 
     def _queued(self, queue: tuple[int, ...]) -> tuple[int, ...]:
         return (*sorted(queue[: self.crews]), *queue[self.crews :])
@@ -84,25 +145,25 @@ class States:
         block = self.block
         for part, rate in enumerate(self.rates):
             running, waiting = state.running[part], state.waiting[part]
-            own = rate * (1 - block.shock)
+            own = rate * (1 - self.beta)
             yield from self._failing(state, part, 1, 0, own * running)
-            yield from self._failing(state, part, 0, 1, own * waiting * block.dormancy)
+            yield from self._failing(state, part, 0, 1, own * waiting * self.standby.dormancy)
             if running + waiting:
-                yield from self._failing(state, part, running, waiting, rate * block.shock)
-        if block.switch and state.switch_alive:
-            yield block.switch.constant_rate or 0.0, state._replace(switch_alive=False)
+                yield from self._failing(state, part, running, waiting, rate * self.beta)
+        if self.standby.switch and state.switch_alive:
+            yield self.standby.switch.constant_rate or 0.0, state._replace(switch_alive=False)
         for i, part in enumerate(state.queue[: self.crews]):
             mended = state._replace(queue=self._queued(state.queue[:i] + state.queue[i + 1 :]))
-            if sum(state.running) < block.running:
+            if sum(state.running) < self.running:
                 mended = mended._replace(running=_plus(state.running, part, 1))
             else:
                 mended = mended._replace(waiting=_plus(state.waiting, part, 1))
             while self._calls(mended):
                 mended = self._switched(mended)
-            yield 1 / block.parts[part].mttr, mended._replace(jammed=False)
+            yield 1 / (block.groups[part].mttr or math.inf), mended._replace(jammed=False)
 
     def _calls(self, state: State) -> bool:
-        return sum(state.running) < self.block.required and any(state.waiting)
+        return sum(state.running) < self.block.vote.required and any(state.waiting)
 
     def _switched(self, state: State) -> State:
         part = next(part for part, count in enumerate(state.waiting) if count)
@@ -115,13 +176,13 @@ class States:
     ) -> Iterator[tuple[float, State]]:
         if not rate:
             return
-        repairs = (part,) * (running + waiting) * bool(self.block.parts[part].mttr)
+        repairs = (part,) * (running + waiting) if self.block.groups[part].mttr else ()
         state = state._replace(
             running=_plus(state.running, part, -running),
             waiting=_plus(state.waiting, part, -waiting),
             queue=self._queued(state.queue + repairs),
         )
-        success = self.block.success * state.switch_alive
+        success = self.standby.success if state.switch_alive else 0.0
         while not state.jammed and self._calls(state):
             yield rate * (1 - success), state._replace(jammed=True)
             state, rate = self._switched(state), rate * success
@@ -129,18 +190,18 @@ class States:
 
     @cached_property
     def life(self) -> Life:
-        longest = self.block.count + 2
-        repaired = any(part.mttr for part in self.block.parts)
-        return (Recurrent if repaired else Chain)(self.flows, longest)
+        longest = self.block.count - self.block.vote.required + 3
+        return (Recurrent if self.block.is_repaired else Chain)(self.flows, longest)
 
     @cached_property
     def long_run(self) -> tuple[float, float, float, list[float]]:
         """Availability, unavailability, failure frequency, and repairs of each part per time."""
-        shares, up = stationary(self.flows), np.array([*map(self._is_up, self.states)])
+        flows = self.flows
+        shares, up = stationary(flows), np.array([*map(self._is_up, self.states)])
         repairs = [
             float(shares @ [state.queue[: self.crews].count(i) for state in self.states])
-            / part.mttr
-            for i, part in enumerate(self.block.parts)
+            / (group.mttr or math.inf)
+            for i, group in enumerate(self.block.groups)
         ]
-        frequency = shares[up] @ self.flows[up][:, ~up].sum(axis=1)
+        frequency = shares[up] @ flows[up][:, ~up].sum(axis=1)
         return float(shares[up].sum()), float(shares[~up].sum()), float(frequency), repairs

@@ -9,13 +9,23 @@ from collections.abc import Sequence
 import numpy as np
 
 from optirel.base.arrays import Array
+from optirel.model.blocks.arrangement import Arrangement
+from optirel.model.blocks.waiting import is_plain_cold
 from optirel.model.lives.life import Life
 
 _CELLS = 384
 
 
-def cold_bounds(lives: Sequence[Life], counts: Array, success: float, time: float) -> Array:
-    """The least and the most that Q can be, as [2, mix]. No unit may be dead at the start."""
+def cold_bounds(block: Arrangement, counts: Array, times: Array) -> Array | None:
+    """The least and the most Q with other counts of the block's parts, as [2, mix, time]."""
+    lives = [group.life for group in block.groups]
+    if block.running > 1 or not is_plain_cold(block) or any(life.dead_at_start for life in lives):
+        return None
+    assert block.standby
+    return np.stack([_at(lives, counts, block.standby.success, time) for time in times], axis=-1)
+
+
+def _at(lives: Sequence[Life], counts: Array, success: float, time: float) -> Array:
     grid = np.linspace(0, time, _CELLS + 1)
     masses = [np.maximum(np.diff(life.survival(grid).failed), 0) for life in lives]
     lags = np.arange(_CELLS) - np.arange(_CELLS)[:, None]

@@ -9,8 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from optirel.base.arrays import Array, quietly
-from optirel.model.blocks.chains import stationary
-from optirel.model.blocks.markov import Chain
+from optirel.model.blocks.markov import Chain, stationary
 from optirel.model.lives.delayed import Delayed
 from optirel.model.lives.life import Life
 from optirel.model.measures import breaks_of, mean_life
@@ -41,6 +40,7 @@ def _still_failed(unit: Life, failed: int, crews: int, mttr: float) -> Array:
     return panels.integrate(integrands, owner, edges[:-1], edges[1:], known, 1e-11).totals[::-1, 0]
 
 
+@lru_cache(maxsize=4096)
 def long_run(
     unit: Life, count: int, crews: int, mttr: float, success: float
 ) -> tuple[float, float, float, list[float]]:

@@ -5,11 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from optirel.model.blocks.arrangement import Arrangement, BlockModel, Curve, Group, Promise
 from optirel.model.blocks.hot import AllNeeded
 from optirel.model.lives.delayed import Delayed
 from optirel.model.lives.fixed import Fixed
 from optirel.model.lives.life import Life
 from optirel.model.lives.weibull import Weibull
+from optirel.model.system import System, at_least
 
 
 def share(life: Life, fraction: float) -> Life:
@@ -26,3 +28,30 @@ def share(life: Life, fraction: float) -> Life:
     if isinstance(life, Delayed):
         return replace(life, base=share(life.base, fraction))
     return AllNeeded(life, fraction)
+
+
+def beside_its_shock(block: Arrangement) -> tuple[Life, Arrangement]:
+    """For one part: the shock, and the block as it would be with the rest of the hazard."""
+    (group,), beta = block.groups, block.common_cause or 0.0
+    own = Group(share(group.life, 1 - beta), group.count)
+    return share(group.life, beta), replace(block, groups=(own,), common_cause=None)
+
+
+class BesideItsShock(BlockModel):
+    """One part's shock is in series with the rest of its block."""
+
+    name = "closed form"
+
+    def is_for(self, block: Arrangement, curve: Curve) -> bool:
+        one_part = len(block.groups) == 1 and not block.is_restored
+        return curve is Curve.LIFE and bool(block.common_cause) and one_part
+
+    def refusal(self, block: Arrangement, curve: Curve) -> str | None:
+        return None if block.common_cause == 1 else beside_its_shock(block)[1].refusal(curve)
+
+    def promises(self, block: Arrangement) -> Promise:
+        return beside_its_shock(block)[1].promised(Curve.LIFE) | Promise.FATAL_SHOCKS
+
+    def life(self, block: Arrangement) -> Life:
+        shock, rest = beside_its_shock(block)
+        return System(at_least(2, 2), (shock, Fixed(1.0) if block.common_cause == 1 else rest.life))

@@ -1,4 +1,4 @@
-"""Standby with exponential lives, as a Markov chain, for any `required` and dormancy.
+"""The time that a Markov chain takes to reach its last state, and its long run.
 
 The matrix exponential is built from nonnegative terms only (uniformisation, then squaring),
 so each entry keeps its relative precision even where rates are equal or decades apart.
@@ -6,56 +6,14 @@ so each entry keeps its relative precision even where rates are equal or decades
 
 import math
 from functools import cached_property
-from typing import TypeAlias
 
 import numpy as np
 
-from optirel import limits
 from optirel.algebra.interval import Span
 from optirel.base.arrays import Array, quietly
 from optirel.errors import CannotCompute
 from optirel.model.lives.life import Composite, Outline
 from optirel.model.survival import Survival
-
-# The rates of the running units, sorted, and of the live spares, in their order.
-State: TypeAlias = tuple[tuple[float, ...], tuple[float, ...]]
-
-
-def exponential_standby(
-    rates: tuple[float, ...], required: int, dormancy: float, success: float
-) -> "Chain | None":
-    """The chain; or None if it is large and, with one unit running, the recursion can serve."""
-    states: list[State] = [(tuple(sorted(rates[:required])), rates[required:])]
-    index, moves = {states[0]: 0}, []
-
-    def reach(state: State) -> int:
-        if state not in index:
-            index[state] = len(states)
-            states.append(state)
-        return index[state]
-
-    for source, (running, waiting) in enumerate(states):
-        if len(states) > limits.MARKOV_STATES:
-            if required == 1:
-                return None
-            raise CannotCompute(
-                f"this mix of standby units needs over {limits.MARKOV_STATES} Markov states, "
-                "which is the limit. Use fewer units or fewer different parts in the block."
-            )
-        for i, rate in enumerate(running):
-            carried = success if waiting else 0.0
-            moves.append((source, -1, rate * (1 - carried)))
-            if carried:
-                replaced = tuple(sorted((*running[:i], *running[i + 1 :], waiting[0])))
-                moves.append((source, reach((replaced, waiting[1:])), rate * carried))
-        for i, rate in enumerate(waiting if dormancy else ()):
-            moves.append(
-                (source, reach((running, waiting[:i] + waiting[i + 1 :])), rate * dormancy)
-            )
-    flows = np.zeros((len(states) + 1, len(states) + 1))
-    for source, target, rate in moves:
-        flows[source, target] += rate
-    return Chain(flows, longest=len(rates) - required + 1)
 
 
 class Chain(Composite):
@@ -147,7 +105,7 @@ class Recurrent(Chain):
             steps.append(step)
             step = step @ step
         self._horizon = 2.0 ** (len(steps) - 1) / self._speed
-        self.__dict__["_doublings"] = visits, steps
+        self._doublings = visits, steps
 
     def steepness(self, t: Span) -> Span:
         return Span(0.0, np.inf)
@@ -156,3 +114,19 @@ class Recurrent(Chain):
     def outline(self) -> Outline:
         late = next(step[0] for step in self._doublings[1][::-1] if step[0, :-1].sum() > 1e-250)
         return Outline(final_hazard=float(late @ self._to_failure / late[:-1].sum()))
+
+
+def stationary(flows: Array) -> Array:
+    """By Grassmann, Taksar and Heyman's elimination, which never subtracts."""
+    flows, shares, first = flows.copy(), np.zeros(len(flows)), 0
+    for last in reversed(range(1, len(flows))):
+        if not (back := flows[last, :last].sum()):
+            first = last  # the states before it are left for good
+            break
+        flows[:last, last] /= back
+        flows[:last, :last] += np.outer(flows[:last, last], flows[last, :last])
+    shares[first] = 1
+    for state in range(first + 1, len(flows)):
+        shares[state] = shares[:state] @ flows[:state, state]
+        shares /= max(shares[state], 1)
+    return shares / shares.sum()

@@ -1,96 +1,69 @@
-"""Which method covers a block that is repaired, and when none does."""
+"""Repaired blocks that need no Markov chain, and what no method for repair covers."""
 
-import math
-from dataclasses import replace
-from functools import lru_cache
-from typing import TYPE_CHECKING
-
-from optirel.base.prose import digits
-from optirel.errors import CannotCompute
 from optirel.model.blocks import cold_repair
-from optirel.model.blocks.chains import States
+from optirel.model.blocks.arrangement import Arrangement, BlockModel, Curve
+from optirel.model.blocks.independent import all_running
 from optirel.model.blocks.uptime import Steady
 from optirel.model.lives.life import Life
-from optirel.model.measures import mean_life
-
-if TYPE_CHECKING:
-    from optirel.model.blocks.arrangement import Arrangement
 
 
-def is_independent(block: "Arrangement") -> bool:
-    """Whether each unit fails and is repaired as if it were alone."""
-    return not (block.waits or block.has_shocks or 0 < block.crews < block.count)
+class NoSpare(BlockModel):
+    """The first failure of any unit is the block's, so repair comes too late to matter."""
+
+    name = "closed form"
+
+    def is_for(self, block: Arrangement, curve: Curve) -> bool:
+        return curve is Curve.LIFE and block.is_repaired
+
+    def refusal(self, block: Arrangement, curve: Curve) -> str | None:
+        return "it has a spare." if block.has_spare else None
+
+    def life(self, block: Arrangement) -> Life:
+        return all_running(block, [g.inside.life if g.inside else g.life for g in block.groups])
 
 
-def _is_one_with_cold_spares(block: "Arrangement") -> bool:
-    plain = len(block.groups) == 1 and not (block.shock or block.dormancy)
-    return block.waits and plain and block.running == 1
+class ColdUnderRepair(BlockModel):
+    """One running unit that is not exponential, with cold spares of the same part."""
 
+    name = "quadrature"
 
-def refusal(block: "Arrangement", first_failure: bool) -> str | None:
-    """Why the block's availability, or its time to first failure, has no accurate method."""
-    if not block.has_spare if first_failure else is_independent(block):
-        return None
-    if any(part.inside and part.inside.is_restored for part in block.parts):
-        what = (
-            "time to first failure with spare copies"
-            if first_failure
-            else "waiting, crews or shocks"
+    def is_for(self, block: Arrangement, curve: Curve) -> bool:
+        cold = block.standby and block.standby.dormancy == 0 and block.running == 1
+        one_part = len(block.groups) == 1 and not block.common_cause
+        steady = curve is Curve.UPTIME and block.is_repaired
+        return bool(steady and cold and one_part) and not block.groups[0].life.constant_rate
+
+    def refusal(self, block: Arrangement, curve: Curve) -> str | None:
+        return repair_refusal(block, curve)
+
+    def _long_run(self, block: Arrangement) -> tuple[float, float, float, list[float]]:
+        (group,), crews = block.groups, block.crews or block.count
+        assert block.standby and group.mttr
+        return cold_repair.long_run(
+            group.life, block.count, crews, group.mttr, block.standby.success
         )
+
+    def uptime(self, block: Arrangement) -> Life:
+        return Steady(*self._long_run(block)[:3])
+
+    def repair_rates(self, block: Arrangement) -> list[float]:
+        return self._long_run(block)[3]
+
+
+def repair_refusal(block: Arrangement, curve: Curve) -> str | None:
+    """What rules out every method for repaired units that depend on each other."""
+    if any(group.has_restored_contents for group in block.groups):
+        what = "waiting, crews or shocks"
+        if curve is Curve.LIFE:
+            what = "time to first failure with spare copies"
         return (
             f"an assembly whose contents are repaired or tested has no accurate method for {what}. "
             "Give the assembly an `mttr` of its own, in place of those inside it."
         )
-    if block.demand and block.waits:
+    if block.vote.demand and block.standby:
         return "parts of different capacities can share only a hot block. Turn `mixing` off."
-    if block.switch and block.waits:
+    if block.standby and block.standby.switch:
         return "under repair a switch has no `life` or `reliability`. Give it a `success`."
-    if not all(part.mttr for part in block.parts):
+    if not all(group.mttr for group in block.groups):
         return "repaired parts can share a block with others only if all run, each with a crew."
-    if not first_failure and _is_one_with_cold_spares(block):
-        return None
-    if ageing := next((life for life, _ in block.groups if not life.constant_rate), None):
-        what = (
-            "the time to first failure of repaired spares"
-            if first_failure
-            else "`common_cause` under repair"
-            if block.has_shocks
-            else "repair with these waiting spares"
-            if block.waits
-            else "repair by fewer `crews` than units"
-        )
-        mean = digits(mean_life(ageing), 6).replace(",", "")
-        return (
-            f"{what} needs exponential lives. One of the same mean is "
-            f"`life: {{dist: exponential, mean: {mean}}}`."
-        )
     return None
-
-
-def alone(life: Life, mttr: float) -> Steady:
-    """One unit with a crew of its own. Only its mean life matters."""
-    mean = mean_life(life)
-    if mean == math.inf:
-        return Steady(1.0, 0.0, 0.0)
-    return Steady(mean / (mean + mttr), mttr / (mean + mttr), 1 / (mean + mttr))
-
-
-@lru_cache(maxsize=4096)
-def long_run(block: "Arrangement") -> tuple[Steady, list[float]]:
-    """Of units that depend on each other: the block, and each part's repairs per time."""
-    if reason := refusal(block, False):
-        raise CannotCompute(reason)
-    unit, mttr = block.groups[0][0], block.parts[0].mttr
-    if _is_one_with_cold_spares(block) and not unit.constant_rate:
-        crews = block.crews or block.count
-        *figures, repairs = cold_repair.long_run(unit, block.count, crews, mttr, block.success)
-    else:
-        *figures, repairs = States(replace(block, switch=None), to_failure=False).long_run
-    return Steady(*figures), repairs
-
-
-@lru_cache(maxsize=1024)
-def first_failure(block: "Arrangement") -> Life:
-    if reason := refusal(block, True):
-        raise CannotCompute(reason)
-    return States(replace(block, switch=None), to_failure=True).life

@@ -1,52 +1,25 @@
-"""The life of a block whose spares wait their turn."""
+"""The life of units that run one at a time, as a mixture of takeovers."""
 
-import math
-from dataclasses import dataclass, replace
+import itertools
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
 
-from optirel.algebra.interval import ZERO, Span
+from optirel.algebra.interval import ZERO, Enclosure, Span
 from optirel.base.arrays import Array, quietly
-from optirel.model.blocks.markov import exponential_standby
-from optirel.model.blocks.renewals import Renewals
 from optirel.model.blocks.takeover import takeover, takeover_or_dead
-from optirel.model.lives.fixed import Fixed
+from optirel.model.chance import Chance
 from optirel.model.lives.life import (
     Composite,
     Life,
     Outline,
-    ScaleFamily,
-    Stretched,
     cliffs_of,
     kinks_of,
     periods_of,
 )
 from optirel.model.lives.tabulated import FLOOR
 from optirel.model.survival import Survival
-
-
-@lru_cache(maxsize=4096)
-def standby(units: tuple[Life, ...], required: int, dormancy: float, success: float) -> Life:
-    """`required` units run; the rest come in, in order, having aged at `dormancy` < 1."""
-    alike = len(set(units)) == 1
-    if all(unit.constant_rate for unit in units) and not (alike and dormancy == 0):
-        rates = tuple(unit.constant_rate or 0.0 for unit in units)
-        if chain := exponential_standby(rates, required, dormancy, success):
-            return chain
-    if alike and isinstance(units[0], ScaleFamily) and units[0].scale != 1:
-        # Parts that differ only in scale share their tables, as do the steps of an optimiser.
-        standard = (replace(units[0], scale=1.0),) * len(units)
-        return Stretched(standby(standard, required, dormancy, success), units[0].scale)
-    if required > 1:
-        return Renewals(units[0], len(units), required, success)
-    if all(unit.timeless for unit in units):
-        first, *spares = (unit.dead_at_start for unit in units)
-        none = math.prod(spares)
-        works = 1 - first + first * success * (1 - none)
-        failed = first * (1 - success + success * none)
-        return Fixed(works, failed)
-    return one_at_a_time(units, dormancy, success)[0]
 
 
 def one_at_a_time(
@@ -135,3 +108,13 @@ class Mixture(Composite):
 def _shared_term(life: Life, times: bytes) -> Array:
     """A block with one more spare has all the same terms but one."""
     return np.array(life.survival(np.frombuffer(times)))
+
+
+def enclosed_by_success(units: tuple[Life, ...], success: Enclosure, age: Enclosure) -> Chance:
+    """Plain cold spares end with unit k if k - 1 switch-overs work and the next does not."""
+    sums = list(itertools.accumulate(units, lambda used, spare: takeover(used, spare, 0.0)))
+    failed = sums[-1].enclosed_at(age).mirrored.reliability
+    for life in sums[-2::-1]:
+        jammed = (Enclosure.constant(1) - success) * life.enclosed_at(age).mirrored.reliability
+        failed = jammed + success * failed
+    return Chance.of(failed).mirrored

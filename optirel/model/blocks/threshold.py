@@ -3,17 +3,18 @@
 import math
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from optirel import limits
 from optirel.errors import CannotCompute
 from optirel.model.structure.decision_diagram import FAILED, ROOT, WORKS, DecisionDiagram
 
-_ROUNDING = 1e-9  # so that three of 0.3 meet 0.9
+ROUNDING = 1e-9  # so that three of 0.3 meet 0.9
 
 
-def meets(supply: float, demand: float) -> bool:
-    return supply >= demand * (1 - _ROUNDING)
+def meets(supply: Any, demand: float) -> Any:
+    """Whether a supply, or each of an array of them, is enough."""
+    return supply >= demand * (1 - ROUNDING)
 
 
 def fewest(capacities: Sequence[float], counts: Sequence[int], demand: float) -> int:
@@ -21,7 +22,7 @@ def fewest(capacities: Sequence[float], counts: Sequence[int], demand: float) ->
     taken, left = 0, demand
     for capacity, count in sorted(zip(capacities, counts), reverse=True):
         if meets(demand - left + capacity * count, demand):
-            return taken + max(math.ceil((left - demand * _ROUNDING) / capacity), 1)
+            return taken + max(math.ceil((left - demand * ROUNDING) / capacity), 1)
         taken, left = taken + count, left - capacity * count
     return taken + 1
 

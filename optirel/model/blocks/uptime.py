@@ -9,7 +9,6 @@ from functools import cached_property
 import numpy as np
 
 from optirel.base.arrays import Array, quietly
-from optirel.model.lives.fixed import Fixed
 from optirel.model.lives.life import Composite, Life, Outline
 from optirel.model.survival import Survival
 
@@ -88,10 +87,3 @@ class Tested(Life):
     @cached_property
     def cliffs(self) -> tuple[float, ...]:
         return ()
-
-
-def tested(life: Life, interval: float) -> Life:
-    """The time to the first failure, if each test leaves the block as new."""
-    if life.dead_at_start == 1:
-        return Fixed(0.0)
-    return life if life.timeless else Tested(life, interval)

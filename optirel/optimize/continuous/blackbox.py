@@ -10,14 +10,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from optirel.base.borrowing import log_level
-from optirel.optimize.blocks import Block, Choice
 from optirel.optimize.continuous.polish import Coordinates, Polisher
 from optirel.optimize.deadline import Deadline
 from optirel.optimize.discrete.menu_problem import limits_of
-from optirel.optimize.menus.fillings import Fillings, most_units
-from optirel.optimize.menus.moves import filling, neighbours
-from optirel.optimize.problem import Design, Goal, Problem
+from optirel.optimize.menus.fillings import Fillings
 from optirel.optimize.solution import Assessment, Solution, Solver, assess, best_first
+from optirel.space.axes import Choice, only
+from optirel.space.blocks import Block
+from optirel.space.moves import filling, neighbours
+from optirel.space.problem import Design, Goal, Problem
 
 if TYPE_CHECKING:
     from optuna import Study, Trial
@@ -89,9 +90,9 @@ class OptunaSolver(Solver):
             Fillings(block, self.coordinates.values(z), resources) for z in self.coordinates.bounds
         ]
         limits = limits_of(self.problem, goal.budget)
-        most = min(most_units(block, mode != "hot") for mode in block.distinct_modes)
-        sizes = [n for n in block.sizes if n <= most][
-            : _OPEN_ENDED_SIZES if block.open_ended else None
+        most = min(block.counts.limit(mode != "hot") for mode in block.distinct_modes)
+        sizes = [n for n in block.counts.sizes if n <= most][
+            : _OPEN_ENDED_SIZES if block.counts.open_ended else None
         ]
         return [n for n in sizes if any((s.least(n) <= limits).all() for s in variants)] or sizes[
             :1
@@ -134,14 +135,14 @@ def _suggest(trial: "Trial", index: int, block: Block, sizes: Sequence[int]) -> 
     size = sizes[trial.suggest_int(f"size {index}", 0, len(sizes) - 1)]
     parts = range(len(block.parts))
     main = trial.suggest_categorical(f"part {index}", list(parts))
-    counts = [size * (part == main) for part in parts]
-    if block.mixing and len(parts) > 1:
+    counts = [*only(main, size, len(parts))]
+    if block.counts.mixing and len(parts) > 1:
         other = trial.suggest_categorical(f"other part {index}", list(parts))
         moved = round(size * trial.suggest_float(f"share {index}", 0, 0.5))
         counts[main] -= moved
         counts[other] += moved
     mode = trial.suggest_categorical(f"mode {index}", block.distinct_modes)
-    return filling(block, block.mix or tuple(counts), mode) or block.smallest
+    return filling(block, block.counts.mix or tuple(counts), mode) or block.smallest
 
 
 def _excess(found: Assessment, goal: Goal) -> float:

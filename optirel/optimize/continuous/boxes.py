@@ -13,7 +13,7 @@ from optirel.model.quadrature.rules import Rule
 from optirel.optimize.continuous.linear_bounds import LinearBounds
 from optirel.optimize.continuous.proof import Proof, Row, Verdict, separated
 from optirel.optimize.continuous.space import Space
-from optirel.optimize.problem import percent_of
+from optirel.space.problem import percent_of
 
 _BATCH_NUMBERS = 150_000
 _MOST_OPEN_NUMBERS = 3e7

@@ -1,22 +1,28 @@
 """A block's R and prices over many boxes at once, each box with a filling of its own."""
 
 import itertools
-import operator
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import reduce
+from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
 from optirel.algebra.interval import ONE, UNKNOWN, ZERO, Box, Enclosure, Span, enclose
 from optirel.base.arrays import Array
 from optirel.cost.prices import Prices
-from optirel.model.blocks.takeover import takeover
+from optirel.model.blocks import votes
+from optirel.model.blocks.arrangement import Curve, Group, Promise
+from optirel.model.blocks.standby import enclosed_by_success
+from optirel.model.blocks.waiting import is_plain_cold
 from optirel.model.chance import Chance, NoEnclosure, through
 from optirel.model.lives.life import ScaleFamily
 from optirel.model.lives.template import Values
 from optirel.model.survival import Survival
-from optirel.optimize.blocks import Block, Choice
+from optirel.space.axes import Choice
+from optirel.space.blocks import Block
+
+_SOME_SHOCKS = 0.5
 
 
 def _rows_of(box: Box, rows: Array) -> Box:
@@ -46,6 +52,7 @@ class BlockEnclosure:
         self.block, self.choices, self.sample = block, choices, sample
         self.counts = np.array([choice.counts for choice in choices], float)
         self.waits = np.array([block.waits(choice, sample) for choice in choices])
+        self.modes = np.array([choice.mode for choice in choices])
         self.lacks: str | None = None
         self._inner: dict[Choice, list[tuple[int, list[BlockEnclosure]]]] = {}
         self._known: dict[tuple[int, bytes], Survival] = {}
@@ -61,12 +68,13 @@ class BlockEnclosure:
             slopes = {name: total(slope) for name, slope in each.slopes.items()}
             return Enclosure(total(each.value.rising(lambda x: np.fmax(x, 0))), slopes)
 
-        switched = self.waits[picks, None] * 1.0
-        used = spent(self.block.switch, switched)
-        if self.block.dormancy.names:  # a spare that ages at full speed needs no switch
-            warm = np.array([choice.mode == "warm" for choice in self.choices])[picks, None]
-            if (free := warm & (enclose(self.block.dormancy.tree, box).value.high >= 1)).any():
-                used = spent(self.block.switch, switched * ~free)
+        used = Enclosure.constant(np.zeros((len(picks), 1)))
+        for mode in (self.block.modes[name] for name in self.block.distinct_modes):
+            switched = (self.waits & (self.modes == mode.name))[picks, None]
+            if mode.dormancy.names:  # a spare that ages at full speed needs no switch
+                switched = switched & (enclose(mode.dormancy.tree, box).value.high < 1)
+            if switched.any():
+                used += spent(mode.switch, switched.astype(float))
         for part, count in zip(self.block.parts, self.counts[picks].T):
             if count.any():
                 used += spent(part.prices, count[:, None])
@@ -90,10 +98,8 @@ class BlockEnclosure:
     def chance(self, picks: Array, box: Box, t: Array) -> Chance:
         """As [box, time]."""
         block = self.block
-        plain = np.zeros(len(picks), bool)
-        if block.life_variables and block.required == 1 and block.is_plain:
-            plain = ~self.waits[picks]
-        groups = [np.flatnonzero(plain)] * bool(plain.any())
+        plain = self._any_one_will_do[picks]
+        groups = [np.flatnonzero(plain)] if plain.any() else []
         groups += [np.flatnonzero(picks == pick) for pick in np.unique(picks[~plain])]
         own = {name: box[name] for name in block.life_variables}
         found = []
@@ -120,80 +126,83 @@ class BlockEnclosure:
             },
         )
 
+    @cached_property
+    def _any_one_will_do(self) -> Array:
+        """By filling: whether it is independent units that vary, of which one is enough."""
+        block = self.block
+        extras = (
+            block.vote.demand or block.common_cause or block.has_assemblies or block.is_restored
+        )
+        if extras or block.vote.required > 1 or not block.life_variables:
+            return np.zeros(len(self.choices), bool)
+        independent = Promise.INDEPENDENT in block.promised("hot", self.sample, Curve.LIFE)
+        return independent & ~self.waits & self.counts.any(axis=1)
+
     def _any_of(self, counts: Array, box: Box, t: Array) -> Chance:
-        """Hot units, of which one is enough."""
         units = [(p, n[:, None]) for p, n in zip(self.block.parts, counts.T) if n.any()]
         if len(units) == 1 and (counts <= 1).all():
             return units[0][0].life.enclosed(box, t)
-        failed = (part.life.enclosed(box, t).mirrored.repeated(n) for part, n in units)
-        return reduce(operator.and_, failed).mirrored
+        return votes.any_enclosed([(part.life.enclosed(box, t), n) for part, n in units])
 
     def _one(self, pick: int, box: Box, t: Array) -> Chance:
         block, choice = self.block, self.choices[pick]
-        names = frozenset(block.life_variables if any(choice.counts) else ())
-        if block.is_plain and not self.waits[pick]:
-            names = frozenset().union(
-                *(p.life.variables for p, n in zip(block.parts, choice.counts) if n)
-            )
-        filling = block.arrangement(choice, self.sample)
-        if not names:
+        filling, held = (
+            block.arrangement(choice, self.sample),
+            [*compress(block.parts, choice.counts)],
+        )
+        only_lives = not (
+            self.waits[pick] or block.common_cause or block.has_assemblies or block.is_restored
+        )
+        varies = any(part.life.variables for part in held) if only_lives else block.life_variables
+        if not (held and varies):
             if (key := (pick, t.tobytes())) not in self._known:
                 self._known[key] = filling.life.survival(t)
             return Chance.known(self._known[key])
         if filling.is_restored:
             raise NoEnclosure("repair or tests of parts that vary")
-        if self.waits[pick]:
+        if block.common_cause:  # the sample may happen to have none
+            filling = replace(filling, common_cause=filling.common_cause or _SOME_SHOCKS)
+        promised = filling.promised(Curve.LIFE)
+        if Promise.USUAL_STANDBY in promised:
             return self._standby(choice, box, t)
+        if Promise.INDEPENDENT not in promised:
+            raise NoEnclosure("variables, in a model that promises nothing about them")
         each = []
         for part, (count, inner) in zip(block.parts, self._inside(choice)):
             if count and part.assembly:
                 picks = np.zeros(max(len(one.value.low) for one in box.values()), int)
                 within = [one.chance(picks, box, t) for one in inner]
                 self.lacks = next((one.lacks for one in inner if one.lacks), self.lacks)
-                each.append((through(part.assembly.diagram, within), count))
+                each.append(through(part.assembly.diagram, within))
             elif count:
-                each.append((part.life.enclosed(box, t), count))
-        if not filling.has_spare and not (filling.shock or block.shock.names):
-            return reduce(operator.and_, (one.repeated(n) for one, n in each))
-        diagram, members = replace(filling, shock=float(bool(block.shock.tree))).voting
-        beta, found = enclose(block.shock.tree, box), {}
-        for member in set(members):
-            found[member], count = each[member.group]
-            if block.shock.tree and count > 1:
-                fraction = beta if member.is_shock else Enclosure.constant(1) - beta
-                found[member] = Chance.from_cumulative(found[member].cumulative * fraction)
-        return through(diagram, [found[member] for member in members])
+                each.append(part.life.enclosed(box, t))
+        beta = enclose(block.common_cause.tree if block.common_cause else 0.0, box)
+        return votes.enclosed(filling, each, beta)
 
     def _standby(self, choice: Choice, box: Box, t: Array) -> Chance:
         """Where only the units' scale varies, the block is one life stretched by that."""
-        block = self.block
+        block, mode = self.block, self.block.modes[choice.mode]
         filling = block.arrangement(choice, self.sample)
-        lives = [part.life for part, n in zip(block.parts, choice.counts) if n]
-        age = Enclosure.constant(t)
-        switch = block.switch_life
-        if block.shock.names or any(inner.life_variables for inner in block.within[1:]):
+        lives = [part.life for part in compress(block.parts, choice.counts)]
+        age, shocks_vary = Enclosure.constant(t), block.common_cause and block.common_cause.names
+        if shocks_vary or any(inner.life_variables for inner in block.within[1:]):
             raise NoEnclosure("waiting spares whose `common_cause` or contents vary")
-        if switch and (switch.variables or not (filling.switch and filling.switch.timeless)):
+        ages = mode.switch_life and mode.switch_life.variables
+        if ages or Promise.SCALES not in filling.promised(Curve.LIFE):
             raise NoEnclosure("variables beside a switch that ages or varies")
-        if choice.mode == "warm" and block.dormancy.names:
+        if mode.dormancy.names:
             raise NoEnclosure("a warm spare whose `dormancy` varies")
         if any(life.variables for life in lives):
-            (unit, count), *others = filling.groups
+            group, *others = filling.groups
             scale, *rest = lives[0].parameters or (None,)
             varies = lives[0].location or any(formula.names for formula in rest)
-            if others or varies or not (scale and isinstance(unit, ScaleFamily)):
+            if others or varies or not (scale and isinstance(group.life, ScaleFamily)):
                 raise NoEnclosure("waiting spares in which more than one part's scale varies")
-            filling = replace(filling, groups=((replace(unit, scale=1.0), count),))
+            filling = replace(filling, groups=(Group(replace(group.life, scale=1.0), group.count),))
             age /= enclose(scale.tree, box)
-        if not block.success.names:
+        if not mode.success.names:
             return filling.life.enclosed_at(age)
-        plain = filling.running == 1 and not (filling.dormancy or filling.shock or switch)
+        plain = filling.running == 1 and is_plain_cold(filling)
         if not plain or any(unit.dead_at_start for unit in filling.units):
             raise NoEnclosure("a switch whose `success` varies, other than for plain cold spares")
-        # The block ends with unit k if k - 1 switch-overs work and the next does not.
-        success, one = enclose(block.success.tree, box), Enclosure.constant(1)
-        sums = list(itertools.accumulate(filling.units, lambda a, b: takeover(a, b, 0.0)))
-        failed = sums[-1].enclosed_at(age).mirrored.reliability
-        for life in sums[-2::-1]:
-            failed = (one - success) * life.enclosed_at(age).mirrored.reliability + success * failed
-        return Chance.of(failed).mirrored
+        return enclosed_by_success(filling.units, enclose(mode.success.tree, box), age)

@@ -8,16 +8,17 @@ from optirel.base.arrays import Array
 from optirel.cost.lifetime import TOTAL_COST
 from optirel.errors import CannotCompute
 from optirel.model.availability import availability
-from optirel.model.blocks.arrangement import Arrangement
-from optirel.model.blocks.hot import Hot
+from optirel.model.blocks import votes
+from optirel.model.blocks.arrangement import Arrangement, Curve, Promise
 from optirel.model.lives.template import Values
 from optirel.model.measures import b_life, has_moment, rule_of
 from optirel.model.quadrature.rules import Rule
 from optirel.model.survival import Survival
 from optirel.model.system import System
-from optirel.optimize.blocks import Block, Choice
-from optirel.optimize.problem import Design, Problem, percent_of
 from optirel.optimize.solution import assess
+from optirel.space.axes import Choice
+from optirel.space.blocks import Block
+from optirel.space.problem import Design, Problem, percent_of
 
 
 class Gradients:
@@ -75,23 +76,18 @@ class Gradients:
             if not block.life_variables or not any(choice.counts):
                 continue
             parts = [part for part, count in zip(block.parts, choice.counts) if count]
-            for part in parts if block.is_plain else ():
+            extras = block.vote.demand or block.common_cause or block.has_assemblies
+            exact = not extras and Promise.INDEPENDENT in blocks[i].model(Curve.LIFE).promises(
+                blocks[i]
+            )
+            for part in parts if exact else ():
                 if part.name not in known:
                     known[part.name] = part.life.slopes(values, t)
-            life = blocks[i].life
-            if (
-                blocks[i].waits
-                or not block.is_plain
-                or any(known[part.name] is None for part in parts)
-            ):
+            if not exact or any(known[part.name] is None for part in parts):
                 for name, slope in self._differences(block, choice, values, t).items():
                     slopes[self.column[name]] += birnbaum[i] * slope
                 continue
-            # ∂R_block/∂H_part, for each part in the block.
-            pulls = -each.works[i, None] * block.required
-            if isinstance(life, Hot):
-                pulls = -life.leverage(t) * [unit.survival(t).works for unit, _ in life.groups]
-            for part, pull in zip(parts, pulls):
+            for part, pull in zip(parts, votes.pulls(blocks[i], each.works[i], t)):
                 for name, slope in (known[part.name] or {}).items():
                     slopes[self.column[name]] += birnbaum[i] * pull * slope
         return survival, slopes

@@ -7,14 +7,14 @@ import numpy as np
 
 from optirel.base.arrays import Array
 from optirel.model.lives.template import Values
-from optirel.optimize.blocks import Block
 from optirel.optimize.continuous.polish import Coordinates
 from optirel.optimize.deadline import Deadline
 from optirel.optimize.discrete.exact import ExactSearch
 from optirel.optimize.discrete.menu_problem import Layout, MenuProblem
 from optirel.optimize.discrete.solvers import ExactSolver
 from optirel.optimize.menus.fillings import Fillings
-from optirel.optimize.problem import Problem
+from optirel.space.blocks import Block
+from optirel.space.problem import Problem
 
 
 class Gridded(ExactSolver):
@@ -35,7 +35,7 @@ class Gridded(ExactSolver):
         steps = np.linspace(0, 1, {1: 129, 2: 17, 3: 9}[len(own.names)])
         fractions = np.array(list(itertools.product(steps, repeat=len(own.names))))
         values = dict(zip(own.names, own.point(own.at(fractions))[0].T))
-        known = {**values, "n": float(block.sizes[0])}
+        known = {**values, "n": float(block.counts.sizes[0])}
         affordable = np.zeros(len(fractions), bool)
         for part in block.parts:
             fits = np.ones(len(fractions), bool)

@@ -10,12 +10,12 @@ from scipy import special
 
 from optirel.algebra.interval import Box, Enclosure, Span
 from optirel.base.arrays import Array
-from optirel.optimize.blocks import Choice
 from optirel.optimize.continuous.gradients import Gradients
 from optirel.optimize.deadline import Deadline, OutOfTime
-from optirel.optimize.problem import Design, Goal, Problem, Variable
 from optirel.optimize.solution import Assessment, assess
 from optirel.result_types.terms import CHANCES
+from optirel.space.axes import Choice
+from optirel.space.problem import Design, Goal, Problem, Variable
 
 
 class Coordinates:

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from optirel.base.arrays import Array
-from optirel.optimize.blocks import Choice
 from optirel.optimize.continuous.polish import Optimum, Polisher
 from optirel.optimize.deadline import Deadline
-from optirel.optimize.problem import Goal, Problem, percent_of
 from optirel.optimize.solution import Assessment
+from optirel.space.axes import Choice
+from optirel.space.problem import Goal, Problem, percent_of
 
 TOLERANCE = 1e-6  # of the objective; of the lesser of R and Q, for a reliability
 _MARGIN = 0.95  # of the tolerance, which leaves the rest for rounding and the model's error

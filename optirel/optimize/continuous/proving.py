@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+from optirel import limits
 from optirel.base.arrays import quietly
 from optirel.cost.prices import within
 from optirel.errors import CannotCompute
-from optirel.optimize.blocks import Choice
 from optirel.optimize.continuous.boxes import BoxSearch, loose_bound
 from optirel.optimize.continuous.gridded import Pinned
 from optirel.optimize.continuous.polish import Optimum
@@ -18,9 +18,10 @@ from optirel.optimize.continuous.series import SeriesSearch, separates
 from optirel.optimize.continuous.slsqp import SlsqpSolver, distinct
 from optirel.optimize.continuous.space import Space, TooManyChoices
 from optirel.optimize.deadline import Deadline
-from optirel.optimize.menus.moves import neighbours
-from optirel.optimize.problem import Goal, Problem
 from optirel.optimize.solution import WITHIN_GAP, Solution
+from optirel.space.axes import Choice
+from optirel.space.moves import neighbours
+from optirel.space.problem import Goal, Problem
 
 _WORK = 2.5e9  # array elements for a point, which is a few seconds
 _AFTER_A_MISS = 0.04  # of that, once a neighbouring point has gone unproved
@@ -88,7 +89,7 @@ class GlobalSolver(SlsqpSolver):
             verdict = search(proof, space).run()
             # The design that the search has found may now rule the larger counts out.
             if block := space.past_the_limit([proof.objective, *proof.constraints]):
-                why = f"block `{block.name}` may need over {block.sizes[-1]:,} units, the limit"
+                why = f"block `{block.name}` may need over {limits.UNITS:,} units, the limit"
                 return Verdict(False, None, why)
         except TooManyChoices:
             pass

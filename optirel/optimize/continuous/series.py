@@ -21,7 +21,7 @@ from optirel.optimize.continuous.linear_bounds import LinearBounds
 from optirel.optimize.continuous.polish import Coordinates
 from optirel.optimize.continuous.proof import Proof, Row, Verdict, separated
 from optirel.optimize.continuous.space import Space
-from optirel.optimize.problem import Problem
+from optirel.space.problem import Problem
 
 MOST_OWN_VARIABLES = 3
 _PIECES = 6

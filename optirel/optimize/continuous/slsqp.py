@@ -8,13 +8,13 @@ from functools import cached_property
 import numpy as np
 
 from optirel.base.arrays import Array
-from optirel.optimize.blocks import Choice
 from optirel.optimize.continuous.gridded import Gridded
 from optirel.optimize.continuous.polish import Coordinates, Optimum, Polisher
 from optirel.optimize.continuous.series import is_separable
 from optirel.optimize.deadline import Deadline
-from optirel.optimize.problem import Goal, Problem
 from optirel.optimize.solution import Solution, Solver, best_first
+from optirel.space.axes import Choice
+from optirel.space.problem import Goal, Problem
 
 _MOST_ENUMERATED = 64  # discrete designs, each polished in turn
 _CARRIED = 3  # local optima followed from one budget to the next

@@ -17,11 +17,12 @@ from optirel.model.measures import mttf, rule_of
 from optirel.model.quadrature import panels
 from optirel.model.quadrature.rules import Rule
 from optirel.model.survival import LOG_RANGE, Survival
-from optirel.optimize.blocks import Block, Choice
 from optirel.optimize.continuous.enclosures import BlockEnclosure
 from optirel.optimize.continuous.polish import Coordinates
 from optirel.optimize.continuous.proof import Row
-from optirel.optimize.problem import Design, Problem
+from optirel.space.axes import Choice
+from optirel.space.blocks import Block
+from optirel.space.problem import Design, Problem
 
 _MOST_CHOICES = 3000  # in a block
 _MOST_DESIGNS = 300_000
@@ -57,26 +58,26 @@ class Space:
     def past_the_limit(self, rows: Sequence[Row]) -> Block | None:
         """A block with no `max`, of which `rows` might allow more units than are listed."""
         budgets = [row for row in rows if row.kind == "use"]
-        open_ended = (b for b in self.problem.every_block if b.open_ended and not b.pinned)
+        open_ended = (b for b in self.problem.every_block if b.counts.open_ended and not b.pinned)
         return next((block for block in open_ended if self._affordable(block, budgets)[-1]), None)
 
     def _affordable(self, block: Block, budgets: Sequence[Row]) -> Array:
         """By count, from 1 to one past the most: whether the cheapest units fit the budgets."""
-        counts = np.arange(1.0, block.sizes[-1] + 2)[:, None]
+        counts = np.arange(1.0, block.counts.sizes[-1] + 2)[:, None]
         box = {**self.whole, "n": Enclosure.constant(counts)}
         fits = np.ones(len(counts), bool)
         for row in budgets:
             trees = (part.prices.formulas[int(row.at)].tree for part in block.parts)
             each = np.min([np.fmax(enclose(t, box).value.low, 0 * counts) for t in trees], axis=0)
-            each = np.minimum.accumulate(each) if block.mixing else each
+            each = np.minimum.accumulate(each) if block.counts.mixing else each
             fits &= (counts * each <= row.limit)[:, 0]
         return fits
 
     def _choices(self, block: Block) -> list[Choice]:
         """Sizes stop where even the cheapest units are over a budget."""
         fits = self._affordable(block, self.budgets)
-        sizes = [size for size in block.sizes if fits[size - 1]] or block.sizes[:1]
-        listed = itertools.islice(replace(block, sizes=sizes).choices(), _MOST_CHOICES + 1)
+        sizes = [size for size in block.counts.sizes if fits[size - 1]] or block.counts.sizes[:1]
+        listed = itertools.islice(block.with_counts(sizes=sizes).choices(), _MOST_CHOICES + 1)
         if len(choices := list(listed)) > _MOST_CHOICES:
             raise TooManyChoices
         return choices or [block.smallest]
@@ -181,7 +182,7 @@ class Space:
             near = Design(self.choices(np.zeros(len(self.blocks), int)), self.sample)
         system, ends = problem.system(near), [*map(self.coordinates.values, (self.low, self.high))]
         tails = [
-            min(part.unit(values)[0].outline.tail for part in block.parts for values in ends)
+            min(part.group(values).life.outline.tail for part in block.parts for values in ends)
             for block in problem.blocks
         ]
         if (tail := problem.diagram.lightest_path(tails)) <= 1 + 1e-12:

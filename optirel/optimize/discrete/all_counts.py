@@ -11,7 +11,7 @@ from optirel.optimize.discrete.menu_search import Outcome, Picks
 from optirel.optimize.discrete.total_cost import total_of
 from optirel.optimize.menus.cuts import Cut
 from optirel.optimize.menus.time_weights import TimeWeights
-from optirel.optimize.problem import Goal
+from optirel.space.problem import Goal
 
 _SAME = 1e-10  # a stand-in that gains less than this fraction gains nothing
 _OUTLIVES = 1e-9  # an R above this, at the quadrature's last time, leaves a mean life uncounted

@@ -13,7 +13,6 @@ from optirel.base.arrays import Array
 from optirel.cost.prices import ROUNDING
 from optirel.model.quadrature.periodic import Phases
 from optirel.model.quadrature.rules import Rule
-from optirel.optimize.blocks import Choice
 from optirel.optimize.deadline import Deadline
 from optirel.optimize.discrete.menu_search import MenuSearch, Outcome, Picks
 from optirel.optimize.discrete.runners_up import with_beaten_entries
@@ -28,8 +27,9 @@ from optirel.optimize.menus.time_weights import (
     shared_phases,
     shared_rule,
 )
-from optirel.optimize.problem import Design, Goal, Problem, percent_of
 from optirel.optimize.solution import allowance
+from optirel.space.axes import Choice
+from optirel.space.problem import Design, Goal, Problem, percent_of
 
 # For each block, its fillings at each value of its variables.
 Variants: TypeAlias = Sequence[Sequence[Fillings]]
@@ -89,7 +89,7 @@ def _rules(
     """The quadratures over a life and over the tests' period, where the probes need them."""
     priced = "loss" in layout.probes and "availability" in problem.measures
     steady = "availability" in layout.probes or priced
-    tested = steady and any(block.intervals for block in problem.every_block)
+    tested = steady and any(block.tests for block in problem.every_block)
     if not (steady or None in layout.probes):
         return None, None
     options = [

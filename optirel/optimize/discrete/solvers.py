@@ -14,7 +14,6 @@ from optirel.cost.prices import ROUNDING
 from optirel.errors import CannotCompute
 from optirel.model.lives.template import Values
 from optirel.model.measures import mttf
-from optirel.optimize.blocks import Block
 from optirel.optimize.deadline import Deadline, OutOfTime
 from optirel.optimize.discrete.all_counts import beyond_the_menus
 from optirel.optimize.discrete.exact import ExactSearch
@@ -31,7 +30,6 @@ from optirel.optimize.first_designs import FirstDesigns
 from optirel.optimize.menus.cuts import Cut, Why
 from optirel.optimize.menus.fillings import Fillings
 from optirel.optimize.menus.time_weights import Probe
-from optirel.optimize.problem import Goal, Problem, percent_of
 from optirel.optimize.solution import (
     RUNNERS_UP,
     WITHIN_GAP,
@@ -42,6 +40,8 @@ from optirel.optimize.solution import (
     best_first,
 )
 from optirel.result_types.sweep import Status
+from optirel.space.blocks import Block
+from optirel.space.problem import Goal, Problem, percent_of
 
 _LAYOUTS_KEPT = 3
 _ANY_AMOUNT = 1e290  # as a cap; an infinite one would mean that the resource does not matter
@@ -321,7 +321,7 @@ class MilpSolver(MenuSolver):
     def refusal(problem: Problem) -> str | None:
         if "mttf" in problem.measures:
             return "MTTF is not linear in the blocks' log reliabilities"
-        tested = any(block.intervals for block in problem.every_block)
+        tested = any(block.tests for block in problem.every_block)
         if problem.minimises_total or (tested and "availability" in problem.measures):
             return "a total cost, or an average between tests, is not linear in log reliabilities"
         if not problem.diagram.is_series:

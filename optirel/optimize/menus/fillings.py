@@ -1,7 +1,7 @@
 """What a block can be filled with, and for how much, before any life is looked at."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -9,32 +9,16 @@ import numpy as np
 
 from optirel.base.arrays import Array
 from optirel.cost.prices import NO_PRICE, Prices
-from optirel.model.blocks.arrangement import Arrangement
+from optirel.model.blocks.arrangement import Arrangement, Curve, Promise
 from optirel.model.lives.template import Values
-from optirel.optimize.blocks import Block, Choice
 from optirel.optimize.deadline import Deadline
 from optirel.optimize.menus.cuts import Cut, Why
+from optirel.space.axes import Choice, only
+from optirel.space.blocks import Block
 
 # How many hot units are tried first where the study sets no `max`.
-OPEN_ENDED_UNITS = 200
+_OPEN_ENDED_UNITS = 200
 _OPEN_ENDED_SPARES = 24  # where each filling has to be worked out on its own
-
-
-def unit_limit(block: Block, standby: bool) -> int:
-    """The most units that the study allows or, with no `max`, that a method covers."""
-    if block.open_ended and standby:
-        return max(block.sizes[0], block.most_waiting)
-    return block.sizes[-1]
-
-
-def most_units(block: Block, standby: bool, reach: int = 0) -> int:
-    """The most that are tried, after the counts have been doubled `reach` times."""
-    if not block.open_ended:
-        return block.sizes[-1]
-    most = OPEN_ENDED_UNITS * 2**reach
-    if not block.is_plain:
-        most = block.sizes[0] + _OPEN_ENDED_SPARES * 2**reach
-    return max(block.sizes[0], min(most, unit_limit(block, standby)))
 
 
 class Fillings:
@@ -63,14 +47,14 @@ class Fillings:
             own + counts * sum(one.floor for one in inner) if inner else own
             for own, inner in zip(self.own, self.inner)
         ]
-        self.switch = np.array(block.switch.of(1, values))[list(resources)]
-        self._tabled: dict[Arrangement, int] = {}  # the units reached, by the block with none
+        self._promised: dict[tuple[str, Curve], Promise] = {}
+        self._tabled: dict[object, int] = {}  # the units reached, by all else about the block
 
     def _table(self, prices: Prices) -> Array:
         """By count. With no `max`, a last row stands for every count past the limit."""
-        most = self.block.sizes[-1]
+        most = self.block.counts.sizes[-1]
         table = prices.table(most, self.values)
-        if self.block.open_ended:
+        if self.block.counts.open_ended:
             table = np.vstack([table, prices.least_beyond(most, self.values)])
         return table[:, self.resources]
 
@@ -82,16 +66,21 @@ class Fillings:
     def cut_at(self, most: int, mode: str, why: Why | None = None) -> Cut | None:
         """What listing no more than `most` units leaves out, if anything."""
         block = self.block
-        if block.pinned or block.mix or (most >= block.sizes[-1] and not block.open_ended):
+        if (
+            block.pinned
+            or block.counts.mix
+            or (most >= block.counts.sizes[-1] and not block.counts.open_ended)
+        ):
             return None
-        at_limit = most >= unit_limit(block, self.is_standby(mode))
+        at_limit = most >= block.counts.limit(self.is_standby(mode))
         why = why or (Why.LIMIT if at_limit else Why.FIRST_TRY)
         return Cut(block.name, most, why, self.least(most + 1))
 
     @property
     def floor(self) -> Array:
         """No filling uses less."""
-        return self.least(self.block.sizes[0]) * (not self.block.optional)
+        least = self.least(self.block.counts.sizes[0])
+        return np.zeros(least.shape) if self.block.counts.optional else least
 
     @property
     def dearest(self) -> float:
@@ -103,7 +92,7 @@ class Fillings:
             + most * sum(one.dearest for one in inner)
             for own, inner in each
         )
-        return float(self.switch[0] + sum(parts))
+        return float(max(self.switch(mode)[0] for mode in self.modes) + sum(parts))
 
     def uses_of(self, choice: Choice) -> Array:
         uses = np.array(self.block.uses(choice, self.values))[self.resources]
@@ -113,7 +102,7 @@ class Fillings:
 
     def least(self, units: int) -> Array:
         """No filling with this many units or more uses less."""
-        if not self.block.mixing:
+        if not self.block.counts.mixing:
             return np.min([use[units:].min(axis=0) for use in self.uses], axis=0)
         return units * self._least_each
 
@@ -122,24 +111,52 @@ class Fillings:
         uses = np.array(self.uses)[:, 1:]
         return (uses / np.arange(1, uses.shape[1] + 1)[:, None]).min(axis=(0, 1))
 
+    def switch(self, mode: str) -> Array:
+        """What the mode's switch uses."""
+        return np.array(self.block.modes[mode].switch.of(1, self.values))[self.resources]
+
     def is_standby(self, mode: str) -> bool:
-        return self.block.ageing(mode, self.values) < 1
+        return self.block.modes[mode].waits(self.values)
+
+    def promises(
+        self, promise: Promise, mode: str, curves: Iterable[Curve] = (Curve.LIFE,)
+    ) -> bool:
+        """Whether the block's models promise this of every filling in the mode."""
+        for curve in curves:
+            if (mode, curve) not in self._promised:
+                self._promised[mode, curve] = self.block.promised(mode, self.values, curve)
+            if promise not in self._promised[mode, curve]:
+                return False
+        return True
 
     @cached_property
     def modes(self) -> tuple[str, ...]:
         """Those worth listing. Like spares that only wear are never better warm than cold."""
         block, modes = self.block, self.block.distinct_modes
-        if not {"warm", "cold"} <= set(modes) or not self.is_standby("warm") or block.mixing:
+        if self.thorough or not {"warm", "cold"} <= set(modes) or not self.is_standby("warm"):
             return modes
+        warm, cold = block.modes["warm"], block.modes["cold"]
         beaten = (
-            block.is_plain
-            and not (block.mix or block.switch_life or self.thorough)
-            and all(p.life.build(self.values).wears for p in block.parts)
+            replace(warm, name=cold.name, dormancy=cold.dormancy) == cold
+            and not (block.counts.mixing or block.common_cause or cold.switch_life)
+            and all(self.promises(Promise.USUAL_STANDBY, mode) for mode in ("warm", "cold"))
+            and all(part.group(self.values).life.wears for part in block.parts)
         )
         return tuple(mode for mode in modes if mode != "warm" or not beaten)
 
     def most_units(self, mode: str) -> int:
-        return most_units(self.block, self.is_standby(mode), self.reach)
+        """The most that are tried. With no `max`, that doubles with each step of `reach`."""
+        block, counts = self.block, self.block.counts
+        if not counts.open_ended:
+            return counts.sizes[-1]
+        most = counts.sizes[0] + _OPEN_ENDED_SPARES * 2**self.reach
+        if not (block.has_assemblies or block.common_cause):
+            most = (
+                _OPEN_ENDED_UNITS * 2**self.reach
+                if self.promises(Promise.INDEPENDENT, mode)
+                else most
+            )
+        return max(counts.sizes[0], min(most, counts.limit(self.is_standby(mode))))
 
     def affordable(self, part: int, room: Array, most: int) -> Array:
         """The counts of one part, 0 among them, that fit the room."""
@@ -148,16 +165,12 @@ class Fillings:
     def arrangement(self, choice: Choice, deadline: Deadline) -> Arrangement:
         """Each standby unit builds on the table of those before, so the clock is read between."""
         filling = self.block.arrangement(choice, self.values)
-        if (
-            filling.waits
-            and len(filling.groups) == 1
-            and not (filling.is_restored or filling.switch)
-        ):
-            ((unit, count),) = filling.groups
-            kind = replace(filling, groups=((unit, 0),))
-            for fewer in range(self._tabled.get(kind, filling.running) + 1, count):
+        standby, groups = filling.standby, filling.groups
+        if standby and len(groups) == 1 and not (filling.is_restored or standby.switch):
+            kind = groups[0].life, filling.vote, standby, filling.common_cause
+            for fewer in range(self._tabled.get(kind, filling.running) + 1, filling.count):
                 deadline.check()
-                _ = replace(filling, groups=((unit, fewer),)).life.outline
+                _ = replace(filling, groups=(replace(groups[0], count=fewer),)).life.outline
                 self._tabled[kind] = fewer
         deadline.check()
         return filling
@@ -169,15 +182,11 @@ class Fillings:
             () if block.pinned else self.modes, range(len(block.parts))
         ):
             fitting = self.affordable(part, room, self.most_units(mode)).tolist()
-            alone = [
-                size * (np.arange(len(block.parts)) == part)
-                for size in fitting
-                if size in block.sizes
-            ]
-            mixes = [block.mix] if block.mix else [tuple(counts.tolist()) for counts in alone]
-            mixes = (
-                mixes if block.is_plain else [counts for counts in mixes if block.settings(counts)]
-            )
+            sizes = [size for size in fitting if size in block.counts.sizes]
+            mixes = [only(part, size, len(block.parts)) for size in sizes]
+            mixes = [block.counts.mix] if block.counts.mix else mixes
+            if block.vote.demand or block.modes.actives:
+                mixes = [counts for counts in mixes if block.settings(counts)]
             inner = [one.extremes(room) for one in self.inner[part]]
             for place in (0, 1 / 3, 0.999) if mixes else ():
                 ways = block.settings(mixes[int(place * len(mixes))])

@@ -1,24 +1,30 @@
 """Each block's affordable fillings, less those that another beats in every way."""
 
+import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
 from optirel.base.arrays import Array, quietly
+from optirel.model.blocks import votes
+from optirel.model.blocks.arrangement import Arrangement, Promise
 from optirel.model.blocks.coarse import cold_bounds
+from optirel.model.blocks.threshold import meets
 from optirel.model.survival import Survival
-from optirel.optimize.blocks import Choice
 from optirel.optimize.deadline import Deadline
-from optirel.optimize.menus.counts import MOST_LIVES, affordable_counts
-from optirel.optimize.menus.cuts import Why
+from optirel.optimize.menus.assemblies import MOST_ONE_BY_ONE, Assemblies
+from optirel.optimize.menus.counts import affordable_mixes
+from optirel.optimize.menus.cuts import Cut, Why
 from optirel.optimize.menus.fillings import Fillings
-from optirel.optimize.menus.menu import Menu, TooManyFillings, undominated
+from optirel.optimize.menus.menu import Menu, TooManyFillings, limited, menu_of, undominated
 from optirel.optimize.menus.time_weights import TimeWeights
-from optirel.optimize.menus.whole import Whole
+from optirel.space.axes import Choice
 
-_WORTH_BOUNDING = 25
+_WORTH_BOUNDING = 25  # mixes
+_MOST_BOUNDED_TIMES = 4
+_MOST_STANDBY_LIVES = 1_000
 _MOST_COMPARED = 50_000  # entries, past which finding the beaten ones costs more than it saves
 _MOST_BEATEN = 500_000  # numbers, kept for the runners-up
 
@@ -43,7 +49,7 @@ def build_menu(
         return menu
     # Of twins the first stays, so put those with fewer units first.
     menu = menu.take(np.argsort(menu.counts.sum(axis=1), kind="stable"))
-    costs = np.hstack([menu.uses * (room < np.inf), menu.cumulative])
+    costs = np.hstack([limited(menu.uses, room), menu.cumulative])
     exact, rough = np.flatnonzero(~menu.rough), np.flatnonzero(menu.rough)
     kept = exact[undominated(costs[exact])]
     outdone = np.any(np.all(costs[kept] <= costs[rough, None], axis=2), axis=1)
@@ -66,7 +72,7 @@ class _Lister:
         self.fillings, self.block, self.room = fillings, fillings.block, room
         self.asked, self.deadline, self.may_bound = asked, deadline, may_bound
         inner = partial(build_menu, asked=asked, deadline=deadline, may_bound=False)
-        self.whole = Whole(fillings, room, asked, deadline, inner)
+        self.assemblies = Assemblies(fillings, room, asked, deadline, inner)
 
     def menus(self) -> Iterator[Menu]:
         every_mode = self.fillings.modes == self.block.distinct_modes
@@ -74,105 +80,156 @@ class _Lister:
             menu = self._largest_that_fits(mode)
             yield replace(menu, complete=menu.complete and every_mode)
 
-    def _listed(self, mode: str, most: int) -> Menu | None:
-        if not self.block.is_plain:
-            return self.whole.listed(mode, most)
-        times = self.asked.times
-        return _list(self.fillings, mode, self.room, times, self.deadline, most, self.may_bound)
-
     def _largest_that_fits(self, mode: str) -> Menu:
         fillings, block = self.fillings, self.block
         most = wanted = fillings.most_units(mode)
         while (menu := self._listed(mode, most)) is None:
             most = min(most - 1, int(most * 0.7))
-            if most < max(block.sizes[0], min(4, block.sizes[-1])):
+            if most < max(block.counts.sizes[0], min(4, block.counts.sizes[-1])):
                 raise TooManyFillings(
                     f"block `{block.name}` can be filled in too many ways to list. "
                     "Offer fewer parts, turn `mixing` off, or use --solver optuna."
                 )
-        why = None if most == wanted else Why.TOO_MANY_MIXES if block.mixing else Why.TOO_MANY
+        why = (
+            None if most == wanted else Why.TOO_MANY_MIXES if block.counts.mixing else Why.TOO_MANY
+        )
         if why is Why.TOO_MANY_MIXES:
             # Leave to mix must not cost the fillings that there would be without it.
-            unmixed = fillings.like(replace(block, mixing=False))
+            unmixed = fillings.like(block.with_counts(mixing=False))
             lister = _Lister(unmixed, self.room, self.asked, self.deadline, self.may_bound)
             pure = lister._largest_that_fits(mode)
             menu = Menu.join([menu, pure.take(np.flatnonzero(pure.counts.sum(axis=1) > most))])
         if (cut := fillings.cut_at(most, mode, why)) and (cut.least <= self.room).all():
-            return replace(menu, cuts=(*menu.cuts, replace(cut, ceiling=self._ceiling())))
+            return replace(menu, cuts=(*menu.cuts, replace(cut, ceiling=self._ceiling(mode))))
         return menu
 
-    def _ceiling(self) -> Array | None:
+    def _ceiling(self, mode: str) -> Array | None:
         """A common cause sets a limit that no count of units passes."""
-        shocks = [self.asked.survival(one) for one in self.block.shocks(self.fillings.values)]
-        if not shocks:
+        shocks = self.block.shocks(self.fillings.values)
+        if not (shocks and self.fillings.promises(Promise.FATAL_SHOCKS, mode, self.asked.curves)):
             return None
-        return np.array([np.max(shocks, axis=0)[0], np.min(shocks, axis=0)[1]])
+        each = [self.asked.survival(one) for one in shocks]
+        return np.array([np.max(each, axis=0)[0], np.min(each, axis=0)[1]])
 
+    @quietly
+    def _listed(self, mode: str, most: int) -> Menu | None:
+        """The fillings of up to `most` units in one mode, or None if they are too many."""
+        fillings, block, first = self.fillings, self.block, mode == self.fillings.modes[0]
+        if block.pinned:
+            return self._one_by_one([block.pinned] if first else [])
+        units, tables = self._independent_units(mode)
+        log_failed = np.zeros((len(block.parts), 0))
+        if units and all(meets(size, self._demand) for size in self._sizes):
+            log_failed = votes.log_failed(units)
+        if (mixes := affordable_mixes(fillings, tables, self.room, most, log_failed)) is None:
+            return None
+        counts, uses, spared = self._allowed(mixes.counts, tables, mode)
+        menus = [self._one_by_one([block.empty] if block.counts.optional and first else [])]
+        if units and (both := votes.mixes(units, counts, self._sizes, self._demand)):
+            menus.append(self._menu(counts, mode, spared, uses, both))
+        else:
+            if bounded := self._bounded(mode, counts[spared], uses[spared]):
+                menus, counts = [*menus, bounded], counts[~spared]
+            if (rest := self._by_settings(mode, counts)) is None:
+                return None
+            menus.append(rest)
+        menu = Menu.join(menus)
+        return replace(menu, complete=menu.complete and mixes.complete)
 
-@quietly
-def _list(
-    fillings: Fillings,
-    mode: str,
-    room: Array,
-    times: Array,
-    deadline: Deadline,
-    most: int,
-    may_bound: bool,
-) -> Menu | None:
-    """The fillings of up to `most` units in one mode, or None if they are too many."""
-    block, values = fillings.block, fillings.values
-    standby = fillings.is_standby(mode)
-    # Hot units, of which one is enough, simply multiply their Qs.
-    multiply = block.required == 1 and not standby
-    log_failed = np.zeros((len(block.parts), 0))
-    if multiply:
-        each = np.array([part.life.build(values).survival(times) for part in block.parts])
-        log_failed = np.maximum(-Survival(each[:, 1], each[:, 0]).cumulative(), -1e4)
+    @cached_property
+    def _sizes(self) -> Sequence[float]:
+        """What a unit of each part adds towards `_demand`."""
+        return self.block.vote.capacities or [1.0] * len(self.block.parts)
 
-    if (affordable := affordable_counts(fillings, room, most, log_failed)) is None:
-        return None
-    counts, complete = affordable
-    units = counts.sum(axis=1)
-    spared = units > block.required
-    uses = sum(use[column] for use, column in zip(fillings.uses, counts.T))
-    uses = uses + np.outer(spared & standby, fillings.switch)
-    allowed = np.array([size in block.sizes for size in range(units.max(initial=0) + 1)])
-    # With no spare the modes are alike, and the first speaks for all.
-    keep = allowed[units] & (uses <= room).all(axis=1) & (spared | (mode == fillings.modes[0]))
-    counts, uses = counts[keep], uses[keep]
+    @property
+    def _demand(self) -> float:
+        return self.block.vote.demand or self.block.vote.required
 
-    rough = np.zeros(len(counts), bool)
-    if multiply:
-        exponent = counts @ log_failed
-        works, failed = -np.expm1(exponent), np.exp(exponent)
-    elif may_bound and (bounds := _cold_bounds(fillings, mode, counts, times)) is not None:
+    def _independent_units(self, mode: str) -> tuple[Survival | None, Sequence[Array]]:
+        """One unit of each part, if that is all there is to know; and each part's uses by count."""
+        fillings, block = self.fillings, self.block
+        simple = not (block.has_assemblies or block.common_cause)
+        if not (simple and fillings.promises(Promise.INDEPENDENT, mode, self.asked.curves)):
+            return None, fillings.uses
+        alone = [Arrangement((part.group(fillings.values),)) for part in block.parts]
+        both = np.array([self.asked.survival(one) for one in alone])
+        tables = [table.copy() for table in fillings.uses]
+        for table, one in zip(tables, alone) if fillings.worth else ():
+            table[:, 0] += fillings.worth * sum(one.upkeep) * np.arange(len(table))
+        return Survival(both[:, 0], both[:, 1]), tables
+
+    def _allowed(self, counts: Array, tables: Sequence[Array], mode: str) -> tuple[Array, ...]:
+        """The counts that belong to this mode, the least that they use, and which have a spare."""
+        fillings, block, units = self.fillings, self.block, counts.sum(axis=1)
+        supply = counts @ np.array(self._sizes)
+        smallest = np.where(counts > 0, self._sizes, np.inf).min(axis=1, initial=np.inf)
+        enough, spared = (meets(left, self._demand) for left in (supply, supply - smallest))
+        uses = np.sum([table[column] for table, column in zip(tables, counts.T)], axis=0)
+        if fillings.is_standby(mode) and not block.modes.actives:
+            uses = uses + np.outer(spared, fillings.switch(mode))
+        offered = np.array([size in block.counts.sizes for size in range(units.max(initial=0) + 1)])
+        # With no spare the modes are alike, and the first speaks for all.
+        belongs = np.where(spared, not block.vote.lean, mode == fillings.modes[0])
+        keep = offered[units] & enough & belongs & np.all(uses <= self.room, axis=1)
+        return counts[keep], uses[keep], spared[keep]
+
+    def _menu(self, counts: Array, mode: str, spared: Array, uses: Array, both: Survival) -> Menu:
+        modes = np.where(spared, self.block.modes.offered.index(mode), 0)
+        exact, unlisted = np.zeros(len(counts), bool), np.full(len(counts), None)
+        return Menu(counts, modes, 0 * modes, uses, both.works, both.failed, exact, unlisted)
+
+    def _bounded(self, mode: str, counts: Array, uses: Array) -> Menu | None:
+        """Mixes of cold spares by bounds alone, where those cost far less than the lives would."""
+        fillings, block, times = self.fillings, self.block, self.asked.times
+        few = len(counts) < _WORTH_BOUNDING or len(times) > _MOST_BOUNDED_TIMES
+        if few or not self.may_bound or not block.counts.mixing or block.has_assemblies:
+            return None
+        if block.modes.actives or not fillings.promises(
+            Promise.USUAL_STANDBY, mode, self.asked.curves
+        ):
+            return None
+        fullest = block.arrangement(Choice((2,) * len(block.parts), mode), fillings.values)
+        if block.vote.demand or (bounds := cold_bounds(fullest, counts, times)) is None:
+            return None
         failed, most_failed = bounds
-        rivals = undominated(np.hstack([uses * (room < np.inf), most_failed]))
         beaten = np.zeros(len(counts), bool)
-        for rival in rivals:
+        for rival in undominated(np.hstack([limited(uses, self.room), most_failed])):
             beaten |= (uses[rival] <= uses).all(axis=1) & (most_failed[rival] < failed).all(axis=1)
-        counts, uses, failed, rough = (a[~beaten] for a in (counts, uses, failed, ~rough))
-        works = 1 - failed
-    elif len(counts) > MOST_LIVES:
-        return None
-    else:
-        lives = (
-            fillings.arrangement(Choice(tuple(row), mode), deadline).life for row in counts.tolist()
+        everyone = np.ones(len(counts), bool)
+        menu = self._menu(counts, mode, everyone, uses, Survival(1 - failed, failed))
+        return replace(menu, rough=everyone).take(np.flatnonzero(~beaten))
+
+    def _by_settings(self, mode: str, counts: Array) -> Menu | None:
+        """The slow path, which takes any block."""
+        block, assemblies = self.block, self.assemblies
+        most = (
+            _MOST_STANDBY_LIVES
+            if self.fillings.is_standby(mode) and not block.is_restored
+            else MOST_ONE_BY_ONE
         )
-        both = np.array([life.survival(times) for life in lives])
-        works, failed = both.reshape(-1, 2, len(times)).swapaxes(0, 1)
-    modes = np.where(counts.sum(axis=1) > block.required, block.modes.index(mode), 0)
-    listed = np.full(len(counts), None)
-    return Menu(counts, modes, 0 * modes, uses, works, failed, rough, listed, complete=complete)
+        if len(counts) > most:
+            return None
+        singly, menus, cuts = list[Choice](), list[Menu](), list[Cut]()
+        for mix in map(tuple, counts.tolist()):
+            spared = sum(mix) > block.vote.needs(mix)
+            for way in (way for way in block.settings(mix) if way.mode == mode or not spared):
+                if not block.has_assemblies:
+                    singly.append(way)
+                elif assemblies.are_hot_copies(way):
+                    menus.append(assemblies.copies(way))
+                else:
+                    singly += itertools.islice(assemblies.every_way(way, cuts), MOST_ONE_BY_ONE + 1)
+            if len(singly) > MOST_ONE_BY_ONE:
+                return None
+        return Menu.join([replace(self._one_by_one(singly), cuts=tuple(cuts)), *menus])
 
-
-def _cold_bounds(fillings: Fillings, mode: str, counts: Array, times: Array) -> Array | None:
-    """Bounds on Q as [2, entry, time], where they cost far less than the lives would."""
-    block, values = fillings.block, fillings.values
-    if not block.mixing or block.required > 1 or block.ageing(mode, values) or block.switch_life:
-        return None
-    lives = [part.life.build(values) for part in block.parts]
-    if len(counts) < _WORTH_BOUNDING or len(times) > 4 or any(u.dead_at_start for u in lives):
-        return None
-    success = float(block.success(values))
-    return np.stack([cold_bounds(lives, counts, success, time) for time in times], axis=-1)
+    def _one_by_one(self, choices: Sequence[Choice]) -> Menu:
+        fillings, kept, uses, curves = self.fillings, [], [], []
+        for choice in choices:
+            if ((use := fillings.uses_of(choice)) <= self.room).all():
+                curves.append(self.asked.survival(fillings.arrangement(choice, self.deadline)))
+                kept.append(choice)
+                uses.append(use)
+        both = np.reshape(curves, (len(kept), 2, len(self.asked.times))).swapaxes(0, 1)
+        uses_by_entry = np.reshape(uses, (len(kept), len(self.room)))
+        return menu_of(self.block, kept, uses_by_entry, Survival(*both))

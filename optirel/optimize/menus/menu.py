@@ -9,8 +9,9 @@ import numpy as np
 from optirel.base.arrays import Array
 from optirel.errors import CannotCompute
 from optirel.model.survival import Survival
-from optirel.optimize.blocks import Block, Choice
 from optirel.optimize.menus.cuts import Cut
+from optirel.space.axes import Choice
+from optirel.space.blocks import Block
 
 _COLUMNS = ("counts", "modes", "variants", "uses", "works", "failed", "rough", "listed")
 
@@ -35,7 +36,7 @@ class Menu:
     works: Array  # [entry, time]
     failed: Array
     rough: Array  # whether `works` is only a bound from above, to be settled if it is picked
-    listed: Array  # the whole filling, as an object, for a block that is not plain
+    listed: Array  # the whole filling, as an object, unless its counts and mode say it all
     cuts: tuple[Cut, ...] = ()
     beaten: "Menu | None" = None  # what another entry beats, kept for the runners-up
     complete: bool = True  # whether every filling below the cuts is an entry, or among `beaten`
@@ -90,7 +91,21 @@ class Menu:
 
     def choice(self, block: Block, entry: int) -> Choice:
         counts = tuple(self.counts[entry].tolist())
-        return self.listed[entry] or Choice(counts, block.modes[self.modes[entry]])
+        return self.listed[entry] or Choice(counts, block.modes.offered[self.modes[entry]])
+
+
+def menu_of(block: Block, choices: Sequence[Choice], uses: Array, both: Survival) -> Menu:
+    """These fillings of the block, with their uses and curves."""
+    counts = np.array([one.counts for one in choices], int).reshape(-1, len(block.parts))
+    modes = np.array([block.modes.offered.index(one.mode) for one in choices], int)
+    return Menu(
+        counts, modes, 0 * modes, uses, both.works, both.failed, modes < 0, objects(choices)
+    )
+
+
+def limited(uses: Array, room: Array) -> Array:
+    """The uses that matter, with 0 for a resource that has no limit."""
+    return np.where(room < np.inf, uses, 0.0)
 
 
 def undominated(costs: Array) -> Array:

@@ -10,14 +10,14 @@ import numpy as np
 from optirel.base.arrays import Array
 from optirel.cost.lifetime import Economics
 from optirel.errors import CannotCompute
-from optirel.model.blocks.arrangement import Arrangement
+from optirel.model.blocks.arrangement import Arrangement, Curve
 from optirel.model.lives.life import Life, cliffs_of, kinks_of, periods_of
 from optirel.model.quadrature import panels
 from optirel.model.quadrature.periodic import PeriodicRule, Phases, periodic_rule, phases_for
 from optirel.model.quadrature.rules import Rule, rule_for
 from optirel.model.structure.decision_diagram import DecisionDiagram
 from optirel.model.survival import Survival
-from optirel.optimize.problem import Problem
+from optirel.space.problem import Problem
 
 _MOST_CLIFFS = 24
 _PANEL_ERROR = 1e-9  # as estimated, which is far above the true error
@@ -74,6 +74,10 @@ class TimeWeights:
         steady, timed = np.split(self.times, [self.phases])
         pieces = [block.uptime.survival(steady)] if len(steady) else []
         return np.hstack([*pieces, block.life.survival(timed)] if len(timed) else pieces)
+
+    @property
+    def curves(self) -> list[Curve]:
+        return [Curve.UPTIME] * (self.phases > 0) + [Curve.LIFE] * (self.phases < len(self.times))
 
     @property
     def ends(self) -> Array:

@@ -8,15 +8,17 @@ from optirel.algebra.formula import Formula
 from optirel.errors import InputError, suggest
 from optirel.model.blocks.threshold import fewest
 from optirel.model.structure.compiling import compile_structure
-from optirel.optimize.blocks import Assembly, Block, Part
-from optirel.optimize.menus.fillings import OPEN_ENDED_UNITS
+from optirel.space.axes import Mode, Modes, ProofTests, Votes
+from optirel.space.blocks import Assembly, Block, Part
 from optirel.study import schema
 from optirel.study.building.methods import with_standby_checked
 from optirel.study.building.parts import PartBuilder, price_keys
-from optirel.study.building.sizes import read_actives, read_sizes
+from optirel.study.building.sizes import read_actives, read_counts
 from optirel.study.building.systems import Written
 from optirel.study.findings import Findings, Key
 from optirel.study.formulas.scope import FRACTION, NOT_NEGATIVE, POSITIVE, PROBABILITY, Rule, Scope
+
+_COUNTS_CHECKED = 200  # with no `max`. A larger count whose price is negative is not offered
 
 
 def part_names(block: schema.Block) -> list[str]:
@@ -87,7 +89,7 @@ class Builder:
         if size > limits.BLOCKS:
             raise InputError(f"it holds over {limits.BLOCKS:,} blocks, the limit. Merge like ones.")
         self._extents[part.name] = depth, size
-        if part.mttr.tree and any(block.is_restored for block in blocks):
+        if part.mttr and any(block.is_restored for block in blocks):
             raise InputError(
                 "it has an `mttr`, and so has something in it, or a `test_interval`. Repair the "
                 "assembly whole, or its contents, but not both."
@@ -114,11 +116,9 @@ class Builder:
         return Formula(default)
 
     def _built(self, name: str, block: schema.Block) -> Block:
-        key, names, switch = ("blocks", name), part_names(block), block.switch or schema.Switch()
-        dormancy = self._formula(block.dormancy, 1.0, FRACTION, (*key, "dormancy"))
-        success = self._formula(switch.success, 1.0, PROBABILITY, (*key, "switch", "success"))
-        shock = self._formula(block.common_cause, 0.0, FRACTION, (*key, "common_cause"))
-        prices = self.maker.prices(switch, (*key, "switch"), [])
+        key, names = ("blocks", name), part_names(block)
+        modes = self._modes(block, key)
+        beta = self._formula(block.common_cause, 0.0, FRACTION, (*key, "common_cause"))
         for part in names:
             if part not in self.written and ("parts", part) not in self.findings.broken:
                 self._unknown_part((*key, "part"), part)
@@ -127,50 +127,49 @@ class Builder:
         parts = tuple(filter(None, [self._part(part) for part in names]))
         demand = self._demand(block, parts)
         needs = [fewest([p.capacity], [10**9], demand) for p in parts if demand] or [block.required]
-        sizes = read_sizes(block, needs)
+        counts = read_counts(block, needs)
         if len(parts) < len(names):
             raise InputError([])
-        if switch.life and switch.reliability is not None:
-            raise InputError("a switch has a `life` or a `reliability`. Keep one.")
-        written = block.redundancy if isinstance(block.redundancy, list) else [block.redundancy]
-        modes = tuple(dict.fromkeys("hot" if mode == "active" else mode for mode in written))
-        mix = tuple(block.part.values()) if isinstance(block.part, dict) else None
-        ages = switch.life or switch.reliability is not None
+        capacities = tuple(part.capacity for part in parts) if demand else ()
+        lean = bool(demand) and block.units is None and not counts.mix
         built = Block(
             name,
             parts,
-            sizes.allowed,
-            sizes.open_ended,
-            min(needs),
-            (block.mixing or bool(mix)) and len(names) > 1,
-            modes,
-            dormancy,
-            success,
-            prices,
-            mix,
-            optional=sizes.optional,
-            demand=demand,
-            lean=bool(demand) and block.units is None and not mix,
-            actives=self._actives(block, key, min(needs), sizes.allowed[-1]),
-            switch_life=self.maker.life(switch, (*key, "switch")) if ages else None,
-            shock=shock,
-            crews=block.crews or 0,
-            intervals=self._intervals(block, key),
-            test_cost=self.maker.money(block.test_cost, (*key, "test_cost")),
-            stated_hot=block.redundancy in ("hot", "active")
-            and "redundancy" in block.model_fields_set,
-            has_switch=bool(block.switch),
+            counts,
+            Votes(min(needs), demand, capacities, lean),
+            replace(modes, actives=self._actives(block, key, min(needs), counts.sizes[-1])),
+            self._tests(block, key),
+            beta if beta.tree else None,
+            block.crews,
         )
         if block.units in (0, [0]):
             return replace(built, pinned=built.empty)
-        if not built.is_plain and not next(replace(built, optional=False).choices(), None):
+        if not next(built.with_counts(optional=False).choices(), None):
             raise InputError("no filling meets its `demand` and `active`. Raise `units`.")
         self._check_counts(built)
         return with_standby_checked(built, self.middle)
 
-    def _demand(self, block: schema.Block, parts: Sequence[Part]) -> float:
+    def _modes(self, block: schema.Block, key: Key) -> Modes:
+        switch, at_switch = block.switch or schema.Switch(), (*key, "switch")
+        warm = self._formula(block.dormancy, 1.0, FRACTION, (*key, "dormancy"))
+        success = self._formula(switch.success, 1.0, PROBABILITY, (*at_switch, "success"))
+        prices = self.maker.prices(switch, at_switch, [])
+        if switch.life and switch.reliability is not None:
+            raise InputError("a switch has a `life` or a `reliability`. Keep one.")
+        ages = switch.life or switch.reliability is not None
+        life = self.maker.life(switch, at_switch) if ages else None
+        every = tuple(
+            Mode(name, dormancy, success, prices, life, bool(block.switch))
+            for name, dormancy in (("hot", Formula(1.0)), ("warm", warm), ("cold", Formula(0.0)))
+        )
+        written = block.redundancy if isinstance(block.redundancy, list) else [block.redundancy]
+        offered = tuple(dict.fromkeys("hot" if mode == "active" else mode for mode in written))
+        stated = "redundancy" in block.model_fields_set
+        return Modes(every, offered, stated_hot=stated and block.redundancy in ("hot", "active"))
+
+    def _demand(self, block: schema.Block, parts: Sequence[Part]) -> float | None:
         if block.demand is None:
-            return 0.0
+            return None
         if "required" in block.model_fields_set:
             raise InputError("`demand` takes the place of `required`. Keep one.")
         for part in parts:
@@ -185,11 +184,14 @@ class Builder:
             return () if block.active is None else read_actives(block.active, required, most)
         raise InputError([])
 
-    def _intervals(self, block: schema.Block, key: Key) -> tuple[float, ...]:
-        given = block.test_interval
+    def _tests(self, block: schema.Block, key: Key) -> ProofTests | None:
+        given, cost = block.test_interval, self.maker.money(block.test_cost, (*key, "test_cost"))
+        if given is None:
+            return None
         with self.findings.at(*key, "test_interval"):
-            listed = given if isinstance(given, list) else [] if given is None else [given]
-            return tuple(sorted({self.scope.number(one, POSITIVE, "time") for one in listed}))
+            listed = given if isinstance(given, list) else [given]
+            intervals = sorted({self.scope.number(one, POSITIVE, "time") for one in listed})
+            return ProofTests(tuple(intervals), cost or Formula(0.0))
         raise InputError([])
 
     def _unknown_part(self, key: Key, name: str) -> None:
@@ -199,8 +201,9 @@ class Builder:
 
     def _check_counts(self, block: Block) -> None:
         """Prices that depend on `n`, at the counts that this block allows."""
-        most = max(OPEN_ENDED_UNITS, block.sizes[0]) if block.open_ended else block.sizes[-1]
-        counts = (1 if block.mixing else block.sizes[0], most)
+        sizes = block.counts.sizes
+        most = max(_COUNTS_CHECKED, sizes[0]) if block.counts.open_ended else sizes[-1]
+        counts = (1 if block.counts.mixing else sizes[0], most)
         for part in block.parts:
             if (part.name, counts) not in self._counts_checked:
                 self._counts_checked.add((part.name, counts))

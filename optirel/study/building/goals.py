@@ -10,7 +10,7 @@ from decimal import Decimal
 from optirel import limits
 from optirel.cost.lifetime import TOTAL_COST
 from optirel.errors import InputError, suggest
-from optirel.optimize.problem import Goal
+from optirel.space.problem import Goal
 from optirel.study.findings import Findings
 from optirel.study.formulas.scope import (
     NOT_NEGATIVE,

@@ -1,52 +1,58 @@
 """Refusing, before anything is solved, what no accurate method covers."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from optirel import limits
 from optirel.errors import CannotCompute, InputError, listing
-from optirel.model.blocks.arrangement import Arrangement, not_in_series
+from optirel.model.blocks.arrangement import Arrangement, Curve, not_in_series
 from optirel.model.lives.template import Values
 from optirel.model.quadrature.periodic import common_period
 from optirel.model.structure.decision_diagram import DecisionDiagram
-from optirel.optimize.blocks import Block
 from optirel.optimize.cases import cases_of
-from optirel.optimize.problem import Problem, unrepaired_parts
+from optirel.space.axes import only
+from optirel.space.blocks import Block
+from optirel.space.problem import Problem, unrepaired_parts
 from optirel.study.findings import Findings
 
 
 def _hardest(block: Block, values: Values, spares: int = 1) -> Iterator[Arrangement]:
     """Each part, or all mixed, in each mode: at the most units, or with `spares` if open-ended."""
     count = len(block.parts)
-    for part in range(0 if block.pinned else 1 if block.mixing else count):
-        needs = block.needs([limits.UNITS * (block.mixing or p == part) for p in range(count)])
-        running = max(needs, *block.actives[:1], 0)
-        size = max(block.sizes[0], running + spares) if block.open_ended else block.sizes[-1]
-        counts = tuple(size * (p == part) for p in range(count))
-        if block.mixing:
-            size = max(size, min(count, limits.STANDBY_UNITS)) if block.is_plain else size
-            counts = block.mix or tuple(len(range(p, size, count)) for p in range(count))
+    for part in range(0 if block.pinned else 1 if block.counts.mixing else count):
+        plenty = (limits.UNITS,) * count if block.counts.mixing else only(part, limits.UNITS, count)
+        needs = block.vote.needs(plenty)
+        running = max(needs, *block.modes.actives[:1], 0)
+        size = (
+            max(block.counts.sizes[0], running + spares)
+            if block.counts.open_ended
+            else block.counts.sizes[-1]
+        )
+        counts = only(part, size, count)
+        if block.counts.mixing:
+            size = max(size, min(count, limits.STANDBY_UNITS, block.counts.sizes[-1]))
+            counts = block.counts.mix or tuple(len(range(p, size, count)) for p in range(count))
         for way in {way.mode: way for way in reversed(block.settings(counts))}.values():
             yield block.arrangement(block.with_contents(way), values)
 
 
+def _may_wait(block: Block, values: Values) -> bool:
+    return block.can_spare and any(block.modes[name].waits(values) for name in block.modes.offered)
+
+
 def with_standby_checked(block: Block, values: Values) -> Block:
     """With no `max`, its waiting spares stop where the methods do."""
-    if not block.can_spare or all(block.ageing(mode, values) == 1 for mode in block.modes):
+    if not _may_wait(block, values):
         return block
 
     def refusals(spares: int) -> list[str]:
-        found = (
-            one for one in _hardest(block, values, spares) if one.interval or not one.is_restored
-        )
-        return [reason for one in found if (reason := one.refusal(False))]
+        found = (one for one in _hardest(block, values, spares) if not one.is_repaired)
+        return [reason for one in found if (reason := one.refusal(Curve.LIFE))]
 
     if reasons := refusals(1):
         raise InputError(reasons[0])
-    if block.open_ended and block.required > 1 and refusals(limits.FEW_SPARES + 1):
-        return replace(
-            block, most_waiting=max(block.required, *block.actives[:1], 0) + limits.FEW_SPARES
-        )
+    if block.counts.open_ended and block.vote.required > 1 and refusals(limits.FEW_SPARES + 1):
+        running = max(block.vote.required, *block.modes.actives[:1], 0)
+        return block.with_counts(most_waiting=running + limits.FEW_SPARES)
     return block
 
 
@@ -63,14 +69,14 @@ def _restored(
             yield block.name, not_in_series(block.name)
         for one in _hardest(block, values):
             try:
-                if reason := one.refusal(steady):
+                if reason := one.refusal(Curve.UPTIME if steady else Curve.LIFE):
                     raise CannotCompute(reason)
-                if not any(part.inside for part in one.parts):
+                if not any(group.inside for group in one.groups):
                     _ = one.uptime if steady else one.life
             except CannotCompute as error:
                 yield block.name, str(error)
         for part in block.parts:
-            if part.assembly and not block.intervals:
+            if part.assembly and not block.tests:
                 yield from _restored(part.contents, part.assembly.diagram, values, steady)
 
 
@@ -95,14 +101,14 @@ def check_methods(problem: Problem, values: Values, findings: Findings) -> None:
     timed = set(problem.measures) - {"availability"}
     if timed and problem.has_choices and (refused := life_refusal(problem, values)):
         findings.add(("blocks", refused[0]), refused[1])
-    tested = [block for block in problem.every_block if block.intervals]
+    tested = [block for block in problem.every_block if block.tests]
     for block in tested:
         with findings.at("blocks", block.name, "test_interval"):
-            if any(inner.intervals for inner in block.within[1:]):
+            if any(inner.tests for inner in block.within[1:]):
                 raise InputError("a block inside it is tested too. Keep the tests at one level.")
-            priced = any(p.repair_cost.tree for inner in block.within[1:] for p in inner.parts)
-            waits = block.can_spare and any(block.ageing(mode, values) < 1 for mode in block.modes)
-            if priced or (waits and any(part.repair_cost.tree for part in block.parts)):
+            priced = any(p.repair_cost for inner in block.within[1:] for p in inner.parts)
+            waits = _may_wait(block, values)
+            if priced or (waits and any(part.repair_cost for part in block.parts)):
                 raise InputError(
                     "the repairs that tests find are counted only for a block's own hot units. "
                     "Remove `repair_cost`, and allow for it in `test_cost`."

@@ -8,7 +8,7 @@ from optirel.cost.prices import Prices
 from optirel.errors import InputError
 from optirel.model.lives.fixed import Fixed
 from optirel.model.lives.template import LifeTemplate
-from optirel.optimize.blocks import Part
+from optirel.space.blocks import Part
 from optirel.study import schema
 from optirel.study.building.lives import template
 from optirel.study.findings import Findings, Key
@@ -54,11 +54,12 @@ class PartBuilder:
                 )
         return replace(built, repair_cost=self.money(part.repair_cost, (*key, "repair_cost")))
 
-    def money(self, written: float | str | None, key: Key) -> Formula:
+    def money(self, written: float | str | None, key: Key) -> Formula | None:
+        """None where nothing is to be paid."""
         with self.findings.at(*key):
             formula = self.scope.formula(self.scope.amount(written or 0.0, "cost"))
-            return self.scope.checked(formula, NOT_NEGATIVE)
-        return _FREE
+            return self.scope.checked(formula, NOT_NEGATIVE) if formula.tree else None
+        return None
 
     def prices(self, priced: schema.Part | schema.Switch, key: Key, also: list[str]) -> Prices:
         if priced.cost is not None and "cost" in priced.uses:

@@ -6,8 +6,9 @@ from dataclasses import replace
 from optirel import limits
 from optirel.cost.lifetime import TOTAL_COST
 from optirel.errors import InputError, suggest
+from optirel.model.structure.compiling import compile_structure
 from optirel.model.structure.gates import series
-from optirel.optimize.problem import Problem, Variable
+from optirel.space.problem import Problem, Variable
 from optirel.study import schema
 from optirel.study.building.blocks import Builder, part_names
 from optirel.study.building.economics import read_economics
@@ -105,7 +106,8 @@ def assemble(
     _check_owners(study, written, systems, findings)
     used = [study.parts.get(name) for block in written.values() for name in part_names(block)]
     switches = [b.switch for b in written.values() if b.switch]
-    switches += [schema.Switch(cost=0)] * bool(study.economics)  # a total cost needs a cost
+    if study.economics:  # a total cost needs a cost
+        switches.append(schema.Switch(cost=0))
     resources = _resources([*filter(None, used), *switches], findings)
     builder = Builder(
         study.parts, written, systems.assemblies, resources or ("cost",), scope, findings
@@ -140,11 +142,11 @@ def assemble(
             Variable(name, *ends) for name, ends in scope.ranges.items() if name in live
         )
         question = mission, objective, bool(study.minimize), goals, economics, option
-        problems.append(
-            Problem(blocks, one.structure, variables, resources or ("cost",), *question)
-        )
         with findings.at(*one.key):
-            for i in sorted(problems[-1].diagram.irrelevant):
+            diagram = compile_structure(one.structure, len(blocks))
+            priced = resources or ("cost",)
+            problems.append(Problem(blocks, one.structure, diagram, variables, priced, *question))
+            for i in sorted(diagram.irrelevant):
                 message = f"block `{blocks[i].name}` is irrelevant: the system never needs it."
                 findings.warn(one.key, message)
     if findings.mistakes:

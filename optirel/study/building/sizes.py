@@ -1,22 +1,23 @@
 """How many units a block may hold, how many it needs, and how many start out running."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from dataclasses import replace
 
 from optirel import limits
 from optirel.errors import InputError, listing
-from optirel.optimize.blocks import Block, Part
+from optirel.space.axes import Counts
+from optirel.space.blocks import Block, Part
 from optirel.study import schema
 
 
-class Sizes(NamedTuple):
-    allowed: Sequence[int]
-    open_ended: bool = False  # only the budget limits them
-    optional: bool = False
-
-
-def read_sizes(block: schema.Block, needs: Sequence[int]) -> Sizes:
+def read_counts(block: schema.Block, needs: Sequence[int]) -> Counts:
     """`needs` is how many units would be enough, for each part alone."""
+    mix = tuple(block.part.values()) if isinstance(block.part, dict) else None
+    several = not isinstance(block.part, str) and len(block.part) > 1
+    return replace(_sizes(block, needs), mixing=several and (block.mixing or bool(mix)), mix=mix)
+
+
+def _sizes(block: schema.Block, needs: Sequence[int]) -> Counts:
     units, least = block.units, min(needs)
     needed = "the `demand`" if block.demand is not None else "`required`"
     if least > limits.UNITS and (block.demand is not None or units is not None):
@@ -24,7 +25,7 @@ def read_sizes(block: schema.Block, needs: Sequence[int]) -> Sizes:
             f"{needed} takes over {limits.UNITS:,} units, the limit. Use larger parts."
         )
     if units in (0, [0]):
-        return Sizes((least,), optional=True)
+        return Counts((least,), optional=True)
     if isinstance(block.part, dict):
         if units not in (None, total := sum(block.part.values())) or total > limits.UNITS:
             raise InputError(
@@ -33,25 +34,25 @@ def read_sizes(block: schema.Block, needs: Sequence[int]) -> Sizes:
             )
         units = total
     if units is None:
-        return Sizes(range(least, min(max(needs), max(least, limits.UNITS)) + 1))
+        return Counts(range(least, min(max(needs), max(least, limits.UNITS)) + 1))
     if isinstance(units, schema.UnitRange):
         allowed = range(units.min or least, (units.max or limits.UNITS) + 1)
         if not allowed:
             raise InputError(f"`units.max` is below `units.min` or {needed}. Raise it.")
-        sizes = Sizes(allowed, units.max is None, units.min == 0)
+        counts = Counts(allowed, units.max is None, units.min == 0)
     else:
         listed = set(units) if isinstance(units, list) else {units}
-        sizes = Sizes(tuple(sorted(listed - {0})), False, 0 in listed)
-    if sizes.allowed[0] >= least:
-        return sizes
+        counts = Counts(tuple(sorted(listed - {0})), False, 0 in listed)
+    if counts.sizes[0] >= least:
+        return counts
     if block.demand is None:
         raise InputError(
-            f"`required` is {least}, but `units` allows {sizes.allowed[0]}. "
+            f"`required` is {least}, but `units` allows {counts.sizes[0]}. "
             "Raise `units`, or lower `required`."
         )
-    if sizes.allowed[-1] < least:
+    if counts.sizes[-1] < least:
         raise InputError(f"the `demand` takes at least {least} units. Raise `units`.")
-    return sizes._replace(allowed=tuple(size for size in sizes.allowed if size >= least))
+    return replace(counts, sizes=tuple(size for size in counts.sizes if size >= least))
 
 
 def read_actives(
@@ -71,13 +72,13 @@ def read_actives(
 
 def check_bounded(block: Block, limited: Sequence[int], values: Mapping[str, float]) -> None:
     def is_priced(part: Part, count: int) -> bool:
-        inner = (b for b in part.contents if not b.optional)
+        inner = (b for b in part.contents if not b.counts.optional)
         return any(part.prices.of(count, values)[resource] > 0 for resource in limited) or any(
-            all(is_priced(one, b.sizes[0]) for one in b.parts) for b in inner
+            all(is_priced(one, b.counts.sizes[0]) for one in b.parts) for b in inner
         )
 
-    free = [part.name for part in block.parts if not is_priced(part, block.sizes[0])]
-    if block.open_ended and free:
+    free = [part.name for part in block.parts if not is_priced(part, block.counts.sizes[0])]
+    if block.counts.open_ended and free:
         raise InputError(
             f"nothing bounds the count of {listing(free)}. "
             "Give `units` a `max`, or a budget on a resource that the part uses."

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from optirel.optimize.blocks import Block
-from optirel.optimize.problem import Problem
+from optirel.space.blocks import Block
+from optirel.space.problem import Problem
 from optirel.study import schema
 from optirel.study.building.parts import price_keys
 from optirel.study.findings import Findings, Key
@@ -12,18 +12,18 @@ _NO_HORIZON = "it is not used without `economics: {horizon: ...}`."
 
 
 def _in_block(written: schema.Block, block: Block, paid: bool) -> Iterator[tuple[str, str]]:
-    hot = block.modes == ("hot",)
+    hot = block.modes.offered == ("hot",)
     if written.dormancy is not None and hot and "redundancy" not in written.model_fields_set:
         yield "dormancy", "spares are hot unless `redundancy: warm` is added."
     if written.active is not None and hot:
         yield "active", "every unit runs unless `redundancy` is `cold` or `warm`."
-    if block.shock.tree and block.sizes[-1] == 1:
+    if block.common_cause and block.counts.sizes[-1] == 1:
         yield "common_cause", "it changes nothing for one unit. It does not reach other blocks."
-    if written.crews and (block.intervals or not any(part.mttr.tree for part in block.parts)):
+    if written.crews and (block.tests or not any(part.mttr for part in block.parts)):
         yield "crews", "it is not used, since this block's own units have no repair time in use."
-    if written.test_cost is not None and not (block.intervals and paid):
-        yield "test_cost", _NO_HORIZON if block.intervals else "there is no `test_interval`."
-    if block.intervals and any(part.mttr.tree for inner in block.within for part in inner.parts):
+    if written.test_cost is not None and not (block.tests and paid):
+        yield "test_cost", _NO_HORIZON if block.tests else "there is no `test_interval`."
+    if block.tests and any(part.mttr for inner in block.within for part in inner.parts):
         yield (
             "test_interval",
             "a tested block's `mttr` is not used: a test leaves it as new at once.",
@@ -35,8 +35,8 @@ def _in_parts(
 ) -> Iterator[tuple[Key, str]]:
     blocks = [block for problem in problems for block in problem.every_block]
     parts = {part.name: part for block in blocks for part in block.parts}
-    rated = {part.name for block in blocks if block.demand for part in block.parts}
-    tested = {part.name for block in blocks if block.intervals for part in block.parts}
+    rated = {part.name for block in blocks if block.vote.demand for part in block.parts}
+    tested = {part.name for block in blocks if block.tests for part in block.parts}
     for name, written in study.parts.items():
         if name not in parts:
             if written.system is not None:
@@ -44,9 +44,9 @@ def _in_parts(
             continue
         if written.capacity is not None and name not in rated:
             yield ("parts", name, "capacity"), "it is not used, since its block has no `demand`."
-        if parts[name].repair_cost.tree and not (parts[name].mttr.tree or name in tested):
+        if parts[name].repair_cost and not (parts[name].mttr or name in tested):
             yield ("parts", name, "repair_cost"), "it is not used, since the part has no `mttr`."
-        elif parts[name].repair_cost.tree and not paid:
+        elif parts[name].repair_cost and not paid:
             yield ("parts", name, "repair_cost"), _NO_HORIZON
 
 

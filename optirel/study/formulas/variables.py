@@ -6,7 +6,7 @@ from typing import Any
 
 from optirel.algebra.formula import NAME, RESERVED, canonical
 from optirel.errors import InputError
-from optirel.optimize.problem import Problem
+from optirel.space.problem import Problem
 from optirel.study import schema
 from optirel.study.findings import Findings
 from optirel.study.formulas.scope import Scope

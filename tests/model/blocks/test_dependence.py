@@ -10,11 +10,10 @@ from scipy import integrate
 
 import optirel
 from optirel.model.blocks.ageing_switch import behind_switch
-from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.blocks.few_spares import FewSpares
 from optirel.model.lives.fixed import Fixed
 from optirel.model.lives.weibull import Weibull
-from tests.support import life, one_block, random_life, within_interval
+from tests.support import arranged, life, one_block, random_life, within_interval
 
 TIMES = np.array([1e-5, 0.01, 0.5, 2, 12])
 
@@ -96,7 +95,7 @@ def test_common_cause_is_a_cause_of_its_own():
 )
 def test_the_integrals_for_any_life_match_the_chain(spares, dormancy, success, switch):
     unit = Weibull(2.0)
-    chain = Arrangement(((unit, 4 + spares),), 3, dormancy, success, 4, switch)
+    chain = arranged(((unit, 4 + spares),), 3, dormancy, success, 4, switch)
     running = chain.without_spares.life
     found = FewSpares(unit, running, 3, spares, dormancy, success, switch or Fixed(1.0))
     assert np.array(found.survival(TIMES)) == approx(
@@ -107,7 +106,7 @@ def test_the_integrals_for_any_life_match_the_chain(spares, dormancy, success, s
 @pytest.mark.parametrize("dormancy", [0, 0.4])
 def test_a_switch_that_ages_matches_the_chain(dormancy):
     units, switch = (Weibull(2.0), Weibull(1.0), Weibull(3.0), Weibull(1.5)), Weibull(4.0)
-    chain = Arrangement(tuple((unit, 1) for unit in units), 1, dormancy, 0.9, 0, switch).life
+    chain = arranged(tuple((unit, 1) for unit in units), 1, dormancy, 0.9, 0, switch).life
     found = behind_switch(units, dormancy, 0.9, switch)
     assert np.array(found.survival(TIMES)) == approx(
         np.array(chain.survival(TIMES)), rel=1e-7, abs=0
@@ -119,5 +118,5 @@ def test_a_weibull_pair_behind_a_weibull_switch():
         return 0.5 * s**-0.5 * math.exp(-(s**0.5) - (s / 2) ** 3 - (1.5 - s) ** 0.5)
 
     expected = math.exp(-(1.5**0.5)) + integrate.quad(served, 0, 1.5, epsabs=1e-12)[0]
-    found = Arrangement(((Weibull(1.0, 0.5), 2),), 1, 0.0, 1.0, 0, Weibull(2.0, 3.0)).life
+    found = arranged(((Weibull(1.0, 0.5), 2),), 1, 0.0, 1.0, 0, Weibull(2.0, 3.0)).life
     assert found.survival_at(1.5).works[0] == approx(expected, rel=1e-7)

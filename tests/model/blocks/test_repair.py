@@ -10,7 +10,7 @@ from pytest import approx
 
 import optirel
 from optirel.model.measures import mttf
-from optirel.optimize.problem import Design
+from optirel.space.problem import Design
 from optirel.study.checking import check
 from tests.support import life, one_block, random_life, within_interval
 

@@ -8,7 +8,6 @@ from pytest import approx
 from scipy import integrate, stats
 
 import optirel
-from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.lives.delayed import Delayed
 from optirel.model.lives.fixed import Fixed
 from optirel.model.lives.gamma import Gamma
@@ -19,7 +18,7 @@ from optirel.model.lives.uniform import Uniform
 from optirel.model.lives.weibull import Weibull
 from optirel.model.measures import mttf, std
 from optirel.model.simulate import block_lives
-from tests.support import life, one_block
+from tests.support import arranged, life, one_block
 
 AWKWARD = [
     Weibull(1, 1 / 3),
@@ -31,7 +30,7 @@ AWKWARD = [
 
 
 def block(unit, units, dormancy, success=1.0, required=1):
-    return Arrangement(((unit, units),), required, dormancy, success).life
+    return arranged(((unit, units),), required, dormancy, success).life
 
 
 def random_units(rng):
@@ -65,7 +64,7 @@ def test_a_cold_pair_keeps_the_digits_of_a_tiny_unreliability():
 def test_steep_spares_behind_a_unit_that_may_never_fail():
     t = np.array([4.4, 5.0, 5.2, 5.6, 9.0])
     groups = (Fixed(0.8), 1), (Normal(2.6, 0.1), 2)
-    failed = Arrangement(groups, 1, 0).life.survival(t).failed
+    failed = arranged(groups, 1, 0).life.survival(t).failed
     assert failed == approx(0.2 * stats.norm(5.2, 0.1 * math.sqrt(2)).cdf(t), rel=1e-7, abs=0)
 
 
@@ -74,7 +73,7 @@ def test_a_small_steep_fall_at_the_edge_of_a_wide_one_is_counted(spread):
     # Both wide units may be dead at the start, and then the steep one stands alone.
     groups = (Normal(1, 1), 2), (Normal(0.36, 0.36 * spread), 1)
     each = stats.norm.cdf(1) + stats.norm.pdf(1)
-    assert mttf(Arrangement(groups, 1, 0).life) == approx(2 * each + 0.36, rel=1e-8)
+    assert mttf(arranged(groups, 1, 0).life) == approx(2 * each + 0.36, rel=1e-8)
 
 
 def test_each_switch_over_must_succeed():
@@ -100,9 +99,9 @@ def test_simulation_agrees_with_the_model(seed):
     rng = random.Random(seed)
     if seed % 4:
         groups = tuple((random_units(rng), rng.choice([1, 2])) for _ in range(2))
-        arrangement = Arrangement(groups, 1, rng.choice([0, 0.2, 0.7]), rng.choice([1, 0.7]))
+        arrangement = arranged(groups, 1, rng.choice([0, 0.2, 0.7]), rng.choice([1, 0.7]))
     else:
-        arrangement = Arrangement(
+        arrangement = arranged(
             ((random_units(rng), 5),), rng.choice([2, 3]), 0, rng.choice([1, 0.7])
         )
     drawn = block_lives(arrangement, np.random.default_rng(seed), 200_000)

@@ -8,7 +8,6 @@ import pytest
 from pytest import approx
 
 import optirel
-from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.blocks.coarse import cold_bounds
 from optirel.model.lives.gamma import Gamma
 from optirel.model.lives.weibull import Weibull
@@ -18,7 +17,7 @@ from optirel.optimize.discrete.branch_and_bound import Pool
 from optirel.optimize.discrete.menu_problem import Layout
 from optirel.optimize.discrete.solvers import ExactSolver
 from optirel.study.checking import check
-from tests.support import brute_force, life, random_life
+from tests.support import arranged, brute_force, life, random_life
 
 
 def chain(seed):
@@ -54,9 +53,12 @@ def test_the_bound_is_never_below_brute_force(seed, widths, monkeypatch):
 def test_coarse_bounds_enclose_each_mix():
     lives = [Weibull(2.0, 0.7), Gamma(0.5, 3.0), Weibull(1.0, 4.0)]
     counts = np.array([c for c in itertools.product(range(3), repeat=3) if 0 < sum(c) < 5])
-    for least, most, mix in zip(*cold_bounds(lives, counts, 0.9, 1.7), counts.tolist()):
+    fullest = arranged([(one, 2) for one in lives], 1, 0.0, 0.9)
+    for least, most, mix in zip(
+        *cold_bounds(fullest, counts, np.array([1.7]))[..., 0], counts.tolist()
+    ):
         groups = tuple((unit, n) for unit, n in zip(lives, mix) if n)
-        failed = Arrangement(groups, 1, 0.0, 0.9).life.survival_at(1.7).failed[0]
+        failed = arranged(groups, 1, 0.0, 0.9).life.survival_at(1.7).failed[0]
         assert least <= failed <= most <= 1.2 * least
 
 

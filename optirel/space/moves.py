@@ -3,8 +3,8 @@
 import itertools
 from collections.abc import Iterator
 
-from optirel.optimize.blocks import Block, Choice
-from optirel.optimize.menus.fillings import most_units
+from optirel.space.axes import Choice
+from optirel.space.blocks import Block
 
 
 def filling(block: Block, counts: tuple[int, ...], mode: str) -> Choice | None:
@@ -21,18 +21,20 @@ def neighbours(block: Block, choice: Choice) -> list[Choice]:
         return [block.smallest]
     found = [
         block.with_contents(way, choice.inner)
-        for counts in ([block.mix] if block.mix else _mixes(block, choice))
-        if min(counts) >= 0 and sum(counts) in block.sizes
+        for counts in ([block.counts.mix] if block.counts.mix else _mixes(block, choice))
+        if min(counts) >= 0 and sum(counts) in block.counts.sizes
         for way in block.settings(counts)
-        if sum(counts) <= most_units(block, way.mode != "hot") or way.mode == "hot"
+        if sum(counts) <= block.counts.limit(not block.modes[way.mode].all_run)
     ]
-    found += [*_steps_inside(block, choice), *[block.empty] * block.optional]
+    found += _steps_inside(block, choice)
+    if block.counts.optional:
+        found.append(block.empty)
     return [other for other in dict.fromkeys(found) if other != choice]
 
 
 def _mixes(block: Block, choice: Choice) -> list[tuple[int, ...]]:
     size, parts = sum(choice.counts), range(len(block.parts))
-    place = block.sizes.index(size)
+    place = block.counts.sizes.index(size)
     present = [part for part in parts if choice.counts[part]]
 
     def changed(*steps: tuple[int, int]) -> tuple[int, ...]:
@@ -41,11 +43,13 @@ def _mixes(block: Block, choice: Choice) -> list[tuple[int, ...]]:
         )
 
     mixes = [choice.counts]
-    for other in block.sizes[max(place - 1, 0) : place + 2]:
-        mixes += [changed((part, other - size)) for part in (parts if block.mixing else present)]
+    for other in block.counts.sizes[max(place - 1, 0) : place + 2]:
+        mixes += [
+            changed((part, other - size)) for part in (parts if block.counts.mixing else present)
+        ]
     for old, new in itertools.product(present, parts):
         mixes.append(changed((old, -choice.counts[old]), (new, choice.counts[old])))
-        if block.mixing:
+        if block.counts.mixing:
             mixes += [changed((old, -out), (new, into)) for out, into in ((1, 1), (2, 1), (1, 2))]
     return mixes
 

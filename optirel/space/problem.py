@@ -7,12 +7,11 @@ from functools import cached_property
 from optirel.cost.lifetime import TOTAL_COST, Economics
 from optirel.cost.prices import total
 from optirel.model.blocks.arrangement import Arrangement, Filled
-from optirel.model.lives.fixed import Fixed
-from optirel.model.structure.compiling import compile_structure
 from optirel.model.structure.decision_diagram import DecisionDiagram
 from optirel.model.structure.gates import Structure
 from optirel.model.system import System
-from optirel.optimize.blocks import Assembly, Block, Choice, Line, Part
+from optirel.space.axes import Choice
+from optirel.space.blocks import Assembly, Block, Line, Part
 
 _FEW_BLOCKS = 6
 
@@ -54,6 +53,7 @@ def percent_of(measure: str) -> float | None:
 class Problem:
     blocks: tuple[Block, ...]
     structure: Structure
+    diagram: DecisionDiagram
     variables: tuple[Variable, ...]
     resources: tuple[str, ...]
     mission_time: float | None
@@ -62,10 +62,6 @@ class Problem:
     goals: tuple[Goal, ...]
     economics: Economics | None = None
     option: str | None = None  # its name among rival architectures
-
-    @cached_property
-    def diagram(self) -> DecisionDiagram:
-        return compile_structure(self.structure, len(self.blocks))
 
     @property
     def mission(self) -> float:
@@ -79,7 +75,7 @@ class Problem:
         if economics := self.economics:
             wanted += ["availability"] * bool(economics.downtime_price)
             wanted += ["reliability"] * bool(economics.failure_cost)
-        ages = any(p.life.family is not Fixed and not p.assembly for p in self.parts.values())
+        ages = any(part.ages for part in self.parts.values())
         wanted = wanted or [
             "availability" if self.has_availability else "mttf" if ages else "reliability"
         ]
@@ -123,9 +119,7 @@ class Problem:
         return self.with_blocks(tuple(map(block, self.blocks)))
 
     def with_blocks(self, blocks: tuple[Block, ...]) -> "Problem":
-        changed = replace(self, blocks=blocks)
-        changed.__dict__["diagram"] = self.diagram
-        return changed
+        return replace(self, blocks=blocks)
 
     def with_each_block(self, change: Callable[[Block], Block]) -> "Problem":
         def inside(part: Part) -> Part:
@@ -156,10 +150,9 @@ class Problem:
     @cached_property
     def variable_resources(self) -> frozenset[int]:
         """Those whose use a continuous variable can move."""
-        prices = [
-            p for b in self.every_block for p in (b.switch, *(part.prices for part in b.parts))
-        ]
-        switched = [b.switch for b in self.every_block if b.dormancy.names]
+        prices = [one for block in self.every_block for one in block.prices]
+        modes = [mode for block in self.every_block for mode in block.modes.every]
+        switched = [mode.switch for mode in modes if mode.dormancy.names]
         return frozenset(
             [i for one in prices for i, f in enumerate(one.formulas) if f.names - {"n"}]
             + [i for one in switched for i, f in enumerate(one.formulas) if f.tree != 0]
@@ -209,8 +202,9 @@ class Problem:
 def unrepaired_parts(blocks: Sequence[Block]) -> list[str]:
     """Those that fail with time, and are neither repaired nor tested."""
     names = []
-    for part in (p for block in blocks if not block.intervals for p in block.parts):
-        if not part.mttr.tree:
+    for part in (p for block in blocks if not block.tests for p in block.parts):
+        if not part.mttr:
             names += unrepaired_parts(part.contents)
-            names += [part.name] * (not part.assembly and part.life.family is not Fixed)
+            if part.ages:
+                names.append(part.name)
     return list(dict.fromkeys(names))

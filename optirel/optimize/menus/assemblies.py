@@ -1,4 +1,4 @@
-"""The menu of a block whose fillings are more than counts: assemblies, tests, capacities."""
+"""The fillings of a block that holds assemblies, from the menus of the blocks inside them."""
 
 import itertools
 import math
@@ -7,20 +7,27 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
-from optirel.base.arrays import Array, quietly
+from optirel.base.arrays import Array
+from optirel.model.blocks import votes
+from optirel.model.blocks.arrangement import Promise
 from optirel.model.structure.decision_diagram import ROOT
 from optirel.model.survival import Survival
-from optirel.optimize.blocks import Block, Choice
 from optirel.optimize.deadline import Deadline
-from optirel.optimize.menus.counts import affordable_counts
 from optirel.optimize.menus.cuts import Cut
 from optirel.optimize.menus.fillings import Fillings
-from optirel.optimize.menus.menu import Menu, TooManyFillings, objects, undominated
+from optirel.optimize.menus.menu import (
+    Menu,
+    TooManyFillings,
+    limited,
+    menu_of,
+    undominated,
+)
 from optirel.optimize.menus.time_weights import TimeWeights
+from optirel.space.axes import Choice
+from optirel.space.blocks import Block
 
-_MOST_ONE_BY_ONE = 5_000
+MOST_ONE_BY_ONE = 5_000
 _MOST_NUMBERS = 4e7
 _KEPT_WHOLE = 200  # designs of an assembly, up to which beaten ones stay, as runners-up
 
@@ -35,115 +42,66 @@ class Contents(NamedTuple):
     complete: bool
 
 
-class Whole:
+class Assemblies:
     def __init__(
         self,
         fillings: Fillings,
         room: Array,
         asked: TimeWeights,
         deadline: Deadline,
-        menu_of: Callable[[Sequence[Fillings], Array], Menu],
+        inner_menu: Callable[[Sequence[Fillings], Array], Menu],
     ) -> None:
         self.fillings, self.block, self.room = fillings, fillings.block, room
-        self.asked, self.deadline, self.menu_of = asked, deadline, menu_of
+        self.asked, self.deadline, self.inner_menu = asked, deadline, inner_menu
         self._contents: dict[int, Contents] = {}
-        self._cuts: list[Cut] = []  # inside the assemblies of the fillings in hand
 
-    @quietly
-    def listed(self, mode: str, most: int) -> Menu | None:
-        """The fillings of up to `most` units in one mode, or None if they are too many."""
-        block, first = self.block, mode == self.fillings.modes[0]
-        if block.pinned:
-            return self._one_by_one([block.pinned] * first)
-        counts = affordable_counts(self.fillings, self.room, most, np.zeros((len(block.parts), 0)))
-        if counts is None:
-            return None
-        singly, menus, self._cuts = [block.empty] * (block.optional and first), [], []
-        for mix in map(tuple, counts.rows.tolist()):
-            for way in block.settings(mix) if sum(mix) in block.sizes else ():
-                if not (way.mode == mode if sum(mix) > block.needs(mix) else first):
-                    continue
-                if self._is_hot_assembly(way):
-                    menus.append(self._copies(way))
-                else:
-                    singly += itertools.islice(self._every_way(way), _MOST_ONE_BY_ONE + 1)
-            if len(singly) > _MOST_ONE_BY_ONE:
-                return None
-        return Menu.join([replace(self._one_by_one(singly), cuts=tuple(self._cuts)), *menus])
+    def every_way(self, way: Choice, cuts: list[Cut]) -> Iterator[Choice]:
+        """Under standby or repair, a better curve at the times asked for need not be better.
 
-    def _menu(self, choices: Sequence[Choice], uses: Array, both: Array | Survival) -> Menu:
-        counts = np.array([one.counts for one in choices], int).reshape(-1, len(self.block.parts))
-        modes = np.array([self.block.modes.index(one.mode) for one in choices], int)
-        return Menu(counts, modes, 0 * modes, uses, both[0], both[1], modes < 0, objects(choices))
-
-    def _one_by_one(self, choices: Sequence[Choice]) -> Menu:
-        fillings, kept, uses, curves = self.fillings, [], [], []
-        for choice in choices:
-            if ((use := fillings.uses_of(choice)) <= self.room).all():
-                curves.append(self.asked.survival(fillings.arrangement(choice, self.deadline)))
-                kept.append(choice)
-                uses.append(use)
-        both = np.reshape(curves, (len(kept), 2, len(self.asked.times))).swapaxes(0, 1)
-        return self._menu(kept, np.reshape(uses, (len(kept), len(self.room))), both)
-
-    def _every_way(self, way: Choice) -> Iterator[Choice]:
-        """Under standby or repair, a better curve at the times asked for need not be better."""
+        What is left out is added to `cuts`.
+        """
         each = [
-            list(itertools.islice(self._affordable(part, count), _MOST_ONE_BY_ONE + 1))
+            list(itertools.islice(self._affordable(part, count, cuts), MOST_ONE_BY_ONE + 1))
             for part, count in enumerate(way.counts)
         ]
         return (self.block.with_contents(way, inner) for inner in itertools.product(*each))
 
-    def _affordable(self, part: int, count: int) -> Iterator[tuple[Choice, ...]]:
+    def _affordable(self, part: int, count: int, cuts: list[Cut]) -> Iterator[tuple[Choice, ...]]:
         """The designs of one copy, where the block holds `count` of them."""
         inner = self.fillings.inner[part] if count else []
         own, floors = self.fillings.own[part][count], sum(one.floor for one in inner)
         spare, offered = (self.room - own) / max(count, 1) - floors, []
         for one in inner:
-            listed, cuts = _fillings_within(one, spare + one.floor)
+            listed, inner_cuts = _fillings_within(one, spare + one.floor)
             offered.append(listed)
-            for cut in cuts:
+            for cut in inner_cuts:
                 least = own + count * (floors - one.floor + cut.least)
-                self._cuts.append(replace(cut, least=least))
+                cuts.append(replace(cut, least=least))
         return itertools.product(*offered)
 
-    def _is_hot_assembly(self, way: Choice) -> bool:
-        """Copies of one assembly that all run: the block is then monotone in the copy's curve."""
-        block, (part, *others) = self.block, np.flatnonzero(way.counts)
-        own = block.parts[part]
-        waits = block.waits(way, self.fillings.values)
-        apart = not (waits or way.interval or own.mttr.tree)
-        restored = any(inner.is_restored for inner in own.contents)
-        return bool(own.assembly and apart and not others) and not (restored and block.shock.tree)
+    def are_hot_copies(self, way: Choice) -> bool:
+        """Independent copies of one assembly: the block is then monotone in the copy's curve."""
+        part, *others = np.flatnonzero(way.counts)
+        if others or not self.block.parts[part].assembly or self.block.parts[part].mttr:
+            return False
+        filling = self.block.arrangement(way, self.fillings.values)
+        if filling.count == 1 and not filling.tests:
+            return True
+        return all(Promise.INDEPENDENT in filling.promised(curve) for curve in self.asked.curves)
 
-    def _copies(self, way: Choice) -> Menu:
+    def copies(self, way: Choice) -> Menu:
+        """Such a filling, with each design of its assembly."""
         part, count = int(np.argmax(way.counts)), sum(way.counts)
         if part not in self._contents:
             self._contents[part] = self._designs(part)
-        contents, needed = self._contents[part], self.block.needs(way.counts)
+        contents = self._contents[part]
         uses = self.fillings.own[part][count] + count * contents.uses
         rows = np.flatnonzero((uses <= self.room).all(axis=1))
-        works, failed = (side[rows] for side in contents.survival)
-        hazard = Survival(works, failed).cumulative()
-        if beta := float(self.block.shock(self.fillings.values)) * (count > 1):
-            own = np.nan_to_num(-(1 - beta) * hazard)
-            works, failed = np.exp(own), -np.expm1(own)
-        if count > 1:
-            fatal = count - needed + 1
-            works, failed = (
-                special.betainc(needed, fatal, works),
-                special.betainc(fatal, needed, failed),
-            )
-        if beta:
-            works, failed = (
-                works * np.exp(-beta * hazard),
-                failed - works * np.expm1(-beta * hazard),
-            )
+        filling = self.block.arrangement(way, self.fillings.values)
+        both = votes.copies(filling, Survival(*(side[rows] for side in contents.survival)))
         empty = [()] * len(way.counts)
         inner = ((*empty[:part], contents.choices[row], *empty[part + 1 :]) for row in rows)
-        menu = self._menu(
-            [way._replace(inner=one) for one in inner], uses[rows], Survival(works, failed)
-        )
+        menu = menu_of(self.block, [way._replace(inner=one) for one in inner], uses[rows], both)
         own = self.fillings.own[part][count]
         cuts = (replace(cut, least=own + count * cut.least) for cut in contents.cuts)
         affordable = tuple(cut for cut in cuts if (cut.least <= self.room).all())
@@ -153,11 +111,11 @@ class Whole:
         """Level by level from the last, keeping the designs that none beats from every node on."""
         inner, assembly = self.fillings.inner[part], self.block.parts[part].assembly
         assert assembly
-        fewest, floors = self.block.sizes[0], np.array([one.floor for one in inner])
+        fewest, floors = self.block.counts.sizes[0], np.array([one.floor for one in inner])
         spare = (self.room - self.fillings.own[part][fewest:].min(axis=0)) / fewest - floors.sum(
             axis=0
         )
-        menus = [self.menu_of([one], spare + one.floor) for one in inner]
+        menus = [self.inner_menu([one], spare + one.floor) for one in inner]
         few = math.prod(len(menu.with_beaten) for menu in menus) <= _KEPT_WHOLE
         complete = few and all(menu.complete for menu in menus)
         menus = [menu.with_beaten for menu in menus] if complete else menus
@@ -183,7 +141,7 @@ class Whole:
                 continue
             hazards = Survival(value[:, :, 0], value[:, :, 1]).cumulative()
             hazards = hazards.reshape(len(old), hazards.shape[1] * hazards.shape[2])
-            kept = undominated(np.hstack([extra * (spare < np.inf), hazards]))
+            kept = undominated(np.hstack([limited(extra, spare), hazards]))
             value, extra, picks = value[kept], extra[kept], picks[kept]
         each = [[m.choice(one.block, e) for e in range(len(m))] for m, one in zip(menus, inner)]
         choices = [tuple(own[pick] for own, pick in zip(each, row)) for row in picks.tolist()]
@@ -200,8 +158,8 @@ def _fillings_within(fillings: Fillings, room: Array) -> tuple[list[Choice], lis
     """Every affordable filling of a block in an assembly, beaten or not; and what is left out."""
     block = fillings.block
     cuts = [] if block.pinned else [*_cuts_within(fillings, room)]
-    listed = [*itertools.islice(_capped(fillings, room).choices(), _MOST_ONE_BY_ONE + 1)]
-    if len(listed) > _MOST_ONE_BY_ONE:
+    listed = [*itertools.islice(_capped(fillings, room).choices(), MOST_ONE_BY_ONE + 1)]
+    if len(listed) > MOST_ONE_BY_ONE:
         raise TooManyFillings(f"block `{block.name}` has too many fillings. Offer fewer.")
     uses = (np.take(block.uses(one, fillings.values), fillings.resources) for one in listed)
     return [one for one, use in zip(listed, uses) if (use <= room).all()], cuts
@@ -210,14 +168,14 @@ def _fillings_within(fillings: Fillings, room: Array) -> tuple[list[Choice], lis
 def _capped(fillings: Fillings, room: Array) -> Block:
     """The block with only the sizes that are tried and may be affordable, at every depth."""
     block, most = fillings.block, min(map(fillings.most_units, fillings.modes))
-    sizes = [n for n in block.sizes if n <= most and (fillings.least(n) <= room).all()]
+    sizes = [n for n in block.counts.sizes if n <= most and (fillings.least(n) <= room).all()]
     parts = tuple(
         replace(part, assembly=replace(part.assembly, blocks=tuple(_capped(f, room) for f in own)))
         if part.assembly
         else part
         for part, own in zip(block.parts, fillings.inner)
     )
-    return replace(block, sizes=sizes or block.sizes[:1], parts=parts)
+    return replace(block, parts=parts).with_counts(sizes=sizes or block.counts.sizes[:1])
 
 
 def _cuts_within(fillings: Fillings, room: Array) -> Iterator[Cut]:

@@ -1,0 +1,31 @@
+"""The small records of which an arrangement is made. Each is absent where it does not apply."""
+
+from dataclasses import dataclass
+
+from optirel.model.lives.life import Life
+
+
+@dataclass(frozen=True)
+class Vote:
+    """How many units must run; or, where their capacities differ, how much capacity."""
+
+    required: int = 1
+    demand: float | None = None
+
+
+@dataclass(frozen=True)
+class Standby:
+    """How spares wait, and how they are brought in."""
+
+    dormancy: float  # how fast a spare ages, against a running unit
+    success: float = 1.0  # of each switch-over
+    active: int | None = None  # how many start out running, if more than are required
+    switch: Life | None = None
+
+
+@dataclass(frozen=True)
+class Tests:
+    """Proof tests, each of which leaves the block as new."""
+
+    interval: float
+    cost: float = 0.0  # for each unit, at each test

@@ -1,0 +1,193 @@
+"""The axes of a block. Its fillings are its counts, times the ways along each other axis."""
+
+import itertools
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from optirel import limits
+from optirel.algebra.formula import Formula
+from optirel.cost.prices import Prices
+from optirel.model.blocks.records import Standby, Tests, Vote
+from optirel.model.blocks.threshold import fewest
+from optirel.model.lives.template import LifeTemplate, Values
+
+
+class Choice(NamedTuple):
+    """How one block is filled: a count for each of its parts, and a place on each axis."""
+
+    counts: tuple[int, ...]
+    mode: str
+    active: int | None = None
+    interval: float | None = None
+    inner: tuple[tuple["Choice", ...], ...] = ()  # by part: how an assembly's blocks are filled
+
+
+@dataclass(frozen=True)
+class Counts:
+    """How many units of each part there may be."""
+
+    sizes: Sequence[int]  # the totals allowed, rising, and never 0
+    open_ended: bool = False  # whether `sizes` stops only at the program's own limit
+    optional: bool = False  # whether the block may be left out
+    mixing: bool = False
+    mix: tuple[int, ...] | None = None  # the count of each part, where that is a fact
+    most_waiting: int = limits.STANDBY_UNITS  # units in all, past which no method covers standby
+
+    def limit(self, standby: bool) -> int:
+        """The most units that the study allows or, with no `max`, that a method covers."""
+        if self.open_ended and standby:
+            return max(self.sizes[0], self.most_waiting)
+        return self.sizes[-1]
+
+    def each(self, parts: Sequence[int]) -> Iterator[tuple[int, ...]]:
+        """The smallest first, and within a size in the order of `parts`."""
+        if self.mix:
+            yield self.mix
+            return
+        places = range(len(parts))
+        for size in self.sizes:
+            if self.mixing:
+                mixes = itertools.combinations_with_replacement(parts, size)
+                yield from (tuple(map(mix.count, places)) for mix in mixes)
+            else:
+                yield from (only(part, size, len(parts)) for part in parts)
+
+
+def only(part: int, size: int, parts: int) -> tuple[int, ...]:
+    """The counts of a filling that has one part alone."""
+    return tuple(size if place == part else 0 for place in range(parts))
+
+
+class Axis(ABC):
+    """`needed` is how many of a choice's units must run."""
+
+    @abstractmethod
+    def ways(self, choice: Choice, needed: int) -> list[Choice]:
+        """The choice at each place on this axis; none if its units will not do."""
+
+    @abstractmethod
+    def stated(self, choice: Choice, values: Values) -> dict[str, Any]:
+        """Its records in the block's `Arrangement`."""
+
+    @abstractmethod
+    def reported(self, choice: Choice) -> dict[str, Any]:
+        """Its keys in a result's design."""
+
+    @property
+    def formulas(self) -> list[Formula | LifeTemplate]:
+        """Those that bear on the block's curves."""
+        return []
+
+
+@dataclass(frozen=True)
+class Votes(Axis):
+    required: int  # with a `demand`, the fewest of any part that meet it
+    demand: float | None = None
+    capacities: tuple[float, ...] = ()  # by part
+    lean: bool = False  # whether the block holds only what the demand needs
+
+    def needs(self, counts: Sequence[int]) -> int:
+        """How many of these units must run."""
+        return fewest(self.capacities, counts, self.demand) if self.demand else self.required
+
+    def ways(self, choice: Choice, needed: int) -> list[Choice]:
+        size = sum(choice.counts)
+        return [] if size < needed or (self.lean and size > needed) else [choice]
+
+    def stated(self, choice: Choice, values: Values) -> dict[str, Any]:
+        unequal = len(set(itertools.compress(self.capacities, choice.counts))) > 1
+        return {"vote": Vote(self.needs(choice.counts), self.demand if unequal else None)}
+
+    def reported(self, choice: Choice) -> dict[str, Any]:
+        return {"required": self.needs(choice.counts)} if self.demand else {}
+
+
+@dataclass(frozen=True)
+class Mode:
+    """One way to keep spares: `hot`, `warm` or `cold`."""
+
+    name: str
+    dormancy: Formula
+    success: Formula
+    switch: Prices
+    switch_life: LifeTemplate | None = None
+    has_switch: bool = False  # that the study states
+
+    @property
+    def all_run(self) -> bool:
+        """Whether its spares run from the start, whatever the variables."""
+        return self.dormancy.tree == 1
+
+    def waits(self, values: Values) -> bool:
+        return float(self.dormancy(values)) < 1
+
+
+@dataclass(frozen=True)
+class Modes(Axis):
+    """`every` holds those that are not offered too, for asking what they would do."""
+
+    every: tuple[Mode, ...]
+    offered: tuple[str, ...]
+    actives: Sequence[int] = ()
+    stated_hot: bool = False  # as a fact, which a comparison must respect
+
+    def __getitem__(self, name: str) -> Mode:
+        return next(mode for mode in self.every if mode.name == name)
+
+    def offering(self, *names: str) -> "Modes":
+        return replace(self, offered=names)
+
+    @cached_property
+    def distinct(self) -> tuple[str, ...]:
+        """Those offered, less any that is an earlier one by another name."""
+        first: dict[Mode, str] = {}
+        for name in self.offered:
+            first.setdefault(replace(self[name], name=""), name)
+        return tuple(first.values())
+
+    def ways(self, choice: Choice, needed: int) -> list[Choice]:
+        size, found = sum(choice.counts), list[Choice]()
+        for name in self.distinct:
+            if self[name].all_run or not self.actives:
+                found.append(choice._replace(mode=name))
+            else:
+                actives = (n for n in self.actives if needed <= n <= size)
+                found += [choice._replace(mode=name, active=n) for n in actives]
+        # With no spare the modes are alike, and the first speaks for all.
+        return [choice._replace(mode=self.offered[0])] if found and size == needed else found
+
+    def stated(self, choice: Choice, values: Values) -> dict[str, Any]:
+        mode = self[choice.mode]
+        if not mode.waits(values):
+            return {}
+        switch = mode.switch_life.build(values) if mode.switch_life else None
+        dormancy, success = float(mode.dormancy(values)), float(mode.success(values))
+        return {"standby": Standby(dormancy, success, choice.active, switch)}
+
+    def reported(self, choice: Choice) -> dict[str, Any]:
+        return {"active": choice.active or sum(choice.counts)} if self.actives else {}
+
+    @property
+    def formulas(self) -> list[Formula | LifeTemplate]:
+        each = ((mode.dormancy, mode.success, mode.switch_life) for mode in self.every)
+        return [*filter(None, itertools.chain(*each))]
+
+
+@dataclass(frozen=True)
+class ProofTests(Axis):
+    intervals: tuple[float, ...]
+    cost: Formula
+
+    def ways(self, choice: Choice, needed: int) -> list[Choice]:
+        return [choice._replace(interval=interval) for interval in self.intervals]
+
+    def stated(self, choice: Choice, values: Values) -> dict[str, Any]:
+        return (
+            {"tests": Tests(choice.interval, float(self.cost(values)))} if choice.interval else {}
+        )
+
+    def reported(self, choice: Choice) -> dict[str, Any]:
+        return {"test_interval": choice.interval}

@@ -1,0 +1,295 @@
+"""Parts, assemblies and blocks, and the ways in which a block may be filled."""
+
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
+from operator import and_
+from typing import Any, NamedTuple
+
+from optirel.algebra.formula import Formula
+from optirel.cost.prices import Prices, total
+from optirel.model.blocks.arrangement import Arrangement, Curve, Filled, Group, Promise
+from optirel.model.blocks.common_cause import share
+from optirel.model.blocks.records import Tests
+from optirel.model.lives.fixed import Fixed
+from optirel.model.lives.template import LifeTemplate, Values
+from optirel.model.structure.decision_diagram import DecisionDiagram
+from optirel.model.structure.gates import Structure
+from optirel.space.axes import Axis, Choice, Counts, Modes, ProofTests, Votes, only
+
+
+class Line(NamedTuple):
+    """Of a bill. A switch has no part. `copies` counts the assemblies that the block is in."""
+
+    block: str
+    part: str | None
+    prices: Prices
+    count: int  # type: ignore[assignment]
+    copies: int = 1
+
+    def of(self, values: Values) -> list[float]:
+        return [self.copies * amount for amount in self.prices.of(self.count, values)]
+
+
+@dataclass(frozen=True, eq=False)
+class Assembly:
+    blocks: tuple["Block", ...]
+    structure: Structure
+    diagram: DecisionDiagram
+
+    def filled(self, choices: Sequence[Choice], values: Values) -> Filled:
+        blocks = tuple(b.arrangement(c, values) for b, c in zip(self.blocks, choices))
+        return Filled(self.structure, self.diagram, blocks, tuple(b.name for b in self.blocks))
+
+    def designs(self) -> Iterator[tuple[Choice, ...]]:
+        return _product([block.choices for block in self.blocks])
+
+    @cached_property
+    def smallest(self) -> tuple[Choice, ...]:
+        return tuple(block.smallest for block in self.blocks)
+
+
+def _product(makers: Sequence[Callable[[], Iterator[Any]]]) -> Iterator[tuple[Any, ...]]:
+    """As `itertools.product`, but it lists no factor ahead, since one may be vast."""
+    sources, picked = [make() for make in makers], list[Any]()
+    while True:
+        if len(picked) == len(makers):
+            yield tuple(picked)
+        elif (one := next(sources[len(picked)], None)) is not None:
+            picked.append(one)
+            continue
+        else:
+            sources[len(picked)] = makers[len(picked)]()
+        if not picked:
+            return
+        picked.pop()
+
+
+@dataclass(frozen=True)
+class Part:
+    name: str
+    life: LifeTemplate  # empty for an assembly
+    prices: Prices  # an assembly's own, without its contents
+    assembly: Assembly | None = None
+    capacity: float = 1.0
+    mttr: Formula | None = None
+    repair_cost: Formula | None = None
+
+    @property
+    def contents(self) -> tuple["Block", ...]:
+        return self.assembly.blocks if self.assembly else ()
+
+    @property
+    def ages(self) -> bool:
+        """Whether it has a life of its own, and not contents or a fixed reliability."""
+        return not self.assembly and self.life.family is not Fixed
+
+    def group(self, values: Values, count: int = 1, inner: Sequence[Choice] = ()) -> Group:
+        """So many units of it. An assembly is at its smallest, unless `inner` says otherwise."""
+        whole = self.assembly
+        inside = whole.filled(inner or whole.smallest, values) if whole else None
+        life = inside.unrepaired.life if inside else self.life.build(values)
+        mttr = float(self.mttr(values)) if self.mttr else None
+        repair_cost = float(self.repair_cost(values)) if self.repair_cost else 0.0
+        return Group(life, count, self.capacity, mttr, repair_cost, inside)
+
+
+@dataclass(frozen=True)
+class Block:
+    """A place in the diagram, and all of the ways in which it may be filled."""
+
+    name: str
+    parts: tuple[Part, ...]
+    counts: Counts
+    vote: Votes
+    modes: Modes
+    tests: ProofTests | None = None
+    common_cause: Formula | None = None
+    crews: int | None = None
+    pinned: Choice | None = None  # its only filling
+
+    @cached_property
+    def axes(self) -> tuple[Axis, ...]:
+        return tuple(axis for axis in (self.vote, self.modes, self.tests) if axis is not None)
+
+    def with_counts(self, **changes: Any) -> "Block":
+        return replace(self, counts=replace(self.counts, **changes))
+
+    @cached_property
+    def within(self) -> tuple["Block", ...]:
+        """Itself, and the blocks of its assemblies at every depth."""
+        found = (b for part in self.parts for inner in part.contents for b in inner.within)
+        return (self, *{id(block): block for block in found}.values())
+
+    @property
+    def intervals(self) -> tuple[float, ...]:
+        return self.tests.intervals if self.tests else ()
+
+    @property
+    def has_assemblies(self) -> bool:
+        return len(self.within) > 1
+
+    @cached_property
+    def is_restored(self) -> bool:
+        """Whether it, or anything in it, is repaired or tested."""
+        return any(b.tests or any(part.mttr for part in b.parts) for b in self.within)
+
+    @cached_property
+    def life_variables(self) -> frozenset[str]:
+        """Those that bear on its curves, and not only on its prices."""
+        stated = [self.common_cause, *(one for axis in self.axes for one in axis.formulas)]
+        stated += [one for part in self.parts for one in (part.life, part.mttr)]
+        own = (one.names if isinstance(one, Formula) else one.variables for one in stated if one)
+        return frozenset().union(*own, *(block.life_variables for block in self.within[1:]))
+
+    @cached_property
+    def prices(self) -> list[Prices]:
+        """Of its parts and its switches."""
+        return [*(part.prices for part in self.parts), *(mode.switch for mode in self.modes.every)]
+
+    @cached_property
+    def variables(self) -> frozenset[str]:
+        upkeep = [self.tests and self.tests.cost, *(part.repair_cost for part in self.parts)]
+        return self.life_variables.union(
+            *(prices.variables for prices in self.prices),
+            *(formula.names for formula in upkeep if formula),
+            *(block.variables for block in self.within[1:]),
+        )
+
+    @property
+    def can_spare(self) -> bool:
+        return self.counts.sizes[-1] > self.vote.required and not self.vote.lean
+
+    @property
+    def distinct_modes(self) -> tuple[str, ...]:
+        """Those that differ for some filling."""
+        return self.modes.distinct if self.can_spare else self.modes.offered[:1]
+
+    @cached_property
+    def is_fixed(self) -> bool:
+        """Whether it has only one filling."""
+        return len(list(itertools.islice(self.choices(), 2))) < 2
+
+    @cached_property
+    def smallest(self) -> Choice:
+        return next(self.choices())
+
+    @property
+    def empty(self) -> Choice:
+        return Choice((0,) * len(self.parts), self.modes.offered[0])
+
+    def settings(self, counts: tuple[int, ...]) -> list[Choice]:
+        """Each way to run these units; none if they will not do. Assemblies are left unfilled."""
+        ways, needed = [Choice(counts, self.modes.offered[0])], self.vote.needs(counts)
+        for axis in self.axes:
+            ways = [further for way in ways for further in axis.ways(way, needed)]
+        return ways
+
+    def with_contents(self, choice: Choice, inner: Sequence[tuple[Choice, ...]] = ()) -> Choice:
+        """Its assemblies filled as `inner` says, by part, or else at their smallest."""
+        if not (self.has_assemblies and any(choice.counts)):
+            return choice
+        filled = (
+            (given or part.assembly.smallest) if count and part.assembly else ()
+            for part, count, given in itertools.zip_longest(self.parts, choice.counts, inner)
+        )
+        return choice._replace(inner=tuple(filled))
+
+    def choices(self) -> Iterator[Choice]:
+        """Every filling, the smallest first and the empty one last."""
+        if self.pinned:
+            yield self.pinned
+            return
+        order = list(range(len(self.parts)))
+        if self.vote.demand:
+            order.sort(key=lambda part: -self.parts[part].capacity)
+        for counts in self.counts.each(order):
+            makers = [
+                part.assembly.designs if count and part.assembly else lambda: iter([()])
+                for part, count in zip(self.parts, counts)
+            ]
+            for choice in self.settings(counts):
+                for inner in _product(makers) if self.has_assemblies else [()]:
+                    yield choice._replace(inner=inner)
+        if self.counts.optional:
+            yield self.empty
+
+    def waits(self, choice: Choice, values: Values) -> bool:
+        """Whether a spare of this filling waits to be switched in."""
+        running = max(self.vote.needs(choice.counts), choice.active or 0)
+        return sum(choice.counts) > running and self.modes[choice.mode].waits(values)
+
+    @cached_property
+    def _arrangements(self) -> dict[Choice, Arrangement]:
+        return {}
+
+    def arrangement(self, choice: Choice, values: Values) -> Arrangement:
+        """Kept where no variable moves it, since a sweep's designs share most of their blocks."""
+        if self.life_variables or (self.variables and self.is_restored):
+            return self._arrange(choice, values)
+        if choice not in self._arrangements:
+            self._arrangements[choice] = self._arrange(choice, values)
+        return self._arrangements[choice]
+
+    def _arrange(self, choice: Choice, values: Values) -> Arrangement:
+        held = zip(self.parts, choice.counts, choice.inner or itertools.repeat(()))
+        groups = tuple(part.group(values, count, inner) for part, count, inner in held if count)
+        records = {k: v for axis in self.axes for k, v in axis.stated(choice, values).items()}
+        beta = float(self.common_cause(values)) if self.common_cause else None
+        return Arrangement(groups, common_cause=beta, crews=self.crews, **records)
+
+    def promised(self, mode: str, values: Values, curve: Curve) -> Promise:
+        """What the models promise of every filling in this mode: each part's, and their mix's."""
+        most, parts = self.counts.sizes[-1], len(self.parts)
+        fullest = [only(part, most, parts) for part in range(parts)]
+        if self.counts.mixing:
+            fullest.append((most,) * parts)
+        interval = self.tests.intervals[0] if self.tests else None
+        each = (
+            self.arrangement(Choice(counts, mode, None, interval), values) for counts in fullest
+        )
+        return reduce(and_, (one.promised(curve) for one in each))
+
+    def shocks(self, values: Values) -> list[Arrangement]:
+        """Its common causes alone, one for each part or mix; none if they cannot be had so."""
+        if not self.common_cause or self.has_assemblies:
+            return []
+        beta = float(self.common_cause(values))
+        each = [Group(share(part.life.build(values), beta), 1) for part in self.parts]
+        if self.counts.mixing and len({group.life.timeless for group in each}) > 1:
+            return []
+        groups = [tuple(each)] if self.counts.mixing else [(one,) for one in each]
+        tests = [*map(Tests, self.tests.intervals)] if self.tests else [None]
+        return [Arrangement(shocks, tests=own) for shocks in groups for own in tests]
+
+    def filled_with(self, choice: Choice) -> Iterator[tuple["Block", Choice, int]]:
+        """Itself, and each block in its assemblies, with its filling and the number of copies."""
+        yield self, choice, 1
+        for part, count, inner in zip(self.parts, choice.counts, choice.inner):
+            for block, own in zip(part.contents, inner):
+                yield from ((b, c, count * copies) for b, c, copies in block.filled_with(own))
+
+    def bill(self, choice: Choice, values: Values) -> list[Line]:
+        lines = []
+        for block, own, copies in self.filled_with(choice):
+            bought = zip(block.parts, own.counts)
+            lines += [Line(block.name, p.name, p.prices, n, copies) for p, n in bought if n]
+            if block.waits(own, values):
+                lines.append(Line(block.name, None, block.modes[own.mode].switch, 1, copies))
+        return lines
+
+    @cached_property
+    def _amounts(self) -> dict[Choice, list[list[float]]]:
+        return {}
+
+    def amounts(self, choice: Choice, values: Values) -> list[list[float]]:
+        """What each line of its bill takes, after a line of nothing."""
+        if self.variables or choice not in self._amounts:
+            lines = (line.of(values) for line in self.bill(choice, values))
+            self._amounts[choice] = [[0.0] * len(self.prices[0].formulas), *lines]
+        return self._amounts[choice]
+
+    def uses(self, choice: Choice, values: Values) -> tuple[float, ...]:
+        """What this filling takes of each resource."""
+        return total(self.amounts(choice, values))
