@@ -13,7 +13,7 @@ from surpyval import Exponential, Gamma, Weibull
 import optirel
 from benchmarks.common import CONFIGS, STUDIES, afresh, heading, line, timed
 from benchmarks.repyability_models import diagram, options
-from optirel.model.measures import mttf
+from optirel.model.summaries import mttf
 from optirel.study.checking import check
 
 

@@ -48,11 +48,17 @@ def listing(names: Iterable[object], joint: str = "and", most: int = 12) -> str:
     return f" {joint} ".join(filter(None, [", ".join(quoted[:-1]), *quoted[-1:]])) or "nothing"
 
 
-def suggest(word: object, known: Iterable[str]) -> str:
-    """The remedy for an unknown name: the nearest known one, or else the choices."""
+def nearest(word: object, known: Iterable[str]) -> str | None:
+    """The known name that `word` is most likely a slip for."""
     by_fold = {name.casefold(): name for name in known}
     # Matching is slow on long lists and long words, and a refusal must come quickly.
     close = difflib.get_close_matches(str(word).casefold()[:60], list(by_fold)[:300], n=1)
-    if close:
-        return f"Did you mean `{by_fold[close[0]]}`?"
-    return f"Choose from {listing(by_fold.values(), 'or', 16)}." if by_fold else "None is defined."
+    return by_fold[close[0]] if close else None
+
+
+def suggest(word: object, known: Iterable[str]) -> str:
+    """The remedy for an unknown name: the nearest known one, or else the choices."""
+    known = list(dict.fromkeys(known))
+    if meant := nearest(word, known):
+        return f"Did you mean `{meant}`?"
+    return f"Choose from {listing(known, 'or', 16)}." if known else "None is defined."

@@ -10,7 +10,7 @@ from pathlib import Path
 import optirel
 from optirel.model.blocks.arrangement import Arrangement, Group
 from optirel.model.blocks.records import Standby, Vote
-from optirel.optimize.solution import assess
+from optirel.space.assessment import assess
 from optirel.space.axes import Choice
 from optirel.space.problem import Design
 from optirel.study.checking import check

@@ -12,11 +12,10 @@ import numpy as np
 from optirel.analysis.assumptions import assumptions, rests_on
 from optirel.analysis.design_studies import origin_of
 from optirel.errors import CannotCompute
-from optirel.model.availability import availability
+from optirel.model.measures.availability import availability
 from optirel.model.structure.compiling import compile_structure
 from optirel.model.structure.gates import IN, OUT, Gate, Network, leaves
 from optirel.model.structure.path_sets import minimal_paths
-from optirel.optimize.solution import Assessment
 from optirel.result_types.common import (
     DesignData,
     FillingData,
@@ -26,6 +25,7 @@ from optirel.result_types.common import (
     StudyData,
     SystemData,
 )
+from optirel.space.assessment import Assessment
 from optirel.space.axes import Choice
 from optirel.space.blocks import Assembly, Block
 from optirel.space.problem import Design, Problem
@@ -58,6 +58,7 @@ def strict(value: Any) -> Any:
 
 
 def header(checked: Checked) -> OfStudy:
+    """The keys that every result of a study has."""
     problem = checked.problem
     return {
         "format": FORMAT,
@@ -162,6 +163,7 @@ def _filling(block: Block, choice: Choice) -> FillingData:
 
 
 def design_data(problem: Problem, design: Design) -> DesignData:
+    """A design as a result holds it."""
     data: DesignData = {
         "variables": {one.name: design.values[one.name] for one in problem.variables},
         "blocks": {block.name: _filling(block, own) for block, own, _ in problem.placed(design)},
@@ -170,6 +172,8 @@ def design_data(problem: Problem, design: Design) -> DesignData:
 
 
 def design_from(problem: Problem, data: DesignData) -> Design:
+    """The inverse of `design_data`."""
+
     def choice(block: Block) -> Choice:
         filled = data["blocks"][block.name]
         counts = tuple(filled["units"].get(part.name, 0) for part in block.parts)
@@ -197,13 +201,14 @@ def lifetime(problem: Problem, found: Assessment) -> Lifetime:
         data["unavailability"] = found.unavailability
     elif problem.has_availability:
         with suppress(CannotCompute):
-            data["unavailability"] = availability(problem.filled(found.design).uptime).failed
+            data["unavailability"] = availability(problem.filled(found.design).uptime)[1]
     if found.costs:
         data |= {"total_cost": math.fsum(found.costs.values()), "costs": dict(found.costs)}
     return data
 
 
 def spend(problem: Problem, design: Design) -> dict[str, dict[str, float]]:
+    """What each block takes of each resource."""
     return {
         block.name: dict(zip(problem.resources, block.uses(choice, design.values)))
         for block, choice in zip(problem.blocks, design.choices)

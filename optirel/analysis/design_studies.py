@@ -3,10 +3,11 @@
 from typing import Any
 
 from optirel.result_types.common import DesignData, FillingData, OfStudy, Shape, StudyData
-from optirel.result_types.terms import CHANCES, named_in, shape_of
+from optirel.result_types.terms import is_chance, named_in, shape_of
 
 
 def origin_of(result: OfStudy, design: DesignData) -> tuple[StudyData, str | None]:
+    """The study that a design belongs to, and its option there."""
     if origin := result.get("studies", {}).get(design.get("option", "")):
         return origin["study"], origin["option"]
     return result["study"], design.get("option")
@@ -49,7 +50,7 @@ def study_with(result: OfStudy, design: DesignData, only: list[str] | None = Non
         }
     if option or "assemblies" in shape:
         _prune(study, shape)
-    if result["measure"] not in CHANCES and not any(
+    if not is_chance(result["measure"]) and not any(
         "life" in part for part in study["parts"].values()
     ):
         del study["maximize"]  # what is left has no life to measure

@@ -16,7 +16,7 @@ from optirel.lifedata import diagnostics
 from optirel.lifedata.fitting import FAMILIES, Fit, fit_life, intervals
 from optirel.lifedata.reading import Hints, LifeData, read_life_data
 from optirel.lifedata.sample import Sample
-from optirel.model.measures import b_life, mttf
+from optirel.model.summaries import b_life, mttf
 from optirel.result_types.fit import FitResult, Fitted, ProbabilityPlot, TttPlot
 from optirel.tables.table import split_sheet
 from optirel.version import FORMAT, __version__

@@ -34,6 +34,7 @@ def requirement(checked: Checked, require: Mapping[str, float]) -> tuple[float, 
 
 
 def against(life: Life, needed: tuple[float, float]) -> Robustness:
+    """The margins of a life, for a time and the most that it may fail by then."""
     time, most = needed
     failed = life.survival_at(time).failed[0]
     gap = info_gap(failed, most)

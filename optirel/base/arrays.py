@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[Any]
 
+TINY = 1e-300  # stands for 0 where that would be divided by, or have its logarithm taken
+
 # Infinite hazards, and probabilities that underflow, are ordinary here.
 quietly = np.errstate(all="ignore")
 

@@ -7,6 +7,7 @@ FOLDER = _PACKAGE / "configs" if (_PACKAGE / "configs").is_dir() else _PACKAGE.p
 
 
 def names() -> list[str]:
+    """Of the example studies."""
     return sorted(path.stem for path in FOLDER.glob("*.yaml"))
 
 

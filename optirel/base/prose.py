@@ -10,6 +10,7 @@ def number(value: Any) -> float:
 
 
 def digits(value: Any, count: int = 4) -> str:
+    """Rounded to `count` significant digits, with thousands marked."""
     x = number(value)
     if not math.isfinite(x):
         return "–" if math.isnan(x) else "infinite"
@@ -39,7 +40,7 @@ def percent(share: Any, count: int = 3) -> str:
 
 
 def plural(count: float, noun: str) -> str:
-    return f"{count:,.0f} {noun}{'s' * (count != 1)}"
+    return f"{count:,.0f} {noun}{'s' if count != 1 else ''}"
 
 
 def with_unit(value: Any, unit: str | None, count: int = 4) -> str:
@@ -51,6 +52,7 @@ def with_unit(value: Any, unit: str | None, count: int = 4) -> str:
 
 
 def joined(phrases: list[str], most: int = 8) -> str:
+    """As prose: a, b and c. Past `most`, the rest are counted."""
     if len(phrases) > most:
         phrases = [*phrases[: most - 1], f"{len(phrases) - most + 1} more"]
     return " and ".join(filter(None, [", ".join(phrases[:-1]), *phrases[-1:]]))

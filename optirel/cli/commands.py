@@ -162,7 +162,7 @@ def compare(
     output: Output,
 ) -> None:
     if len(paths) > 1:
-        _compare_rivals(paths, [*blocks, *[str(point)] * bool(point)], options, output)
+        _compare_rivals(paths, [*blocks, *([str(point)] if point else [])], options, output)
         return
     study, folder = design_in(path := paths[0], point, "compare")
     checked = checking.check(study)

@@ -7,7 +7,7 @@ from optirel.base import examples
 from optirel.base.files import write_atomically
 from optirel.errors import InputError, suggest
 
-_SCHEMA = Path(examples.__file__).with_name("study.schema.json")
+_SCHEMA = Path(__file__).parents[1] / "study.schema.json"
 
 
 def show_examples() -> None:

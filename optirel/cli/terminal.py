@@ -70,7 +70,7 @@ def show(result: AnyResult | CheckResult, written: Sequence[Path] = ()) -> None:
     after_table = True
     for item in items:
         if isinstance(item, str):
-            console.print("\n" * after_table + item, soft_wrap=True)
+            console.print(("\n" if after_table else "") + item, soft_wrap=True)
         elif item.rows:
             console.print(f"\n{item.title}", style="bold")
             with console.capture() as drawn:
@@ -80,7 +80,11 @@ def show(result: AnyResult | CheckResult, written: Sequence[Path] = ()) -> None:
                 console.print(item.note, style="dim", soft_wrap=True)
         after_table = not isinstance(item, str)
     if written:
-        report = " Open report.html first." * any(path.name == "report.html" for path in written)
+        report = (
+            " Open report.html first."
+            if any(path.name == "report.html" for path in written)
+            else ""
+        )
         console.print(
             f"\nWrote {len(written)} files to {written[0].parent}.{report}", soft_wrap=True
         )

@@ -1,7 +1,10 @@
 """What a design costs over its life: purchase, repairs, tests, downtime and a lost mission."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
+
+from optirel.model.blocks.arrangement import Upkeep
 
 TOTAL_COST = "total_cost"
 
@@ -25,13 +28,18 @@ class Economics:
         """Of being down all the time."""
         return self.worth * self.downtime_cost
 
+    @property
+    def losses(self) -> list[tuple[str, str, float]]:
+        """The costs that are a price times 1 less a measure, as (kind, measure, price)."""
+        return [
+            ("downtime", "availability", self.downtime_price),
+            ("failure", "reliability", self.failure_cost),
+        ]
+
     def by_kind(
-        self, purchase: float, upkeep: tuple[float, float], down: float, lost: float
+        self, purchase: float, upkeep: Upkeep, lost: Mapping[str, float]
     ) -> dict[str, float]:
-        return {
-            "purchase": purchase,
-            "repairs": self.worth * upkeep[0],
-            "tests": self.worth * upkeep[1],
-            "downtime": self.downtime_price * down,
-            "failure": self.failure_cost * lost,
-        }
+        """The total cost. `lost` holds 1 less each measure that has a price."""
+        running = {kind: self.worth * rate for kind, rate in upkeep._asdict().items()}
+        losses = {kind: price * lost.get(measure, 0.0) for kind, measure, price in self.losses}
+        return {"purchase": purchase, **running, **losses}

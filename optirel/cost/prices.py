@@ -69,4 +69,5 @@ def total(amounts: Iterable[Iterable[float]]) -> tuple[float, ...]:
 
 
 def within(used: float, limit: float) -> bool:
+    """Whether a total keeps a limit, allowing for rounding."""
     return used <= limit * (1 + 2 * ROUNDING)

@@ -77,7 +77,8 @@ def _doubt(
     remedies = []
     if values and min(values) >= 1 and "count" not in settled:
         serial = len(kinds) == len(words) and min(values) > 100
-        remedies += [f"if it counts units, give --count {title}"] * (not serial)
+        if not serial:
+            remedies.append(f"if it counts units, give --count {title}")
     if "entry" not in settled and len(kinds) > 2:
         ages = [re.fullmatch(r"[0-9]+(?:\.[0-9]+)?", text or "0") for text in table.texts(column)]
         if all(ages):

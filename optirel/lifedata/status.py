@@ -47,7 +47,11 @@ def _read(table: Table, column: Column) -> Status:
         if words <= {"t", "f"} and "t" in words:
             states |= dict.fromkeys(words & {"f"}, no)
         if "" in words and (yes == SURVIVED or (column.meaning == "failed" and not words & {*NO})):
-            told = f"an empty cell under `{column.title}` is taken as a survivor." * (yes == FAILED)
+            told = (
+                f"an empty cell under `{column.title}` is taken as a survivor."
+                if yes == FAILED
+                else ""
+            )
             return Status(column, states | {"": no}, told)
     unknown = sorted(word for word in words if not states[word])
     survivors = [word for word in words if states[word] == SURVIVED and len(word) > 1]

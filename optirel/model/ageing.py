@@ -38,7 +38,7 @@ def ageing_class(life: Life) -> str | None:
     around = np.outer([*outline.kinks, *life.cliffs], [0.999, 1.001]).ravel() - outline.start
     t = outline.start + np.unique([*ages, *around[(around > ages[0]) & (around < ages[-1])]])
     hazard = life.hazard(t[t < outline.end * (1 - 1e-6)])
-    path = [0.0] * (outline.start > 0) + [*hazard[~np.isnan(hazard)], outline.final_hazard]
+    path = ([0.0] if outline.start > 0 else []) + [*hazard[~np.isnan(hazard)], outline.final_hazard]
     return _CLASSES.get(_trends(path, 1e-4 if outline.tabulated else 1e-8), "neither")
 
 

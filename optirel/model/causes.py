@@ -10,16 +10,16 @@ import numpy as np
 
 from optirel.base.arrays import Array, quietly
 from optirel.errors import CannotCompute
-from optirel.model.availability import phases_of
 from optirel.model.blocks.arrangement import Arrangement, Curve, Filled, Promise
 from optirel.model.blocks.common_cause import BesideItsShock, beside_its_shock
 from optirel.model.blocks.independent import member_life, unit_uptime, voting
 from optirel.model.blocks.repair import NoSpare
 from optirel.model.blocks.uptime import Sawtooth, Steady, Tested
 from optirel.model.lives.life import Life
-from optirel.model.measures import breaks_of, rule_of
+from optirel.model.measures.availability import phases_of
 from optirel.model.quadrature import panels
 from optirel.model.structure.decision_diagram import DecisionDiagram
+from optirel.model.summaries import breaks_of, rule_of
 from optirel.model.survival import LOG_RANGE, Survival
 from optirel.model.system import System, at_least
 

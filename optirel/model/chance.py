@@ -45,7 +45,8 @@ class Chance:
         return Chance(self.failed, self.works, {name: -s for name, s in self.slopes.items()})
 
     @property
-    def reliability(self) -> Enclosure:
+    def enclosure(self) -> Enclosure:
+        """Of R."""
         return Enclosure(self.works, self.slopes)
 
     @property
@@ -53,7 +54,7 @@ class Chance:
         low = high = Survival(self.works.high, self.failed.low).cumulative()
         if self.works.low is not self.works.high:
             high = Survival(self.works.low, self.failed.high).cumulative()
-        return self.reliability.through(Span(low, high), lambda: -self.works.power(-1))
+        return self.enclosure.through(Span(low, high), lambda: -self.works.power(-1))
 
     def repeated(self, count: Array | float) -> "Chance":
         """That `count` independent copies all work."""
@@ -71,7 +72,7 @@ class Chance:
             self.failed.low + self.works.high * other.failed.low,
             self.failed.high + self.works.low * other.failed.high,
         )
-        both = self.reliability * other.reliability
+        both = self.enclosure * other.enclosure
         return Chance(both.value, failed, both.slopes)
 
 

@@ -30,6 +30,7 @@ def lifetimes(
 
 
 def drawn(filled: Filled, rng: Generator, runs: int, restored: Drawer | None = None) -> Array:
+    """When the whole first fails, in each run."""
     ends = [
         (restored if restored and block.is_restored else block_lives)(block, rng, runs)
         for block in filled.blocks
@@ -85,6 +86,7 @@ def _network(network: Network, ends: Sequence[Array]) -> Array:
 
 @quietly
 def block_lives(block: Arrangement, rng: Generator, runs: int) -> Array:
+    """When an unrepaired block fails, in each run."""
     if not block.groups:
         return np.zeros(runs)
     lives, shocks, beta = [], [], block.common_cause or 0.0

@@ -14,8 +14,8 @@ from optirel.model.blocks.arrangement import Arrangement, Filled, Group
 from optirel.model.blocks.records import Standby
 from optirel.model.blocks.threshold import ROUNDING
 from optirel.model.lives.life import Composite, Life, Outline
-from optirel.model.measures import mean_life
 from optirel.model.simulate import block_lives, drawn, through_structure, through_votes, unit_lives
+from optirel.model.summaries import mean_life
 from optirel.model.survival import Survival
 
 _REDRAWS = 20_000  # of a fixed reliability, over a whole history
@@ -116,6 +116,7 @@ def _joined(each: list[History], whole: Filled | Arrangement) -> History:
 
 
 def history(filled: Filled, until: float, rng: Generator) -> History:
+    """One run of the whole, from new."""
     return _joined([_history(block, until, rng) for block in filled.blocks], filled)
 
 

@@ -41,6 +41,7 @@ def _cases(problem: Problem) -> Iterator[Problem]:
 
 
 def cases_of(problem: Problem) -> list[Problem]:
+    """The problem with each shared assembly filled in each way."""
     if len(cases := list(itertools.islice(_cases(problem), limits.CASES + 1))) > limits.CASES:
         raise CannotCompute(
             f"the assembly `{_shared(problem)[0].name}` is used in several blocks, and can be "

@@ -14,7 +14,8 @@ from optirel.cost.prices import ROUNDING
 from optirel.errors import CannotCompute
 from optirel.model.lives.template import Values
 from optirel.optimize.cases import cases_of
-from optirel.optimize.solution import Assessment, Solution, assess, best_first
+from optirel.optimize.solution import Solution, best_first
+from optirel.space.assessment import Assessment, assess
 from optirel.space.axes import Choice, only
 from optirel.space.blocks import Block
 from optirel.space.moves import filling

@@ -11,7 +11,8 @@ from functools import cached_property, partial
 from optirel.errors import CannotCompute
 from optirel.optimize.cases import EveryCase
 from optirel.optimize.deadline import Deadline
-from optirel.optimize.solution import Assessment, Solution, best_first, with_better
+from optirel.optimize.solution import Solution, best_first, with_better
+from optirel.space.assessment import Assessment
 from optirel.space.blocks import Block
 from optirel.space.problem import Goal, Problem
 

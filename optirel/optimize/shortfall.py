@@ -7,10 +7,12 @@ from dataclasses import replace
 
 from optirel.base.prose import number
 from optirel.errors import CannotCompute
+from optirel.model.measures import named
 from optirel.optimize.deadline import Deadline
-from optirel.optimize.solution import Assessment, Solution, assess
+from optirel.optimize.solution import Solution
 from optirel.result_types.common import Amounts, Real
 from optirel.result_types.sweep import Shortfall
+from optirel.space.assessment import Assessment, assess
 from optirel.space.problem import Goal, Problem
 
 _SECONDS = 10.0  # for each related question
@@ -35,9 +37,9 @@ class Explainer:
 
         reachable, ruled_out = dict[str, Real](), solution.status == "infeasible"
         for name, target in goal.require.items():
-            found = ask("availability" if name == "pfd" else name, False, Goal(goal.budget))
+            found = ask(named(name).judged_by.name, False, Goal(goal.budget))
             if found.best and not found.best.reaches(name, target):
-                reachable[name] = found.best.unavailability if name == "pfd" else found.best.value
+                reachable[name] = found.best.read(name)
                 ruled_out |= found.status == "optimal" and _misses(found, name, target)
         budgets: list[Amounts] = []
         for name, limit in goal.budget.items():
@@ -87,7 +89,9 @@ class Explainer:
 def _misses(found: Solution, name: str, target: float) -> bool:
     """With continuous variables, `optimal` leaves a little room above the best design."""
     assert found.best
-    return found.bound == found.best.value or (name != "pfd" and number(found.bound) < target)
+    return found.bound == found.best.value or (
+        named(name).more_is_better and number(found.bound) < target
+    )
 
 
 def _joint_budgets(goal: Goal, ask: Callable[[str, bool, Goal], Solution]) -> list[Amounts]:
@@ -128,7 +132,7 @@ def among(rivals: Sequence[Shortfall | None], require: Mapping[str, float]) -> S
         each = [one["reachable"][name] for one in known if name in one["reachable"]]
         # With several targets, an option that gives no figure for one may well reach it.
         if each and (len(require) == 1 or len(each) == len(rivals)):
-            reachable[name] = (min if name == "pfd" else max)(each, key=number)
+            reachable[name] = (max if named(name).more_is_better else min)(each, key=number)
     return {
         "budgets": kept,
         "reachable": reachable,
@@ -138,6 +142,7 @@ def among(rivals: Sequence[Shortfall | None], require: Mapping[str, float]) -> S
 
 
 def in_words(shortfall: Shortfall, has_targets: bool, ruled_out: bool) -> str:
+    """A point's reason for having no design."""
     wanted = "meets the requirements" if has_targets else "fits the budget"
     sentences = [f"No design {wanted}." if ruled_out else f"No design was found that {wanted}."]
     if budgets := shortfall["budgets"]:
@@ -150,7 +155,7 @@ def in_words(shortfall: Shortfall, has_targets: bool, ruled_out: bool) -> str:
         sentences.append(f"The least budget {which} is {either.join(each)}.")
     for name, value in shortfall["reachable"].items():
         which = "can be reached" if shortfall["proved"] else "was reached"
-        end = "least" if name == "pfd" else "most"
+        end = "most" if named(name).more_is_better else "least"
         sentences.append(f"The {end} {name} that {which} is {number(value):.7g}.")
     return " ".join(filter(None, [*sentences, shortfall["caveat"]]))
 

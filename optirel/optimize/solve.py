@@ -16,8 +16,9 @@ from optirel.optimize.discrete.solvers import ExactSolver, MilpSolver
 from optirel.optimize.menus.menu import TooManyFillings
 from optirel.optimize.narrower import Narrower
 from optirel.optimize.shortfall import Explainer
-from optirel.optimize.solution import Assessment, Solution, Solver, with_better
+from optirel.optimize.solution import Solution, Solver, with_better
 from optirel.result_types.common import SolverUsed
+from optirel.space.assessment import Assessment
 from optirel.space.problem import Goal, Problem
 
 SOLVERS: dict[str, type[Solver]] = {

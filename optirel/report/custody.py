@@ -158,7 +158,9 @@ class Custody:
             self.owner = self.owner._replace(source=self.owner.source or before.source)
         if moved:
             stem = f"earlier-{before.kind}" if before and other else "edited"
-            places = (self.folder / f"{stem}{f'-{i}' * (i > 1)}" for i in itertools.count(1))
+            places = (
+                self.folder / f"{stem}{(f'-{i}' if i > 1 else '')}" for i in itertools.count(1)
+            )
             aside = next(place for place in places if not os.path.lexists(place))
             try:
                 aside.mkdir()

@@ -120,7 +120,8 @@ def how_far_to_trust(
             "theory calls these robustness and opportuneness.)"
         )
         items += [
-            text + " The study's “robustness” key sets the requirement." * (not gap["named"]),
+            text
+            + (" The study's “robustness” key sets the requirement." if not gap["named"] else ""),
             images(gallery, "robustness"),
         ]
         items.append(review_tables.info_gap_table(result, gap))

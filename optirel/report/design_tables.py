@@ -29,7 +29,7 @@ def long_run_facts(result: OfStudy, found: LongRun, count: int) -> dict[str, str
     terms, down = Terms(result), found["unavailability"]
     return {
         "Availability": probability(found["availability"], down, count),
-        "Unavailability" + ", or average PFD" * ("sil" in found): digits(down, count),
+        "Unavailability" + (", or average PFD" if "sil" in found else ""): digits(down, count),
         "Downtime": downtime(down),
         "Failure frequency": terms.rate(found["failure_frequency"], count),
         "MTBF": terms.time(found["mtbf"], count),
@@ -133,9 +133,11 @@ def blocks_table(result: Evaluation) -> Table:
         }
         for name, block in result["blocks"].items()
     )
-    note = "Percentages are shares of the system's. " * (len(result["blocks"]) > 1)
-    note += f"Birnbaum and criticality importance are at t = {terms.time(time)}. " * bool(time)
-    note += "Birnbaum and criticality importance are by availability. " * ("life_reason" in result)
+    note = "Percentages are shares of the system's. " if len(result["blocks"]) > 1 else ""
+    if time:
+        note += f"Birnbaum and criticality importance are at t = {terms.time(time)}. "
+    if "life_reason" in result:
+        note += "Birnbaum and criticality importance are by availability. "
     if any("within" in block for block in result["blocks"].values()):
         note += "Inside an assembly, importances are for one copy of it."
     return Table.of("Importance of each block", rows, note.strip())
@@ -210,7 +212,7 @@ def simulation_table(result: Evaluation, simulation: Simulation) -> Table:
     for drawn, works in zip(simulation["reliability"], computed):
         name = "Reliability" if drawn["time"] is None else f"R({terms.time(drawn['time'], 7)})"
         rows.append(row(name, works, drawn))
-    played = [f"{simulation['runs']:,} simulated lifetimes"] * bool(rows)
+    played = [f"{simulation['runs']:,} simulated lifetimes"] if rows else []
     if "unavailability" in simulation:
         rows.append(row("Unavailability", result["unavailability"], simulation["unavailability"]))
         rows.append(

@@ -34,8 +34,10 @@ _CONTENTS = {
 def possible_files(kind: str, formats: Sequence[str], report: bool) -> list[str]:
     tables, figures = _CONTENTS[kind]
     names = ["result.json", "tables.xlsx", *(f"{name}.csv" for name in tables)]
-    names += ["report.html", "review.json"] * (report and kind != "fit")
-    names += [CHECKPOINT] * (kind == "sweep")
+    if report and kind != "fit":
+        names += ["report.html", "review.json"]
+    if kind == "sweep":
+        names.append(CHECKPOINT)
     return names + [f"{name}.{ending}" for name in dict.fromkeys(figures) for ending in formats]
 
 
@@ -79,7 +81,9 @@ def _drawn(
         name: formats if result["kind"] != "sweep" or name in _OF_A_SWEEP else ()
         for name in gallery
     }
-    render_ahead([(gallery[name], [*kinds, *["svg"] * report]) for name, kinds in saved.items()])
+    render_ahead(
+        [(gallery[name], [*kinds, *(["svg"] if report else [])]) for name, kinds in saved.items()]
+    )
     files: dict[str, bytes | str] = {
         f"{name}.{kind}": gallery[name].render(kind) for name in saved for kind in saved[name]
     }

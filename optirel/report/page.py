@@ -27,7 +27,7 @@ from optirel.result_types.kinds import (
 )
 from optirel.result_types.review import Review
 from optirel.result_types.sweep import AnySweep, points_of
-from optirel.result_types.terms import Terms, sil_sentence
+from optirel.result_types.terms import Terms, is_ceiling, sil_sentence
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("optirel.report"),
@@ -137,7 +137,7 @@ def _tiles(result: StudyResult, review: Review) -> dict[str, str]:
     terms, measure = Terms(result), result["measure"]
     point = recommended_point(result)
     used = point["used"] if point else {} if is_sweep(result) else result["used"]
-    now = ", as it is" * ("baseline" in result)
+    now = ", as it is" if "baseline" in result else ""
     tiles = {measure: terms.amount(measure, review["value"], review)}
     tiles |= {
         name: terms.amount(name, life)
@@ -186,9 +186,9 @@ def _frontier(result: AnySweep, review: Review, gallery: Mapping[str, Picture]) 
         *sweep_tables.remarks(result),
         sweep_tables.options_table(result, shown),
         *sweep_tables.design_matrices(
-            result, sweep_tables.shown_points(result, 48) * (len(points) > 1)
+            result, (sweep_tables.shown_points(result, 48) if len(points) > 1 else [])
         ),
-        images(gallery, "total_cost", *["variables", "spend"] * (len(points) > 1)),
+        images(gallery, "total_cost", *(["variables", "spend"] if len(points) > 1 else [])),
         review_tables.price_range(result, review),
     ]
 
@@ -212,7 +212,9 @@ def _card(result: AnySweep, index: int) -> dict[str, Any]:
         card["facts"][terms.title("total_cost")] = terms.figure("total_cost", point["total_cost"])
     card["design"] = terms.choices(design)
     others = [
-        axis for axis in result["swept"] if axis["name"] not in (resource, result["measure"], "pfd")
+        axis
+        for axis in result["swept"]
+        if axis["name"] not in (resource, result["measure"]) and not is_ceiling(axis["name"])
     ]
     cheaper = [
         (other["used"][resource], i)

@@ -24,9 +24,8 @@ def next_spare(result: OfStudy, spares: dict[str, BlockSpares], count: int = 4) 
         options |= {"another crew": entry["another_crew"]} if "another_crew" in entry else {}
         for step, option in options.items():
             if option["value"] is None:
-                refusals += [f"{name}, {step}: {option.get('reason')}"] * (
-                    "mode" not in entry["warm"] or "hot" in step
-                )
+                if "mode" not in entry["warm"] or "hot" in step:
+                    refusals.append(f"{name}, {step}: {option.get('reason')}")
                 continue
             rows.append(
                 {
@@ -52,9 +51,8 @@ def next_spare(result: OfStudy, spares: dict[str, BlockSpares], count: int = 4) 
     table = Table.of("One more unit, best gain first", rows)
     notes = ["“Or” is the better part that would do as well with no extra unit."]
     notes *= any(column.startswith("Or ") for column in table.columns)
-    notes += ["Below the break-even switch success, cold is worse than warm."] * (
-        "Break-even switch" in table.columns
-    )
+    if "Break-even switch" in table.columns:
+        notes.append("Below the break-even switch success, cold is worse than warm.")
     if any(row["Gain"].startswith("-") for row in rows):
         notes.append("A gain can be negative, since the block's other spares change mode too.")
     return [replace(table, note=" ".join(notes)), *refusals[:6]]
@@ -99,7 +97,11 @@ def bill_table(result: OfStudy, bill: list[BillLine]) -> Table:
         "assemblies" in one
         for one in [result["system"], *result["system"].get("options", {}).values()]
     )
-    note = "Counts are over all copies. An assembly's own line leaves out its contents." * nested
+    note = (
+        "Counts are over all copies. An assembly's own line leaves out its contents."
+        if nested
+        else ""
+    )
     return Table.of("Bill of materials", [*rows, {"Block": "Total", **amounts(bill)}], note)
 
 
@@ -110,7 +112,9 @@ def ranges_table(result: OfStudy, review: Review) -> Table:
         for edge, side, beyond in zip(
             edges, ("Down to", "Up to"), ("Just below, the best is", "Just above, the best is")
         ):
-            row[side] = f"× {digits(edge['factor'], 3)}" + " or beyond" * (not edge["ends"])
+            row[side] = f"× {digits(edge['factor'], 3)}" + (
+                " or beyond" if not edge["ends"] else ""
+            )
             rival = edge["rival"] and joined(terms.choices(edge["rival"], review["design"]), 3)
             rival = rival or ("the same choices" if edge["rival"] else "no design will do")
             row[beyond] = rival if edge["ends"] else ""
@@ -167,7 +171,9 @@ def price_range(result: OfStudy, review: Review) -> str:
     start = (
         digits(low) if low or found["among_points"] else f"under {digits(found['price'] / 1000)}"
     )
-    end = f"to {'over ' * (high == found['reach'])}{digits(high)}" if high < math.inf else "up"
+    end = (
+        f"to {'over ' if high == found['reach'] else ''}{digits(high)}" if high < math.inf else "up"
+    )
     rivals = "of the sweep's designs" if found["among_points"] else "of all designs"
     return (
         f"{'Downtime' if down else 'A lost mission'} is priced at "

@@ -17,7 +17,7 @@ def _table(account: TableAccount) -> Table:
     rows += [{"Column": title, "Read as": "ignored"} for title in account["ignored"]]
     notes = [f"{plural(account['rows'], 'row')} used."]
     notes += [
-        f"Left out ({why}): line{'s' * (len(lines) > 1)} {joined([*map(str, lines)])}."
+        f"Left out ({why}): line{'s' if len(lines) > 1 else ''} {joined([*map(str, lines)])}."
         for why, lines in account["rows_left_out"].items()
     ]
     if encoding := account["guessed_encoding"]:

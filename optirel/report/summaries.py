@@ -8,7 +8,7 @@ from optirel.result_types.check import CheckResult
 from optirel.result_types.fit import FitResult
 from optirel.result_types.kinds import AnyResult, StudyResult, is_sweep
 from optirel.result_types.sweep import SECTIONS
-from optirel.result_types.terms import Terms
+from optirel.result_types.terms import Terms, is_ceiling
 
 
 def summary(result: AnyResult | CheckResult, count: int = 4) -> tuple[list[Item], str]:
@@ -89,7 +89,11 @@ def _fit(result: FitResult) -> list[Item]:
             f"Intervals are by {result['interval_method']}.",
         ),
         Table.of_facts("What the data say", facts),
-        *[Table.of("Lives ranked by AIC, best first", ranking)] * (len(result["ranking"]) > 1),
+        *(
+            [Table.of("Lives ranked by AIC, best first", ranking)]
+            if len(result["ranking"]) > 1
+            else []
+        ),
         Table.of("Life table", table, "Reliability is at each interval's start."),
     ]
 
@@ -142,7 +146,7 @@ def _understood(result: CheckResult) -> list[Item]:
     for section, word in zip(SECTIONS, ("max", "min")):
         for name, values in result[section].items():
             shown = [terms.figure(name, value, count=7) for value in values]
-            facts[terms.title(name, "max" if name == "pfd" else word)] = (
+            facts[terms.title(name, "max" if is_ceiling(name) else word)] = (
                 joined(shown)
                 if len(shown) < 5
                 else f"{len(shown)} values from {shown[0]} to {shown[-1]}"

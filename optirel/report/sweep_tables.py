@@ -7,7 +7,7 @@ from optirel.report.display import Item, Table
 from optirel.result_types.common import DesignData
 from optirel.result_types.kinds import recommended_point
 from optirel.result_types.sweep import SECTIONS, AnySweep, FrontiersResult, Point, points_of
-from optirel.result_types.terms import Terms
+from optirel.result_types.terms import Terms, is_ceiling
 
 _MOST_ROWS = 200
 _MOST_CHANGES = 6
@@ -28,9 +28,9 @@ def asked(result: AnySweep, point: Point, everything: bool = False) -> dict[str,
     if everything or not keys:
         keys = [(section, name) for section in SECTIONS for name in point[section]]
     return {
-        terms.title(name, "max" if section == "budget" or name == "pfd" else "min"): terms.figure(
-            name, point[section][name], count=6
-        )
+        terms.title(
+            name, "max" if section == "budget" or is_ceiling(name) else "min"
+        ): terms.figure(name, point[section][name], count=6)
         for section, name in keys
     }
 
@@ -52,7 +52,7 @@ def points_table(
     limited = {*points[0]["budget"], result["along"]}
     for i in shown:
         point, chosen = points[i], result["recommended"] and result["recommended"]["point"] == i
-        row = {"Point": f"{'★ ' * bool(chosen)}{i + 1}", **asked(result, point)}
+        row = {"Point": f"{'★ ' if chosen else ''}{i + 1}", **asked(result, point)}
         if result["every_design"]:
             del row[terms.title(result["along"], "max")]
         if design := point["design"]:
@@ -84,16 +84,13 @@ def points_table(
             row["Option"] = design.get("option", "")
         rows.append(row)
         before = design or before
-    notes = ["★ is recommended."] * bool(result["recommended"])
-    notes += ["Each design shows what differs from the one above."] * (
-        designs and len(rows) > 1 and bool(result["system"]["open"])
-    )
-    notes += ["“Per unit” is what one more unit would add to the objective."] * any(
-        p.get("marginal") for p in points
-    )
-    notes += [f"{len(shown)} of {len(points):,} points; frontier.csv has all."] * (
-        len(shown) < len(points)
-    )
+    notes = ["★ is recommended."] if result["recommended"] else []
+    if designs and len(rows) > 1 and bool(result["system"]["open"]):
+        notes.append("Each design shows what differs from the one above.")
+    if any(p.get("marginal") for p in points):
+        notes.append("“Per unit” is what one more unit would add to the objective.")
+    if len(shown) < len(points):
+        notes.append(f"{len(shown)} of {len(points):,} points; frontier.csv has all.")
     return Table.of("The best design at each point", rows, " ".join(notes))
 
 
@@ -113,22 +110,23 @@ def design_matrices(result: AnySweep, shown: Sequence[int], width: int = 6) -> I
                 ("variable", name): terms.variable(x) for name, x in design["variables"].items()
             }
             marked = {
-                key: "▸ " * bool(before and before.get(key) != text) + text
+                key: ("▸ " if before and before.get(key) != text else "") + text
                 for key, text in cells.items()
             }
-            columns[f"{'★ ' * (i == chosen)}Point {i + 1}"], before = marked, cells
+            columns[f"{'★ ' if i == chosen else ''}Point {i + 1}"], before = marked, cells
     keys = dict.fromkeys(key for cells in columns.values() for key in cells)
     titles, note = list(columns), "▸ marks what differs from the point before."
-    note += " frontier.csv has every point." * (len(shown) < len(points))
+    if len(shown) < len(points):
+        note += " frontier.csv has every point."
     width = -(-len(titles) // (-(-len(titles) // width) or 1)) or 1
     for start in range(0, len(titles) if keys else 0, width):
         some = titles[start : start + width]
         rows = [[key[1], *(columns[title].get(key, "–") for title in some)] for key in keys]
         yield Table(
-            "The designs" + ", continued" * bool(start),
+            "The designs" + (", continued" if start else ""),
             ["Block", *some],
             rows,
-            note * (len(titles) > 1),
+            (note if len(titles) > 1 else ""),
         )
 
 
@@ -155,11 +153,13 @@ def options_table(result: AnySweep, shown: Sequence[int]) -> Table:
         row = {"Point": str(i + 1), **asked(result, best)}
         for name in names:
             point = rivals[name][i]
-            unproved = " (unproved)" * (point["status"] in ("feasible", "local"))
+            unproved = " (unproved)" if point["status"] in ("feasible", "local") else ""
             row[f"“{name}”"] = terms.figure(objective, point["value"], point) + unproved
         rows.append(row | {"Best": best["design"].get("option", "") if best["design"] else ""})
-    note = f"{len(names)} of {len(rivals)} options; options.csv has all." * (
-        len(names) < len(rivals)
+    note = (
+        f"{len(names)} of {len(rivals)} options; options.csv has all."
+        if len(names) < len(rivals)
+        else ""
     )
     return Table.of(f"{terms.title(objective)}, by option", rows, note)
 
@@ -174,7 +174,7 @@ def rivals_table(result: FrontiersResult, shown: Sequence[int]) -> Table:
             ("Best for each block", "free"),
         ):
             point = result["frontiers"][kind][i]
-            unproved = " (unproved)" * (point["status"] == "feasible")
+            unproved = " (unproved)" if point["status"] == "feasible" else ""
             row[title] = terms.figure(objective, point["value"], point) + unproved
         rows.append(row | {"Better": result["better"][i] or ""})
     return Table.of(f"{terms.title(objective)}, warm against cold", rows)
@@ -190,7 +190,7 @@ def remarks(result: AnySweep) -> Iterator[str]:
         ):
             points_by_remark.setdefault(str(remark), []).append(str(i))
     for remark, numbers in list(points_by_remark.items())[:20]:
-        yield f"Point{'s' * (len(numbers) > 1)} {joined(numbers)}: {remark}"
+        yield f"Point{'s' if len(numbers) > 1 else ''} {joined(numbers)}: {remark}"
     if result["stopped"]:
         why = "at the time limit" if result["stopped"] == "time limit" else "by an interrupt"
         yield f"The run was stopped {why}. Points that are not `optimal` may have better designs."

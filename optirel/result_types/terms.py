@@ -6,14 +6,35 @@ from dataclasses import dataclass
 from typing import Any
 
 from optirel.base.prose import digits, joined, number, plural, probability, with_unit
+from optirel.model.blocks.arrangement import Curve
+from optirel.model.measures import find, named
 from optirel.result_types.common import DesignData, FillingData, OfStudy, Shape
 
-CHANCES = ("reliability", "availability")
+
+def is_chance(key: str) -> bool:
+    """Whether it names a measure that is best close to 1, and so is read by its nines."""
+    return bool((measure := find(key)) and measure.is_chance and measure.more_is_better)
+
+
+def is_ceiling(key: str) -> bool:
+    """Whether it names a measure whose target is the most that it may be."""
+    return bool((measure := find(key)) and not measure.more_is_better)
+
+
+def is_steady(key: str) -> bool:
+    """Whether it names a measure of the long run, and not of the first failure."""
+    return bool((measure := find(key)) and measure.curve is Curve.UPTIME)
 
 
 def complement(found: Mapping[str, Any], key: str) -> Any:
-    """1 less a probability, from a point or a result that holds it to full precision."""
-    return found.get("unavailability" if key == "availability" else "unreliability")
+    """1 less a chance, from a point or a result that holds it to full precision."""
+    if lost_key := named(key).lost_key if is_chance(key) else None:
+        return found.get(lost_key)
+    return (
+        1 - number(found.get("measures", {}).get(key, found.get("value")))
+        if is_chance(key)
+        else None
+    )
 
 
 def sil_band(pfd: float) -> int:
@@ -56,22 +77,24 @@ class Terms:
         return f"per {unit.removesuffix('s') if len(unit) > 2 else unit}" if unit else ""
 
     def is_resource(self, key: str) -> bool:
-        return key in self.result["resources"] or key == "total_cost"
+        return key in self.result["resources"] or not find(key)
 
     def name(self, key: str) -> str:
-        if self.is_resource(key) or key in ("availability", "pfd"):
-            return {"total_cost": "total cost", "pfd": "PFD"}.get(key, key)
-        if key == "reliability":
-            time = self.result.get("mission_time")
-            return f"reliability at {self.time(time, 6)}" if time else key
-        return "MTTF" if key == "mttf" else f"{key.upper()} life"
+        """Of a resource or a measure, as a sentence has it."""
+        if self.is_resource(key):
+            return "total cost" if key == "total_cost" else key
+        return named(key).label + self._at_the_mission(key)
+
+    def _at_the_mission(self, key: str) -> str:
+        time = self.result.get("mission_time")
+        return f" at {self.time(time, 6)}" if time and named(key).needs_mission else ""
 
     def unit(self, key: str) -> str:
         if self.is_resource(key):
             key = key if key in self.result["resources"] else "cost"
             own = self.result.get("units", {}).get(key, "")
             return (self.result.get("currency") or own) if key == "cost" else own
-        return "" if key in (*CHANCES, "pfd") else self.time_unit
+        return self.time_unit if named(key).is_time else ""
 
     def title(self, key: str, prefix: str = "") -> str:
         """For an axis or a column."""
@@ -83,7 +106,7 @@ class Terms:
         if self.is_resource(key):
             return digits(value, max(count, 6))
         failed = complement(failed, key) if isinstance(failed, Mapping) else failed
-        return probability(value, failed, count) if key in CHANCES else digits(value, count)
+        return probability(value, failed, count) if is_chance(key) else digits(value, count)
 
     def amount(self, key: str, value: Any, failed: Any = None, count: int = 4) -> str:
         unit = self.unit(key) if math.isfinite(number(value)) else ""
@@ -93,11 +116,10 @@ class Terms:
 
     def phrase(self, key: str, value: Any, failed: Any = None) -> str:
         """Such as `a cost of 400 EUR`."""
-        article = "an" if key == "mttf" or key[0] in "aeio" else "a"
-        amount, mission = self.amount(key, value, failed), self.result.get("mission_time")
-        if key == "reliability" and mission:
-            return f"a reliability of {amount} at {self.time(mission, 6)}"
-        return f"{article} {self.name(key)} of {amount}"
+        amount = self.amount(key, value, failed)
+        if self.is_resource(key):
+            return f"{'an' if key[0] in 'aeio' else 'a'} {self.name(key)} of {amount}"
+        return f"{named(key).article} {named(key).label} of {amount}{self._at_the_mission(key)}"
 
     def less(self, key: str) -> str:
         """The word for a design that uses less of a resource."""
@@ -119,7 +141,8 @@ class Terms:
         count, needed = sum(filled["units"].values()), self.required(block, filled)
         active, notes = filled.get("active", needed), list[str]()
         if count > needed:
-            notes += [f"{needed} of {count}"] * (needed > 1)
+            if needed > 1:
+                notes.append(f"{needed} of {count}")
             mixed = f"{active} running, {count - active} {filled['redundancy']}"
             notes.append(
                 "hot" if active == count else mixed if active > needed else filled["redundancy"]
@@ -140,7 +163,11 @@ class Terms:
         """What the optimiser chose; or, given `before`, only what differs from that design."""
         old = before or DesignData(blocks={}, variables={})
         return [
-            *[f"option: {design.get('option')}"] * (design.get("option") != old.get("option")),
+            *(
+                [f"option: {design.get('option')}"]
+                if design.get("option") != old.get("option")
+                else []
+            ),
             *(
                 f"{block}: {self.filling(block, filled)}"
                 for block, filled in design["blocks"].items()
@@ -164,14 +191,16 @@ class Terms:
                 blocks.items(), key=lambda one: -sum(one[1]["units"].values())
             ):
                 how, count = self.running(name, filled), sum(filled["units"].values())
-                alike.setdefault(plural(count, "unit") + f" ({how})" * bool(how), []).append(name)
+                alike.setdefault(plural(count, "unit") + (f" ({how})" if how else ""), []).append(
+                    name
+                )
             groups = [
                 f"{units} in {joined(names) if len(names) < 5 else f'each of {len(names)} blocks'}"
                 for units, names in alike.items()
             ]
-            text = "; ".join([*groups, *[joined(values, 4)] * bool(values)])
+            text = "; ".join([*groups, *([joined(values, 4)] if values else [])])
         if option := design.get("option"):
-            return f"the option “{option}”" + f", with {text}" * bool(text)
+            return f"the option “{option}”" + (f", with {text}" if text else "")
         return text or "the design as it stands"
 
     @staticmethod
@@ -180,11 +209,14 @@ class Terms:
 
 
 def shape_of(result: OfStudy, design: DesignData) -> Shape:
+    """The structure of the design's own option."""
     system = result["system"]
     return system.get("options", {}).get(design.get("option", ""), system)
 
 
 def named_in(shape: Shape) -> list[str]:
+    """The blocks that a structure names, with repeats."""
+
     def leaves(gate: Any) -> list[str]:
         return [gate] if isinstance(gate, str) else [n for m in gate["members"] for n in leaves(m)]
 

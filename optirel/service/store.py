@@ -69,7 +69,8 @@ class Store:
             self._db.row_factory = sqlite3.Row
             self._migrate()
         except (OSError, sqlite3.Error) as error:
-            why = "another server is using it" if "locked" in str(error) else str(error)
+            is_locked = getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_BUSY
+            why = "another server is using it" if is_locked else str(error)
             raise InputError(
                 f"{folder}: cannot keep jobs here ({why}). Choose another with --data."
             ) from None

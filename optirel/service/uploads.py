@@ -96,7 +96,8 @@ async def _read_form(request: Request) -> tuple[dict[str, bytes], list[str]]:
             if as_it_looks(name).casefold() in (as_it_looks(one).casefold() for one in files):
                 raise InputError(f"two files are named `{name}`. Rename one.")
             files[name] = value.encode() if isinstance(value, str) else await value.read()
-            studies += [name] * (field == "study")
+            if field == "study":
+                studies.append(name)
     finally:
         await form.close()
     return files, studies

@@ -6,7 +6,9 @@ from functools import cached_property
 
 from optirel.cost.lifetime import TOTAL_COST, Economics
 from optirel.cost.prices import total
-from optirel.model.blocks.arrangement import Arrangement, Filled
+from optirel.model.blocks.arrangement import Arrangement, Curve, Filled
+from optirel.model.measures import Availability, Mttf, Reliability, named
+from optirel.model.measures.measure import Loss, Measure, Target
 from optirel.model.structure.decision_diagram import DecisionDiagram
 from optirel.model.structure.gates import Structure
 from optirel.model.system import System
@@ -31,10 +33,7 @@ class Design:
 
 @dataclass(frozen=True)
 class Goal:
-    """One point of a sweep. Measures are `mttf`, `reliability`, `availability` or like `b10`.
-
-    A target is the least that a measure may be; but `pfd` is the most for 1 - availability.
-    """
+    """One point of a sweep: the most of each resource, and a target for each measure."""
 
     budget: Mapping[str, float] = field(default_factory=dict)
     require: Mapping[str, float] = field(default_factory=dict)
@@ -42,11 +41,6 @@ class Goal:
     @property
     def key(self) -> tuple[object, ...]:
         return tuple(self.budget.items()), tuple(self.require.items())
-
-
-def percent_of(measure: str) -> float | None:
-    """The 10 of `b10`; None for a measure that is not a B-life."""
-    return float(measure[1:]) if measure.startswith("b") else None
 
 
 @dataclass(frozen=True)
@@ -68,18 +62,43 @@ class Problem:
         """The time at which reliability is meant. Any will do where no part ages."""
         return 1.0 if self.mission_time is None else self.mission_time
 
+    def measure(self, name: str) -> Measure:
+        return named(name, self.mission_time)
+
     @cached_property
     def measures(self) -> tuple[str, ...]:
         """The objective if it is a measure, then those required, then those with a price."""
-        wanted = [*[self.objective] * (not self.minimising), *self.goals[0].require]
-        if economics := self.economics:
-            wanted += ["availability"] * bool(economics.downtime_price)
-            wanted += ["reliability"] * bool(economics.failure_cost)
-        ages = any(part.ages for part in self.parts.values())
-        wanted = wanted or [
-            "availability" if self.has_availability else "mttf" if ages else "reliability"
-        ]
-        return tuple(dict.fromkeys("availability" if name == "pfd" else name for name in wanted))
+        wanted = [] if self.minimising else [self.objective]
+        wanted += self.goals[0].require
+        wanted += [name for _, name, price in (self.economics or Economics()).losses if price]
+        judged = (self.measure(name).judged_by.name for name in wanted or [self._usual_measure])
+        return tuple(dict.fromkeys(judged))
+
+    @property
+    def _usual_measure(self) -> str:
+        if self.has_availability:
+            return Availability.name
+        return Mttf.name if any(part.ages for part in self.parts.values()) else Reliability.name
+
+    @cached_property
+    def loss(self) -> Loss:
+        """The part of the total cost that does not add over blocks."""
+        losses = (self.economics or Economics()).losses
+        prices = tuple((self.measure(name), price) for _, name, price in losses if price)
+        unpriced = self.measure(Availability.name if self.has_availability else Reliability.name)
+        return Loss(prices=prices or ((unpriced, 0.0),))
+
+    def asks_for(self, curve: Curve) -> bool:
+        """Whether one of its measures reads this curve."""
+        return any(self.measure(name).curve is curve for name in self.measures)
+
+    def targets(self, goal: Goal) -> list[Target]:
+        return [self.measure(name).target(value) for name, value in goal.require.items()]
+
+    @cached_property
+    def intervals(self) -> list[float]:
+        """Of every proof test on offer."""
+        return sorted({interval for block in self.every_block for interval in block.intervals})
 
     @cached_property
     def every_block(self) -> tuple[Block, ...]:

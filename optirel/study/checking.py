@@ -1,6 +1,5 @@
 """The door: a study goes in, and a problem comes out, or else all of its mistakes."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -67,6 +66,7 @@ def check(study: Study) -> Checked:
 
 @with_usual_errors
 def check_data(data: Any, findings: Findings) -> tuple[Study, Checked]:
+    """The study as written, and as checked. Raises all of its mistakes at once."""
     if not isinstance(data, Mapping):
         findings.add((), "this is not a study. Start from the one that `optirel init` writes.")
         findings.conclude()
@@ -97,7 +97,7 @@ def check_data(data: Any, findings: Findings) -> tuple[Study, Checked]:
     whole = dict(sorted(study.to_dict().items(), key=lambda item: order.index(item[0])))
     warnings, options = (
         tuple(dict.fromkeys(findings.warnings)),
-        tuple(problems) * bool(problem.option),
+        (tuple(problems) if problem.option else ()),
     )
     tables = tuple(findings.tables)
     return written, Checked(
@@ -121,7 +121,7 @@ def _validated(data: Mapping[str, Any], findings: Findings) -> Study:
         try:
             return Study.model_validate(data)
         except ValidationError as error:
-            for key, message in explain(error, Study):
+            for key, message, meant in explain(error, Study):
                 findings.add(key, message)
                 if key[0] in _BY_NAME and len(key) > 1 and key[1] in data.get(str(key[0]), ()):
                     data[str(key[0])].pop(key[1])
@@ -133,8 +133,8 @@ def _validated(data: Mapping[str, Any], findings: Findings) -> Study:
                     ):
                         findings.conclude()
                     findings.broken.add(key[:1])
-                    if meant := re.search(r"^unknown key. Did you mean `(\w+)`", message):
-                        findings.broken.add((meant[1],))
+                    if meant:
+                        findings.broken.add((meant,))
 
 
 def _requirement(study: Study, scope: Scope, findings: Findings) -> tuple[float, float] | None:

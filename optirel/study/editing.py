@@ -95,7 +95,7 @@ def _inserted(text: str, mapping: _Node, key: str, value: Any) -> str:
         place = _line_end(text, mapping.end)
         return f"{text[:place]}\n{' ' * mapping.column}{entry}{text[place:]}"
     place = mapping.pairs[-1][2].end if mapping.pairs else mapping.end - 1
-    return text[:place] + ", " * bool(mapping.pairs) + entry + text[place:]
+    return text[:place] + (", " if mapping.pairs else "") + entry + text[place:]
 
 
 def _removed(text: str, mapping: _Node, place: int) -> str:
@@ -107,7 +107,7 @@ def _removed(text: str, mapping: _Node, place: int) -> str:
         return text[:start] + text[end:]
     start, end = key.start - key.column, _line_end(text, value.end)
     comments = re.findall(r"(?:^|\s)(#.*)", text[value.end : end])
-    kept = ["{}"] * (len(mapping.pairs) == 1) + comments
+    kept = (["{}"] if len(mapping.pairs) == 1 else []) + comments
     return (
         text[:start] + (f"{' ' * key.column}{'  '.join(kept)}\n" if kept else "") + text[end + 1 :]
     )
@@ -133,7 +133,7 @@ def _spliced(
         own = f"{as_yaml(path[1])}: {as_yaml(new.get(path[1]))}"
         written = f"{{<<: {text[inner.start : inner.end]}, {own}}}"
     start = inner.start if inner.flow else text.index(":", key.end) + 1
-    gap = " " * (text[start - 1] == ":")
+    gap = " " if text[start - 1] == ":" else ""
     return text[:start] + gap + written + text[inner.end :]
 
 

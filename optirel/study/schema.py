@@ -80,7 +80,7 @@ class _Raising(type(BaseModel)):  # type: ignore[misc]
             return super().__call__(*args, **keys)
         except ValidationError as error:
             findings = Findings(Source())
-            for key, message in explain(error, cls):
+            for key, message, _ in explain(error, cls):
                 findings.add(key, message)
             raise InputError(findings.mistakes) from None
 

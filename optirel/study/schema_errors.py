@@ -7,7 +7,7 @@ from typing import Any, get_args
 from pydantic import BaseModel, ValidationError
 
 from optirel import limits
-from optirel.errors import suggest
+from optirel.errors import nearest, suggest
 from optirel.study.findings import Key
 
 _NOT_KEYS = ("<one>", "<list>", "<keys>", "[key]")
@@ -24,19 +24,21 @@ _WANTED = {
 _SYNONYMS = {"maximise": "maximize", "minimise": "minimize", "price": "cost", "count": "units"}
 
 
-def explain(error: ValidationError, root: Any) -> Iterator[tuple[Key, str]]:
+def explain(error: ValidationError, root: Any) -> Iterator[tuple[Key, str, str | None]]:
+    """Each mistake's place and message; and for an unknown key, the key that it may stand for."""
     for details in error.errors(include_url=False)[: limits.MISTAKES_SHOWN]:
         key = tuple(step for step in details["loc"] if step not in _NOT_KEYS)
-        yield key, _message(details, key, root)
+        if details["type"] == "extra_forbidden":
+            yield key, *_unknown_key(str(key[-1]), _keys_at(root, key[:-1]), details["input"])
+        else:
+            yield key, _message(details, key), None
 
 
-def _message(details: Any, key: Key, root: Any) -> str:
+def _message(details: Any, key: Key) -> str:
     kind, context, got = details["type"], details.get("ctx", {}), details["input"]
     if key == ("format",):
         return "this optirel does not know that format. Upgrade optirel, or remove the line."
     match kind:
-        case "extra_forbidden":
-            return _unknown_key(str(key[-1]), _keys_at(root, key[:-1]), got)
         case "missing":
             return "this key is missing. Add it."
         case "value_error":
@@ -57,13 +59,14 @@ def _message(details: Any, key: Key, root: Any) -> str:
     return f"got {shown}. Give {_WANTED.get(kind.split('_')[0], 'a valid value')}."
 
 
-def _unknown_key(word: str, known: list[str], value: Any) -> str:
+def _unknown_key(word: str, known: list[str], value: Any) -> tuple[str, str | None]:
     if value is None and re.fullmatch(r"[0-9]+", word):
-        return "a comma has split a number. Use a decimal point, and no thousands separator."
-    remedy = suggest(_SYNONYMS.get(word, word), known)
-    if "uses" in known and remedy.startswith("Choose"):
+        return "a comma has split a number. Use a decimal point, and no thousands separator.", None
+    meant = nearest(_SYNONYMS.get(word, word), known)
+    remedy = suggest(meant or word, known)
+    if "uses" in known and not meant:
         remedy += f" A resource goes under `uses`, as in `uses: {{{word}: 30}}`."
-    return f"unknown key. {remedy}"
+    return f"unknown key. {remedy}", meant
 
 
 def _keys_at(model: Any, key: Key) -> list[str]:

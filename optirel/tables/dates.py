@@ -32,7 +32,7 @@ def readings(text: str) -> dict[Order, float]:
         tries = dict.fromkeys(both, (third, second, first))
     else:
         tries = dict(zip(both, [(third, second, first), (third, first, second)]))
-    hours = int(hour or 0) % 12 + 12 * (half == "pm") if half else int(hour or 0)
+    hours = int(hour or 0) % 12 + (12 if half == "pm" else 0) if half else int(hour or 0)
     ahead = 0.0 if zone in (None, "z") else int(zone[:3]) + int(zone[0] + zone[-2:]) / 60
     found = {}
     for order, (year, month, day) in tries.items():

@@ -16,8 +16,9 @@ STUDIES = int(os.environ.get("STUDIES", 200))
 CLOSE = 2e-7
 
 
-def close(value):
-    return approx(value, rel=CLOSE, abs=1e-11)
+def close(value, name=None):
+    """The brute force interpolates a B-life, and so knows it to fewer digits."""
+    return approx(value, abs=1e-6) if name == "b10" else approx(value, rel=CLOSE, abs=1e-11)
 
 
 class Truth:
@@ -55,7 +56,9 @@ class Truth:
     def check_figures(self, reported, budget, require):
         if design := self.same_as(reported["design"]):
             for name, value in (reported["used"] | reported["measures"]).items():
-                assert name not in design.figures or value == close(design.figures[name]), name
+                assert name not in design.figures or value == close(design.figures[name], name), (
+                    name
+                )
             assert design.meets(budget, require)
         return design
 
@@ -70,15 +73,17 @@ class Truth:
         reported = [point, *point["runners_up"]]
         found = [self.check_figures(one, budget, require) for one in reported]
         for one, design in zip(reported, found):
-            assert not design or one["value"] == close(design.figures[self.objective])
+            assert not design or one["value"] == close(
+                design.figures[self.objective], self.objective
+            )
         values = [self.sign * one["value"] for one in reported]
         truths = [self.sign * design.figures[self.objective] for design in ranked]
         # What is reported is real, so it is the best if nothing listed beats it.
-        assert not truths or values[0] >= truths[0] or values[0] == close(truths[0])
+        assert not truths or values[0] >= truths[0] or values[0] == close(truths[0], self.objective)
         if point["runners_up_proved"]:
             assert len(values) >= min(len(truths), 4)
             for value, truth in zip(values, truths):
-                assert value >= truth or value == close(truth)
+                assert value >= truth or value == close(truth, self.objective)
         return None
 
     def check_shortfall(self, point):
@@ -91,7 +96,7 @@ class Truth:
                 assert not self.ranked(budget | raised | {name: amount * (1 - 1e-9)}, require)
         for name, value in point["reachable"].items() if self.lists_all(budget) else ():
             each = [design.figures[name] for design in self.ranked(budget, {})]
-            assert value == close(min(each) if name == "pfd" else max(each))
+            assert value == close(min(each) if name == "pfd" else max(each), name)
 
     def check_frontier(self, result):
         measure, resource = result["measure"], result["along"]
@@ -106,7 +111,9 @@ class Truth:
             if step["status"] == "optimal":
                 rivals = self.ranked(step["budget"], step["require"])
                 best = max((design.figures[measure] for design in rivals), default=0)
-                assert step["measures"][measure] >= best * (1 - CLOSE) - 1e-11
+                assert max(step["measures"][measure], best) == close(
+                    step["measures"][measure], measure
+                )
         if not steps or any(step["status"] != "optimal" for step in steps):
             return
         top = max(steps, key=lambda step: step["used"][resource])
@@ -116,7 +123,7 @@ class Truth:
         for design in self.ranked(top["budget"], top["require"]):
             within = [s for s in line if s["used"][resource] <= design.figures[resource] + 1e-9]
             best = max(step["measures"][measure] for step in within)
-            assert best >= design.figures[measure] * (1 - CLOSE) - 1e-11
+            assert max(best, design.figures[measure]) == close(best, measure)
 
 
 @pytest.mark.parametrize("seed", range(STUDIES))

@@ -7,7 +7,13 @@ import optirel
 from optirel.optimize.continuous.blackbox import OptunaSolver
 from tests.support import life
 
-PROMISED = {"exact": "optimal", "milp": "optimal", "slsqp": "local", "optuna": "feasible"}
+PROMISED = {
+    "exact": "optimal",
+    "milp": "optimal",
+    "global": "optimal",
+    "slsqp": "local",
+    "optuna": "feasible",
+}
 DISCRETE = {
     "parts": {"a": {"reliability": 0.9, "cost": 0.1}, "b": {"reliability": 0.8, "cost": 0.2}},
     "blocks": {"x": {"part": "a", "units": {"min": 1}}, "y": {"part": "b", "units": {"min": 1}}},
@@ -28,7 +34,7 @@ PROBLEMS = {
     "continuous": (CONTINUOUS, "mttf", {0.9: 0.1, 9: 1.0}),
 }
 GRID = [(solver, "discrete") for solver in ("exact", "milp", "optuna")]
-GRID += [(solver, "continuous") for solver in ("slsqp", "optuna")]
+GRID += [(solver, "continuous") for solver in ("global", "slsqp", "optuna")]
 
 
 @pytest.fixture(params=GRID, ids="-".join)
@@ -44,7 +50,7 @@ def test_it_finds_the_best_design_within_each_budget(case):
     for point, (budget, value) in zip(result.points, best.items(), strict=True):
         assert (point["status"], point["value"]) == (PROMISED[solver], approx(value, rel=1e-7))
         assert point["used"]["cost"] <= budget * (1 + 1e-12)
-        assert point["bound"] == (point["value"] if point["status"] == "optimal" else None)
+        assert point["bound"] == (approx(value) if point["status"] == "optimal" else None)
 
 
 def test_it_finds_the_least_cost_for_a_target(case):
@@ -85,6 +91,7 @@ def test_it_gives_the_same_answer_twice(case):
         ("exact", CONTINUOUS, "continuous variables"),
         ("milp", CONTINUOUS, "MTTF"),
         ("slsqp", DISCRETE, "no continuous"),
+        ("global", DISCRETE, "no continuous"),
     ],
 )
 def test_a_solver_says_why_it_cannot_take_a_study(solver, study, why):

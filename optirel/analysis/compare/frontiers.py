@@ -14,7 +14,7 @@ from optirel.base.prose import digits, joined, number
 from optirel.errors import InputError
 from optirel.result_types.spares import SPARE_MODES
 from optirel.result_types.sweep import FrontiersResult, Point, SweepResult, Swept
-from optirel.result_types.terms import CHANCES, Terms, complement
+from optirel.result_types.terms import Terms, complement, is_chance
 from optirel.space.blocks import Block
 from optirel.study.checking import Checked
 
@@ -35,13 +35,17 @@ def _restricted(checked: Checked, free: Sequence[Block], modes: Sequence[str]) -
         offered_hot = (
             len(modes) > 1 and len(block.modes.offered) > 1 and "hot" in block.modes.offered
         )
-        blocks[block.name] = {**blocks[block.name], "redundancy": [*modes, *["hot"] * offered_hot]}
+        blocks[block.name] = {
+            **blocks[block.name],
+            "redundancy": [*modes, *(["hot"] if offered_hot else [])],
+        }
     return rechecked({**checked.data, "blocks": blocks})
 
 
 def frontiers(
     checked: Checked, names: Sequence[str], options: Options, progress: Progress
 ) -> FrontiersResult:
+    """The three sweeps, with the spares of the named blocks set free."""
     studies: dict[str, list[str]] = {"warm": ["warm"], "cold": ["cold"], "free": list(SPARE_MODES)}
     open_, refused = _free_blocks(checked, names), list[str]()
     try:
@@ -94,7 +98,7 @@ def frontiers(
         if b.modes.stated_hot and b.can_spare
     ]
     stated = [name for name in dict.fromkeys(stated) if name in names]
-    kept = f" The spares of {joined(stated)} are stated to be hot, and stay so." * bool(stated)
+    kept = f" The spares of {joined(stated)} are stated to be hot, and stay so." if stated else ""
     if refused:
         kept += (
             f" No accurate method covers both in {joined(refused)}, whose spares stay as stated."
@@ -116,7 +120,7 @@ def _better(result: FrontiersResult, warm: Point, cold: Point) -> str | None:
     if not (warm["design"] and cold["design"]):
         return "warm" if warm["design"] else "cold" if cold["design"] else None
     a, b = number(warm["value"]), number(cold["value"])
-    if (name := result["objective"]["name"]) in CHANCES and max(a, b) > 0.5:
+    if is_chance(name := result["objective"]["name"]) and max(a, b) > 0.5:
         a, b = -number(complement(warm, name)), -number(complement(cold, name))
     if math.isclose(a, b, rel_tol=1e-8):
         return "tie"
@@ -154,20 +158,19 @@ def _frontier_advice(result: FrontiersResult, free: Sequence[Block]) -> str:
             f"all warm at {better.count('warm')}"
         )
     edge, name = 0.0, result["objective"]["name"]
-    effect = f"cuts the un{name}" if name in CHANCES else f"improves the {terms.name(name)}"
+    effect = f"cuts the un{name}" if is_chance(name) else f"improves the {terms.name(name)}"
 
     def figure(point: Point) -> float:
-        return number(complement(point, name) if name in CHANCES else point["value"])
+        return number(complement(point, name) if is_chance(name) else point["value"])
 
     for i, mode in enumerate(better):
         best, single = frontiers["free"][i], frontiers["cold" if mode == "cold" else "warm"][i]
         if best["design"] and single["design"] and _better(result, single, best) == "cold":
             edge = max(edge, abs(figure(best) / (figure(single) or math.nan) - 1))
-    text += f", and choosing block by block {effect} by up to {digits(100 * edge, 2)}% more" * bool(
-        edge
-    )
+    if edge:
+        text += f", and choosing block by block {effect} by up to {digits(100 * edge, 2)}% more"
     assumed = joined([block.name for block in free if not block.modes["cold"].has_switch], 4)
-    return f"{text}." + f" This assumes a free, perfect switch in {assumed}." * bool(assumed)
+    return f"{text}." + (f" This assumes a free, perfect switch in {assumed}." if assumed else "")
 
 
 def _spare_modes(result: FrontiersResult) -> set[str]:

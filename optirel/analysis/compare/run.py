@@ -15,6 +15,7 @@ from optirel.study.checking import Checked
 def compare(
     checked: Checked, blocks: Sequence[str], options: Options, progress: Progress = untold
 ) -> FrontiersResult | SparesResult:
+    """`blocks` names those whose spares are in question; by default, all."""
     names = check_blocks(checked, blocks)
     if checked.has_choices:
         return frontiers(checked, names, options, progress)

@@ -53,10 +53,10 @@ def next_spares(
     problem: Problem, design: Design, names: Collection[str], full: bool = True
 ) -> Spares:
     """One more unit in each named block, best gain first."""
-    what_if = WhatIf(problem.filled(design), problem.measures[0], problem.mission)
+    what_if = WhatIf(problem.filled(design), problem.measure(problem.measures[0]))
     if what_if.baseline == math.inf:
         raise CannotCompute(
-            f"this design's `{what_if.measure}` is infinite, so no spare can add to it. "
+            f"this design's `{what_if.measure.name}` is infinite, so no spare can add to it. "
             "Set `maximize` to a B-life such as `b10`, or to `reliability`."
         )
     found: dict[str, BlockSpares] = {}
@@ -75,10 +75,10 @@ def next_spares(
 
 
 def _lost(what_if: WhatIf, gain: float) -> Any:
-    failed = max(what_if.failed - gain, 0)
-    if what_if.measure == "availability":
-        return {"unreliability": None, "unavailability": failed}
-    return {"unreliability": failed if what_if.measure == "reliability" else None}
+    key, failed = what_if.measure.lost_key, what_if.failed
+    return {"unreliability": None} | (
+        {key: max(failed - gain, 0)} if key and failed is not None else {}
+    )
 
 
 def _gain(option: SpareOption) -> float:
@@ -191,6 +191,7 @@ class _Spare:
 
 
 def next_spare(checked: Checked, names: Sequence[str]) -> SparesResult:
+    """For a study of one design."""
     problem, design = checked.problem, only_design(checked)
 
     def spared(block: Block) -> Block:

@@ -16,6 +16,7 @@ from optirel.cost.prices import within
 from optirel.errors import InputError, listing
 from optirel.result_types.common import OfStudy, Origin, Shape
 from optirel.result_types.sweep import Point, SweepResult
+from optirel.result_types.terms import is_ceiling
 from optirel.space.problem import Goal
 from optirel.study.checking import Checked
 
@@ -78,7 +79,7 @@ def _within(point: Point, goal: Goal, used: str, reached: Any) -> bool:
         name in amounts and within(amounts[name], most) for name, most in goal.budget.items()
     ) and all(
         name in reached
-        and (number(reached[name]) <= least if name == "pfd" else number(reached[name]) >= least)
+        and (number(reached[name]) <= least if is_ceiling(name) else number(reached[name]) >= least)
         for name, least in goal.require.items()
     )
 
@@ -134,6 +135,7 @@ def _renamed(found: Any, result: SweepResult, name: str) -> Any:
 def compare_studies(
     rivals: Sequence[Checked | SweepResult], options: Options, progress: Progress = untold
 ) -> SweepResult:
+    """As one sweep in which each study is an option."""
     goals = _goals(rivals)
     _check_alike([header(one) if isinstance(one, Checked) else one for one in rivals], goals)
     share = replace(options, time_limit=options.time_limit and options.time_limit / len(rivals))
@@ -142,7 +144,7 @@ def compare_studies(
     for place, one in enumerate(rivals, 1):
         if isinstance(one, Checked):
             problems = tuple(replace(problem, goals=tuple(goals)) for problem in one.problems)
-            asked = replace(one, problem=problems[0], options=problems * bool(one.options))
+            asked = replace(one, problem=problems[0], options=(problems if one.options else ()))
             one = Sweep(asked, share).finish(progress)
             share = replace(share, time_limit=1e-3) if one["stopped"] == "interrupted" else share
         results.append(one)

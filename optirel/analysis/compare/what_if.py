@@ -6,13 +6,11 @@ from collections.abc import Callable
 import numpy as np
 
 from optirel.base.arrays import Array
-from optirel.model.availability import availability
 from optirel.model.blocks.arrangement import Arrangement, Filled
 from optirel.model.lives.life import Life
-from optirel.model.measures import b_life, has_moment, mttf, rule_of
+from optirel.model.measures import Measure
+from optirel.model.summaries import has_moment, rule_of
 from optirel.model.survival import Survival
-from optirel.optimize.solution import measure_of
-from optirel.space.problem import percent_of
 
 
 def rise(before: Survival, after: Survival) -> Array:
@@ -23,44 +21,32 @@ def rise(before: Survival, after: Survival) -> Array:
 class WhatIf:
     """R is linear in each block's own, with the Birnbaum importance as its slope."""
 
-    def __init__(self, filled: Filled, measure: str, mission: float) -> None:
-        steady = measure == "availability"
-        system = self.system = filled.uptime if steady else filled.life
-        self.measure, self.mission = measure, mission
-        self.baseline, self.failed = (
-            availability(system)
-            if steady
-            else (
-                measure_of(system, measure, mission),
-                float(system.survival_at(mission).failed[0]),
-            )
-        )
-        self._rule = rule_of(system).widened() if measure == "mttf" and has_moment(system) else None
-        self._times = self._rule.times if self._rule else np.array([mission])
-        self._blocks = system.blocks(self._times)
-        self._whole, self._birnbaum = system.diagram.birnbaum(self._blocks)
+    def __init__(self, filled: Filled, measure: Measure) -> None:
+        self.measure, self.system = measure, filled.curve(measure.curve)
+        self.baseline, self.failed = measure.of(self.system)
+        spans = measure.spans_the_life and has_moment(self.system)
+        self._rule = rule_of(self.system).widened() if spans else None
+        self._columns = measure.fixed or self._rule
+        if self._columns:
+            self._blocks = self.system.blocks(self._columns.times)
+            self._whole, self._birnbaum = self.system.diagram.birnbaum(self._blocks)
 
     def curve(self, block: Arrangement) -> Life:
-        return block.uptime if self.measure == "availability" else block.life
+        return block.curve(self.measure.curve)
 
     def gain(self, block: int, life: Life) -> float:
-        if self.measure == "availability":
-            return self.failed - availability(self.system.with_block(block, life)).failed
-        if percent := percent_of(self.measure):
-            return b_life(self.system.with_block(block, life), percent) - self.baseline
-        own = Survival(self._blocks.works[block], self._blocks.failed[block])
-        change = self._birnbaum[block] * rise(own, life.survival(self._times))
-        if self.measure == "reliability":
-            return float(change[0])
-        smooth = life.outline.kinks == self.system.lives[block].outline.kinks
-        if (
-            self._rule
-            and smooth
-            and self._rule.tail == math.inf
-            and self._rule.suits(self._whole.works + change)
-        ):
-            return float(self._rule.weights @ change)
-        return mttf(self.system.with_block(block, life)) - self.baseline
+        """How much the measure rises if the block has this curve."""
+        if self._columns:
+            own = Survival(self._blocks.works[block], self._blocks.failed[block])
+            change = self._birnbaum[block] * rise(own, life.survival(self._columns.times))
+            smooth = life.outline.kinks == self.system.lives[block].outline.kinks
+            rule = self._rule
+            if not rule or (
+                smooth and rule.tail == math.inf and rule.suits(self._whole.works + change)
+            ):
+                return float(self._columns.weights @ change)
+        value, lost = self.measure.of(self.system.with_block(block, life))
+        return value - self.baseline if lost is None or self.failed is None else self.failed - lost
 
     def matching(
         self, block: int, lives: Callable[[float], Life], gain: float, low: float, high: float

@@ -8,10 +8,10 @@ import numpy as np
 
 from optirel.errors import CannotCompute
 from optirel.model import importance
-from optirel.model.availability import availability, phases_of
 from optirel.model.blocks.arrangement import Filled
 from optirel.model.causes import SHOCK, Causes, Place
-from optirel.model.measures import mean_life
+from optirel.model.measures.availability import availability, phases_of
+from optirel.model.summaries import mean_life
 from optirel.result_types.evaluation import BlockImportance
 from optirel.space.problem import Design, Problem
 
@@ -125,5 +125,5 @@ def blocks(
             with suppress(CannotCompute):
                 one["unavailability"] = availability(
                     block.arrangement(choice, design.values).uptime
-                ).failed
+                )[1]
     return found

@@ -5,16 +5,17 @@ from dataclasses import replace
 
 from optirel.analysis.describe import lifetime
 from optirel.cost.lifetime import TOTAL_COST
-from optirel.model.availability import availability
 from optirel.model.causes import Causes
-from optirel.optimize.solution import assess
+from optirel.model.measures.availability import availability
 from optirel.result_types.common import Lifetime
 from optirel.result_types.evaluation import LongRun
 from optirel.result_types.terms import sil_band
+from optirel.space.assessment import assess
 from optirel.space.problem import Design, Goal, Problem
 
 
 def long_run(problem: Problem, design: Design) -> LongRun:
+    """The figures of the steady state."""
     filled = problem.filled(design)
     works, failed = availability(filled.uptime)
     frequency = math.fsum(Causes(filled, steady=True).frequencies().values())

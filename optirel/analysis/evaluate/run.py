@@ -15,13 +15,15 @@ from optirel.analysis.evaluate.long_run import long_run, total_cost
 from optirel.analysis.evaluate.simulation import simulation
 from optirel.analysis.evaluate.summary import summary
 from optirel.errors import CannotCompute, InputError, listing, suggest
-from optirel.model import importance, measures
+from optirel.model import importance, summaries
 from optirel.model.ageing import ageing_class, mttf_bound, reliability_bound
+from optirel.model.blocks.arrangement import Curve
 from optirel.model.blocks.hot import Hot
 from optirel.model.lives.life import Life
-from optirel.model.measures import mean_life
+from optirel.model.measures import BLife
 from optirel.model.structure.decision_diagram import DecisionDiagram
 from optirel.model.structure.path_sets import minimal_paths
+from optirel.model.summaries import mean_life
 from optirel.model.system import System
 from optirel.result_types.common import PartSummary
 from optirel.result_types.evaluation import (
@@ -33,12 +35,13 @@ from optirel.result_types.evaluation import (
     Sets,
     Twin,
 )
-from optirel.space.problem import Design, Problem, percent_of, unrepaired_parts
+from optirel.space.problem import Design, Problem, unrepaired_parts
 from optirel.study.checking import Checked
 from optirel.study.formulas.scope import NOT_NEGATIVE, Scope
 
 
 def only_design(checked: Checked) -> Design:
+    """That of a study with no choices. Any other is refused."""
     problem = checked.problem
     if checked.has_choices:
         open_ = [b.name for b in problem.blocks if not b.is_fixed] + [
@@ -46,7 +49,7 @@ def only_design(checked: Checked) -> Design:
         ]
         raise InputError(
             f"this needs one design, but the study leaves choices in "
-            f"{listing(['options'] * (len(checked.options) > 1) + open_)}. Give each a "
+            f"{listing((['options'] if len(checked.options) > 1 else []) + open_)}. Give each a "
             "single value; or run `optirel sweep`, then `optirel evaluate result.json --point N`."
         )
     return Design(tuple(block.smallest for block in problem.blocks))
@@ -101,7 +104,7 @@ def evaluate(
             raise
         warnings.append(f"The time to first failure is left out: {(reason := str(error))}")
     steady: LongRun = {}
-    if problem.has_availability or "availability" in problem.measures:
+    if problem.has_availability or problem.asks_for(Curve.UPTIME):
         steady = (
             attempt("The availability", long_run, problem, design)
             if system
@@ -158,7 +161,8 @@ def _life(
     problem = checked.problem
     mission = system.survival_at(problem.mission)
     has_mission = system.timeless or problem.mission_time is not None
-    percents = sorted({1.0, 10.0, 50.0, *filter(None, map(percent_of, problem.measures))})
+    asked = map(problem.measure, problem.measures)
+    percents = sorted({1.0, 10.0, 50.0, *(one.percent for one in asked if isinstance(one, BLife))})
     targets = [goal.require for goal in problem.goals]
     needed = robustness.requirement(
         checked, min(targets, key=lambda one: one.get("reliability", 0))
@@ -169,9 +173,9 @@ def _life(
         else _duplication(system, problem.mission if has_mission else None, attempt)
     )
     return {
-        "mttf": attempt("The MTTF", measures.mttf, system),
-        "std": attempt("The standard deviation", measures.std, system),
-        "b_lives": {f"{p:g}": attempt("A B-life", measures.b_life, system, p) for p in percents},
+        "mttf": attempt("The MTTF", summaries.mttf, system),
+        "std": attempt("The standard deviation", summaries.std, system),
+        "b_lives": {f"{p:g}": attempt("A B-life", summaries.b_life, system, p) for p in percents},
         "reliability": mission.works[0] if has_mission else None,
         "unreliability": mission.failed[0] if has_mission else None,
         "ageing": ageing_class(system),
@@ -197,7 +201,7 @@ def importance_time(problem: Problem, system: System, times: Sequence[float] = (
     """The mission time; or else the first time asked for; or else the median life."""
     if time := problem.mission_time or next(iter(times), None):
         return time
-    median = measures.b_life(system, 50)
+    median = summaries.b_life(system, 50)
     return median if 0 < median < math.inf else 1.0
 
 
@@ -212,11 +216,11 @@ def _at(
         "unreliability": failed[0],
         "hazard": system.hazard(t)[0],
         "mean_residual_life": attempt(
-            "The mean residual life", measures.mean_residual_life, system, time
+            "The mean residual life", summaries.mean_residual_life, system, time
         ),
     }
     if age is not None:
-        found["reliability_given_survival"] = measures.given_survival(
+        found["reliability_given_survival"] = summaries.given_survival(
             system, age, np.maximum(t - age, 0)
         )[0]
     if most:
@@ -258,7 +262,7 @@ def part_summary(life: Life) -> PartSummary:
     return {
         "reliability": None,
         "mean": mean,
-        "median": measures.b_life(life, 50),
+        "median": summaries.b_life(life, 50),
         "ageing": ageing_class(life),
     }
 
@@ -285,7 +289,7 @@ def _duplication(
     found: dict[str, Twin] = {}
     for name, life in twins.items():
         works, failed = life.survival_at(time) if time else ([None], [None])
-        mean = attempt("The duplicated MTTF", measures.mttf, life)
+        mean = attempt("The duplicated MTTF", summaries.mttf, life)
         found[name] = {"mttf": mean, "reliability": works[0], "unreliability": failed[0]}
     return found
 

@@ -10,7 +10,7 @@ from scipy import special
 
 from optirel import limits
 from optirel.base.arrays import Array, quietly
-from optirel.model import measures
+from optirel.model import summaries
 from optirel.model.blocks.arrangement import Filled
 from optirel.model.simulate import lifetimes
 from optirel.model.simulate_repair import events_per_time, first_failures, history
@@ -79,15 +79,19 @@ def simulation(
     found: Any = _long_run(filled, runs, seed) if steady else {}
     if not system:
         return {"runs": runs, "seed": seed, "mttf": None, "reliability": []} | found
-    asked, finite, until = times or [1.0] * system.timeless, measures.has_moment(system), math.inf
+    asked, finite, until = (
+        times or ([1.0] if system.timeless else []),
+        summaries.has_moment(system),
+        math.inf,
+    )
     if rate := events_per_time(filled):
         # A history is played event by event, so there are only as many as the limit allows.
-        affordable = limits.SIMULATED_EVENTS / (rate * measures.mean_life(system) + 5)
+        affordable = limits.SIMULATED_EVENTS / (rate * summaries.mean_life(system) + 5)
         if affordable < min(runs, 200):
             finite, until = False, max(asked, default=0.0)
             affordable = limits.SIMULATED_EVENTS / (rate * until + 5)
         else:
-            until = 60 * measures.mean_life(system)
+            until = 60 * summaries.mean_life(system)
         runs = max(2, min(runs, int(affordable)))
     mean, lasted = _Mean(), np.zeros(len(asked), int)
     for drawn in lifetimes(filled, runs, seed, partial(first_failures, until=until)):
@@ -96,7 +100,7 @@ def simulation(
     return {
         "runs": runs,
         "seed": seed,
-        "mttf": mean.estimate(measures.has_moment(system, 2)) if finite else None,
+        "mttf": mean.estimate(summaries.has_moment(system, 2)) if finite else None,
         "reliability": [
             {"time": time if times else None, **_share(int(count), runs)}
             for time, count in zip(asked, lasted)

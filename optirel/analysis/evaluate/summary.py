@@ -5,13 +5,13 @@ from typing import Any
 
 from optirel.base.prose import downtime, joined, percent
 from optirel.result_types.evaluation import Evaluation
-from optirel.result_types.terms import Terms, sil_sentence
+from optirel.result_types.terms import Terms, is_steady, sil_sentence
 
 
 def _leader(result: Evaluation) -> str:
     """Of the outer blocks: by downtime, by the mission's failures, or else by all failures."""
     key, what, opening = "cause_of_failure", "failures", "Most often it fails through"
-    if "availability" in result and result["measure"] == "availability":
+    if "availability" in result and is_steady(result["measure"]):
         key, what, opening = "downtime_share", "the downtime", "It is down most through"
     elif result["mission_time"] and result["mttf"] is not None:
         key, what = "cause_in_mission", "failures within the mission"
@@ -45,7 +45,7 @@ def summary(result: Evaluation) -> str:
         facts.append(terms.phrase("total_cost", result["total_cost"]))
     cost = result["used"].get("cost")
     opening = f"For {terms.phrase('cost', cost)} this" if cost else "This"
-    sentences = [f"{opening} design gives {joined(facts)}."] * bool(facts)
+    sentences = [f"{opening} design gives {joined(facts)}."] if facts else []
     if "sil" in result:
         sentences.append(sil_sentence(result["unavailability"]))
     return " ".join(sentences) + _leader(result)

@@ -1,13 +1,16 @@
 """The exact frontier between a sweep's points, where it can be had quickly."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from optirel.analysis.sweep.advice import merit
 from optirel.analysis.sweep.points import candidate
 from optirel.errors import CannotCompute
+from optirel.optimize.cases import EveryCase
 from optirel.optimize.deadline import Deadline
+from optirel.optimize.descent import frontier
+from optirel.optimize.solution import Solution
 from optirel.optimize.solve import Sweeper
 from optirel.result_types.sweep import AnySweep, Candidate, Point, points_of
 from optirel.space.problem import Goal, Problem
@@ -38,24 +41,24 @@ def exact_frontier(
     try:
         for problem in problems:
             problem = replace(problem, objective=result["measure"], minimising=False, goals=(top,))
-            solver, goal = Sweeper(problem).solver, top
-            while goal.budget[resource] >= min(spent) and goal.budget[resource]:
-                deadline.points_left = 1
-                solution = next(solver.solve([goal], deadline))
-                if (
-                    deadline.expired
-                    or len(found) > _MOST_DESIGNS
-                    or solution.status not in ("optimal", "infeasible")
-                ):
+            solve = partial(_solved, Sweeper(problem).solver, deadline)
+            for solution in frontier(solve, top, resource, deadline):
+                proved = solution.status in ("optimal", "infeasible")
+                if deadline.expired or len(found) > _MOST_DESIGNS or not proved:
                     return []
-                if not solution.best:
-                    break
-                found.append(candidate(problem, solution.best))
-                less = math.nextafter(solution.best.used[resource] * (1 - 1e-11), 0)
-                goal = Goal({**goal.budget, resource: less}, goal.require)
+                if solution.best:
+                    found.append(candidate(problem, solution.best))
+                    if solution.best.used[resource] <= min(spent):
+                        break
     except CannotCompute:
         return []
     kept: list[Candidate] = []
     for one in sorted(found, key=lambda one: (one["used"][resource], -merit(result, one))):
-        kept += [one] * (not kept or merit(result, one) > merit(result, kept[-1]))
+        if not kept or merit(result, one) > merit(result, kept[-1]):
+            kept.append(one)
     return kept
+
+
+def _solved(solver: EveryCase, deadline: Deadline, goal: Goal) -> Solution:
+    deadline.points_left = 1
+    return next(solver.solve([goal], deadline))

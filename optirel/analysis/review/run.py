@@ -19,9 +19,8 @@ from optirel.base import clock
 from optirel.errors import CannotCompute
 from optirel.model.causes import Causes
 from optirel.model.lives.life import Life
-from optirel.model.measures import b_life, mttf
+from optirel.model.summaries import b_life, mttf
 from optirel.optimize.deadline import OutOfTime
-from optirel.optimize.solution import assess
 from optirel.result_types.common import DesignData
 from optirel.result_types.kinds import (
     AnyResult,
@@ -34,7 +33,8 @@ from optirel.result_types.kinds import (
 from optirel.result_types.review import BillLine, ModeValue, Review
 from optirel.result_types.spares import SPARE_MODES, BlockSpares, Spares
 from optirel.result_types.sweep import AnySweep, Candidate, Point, points_of
-from optirel.result_types.terms import Terms
+from optirel.result_types.terms import Terms, is_steady
+from optirel.space.assessment import assess
 from optirel.space.problem import Design, Goal, Problem
 from optirel.study.checking import Checked
 from optirel.version import FORMAT
@@ -45,6 +45,7 @@ _BETAS = (0.02, 0.1)
 
 
 def stamp(result: AnyResult) -> str:
+    """Tells whether a saved review is of this result."""
     return fingerprint(result)
 
 
@@ -104,7 +105,7 @@ def _causes(problem: Problem, design: Design) -> Review:
                 found["sawtooth"] = curves.sawtooth(
                     filled.uptime, found["long_run"]["unavailability"]
                 )
-    steady = "downtime" in found and (problem.objective == "availability" or "causes" not in found)
+    steady = "downtime" in found and (is_steady(problem.objective) or "causes" not in found)
     found["shown_by"] = "downtime" if steady else "failures"
     found["inner_causes"] = {}
     for part, inner in assemblies(problem, design):
@@ -118,7 +119,7 @@ def _causes(problem: Problem, design: Design) -> Review:
 
 def _add_life(found: Review, result: StudyResult, checked: Checked, design: Design) -> None:
     problem = checked.problem
-    if result["measure"] == "availability" or (system := problem.system(design)).timeless:
+    if is_steady(result["measure"]) or (system := problem.system(design)).timeless:
         return
     with suppress(CannotCompute):
         found["life"] = {"b10": b_life(system, 10), "b50": b_life(system, 50), "mttf": mttf(system)}

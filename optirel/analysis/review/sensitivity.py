@@ -11,10 +11,10 @@ from optirel.analysis.describe import design_data
 from optirel.base import clock
 from optirel.errors import CannotCompute
 from optirel.optimize.deadline import Deadline, OutOfTime
-from optirel.optimize.solution import Assessment, assess
 from optirel.optimize.solve import solve_one
 from optirel.result_types.review import PriceRange, RangeEnd, TornadoBar
 from optirel.result_types.sweep import Point
+from optirel.space.assessment import Assessment, assess
 from optirel.space.blocks import Block, Part
 from optirel.space.problem import Design, Goal, Problem
 

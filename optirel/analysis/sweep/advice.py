@@ -7,7 +7,7 @@ from optirel.base.prose import downtime, joined, number, percent, plural
 from optirel.errors import InputError
 from optirel.result_types.common import OfStudy
 from optirel.result_types.sweep import Candidate, Point, Recommended, SweepResult, design_of
-from optirel.result_types.terms import CHANCES, Terms, complement
+from optirel.result_types.terms import Terms, complement, is_chance, is_steady
 
 _STRAIGHT = 0.04  # a frontier this close to its chord, as a share of its height, has no knee
 
@@ -23,6 +23,7 @@ def main_resource(result: SweepResult) -> str:
 
 
 def with_recommendation(result: SweepResult, budget: float | None = None) -> SweepResult:
+    """The best within `budget` if given; else the least total cost; else the knee."""
     resource, points = main_resource(result), result["points"]
     frontier = _efficient(result, resource)
     if budget is not None:
@@ -49,9 +50,9 @@ def with_recommendation(result: SweepResult, budget: float | None = None) -> Swe
 def merit(result: OfStudy, point: Point | Candidate) -> float:
     """The measure; or, for a probability, that less 1, which keeps its digits."""
     name = result["measure"]
-    if name in CHANCES and number(complement(point, name)) < 0.5:
+    if is_chance(name) and number(complement(point, name)) < 0.5:
         return -number(complement(point, name))
-    return number(point["measures"][name]) - (name in CHANCES)
+    return number(point["measures"][name]) - (1 if is_chance(name) else 0)
 
 
 def _efficient(result: SweepResult, resource: str) -> list[int]:
@@ -77,16 +78,17 @@ def _knee(result: SweepResult, resource: str, frontier: list[int]) -> tuple[int,
 
 
 def certainty(result: SweepResult, point: Point) -> str:
+    """What the point's status promises, in a sentence."""
     terms, objective = Terms(result), result["objective"]
     if point["status"] == "optimal":
         claim = "no design within its budget" if point["budget"] else "no design on offer"
-        claim += " that meets the requirement" * bool(point["require"]) + " does better"
+        claim += (" that meets the requirement" if point["require"] else "") + " does better"
         if objective["name"] == "total_cost":
             claim = claim.replace("does better", "has a lower total cost")
         elif objective["minimised"]:
             claim = f"no {terms.less(objective['name'])} design meets the requirement"
         given = joined(result.get("rests_on", []))
-        return f"It is proved that {claim}" + f", given {given}" * bool(given) + "."
+        return f"It is proved that {claim}" + (f", given {given}" if given else "") + "."
     if point["status"] == "local" and point["gap"] is None:
         return "It is a converged local optimum, the best from several starts, but is not proved."
     if point["gap"] is not None:
@@ -101,9 +103,9 @@ def _outcome(terms: Terms, point: Point, resource: str) -> str:
     measure = terms.result["measure"]
     life = terms.phrase(measure, point["measures"][measure], point)
     tested = any("test_interval" in filled for filled in design_of(point)["blocks"].values())
-    if measure == "availability" and tested:
+    if is_steady(measure) and tested:
         life = terms.phrase("pfd", point["unavailability"])
-    elif measure == "availability":
+    elif is_steady(measure):
         life += f" ({downtime(point['unavailability'])} down)"
     text = f"For {terms.phrase(resource, point['used'][resource])} it gives {life}"
     if "total_cost" in point:

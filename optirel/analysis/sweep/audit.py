@@ -14,9 +14,10 @@ from optirel.analysis.describe import design_data, header, rechecked
 from optirel.analysis.design_studies import study_with
 from optirel.cost.prices import total
 from optirel.errors import OptirelError
-from optirel.optimize.solution import Assessment, Solution, assess, best_first
+from optirel.optimize.solution import Solution, best_first
 from optirel.result_types.common import DesignData, OfStudy
 from optirel.result_types.sweep import Status
+from optirel.space.assessment import Assessment, assess
 from optirel.space.blocks import Block
 from optirel.space.problem import Design, Problem
 from optirel.study.checking import Checked

@@ -9,13 +9,15 @@ from typing import Any
 from optirel.analysis.describe import design_data, design_from
 from optirel.base.files import write_atomically
 from optirel.errors import InputError, Mistake
-from optirel.optimize.solution import Solution, assess
+from optirel.optimize.solution import Solution
+from optirel.space.assessment import assess
 from optirel.space.problem import Goal, Problem
 
 _PLAIN = ("status", "bound", "reason", "marginal", "shortfall", "ranked")
 
 
 def fingerprint(*settings: Any) -> str:
+    """A hash that changes with any of the settings."""
     return hashlib.sha256(json.dumps(settings).encode()).hexdigest()
 
 

@@ -7,11 +7,13 @@ from optirel import limits
 from optirel.analysis.sweep.checkpoint import Checkpoint
 from optirel.errors import CannotCompute
 from optirel.optimize.deadline import Deadline
+from optirel.optimize.descent import frontier
 from optirel.optimize.solution import Solution
 from optirel.optimize.solve import Sweeper
 from optirel.result_types.sweep import SweptKey
 from optirel.space.problem import Goal, Problem
 
+_STEPS_AHEAD = 10  # for sharing out the time, since the true number is unknown
 _PAST_THE_LEAST_TOTAL = 1.5  # the frontier runs up to this many times that design's cost
 
 
@@ -42,9 +44,10 @@ def _up_to_the_dearest_target(
     """The same for every option, or one would seem to lead where another had merely stopped."""
     problem, goals = sweepers[0].problem, []
     # The frontier's own measure takes the place of its target. Every other target stays.
-    replaced = {problem.measures[0]}
-    if "availability" in replaced:
-        replaced.add("pfd")
+    names = problem.goals[0].require
+    replaced = {
+        name for name in names if problem.measure(name).judged_by.name == problem.measures[0]
+    }
     for rivals in zip(*(list(one.unexplained(problem.goals, deadline)) for one in sweepers)):
         if found := [solution.best for solution in rivals if solution.best]:
             goal, used = rivals[0].goal, max(found, key=lambda one: one.rank).used[resource]
@@ -80,25 +83,24 @@ def every_step(
 def _descend(
     sweeper: Sweeper, goal: Goal, resource: str, saved: Checkpoint, deadline: Deadline
 ) -> Iterator[Solution]:
-    """Each design is the best that costs less than the one before."""
+    """The steps, each at its own price. A design that a cheaper one equals is no step."""
+
+    def solve(goal: Goal) -> Solution:
+        deadline.points_left = _STEPS_AHEAD
+        return saved.get(sweeper.problem, goal) or next(sweeper.unexplained([goal], deadline))
+
     held: Solution | None = None
-    while True:
-        deadline.points_left = 10  # how many are left is unknown
-        solution = saved.get(sweeper.problem, goal) or next(sweeper.unexplained([goal], deadline))
+    for solution in frontier(solve, goal, resource, deadline):
         if not solution.best:
-            yield held or next(sweeper.solve([goal], deadline))
+            yield held or next(sweeper.solve([solution.goal], deadline))
             if held and solution.status != "infeasible":
                 yield solution  # so that the frontier does not seem to be whole
             return
         saved.add(sweeper.problem, solution)
         if held and held.designs[0].rank[0] > solution.best.rank[0]:
             yield held
-        used = solution.best.used[resource]
-        priced = Goal({**goal.budget, resource: used}, goal.require)
+        priced = Goal({**goal.budget, resource: solution.best.used[resource]}, goal.require)
         held = replace(
             solution, goal=priced, designs=[d for d in solution.designs if d.meets(priced)]
         )
-        if used == 0 or deadline.overdue:
-            yield held
-            return
-        goal = Goal({**goal.budget, resource: used * (1 - 1e-11)}, goal.require)
+    yield from filter(None, [held])

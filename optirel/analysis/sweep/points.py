@@ -7,13 +7,15 @@ from optirel.analysis import robustness
 from optirel.analysis.describe import design_data, lifetime, spend
 from optirel.errors import CannotCompute
 from optirel.optimize.shortfall import least_budget
-from optirel.optimize.solution import Assessment, Solution
+from optirel.optimize.solution import Solution
 from optirel.result_types.sweep import Candidate, Point, Shortfall
+from optirel.space.assessment import Assessment
 from optirel.space.problem import Problem
 from optirel.study.checking import Checked
 
 
 def candidate(problem: Problem, found: Assessment) -> Candidate:
+    """A design with its figures, as a result holds it."""
     return {
         "value": found.value,
         "used": dict(found.used),

@@ -21,9 +21,10 @@ from optirel.base.progress import Progress, Step, untold
 from optirel.errors import InputError
 from optirel.optimize.deadline import Deadline
 from optirel.optimize.first_designs import FirstDesigns
-from optirel.optimize.solution import Assessment, Solution
+from optirel.optimize.solution import Solution
 from optirel.optimize.solve import Sweeper, shared_between_points
 from optirel.result_types.sweep import SECTIONS, Section, SweepResult, SweptKey
+from optirel.space.assessment import Assessment
 from optirel.space.problem import Goal, Problem
 from optirel.study.checking import Checked
 from optirel.version import __version__
@@ -159,7 +160,7 @@ class Sweep:
         }
         solved = [run.checked.problem for run in self.runs]
         checked = replace(
-            self.checked, problem=solved[0], options=tuple(solved) * bool(self.checked.options)
+            self.checked, problem=solved[0], options=(tuple(solved) if self.checked.options else ())
         )
         answer: Any = {
             **header(checked),

@@ -13,12 +13,13 @@ from optirel.base.arrays import Array, quietly
 from optirel.model.blocks.standby import Mixture, one_at_a_time
 from optirel.model.lives.life import Life, kinks_of
 from optirel.model.lives.tabulated import SPAN, Tabulated
-from optirel.model.measures import breaks_of
 from optirel.model.quadrature.intervals import SLIVER, across
+from optirel.model.summaries import breaks_of
 from optirel.model.survival import Survival
 
 
 def behind_switch(units: tuple[Life, ...], dormancy: float, success: float, switch: Life) -> Life:
+    """The life of these units, used in order."""
     first, spares = units[0], units[1:]
     ageless, calls = one_at_a_time(units, dormancy, success)
 

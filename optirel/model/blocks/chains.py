@@ -23,7 +23,7 @@ from optirel.model.blocks.waiting import (
     standby_refusal,
 )
 from optirel.model.lives.life import Life
-from optirel.model.measures import mean_life
+from optirel.model.summaries import mean_life
 
 
 class MarkovChain(BlockModel):

@@ -12,8 +12,8 @@ from optirel.base.arrays import Array, quietly
 from optirel.model.blocks.markov import Chain, stationary
 from optirel.model.lives.delayed import Delayed
 from optirel.model.lives.life import Life
-from optirel.model.measures import breaks_of, mean_life
 from optirel.model.quadrature import panels
+from optirel.model.summaries import breaks_of, mean_life
 from optirel.model.survival import LOG_RANGE
 
 

@@ -14,8 +14,8 @@ from optirel.algebra.interval import Span
 from optirel.base.arrays import Array, quietly
 from optirel.model.lives.life import Life, Outline, kinks_of
 from optirel.model.lives.tabulated import SPAN, Tabulated
-from optirel.model.measures import breaks_of
 from optirel.model.quadrature.intervals import SLIVER, across
+from optirel.model.summaries import breaks_of
 from optirel.model.survival import Survival
 
 

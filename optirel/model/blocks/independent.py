@@ -11,8 +11,8 @@ from optirel.model.blocks.threshold import Member, threshold
 from optirel.model.blocks.uptime import Steady
 from optirel.model.lives.fixed import Fixed
 from optirel.model.lives.life import Life
-from optirel.model.measures import mean_life
 from optirel.model.structure.decision_diagram import DecisionDiagram
+from optirel.model.summaries import mean_life
 from optirel.model.system import System
 
 

@@ -113,8 +113,8 @@ def _shared_term(life: Life, times: bytes) -> Array:
 def enclosed_by_success(units: tuple[Life, ...], success: Enclosure, age: Enclosure) -> Chance:
     """Plain cold spares end with unit k if k - 1 switch-overs work and the next does not."""
     sums = list(itertools.accumulate(units, lambda used, spare: takeover(used, spare, 0.0)))
-    failed = sums[-1].enclosed_at(age).mirrored.reliability
+    failed = sums[-1].enclosed_at(age).mirrored.enclosure
     for life in sums[-2::-1]:
-        jammed = (Enclosure.constant(1) - success) * life.enclosed_at(age).mirrored.reliability
+        jammed = (Enclosure.constant(1) - success) * life.enclosed_at(age).mirrored.enclosure
         failed = jammed + success * failed
     return Chance.of(failed).mirrored

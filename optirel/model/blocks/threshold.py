@@ -42,7 +42,9 @@ def threshold(
     """
     members: list[Member] = []
     for group, count in enumerate(counts):
-        members += [Member(group, True)] * (shocks and count > 1) + [Member(group, False)] * count
+        members += ([Member(group, True)] if shocks and count > 1 else []) + [
+            Member(group, False)
+        ] * count
     left = math.fsum(capacity * count for capacity, count in zip(capacities, counts))
     nodes, levels, size = {(0.0, False): ROOT}, [], 0
     for i, (group, is_shock) in enumerate(members):
@@ -52,7 +54,10 @@ def threshold(
         pairs = [(FAILED, FAILED), (WORKS, WORKS)]
         for supply, struck in nodes:
             ends = []
-            for state in (supply, struck or is_shock), (supply + gain * (not struck), struck):
+            for state in (
+                (supply, struck or is_shock),
+                (supply if struck else supply + gain, struck),
+            ):
                 key = float(f"{state[0]:.12g}"), state[1] and not last
                 if meets(key[0], demand) or not meets(key[0] + left, demand):
                     ends.append(WORKS if meets(key[0], demand) else FAILED)

@@ -72,7 +72,9 @@ class Tested(Life):
     def cumulative(self, t: Array) -> Array:
         tests, since = np.divmod(t, self.interval)
         on_a_test = (since == 0) & (tests > 0)
-        return np.minimum(tests, 1e300) * self._per_test + self.base.cumulative(since) * ~on_a_test
+        return np.minimum(tests, 1e300) * self._per_test + np.where(
+            on_a_test, 0, self.base.cumulative(since)
+        )
 
     def hazard(self, t: Array) -> Array:
         return self.base.hazard(t % self.interval)

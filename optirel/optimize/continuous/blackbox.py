@@ -1,6 +1,5 @@
 """Whatever the other solvers cannot take: a seeded optuna search, then a local polish."""
 
-import itertools
 import logging
 import math
 from collections.abc import Iterator, Sequence
@@ -10,14 +9,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from optirel.base.borrowing import log_level
+from optirel.model.measures import named
 from optirel.optimize.continuous.polish import Coordinates, Polisher
 from optirel.optimize.deadline import Deadline
 from optirel.optimize.discrete.menu_problem import limits_of
+from optirel.optimize.local_search import search_nearby
 from optirel.optimize.menus.fillings import Fillings
-from optirel.optimize.solution import Assessment, Solution, Solver, assess, best_first
+from optirel.optimize.solution import Solution, Solver, best_first
+from optirel.space.assessment import Assessment, assess
 from optirel.space.axes import Choice, only
 from optirel.space.blocks import Block
-from optirel.space.moves import filling, neighbours
+from optirel.space.moves import filling
 from optirel.space.problem import Design, Goal, Problem
 
 if TYPE_CHECKING:
@@ -99,29 +101,19 @@ class OptunaSolver(Solver):
         ]
 
     def _polish(self, start: Assessment, goal: Goal, deadline: Deadline) -> list[Assessment]:
-        """Change one block, or failing that two, while it helps. Variables are tuned each time."""
-        best, found = self._tuned(start.design, goal, deadline), []
-        tried = {best.design.choices}
-        most = _POLISH_STEPS * (1 if self.problem.variables else 10)
-        moves = self._moves(best.design.choices)
-        while len(tried) < most and not deadline.expired and (choices := next(moves, None)):
-            if choices not in tried:
-                tried.add(choices)
-                found.append(self._tuned(Design(choices, best.design.values), goal, deadline))
-                if _order(found[-1], goal) < _order(best, goal):
-                    found.append(best)
-                    best, moves = found[-2], self._moves(choices)
-        return [best, *found]
+        """The designs that a local search meets, the best first. Variables are tuned in each."""
+        found = [self._tuned(start.design, goal, deadline)]
 
-    def _moves(self, choices: tuple[Choice, ...]) -> Iterator[tuple[Choice, ...]]:
-        singles = [
-            (i, other)
-            for i, block in enumerate(self.problem.blocks)
-            for other in neighbours(block, choices[i])
-        ]
-        pairs = itertools.combinations(singles, 2) if not self.problem.variables else ()
-        for changes in map(dict, itertools.chain(([single] for single in singles), pairs)):
-            yield tuple(changes.get(i, choice) for i, choice in enumerate(choices))
+        def is_better(choices: tuple[Choice, ...]) -> bool:
+            tried = self._tuned(Design(choices, found[0].design.values), goal, deadline)
+            better = _order(tried, goal) < _order(found[0], goal)
+            found.insert(0 if better else len(found), tried)
+            return better
+
+        most = _POLISH_STEPS if self.problem.variables else 10 * _POLISH_STEPS
+        pairs = 0 if self.problem.variables else most
+        search_nearby(self.problem.blocks, start.design.choices, is_better, most, pairs, deadline)
+        return found
 
     def _tuned(self, design: Design, goal: Goal, deadline: Deadline) -> Assessment:
         if self.problem.variables:
@@ -150,11 +142,9 @@ def _excess(found: Assessment, goal: Goal) -> float:
     if found.meets(goal):
         return 0.0
     over = [found.used[name] / (limit or 1e-9) - 1 for name, limit in goal.budget.items()]
+    ratios = {name: found.read(name) / target for name, target in goal.require.items()}
     under = [
-        (found.unavailability or 0) / target - 1
-        if name == "pfd"
-        else 1 - found.measures[name] / target
-        for name, target in goal.require.items()
+        1 - ratio if named(name).more_is_better else ratio - 1 for name, ratio in ratios.items()
     ]
     return min(math.fsum(max(part, 0) for part in (*over, *under)), 1e300)
 

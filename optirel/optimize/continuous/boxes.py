@@ -1,6 +1,5 @@
 """Branch and bound over boxes of the variables, each with one discrete design. Any structure."""
 
-import math
 import operator
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,11 +8,11 @@ from functools import reduce
 import numpy as np
 
 from optirel.base.arrays import Array, quietly
+from optirel.cost.prices import NO_PRICE
 from optirel.model.quadrature.rules import Rule
 from optirel.optimize.continuous.linear_bounds import LinearBounds
-from optirel.optimize.continuous.proof import Proof, Row, Verdict, separated
+from optirel.optimize.continuous.proof import OUT_OF_EFFORT, Proof, Row, Verdict, separated
 from optirel.optimize.continuous.space import Space
-from optirel.space.problem import percent_of
 
 _BATCH_NUMBERS = 150_000
 _MOST_OPEN_NUMBERS = 3e7
@@ -39,7 +38,7 @@ class BoxSearch:
     def __init__(self, proof: Proof, space: Space) -> None:
         self.proof, self.space = proof, space
         self.rule: Rule | None = None
-        if "mttf" in proof.problem.measures:
+        if any(proof.problem.measure(name).spans_the_life for name in proof.problem.measures):
             self.rule = space.rule(proof.best.design if proof.best else None)
         self._failed_climbs = 0
 
@@ -53,7 +52,7 @@ class BoxSearch:
             times = len(self.rule.times) if self.rule else 1
             size = int(np.clip(_BATCH_NUMBERS // (times * picks.shape[1]), 16, 4000))
             if proof.exhausted or len(waiting.bound) * width > _MOST_OPEN_NUMBERS:
-                return self._unfinished(waiting, "there was more to search than the effort allows")
+                return self._unfinished(waiting, OUT_OF_EFFORT)._replace(out_of_effort=True)
             # Sorting all that waits is worth it only for many batches at a time.
             count = min(max(size, len(waiting.bound) // 8), len(waiting.bound))
             order = np.argpartition(waiting.bound, count - 1)
@@ -63,7 +62,10 @@ class BoxSearch:
                 pieces.append(batch if proof.exhausted else self._step(batch))
                 proof.work_left -= width * (6e4 + 6 * len(batch.bound) * (times + 12))
             waiting = reduce(operator.add, pieces)
-            if proof.objective[:2] != row[:2]:  # the bounds were on another quantity
+            if (proof.objective.of, proof.objective.by_loss) != (
+                row.of,
+                row.by_loss,
+            ):  # the bounds were on another quantity
                 waiting.bound[:] = -np.inf
             row = proof.objective
             waiting = waiting.take(waiting.bound <= row.limit)
@@ -87,7 +89,7 @@ class BoxSearch:
         found = LinearBounds.of(over, at, coordinates.names, half)
         for i, row in enumerate(rows):
             slack = row.limit
-            if row.kind == "mttf":
+            if row.spans_the_life:
                 slack += errors.sum(axis=1)
                 self._refine(errors[found.lowest[:, i] <= slack], abs(row.limit))
             found.least[:, i] -= slack
@@ -108,7 +110,7 @@ class BoxSearch:
         # With no design to beat, the last constraint leads: it may prove that there is none.
         rows = [*filter(self.space.varies, proof.constraints)]
         rows = [objective, *rows] if proof.best else rows[::-1]
-        found = self._bounds(rows or [Row("failed", 1.0, 2.0)], boxes)
+        found = self._bounds(rows or [Row(0, NO_PRICE)], boxes)
         bounded, lagrangian = proof.best is not None, found.summed(found.multipliers())
         least = np.maximum(found.lowest[:, 0], lagrangian.lowest[:, 0])
         self._try_centres(boxes, found)
@@ -169,10 +171,5 @@ def loose_bound(proof: Proof, space: Space) -> float | None:
         resource, whole = problem.resources.index(problem.objective), space.whole
         uses = (one.use(resource, np.arange(len(one.choices)), whole) for one in space.blocks)
         return float(sum(use.value.low.min() for use in uses))
-    if problem.objective == "reliability":
-        return float(space.ceiling(np.array([problem.mission])).works.high[0])
-    t = max(proof.best.value, 1e-200) * np.geomspace(1e-3, 1e27, 3001)
-    works = space.ceiling(t).works.high
-    if percent := percent_of(problem.objective):
-        return float(min(t[works < 1 - percent / 100], default=math.inf))
-    return float(t[0] + works[:-1] @ np.diff(t)) if works[-1] * t[-1] < 1e-12 * t[0] else math.inf
+    measure = problem.measure(problem.objective)
+    return measure.ceiling(lambda t: space.ceiling(t).works.high, proof.best.value)

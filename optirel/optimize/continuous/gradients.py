@@ -7,18 +7,20 @@ import numpy as np
 from optirel.base.arrays import Array
 from optirel.cost.lifetime import TOTAL_COST
 from optirel.errors import CannotCompute
-from optirel.model.availability import availability
 from optirel.model.blocks import votes
 from optirel.model.blocks.arrangement import Arrangement, Curve, Promise
 from optirel.model.lives.template import Values
-from optirel.model.measures import b_life, has_moment, rule_of
+from optirel.model.measures.measure import Measure
 from optirel.model.quadrature.rules import Rule
+from optirel.model.summaries import has_moment, rule_of
 from optirel.model.survival import Survival
 from optirel.model.system import System
-from optirel.optimize.solution import assess
+from optirel.space.assessment import assess
 from optirel.space.axes import Choice
 from optirel.space.blocks import Block
-from optirel.space.problem import Design, Problem, percent_of
+from optirel.space.problem import Design, Problem
+
+_LEAST_CHANCE = 1e-150  # so that odds and their slopes stay finite
 
 
 class Gradients:
@@ -44,11 +46,15 @@ class Gradients:
 
     def measure(self, name: str, values: Values) -> tuple[float, Array]:
         """A measure and its gradient. A probability comes as the odds R/Q, to keep its digits."""
-        if name in ("availability", TOTAL_COST):
-            return self._by_differences(name, values)
+        if name == TOTAL_COST:
+            return self._by_differences(None, values)
+        measure = self.problem.measure(name)
+        is_known = measure.fixed or measure.spans_the_life or not measure.is_sum
+        if measure.curve is not Curve.LIFE or not is_known:
+            return self._by_differences(measure, values)
         blocks = self.problem.arrangements(Design(self.choices, values))
         system = System(self.problem.diagram, tuple(block.life for block in blocks))
-        if name == "mttf":
+        if measure.spans_the_life:
             if self._kinks != system.outline.kinks:  # a rule has its panels' edges on them
                 self._rule, self._kinks = None, system.outline.kinks
             if self._rule:
@@ -57,13 +63,15 @@ class Gradients:
                 self._rule = _wide_rule(system)
                 survival, slopes = self._at(system, blocks, values, self._rule.times)
             return float(survival.works @ self._rule.weights), slopes @ self._rule.weights
-        percent = percent_of(name)
-        time = np.array([min(b_life(system, percent), 1e290) if percent else self.problem.mission])
-        survival, slopes = self._at(system, blocks, values, time)
-        if percent:
+        if not (columns := measure.fixed):  # it is the time at which R falls to some level
+            time = np.array([min(measure.of(system).value, 1e290)])
+            slopes = self._at(system, blocks, values, time)[1]
             return float(time[0]), slopes[:, 0] / (float(system.density(time)[0]) or np.inf)
-        works, failed = (max(float(side[0]), 1e-150) for side in survival)
-        return works / failed, slopes[:, 0] / failed**2
+        survival, slopes = self._at(system, blocks, values, columns.times)
+        works, failed = (max(float(side @ columns.weights), _LEAST_CHANCE) for side in survival)
+        if measure.is_chance:
+            return works / failed, slopes @ columns.weights / failed**2
+        return works, slopes @ columns.weights
 
     def _at(
         self, system: System, blocks: Sequence[Arrangement], values: Values, t: Array
@@ -111,13 +119,15 @@ class Gradients:
         step = 2e-5 * min(abs(x) or np.inf, variable.high - variable.low)
         return max(x - step, variable.low), min(x + step, variable.high)
 
-    def _by_differences(self, measure: str, values: Values) -> tuple[float, Array]:
+    def _by_differences(self, measure: Measure | None, values: Values) -> tuple[float, Array]:
+        """With no measure, of the objective."""
+
         def at(changed: Values) -> float:
             design = Design(self.choices, {**values, **changed})
-            if measure == TOTAL_COST:
+            if not measure:
                 return assess(self.problem, design).value
-            works, failed = availability(self.problem.filled(design).uptime)
-            return max(works, 1e-150) / max(failed, 1e-150)
+            value, lost = measure.of(self.problem.filled(design).curve(measure.curve))
+            return value if lost is None else max(value, _LEAST_CHANCE) / max(lost, _LEAST_CHANCE)
 
         ends = {name: self._around(name, values) for name in self.column}
         slopes = [(at({name: b}) - at({name: a})) / (b - a) for name, (a, b) in ends.items()]
@@ -128,7 +138,7 @@ def _wide_rule(system: System) -> Rule:
     """The system's rule with room to spare, so that it lasts for many of the optimiser's steps."""
     if not has_moment(system):
         raise CannotCompute(
-            "some values of the variables give an infinite MTTF, so it cannot rank designs. "
-            "Narrow their ranges, or use a B-life such as `b10`."
+            "some values of the variables give an infinite mean life, which cannot rank designs. "
+            "Narrow their ranges, or use another measure."
         )
     return rule_of(system).widened()

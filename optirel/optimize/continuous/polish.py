@@ -10,10 +10,10 @@ from scipy import special
 
 from optirel.algebra.interval import Box, Enclosure, Span
 from optirel.base.arrays import Array
+from optirel.model.measures import named
 from optirel.optimize.continuous.gradients import Gradients
 from optirel.optimize.deadline import Deadline, OutOfTime
-from optirel.optimize.solution import Assessment, assess
-from optirel.result_types.terms import CHANCES
+from optirel.space.assessment import Assessment, assess
 from optirel.space.axes import Choice
 from optirel.space.problem import Design, Goal, Problem, Variable
 
@@ -139,7 +139,7 @@ class Polisher:
             term = shortfall(name, limit or 1.0)
             terms.append(_Term(term.level + math.log(limit + (limit or 1.0)), term.slope))
         for name, target in goal.require.items():
-            term = logs["availability" if name == "pfd" else name]
+            term = logs[named(name).judged_by.name]
             terms.append(_Term(term.level - math.log(_in_scale(name, target)), term.slope))
         slopes = np.nan_to_num(
             np.array([term.slope for term in terms]) * stretch, posinf=1e9, neginf=-1e9
@@ -239,16 +239,20 @@ class Polisher:
         return np.clip(z + np.linalg.lstsq(rows, wanted)[0], low, high)
 
 
-def _in_scale(measure: str, value: float) -> float:
-    if measure == "pfd":
-        return (1 - value) / value
-    return value / (1 - value) if measure in CHANCES else value
+def _in_scale(name: str, value: float) -> float:
+    """A chance enters as the odds in its favour."""
+    measure = named(name)
+    if not measure.is_chance:
+        return value
+    return value / (1 - value) if measure.more_is_better else (1 - value) / value
 
 
-def _per_log(measure: str, scaled: float) -> float:
-    """∂measure/∂log(scaled), where a reliability's scale is its odds."""
-    slope = scaled / (1 + scaled) / (1 + scaled)
-    return -slope if measure == "pfd" else slope if measure in CHANCES else scaled
+def _per_log(name: str, scaled: float) -> float:
+    """∂measure/∂log(scaled)."""
+    measure, slope = named(name), scaled / (1 + scaled) / (1 + scaled)
+    if not measure.is_chance:
+        return scaled
+    return slope if measure.more_is_better else -slope
 
 
 def _marginal(goal: Goal, per_slack: Array) -> dict[str, float]:

@@ -6,35 +6,37 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optirel.base.arrays import Array
+from optirel.base.arrays import TINY, Array
+from optirel.model.measures.measure import Measure, Target
 from optirel.optimize.continuous.polish import Optimum, Polisher
 from optirel.optimize.deadline import Deadline
-from optirel.optimize.solution import Assessment
+from optirel.space.assessment import Assessment
 from optirel.space.axes import Choice
-from optirel.space.problem import Goal, Problem, percent_of
+from optirel.space.problem import Goal, Problem
 
-TOLERANCE = 1e-6  # of the objective; of the lesser of R and Q, for a reliability
+TOLERANCE = 1e-6  # of the objective; of the lesser of R and Q, for a chance
+_ROUNDING = 1e-12  # of a budget
 _MARGIN = 0.95  # of the tolerance, which leaves the rest for rounding and the model's error
 
 
 class Row(NamedTuple):
-    """A quantity that must not exceed `limit`: a use, Q or -R at a time, or -MTTF."""
+    """A quantity that must not exceed `limit`: a resource's use, or a sum of Q or of -R."""
 
-    kind: str  # use, failed, works or mttf
-    at: float  # the time, or the resource's index
+    of: int | Measure  # the resource's index, or the sum
     limit: float
+    by_loss: bool = False  # whether it sums Q
+
+    @property
+    def spans_the_life(self) -> bool:
+        return isinstance(self.of, Measure) and self.of.spans_the_life
 
 
-def _reliability(time: float, works: float, failed: float) -> Row:
-    return Row("failed", time, failed) if failed < 0.5 else Row("works", time, -works)
-
-
-def _at_least(problem: Problem, measure: str, target: float) -> Row:
-    if percent := percent_of(measure):
-        return _reliability(target, 1 - percent / 100, percent / 100)
-    if measure == "mttf":
-        return Row("mttf", 0, -target)
-    return _reliability(problem.mission, target, 1 - target)
+def _row(target: Target) -> Row:
+    """By whichever of R and Q keeps more digits."""
+    lost = 1 - target.least if target.most_lost is None else target.most_lost
+    if target.measure.is_chance and lost < 0.5:
+        return Row(target.measure, lost, by_loss=True)
+    return Row(target.measure, -target.least)
 
 
 class Proof:
@@ -61,23 +63,26 @@ class Proof:
     @property
     def constraints(self) -> list[Row]:
         index, goal = self.problem.resources.index, self.goal
-        rows = [Row("use", index(name), most * (1 + 1e-12)) for name, most in goal.budget.items()]
-        return rows + [_at_least(self.problem, *need) for need in goal.require.items()]
+        rows = [Row(index(name), most * (1 + _ROUNDING)) for name, most in goal.budget.items()]
+        needs = (self.problem.measure(name).beating(least) for name, least in goal.require.items())
+        return [*rows, *map(_row, needs)]
 
     @property
     def objective(self) -> Row:
         """With no design yet, its limit is infinite, or as good as."""
         problem, best = self.problem, self.best
         if problem.minimising:
-            limit = best.value * (1 - self.tolerance) - 1e-300 if best else math.inf
-            return Row("use", problem.resources.index(problem.objective), limit)
+            limit = best.value * (1 - self.tolerance) - TINY if best else math.inf
+            return Row(problem.resources.index(problem.objective), limit)
+        measure = problem.measure(problem.objective)
         if not best:
-            return Row("failed", problem.mission, math.inf)
-        if problem.objective != "reliability":
-            target = min(max(best.value * (1 + self.tolerance), 1e-290), 1e290)
-            return _at_least(problem, problem.objective, target)
-        row = _reliability(problem.mission, best.value, best.unreliability or 0.0)
-        return row._replace(limit=row.limit - self.tolerance * abs(row.limit) - 1e-300)
+            return Row(
+                measure.beating(1.0).measure, math.inf, measure.beating(1.0).measure.is_chance
+            )
+        if not measure.is_chance:
+            return _row(measure.beating(min(max(best.value * (1 + self.tolerance), 1e-290), 1e290)))
+        row = _row(Target(measure, best.value, 0.0, best.complement(measure.name)))
+        return row._replace(limit=row.limit - self.tolerance * abs(row.limit) - TINY)
 
     def bound_from(self, row: Row, least: float) -> float | None:
         """The bound on the objective, if `row` can be no less than `least`."""
@@ -85,11 +90,10 @@ class Proof:
             return None
         if self.problem.minimising:
             return max(least, 0.0)
-        if percent_of(self.problem.objective):
-            return row.at if least == row.limit else None
-        if row.kind == "mttf":
-            return -least
-        return min(1 - least if row.kind == "failed" else -least, 1.0)
+        measure = self.problem.measure(self.problem.objective)
+        if not measure.is_sum:
+            return self.best.value * (1 + self.tolerance) if least == row.limit else None
+        return min(1 - least if row.by_loss else -least, 1.0) if measure.is_chance else -least
 
     def tell(self, least: float) -> None:
         bound = self.bound_from(self.objective, least)
@@ -119,6 +123,10 @@ class Verdict(NamedTuple):
     closed: bool
     bound: float | None = None
     why_open: str | None = None
+    out_of_effort: bool = False
+
+
+OUT_OF_EFFORT = "there was more to search than the effort allows"
 
 
 def separated(low: Array, high: Array, axis: Array, pieces: int = 2) -> tuple[Array, Array]:

@@ -1,6 +1,5 @@
 """Continuous variables with a proof: climb to a good design, then show that none is better."""
 
-import itertools
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -10,6 +9,7 @@ from optirel import limits
 from optirel.base.arrays import quietly
 from optirel.cost.prices import within
 from optirel.errors import CannotCompute
+from optirel.model.blocks.arrangement import Curve
 from optirel.optimize.continuous.boxes import BoxSearch, loose_bound
 from optirel.optimize.continuous.gridded import Pinned
 from optirel.optimize.continuous.polish import Optimum
@@ -18,14 +18,16 @@ from optirel.optimize.continuous.series import SeriesSearch, separates
 from optirel.optimize.continuous.slsqp import SlsqpSolver, distinct
 from optirel.optimize.continuous.space import Space, TooManyChoices
 from optirel.optimize.deadline import Deadline
+from optirel.optimize.local_search import search_nearby
 from optirel.optimize.solution import WITHIN_GAP, Solution
 from optirel.space.axes import Choice
-from optirel.space.moves import neighbours
 from optirel.space.problem import Goal, Problem
 
 _WORK = 2.5e9  # array elements for a point, which is a few seconds
 _AFTER_A_MISS = 0.04  # of that, once a neighbouring point has gone unproved
 _RECOUNTS = 60  # climbs
+_PAIRS = 2000  # of changes, looked at for each design
+_NEAR_THE_TOP = 1e-4  # a rough climb that ends this close is worth finishing
 
 
 class GlobalSolver(SlsqpSolver):
@@ -40,7 +42,7 @@ class GlobalSolver(SlsqpSolver):
         # The series' own search meets good designs sooner than a grid would.
         seeded = not (separates(problem) and problem.has_discrete_choices)
         found = self.follow(goals, deadline) if seeded else [([], False)] * len(goals)
-        deadline.points_left += len(goals) * seeded
+        deadline.points_left += len(goals) if seeded else 0
         before: list[Optimum] = []
         for goal, (optima, _) in zip(goals, found):
             deadline.next_point()
@@ -78,8 +80,12 @@ class GlobalSolver(SlsqpSolver):
     def _prove(self, proof: Proof) -> Verdict:
         if proof.deadline.expired:
             return Verdict(False, None, "there was no time left")
-        if "availability" in self.problem.measures or self.problem.minimises_total:
-            return Verdict(False, None, "availability and total cost have no enclosure")
+        if self.problem.minimises_total:
+            return Verdict(False, None, "a total cost has no enclosure")
+        for measure in map(self.problem.measure, self.problem.measures):
+            summed = measure.beating(1.0).measure
+            if summed.curve is not Curve.LIFE or not (summed.fixed or summed.spans_the_life):
+                return Verdict(False, None, f"the {measure.label} has no enclosure")
         space, verdict = None, Verdict(False, None, "there are too many discrete designs to list")
         try:
             space = Space(self.problem, self.coordinates, [proof.objective, *proof.constraints])
@@ -94,9 +100,11 @@ class GlobalSolver(SlsqpSolver):
         except TooManyChoices:
             pass
         except CannotCompute as error:
-            verdict = Verdict(False, None, str(error).split(". ")[0])
+            verdict = Verdict(False, None, str(error).removesuffix("."))
         if space and space.lacks and not verdict.closed:
-            verdict = verdict._replace(why_open=f"{space.lacks}, for which there is no enclosure")
+            verdict = verdict._replace(
+                why_open=f"{space.lacks}, for which there is no enclosure", out_of_effort=False
+            )
         if space and not verdict.closed:
             with suppress(CannotCompute):
                 bounds = [b for b in (verdict.bound, loose_bound(proof, space)) if b is not None]
@@ -106,37 +114,26 @@ class GlobalSolver(SlsqpSolver):
 
     def _recount(self, proof: Proof) -> None:
         """With no proof to find them, try the fillings next to the best, polishing each."""
-        tried = {optimum.choices for optimum in proof.optima}
-        moves = self._moves(proof)
-        while len(tried) < _RECOUNTS and not proof.deadline.expired and proof.best:
-            if not (choices := next(moves, None)):
-                return
-            if choices not in tried:
-                tried.add(choices)
-                z, goal = self.coordinates.locate(proof.best.design), proof.goal
-                rough = self.polisher(choices).climb(z, goal, proof.deadline, rough=True)
-                top = max(optimum.height for optimum in proof.optima)
-                if rough and rough.height > top - 1e-4 and proof.climb(choices, rough.z):
-                    moves = self._moves(proof)
-
-    def _moves(self, proof: Proof) -> Iterator[tuple[Choice, ...]]:
-        """Changes to one block, and then to two."""
-        assert proof.best
-        problem, design = self.problem, proof.best.design
-        singles = [
-            (i, other)
-            for i, block in enumerate(problem.blocks)
-            for other in neighbours(block, design.choices[i])
-        ]
-        pairs = (pair for pair in itertools.combinations(singles, 2) if pair[0][0] != pair[1][0])
+        problem, goal = self.problem, proof.goal
         # A budget that no variable moves rules most changes out at no cost.
         moved = [problem.resources[i] for i in problem.variable_resources]
-        fixed = [name for name in proof.goal.budget if name not in moved]
-        for changes in itertools.chain(([one] for one in singles), itertools.islice(pairs, 2000)):
-            choices = tuple(dict(changes).get(i, own) for i, own in enumerate(design.choices))
-            used = problem.used(replace(design, choices=choices))
-            if all(within(used[name], proof.goal.budget[name]) for name in fixed):
-                yield choices
+        fixed = [name for name in goal.budget if name not in moved]
+
+        def is_better(choices: tuple[Choice, ...]) -> bool | None:
+            assert proof.best
+            used = problem.used(replace(proof.best.design, choices=choices))
+            if not all(within(used[name], goal.budget[name]) for name in fixed):
+                return None
+            z = self.coordinates.locate(proof.best.design)
+            rough = self.polisher(choices).climb(z, goal, proof.deadline, rough=True)
+            top = max(optimum.height for optimum in proof.optima)
+            return bool(
+                rough and rough.height > top - _NEAR_THE_TOP and proof.climb(choices, rough.z)
+            )
+
+        if proof.best:
+            start = proof.best.design.choices
+            search_nearby(problem.blocks, start, is_better, _RECOUNTS, _PAIRS, proof.deadline)
 
     def _judged(self, proof: Proof, verdict: Verdict) -> Solution:
         goal, deadline = proof.goal, proof.deadline
@@ -155,6 +152,6 @@ class GlobalSolver(SlsqpSolver):
                 return replace(solution, status="feasible", bound=bound, reason=WITHIN_GAP)
             return replace(solution, status="optimal", bound=bound)
         reason = f"It is not proved, since {verdict.why_open}."
-        if "effort" in reason and not deadline.patient:
+        if verdict.out_of_effort and not deadline.patient:
             reason += " --time-limit allows more."
         return replace(solution, bound=bound, reason=reason)

@@ -19,7 +19,7 @@ from optirel.algebra.interval import Box, Enclosure
 from optirel.base.arrays import Array, quietly
 from optirel.optimize.continuous.linear_bounds import LinearBounds
 from optirel.optimize.continuous.polish import Coordinates
-from optirel.optimize.continuous.proof import Proof, Row, Verdict, separated
+from optirel.optimize.continuous.proof import OUT_OF_EFFORT, Proof, Row, Verdict, separated
 from optirel.optimize.continuous.space import Space
 from optirel.space.problem import Problem
 
@@ -36,16 +36,18 @@ def is_separable(problem: Problem) -> bool:
 
 
 def separates(problem: Problem) -> bool:
+    """Whether every row of the problem is a sum over its blocks."""
     in_series = problem.diagram.is_series and not problem.diagram.irrelevant
-    timed = not {"mttf", "availability"} & {*problem.measures} and not problem.minimises_total
-    return in_series and timed and is_separable(problem)
+    sums = (problem.measure(name).beating(1.0).measure for name in problem.measures)
+    adds = all(one.fixed and one.is_one_column(()) for one in sums) and not problem.minimises_total
+    return in_series and adds and is_separable(problem)
 
 
 def _additive(row: Row) -> float:
     """The row's limit, as one on a sum over the blocks."""
-    if row.kind == "use" or row.limit == math.inf:
+    if isinstance(row.of, int) or row.limit == math.inf:
         return row.limit
-    return -math.log1p(-row.limit) if row.kind == "failed" else -math.log(-row.limit)
+    return -math.log1p(-row.limit) if row.by_loss else -math.log(-row.limit)
 
 
 @dataclass(frozen=True)
@@ -92,19 +94,21 @@ class SeriesSearch:
             while children:
                 proof.tell(least := self._as_row(min([bound, *(one[0] for one in waiting[:1])])))
                 if proof.exhausted or self.space.lacks:
-                    why = self.space.lacks or "there was more to search than the effort allows"
-                    return Verdict(False, proof.bound_from(proof.objective, least), why)
+                    why, known = self.space.lacks, proof.bound_from(proof.objective, least)
+                    return Verdict(False, known, why or OUT_OF_EFFORT, out_of_effort=not why)
                 floor, children = self._step(children[0])
                 bound = max(bound, floor)
                 for other in children[1:]:
                     heapq.heappush(waiting, (bound, 1 + next(order), other))
-                if proof.objective.at != self.rows[0].at:  # a longer B-life: another question
+                if proof.objective.of != self.rows[0].of:  # beating the best is now another sum
                     return self.run()
         return Verdict(True, proof.bound_from(proof.objective, proof.objective.limit))
 
     def _as_row(self, total: float) -> float:
-        kind, total = self.proof.objective.kind, max(total, 0.0)
-        return total if kind == "use" else -math.expm1(-total) - (kind == "works")
+        row, total = self.proof.objective, max(total, 0.0)
+        if isinstance(row.of, int):
+            return total
+        return -math.expm1(-total) if row.by_loss else -math.exp(-total)
 
     def _root(self) -> _Cells:
         pieces = []
@@ -123,18 +127,16 @@ class SeriesSearch:
             len(self.own[block]),
         )
 
-        def enclosed(box: Box) -> list[Enclosure]:
-            return [
-                one.use(int(row.at), picks, box)
-                if row.kind == "use"
-                else one.chance(picks, box, np.array([row.at])).cumulative.least(
-                    Enclosure.constant(_DEAD)
-                )
-                for row in self.rows
-            ]
+        def enclosed(row: Row, box: Box) -> Enclosure:
+            if isinstance(row.of, int):
+                return one.use(row.of, picks, box)
+            assert row.of.fixed
+            hazard = one.chance(picks, box, row.of.fixed.times).cumulative
+            return hazard.least(Enclosure.constant(_DEAD))
 
-        over = enclosed(coordinates.box(low[:, :size], high[:, :size]))
-        at = enclosed(coordinates.box((low + high)[:, :size] / 2))
+        whole = coordinates.box(low[:, :size], high[:, :size])
+        centre = coordinates.box((low + high)[:, :size] / 2)
+        over, at = ([enclosed(row, box) for row in self.rows] for box in (whole, centre))
         self.proof.work_left -= 4e5 + 300 * len(picks)
         bounds = LinearBounds.of(over, at, coordinates.names, (high - low) / 2)
         return _Cells(np.full(len(picks), block), picks, low, high, bounds)

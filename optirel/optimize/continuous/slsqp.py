@@ -151,6 +151,7 @@ def _alike(a: Optimum, b: Optimum) -> bool:
 
 
 def distinct(optima: Sequence[Optimum]) -> list[Optimum]:
+    """The best few, without repeats."""
     kept: list[Optimum] = []
     for optimum in sorted(optima, key=lambda o: -o.height - 1e-9 * o.converged):
         if not any(_alike(optimum, other) for other in kept):

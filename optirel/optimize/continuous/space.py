@@ -13,9 +13,9 @@ from optirel.algebra.interval import Box, Enclosure, Span, enclose
 from optirel.base.arrays import Array
 from optirel.errors import CannotCompute
 from optirel.model.chance import Chance, through
-from optirel.model.measures import mttf, rule_of
 from optirel.model.quadrature import panels
 from optirel.model.quadrature.rules import Rule
+from optirel.model.summaries import LIGHTEST_INFINITE_TAIL, rule_of
 from optirel.model.survival import LOG_RANGE, Survival
 from optirel.optimize.continuous.enclosures import BlockEnclosure
 from optirel.optimize.continuous.polish import Coordinates
@@ -27,6 +27,7 @@ from optirel.space.problem import Design, Problem
 _MOST_CHOICES = 3000  # in a block
 _MOST_DESIGNS = 300_000
 _SLICES = 64
+_NEGLIGIBLE = 1e-11  # of a mean life
 
 
 class TooManyChoices(Exception):
@@ -38,8 +39,9 @@ class Space:
 
     def __init__(self, problem: Problem, coordinates: Coordinates, rows: Sequence[Row]) -> None:
         self.problem, self.coordinates = problem, coordinates
-        self.budgets = [row for row in rows if row.kind == "use" and row.limit < math.inf]
-        self.limits = np.array([row.limit for row in self.budgets])
+        budgets = {row: row.of for row in rows if isinstance(row.of, int) and row.limit < math.inf}
+        self.budgets = [(resource, row.limit) for row, resource in budgets.items()]
+        self.limits = np.array([limit for _, limit in self.budgets])
         self.low, self.high = (ends.copy() for ends in coordinates.bounds)
         self.sample = coordinates.values(coordinates.at(0.5))
         self.blocks = [BlockEnclosure(b, self._choices(b), self.sample) for b in problem.blocks]
@@ -57,20 +59,20 @@ class Space:
 
     def past_the_limit(self, rows: Sequence[Row]) -> Block | None:
         """A block with no `max`, of which `rows` might allow more units than are listed."""
-        budgets = [row for row in rows if row.kind == "use"]
+        budgets = [(row.of, row.limit) for row in rows if isinstance(row.of, int)]
         open_ended = (b for b in self.problem.every_block if b.counts.open_ended and not b.pinned)
         return next((block for block in open_ended if self._affordable(block, budgets)[-1]), None)
 
-    def _affordable(self, block: Block, budgets: Sequence[Row]) -> Array:
+    def _affordable(self, block: Block, budgets: Sequence[tuple[int, float]]) -> Array:
         """By count, from 1 to one past the most: whether the cheapest units fit the budgets."""
         counts = np.arange(1.0, block.counts.sizes[-1] + 2)[:, None]
         box = {**self.whole, "n": Enclosure.constant(counts)}
         fits = np.ones(len(counts), bool)
-        for row in budgets:
-            trees = (part.prices.formulas[int(row.at)].tree for part in block.parts)
+        for resource, limit in budgets:
+            trees = (part.prices.formulas[resource].tree for part in block.parts)
             each = np.min([np.fmax(enclose(t, box).value.low, 0 * counts) for t in trees], axis=0)
             each = np.minimum.accumulate(each) if block.counts.mixing else each
-            fits &= (counts * each <= row.limit)[:, 0]
+            fits &= (counts * each <= limit)[:, 0]
         return fits
 
     def _choices(self, block: Block) -> list[Choice]:
@@ -93,7 +95,7 @@ class Space:
     def _uses(self, one: BlockEnclosure, picks: Array, box: Box) -> Array:
         """The least, as [box, budget]."""
         values = {name: Enclosure(box[name].value) for name in one.block.variables}
-        each = [one.use(int(row.at), picks, values).value.low for row in self.budgets]
+        each = [one.use(resource, picks, values).value.low for resource, _ in self.budgets]
         return np.hstack([np.zeros((len(picks), 0)), *each])
 
     def _least_uses(self) -> list[Array]:
@@ -148,7 +150,7 @@ class Space:
 
     def varies(self, row: Row) -> bool:
         """False for a budget that the choices alone decide."""
-        return row.kind != "use" or int(row.at) in self.problem.variable_resources
+        return not isinstance(row.of, int) or row.of in self.problem.variable_resources
 
     @property
     def lacks(self) -> str | None:
@@ -185,14 +187,15 @@ class Space:
             min(part.group(values).life.outline.tail for part in block.parts for values in ends)
             for block in problem.blocks
         ]
-        if (tail := problem.diagram.lightest_path(tails)) <= 1 + 1e-12:
-            raise CannotCompute("some designs may have an infinite MTTF")
+        if (tail := problem.diagram.lightest_path(tails)) <= LIGHTEST_INFINITE_TAIL:
+            raise CannotCompute("some designs may have an infinite mean life")
         if system.outline.periods:
             raise CannotCompute("the mean life of tested blocks has no enclosure")
-        own = rule_of(system).edges
+        near_rule = rule_of(system)
+        own, mean = near_rule.edges, near_rule.weights @ system.survival(near_rule.times).works
         x = np.arange(own[-1], LOG_RANGE, 0.5)
         size = np.exp(x) * self.ceiling(np.exp(x)).works.high
-        matters = np.flatnonzero(size > 1e-11 * min(1.0, tail - 1) * mttf(system))
+        matters = np.flatnonzero(size > _NEGLIGIBLE * min(1.0, tail - 1) * mean)
         if len(matters) and matters[-1] >= len(x) - 1:
             raise CannotCompute("the longest life that there can be has too heavy a tail")
         far = x[matters[-1] + 1] - own[-1] if len(matters) else 0.0
@@ -205,28 +208,30 @@ class Space:
         """Each row's quantity; and the rule's estimated error, as [box, panel]."""
         found, errors = [], np.zeros((len(picks), 1))
         for row in rows:
-            if row.kind == "use":
-                uses = (b.use(int(row.at), column, box) for b, column in zip(self.blocks, picks.T))
+            if isinstance(row.of, int):
+                uses = (b.use(row.of, column, box) for b, column in zip(self.blocks, picks.T))
                 found.append(reduce(operator.add, uses))
-            elif rule and row.kind == "mttf":
-                chance = self.chance(picks, box, rule.times)
-                slopes = {name: _integral(slope, rule) for name, slope in chance.slopes.items()}
-                found.append(-Enclosure(_integral(chance.works, rule), slopes))
+                continue
+            columns = row.of.fixed or rule
+            assert columns
+            chance = self.chance(picks, box, columns.times)
+            summed = (chance.mirrored if row.by_loss else chance).enclosure
+            if len(columns.times) > 1 or columns.weights[0] != 1:
+                slopes = {
+                    name: _summed(slope, columns.weights) for name, slope in summed.slopes.items()
+                }
+                summed = Enclosure(_summed(summed.value, columns.weights), slopes)
+            found.append(summed if row.by_loss else -summed)
+            if rule and row.spans_the_life:
                 curves = np.broadcast_to(
                     chance.works.high * rule.times, (len(picks), len(rule.times))
                 )
                 by_panel = curves[:, 1:-1].reshape(len(picks), -1, len(panels.NODES))
                 errors = panels.estimate(by_panel, np.diff(rule.edges))[1]
-            else:
-                chance = self.chance(picks, box, np.array([row.at]))
-                found.append(
-                    chance.mirrored.reliability if row.kind == "failed" else -chance.reliability
-                )
         return found, errors
 
 
-def _integral(span: Span, rule: Rule) -> Span:
-    weights = rule.weights
+def _summed(span: Span, weights: Array) -> Span:
     return span.rising(
         lambda end: np.where(weights > 0, end * weights, 0).sum(axis=-1, keepdims=True)
     )

@@ -8,12 +8,12 @@ import numpy as np
 from optirel.optimize.deadline import Deadline
 from optirel.optimize.discrete.menu_problem import MenuProblem
 from optirel.optimize.discrete.menu_search import Outcome, Picks
-from optirel.optimize.discrete.total_cost import total_of
 from optirel.optimize.menus.cuts import Cut
 from optirel.optimize.menus.time_weights import TimeWeights
 from optirel.space.problem import Goal
 
 _SAME = 1e-10  # a stand-in that gains less than this fraction gains nothing
+_LAST_DIGIT = 1e-16  # of a chance
 _OUTLIVES = 1e-9  # an R above this, at the quadrature's last time, leaves a mean life uncounted
 
 
@@ -41,7 +41,7 @@ def beyond_the_menus(
     if not wider.found:
         return Beyond(not long_lived, long_lived, ranked=True)
     cuts, ideal = _cuts_in(relaxed, wider.found[:1]), _value(relaxed, wider.found[0], minimising)
-    rounding = 1e-16 * relaxed.offset(0)
+    rounding = _LAST_DIGIT * relaxed.offset(0)
     if outcome.found and math.isclose(
         ideal, _value(relaxed, outcome.found[0], minimising), rel_tol=_SAME, abs_tol=rounding
     ):
@@ -53,10 +53,8 @@ def beyond_the_menus(
 
 
 def _value(relaxed: MenuProblem, picks: Picks, minimising: bool) -> float:
-    search = relaxed.search
-    if relaxed.problem.minimises_total:
-        return total_of(search, picks)
-    return float(search.uses(picks)[0] if minimising else search.scores(picks)[0])
+    loss = float(relaxed.loss(minimising)(relaxed.search.scores(picks), relaxed.search.uses(picks)))
+    return loss if minimising else -loss
 
 
 def _cuts_in(relaxed: MenuProblem, designs: list[Picks]) -> tuple[tuple[int, Cut], ...]:
@@ -71,13 +69,15 @@ def _cuts_in(relaxed: MenuProblem, designs: list[Picks]) -> tuple[tuple[int, Cut
 def _outliving(
     relaxed: MenuProblem, outcome: Outcome, goal: Goal, deadline: Deadline, minimising: bool
 ) -> tuple[tuple[int, Cut], ...]:
-    """The cuts of an affordable design that outlives the quadrature, whose MTTF is then unknown."""
-    if None not in relaxed.layout.probes or not all(map(len, relaxed.menus)):
-        return ()
+    """The cuts of an affordable design that outlives the quadrature, whose mean is then unknown."""
     limits, asked = relaxed.limits(goal), relaxed.time_weights
+    spans = (span for measure, span in asked.spans.items() if measure.spans_the_life)
+    ends = [span.start + asked.times[span].argmax() for span in spans]
+    if not ends or not all(map(len, relaxed.menus)):
+        return ()
     if minimising and outcome.found:
         limits[0] = min(limits[0], _value(relaxed, outcome.found[0], True))
-    last = np.flatnonzero(~asked.by_loss)[asked.times[~asked.by_loss].argmax()]
+    last = ends[0]
     menus = [
         replace(menu, works=menu.works[:, [last]], failed=menu.failed[:, [last]])
         for menu in relaxed.menus

@@ -14,7 +14,14 @@ from optirel.optimize.deadline import Deadline, OutOfTime
 from optirel.optimize.discrete.bound_tables import BoundTables, Grid, quantum
 from optirel.optimize.discrete.branch_and_bound import BranchAndBound, Pool
 from optirel.optimize.discrete.long_series import LongSeries, is_long_series
-from optirel.optimize.discrete.menu_search import TIE, MenuSearch, Outcome, Picks, TooSlow
+from optirel.optimize.discrete.menu_search import (
+    TIE,
+    MenuSearch,
+    Outcome,
+    Picks,
+    TooSlow,
+    less_score,
+)
 from optirel.optimize.discrete.sections import Section, sections_of
 from optirel.optimize.solution import RUNNERS_UP
 
@@ -72,7 +79,7 @@ class ExactSearch(MenuSearch):
         grid = Grid(spare, self._quanta, min(work / per_cell, most), most)
         last = grid.is_exact or work / per_cell >= most
         sections = [
-            one for one in self._sections if one.work * len(self._sections) <= work * bool(effort)
+            one for one in self._sections if one.work * len(self._sections) <= work and effort
         ]
         last &= len(sections) == len(self._sections)
         return _Plan(grid, sections, math.inf if last else work / math.sqrt(self.goals))
@@ -163,7 +170,9 @@ class ExactSearch(MenuSearch):
             if descent.run(work, deadline) is not None:
                 if work > _LONG_WORK:
                     BranchAndBound(self, tables, pool, spare, floors, False).run(0, deadline)
-                    better = self.improved(pool.found[0], self.least + spare, floors, deadline)
+                    better = self.improved(
+                        pool.found[0], self.least + spare, floors, less_score, deadline
+                    )
                     pool.offer(self.scores(better)[0], better)
                 break
             ceiling, work = min(ceiling, demand), work - descent.work

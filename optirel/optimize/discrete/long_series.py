@@ -1,9 +1,9 @@
-"""The MTTF of many sections in series, by a bound that is exact at the best design known.
+"""The mean life M of many sections in series, by a bound that is exact at the best design known.
 
 With H_s a section's cumulative hazard, * the best design, p_k ∝ w_k R*(t_k) and any α_s > 0
 that sum to 1, Hölder's inequality gives
 
-    log(MTTF/MTTF*) ≤ Σ_s α_s log Σ_k p_k exp(-D_s(t_k)/α_s),
+    log(M/M*) ≤ Σ_s α_s log Σ_k p_k exp(-D_s(t_k)/α_s),
 
 where D_s = H_s - H_s* + γ(t) · (use_s - use_s* - slack/S). What a design leaves unspent counts as
 one more section, with D = γ · unspent, so the γ terms cancel and any γ ≥ 0 is valid. The right side
@@ -29,8 +29,8 @@ from optirel.optimize.menus.time_weights import TimeWeights
 _FEWEST_SECTIONS = 4  # on fewer, the bound tables do as well
 _MOST_LISTED = 1e8  # numbers in one section
 _CELLS = 1500
-_LOST_TO_PRUNING = 1e-11  # of the MTTF
-_OUTSIDE = 1e-4  # of the MTTF may lie in the times left out at each end
+_LOST_TO_PRUNING = 1e-11  # of M
+_OUTSIDE = 1e-4  # of M may lie in the times left out at each end
 _SINGLE_PRECISION = 1e-5  # allowed for in the logarithm of the bound
 _WIDTHS = (200, 2_000, 15_000, 60_000, 200_000)
 _TURNS = 6

@@ -5,43 +5,47 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import zip_longest
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
 from optirel.base.arrays import Array
 from optirel.cost.prices import ROUNDING
-from optirel.model.quadrature.periodic import Phases
-from optirel.model.quadrature.rules import Rule
+from optirel.model.blocks.arrangement import Curve
+from optirel.model.lives.life import Life
+from optirel.model.measures.measure import Columns, Measure, Sample
 from optirel.optimize.deadline import Deadline
-from optirel.optimize.discrete.menu_search import MenuSearch, Outcome, Picks
+from optirel.optimize.discrete.menu_search import (
+    Loss,
+    MenuSearch,
+    Outcome,
+    Picks,
+    first_use,
+    less_score,
+)
 from optirel.optimize.discrete.runners_up import with_beaten_entries
-from optirel.optimize.discrete.total_cost import least_total
+from optirel.optimize.discrete.total_cost import least_total, total
 from optirel.optimize.menus.fillings import Fillings
 from optirel.optimize.menus.listing import build_menu
 from optirel.optimize.menus.menu import Menu
 from optirel.optimize.menus.time_weights import (
-    Probe,
     TimeWeights,
-    refined,
-    shared_phases,
-    shared_rule,
 )
-from optirel.optimize.solution import allowance
 from optirel.space.axes import Choice
-from optirel.space.problem import Design, Goal, Problem, percent_of
+from optirel.space.problem import Design, Goal, Problem
 
 # For each block, its fillings at each value of its variables.
 Variants: TypeAlias = Sequence[Sequence[Fillings]]
 
 _REFINEMENTS = 8
+_VARIANTS_APART = 8
 
 
 @dataclass(frozen=True)
 class Layout:
     """All that a menu problem depends on. Goals with the same layout share one."""
 
-    probes: tuple[Probe, ...]
+    probes: tuple[Measure, ...]  # the scores: the objective, and then the targets
     caps: tuple[float, ...]  # the largest budget, for each resource that matters
     by_loss: bool = True
     halvings: int = 0  # of the quadrature's panels
@@ -49,32 +53,8 @@ class Layout:
 
 
 def limits_of(problem: Problem, budget: Mapping[str, float]) -> Array:
+    """The budget for each resource that matters; infinite where there is none."""
     return np.array([budget.get(name, math.inf) for name in problem.limited]) * (1 + ROUNDING)
-
-
-class Requirement(NamedTuple):
-    probe: Probe
-    least: float
-    slack: float  # the allowance for rounding
-    most_lost: float | None = None  # 1 - least, where that has more digits
-
-
-def requirements(problem: Problem, goal: Goal) -> list[Requirement]:
-    found = []
-    for name, target in goal.require.items():
-        if percent := percent_of(name):
-            found.append(Requirement(target - allowance(name, target), 1 - percent / 100, 2e-16))
-        elif name == "pfd":
-            found.append(Requirement("availability", 1 - target, allowance(name, target), target))
-        else:
-            found.append(Requirement(probe_of(problem, name), target, allowance(name, target)))
-    return found
-
-
-def probe_of(problem: Problem, measure: str) -> Probe:
-    if measure == "availability":
-        return "availability"
-    return None if measure == "mttf" else float(problem.mission)
 
 
 def _rooms(variants: Variants, layout: Layout) -> Array:
@@ -83,31 +63,27 @@ def _rooms(variants: Variants, layout: Layout) -> Array:
     return np.array(layout.caps) * (1 + ROUNDING) - least.sum(axis=0) + least
 
 
-def _rules(
+def _columns(
     problem: Problem, variants: Variants, layout: Layout, deadline: Deadline
-) -> tuple[Rule | None, Phases | None]:
-    """The quadratures over a life and over the tests' period, where the probes need them."""
-    priced = "loss" in layout.probes and "availability" in problem.measures
-    steady = "availability" in layout.probes or priced
-    tested = steady and any(block.tests for block in problem.every_block)
-    if not (steady or None in layout.probes):
-        return None, None
-    options = [
-        [
-            fillings.arrangement(choice, deadline)
-            for fillings in (*each[:-1:8], each[-1])
-            for choice in (fillings.extremes(room) if tested or None in layout.probes else ())
+) -> dict[Measure, Columns]:
+    """Of each measure in the scores, placed to suit the extreme fillings of every block."""
+
+    def curves(curve: Curve) -> list[list[Life]]:
+        return [
+            [
+                fillings.arrangement(choice, deadline).curve(curve)
+                for fillings in (*each[:-1:_VARIANTS_APART], each[-1])
+                for choice in fillings.extremes(room)
+            ]
+            for each, room in zip(variants, _rooms(variants, layout))
         ]
-        for each, room in zip(variants, _rooms(variants, layout))
-    ]
-    rule = phases = None
-    if None in layout.probes:
-        rule = shared_rule(problem.diagram, [[one.life for one in each] for each in options])
-    if steady:
-        phases = shared_phases(problem, [[one.uptime for one in each] for each in options])
+
+    sample = Sample(problem.diagram, problem.intervals, curves)
+    terms = dict.fromkeys(measure for score in layout.probes for measure, _ in score.terms)
+    columns = {measure: measure.columns(sample) for measure in terms}
     for _ in range(layout.halvings):
-        rule, phases = rule and rule.halved(), phases and phases.halved()
-    return rule, phases
+        columns = {measure: own.halved() for measure, own in columns.items()}
+    return columns
 
 
 @dataclass
@@ -133,18 +109,24 @@ class MenuProblem:
             [one.like(one.block, reach) if reach else one for one in each]
             for each, reach in zip_longest(variants, layout.reach)
         ]
-        rule, phases = _rules(problem, variants, layout, deadline)
+        columns = _columns(problem, variants, layout, deadline)
         for _ in range(_REFINEMENTS):
-            time_weights = TimeWeights.of(problem, layout.probes, rule, phases, layout.by_loss)
+            time_weights = TimeWeights.of(layout.probes, columns, layout.by_loss)
             menus = [
                 build_menu(each, room, time_weights, deadline)
                 for each, room in zip(variants, _rooms(variants, layout))
             ]
-            if not rule or not all(map(len, menus)):
+            if not all(map(len, menus)):
                 break
-            curves = [menu.works[:, -len(rule.times) :] for menu in menus]
-            if not (rule := refined(rule, problem.diagram, curves)):
+            finer = {
+                measure: columns[measure].refined(
+                    problem.diagram, [m.works[:, span] for m in menus]
+                )
+                for measure, span in time_weights.spans.items()
+            }
+            if finer == columns:
                 break
+            columns = finer
         return MenuProblem(problem, variants, layout, search_type, time_weights, menus)
 
     @cached_property
@@ -169,30 +151,30 @@ class MenuProblem:
     def limits(self, goal: Goal) -> Array:
         return np.minimum(limits_of(self.problem, goal.budget), self.layout.caps)
 
+    def loss(self, minimising: bool) -> Loss:
+        """What the search makes least."""
+        return total if self.problem.minimises_total else first_use if minimising else less_score
+
     def with_runners_up(self, outcome: Outcome, goal: Goal, minimising: bool) -> Outcome:
         """Beaten entries cannot give the best design, but they can give the next."""
         if not (outcome.ranked and all(menu.complete for menu in self.menus)):
             return replace(outcome, ranked=False)
         if not any(menu.beaten for menu in self.menus):
             return outcome
-
-        def loss(scores: Array, uses: Array) -> Array:
-            if self.layout.probes[0] == "loss":
-                return uses[:, 0] - scores[:, 0]
-            return uses[:, 0] if minimising else -scores[:, 0]
-
         kept, limits, floors = [*map(len, self.menus)], self.limits(goal), self.floors(goal)
-        more = with_beaten_entries(self._whole, kept, outcome.found, limits, floors, loss)
+        more = with_beaten_entries(
+            self._whole, kept, outcome.found, limits, floors, self.loss(minimising)
+        )
         return replace(outcome, found=[*outcome.found, *more])
 
     def offset(self, row: int) -> float:
         """What to add to a score to get the measure."""
-        return float(self.layout.by_loss and self.layout.probes[row] not in (None, "loss"))
+        return float(self.layout.by_loss and self.layout.probes[row].is_chance)
 
     def floors(self, goal: Goal) -> Array:
         """The requirements are the last rows of the time weights."""
         floors = np.full(len(self.layout.probes), -math.inf)
-        needed = requirements(self.problem, goal)
+        needed = self.problem.targets(goal)
         for row, (_, least, slack, lost) in enumerate(needed, len(floors) - len(needed)):
             floors[row] = (-lost if lost and self.offset(row) else least - self.offset(row)) - slack
         return floors
@@ -212,8 +194,8 @@ class MenuProblem:
         for block, entry in sorted(rough):
             menu = self.menus[block]
             fillings = self.variants[block][menu.variants[entry]]
-            life = fillings.arrangement(self._choice(block, entry), deadline).life
-            menu.works[entry], menu.failed[entry] = life.survival(self.time_weights.times)
+            filling = fillings.arrangement(self._choice(block, entry), deadline)
+            menu.works[entry], menu.failed[entry] = self.time_weights.survival(filling)
             menu.rough[entry] = False
         return bool(rough)
 
@@ -233,7 +215,7 @@ class MenuProblem:
     def _search(self, goal: Goal, deadline: Deadline, minimising: bool) -> Outcome:
         self.search.most_effort = self.most_effort
         limits = self.limits(goal)
-        if self.layout.probes[0] == "loss":
+        if self.problem.minimises_total:
             ranked = self.problem.is_small
             return least_total(self.search, limits, self.floors(goal), deadline, ranked)
         if minimising:

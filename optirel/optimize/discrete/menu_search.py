@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
@@ -17,7 +17,10 @@ from optirel.optimize.menus.menu import Menu
 from optirel.optimize.menus.time_weights import TimeWeights
 
 Picks: TypeAlias = tuple[int, ...]
+# From scores and uses, of one design or of rows of them, to what is to be made least.
+Loss: TypeAlias = Callable[[Array, Array], Array]
 
+_PAIRS_TRIED = 12
 TIE = 1e-12  # scores that differ by less than this fraction are equal
 _MOST_PAIRED = 1500  # entries in all menus, for trying changes in pairs
 
@@ -105,7 +108,7 @@ class MenuSearch(ABC):
         deadline.tell("searching", value, max(bound - best, 0) / (value or math.nan))
 
     def within_gap(self, best: float, gap: float) -> float:
-        """The score that a design must pass to matter. For a reliability, by the less of R, Q."""
+        """The score that a design must pass to matter. For a chance, by the less of R, Q."""
         by_loss = self.time_weights.weights[0] @ self.time_weights.by_loss
         return best + gap * (min(-best, 1 + best) if by_loss else best)
 
@@ -138,23 +141,19 @@ class MenuSearch(ABC):
         used = uses[own].sum(axis=0) + (uses - uses[own][block])
         return Swaps(block, entry, changed @ self.time_weights.weights.T, used)
 
-    def improved(self, picks: Picks, limits: Array, floors: Array, deadline: Deadline) -> Picks:
-        """Change one or two blocks at a time while that helps, most promising first."""
-        while sum(map(len, self.menus)) <= _MOST_PAIRED and not deadline.expired:
-            score, used, swaps = self.scores(picks)[0], self.uses(picks), self.swaps(picks)
-            gain = swaps.scores[:, 0] - score
-            hope = np.where(swaps.block[:, None] < swaps.block, gain[:, None] + gain, 0)
-            for extra, room in zip((swaps.uses - used).T, limits - used):
-                hope[extra[:, None] + extra > room] = 0
-            pairs = np.flatnonzero(hope > TIE * abs(score))
-            for pair in pairs[np.argsort(-hope.ravel()[pairs])[:12]]:
-                other = swaps.applied(picks, *divmod(pair, len(gain)))
-                found = self.scores(other)
-                if (
-                    found[0] > score
-                    and (found >= floors).all()
-                    and (self.uses(other) <= limits).all()
-                ):
+    def improved(
+        self, picks: Picks, limits: Array, floors: Array, loss: Loss, deadline: Deadline
+    ) -> Picks:
+        """Change one block at a time while that helps, or failing that two."""
+        while not deadline.expired:
+            swaps, now = self.swaps(picks), float(loss(self.scores(picks), self.uses(picks)))
+            gain, worthwhile = now - loss(swaps.scores, swaps.uses), TIE * abs(now)
+            alone = np.where(swaps.within(limits, floors), gain, 0)
+            moves = [(int(alone.argmax()),)] if alone.max() > worthwhile else []
+            for rows in moves or _pairs(swaps, gain - worthwhile, self.uses(picks), limits):
+                other = swaps.applied(picks, *rows)
+                scores, uses = self.scores(other), self.uses(other)
+                if loss(scores, uses) < now and (scores >= floors).all() and (uses <= limits).all():
                     picks = other
                     break
             else:
@@ -181,3 +180,24 @@ class MenuSearch(ABC):
                     break
             else:
                 return picks
+
+
+def _pairs(swaps: Swaps, gain: Array, used: Array, limits: Array) -> list[tuple[int, ...]]:
+    """The affordable changes to two blocks that would gain most, if their gains simply added."""
+    if len(gain) > _MOST_PAIRED:
+        return []
+    hope = np.where(swaps.block[:, None] < swaps.block, gain[:, None] + gain, 0)
+    for extra, room in zip((swaps.uses - used).T, limits - used):
+        hope[extra[:, None] + extra > room] = 0
+    pairs = np.flatnonzero(hope > 0)
+    return [divmod(pair, len(gain)) for pair in pairs[np.argsort(-hope.flat[pairs])[:_PAIRS_TRIED]]]
+
+
+def less_score(scores: Array, uses: Array) -> Array:
+    """The loss of a search for the most of score 0."""
+    return -scores[..., 0]
+
+
+def first_use(scores: Array, uses: Array) -> Array:
+    """The loss of a search for the least of resource 0."""
+    return uses[..., 0]

@@ -14,6 +14,7 @@ from optirel.optimize.discrete import highs
 from optirel.optimize.discrete.menu_search import MenuSearch, Outcome, Picks
 from optirel.optimize.solution import RUNNERS_UP
 
+_SURELY = 1e4  # a cumulative hazard that stands for an infinite one
 _FIRST_CORE = 80  # entries beyond each block's favourite
 
 
@@ -22,7 +23,7 @@ class MilpSearch(MenuSearch):
     def _hazards(self) -> Array:
         """-log R of every entry, as [score, entry]."""
         rows = [
-            np.minimum(menu.cumulative, 1e4) * (block not in self.diagram.irrelevant)
+            np.minimum(menu.cumulative, 0 if block in self.diagram.irrelevant else _SURELY)
             for block, menu in enumerate(self.menus)
         ]
         return self.time_weights.weights @ np.vstack(rows).T

@@ -4,12 +4,12 @@ Such a design is no better than the one that holds, in the same block, the entry
 each of the leaders is either a leader on the menus, or one such change from a leader ahead of it.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from optirel.base.arrays import Array
-from optirel.optimize.discrete.menu_search import MenuSearch, Picks
+from optirel.optimize.discrete.menu_search import Loss, MenuSearch, Picks
 from optirel.optimize.solution import RUNNERS_UP
 
 
@@ -19,13 +19,10 @@ def with_beaten_entries(
     leaders: Sequence[Picks],
     limits: Array,
     floors: Array,
-    loss: Callable[[Array, Array], Array],
+    loss: Loss,
 ) -> list[Picks]:
-    """`whole` has each block's `kept` entries, and then its beaten ones.
-
-    `loss` ranks designs from their scores and uses, the least first.
-    """
-    waiting = {p: float(loss(whole.scores(p)[None], whole.uses(p)[None])[0]) for p in leaders}
+    """`whole` has each block's `kept` entries, and then its beaten ones."""
+    waiting = {p: float(loss(whole.scores(p), whole.uses(p))) for p in leaders}
     ranked: list[Picks] = []
     while waiting:
         ranked.append(best := min(waiting, key=waiting.__getitem__))

@@ -82,6 +82,7 @@ def shifts_of(uses: Array, steps: Array) -> Array:
 
 
 def best_by_cell(shifts: Array, values: Array) -> tuple[Array, Array]:
+    """Each distinct row of `shifts`, with the most of its values."""
     order = np.lexsort([np.zeros(len(shifts)), *shifts.T])
     shifts = shifts[order]
     firsts = np.flatnonzero(np.r_[True, (shifts[1:] != shifts[:-1]).any(axis=1)])

@@ -13,7 +13,7 @@ from optirel.base.arrays import Array
 from optirel.cost.prices import ROUNDING
 from optirel.errors import CannotCompute
 from optirel.model.lives.template import Values
-from optirel.model.measures import mttf
+from optirel.model.measures.measure import Measure
 from optirel.optimize.deadline import Deadline, OutOfTime
 from optirel.optimize.discrete.all_counts import beyond_the_menus
 from optirel.optimize.discrete.exact import ExactSearch
@@ -21,31 +21,25 @@ from optirel.optimize.discrete.menu_problem import (
     Layout,
     MenuProblem,
     limits_of,
-    probe_of,
-    requirements,
 )
 from optirel.optimize.discrete.menu_search import MenuSearch, Outcome
 from optirel.optimize.discrete.milp import MilpSearch
 from optirel.optimize.first_designs import FirstDesigns
 from optirel.optimize.menus.cuts import Cut, Why
 from optirel.optimize.menus.fillings import Fillings
-from optirel.optimize.menus.time_weights import Probe
-from optirel.optimize.solution import (
-    RUNNERS_UP,
-    WITHIN_GAP,
-    Assessment,
-    Solution,
-    Solver,
-    assess,
-    best_first,
-)
+from optirel.optimize.solution import RUNNERS_UP, WITHIN_GAP, Solution, Solver, best_first
 from optirel.result_types.sweep import Status
+from optirel.space.assessment import Assessment, assess
 from optirel.space.blocks import Block
-from optirel.space.problem import Goal, Problem, percent_of
+from optirel.space.problem import Goal, Problem
 
 _LAYOUTS_KEPT = 3
 _ANY_AMOUNT = 1e290  # as a cap; an infinite one would mean that the resource does not matter
-_LONGER = 1 + 1e-10  # a B-life within this factor of another is no longer
+_BETTER = 1 + 1e-10  # a value within this factor of another is no better
+_AND_ROUNDING = 1 + 1e-9  # so that a cap at a known total lets that design in
+_AGREEMENT = 2e-9  # between the search's quadratures and the model's
+_MOST_HALVINGS = 2
+_NEARLY_ALL = 0.999
 
 
 @dataclass(frozen=True)
@@ -101,17 +95,15 @@ class MenuSolver(Solver):
 
     def _answer(self, goal: Goal, deadline: Deadline) -> _Answer:
         problem = self.problem
-        needed = tuple(need.probe for need in requirements(problem, goal))
+        needed = tuple(target.measure for target in problem.targets(goal))
         if problem.minimises_total:
-            return self._least_total(goal, ("loss", *needed), deadline)
+            return self._least_total(goal, (problem.loss, *needed), deadline)
+        first = problem.measure(problem.measures[0])
         if problem.minimising:
-            return self._cheapest(
-                goal, needed or (probe_of(problem, problem.measures[0]),), deadline
-            )
-        if percent_of(problem.objective):
-            return self._longest_b_life(goal, needed, deadline)
-        probe = probe_of(problem, problem.objective)
-        return self._ask(Layout((probe, *needed), self._largest), goal, deadline, False)
+            return self._cheapest(goal, needed or (first,), deadline)
+        if not first.is_sum:
+            return self._by_targets(first, goal, needed, deadline)
+        return self._ask(Layout((first, *needed), self._largest), goal, deadline, False)
 
     def solve_one(self, goal: Goal, deadline: Deadline) -> Solution:
         problem, answer = self.problem, _Answer([], False)
@@ -189,8 +181,8 @@ class MenuSolver(Solver):
             return menu_problem, outcome, _Answer([], outcome.proved)
         best = menu_problem.search.trimmed(outcome.found[0], menu_problem.floors(goal))
         scores = menu_problem.search.scores(best)
-        if menu_problem.offset(0) and scores[0] < -0.999 and not deadline.expired:
-            # So unreliable that it is R, not Q, whose digits need keeping.
+        if menu_problem.offset(0) and scores[0] < -_NEARLY_ALL and not deadline.expired:
+            # So sure to fail that it is R, not Q, whose digits need keeping.
             return self._searched(replace(layout, by_loss=False), goal, deadline, minimising)
         outcome = menu_problem.with_runners_up(outcome, goal, minimising)
         found = dict.fromkeys([best, *outcome.found])
@@ -199,8 +191,8 @@ class MenuSolver(Solver):
         sound = assessed[0].meets(goal)
         if not self.problem.variables:
             sound &= self._agrees(menu_problem, scores, assessed[0])
-            timed = None in layout.probes or menu_problem.time_weights.phases > 1
-            if not sound and timed and layout.halvings < 2:
+            inexact = any(not measure.fixed for measure in menu_problem.time_weights.spans)
+            if not sound and inexact and layout.halvings < _MOST_HALVINGS:
                 finer = replace(layout, halvings=layout.halvings + 1)
                 return self._searched(finer, goal, deadline, minimising)
         if not sound:
@@ -214,40 +206,38 @@ class MenuSolver(Solver):
 
     def _agrees(self, menu_problem: MenuProblem, scores: Array, found: Assessment) -> bool:
         """Whether the search's quadratures gave what the model's own do."""
-        for row, (probe, score) in enumerate(zip(menu_problem.layout.probes, scores)):
-            if probe is None:
-                exact = found.measures.get("mttf") or mttf(self.problem.system(found.design))
-            elif probe == "availability" and found.unavailability is not None:
-                exact = -found.unavailability if menu_problem.offset(row) else found.measures[probe]
-            elif probe == "loss" and found.costs:
-                exact = -found.costs["downtime"] - found.costs["failure"]
-            elif probe == self.problem.mission and found.unreliability is not None:
-                by_loss = menu_problem.offset(row)
-                exact = -found.unreliability if by_loss else found.measures["reliability"]
-            else:
+        asked = {self.problem.measure(name): figure for name, figure in found.figures.items()}
+        for probe, score in zip(menu_problem.layout.probes, scores):
+            if not all(measure in asked for measure, _ in probe.terms):
                 continue
-            if not math.isclose(score, exact, rel_tol=2e-9):
+            exact = 0.0
+            for measure, factor in probe.terms:
+                value, lost = asked[measure]
+                exact += factor * (
+                    -lost if menu_problem.layout.by_loss and lost is not None else value
+                )
+            if not math.isclose(score, exact, rel_tol=_AGREEMENT):
                 return False
         return True
 
     def _up_to(
-        self, cap: float, goal: Goal, probes: tuple[Probe, ...], deadline: Deadline
+        self, cap: float, goal: Goal, probes: tuple[Measure, ...], deadline: Deadline
     ) -> _Answer:
         """The least of the first resource, among the designs that use no more than `cap`."""
         caps = (min(cap, self._largest[0], _ANY_AMOUNT), *self._largest[1:])
         return self._ask(Layout(probes, caps), goal, deadline, True)
 
-    def _least_total(self, goal: Goal, probes: tuple[Probe, ...], deadline: Deadline) -> _Answer:
+    def _least_total(self, goal: Goal, probes: tuple[Measure, ...], deadline: Deadline) -> _Answer:
         """No design with a lower total than one that is known spends more than that total."""
         if not (known := FirstDesigns(self.problem).best_at(goal)):
             return self._up_to(math.inf, goal, probes, deadline)
-        answer = self._up_to(cap := known.value * (1 + 1e-9), goal, probes, deadline)
+        answer = self._up_to(cap := known.value * _AND_ROUNDING, goal, probes, deadline)
         last = answer.designs[-1].value if len(answer.designs) > RUNNERS_UP else math.inf
         if not answer.ranked or last <= cap:
             return answer
-        return self._with_dearer_runners_up(answer, last * (1 + 1e-9), goal, probes, deadline)
+        return self._with_dearer_runners_up(answer, last * _AND_ROUNDING, goal, probes, deadline)
 
-    def _cheapest(self, goal: Goal, probes: tuple[Probe, ...], deadline: Deadline) -> _Answer:
+    def _cheapest(self, goal: Goal, probes: tuple[Measure, ...], deadline: Deadline) -> _Answer:
         """Counts may have no limit, so list menus for ever larger amounts of the resource."""
         least = sum(min(s.floor[0] for s in each) for each in self.variants)
         dearest = sum(fillings.dearest for each in self.variants for fillings in each)
@@ -269,7 +259,12 @@ class MenuSolver(Solver):
         return self._up_to(math.inf, goal, probes, deadline)
 
     def _with_dearer_runners_up(
-        self, answer: _Answer, cap: float, goal: Goal, probes: tuple[Probe, ...], deadline: Deadline
+        self,
+        answer: _Answer,
+        cap: float,
+        goal: Goal,
+        probes: tuple[Measure, ...],
+        deadline: Deadline,
     ) -> _Answer:
         """The best is proved, but some of the next best may lie past the cap that it took."""
         if self.problem.is_small and not deadline.expired:
@@ -278,34 +273,36 @@ class MenuSolver(Solver):
                     return wider
         return replace(answer, ranked=False)
 
-    def _longest_b_life(self, goal: Goal, needed: tuple[Probe, ...], deadline: Deadline) -> _Answer:
-        """Maximise R at the best B-life so far. If no design then has a longer one, none has.
+    def _by_targets(
+        self, measure: Measure, goal: Goal, needed: tuple[Measure, ...], deadline: Deadline
+    ) -> _Answer:
+        """For a measure that is no sum: maximise the sum that stands for beating the best so far.
 
-        The same at the last runner-up's B-life proves the runners-up.
+        If no design then does better, none can. The same at the last runner-up proves those.
         """
-        percent = percent_of(self.problem.objective) or 0.0
-        lives = (s.block.arrangement(s.block.smallest, s.values).life for s, *_ in self.variants)
-        guesses = [life.time_at(np.array([percent / 100]))[0] for life in lives]
-        time = float(min((guess for guess in guesses if 0 < guess < math.inf), default=1.0))
+        smallest = (s.block.arrangement(s.block.smallest, s.values) for s, *_ in self.variants)
+        guesses = [measure.of(block.curve(measure.curve)).value for block in smallest]
+        value = min((guess for guess in guesses if 0 < guess < math.inf), default=1.0)
         designs: list[Assessment] = []
-        place, proved = 0, False  # of the design whose B-life is being tried
+        place, proved = 0, False  # of the design that is to be beaten
         while True:
-            with deadline.to_the_end():  # a gap in R is no gap in the B-life
-                answer = self._ask(Layout((time, *needed), self._largest), goal, deadline, False)
+            layout = Layout((measure.beating(value).measure, *needed), self._largest)
+            with deadline.to_the_end():  # a gap in the sum is no gap in the measure
+                answer = self._ask(layout, goal, deadline, False)
             before = [one.value for one in designs[: place + 1]]
             designs = best_first([*designs, *answer.designs], goal)
             if not designs or designs[0].value == math.inf:
                 return replace(answer, designs=designs, bound=None, ranked=False)
             leaders = [one.value for one in designs[: place + 1]]
             settled = len(before) == len(leaders)
-            settled &= all(new <= old * _LONGER for old, new in zip(before, leaders))
+            settled &= all(new <= old * _BETTER for old, new in zip(before, leaders))
             if settled and place:
                 return _Answer(designs, True, ranked=answer.proved and answer.ranked)
             proved |= settled and answer.proved
             if deadline.expired or (settled and not (proved and self.problem.is_small)):
                 return _Answer(designs, proved, None, answer.caveat)
             place = RUNNERS_UP if proved else 0
-            time = max(designs[: place + 1][-1].value * _LONGER, 1e-290)
+            value = max(designs[: place + 1][-1].value * _BETTER, 1e-290)
 
 
 class ExactSolver(MenuSolver):
@@ -319,11 +316,13 @@ class MilpSolver(MenuSolver):
 
     @staticmethod
     def refusal(problem: Problem) -> str | None:
-        if "mttf" in problem.measures:
-            return "MTTF is not linear in the blocks' log reliabilities"
-        tested = any(block.tests for block in problem.every_block)
-        if problem.minimises_total or (tested and "availability" in problem.measures):
-            return "a total cost, or an average between tests, is not linear in log reliabilities"
+        if problem.minimises_total:
+            return "a total cost is not linear in the logarithms of the blocks' chances"
+        for measure in map(problem.measure, problem.measures):
+            if not measure.beating(1.0).measure.is_one_column(problem.intervals):
+                return (
+                    f"this {measure.label} is not linear in the logarithms of the blocks' chances"
+                )
         if not problem.diagram.is_series:
             return "the blocks are not in series"
         return MenuSolver.refusal(problem)

@@ -4,18 +4,18 @@ The answer lies on the exact frontier of score against that resource. Going down
 design loses at least as much as the last, which says how much cheaper it must be to matter.
 """
 
-import math
-
 import numpy as np
 
 from optirel.base.arrays import Array
 from optirel.optimize.deadline import Deadline
+from optirel.optimize.descent import descend
 from optirel.optimize.discrete.menu_search import MenuSearch, Outcome, Picks
 from optirel.optimize.solution import RUNNERS_UP
 
 
-def total_of(search: MenuSearch, picks: Picks) -> float:
-    return float(search.uses(picks)[0] - search.scores(picks)[0])
+def total(scores: Array, uses: Array) -> Array:
+    """Of one design, or of each row of them."""
+    return uses[..., 0] - scores[..., 0]
 
 
 def least_total(
@@ -23,42 +23,34 @@ def least_total(
 ) -> Outcome:
     """If `ranked`, the steps are short enough to pass over no runner-up either."""
     totals: dict[Picks, float] = {}
-    limit, gap, proved = limits[0], deadline.gap, True
-    ranked = ranked and not gap
+    gap, proved, ranked = deadline.gap, True, ranked and not deadline.gap
     depth = 1 + RUNNERS_UP if ranked else 1
-    while limit >= search.least[0] and proved:
+
+    def best_within(limit: float) -> Outcome:
+        if limit < search.least[0]:
+            return Outcome([], True, ranked=True)
+        if totals and deadline.expired:
+            return Outcome([], False)
         with deadline.to_the_end():
-            outcome = search.maximise(np.array([limit, *limits[1:]]), floors, (), deadline)
-        totals |= {picks: total_of(search, picks) for picks in outcome.found}
-        proved, ranked = outcome.proved, ranked and outcome.ranked
-        if len(leaders := outcome.found[:depth]) < depth:
-            break
-        if len(totals) == len(outcome.found):
-            totals |= _nearby(search, leaders[0], limits, floors)
-        least = sorted(totals.values())[:depth]
-        deadline.tell("searching", least[0])
-        # A design that is not among the leaders loses no less than the last of them.
-        spent = max(search.uses(picks)[0] for picks in leaders)
-        limit = min(
-            math.nextafter(spent * (1 - 1e-12), -1),
-            least[-1] * (1 - gap) + search.scores(leaders[-1])[0],
-        )
-        proved &= not deadline.expired or limit < search.least[0]
+            return search.maximise(np.array([limit, *limits[1:]]), floors, (), deadline)
+
+    def spent(step: Outcome) -> float | None:
+        more = step.proved and len(step.found) >= depth
+        return max(search.uses(picks)[0] for picks in step.found[:depth]) if more else None
+
+    def worth_trying(step: Outcome) -> float:
+        """A design that is not among the step's leaders loses no less than the last of them."""
+        to_beat = sorted(totals.values())[depth - 1]
+        return to_beat * (1 - gap) + search.scores(step.found[depth - 1])[0]
+
+    for step in descend(best_within, spent, limits[0], worth_trying):
+        found = [*step.found]
+        if found and not totals:  # a good total lets the descent leap
+            found.append(search.improved(found[0], limits, floors, total, deadline))
+        totals |= {p: float(total(search.scores(p), search.uses(p))) for p in found}
+        proved, ranked = step.proved, ranked and step.ranked
+        deadline.tell("searching", min(totals.values(), default=None))
     found = sorted(totals, key=totals.__getitem__)[: 1 + RUNNERS_UP]
     if proved and gap and found:
         return Outcome(found, False, totals[found[0]] * (1 - gap), near=True)
     return Outcome(found, proved, ranked=ranked and proved)
-
-
-def _nearby(search: MenuSearch, picks: Picks, limits: Array, floors: Array) -> dict[Picks, float]:
-    """Change the block that saves most, while one does. A good total lets the descent leap."""
-    found = {picks: total_of(search, picks)}
-    while True:
-        swaps = search.swaps(picks)
-        totals = np.where(
-            swaps.within(limits, floors), swaps.uses[:, 0] - swaps.scores[:, 0], np.inf
-        )
-        if totals.min() >= found[picks] * (1 - 1e-9):
-            return found
-        picks = swaps.applied(picks, int(totals.argmin()))
-        found[picks] = total_of(search, picks)

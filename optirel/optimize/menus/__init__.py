@@ -1,1 +1,1 @@
-"""The ways to fill each block, with their prices and reliabilities."""
+"""The ways to fill each block, with their prices and chances."""

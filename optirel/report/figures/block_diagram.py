@@ -61,8 +61,8 @@ class Drawing:
     def __init__(self, result: OfStudy, review: Review) -> None:
         design = review["design"]
         self.terms, self.blocks, self.panels = Terms(result), design["blocks"], list[_Panel]()
-        self.name = result["name"] + f": {design.get('option')}" * (
-            "option" in design and "studies" not in result
+        self.name = result["name"] + (
+            f": {design.get('option')}" if "option" in design and "studies" not in result else ""
         )
         self.name = design["option"] if "studies" in result else self.name
         steady = review.get("shown_by") == "downtime"
@@ -200,8 +200,10 @@ class Drawing:
         return [*cards, box(0, facecolor=_SHADES(shade), edgecolor=edge)]
 
     def _caption(self) -> str:
-        notes = ["Darker blocks have a larger share."] * any(
-            any(p.shares.values()) for p in self.panels
+        notes = (
+            ["Darker blocks have a larger share."]
+            if (any(any(p.shares.values()) for p in self.panels))
+            else []
         )
         if any(self.terms.spares(*pair) for pair in self.blocks.items()):
             notes.append("Cards behind are spares: solid hot, dotted warm, dashed cold.")

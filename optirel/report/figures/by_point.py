@@ -48,7 +48,7 @@ def variables(ax: Axes, result: AnySweep) -> None:
         style.log_ticks(ax.yaxis, shown)
     else:
         style.plain_ticks(ax.yaxis)
-    more = f" (first 12 of {len(names)})" * (len(names) > 12)
+    more = f" (first 12 of {len(names)})" if len(names) > 12 else ""
     style.label(ax, f"Best values of the variables{setting}{more}", across.title, "Value")
     style.legend(ax, entries)
 

@@ -12,7 +12,7 @@ from optirel.report.figures.style import BLUE, GREY, INK, LINES, MOST_BARS, ORAN
 from optirel.result_types.common import OfStudy
 from optirel.result_types.review import Curves, Review
 from optirel.result_types.spares import SPARE_MODES
-from optirel.result_types.terms import CHANCES, Terms, complement
+from optirel.result_types.terms import Terms, complement, is_chance
 
 
 def _over_time(
@@ -130,7 +130,8 @@ def gains(ax: Axes, result: OfStudy, review: Review) -> None:
         texts = [digits(spares[name][mode].get("gain"), 3) for name in names]
         ax.bar_label(bars, texts, padding=3, fontsize=9)
         hot = any("mode" in spares[name][mode] for name in names)
-        entries += [(bars, f"{mode.capitalize()}{' or hot' * hot} spare")] * (not alike)
+        if not alike:
+            entries.append((bars, f"{mode.capitalize()}{' or hot' if hot else ''} spare"))
     ax.use_sticky_edges = bool(ax.dataLim.x0 >= 0)
     ax.margins(x=0.2)
     ax.axvline(0, color=GREY, linewidth=0.8)
@@ -144,7 +145,7 @@ def gains(ax: Axes, result: OfStudy, review: Review) -> None:
 def tornado(ax: Axes, result: OfStudy, review: Review) -> None:
     terms, measure, bars = Terms(result), result["measure"], review["tornado"][:MOST_BARS]
     failed = np.array([bar["unreliabilities"] for bar in bars])
-    nines = measure in CHANCES and style.needs_nines(failed)
+    nines = is_chance(measure) and style.needs_nines(failed)
     ends = failed if nines else np.array([floats(bar["values"]) for bar in bars])
     centre = number(complement(review, measure) if nines else review["value"])
     names = f"{review['swing']:g} times worse", f"{review['swing']:g} times better"
@@ -158,7 +159,7 @@ def tornado(ax: Axes, result: OfStudy, review: Review) -> None:
     style.named_rows(
         ax,
         [
-            bar["part"] + (": repair time" if bar.get("repair") else ": life" * repaired)
+            bar["part"] + (": repair time" if bar.get("repair") else (": life" if repaired else ""))
             for bar in bars
         ],
     )
@@ -168,7 +169,7 @@ def tornado(ax: Axes, result: OfStudy, review: Review) -> None:
         ax.locator_params(axis="x", **few)
     else:
         style.plain_ticks(ax.xaxis, 4)
-    title = f"If a part's life{' or repair time' * repaired} is wrong" + style.of_the_most(
+    title = f"If a part's life{' or repair time' if repaired else ''} is wrong" + style.of_the_most(
         len(bars), len(review["tornado"])
     )
     style.label(ax, title, terms.title(measure), None, grid="x")

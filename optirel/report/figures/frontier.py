@@ -19,7 +19,7 @@ from optirel.result_types.sweep import (
     design_of,
     points_of,
 )
-from optirel.result_types.terms import CHANCES, complement
+from optirel.result_types.terms import complement, is_chance
 
 
 def _draw_style(across: Scale) -> str:
@@ -35,7 +35,7 @@ def frontier(ax: Axes, result: AnySweep, exact: Sequence[Candidate] = ()) -> Non
     if chosen := result["recommended"]:
         where = [scale.of([points[chosen["point"]]]) for scale in (across, up)]
         ring = ax.plot(*where, "o", ms=14, mfc="none", mec=RED, mew=2, zorder=5)[0]
-        entries.append((ring, "Recommended" + ": the knee" * (chosen["why"] == "knee")))
+        entries.append((ring, "Recommended" + (": the knee" if chosen["why"] == "knee" else "")))
         if chosen["why"] == "knee" and not is_map(result):
             entries += _knee(ax, result, across, up)
     across.apply(ax.xaxis)
@@ -50,14 +50,15 @@ def _knee(ax: Axes, result: AnySweep, across: Scale, up: Scale) -> list[tuple[An
     own = points[result["recommended"]["point"] if result["recommended"] else 0]
 
     def place(point: Point) -> tuple[float, float]:
-        lost = complement(point, measure) if measure in CHANCES else None
+        lost = complement(point, measure) if is_chance(measure) else None
         return point["used"][resource], number(
             point["measures"][measure]
         ) if lost is None else -lost
 
     kept: list[tuple[float, float]] = []
     for x, y in sorted((place(p) for p in points if p["design"]), key=lambda p: (p[0], -p[1])):
-        kept += [(x, y)] * (not kept or y > kept[-1][1])
+        if not kept or y > kept[-1][1]:
+            kept.append((x, y))
     xs, ys = np.array(kept).T
     look: Any = {"color": RED, "linewidth": 1, "linestyle": (0, (5, 3))}
     if (
@@ -139,7 +140,8 @@ def _curves(
             else "Best found"
         )
         named = len(series) <= len(LINES) or ("options" in result and i <= len(looks))
-        entries += [(drawn, name or plain)] * (named and bool(statuses))
+        if named and bool(statuses):
+            entries.append((drawn, name or plain))
         if alone and marker and len(found) > 1:
             entries += _between(ax, found, across, up, exact)
     if open_ := [
@@ -184,7 +186,9 @@ def _mark_changes(
         for x in across.of([points_of(result)[change["point"]] for change in where]):
             drawn = ax.axvline(x, linestyle=(0, (4, 3) if mode == "cold" else (1, 2)), **look)
         if where:
-            entries.append((drawn, label + f" at {across.text(where[0])}" * (len(where) == 1)))
+            entries.append(
+                (drawn, label + (f" at {across.text(where[0])}" if len(where) == 1 else ""))
+            )
 
 
 def _map(ax: Axes, result: AnySweep, across: Scale, up: Scale) -> list[tuple[Any, str]]:

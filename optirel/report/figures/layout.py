@@ -89,7 +89,7 @@ def _piece(gate: Any, sizes: Sizes) -> Sketch:
 def _series(members: Sequence[Sketch]) -> Sketch:
     whole = Sketch()
     for i, member in enumerate(members):
-        x = whole.width + _GAP * bool(i)
+        x = whole.width + (_GAP if i else 0)
         whole.wires.append([(whole.width, 0), (x, 0)])
         whole.add(member, x, 0)
     return whole
@@ -142,7 +142,8 @@ def of_network(edges: Sequence[Sequence[str | None]], sizes: Sizes) -> Sketch:
             centre = x + width / 2, y + (height + 1.5 * _SPACING) / 2
             half = (own or width) / 2
             reach[node] = (centre[0] - half, centre[1]), (centre[0] + half, centre[1])
-            sketch.boxes += [(node, centre)] * (node in sizes)
+            if node in sizes:
+                sketch.boxes.append((node, centre))
             y += height + 1.5 * _SPACING
         sketch.exit, sketch.width, x = (x, 0), x, x + width + 2.2 * _GAP
     for chain, forward in chains:

@@ -9,7 +9,7 @@ from matplotlib.axis import Axis
 from optirel.report.figures import style
 from optirel.report.figures.style import floats
 from optirel.result_types.sweep import AnySweep, Change, Point, points_of
-from optirel.result_types.terms import CHANCES, Terms, complement
+from optirel.result_types.terms import Terms, complement, is_ceiling, is_chance
 
 
 class Scale:
@@ -19,8 +19,8 @@ class Scale:
         self, result: AnySweep, section: Literal["budget", "require", "used", "value"], name: str
     ) -> None:
         self.terms, self.section, self.name = Terms(result), section, name
-        self.is_reliability = name in CHANCES and section != "budget"
-        self.nines = self.is_reliability
+        self.is_chance = is_chance(name) and section != "budget"
+        self.nines = self.is_chance
         rivals = result["frontiers"] if "frontiers" in result else result.get("options", {})
         everything = [*points_of(result), *(p for points in rivals.values() for p in points)]
         everything = everything if section == "value" else points_of(result)
@@ -41,8 +41,8 @@ class Scale:
     @property
     def title(self) -> str:
         prefix = {
-            "require": "allowed" if self.name == "pfd" else "required",
-            "value": "least" * self.terms.is_resource(self.name),
+            "require": "allowed" if is_ceiling(self.name) else "required",
+            "value": "least" if self.terms.is_resource(self.name) else "",
         }
         if self.section == "budget":
             unit = self.terms.unit(self.name)
@@ -51,7 +51,7 @@ class Scale:
 
     @property
     def is_linear(self) -> bool:
-        ratio = 1000 if self.section == "value" else 5 if self.name == "pfd" else 200
+        ratio = 1000 if self.section == "value" else 5 if is_ceiling(self.name) else 200
         return not (self.nines or style.spans_decades(self.all, ratio))
 
     def apply(self, axis: Axis) -> None:
@@ -59,7 +59,7 @@ class Scale:
             style.nines(axis, self.all)
         elif not self.is_linear:
             style.log_ticks(axis, self.all)
-            axis.set_inverted(self.name == "pfd")
+            axis.set_inverted(is_ceiling(self.name))
         else:
             style.plain_ticks(axis)
 
@@ -95,7 +95,7 @@ def lines_of(result: AnySweep, across: Scale) -> dict[str, list[int]]:
         a for a in result["swept"] if (a["section"], a["name"]) != (across.section, across.name)
     ]
     for i in np.argsort(
-        across.of(points) * (-1 if across.nines or across.name == "pfd" else 1), kind="stable"
+        across.of(points) * (-1 if across.nines or is_ceiling(across.name) else 1), kind="stable"
     ).tolist():
         settings = (
             f"{a['name']} {terms.amount(a['name'], points[i][a['section']][a['name']])}"

@@ -183,7 +183,9 @@ class Catalogue:
             if unit.lower() in BLANKS or not counts:
                 continue
             if about == column or (
-                about is None and suits(unit) and unit.lower() != "fit" * (meaning != "rate")
+                about is None
+                and suits(unit)
+                and unit.lower() != ("fit" if meaning != "rate" else "")
             ):
                 return unit
             if about is None and meaning == "rate" and units.is_usage(unit):

@@ -73,8 +73,9 @@ def _listed(
         or asked & {"availability", "pfd"}
         or (study.economics and study.economics.horizon)
     )
-    optional = ["mttr", "repair_cost"] * bool(repaired)
-    optional += ["capacity"] * any(block.demand is not None for block in blocks)
+    optional = ["mttr", "repair_cost"] if repaired else []
+    if any(block.demand is not None for block in blocks):
+        optional.append("capacity")
     path = _found(label, findings)
     catalogue = Catalogue(path, label, sheet, study.encoding, resources, optional, scope, findings)
     counting, table = study.system is None, catalogue.table
@@ -139,7 +140,7 @@ def _part(name: str, entry: dict[str, Any], findings: Findings) -> Part:
     try:
         return Part.model_validate(entry)
     except ValidationError as error:
-        for key, message in explain(error, Part):
+        for key, message, _ in explain(error, Part):
             findings.add(("parts", name, *key), message)
         raise InputError([]) from None
 

@@ -2,14 +2,14 @@
 
 import itertools
 import math
-import re
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from decimal import Decimal
 
 from optirel import limits
 from optirel.cost.lifetime import TOTAL_COST
-from optirel.errors import InputError, suggest
+from optirel.errors import InputError, listing, suggest
+from optirel.model.measures import MEASURES, Measure, find
 from optirel.space.problem import Goal
 from optirel.study.findings import Findings
 from optirel.study.formulas.scope import (
@@ -22,26 +22,22 @@ from optirel.study.formulas.scope import (
 )
 from optirel.study.schema import Steps, Study, Sweep
 
+_LOSSES = ("pfd", "unavailability", "downtime")  # that users try to minimise
+_NOT_AN_OBJECTIVE = "write `maximize: availability`, or a target as `require: {pfd: 1e-3}`."
 
-def measure_named(word: str, timeless: bool, mission_given: bool) -> str:
-    name = word.lower()
-    if name == "availability":
-        return name
-    if name in ("pfd", "unavailability", "downtime"):
-        raise InputError("write `maximize: availability`, or a target as `require: {pfd: 1e-3}`.")
-    if name == "reliability":
-        if not (timeless or mission_given):
-            raise InputError("reliability needs a time. Add `mission_time`.")
-        return name
-    percent = re.fullmatch(r"b([0-9]{1,2}(\.[0-9]+)?)", name)
-    if name != "mttf" and not (percent and float(percent[1])):
-        remedy = suggest(name, ["mttf", "reliability", "availability", "b10"])
-        raise InputError(
-            f"`{word}` is not `mttf`, `reliability`, `availability` or a B-life. {remedy}"
-        )
-    if timeless:
+
+def measure_named(word: str, timeless: bool, mission_given: bool) -> Measure:
+    """The measure that a study names, if the study can have it."""
+    if not (measure := find(name := word.lower())):
+        if name in _LOSSES:
+            raise InputError(_NOT_AN_OBJECTIVE)
+        known = [one.name for kind in MEASURES if (one := kind()).more_is_better]
+        raise InputError(f"`{word}` is not {listing(known, 'or')}. {suggest(name, known)}")
+    if measure.needs_mission and not (timeless or mission_given):
+        raise InputError(f"{name} needs a time. Add `mission_time`.")
+    if measure.is_time and timeless:
         raise InputError(f"no part has a life, so there is no `{name}`. Use `reliability`.")
-    return name
+    return measure
 
 
 def resource_named(name: str, priced: Collection[str]) -> str:
@@ -70,8 +66,8 @@ def read_goals(
                     "a total cost needs prices, as in `economics: {horizon: 10 years, "
                     "downtime_cost: 100}`. Add them."
                 )
-            if study.minimize in {"pfd", "unavailability", "downtime"} - {*(priced or ())}:
-                measure_named(study.minimize, timeless, timed)
+            if study.minimize in {*_LOSSES} - {*(priced or ())}:
+                raise InputError(_NOT_AN_OBJECTIVE)
             known = [study.minimize] if total or priced is None else priced
             objective = resource_named(study.minimize, known)
             if study.maximize:
@@ -80,7 +76,9 @@ def read_goals(
                 raise InputError("say what the design must achieve, as in `require: {mttf: 5000}`.")
     elif study.maximize:
         with findings.at("maximize"):
-            objective = measure_named(study.maximize, timeless, timed)
+            if not (measure := measure_named(study.maximize, timeless, timed)).more_is_better:
+                raise InputError(_NOT_AN_OBJECTIVE)
+            objective = measure.name
 
     axes: dict[tuple[str, str], list[float]] = {}
     for section in order:
@@ -92,15 +90,11 @@ def read_goals(
                     axes[section, name] = _values(
                         _in_own_unit(sweep, name, scope), scope, NOT_NEGATIVE, None
                     )
-                elif name.lower() == "pfd":
-                    axes[section, "pfd"] = _values(sweep, scope, STRICT_PROBABILITY, None)
-                elif (name := measure_named(name, timeless, timed)) in (
-                    "reliability",
-                    "availability",
-                ):
-                    axes[section, name] = _values(sweep, scope, STRICT_PROBABILITY, None)
                 else:
-                    axes[section, name] = _values(sweep, scope, POSITIVE, "time")
+                    measure = measure_named(name, timeless, timed)
+                    rule = STRICT_PROBABILITY if measure.is_chance else POSITIVE
+                    dimension: Dimension = "time" if measure.is_time else None
+                    axes[section, measure.name] = _values(sweep, scope, rule, dimension)
     points = [Goal()]
     with findings.at(*next(iter(axes), ())[:1]):
         _check_count(math.prod(map(len, axes.values())))

@@ -61,7 +61,9 @@ def _check_names(dist: str, given: set[str]) -> None:
         and rest <= set(one_of)
     ):
         return
-    wanted = [listing(always)] * bool(always) + [f"one of {listing(one_of, 'or')}"] * bool(one_of)
+    wanted = ([listing(always)] if always else []) + (
+        [f"one of {listing(one_of, 'or')}"] if one_of else []
+    )
     got = sorted(given, key=lambda word: (word not in always, word))
     message = f"{name} life needs {' and '.join(wanted)}; got {listing(got)}."
     for word in sorted(given.difference(always, one_of))[:1]:

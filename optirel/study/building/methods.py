@@ -81,6 +81,7 @@ def _restored(
 
 
 def life_refusal(problem: Problem, values: Values) -> tuple[str, str] | None:
+    """A block that keeps the designs from having a time to first failure, and why."""
     found = _restored(problem.blocks, problem.diagram, values, False)
     return next(found, None) if problem.is_restored else None
 
@@ -88,7 +89,7 @@ def life_refusal(problem: Problem, values: Values) -> tuple[str, str] | None:
 def check_methods(problem: Problem, values: Values, findings: Findings) -> None:
     with findings.at("system"):
         cases_of(problem)
-    steady = "availability" in problem.measures
+    steady = problem.asks_for(Curve.UPTIME)
     if steady and (parts := unrepaired_parts(problem.blocks)):
         findings.add(
             ("parts", parts[0]),
@@ -98,7 +99,7 @@ def check_methods(problem: Problem, values: Values, findings: Findings) -> None:
     elif steady or (problem.is_restored and problem.economics and problem.economics.worth):
         for name, reason in _restored(problem.blocks, problem.diagram, values, True):
             findings.add(("blocks", name), reason)
-    timed = set(problem.measures) - {"availability"}
+    timed = problem.asks_for(Curve.LIFE)
     if timed and problem.has_choices and (refused := life_refusal(problem, values)):
         findings.add(("blocks", refused[0]), refused[1])
     tested = [block for block in problem.every_block if block.tests]
@@ -113,6 +114,7 @@ def check_methods(problem: Problem, values: Values, findings: Findings) -> None:
                     "the repairs that tests find are counted only for a block's own hot units. "
                     "Remove `repair_cost`, and allow for it in `test_cost`."
                 )
-    if tested and (steady or "mttf" in problem.measures):
+    whole_life = any(problem.measure(name).spans_the_life for name in problem.measures)
+    if tested and (steady or whole_life):
         with findings.at("blocks", tested[-1].name, "test_interval"):
-            common_period([interval for block in tested for interval in block.intervals])
+            common_period(problem.intervals)

@@ -71,6 +71,8 @@ def read_actives(
 
 
 def check_bounded(block: Block, limited: Sequence[int], values: Mapping[str, float]) -> None:
+    """With no `max`, each part must use something that is limited."""
+
     def is_priced(part: Part, count: int) -> bool:
         inner = (b for b in part.contents if not b.counts.optional)
         return any(part.prices.of(count, values)[resource] > 0 for resource in limited) or any(

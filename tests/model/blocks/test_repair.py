@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 import optirel
-from optirel.model.measures import mttf
+from optirel.model.summaries import mttf
 from optirel.space.problem import Design
 from optirel.study.checking import check
 from tests.support import life, one_block, random_life, within_interval

@@ -16,8 +16,8 @@ from optirel.model.lives.lomax import Lomax
 from optirel.model.lives.normal import Normal
 from optirel.model.lives.uniform import Uniform
 from optirel.model.lives.weibull import Weibull
-from optirel.model.measures import mttf, std
 from optirel.model.simulate import block_lives
+from optirel.model.summaries import mttf, std
 from tests.support import arranged, life, one_block
 
 AWKWARD = [

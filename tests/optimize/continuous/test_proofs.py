@@ -11,7 +11,7 @@ import optirel
 from optirel.algebra.formula import Formula
 from optirel.algebra.interval import Enclosure, Span, enclose
 from optirel.optimize.continuous.enclosures import BlockEnclosure
-from optirel.optimize.solution import assess
+from optirel.space.assessment import assess
 from optirel.space.problem import Design
 from optirel.study.checking import check
 from tests.support import CONFIGS, life

@@ -40,7 +40,9 @@ def chain(seed):
 def test_the_bound_is_never_below_brute_force(seed, widths, monkeypatch):
     monkeypatch.setattr(long_series, "_WIDTHS", widths)
     solver = ExactSolver(check(chain(seed)).problem)
-    search = solver.menu_problem(Layout((None,), solver._largest), Deadline()).search
+    search = solver.menu_problem(
+        Layout((solver.problem.measure("mttf"),), solver._largest), Deadline()
+    ).search
     designs = itertools.product(*(range(len(menu)) for menu in search.menus))
     best = max(search.scores(one)[0] for one in designs if (search.uses(one) <= search.caps).all())
     pool, spare = Pool(4), search._spare(search.caps)

@@ -3,6 +3,7 @@ import pytest
 
 from optirel.optimize.deadline import Deadline
 from optirel.optimize.discrete.menu_problem import Layout
+from optirel.optimize.discrete.menu_search import less_score
 from optirel.optimize.discrete.solvers import ExactSolver
 from tests.support import problem_of
 
@@ -14,13 +15,15 @@ def two_blocks(budget):
         system="series(a, b)",
         budget={"cost": budget},
     )
-    menu_problem = ExactSolver(problem).menu_problem(Layout((1.0,), (budget,)), Deadline())
+    menu_problem = ExactSolver(problem).menu_problem(
+        Layout((problem.measure("reliability"),), (budget,)), Deadline()
+    )
     counts = [menu.counts[:, 0].tolist() for menu in menu_problem.menus]
 
     def improved(start, floor=-1.0):
         picks = tuple(each.index(n) for each, n in zip(counts, start))
         found = menu_problem.search.improved(
-            picks, np.array([budget]), np.array([floor]), Deadline()
+            picks, np.array([budget]), np.array([floor]), less_score, Deadline()
         )
         return tuple(each[pick] for each, pick in zip(counts, found))
 

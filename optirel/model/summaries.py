@@ -11,17 +11,24 @@ from optirel.model.lives.life import Life
 from optirel.model.quadrature.periodic import periodic_rule
 from optirel.model.quadrature.rules import Rule, rule_for
 
+# Exponents such as 1/3 + 1/3 + 1/3 must count as 1, whichever way they round.
+_ROUNDING = 1e-12
+LIGHTEST_INFINITE_TAIL = 1 + _ROUNDING  # of the tails t^-a whose mean is infinite
+
 
 def breaks_of(life: Life) -> tuple[float, ...]:
+    """The times at which a quadrature needs an edge: kinks and steep falls."""
     return (*life.outline.kinks, *life.cliffs)
 
 
 def has_moment(life: Life, power: int = 1) -> bool:
-    # Exponents such as 1/3 + 1/3 + 1/3 must count as 1, whichever way they round.
-    return life.outline.tail > power + 1e-12
+    """Whether the mean of T^power is finite."""
+    return life.outline.tail > power + _ROUNDING
 
 
 def rule_of(life: Life) -> Rule:
+    """A quadrature for the area under this life's R."""
+
     def curve(t: Array) -> Array:
         return life.survival(t).works[None]
 

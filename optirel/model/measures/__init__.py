@@ -1,0 +1,21 @@
+"""The measures that a study may name. A new one is its own file, and an entry here."""
+
+from optirel.model.measures.availability import Availability, Pfd
+from optirel.model.measures.b_life import BLife
+from optirel.model.measures.measure import Measure
+from optirel.model.measures.mttf import Mttf
+from optirel.model.measures.reliability import Reliability
+
+MEASURES: list[type[Measure]] = [Mttf, Reliability, Availability, BLife, Pfd]
+
+
+def find(name: str, mission: float | None = None) -> Measure | None:
+    """The measure of this name, if there is one."""
+    return next(filter(None, (kind.parsed(name, mission) for kind in MEASURES)), None)
+
+
+def named(name: str, mission: float | None = None) -> Measure:
+    """For a name that has been checked."""
+    measure = find(name, mission)
+    assert measure, name
+    return measure

@@ -1,0 +1,159 @@
+"""What a measure offers. Each is Σ weight · h(the blocks' chances), over some columns."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple, Self
+
+import numpy as np
+
+from optirel.base.arrays import Array
+from optirel.model.blocks.arrangement import Curve
+from optirel.model.lives.life import Life
+from optirel.model.structure.decision_diagram import DecisionDiagram
+
+# How far short of its target a measure may fall through rounding alone.
+_CHANCE_FLOOR, _CHANCE_SHARE, _AMOUNT_SHARE = 3e-16, 1e-12, 1e-9
+
+
+class Figure(NamedTuple):
+    value: float
+    lost: float | None = None  # 1 less a chance, with its own digits
+
+
+class Sample(NamedTuple):
+    """Enough of a problem's designs to place columns that suit them all."""
+
+    diagram: DecisionDiagram
+    intervals: Sequence[float]  # of every proof test on offer
+    curves: Callable[[Curve], list[list[Life]]]  # by block: those of its extreme fillings
+
+
+@dataclass(frozen=True, eq=False)
+class Columns:
+    """The times at which a measure reads its curve, and the weight of each."""
+
+    times: Array
+    weights: Array
+
+    def halved(self) -> "Columns":
+        """Twice as fine; or itself, if it is exact."""
+        return self
+
+    def refined(self, diagram: DecisionDiagram, menus: Sequence[Array]) -> "Columns":
+        """Finer where some entry needs it; or itself. `menus` hold R as [entry, column]."""
+        return self
+
+
+class Target(NamedTuple):
+    """A requirement, as the least that a weighted sum may be."""
+
+    measure: "Measure"
+    least: float
+    slack: float  # the allowance for rounding
+    most_lost: float | None = None  # 1 - least, where that has more digits
+
+
+@dataclass(frozen=True)
+class Measure(ABC):
+    """`mission` is the study's mission time, if it has one."""
+
+    mission: float | None = None
+
+    curve: ClassVar[Curve] = Curve.LIFE
+    is_chance: ClassVar[bool] = False
+    is_time: ClassVar[bool] = False
+    more_is_better: ClassVar[bool] = True
+    lost_key: ClassVar[str | None] = None  # under which results hold 1 less a chance
+    needs_mission: ClassVar[bool] = False
+    is_sum: ClassVar[bool] = True  # if not, each target for it is one for some sum
+    spans_the_life: ClassVar[bool] = False  # whether it is the area under the whole curve
+
+    @property
+    @abstractmethod
+    def name(self) -> str:
+        """As a study writes it."""
+
+    @classmethod
+    def parsed(cls, word: str, mission: float | None) -> Self | None:
+        """The measure of this kind that the word names, if any."""
+        return found if (found := cls(mission)).name == word else None
+
+    @property
+    def label(self) -> str:
+        """As a sentence names it."""
+        return self.name
+
+    @property
+    def article(self) -> str:
+        return "an" if self.label[0] in "aeio" else "a"
+
+    @property
+    def judged_by(self) -> "Measure":
+        """The measure that is worked out and maximised in its place, if there is one."""
+        return self
+
+    def read(self, figure: Figure) -> float:
+        """Its value, from the figure of the measure that it is judged by."""
+        return figure.value
+
+    @property
+    def fixed(self) -> Columns | None:
+        """Its columns, if they are the same for every design."""
+        return None
+
+    def columns(self, sample: Sample) -> Columns:
+        assert self.fixed
+        return self.fixed
+
+    def is_one_column(self, intervals: Sequence[float]) -> bool:
+        """Whether it is a single chance, whose logarithm adds over blocks in series."""
+        return self.is_chance and self.fixed is not None and len(self.fixed.times) == 1
+
+    @property
+    def terms(self) -> tuple[tuple["Measure", float], ...]:
+        """The measures of which it is a weighted sum."""
+        return ((self, 1.0),)
+
+    def of(self, curve: Life) -> Figure:
+        """For a system with this curve."""
+        assert self.fixed
+        works, failed = (
+            float(side @ self.fixed.weights) for side in curve.survival(self.fixed.times)
+        )
+        return Figure(works, failed if self.is_chance else None)
+
+    def ceiling(self, works: Callable[[Array], Array], near: float) -> float:
+        """The most that it can be where R is at most `works`. Some design has the value `near`."""
+        return float(works(self.fixed.times) @ self.fixed.weights) if self.fixed else np.inf
+
+    def allowance(self, target: float) -> float:
+        """How far from its target it may fall through rounding alone."""
+        if self.is_chance:
+            return _CHANCE_FLOOR + _CHANCE_SHARE * min(target, 1 - target)
+        return _AMOUNT_SHARE * target
+
+    def beating(self, value: float) -> Target:
+        """What it takes to reach this value, with nothing allowed for rounding."""
+        return Target(self, value, 0.0)
+
+    def target(self, value: float) -> Target:
+        """What it takes to meet a requirement."""
+        return self.beating(value)._replace(slack=self.allowance(value))
+
+    def reaches(self, figure: Figure, target: float) -> bool:
+        excess = self.read(figure) - target
+        return (excess if self.more_is_better else -excess) >= -2 * self.allowance(target)
+
+
+@dataclass(frozen=True)
+class Loss(Measure):
+    """Minus the price of what is lost: Σ price · (chance - 1), over chances that have a price."""
+
+    prices: tuple[tuple[Measure, float], ...] = ()
+
+    name = "loss"
+
+    @property
+    def terms(self) -> tuple[tuple[Measure, float], ...]:
+        return self.prices

@@ -1,0 +1,25 @@
+"""The chance of no failure within the mission."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from optirel.model.lives.life import Life
+from optirel.model.measures.measure import Columns, Figure, Measure
+
+
+@dataclass(frozen=True)
+class Reliability(Measure):
+    name = "reliability"
+    is_chance = needs_mission = True
+    lost_key = "unreliability"
+
+    @cached_property
+    def fixed(self) -> Columns:
+        """With no mission nothing ages, so any time will do."""
+        return Columns(np.array([1.0 if self.mission is None else self.mission]), np.ones(1))
+
+    def of(self, curve: Life) -> Figure:
+        works, failed = curve.survival_at(float(self.fixed.times[0]))
+        return Figure(float(works[0]), float(failed[0]))

@@ -1,0 +1,82 @@
+"""A design as the model finds it, whatever a solver believed."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from optirel.cost.lifetime import TOTAL_COST
+from optirel.cost.prices import within
+from optirel.model.blocks.arrangement import Upkeep
+from optirel.model.measures import Availability, Reliability, named
+from optirel.model.measures.measure import Figure
+from optirel.model.survival import Survival
+from optirel.space.problem import Design, Goal, Problem
+
+
+@dataclass(frozen=True)
+class Assessment:
+    design: Design
+    used: Mapping[str, float]
+    figures: Mapping[str, Figure]  # by measure
+    value: float  # of the objective
+    rank: tuple[float, ...]  # more is better: the objective, and then the tie-breaks
+    costs: Mapping[str, float] | None = None  # the total cost, by kind
+
+    @property
+    def measures(self) -> dict[str, float]:
+        return {name: figure.value for name, figure in self.figures.items()}
+
+    def complement(self, measure: str) -> float | None:
+        """1 less a chance that has been worked out."""
+        return self.figures[measure].lost if measure in self.figures else None
+
+    @property
+    def unreliability(self) -> float | None:
+        return self.complement(Reliability.name)
+
+    @property
+    def unavailability(self) -> float | None:
+        return self.complement(Availability.name)
+
+    def read(self, name: str) -> float:
+        """The value of any measure that a goal may name."""
+        measure = named(name)
+        return measure.read(self.figures[measure.judged_by.name])
+
+    def reaches(self, name: str, target: float) -> bool:
+        measure = named(name)
+        return measure.reaches(self.figures[measure.judged_by.name], target)
+
+    def meets(self, goal: Goal) -> bool:
+        fits = all(within(self.used[name], limit) for name, limit in goal.budget.items())
+        return fits and all(self.reaches(*need) for need in goal.require.items())
+
+
+def _merit(figure: Figure) -> float:
+    """It rises with the value, keeps a chance's digits, and is rounded so that twins tie."""
+    merit = figure.value
+    if figure.lost is not None:
+        merit = -float(Survival(np.array(figure.value), np.array(figure.lost)).cumulative())
+    return float(f"{merit:.12g}")
+
+
+def assess(problem: Problem, design: Design, used: Mapping[str, float] | None = None) -> Assessment:
+    """Give `used` if the design is priced already."""
+    filled, used = problem.filled(design), used or problem.used(design)
+    measures = map(problem.measure, problem.measures)
+    figures = {measure.name: measure.of(filled.curve(measure.curve)) for measure in measures}
+    amounts, costs = dict(used), None
+    if problem.economics:
+        lost = {name: figure.lost or 0.0 for name, figure in figures.items()}
+        upkeep = filled.upkeep if problem.economics.worth else Upkeep()
+        costs = problem.economics.by_kind(used["cost"], upkeep, lost)
+        amounts[TOTAL_COST] = math.fsum(costs.values())
+    merit, thrift = _merit(figures[problem.measures[0]]), [-amounts[n] for n in problem.limited]
+    if problem.minimising:
+        rank = (thrift[0], merit, *thrift[1:])
+        return Assessment(design, used, figures, amounts[problem.objective], rank, costs)
+    return Assessment(
+        design, used, figures, figures[problem.objective].value, (merit, *thrift), costs
+    )
