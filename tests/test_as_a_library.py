@@ -5,10 +5,10 @@ import os
 import random
 import threading
 
-import cvxpy
 import matplotlib
 import numpy as np
 import optuna
+from scipy import sparse
 
 import optirel
 from optirel.optimize.discrete import highs
@@ -38,8 +38,8 @@ def test_settings_are_respected_and_put_back(tmp_path, monkeypatch):
 def test_stopping_highs_leaves_no_thread_behind():
     rng = random.Random(0)  # a market-split problem, which takes hours
     weights = np.array([[rng.randint(0, 99) for _ in range(60)] for _ in range(7)])
-    x = cvxpy.Variable(60, boolean=True)
-    problem = cvxpy.Problem(cvxpy.Minimize(x.sum()), [weights @ x == weights.sum(axis=1) // 2])
+    halves = weights.sum(axis=1) // 2
+    problem = highs.Programme(np.ones(60), sparse.csr_array(weights * 1.0), halves, halves, True)
     threads, asked = threading.active_count(), iter(range(100))
-    assert highs.solve(problem, {}, lambda: next(asked) > 5) == ""
+    assert highs.solve(problem, {}, lambda: next(asked) > 5).end is highs.End.OPEN
     assert threading.active_count() <= threads

@@ -1,77 +1,78 @@
-"""Running a cvxpy problem on HiGHS so that it can be stopped.
+"""Running HiGHS on a linear problem, in a way that can be stopped."""
 
-cvxpy keeps its `Highs` object to itself until the solve is over, so the matrices that it
-compiles are handed over here instead.
-"""
-
-import threading
-import warnings
 from collections.abc import Callable, Mapping
-from typing import Any
+from enum import Enum, auto
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from optirel.base.arrays import Array
 
-def solve(problem: Any, options: Mapping[str, float], stopped: Callable[[], bool]) -> str:
-    """cvxpy's status, with the variables filled in; empty if HiGHS failed or was stopped."""
-    import cvxpy
+_LOOK_EVERY = 0.02  # seconds
+
+
+class Programme(NamedTuple):
+    """The least of cost · x, with low ≤ matrix · x ≤ high, and each x from 0 to 1."""
+
+    cost: Array
+    matrix: Any  # sparse
+    low: Array
+    high: Array
+    is_integer: bool
+
+
+class End(Enum):
+    OPTIMAL = auto()
+    INFEASIBLE = auto()
+    OPEN = auto()  # it was stopped, or failed
+
+
+class Answer(NamedTuple):
+    end: End
+    x: Array | None = None
+    duals: Array | None = None  # of the rows
+
+
+def solve(
+    programme: Programme, options: Mapping[str, float], stopped: Callable[[], bool]
+) -> Answer:
+    """`stopped` is asked now and then whether to give up."""
     import highspy
 
-    data, chain, inverse = problem.get_problem_data(cvxpy.HIGHS)
     highs: Any = highspy.Highs()
     for name, value in {"log_to_console": False, **options}.items():
         highs.setOptionValue(name, value)
-    highs.passModel(_model(data))
+    highs.passModel(_model(programme))
     highs.HandleUserInterrupt = True
-    # Only the main thread hears Ctrl-C, so it waits while another solves.
-    thread = threading.Thread(target=highs.run)
-    thread.start()
+    # Only the main thread hears Ctrl-C, so it waits while another solves. `startSolve` also
+    # resets HiGHS's scheduler on that thread, without which Windows can deadlock.
+    thread = highs.startSolve()
     try:
         while thread.is_alive() and not stopped():
-            thread.join(0.02)
+            thread.join(_LOOK_EVERY)
     finally:
         highs.cancelSolve()
         thread.join()
-    status = highs.getModelStatus().name
-    if status == "kInfeasible":
-        return "infeasible"
-    if (
-        status not in ("kOptimal", "kTimeLimit", "kInterrupt")
-        or not highs.getSolution().value_valid
-    ):
-        return ""
-    results = {
-        "solution": highs.getSolution(),
-        "info": highs.getInfo(),
-        "model_status": "kOptimal" if status == "kOptimal" else "kTimeLimit",
-        "run_time": highs.getRunTime(),
-    }
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", UserWarning)  # "may be inaccurate", at a time limit
-        problem.unpack_results(results, chain, inverse)
-    return str(problem.status)
+    status, solution = highs.getModelStatus(), highs.getSolution()
+    if status == highspy.HighsModelStatus.kInfeasible:
+        return Answer(End.INFEASIBLE)
+    if not solution.value_valid:
+        return Answer(End.OPEN)
+    end = End.OPTIMAL if status == highspy.HighsModelStatus.kOptimal else End.OPEN
+    return Answer(end, np.array(solution.col_value), np.array(solution.row_dual))
 
 
-def _model(data: Mapping[str, Any]) -> Any:
+def _model(programme: Programme) -> Any:
     import highspy
 
-    matrix, equalities = data["A"].tocsc(), data["dims"].zero
+    matrix = programme.matrix.tocsc()
     rows, columns = matrix.shape
-    low, high = (
-        np.full(columns, default) if data[key] is None else data[key].copy()
-        for key, default in (("lower_bounds", -np.inf), ("upper_bounds", np.inf))
-    )
     lp: Any = highspy.HighsLp()
-    if boolean := data["bool_vars_idx"]:
-        low[boolean], high[boolean] = 0, 1
-        kinds, whole = highspy.HighsVarType, set(boolean)
-        lp.integrality_ = [
-            kinds.kInteger if i in whole else kinds.kContinuous for i in range(columns)
-        ]
-    lp.num_row_, lp.num_col_, lp.col_cost_ = rows, columns, data["c"]
-    lp.col_lower_, lp.col_upper_ = low, high
-    lp.row_lower_ = np.where(np.arange(rows) < equalities, data["b"], -np.inf)
-    lp.row_upper_ = data["b"]
+    if programme.is_integer:
+        lp.integrality_ = [highspy.HighsVarType.kInteger] * columns
+    lp.num_row_, lp.num_col_, lp.col_cost_ = rows, columns, programme.cost
+    lp.col_lower_, lp.col_upper_ = np.zeros(columns), np.ones(columns)
+    lp.row_lower_, lp.row_upper_ = programme.low, programme.high
     lp.a_matrix_.format_ = highspy.MatrixFormat.kColwise
     lp.a_matrix_.start_, lp.a_matrix_.index_ = matrix.indptr, matrix.indices
     lp.a_matrix_.value_ = matrix.data

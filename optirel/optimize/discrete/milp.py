@@ -4,17 +4,20 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from optirel.base.arrays import Array
 from optirel.optimize.deadline import Deadline
 from optirel.optimize.discrete import highs
+from optirel.optimize.discrete.highs import End, Programme
 from optirel.optimize.discrete.menu_search import MenuSearch, Outcome, Picks
 from optirel.optimize.solution import RUNNERS_UP
 
 _SURELY = 1e4  # a cumulative hazard that stands for an infinite one
+_LARGEST_COEFFICIENT = 1e3
+_NO_GAP = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "mip_feasibility_tolerance": 1e-8}
+_LEAST_SECONDS = 0.01
 _FIRST_CORE = 80  # entries beyond each block's favourite
 
 
@@ -148,54 +151,58 @@ class _Knapsack:
     def fits(self, chosen: Array) -> bool:
         return bool((self.rows[:, chosen].sum(axis=1) <= self.caps).all())
 
-    def model(self, core: Array, boolean: bool) -> tuple[Any, Any, Array, list[Any], Array]:
-        """The problem over the `core` entries, with each group's least taken off, and scaled."""
-        import cvxpy
+    def model(self, core: Array, is_integer: bool) -> tuple[Programme, Array]:
+        """The problem over the `core` entries, with each group's least taken off; and its scales.
+
+        The first rows pick one entry from each group, and the rest are the caps.
+        """
         from scipy import sparse
 
         entries = np.flatnonzero(core)
         table = np.vstack([self.cost, self.rows])
         least = self.least(np.where(core, table, np.inf))
         table = (table - least[:, self.group])[:, entries]
-        scale = np.where(table.max(axis=1) > 0, table.max(axis=1), 1.0) / 1e3
+        scale = np.where(table.max(axis=1) > 0, table.max(axis=1), 1.0) / _LARGEST_COEFFICIENT
         table /= scale[:, None]
-        x = cvxpy.Variable(len(entries), boolean=boolean, nonneg=not boolean)
         one_each = sparse.csr_array(
             (np.ones(len(entries)), (self.group[entries], np.arange(len(entries))))
         )
-        constraints = [one_each @ x == 1]
-        if len(self.caps):
-            constraints.append(table[1:] @ x <= (self.caps - least[1:].sum(axis=1)) / scale[1:])
-        return x, cvxpy.Minimize(table[0] @ x), entries, constraints, scale
+        matrix, ones = (
+            sparse.vstack([one_each, sparse.csr_array(table[1:])]),
+            np.ones(len(self.starts)),
+        )
+        low = np.append(ones, np.full(len(self.caps), -np.inf))
+        high = np.append(ones, (self.caps - least[1:].sum(axis=1)) / scale[1:])
+        return Programme(table[0], matrix, low, high, is_integer), scale
 
     def relax(self, usable: Array) -> Array:
         """The linear relaxation's multipliers; zeros, which are also valid, if it has none."""
-        _, objective, _, constraints, scale = self.model(usable, False)
-        if len(self.caps) and self.run(objective, constraints, patient=True) == "optimal":
-            return np.maximum(constraints[1].dual_value, 0) * scale[0] / scale[1:]
-        return np.zeros(len(self.caps))
+        programme, scale = self.model(usable, False)
+        answer = highs.solve(programme, {}, lambda: False) if len(self.caps) else None
+        if not answer or answer.end is not End.OPTIMAL or answer.duals is None:
+            return np.zeros(len(self.caps))
+        return np.maximum(-answer.duals[len(self.starts) :], 0) * scale[0] / scale[1:]
 
     def integer(self, core: Array) -> tuple[bool, Array | None]:
         """Whether the core was searched to the end, and its best design."""
-        x, objective, entries, constraints, _ = self.model(core, True)
+        from scipy import sparse
+
+        (programme, _), entries = self.model(core, True), np.flatnonzero(core)
         while not self.deadline.expired:
-            status = self.run(objective, constraints)
-            if status.startswith("infeasible"):
+            options = _NO_GAP | {"time_limit": max(self.deadline.seconds_left, _LEAST_SECONDS)}
+            end, x, _ = highs.solve(programme, options, lambda: self.deadline.interrupted)
+            if end is End.INFEASIBLE:
                 return True, None
-            taken = np.flatnonzero(x.value > 0.5) if status and x.value is not None else entries[:0]
-            if not np.array_equal(self.group[entries[taken]], np.arange(len(self.starts))):
+            if x is None or not np.array_equal(
+                self.group[entries[x > 0.5]], np.arange(len(self.starts))
+            ):
                 break  # at a time limit HiGHS can return a vector that is no design
-            if self.fits(entries[taken]):
-                return status == "optimal", entries[taken]
+            if self.fits(taken := entries[x > 0.5]):
+                return end is End.OPTIMAL, taken
             # It fits only within HiGHS's tolerance: forbid it, and ask again.
-            constraints.append(x[taken].sum() <= len(taken) - 1)
+            programme = programme._replace(
+                matrix=sparse.vstack([programme.matrix, sparse.csr_array(np.round(x)[None])]),
+                low=np.append(programme.low, -np.inf),
+                high=np.append(programme.high, len(taken) - 1),
+            )
         return False, None
-
-    def run(self, objective: Any, constraints: list[Any], patient: bool = False) -> str:
-        import cvxpy
-
-        options = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "mip_feasibility_tolerance": 1e-8}
-        if not patient and self.deadline.seconds_left < math.inf:
-            options["time_limit"] = max(self.deadline.seconds_left, 0.01)
-        problem = cvxpy.Problem(objective, constraints)
-        return highs.solve(problem, options, lambda: not patient and self.deadline.interrupted)
