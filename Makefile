@@ -2,13 +2,26 @@ PYTHON ?= python3
 BIN := .venv/bin
 EXAMPLES := results/examples
 
-.PHONY: run test lint fuzz examples schema surface benchmark
+NEWEST ?= python3.14
+# What `oldest` and `newest` run. SHORT=1 leaves only the tests that lean most on the libraries.
+SHORT_TESTS := tests/optimize/test_contract.py tests/test_as_a_library.py tests/test_stored.py \
+	tests/analysis/sweep/test_cluster.py tests/tables tests/service/test_routes.py \
+	tests/service/test_server.py::test_a_job_gives_the_command_lines_result_and_can_be_listed_and_deleted
+TESTS := $(if $(SHORT),$(SHORT_TESTS),tests)
+
+.PHONY: run test oldest newest lint fuzz examples schema surface benchmark
 
 run: .venv/.run
 	$(BIN)/optirel sweep configs/three-components.yaml
 
 test: .venv/.dev
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+
+oldest: .venv-oldest/.ready
+	.venv-oldest/bin/pytest -n auto --maxprocesses 4 --dist loadfile $(TESTS)
+
+newest: .venv-newest/.ready
+	.venv-newest/bin/pytest -n auto --maxprocesses 4 --dist loadfile $(TESTS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -52,4 +65,19 @@ EXTRAS_benchmark := [service,cluster,dev,benchmark]
 .venv/.%: pyproject.toml constraints.txt | $(BIN)/python
 	$(BIN)/python -m pip install -q --disable-pip-version-check -c constraints.txt -e ".$(EXTRAS_$*)"
 	$(BIN)/python -m compileall -q optirel
+	touch $@
+
+# Each library at the oldest release that pyproject.toml declares.
+.venv-oldest/.ready: pyproject.toml
+	$(PYTHON) -m venv --clear $(@D)
+	grep -oE '"[a-z][][a-z0-9-]*>=[0-9.]+"' pyproject.toml | sed -E 's/"|\[.*\]//g; s/>=/==/' \
+		| grep -v '^hatchling' > $(@D)/oldest.txt
+	$(@D)/bin/python -m pip install -q --disable-pip-version-check -c $(@D)/oldest.txt \
+		-e ".$(EXTRAS_dev)"
+	touch $@
+
+.venv-newest/.ready: pyproject.toml constraints.txt
+	$(NEWEST) -m venv --clear $(@D)
+	$(@D)/bin/python -m pip install -q --disable-pip-version-check -c constraints.txt \
+		-e ".$(EXTRAS_dev)"
 	touch $@

@@ -36,9 +36,9 @@ class _Worker:
     progress: Step = field(default_factory=Step)
 
 
-class Supervisor(threading.Thread):
+class Supervisor:
     def __init__(self, store: Store, settings: Settings) -> None:
-        super().__init__(name="supervisor", daemon=True)
+        self._thread = threading.Thread(target=self._run, name="supervisor", daemon=True)
         self.store, self.settings = store, settings
         self.workers: dict[str, _Worker] = {}
         self.trouble: str | None = None  # why its last round failed
@@ -48,7 +48,10 @@ class Supervisor(threading.Thread):
             self._context = multiprocessing.get_context("forkserver")
             self._context.set_forkserver_preload(_PRELOADED)
 
-    def run(self) -> None:
+    def start(self) -> None:
+        self._thread.start()
+
+    def _run(self) -> None:
         recovered = False
         while not self._stopping.wait(_TICK):
             try:
@@ -70,11 +73,11 @@ class Supervisor(threading.Thread):
 
     @property
     def is_well(self) -> bool:
-        return self.is_alive() and not self.trouble
+        return self._thread.is_alive() and not self.trouble
 
     def stop(self) -> None:
         self._stopping.set()
-        self.join()
+        self._thread.join()
 
     def _launch(self, row: dict[str, Any]) -> None:
         job, limit = row["id"], self.settings.time_limit

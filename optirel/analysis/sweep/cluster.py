@@ -20,6 +20,7 @@ from optirel.result_types.common import SolverUsed, StudyData
 from optirel.version import __version__
 
 _PATIENCE = 10  # seconds to wait for a scheduler, or for a first worker
+_LOOK_EVERY = 0.5  # seconds
 _worker = threading.local()
 
 
@@ -54,17 +55,26 @@ def solve_run(
 
 @contextmanager
 def _stopping_if_cancelled(deadline: Deadline) -> Iterator[None]:
-    """Dask only marks a running task as cancelled, whether its client asked or went away."""
+    """Dask lets a running task run on, whether its client cancelled it or went away.
+
+    But the scheduler then no longer lists it as being processed.
+    """
     import distributed
 
-    worker, ended = distributed.get_worker(), threading.Event()
-    task = worker.state.tasks[worker.get_current_task()]
+    key, ended = distributed.get_worker().get_current_task(), threading.Event()
+    client = distributed.get_client()
+
+    def is_wanted() -> bool:
+        try:
+            return any(key in keys for keys in client.processing().values())
+        except Exception:  # the scheduler has gone, or the client has, in any of many ways
+            return False
 
     def watch() -> None:
-        while not ended.wait(0.1):
-            if task.state == "cancelled":
-                return deadline.interrupt()
-        return None
+        while not ended.wait(_LOOK_EVERY):
+            if not is_wanted():
+                deadline.interrupt()
+                return
 
     threading.Thread(target=watch, daemon=True).start()
     try:
