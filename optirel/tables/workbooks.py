@@ -2,12 +2,12 @@
 
 import datetime
 import io
-import re
 import zipfile
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import PurePosixPath
-from typing import TypeAlias
+from typing import IO, TypeAlias
 from xml.etree import ElementTree
 
 from optirel import limits
@@ -20,11 +20,7 @@ Place: TypeAlias = tuple[int, int]  # a row and a column, from 0
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 NOT_CALCULATED = "#NOT CALCULATED"
 
-_FILLED = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)([0-9]+)"[^>/]*>')
-_ERROR = re.compile(rb'<c r="([A-Z]+)([0-9]+)"[^>]* t="e"')
-_FORMULA = (
-    rb'<c r="([A-Z]+)([0-9]+)"(?![^>]* t="str")[^>]*><f[^<]*(?:</f>)?(?:<v ?/>|<v>%b</v>)?</c>'
-)
+_ERROR = "#ERROR"
 _ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _MOST_CELLS = 4e6
 
@@ -104,26 +100,43 @@ def _inspect(content: bytes, label: str) -> dict[str, _Unseen]:
         return {table.get(f"{_ODS}name", ""): _ods_sheet(table, label) for table in tables}
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     targets = {link.get("Id"): link.get("Target", "") for link in links}
-    book, sheets = archive.read("xl/workbook.xml"), {}
+    book, sheets = ElementTree.fromstring(archive.read("xl/workbook.xml")), {}
     # A program that cannot calculate stores 0 for each formula, and asks for a full calculation.
-    stored = b"0?" if re.search(rb'fullCalcOnLoad="(1|true)"', book) else b""
-    for sheet in ElementTree.fromstring(book).iterfind(".//{*}sheet"):
+    asks = any(one.get("fullCalcOnLoad") in ("1", "true") for one in book.iterfind(".//{*}calcPr"))
+    for sheet in book.iterfind(".//{*}sheet"):
         target = targets[next(value for key, value in sheet.items() if key.endswith("}id"))]
-        if sheet.get("state", "visible") != "visible" or "worksheets" not in target:
-            continue
-        xml = archive.read(str(PurePosixPath("/xl", target))[1:])
-        filled = _FILLED.findall(xml)
-        columns, rows = ({pair[side] for pair in filled} for side in (0, 1))
-        height, width = max(map(int, rows), default=0), max(map(_column, columns), default=0) + 1
-        _check_extent(height, width, label)
-        kinds = {NOT_CALCULATED: re.compile(_FORMULA % stored), "#ERROR": _ERROR}
-        marks = {
-            (int(row) - 1, _column(letters)): mark
-            for mark, pattern in kinds.items()
-            for letters, row in pattern.findall(xml)
-        }
-        sheets[sheet.get("name", "")] = _Unseen(marks)
+        if sheet.get("state", "visible") == "visible" and "worksheets" in target:
+            with archive.open(str(PurePosixPath("/xl", target))[1:]) as xml:
+                sheets[sheet.get("name", "")] = _xlsx_sheet(
+                    xml, ("", "0") if asks else ("",), label
+                )
     return sheets
+
+
+def _xlsx_sheet(xml: IO[bytes], placeholders: Collection[str], label: str) -> _Unseen:
+    """A row or a cell that gives no address follows the one before."""
+    unseen, row, width = _Unseen(), -1, 0
+    for _, line in ElementTree.iterparse(xml):
+        if line.tag.rpartition("}")[2] != "row":
+            continue
+        space, column = line.tag.removesuffix("row"), -1
+        row = int(line.get("r", row + 2)) - 1
+        for cell in line:
+            letters = cell.get("r", "").rstrip("0123456789")
+            column = _column(letters) if letters else column + 1
+            if not len(cell):
+                continue
+            row = int(cell.get("r", "")[len(letters) :] or row + 1) - 1
+            _check_extent(row + 1, width := max(width, column + 1), label)
+            if cell.get("t") == "e":
+                unseen.marks[row, column] = _ERROR
+            elif cell.find(f"{space}f") is not None:
+                value = cell.findtext(f"{space}v")
+                is_text = cell.get("t") in ("str", "inlineStr") and value is not None
+                if not is_text and (value or "").strip() in placeholders:
+                    unseen.marks[row, column] = NOT_CALCULATED
+        line.clear()
+    return unseen
 
 
 def _ods_sheet(table: ElementTree.Element, label: str) -> _Unseen:
@@ -139,7 +152,7 @@ def _ods_sheet(table: ElementTree.Element, label: str) -> _Unseen:
             if types:
                 _check_extent(row + rows, column + columns, label)
             if "error" in types or (cell.get(f"{_ODS}formula") and not (types or len(cell))):
-                unseen.marks[row, column] = "#ERROR" if types else NOT_CALCULATED
+                unseen.marks[row, column] = _ERROR if types else NOT_CALCULATED
             down, across = number(cell, "rows-spanned") - 1, number(cell, "columns-spanned") - 1
             if down or across:
                 unseen.merged.append(((row, column), (row + down, column + across)))
@@ -148,5 +161,6 @@ def _ods_sheet(table: ElementTree.Element, label: str) -> _Unseen:
     return unseen
 
 
-def _column(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters))) - 1
+@cache
+def _column(letters: str) -> int:
+    return sum((ord(one) - 64) * 26**place for place, one in enumerate(reversed(letters))) - 1
