@@ -22,6 +22,15 @@ from optirel.tables.table import split_sheet
 from optirel.version import FORMAT, __version__
 
 _PLOTTED = 2000  # points at most
+# Totals of exposure say nothing of how many units there were, or of when they failed.
+_WITHOUT_AGES: Any = {
+    "units": None,
+    "bartlett": None,
+    "expected_duration_times_rate": None,
+    "life_table": [],
+    "probability_plot": None,
+    "ttt_plot": None,
+}
 
 
 def fit(
@@ -30,6 +39,8 @@ def fit(
     if not 0 < confidence < 1:
         raise InputError(f"the confidence is {confidence:g}. Give a fraction, such as 0.95.")
     sample, dist = data.sample(), dist and dist.strip().lower()
+    dist = dist or ("exponential" if data.is_exposure else None)
+    data.check_family(dist or "")
     warnings, groups = [*data.warnings, *sample.warnings], dict[str, list[Fit]]()
     if "" not in data.records:
         groups = _by_group(data, dist, warnings, tell)
@@ -50,7 +61,17 @@ def fit(
         warnings.append(f"This normal life puts {100 * dead:.2g}% of units below time 0.")
     if groups:
         result["groups"] = {g: _fitted(data.sample(g), groups[g], confidence) for g in groups}
-    if len(groups) == len(data.records) > 1:
+    if data.is_exposure:
+        for fitted in (result, *result.get("groups", {}).values()):
+            fitted.update(_WITHOUT_AGES)
+    if data.all_modes and len(groups) == len(data.records) > 1:
+        lives = ", ".join(
+            one["study_line"].removeprefix("life: ") for one in result["groups"].values()
+        )
+        result["competing_line"] = f"life: {{dist: competing, modes: [{lives}]}}"
+    elif data.all_modes and len(groups) < len(data.records):
+        warnings.append("There is no `competing` life, since not every mode could be fitted.")
+    elif len(groups) == len(data.records) > 1:
         gain = 2 * (
             sum(each[0].log_likelihood for each in groups.values()) - fits[0].log_likelihood
         )

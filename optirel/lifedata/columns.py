@@ -1,15 +1,20 @@
 """Giving each column of life data its part, by its title and by its contents."""
 
+import math
 import re
 from collections.abc import Collection
+from dataclasses import replace
 from itertools import pairwise
+from typing import cast
 
 from optirel.errors import listing
+from optirel.lifedata.vocabulary import POOLED, SHORT_BOUNDS
 from optirel.tables import dates
-from optirel.tables.headers import GUESSED, NAMED, Column, is_number
+from optirel.tables.headers import EXACT, GUESSED, NAMED, Column, folded, is_number
 from optirel.tables.table import BLANKS, Table
 from optirel.tables.units import is_usage
 
+_NEAR = 0.02  # figures that differ by less may be one, rounded
 _MAY_NUMBER_ROWS = ("n", "number", "units")
 _INSTALLED = r"install|commission|start|begin|fitted|in service|deploy|sold|from|\bin\b"
 _REMOVED = r"remov|fail|\bend|stop|retire|replac|last|censor|suspen|return|\bto\b|\bout\b"
@@ -63,6 +68,8 @@ def assign(table: Table, dismissed: Collection[str]) -> None:
     for meaning in ("time", "start", "lower", "end", "entry"):
         if meaning not in dismissed and (found := _surest(table, meaning)):
             use[meaning] = found
+    if not use.keys() & {"time", "end"}:
+        _short_bounds(table)
     if "time" in use and use["time"][0].rank == NAMED:
         use.pop("end", None)
     if "lower" in use:
@@ -78,13 +85,15 @@ def assign(table: Table, dismissed: Collection[str]) -> None:
                 f"`{start.title}` may be the age at which each unit came under observation. "
                 f"If so give --entry {start.title}, and if not, --entry none."
             )
-    if "start" in use and "time" in use and use["time"][0].rank == GUESSED:
-        del use["time"]
-    if "status" not in dismissed:
+    if "start" in use and "time" in use:
+        _readings_or_bounds(table)
+    if "time" in use and use["time"][0].rank != NAMED:
+        _check_the_time_is_clear(table)
+    if "status" not in dismissed and not _totals(table):
         _failures_and_survivors(table)
-    if not use.keys() & {"time", "end", "survivor's time"}:
+    if not use.keys() & {"time", "end", "survivor's time", "exposure"}:
         _dates(table)
-    if not use.keys() & {"time", "end", "installed"}:
+    if not use.keys() & {"time", "end", "installed", "exposure"}:
         _only_numbers(table)
     if "count" not in dismissed and "failures" not in use:
         _count(table)
@@ -98,6 +107,124 @@ def assign(table: Table, dismissed: Collection[str]) -> None:
         )
         if texts and about_time and all(map(is_usage, texts)):
             use.setdefault("unit", [column])
+
+
+def _values(table: Table, column: Column) -> list[float | None]:
+    """As written, where a cell is a plain number."""
+    plain = (re.fullmatch(r"[0-9]+(?:[.,][0-9]+)?", text) for text in table.texts(column))
+    return [found and float(found[0].replace(",", ".")) for found in plain]
+
+
+def _short_bounds(table: Table) -> None:
+    """Titles such as `l` and `u` mean something only as a pair."""
+    by_word = {column.word: column for column in table.every if _is_numeric(table, column)}
+    for low, high in SHORT_BOUNDS:
+        if low in by_word and high in by_word:
+            if table.columns.get("entry") == [by_word[low]]:
+                del table.columns["entry"]
+            table.columns["lower"], table.columns["end"] = (
+                [replace(by_word[low], meaning="lower")],
+                [by_word[high]],
+            )
+            table.warnings.append(
+                f"`{by_word[low].title}` and `{by_word[high].title}` are taken as the ends of the "
+                "interval in which each unit failed."
+            )
+            return
+
+
+def _readings_or_bounds(table: Table) -> None:
+    """A start, an end and a time: the first two may be a meter's readings."""
+    use = table.columns
+    start, end, time = (use[meaning][0] for meaning in ("start", "end", "time"))
+    rows = [row for row in zip(*(_values(table, c) for c in (start, end, time))) if None not in row]
+    spans = [(b - a, a, b, t) for a, b, t in cast(list[tuple[float, float, float]], rows)]
+    is_difference = all(math.isclose(span, t, rel_tol=_NEAR) for span, _, _, t in spans)
+    # Intervals that follow each other have widths too, but those are no lives.
+    in_turn = all(one[2] == after[1] for one, after in pairwise(spans)) and table.titled("count")
+    if len(spans) > 1 and is_difference and any(a for _, a, *_ in spans) and not in_turn:
+        table.warnings.append(
+            f"`{time.title}` is `{end.title}` less `{start.title}`, and is taken as the life."
+        )
+        del use["start"], use["end"]
+    elif time.rank == GUESSED:
+        if any(not a <= t <= b for _, a, b, t in spans):
+            raise table.refusal(
+                f"the life may be `{time.title}`, or lie between `{start.title}` and "
+                f"`{end.title}`. Give --time and --entry none for the first; for the second, "
+                "remove that column."
+            )
+        del use["time"]
+
+
+def _is_calendar(table: Table, column: Column) -> bool:
+    years = whole_numbers(table, column) or [0]
+    dates_only = (
+        min(years) >= 1900 and max(years) <= 2100 and re.search(r"\by(?:ea)?r", column.word)
+    )
+    return bool(dates_only) or column.word in ("year", "month", "week", "day")
+
+
+def _check_the_time_is_clear(table: Table) -> None:
+    """Where two columns could be the life, the user must say which."""
+    chosen = table.columns["time"][0]
+    others = [*table.columns["time"][1:], *table.unused]
+    others = [c for c in others if _is_numeric(table, c) and not is_dated(table, c)]
+    others = [c for c in others if not are_row_numbers(whole_numbers(table, c))]
+    if _is_calendar(table, chosen):
+        rivals = [c for c in others if c.meaning in (None, "time") and len({*table.texts(c)}) > 2]
+    else:
+        rivals = [c for c in others if c.meaning == "time" and not _is_calendar(table, c)]
+        rivals = [c for c in rivals if not _in_proportion(table, chosen, c)]
+    titles = listing(c.title for c in (chosen, *rivals))
+    if rivals and chosen.rank != EXACT:
+        raise table.refusal(f"{titles} could each be the life. Name one with --time.")
+    if rivals:
+        table.warnings.append(f"of {titles}, the first is taken as the life. --time names another.")
+
+
+def _in_proportion(table: Table, one: Column, other: Column) -> bool:
+    """As hours are to days, or a column to its own gaps."""
+    ratios = [a / b for a, b in zip(_values(table, one), _values(table, other)) if a and b]
+    return not ratios or max(ratios) <= min(ratios) * (1 + _NEAR)
+
+
+def _totals(table: Table) -> bool:
+    """Whether failures are counted among those inspected, or within an exposure."""
+    use = table.columns
+    counted = [c for c in table.titled("failed") if whole_numbers(table, c) is not None]
+    if not counted or "time" not in use or table.titled("censored") or table.titled("status"):
+        return False
+    time, failures = use["time"][0], counted[0]
+    if inspected := [c for c in table.titled("inspected") if whole_numbers(table, c)]:
+        use["failures"], use["inspected"] = [failures], inspected[:1]
+        table.warnings.append(
+            f"each unit under `{inspected[0].title}` is taken to have been looked at only once, "
+            "and those found failed to have failed at some time before."
+        )
+        return True
+    counts = whole_numbers(table, failures) or [0]
+    if max(counts) < 2 and "failures" not in failures.word:
+        return False
+    if re.search(rf"\b(?:{POOLED})\b", folded(time.title)):
+        use["exposure"], use["failures"] = use.pop("time"), [failures]
+        return True
+    names = [c for c in table.unused if c.meaning is None and not _is_numeric(table, c)]
+    each_its_own = any(len({*table.texts(c)}) == len(counts) > 1 for c in names)
+    times = [value or 0.0 for value in _values(table, time)]
+    unordered = times not in (sorted(times), sorted(times, reverse=True))
+    if (
+        time.rank != NAMED
+        and max(counts) > 1
+        and (each_its_own or unordered)
+        and time.rank == GUESSED
+    ):
+        raise table.refusal(
+            f"`{time.title}` may be the age at which `{failures.title}` happened, or the use of "
+            "many units together. Give --time for the first; for the second, title it "
+            "`exposure`, with its unit."
+        )
+    return False
 
 
 def _failures_and_survivors(table: Table) -> None:
@@ -134,7 +261,7 @@ def _failures_and_survivors(table: Table) -> None:
                 "times; for counts, add a column `failures`."
             )
     elif failures and failed is not None:
-        plural = re.search(r"failures|number|count|qty|^(no|n|#) ", failures.word)
+        plural = re.search(r"failures|number|count|qty|^(no|n|#) |s$", failures.word)
         others = flagged or table.titled("censored") or "end" in use
         if (max(failed) > 1 and (plural or "end" in use or len({*failed}) > 2)) or (
             plural and others

@@ -1,10 +1,12 @@
 """Whether it is safe to ignore the columns that life data have left over."""
 
 import re
+from collections import Counter
 from collections.abc import Collection
 
 import numpy as np
 
+from optirel import limits
 from optirel.base.arrays import Array
 from optirel.lifedata.columns import are_row_numbers, is_dated, whole_numbers
 from optirel.lifedata.status import how_to_settle, words_in
@@ -13,6 +15,10 @@ from optirel.tables.headers import Column
 from optirel.tables.table import Table
 
 _QUIET = r"\b(?:notes?|comments?|remarks?|description|id|serial|s/n|sn|tag)\b"
+_IDENTITY = (
+    r"\b(?:id|serial|s/n|sn|tag|vin|asset|machine|unit|system|equipment|vehicle|engine|pump)\b"
+)
+_KIND = r"\b(?:type|model|class|make|group|lot|batch|site|supplier|plant|size|status|state)\b"
 _MOST_GROUPS = 8
 
 
@@ -34,10 +40,23 @@ def judge_unused(table: Table, times: Array, settled: Collection[str]) -> None:
                 f"`{column.title}` implies survivors. Count them in a column `suspensions`; or, "
                 "if every unit failed, give --status none."
             )
-        if not re.search(_QUIET, column.word) and (
+        if repeated := _repeated_unit(column, words):
+            table.warnings.append(
+                f"`{column.title}` has `{repeated[:60]}` more than once. Each row is taken "
+                "as a new unit's life, which one unit's repairs are not. Give the times between."
+            )
+        elif not re.search(_QUIET, column.word) and (
             doubt := _doubt(table, column, words, times, settled)
         ):
             table.warnings.append(f"`{column.title}` is ignored, but {doubt}")
+
+
+def _repeated_unit(column: Column, words: list[str]) -> str | None:
+    """A name that recurs in a column that seems to name the units themselves."""
+    if not re.search(_IDENTITY, column.word) or re.search(_KIND, column.word):
+        return None
+    ((name, count),) = Counter(filter(None, words)).most_common(1) or [("", 0)]
+    return name if count > 1 else None
 
 
 def _seems_a_status(table: Table, column: Column, words: list[str], times: Array) -> str | None:
@@ -85,6 +104,7 @@ def _doubt(
             age = np.array([float(match[0]) for match in ages if match])
             if (age <= times).all() and age.min() == 0 and age.max() > 0.1 * times.max():
                 remedies.append(f"if it is the age at entry, give --entry {title}")
-    if "group" not in settled and len(kinds) <= min(_MOST_GROUPS, len(words) / 2):
-        remedies.append(f"if it names groups with different lives, give --by {title}")
+    if "group" not in settled and len(kinds) <= len(words) / 2:
+        how = f"--by {title}" if len(kinds) <= limits.GROUPS else "--where to pick one"
+        remedies.append(f"if it names groups with different lives, give {how}")
     return f"{'; '.join(remedies)}." if remedies else None

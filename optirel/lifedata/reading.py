@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from pathlib import Path
@@ -13,14 +13,16 @@ from optirel import limits
 from optirel.base.arrays import Array
 from optirel.base.prose import joined
 from optirel.errors import InputError, Mistake, listing, suggest
-from optirel.lifedata import columns, vocabulary
+from optirel.lifedata import columns, modes, vocabulary
 from optirel.lifedata.doubts import judge_unused
 from optirel.lifedata.rows import Record, RowReader
 from optirel.lifedata.sample import Sample
 from optirel.lifedata.status import Status, find_status, words_in
 from optirel.lifedata.vocabulary import SURVIVED, word_of
+from optirel.lifedata.warranty import Chart
 from optirel.result_types.common import TableAccount
 from optirel.tables.headers import NAMED, Column, Layout, folded, is_number
+from optirel.tables.sheets import Row
 from optirel.tables.table import BLANKS, Table, read_table
 
 _TIMES = ("time", "start", "end", "survivor's time", "installed", "removed")
@@ -54,22 +56,96 @@ class LifeData:
     unit: str | None
     account: TableAccount | None = None
     warnings: Sequence[str] = ()
+    all_modes: list[Record] | None = None  # where the groups are modes, each of all the units
+    is_exposure: bool = False  # whether only the sum of the times means anything
 
     def sample(self, group: str | None = None) -> Sample:
+        """Of one group, or of all together."""
         chosen = [r for name, each in self.records.items() if group in (None, name) for r in each]
+        if group is None and self.all_modes:
+            chosen = self.all_modes
         start, end, count, entry = np.array(chosen, float).reshape(-1, 4).T
         return Sample.of(start, end, count, self.unit, entry)
+
+    def check_family(self, dist: str) -> None:
+        if self.is_exposure and dist != "exponential":
+            raise InputError(
+                "totals of exposure tell no unit's age, so they give only a constant rate. "
+                "Fit `exponential`."
+            )
 
 
 def read_life_data(path: Path, label: str, sheet: str | None, hints: Hints) -> LifeData:
     table = read_table(path, label, _layout(hints), sheet, hints.encoding)
-    dismissed = _apply(table, hints)
+    dismissed, picked_modes = _apply(table, hints)
+    if chart := Chart.of(table, hints.time_unit):
+        unit: str | None = chart.unit
+        by_row, units = _by_row(table, chart.records), {}
+    else:
+        by_row, reader = _read_units(table, hints, dismissed)
+        unit, units = reader.unit, reader.units
+    table.check_titles(vocabulary.known_words)
+    use, all_modes = table.columns, None
+    for column, wanted in picked_modes.items():
+        words = words_in(table, column)
+        by_row = [modes.censored_but(wanted, [word], [own]) for word, own in zip(words, by_row)]
+        table.warnings.append(
+            f"units that failed otherwise under `{column.title}` count as survivors."
+        )
+    by = use["group"][0] if "group" in use else None
+    names = [table.text(row, by) or "(blank)" if by else "" for row in table.rows]
+    groups: dict[str, list[Record]] = {}
+    if (
+        by
+        and not chart
+        and (modes.is_titled_so(by) or modes.names_only_failures(table, by, by_row))
+    ):
+        all_modes = [record for records in by_row for record in records]
+        failed = (
+            n for n, own in zip(names, by_row) if any(r.end < math.inf and r.number for r in own)
+        )
+        groups = {name: modes.censored_but([name], names, by_row) for name in dict.fromkeys(failed)}
+    else:
+        for name, records in zip(names, by_row):
+            groups.setdefault(name, []).extend(records)
+    if (all_modes or picked_modes) and any(
+        r.start < r.end < math.inf for own in by_row for r in own
+    ):
+        table.warnings.append(
+            "a unit that failed by another mode within an interval is taken to have survived to "
+            "that interval's start, which is an approximation."
+        )
+    warnings = [f"{label}: {warning}" for warning in table.warnings]
+    return LifeData(groups, unit, table.account(units), warnings, all_modes, "exposure" in use)
+
+
+def _by_row(table: Table, records: Callable[[Row], Iterable[Record]]) -> list[list[Record]]:
+    by_row, mistakes = [], list[Mistake]()
+    for row in table.rows:
+        try:
+            by_row.append(list(records(row)))
+        except InputError as error:
+            if len(mistakes := [*mistakes, *error.mistakes]) >= limits.MISTAKES_SHOWN:
+                break
+    if mistakes:
+        raise InputError(mistakes)
+    return by_row
+
+
+def _read_units(
+    table: Table, hints: Hints, dismissed: set[str]
+) -> tuple[list[list[Record]], RowReader]:
+    """The layouts in which a row is a unit, or a count of like units."""
     columns.assign(table, dismissed)
-    table.numeric = (*_TIMES[:4], "entry", "count")
+    table.numeric = (*_TIMES[:4], "exposure", "entry", "count")
     _drop_rows_without_data(table)
     use, status = table.columns, None
     if not use.keys() & {"survivor's time", "failures"} and "status" not in dismissed:
         status = find_status(table, hints.failed)
+        of_modes = [
+            c for key in ("group", "filter") for c in use.get(key, ()) if modes.is_titled_so(c)
+        ]
+        status = status or next((modes.as_status(table, column) for column in of_modes), None)
     elif hints.failed or (hints.status and "status" not in dismissed):
         raise table.refusal("this table is not read by a status. Drop --status and --failed.")
     if status:
@@ -77,32 +153,20 @@ def read_life_data(path: Path, label: str, sheet: str | None, hints: Hints) -> L
         table.warnings += filter(None, [status.assumed])
     if hints.until and "installed" not in use:
         raise table.refusal("--until is for a table of dates, and this is none. Leave it out.")
-    reader, mistakes = RowReader(table, status, hints.time_unit, hints.until), list[Mistake]()
-    by_row: list[list[Record]] = []
-    for row in table.rows:
-        try:
-            by_row.append(list(reader.records(row)))
-        except InputError as error:
-            if len(mistakes := [*mistakes, *error.mistakes]) >= limits.MISTAKES_SHOWN:
-                break
-    if mistakes:
-        raise InputError(mistakes)
+    reader = RowReader(table, status, hints.time_unit, hints.until)
+    by_row = _by_row(table, reader.records)
     if status and "end" in use:
         _check_intervals_are_meant(table, status, by_row)
     settled = {*use, *dismissed}
     if reader.marked or use.keys() & {"end", "survivor's time", "failures"}:
         settled.add("status")
-    settled |= {"count"} if "failures" in use else set()
-    times = np.array([records[0].start for records in by_row])
+    if "failures" in use:
+        settled |= {"count", "entry"}
     if by_row:
+        times = np.array([records[0].start for records in by_row])
         judge_unused(table, times, settled)
         _warn_of_guesses(table, times, settled)
-    groups: dict[str, list[Record]] = {}
-    for row, records in zip(table.rows, by_row):
-        name = table.text(row, use["group"][0]) or "(blank)" if "group" in use else ""
-        groups.setdefault(name, []).extend(records)
-    warnings = [f"{label}: {warning}" for warning in table.warnings]
-    return LifeData(groups, reader.unit, table.account(reader.units), warnings)
+    return by_row, reader
 
 
 def from_times(failed: Sequence[float], survived: Sequence[float], unit: str | None) -> LifeData:
@@ -141,8 +205,12 @@ def _named(table: Table, title: str) -> Column:
     raise table.refusal(f"there is no column `{title}`. {suggest(title, known)}")
 
 
-def _apply(table: Table, hints: Hints) -> set[str]:
-    """Checks the titles that the user gave, and picks rows. Returns the meanings dismissed."""
+def _apply(table: Table, hints: Hints) -> tuple[set[str], dict[Column, set[str]]]:
+    """Checks the titles that the user gave, and picks rows.
+
+    Returns the meanings dismissed; and the modes of failure picked, for which no row may go.
+    """
+    picked_modes = {}
     there = {folded(column.title) for column in table.every}
     dismissed = {m for m, title in hints.titles.items() if folded(title) == "none" not in there}
     given = {m: _named(table, title) for m, title in hints.titles.items() if m not in dismissed}
@@ -163,14 +231,17 @@ def _apply(table: Table, hints: Hints) -> set[str]:
                 f"no row has {listing(missing, 'or')} under `{title}`. "
                 f"{suggest(missing[0], {*words})}"
             )
+        table.columns.setdefault("filter", []).append(column)
+        if modes.is_titled_so(column):
+            picked_modes[column] = wanted
+            continue
         table.left_out |= {
             row.line: "not picked by `where`"
             for row, w in zip(table.rows, words)
             if w not in wanted
         }
         table.rows = [row for row in table.rows if row.line not in table.left_out]
-        table.columns.setdefault("filter", []).append(column)
-    return dismissed
+    return dismissed, picked_modes
 
 
 def _drop_rows_without_data(table: Table) -> None:
@@ -250,6 +321,18 @@ def _warn_of_guesses(table: Table, times: Array, settled: Collection[str]) -> No
         table.warnings.append(
             f"every unit is taken to have failed, though several end at {times.max():g}. "
             "If those survived, add a `status` column."
+        )
+    if "exposure" in use and "group" not in use and len(times) > 1:
+        table.warnings.append(
+            f"`{use['exposure'][0].title}` is taken as the use of many units together, and "
+            "all rows are pooled. If they are different parts, --by gives each its own rate."
+        )
+    bare = "end" in use and not use.keys() & {"count", "failures", "time"}
+    if bare and use["start"][0].meaning == "start" and "interval" not in use["start"][0].word:
+        table.warnings.append(
+            f"each unit is taken to have failed at an age between `{use['start'][0].title}` and "
+            f"`{use['end'][0].title}`. If those are a meter's readings, add "
+            "their difference as `life`."
         )
     if "survivors" in use and "end" in use:
         table.warnings.append("survivors are taken to leave at the end of their interval.")

@@ -12,12 +12,17 @@ from optirel.lifedata.columns import whole_numbers
 from optirel.lifedata.status import Status, how_to_settle
 from optirel.lifedata.vocabulary import FAILED, FAILED_BEFORE, SURVIVED, word_of
 from optirel.tables import dates, units
-from optirel.tables.headers import Column
+from optirel.tables.headers import Column, unit_within
 from optirel.tables.sheets import Row
 from optirel.tables.table import BLANKS, Table
 
 _OPEN = (*BLANKS, "inf", "+inf", "-inf", "infinity", "∞", "*")
 _LETTERS = {"S": SURVIVED, "F": FAILED}
+
+
+def _is_plain_unit(words: str) -> bool:
+    """A singular is seldom a unit, as `start` and `day` show."""
+    return units.is_usage(words) and (words.endswith("s") or words in ("km", "h", "hr"))
 
 
 class Record(NamedTuple):
@@ -51,6 +56,21 @@ class RowReader:
 
     def _spans(self, row: Row) -> Iterator[tuple[float, float, float]]:
         table, use = self.table, self.table.columns
+        if "exposure" in use:
+            # Any lives that add up to it give the same constant rate. The survivor's is the
+            # longest, since the count was not stopped at a failure.
+            total, failures = self._time(row, use["exposure"][0])[0], self._count(row, "failures")
+            yield (share := total / (failures + 2)), share, failures
+            yield 2 * share, math.inf, 1
+            return
+        if "inspected" in use:
+            time, failures = self._span(row)[1], self._count(row, "failures")
+            if (sound := self._count(row, "inspected") - failures) < 0:
+                raise self.error(
+                    "more failed than were inspected. Correct one.", row, use["failures"][0]
+                )
+            yield from ((0.0, time, failures), (time, math.inf, sound))
+            return
         if "survivor's time" in use:
             if column := table.filled(row, "time", BLANKS):
                 time, state = self._time(row, column)
@@ -69,7 +89,11 @@ class RowReader:
                     "these failures have no time. Give the end.", row, use["failures"][0]
                 )
             yield start, end, failures
-            yield end, math.inf, self._count(row, "survivors") * (self._last in (None, row.line))
+            yield (
+                end,
+                math.inf,
+                self._count(row, "survivors") if self._last in (None, row.line) else 0,
+            )
             return
         said = self._state(row)
         if state and said and state != said and "time" in use:
@@ -182,15 +206,8 @@ class RowReader:
     def _unit_of(self, row: Row, column: Column) -> str:
         if beside := self.table.filled(row, "unit", BLANKS):
             return self.table.text(row, beside)
-        words = column.word.split()
-        return column.unit or next(
-            (
-                w
-                for w in words
-                if (w[-1] == "s" and len(w) > 2 and units.is_usage(w)) or w in ("km", "h", "hr")
-            ),
-            "",
-        )
+        within = unit_within(column.word, _is_plain_unit)
+        return column.unit if units.is_usage(column.unit) else within or column.unit
 
     def _factor(self, unit: str, row: Row, column: Column) -> float:
         try:

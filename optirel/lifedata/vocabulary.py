@@ -1,8 +1,10 @@
 """The words with which people title life data, and say which units failed."""
 
 import re
+from itertools import chain
 
-from optirel.tables.headers import Column, folded, synonyms
+from optirel.tables.headers import Column, folded, synonyms, unit_within, words_for
+from optirel.tables.title_words import words_of
 from optirel.tables.units import is_usage
 
 FAILED, SURVIVED, FAILED_BEFORE = "failed", "survived", "failed before"
@@ -33,8 +35,33 @@ _LASTS = (
     r"withdraw\w*|functioning|ongoing"
 )
 _NOT = r"(?:not|no|non|never|un|without|did ?n.?t|has ?n.?t) ?(?:yet )?"
-_TIMES = r"\b(?:times?|age|life|lifetime|duration|ttf|tbf|usage|mileage|odometer|runtime|exit)\b"
-_COUNTS = r"\b(?:count|qty|quantity|frequency|(?:number|no|num|n) (?:of|in|units|items))\b|^# \w"
+_TIMES = (
+    r"\b(?:times?|age|life|lifetime|duration|ttf|tbf|endurance|lifespan|longevity|exposure|usage|"
+    r"mileage|odometer|runtime|exit)\b"
+)
+_COUNTS = (
+    r"\b(?:count|qty|quantity|frequency|freq|(?:number|no|num|n) (?:of|in|units|items))\b|"
+    r"^# \w|^n \w+$|^\w+ n$"
+)
+_HAPPENINGS = r"events|occurrences|incidents|returns|claims|(?:n|no|num|number)(?: of)? event"
+# The noun of `drive days` or `unit-hours`, and other words for the use of many units together.
+POOLED = (
+    r"exposure|unit|device|drive|disk|component|part|fleet|machine|vehicle|equipment|cumulative|"
+    r"accumulated|aggregate"
+)
+SHIPPED = r"shipped|shipments?|sold|sales|delivered|produced|built"
+SHORT_BOUNDS = [
+    ("l", "u"),
+    ("l", "r"),
+    ("lo", "hi"),
+    ("low", "high"),
+    ("lb", "ub"),
+    ("t1", "t2"),
+    ("time1", "time2"),
+    ("min", "max"),
+    ("tl", "tr"),
+    ("tl", "tu"),
+]
 YES = ("1", "yes", "y", "true", "t", "x", "ja", "wahr", "oui", "vrai", "si", "sí", "✓")
 NO = ("0", "no", "n", "false", "nein", "falsch", "non", "faux")
 
@@ -54,6 +81,8 @@ def guess(title: str) -> str | None:
         return "mode"
     if has("at risk"):
         return "at risk"
+    if not timed and has("inspected|examined|checked|tested|sampled") and not has(f"last|{_FAILS}"):
+        return "inspected"
     if timed and not has("repair|down|downtime|lead|temp|temperature|per"):
         if has(_FAILS) and has(_LASTS + "|censoring"):
             return "time"
@@ -63,11 +92,56 @@ def guess(title: str) -> str | None:
     if has(_NOT + f"(?:{_FAILS})") or (has(_LASTS + "|remaining") and not has(_FAILS)):
         negated = has(_NOT + f"(?:{_LASTS})")
         return "failed" if negated else None if len(title.split()) > 3 else "censored"
-    if has(_FAILS) or title == "uncensored":
+    if has(f"{_FAILS}|{_HAPPENINGS}") or title == "uncensored":
         return "status" if has(_LASTS) else "failed"
     if re.search(_COUNTS, title):
         return "count"
     return "cens" if has(r"cens\w*") else "status" if has("status|state|event|outcome") else None
+
+
+_ALSO = {
+    "time": "failure failed fail death event survival operating operation running run service test "
+    "tested use usage elapsed total actual observed unit since new when reached mileage odometer "
+    "runtime tbf between exit endurance lifespan longevity distance censored censoring suspension "
+    "suspended time end removal stop",
+    "count": "unit item num no sample specimen state failure failed fail found event occurrence "
+    "incident return claim death interval group",
+    "entry": "age start install installation initial starting left truncated observation",
+}
+_SPANS = ("time", "start", "lower", "end", "survivor's time", "exposure")
+
+
+def known_words(meaning: str, column: Column) -> set[str]:
+    """Those that a title with this meaning may have, and mean no more."""
+    words = {*words_of(column.title)}
+    if meaning in (*_SPANS, "entry"):
+        known = words_for(MEANINGS, *_SPANS, "censored", meaning) | {*_ALSO["time"].split()}
+        known |= {*words_of(unit_within(column.title, is_usage))}
+        known |= {*_ALSO["entry"].split()} if meaning == "entry" else set()
+        known |= {word for word in words if re.fullmatch(rf"{_FAILS}|{_LASTS}|{POOLED}", word)}
+        return known | (words if words <= {*chain(*SHORT_BOUNDS)} else set())
+    if meaning in ("count", "failures", "survivors", "inspected", "shipped"):
+        known = words_for(MEANINGS, "count", "failed", "censored") | {*_ALSO["count"].split()}
+        said = rf"{_FAILS}|{_LASTS}|{SHIPPED}|remaining|inspected|examined|checked|tested|sampled"
+        return known | {word for word in words if re.fullmatch(said, word)}
+    if meaning == "status" and not legend(column):
+        known = words_for(MEANINGS, "status", "failed", "censored", "cens")
+        known |= {
+            "flag",
+            "code",
+            "unit",
+            "test",
+            "type",
+            "mode",
+            "cause",
+            "reason",
+            "not",
+            "s",
+            "y",
+            "n",
+        }
+        return known | {word for word in words if re.fullmatch(rf"{_FAILS}|{_LASTS}|yes|no", word)}
+    return words  # dates and names are what they are, whatever the title
 
 
 def word_of(text: str) -> str:

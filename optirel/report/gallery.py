@@ -144,6 +144,8 @@ def _fit_margins(figure: Figure, ax: Axes) -> None:
 def pictures(result: AnyResult, review: Review) -> dict[str, Picture]:
     """Every figure that the result, and as much of its review as is given, can show."""
     if result["kind"] == "fit":
+        if not result["probability_plot"]:
+            return {}
         found = {"probability": Picture(partial(life_data.probability_plot, result=result))}
         if (plot := result["ttt_plot"]) and "groups" not in result:
             found["ttt"] = Picture(partial(life_data.ttt_plot, plot=plot, name=result["name"]))

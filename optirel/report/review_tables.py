@@ -49,8 +49,9 @@ def next_spare(result: OfStudy, spares: dict[str, BlockSpares], count: int = 4) 
                 }
             )
     table = Table.of("One more unit, best gain first", rows)
-    notes = ["“Or” is the better part that would do as well with no extra unit."]
-    notes *= any(column.startswith("Or ") for column in table.columns)
+    notes = []
+    if any(column.startswith("Or ") for column in table.columns):
+        notes.append("“Or” is the better part that would do as well with no extra unit.")
     if "Break-even switch" in table.columns:
         notes.append("Below the break-even switch success, cold is worse than warm.")
     if any(row["Gain"].startswith("-") for row in rows):

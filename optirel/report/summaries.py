@@ -53,7 +53,8 @@ def _fit(result: FitResult) -> list[Item]:
         "is rejected" if test["p"] < 1 - result["confidence"] else "is not rejected"
     )
     facts = {
-        "Data": f"{plural(result['failures'], 'failure')} among {plural(result['units'], 'unit')}",
+        "Data": plural(result["failures"], "failure")
+        + (f" among {plural(result['units'], 'unit')}" if result["units"] else ""),
         "Total time on test": with_unit(result["total_time_on_test"], unit, 6),
         "Mean life": with_unit(result["mean"], unit, 6),
         "Median life": with_unit(result["median"], unit, 6),
@@ -106,7 +107,7 @@ def _groups(result: FitResult) -> Table:
     rows = (
         {
             "Group": name,
-            "Failures": f"{fit['failures']:,} of {fit['units']:,}",
+            "Failures": f"{fit['failures']:,}" + (f" of {fit['units']:,}" if fit["units"] else ""),
             **{
                 key: f"{digits(value)} ({_end(low, 3)} to {_end(high, 3)})"
                 for key, value in fit["parameters"].items()
@@ -123,6 +124,8 @@ def _groups(result: FitResult) -> Table:
 
 def _verdict(result: FitResult) -> str:
     lines = [f"{name}:  {fit['study_line']}" for name, fit in result["groups"].items()]
+    if together := result.get("competing_line"):
+        lines.append(f"All modes together:  {together}")
     if test := result.get("groups_differ"):
         differ = test["p"] < 1 - result["confidence"]
         claim = "The groups differ" if differ else "The data do not show that the groups differ"

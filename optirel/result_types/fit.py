@@ -44,14 +44,14 @@ class Fitted(TypedDict):
     mean: Real
     median: Real
     b10: Real
-    units: int
+    units: int | None  # totals of exposure do not tell
     failures: int
     total_time_on_test: float | None
     expected_duration_times_rate: float | None
     bartlett: Bartlett | None
     ranking: list[RankedFit]
     life_table: list[dict[str, float]]
-    probability_plot: ProbabilityPlot
+    probability_plot: ProbabilityPlot | None
     ttt_plot: TttPlot | None
 
 
@@ -69,3 +69,4 @@ class FitResult(Stamped, Fitted):
     kind: Literal["fit"]
     groups: NotRequired[dict[str, Fitted]]
     groups_differ: NotRequired[GroupsDiffer]
+    competing_line: NotRequired[str]  # where the groups are modes of failure: their life together

@@ -8,6 +8,7 @@ from typing import Any
 from optirel import limits
 from optirel.errors import InputError, Mistake, listing
 from optirel.study.attached.catalogue import Catalogue
+from optirel.study.attached.titles import known_words
 from optirel.study.editing import as_yaml
 from optirel.study.findings import Findings, Source
 from optirel.study.formulas.scope import Scope
@@ -22,9 +23,15 @@ _SPARES = 2
 def _entries(
     path: Path, label: str, sheet: str | None, time_unit: str | None
 ) -> tuple[Catalogue, dict[str, Any]]:
+    """Each part has a `description` too, from whichever columns of text the list has for that."""
     findings = Findings(Source(label))
     scope, parts = Scope(time_unit), dict[str, Any]()
     catalogue = Catalogue(path, label, sheet, None, _RESOURCES, ("mttr",), scope, findings)
+    table = catalogue.table
+    described = [
+        c for c in table.unused if c.meaning in ("name", "description") or "descr" in c.word
+    ]
+    table.columns |= {"description": described} if described else {}
     for name, row in catalogue.names():
         with findings.at():
             if not catalogue.is_fitted(row):
@@ -35,10 +42,18 @@ def _entries(
             if not (entry.keys() & {"life", "reliability"} and entry["quantity"]):
                 catalogue.warn(f"`{name}` has no life, or a quantity of 0, and is left out.")
             else:
-                name = " ".join(re.sub(r"[\"'\x00-\x1f\x7f-\x9f]", " ", name).split())[:150]
+                name = _one_line(re.sub("[\"']", " ", name))
+                entry["description"] = _one_line(
+                    "; ".join(filter(None, (table.text(row, c) for c in described)))
+                )
                 parts[f"{name} (line {row.line})" if name in parts else name] = entry
     findings.conclude()
+    table.check_titles(known_words)
     return catalogue, parts
+
+
+def _one_line(text: str) -> str:
+    return " ".join("".join(c if c.isprintable() else " " for c in text).split())[:150]
 
 
 def _budgets(cost: float) -> dict[str, float]:
@@ -98,7 +113,10 @@ def draft(file: str, folder: Path = Path()) -> tuple[str, list[str]]:
     lines = ["# A draft, in which every part is needed. Correct `system` to match your diagram."]
     lines += [f"# Note: {' '.join(note.split())}" for note in notes]
     lines += [f"{key}: {as_yaml(value)}" for key, value in head.items() if value]
-    lines += ["parts:", *(f"  {as_yaml(name)}: {as_yaml(part)}" for name, part in parts.items())]
+    lines.append("parts:")
+    for name, part in parts.items():
+        about = part.pop("description")
+        lines.append(f"  {as_yaml(name)}: {as_yaml(part)}" + (f"  # {about}" if about else ""))
     lines += _question(parts, {name: int(count) for name, count in counts.items()}, spared)
     lines += [f"maximize: {'availability' if repaired else 'mttf' if ageing else 'reliability'}"]
     text = "\n".join(lines) + "\n"

@@ -15,7 +15,7 @@ _DATE = re.compile(
     r"(?:[t ](\d{1,2}):(\d\d)(?::(\d\d)(?:\.\d+)?)? ?(am|pm)?(z|[-+]\d\d:?\d\d)?)?",
     re.ASCII,
 )
-_DAY_ZERO = datetime(1899, 12, 30)  # a spreadsheet's
+DAY_ZERO = datetime(1899, 12, 30)  # a spreadsheet's
 
 
 def readings(text: str) -> dict[Order, float]:
@@ -42,7 +42,7 @@ def readings(text: str) -> dict[Order, float]:
             moment = datetime(
                 century + int(year), number, int(day), hours, int(minute or 0), int(seconds or 0)
             )
-            found[order] = (moment - _DAY_ZERO).total_seconds() / 86400 - ahead / 24
+            found[order] = (moment - DAY_ZERO).total_seconds() / 86400 - ahead / 24
     return found
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from optirel import limits
+from optirel.tables import title_words
 from optirel.tables.amounts import money, physical
 from optirel.tables.numerals import CURRENCY, numeral
 from optirel.tables.sheets import Cell, Row
@@ -24,6 +25,8 @@ class Column:
     unit: str = ""
     meaning: str | None = None
     rank: int = GUESSED
+    factor: float = 1.0  # that the title puts on its numbers
+    is_scaled_by_sign: bool = False  # as in `×1000`, which some write for "divided by 1,000"
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,7 @@ class Layout:
     named: Mapping[str, str] = field(default_factory=dict)  # by the user, by folded title
     any_header: bool = False  # whether titles that mean nothing still make a header
     has_statistics: bool = False  # whether it may end in rows such as `Average`
+    default_key: str | None = None  # the meaning of the only column of text, if no title has a key
 
 
 class Header(NamedTuple):
@@ -60,6 +64,12 @@ def synonyms(by_meaning: Mapping[str, str]) -> dict[str, str]:
     }
 
 
+def words_for(meanings: Mapping[str, str], *wanted: str) -> set[str]:
+    """Every word of the listed titles that have one of these meanings."""
+    titles = (title for title, meaning in meanings.items() if meaning in wanted)
+    return {word for title in titles for word in title_words.words_of(title)}
+
+
 def is_unit(word: str) -> bool:
     word, span = word[:80], per(word[:80])
     if word.lower() in ("%", "pcs") or is_usage(word) or physical(word):
@@ -77,6 +87,36 @@ def column_of(index: int, cell: Cell, layout: Layout) -> Column:
     title = " ".join(str(cell).translate(_WIDE_BRACKETS).split())[:200]
     if not any(map(str.isalpha, title)) and title[:1].isdigit():  # most cells of most rows
         return Column(index, title, folded(title), "", None)
+    column = _read_title(index, plain := title_words.spaced(title), layout)
+    scaled = title_words.multiplier(plain)
+    if (
+        scaled
+        and scaled[1]
+        and not (is_unit(column.unit) and title_words.multiplier(f"({column.unit})"))
+    ):
+        size, rest, by_sign = scaled
+        bare = _read_title(index, rest, layout)
+        told = column if column.rank == NAMED else bare
+        column = replace(
+            bare, meaning=told.meaning, rank=told.rank, factor=size, is_scaled_by_sign=by_sign
+        )
+    if meaning := layout.named.get(folded(title)):
+        column = replace(column, meaning=meaning, rank=NAMED)
+    return replace(column, title=title)
+
+
+def unit_within(title: str, suits: Callable[[str], object]) -> str:
+    """The longest run of the title's words that is such a unit."""
+    words = re.sub("(?<=[a-z])(?=[A-Z][a-z])|[_()\\[\\],]", " ", title).split()[:12]
+    for size in range(len(words), 0, -1):
+        for first in range(len(words) - size + 1):
+            run = " ".join(words[first : first + size])
+            if (len(run) > 1 or run == "h") and run.lower() != "min" and suits(run):
+                return run
+    return ""
+
+
+def _read_title(index: int, title: str, layout: Layout) -> Column:
     splits = [(title, "")]
     if marked := re.fullmatch(r"(.+?) ?(?:[(\[] ?(.*?) ?[)\]]|(?:,| in| /) (.+))", title):
         splits.append((marked[1], marked[2] or marked[3] or ""))
@@ -93,7 +133,7 @@ def column_of(index: int, cell: Cell, layout: Layout) -> Column:
     if not is_unit(unit) and not title.endswith((")", "]")):
         stem, unit = title, ""
     spaced = folded(re.sub("(?<=[a-z])(?=[A-Z])", " ", stem))
-    meaning = layout.guess(spaced + " time" * is_usage(unit)) or layout.guess(
+    meaning = layout.guess(f"{spaced} time" if is_usage(unit) else spaced) or layout.guess(
         folded(f"{spaced} {unit}")
     )
     return Column(index, title, spaced, unit, meaning)

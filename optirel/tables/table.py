@@ -1,19 +1,22 @@
 """The one table reader: it finds the header, and reads numbers without guessing."""
 
 import re
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
 from optirel import limits
 from optirel.errors import InputError, Mistake, listing, suggest
 from optirel.result_types.common import ColumnUse, TableAccount
+from optirel.tables import title_words
+from optirel.tables.amounts import money
 from optirel.tables.extra_rows import sift
-from optirel.tables.headers import GUESSED, Column, Header, Layout, find_header, is_number
+from optirel.tables.headers import GUESSED, Column, Header, Layout, find_header, is_number, is_unit
 from optirel.tables.numerals import Numeral, numeral
 from optirel.tables.sheets import DELIMITERS, Cell, DateCell, Row, cell_name, text_rows, too_large
 from optirel.tables.text import as_it_looks, decode, guessed_code_page, read_bytes
+from optirel.tables.units import is_usage, per
 from optirel.tables.workbooks import NOT_CALCULATED, SIGNATURES, workbook_sheets
 
 BLANKS = ("", "-", "–", "—", "n/a", "na", "nan", "null")
@@ -52,7 +55,10 @@ class Table:
     def account(self, units: Mapping[int, str]) -> TableAccount:
         """What became of each column and row. `units` are by column, where cells gave them."""
         used: list[tuple[int, ColumnUse]] = [
-            (c.index, {"title": c.title, "meaning": meaning, "unit": units.get(c.index)})
+            (
+                c.index,
+                {"title": c.title, "meaning": meaning, "unit": _scaled(c, units.get(c.index))},
+            )
             for meaning, columns in self.columns.items()
             for c in columns
         ]
@@ -105,7 +111,41 @@ class Table:
         return marks
 
     def number(self, row: Row, column: Column, around: str = "") -> tuple[float, str] | None:
-        """The cell's value and its unit, less any marks `around` it; None if it is no number."""
+        """The cell's value, times any multiplier in the title, and its unit.
+
+        Marks `around` it are passed over. None if it is no number.
+        """
+        found = self._as_written(row, column, around)
+        if not found or column.factor == 1:
+            return found
+        if is_usage(found[1]) or per(found[1]):
+            message = "the cell has a unit, and the title a multiplier. Keep one of them."
+            raise InputError(self.mistake(message, row.line, column))
+        return float(f"{found[0] * column.factor:.15g}"), found[1]
+
+    def check_titles(self, known: Callable[[str, Column], Collection[str]]) -> None:
+        """Each word of a title in use is understood or mentioned. `known` is by meaning."""
+        for meaning, columns in self.columns.items():
+            for column in columns:
+                is_small = meaning == "rate"
+                if column.is_scaled_by_sign and (column.factor < 1) != is_small:
+                    raise self.refusal(
+                        f"under `{column.title}`, the numbers may have been multiplied already, or "
+                        "be meant to be. Give them as they are, or a unit such as `per 1e6 h`."
+                    )
+                title = title_words.spaced(column.title)
+                if column.factor != 1 and (scaled := title_words.multiplier(title)):
+                    title = scaled[1]
+                unit = column.unit if is_unit(column.unit) or money(column.unit) else ""
+                fine = [*known(meaning, column), *title_words.words_of(unit)]
+                if unknown := title_words.unknown_words(title, fine):
+                    self.warnings.append(
+                        f"`{column.title}` is read as the {meaning.removeprefix('uses ')}, but "
+                        f"{listing(unknown)} in its title is not understood. Check that it does "
+                        "not change what the column means."
+                    )
+
+    def _as_written(self, row: Row, column: Column, around: str) -> tuple[float, str] | None:
         cell = self.cell(row, column)
         if isinstance(cell, DateCell):
             message = (
@@ -137,6 +177,26 @@ class Table:
             f"first, or `{f'{small:.4f}'.replace('.', mark)}` for the second."
         )
         raise InputError(self.mistake(message, row.line, column))
+
+
+def _scaled(column: Column, unit: str | None) -> str | None:
+    return unit if column.factor == 1 else f"× {column.factor:,.15g} {unit or ''}".strip()
+
+
+def _with_a_key(columns: list[Column], body: list[Row], layout: Layout) -> list[Column]:
+    """Where no title says what a row is about, the only column of text does."""
+    if not layout.default_key or any(column.meaning in layout.keys for column in columns):
+        return columns
+
+    def is_text(column: Column) -> bool:
+        cells = [
+            cell for row in body for cell in row.cells[column.index : column.index + 1] if cell
+        ]
+        return 2 * sum(not (is_number(c) or is_unit(str(c))) for c in cells) > len(cells)
+
+    texts = [column for column in columns if column.meaning is None and is_text(column)]
+    named = replace(texts[0], meaning=layout.default_key) if len(texts) == 1 else None
+    return [named if named and column is texts[0] else column for column in columns]
 
 
 def read_table(
@@ -209,6 +269,7 @@ def _table(rows: list[Row], label: str, layout: Layout, delimiter: str | None = 
     titles = [row.cells for row in rows[max(header.last - 1, 0) : header.last + 1]]
     titles = [cells for cells in titles if not any(map(is_number, cells))]
     body = rows[header.last + 1 :]
+    header = header._replace(columns=_with_a_key(header.columns, body, layout))
     keys = [column.index for column in header.columns if column.meaning in layout.keys]
     kept, left_out, doubtful = sift([r for r in body if r.cells not in titles], keys, layout)
     left_out |= {row.line: "the header again" for row in body if row.cells in titles}

@@ -20,18 +20,19 @@ _HOURS = {
     }.items()
     for name in names.split()
 }
-_WORDS = {"thousand": 1e3, "million": 1e6, "billion": 1e9, "k": 1e3}
+_WORDS = {"thousand": 1e3, "million": 1e6, "billion": 1e9, "k": 1e3, "kilo": 1e3, "mega": 1e6}
 _FACTOR = r"thousand|million|billion|10\^-?[0-9]{1,2}|1?e-?[0-9]{1,2}|10{1,9}"
 _PER = re.compile(
     rf"(?:[x×*] ?)?(?P<above>{_FACTOR}|%|ppm)? ?(?:f|failures?|1)?\s*(?:/|per\b)\s*"
     rf"(?P<below>{_FACTOR})?\s*(?P<unit>[^\W\d]+)"
 )
-_MULTIPLE = re.compile(rf"(?:[x×*] ?)?({_FACTOR}|k)s?(?: of)? ?([^\W\d]+)")
+_MULTIPLE = re.compile(rf"(?:[x×*] ?)?({_FACTOR}|kilo|mega|k)s?(?: of)?[- ]?([^\W\d]+)")
 _ABBREVIATIONS = {"fit": "per 1e9 h", "fits": "per 1e9 h", "fpmh": "per 1e6 h"}
-_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻−", "0123456789--")
+RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻−", "0123456789--")
 # Ways to measure use other than by the clock, each as a number of the first of its kind.
 _USAGE = {
     **dict.fromkeys(("km", "kilometre", "kilometer"), ("km", 1.0)),
+    "rev": ("revolution", 1.0),
     **dict.fromkeys(("mi", "mile"), ("km", 1.609344)),
     **{
         word: (word, 1.0)
@@ -52,7 +53,7 @@ _USAGE = {
 
 def _plain(unit: str) -> str:
     raised = re.sub("[⁰¹²³⁴-⁹⁻]+", lambda power: f"^{power[0]}", unit.lower())
-    text = re.sub(r"(?<=[0-9]),(?=000)", "", raised.translate(_RAISED))
+    text = re.sub(r"(?<=[0-9]),(?=000)", "", raised.translate(RAISED))
     return re.sub(r" ?([^\W\d]+)\^?-1$", r"/\1", text).replace("10-", "10^-")
 
 
@@ -70,6 +71,10 @@ def _sized(unit: str) -> tuple[str, float] | None:
         return "h", _HOURS[word]
     if word.removesuffix("s") in _USAGE:
         return _USAGE[word.removesuffix("s")]
+    if unit.startswith("M") and word[1:].removesuffix("s") in ("cycle", "rev", "revolution"):
+        return _USAGE[word[1:].removesuffix("s")][0], 1e6
+    if re.fullmatch(rf"(?:[x×*] ?)?(?:{_FACTOR})s", word):  # `thousands` is no number of seconds
+        return None
     if (match := _MULTIPLE.fullmatch(word)) and len(word) > 2 and (inner := _sized(match[2])):
         return inner[0], inner[1] * _factor(match[1])
     return None

@@ -29,7 +29,8 @@ def _paper(result: FitResult) -> tuple[Callable[[Any], Any], bool]:
 def probability_plot(ax: Axes, result: FitResult) -> None:
     (height, logarithmic), groups = _paper(result), result.get("groups", {})
     entries: list[tuple[Any, str]] = []
-    plots = {name: fit["probability_plot"] for name, fit in (groups or {"": result}).items()}
+    fits = (groups or {"": result}).items()
+    plots = {name: plot for name, fit in fits if (plot := fit["probability_plot"])}
     for i, (name, plot) in enumerate(plots.items()):
         look = style.LINES[(i + 2) % len(style.LINES)] if groups else {"color": BLUE}
         marker = style.MARKERS[(i + i // len(style.LINES)) % len(style.MARKERS)]

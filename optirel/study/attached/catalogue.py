@@ -40,12 +40,15 @@ class Catalogue:
         optional: Collection[str],
         scope: Scope,
         findings: Findings,
+        counting: bool = True,
     ) -> None:
+        """If not `counting`, the study says how many of each part there are."""
         self.resources = [name for name in resources if name != "cost"]
         table = self.table = read_table(
             path, label, titles.layout_for(self.resources), sheet, encoding
         )
         titles.assign(table, optional)
+        self._unused_quantities = [] if counting else table.columns.pop("quantity", [])
         table.numeric = table.columns.keys() - {"part", "dist"}
         self._unit_columns = titles.unit_columns(table)
         table.columns |= {"unit": [*self._unit_columns]} if self._unit_columns else {}
@@ -138,7 +141,11 @@ class Catalogue:
         given = {k: v for k, v in life.items() if k in ("mean", "rate", "fit", "fpmh")}
         if life["dist"] != "exponential" or not all(isinstance(v, float) for v in given.values()):
             return
-        if given and "mean" not in given and not any(given.values()):
+        if given.keys() - {"mean"} and not any(given.values()):
+            if "mean" in given:
+                self.warn(
+                    f"line {row.line} has a rate of 0, so its mean life of 0 is taken as none."
+                )
             del entry["life"]
             entry["reliability"] = 1.0
         elif len(given) > 1:
@@ -219,13 +226,15 @@ class Catalogue:
     def _value(self, row: Row, column: Column, meaning: str, key: Key) -> float | str:
         place = self.findings.elsewhere[key] = self.table.mistake("", row.line, column)
         found = self.table.number(row, column)
-        titled = self._unit_beside(row, column, meaning) or column.unit
+        titled = self._unit_beside(row, column, meaning) or titles.unit_in(column, meaning)
         if folded(titled) in (meaning, *PARAMETERS.get(meaning, "").split(", ")):
             titled = ""
         try:
             if found is None:
-                return self._formula(self.table.text(row, column), titled)
+                return self._formula(self.table.text(row, column), titled, column.factor)
             value, unit = found
+            if meaning == "rate":
+                unit, titled = self._rate_units(value, unit, titled, column)
             if unit or titled:
                 self.units.setdefault(column.index, titled or unit)
             if meaning in _TIMED:
@@ -236,11 +245,28 @@ class Catalogue:
         except InputError as error:
             raise InputError(Mistake(str(error), place.file, place.line, place.key)) from None
 
-    def _formula(self, text: str, unit: str) -> str:
+    def _rate_units(self, value: float, unit: str, titled: str, column: Column) -> tuple[str, str]:
+        """The cell's and the title's. A cell with a % sign has been read as a fraction already."""
+        if unit == "%":
+            return "", titled.lstrip("% ")
+        if "afr" in column.word.split() and "%" not in titled and not unit:
+            raise InputError(
+                "an AFR may be a fraction or a percentage. Add the % sign, or `(%)` to the title."
+            )
+        if "%" in titled and not unit and value < 1 and not self.table.delimiter:
+            self.warn(
+                f"the numbers under `{column.title}` are taken as percentages. If the cells are "
+                "formatted as percentages too, drop the % from the title."
+            )
+        return unit, titled
+
+    def _formula(self, text: str, unit: str, factor: float) -> str:
         plain_money = (found := money(unit)) and found.size == 1
         try:
-            if (unit and not plain_money) or re.fullmatch(
-                r"[\d.,]+ ?- ?[\d.,]+(-\d+)?|\d+/\d+/\d+", text
+            if (
+                factor != 1
+                or (unit and not plain_money)
+                or re.fullmatch(r"[\d.,]+ ?- ?[\d.,]+(-\d+)?|\d+/\d+/\d+", text)
             ):
                 raise InputError("")
             self.scope.formula(text, also=["n", "t"])
@@ -308,20 +334,25 @@ class Catalogue:
         return value
 
     def judge_unused(self, counting: bool) -> None:
-        """Warns of ignored columns that may change the answer."""
+        """Warns of ignored columns, and of words in titles, that may change the answer."""
         table = self.table
+        table.check_titles(titles.known_words)
         for column in table.unused:
             words = {text.lower() for text in table.texts(column)}
             numeric = all(map(is_number, words - {*BLANKS}))
             if column.meaning in OPTIONAL and column.meaning != "capacity":
                 why = "repair is not asked about. Add `repair: true` to use it"
+            elif column in self._unused_quantities and not words <= {"1", *BLANKS}:
+                why = (
+                    "a quantity counts only in a study with no `system`. Give the block `required`"
+                )
             elif counting and len(words) > 1 and words <= {*_YES, *_NO, ""}:
                 why = "if it says which parts are on the board, title it `fitted` or `DNP`"
             elif numeric and re.search(r"factor|duty|multiplier|\bpi\b|π|derat", column.word):
                 why = "if it scales the rates, multiply it in"
             elif (
                 numeric
-                and re.search(r"life|fail|mtbf|reliab|weibull|\bb10|\bl10", column.word)
+                and re.search(r"life|fail|mtbf|reliab|weibull|shape|scale|\bb10|\bl10", column.word)
                 and not re.search("total|sum", column.word)
             ):
                 why = "if it describes the life, title it as a parameter, such as `mean`"

@@ -4,8 +4,23 @@ import re
 from collections.abc import Collection
 
 from optirel.errors import listing
-from optirel.tables.headers import GUESSED, Column, Layout, folded, is_number, is_unit, synonyms
+from optirel.model.lives.registry import DISTRIBUTIONS
+from optirel.study.building.lives import DIMENSIONS
+from optirel.tables import units
+from optirel.tables.amounts import physical
+from optirel.tables.headers import (
+    GUESSED,
+    Column,
+    Layout,
+    folded,
+    is_number,
+    is_unit,
+    synonyms,
+    unit_within,
+    words_for,
+)
 from optirel.tables.table import BLANKS, Table
+from optirel.tables.title_words import period, words_of
 
 NAMES = {
     "part": "part name, part id, part no, part number, part #, p/n",
@@ -17,7 +32,7 @@ NAMES = {
 PARAMETERS = {
     "shape": "beta, β, shape parameter, weibull shape, weibull beta, slope",
     "scale": "eta, η, scale parameter, weibull scale, weibull eta, characteristic life",
-    "rate": "failure rate, lambda, λ, hazard rate",
+    "rate": "failure rate, afr, lambda, λ, hazard rate",
     "mean": "mtbf, mttf, mean life",
     "fit": "fits, fit rate",
     "fpmh": "failures per million hours, failures/million hours",
@@ -45,18 +60,35 @@ _OTHERS = {
     "fitted": "populate, populated, mounted, assembled, placed",
     "unit": "units, uom, time unit, currency",
 }
+_MEANINGS = synonyms(NAMES | PARAMETERS | OPTIONAL | _OTHERS)
+_ALSO = {
+    "rate": "fail constant base annual annualised annualized yearly monthly weekly daily hourly "
+    "percent pct unit part λp",
+    "mean": "time between before average lifetime",
+    "fit": "rate time",
+    "fpmh": "rate",
+    "mttr": "restore",
+    "repair_cost": "price",
+    "cost": "net list purchase",
+    "quantity": "qnty number no off used unit part item board",
+    "capacity": "rated unit",
+}
 _GUESSES = {
     "": r"total|extended|ext|sum|line|lead|shipping|test|source|date|id",
     "unit": r"\w+ (?:units?|uom|currency)$(?<!per unit)(?<!of units)",
     "mttr": r"mttr|time to (?:repair|restore)",
     "repair_cost": r"repair (?:cost|price)",
     "mean": r"mt[bt]f|mean (?:\w+ )?time (?:between|to|before) failures?|(?:mean|average) life\w*",
-    "rate": r"(?:failure|fail|hazard) ?rates?|lambda|λ\w?",
+    "rate": r"(?:failure|fail|hazard) ?rates?|lambda|λ\w?|afr|failures(?= per| /)|annual failures",
     "fit": r"fits?",
     "fpmh": r"fpmh",
     "cost": r"(?<!maintenance )(?<!operating )(?:price|cost)",
-    "quantity": r"qty|quantity|qnty|(?:number|no) (?:off|used|of \w+)",
-    "reliability": r"^reliability",
+    "quantity": r"qty|quantity|qnty|count|(?:number|no) (?:off|used|of \w+)",
+    "reliability": r"reliability",
+    "capacity": r"capacity",
+    "dist": r"dist|distribution",
+    "shape": r"shape",
+    "scale": r"scale",
     "part": r"part (?:name|number|no)",
 }
 NOT_FITTED = re.compile(
@@ -70,7 +102,7 @@ def _guess(title: str) -> str | None:
 
 
 def layout_for(resources: Collection[str]) -> Layout:
-    meanings = synonyms(NAMES | PARAMETERS | OPTIONAL | _OTHERS)
+    meanings = dict(_MEANINGS)
     own = {folded(name): f"uses {name}" for name in resources}
     for ours, theirs in (("weight", "mass"), ("mass", "weight")):
         meanings |= {theirs: own[ours]} if ours in own and theirs not in own else {}
@@ -81,17 +113,58 @@ def layout_for(resources: Collection[str]) -> Layout:
             return next((own[word] for word in title.split() if word in own), None)
         return meaning
 
+    def is_header(known: Collection[str]) -> bool:
+        if {*NAMES} & {*known}:
+            return bool({*known} - {*NAMES, "unit"})
+        return bool({*known} & {"rate", "mean", "fit", "fpmh", "reliability", "scale"})
+
     return Layout(
         meanings | own,
         guess,
-        lambda known: bool({*NAMES} & {*known}) and bool({*known} - {*NAMES, "unit"}),
+        is_header,
         NAMES,
         "a column `part`, then `dist` and its parameters or `reliability`, and `cost`",
+        default_key="part",
     )
+
+
+def known_words(meaning: str, column: Column) -> set[str]:
+    """Those that a title with this meaning may have, and mean no more."""
+    if (
+        meaning not in (*PARAMETERS, *OPTIONAL, "reliability", "cost", "quantity")
+        and "uses" not in meaning
+    ):
+        return {*words_of(column.title)}  # its cells are words, which no title can rescale
+    words = words_for(_MEANINGS, meaning) | {*words_of(meaning), *_ALSO.get(meaning, "").split()}
+    if meaning in PARAMETERS:
+        words |= {"life", "failure", "weibull", "parameter", "predicted", "estimated"}
+    if meaning.startswith("uses "):
+        words |= {"unit", "mass", "weight"}
+    return words | {*words_of(unit_in(column, meaning))}
+
+
+def unit_in(column: Column, meaning: str) -> str:
+    """The unit that the title gives its numbers, wherever in the title it stands."""
+    if meaning == "rate":
+        stated = column.unit if units.per(column.unit) else unit_within(column.title, units.per)
+        span = stated or period(column.word) or period(folded(column.unit))
+        if span and "%" not in span and re.search(r"%|\b(?:percent|pct)\b", column.title.lower()):
+            return f"% {span}"
+        plain = folded(column.unit) in ("", "afr") or period(folded(column.unit))
+        return span if span and (stated or plain) else column.unit
+    if column.unit:
+        return column.unit
+    if DIMENSIONS.get(meaning) == "time" or meaning == "mttr":
+        return unit_within(column.title, units.is_usage)
+    return unit_within(column.title, physical) if meaning.startswith("uses ") else ""
 
 
 def _filled(table: Table, column: Column) -> set[str]:
     return {text for text in table.texts(column) if text.lower() not in BLANKS}
+
+
+def _names_lives(table: Table, column: Column) -> bool:
+    return any(folded(text) in DISTRIBUTIONS for text in _filled(table, column))
 
 
 def assign(table: Table, optional: Collection[str]) -> None:
@@ -103,8 +176,18 @@ def assign(table: Table, optional: Collection[str]) -> None:
             continue
         assert meaning
         found = [column for column in table.titled(meaning) if column.rank < GUESSED]
-        if not found and not (meaning in lives and sure & lives):
+        if not found and meaning == "dist":
+            found = [c for c in table.titled(meaning) if _names_lives(table, c)]
+        elif not found and (
+            meaning in ("shape", "scale") or not (meaning in lives and sure & lives)
+        ):
             found = [c for c in table.titled(meaning) if any(map(is_number, _filled(table, c)))]
+            if meaning in ("shape", "scale"):  # such as a scale factor on a rate
+                found = [
+                    c
+                    for c in found
+                    if not re.search("factor|multiplier", c.word) and "dist" in sure
+                ]
             if len(found) > 1:
                 table.warnings.append(
                     f"{listing(c.title for c in found)} could each be the {meaning.split()[-1]}, "
@@ -115,7 +198,13 @@ def assign(table: Table, optional: Collection[str]) -> None:
             found = [c for c in found if any(re.match("[0-9.,]", t) for t in table.texts(c))]
         if found:
             table.columns[meaning] = found
+    if "quantity" not in table.columns:  # `Units` holds either units of measure, or a count
+        counts = [c for c in table.titled("unit") if c.word == "units" and _filled(table, c)]
+        counts = [c for c in counts if all(map(str.isdigit, _filled(table, c)))]
+        table.columns |= {"quantity": counts} if counts else {}
     naming = [column for meaning in NAMES for column in table.titled(meaning)[:1]]
+    if not naming:
+        raise table.refusal("no column is known to name the parts. Title one `part`.")
     # `Item` often only numbers the lines of an export.
     worded = [
         c for c in naming if c.meaning == "part" or not all(map(str.isdigit, _filled(table, c)))
@@ -136,14 +225,16 @@ def unit_columns(table: Table) -> dict[Column, Column | None]:
         texts, before = _filled(table, column), used.get(column.index - 1)
         about = re.sub(r" ?\b(?:units?|uom|of|for)\b ?", "", column.word)
         named = next((c for c in used.values() if about in (c.word, c.meaning)), None)
-        units = [text for text in texts if is_unit(text) and text.lower() != "pcs"]
+        with_units = [text for text in texts if is_unit(text) and text.lower() != "pcs"]
         if column.meaning == "unit" and named and about:
             found[column] = named
-        elif column.meaning == "unit" and column.rank < GUESSED and units:
+        elif column.meaning == "unit" and column.rank < GUESSED and with_units:
             left = table.every[column.index - 1]
             if before or not any(map(is_number, _filled(table, left))):
                 found[column] = None
-        elif before and len(units) == len(texts) and any(len(t) > 1 or t == "h" for t in texts):
+        elif (
+            before and len(with_units) == len(texts) and any(len(t) > 1 or t == "h" for t in texts)
+        ):
             found[column] = before
     return found
 
