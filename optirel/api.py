@@ -120,7 +120,9 @@ def rivals_from(
         elif (data := one._data)["kind"] == "fit":
             raise InputError(f"`{data['name']}` is a fit. Compare studies, or their results.")
         else:
-            rivals.append(data if data["kind"] == "sweep" else rechecked(data["study"]))
+            rivals.append(
+                data if data["kind"] == "sweep" else rechecked(data["study"], is_quiet=False)
+            )
     return rivals
 
 

@@ -4,6 +4,8 @@ import difflib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+_ALIKE = 0.65  # the share of letters in common that makes a word a likely slip for another
+
 
 class OptirelError(Exception):
     """Something that the user can put right. The message says how."""
@@ -52,7 +54,7 @@ def nearest(word: object, known: Iterable[str]) -> str | None:
     """The known name that `word` is most likely a slip for."""
     by_fold = {name.casefold(): name for name in known}
     # Matching is slow on long lists and long words, and a refusal must come quickly.
-    close = difflib.get_close_matches(str(word).casefold()[:60], list(by_fold)[:300], n=1)
+    close = difflib.get_close_matches(str(word).casefold()[:60], list(by_fold)[:300], 1, _ALIKE)
     return by_fold[close[0]] if close else None
 
 

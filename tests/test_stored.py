@@ -86,3 +86,8 @@ def test_repair_tests_and_economics_give_their_closed_forms(tmp_path):
     for result in (optirel.sweep(LATER / "repair.yaml"), saved):
         assert result.points[0]["value"] == approx(21 + 10 * (100 * down + 5 * 0.8 + 2))
     assert tmp_path / "report.html" in saved.save(tmp_path, formats=())
+
+
+def test_percentages_give_their_closed_form():
+    found = optirel.evaluate(ROOT / "tests/stored/1-percentages/study.yaml")
+    assert found.reliability == approx(0.995 * math.exp(-0.06))

@@ -90,9 +90,9 @@ def finished(result: _Whole) -> _Whole:
     return strict({key: result[key] for key in order})
 
 
-def rechecked(study: StudyData) -> Checked:
-    """A study that a result holds, or a variation on one."""
-    return check_data(study, Findings(Source()))[1]
+def rechecked(study: StudyData, is_quiet: bool = True) -> Checked:
+    """A study that a result holds, or a variation on one. If `is_quiet`, it may lack warnings."""
+    return check_data(study, Findings(Source(), is_quiet))[1]
 
 
 def _has_own_choices(block: Block) -> bool:

@@ -34,6 +34,7 @@ class Checked:
     tables: tuple[TableAccount, ...] = ()
     options: tuple[Problem, ...] = ()  # where there are rivals, of which `problem` is the first
     as_written: Mapping[float, str] = field(default_factory=dict)  # times in another unit
+    unless_compared: tuple[str, ...] = ()  # the warnings of keys that only `compare` reads
 
     @property
     def problems(self) -> tuple[Problem, ...]:
@@ -101,7 +102,14 @@ def check_data(data: Any, findings: Findings) -> tuple[Study, Checked]:
     )
     tables = tuple(findings.tables)
     return written, Checked(
-        whole, problem, warnings, requirement, tables, options, scope.as_written
+        whole,
+        problem,
+        warnings,
+        requirement,
+        tables,
+        options,
+        scope.as_written,
+        tuple(findings.unless_compared),
     )
 
 
@@ -121,7 +129,7 @@ def _validated(data: Mapping[str, Any], findings: Findings) -> Study:
         try:
             return Study.model_validate(data)
         except ValidationError as error:
-            for key, message, meant in explain(error, Study):
+            for key, message, meant in list(explain(error, Study, data)):
                 findings.add(key, message)
                 if key[0] in _BY_NAME and len(key) > 1 and key[1] in data.get(str(key[0]), ()):
                     data[str(key[0])].pop(key[1])

@@ -38,8 +38,10 @@ class Source:
 class Findings:
     """Collects mistakes and warnings, so that all are reported at once."""
 
-    def __init__(self, source: Source) -> None:
-        self.source = source
+    def __init__(self, source: Source, is_quiet: bool = False) -> None:
+        """If `is_quiet`, nobody will read the warnings, so no time is spent on finding them."""
+        self.source, self.is_quiet = source, is_quiet
+        self.unless_compared: list[str] = []  # the warnings of keys that only `compare` reads
         self.mistakes: list[Mistake] = []
         self.warnings: list[str] = []
         self.elsewhere: dict[Key, Mistake] = {}  # the places of keys that came from a table
@@ -68,8 +70,10 @@ class Findings:
     def is_broken(self, *sections: str) -> bool:
         return any(key[0] in sections for key in self.broken)
 
-    def warn(self, key: Key, message: str) -> None:
+    def warn(self, key: Key, message: str, unless_compared: bool = False) -> None:
         self.warnings.append(str(replace(self._placed(key, message), file=None, line=None)))
+        if unless_compared:
+            self.unless_compared.append(self.warnings[-1])
 
     @contextmanager
     def at(self, *key: str | int) -> Iterator[None]:

@@ -3,6 +3,7 @@
 import numbers
 import re
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeAlias
 
 from pydantic import (
@@ -80,7 +81,7 @@ class _Raising(type(BaseModel)):  # type: ignore[misc]
             return super().__call__(*args, **keys)
         except ValidationError as error:
             findings = Findings(Source())
-            for key, message, _ in explain(error, cls):
+            for key, message, _ in explain(error, cls, keys):
                 findings.add(key, message)
             raise InputError(findings.mistakes) from None
 
@@ -97,8 +98,22 @@ class _Section(_Base):
     model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=False)
 
 
-def _key(description: str, default: Any = None) -> Any:
-    return Field(default, description=description)
+@dataclass(frozen=True)
+class Applies:
+    """Where a key has an effect, for the warning that it has none here."""
+
+    text: str
+
+
+def _key(description: str, default: Any = None, applies: str | None = None) -> Any:
+    field = Field(default, description=description)
+    if applies:
+        field.metadata.append(Applies(applies))
+    return field
+
+
+_WAITING = "It needs a spare that waits: more units than must run, kept cold or with a `dormancy`."
+_PAID = "It needs `economics: {horizon: ...}`"
 
 
 class Variable(_Section):
@@ -205,12 +220,22 @@ class Part(_Section):
     cost: Number | None = _key("The price of one unit. It may use `n`, the count in its block.")
     uses: dict[Name, Number] = _key("What one unit takes of other resources.", {})
     quantity: Annotated[int, Field(ge=0, le=limits.QUANTITY)] | None = _key(
-        "How many a parts count includes."
+        "How many a parts count includes.",
+        applies="It counts only in a study with no `system`. Give the block `required`.",
     )
     system: Layout | None = _key("Makes it an assembly of these parts and blocks.")
-    capacity: Number | None = _key("What one unit adds towards its block's `demand`.")
-    mttr: Number | None = _key("The mean time from a unit's failure until it is as new.")
-    repair_cost: Number | None = _key("For each repair.")
+    capacity: Number | None = _key(
+        "What one unit adds towards its block's `demand`.",
+        applies="It needs a `demand` in its block.",
+    )
+    mttr: Number | None = _key(
+        "The mean time from a unit's failure until it is as new.",
+        applies="A tested block's `mttr` is not used, since a test leaves it as new at once; "
+        "nor is one beside a fixed `reliability`, which counts as the availability.",
+    )
+    repair_cost: Number | None = _key(
+        "For each repair.", applies=f"{_PAID}, and an `mttr` or a `test_interval`."
+    )
 
 
 class Switch(_Section):
@@ -249,21 +274,38 @@ class Block(_Section):
         "How many units: a number, a list or a range. The default is `required`."
     )
     required: Count = _key("How many units must run.", 1)
-    mixing: bool = _key("Whether units of different parts may share the block.", False)
+    mixing: bool = _key(
+        "Whether units of different parts may share the block.", False, "It needs several parts."
+    )
     redundancy: Annotated[
         Annotated[Mode, _ONE] | Annotated[list[Mode], _FILLED, _LIST], _BY_FORM
-    ] = _key("How spares wait, or a list to choose from.", "hot")
-    dormancy: Number | None = _key("How fast a warm spare ages, from 0 to 1. The default is 1.")
-    switch: Switch | None = None
+    ] = _key(
+        "How spares wait, or a list to choose from.", "hot", "It needs more units than must run."
+    )
+    dormancy: Number | None = _key(
+        "How fast a warm spare ages, from 0 to 1. The default is 1.",
+        applies="It needs `redundancy: warm`, and a spare.",
+    )
+    switch: Switch | None = _key("What brings a waiting spare in.", applies=_WAITING)
     demand: Number | None = _key("In place of `required`: the capacity that must be running.")
-    active: Sizes | None = _key("How many units start out running. The default is `required`.")
-    common_cause: Number | None = _key("β, the share of a part's hazard that fails all its units.")
-    crews: Count | None = _key("How many units can be under repair at once. The default is all.")
+    active: Sizes | None = _key(
+        "How many units start out running. The default is `required`.", applies=_WAITING
+    )
+    common_cause: Number | None = _key(
+        "β, the share of a part's hazard that fails all its units.",
+        applies="It needs several units of one part, and reaches no other block.",
+    )
+    crews: Count | None = _key(
+        "How many units can be under repair at once. The default is all.",
+        applies="It needs more units than crews, with an `mttr` and no tests.",
+    )
     test_interval: (
         Annotated[Annotated[Number, _ONE] | Annotated[list[Number], _FILLED, _LIST], _BY_FORM]
         | None
     ) = _key("The time between proof tests, or a list to choose from.")
-    test_cost: Number | None = _key("For each unit, at each test.")
+    test_cost: Number | None = _key(
+        "For each unit, at each test.", applies=f"{_PAID}, and a `test_interval`."
+    )
 
 
 class Steps(_Section):
@@ -285,8 +327,10 @@ class Economics(_Section):
     """The prices that make up a total cost. A key that is left out is 0."""
 
     horizon: Number = _key("The time over which repairs, tests and downtime are paid for.", 0.0)
-    discount_rate: Number = _key("For each year, such as 0.08.", 0.0)
-    downtime_cost: Number = _key("For each unit of time that the system is down.", 0.0)
+    discount_rate: Number = _key("For each year, such as 0.08.", 0.0, "It needs a `horizon`.")
+    downtime_cost: Number = _key(
+        "For each unit of time that the system is down.", 0.0, "It needs a `horizon`."
+    )
     failure_cost: Number = _key("For a failure before `mission_time`.", 0.0)
 
 

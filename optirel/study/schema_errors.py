@@ -1,13 +1,14 @@
 """pydantic's errors, reworded to say what to do."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from functools import reduce
 from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
 
 from optirel import limits
-from optirel.errors import nearest, suggest
+from optirel.errors import listing, nearest, suggest
 from optirel.study.findings import Key
 
 _NOT_KEYS = ("<one>", "<list>", "<keys>", "[key]")
@@ -22,14 +23,23 @@ _WANTED = {
     "finite": "a whole number",
 }
 _SYNONYMS = {"maximise": "maximize", "minimise": "minimize", "price": "cost", "count": "units"}
+_HOMES = {
+    ("Part", "mtbf mttf mean"): "Give it as `life: {{dist: exponential, mean: ...}}`.",
+    ("Part", "rate failure_rate lambda"): "Give it as `life: {{dist: exponential, rate: ...}}`.",
+    ("Part", "dist shape scale fit fpmh location"): "`{}` goes under `life`.",
+    ("Part", "units required redundancy dormancy crews test_interval"): "`{}` goes on a block.",
+    ("Block", "life reliability mttr mtbf mttf cost capacity repair_cost"): "That goes on a part.",
+    ("Block", "success"): "`success` goes under `switch`.",
+    ("Study", "horizon discount_rate downtime_cost failure_cost"): "`{}` goes under `economics`.",
+}
 
 
-def explain(error: ValidationError, root: Any) -> Iterator[tuple[Key, str, str | None]]:
+def explain(error: ValidationError, root: Any, data: Any) -> Iterator[tuple[Key, str, str | None]]:
     """Each mistake's place and message; and for an unknown key, the key that it may stand for."""
     for details in error.errors(include_url=False)[: limits.MISTAKES_SHOWN]:
         key = tuple(step for step in details["loc"] if step not in _NOT_KEYS)
         if details["type"] == "extra_forbidden":
-            yield key, *_unknown_key(str(key[-1]), _keys_at(root, key[:-1]), details["input"])
+            yield key, *_unknown_key(key, root, data, details["input"])
         else:
             yield key, _message(details, key), None
 
@@ -59,25 +69,61 @@ def _message(details: Any, key: Key) -> str:
     return f"got {shown}. Give {_WANTED.get(kind.split('_')[0], 'a valid value')}."
 
 
-def _unknown_key(word: str, known: list[str], value: Any) -> tuple[str, str | None]:
+def _unknown_key(key: Key, root: Any, data: Any, value: Any) -> tuple[str, str | None]:
+    """A key is suggested only if it is free, and if the value would do for it."""
+    word, section = str(key[-1]), _section_at(root, key[:-1])
     if value is None and re.fullmatch(r"[0-9]+", word):
         return "a comma has split a number. Use a decimal point, and no thousands separator.", None
-    meant = nearest(_SYNONYMS.get(word, word), known)
-    remedy = suggest(meant or word, known)
-    if "uses" in known and not meant:
+    if home := _home_of(word.lower(), section):
+        return f"unknown key here. {home}", None
+    fields = {field.alias or name: field for name, field in section.model_fields.items()}
+    stated = reduce(_within, key[:-1], data)
+    free = [name for name in fields if not (isinstance(stated, Mapping) and name in stated)]
+    meant = nearest(_SYNONYMS.get(word, word), free)
+    if meant and _would_do(section, meant, value):
+        return f"unknown key. Did you mean `{meant}`?", meant
+    remedy = f"Choose from {listing(free, 'or', 24)}."
+    if "uses" in fields:
         remedy += f" A resource goes under `uses`, as in `uses: {{{word}: 30}}`."
     return f"unknown key. {remedy}", meant
 
 
-def _keys_at(model: Any, key: Key) -> list[str]:
-    """The keys of the section at `key`. A step into a list or a mapping names no field."""
+def _within(data: Any, step: str | int) -> Any:
+    try:
+        return data[step]
+    except (LookupError, TypeError):
+        return None
+
+
+def _would_do(section: Any, name: str, value: Any) -> bool:
+    try:
+        section.model_validate({name: value})
+    except ValidationError as error:
+        return not any(
+            one["loc"] and one["loc"][0] == name and len(one["loc"]) < 3 for one in error.errors()
+        )
+    return True
+
+
+def _home_of(word: str, section: Any) -> str | None:
+    """Where a key belongs that is sound, but misplaced."""
+    if word in section.model_fields:
+        return None
+    for (kind, words), home in _HOMES.items():
+        if kind == section.__name__ and word in words.split():
+            return home.format(word)
+    return None
+
+
+def _section_at(model: Any, key: Key) -> Any:
+    """A step into a list or a mapping names no field."""
     steps = iter(key)
     for step in steps:
         annotation = model.model_fields[step].annotation
         model = next(_sections(annotation))
         if getattr(annotation, "__origin__", None) is dict:
             next(steps)
-    return [field.alias or name for name, field in model.model_fields.items()]
+    return model
 
 
 def _sections(annotation: Any) -> Iterator[Any]:

@@ -1,6 +1,7 @@
 """Warm or cold: the next spare for one design, or three frontiers for a study with choices."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from optirel.analysis.compare.frontiers import frontiers
 from optirel.analysis.compare.spares import next_spare
@@ -17,6 +18,8 @@ def compare(
 ) -> FrontiersResult | SparesResult:
     """`blocks` names those whose spares are in question; by default, all."""
     names = check_blocks(checked, blocks)
+    kept = tuple(warning for warning in checked.warnings if warning not in checked.unless_compared)
+    checked = replace(checked, warnings=kept)
     if checked.has_choices:
         return frontiers(checked, names, options, progress)
     return next_spare(checked, names)

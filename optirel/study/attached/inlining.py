@@ -10,6 +10,7 @@ from pydantic import ValidationError
 from optirel import limits
 from optirel.base.prose import joined
 from optirel.errors import InputError, Mistake, listing
+from optirel.result_types.terms import is_steady
 from optirel.study.attached.catalogue import Catalogue
 from optirel.study.building.blocks import part_names
 from optirel.study.building.parts import price_keys
@@ -69,16 +70,17 @@ def _listed(
     ]
     asked = {(study.maximize or "").lower(), *map(str.lower, study.require)}
     repaired = (
-        study.repair
-        or asked & {"availability", "pfd"}
-        or (study.economics and study.economics.horizon)
+        study.repair or any(map(is_steady, asked)) or (study.economics and study.economics.horizon)
     )
     optional = ["mttr", "repair_cost"] if repaired else []
     if any(block.demand is not None for block in blocks):
         optional.append("capacity")
     path = _found(label, findings)
-    catalogue = Catalogue(path, label, sheet, study.encoding, resources, optional, scope, findings)
-    counting, table = study.system is None, catalogue.table
+    counting = study.system is None
+    catalogue = Catalogue(
+        path, label, sheet, study.encoding, resources, optional, scope, findings, counting
+    )
+    table = catalogue.table
     parts, lines = {}, dict[str, int]()
     for name, row in catalogue.names():
         findings.listed_parts.append(name)
@@ -140,7 +142,7 @@ def _part(name: str, entry: dict[str, Any], findings: Findings) -> Part:
     try:
         return Part.model_validate(entry)
     except ValidationError as error:
-        for key, message, _ in explain(error, Part):
+        for key, message, _ in explain(error, Part, entry):
             findings.add(("parts", name, *key), message)
         raise InputError([]) from None
 
@@ -176,6 +178,7 @@ def _fitted(life: Life, key: Key, encoding: str | None, scope: Scope, findings: 
     del told["file"]
     data = read_life_data(_found(label, findings), label, sheet, Hints(**told))
     sample = data.sample()
+    data.check_family(life.dist)
     if table.time_unit:
         if (factor := time_factor(table.time_unit, scope.time_unit)) is None:
             raise InputError(f"`{table.time_unit}` is not the study's `time_unit`. Use that one.")

@@ -1,7 +1,10 @@
 """From blocks as users write them to the optimiser's, with the assemblies that they hold."""
 
-from collections.abc import Mapping, Sequence
+import copy
+from collections import ChainMap
+from collections.abc import Mapping, MutableMapping, Sequence
 from dataclasses import replace
+from typing import cast
 
 from optirel import limits
 from optirel.algebra.formula import Formula
@@ -13,9 +16,9 @@ from optirel.space.blocks import Assembly, Block, Part
 from optirel.study import schema
 from optirel.study.building.methods import with_standby_checked
 from optirel.study.building.parts import PartBuilder, price_keys
-from optirel.study.building.sizes import read_actives, read_counts
+from optirel.study.building.sizes import read_actives, read_counts, warn_of_near_misses
 from optirel.study.building.systems import Written
-from optirel.study.findings import Findings, Key
+from optirel.study.findings import Findings, Key, Source
 from optirel.study.formulas.scope import FRACTION, NOT_NEGATIVE, POSITIVE, PROBABILITY, Rule, Scope
 
 _COUNTS_CHECKED = 200  # with no `max`. A larger count whose price is negative is not offered
@@ -40,7 +43,7 @@ class Builder:
         self.written, self.written_blocks, self.assemblies = parts, blocks, assemblies
         self.resources, self.scope, self.findings = resources, scope, findings
         self.maker = PartBuilder(resources, scope, findings)
-        self.parts: dict[str, Part] = {}
+        self.parts: MutableMapping[str, Part] = {}
         self.blocks: dict[str, Block] = {}
         self._counts_checked: set[tuple[str, tuple[int, int]]] = set()
         self._tried: set[Key] = set()
@@ -101,7 +104,12 @@ class Builder:
         if (key := ("blocks", name)) not in self._tried and name in self.written_blocks:
             self._tried.add(key)
             with self.findings.at(*key):
-                self.blocks[name] = self._built(name, self.written_blocks[name])
+                built = self._built(name, self.written_blocks[name])
+                self._check_counts(built)
+                warn_of_near_misses(built, self.findings)
+                self.blocks[name] = (
+                    built if built.pinned else with_standby_checked(built, self.middle)
+                )
         elif self._opened and name in self.written_blocks and name not in self.blocks:
             for part in part_names(self.written_blocks[name]):
                 self._part(part)  # to name the loop, if that is why it is missing
@@ -112,7 +120,7 @@ class Builder:
     ) -> Formula:
         with self.findings.at(*key):
             if written is not None:
-                return self.scope.checked(self.scope.formula(written), rule)
+                return self.scope.checked(self.scope.formula(written, rule.dimension), rule)
         return Formula(default)
 
     def _built(self, name: str, block: schema.Block) -> Block:
@@ -146,8 +154,26 @@ class Builder:
             return replace(built, pinned=built.empty)
         if not next(built.with_counts(optional=False).choices(), None):
             raise InputError("no filling meets its `demand` and `active`. Raise `units`.")
-        self._check_counts(built)
-        return with_standby_checked(built, self.middle)
+        return built
+
+    def rebuilt(
+        self,
+        name: str,
+        written: schema.Block | None = None,
+        changed_part: tuple[str, schema.Part] | None = None,
+    ) -> Block:
+        """The block as it would be if it, or one of its parts, were written otherwise."""
+        other = copy.copy(self)
+        other.findings = Findings(Source())
+        other.maker = PartBuilder(self.resources, self.scope, other.findings)
+        if changed_part:
+            part, stated = changed_part
+            built = replace(other.maker.part(part, stated), assembly=self.parts[part].assembly)
+            other.parts = ChainMap({part: built}, self.parts)
+            other.written = ChainMap({part: stated}, cast(dict[str, schema.Part], self.written))
+        block = other._built(name, written or self.written_blocks[name])
+        other.findings.conclude()
+        return block.with_counts(most_waiting=self.blocks[name].counts.most_waiting)
 
     def _modes(self, block: schema.Block, key: Key) -> Modes:
         switch, at_switch = block.switch or schema.Switch(), (*key, "switch")

@@ -7,7 +7,9 @@ from optirel.study.formulas.scope import NOT_NEGATIVE, Dimension, Rule, Scope
 from optirel.study.schema import Study
 from optirel.tables.units import time_factor
 
-_RATE = Rule(lambda x: (x >= 0) & (x < 1), "a yearly rate is a fraction below 1, such as 0.08")
+_RATE = Rule(
+    lambda x: (x >= 0) & (x < 1), "a yearly rate is a fraction below 1, such as 0.08", "share"
+)
 
 
 def read_economics(
@@ -24,13 +26,9 @@ def read_economics(
             )
         return 0.0
 
-    before = len(findings.mistakes)
     horizon, rate = number("horizon", NOT_NEGATIVE, "time"), number("discount_rate", _RATE)
     down, lost = number("downtime_cost", NOT_NEGATIVE, "rate"), number("failure_cost", NOT_NEGATIVE)
     with findings.at("economics"):
-        if (down or rate) and not horizon and len(findings.mistakes) == before:
-            key = "downtime_cost" if down else "discount_rate"
-            findings.warn(("economics", key), "it counts for nothing without a `horizon`.")
         if lost and study.mission_time is None and not timeless:
             raise InputError("`failure_cost` is the price of a lost mission. Add `mission_time`.")
         if rate and not scope.time_unit:

@@ -9,7 +9,7 @@ from decimal import Decimal
 from optirel import limits
 from optirel.cost.lifetime import TOTAL_COST
 from optirel.errors import InputError, listing, suggest
-from optirel.model.measures import MEASURES, Measure, find
+from optirel.model.measures import MEASURES, Measure, find, named
 from optirel.space.problem import Goal
 from optirel.study.findings import Findings
 from optirel.study.formulas.scope import (
@@ -32,7 +32,8 @@ def measure_named(word: str, timeless: bool, mission_given: bool) -> Measure:
         if name in _LOSSES:
             raise InputError(_NOT_AN_OBJECTIVE)
         known = [one.name for kind in MEASURES if (one := kind()).more_is_better]
-        raise InputError(f"`{word}` is not {listing(known, 'or')}. {suggest(name, known)}")
+        possible = [one for one in known if not (timeless and named(one).is_time)]
+        raise InputError(f"`{word}` is not {listing(known, 'or')}. {suggest(name, possible)}")
     if measure.needs_mission and not (timeless or mission_given):
         raise InputError(f"{name} needs a time. Add `mission_time`.")
     if measure.is_time and timeless:
@@ -123,6 +124,7 @@ def _values(sweep: Sweep, scope: Scope, rule: Rule, dimension: Dimension) -> lis
             scope.number(one, rule, dimension)
             for one in (sweep if isinstance(sweep, list) else [sweep])
         ]
+    dimension = dimension or rule.dimension
     first, last = (scope.number(end, rule, dimension) for end in (sweep.start, sweep.to))
     step = scope.number(sweep.step, Rule(POSITIVE.allows, "`step` must be above 0"), dimension)
     if last < first:

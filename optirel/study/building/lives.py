@@ -1,7 +1,7 @@
 """From a life as users write it to the model's template for it."""
 
 from optirel.algebra.formula import Formula, combine
-from optirel.errors import InputError, listing, suggest
+from optirel.errors import InputError, listing, nearest
 from optirel.model.lives.registry import DISTRIBUTIONS
 from optirel.model.lives.template import LifeTemplate
 from optirel.study.findings import Findings, Key
@@ -67,7 +67,11 @@ def _check_names(dist: str, given: set[str]) -> None:
     got = sorted(given, key=lambda word: (word not in always, word))
     message = f"{name} life needs {' and '.join(wanted)}; got {listing(got)}."
     for word in sorted(given.difference(always, one_of))[:1]:
-        remedy = suggest(_ALSO_CALLED.get(word.lower(), word), [*always, *one_of, "location"])
+        # Only a parameter that is still wanted can be the one that was meant.
+        free = [*always, *([] if given & {*one_of} else one_of), "location"]
+        free = [name for name in free if name not in given]
+        meant = nearest(word, free) or nearest(_ALSO_CALLED.get(word.lower(), word), free)
+        remedy = f"Did you mean `{meant}`?" if meant else f"Remove `{word}`, or name one of those."
         if word.lower() == "alpha":
             remedy = "Books use `alpha` for the shape, the scale or the rate: name the one meant."
         elif word.isdigit():

@@ -45,10 +45,7 @@ class PartBuilder:
                 capacity = scope.number(scope.amount(part.capacity, "capacity"), POSITIVE)
                 built = replace(built, capacity=capacity)
         with self.findings.at(*key, "mttr"):
-            if part.mttr is not None and part.reliability is not None:
-                message = "it is not used, since a fixed `reliability` counts as the availability."
-                self.findings.warn((*key, "mttr"), message)
-            elif part.mttr is not None:
+            if part.mttr is not None and part.reliability is None:
                 built = replace(
                     built, mttr=scope.checked(scope.formula(part.mttr, "time"), POSITIVE)
                 )
@@ -80,7 +77,7 @@ class PartBuilder:
         with self.findings.at(*key, "life" if part.life else "reliability"):
             if part.life is None:
                 formula = self.scope.checked(
-                    self.scope.formula(part.reliability or 0.0), PROBABILITY
+                    self.scope.formula(part.reliability or 0.0, "share"), PROBABILITY
                 )
                 return LifeTemplate(Fixed, (formula,))
             life = template(part.life, (*key, "life"), self.scope, self.findings)

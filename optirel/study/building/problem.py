@@ -18,7 +18,7 @@ from optirel.study.building.parts import price_keys
 from optirel.study.building.sizes import check_bounded
 from optirel.study.building.structures import Names
 from optirel.study.building.systems import Systems, Written
-from optirel.study.building.unused import warn_of_unused
+from optirel.study.building.unused import warn_of_free_parts, warn_of_unused
 from optirel.study.findings import Findings
 from optirel.study.formulas.scope import POSITIVE, Scope
 from optirel.study.schema import Study
@@ -37,11 +37,6 @@ def _written_blocks(
         if name not in blocks and ("blocks", name) not in findings.broken:
             if name in study.parts:
                 blocks[name] = schema.Block(part=name)
-                if study.parts[name].quantity not in (None, 1):
-                    message = (
-                        f"`{name}` is one unit here. Its quantity counts only without `system`."
-                    )
-                    findings.warn(key, message)
             elif not unsure and ("parts", name) not in findings.broken:
                 known = [*study.blocks, *study.parts, *findings.listed_parts]
                 findings.add(key, f"`{name}` is no block or part. {suggest(name, known)}")
@@ -154,7 +149,9 @@ def assemble(
     problems = _with_an_objective(study, problems, findings)
     for problem in problems:
         check_methods(problem, builder.middle, findings)
-    warn_of_unused(study, written, problems, findings)
+    if not (findings.mistakes or findings.is_quiet):
+        warn_of_unused(study, builder, problems, findings)
+        warn_of_free_parts(study, problems, findings)
     return problems
 
 

@@ -1,13 +1,20 @@
 """How many units a block may hold, how many it needs, and how many start out running."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from optirel import limits
 from optirel.errors import InputError, listing
+from optirel.model.blocks.threshold import meets
 from optirel.space.axes import Counts
 from optirel.space.blocks import Block, Part
 from optirel.study import schema
+from optirel.study.findings import Findings
+
+_NEAR_MISS = 0.011  # of a demand: three of 33 against 100 is such a miss
+_MOST_ADDED = 30  # units; with more, a small step short is no sign of rounding
+_MOST_SUPPLIES = 500
 
 
 def read_counts(block: schema.Block, needs: Sequence[int]) -> Counts:
@@ -85,3 +92,28 @@ def check_bounded(block: Block, limited: Sequence[int], values: Mapping[str, flo
             f"nothing bounds the count of {listing(free)}. "
             "Give `units` a `max`, or a budget on a resource that the part uses."
         )
+
+
+def warn_of_near_misses(block: Block, findings: Findings) -> None:
+    """Three of 33.3 do not meet 100, though their author may well have meant them to."""
+    if not (demand := block.vote.demand):
+        return
+    sizes = sorted({*block.vote.capacities})
+    groups = [sizes] if block.counts.mixing else [[size] for size in sizes]
+    for group in groups:
+        supplies: dict[float, tuple[float, ...]] = {0.0: ()}
+        for _ in range(min(block.counts.sizes[-1], _MOST_ADDED)):
+            more = {
+                round(s + size, 9): (*used, size) for s, used in supplies.items() for size in group
+            }
+            supplies = {s: used for s, used in more.items() if not meets(s, demand)}
+            if (top := max(supplies, default=0)) >= demand * (1 - _NEAR_MISS):
+                terms = " + ".join(f"{n} × {size:g}" for size, n in Counter(supplies[top]).items())
+                findings.warn(
+                    ("blocks", block.name, "demand"),
+                    f"{terms} is {top:g}, which just misses {demand:g}, so those units are not "
+                    "enough. If they are meant to be, give the capacity exactly, as in `100/3`.",
+                )
+                break
+            if not 0 < len(supplies) <= _MOST_SUPPLIES:
+                break

@@ -1,77 +1,207 @@
-"""Warnings of keys that were given, but change nothing."""
+"""Stated keys that cannot affect the answer.
 
-from collections.abc import Iterator, Mapping, Sequence
+No key has a check of its own. Each is left out in turn and its block is built again: if the models
+would then be given just the same, the key was never read.
+"""
 
+import dataclasses
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any, TypeVar
+
+from pydantic import BaseModel
+
+from optirel.errors import OptirelError
+from optirel.model.blocks.arrangement import Arrangement
+from optirel.model.lives.template import Values
+from optirel.space.axes import only
 from optirel.space.blocks import Block
 from optirel.space.problem import Problem
 from optirel.study import schema
+from optirel.study.building.blocks import Builder
+from optirel.study.building.economics import read_economics
 from optirel.study.building.parts import price_keys
-from optirel.study.findings import Findings, Key
+from optirel.study.findings import Findings, Key, Source
 
-_NO_HORIZON = "it is not used without `economics: {horizon: ...}`."
+_Section = TypeVar("_Section", bound=BaseModel)
+
+# What a part or a block is, as against how it is set: without these there is nothing to build.
+_DEFINING = {"part", "units", "required", "demand", "life", "reliability", "system", "cost", "uses"}
+# What people write to say that nothing is special here. The textbook's warm spare is a hot one.
+_NEUTRAL = (0.0, 1.0, "0%", "100%", "active", "warm", ["hot"])
+_WHOLES = (schema.Life, schema.UnitRange)  # whose keys mean something only together
 
 
-def _in_block(written: schema.Block, block: Block, paid: bool) -> Iterator[tuple[str, str]]:
-    hot = block.modes.offered == ("hot",)
-    if written.dormancy is not None and hot and "redundancy" not in written.model_fields_set:
-        yield "dormancy", "spares are hot unless `redundancy: warm` is added."
-    if written.active is not None and hot:
-        yield "active", "every unit runs unless `redundancy` is `cold` or `warm`."
-    if block.common_cause and block.counts.sizes[-1] == 1:
-        yield "common_cause", "it changes nothing for one unit. It does not reach other blocks."
-    if written.crews and (block.tests or not any(part.mttr for part in block.parts)):
-        yield "crews", "it is not used, since this block's own units have no repair time in use."
-    if written.test_cost is not None and not (block.tests and paid):
-        yield "test_cost", _NO_HORIZON if block.tests else "there is no `test_interval`."
-    if block.tests and any(part.mttr for inner in block.within for part in inner.parts):
-        yield (
-            "test_interval",
-            "a tested block's `mttr` is not used: a test leaves it as new at once.",
+def _left_out(section: _Section, skipped: set[str]) -> Iterator[tuple[Key, _Section]]:
+    """The section without each key in turn, and without each key within those."""
+    fields = type(section).model_fields
+    for name in (name for name in fields if name in section.model_fields_set - skipped):
+        value, default = getattr(section, name), fields[name].default
+        if _says_something(value, default):
+            kept = {key: getattr(section, key) for key in section.model_fields_set - {name}}
+            yield (name,), type(section).model_construct(**kept)
+        inner = {(): value} if isinstance(value, BaseModel) else {}
+        if isinstance(value, dict):
+            inner = {(key,): one for key, one in value.items() if isinstance(one, BaseModel)}
+        for place, whole in inner.items():
+            for key, less in _left_out(whole, set()) if not isinstance(whole, _WHOLES) else ():
+                changed = {**value, place[0]: less} if place else less
+                yield (name, *place, *key), section.model_copy(update={name: changed})
+
+
+def _says_something(value: Any, default: Any) -> bool:
+    if isinstance(value, BaseModel) and not isinstance(value, _WHOLES):
+        return any(_left_out(value, set()))
+    return value not in (None, default) and (isinstance(value, int) or value not in _NEUTRAL)
+
+
+def _unpriced(record: Any) -> Any:
+    """With every running cost taken out, as it is where no time is paid for."""
+    if isinstance(record, tuple):
+        return tuple(map(_unpriced, record))
+    if not type(record).__module__.endswith(("records", "arrangement")):
+        return record
+    fields = (field.name for field in dataclasses.fields(record))
+    return tuple(_unpriced(getattr(record, name)) for name in fields if not name.endswith("cost"))
+
+
+def _as_read(block: Arrangement) -> Arrangement:
+    """Without what no model of such a block looks at."""
+    groups = tuple(
+        replace(
+            group,
+            mttr=None if block.tests else group.mttr,
+            capacity=group.capacity if block.vote.demand else 1.0,
+            repair_cost=group.repair_cost if block.tests or group.mttr else 0.0,
+            inside=None,
         )
+        for group in block.groups
+    )
+    return replace(block, groups=groups, crews=block.crews if any(g.mttr for g in groups) else None)
 
 
-def _in_parts(
-    study: schema.Study, problems: Sequence[Problem], paid: bool
-) -> Iterator[tuple[Key, str]]:
-    blocks = [block for problem in problems for block in problem.every_block]
-    parts = {part.name: part for block in blocks for part in block.parts}
-    rated = {part.name for block in blocks if block.vote.demand for part in block.parts}
-    tested = {part.name for block in blocks if block.tests for part in block.parts}
-    for name, written in study.parts.items():
-        if name not in parts:
-            if written.system is not None:
-                yield ("parts", name), "no block holds this assembly, so it is not used."
-            continue
-        if written.capacity is not None and name not in rated:
-            yield ("parts", name, "capacity"), "it is not used, since its block has no `demand`."
-        if parts[name].repair_cost and not (parts[name].mttr or name in tested):
-            yield ("parts", name, "repair_cost"), "it is not used, since the part has no `mttr`."
-        elif parts[name].repair_cost and not paid:
-            yield ("parts", name, "repair_cost"), _NO_HORIZON
+class _Probe:
+    """Whether two versions of a block give the models anything different."""
+
+    def __init__(self, values: Values, is_paid: bool, tested: Mapping[str, Block]) -> None:
+        self.values, self.is_paid, self.tested = values, is_paid, tested
+
+    def _given(self, block: Block, counts: tuple[int, ...]) -> set[object]:
+        found: set[object] = set()
+        for way in map(block.with_contents, block.settings(counts)):
+            filling = block.arrangement(way, self.values)
+            if (outer := self.tested.get(block.name)) and outer.tests:
+                tests = outer.tests.stated(way._replace(interval=outer.intervals[0]), self.values)
+                filling = replace(filling, **tests)
+            read = _as_read(filling) if self.is_paid else _unpriced(_as_read(filling))
+            found.add((read, block.uses(way, self.values)))
+        return found
+
+    def differ(self, one: Block, other: Block) -> bool:
+        if (one.counts, one.variables) != (other.counts, other.variables):
+            return True
+        most, parts = min(one.counts.sizes[-1], one.counts.limit(True)), len(one.parts)
+        fullest = [only(part, most, parts) for part in range(parts)]
+        mixed = [tuple(len(range(part, most, parts)) for part in range(parts))]
+        samples = (
+            [one.counts.mix] if one.counts.mix else fullest + (mixed if one.counts.mixing else [])
+        )
+        return any(self._given(one, counts) != self._given(other, counts) for counts in samples)
+
+
+def _as_compared(block: Block) -> Block:
+    """As `compare` has it: with one more unit, and its spares warm or cold."""
+    modes = block.modes if block.modes.stated_hot else block.modes.offering("warm", "cold")
+    sizes, mix = (block.counts.sizes[-1] + 1,), block.counts.mix
+    freed = replace(block, modes=modes, vote=replace(block.vote, lean=False))
+    return freed.with_counts(sizes=sizes, mix=mix and (*mix[:-1], mix[-1] + 1), open_ended=False)
+
+
+class _Survey:
+    def __init__(self, builder: Builder, problems: Sequence[Problem], findings: Findings) -> None:
+        self.builder, self.findings = builder, findings
+        self.blocks = {block.name: block for one in problems for block in one.every_block}
+        tested = {
+            b.name: outer for outer in self.blocks.values() if outer.tests for b in outer.within[1:]
+        }
+        economics = problems[0].economics
+        self.probe = _Probe(builder.middle, bool(economics and economics.worth), tested)
+
+    def judge(
+        self,
+        place: Key,
+        section: _Section,
+        pairs: Callable[[_Section], Iterator[tuple[Block, Block]]],
+    ) -> None:
+        """`pairs` gives each block that the section bears on, as it is and as it would be."""
+        unread: list[Key] = []
+        for key, less in _left_out(section, _DEFINING):
+            if key[:-1] in unread or key[:1] in unread:
+                continue
+            try:
+                if any(self.probe.differ(*pair) for pair in pairs(less)):
+                    continue
+                compared = any(self.probe.differ(*map(_as_compared, pair)) for pair in pairs(less))
+            except OptirelError:  # it cannot be done without
+                continue
+            unread.append(key)
+            self.warn((*place, *key), section, key, compared)
+
+    def warn(self, place: Key, section: BaseModel, key: Key, compared: bool = False) -> None:
+        """The schema may say where the key does apply."""
+        field = type(section).model_fields[str(key[0])]
+        applies = [note.text for note in field.metadata if isinstance(note, schema.Applies)]
+        message = " ".join(["it cannot affect the answer here.", *applies])
+        self.findings.warn(place, message, unless_compared=compared)
+
+    def of_block(self, name: str, less: schema.Block) -> Iterator[tuple[Block, Block]]:
+        yield self.blocks[name], self.builder.rebuilt(name, less)
+
+    def of_part(self, name: str, less: schema.Part) -> Iterator[tuple[Block, Block]]:
+        for block in self.blocks.values():
+            if any(part.name == name for part in block.parts):
+                yield block, self.builder.rebuilt(block.name, changed_part=(name, less))
 
 
 def warn_of_unused(
-    study: schema.Study,
-    written: Mapping[str, schema.Block],
-    problems: Sequence[Problem],
-    findings: Findings,
+    study: schema.Study, builder: Builder, problems: Sequence[Problem], findings: Findings
 ) -> None:
-    first = problems[0]
-    paid = bool(first.economics and first.economics.worth)
-    blocks = {block.name: block for problem in problems for block in problem.every_block}
-    for name, block in blocks.items():
-        for key, message in _in_block(written[name], block, paid):
-            findings.warn(("blocks", name, key), message)
-    for place, message in _in_parts(study, problems, paid):
-        if place[:2] not in findings.elsewhere:
-            findings.warn(place, message)
+    """Of blocks, parts and economics."""
+    survey = _Survey(builder, problems, findings)
+    for name, block in survey.blocks.items():
+        if not block.pinned and name in study.blocks:
+            survey.judge(
+                ("blocks", name), builder.written_blocks[name], partial(survey.of_block, name)
+            )
+    held = {part.name for block in survey.blocks.values() for part in block.parts}
+    for name, part in study.parts.items():
+        if ("parts", name) in findings.elsewhere or study.system is None:
+            continue  # a table has an account of its own, and a parts count reads every key
+        if name in held:
+            survey.judge(("parts", name), part, partial(survey.of_part, name))
+        else:
+            findings.warn(("parts", name), "no block holds this part, so it is not used.")
+    for key, less in _left_out(study.economics, set()) if study.economics else ():
+        changed = study.model_copy(update={"economics": less})
+        other, own = (
+            read_economics(changed, True, builder.scope, Findings(Source())),
+            problems[0].economics,
+        )
+        if own and other and (own.worth, own.losses) == (other.worth, other.losses):
+            survey.warn(("economics", *key), less, key)
     if study.repair and not any(problem.is_restored for problem in problems):
         findings.warn(("repair",), "no part has an `mttr`, so nothing is repaired.")
-    # An empty price beside filled ones is more often a gap in the data than a gift.
-    if "cost" in first.limited or first.economics:
-        for name, part in {
-            p.name: p for b in blocks.values() if not b.is_fixed for p in b.parts
-        }.items():
-            listed = ("parts", name) in findings.elsewhere  # the catalogue has its own warning
-            if "cost" not in price_keys(study.parts[name]) and not (listed or part.assembly):
-                findings.warn(("parts", name), f"`{name}` has no cost, so it counts as free.")
+
+
+def warn_of_free_parts(
+    study: schema.Study, problems: Sequence[Problem], findings: Findings
+) -> None:
+    """An empty price beside filled ones is more often a gap in the data than a gift."""
+    if not ("cost" in problems[0].limited or problems[0].economics):
+        return
+    open_ = (block for one in problems for block in one.every_block if not block.is_fixed)
+    for name, part in {part.name: part for block in open_ for part in block.parts}.items():
+        listed = ("parts", name) in findings.elsewhere  # the catalogue has its own warning
+        if "cost" not in price_keys(study.parts[name]) and not (listed or part.assembly):
+            findings.warn(("parts", name), f"`{name}` has no cost, so it counts as free.")

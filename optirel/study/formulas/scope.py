@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any, Literal
 
 from optirel import limits
@@ -15,9 +16,9 @@ from optirel.tables import units
 from optirel.tables.amounts import ResourceUnits, money, physical
 from optirel.tables.numerals import numeral
 
-Dimension = Literal["time", "rate"] | None
+Dimension = Literal["time", "rate", "share"] | None
 
-_WITH_UNIT = re.compile(rf"({DECIMAL.pattern})\s*([^\W\d].*|/.*)")
+_WITH_UNIT = re.compile(rf"({DECIMAL.pattern})\s*([^\W\d].*|[/%].*)")
 
 
 @dataclass(frozen=True)
@@ -26,14 +27,15 @@ class Rule:
 
     allows: Callable[[Any], Any]
     words: str
+    dimension: Dimension = None  # `share` lets it be written as a percentage
 
 
 ANY = Rule(lambda x: x == x, "it must be finite")
 POSITIVE = Rule(lambda x: x >= 1 / limits.MAGNITUDE, "it must be above 0")
 NOT_NEGATIVE = Rule(lambda x: x >= 0, "it must be finite, and not negative")
-PROBABILITY = Rule(lambda x: (x >= 0) & (x <= 1), "a probability lies between 0 and 1")
-STRICT_PROBABILITY = Rule(lambda x: (x > 0) & (x < 1), "it must be above 0 and below 1")
-FRACTION = Rule(PROBABILITY.allows, "it must lie between 0 and 1")
+PROBABILITY = Rule(lambda x: (x >= 0) & (x <= 1), "a probability lies between 0 and 1", "share")
+STRICT_PROBABILITY = Rule(lambda x: (x > 0) & (x < 1), "it must be above 0 and below 1", "share")
+FRACTION = Rule(PROBABILITY.allows, "it must lie between 0 and 1", "share")
 
 
 class Scope:
@@ -45,6 +47,7 @@ class Scope:
         self.ranges: dict[str, tuple[float, float]] = {}
         self.units = ResourceUnits()
         self.as_written: dict[float, str] = {}  # times that were given in another unit
+        self.read: set[str] = set()  # the names that some formula has used
         self.broken: set[str] = set()  # declared, but wrongly
 
     def formula(
@@ -61,6 +64,7 @@ class Scope:
             if name in ("n", "t"):
                 remedy = "`n` is for a part's prices, and `t` for the rate of a `hazard` life."
             raise InputError(f"`{name}` is not a variable. {remedy}")
+        self.read |= formula.names
         if formula.names & self.broken:
             raise InputError([])
         return Formula(self._with_constants(formula.tree))
@@ -92,6 +96,13 @@ class Scope:
         if not match or match[2].lstrip("/ ") in (*self.ranges, *self.constants, *self.broken):
             return None
         number, unit = float(match[1]), match[2]
+        if unit == "%":
+            if dimension not in ("share", "rate"):
+                raise InputError(
+                    f"got `{text}`. Only a probability, a share or a rate can be a percentage."
+                )
+            return float(Decimal(match[1]) / 100)
+        dimension = None if dimension == "share" else dimension
         convert = units.rate_factor if dimension == "rate" else units.time_factor
         if dimension and (factor := convert(unit, self.time_unit)):
             if dimension == "time" and factor != 1:
@@ -127,7 +138,7 @@ class Scope:
         return formula
 
     def number(self, source: float | str, rule: Rule, dimension: Dimension = None) -> float:
-        formula = self.formula(source, dimension)
+        formula = self.formula(source, dimension or rule.dimension)
         if formula.names:
             raise InputError(f"this cannot depend on `{min(formula.names)}`. Give a number.")
         return float(self.checked(formula, rule)({}))
@@ -135,4 +146,5 @@ class Scope:
     def any_number(self, source: float | str) -> float:
         """A variable's value, which may be a time, a rate or neither."""
         match = _WITH_UNIT.fullmatch(str(source).strip())
-        return self.number(source, ANY, "rate" if match and units.per(match[2]) else "time")
+        is_rate = match and (match[2] == "%" or units.per(match[2]))
+        return self.number(source, ANY, "rate" if is_rate else "time")

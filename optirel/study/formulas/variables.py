@@ -56,6 +56,8 @@ def check_all_used(
             )
         )
     for name in study.variables:
+        if problems and canonical(name) in scope.constants.keys() - scope.read:
+            findings.warn(("variables", name), "no formula uses this constant.")
         if canonical(name) in scope.ranges and canonical(name) not in used:
             findings.add(
                 ("variables", name),
