@@ -39,7 +39,7 @@ def rests_on(problems: Sequence[Problem]) -> list[str]:
         block.name: mode.has_switch
         for block in blocks
         for mode in _waiting_modes(block)
-        if mode.success.tree == 1 and not mode.switch_life
+        if mode.success.tree == 1 and not mode.switch_life and not mode.pause
     }:
         kind = "perfect" if any(perfect.values()) else "free, perfect"
         found.append(f"a {kind} switch in {joined([*perfect], 3)}")
@@ -100,23 +100,35 @@ def _switch(block: Block, mode: Mode) -> str:
         facts.append(f"the switch is good for the whole mission with probability {chance}")
     elif life:
         facts.append("the switch ages from the start, and once it is dead no spare comes in")
-    return "; ".join(facts) or "the switch never fails"
+    facts = facts or ["the switch never fails"]
+    if mode.start_success.tree != 1:
+        chance = _figure(mode.start_success, "as chosen")
+        facts.append(f"a spare starts with probability {chance}, and has failed if it does not")
+    if mode.pause:
+        effect = "is an outage, and a failure" if _is_repaired(block) else "counts as a failed one"
+        facts.append(f"each switch-over outlasts the ride-through, and so {effect}")
+    return "; ".join(facts)
 
 
 def _spares(block: Block) -> Iterator[str]:
     for mode in (block.modes[name] for name in block.modes.offered):
-        if mode.name == "hot":
+        if mode.name == "hot" and mode.all_run:
             yield "a hot spare runs from the start, and needs no switch"
-        elif mode.name == "cold":
+        elif mode.name == "cold" and mode.dormancy.tree == 0:
             yield f"a cold spare does not age until it is needed; {_switch(block, mode)}"
         elif mode.all_run:
-            yield "a warm spare ages as fast as a running unit (dormancy 1), and needs no switch"
+            yield (
+                f"a {mode.name} spare ages as fast as a running unit (dormancy 1), "
+                "and needs no switch"
+            )
         else:
             speed = (
                 "the chosen share of"
                 if mode.dormancy.names
                 else f"{_figure(mode.dormancy, '')} times"
             )
-            yield f"a warm spare ages at {speed} the running speed; {_switch(block, mode)}"
+            yield f"a {mode.name} spare ages at {speed} the running speed; {_switch(block, mode)}"
+    if block.modes.fail_back and _waiting_modes(block) and _is_repaired(block):
+        yield "when a repair ends, the first good units in listed order take over, with no risk"
     if block.modes.actives and _waiting_modes(block):
         yield "waiting units come in only when fewer run than are required"

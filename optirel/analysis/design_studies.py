@@ -21,7 +21,13 @@ def _settled(block: dict[str, Any], filled: FillingData) -> dict[str, Any]:
     # Hot by choice stays a list, since a single `hot` is a fact that `compare` would respect.
     if isinstance(kept.get("redundancy"), list):
         kept["redundancy"] = ["hot"] if filled["redundancy"] == "hot" else filled["redundancy"]
-    if "active" in filled and filled["redundancy"] != "hot":
+    modes = kept.get("redundancy")
+    if isinstance(modes, dict):
+        own = filled["redundancy"]
+        kept["redundancy"] = {
+            own: modes.get(own) or (modes.get("active") if own == "hot" else None) or {}
+        }
+    if "active" in filled and (filled["redundancy"] != "hot" or isinstance(modes, dict)):
         kept["active"] = filled["active"]
     if "test_interval" in filled and isinstance(block["test_interval"], list):
         kept["test_interval"] = filled["test_interval"]
@@ -70,6 +76,10 @@ def _prune(study: StudyData, shape: Shape) -> None:
             )
     study["blocks"] = {name: block for name, block in study["blocks"].items() if name in names}
     study["parts"] = {name: part for name, part in study["parts"].items() if name in parts}
-    switches = [b.get("switch", {}) for b in study["blocks"].values() if isinstance(b, dict)]
+    blocks = [block for block in study["blocks"].values() if isinstance(block, dict)]
+    modes = [
+        m for b in blocks if isinstance(b.get("redundancy"), dict) for m in b["redundancy"].values()
+    ]
+    switches = [(one or {}).get("switch", {}) for one in (*blocks, *modes)]
     used = {name for one in [*study["parts"].values(), *switches] for name in one.get("uses", ())}
     study["units"] = {k: v for k, v in study.get("units", {}).items() if k in (*used, "cost")}

@@ -53,8 +53,8 @@ def _offer(block: Block, owner: str | None) -> BlockOffer:
         "units": {"min": 0 if block.counts.optional else block.counts.sizes[0], "max": most},
         "redundancy": list(block.modes.offered),
     }
-    if block.counts.mix:
-        offer["mix"] = list(block.counts.mix)
+    if len(block.counts.mixes) == 1:
+        offer["mix"] = list(block.counts.mixes[0])
     if block.vote.demand:
         offer["demand"] = block.vote.demand
     return {**offer, "within": owner} if owner else offer

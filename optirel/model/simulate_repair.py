@@ -3,18 +3,27 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
+from heapq import merge
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
 from optirel.base.arrays import Array
+from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Arrangement, Filled, Group
+from optirel.model.blocks.draws import (
+    block_lives,
+    drawn,
+    through_structure,
+    through_votes,
+    with_share,
+)
 from optirel.model.blocks.records import Standby
 from optirel.model.blocks.threshold import ROUNDING
 from optirel.model.lives.life import Composite, Life, Outline
-from optirel.model.simulate import block_lives, drawn, through_structure, through_votes, unit_lives
 from optirel.model.summaries import mean_life
 from optirel.model.survival import Survival
 
@@ -37,17 +46,20 @@ class _Crew:
         self.block, self.rng = block, rng
         self.part = [i for i, group in enumerate(block.groups) for _ in range(group.count)]
         self.standby, self.beta = block.standby or Standby(1.0), block.common_cause or 0.0
-        self._lives = [self._stream(i) for i in range(len(block.groups))]
+        self._lives = [self._stream(group) for group in block.groups]
+        self._switches = self.standby.switch and self._stream(
+            Group(self.standby.switch, 1), whole=True
+        )
 
-    def _stream(self, part: int) -> Iterator[float]:
-        """Under repair a shock needs an exponential life, whose share is just a longer one."""
-        stretch = 1 / (1 - self.beta + 1e-300)
+    def _stream(self, group: Group, whole: bool = False) -> Iterator[float]:
+        """Lives, less the share of their hazard that is the common cause."""
+        size = 16
         while True:
-            lives = unit_lives(self.block.groups[part], self.rng, 2000)
-            yield from (lives * stretch).tolist()
+            yield from with_share(group, 1.0 if whole else 1 - self.beta, self.rng, size).tolist()
+            size = min(2 * size, 2000)
 
     def _shock(self, part: int) -> float:
-        return next(self._lives[part]) * (1 - self.beta + 1e-300) / self.beta
+        return self.rng.exponential(mean_life(self.block.groups[part].life) / self.beta)
 
     def _is_up(self, state: list[int]) -> bool:
         block = self.block
@@ -56,50 +68,79 @@ class _Crew:
         sizes = (block.groups[part].capacity for part, s in zip(self.part, state) if s == _RUNS)
         return sum(sizes) >= block.vote.demand * (1 - ROUNDING)
 
-    def changes(self, until: float) -> Iterator[float]:
-        block, rng, count = self.block, self.rng, len(self.part)
+    def _wants_more(self, state: list[int]) -> bool:
+        short = state.count(_RUNS) < (self.standby.active or 0) or not self._is_up(state)
+        return short or not self.block.standby
+
+    def changes(self, until: float, for_a_life: bool = False) -> Iterator[float]:
+        """A pause stops the block's own clock, so `now` lags the time by all pauses so far."""
+        block, standby, rng, count = self.block, self.standby, self.rng, len(self.part)
         state = [_RUNS if unit < block.running else _WAITS for unit in range(count)]
         left, since = [next(self._lives[part]) for part in self.part], [0.0] * count
         due = [math.inf] * count
         due += [self._shock(part) for part in range(len(block.groups)) if self.beta]
         queue: list[int] = []
-        now, up, jammed, crews = 0.0, True, False, block.crews or count
+        now, behind, up, jammed, crews = 0.0, 0.0, True, False, block.crews or count
+        switch_dies = next(self._switches) if self._switches else math.inf
+        drawn_each_time = bool(standby.switch and standby.switch.timeless) and not for_a_life
 
         def put(unit: int, new: int) -> None:
-            speed = 1.0 if new == _RUNS else self.standby.dormancy
+            left[unit] -= {_RUNS: 1.0, _WAITS: standby.dormancy, _FAILED: 0.0}[state[unit]] * (
+                now - since[unit]
+            )
+            speed = 1.0 if new == _RUNS else standby.dormancy
             state[unit], since[unit] = new, now
-            due[unit] = now + left[unit] / speed if speed else math.inf
+            due[unit] = now + max(left[unit], 0) / speed if speed else math.inf
+
+        def fail(unit: int) -> None:
+            if state[unit] != _FAILED:
+                state[unit], due[unit] = _FAILED, math.inf
+                queue.append(unit)
 
         for unit in range(count):
             put(unit, state[unit])
-        while (now := min(due)) < until:
-            event = due.index(now)
-            mended = event < count and state[event] == _FAILED
-            if mended:
+        while (now := min(due)) + behind < until:
+            event, switched = due.index(now), False
+            if event < count and state[event] == _FAILED:
                 queue.remove(event)
+                if jammed and self._switches and switch_dies <= now:
+                    switch_dies = now + next(self._switches)
                 left[event], jammed = next(self._lives[self.part[event]]), False
-                put(event, _RUNS if state.count(_RUNS) < block.running else _WAITS)
+                put(event, _RUNS if self._wants_more(state) else _WAITS)
+                for unit in range(count) if standby.fail_back else ():
+                    if state[unit] == _RUNS:
+                        put(unit, _WAITS)
+                while _WAITS in state and (
+                    self._wants_more(state) if standby.fail_back else not self._is_up(state)
+                ):
+                    put(state.index(_WAITS), _RUNS)
+            elif event < count:
+                fail(event)
             else:
-                struck = [event]
-                if event >= count:
-                    due[event] = now + self._shock(event - count)
-                    struck = [u for u in range(count) if self.part[u] == event - count]
-                for unit in struck:
-                    if state[unit] != _FAILED:
-                        state[unit], due[unit] = _FAILED, math.inf
-                        queue.append(unit)
-            while not jammed and state.count(_RUNS) < block.vote.required and _WAITS in state:
-                jammed = not mended and rng.random() >= self.standby.success
-                if not jammed:
-                    spare = state.index(_WAITS)
-                    left[spare] -= self.standby.dormancy * (now - since[spare])
-                    put(spare, _RUNS)
+                due[event] = now + self._shock(event - count)
+                for unit in range(count):
+                    if self.part[unit] == event - count:
+                        fail(unit)
+            while not jammed and _WAITS in state and not self._is_up(state):
+                if drawn_each_time and self._switches:
+                    switch_dies = next(self._switches)
+                if rng.random() >= standby.start_success:
+                    fail(state.index(_WAITS))
+                elif switch_dies <= now or rng.random() >= standby.success:
+                    jammed = True
+                else:
+                    put(state.index(_WAITS), _RUNS)
+                    switched = True
             for unit in queue[:crews]:
                 if due[unit] == math.inf and (mttr := block.groups[self.part[unit]].mttr):
                     due[unit] = now + rng.exponential(mttr)
             if self._is_up(state) != up:
                 up = not up
-                yield now
+                yield now + behind
+            elif up and switched and standby.pause:
+                yield now + behind
+                behind += standby.pause
+                yield now + behind
 
 
 def _joined(each: list[History], whole: Filled | Arrangement) -> History:
@@ -133,6 +174,8 @@ def _history(block: Arrangement, until: float, rng: Generator) -> History:
         times = np.array([0.0, *_Crew(block, rng).changes(until)])
         up = np.arange(len(times)) % 2 == 0
         return History(times, up, ~up)
+    if block.standby or block.common_cause:
+        raise CannotCompute("copies that are repaired within are played only if independent.")
     each = [
         history(group.inside, until, rng)
         if group.inside and not group.mttr
@@ -143,13 +186,38 @@ def _history(block: Arrangement, until: float, rng: Generator) -> History:
     return _joined(each, block)
 
 
+def first_failures_together(filled: Filled, rng: Generator, runs: int, until: float) -> Array:
+    """Of a whole whose repaired blocks back each other up. Infinite where none is by `until`."""
+    if any(b.is_restored and not all(g.mttr for g in b.groups) for b in filled.blocks):
+        raise CannotCompute("the first failure of copies that are repaired within is not played.")
+    crews = {i: _Crew(block, rng) for i, block in enumerate(filled.blocks) if block.is_restored}
+    others = {i: block_lives(b, rng, runs) for i, b in enumerate(filled.blocks) if i not in crews}
+
+    @cache
+    def works(down: frozenset[int]) -> bool:
+        states = [np.array([float(i not in down)]) for i in range(len(filled.blocks))]
+        return bool(through_structure(filled.structure, states)[0])
+
+    def first(run: int) -> float:
+        changes = (zip(crew.changes(until), repeat(i)) for i, crew in crews.items())
+        down = frozenset[int]()
+        for time, block in merge(sorted((own[run], i) for i, own in others.items()), *changes):
+            if time >= until or not works(down := down ^ {block}):
+                return time if time < until else math.inf
+        return math.inf
+
+    return np.array([first(run) for run in range(runs)])
+
+
 def first_failures(block: Arrangement, rng: Generator, runs: int, until: float) -> Array:
     """Infinite where there is none by `until`."""
     if block.tests:
         return _first_under_tests(block, block.tests.interval, rng, runs, until)
+    if block.has_spare and any(group.has_restored_contents for group in block.groups):
+        raise CannotCompute("the first failure of copies that are repaired within is not played.")
     if block.has_spare:
         crew = _Crew(block, rng)
-        return np.array([next(crew.changes(until), np.inf) for _ in range(runs)])
+        return np.array([next(crew.changes(until, for_a_life=True), np.inf) for _ in range(runs)])
     if not any(group.has_restored_contents for group in block.groups):
         return block_lives(block, rng, runs)
     each = [

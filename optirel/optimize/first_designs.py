@@ -95,7 +95,7 @@ def _pure(block: Block, place: int) -> list[Choice]:
     sizes = [size for size in block.counts.sizes[:100] if size <= block.counts.limit(mode != "hot")]
     found = []
     for part in range(len(block.parts)):
-        mixes = (block.counts.mix or only(part, n, len(block.parts)) for n in sizes)
+        mixes = block.counts.mixes or [only(part, n, len(block.parts)) for n in sizes]
         ways = filter(None, (filling(block, counts, mode) for counts in mixes))
         found += list(itertools.islice(ways, place))[-1:]
     return list(dict.fromkeys(found)) or [block.smallest]

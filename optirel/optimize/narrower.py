@@ -22,13 +22,15 @@ _SHARE = 0.4  # of the time that is left, for all points, while the whole is sti
 
 
 def _unmixed(block: Block) -> Block:
-    return block if block.counts.mix or not block.counts.mixing else block.with_counts(mixing=False)
+    return (
+        block if block.counts.mixes or not block.counts.mixing else block.with_counts(mixing=False)
+    )
 
 
 def _few_units(block: Block) -> Block:
     if (
         len(block.counts.sizes) <= _FEW_SIZES
-        or block.counts.mix
+        or block.counts.mixes
         or block.modes.actives
         or block.vote.demand
     ):

@@ -12,6 +12,7 @@ from optirel.space.assessment import Assessment
 from optirel.space.problem import Design, Goal, Problem
 
 RUNNERS_UP = 3
+ESTIMATED = "Some blocks are simulated, so their figures are estimates, and nothing is proved."
 WITHIN_GAP = "The search stopped within the gap that was asked for."
 
 

@@ -13,6 +13,7 @@ from optirel.optimize.continuous.slsqp import SlsqpSolver
 from optirel.optimize.deadline import Deadline
 from optirel.optimize.discrete.menu_search import TooSlow
 from optirel.optimize.discrete.solvers import ExactSolver, MilpSolver
+from optirel.optimize.enumeration import EnumerationSolver
 from optirel.optimize.menus.menu import TooManyFillings
 from optirel.optimize.narrower import Narrower
 from optirel.optimize.shortfall import Explainer
@@ -23,7 +24,14 @@ from optirel.space.problem import Goal, Problem
 
 SOLVERS: dict[str, type[Solver]] = {
     solver.name: solver
-    for solver in (ExactSolver, MilpSolver, GlobalSolver, SlsqpSolver, OptunaSolver)
+    for solver in (
+        ExactSolver,
+        MilpSolver,
+        EnumerationSolver,
+        GlobalSolver,
+        SlsqpSolver,
+        OptunaSolver,
+    )
 }
 
 _LONG_SERIES = 24
@@ -43,6 +51,9 @@ def choose(problem: Problem, name: str = "auto") -> tuple[type[Solver], str]:
                 f"Use `auto`, which picks `{choose(problem)[0].name}`."
             )
         return SOLVERS[name], "it was asked for"
+    if problem.is_entangled:
+        why = "repaired blocks back each other up, so each design's first failure is found apart"
+        return OptunaSolver if EnumerationSolver.refusal(problem) else EnumerationSolver, why
     if not problem.variables:
         large = len(problem.blocks) > _LONG_SERIES or len(problem.limited) > _MANY_RESOURCES
         if large and not MilpSolver.refusal(problem):

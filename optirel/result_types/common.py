@@ -58,6 +58,8 @@ class Lifetime(TypedDict, total=False):
     unavailability: float
     total_cost: float
     costs: Amounts  # the total cost, by kind
+    method: Literal["simulation"]  # if any figure is an estimate
+    intervals: dict[str, list[Real]]  # at 95%, of each figure that is one
 
 
 class Objective(TypedDict):

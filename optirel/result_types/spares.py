@@ -44,8 +44,41 @@ class Spares(TypedDict):
     blocks: dict[str, BlockSpares]
 
 
+class Split(TypedDict):
+    """What each cause adds to a block's loss, when they are let in in this order."""
+
+    units: float
+    starts: float
+    switch: float
+    pause: float
+
+
+class Splits(TypedDict):
+    time: float | None  # shares of the chance of failure by then; or, if None, of unavailability
+    blocks: dict[str, dict[str, Split]]  # by block, and then by mode
+    estimated: bool
+
+
+class BreakEven(TypedDict):
+    """Where a design's cold spares stop winning. Each is changed alone, in all of `blocks`."""
+
+    blocks: list[str]
+    start_success: float | None  # None if they win even where no spare starts
+    pause: float | None  # the switch time beyond the ride-through
+    switch_price: float | None  # on top of the stated prices, for all the switches together
+    point: NotRequired[int]
+
+
+class Weighed(TypedDict, total=False):
+    """Why one mode wins, and how far."""
+
+    split: Splits
+    break_even: BreakEven
+    cold_is_a_bound: list[str]  # the blocks whose cold spares come in free, surely and at once
+
+
 @final
-class SparesResult(OfStudy, Spares):
+class SparesResult(OfStudy, Spares, Weighed):
     kind: Literal["compare"]
     recommendation: str
     used: Amounts

@@ -14,6 +14,7 @@ from optirel.result_types.common import (
     Robustness,
     SolverUsed,
 )
+from optirel.result_types.spares import Weighed
 
 Section: TypeAlias = Literal["budget", "require"]
 SECTIONS: tuple[Section, ...] = ("budget", "require")
@@ -55,6 +56,7 @@ class Point(Lifetime):
     on_bound: NotRequired[dict[str, str]]
     runners_up: NotRequired[list[Candidate]]
     runners_up_proved: NotRequired[bool]  # to be the next best; otherwise they are only near
+    indistinct: NotRequired[list[int]]  # the runners-up, from 0, whose intervals meet its own
     robustness: NotRequired[Robustness]
     # With none:
     least_budget: NotRequired[Amounts]
@@ -99,7 +101,7 @@ class SweepResult(Swept):
 
 
 @final
-class FrontiersResult(Swept):
+class FrontiersResult(Swept, Weighed):
     kind: Literal["compare"]
     best_design: str
     modes: dict[str, list[str]]

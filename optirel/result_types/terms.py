@@ -50,6 +50,19 @@ def sil_sentence(pfd: float) -> str:
     )
 
 
+def estimate_sentence(found: Mapping[str, Any]) -> str:
+    """How wide the first of the main intervals is, for a result or a point that is simulated."""
+    text, main = (
+        "These are estimates from a simulation",
+        ("unavailability", "mttf", "unreliability"),
+    )
+    for name in (name for name in main if name in found["intervals"]):
+        low, high = (digits(end, 3) for end in found["intervals"][name])
+        label = name.upper() if name == "mttf" else name
+        return f"{text}: the 95% interval of the {label} is {low} to {high}."
+    return f"{text}."
+
+
 @dataclass(frozen=True)
 class Terms:
     """One result's names and units for its measures and resources."""

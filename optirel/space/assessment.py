@@ -9,6 +9,7 @@ import numpy as np
 from optirel.cost.lifetime import TOTAL_COST
 from optirel.cost.prices import within
 from optirel.model.blocks.arrangement import Upkeep
+from optirel.model.first_failure import curve_of, is_estimated
 from optirel.model.measures import Availability, Reliability, named
 from optirel.model.measures.measure import Figure
 from optirel.model.survival import Survival
@@ -62,16 +63,30 @@ def _merit(figure: Figure) -> float:
     return float(f"{merit:.12g}")
 
 
-def assess(problem: Problem, design: Design, used: Mapping[str, float] | None = None) -> Assessment:
-    """Give `used` if the design is priced already."""
+def is_estimate(problem: Problem, design: Design) -> bool:
+    """Whether any of the figures by which the design is judged comes from a simulation."""
+    filled, curves = (
+        problem.filled(design),
+        {problem.measure(name).curve for name in problem.measures},
+    )
+    return any(is_estimated(filled, curve) for curve in curves | problem.upkeep_curves)
+
+
+def assess(
+    problem: Problem, design: Design, used: Mapping[str, float] | None = None, shift: int = 0
+) -> Assessment:
+    """Give `used` if the design is priced already. With a `shift`, estimates are at that end."""
     filled, used = problem.filled(design), used or problem.used(design)
+    filled = filled.shifted(shift) if shift else filled
     measures = map(problem.measure, problem.measures)
-    figures = {measure.name: measure.of(filled.curve(measure.curve)) for measure in measures}
+    figures = {measure.name: measure.of(curve_of(filled, measure.curve)) for measure in measures}
     amounts, costs = dict(used), None
     if problem.economics:
         lost = {name: figure.lost or 0.0 for name, figure in figures.items()}
         upkeep = filled.upkeep if problem.economics.worth else Upkeep()
         costs = problem.economics.by_kind(used["cost"], upkeep, lost)
+        if not problem.has_running_costs:
+            del costs["running"]
         amounts[TOTAL_COST] = math.fsum(costs.values())
     merit, thrift = _merit(figures[problem.measures[0]]), [-amounts[n] for n in problem.limited]
     if problem.minimising:

@@ -11,8 +11,10 @@ from optirel import limits
 from optirel.algebra.formula import Formula
 from optirel.cost.prices import Prices
 from optirel.model.blocks.records import Standby, Tests, Vote
-from optirel.model.blocks.threshold import fewest
+from optirel.model.blocks.threshold import fewest, first_enough
 from optirel.model.lives.template import LifeTemplate, Values
+
+_ONE = Formula(1.0)
 
 
 class Choice(NamedTuple):
@@ -33,19 +35,23 @@ class Counts:
     open_ended: bool = False  # whether `sizes` stops only at the program's own limit
     optional: bool = False  # whether the block may be left out
     mixing: bool = False
-    mix: tuple[int, ...] | None = None  # the count of each part, where that is a fact
-    most_waiting: int = limits.STANDBY_UNITS  # units in all, past which no method covers standby
+    mixes: tuple[tuple[int, ...], ...] = ()  # where each part has counts of its own: all of them
+    most_waiting: int = (
+        limits.STANDBY_UNITS
+    )  # units in all, past which no exact method covers standby
+    most_simulated: int = limits.UNITS  # with no `max`, where each count would be simulated
 
     def limit(self, standby: bool) -> int:
         """The most units that the study allows or, with no `max`, that a method covers."""
-        if self.open_ended and standby:
-            return max(self.sizes[0], self.most_waiting)
-        return self.sizes[-1]
+        if not self.open_ended:
+            return self.sizes[-1]
+        most = min(self.most_waiting if standby else self.sizes[-1], self.most_simulated)
+        return max(self.sizes[0], most)
 
     def each(self, parts: Sequence[int]) -> Iterator[tuple[int, ...]]:
         """The smallest first, and within a size in the order of `parts`."""
-        if self.mix:
-            yield self.mix
+        if self.mixes:
+            yield from self.mixes
             return
         places = range(len(parts))
         for size in self.sizes:
@@ -93,6 +99,10 @@ class Votes(Axis):
         """How many of these units must run."""
         return fewest(self.capacities, counts, self.demand) if self.demand else self.required
 
+    def starting(self, counts: Sequence[int]) -> int:
+        """How many of these units run at first, being the first in their list that are enough."""
+        return first_enough(self.capacities, counts, self.demand) if self.demand else self.required
+
     def ways(self, choice: Choice, needed: int) -> list[Choice]:
         size = sum(choice.counts)
         return [] if size < needed or (self.lean and size > needed) else [choice]
@@ -115,14 +125,18 @@ class Mode:
     switch: Prices
     switch_life: LifeTemplate | None = None
     has_switch: bool = False  # that the study states
+    start_success: Formula = _ONE
+    pause: float = 0.0
+    idle_cost: Formula | None = None
+    always_waits: bool = False  # even at full speed, since it states a switch or a start of its own
 
     @property
     def all_run(self) -> bool:
         """Whether its spares run from the start, whatever the variables."""
-        return self.dormancy.tree == 1
+        return self.dormancy.tree == 1 and not self.always_waits
 
     def waits(self, values: Values) -> bool:
-        return float(self.dormancy(values)) < 1
+        return self.always_waits or float(self.dormancy(values)) < 1
 
 
 @dataclass(frozen=True)
@@ -133,6 +147,8 @@ class Modes(Axis):
     offered: tuple[str, ...]
     actives: Sequence[int] = ()
     stated_hot: bool = False  # as a fact, which a comparison must respect
+    each_stated: bool = False  # whether the study gives each mode on offer its own keys
+    fail_back: bool = False
 
     def __getitem__(self, name: str) -> Mode:
         return next(mode for mode in self.every if mode.name == name)
@@ -143,9 +159,9 @@ class Modes(Axis):
     @cached_property
     def distinct(self) -> tuple[str, ...]:
         """Those offered, less any that is an earlier one by another name."""
-        first: dict[Mode, str] = {}
+        first: dict[Mode | None, str] = {}
         for name in self.offered:
-            first.setdefault(replace(self[name], name=""), name)
+            first.setdefault(None if self[name].all_run else replace(self[name], name=""), name)
         return tuple(first.values())
 
     def ways(self, choice: Choice, needed: int) -> list[Choice]:
@@ -165,14 +181,22 @@ class Modes(Axis):
             return {}
         switch = mode.switch_life.build(values) if mode.switch_life else None
         dormancy, success = float(mode.dormancy(values)), float(mode.success(values))
-        return {"standby": Standby(dormancy, success, choice.active, switch)}
+        starts, idle = (
+            float(mode.start_success(values)),
+            float(mode.idle_cost(values) if mode.idle_cost else 0),
+        )
+        rest = starts, mode.pause, self.fail_back, idle
+        return {"standby": Standby(dormancy, success, choice.active, switch, *rest)}
 
     def reported(self, choice: Choice) -> dict[str, Any]:
         return {"active": choice.active or sum(choice.counts)} if self.actives else {}
 
     @property
     def formulas(self) -> list[Formula | LifeTemplate]:
-        each = ((mode.dormancy, mode.success, mode.switch_life) for mode in self.every)
+        each = (
+            (mode.dormancy, mode.success, mode.switch_life, mode.start_success)
+            for mode in self.every
+        )
         return [*filter(None, itertools.chain(*each))]
 
 

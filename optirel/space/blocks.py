@@ -42,6 +42,15 @@ class Assembly:
         blocks = tuple(b.arrangement(c, values) for b, c in zip(self.blocks, choices))
         return Filled(self.structure, self.diagram, blocks, tuple(b.name for b in self.blocks))
 
+    @cached_property
+    def is_entangled(self) -> bool:
+        """Whether some restored block may not be in series, so that lives do not combine."""
+        if not any(block.is_restored for block in self.blocks):
+            return False
+        absent = [i for i, block in enumerate(self.blocks) if block.pinned == block.empty]
+        fine = self.diagram.vital(absent) | self.diagram.irrelevant | {*absent}
+        return any(block.is_restored and i not in fine for i, block in enumerate(self.blocks))
+
     def designs(self) -> Iterator[tuple[Choice, ...]]:
         return _product([block.choices for block in self.blocks])
 
@@ -75,6 +84,7 @@ class Part:
     capacity: float = 1.0
     mttr: Formula | None = None
     repair_cost: Formula | None = None
+    running_cost: Formula | None = None
 
     @property
     def contents(self) -> tuple["Block", ...]:
@@ -92,7 +102,8 @@ class Part:
         life = inside.unrepaired.life if inside else self.life.build(values)
         mttr = float(self.mttr(values)) if self.mttr else None
         repair_cost = float(self.repair_cost(values)) if self.repair_cost else 0.0
-        return Group(life, count, self.capacity, mttr, repair_cost, inside)
+        running_cost = float(self.running_cost(values)) if self.running_cost else 0.0
+        return Group(life, count, self.capacity, mttr, repair_cost, inside, running_cost)
 
 
 @dataclass(frozen=True)
@@ -112,6 +123,12 @@ class Block:
     @cached_property
     def axes(self) -> tuple[Axis, ...]:
         return tuple(axis for axis in (self.vote, self.modes, self.tests) if axis is not None)
+
+    @property
+    def running_alone(self) -> "Block":
+        """With no mode but one in which every unit runs."""
+        hot = replace(self.modes["hot"], dormancy=Formula(1.0), always_waits=False)
+        return replace(self, modes=Modes((hot,), ("hot",)))
 
     def with_counts(self, **changes: Any) -> "Block":
         return replace(self, counts=replace(self.counts, **changes))
@@ -148,9 +165,16 @@ class Block:
         """Of its parts and its switches."""
         return [*(part.prices for part in self.parts), *(mode.switch for mode in self.modes.every)]
 
+    @property
+    def running_costs(self) -> list[Formula]:
+        """Of its parts as they run, and of its modes as they wait."""
+        stated = [*(p.running_cost for p in self.parts), *(m.idle_cost for m in self.modes.every)]
+        return [*filter(None, stated)]
+
     @cached_property
     def variables(self) -> frozenset[str]:
         upkeep = [self.tests and self.tests.cost, *(part.repair_cost for part in self.parts)]
+        upkeep += self.running_costs
         return self.life_variables.union(
             *(prices.variables for prices in self.prices),
             *(formula.names for formula in upkeep if formula),
@@ -217,8 +241,12 @@ class Block:
 
     def waits(self, choice: Choice, values: Values) -> bool:
         """Whether a spare of this filling waits to be switched in."""
-        running = max(self.vote.needs(choice.counts), choice.active or 0)
+        running = max(self.vote.starting(choice.counts), choice.active or 0)
         return sum(choice.counts) > running and self.modes[choice.mode].waits(values)
+
+    @cached_property
+    def _has_upkeep(self) -> bool:
+        return self.is_restored or any(block.running_costs for block in self.within)
 
     @cached_property
     def _arrangements(self) -> dict[Choice, Arrangement]:
@@ -226,7 +254,7 @@ class Block:
 
     def arrangement(self, choice: Choice, values: Values) -> Arrangement:
         """Kept where no variable moves it, since a sweep's designs share most of their blocks."""
-        if self.life_variables or (self.variables and self.is_restored):
+        if self.life_variables or (self.variables and self._has_upkeep):
             return self._arrange(choice, values)
         if choice not in self._arrangements:
             self._arrangements[choice] = self._arrange(choice, values)

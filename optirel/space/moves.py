@@ -21,7 +21,7 @@ def neighbours(block: Block, choice: Choice) -> list[Choice]:
         return [block.smallest]
     found = [
         block.with_contents(way, choice.inner)
-        for counts in ([block.counts.mix] if block.counts.mix else _mixes(block, choice))
+        for counts in _mixes(block, choice)
         if min(counts) >= 0 and sum(counts) in block.counts.sizes
         for way in block.settings(counts)
         if sum(counts) <= block.counts.limit(not block.modes[way.mode].all_run)
@@ -33,6 +33,10 @@ def neighbours(block: Block, choice: Choice) -> list[Choice]:
 
 
 def _mixes(block: Block, choice: Choice) -> list[tuple[int, ...]]:
+    if listed := block.counts.mixes:
+        return [
+            mix for mix in listed if sum(abs(a - b) for a, b in zip(mix, choice.counts)) <= 2
+        ] or [listed[0]]
     size, parts = sum(choice.counts), range(len(block.parts))
     place = block.counts.sizes.index(size)
     present = [part for part in parts if choice.counts[part]]

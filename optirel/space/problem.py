@@ -7,11 +7,12 @@ from functools import cached_property
 from optirel.cost.lifetime import TOTAL_COST, Economics
 from optirel.cost.prices import total
 from optirel.model.blocks.arrangement import Arrangement, Curve, Filled
+from optirel.model.first_failure import curve_of
+from optirel.model.lives.life import Life
 from optirel.model.measures import Availability, Mttf, Reliability, named
 from optirel.model.measures.measure import Loss, Measure, Target
 from optirel.model.structure.decision_diagram import DecisionDiagram
 from optirel.model.structure.gates import Structure
-from optirel.model.system import System
 from optirel.space.axes import Choice
 from optirel.space.blocks import Assembly, Block, Line, Part
 
@@ -91,6 +92,26 @@ class Problem:
     def asks_for(self, curve: Curve) -> bool:
         """Whether one of its measures reads this curve."""
         return any(self.measure(name).curve is curve for name in self.measures)
+
+    @property
+    def upkeep_curves(self) -> set[Curve]:
+        """The long run, if the total cost counts repairs."""
+        priced = any(part.repair_cost for part in self.parts.values())
+        return (
+            {Curve.UPTIME}
+            if priced and self.is_restored and self.economics and self.economics.worth
+            else set()
+        )
+
+    @cached_property
+    def has_running_costs(self) -> bool:
+        return any(block.running_costs for block in self.every_block)
+
+    @cached_property
+    def is_entangled(self) -> bool:
+        """Whether it asks about the first failure, and some restored block may not be in series."""
+        whole = Assembly(self.blocks, self.structure, self.diagram)
+        return self.asks_for(Curve.LIFE) and whole.is_entangled
 
     def targets(self, goal: Goal) -> list[Target]:
         return [self.measure(name).target(value) for name, value in goal.require.items()]
@@ -198,9 +219,9 @@ class Problem:
             design.choices, design.values
         )
 
-    def system(self, design: Design) -> System:
+    def system(self, design: Design) -> Life:
         """Its time to first failure."""
-        return self.filled(design).life
+        return curve_of(self.filled(design), Curve.LIFE)
 
     def placed(self, design: Design) -> Iterator[tuple[Block, Choice, int]]:
         """Each block of the design, inner ones too, with its filling and its number of copies."""

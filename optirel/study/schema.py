@@ -223,6 +223,9 @@ class Part(_Section):
         "How many a parts count includes.",
         applies="It counts only in a study with no `system`. Give the block `required`.",
     )
+    running_cost: Number | None = _key(
+        "For each running unit, per unit of time.", applies=f"{_PAID}."
+    )
     system: Layout | None = _key("Makes it an assembly of these parts and blocks.")
     capacity: Number | None = _key(
         "What one unit adds towards its block's `demand`.",
@@ -246,6 +249,16 @@ class Switch(_Section):
     uses: dict[Name, Number] = {}
     life: Life | None = _key("It ages from the start. Once it is dead, no switch-over works.")
     reliability: Number | None = _key("The probability that it is good for the whole mission.")
+    time: Number | None = _key("How long a switch-over takes. The block must state `ride_through`.")
+
+
+class Standby(_Section):
+    """One mode's own keys. The block's are the defaults."""
+
+    dormancy: Number | None = _key("How fast a spare ages in this mode, from 0 to 1.")
+    switch: Switch | None = _key("This mode's switch, in place of the block's.")
+    start_success: Number | None = _key("The probability that a spare starts when called.")
+    idle_cost: Number | None = _key("For each waiting unit, per unit of time.")
 
 
 class UnitRange(_Section):
@@ -267,9 +280,9 @@ class Block(_Section):
     part: Annotated[
         Annotated[Name, _ONE]
         | Annotated[list[Name], _FILLED, _LIST]
-        | Annotated[dict[Name, Count], _FILLED, _KEYS],
+        | Annotated[dict[Name, Sizes], _FILLED, _KEYS],
         _BY_FORM,
-    ] = _key("A part, a list to choose from, or a fixed count of each.", ...)
+    ] = _key("A part, a list to choose from, or the counts of each in a mix.", ...)
     units: Sizes | None = _key(
         "How many units: a number, a list or a range. The default is `required`."
     )
@@ -278,15 +291,34 @@ class Block(_Section):
         "Whether units of different parts may share the block.", False, "It needs several parts."
     )
     redundancy: Annotated[
-        Annotated[Mode, _ONE] | Annotated[list[Mode], _FILLED, _LIST], _BY_FORM
+        Annotated[Mode, _ONE]
+        | Annotated[list[Mode], _FILLED, _LIST]
+        | Annotated[dict[Mode, Standby | None], _FILLED, _KEYS],
+        _BY_FORM,
     ] = _key(
-        "How spares wait, or a list to choose from.", "hot", "It needs more units than must run."
+        "How spares wait; or modes to choose from, as a list or each with its own keys.",
+        "hot",
+        "It needs more units than must run.",
     )
     dormancy: Number | None = _key(
         "How fast a warm spare ages, from 0 to 1. The default is 1.",
         applies="It needs `redundancy: warm`, and a spare.",
     )
     switch: Switch | None = _key("What brings a waiting spare in.", applies=_WAITING)
+    start_success: Number | None = _key(
+        "The probability that a waiting spare starts when called.", applies=_WAITING
+    )
+    idle_cost: Number | None = _key(
+        "For each waiting unit, per unit of time.", applies=f"{_PAID}, and a spare that waits."
+    )
+    ride_through: Number | None = _key(
+        "The gap that the load can bear.",
+        applies="It needs a waiting spare whose switch has a `time`.",
+    )
+    fail_back: bool | None = _key(
+        "Whether a repair puts the first good units back to work.",
+        applies="It needs repaired spares that wait.",
+    )
     demand: Number | None = _key("In place of `required`: the capacity that must be running.")
     active: Sizes | None = _key(
         "How many units start out running. The default is `required`.", applies=_WAITING

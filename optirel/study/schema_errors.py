@@ -121,7 +121,7 @@ def _section_at(model: Any, key: Key) -> Any:
     for step in steps:
         annotation = model.model_fields[step].annotation
         model = next(_sections(annotation))
-        if getattr(annotation, "__origin__", None) is dict:
+        if step in ("redundancy", "part") or getattr(annotation, "__origin__", None) is dict:
             next(steps)
     return model
 

@@ -228,14 +228,6 @@ def test_three_of_point_three_meet_point_nine():
             {"blocks": {"b": {"part": "a", "units": 2, "active": 3, "redundancy": "cold"}}},
             "at most 2",
         ),
-        (
-            {
-                "blocks": {
-                    "b": {"part": {"a": 1, "c": 1}, "redundancy": "cold", "common_cause": 0.1}
-                }
-            },
-            "mixed parts",
-        ),
     ],
 )
 def test_a_slip_is_refused_with_its_remedy(changes, words):

@@ -82,6 +82,23 @@ def _level(
     }
 
 
+def _by_structure(filled: Filled) -> dict[str, BlockImportance]:
+    """For blocks that have neither lives of their own to weigh, nor an availability."""
+    structural = importance.structural(filled.diagram)
+    return {
+        name: {
+            "cause_of_failure": None,
+            "structural": own,
+            "standardised_structural": own / structural.sum(),
+            "birnbaum": None,
+            "criticality": None,
+            "reliability": None,
+            "mttf": None,
+        }
+        for name, own in zip(filled.names, structural)
+    }
+
+
 def blocks(
     problem: Problem,
     design: Design,
@@ -92,7 +109,7 @@ def blocks(
 ) -> dict[str, BlockImportance]:
     """`timed` and `steady` say whether the design has a life, and an availability."""
     filled, mission = problem.filled(design), problem.mission_time
-    found = _level(filled, time, timed, attempt)
+    found = _level(filled, time, timed, attempt) if timed or steady else _by_structure(filled)
     for part, inner in assemblies(problem, design):
         shares = own_causes(inner, mission)
         with suppress(CannotCompute):

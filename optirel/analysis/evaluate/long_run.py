@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from optirel.analysis.describe import lifetime
 from optirel.cost.lifetime import TOTAL_COST
+from optirel.model.blocks.arrangement import Filled
 from optirel.model.causes import Causes
 from optirel.model.measures.availability import availability
 from optirel.result_types.common import Lifetime
@@ -14,9 +15,8 @@ from optirel.space.assessment import assess
 from optirel.space.problem import Design, Goal, Problem
 
 
-def long_run(problem: Problem, design: Design) -> LongRun:
+def long_run(filled: Filled) -> LongRun:
     """The figures of the steady state."""
-    filled = problem.filled(design)
     works, failed = availability(filled.uptime)
     frequency = math.fsum(Causes(filled, steady=True).frequencies().values())
     found: LongRun = {
@@ -30,7 +30,7 @@ def long_run(problem: Problem, design: Design) -> LongRun:
     return {**found, "sil": sil_band(failed)} if filled.uptime.outline.periods else found
 
 
-def total_cost(problem: Problem, design: Design) -> Lifetime:
+def total_cost(problem: Problem, design: Design, shift: int = 0) -> Lifetime:
     """Only the measures that have a price are needed for it."""
     priced = replace(problem, objective=TOTAL_COST, minimising=True, goals=(Goal(),))
-    return lifetime(priced, assess(priced, design))
+    return lifetime(priced, assess(priced, design, shift=shift))

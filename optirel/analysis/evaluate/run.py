@@ -11,6 +11,7 @@ from optirel import limits
 from optirel.analysis import robustness
 from optirel.analysis.describe import design_data, finished, header, spend
 from optirel.analysis.evaluate.blocks import blocks
+from optirel.analysis.evaluate.estimates import estimates
 from optirel.analysis.evaluate.long_run import long_run, total_cost
 from optirel.analysis.evaluate.simulation import simulation
 from optirel.analysis.evaluate.summary import summary
@@ -19,6 +20,7 @@ from optirel.model import importance, summaries
 from optirel.model.ageing import ageing_class, mttf_bound, reliability_bound
 from optirel.model.blocks.arrangement import Curve
 from optirel.model.blocks.hot import Hot
+from optirel.model.first_failure import curve_of, is_estimated
 from optirel.model.lives.life import Life
 from optirel.model.measures import BLife
 from optirel.model.structure.decision_diagram import DecisionDiagram
@@ -96,25 +98,22 @@ def evaluate(
             warnings.append(f"{what} is left out: {error}")
             return None
 
-    system, always = None, (long_run, total_cost)
+    system, always = None, (long_run, total_cost, simulation)
     try:
-        system = filled.life
+        system = curve_of(filled, Curve.LIFE)
     except CannotCompute as error:
         if not problem.has_availability:
             raise
         warnings.append(f"The time to first failure is left out: {(reason := str(error))}")
     steady: LongRun = {}
     if problem.has_availability or problem.asks_for(Curve.UPTIME):
-        steady = (
-            attempt("The availability", long_run, problem, design)
-            if system
-            else long_run(problem, design)
-        )
+        steady = attempt("The availability", long_run, filled) if system else long_run(filled)
     elif problem.is_restored:
         warnings.append(
             f"There is no availability, since nothing repairs "
             f"{listing(unrepaired_parts(problem.blocks))}."
         )
+    is_timed = bool(system) and not filled.entangled
     when = importance_time(problem, system, times) if system else 0.0
     answer: Any = {
         **header(checked),
@@ -133,12 +132,14 @@ def evaluate(
         ),
         "given": age,
         **_sets(problem),
-        "importance_time": when if system and not system.timeless else None,
-        "blocks": blocks(problem, design, when, bool(system), bool(steady), attempt),
+        "importance_time": when if system and is_timed and not system.timeless else None,
+        "blocks": blocks(problem, design, when, is_timed, bool(steady), attempt),
         "irrelevant": [problem.blocks[i].name for i in sorted(problem.diagram.irrelevant)],
         "single_points_of_failure": filled.single_points,
         "parts": parts_in(problem, design, offered=True),
-        "simulation": simulation(filled, system, bool(steady), times, simulate, seed)
+        "simulation": attempt(
+            "The simulation", simulation, filled, system, bool(steady), times, simulate, seed
+        )
         if simulate
         else None,
         "used": problem.used(design),
@@ -146,7 +147,8 @@ def evaluate(
         "design": design_data(problem, design),
         "warnings": warnings,
     }
-    result: Evaluation = finished(answer | ({"life_reason": reason} if reason else {}))
+    answer |= {"life_reason": reason} if reason else {}
+    result: Evaluation = finished(answer | estimates(problem, design, answer))
     return {**result, "summary": summary(result)}
 
 
@@ -167,9 +169,12 @@ def _life(
     needed = robustness.requirement(
         checked, min(targets, key=lambda one: one.get("reliability", 0))
     )
+    filled = problem.filled(only_design(checked))
+    is_estimate = is_estimated(filled, Curve.LIFE)
+    is_rough = is_estimate or filled.entangled
     twins = (
         {}
-        if problem.is_restored
+        if problem.is_restored or is_estimate
         else _duplication(system, problem.mission if has_mission else None, attempt)
     )
     return {
@@ -178,11 +183,11 @@ def _life(
         "b_lives": {f"{p:g}": attempt("A B-life", summaries.b_life, system, p) for p in percents},
         "reliability": mission.works[0] if has_mission else None,
         "unreliability": mission.failed[0] if has_mission else None,
-        "ageing": ageing_class(system),
-        "hazard_limit": None if system.timeless else system.outline.final_hazard,
+        "ageing": None if is_estimate else ageing_class(system),
+        "hazard_limit": None if system.timeless or is_estimate else system.outline.final_hazard,
         "at": [_at(system, time, age, most, attempt) for time in times],
         "duplication": twins,
-        "bounds": attempt("The bounds", _bounds, system, times),
+        "bounds": None if is_rough else attempt("The bounds", _bounds, system, times),
         "robustness": robustness.against(system, needed) if needed else None,
     }
 
@@ -324,7 +329,7 @@ def info_gap_at(checked: Checked, time: float | str, most: float) -> dict[str, f
 
 def joint_importance(checked: Checked, first: str, second: str, at: float | str | None) -> float:
     problem, names = checked.problem, [block.name for block in checked.problem.blocks]
-    system = problem.system(only_design(checked))
+    system = problem.filled(only_design(checked)).life
     for name in (first, second):
         if name not in names:
             raise InputError(f"there is no block `{name}`. {suggest(name, names)}")

@@ -1,7 +1,7 @@
 """Simulated estimates, with their 95% intervals."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import Any
 
@@ -12,8 +12,13 @@ from optirel import limits
 from optirel.base.arrays import Array, quietly
 from optirel.model import summaries
 from optirel.model.blocks.arrangement import Filled
-from optirel.model.simulate import lifetimes
-from optirel.model.simulate_repair import events_per_time, first_failures, history
+from optirel.model.blocks.draws import lifetimes
+from optirel.model.simulate_repair import (
+    events_per_time,
+    first_failures,
+    first_failures_together,
+    history,
+)
 from optirel.model.system import System
 from optirel.result_types.common import Real
 from optirel.result_types.evaluation import Estimate, Simulation
@@ -94,7 +99,10 @@ def simulation(
             until = 60 * summaries.mean_life(system)
         runs = max(2, min(runs, int(affordable)))
     mean, lasted = _Mean(), np.zeros(len(asked), int)
-    for drawn in lifetimes(filled, runs, seed, partial(first_failures, until=until)):
+    batches: Iterable[Array] = lifetimes(filled, runs, seed, partial(first_failures, until=until))
+    if filled.entangled:
+        batches = [first_failures_together(filled, np.random.default_rng(seed), runs, until)]
+    for drawn in batches:
         mean.add(drawn)
         lasted += np.array([(drawn > time).sum() for time in asked], int)
     return {

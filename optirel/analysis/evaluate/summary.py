@@ -5,7 +5,7 @@ from typing import Any
 
 from optirel.base.prose import downtime, joined, percent
 from optirel.result_types.evaluation import Evaluation
-from optirel.result_types.terms import Terms, is_steady, sil_sentence
+from optirel.result_types.terms import Terms, estimate_sentence, is_steady, sil_sentence
 
 
 def _leader(result: Evaluation) -> str:
@@ -48,4 +48,6 @@ def summary(result: Evaluation) -> str:
     sentences = [f"{opening} design gives {joined(facts)}."] if facts else []
     if "sil" in result:
         sentences.append(sil_sentence(result["unavailability"]))
+    if "method" in result:
+        sentences.append(estimate_sentence(result))
     return " ".join(sentences) + _leader(result)

@@ -7,7 +7,7 @@ from optirel.base.prose import downtime, joined, number, percent, plural
 from optirel.errors import InputError
 from optirel.result_types.common import OfStudy
 from optirel.result_types.sweep import Candidate, Point, Recommended, SweepResult, design_of
-from optirel.result_types.terms import Terms, complement, is_chance, is_steady
+from optirel.result_types.terms import Terms, complement, estimate_sentence, is_chance, is_steady
 
 _STRAIGHT = 0.04  # a frontier this close to its chord, as a share of its height, has no knee
 
@@ -89,6 +89,9 @@ def certainty(result: SweepResult, point: Point) -> str:
             claim = f"no {terms.less(objective['name'])} design meets the requirement"
         given = joined(result.get("rests_on", []))
         return f"It is proved that {claim}" + (f", given {given}" if given else "") + "."
+    if "method" in point:
+        rivals = " It cannot be told apart from a runner-up." if "indistinct" in point else ""
+        return f"{estimate_sentence(point)} It is the best design found, and is not proved.{rivals}"
     if point["status"] == "local" and point["gap"] is None:
         return "It is a converged local optimum, the best from several starts, but is not proved."
     if point["gap"] is not None:

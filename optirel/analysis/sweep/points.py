@@ -5,11 +5,13 @@ from contextlib import suppress
 
 from optirel.analysis import robustness
 from optirel.analysis.describe import design_data, lifetime, spend
+from optirel.analysis.estimates import intervals, overlap
 from optirel.errors import CannotCompute
 from optirel.optimize.shortfall import least_budget
 from optirel.optimize.solution import Solution
+from optirel.result_types.common import Lifetime
 from optirel.result_types.sweep import Candidate, Point, Shortfall
-from optirel.space.assessment import Assessment
+from optirel.space.assessment import Assessment, assess, is_estimate
 from optirel.space.problem import Problem
 from optirel.study.checking import Checked
 
@@ -17,6 +19,7 @@ from optirel.study.checking import Checked
 def candidate(problem: Problem, found: Assessment) -> Candidate:
     """A design with its figures, as a result holds it."""
     return {
+        **_estimates(problem, found),
         "value": found.value,
         "used": dict(found.used),
         "measures": dict(found.measures),
@@ -24,6 +27,33 @@ def candidate(problem: Problem, found: Assessment) -> Candidate:
         **lifetime(problem, found),
         "design": design_data(problem, found.design),
     }
+
+
+def _estimates(problem: Problem, found: Assessment) -> Lifetime:
+    def figures(shift: int) -> dict[str, float | None]:
+        end = assess(problem, found.design, found.used, shift)
+        return {
+            **end.measures,
+            "unreliability": end.unreliability,
+            "unavailability": end.unavailability,
+            "total_cost": math.fsum(end.costs.values()) if end.costs else None,
+        }
+
+    return intervals(figures) if is_estimate(problem, found.design) else {}
+
+
+def _with_doubts(point: Point, problem: Problem, solution: Solution) -> Point:
+    """What the intervals leave open."""
+    rivals, best, said = point["runners_up"], solution.designs[0], [point["reason"]]
+    if close := [i for i, one in enumerate(rivals) if overlap(point, one, problem.objective)]:
+        point["indistinct"] = close
+        said.append(
+            f"The design cannot be told apart from {len(close)} of its runners-up: their "
+            "intervals overlap."
+        )
+    if "method" in point and not assess(problem, best.design, best.used, -1).meets(solution.goal):
+        said.append("At the worse end of its interval, the design misses the requirement.")
+    return {**point, "reason": " ".join(filter(None, said)) or None}
 
 
 def point_data(checked: Checked, solution: Solution) -> Point:
@@ -61,7 +91,7 @@ def point_data(checked: Checked, solution: Solution) -> Point:
     if needed := robustness.requirement(checked, solution.goal.require):
         with suppress(CannotCompute):
             point["robustness"] = robustness.against(problem.system(best.design), needed)
-    return point
+    return _with_doubts(point, problem, solution)
 
 
 def with_shortfall(point: Point, shortfall: Shortfall | None) -> Point:

@@ -1,6 +1,14 @@
 """Blocks of units, and the one list of the models that give their figures."""
 
-from optirel.model.blocks import chains, common_cause, independent, proof_tests, repair, waiting
+from optirel.model.blocks import (
+    chains,
+    common_cause,
+    independent,
+    proof_tests,
+    repair,
+    simulated,
+    waiting,
+)
 from optirel.model.blocks.arrangement import MODELS
 
 MODELS += [
@@ -11,9 +19,12 @@ MODELS += [
     independent.Unchanging(),
     repair.NoSpare(),
     repair.ColdUnderRepair(),
+    waiting.NeverSwitched(),
     waiting.SettledSwitch(),
     chains.MarkovChain(),
+    waiting.FailedStarts(),
     waiting.Rescaled(),
     waiting.OneAtATime(),
     waiting.SeveralRunning(),
+    simulated.Simulated(),
 ]

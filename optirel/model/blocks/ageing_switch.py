@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from optirel.base.arrays import Array, quietly
+from optirel.base.arrays import TINY, Array, quietly
 from optirel.model.blocks.standby import Mixture, one_at_a_time
 from optirel.model.lives.life import Life, kinks_of
 from optirel.model.lives.tabulated import SPAN, Tabulated
@@ -32,7 +32,9 @@ def behind_switch(units: tuple[Life, ...], dormancy: float, success: float, swit
             return in_service(rows, s) * called.density(s)
 
         own = np.tile([*breaks_of(called), *breaks_of(switch)], (len(t), 1))
-        marks = np.hstack([own, (t[:, None] - np.array(breaks_of(spare))) / (1 - dormancy)])
+        marks = np.hstack(
+            [own, (t[:, None] - np.array(breaks_of(spare))) / max(1 - dormancy, TINY)]
+        )
         at_once = called.survival(t * SLIVER).failed * in_service(np.arange(len(t)), t * SLIVER)
         return across(integrands, t, marks, at_once)
 

@@ -7,12 +7,13 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from enum import Enum, Flag, auto
 from functools import cached_property, lru_cache, reduce
+from itertools import accumulate
 from operator import and_
 from typing import Any, ClassVar, NamedTuple
 
 from optirel.errors import CannotCompute
 from optirel.model.blocks.records import Standby, Tests, Vote
-from optirel.model.blocks.threshold import meets
+from optirel.model.blocks.threshold import first_enough, meets
 from optirel.model.lives.life import Life, Stretched
 from optirel.model.structure.decision_diagram import DecisionDiagram
 from optirel.model.structure.gates import Structure
@@ -40,6 +41,7 @@ class BlockModel(ABC):
     """One method for the figures of some kind of block."""
 
     name: ClassVar[str]
+    is_estimate: ClassVar[bool] = False  # if so, it must honour an arrangement's `shift`
 
     @abstractmethod
     def is_for(self, block: "Arrangement", curve: Curve) -> bool:
@@ -58,9 +60,9 @@ class BlockModel(ABC):
     def uptime(self, block: "Arrangement") -> Life:
         raise NotImplementedError
 
-    def repair_rates(self, block: "Arrangement") -> list[float]:
-        """Of each group, per unit of time in the long run."""
-        return [0.0] * len(block.groups)
+    def repair_costs(self, block: "Arrangement") -> float:
+        """Per unit of time in the long run. With `ties_its_copies`, those inside them count too."""
+        return 0.0
 
 
 # In the order in which they are tried. The package's __init__ fills it.
@@ -77,6 +79,7 @@ class Group:
     mttr: float | None = None
     repair_cost: float = 0.0
     inside: "Filled | None" = None  # of an assembly
+    running_cost: float = 0.0  # for each running unit, per unit of time
 
     @property
     def has_restored_contents(self) -> bool:
@@ -88,6 +91,7 @@ class Upkeep(NamedTuple):
 
     repairs: float = 0.0
     tests: float = 0.0
+    running: float = 0.0  # of the units that run, and of those that wait
 
 
 @dataclass(frozen=True)
@@ -100,15 +104,15 @@ class Arrangement:
     common_cause: float | None = None  # β
     crews: int | None = None  # where they are fewer than the units
     tests: Tests | None = None
+    shift: int = 0  # -1 or 1, for the worse or the better end of an estimate's 95% interval
 
     def __post_init__(self) -> None:
-        standby = self.standby
-        if standby and (standby.dormancy == 1 or self.count <= self.running):
+        if self.standby and self.count <= self.running:
             object.__setattr__(self, "standby", None)
         # A lone unit's shock is just part of its life, unless it strikes while the unit waits.
         if not (self.common_cause and (self.standby or any(g.count > 1 for g in self.groups))):
             object.__setattr__(self, "common_cause", None)
-        if self.crews and self.crews >= self.count:
+        if self.crews and (self.crews >= self.count or not any(g.mttr for g in self.groups)):
             object.__setattr__(self, "crews", None)
 
     @cached_property
@@ -127,7 +131,17 @@ class Arrangement:
     @property
     def running(self) -> int:
         """How many units start out running."""
-        return max(self.vote.required, self.standby.active or 0) if self.standby else self.count
+        if not self.standby:
+            return self.count
+        needed, groups = self.vote.required, self.groups
+        if demand := self.vote.demand:
+            needed = first_enough([g.capacity for g in groups], [g.count for g in groups], demand)
+        return max(needed, self.standby.active or 0)
+
+    @property
+    def running_by_group(self) -> list[int]:
+        before = accumulate((group.count for group in self.groups), initial=0)
+        return [min(g.count, max(self.running - taken, 0)) for g, taken in zip(self.groups, before)]
 
     @property
     def vital_groups(self) -> list[Group]:
@@ -147,6 +161,12 @@ class Arrangement:
         return bool(self.tests) or any(g.mttr or g.has_restored_contents for g in self.groups)
 
     @property
+    def ties_its_copies(self) -> bool:
+        """Whether it holds assemblies that are repaired within, and do not go their own ways."""
+        tied = (self.standby or self.common_cause) and not self.tests
+        return bool(tied) and any(group.has_restored_contents for group in self.groups)
+
+    @property
     def is_repaired(self) -> bool:
         """Whether it is restored by repairs that start at once, and not by tests."""
         return self.is_restored and not self.tests
@@ -163,30 +183,47 @@ class Arrangement:
     @property
     def without_spares(self) -> "Arrangement":
         """The units that start out running, left unrepaired."""
-        groups, left = [], self.running
-        for group in self.unrepaired.groups:
-            if left > 0:
-                groups.append(replace(group, count=min(group.count, left)))
-            left -= group.count
-        return Arrangement(tuple(groups), self.vote, common_cause=self.common_cause)
+        started = zip(self.unrepaired.groups, self.running_by_group)
+        groups = tuple(replace(group, count=count) for group, count in started if count)
+        return Arrangement(groups, self.vote, common_cause=self.common_cause)
 
     def with_standby(self, **changes: Any) -> "Arrangement":
         return replace(self, standby=self.standby and replace(self.standby, **changes))
 
-    def model(self, curve: Curve) -> BlockModel:
+    def shifted(self, shift: int) -> "Arrangement":
+        """With every estimate in it at one end of its interval."""
+
+        def inner(group: Group) -> Group:
+            if not group.inside:
+                return group
+            inside = group.inside.shifted(shift)
+            return replace(group, life=inside.unrepaired.life, inside=inside)
+
+        return replace(self, groups=tuple(map(inner, self.groups)), shift=shift)
+
+    def is_estimated(self, curve: Curve) -> bool:
+        """Whether this curve rests on a simulation, here or within."""
+        if self.tests or not self.is_restored:
+            block, curve = self.unrepaired, Curve.LIFE
+        else:
+            block = self
+        within = (g.inside.unrepaired if g.mttr else g.inside for g in block.groups if g.inside)
+        return block.model(curve).is_estimate or any(one.is_estimated(curve) for one in within)
+
+    def model(self, curve: Curve, exact: bool = False) -> BlockModel:
         """The first that covers it. Failing that, the last one's reason is raised."""
         reason = "no method covers this block."
         for model in MODELS:
-            if model.is_for(self, curve):
+            if model.is_for(self, curve) and not (exact and model.is_estimate):
                 if not (refusal := model.refusal(self, curve)):
                     return model
                 reason = refusal
         raise CannotCompute(reason)
 
-    def refusal(self, curve: Curve) -> str | None:
-        """Why no model covers it, or None if one does."""
+    def refusal(self, curve: Curve, exact: bool = False) -> str | None:
+        """Why no model covers it, or no `exact` one; None if one does."""
         try:
-            self.model(curve)
+            self.model(curve, exact)
         except CannotCompute as error:
             return str(error)
         return None
@@ -210,14 +247,24 @@ class Arrangement:
     @cached_property
     def upkeep(self) -> Upkeep:
         """Its own, and that of what its assemblies hold."""
-        repairs = tests = 0.0
-        if any(group.repair_cost and (group.mttr or self.tests) for group in self.groups):
-            rates = self.model(Curve.UPTIME).repair_rates(self)
-            repairs = sum(group.repair_cost * rate for group, rate in zip(self.groups, rates))
-        if self.tests:
-            tests = self.count * self.tests.cost / self.tests.interval
-        inner = [(group.count, group.inside.upkeep) for group in self.groups if group.inside]
-        return _added([(1, Upkeep(repairs, tests)), *inner])
+        within = running = 0.0
+        tests = self.count * self.tests.cost / self.tests.interval if self.tests else 0.0
+        if self.standby:
+            running = self.standby.idle_cost * (self.count - self.running)
+        for group, started in zip(self.groups, self.running_by_group):
+            running += started * group.running_cost
+            if group.inside:
+                inner = (group.inside.tested(self.tests) if self.tests else group.inside).upkeep
+                within += group.count * inner.repairs
+                tests += group.count * inner.tests
+                running += started * inner.running
+        if within and self.standby and self.tests:
+            raise CannotCompute(_WAITING_CONTENTS)
+        if within and self.ties_its_copies:
+            return Upkeep(self.model(Curve.UPTIME).repair_costs(self), tests, running)
+        is_priced = any(group.repair_cost and (group.mttr or self.tests) for group in self.groups)
+        own = self.model(Curve.UPTIME).repair_costs(self) if is_priced else 0.0
+        return Upkeep(own + within, tests, running)
 
     def lasting(self, factor: float) -> Life:
         """The block's life if each of its units lasted `factor` times as long."""
@@ -234,9 +281,10 @@ def _computed(model: BlockModel, block: Arrangement, curve: Curve) -> Life:
     return model.life(block) if curve is Curve.LIFE else model.uptime(block)
 
 
-def _added(copies: list[tuple[int, Upkeep]]) -> Upkeep:
-    scaled = ([count * cost for cost in upkeep] for count, upkeep in copies)
-    return Upkeep(*map(sum, zip(*scaled)))
+_WAITING_CONTENTS = (
+    "repairs inside tested assemblies that wait are not counted. Remove `repair_cost` from their "
+    "contents, or keep the copies hot."
+)
 
 
 @dataclass(frozen=True)
@@ -267,13 +315,32 @@ class Filled:
         return self.diagram.lifetime([float(bool(block.groups)) for block in self.blocks]) > 0
 
     @cached_property
+    def entangled(self) -> list[int]:
+        """The restored blocks not in series, whose first failure need not be the whole's."""
+        if not (self.is_restored and self._can_work):
+            return []
+        fine = self.vital | self.diagram.irrelevant
+        return [i for i, block in enumerate(self.blocks) if block.is_restored and i not in fine]
+
+    @cached_property
     def life(self) -> System:
-        if self.is_restored and self._can_work:
-            fine = self.vital | self.diagram.irrelevant
-            for i, (block, name) in enumerate(zip(self.blocks, self.names)):
-                if block.is_restored and i not in fine:
-                    raise CannotCompute(not_in_series(name))
+        """From the blocks' own lives. `first_failure.py` covers more."""
+        if self.entangled:
+            raise CannotCompute(not_in_series(self.names[self.entangled[0]]))
         return System(self.diagram, tuple(block.life for block in self.blocks))
+
+    def tested(self, tests: Tests) -> "Filled":
+        """As the contents of a tested block, whose tests are paid for there."""
+        free = replace(tests, cost=0.0)
+        return replace(
+            self, blocks=tuple(replace(b, tests=free) if b.groups else b for b in self.blocks)
+        )
+
+    def shifted(self, shift: int) -> "Filled":
+        return replace(self, blocks=tuple(block.shifted(shift) for block in self.blocks))
+
+    def is_estimated(self, curve: Curve) -> bool:
+        return any(block.is_estimated(curve) for block in self.blocks)
 
     @cached_property
     def uptime(self) -> System:
@@ -284,7 +351,7 @@ class Filled:
 
     @cached_property
     def upkeep(self) -> Upkeep:
-        return _added([(1, block.upkeep) for block in self.blocks])
+        return Upkeep(*map(sum, zip(*(block.upkeep for block in self.blocks))))
 
     @property
     def single_points(self) -> list[str]:
@@ -297,9 +364,9 @@ class Filled:
 
 
 def not_in_series(name: str) -> str:
-    """Why a design has no time to first failure."""
+    """Why a design's time to first failure does not follow from its blocks'."""
     return (
         f"block `{name}` is repaired or tested, and is not in series with the rest, so the time to "
-        "first failure has no exact method. Ask about `availability`, or make the redundant units "
-        "one block."
+        "first failure does not follow from the blocks' own. Ask about `availability`, or make the "
+        "redundant units one block."
     )

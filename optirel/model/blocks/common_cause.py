@@ -47,7 +47,11 @@ class BesideItsShock(BlockModel):
         return curve is Curve.LIFE and bool(block.common_cause) and one_part
 
     def refusal(self, block: Arrangement, curve: Curve) -> str | None:
-        return None if block.common_cause == 1 else beside_its_shock(block)[1].refusal(curve)
+        return (
+            None
+            if block.common_cause == 1
+            else beside_its_shock(block)[1].refusal(curve, exact=True)
+        )
 
     def promises(self, block: Arrangement) -> Promise:
         return beside_its_shock(block)[1].promised(Curve.LIFE) | Promise.FATAL_SHOCKS

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from optirel.algebra.interval import Span
-from optirel.base.arrays import Array, quietly
+from optirel.base.arrays import TINY, Array, quietly
 from optirel.model.lives.life import Life, Outline, kinks_of
 from optirel.model.lives.tabulated import SPAN, Tabulated
 from optirel.model.quadrature.intervals import SLIVER, across
@@ -71,7 +71,9 @@ class FewSpares(Life):
     def _marks(self, t: Array) -> Array:
         own = np.array(breaks_of(self.unit))
         fixed = [*own, *breaks_of(self.switch), *(own / self.dormancy if self.dormancy else ())]
-        return np.hstack([np.tile(fixed, (len(t), 1)), (t[:, None] - own) / (1 - self.dormancy)])
+        return np.hstack(
+            [np.tile(fixed, (len(t), 1)), (t[:, None] - own) / max(1 - self.dormancy, TINY)]
+        )
 
     @quietly
     def _survival(self, t: Array) -> Survival:

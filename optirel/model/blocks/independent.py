@@ -50,8 +50,12 @@ class Independent(BlockModel):
     def uptime(self, block: Arrangement) -> Life:
         return all_running(block, [unit_uptime(group) for group in block.groups])
 
-    def repair_rates(self, block: Arrangement) -> list[float]:
-        return [g.count * _alone(g.life, g.mttr).frequency if g.mttr else 0.0 for g in block.groups]
+    def repair_costs(self, block: Arrangement) -> float:
+        return sum(
+            g.repair_cost * g.count * _alone(g.life, g.mttr).frequency
+            for g in block.groups
+            if g.mttr
+        )
 
 
 class Unchanging(BlockModel):

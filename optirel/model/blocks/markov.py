@@ -25,7 +25,7 @@ class Chain(Composite):
         self._speed = self._exits.max()
         self._jump = (flows + np.diag(self._speed - self._exits)) / self._speed
         self._terms = min(longest + 20, 160)
-        self._horizon = (760 + 10 * longest) / self._exits[:-1].min()
+        self._horizon = (760 + 10 * longest) / self._exits[self._exits > 0].min()
 
     @property
     def _first_step(self) -> tuple[Array, Array]:
@@ -58,7 +58,7 @@ class Chain(Composite):
             whole, odd = np.divmod(whole, 2)
             states[odd > 0] = states[odd > 0] @ step
         # What is left at the horizon is below 1e-300, but kept for ever it would be a heavy tail.
-        states[t.ravel() >= self._horizon, :-1] = 0
+        states[np.outer(t.ravel() >= self._horizon, self._exits > 0)] = 0
         return states.reshape(*t.shape, -1)
 
     def survival(self, t: Array) -> Survival:

@@ -21,6 +21,15 @@ class Standby:
     success: float = 1.0  # of each switch-over
     active: int | None = None  # how many start out running, if more than are required
     switch: Life | None = None
+    start_success: float = 1.0
+    pause: float = 0.0  # the part of a switch-over that the load cannot ride through
+    fail_back: bool = False
+    idle_cost: float = 0.0  # for each waiting unit, per unit of time
+
+    @property
+    def life_success(self) -> float:
+        """Of a switch-over, for a life: one with a pause counts as failed."""
+        return 0.0 if self.pause else self.success
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,36 @@
-"""Repaired blocks that need no Markov chain, and what no method for repair covers."""
+"""Repaired blocks that need no Markov chain, and what the long run of any of them consists of."""
+
+from typing import NamedTuple
 
 from optirel.model.blocks import cold_repair
 from optirel.model.blocks.arrangement import Arrangement, BlockModel, Curve
 from optirel.model.blocks.independent import all_running
 from optirel.model.blocks.uptime import Steady
 from optirel.model.lives.life import Life
+
+
+class LongRun(NamedTuple):
+    uptime: Steady
+    repair_costs: float  # per unit of time
+
+    @staticmethod
+    def with_pauses(
+        works: float,
+        failed: float,
+        failures: float,
+        takeovers: float,
+        pause: float,
+        repair_costs: float,
+    ) -> "LongRun":
+        """From the figures with no pause. Each takeover then stops the block, and its clocks."""
+        stretch, stops = 1 + takeovers * pause, failures + takeovers if pause else failures
+        uptime = Steady(works / stretch, (failed + takeovers * pause) / stretch, stops / stretch)
+        return LongRun(uptime, repair_costs / stretch)
+
+
+def is_dependent(block: Arrangement, curve: Curve) -> bool:
+    """Whether a repaired block's curve takes more than that of each unit alone."""
+    return curve is Curve.LIFE or bool(block.standby or block.common_cause or block.crews)
 
 
 class NoSpare(BlockModel):
@@ -16,7 +42,10 @@ class NoSpare(BlockModel):
         return curve is Curve.LIFE and block.is_repaired
 
     def refusal(self, block: Arrangement, curve: Curve) -> str | None:
-        return "it has a spare." if block.has_spare else None
+        if block.has_spare:
+            return "it has a spare."
+        inner = (group.inside for group in block.groups if group.inside)
+        return "its contents are not in series." if any(one.entangled for one in inner) else None
 
     def life(self, block: Arrangement) -> Life:
         return all_running(block, [g.inside.life if g.inside else g.life for g in block.groups])
@@ -28,42 +57,25 @@ class ColdUnderRepair(BlockModel):
     name = "quadrature"
 
     def is_for(self, block: Arrangement, curve: Curve) -> bool:
-        cold = block.standby and block.standby.dormancy == 0 and block.running == 1
-        one_part = len(block.groups) == 1 and not block.common_cause
-        steady = curve is Curve.UPTIME and block.is_repaired
-        return bool(steady and cold and one_part) and not block.groups[0].life.constant_rate
+        if curve is not Curve.UPTIME or not (block.is_repaired and block.standby):
+            return False
+        (group, *others), standby = block.groups, block.standby
+        plain = not (standby.dormancy or standby.switch or standby.fail_back or block.common_cause)
+        alone = block.running == 1 and standby.start_success == 1 and not others
+        return plain and alone and bool(group.mttr) and not group.life.constant_rate
 
-    def refusal(self, block: Arrangement, curve: Curve) -> str | None:
-        return repair_refusal(block, curve)
-
-    def _long_run(self, block: Arrangement) -> tuple[float, float, float, list[float]]:
-        (group,), crews = block.groups, block.crews or block.count
-        assert block.standby and group.mttr
-        return cold_repair.long_run(
-            group.life, block.count, crews, group.mttr, block.standby.success
+    def _long_run(self, block: Arrangement) -> LongRun:
+        (group,), crews, standby = block.groups, block.crews or block.count, block.standby
+        assert standby and group.mttr
+        works, failed, failures, (rate,) = cold_repair.long_run(
+            group.life, block.count, crews, group.mttr, standby.success
         )
+        # Each unit that fails either stops the block, or is taken over from.
+        takeovers, costs = rate - failures, rate * group.repair_cost
+        return LongRun.with_pauses(works, failed, failures, takeovers, standby.pause, costs)
 
     def uptime(self, block: Arrangement) -> Life:
-        return Steady(*self._long_run(block)[:3])
+        return self._long_run(block).uptime
 
-    def repair_rates(self, block: Arrangement) -> list[float]:
-        return self._long_run(block)[3]
-
-
-def repair_refusal(block: Arrangement, curve: Curve) -> str | None:
-    """What rules out every method for repaired units that depend on each other."""
-    if any(group.has_restored_contents for group in block.groups):
-        what = "waiting, crews or shocks"
-        if curve is Curve.LIFE:
-            what = "time to first failure with spare copies"
-        return (
-            f"an assembly whose contents are repaired or tested has no accurate method for {what}. "
-            "Give the assembly an `mttr` of its own, in place of those inside it."
-        )
-    if block.vote.demand and block.standby:
-        return "parts of different capacities can share only a hot block. Turn `mixing` off."
-    if block.standby and block.standby.switch:
-        return "under repair a switch has no `life` or `reliability`. Give it a `success`."
-    if not all(group.mttr for group in block.groups):
-        return "repaired parts can share a block with others only if all run, each with a crew."
-    return None
+    def repair_costs(self, block: Arrangement) -> float:
+        return self._long_run(block).repair_costs

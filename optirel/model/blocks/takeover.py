@@ -16,6 +16,7 @@ from functools import lru_cache
 import numpy as np
 
 from optirel.base.arrays import Array, quietly
+from optirel.model.blocks.hot import Hot
 from optirel.model.lives.delayed import Delayed
 from optirel.model.lives.fixed import Fixed
 from optirel.model.lives.gamma import Gamma
@@ -42,6 +43,8 @@ def takeover(used: Life, spare: Life, dormancy: float) -> Life:
     if used.timeless and spare.timeless:
         failed = used.dead_at_start * spare.dead_at_start
         return Fixed(1 - failed, failed)
+    if dormancy == 1:
+        return Hot(((used, 1), (spare, 1)), 1)
     first, second = _as_gamma(used), _as_gamma(spare)
     if dormancy == 0 and first and second and first.scale == second.scale:
         return Gamma(first.scale, first.shape + second.shape)
@@ -96,7 +99,7 @@ def _undelayed(life: Life) -> tuple[Life, float]:
 @quietly
 def _tabulate(function: Callable[[Array], Survival], used: Life, spare: Life, d: float) -> Life:
     def combined(s: Array | float, life: Array | float) -> Array:
-        return np.maximum(s, (1 - d) * s + life)
+        return np.maximum(s, (1 - d) * s + life if d < 1 else life)
 
     a, b = used.outline, spare.outline
     start, end = float(combined(a.start, b.start)), float(combined(a.end, b.end))

@@ -1,5 +1,6 @@
 """Hot units that add up their capacities, with or without a shock for each part."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from functools import lru_cache
@@ -69,3 +70,10 @@ def threshold(
             raise CannotCompute("these capacities add up in too many ways. Round them.")
         nodes = onward
     return DecisionDiagram.of(range(len(members)), levels), tuple(members)
+
+
+def first_enough(capacities: Sequence[float], counts: Sequence[int], demand: float) -> int:
+    """How many of these units meet the demand, in the order listed; all of them if none do."""
+    sizes = (size for size, count in zip(capacities, counts) for _ in range(count))
+    supplies = enumerate(itertools.accumulate(sizes), 1)
+    return next((taken for taken, supply in supplies if meets(supply, demand)), sum(counts))

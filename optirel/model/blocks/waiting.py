@@ -1,6 +1,8 @@
 """The models of unrepaired blocks whose spares wait, apart from the Markov chain."""
 
+import itertools
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 from optirel import limits
@@ -13,6 +15,7 @@ from optirel.model.blocks.standby import Mixture, one_at_a_time
 from optirel.model.lives.fixed import Fixed
 from optirel.model.lives.life import Life, ScaleFamily, Stretched
 
+_MOST_OUTCOMES = 256
 _CANNOT_START_DEAD = 1e-12  # a chance of being dead at the start that counts as none
 
 
@@ -27,12 +30,19 @@ class Waiting(BlockModel):
         shock_is_apart = block.common_cause and len(block.groups) == 1
         return not shock_is_apart and self.takes(block, block.standby)
 
+    @staticmethod
+    def is_sure(standby: Standby) -> bool:
+        """Whether every spare starts, and comes in with no pause."""
+        return standby.start_success == 1 and not standby.pause
+
     def takes(self, block: Arrangement, standby: Standby) -> bool:
         raise NotImplementedError
 
     def refusal(self, block: Arrangement, curve: Curve) -> str | None:
         if reason := standby_refusal(block):
             return reason
+        if block.vote.demand:
+            return "waiting spares of different capacities need exponential lives."
         if block.common_cause:
             return (
                 "`common_cause` among waiting spares of mixed parts needs exponential lives. "
@@ -55,8 +65,6 @@ def standby_refusal(block: Arrangement) -> str | None:
     """What rules out every method for unrepaired spares that wait."""
     if block.count > limits.STANDBY_UNITS:
         return f"a standby block holds at most {limits.STANDBY_UNITS} units. Lower `units`."
-    if block.vote.demand:
-        return "parts of different capacities can share only a hot block. Turn `mixing` off."
     if any(group.life.outline.jumps for group in block.groups):
         return (
             "part of this normal life lies below 0, so with a `location` some units all fail at "
@@ -66,26 +74,75 @@ def standby_refusal(block: Arrangement) -> str | None:
     return None
 
 
-class SettledSwitch(Waiting):
-    """A switch that never works, or is good or bad from the start for all that it matters."""
+class NeverSwitched(Waiting):
+    """No switch-over works in time, so the spares are of no use."""
+
+    name = "closed form"
 
     def takes(self, block: Arrangement, standby: Standby) -> bool:
-        timeless = all(group.life.timeless for group in block.groups)
-        return not standby.success or bool(standby.switch and (standby.switch.timeless or timeless))
+        return not (standby.life_success and standby.start_success)
 
     def refusal(self, block: Arrangement, curve: Curve) -> str | None:
-        assert block.standby
-        if not block.standby.success:
-            return super().refusal(block, curve)
-        return block.with_standby(switch=None).refusal(curve)
+        return None
 
     def life(self, block: Arrangement) -> Life:
+        return block.without_spares.life
+
+
+class SettledSwitch(BlockModel):
+    """A switch that is good or bad from the start, for all that it matters to a life."""
+
+    name = "quadrature"
+
+    def is_for(self, block: Arrangement, curve: Curve) -> bool:
+        switch = block.standby and block.standby.switch
+        if curve is not Curve.LIFE or block.tests or not switch:
+            return False
+        return switch.timeless or all(group.life.timeless for group in block.groups)
+
+    def _either(self, block: Arrangement) -> tuple[Arrangement, Arrangement]:
+        return block.with_standby(switch=None), block.with_standby(switch=None, success=0.0)
+
+    def refusal(self, block: Arrangement, curve: Curve) -> str | None:
+        return next(
+            filter(None, (one.refusal(curve, exact=True) for one in self._either(block))), None
+        )
+
+    def promises(self, block: Arrangement) -> Promise:
+        return self._either(block)[0].promised(Curve.LIFE)
+
+    def life(self, block: Arrangement) -> Life:
+        assert block.standby and block.standby.switch
+        (good, bad), chance = self._either(block), block.standby.switch.dead_at_start
+        return Mixture(((1 - chance, good.life), (chance, bad.life))) if chance else good.life
+
+
+class FailedStarts(Waiting):
+    """A spare that will not start is as one that is not there, so the block is a mixture."""
+
+    def takes(self, block: Arrangement, standby: Standby) -> bool:
+        return standby.start_success < 1
+
+    def _outcomes(self, block: Arrangement) -> Iterator[tuple[float, Arrangement]]:
         assert block.standby
-        running = block.without_spares.life
-        if not (block.standby.success and block.standby.switch):
-            return running
-        good, bad = block.with_standby(switch=None).life, block.standby.switch.dead_at_start
-        return Mixture(((1 - bad, good), (bad, running))) if bad else good
+        s, started = block.standby.start_success, block.running_by_group
+        spares = [group.count - running for group, running in zip(block.groups, started)]
+        for good in itertools.product(*(range(n + 1) for n in spares)):
+            chance = math.prod(
+                math.comb(n, k) * s**k * (1 - s) ** (n - k) for n, k in zip(spares, good)
+            )
+            groups = (
+                replace(g, count=r + k) for g, r, k in zip(block.groups, started, good) if r + k
+            )
+            yield chance, replace(block, groups=tuple(groups)).with_standby(start_success=1.0)
+
+    def refusal(self, block: Arrangement, curve: Curve) -> str | None:
+        if math.prod(group.count + 1 for group in block.groups) > _MOST_OUTCOMES:
+            return "these spares can fail to start in too many ways."
+        return block.with_standby(start_success=1.0).refusal(curve, exact=True)
+
+    def life(self, block: Arrangement) -> Life:
+        return Mixture(tuple((chance, one.life) for chance, one in self._outcomes(block)))
 
 
 class Rescaled(Waiting):
@@ -94,7 +151,7 @@ class Rescaled(Waiting):
     def takes(self, block: Arrangement, standby: Standby) -> bool:
         unit = block.groups[0].life
         scaled = isinstance(unit, ScaleFamily) and unit.scale != 1
-        return scaled and block.is_alike and not standby.switch
+        return scaled and block.is_alike and not (standby.switch or block.vote.demand)
 
     def _standard(self, block: Arrangement) -> tuple[Arrangement, float]:
         unit = block.groups[0].life
@@ -102,7 +159,7 @@ class Rescaled(Waiting):
         return replace(block, groups=(Group(replace(unit, scale=1.0), block.count),)), unit.scale
 
     def refusal(self, block: Arrangement, curve: Curve) -> str | None:
-        return super().refusal(block, curve) or self._standard(block)[0].refusal(curve)
+        return super().refusal(block, curve) or self._standard(block)[0].refusal(curve, exact=True)
 
     def life(self, block: Arrangement) -> Life:
         standard, scale = self._standard(block)
@@ -113,7 +170,7 @@ class OneAtATime(Waiting):
     """One unit is enough. Those that start out running count as the first."""
 
     def takes(self, block: Arrangement, standby: Standby) -> bool:
-        return block.vote.required == 1
+        return block.vote.required == 1 and self.is_sure(standby)
 
     def life(self, block: Arrangement) -> Life:
         assert block.standby
@@ -134,14 +191,12 @@ class SeveralRunning(Waiting):
     """Several like units must run. Plain cold spares may be many; others, only a few."""
 
     def takes(self, block: Arrangement, standby: Standby) -> bool:
-        return block.vote.required > 1
+        return block.vote.required > 1 and self.is_sure(standby)
 
     def refusal(self, block: Arrangement, curve: Curve) -> str | None:
         assert block.standby
         if reason := super().refusal(block, curve):
             return reason
-        if not block.is_alike and all(group.life.constant_rate for group in block.groups):
-            return TOO_MANY_STATES
         unit, switch = block.groups[0].life, block.standby.switch
         kind = "warm standby" if block.standby.dormancy else "cold standby"
         opening = "with `required` above 1, optirel has no accurate method for"
@@ -177,14 +232,10 @@ class SeveralRunning(Waiting):
         return FewSpares(unit, block.without_spares.life, required, spares, *settings)
 
 
-TOO_MANY_STATES = (
-    f"this block needs over {limits.MARKOV_STATES} Markov states, which is the limit. "
-    "Use fewer units or fewer different parts in it."
-)
-
-
 def is_plain_cold(block: Arrangement) -> bool:
     """Whether only the required units run, and cold spares wait behind a switch that cannot age."""
     standby = block.standby
     cold = standby and not (standby.dormancy or standby.switch or block.common_cause)
-    return bool(cold) and block.running == block.vote.required
+    return (
+        bool(cold and standby and Waiting.is_sure(standby)) and block.running == block.vote.required
+    )

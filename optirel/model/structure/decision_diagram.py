@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -172,3 +173,14 @@ class DecisionDiagram:
         for level in reversed(self.levels):
             best = np.minimum(best[level.low], extend(best[level.high], weights[level.block]))
         return float(best[ROOT])
+
+
+def sections_in_series(diagram: DecisionDiagram) -> list[Sequence[Level]]:
+    """Runs of levels that must each work. A structure that is no series is one run."""
+    starts = []
+    for j, level in enumerate(diagram.levels):
+        if len(level.low) == ROOT + 1:
+            starts.append(j)
+        if WORKS in level.high[ROOT:]:
+            break
+    return [diagram.levels[a:b] for a, b in pairwise([*starts, len(diagram.levels)])]

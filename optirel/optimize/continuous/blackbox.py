@@ -134,7 +134,9 @@ def _suggest(trial: "Trial", index: int, block: Block, sizes: Sequence[int]) -> 
         counts[main] -= moved
         counts[other] += moved
     mode = trial.suggest_categorical(f"mode {index}", block.distinct_modes)
-    return filling(block, block.counts.mix or tuple(counts), mode) or block.smallest
+    if listed := block.counts.mixes:
+        counts = [*listed[trial.suggest_int(f"mix {index}", 0, len(listed) - 1)]]
+    return filling(block, tuple(counts), mode) or block.smallest
 
 
 def _excess(found: Assessment, goal: Goal) -> float:

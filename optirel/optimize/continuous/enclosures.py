@@ -71,7 +71,9 @@ class BlockEnclosure:
         used = Enclosure.constant(np.zeros((len(picks), 1)))
         for mode in (self.block.modes[name] for name in self.block.distinct_modes):
             switched = (self.waits & (self.modes == mode.name))[picks, None]
-            if mode.dormancy.names:  # a spare that ages at full speed needs no switch
+            if (
+                mode.dormancy.names and not mode.always_waits
+            ):  # a spare that ages at full speed needs no switch
                 switched = switched & (enclose(mode.dormancy.tree, box).value.high < 1)
             if switched.any():
                 used += spent(mode.switch, switched.astype(float))
@@ -135,7 +137,9 @@ class BlockEnclosure:
         )
         if extras or block.vote.required > 1 or not block.life_variables:
             return np.zeros(len(self.choices), bool)
-        independent = Promise.INDEPENDENT in block.promised("hot", self.sample, Curve.LIFE)
+        independent = Promise.INDEPENDENT in block.running_alone.promised(
+            "hot", self.sample, Curve.LIFE
+        )
         return independent & ~self.waits & self.counts.any(axis=1)
 
     def _any_of(self, counts: Array, box: Box, t: Array) -> Chance:
@@ -150,6 +154,8 @@ class BlockEnclosure:
             block.arrangement(choice, self.sample),
             [*compress(block.parts, choice.counts)],
         )
+        if filling.is_estimated(Curve.LIFE):
+            raise NoEnclosure("a life that is simulated")
         only_lives = not (
             self.waits[pick] or block.common_cause or block.has_assemblies or block.is_restored
         )
@@ -190,8 +196,8 @@ class BlockEnclosure:
         ages = mode.switch_life and mode.switch_life.variables
         if ages or Promise.SCALES not in filling.promised(Curve.LIFE):
             raise NoEnclosure("variables beside a switch that ages or varies")
-        if mode.dormancy.names:
-            raise NoEnclosure("a warm spare whose `dormancy` varies")
+        if mode.dormancy.names or mode.start_success.names:
+            raise NoEnclosure("a spare whose `dormancy` or `start_success` varies")
         if any(life.variables for life in lives):
             group, *others = filling.groups
             scale, *rest = lives[0].parameters or (None,)

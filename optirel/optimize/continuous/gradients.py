@@ -9,6 +9,7 @@ from optirel.cost.lifetime import TOTAL_COST
 from optirel.errors import CannotCompute
 from optirel.model.blocks import votes
 from optirel.model.blocks.arrangement import Arrangement, Curve, Promise
+from optirel.model.first_failure import curve_of
 from optirel.model.lives.template import Values
 from optirel.model.measures.measure import Measure
 from optirel.model.quadrature.rules import Rule
@@ -50,7 +51,7 @@ class Gradients:
             return self._by_differences(None, values)
         measure = self.problem.measure(name)
         is_known = measure.fixed or measure.spans_the_life or not measure.is_sum
-        if measure.curve is not Curve.LIFE or not is_known:
+        if measure.curve is not Curve.LIFE or not is_known or self.problem.is_entangled:
             return self._by_differences(measure, values)
         blocks = self.problem.arrangements(Design(self.choices, values))
         system = System(self.problem.diagram, tuple(block.life for block in blocks))
@@ -126,7 +127,7 @@ class Gradients:
             design = Design(self.choices, {**values, **changed})
             if not measure:
                 return assess(self.problem, design).value
-            value, lost = measure.of(self.problem.filled(design).curve(measure.curve))
+            value, lost = measure.of(curve_of(self.problem.filled(design), measure.curve))
             return value if lost is None else max(value, _LEAST_CHANCE) / max(lost, _LEAST_CHANCE)
 
         ends = {name: self._around(name, values) for name in self.column}

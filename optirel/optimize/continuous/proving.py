@@ -35,6 +35,8 @@ class GlobalSolver(SlsqpSolver):
 
     @staticmethod
     def refusal(problem: Problem) -> str | None:
+        if problem.is_entangled:
+            return "its repaired blocks back each other up"
         return None if problem.variables else "the study has no continuous variables"
 
     def solve(self, goals: Sequence[Goal], deadline: Deadline) -> Iterator[Solution]:

@@ -33,6 +33,8 @@ class SlsqpSolver(Solver):
     def refusal(problem: Problem) -> str | None:
         if not problem.variables:
             return "the study has no continuous variables"
+        if problem.is_entangled:
+            return "its repaired blocks back each other up"
         if is_separable(problem) or _enumerated(problem):
             return None
         return "variables are shared between blocks, and the discrete choices are many"

@@ -17,13 +17,14 @@ from functools import cached_property
 import numpy as np
 
 from optirel.base.arrays import Array, quietly
+from optirel.model.structure.decision_diagram import sections_in_series
 from optirel.model.survival import Survival
 from optirel.optimize.deadline import Deadline, OutOfTime
 from optirel.optimize.discrete.bound_tables import Grid, quantum
 from optirel.optimize.discrete.branch_and_bound import Pool
 from optirel.optimize.discrete.menu_search import MenuSearch
 from optirel.optimize.discrete.section_knapsack import SectionKnapsack
-from optirel.optimize.discrete.section_lists import designs_in, listed, series_of_sections
+from optirel.optimize.discrete.section_lists import designs_in, listed
 from optirel.optimize.menus.time_weights import TimeWeights
 
 _FEWEST_SECTIONS = 4  # on fewer, the bound tables do as well
@@ -38,7 +39,7 @@ _SLACK_SHARE = 0.02
 
 
 def is_long_series(search: MenuSearch) -> bool:
-    weights, sections = search.time_weights.weights[0], series_of_sections(search.diagram)
+    weights, sections = search.time_weights.weights[0], sections_in_series(search.diagram)
     largest = max(designs_in(levels, search.menus) for levels in sections)
     return bool(
         np.count_nonzero(weights) > 1
@@ -56,7 +57,7 @@ class LongSeries:
         self.search, self.weights = search, search.time_weights.weights[0]
         worst = np.array([menu.works.min(axis=0) for menu in search.menus])
         shortest = self.weights @ search.diagram.survival(Survival(worst, 1 - worst)).works
-        sections = series_of_sections(search.diagram)
+        sections = sections_in_series(search.diagram)
         share = _LOST_TO_PRUNING * shortest / (3 * len(sections) * len(worst[0]))
         allowance = np.fmin(share / (self.weights * ceiling), 30)
         allowance[search.time_weights.weights[1:].any(axis=0)] = 0

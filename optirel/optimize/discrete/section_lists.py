@@ -3,26 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
 from optirel.base.arrays import Array, quietly
-from optirel.model.structure.decision_diagram import ROOT, WORKS, DecisionDiagram, Level
+from optirel.model.structure.decision_diagram import ROOT, Level
 from optirel.optimize.menus.menu import Menu, undominated
 
 _CHUNK = 500_000  # numbers
-
-
-def series_of_sections(diagram: DecisionDiagram) -> list[Sequence[Level]]:
-    """Runs of levels that must each work. A structure that is no series is one run."""
-    starts = []
-    for j, level in enumerate(diagram.levels):
-        if len(level.low) == ROOT + 1:
-            starts.append(j)
-        if WORKS in level.high[ROOT:]:
-            break
-    return [diagram.levels[a:b] for a, b in pairwise([*starts, len(diagram.levels)])]
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,14 @@ from optirel.optimize.discrete.milp import MilpSearch
 from optirel.optimize.first_designs import FirstDesigns
 from optirel.optimize.menus.cuts import Cut, Why
 from optirel.optimize.menus.fillings import Fillings
-from optirel.optimize.solution import RUNNERS_UP, WITHIN_GAP, Solution, Solver, best_first
+from optirel.optimize.solution import (
+    ESTIMATED,
+    RUNNERS_UP,
+    WITHIN_GAP,
+    Solution,
+    Solver,
+    best_first,
+)
 from optirel.result_types.sweep import Status
 from optirel.space.assessment import Assessment, assess
 from optirel.space.blocks import Block
@@ -60,9 +67,14 @@ class MenuSolver(Solver):
         super().__init__(problem)
         self._menu_problems: dict[Layout, MenuProblem] = {}
         self._reach = (0,) * len(problem.blocks)
+        self._estimated = False  # whether the point in hand has met a simulated filling
 
     @staticmethod
     def refusal(problem: Problem) -> str | None:
+        if problem.is_entangled:
+            return (
+                "its repaired blocks back each other up, so the first failure is no sum over them"
+            )
         return "the study has continuous variables" if problem.variables else None
 
     @cached_property
@@ -106,11 +118,20 @@ class MenuSolver(Solver):
         return self._ask(Layout((first, *needed), self._largest), goal, deadline, False)
 
     def solve_one(self, goal: Goal, deadline: Deadline) -> Solution:
-        problem, answer = self.problem, _Answer([], False)
+        problem, answer, self._estimated = self.problem, _Answer([], False), False
         with suppress(OutOfTime):
             deadline.check()
             answer = self._answer(goal, deadline)
         designs, stopped = answer.designs, deadline.expired and not (answer.proved or answer.near)
+        if self._estimated and (designs or goal.require):
+            return Solution(
+                goal,
+                "feasible" if designs else "unknown",
+                designs,
+                None,
+                ESTIMATED,
+                cut_short=stopped,
+            )
         if answer.proved and designs:
             return Solution(goal, "optimal", designs, designs[0].value, ranked=answer.ranked)
         if answer.proved:
@@ -176,6 +197,7 @@ class MenuSolver(Solver):
         """Run the search, and have the model check both its designs and its arithmetic."""
         menu_problem = self.menu_problem(layout, deadline)
         menu_problem.most_effort = self.most_effort
+        self._estimated |= any(menu.estimated for menu in menu_problem.menus)
         outcome = menu_problem.run(goal, deadline, minimising)
         if not outcome.found:
             return menu_problem, outcome, _Answer([], outcome.proved)

@@ -10,7 +10,7 @@ import numpy as np
 
 from optirel.base.arrays import Array
 from optirel.model.blocks import votes
-from optirel.model.blocks.arrangement import Promise
+from optirel.model.blocks.arrangement import Curve, Promise
 from optirel.model.structure.decision_diagram import ROOT
 from optirel.model.survival import Survival
 from optirel.optimize.deadline import Deadline
@@ -40,6 +40,7 @@ class Contents(NamedTuple):
     survival: Survival
     cuts: list[Cut]  # as a menu's
     complete: bool
+    estimated: bool
 
 
 class Assemblies:
@@ -82,9 +83,12 @@ class Assemblies:
     def are_hot_copies(self, way: Choice) -> bool:
         """Independent copies of one assembly: the block is then monotone in the copy's curve."""
         part, *others = np.flatnonzero(way.counts)
-        if others or not self.block.parts[part].assembly or self.block.parts[part].mttr:
+        assembly = self.block.parts[part].assembly
+        if others or not assembly or self.block.parts[part].mttr:
             return False
         filling = self.block.arrangement(way, self.fillings.values)
+        if Curve.LIFE in self.asked.curves and assembly.is_entangled:
+            return False
         if filling.count == 1 and not filling.tests:
             return True
         return all(Promise.INDEPENDENT in filling.promised(curve) for curve in self.asked.curves)
@@ -96,6 +100,8 @@ class Assemblies:
             self._contents[part] = self._designs(part)
         contents = self._contents[part]
         uses = self.fillings.own[part][count] + count * contents.uses
+        if running_cost := self.block.parts[part].running_cost:
+            uses[:, 0] += self.fillings.worth * count * running_cost(self.fillings.values)
         rows = np.flatnonzero((uses <= self.room).all(axis=1))
         filling = self.block.arrangement(way, self.fillings.values)
         both = votes.copies(filling, Survival(*(side[rows] for side in contents.survival)))
@@ -105,7 +111,9 @@ class Assemblies:
         own = self.fillings.own[part][count]
         cuts = (replace(cut, least=own + count * cut.least) for cut in contents.cuts)
         affordable = tuple(cut for cut in cuts if (cut.least <= self.room).all())
-        return replace(menu, cuts=affordable, complete=contents.complete)
+        return replace(
+            menu, cuts=affordable, complete=contents.complete, estimated=contents.estimated
+        )
 
     def _designs(self, part: int) -> Contents:
         """Level by level from the last, keeping the designs that none beats from every node on."""
@@ -151,7 +159,8 @@ class Assemblies:
             for cut in menu.cuts
         ]
         survival = Survival(*np.minimum(value[:, 0], 1).swapaxes(0, 1))
-        return Contents(choices, extra + floors.sum(axis=0), survival, cuts, complete)
+        estimated = any(menu.estimated for menu in menus)
+        return Contents(choices, extra + floors.sum(axis=0), survival, cuts, complete, estimated)
 
 
 def _fillings_within(fillings: Fillings, room: Array) -> tuple[list[Choice], list[Cut]]:

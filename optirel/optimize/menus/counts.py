@@ -23,8 +23,8 @@ def affordable_mixes(
     fillings: Fillings, tables: Sequence[Array], room: Array, most: int, log_failed: Array
 ) -> Mixes | None:
     """None if they are too many. `tables` give what each part uses, by its count."""
-    if mix := fillings.block.counts.mix:
-        return Mixes(np.array([mix]))
+    if mixes := fillings.block.counts.mixes:
+        return Mixes(np.array(mixes))
     if fillings.block.counts.mixing:
         return _mixed(fillings, tables, room, most, log_failed)
     alone = enumerate(np.eye(len(tables), dtype=int))

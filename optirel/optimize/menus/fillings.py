@@ -68,7 +68,7 @@ class Fillings:
         block = self.block
         if (
             block.pinned
-            or block.counts.mix
+            or block.counts.mixes
             or (most >= block.counts.sizes[-1] and not block.counts.open_ended)
         ):
             return None
@@ -166,7 +166,11 @@ class Fillings:
         """Each standby unit builds on the table of those before, so the clock is read between."""
         filling = self.block.arrangement(choice, self.values)
         standby, groups = filling.standby, filling.groups
-        if standby and len(groups) == 1 and not (filling.is_restored or standby.switch):
+        if (
+            standby
+            and len(groups) == 1
+            and not (filling.is_restored or standby.switch or filling.is_estimated(Curve.LIFE))
+        ):
             kind = groups[0].life, filling.vote, standby, filling.common_cause
             for fewer in range(self._tabled.get(kind, filling.running) + 1, filling.count):
                 deadline.check()
@@ -184,7 +188,7 @@ class Fillings:
             fitting = self.affordable(part, room, self.most_units(mode)).tolist()
             sizes = [size for size in fitting if size in block.counts.sizes]
             mixes = [only(part, size, len(block.parts)) for size in sizes]
-            mixes = [block.counts.mix] if block.counts.mix else mixes
+            mixes = [*block.counts.mixes] or mixes
             if block.vote.demand or block.modes.actives:
                 mixes = [counts for counts in mixes if block.settings(counts)]
             inner = [one.extremes(room) for one in self.inner[part]]

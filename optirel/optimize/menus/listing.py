@@ -9,7 +9,7 @@ import numpy as np
 
 from optirel.base.arrays import Array, quietly
 from optirel.model.blocks import votes
-from optirel.model.blocks.arrangement import Arrangement, Promise
+from optirel.model.blocks.arrangement import Arrangement, Curve, Promise
 from optirel.model.blocks.coarse import cold_bounds
 from optirel.model.blocks.threshold import meets
 from optirel.model.survival import Survival
@@ -93,6 +93,8 @@ class _Lister:
         why = (
             None if most == wanted else Why.TOO_MANY_MIXES if block.counts.mixing else Why.TOO_MANY
         )
+        if why and block.counts.mixes:
+            raise TooManyFillings(f"block `{block.name}` has too many mixes to list. Offer fewer.")
         if why is Why.TOO_MANY_MIXES:
             # Leave to mix must not cost the fillings that there would be without it.
             unmixed = fillings.like(block.with_counts(mixing=False))
@@ -165,7 +167,7 @@ class _Lister:
         smallest = np.where(counts > 0, self._sizes, np.inf).min(axis=1, initial=np.inf)
         enough, spared = (meets(left, self._demand) for left in (supply, supply - smallest))
         uses = np.sum([table[column] for table, column in zip(tables, counts.T)], axis=0)
-        if fillings.is_standby(mode) and not block.modes.actives:
+        if fillings.is_standby(mode) and not (block.modes.actives or block.vote.demand):
             uses = uses + np.outer(spared, fillings.switch(mode))
         offered = np.array([size in block.counts.sizes for size in range(units.max(initial=0) + 1)])
         # With no spare the modes are alike, and the first speaks for all.
@@ -225,11 +227,19 @@ class _Lister:
 
     def _one_by_one(self, choices: Sequence[Choice]) -> Menu:
         fillings, kept, uses, curves = self.fillings, [], [], []
+        estimated = False
         for choice in choices:
             if ((use := fillings.uses_of(choice)) <= self.room).all():
-                curves.append(self.asked.survival(fillings.arrangement(choice, self.deadline)))
+                filling = fillings.arrangement(choice, self.deadline)
+                curves.append(self.asked.survival(filling))
+                estimated |= any(map(filling.is_estimated, self._curves_read(filling)))
                 kept.append(choice)
                 uses.append(use)
         both = np.reshape(curves, (len(kept), 2, len(self.asked.times))).swapaxes(0, 1)
         uses_by_entry = np.reshape(uses, (len(kept), len(self.room)))
-        return menu_of(self.block, kept, uses_by_entry, Survival(*both))
+        menu = menu_of(self.block, kept, uses_by_entry, Survival(*both))
+        return replace(menu, estimated=estimated)
+
+    def _curves_read(self, filling: Arrangement) -> set[Curve]:
+        priced = self.fillings.worth and filling.upkeep.repairs
+        return self.asked.curves | {Curve.UPTIME} if priced else self.asked.curves

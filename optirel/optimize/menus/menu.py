@@ -40,6 +40,7 @@ class Menu:
     cuts: tuple[Cut, ...] = ()
     beaten: "Menu | None" = None  # what another entry beats, kept for the runners-up
     complete: bool = True  # whether every filling below the cuts is an entry, or among `beaten`
+    estimated: bool = False  # whether any filling that was listed rests on a simulation
 
     def __len__(self) -> int:
         return len(self.modes)
@@ -56,7 +57,8 @@ class Menu:
             name: np.concatenate([getattr(m, name) for m in menus]) for name in _COLUMNS
         }
         cuts = tuple(cut for menu in menus for cut in menu.cuts)
-        return Menu(**arrays, cuts=cuts, complete=all(menu.complete for menu in menus))
+        complete, estimated = all(m.complete for m in menus), any(m.estimated for m in menus)
+        return Menu(**arrays, cuts=cuts, complete=complete, estimated=estimated)
 
     @property
     def with_beaten(self) -> "Menu":

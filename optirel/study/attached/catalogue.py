@@ -237,6 +237,10 @@ class Catalogue:
                 unit, titled = self._rate_units(value, unit, titled, column)
             if unit or titled:
                 self.units.setdefault(column.index, titled or unit)
+            if meaning == "running_cost":
+                is_money = bool(money(unit))
+                amount = self._amount(value, unit, "", "cost") if is_money else value
+                return self._in_study_units(amount, titled if is_money else unit or titled, "rate")
             if meaning in _TIMED:
                 return self._in_study_units(value, unit or titled, meaning)
             if meaning in _PRICES or meaning.startswith("uses ") or meaning == "capacity":
@@ -340,7 +344,9 @@ class Catalogue:
         for column in table.unused:
             words = {text.lower() for text in table.texts(column)}
             numeric = all(map(is_number, words - {*BLANKS}))
-            if column.meaning in OPTIONAL and column.meaning != "capacity":
+            if column.meaning == "running_cost":
+                why = "it counts only with `economics: {horizon: ...}`"
+            elif column.meaning in OPTIONAL and column.meaning != "capacity":
                 why = "repair is not asked about. Add `repair: true` to use it"
             elif column in self._unused_quantities and not words <= {"1", *BLANKS}:
                 why = (

@@ -13,6 +13,7 @@ from optirel.errors import InputError, Mistake, listing
 from optirel.result_types.terms import is_steady
 from optirel.study.attached.catalogue import Catalogue
 from optirel.study.building.blocks import part_names
+from optirel.study.building.modes import switches_of
 from optirel.study.building.parts import price_keys
 from optirel.study.findings import Findings, Key
 from optirel.study.formulas.scope import Scope
@@ -37,12 +38,8 @@ def with_attachments(
             parts[name] = part if life is part.life else part.model_copy(update={"life": life})
             findings.broken.remove(("parts", name))
     for name, block in study.blocks.items():
-        if (
-            isinstance(block, Block)
-            and block.switch
-            and block.switch.life
-            and block.switch.life.data
-        ):
+        switches = switches_of(block) if isinstance(block, Block) else ()
+        if any(switch.life and switch.life.data for switch in switches):
             message = "a switch's life is not fitted here. Run `optirel fit`, and paste its line."
             findings.add(("blocks", name, "switch", "life"), message)
             findings.conclude()
@@ -61,7 +58,7 @@ def _listed(
     wanted = {*in_system, *(name for block in blocks for name in part_names(block))}
     priced: list[Part | Switch] = [
         *study.parts.values(),
-        *(block.switch for block in blocks if block.switch),
+        *(switch for block in blocks for switch in switches_of(block)),
     ]
     named = [*study.budget, study.minimize, *(name for one in priced for name in price_keys(one))]
     label, sheet = split_sheet(file)
@@ -75,6 +72,8 @@ def _listed(
     optional = ["mttr", "repair_cost"] if repaired else []
     if any(block.demand is not None for block in blocks):
         optional.append("capacity")
+    if study.economics and study.economics.horizon:
+        optional.append("running_cost")
     path = _found(label, findings)
     counting = study.system is None
     catalogue = Catalogue(

@@ -48,6 +48,7 @@ PARAMETERS = {
 OPTIONAL = {
     "mttr": "mean time to repair, repair time, mean repair time",
     "repair_cost": "cost per repair, cost of repair",
+    "running_cost": "operating cost",
     "capacity": "",
 }
 _OTHERS = {
@@ -69,6 +70,7 @@ _ALSO = {
     "fpmh": "rate",
     "mttr": "restore",
     "repair_cost": "price",
+    "running_cost": "annual yearly monthly weekly daily hourly",
     "cost": "net list purchase",
     "quantity": "qnty number no off used unit part item board",
     "capacity": "rated unit",
@@ -78,6 +80,7 @@ _GUESSES = {
     "unit": r"\w+ (?:units?|uom|currency)$(?<!per unit)(?<!of units)",
     "mttr": r"mttr|time to (?:repair|restore)",
     "repair_cost": r"repair (?:cost|price)",
+    "running_cost": r"(?:running|operating) costs?",
     "mean": r"mt[bt]f|mean (?:\w+ )?time (?:between|to|before) failures?|(?:mean|average) life\w*",
     "rate": r"(?:failure|fail|hazard) ?rates?|lambda|λ\w?|afr|failures(?= per| /)|annual failures",
     "fit": r"fits?",
@@ -145,7 +148,7 @@ def known_words(meaning: str, column: Column) -> set[str]:
 
 def unit_in(column: Column, meaning: str) -> str:
     """The unit that the title gives its numbers, wherever in the title it stands."""
-    if meaning == "rate":
+    if meaning in ("rate", "running_cost"):
         stated = column.unit if units.per(column.unit) else unit_within(column.title, units.per)
         span = stated or period(column.word) or period(folded(column.unit))
         if span and "%" not in span and re.search(r"%|\b(?:percent|pct)\b", column.title.lower()):

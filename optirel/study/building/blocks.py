@@ -11,15 +11,16 @@ from optirel.algebra.formula import Formula
 from optirel.errors import InputError, suggest
 from optirel.model.blocks.threshold import fewest
 from optirel.model.structure.compiling import compile_structure
-from optirel.space.axes import Mode, Modes, ProofTests, Votes
+from optirel.space.axes import ProofTests, Votes
 from optirel.space.blocks import Assembly, Block, Part
 from optirel.study import schema
-from optirel.study.building.methods import with_standby_checked
+from optirel.study.building.methods import with_limits_of_methods
+from optirel.study.building.modes import read_modes
 from optirel.study.building.parts import PartBuilder, price_keys
 from optirel.study.building.sizes import read_actives, read_counts, warn_of_near_misses
 from optirel.study.building.systems import Written
 from optirel.study.findings import Findings, Key, Source
-from optirel.study.formulas.scope import FRACTION, NOT_NEGATIVE, POSITIVE, PROBABILITY, Rule, Scope
+from optirel.study.formulas.scope import FRACTION, NOT_NEGATIVE, POSITIVE, Rule, Scope
 
 _COUNTS_CHECKED = 200  # with no `max`. A larger count whose price is negative is not offered
 
@@ -107,8 +108,9 @@ class Builder:
                 built = self._built(name, self.written_blocks[name])
                 self._check_counts(built)
                 warn_of_near_misses(built, self.findings)
+                self._warn_of_no_preference(built)
                 self.blocks[name] = (
-                    built if built.pinned else with_standby_checked(built, self.middle)
+                    built if built.pinned else with_limits_of_methods(built, self.middle)
                 )
         elif self._opened and name in self.written_blocks and name not in self.blocks:
             for part in part_names(self.written_blocks[name]):
@@ -125,7 +127,7 @@ class Builder:
 
     def _built(self, name: str, block: schema.Block) -> Block:
         key, names = ("blocks", name), part_names(block)
-        modes = self._modes(block, key)
+        modes = read_modes(block, key, self.maker)
         beta = self._formula(block.common_cause, 0.0, FRACTION, (*key, "common_cause"))
         for part in names:
             if part not in self.written and ("parts", part) not in self.findings.broken:
@@ -139,7 +141,7 @@ class Builder:
         if len(parts) < len(names):
             raise InputError([])
         capacities = tuple(part.capacity for part in parts) if demand else ()
-        lean = bool(demand) and block.units is None and not counts.mix
+        lean = bool(demand) and block.units is None and not counts.mixes
         built = Block(
             name,
             parts,
@@ -173,25 +175,23 @@ class Builder:
             other.written = ChainMap({part: stated}, cast(dict[str, schema.Part], self.written))
         block = other._built(name, written or self.written_blocks[name])
         other.findings.conclude()
-        return block.with_counts(most_waiting=self.blocks[name].counts.most_waiting)
+        own = self.blocks[name].counts
+        return block.with_counts(most_waiting=own.most_waiting, most_simulated=own.most_simulated)
 
-    def _modes(self, block: schema.Block, key: Key) -> Modes:
-        switch, at_switch = block.switch or schema.Switch(), (*key, "switch")
-        warm = self._formula(block.dormancy, 1.0, FRACTION, (*key, "dormancy"))
-        success = self._formula(switch.success, 1.0, PROBABILITY, (*at_switch, "success"))
-        prices = self.maker.prices(switch, at_switch, [])
-        if switch.life and switch.reliability is not None:
-            raise InputError("a switch has a `life` or a `reliability`. Keep one.")
-        ages = switch.life or switch.reliability is not None
-        life = self.maker.life(switch, at_switch) if ages else None
-        every = tuple(
-            Mode(name, dormancy, success, prices, life, bool(block.switch))
-            for name, dormancy in (("hot", Formula(1.0)), ("warm", warm), ("cold", Formula(0.0)))
-        )
-        written = block.redundancy if isinstance(block.redundancy, list) else [block.redundancy]
-        offered = tuple(dict.fromkeys("hot" if mode == "active" else mode for mode in written))
-        stated = "redundancy" in block.model_fields_set
-        return Modes(every, offered, stated_hot=stated and block.redundancy in ("hot", "active"))
+    def _warn_of_no_preference(self, block: Block) -> None:
+        waits = block.can_spare and not all(block.modes[m].all_run for m in block.modes.offered)
+        repaired = any(part.mttr for part in block.parts) and not block.tests
+        if (
+            waits
+            and repaired
+            and block.counts.mixing
+            and self.written_blocks[block.name].fail_back is None
+        ):
+            self.findings.warn(
+                ("blocks", block.name),
+                "a spare that has taken over stays in service, even once the first unit is "
+                "repaired. Add `fail_back: true` if the first is preferred, or else `false`.",
+            )
 
     def _demand(self, block: schema.Block, parts: Sequence[Part]) -> float | None:
         if block.demand is None:

@@ -1,13 +1,15 @@
-"""Refusing, before anything is solved, what no accurate method covers."""
+"""Refusing, before anything is solved, what no method covers."""
 
 from collections.abc import Iterator
+from itertools import chain, islice
 
 from optirel import limits
 from optirel.errors import CannotCompute, InputError, listing
-from optirel.model.blocks.arrangement import Arrangement, Curve, not_in_series
+from optirel.model.blocks.arrangement import Arrangement, Curve
+from optirel.model.blocks.rules import refusal_of_rules
 from optirel.model.lives.template import Values
 from optirel.model.quadrature.periodic import common_period
-from optirel.model.structure.decision_diagram import DecisionDiagram
+from optirel.model.structure.decision_diagram import sections_in_series
 from optirel.optimize.cases import cases_of
 from optirel.space.axes import only
 from optirel.space.blocks import Block
@@ -17,103 +19,113 @@ from optirel.study.findings import Findings
 
 def _hardest(block: Block, values: Values, spares: int = 1) -> Iterator[Arrangement]:
     """Each part, or all mixed, in each mode: at the most units, or with `spares` if open-ended."""
-    count = len(block.parts)
-    for part in range(0 if block.pinned else 1 if block.counts.mixing else count):
-        plenty = (limits.UNITS,) * count if block.counts.mixing else only(part, limits.UNITS, count)
-        needs = block.vote.needs(plenty)
-        running = max(needs, *block.modes.actives[:1], 0)
-        size = (
-            max(block.counts.sizes[0], running + spares)
-            if block.counts.open_ended
-            else block.counts.sizes[-1]
-        )
+    count, offer = len(block.parts), block.counts
+    for part in range(0 if block.pinned else 1 if offer.mixing else count):
+        plenty = (limits.UNITS,) * count if offer.mixing else only(part, limits.UNITS, count)
+        running = max(block.vote.needs(plenty), *block.modes.actives[:1], 0)
+        size = max(offer.sizes[0], running + spares) if offer.open_ended else offer.sizes[-1]
         counts = only(part, size, count)
-        if block.counts.mixing:
-            size = max(size, min(count, limits.STANDBY_UNITS, block.counts.sizes[-1]))
-            counts = block.counts.mix or tuple(len(range(p, size, count)) for p in range(count))
+        if offer.mixing:
+            size = max(size, min(count, limits.STANDBY_UNITS, offer.sizes[-1]))
+            counts = (
+                offer.mixes[-1]
+                if offer.mixes
+                else tuple(len(range(p, size, count)) for p in range(count))
+            )
         for way in {way.mode: way for way in reversed(block.settings(counts))}.values():
             yield block.arrangement(block.with_contents(way), values)
 
 
-def _may_wait(block: Block, values: Values) -> bool:
-    return block.can_spare and any(block.modes[name].waits(values) for name in block.modes.offered)
-
-
-def with_standby_checked(block: Block, values: Values) -> Block:
-    """With no `max`, its waiting spares stop where the methods do."""
-    if not _may_wait(block, values):
+def with_limits_of_methods(block: Block, values: Values) -> Block:
+    """With no `max`, its spares stop where the exact methods do, or at a few if there are none."""
+    may_wait = any(block.modes[name].waits(values) for name in block.modes.offered)
+    if not (block.can_spare and (may_wait or block.is_restored)):
         return block
 
-    def refusals(spares: int) -> list[str]:
-        found = (one for one in _hardest(block, values, spares) if not one.is_repaired)
-        return [reason for one in found if (reason := one.refusal(Curve.LIFE))]
+    def refusal(spares: int, exact: bool) -> str | None:
+        for one in _hardest(block, values, spares):
+            curve = Curve.UPTIME if one.is_repaired else Curve.LIFE
+            if (exact or not one.is_repaired) and (
+                reason := (one if one.is_repaired else one.unrepaired).refusal(curve, exact)
+            ):
+                return reason
+        return None
 
-    if reasons := refusals(1):
-        raise InputError(reasons[0])
-    if block.counts.open_ended and block.vote.required > 1 and refusals(limits.FEW_SPARES + 1):
+    if reason := refusal(1, exact=False):
+        raise InputError(reason)
+    running = max(block.counts.sizes[0], block.vote.required, *block.modes.actives[:1])
+    if block.counts.open_ended and refusal(1, exact=True):
+        return block.with_counts(most_simulated=running + limits.SIMULATED_SPARES)
+    if block.counts.open_ended and block.vote.required > 1 and refusal(limits.FEW_SPARES + 1, True):
         running = max(block.vote.required, *block.modes.actives[:1], 0)
         return block.with_counts(most_waiting=running + limits.FEW_SPARES)
     return block
 
 
-def _restored(
-    blocks: tuple[Block, ...], diagram: DecisionDiagram, values: Values, steady: bool
-) -> Iterator[tuple[str, str]]:
-    """Each block whose availability, or time to first failure, cannot be had, with the reason."""
-    absent = [i for i, block in enumerate(blocks) if block.pinned == block.empty]
-    vital = diagram.vital(absent) | diagram.irrelevant | {*absent}
-    for i, block in enumerate(blocks):
-        if not block.is_restored:
-            continue
-        if not steady and i not in vital:
-            yield block.name, not_in_series(block.name)
+def _refusals(blocks: tuple[Block, ...], values: Values, curve: Curve) -> Iterator[tuple[str, str]]:
+    """Each restored block that cannot have this curve, with the reason."""
+    for block in (block for block in blocks if block.is_restored):
         for one in _hardest(block, values):
             try:
-                if reason := one.refusal(Curve.UPTIME if steady else Curve.LIFE):
-                    raise CannotCompute(reason)
-                if not any(group.inside for group in one.groups):
-                    _ = one.uptime if steady else one.life
+                if one.model(curve).is_estimate and block.life_variables:
+                    raise CannotCompute(_SIMULATED_VARIABLES)
+                if one.tests:
+                    one.curve(curve)
             except CannotCompute as error:
                 yield block.name, str(error)
         for part in block.parts:
             if part.assembly and not block.tests:
-                yield from _restored(part.contents, part.assembly.diagram, values, steady)
+                yield from _refusals(part.contents, values, curve)
 
 
-def life_refusal(problem: Problem, values: Values) -> tuple[str, str] | None:
-    """A block that keeps the designs from having a time to first failure, and why."""
-    found = _restored(problem.blocks, problem.diagram, values, False)
-    return next(found, None) if problem.is_restored else None
+_SIMULATED_VARIABLES = (
+    "only a simulation covers this block, and a climb over continuous variables cannot work on "
+    "one. Offer a few parts in their place, or use exponential lives."
+)
+
+
+def _entangled(problem: Problem, values: Values) -> Iterator[tuple[str, str]]:
+    """Each block that keeps repaired blocks which back each other up from a first failure."""
+    for levels in sections_in_series(problem.diagram):
+        blocks = [problem.blocks[level.block] for level in levels]
+        for block in blocks if len(blocks) > 1 and any(b.is_restored for b in blocks) else ():
+            for one in _hardest(block, values):
+                if reason := refusal_of_rules(one, in_the_long_run=False):
+                    yield block.name, f"it is not in series with the rest, and {reason}"
 
 
 def check_methods(problem: Problem, values: Values, findings: Findings) -> None:
+    """One design is let through with no first failure, since it may still have an availability."""
     with findings.at("system"):
         cases_of(problem)
-    steady = problem.asks_for(Curve.UPTIME)
+    steady, is_paid = problem.asks_for(Curve.UPTIME), problem.economics and problem.economics.worth
     if steady and (parts := unrepaired_parts(problem.blocks)):
         findings.add(
             ("parts", parts[0]),
             f"availability needs a repair time for {listing(parts)}. Give each an `mttr`, or its "
             "block a `test_interval`.",
         )
-    elif steady or (problem.is_restored and problem.economics and problem.economics.worth):
-        for name, reason in _restored(problem.blocks, problem.diagram, values, True):
+    elif steady or (problem.is_restored and is_paid):
+        for name, reason in _refusals(problem.blocks, values, Curve.UPTIME):
             findings.add(("blocks", name), reason)
-    timed = problem.asks_for(Curve.LIFE)
-    if timed and problem.has_choices and (refused := life_refusal(problem, values)):
-        findings.add(("blocks", refused[0]), refused[1])
+    if problem.asks_for(Curve.LIFE) and problem.has_choices and problem.is_restored:
+        refused = _entangled(problem, values) if problem.is_entangled else iter([])
+        for name, reason in islice(
+            chain(refused, _refusals(problem.blocks, values, Curve.LIFE)), 1
+        ):
+            findings.add(("blocks", name), reason)
+    for block in (b for b in problem.every_block if b.life_variables and not b.is_restored):
+        if block.can_spare and any(one.is_estimated(Curve.LIFE) for one in _hardest(block, values)):
+            findings.add(("blocks", block.name), _SIMULATED_VARIABLES)
+    for block in problem.every_block if is_paid else ():
+        with findings.at("blocks", block.name):
+            for one in _hardest(block, values) if block.tests or block.has_assemblies else ():
+                _ = one.upkeep
     tested = [block for block in problem.every_block if block.tests]
     for block in tested:
-        with findings.at("blocks", block.name, "test_interval"):
-            if any(inner.tests for inner in block.within[1:]):
-                raise InputError("a block inside it is tested too. Keep the tests at one level.")
-            priced = any(p.repair_cost for inner in block.within[1:] for p in inner.parts)
-            waits = _may_wait(block, values)
-            if priced or (waits and any(part.repair_cost for part in block.parts)):
-                raise InputError(
-                    "the repairs that tests find are counted only for a block's own hot units. "
-                    "Remove `repair_cost`, and allow for it in `test_cost`."
-                )
+        if any(inner.tests for inner in block.within[1:]):
+            message = "a block inside it is tested too. Keep the tests at one level."
+            findings.add(("blocks", block.name, "test_interval"), message)
     whole_life = any(problem.measure(name).spans_the_life for name in problem.measures)
     if tested and (steady or whole_life):
         with findings.at("blocks", tested[-1].name, "test_interval"):

@@ -12,7 +12,7 @@ from optirel.space.blocks import Part
 from optirel.study import schema
 from optirel.study.building.lives import template
 from optirel.study.findings import Findings, Key
-from optirel.study.formulas.scope import NOT_NEGATIVE, POSITIVE, PROBABILITY, Scope
+from optirel.study.formulas.scope import NOT_NEGATIVE, POSITIVE, PROBABILITY, Dimension, Scope
 
 _FREE = Formula(0.0)
 
@@ -38,7 +38,7 @@ class PartBuilder:
         built = Part(
             name, LifeTemplate() if part.system is not None else self.life(part, key), prices
         )
-        if part.capacity is part.mttr is part.repair_cost is None:
+        if part.capacity is part.mttr is part.repair_cost is part.running_cost is None:
             return built
         with self.findings.at(*key, "capacity"):
             if part.capacity is not None:
@@ -49,12 +49,18 @@ class PartBuilder:
                 built = replace(
                     built, mttr=scope.checked(scope.formula(part.mttr, "time"), POSITIVE)
                 )
-        return replace(built, repair_cost=self.money(part.repair_cost, (*key, "repair_cost")))
+        return replace(
+            built,
+            repair_cost=self.money(part.repair_cost, (*key, "repair_cost")),
+            running_cost=self.money(part.running_cost, (*key, "running_cost"), "rate"),
+        )
 
-    def money(self, written: float | str | None, key: Key) -> Formula | None:
+    def money(
+        self, written: float | str | None, key: Key, dimension: Dimension = None
+    ) -> Formula | None:
         """None where nothing is to be paid."""
         with self.findings.at(*key):
-            formula = self.scope.formula(self.scope.amount(written or 0.0, "cost"))
+            formula = self.scope.formula(self.scope.amount(written or 0.0, "cost"), dimension)
             return self.scope.checked(formula, NOT_NEGATIVE) if formula.tree else None
         return None
 

@@ -14,6 +14,7 @@ from optirel.study.building.blocks import Builder, part_names
 from optirel.study.building.economics import read_economics
 from optirel.study.building.goals import read_goals
 from optirel.study.building.methods import check_methods
+from optirel.study.building.modes import switches_of
 from optirel.study.building.parts import price_keys
 from optirel.study.building.sizes import check_bounded
 from optirel.study.building.structures import Names
@@ -100,7 +101,7 @@ def assemble(
         written = _written_blocks(study, systems.every, findings)
     _check_owners(study, written, systems, findings)
     used = [study.parts.get(name) for block in written.values() for name in part_names(block)]
-    switches = [b.switch for b in written.values() if b.switch]
+    switches = [switch for block in written.values() for switch in switches_of(block)]
     if study.economics:  # a total cost needs a cost
         switches.append(schema.Switch(cost=0))
     resources = _resources([*filter(None, used), *switches], findings)

@@ -1,8 +1,11 @@
 """How many units a block may hold, how many it needs, and how many start out running."""
 
+import itertools
+import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from optirel import limits
 from optirel.errors import InputError, listing
@@ -19,9 +22,44 @@ _MOST_SUPPLIES = 500
 
 def read_counts(block: schema.Block, needs: Sequence[int]) -> Counts:
     """`needs` is how many units would be enough, for each part alone."""
-    mix = tuple(block.part.values()) if isinstance(block.part, dict) else None
     several = not isinstance(block.part, str) and len(block.part) > 1
-    return replace(_sizes(block, needs), mixing=several and (block.mixing or bool(mix)), mix=mix)
+    if not isinstance(block.part, dict) or block.units in (0, [0]):
+        return replace(_sizes(block, needs), mixing=several and block.mixing)
+    mixes = _mixes(block, block.part)
+    if not (enough := [mix for mix in mixes if sum(mix) >= min(needs)]):
+        _sizes(block.model_copy(update={"units": max(sum(mixes[-1]), 1)}), needs)  # to say why
+        raise InputError("the mix holds no unit. Raise a count.")
+    sizes = tuple(sorted({sum(mix) for mix in enough}))
+    return Counts(sizes, optional=not any(mixes[0]), mixing=several, mixes=tuple(enough))
+
+
+def _mixes(block: schema.Block, counts: Mapping[str, Any]) -> list[tuple[int, ...]]:
+    """Each combination of the parts' counts whose total `units` allows, the smallest first."""
+    for name, given in counts.items():
+        if isinstance(given, schema.UnitRange) and (
+            given.max is None or given.max < (given.min or 0)
+        ):
+            raise InputError(
+                f"the count of `{name}` needs a `max`, no less than its `min`. Add one."
+            )
+    each = [_listed(given) for given in counts.values()]
+    if math.prod(map(len, each)) > limits.LISTED_MIXES:
+        raise InputError(
+            f"the counts give over {limits.LISTED_MIXES:,} mixes, the limit. Narrow them."
+        )
+    totals = range(limits.UNITS + 1) if block.units is None else _listed(block.units)
+    if not (mixes := sorted((m for m in itertools.product(*each) if sum(m) in totals), key=sum)):
+        raise InputError(
+            f"the counts in `part` set `units`, up to {limits.UNITS:,}. Remove `units`, or lower "
+            "them."
+        )
+    return mixes
+
+
+def _listed(given: int | list[int] | schema.UnitRange) -> Sequence[int]:
+    if isinstance(given, schema.UnitRange):
+        return range(1 if given.min is None else given.min, (given.max or limits.UNITS) + 1)
+    return sorted({*given}) if isinstance(given, list) else [given]
 
 
 def _sizes(block: schema.Block, needs: Sequence[int]) -> Counts:
@@ -33,13 +71,6 @@ def _sizes(block: schema.Block, needs: Sequence[int]) -> Counts:
         )
     if units in (0, [0]):
         return Counts((least,), optional=True)
-    if isinstance(block.part, dict):
-        if units not in (None, total := sum(block.part.values())) or total > limits.UNITS:
-            raise InputError(
-                "the counts in `part` set `units`, up to "
-                f"{limits.UNITS:,}. Remove `units`, or lower them."
-            )
-        units = total
     if units is None:
         return Counts(range(least, min(max(needs), max(least, limits.UNITS)) + 1))
     if isinstance(units, schema.UnitRange):

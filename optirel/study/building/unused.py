@@ -30,6 +30,8 @@ _Section = TypeVar("_Section", bound=BaseModel)
 _DEFINING = {"part", "units", "required", "demand", "life", "reliability", "system", "cost", "uses"}
 # What people write to say that nothing is special here. The textbook's warm spare is a hot one.
 _NEUTRAL = (0.0, 1.0, "0%", "100%", "active", "warm", ["hot"])
+# A switch-over that is ridden through changes no figure, which is just what its time says.
+_ALWAYS_MEANT = ("time",)
 _WHOLES = (schema.Life, schema.UnitRange)  # whose keys mean something only together
 
 
@@ -53,6 +55,8 @@ def _left_out(section: _Section, skipped: set[str]) -> Iterator[tuple[Key, _Sect
 def _says_something(value: Any, default: Any) -> bool:
     if isinstance(value, BaseModel) and not isinstance(value, _WHOLES):
         return any(_left_out(value, set()))
+    if value is False:
+        return False
     return value not in (None, default) and (isinstance(value, int) or value not in _NEUTRAL)
 
 
@@ -78,7 +82,8 @@ def _as_read(block: Arrangement) -> Arrangement:
         )
         for group in block.groups
     )
-    return replace(block, groups=groups, crews=block.crews if any(g.mttr for g in groups) else None)
+    read = replace(block, groups=groups)
+    return read if block.is_repaired else read.with_standby(fail_back=False)
 
 
 class _Probe:
@@ -104,18 +109,21 @@ class _Probe:
         most, parts = min(one.counts.sizes[-1], one.counts.limit(True)), len(one.parts)
         fullest = [only(part, most, parts) for part in range(parts)]
         mixed = [tuple(len(range(part, most, parts)) for part in range(parts))]
-        samples = (
-            [one.counts.mix] if one.counts.mix else fullest + (mixed if one.counts.mixing else [])
-        )
+        samples = one.counts.mixes[-1:] or fullest + (mixed if one.counts.mixing else [])
         return any(self._given(one, counts) != self._given(other, counts) for counts in samples)
 
 
 def _as_compared(block: Block) -> Block:
     """As `compare` has it: with one more unit, and its spares warm or cold."""
-    modes = block.modes if block.modes.stated_hot else block.modes.offering("warm", "cold")
-    sizes, mix = (block.counts.sizes[-1] + 1,), block.counts.mix
+    modes = (
+        block.modes
+        if block.modes.stated_hot or block.modes.each_stated
+        else block.modes.offering("warm", "cold")
+    )
+    sizes, mixes = (block.counts.sizes[-1] + 1,), block.counts.mixes[-1:]
     freed = replace(block, modes=modes, vote=replace(block.vote, lean=False))
-    return freed.with_counts(sizes=sizes, mix=mix and (*mix[:-1], mix[-1] + 1), open_ended=False)
+    mixes = tuple((*mix[:-1], mix[-1] + 1) for mix in mixes)
+    return freed.with_counts(sizes=sizes, mixes=mixes, open_ended=False)
 
 
 class _Survey:
@@ -137,7 +145,7 @@ class _Survey:
         """`pairs` gives each block that the section bears on, as it is and as it would be."""
         unread: list[Key] = []
         for key, less in _left_out(section, _DEFINING):
-            if key[:-1] in unread or key[:1] in unread:
+            if key[-1] in _ALWAYS_MEANT or any(key[:size] in unread for size in range(len(key))):
                 continue
             try:
                 if any(self.probe.differ(*pair) for pair in pairs(less)):

@@ -157,18 +157,11 @@ def test_the_sil_band_and_an_unused_repair_time_are_told():
     )
 
 
-@pytest.mark.parametrize(
-    ("block", "words"),
-    [
-        ({"units": 3, "crews": 1}, r"dist: exponential, mean: 886\.227"),
-        ({"units": 2, "common_cause": 0.1}, "`common_cause` under repair"),
-        ({"units": 2, "redundancy": "cold", "switch": {"reliability": 0.9}}, "Give it a `success`"),
-        ({"test_interval": [1, math.pi], "units": {"max": 2}}, "do not fall together"),
-    ],
-)
-def test_what_has_no_method_is_refused_by_name(block, words):
-    study = one_block(life("weibull", scale=1000, shape=2) | {"mttr": 5}, **block)
-    with pytest.raises(optirel.InputError, match=words):
+def test_tests_that_never_fall_together_are_refused_by_name():
+    study = one_block(
+        life("weibull", scale=1000, shape=2), test_interval=[1, math.pi], units=[1, 2]
+    )
+    with pytest.raises(optirel.InputError, match="do not fall together"):
         optirel.sweep(study.model_copy(update={"maximize": "availability"}))
 
 
@@ -181,12 +174,11 @@ def test_availability_needs_every_part_to_be_repaired_or_tested():
     ).availability == approx(0.45)
 
 
-def test_a_sweep_of_a_life_that_is_not_exact_is_refused():
+def test_a_sweep_of_the_first_failure_of_repaired_blocks_in_parallel_tries_every_design():
     blocks = {name: {"part": "p", "units": [1, 2]} for name in "ab"}
-    with pytest.raises(optirel.InputError, match="not in series"):
-        optirel.sweep(
-            optirel.Study(parts={"p": repaired(9, 1)}, blocks=blocks, system="parallel(a, b)")
-        )
+    study = {"parts": {"p": repaired(9, 1) | {"cost": 1}}, "blocks": blocks, "budget": {"cost": 2}}
+    (point,) = optirel.sweep(optirel.Study(**study, system="parallel(a, b)")).points
+    assert (point["status"], point["value"]) == ("optimal", approx(9 * (3 + 9) / 2))
 
 
 @pytest.mark.parametrize(("units", "required"), [(2, 1), (5, 4), (4, 2), (6, 3)])

@@ -8,6 +8,7 @@ from pytest import approx
 from scipy import integrate, stats
 
 import optirel
+from optirel.model.blocks.draws import block_lives
 from optirel.model.lives.delayed import Delayed
 from optirel.model.lives.fixed import Fixed
 from optirel.model.lives.gamma import Gamma
@@ -16,7 +17,6 @@ from optirel.model.lives.lomax import Lomax
 from optirel.model.lives.normal import Normal
 from optirel.model.lives.uniform import Uniform
 from optirel.model.lives.weibull import Weibull
-from optirel.model.simulate import block_lives
 from optirel.model.summaries import mttf, std
 from tests.support import arranged, life, one_block
 
@@ -134,14 +134,12 @@ def test_spares_come_in_in_the_order_listed():
         ).mttf == approx(mean)
 
 
-def test_standby_with_no_accurate_method_is_refused_by_name():
-    study = one_block(
-        life("weibull", scale=1, shape=2), units=5, required=2, redundancy="warm", dormancy=0.3
-    )
-    with pytest.raises(
-        optirel.InputError, match=r"blocks\.b: .*no accurate method for warm standby"
-    ):
-        optirel.evaluate(study)
+def test_standby_with_no_exact_method_is_simulated():
+    # The shape is as good as 1, and each failure leaves 2 running and one fewer waiting.
+    unit = life("weibull", scale=1, shape=1 + 1e-7)
+    found = optirel.evaluate(one_block(unit, units=5, required=2, redundancy="warm", dormancy=0.3))
+    low, high = found.intervals["mttf"]
+    assert low < sum(1 / (2 + 0.3 * waiting) for waiting in range(4)) < high < 1.02 * low
 
 
 def test_a_long_chain_of_narrow_lives_stays_accurate():
@@ -156,7 +154,8 @@ def test_cold_units_that_work_on_demand_keep_their_digits():
     assert failed == approx(stats.binom.sf(2, 4, 2.0**-20), rel=1e-9, abs=0)
 
 
-def test_waiting_spares_of_a_life_that_falls_in_a_step_are_refused():
+def test_waiting_spares_of_a_life_that_falls_in_a_step_are_simulated():
     part = life("normal", mean=50, std=100, location=500)
-    with pytest.raises(optirel.InputError, match="Add the `location` to the `mean`"):
-        optirel.evaluate(one_block(part, units=2, redundancy="cold"))
+    one = 500 + 50 * stats.norm.cdf(0.5) + 100 * stats.norm.pdf(0.5)
+    found = optirel.evaluate(one_block(part, units=2, redundancy="cold"))
+    assert found.method == "simulation" and found.mttf == approx(2 * one, rel=2e-3)

@@ -1,4 +1,4 @@
-"""Lifetimes drawn event by event: a second opinion on the quadrature.
+"""Lifetimes drawn event by event: a second opinion on the quadrature, or a last resort.
 
 It takes each life's own sampler, and the structure as written. It uses no convolution and no
 decision diagram, and a distribution function only to split some hazards for a common cause.
@@ -58,7 +58,8 @@ def unit_lives(group: Group, rng: Generator, runs: int) -> Array:
     return drawn(group.inside, rng, runs) if group.inside else group.life.draw(rng, runs)
 
 
-def _with_share(group: Group, fraction: float, rng: Generator, runs: int) -> Array:
+def with_share(group: Group, fraction: float, rng: Generator, runs: int) -> Array:
+    """Lives with this fraction of a unit's hazard."""
     if fraction in (0, 1):
         return unit_lives(group, rng, runs) if fraction else np.full(runs, np.inf)
     return share(group.life, fraction).draw(rng, runs)
@@ -91,19 +92,26 @@ def block_lives(block: Arrangement, rng: Generator, runs: int) -> Array:
         return np.zeros(runs)
     lives, shocks, beta = [], [], block.common_cause or 0.0
     for group in block.groups:
-        lives += [_with_share(group, 1 - beta, rng, runs) for _ in range(group.count)]
-        shocks += [_with_share(group, beta, rng, runs)] * group.count
+        lives += [with_share(group, 1 - beta, rng, runs) for _ in range(group.count)]
+        shocks += [with_share(group, beta, rng, runs)] * group.count
     ends = np.minimum(lives[: block.running], shocks[: block.running])
     if not (standby := block.standby):
         return through_votes(block, ends)
+    in_service = np.vstack([ends, np.zeros((block.count - block.running, runs))])
     running, every = np.sort(ends, axis=0)[-block.vote.required :], np.arange(runs)
     jammed = np.full(runs, np.inf)
     switch = standby.switch.draw(rng, runs) if standby.switch else jammed
-    for own, shock in zip(lives[block.running :], shocks[block.running :]):
-        position, now = running.argmin(axis=0), running.min(axis=0)
+
+    def shortfall() -> Array:
+        return through_votes(block, in_service) if block.vote.demand else running.min(axis=0)
+
+    for unit in range(block.running, block.count):
+        own, shock, now = lives[unit], shocks[unit], shortfall()
         end = np.minimum(now + own - standby.dormancy * now, shock)
         called = (own > standby.dormancy * now) & (shock > now)  # a dead spare is passed over
-        fails = (rng.random(runs) >= standby.success) | (switch <= now)
+        if standby.start_success < 1:
+            called &= rng.random(runs) < standby.start_success
+        fails = (rng.random(runs) >= standby.life_success) | (switch <= now)
         jammed = np.where(called & fails, np.minimum(jammed, now), jammed)
-        running[position, every] = np.where(called, end, now)
-    return np.minimum(running.min(axis=0), jammed)
+        in_service[unit] = running[running.argmin(axis=0), every] = np.where(called, end, now)
+    return np.minimum(shortfall(), jammed)
