@@ -91,3 +91,13 @@ def test_repair_tests_and_economics_give_their_closed_forms(tmp_path):
 def test_percentages_give_their_closed_form():
     found = optirel.evaluate(ROOT / "tests/stored/1-percentages/study.yaml")
     assert found.reliability == approx(0.995 * math.exp(-0.06))
+
+
+def test_modes_with_their_own_keys_give_their_closed_form(tmp_path):
+    # The diesel all but never fails, so only the pause counts: 1 h after each loss of the mains.
+    takeovers, folder = 1 / (100 + 10), ROOT / "tests/stored/1-standby"
+    down, saved = takeovers / (1 + takeovers), optirel.load_result(folder / "compare")
+    for result in (optirel.compare(folder / "study.yaml"), saved):
+        assert result.frontiers["free"][0]["value"] == approx(105 + 1000 * (2 + 1 + 100 * down))
+        assert result.split["blocks"]["supply"]["cold"]["pause"] == approx(down)
+    assert tmp_path / "report.html" in saved.save(tmp_path, formats=())

@@ -8,6 +8,7 @@ from optirel.report import design_tables, review_tables, sweep_tables
 from optirel.report.display import Table
 from optirel.report.gallery import Picture
 from optirel.report.images import images
+from optirel.report.standby_tables import intervals_table, split_table
 from optirel.result_types.kinds import StudyResult, is_frontiers, recommended_point
 from optirel.result_types.review import Review
 from optirel.result_types.terms import Terms
@@ -26,6 +27,7 @@ def about_the_design(
         )
     elif (modes := review.get("modes")) and len({one["value"] for one in modes.values()}) > 1:
         standby.append(review_tables.modes_table(result, modes))
+    standby += split_table(result, cast(Any, result).get("split"))
     standby.append(images(gallery, "gains"))
     if review["spares"]:
         standby += review_tables.next_spare(
@@ -48,6 +50,7 @@ def about_the_design(
             )
         )
     priced: Any = recommended_point(result) or result
+    life += intervals_table(priced, 4)
     if result["kind"] == "evaluate":
         life += [design_tables.life_facts(result, 4), design_tables.times_table(result, 4)]
         standby.append(design_tables.duplication_table(result))

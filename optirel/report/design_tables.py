@@ -5,6 +5,7 @@ from typing import Any
 
 from optirel.base.prose import digits, downtime, joined, percent, probability
 from optirel.report.display import Item, Table
+from optirel.report.standby_tables import intervals_table
 from optirel.result_types.common import OfStudy, PartSummary, Real
 from optirel.result_types.evaluation import Estimate, Evaluation, LongRun, Simulation
 from optirel.result_types.terms import Terms
@@ -38,7 +39,7 @@ def long_run_facts(result: OfStudy, found: LongRun, count: int) -> dict[str, str
 
 
 def costs_table(result: OfStudy, costs: Mapping[str, float]) -> Table:
-    terms, names = Terms(result), {"failure": "A lost mission"}
+    terms, names = Terms(result), {"failure": "A lost mission", "running": "Running and idling"}
     kinds = {names.get(kind, kind.title()): amount for kind, amount in costs.items() if amount}
     kinds |= {"Total": sum(costs.values())} if kinds else {}
     rows = (
@@ -230,6 +231,7 @@ def simulation_table(result: Evaluation, simulation: Simulation) -> Table:
 def evaluation(result: Evaluation, count: int = 4) -> list[Item]:
     return [
         life_facts(result, count),
+        *intervals_table(result, count),
         times_table(result, count),
         blocks_table(result),
         parts_table(result, result["parts"]),

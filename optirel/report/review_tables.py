@@ -71,7 +71,7 @@ def modes_table(result: OfStudy, modes: dict[str, ModeValue]) -> Table:
     )
     note = (
         "These go beyond the study's choices. A block with no switch is given a free, perfect one, "
-        "and one that is stated to be hot stays so."
+        "and one with only one mode on offer keeps it."
     )
     return Table.of("The same units, warm and cold", rows, note)
 

@@ -4,6 +4,7 @@ from optirel.base.prose import digits, joined, percent, plural, with_unit
 from optirel.report import design_tables, review_tables, sweep_tables
 from optirel.report.display import Item, Table
 from optirel.report.sources import sources
+from optirel.report.standby_tables import split_table
 from optirel.result_types.check import CheckResult
 from optirel.result_types.fit import FitResult
 from optirel.result_types.kinds import AnyResult, StudyResult, is_sweep
@@ -27,6 +28,7 @@ def summary(result: AnyResult | CheckResult, count: int = 4) -> tuple[list[Item]
         items = sweep_tables.summary(result, count)
     elif result["kind"] == "compare":
         items = review_tables.next_spare(result, result["blocks"], count)
+        items += split_table(result, result.get("split"))
     else:
         items = design_tables.evaluation(result, count)
     return [*items, *result["assumptions"]], conclusion_of(result)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from optirel.base.prose import digits, downtime, joined, percent
 from optirel.report.display import Item, Table
+from optirel.report.standby_tables import intervals_table, split_table
 from optirel.result_types.common import DesignData
 from optirel.result_types.kinds import recommended_point
 from optirel.result_types.sweep import SECTIONS, AnySweep, FrontiersResult, Point, points_of
@@ -205,6 +206,8 @@ def summary(result: AnySweep, count: int = 4) -> list[Item]:
         table,
         options_table(result, shown),
         whole_design(result),
+        *(split_table(result, result.get("split")) if "frontiers" in result else ()),
+        *intervals_table(recommended_point(result) or {}, count),
         *remarks(result),
         f"Solver: {result['solver']['name']}, since {result['solver']['reason']}.",
     ]

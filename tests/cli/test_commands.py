@@ -56,7 +56,7 @@ def test_compare_ends_with_its_recommendation(cli, tmp_path):
         "--format",
         "svg",
     )
-    assert code == 0 and out.splitlines()[-1].startswith("Add a cold spare to c4")
+    assert code == 0 and out.splitlines()[-1].startswith("Add a spare to c4: at best, a cold")
     assert {"reliability.svg", "hazard.svg", "gains.svg", "report.html"} <= {
         path.name for path in (tmp_path / "x").iterdir()
     }

@@ -132,7 +132,7 @@ def test_plots_draw_on_the_axes_given_and_show_the_nines():
 
 def test_results_display_in_a_notebook():
     result = optirel.compare(CONFIGS / "four-components.yaml")
-    assert "<table>" in result._repr_html_() and "Add a cold spare" in repr(result)
+    assert "<table>" in result._repr_html_() and "Add a spare to c4" in repr(result)
     with pytest.raises(optirel.InputError, match="no `frontier` figure"):
         optirel.plots.frontier(result)
 

@@ -4,41 +4,46 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import cast
+from typing import Any, cast
 
+from optirel.analysis.compare import break_even
+from optirel.analysis.compare.offers import Offer, offer
+from optirel.analysis.compare.weighing import weighed
 from optirel.analysis.describe import finished, rechecked
+from optirel.analysis.estimates import overlap
 from optirel.analysis.sweep.rivals import changes
 from optirel.analysis.sweep.run import Options, Sweep
 from optirel.base.progress import Progress, Step
 from optirel.base.prose import digits, joined, number
 from optirel.errors import InputError
 from optirel.result_types.spares import SPARE_MODES
-from optirel.result_types.sweep import FrontiersResult, Point, SweepResult, Swept
+from optirel.result_types.sweep import FrontiersResult, Point, SweepResult
 from optirel.result_types.terms import Terms, complement, is_chance
 from optirel.space.blocks import Block
 from optirel.study.checking import Checked
 
 
-def _free_blocks(checked: Checked, names: Sequence[str]) -> list[Block]:
-    """Those named that can hold a spare, and are not stated to be hot."""
-    blocks = {block.name: block for one in checked.problems for block in one.every_block}
-    return [
-        b
-        for name in names
-        if (b := blocks[name]).can_spare and not (b.modes.stated_hot or b.pinned)
-    ]
+def _offers(checked: Checked, names: Sequence[str]) -> list[tuple[Block, Offer]]:
+    """Of those named that can hold a spare."""
+    found = {b.name: (b, offer(one, b)) for one in checked.problems for b in one.every_block}
+    return [(b, own) for b, own in map(found.__getitem__, names) if b.can_spare and not b.pinned]
 
 
-def _restricted(checked: Checked, free: Sequence[Block], modes: Sequence[str]) -> Checked:
+def _restricted(checked: Checked, free: Sequence[Block], sides: Sequence[str]) -> Checked:
+    """A block that states its modes keeps those of each side, with their own keys."""
     blocks = dict(checked.data.get("blocks", {}))
     for block in free:
-        offered_hot = (
-            len(modes) > 1 and len(block.modes.offered) > 1 and "hot" in block.modes.offered
-        )
-        blocks[block.name] = {
-            **blocks[block.name],
-            "redundancy": [*modes, *(["hot"] if offered_hot else [])],
-        }
+        written, offered = blocks[block.name], block.modes.offered
+        modes: Any = [*sides]
+        if block.modes.each_stated:
+            modes = {
+                name: keys
+                for name, keys in written["redundancy"].items()
+                if ("cold" if name == "cold" else "warm") in sides
+            }
+        elif len(sides) > 1 and len(offered) > 1 and "hot" in offered:
+            modes.append("hot")
+        blocks[block.name] = {**written, "redundancy": modes}
     return rechecked({**checked.data, "blocks": blocks})
 
 
@@ -47,7 +52,8 @@ def frontiers(
 ) -> FrontiersResult:
     """The three sweeps, with the spares of the named blocks set free."""
     studies: dict[str, list[str]] = {"warm": ["warm"], "cold": ["cold"], "free": list(SPARE_MODES)}
-    open_, refused = _free_blocks(checked, names), list[str]()
+    offers, refused = _offers(checked, names), list[str]()
+    open_ = [block for block, own in offers if own.has_both]
     try:
         _restricted(checked, open_, SPARE_MODES)
     except InputError as error:
@@ -69,10 +75,8 @@ def frontiers(
         if sweeps[kind]["stopped"] == "interrupted":
             share = replace(share, time_limit=1e-3)
     free = sweeps["free"]
-    result: FrontiersResult = {
-        **cast(
-            Swept, {key: value for key, value in free.items() if key not in ("points", "options")}
-        ),
+    result: Any = {
+        **{key: value for key, value in free.items() if key not in ("points", "options")},
         "kind": "compare",
         "study": checked.data,
         "better": [],
@@ -91,28 +95,38 @@ def frontiers(
         _better(result, *pair) for pair in zip(*(result["frontiers"][m] for m in SPARE_MODES))
     ]
     result["changes"] = changes(result, [None if one == "tie" else one for one in result["better"]])
-    stated = [
-        b.name
-        for one in checked.problems
-        for b in one.every_block
-        if b.modes.stated_hot and b.can_spare
-    ]
-    stated = [name for name in dict.fromkeys(stated) if name in names]
-    kept = f" The spares of {joined(stated)} are stated to be hot, and stay so." if stated else ""
-    if refused:
-        kept += (
-            f" No accurate method covers both in {joined(refused)}, whose spares stay as stated."
-        )
+    result |= weighed(result, restricted, open_)
+    kept = _left_as_stated(offers, refused)
     if open_:
-        result["recommendation"] = _frontier_advice(result, open_) + kept
-    elif stated:
-        result["recommendation"] = f"{kept.strip()} Remove `redundancy` there to compare them."
+        result["recommendation"] = _frontier_advice(result) + kept
+    elif kept:
+        result["recommendation"] = (
+            f"{kept.strip()} State both modes in `redundancy` to compare them."
+        )
     else:
         result["recommendation"] = (
             "No block can hold a spare, so warm and cold are alike: give a "
             "block a range of `units` to compare them."
         )
-    return finished(result)
+    return cast(FrontiersResult, finished(result))
+
+
+def _left_as_stated(offers: Sequence[tuple[Block, Offer]], refused: list[str]) -> str:
+    """Sentences on the blocks that were not weighed warm against cold, each after a space."""
+    by_reason, text = dict[str, list[str]](), ""
+    for block, own in offers:
+        if not own.has_both:
+            by_reason.setdefault(own.why_not, []).append(block.name)
+    for reason, names in by_reason.items():
+        each = "Each of" if len(names) > 1 else "The block"
+        text += f" {each} {joined(names)} stays as it is, since {reason}."
+    if hot := [b.name for b, own in offers if own.has_both and own.sides["warm"] == ("hot",)]:
+        text += f" In {joined(hot)}, warm stands for the hot mode on offer."
+    if refused:
+        text += (
+            f" No accurate method covers both in {joined(refused)}, whose spares stay as stated."
+        )
+    return text
 
 
 def _better(result: FrontiersResult, warm: Point, cold: Point) -> str | None:
@@ -122,14 +136,15 @@ def _better(result: FrontiersResult, warm: Point, cold: Point) -> str | None:
     a, b = number(warm["value"]), number(cold["value"])
     if is_chance(name := result["objective"]["name"]) and max(a, b) > 0.5:
         a, b = -number(complement(warm, name)), -number(complement(cold, name))
-    if math.isclose(a, b, rel_tol=1e-8):
+    if math.isclose(a, b, rel_tol=1e-8) or overlap(warm, cold, name):
         return "tie"
     return "warm" if (a > b) != result["objective"]["minimised"] else "cold"
 
 
-def _frontier_advice(result: FrontiersResult, free: Sequence[Block]) -> str:
+def _frontier_advice(result: FrontiersResult) -> str:
     terms, better, frontiers = Terms(result), result["better"], result["frontiers"]
     winners = [mode for mode in SPARE_MODES if mode in better]
+    bounds = result["cold_is_a_bound"] if "cold" in better else []
     if not any(better):
         return (
             "No design was found at any point, warm or cold: raise the budget or lower the target."
@@ -139,8 +154,8 @@ def _frontier_advice(result: FrontiersResult, free: Sequence[Block]) -> str:
     elif len(winners) == 1:
         where = "wherever the two differ" if "tie" in better else "at every point"
         other = "cold" if winners == ["warm"] else "warm"
-        text = f"All {winners[0]} beats all {other} {where}"
-        if _spare_modes(result) <= {winners[0]}:
+        text = f"All {winners[0]} beats all {other}" + (f" {where}" if len(better) > 1 else "")
+        if _spare_modes(result) <= {winners[0]} and not (bounds and winners == ["cold"]):
             text = f"Keep spares {winners[0]}: a{text[1:]}"
     elif len(result["swept"]) == 1 and len(result["changes"]) <= 3:
         axis, changes = result["swept"][0], result["changes"]
@@ -169,8 +184,13 @@ def _frontier_advice(result: FrontiersResult, free: Sequence[Block]) -> str:
             edge = max(edge, abs(figure(best) / (figure(single) or math.nan) - 1))
     if edge:
         text += f", and choosing block by block {effect} by up to {digits(100 * edge, 2)}% more"
-    assumed = joined([block.name for block in free if not block.modes["cold"].has_switch], 4)
-    return f"{text}." + (f" This assumes a free, perfect switch in {assumed}." if assumed else "")
+    text += "." + (break_even.bound_sentence(bounds) if bounds else "")
+    if found := result.get("break_even"):
+        at = f" At point {found['point'] + 1}, c" if len(better) > 1 else " C"
+        text += break_even.in_words(terms, found).replace(" C", at, 1)
+    if any("method" in point for points in frontiers.values() for point in points):
+        text += " Some figures are simulated: a tie means that the two cannot be told apart."
+    return text
 
 
 def _spare_modes(result: FrontiersResult) -> set[str]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from optirel.analysis.compare.frontiers import frontiers
-from optirel.analysis.compare.spares import next_spare
+from optirel.analysis.compare.one_design import next_spare
 from optirel.analysis.sweep.run import Options
 from optirel.base.progress import Progress, untold
 from optirel.errors import InputError, suggest

@@ -1,16 +1,14 @@
-"""Warm or cold: the next spare for one design, and where it should go."""
+"""What one more unit would do in each block of a design, warm and cold."""
 
 import math
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection
 from dataclasses import replace
 from typing import Any, cast
 
-from optirel.analysis.assumptions import assumptions
+from optirel.analysis.compare.offers import offer
 from optirel.analysis.compare.what_if import WhatIf
-from optirel.analysis.describe import design_data, finished, header
-from optirel.analysis.evaluate.run import only_design
-from optirel.base.prose import joined, number, percent
+from optirel.base.prose import number
 from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Arrangement
 from optirel.result_types.spares import (
@@ -20,13 +18,10 @@ from optirel.result_types.spares import (
     SpareMode,
     SpareOption,
     Spares,
-    SparesResult,
 )
-from optirel.result_types.terms import Terms
 from optirel.space.axes import Choice
 from optirel.space.blocks import Block
 from optirel.space.problem import Design, Problem
-from optirel.study.checking import Checked
 
 _LIFE_FACTORS = (2.0, 8.0, 100.0, 1e4, 1e12)  # tried in turn as the search's upper end
 
@@ -49,6 +44,11 @@ def refilled(block: Block, choice: Choice, name: str, new: Choice) -> Choice:
     return choice._replace(inner=tuple(inner))
 
 
+def with_filling(problem: Problem, design: Design, name: str, new: Choice) -> Design:
+    pairs = zip(problem.blocks, design.choices)
+    return replace(design, choices=tuple(refilled(*pair, name, new) for pair in pairs))
+
+
 def next_spares(
     problem: Problem, design: Design, names: Collection[str], full: bool = True
 ) -> Spares:
@@ -68,7 +68,7 @@ def next_spares(
                 found[block.name] = _Spare(problem, design, i, block, choice, what_if).options(full)
     ranked = sorted(
         found,
-        key=lambda name: -float(f"{max(_gain(found[name][mode]) for mode in SPARE_MODES):.10g}"),
+        key=lambda name: -float(f"{max(gain_of(found[name][mode]) for mode in SPARE_MODES):.10g}"),
     )
     blocks = {name: found[name] for name in ranked}
     return cast(Spares, {"baseline": what_if.baseline, **_lost(what_if, 0.0), "blocks": blocks})
@@ -81,7 +81,7 @@ def _lost(what_if: WhatIf, gain: float) -> Any:
     )
 
 
-def _gain(option: SpareOption) -> float:
+def gain_of(option: SpareOption) -> float:
     return -math.inf if option["value"] is None else number(option["gain"])
 
 
@@ -102,17 +102,13 @@ class _Spare:
         self.resources, self.values = problem.resources, design.values
         self.index, self.what_if, self.block, self.choice = index, what_if, block, choice
         self.outer, self.outer_choice = problem.blocks[index], design.choices[index]
+        self.offer = offer(problem, block)
         self.now = self.outer.arrangement(self.outer_choice, self.values)
 
     def options(self, full: bool) -> BlockSpares:
         own = self.block is self.outer
         matched = full and own and not self.now.is_restored
-        if self.block.modes.stated_hot:
-            reason = "its spares are stated to be hot."
-            warm: SpareOption = {**self.option("hot", matched), "mode": "hot"}
-            cold: SpareOption = {"value": None, "added": {}, "reason": reason}
-        else:
-            warm, cold = (self.option(mode, matched) for mode in SPARE_MODES)
+        warm, cold = (self.on_offer(side, matched) for side in SPARE_MODES)
         found: BlockSpares = {"warm": warm, "cold": cold, "break_even_switch": None}
         if full and own:
             found["break_even_switch"] = self.break_even(found)
@@ -123,6 +119,12 @@ class _Spare:
             if now.crews:
                 found["another_crew"] = self.outcome(replace(now, crews=now.crews + 1), {})
         return found
+
+    def on_offer(self, side: SpareMode, matched: bool) -> SpareOption:
+        if not (modes := self.offer.sides[side]):
+            return {"value": None, "added": {}, "reason": f"{self.offer.why_not}."}
+        option = self.option(modes[0], matched)
+        return option if modes[0] == side else {**option, "mode": modes[0]}
 
     def option(self, mode: str, matched: bool) -> SpareOption:
         more = refilled(
@@ -188,67 +190,3 @@ class _Spare:
             self.index, lambda p: self.what_if.curve(cold.with_standby(success=p)), gain, 0, 1
         )
         return 0.0 if found is None and math.inf > perfect > gain else found
-
-
-def next_spare(checked: Checked, names: Sequence[str]) -> SparesResult:
-    """For a study of one design."""
-    problem, design = checked.problem, only_design(checked)
-
-    def spared(block: Block) -> Block:
-        if block.name not in names:
-            return block
-        modes = block.modes.offering(*(["hot"] if block.modes.stated_hot else SPARE_MODES))
-        freed = replace(block, modes=modes, vote=replace(block.vote, lean=False))
-        return freed.with_counts(sizes=(block.counts.sizes[-1] + 1,))
-
-    answer: SparesResult = {
-        **header(checked),
-        "kind": "compare",
-        "assumptions": [
-            *assumptions([problem.with_each_block(spared)]),
-            "The extra unit is of the block's last part, and all of "
-            "that block's spares wait as it does.",
-        ],
-        "recommendation": "",
-        **next_spares(problem, design, names),
-        "used": problem.used(design),
-        "design": design_data(problem, design),
-    }
-    result = finished(answer)
-    return {
-        **result,
-        "recommendation": _spare_advice(result, {b.name: b for b in problem.every_block}),
-    }
-
-
-def _spare_advice(result: SparesResult, blocks: Mapping[str, Block]) -> str:
-    terms, measure, ranked = Terms(result), result["measure"], result["blocks"]
-    # Where other parts have prices, one with none is more likely a gap in the study than a gift.
-    priced = [name for name, one in ranked.items() if any(one["warm"]["added"].values())]
-    name = next(iter(priced or ranked), "")
-    if not name or not max(gains := [_gain(ranked[name][mode]) for mode in SPARE_MODES]) > 0:
-        return f"No spare that optirel can assess here raises the {terms.name(measure)}."
-    (warm, cold), entry = gains, ranked[name]
-    mode: SpareMode = "cold" if cold > warm + 1e-9 * abs(warm) or warm == -math.inf else "warm"
-    best, before = entry[mode], terms.amount(measure, result["baseline"], result)
-    text = f"Add a {best.get('mode', mode)} spare to {name}: it raises the {terms.name(measure)} "
-    text += f"from {before} to {terms.amount(measure, best['value'], best)}"
-    if best["added"].get("cost"):
-        text += f" for {terms.phrase('cost', best['added']['cost'])}"
-    if mode == "cold" and (tie := entry["break_even_switch"]):
-        beats = "but beats a warm one only" if tie > 0.99 else "and beats a warm one"
-        text += f", {beats} while the switch works over {percent(tie)} of the time"
-    text += "."
-    kept = blocks[name].modes[best.get("mode", mode)]
-    if not (kept.all_run or kept.has_switch):
-        text += " This assumes a free, perfect switch."
-    if free := list(ranked)[: list(ranked).index(name)]:
-        text += f" A spare in {joined(free, 3)} would do as much or more, but has no price."
-    for key, what in (
-        ("faster_repair", "Halving the repair time of"),
-        ("another_crew", "Another crew for"),
-    ):
-        each: dict[str, Any] = {block: one.get(key) for block, one in ranked.items() if key in one}
-        if each and _gain(top := each[block := max(each, key=lambda one: _gain(each[one]))]) > 0:
-            text += f" {what} {block} would give {terms.amount(measure, top['value'], top)}."
-    return text

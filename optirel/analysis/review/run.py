@@ -7,7 +7,8 @@ from dataclasses import replace
 from typing import Any
 
 from optirel.analysis import robustness
-from optirel.analysis.compare.spares import next_spares, refilled, with_spare
+from optirel.analysis.compare.offers import offer
+from optirel.analysis.compare.spares import next_spares, with_filling, with_spare
 from optirel.analysis.describe import checked_for, design_from, rechecked, strict
 from optirel.analysis.evaluate.blocks import assemblies, downtime_shares, own_causes, share_of
 from optirel.analysis.evaluate.long_run import long_run
@@ -34,7 +35,7 @@ from optirel.result_types.review import BillLine, ModeValue, Review
 from optirel.result_types.spares import SPARE_MODES, BlockSpares, Spares
 from optirel.result_types.sweep import AnySweep, Candidate, Point, points_of
 from optirel.result_types.terms import Terms, is_steady
-from optirel.space.assessment import assess
+from optirel.space.assessment import assess, is_estimate
 from optirel.space.problem import Design, Goal, Problem
 from optirel.study.checking import Checked
 from optirel.version import FORMAT
@@ -67,19 +68,25 @@ def review(result: StudyResult, seconds: float) -> Review:
         "unavailability": own["unavailability"],
     }
     found |= _causes(problem, design)
+    spares: Spares | None = result if is_spares(result) else None
+    found |= {"swing": sensitivity.SWING, "reach": sensitivity.REACH, "ranges": None}
+    found["spares"] = spares["blocks"] if spares else None
+    # Each change would take a simulation of its own, and a small one would be lost in the noise.
+    if is_estimate(problem, design):
+        with suppress(CannotCompute):
+            _add_life(found, result, checked, design)
+        return strict(found)
     with suppress(CannotCompute):
         found["modes"] = _modes(problem, design)
     found |= _independence(problem, design)
-    spares: Spares | None = result if is_spares(result) else None
     if not spares and len(chosen["blocks"]) <= _RANKED_BLOCKS:
         with suppress(CannotCompute):
             spares = strict(next_spares(problem, design, chosen["blocks"], full=False))
-    found["spares"] = spares["blocks"] if spares else None
+            found["spares"] = spares["blocks"]
     with suppress(CannotCompute):
         _add_life(found, result, checked, design)
     with suppress(CannotCompute):
         found["tornado"] = sensitivity.tornado(problem, design, clock.now() + max(seconds, 10))
-    found |= {"swing": sensitivity.SWING, "reach": sensitivity.REACH, "ranges": None}
     if point and is_sweep(result):
         found |= _solved_again(result, point, design, found, seconds)
     return strict(found)
@@ -99,7 +106,7 @@ def _causes(problem: Problem, design: Design) -> Review:
         found |= {"causes": by_block(shares), "shocks": by_block(shares, True), "causes_by": until}
     if problem.has_availability:
         with suppress(CannotCompute):
-            found["long_run"], shares = long_run(problem, design), downtime_shares(filled)
+            found["long_run"], shares = long_run(filled), downtime_shares(filled)
             found |= {"downtime": by_block(shares), "downtime_shocks": by_block(shares, True)}
             if filled.uptime.outline.periods:
                 found["sawtooth"] = curves.sawtooth(
@@ -205,20 +212,16 @@ def _value(problem: Problem, design: Design) -> ModeValue:
 
 
 def _modes(problem: Problem, design: Design) -> dict[str, ModeValue] | None:
-    """The same units, with the spares warm and with them cold, unless they are stated to be hot."""
+    """The same units, with the spares warm and with them cold, where each is on offer."""
     designs = {"As designed": design}
     for mode in SPARE_MODES:
-        choices = design.choices
+        changed = design
         for block, own, _ in reversed([*problem.placed(design)]):
-            if sum(own.counts) > block.vote.needs(own.counts) and not block.modes.stated_hot:
-                now = next(
-                    c for b, c, _ in problem.placed(replace(design, choices=choices)) if b is block
-                )
-                new = now._replace(mode=mode)
-                choices = tuple(
-                    refilled(b, c, block.name, new) for b, c in zip(problem.blocks, choices)
-                )
-        designs[f"All {mode}"] = replace(design, choices=choices)
+            modes = offer(problem, block).sides[mode]
+            if sum(own.counts) > block.vote.needs(own.counts) and offer(problem, block).has_both:
+                now = next(c for b, c, _ in problem.placed(changed) if b is block)
+                changed = with_filling(problem, changed, block.name, now._replace(mode=modes[0]))
+        designs[f"All {mode}"] = changed
     if designs["All warm"] == designs["All cold"]:
         return None
     return {label: _value(problem, one) for label, one in designs.items()}
@@ -255,13 +258,8 @@ def _with_spares(
         for mode in (
             options[m].get("mode", m) for m in SPARE_MODES if options[m]["value"] is not None
         ):
-            more = with_spare(own, mode)
-            choices = tuple(
-                refilled(b, c, name, more) for b, c in zip(problem.blocks, design.choices)
-            )
-            lives[f"One more in {name}, its spares {mode}"] = problem.system(
-                replace(design, choices=choices)
-            )
+            more = with_filling(problem, design, name, with_spare(own, mode))
+            lives[f"One more in {name}, its spares {mode}"] = problem.system(more)
     return lives
 
 

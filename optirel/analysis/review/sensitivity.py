@@ -195,7 +195,7 @@ def _with_price(problem: Problem, key: str, price: float) -> Problem:
 
 def crossing(own: Mapping[str, float], other: Mapping[str, float], kind: str) -> float:
     """The factor on one kind of cost at which two totals are equal."""
-    rest = sum(other[name] - own[name] for name in own if name != kind)
+    rest = sum(other.get(name, 0) - own.get(name, 0) for name in {**own, **other} if name != kind)
     return rest / (own[kind] - other[kind])
 
 

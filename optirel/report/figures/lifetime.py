@@ -19,6 +19,7 @@ KINDS = {
     "purchase": ("Purchase", BLUE),
     "repairs": ("Repairs", GREEN),
     "tests": ("Tests", PURPLE),
+    "running": ("Running and idling", GREY),
     "downtime": ("Downtime", ORANGE),
     "failure": ("A lost mission", "#8c510a"),
 }
@@ -46,7 +47,7 @@ def total_cost(ax: Axes, result: AnySweep, review: Review) -> None:
     assert own
     x, below, entries = np.arange(len(designs)), np.zeros(len(designs)), list[tuple[Any, str]]()
     for kind, (name, colour) in KINDS.items():
-        if (amounts := np.array([one["costs"][kind] for one in designs])).any():
+        if (amounts := np.array([one["costs"].get(kind, 0) for one in designs])).any():
             entries.append((ax.bar(x, amounts, 0.7, below, color=colour), name))
             below = below + amounts
     top = min(below.max(), 2.2 * own["total_cost"]) * 1.12 or 1

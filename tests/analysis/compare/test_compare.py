@@ -16,7 +16,7 @@ def test_the_four_components_want_a_cold_spare_on_the_last():
     assert [last[mode]["equivalent_rate"] for mode in ("warm", "cold")] == approx(
         [0.29056, 0.20746], abs=5e-6
     )
-    assert result.recommendation.startswith("Add a cold spare to c4")
+    assert result.recommendation.startswith("Add a spare to c4: at best, a cold")
     assert list(optirel.compare(CONFIGS / "four-components.yaml", blocks="c2").blocks) == ["c2"]
 
 
@@ -39,12 +39,9 @@ def test_the_comparison_is_in_the_studys_own_measure():
     assert b10 == approx(-math.log(1 - math.sqrt(0.1)))
 
 
-def test_an_option_with_no_accurate_method_is_refused_alone():
-    entry = optirel.compare(
-        one_block(life("gamma", mean=1, shape=2), required=2, units=4, dormancy=0.5)
-    ).blocks["b"]
-    assert entry["warm"]["value"] is None and "no accurate method" in entry["warm"]["reason"]
-    assert entry["cold"]["value"] > 0
+def test_an_option_with_no_exact_method_is_called_an_estimate():
+    study = one_block(life("gamma", mean=1, shape=2), required=2, units=4, dormancy=0.5)
+    assert "estimates from a simulation" in optirel.compare(study).recommendation
 
 
 def test_a_dear_switch_makes_warm_better_until_it_can_be_afforded():
@@ -61,7 +58,9 @@ def test_a_dear_switch_makes_warm_better_until_it_can_be_afforded():
     assert [(change["budget"], change["to"]) for change in result.changes] == [
         ({"cost": 4}, "cold")
     ]
-    assert result.recommendation == "All warm is better at first, then cold from a cost of 4."
+    assert result.recommendation.startswith(
+        "All warm is better at first, then cold from a cost of 4."
+    )
 
 
 def test_a_break_even_near_certainty_keeps_its_nines():

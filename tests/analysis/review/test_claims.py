@@ -86,7 +86,7 @@ def test_compare_respects_a_block_that_is_stated_to_be_hot():
     result = optirel.compare(study)
     assert result.frontiers["cold"][0]["design"]["blocks"]["a"]["redundancy"] == "hot"
     assert "Keep spares cold" not in result.recommendation
-    assert "free, perfect switch in b" in result.recommendation
+    assert "free, perfect, instant switch in b" in result.recommendation
     one = optirel.compare(one_block(part, redundancy="hot"))
     assert (
         one.blocks["b"]["cold"]["value"] is None
