@@ -33,6 +33,11 @@ def _listed(given, least=0):
 
 def fillings(plant, name):
     block, found = plant.blocks[name], []
+    if isinstance(mix := block["part"], dict):
+        for counts in itertools.product(*map(_listed, mix.values())):
+            units = tuple(part for part, count in zip(mix, counts) for _ in range(count))
+            found += _ways(plant, name, units) if plant.needed(name, units) else []
+        return found
     for size in _listed(block["units"], 1):
         for units in itertools.combinations_with_replacement(_listed(block["part"]), size):
             if not units:
@@ -44,8 +49,9 @@ def fillings(plant, name):
 
 def _ways(plant, name, units):
     block, needed, ways = plant.blocks[name], plant.needed(name, units), []
-    for mode in _listed(block.get("redundancy", "hot")):
-        if plant.dormancy(name, mode) == 1 or "active" not in block:
+    modes = block.get("redundancy", "hot")
+    for mode in [modes] if isinstance(modes, str) else modes:
+        if plant.facts(name, mode)["all_run"] or "active" not in block:
             ways.append((mode, None))
         else:
             ways += [(mode, n) for n in _listed(block["active"]) if needed <= n <= len(units)]
@@ -60,7 +66,7 @@ def _ways(plant, name, units):
 def canonical(plant, name, filling):
     """Units that all run are hot, whatever that is called."""
     if not plant.waits(name, filling):
-        return filling._replace(mode="hot", active=None)
+        return filling._replace(mode="hot", active=len(filling.units) or None)
     return filling._replace(active=plant.running(name, filling))
 
 

@@ -28,17 +28,30 @@ class Chain:
     success: float
     beta: float
     crews: int
+    active: int  # the fewest that are kept running
+    starts: float
+    pause: float
+    fail_back: bool
 
     def is_up(self, status):
         supply = sum(unit.capacity for unit, own in zip(self.units, status) if own == RUNS)
         return supply >= self.demand - 1e-9
 
-    def _calling(self, status, queue, jammed, rate):
+    def _calling(self, status, queue, jammed, rate, switched=False):
+        """Each way that it can end: its rate, its state, and whether a spare took over."""
         if jammed or self.is_up(status) or WAITS not in status:
-            yield rate, (status, queue, jammed)
+            yield rate, (status, queue, jammed), switched and self.is_up(status)
             return
-        yield rate * (1 - self.success), (status, queue, True)
-        yield from self._calling(status.replace(WAITS, RUNS, 1), queue, False, rate * self.success)
+        spare = status.index(WAITS)
+        broken = queue + ((spare,) if self.units[spare].mttr else ())
+        dead, started = status.replace(WAITS, FAILED, 1), rate * self.starts
+        yield from self._calling(dead, broken, False, rate - started, switched)
+        yield started * (1 - self.success), (status, queue, True), False
+        running = status.replace(WAITS, RUNS, 1)
+        yield from self._calling(running, queue, False, started * self.success, True)
+
+    def _is_short(self, status):
+        return status.count(RUNS) < self.active or not self.is_up(status)
 
     def _striking(self, state, struck, rate):
         status, queue, jammed = state
@@ -56,18 +69,21 @@ class Chain:
             struck = [i for i in alive if self.units[i].part == part]
             yield from self._striking(state, struck, rate * self.beta)
         for i in queue[: self.crews]:
-            own = RUNS if status.count(RUNS) < self.running else WAITS
+            own = RUNS if self._is_short(status) else WAITS
             mended = status[:i] + own + status[i + 1 :]
             while not self.is_up(mended) and WAITS in mended:
                 mended = mended.replace(WAITS, RUNS, 1)
-            yield 1 / self.units[i].mttr, (mended, tuple(j for j in queue if j != i), False)
+            mended = mended.replace(RUNS, WAITS) if self.fail_back else mended
+            while self.fail_back and self._is_short(mended) and WAITS in mended:
+                mended = mended.replace(WAITS, RUNS, 1)
+            yield 1 / self.units[i].mttr, (mended, tuple(j for j in queue if j != i), False), False
 
     @cached_property
     def _generator(self):
         states = [(RUNS * self.running + WAITS * (len(self.units) - self.running), (), False)]
         places, moves = {states[0]: 0}, []
         for source, state in enumerate(states):
-            for rate, target in self.moves(state):
+            for rate, target, _ in self.moves(state):
                 if rate and places.setdefault(target, len(states)) == len(states):
                     states.append(target)
                 moves += [(source, places[target], rate)] if rate else []
@@ -95,11 +111,20 @@ class Chain:
         equations = np.vstack([rates.T, np.ones(len(states))])
         return linalg.lstsq(equations, np.eye(len(equations))[-1])[0]
 
+    @cached_property
+    def unpaused(self):
+        """The share of the time that is not spent in a pause."""
+        takeovers = [
+            sum(rate for rate, _, switched in self.moves(state) if switched)
+            for state in self._generator[0]
+        ]
+        return 1 / (1 + self.pause * (self.shares @ takeovers))
+
     @property
     def availability(self):
-        return self.shares[self._generator[2]].sum()
+        return self.shares[self._generator[2]].sum() * self.unpaused
 
     def repairs(self, unit):
         """Per unit of time."""
         mending = [unit in queue[: self.crews] for _, queue, _ in self._generator[0]]
-        return self.shares @ mending / self.units[unit].mttr
+        return self.shares @ mending / self.units[unit].mttr * self.unpaused

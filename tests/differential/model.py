@@ -107,13 +107,26 @@ class Model:
         enough = np.flatnonzero(np.cumsum(sizes) >= self.demand(name))
         return int(enough[0]) + 1 if len(enough) else None
 
-    def dormancy(self, name, mode):
-        return {"hot": 1, "cold": 0, "warm": self.blocks[name].get("dormancy", 1)}[mode]
+    def facts(self, name, mode):
+        """The mode's own keys, over the block's."""
+        block = self.blocks[name]
+        dormancy = {"hot": 1, "cold": 0, "warm": block.get("dormancy", 1)}[mode]
+        modes = block.get("redundancy")
+        own = modes.get(mode, {}) if isinstance(modes, dict) else {}
+        facts = {"switch": {}, **block, "dormancy": dormancy, **own}
+        pause = max(facts["switch"].get("time", 0) - block.get("ride_through", 0), 0)
+        all_run = facts["dormancy"] == 1 and not {"switch", "start_success"} & {*own}
+        return facts | {"pause": pause, "all_run": all_run}
+
+    def _success(self, name, mode, for_a_life):
+        facts = self.facts(name, mode)
+        return 0 if for_a_life and facts["pause"] else facts["switch"].get("success", 1)
 
     def running(self, name, filling):
-        if not filling.units or self.dormancy(name, filling.mode) == 1:
+        if not filling.units or self.facts(name, filling.mode)["all_run"]:
             return len(filling.units)
-        return max(self.needed(name, filling.units), filling.active or 0)
+        supplies = np.cumsum([self.capacity(name, part) for part in filling.units])
+        return max(int(np.argmax(supplies >= self.demand(name))) + 1, filling.active or 0)
 
     def waits(self, name, filling):
         return self.running(name, filling) < len(filling.units)
@@ -135,7 +148,7 @@ class Model:
             total += price(self.parts[part], count)
             total += count * sum(self.used(inner, design, resource) for inner in self.inside(part))
         if self.waits(name, design[name]):
-            total += price(self.blocks[name].get("switch", {}), 1)
+            total += price(self.facts(name, design[name].mode)["switch"], 1)
         return total
 
     def _bare(self, part, t):
@@ -157,8 +170,8 @@ class Model:
             groups[part].append((curve, self.capacity(name, part)))
         return voted(groups.values(), self.demand(name), self.blocks[name].get("common_cause", 0))
 
-    def _chain(self, name, filling, repaired):
-        block = self.blocks[name]
+    def _chain(self, name, filling, repaired, for_a_life=False):
+        block, running = self.facts(name, filling.mode), self.running(name, filling)
         units = tuple(
             Unit(
                 part,
@@ -171,11 +184,15 @@ class Model:
         return _chain_of(
             units,
             self.demand(name),
-            self.running(name, filling),
-            self.dormancy(name, filling.mode),
-            block.get("switch", {}).get("success", 1),
+            running,
+            block["dormancy"],
+            self._success(name, filling.mode, for_a_life),
             block.get("common_cause", 0),
             block.get("crews", len(units)),
+            0 if "demand" in block and self.waits(name, filling) else running,
+            block.get("start_success", 1),
+            block["pause"],
+            block.get("fail_back", False),
         )
 
     def _cold_pair(self, name, design, t):
@@ -186,7 +203,8 @@ class Model:
         density = -curve(0, s + 1e-30j).imag / 1e-30
         later = (density * curve(1, t[:, None] - s)) @ _FINE_WEIGHTS * t / 2
         taken = (1 - curve(0, np.zeros(1))) * curve(1, t) + later
-        return curve(0, t) + self.blocks[name].get("switch", {}).get("success", 1) * taken
+        starts = self.facts(name, design[name].mode).get("start_success", 1)
+        return curve(0, t) + starts * self._success(name, design[name].mode, True) * taken
 
     def left_alone(self, name, design, t):
         """Its reliability with no repair and no test."""
@@ -195,7 +213,7 @@ class Model:
             each = {part: self._unit(part, design, t, self.left_alone) for part in {*filling.units}}
             return self._hot(name, filling.units, [each[part] for part in filling.units]) + 0 * t
         if all("mean" in self.parts[part].get("life", {}) for part in filling.units):
-            return self._chain(name, filling, False).life(t)
+            return self._chain(name, filling, False, True).life(t)
         return self._cold_pair(name, design, t)
 
     def _draws(self, name, design, t):
@@ -226,7 +244,7 @@ class Model:
             draws = self._draws(name, design, np.append(since, filling.interval))
             return sum(p * curve[:-1] * curve[-1] ** tests for p, curve in draws)
         if self._is_repaired(filling):
-            return self._chain(name, filling, True).life(t)
+            return self._chain(name, filling, True, True).life(t)
         return self.left_alone(name, design, t)
 
     def _is_dependent(self, name, filling):
@@ -255,11 +273,15 @@ class Model:
         return self._hot(name, filling.units, [each[part] for part in filling.units]) + 0 * t
 
     def upkeep(self, name, design):
-        """What its repairs and tests cost per unit of time."""
+        """What its running, waiting, repairs and tests cost per unit of time."""
         filling, total = design[name], 0.0
         for i, part in enumerate(filling.units):
+            if i < self.running(name, filling):
+                total += self.parts[part].get("running_cost", 0)
+                total += sum(self.upkeep(inner, design) for inner in self.inside(part))
+            else:
+                total += self.facts(name, filling.mode).get("idle_cost", 0)
             price = self.parts[part].get("repair_cost", 0)
-            total += sum(self.upkeep(inner, design) for inner in self.inside(part))
             if filling.interval:
                 found = price and price * (1 - self._bare(part, filling.interval))
                 total += (self.blocks[name].get("test_cost", 0) + found) / filling.interval

@@ -49,6 +49,7 @@ class _Maker:
             part = {"life": {"dist": "exponential", "mean": scale}}
         if kind == "repaired":
             part |= {"mttr": rng.choice([0.1, 0.3, 0.8]), "repair_cost": rng.choice([0, 0.2])}
+        part |= {"running_cost": 0.1} if self.sometimes(0.2) else {}
         cost = rng.choice([rng.randint(1, 6), round(rng.uniform(1, 5), 3), "1.5 + 2/n"])
         self.parts[name] = part | {"cost": cost, "uses": {"weight": rng.randint(1, 6)}} | keys
         return name
@@ -76,14 +77,38 @@ class _Maker:
 
     def with_standby(self, block):
         rng = self.rng
-        block["mixing"] &= "demand" not in block
         block["redundancy"] = rng.choice(["cold", ["hot", "cold"], ["warm", "cold"], "warm"])
         block["dormancy"] = rng.choice([0.3, 0.3, 1])
         block["switch"] = {"success": rng.choice([1, 0.85]), "cost": rng.choice([0, 1.5])}
         up_to_three = isinstance(block["units"], dict) and block["units"]["max"] == 3
         if up_to_three and "demand" not in block and self.sometimes(0.3):
             block["active"] = [1, 2]
+        if self.sometimes(0.5):
+            block |= self.mode_keys() | {"ride_through": 0.01}
+        if self.sometimes(0.4):
+            names = rng.choice([["warm", "cold"], ["hot", "cold"], ["hot", "warm", "cold"]])
+            block["redundancy"] = {name: self.mode_keys() for name in names}
+            block["ride_through"] = 0.01
         return block
+
+    def mode_keys(self):
+        rng = self.rng
+        switch = {"success": rng.choice([1, 0.9]), "time": rng.choice([0.005, 0.005, 0.05])}
+        keys = {
+            "start_success": rng.choice([0.8, 0.95]),
+            "idle_cost": rng.choice([0.05, 0.3]),
+            "switch": switch | {"cost": rng.choice([0, 2.5])},
+        }
+        return {name: value for name, value in keys.items() if self.sometimes(0.6)}
+
+    def mains_and_spares(self):
+        first, second = self.part("repaired"), self.part("repaired")
+        block = {"part": {first: 1, second: self.rng.choice([[0, 2], {"min": 1, "max": 2}])}}
+        block |= {"redundancy": "cold", "fail_back": self.sometimes(0.7), "ride_through": 0.01}
+        if self.sometimes(0.4):
+            block["demand"] = self.parts[first]["capacity"] = 4
+            self.parts[second]["capacity"] = 2
+        return self.with_shocks(block | self.mode_keys())
 
     def with_shocks(self, block):
         return block | ({"common_cause": 0.1} if self.sometimes(0.25) else {})
@@ -118,6 +143,7 @@ class _Maker:
             if self.sometimes(0.5):
                 block |= {"redundancy": rng.choice(["cold", ["hot", "cold"]])}
                 block |= {"switch": {"success": 0.9}, "mixing": self.sometimes(0.5)}
+                block |= {"start_success": 0.85} if self.sometimes(0.4) else {}
             return block
         if not self.open_ended and self.sometimes(0.2):
             return self.open_block(kind)
@@ -130,9 +156,13 @@ class _Maker:
             return {"part": self.assembly(["repaired"]), "units": self.rng.choice([1, [1, 2]])}
         if not (self.timed or self.open_ended) and self.sometimes(0.2):
             return self.open_block("repaired")
+        if self.sometimes(0.15):
+            return self.mains_and_spares()
         block = self.with_shocks(self.hot(["repaired"]))
         block |= {"crews": 1} if self.sometimes(0.3) else {}
-        return self.with_standby(block) if self.sometimes(0.5) else block
+        if self.sometimes(0.5):
+            return self.with_standby(block) | {"fail_back": self.sometimes(0.5)}
+        return block
 
     def tested(self):
         rng = self.rng

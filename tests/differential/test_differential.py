@@ -27,7 +27,7 @@ class Truth:
         self.objective = study.get("maximize") or study["minimize"]
         self.sign = 1 if "maximize" in study else -1
         # The brute force stops counting somewhere. Every design that costs less is in its list.
-        ranges = [block["units"] for block in study["blocks"].values()]
+        ranges = [block.get("units") for block in study["blocks"].values()]
         is_open = any(isinstance(units, dict) and "max" not in units for units in ranges)
         self.complete_below = 0.25 * (MOST_UNITS + 1) if is_open else float("inf")
 
