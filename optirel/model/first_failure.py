@@ -5,7 +5,6 @@ where that cannot be had, one simulation.
 """
 
 from contextlib import suppress
-from dataclasses import replace
 from functools import lru_cache
 
 from optirel import limits
@@ -29,7 +28,7 @@ def curve_of(filled: Filled, curve: Curve) -> System:
     shift, lives = filled.blocks[0].shift, []
     for section, is_entangled in _sections(filled):
         if is_entangled:
-            life = _together(_unshifted(filled), section)
+            life = _together(filled.shifted(0), section)
             lives.append(life.at(shift) if isinstance(life, Lifetimes) else life)
         else:
             own = (b.life if i in section else _SOUND for i, b in enumerate(filled.blocks))
@@ -42,15 +41,11 @@ def is_estimated(filled: Filled, curve: Curve) -> bool:
     if curve is Curve.UPTIME or not filled.entangled:
         return filled.is_estimated(curve)
     return any(
-        isinstance(_together(_unshifted(filled), section), Lifetimes)
+        isinstance(_together(filled.shifted(0), section), Lifetimes)
         if is_entangled
         else any(filled.blocks[i].is_estimated(curve) for i in section)
         for section, is_entangled in _sections(filled)
     )
-
-
-def _unshifted(filled: Filled) -> Filled:
-    return replace(filled, blocks=tuple(replace(block, shift=0) for block in filled.blocks))
 
 
 def _sections(filled: Filled) -> list[tuple[tuple[int, ...], bool]]:

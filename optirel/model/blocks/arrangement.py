@@ -33,7 +33,7 @@ class Promise(Flag):
     NOTHING = 0
     INDEPENDENT = auto()  # it is its vote, over units that share nothing but the common cause
     SCALES = auto()  # units that last twice as long make it last twice as long
-    USUAL_STANDBY = auto()  # spares come in by the rules in docs/study.md
+    USUAL_STANDBY = auto()  # spares come in by the rules in docs/standby.md
     FATAL_SHOCKS = auto()  # it has failed once a shock has struck each of its parts
 
 
@@ -191,7 +191,9 @@ class Arrangement:
         return replace(self, standby=self.standby and replace(self.standby, **changes))
 
     def shifted(self, shift: int) -> "Arrangement":
-        """With every estimate in it at one end of its interval."""
+        """With every estimate in it at one end of its interval; or, for 0, at the estimate."""
+        if shift == self.shift:
+            return self
 
         def inner(group: Group) -> Group:
             if not group.inside:

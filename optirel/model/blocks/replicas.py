@@ -21,6 +21,7 @@ from optirel.model.lives.life import Life
 
 _LEAST_SHARE = 0.25  # of the chance that a twin gives to a start or a switch-over going wrong
 _LONGEST_EXCURSION = 40  # events, after which a twin goes on with no bias
+_OVERHEAD = 20  # of a call to numpy, in events, so that the work follows the time taken
 _LEVELS = np.geomspace(1e-12, 40, 700)
 
 
@@ -128,11 +129,12 @@ class Player:
 
     def happen(self, copies: Copies, column: Array, tilted: Array | None = None) -> Array:
         """Each copy's event takes effect; where `tilted`, with a bias. Whether it paused."""
-        self.work += len(column)
         paused, luck = np.zeros(len(column), bool), self.rng.random(len(column))
         kinds = copies.state * limits.SIMULATED_CLOCKS + column
         order = np.argsort(kinds, kind="stable")
-        for rows in np.split(order, np.flatnonzero(np.diff(kinds[order])) + 1):
+        batches = np.split(order, np.flatnonzero(np.diff(kinds[order])) + 1)
+        self.work += len(column) + _OVERHEAD * (len(batches) + len(self.table.lives))
+        for rows in batches:
             found = self.table.outcomes(*divmod(int(kinds[rows[0]]), limits.SIMULATED_CLOCKS))
             picks = np.zeros(len(rows), int)
             if len(found.targets) > 1:

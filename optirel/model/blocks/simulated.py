@@ -5,7 +5,6 @@ The effort is counted in events and the seed is fixed, so an estimate repeats ex
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -57,13 +56,13 @@ class Simulated(BlockModel):
         return Promise.NOTHING if block.is_repaired else standby_promises(block)
 
     def life(self, block: Arrangement) -> Life:
-        return _lifetimes(replace(block, shift=0)).at(block.shift)
+        return _lifetimes(block.shifted(0)).at(block.shift)
 
     def uptime(self, block: Arrangement) -> Life:
-        return _long_run(replace(block, shift=0))[block.shift].uptime
+        return _long_run(block.shifted(0))[block.shift].uptime
 
     def repair_costs(self, block: Arrangement) -> float:
-        return _long_run(replace(block, shift=0))[block.shift].repair_costs
+        return _long_run(block.shifted(0))[block.shift].repair_costs
 
 
 class Lifetimes(NamedTuple):
