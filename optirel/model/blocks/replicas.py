@@ -191,12 +191,12 @@ class Player:
         rates = np.minimum(rates, 1e3 * mending)
         live = fails & (paces > 0)
         even = np.where(live, mending / np.maximum(live.sum(axis=1, keepdims=True), 1), 0)
-        rates = np.maximum(rates, np.where(biased[:, None], even, 0.02 * even))
+        # Only the choice of event is biased. To hasten it too makes the variance infinite.
         total = rates.sum(axis=1)
         elapsed = self.rng.exponential(size=len(total)) / total
-        column = (np.cumsum(rates, axis=1) < (self.rng.random(len(total)) * total)[:, None]).sum(
-            axis=1
-        )
+        chances = np.maximum(rates, np.where(biased[:, None], even, 0.02 * even))
+        chances /= chances.sum(axis=1, keepdims=True)
+        column = (np.cumsum(chances, axis=1) < self.rng.random((len(total), 1))).sum(axis=1)
         column = np.minimum(column, len(lives) - 1)
         after = ages + paces * elapsed[:, None]
         gained, true = mending[:, 0] * elapsed, paces[every, column].copy()
@@ -207,7 +207,7 @@ class Player:
                 chosen = column == own
                 true[chosen] *= life.hazard(after[chosen, own])
         twins.weight *= np.nan_to_num(
-            np.exp(total * elapsed - gained) * true / rates[every, column]
+            np.exp(total * elapsed - gained) * true / (total * chances[every, column])
         )
         twins.ages[:, : len(lives)] = after
         return elapsed, column, twins.weight

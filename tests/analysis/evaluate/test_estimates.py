@@ -1,6 +1,5 @@
 """What has no exact method is simulated, and says so."""
 
-import pytest
 from pytest import approx
 
 import optirel
@@ -15,8 +14,8 @@ PAIR = {
 }
 
 
-@pytest.mark.parametrize("mttr", [0.2, 1e-4])
-def test_a_simulated_block_reaches_two_percent_however_rare_its_failures(mttr):
+def test_a_simulated_block_reaches_two_percent_though_it_is_down_one_part_in_a_trillion():
+    mttr = 1e-4
     study = one_block(
         NEARLY_CONSTANT | {"mttr": mttr}, units=3, redundancy="warm", dormancy=1e-9, crews=1
     )
@@ -56,3 +55,11 @@ def test_a_sweep_over_simulated_blocks_proves_nothing_and_says_what_is_too_close
         optirel.Study(**study, minimize="cost", require={"availability": 0.999})
     ).points
     assert point["status"] == "unknown"
+
+
+def test_the_estimate_for_wearing_units_agrees_with_the_quadrature_for_cold_ones():
+    unit = life("weibull", scale=1, shape=2.5) | {"mttr": 0.05}
+    exact = optirel.evaluate(one_block(unit, units=2, redundancy="cold")).unavailability
+    found = optirel.evaluate(one_block(unit, units=2, redundancy="warm", dormancy=1e-9))
+    low, high = found.intervals["unavailability"]
+    assert abs(found.unavailability - exact) <= high - low <= 0.04 * exact
