@@ -360,7 +360,9 @@ class Filled:
         """The blocks in which the failure of one unit fails the whole."""
         found: list[str] = []
         for i in sorted(self.vital):
-            for group in self.blocks[i].vital_groups:
+            block = self.blocks[i]
+            is_late = block.standby and block.standby.pause  # its spares come in after a stop
+            for group in (block.without_spares if is_late else block).vital_groups:
                 found += group.inside.single_points if group.inside else [self.names[i]]
         return list(dict.fromkeys(found))
 

@@ -90,7 +90,8 @@ def test_a_spare_that_does_not_start_is_passed_over():
 
 def test_for_a_life_a_pause_is_a_failure():
     study = one_block(UNIT, units=2, redundancy="cold", switch={"time": 2}, ride_through=1)
-    assert optirel.evaluate(study).mttf == approx(1)
+    found = optirel.evaluate(study)
+    assert found.mttf == approx(1) and found.single_points_of_failure == ["b"]
 
 
 def test_a_pause_under_repair():
