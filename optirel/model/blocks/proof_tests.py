@@ -9,20 +9,14 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any, TypeVar, cast
-
-import numpy as np
+from typing import Any, TypeVar
 
 from optirel import limits
 from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Arrangement, BlockModel, Curve, Group, Promise
-from optirel.model.blocks.chains import States
-from optirel.model.blocks.markov import Chain
-from optirel.model.blocks.rules import BlockRules, State, lives_in, refusal_of_rules
+from optirel.model.blocks.found_failed import failed_by
 from optirel.model.blocks.standby import Mixture
-from optirel.model.blocks.takeover import takeover
 from optirel.model.blocks.uptime import Sawtooth, Tested
-from optirel.model.blocks.waiting import is_plain_cold
 from optirel.model.lives.fixed import Fixed
 from optirel.model.lives.life import Life
 
@@ -56,40 +50,8 @@ class ProofTested(BlockModel):
     def repair_costs(self, block: Arrangement) -> float:
         """Of the units that a test finds failed."""
         assert block.tests
-        found = _failed_by(block.unrepaired, block.tests.interval)
+        found = failed_by(block.unrepaired, block.tests.interval)
         return sum(g.repair_cost * n for g, n in zip(block.groups, found)) / block.tests.interval
-
-
-def _failed_by(block: Arrangement, time: float) -> list[float]:
-    """The mean number of each group's units that have failed, the block's own failure or not."""
-    if not (standby := block.standby):
-        return [g.count * float(g.life.survival_at(time).failed[0]) for g in block.groups]
-    if all(life.constant_rate for life in lives_in(block)) and not refusal_of_rules(block, False):
-        chain = States(BlockRules(block, False, True), False, block.count + 2, limits.DENSE_STATES)
-        # Every way ends in a state with no exit, and a last state is wanted that stands for none.
-        chances = Chain(np.pad(chain.flows, (0, 1)), block.count + 2).states(np.array([time]))[
-            0, :-1
-        ]
-        good = np.array(
-            [np.add(state.running, state.waiting) for state in cast(list[State], chain.states)]
-        )
-        return [float(chances @ (g.count - own)) for g, own in zip(block.groups, good.T)]
-    if (
-        block.running == 1
-        and is_plain_cold(block)
-        and not any(unit.dead_at_start for unit in block.units)
-    ):
-        used = itertools.accumulate(block.units, lambda so_far, spare: takeover(so_far, spare, 0.0))
-        each = (
-            standby.success**k * float(life.survival_at(time).failed[0])
-            for k, life in enumerate(used)
-        )
-        return [sum(itertools.islice(each, group.count)) for group in block.groups]
-    raise CannotCompute(
-        "the repairs that tests find among waiting spares are counted only for exponential lives, "
-        "or for one unit with plain cold spares. Remove `repair_cost`, and allow for it in "
-        "`test_cost`."
-    )
 
 
 def _tested(life: Life, interval: float) -> Life:

@@ -119,7 +119,7 @@ def check_methods(problem: Problem, values: Values, findings: Findings) -> None:
             findings.add(("blocks", block.name), _SIMULATED_VARIABLES)
     for block in problem.every_block if is_paid else ():
         with findings.at("blocks", block.name):
-            for one in _hardest(block, values) if block.tests or block.has_assemblies else ():
+            for one in _hardest(block, values) if block.tests else ():
                 _ = one.upkeep
     tested = [block for block in problem.every_block if block.tests]
     for block in tested:

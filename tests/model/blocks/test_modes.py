@@ -162,3 +162,34 @@ def test_a_pause_inside_a_copy_stops_that_copy():
     )
     paused = 0.2 * 32 / 41
     assert optirel.evaluate(study).unavailability == approx((1 / 41 + paused) / (1 + paused))
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {
+            "part": "p",
+            "units": 4,
+            "dormancy": 0.3,
+            "start_success": 0.8,
+            "switch": {"success": 0.7},
+        },
+        {"part": "p", "units": 4, "required": 2, "dormancy": 0.5, "switch": {"success": 0.7}},
+        {"part": "p", "units": 3, "dormancy": 0, "switch": {"success": 0.9, **UNIT}},
+        {"part": "p", "units": 3, "dormancy": 0.2, "common_cause": 0.1},
+        {"part": {"p": 1, "q": 2}, "dormancy": 0.4, "switch": {"success": 0.7}},
+    ],
+)
+def test_the_repairs_that_tests_find_among_wearing_spares_match_the_chain(keys):
+    def repairs(shape):
+        parts = {
+            name: life("weibull", scale=scale, shape=shape) | {"repair_cost": price}
+            for name, scale, price in (("p", 1, 3), ("q", 2, 7))
+        }
+        block = keys | {"redundancy": "warm", "test_interval": 1.5}
+        study = optirel.Study(
+            parts=parts, blocks={"b": block}, system="b", economics={"horizon": 1}
+        )
+        return optirel.evaluate(study).costs["repairs"]
+
+    assert repairs(1 + 1e-8) == approx(repairs(1), rel=1e-6)
