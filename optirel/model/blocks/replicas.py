@@ -21,7 +21,9 @@ from optirel.model.lives.life import Life
 
 _LEAST_SHARE = 0.25  # of the chance that a twin gives to a start or a switch-over going wrong
 _LONGEST_EXCURSION = 40  # events, after which a twin goes on with no bias
-_OVERHEAD = 20  # of a call to numpy, in events, so that the work follows the time taken
+# So that the work counted follows the time taken: a call to numpy costs as much as some events,
+# and an event costs twice as much among some more clocks.
+_OVERHEAD, _CLOCKS = 40, 7
 _LEVELS = np.geomspace(1e-12, 40, 700)
 
 
@@ -133,7 +135,8 @@ class Player:
         kinds = copies.state * limits.SIMULATED_CLOCKS + column
         order = np.argsort(kinds, kind="stable")
         batches = np.split(order, np.flatnonzero(np.diff(kinds[order])) + 1)
-        self.work += len(column) + _OVERHEAD * (len(batches) + len(self.table.lives))
+        clocks = len(self.table.lives)
+        self.work += len(column) * (1 + clocks // _CLOCKS) + _OVERHEAD * (len(batches) + clocks)
         for rows in batches:
             found = self.table.outcomes(*divmod(int(kinds[rows[0]]), limits.SIMULATED_CLOCKS))
             picks = np.zeros(len(rows), int)
