@@ -1,6 +1,7 @@
 """Availability and total cost, beside RePyability."""
 
 import random
+from collections import Counter
 from itertools import pairwise
 
 import surpyval
@@ -137,9 +138,32 @@ def most_available():
     line(f"{seconds:.2f} s, {proved} proved", seconds < 2 and proved == 10)
 
 
+def two_modes():
+    heading("The least total cost of 12 blocks, each with a choice of count and of two modes")
+    modes = {
+        "warm": {"dormancy": 0.2, "start_success": 0.998, "idle_cost": 0.3}
+        | {"switch": {"success": 0.999, "time": 0.002, "cost": 9000}},
+        "cold": {"start_success": 0.97, "switch": {"success": 0.995, "time": 0.3, "cost": 3000}},
+    }
+    block = {"units": {"max": 4}, "ride_through": 0.01, "redundancy": modes}
+    economics = {"horizon": _HORIZON, "downtime_cost": 5 * _DOWNTIME}
+    parts = {name: (scale, 1, *rest) for name, (scale, _, *rest) in figures(1).items()}
+    for name, edges in NETWORKS.items():
+        question = {"minimize": "total_cost", "economics": economics}
+        study = ours(edges, parts, block=block, question=question)
+        seconds, result = timed(lambda study=study: optirel.sweep(afresh(study)), 3)
+        (point,) = result.points
+        chosen = Counter(one["redundancy"] for one in point["design"]["blocks"].values())
+        line(
+            f"{name}: {point['status']} in {seconds:.2f} s, {chosen['cold']} blocks cold",
+            seconds < 2 and point["status"] == "optimal",
+        )
+
+
 if __name__ == "__main__":
     agreement()
     most_available()
+    two_modes()
     heading("The least total cost, on 12 blocks")
     for network in NETWORKS:
         for limit in (4, None):
