@@ -3,7 +3,7 @@
 # A warm set is kept heated and turning: it starts more surely and within what the
 # batteries cover, but it costs money and life while it waits. A cold one is cheap to
 # keep, but may not start, and leaves the wards dark for some minutes each time.
-# The figures are illustrative. Below about 7,000 EUR for an hour of downtime, cold wins.
+# The figures are illustrative. Below about 7,500 EUR for an hour of downtime, cold wins.
 #
 #   optirel compare standby-generators.yaml
 name: Hospital standby generators
