@@ -15,13 +15,13 @@ run: .venv/.run
 	$(BIN)/optirel sweep configs/three-components.yaml
 
 test: .venv/.dev
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
 oldest: .venv-oldest/.ready
-	.venv-oldest/bin/pytest -n auto --maxprocesses 4 --dist loadfile $(TESTS)
+	.venv-oldest/bin/pytest -n auto --maxprocesses 4 --dist worksteal $(TESTS)
 
 newest: .venv-newest/.ready
-	.venv-newest/bin/pytest -n auto --maxprocesses 4 --dist loadfile $(TESTS)
+	.venv-newest/bin/pytest -n auto --maxprocesses 4 --dist worksteal $(TESTS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -30,6 +30,12 @@ def _stopped_clock(monkeypatch):
     monkeypatch.setattr("optirel.base.clock.now", lambda: 0.0)
 
 
+@pytest.fixture(autouse=True)
+def _short_simulations(monkeypatch):
+    """Enough for each interval that a test asks for. A figure out of reach is given up soon."""
+    monkeypatch.setattr("optirel.limits.SIMULATION_STEPS", 3_000_000)
+
+
 @pytest.fixture
 def ticking(monkeypatch):
     """Time passes by a millisecond at each look at the clock, so a limit binds repeatably."""

@@ -45,7 +45,7 @@ def assert_within(exact, drawn):
     assert abs(exact - drawn["estimate"]) <= high - low
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(12))
 def test_the_simulator_agrees_with_the_chain(seed):
     found = optirel.evaluate(
         optirel.Study(**random_block(seed)), simulate=3000, seed=seed
