@@ -252,6 +252,10 @@ class Block:
     def _arrangements(self) -> dict[Choice, Arrangement]:
         return {}
 
+    def has_spare(self, choice: Choice) -> bool:
+        """Whether this filling holds more units than its vote needs."""
+        return sum(choice.counts) > self.vote.needs(choice.counts)
+
     def arrangement(self, choice: Choice, values: Values) -> Arrangement:
         """Kept where no variable moves it, since a sweep's designs share most of their blocks."""
         if self.life_variables or (self.variables and self._has_upkeep):

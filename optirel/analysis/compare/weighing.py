@@ -54,8 +54,7 @@ def _splits(result: FrontiersResult, checked: Checked, names: set[str]) -> Weigh
     problem, design = _held(checked, point)
     each: dict[str, dict[str, Arrangement]] = {}
     for block, choice, _ in problem.placed(design):
-        has_spare = sum(choice.counts) > block.vote.needs(choice.counts)
-        if block.name in names and has_spare and len(each) < _SPLIT_BLOCKS:
+        if block.name in names and block.has_spare(choice) and len(each) < _SPLIT_BLOCKS:
             each[block.name] = {
                 mode: block.arrangement(choice._replace(mode=mode), design.values)
                 for mode in block.modes.offered
@@ -73,7 +72,7 @@ def _break_even(
     names = [
         block.name
         for block, choice, _ in problem.placed(design)
-        if block.name in unstated and sum(choice.counts) > block.vote.needs(choice.counts)
+        if block.name in unstated and block.has_spare(choice)
     ]
     if not names or "method" in warm or "method" in cold:
         return {}

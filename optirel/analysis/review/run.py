@@ -217,10 +217,11 @@ def _modes(problem: Problem, design: Design) -> dict[str, ModeValue] | None:
     for mode in SPARE_MODES:
         changed = design
         for block, own, _ in reversed([*problem.placed(design)]):
-            modes = offer(problem, block).sides[mode]
-            if sum(own.counts) > block.vote.needs(own.counts) and offer(problem, block).has_both:
+            offered = offer(problem, block)
+            if block.has_spare(own) and offered.has_both:
                 now = next(c for b, c, _ in problem.placed(changed) if b is block)
-                changed = with_filling(problem, changed, block.name, now._replace(mode=modes[0]))
+                new = now._replace(mode=offered.sides[mode][0])
+                changed = with_filling(problem, changed, block.name, new)
         designs[f"All {mode}"] = changed
     if designs["All warm"] == designs["All cold"]:
         return None
@@ -232,9 +233,7 @@ def _independence(problem: Problem, design: Design) -> Review:
     names = [
         block.name
         for block, own, _ in problem.placed(design)
-        if not block.common_cause
-        and max(own.counts) > 1
-        and sum(own.counts) > block.vote.needs(own.counts)
+        if not block.common_cause and max(own.counts) > 1 and block.has_spare(own)
     ]
     with suppress(CannotCompute):
         if names := [*dict.fromkeys(names)]:
