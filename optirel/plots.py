@@ -16,6 +16,8 @@ __all__ = [
     "frontier",
     "gains",
     "hazard",
+    "lost_output",
+    "output_levels",
     "probability",
     "reliability",
     "robustness",
@@ -66,6 +68,8 @@ robustness = _plot("robustness", "Info-gap robustness and opportuneness of the r
 probability = _plot("probability", "A fit's probability plot.")
 ttt = _plot("ttt", "A fit's total-time-on-test plot.")
 downtime = _plot("downtime", "Each block's share of the downtime.")
+output_levels = _plot("output_levels", "The share of the time at each level of output.")
+lost_output = _plot("lost_output", "Each block's share of the lost output.")
 sawtooth = _plot("sawtooth", "The probability of failure on demand between proof tests.")
 total_cost = _plot(
     "total_cost", "The total cost of the designs around the recommended one, by kind."

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from optirel.algebra.formula import Formula
-from optirel.base.prose import digits, joined
+from optirel.base.prose import digits, joined, percent
 from optirel.model.lives.fixed import Fixed
 from optirel.space.axes import Mode
 from optirel.space.blocks import Block
@@ -63,7 +63,23 @@ def assumptions(problems: Sequence[Problem]) -> list[str]:
         )
     else:
         opening += ", and nothing is repaired."
-    return [opening, *(f"In {joined(names)}, {text}." for text, names in by_sentence.items())]
+    each = (f"In {joined(names)}, {text}." for text, names in by_sentence.items())
+    return [opening, *each, *_output(problems[0])]
+
+
+def _output(problem: Problem) -> Iterator[str]:
+    if any(problem.measure(name).counts_part_output for name in problem.measures):
+        yield (
+            "A block with a demand delivers the share of it that is running, and the system its "
+            "best path's worst share. Nothing is stored, and lost output is not made up later."
+        )
+    if not problem.load.is_full:
+        steps = [f"{percent(x)} for {percent(time)}" for x, time in reversed(problem.load.steps)]
+        yield (
+            f"The load is {joined(steps)} of the time, and failures do not depend on it. The "
+            "system is down while its output is below the load. A life ends when the output first "
+            "falls below the full demand."
+        )
 
 
 def _figure(formula: Formula, otherwise: str) -> str:

@@ -12,7 +12,7 @@ import numpy as np
 from optirel.analysis.assumptions import assumptions, rests_on
 from optirel.analysis.design_studies import origin_of
 from optirel.errors import CannotCompute
-from optirel.model.measures.availability import availability
+from optirel.model.measures import Availability, Throughput
 from optirel.model.structure.compiling import compile_structure
 from optirel.model.structure.gates import IN, OUT, Gate, Network, leaves
 from optirel.model.structure.path_sets import minimal_paths
@@ -201,7 +201,10 @@ def lifetime(problem: Problem, found: Assessment) -> Lifetime:
         data["unavailability"] = found.unavailability
     elif problem.has_availability:
         with suppress(CannotCompute):
-            data["unavailability"] = availability(problem.filled(found.design).uptime)[1]
+            figure = Availability(load=problem.load).figure(problem.filled(found.design))
+            data["unavailability"] = figure.lost or 0.0
+    if served := found.figures.get(Throughput.name):
+        data |= {"throughput": served.value, "lost_output": served.lost or 0.0}
     if found.costs:
         data |= {"total_cost": math.fsum(found.costs.values()), "costs": dict(found.costs)}
     return data

@@ -22,6 +22,7 @@ class Economics:
     worth: float = 0.0  # the horizon, discounted
     downtime_cost: float = 0.0  # per unit of time
     failure_cost: float = 0.0
+    lost_output_cost: float = 0.0  # per unit of time with no output
 
     @property
     def downtime_price(self) -> float:
@@ -31,10 +32,13 @@ class Economics:
     @property
     def losses(self) -> list[tuple[str, str, float]]:
         """The costs that are a price times 1 less a measure, as (kind, measure, price)."""
-        return [
+        found = [
             ("downtime", "availability", self.downtime_price),
             ("failure", "reliability", self.failure_cost),
         ]
+        if price := self.worth * self.lost_output_cost:
+            found.append(("lost_output", "throughput", price))
+        return found
 
     def by_kind(
         self, purchase: float, upkeep: Upkeep, lost: Mapping[str, float]

@@ -68,6 +68,14 @@ class _Crew:
         sizes = (block.groups[part].capacity for part, s in zip(self.part, state) if s == _RUNS)
         return sum(sizes) >= block.vote.demand * (1 - ROUNDING)
 
+    def _delivers(self, state: list[int]) -> bool:
+        """Whether it counts as up, which may take less than its spares are called for."""
+        block = self.block
+        if not block.output or block.level == 1:
+            return self._is_up(state)
+        sizes = (block.groups[part].capacity for part, s in zip(self.part, state) if s == _RUNS)
+        return sum(sizes) >= block.level * block.output.demand * (1 - ROUNDING)
+
     def _wants_more(self, state: list[int]) -> bool:
         short = state.count(_RUNS) < (self.standby.active or 0) or not self._is_up(state)
         return short or not self.block.standby
@@ -134,10 +142,10 @@ class _Crew:
             for unit in queue[:crews]:
                 if due[unit] == math.inf and (mttr := block.groups[self.part[unit]].mttr):
                     due[unit] = now + rng.exponential(mttr)
-            if self._is_up(state) != up:
+            if self._delivers(state) != up:
                 up = not up
                 yield now + behind
-            elif up and switched and standby.pause:
+            elif switched and standby.pause and self._is_up(state):
                 yield now + behind
                 behind += standby.pause
                 yield now + behind

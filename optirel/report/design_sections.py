@@ -61,6 +61,7 @@ def about_the_design(
     )
     return {
         "The design": [drawn],
+        "Output": _output(review, gallery),
         "Life": [*upkeep, *life],
         "Spares, warm and cold": standby,
         "What causes failure": causes,
@@ -69,6 +70,14 @@ def about_the_design(
             design_tables.costs_table(result, priced.get("costs", {})),
         ],
     }
+
+
+def _output(review: Review, gallery: Mapping[str, Picture]) -> list[Any]:
+    if "output_levels" not in gallery:
+        return []
+    several = len(review["output_losers"]) > 1 or review["output_shocks"]
+    shown = images(gallery, "output_levels", *(["lost_output"] if several else []))
+    return [shown, design_tables.levels_table(review["long_run"], 4)]
 
 
 def how_far_to_trust(

@@ -8,9 +8,10 @@ from optirel.report.display import Item, Table
 from optirel.report.standby_tables import intervals_table
 from optirel.result_types.common import OfStudy, PartSummary, Real
 from optirel.result_types.evaluation import Estimate, Evaluation, LongRun, Simulation
-from optirel.result_types.terms import Terms
+from optirel.result_types.terms import COST_KINDS, Terms
 
 _MOST_SETS = 30
+_MOST_LEVELS = 25
 _AGEING = {
     "IFR": "IFR: the hazard rises",
     "DFR": "DFR: the hazard falls",
@@ -32,15 +33,32 @@ def long_run_facts(result: OfStudy, found: LongRun, count: int) -> dict[str, str
         "Availability": probability(found["availability"], down, count),
         "Unavailability" + (", or average PFD" if "sil" in found else ""): digits(down, count),
         "Downtime": downtime(down),
+        "Throughput": probability(found.get("throughput"), found.get("lost_output"), count),
+        "Output lost": percent(found.get("lost_output"), count),
         "Failure frequency": terms.rate(found["failure_frequency"], count),
         "MTBF": terms.time(found["mtbf"], count),
         "Mean down time": terms.time(found["mean_down_time"], count),
     }
 
 
+def levels_table(found: LongRun, count: int) -> Table:
+    levels = found.get("output_levels", [])
+    rows = (
+        {
+            "Output": percent(one["level"], 4),
+            "Share of the time": percent(one["chance"], count),
+            "That is": downtime(one["chance"]),
+        }
+        for one in levels[:_MOST_LEVELS]
+    )
+    rest = sum(one["chance"] for one in levels[_MOST_LEVELS:])
+    note = f"Lower levels take {percent(rest)} of the time; result.json has all." if rest else ""
+    return Table.of("Each level of output", rows, note)
+
+
 def costs_table(result: OfStudy, costs: Mapping[str, float]) -> Table:
-    terms, names = Terms(result), {"failure": "A lost mission", "running": "Running and idling"}
-    kinds = {names.get(kind, kind.title()): amount for kind, amount in costs.items() if amount}
+    terms = Terms(result)
+    kinds = {COST_KINDS[kind]: amount for kind, amount in costs.items() if amount}
     kinds |= {"Total": sum(costs.values())} if kinds else {}
     rows = (
         {"Kind": kind, terms.title("cost"): digits(amount, 6)} for kind, amount in kinds.items()
@@ -127,6 +145,7 @@ def blocks_table(result: Evaluation) -> Table:
             ),
             "Its assembly's failures": percent(block.get("cause_in_assembly"), 4),
             "Downtime": percent(block.get("downtime_share"), 4),
+            "Lost output": percent(block.get("lost_output_share"), 4),
             "Structural": digits(block["structural"]),
             "Standardised": digits(block["standardised_structural"]),
             "Birnbaum": digits(block["birnbaum"]),
@@ -223,6 +242,10 @@ def simulation_table(result: Evaluation, simulation: Simulation) -> Table:
                 simulation["failure_frequency"],
             )
         )
+        if "lost_output" in simulation:
+            rows.append(
+                row("Share of output lost", result["lost_output"], simulation["lost_output"])
+            )
         played.append(f"one history of {terms.time(simulation['time_played'], 3)}")
     title = f"A second opinion: {joined(played)}"
     return Table.of(title, rows, "By chance alone, one interval in twenty misses.")
@@ -232,6 +255,7 @@ def evaluation(result: Evaluation, count: int = 4) -> list[Item]:
     return [
         life_facts(result, count),
         *intervals_table(result, count),
+        levels_table(result, count),
         times_table(result, count),
         blocks_table(result),
         parts_table(result, result["parts"]),

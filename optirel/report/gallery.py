@@ -182,6 +182,11 @@ def pictures(result: AnyResult, review: Review) -> dict[str, Picture]:
         wanted["downtime"] = style.bars_height(
             len(review["downtime"]) + len(review["downtime_shocks"])
         )
+    if len(levels := review.get("long_run", {}).get("output_levels", ())) > 2:
+        wanted["output_levels"] = style.bars_height(len(levels))
+        wanted["lost_output"] = style.bars_height(
+            len(review["output_losers"]) + len(review["output_shocks"])
+        )
     if spares := review.get("spares"):
         wanted["gains"] = style.bars_height(len(spares), 0.45)
     if review.get("tornado") and review["value"] != "inf":

@@ -9,7 +9,7 @@ from optirel.report.display import Item, Table
 from optirel.result_types.common import OfStudy
 from optirel.result_types.review import BillLine, InfoGap, ModeValue, Review
 from optirel.result_types.spares import SPARE_MODES, BlockSpares
-from optirel.result_types.terms import Terms
+from optirel.result_types.terms import COST_KINDS, Terms
 
 
 def next_spare(result: OfStudy, spares: dict[str, BlockSpares], count: int = 4) -> list[Item]:
@@ -166,8 +166,8 @@ def independence(result: OfStudy, review: Review) -> str:
 def price_range(result: OfStudy, review: Review) -> str:
     if not (found := review.get("price_range")):
         return ""
-    terms, down = Terms(result), found["key"] == "downtime_cost"
-    unit = " ".join(filter(None, [terms.unit("cost"), terms.per_time * down]))
+    terms, kind = Terms(result), found["key"].removesuffix("_cost")
+    unit = " ".join(filter(None, [terms.unit("cost"), "" if kind == "failure" else terms.per_time]))
     low, high = found["low"], number(found["high"])
     start = (
         digits(low) if low or found["among_points"] else f"under {digits(found['price'] / 1000)}"
@@ -177,7 +177,7 @@ def price_range(result: OfStudy, review: Review) -> str:
     )
     rivals = "of the sweep's designs" if found["among_points"] else "of all designs"
     return (
-        f"{'Downtime' if down else 'A lost mission'} is priced at "
+        f"{COST_KINDS[kind]} is priced at "
         f"{with_unit(found['price'], unit, 6)}. "
         f"This design has the least total cost {rivals} at any price from {start} {end}."
     )

@@ -45,6 +45,7 @@ def intervals_table(found: Lifetime, count: int) -> list[Item]:
             "To": digits(high, count),
         }
         for name, (low, high) in found.get("intervals", {}).items()
-        if name not in ("availability", "reliability")  # their complements keep the digits
+        if name
+        not in ("availability", "reliability", "throughput")  # their complements keep the digits
     ]
     return [Table.of("95% intervals of the simulated figures", rows)] if rows else []

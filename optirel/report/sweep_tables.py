@@ -69,6 +69,8 @@ def points_table(
                 row["PFD"] = digits(point["unavailability"], min(count, 4))
             elif "availability" in point["measures"]:
                 row["Downtime"] = downtime(point["unavailability"])
+            if "lost_output" in point:
+                row["Output lost"] = percent(point["lost_output"])
             if "total_cost" in point:
                 row[terms.title("total_cost")] = terms.figure("total_cost", point["total_cost"])
             for name, worth in point["marginal"].items():

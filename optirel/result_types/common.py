@@ -56,6 +56,8 @@ class Lifetime(TypedDict, total=False):
     """Of a design that is repaired or tested, or has `economics`."""
 
     unavailability: float
+    throughput: float  # with a `demand`: the share of the load that is served
+    lost_output: float  # 1 less that
     total_cost: float
     costs: Amounts  # the total cost, by kind
     method: Literal["simulation"]  # if any figure is an estimate

@@ -42,6 +42,7 @@ class BlockImportance(TypedDict):
     cause_in_assembly: NotRequired[float | None]
     unavailability: NotRequired[float]
     downtime_share: NotRequired[float | None]
+    lost_output_share: NotRequired[float | None]
 
 
 class Twin(TypedDict):
@@ -74,7 +75,13 @@ class Simulation(TypedDict):
     reliability: list[Estimate]
     unavailability: NotRequired[Estimate]
     failure_frequency: NotRequired[Estimate]
+    lost_output: NotRequired[Estimate]
     time_played: NotRequired[float]
+
+
+class OutputLevel(TypedDict):
+    level: float  # as a share of the full demand
+    chance: float  # of delivering just this
 
 
 class LongRun(Lifetime, total=False):
@@ -84,6 +91,7 @@ class LongRun(Lifetime, total=False):
     mean_down_time: Real
     downtime_hours_per_year: float
     sil: int  # with proof tests: the band of this PFD, or 0 for none
+    output_levels: list[OutputLevel]  # with a `demand`; the highest first
 
 
 class Sets(TypedDict):

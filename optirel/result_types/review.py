@@ -22,6 +22,7 @@ class ModeValue(TypedDict):
     value: Real
     unreliability: float | None
     unavailability: NotRequired[float | None]
+    lost_output: NotRequired[float | None]
     used: Amounts
 
 
@@ -110,6 +111,9 @@ class Review(TypedDict, total=False):
     inner_causes: dict[str, dict[str, float]]  # by assembly, of one copy's failures
     downtime: dict[str, float]
     downtime_shocks: dict[str, float]
+    lost_output: float | None
+    output_losers: dict[str, float]  # each block's share of the lost output
+    output_shocks: dict[str, float]
     single_points: list[str]
     independence: dict[str, ModeValue]  # by β
     independent_blocks: list[str]

@@ -24,6 +24,7 @@ class SpareOption(Equivalents):
     reason: NotRequired[str]  # why there is no value
     unreliability: NotRequired[float | None]
     unavailability: NotRequired[float | None]
+    lost_output: NotRequired[float | None]
     mode: NotRequired[str]  # `hot`, where the block is stated to be
     gain: NotRequired[Real]
     gain_per_cost: NotRequired[Real]
@@ -41,6 +42,7 @@ class Spares(TypedDict):
     baseline: Real
     unreliability: float | None
     unavailability: NotRequired[float | None]
+    lost_output: NotRequired[float | None]
     blocks: dict[str, BlockSpares]
 
 

@@ -5,10 +5,29 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from optirel.base.prose import digits, joined, number, plural, probability, with_unit
+from optirel.base.prose import (
+    digits,
+    downtime,
+    joined,
+    number,
+    percent,
+    plural,
+    probability,
+    with_unit,
+)
 from optirel.model.blocks.arrangement import Curve
 from optirel.model.measures import find, named
 from optirel.result_types.common import DesignData, FillingData, OfStudy, Shape
+
+COST_KINDS = {
+    "purchase": "Purchase",
+    "repairs": "Repairs",
+    "tests": "Tests",
+    "running": "Running and idling",
+    "downtime": "Downtime",
+    "lost_output": "Lost output",
+    "failure": "A lost mission",
+}
 
 
 def is_chance(key: str) -> bool:
@@ -48,6 +67,13 @@ def sil_sentence(pfd: float) -> str:
         f"Its average probability of failure on demand, {digits(pfd, 3)}, falls in {band}. That is "
         "the PFD requirement alone: a SIL also sets rules for architecture and systematic faults."
     )
+
+
+def loss_note(measure: str, found: Mapping[str, Any]) -> str:
+    """What a chance of the long run leaves, such as `3 hours a year down`."""
+    if measure == "throughput":
+        return f"{percent(found['lost_output'])} of the output lost"
+    return f"{downtime(found['unavailability'])} down"
 
 
 def estimate_sentence(found: Mapping[str, Any]) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 from optirel.cost.lifetime import TOTAL_COST
 from optirel.cost.prices import within
 from optirel.model.blocks.arrangement import Upkeep
-from optirel.model.first_failure import curve_of, is_estimated
+from optirel.model.first_failure import is_estimated
 from optirel.model.measures import Availability, Reliability, named
 from optirel.model.measures.measure import Figure
 from optirel.model.survival import Survival
@@ -79,7 +79,7 @@ def assess(
     filled, used = problem.filled(design), used or problem.used(design)
     filled = filled.shifted(shift) if shift else filled
     measures = map(problem.measure, problem.measures)
-    figures = {measure.name: measure.of(curve_of(filled, measure.curve)) for measure in measures}
+    figures = {measure.name: measure.figure(filled) for measure in measures}
     amounts, costs = dict(used), None
     if problem.economics:
         lost = {name: figure.lost or 0.0 for name, figure in figures.items()}

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from optirel import limits
 from optirel.algebra.formula import Formula
 from optirel.cost.prices import Prices
-from optirel.model.blocks.records import Standby, Tests, Vote
+from optirel.model.blocks.records import Output, Standby, Tests, Vote
 from optirel.model.blocks.threshold import fewest, first_enough
 from optirel.model.lives.template import LifeTemplate, Values
 
@@ -109,7 +109,8 @@ class Votes(Axis):
 
     def stated(self, choice: Choice, values: Values) -> dict[str, Any]:
         unequal = len(set(itertools.compress(self.capacities, choice.counts))) > 1
-        return {"vote": Vote(self.needs(choice.counts), self.demand if unequal else None)}
+        vote = Vote(self.needs(choice.counts), self.demand if unequal else None)
+        return {"vote": vote, "output": Output(self.demand) if self.demand else None}
 
     def reported(self, choice: Choice) -> dict[str, Any]:
         return {"required": self.needs(choice.counts)} if self.demand else {}

@@ -12,6 +12,7 @@ from optirel.cost.prices import Prices, total
 from optirel.model.blocks.arrangement import Arrangement, Curve, Filled, Group, Promise
 from optirel.model.blocks.common_cause import share
 from optirel.model.blocks.records import Tests
+from optirel.model.blocks.threshold import shares_of
 from optirel.model.lives.fixed import Fixed
 from optirel.model.lives.template import LifeTemplate, Values
 from optirel.model.structure.decision_diagram import DecisionDiagram
@@ -142,6 +143,15 @@ class Block:
     @property
     def intervals(self) -> tuple[float, ...]:
         return self.tests.intervals if self.tests else ()
+
+    @cached_property
+    def shares(self) -> frozenset[float]:
+        """Of its demand, that some filling may deliver."""
+        if not (demand := self.vote.demand):
+            return frozenset([1.0])
+        each = [(size, self.counts.sizes[-1]) for size in self.vote.capacities]
+        together = [tuple(each)] if self.counts.mixing else [(one,) for one in each]
+        return frozenset(share for units in together for share in shares_of(units, demand))
 
     @property
     def has_assemblies(self) -> bool:

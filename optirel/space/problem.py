@@ -10,6 +10,7 @@ from optirel.model.blocks.arrangement import Arrangement, Curve, Filled
 from optirel.model.first_failure import curve_of
 from optirel.model.lives.life import Life
 from optirel.model.measures import Availability, Mttf, Reliability, named
+from optirel.model.measures.load import Load
 from optirel.model.measures.measure import Loss, Measure, Target
 from optirel.model.structure.decision_diagram import DecisionDiagram
 from optirel.model.structure.gates import Structure
@@ -57,6 +58,7 @@ class Problem:
     goals: tuple[Goal, ...]
     economics: Economics | None = None
     option: str | None = None  # its name among rival architectures
+    load: Load = Load()  # noqa: RUF009
 
     @property
     def mission(self) -> float:
@@ -64,7 +66,16 @@ class Problem:
         return 1.0 if self.mission_time is None else self.mission_time
 
     def measure(self, name: str) -> Measure:
-        return named(name, self.mission_time)
+        measure = named(name, self.mission_time)
+        return measure if self.load.is_full else replace(measure, load=self.load)
+
+    def shares(self) -> list[float]:
+        """Of full output, that some design may deliver."""
+        return sorted(frozenset[float]().union(*(block.shares for block in self.blocks)))
+
+    @property
+    def has_demand(self) -> bool:
+        return any(block.vote.demand for block in self.blocks)
 
     @cached_property
     def measures(self) -> tuple[str, ...]:
@@ -136,7 +147,8 @@ class Problem:
 
     @cached_property
     def has_availability(self) -> bool:
-        return self.is_restored and not unrepaired_parts(self.blocks)
+        is_meant = self.is_restored or not self.load.is_full
+        return is_meant and not unrepaired_parts(self.blocks)
 
     def with_parts(self, change: Callable[[Part], Part]) -> "Problem":
         """With each part changed, innermost first. What stays the same keeps its tables."""

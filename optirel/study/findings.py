@@ -71,9 +71,11 @@ class Findings:
         return any(key[0] in sections for key in self.broken)
 
     def warn(self, key: Key, message: str, unless_compared: bool = False) -> None:
-        self.warnings.append(str(replace(self._placed(key, message), file=None, line=None)))
+        warning = str(replace(self._placed(key, message), file=None, line=None))
+        if warning not in self.warnings:  # options may share a block
+            self.warnings.append(warning)
         if unless_compared:
-            self.unless_compared.append(self.warnings[-1])
+            self.unless_compared.append(warning)
 
     @contextmanager
     def at(self, *key: str | int) -> Iterator[None]:

@@ -364,6 +364,18 @@ class Economics(_Section):
         "For each unit of time that the system is down.", 0.0, "It needs a `horizon`."
     )
     failure_cost: Number = _key("For a failure before `mission_time`.", 0.0)
+    lost_output_cost: Number = _key(
+        "For each unit of time with no output. Part output costs its share.",
+        0.0,
+        "It needs a `horizon`.",
+    )
+
+
+class LoadStep(_Section):
+    """A share of the full demand, and for how long it is asked for."""
+
+    level: Number = _key("From 0 to 1.", ...)
+    time: Number = _key("In any one unit, since only the shares count.", ...)
 
 
 Sweep: TypeAlias = Annotated[
@@ -393,8 +405,11 @@ class Study(_Section):
         "A formula of series(...), parallel(...) and k_of_n(k, ...); or paths, cuts or edges."
     )
     mission_time: Number | None = None
+    load: Annotated[list[LoadStep], Field(min_length=1, max_length=limits.LOAD_LEVELS)] | None = (
+        _key("The levels of output that are asked for. The default is all of it, always.")
+    )
     maximize: Name | None = _key(
-        "`mttf`, `reliability`, `availability`, or a B-life such as `b10`."
+        "`mttf`, `reliability`, `availability`, `throughput`, or a B-life such as `b10`."
     )
     minimize: Name | None = _key("`cost`, another resource, or `total_cost`.")
     budget: dict[Name, Sweep] = _key("The most of each resource. A list or a range sweeps.", {})

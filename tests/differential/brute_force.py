@@ -109,7 +109,11 @@ class _Measurer:
         self.plant, self.known = plant, {}
         self.prices = study.get("economics", {})
         self.asked = {study.get("maximize"), *study.get("require", ())}
-        self.steady = self.asked & {"availability", "pfd"} or "downtime_cost" in self.prices
+        self.steady = self.asked & {"availability", "pfd", "throughput"} or "horizon" in self.prices
+        steps = study.get("load", [{"level": 1, "time": 1}])
+        self.load = [(s["level"], s["time"] / sum(s["time"] for s in steps)) for s in steps]
+        in_part = "load" in study or "throughput" in self.asked or "lost_output_cost" in self.prices
+        self.outputs = (0.5, 0.75, 1) if in_part else (1,)  # all that these capacities can give
         self.whole_life = self.asked & {"mttf", "b10"}
         self.timed = self.whole_life or "reliability" in self.asked or "failure_cost" in self.prices
         self.times = np.concatenate(
@@ -123,10 +127,29 @@ class _Measurer:
                 "cost": plant.used(name, design, "cost"),
                 "weight": plant.used(name, design, "weight"),
                 "life": plant.life(name, design, self.times) if self.timed else None,
-                "up": plant.uptime(name, design, model.PHASES) if self.steady else None,
+                "up": self.steady
+                and {x: plant.uptime(name, design, model.PHASES, x) for x in self.outputs},
                 "upkeep": plant.upkeep(name, design) if "horizon" in self.prices else 0,
             }
         return self.known[key]
+
+    def _long_run(self, system, blocks):
+        at_least = [
+            through(system, {name: one["up"][x] for name, one in blocks.items()})
+            @ model.PHASE_WEIGHTS
+            for x in self.outputs
+        ]
+        chances = -np.diff([1, *at_least, 0])
+        cases = [
+            (output, level, chance * share)
+            for output, chance in zip((0, *self.outputs), chances)
+            for level, share in self.load
+        ]
+        return {
+            "availability": sum(p for output, level, p in cases if output >= level),
+            "throughput": sum(p * min(output, level) for output, level, p in cases)
+            / sum(level * share for level, share in self.load),
+        }
 
     def __call__(self, system, design):
         blocks = {name: self._block(name, design) for name in members(system)}
@@ -134,8 +157,7 @@ class _Measurer:
             key: math.fsum(b[key] for b in blocks.values()) for key in ("cost", "weight", "upkeep")
         }
         if self.steady:
-            up = through(system, {name: one["up"] for name, one in blocks.items()})
-            found["availability"] = up @ model.PHASE_WEIGHTS
+            found |= self._long_run(system, blocks)
             found["pfd"] = 1 - found["availability"]
         if self.timed:
             life = through(system, {name: one["life"] for name, one in blocks.items()})
@@ -145,6 +167,7 @@ class _Measurer:
         if "b10" in self.asked:
             found["b10"] = model.b_life(life[0], life[2:], 10)
         running = found["upkeep"] + self.prices.get("downtime_cost", 0) * found.get("pfd", 0)
+        running += self.prices.get("lost_output_cost", 0) * (1 - found.get("throughput", 1))
         lost = self.prices.get("failure_cost", 0) * (1 - found.get("reliability", 1))
         found["total_cost"] = found["cost"] + self.prices.get("horizon", 0) * running + lost
         return found

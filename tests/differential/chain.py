@@ -33,9 +33,9 @@ class Chain:
     pause: float
     fail_back: bool
 
-    def is_up(self, status):
+    def is_up(self, status, level=1):
         supply = sum(unit.capacity for unit, own in zip(self.units, status) if own == RUNS)
-        return supply >= self.demand - 1e-9
+        return supply >= level * self.demand - 1e-9
 
     def _calling(self, status, queue, jammed, rate, switched=False):
         """Each way that it can end: its rate, its state, and whether a spare took over."""
@@ -91,11 +91,14 @@ class Chain:
         for source, target, rate in moves:
             rates[source, target] += rate
         rates -= np.diag(rates.sum(axis=1))
-        return states, rates, np.array([self.is_up(status) for status, *_ in states])
+        return states, rates
 
-    def life(self, times):
+    def _up(self, level):
+        return np.array([self.is_up(status, level) for status, *_ in self._generator[0]])
+
+    def life(self, times, level=1):
         """Times that differ by a multiple of 0.5 share their matrix exponentials."""
-        _, rates, up = self._generator
+        rates, up = self._generator[1], self._up(level)
         within = rates[up][:, up]
         steps, offsets = np.divmod(np.round(times, 13), 0.5)
         offsets, place = np.unique(np.round(offsets, 13), return_inverse=True)
@@ -107,7 +110,7 @@ class Chain:
 
     @cached_property
     def shares(self):
-        states, rates, _ = self._generator
+        states, rates = self._generator
         equations = np.vstack([rates.T, np.ones(len(states))])
         return linalg.lstsq(equations, np.eye(len(equations))[-1])[0]
 
@@ -120,9 +123,8 @@ class Chain:
         ]
         return 1 / (1 + self.pause * (self.shares @ takeovers))
 
-    @property
-    def availability(self):
-        return self.shares[self._generator[2]].sum() * self.unpaused
+    def availability(self, level):
+        return self.shares[self._up(level)].sum() * self.unpaused
 
     def repairs(self, unit):
         """Per unit of time."""

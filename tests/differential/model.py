@@ -164,11 +164,12 @@ class Model:
         curves = {inner: of(inner, design, t) for inner in self.inside(part)}
         return through(self.parts[part]["system"], curves)
 
-    def _hot(self, name, units, curves):
+    def _hot(self, name, units, curves, level=1):
         groups = defaultdict(list)
         for part, curve in zip(units, curves):
             groups[part].append((curve, self.capacity(name, part)))
-        return voted(groups.values(), self.demand(name), self.blocks[name].get("common_cause", 0))
+        beta = self.blocks[name].get("common_cause", 0)
+        return voted(groups.values(), level * self.demand(name), beta)
 
     def _chain(self, name, filling, repaired, for_a_life=False):
         block, running = self.facts(name, filling.mode), self.running(name, filling)
@@ -206,14 +207,17 @@ class Model:
         starts = self.facts(name, design[name].mode).get("start_success", 1)
         return curve(0, t) + starts * self._success(name, design[name].mode, True) * taken
 
-    def left_alone(self, name, design, t):
+    def left_alone(self, name, design, t, level=1):
         """Its reliability with no repair and no test."""
         filling = design[name]
         if not self.waits(name, filling):
             each = {part: self._unit(part, design, t, self.left_alone) for part in {*filling.units}}
-            return self._hot(name, filling.units, [each[part] for part in filling.units]) + 0 * t
+            return (
+                self._hot(name, filling.units, [each[part] for part in filling.units], level)
+                + 0 * t
+            )
         if all("mean" in self.parts[part].get("life", {}) for part in filling.units):
-            return self._chain(name, filling, False, True).life(t)
+            return self._chain(name, filling, False, True).life(t, level)
         return self._cold_pair(name, design, t)
 
     def _draws(self, name, design, t):
@@ -256,12 +260,13 @@ class Model:
         mean = self.parts[part]["life"]["mean"]
         return mean / (mean + self.parts[part]["mttr"])
 
-    def uptime(self, name, design, t):
-        filling = design[name]
+    def uptime(self, name, design, t, level=1):
+        """The chance that it delivers this share of its demand. With none, it is all or nothing."""
+        filling, level = design[name], level if "demand" in self.blocks[name] else 1
         if filling.interval:
-            return self.left_alone(name, design, t % filling.interval)
+            return self.left_alone(name, design, t % filling.interval, level)
         if self._is_repaired(filling) and self._is_dependent(name, filling):
-            return self._chain(name, filling, True).availability + 0 * t
+            return self._chain(name, filling, True).availability(level) + 0 * t
         if self.waits(name, filling):
             return self.left_alone(name, design, t)
         each = {
@@ -270,7 +275,7 @@ class Model:
             else self._unit(part, design, t, self.uptime)
             for part in {*filling.units}
         }
-        return self._hot(name, filling.units, [each[part] for part in filling.units]) + 0 * t
+        return self._hot(name, filling.units, [each[part] for part in filling.units], level) + 0 * t
 
     def upkeep(self, name, design):
         """What its running, waiting, repairs and tests cost per unit of time."""

@@ -29,11 +29,13 @@ class _Maker:
         self.rng, self.parts, self.blocks = rng, {}, {}
         self.assemblies, self.open_ended = [], False
         self.restored = rng.random() < 0.55
-        steady, timed = ["availability", "availability", "pfd"], ["reliability", "mttf", "b10"]
+        steady, timed = ["availability", "throughput", "pfd"], ["reliability", "mttf", "b10"]
         pool = rng.choice([steady, steady, timed, steady + timed]) if self.restored else timed
         self.measures = [*dict.fromkeys(rng.choices(pool, k=rng.choice([1, 1, 2])))]
         self.steady = bool({*steady} & {*self.measures})
         self.timed = bool({*timed} & {*self.measures})
+        self.loaded = self.steady and self.sometimes(0.3)
+        self.in_part = self.loaded or "throughput" in self.measures
 
     def sometimes(self, chance):
         return self.rng.random() < chance
@@ -67,9 +69,9 @@ class _Maker:
         block = {"part": [self.part(rng.choice(kinds)) for _ in range(rng.choice([1, 2, 2]))]}
         block |= {"units": {"min": 0 if self.sometimes(0.2) else 1, "max": rng.randint(1, most)}}
         block["mixing"] = self.sometimes(0.4)
-        if most > 2 and self.sometimes(0.2):
+        if most > 2 and not self.in_part and self.sometimes(0.2):
             block |= {"required": 2, "units": rng.choice([[2, 3], [0, 2, 4]])}
-        elif most > 2 and self.sometimes(0.25):
+        elif most > 2 and self.sometimes(0.7 if self.in_part else 0.25):
             block |= {"demand": 4, "units": {"max": 3}}
             for part in block["part"]:
                 self.parts[part]["capacity"] = rng.choice([2, 3, 4])
@@ -105,7 +107,7 @@ class _Maker:
         first, second = self.part("repaired"), self.part("repaired")
         block = {"part": {first: 1, second: self.rng.choice([[0, 2], {"min": 1, "max": 2}])}}
         block |= {"redundancy": "cold", "fail_back": self.sometimes(0.7), "ride_through": 0.01}
-        if self.sometimes(0.4):
+        if self.sometimes(0.8 if self.in_part else 0.4):
             block["demand"] = self.parts[first]["capacity"] = 4
             self.parts[second]["capacity"] = 2
         return self.with_shocks(block | self.mode_keys())
@@ -208,8 +210,12 @@ class _Maker:
             system = {"options": {"first": system, "second": self.system(taken)}}
         study = {"parts": self.parts, "blocks": self.blocks, "system": system, "mission_time": 0.8}
         first, *others = self.measures
+        if self.loaded:
+            levels = rng.sample([0, 0.4, 0.6, 0.75, 1], rng.choice([2, 3]))
+            study["load"] = [{"level": level, "time": rng.randint(1, 5)} for level in levels]
         if self.sometimes(0.25):
             prices = {"horizon": 10, "downtime_cost": rng.choice([2, 30])} if self.steady else {}
+            prices |= {"lost_output_cost": 20} if self.in_part else {}
             prices |= {"failure_cost": rng.choice([20, 200])} if self.timed else {}
             targets = dict.fromkeys(self.measures if self.sometimes(0.4) else [])
             return study | {"economics": prices, "minimize": "total_cost", "require": targets}

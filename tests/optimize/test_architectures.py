@@ -254,13 +254,6 @@ def test_check_says_that_a_mix_is_in_parallel(cli, tmp_path):
     assert "motor and pump are in parallel" in cli("check", "s.yaml")[1]
 
 
-def test_the_pump_trains_example():
-    result = optirel.sweep(CONFIGS / "pump-trains.yaml")
-    one_train = math.exp(-1 / 14 - 1 / 25 - (1 / 4.5) ** 1.7)
-    assert proved_values(result.points)[0] == approx(0.999 * one_train)
-    assert {point["design"]["option"] for point in result.points} == {*result.options}
-
-
 def test_the_satellite_example():
     result = optirel.sweep(CONFIGS / "satellite.yaml")
     hazard = 2700e-9 * 7 * 8760 + (7 / 30) ** 1.5 + 3 * (7 / 28) ** 2.5

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any, cast
 
 from optirel.analysis.compare.offers import offer
-from optirel.analysis.compare.what_if import WhatIf
+from optirel.analysis.compare.what_if import WhatIf, matching
 from optirel.base.prose import number
 from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Arrangement
@@ -107,7 +107,9 @@ class _Spare:
 
     def options(self, full: bool) -> BlockSpares:
         own = self.block is self.outer
-        matched = full and own and not self.now.is_restored
+        matched = (
+            full and own and not (self.now.is_restored or self.what_if.measure.counts_part_output)
+        )
         warm, cold = (self.on_offer(side, matched) for side in SPARE_MODES)
         found: BlockSpares = {"warm": warm, "cold": cold, "break_even_switch": None}
         if full and own:
@@ -142,7 +144,7 @@ class _Spare:
 
     def outcome(self, changed: Arrangement, added: dict[str, float]) -> SpareOption:
         try:
-            gain = self.what_if.gain(self.index, self.what_if.curve(changed))
+            gain = self.what_if.gain(self.index, changed)
         except CannotCompute as error:
             return _refused(error, added)
         cost = added.get("cost", 0)
@@ -153,15 +155,15 @@ class _Spare:
             "gain_per_cost": gain / cost if cost > 0 else None,
         } | _lost(self.what_if, gain)
 
+    def _gain_by_lasting(self, log_factor: float) -> float:
+        return self.what_if.gain_by_life(self.index, self.now.lasting(math.exp(log_factor)))
+
     def equivalent(self, gain: float) -> Equivalents:
         """The better part that would do as well with no extra unit."""
         factor, part = None, self.now.units[0] if len(self.now.groups) == 1 else None
         for end in map(math.log, _LIFE_FACTORS if gain else ()):
             ends = (0.0, end) if gain > 0 else (-end, 0.0)
-            x = self.what_if.matching(
-                self.index, lambda x: self.now.lasting(math.exp(x)), gain, *ends
-            )
-            if x is not None:
+            if (x := matching(self._gain_by_lasting, gain, *ends)) is not None:
                 factor = math.exp(x)
                 break
         timeless, rate = self.now.life.timeless, part and part.constant_rate
@@ -183,10 +185,11 @@ class _Spare:
             self.block.arrangement(with_spare(self.choice, "cold"), self.values),
             number(options["warm"]["gain"]),
         )
-        perfect = self.what_if.gain(self.index, self.what_if.curve(cold.with_standby(success=1.0)))
-        if math.isclose(perfect, gain, rel_tol=1e-9):
+
+        def gains(success: float) -> float:
+            return self.what_if.gain(self.index, cold.with_standby(success=success))
+
+        if math.isclose(perfect := gains(1.0), gain, rel_tol=1e-9):
             return 1.0
-        found = self.what_if.matching(
-            self.index, lambda p: self.what_if.curve(cold.with_standby(success=p)), gain, 0, 1
-        )
+        found = matching(gains, gain, 0, 1)
         return 0.0 if found is None and math.inf > perfect > gain else found

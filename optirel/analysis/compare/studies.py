@@ -40,6 +40,7 @@ def _check_alike(headers: Sequence[OfStudy], goals: Sequence[Goal]) -> None:
     facts["budgets or targets"] = [", ".join(sorted([*g.budget, *g.require])) for g in goals]
     priced = [{k: v for k, v in one["study"].get("economics", {}).items() if v} for one in headers]
     facts["`economics`"] = [str(sorted(one.items())) for one in priced]
+    facts["loads"] = [str(one["study"].get("load", "none")) for one in headers]
     for name in {name for goal in goals for name in goal.budget}:
         facts[f"units of `{name}`"] = [one.get("units", {}).get(name) for one in headers]
         if unpriced := [one["name"] for one in headers if name not in one["resources"]]:

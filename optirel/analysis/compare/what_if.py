@@ -8,7 +8,7 @@ import numpy as np
 from optirel.base.arrays import Array
 from optirel.model.blocks.arrangement import Arrangement, Filled
 from optirel.model.lives.life import Life
-from optirel.model.measures import Measure
+from optirel.model.measures.measure import Figure, Measure
 from optirel.model.summaries import has_moment, rule_of
 from optirel.model.survival import Survival
 
@@ -22,8 +22,8 @@ class WhatIf:
     """R is linear in each block's own, with the Birnbaum importance as its slope."""
 
     def __init__(self, filled: Filled, measure: Measure) -> None:
-        self.measure, self.system = measure, filled.curve(measure.curve)
-        self.baseline, self.failed = measure.of(self.system)
+        self.filled, self.measure, self.system = filled, measure, filled.curve(measure.curve)
+        self.baseline, self.failed = measure.figure(filled)
         spans = measure.spans_the_life and has_moment(self.system)
         self._rule = rule_of(self.system).widened() if spans else None
         self._columns = measure.fixed or self._rule
@@ -31,11 +31,14 @@ class WhatIf:
             self._blocks = self.system.blocks(self._columns.times)
             self._whole, self._birnbaum = self.system.diagram.birnbaum(self._blocks)
 
-    def curve(self, block: Arrangement) -> Life:
-        return block.curve(self.measure.curve)
+    def gain(self, block: int, changed: Arrangement) -> float:
+        """How much the measure rises if the block is filled so."""
+        if self.measure.counts_part_output:
+            return self._rise_to(self.measure.figure(self.filled.with_block(block, changed)))
+        return self.gain_by_life(block, changed.curve(self.measure.curve))
 
-    def gain(self, block: int, life: Life) -> float:
-        """How much the measure rises if the block has this curve."""
+    def gain_by_life(self, block: int, life: Life) -> float:
+        """The same if the block has this curve, for a measure of full output."""
         if self._columns:
             own = Survival(self._blocks.works[block], self._blocks.failed[block])
             change = self._birnbaum[block] * rise(own, life.survival(self._columns.times))
@@ -45,18 +48,20 @@ class WhatIf:
                 smooth and rule.tail == math.inf and rule.suits(self._whole.works + change)
             ):
                 return float(self._columns.weights @ change)
-        value, lost = self.measure.of(self.system.with_block(block, life))
+        return self._rise_to(self.measure.of(self.system.with_block(block, life)))
+
+    def _rise_to(self, figure: Figure) -> float:
+        value, lost = figure
         return value - self.baseline if lost is None or self.failed is None else self.failed - lost
 
-    def matching(
-        self, block: int, lives: Callable[[float], Life], gain: float, low: float, high: float
-    ) -> float | None:
-        """The x between the ends at which `lives(x)`, which improves with x, gives `gain`."""
-        from scipy.optimize import brentq
 
-        def excess(x: float) -> float:
-            return min(self.gain(block, lives(x)), 1e300) - gain
+def matching(gains: Callable[[float], float], gain: float, low: float, high: float) -> float | None:
+    """The x between the ends at which `gains(x)`, which rises with x, is `gain`."""
+    from scipy.optimize import brentq
 
-        if not math.isfinite(gain) or not excess(low) <= 0 <= excess(high):
-            return None
-        return float(brentq(excess, low, high, xtol=1e-11))
+    def excess(x: float) -> float:
+        return min(gains(x), 1e300) - gain
+
+    if not math.isfinite(gain) or not excess(low) <= 0 <= excess(high):
+        return None
+    return float(brentq(excess, low, high, xtol=1e-11))

@@ -6,13 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from optirel.analysis.evaluate.long_run import by_place
 from optirel.errors import CannotCompute
 from optirel.model import importance
 from optirel.model.blocks.arrangement import Filled
 from optirel.model.causes import SHOCK, Causes, Place
+from optirel.model.measures import Availability, Throughput
 from optirel.model.measures.availability import availability, phases_of
 from optirel.model.summaries import mean_life
-from optirel.result_types.evaluation import BlockImportance
+from optirel.result_types.evaluation import BlockImportance, LongRun
 from optirel.space.problem import Design, Problem
 
 
@@ -41,8 +43,9 @@ def _shares(amounts: Mapping[Place, float]) -> dict[Place, float]:
     return {place: amount / total for place, amount in amounts.items() if total}
 
 
-def downtime_shares(filled: Filled) -> dict[Place, float]:
-    return _shares(Causes(filled, steady=True).of_downtime())
+def shares_of_loss(filled: Filled, measure: Availability) -> dict[Place, float]:
+    """Of 1 less the measure: the downtime, or the lost output."""
+    return _shares(by_place(filled, measure, Causes.of_downtime))
 
 
 def own_causes(filled: Filled, until: float | None) -> dict[Place, float] | None:
@@ -104,10 +107,10 @@ def blocks(
     design: Design,
     time: float,
     timed: bool,
-    steady: bool,
+    steady: LongRun,
     attempt: Callable[..., Any],
 ) -> dict[str, BlockImportance]:
-    """`timed` and `steady` say whether the design has a life, and an availability."""
+    """`timed` says whether the design has a life. `steady` is empty if it has no long run."""
     filled, mission = problem.filled(design), problem.mission_time
     found = _level(filled, time, timed, attempt) if timed or steady else _by_structure(filled)
     for part, inner in assemblies(problem, design):
@@ -125,7 +128,8 @@ def blocks(
         early = (
             attempt("The mission's causes", Causes(filled).of_failure, mission) if mission else None
         )
-    down = downtime_shares(filled) if steady else None
+    down = shares_of_loss(filled, Availability(load=problem.load)) if steady else None
+    lost = shares_of_loss(filled, Throughput(load=problem.load)) if "throughput" in steady else None
     for block, choice, _ in problem.placed(design):
         if (name := block.name) not in found:
             continue
@@ -137,6 +141,8 @@ def blocks(
         if block.common_cause:
             one["common_cause"] = share_of(ever, name, shock=True)
             one["common_cause_in_mission"] = share_of(early, name, shock=True)
+        if lost is not None:
+            one["lost_output_share"] = share_of(lost, name)
         if steady:
             one["downtime_share"] = share_of(down, name)
             with suppress(CannotCompute):

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from optirel.analysis.estimates import intervals
-from optirel.analysis.evaluate.long_run import long_run, total_cost
+from optirel.analysis.evaluate.long_run import long_run, output, total_cost
 from optirel.model import summaries
 from optirel.model.blocks.arrangement import Curve
 from optirel.model.first_failure import curve_of, is_estimated
@@ -21,7 +21,8 @@ def estimates(problem: Problem, design: Design, found: Mapping[str, Any]) -> Lif
     def figures(shift: int) -> dict[str, Any]:
         shifted, ends = filled.shifted(shift), dict[str, Any]()
         if of_long_run:
-            ends |= long_run(shifted)
+            ends |= long_run(shifted, problem.load)
+            ends |= output(shifted, problem.load) if "throughput" in found else {}
         if "total_cost" in found:
             ends["total_cost"] = total_cost(problem, design, shift)["total_cost"]
         if of_life:
@@ -34,6 +35,7 @@ def estimates(problem: Problem, design: Design, found: Mapping[str, Any]) -> Lif
                 works, failed = life.survival_at(problem.mission)
                 ends |= {"reliability": works[0], "unreliability": failed[0]}
         # Both terms of a ratio move, so their ends say nothing of it.
-        return {name: end for name, end in ends.items() if name not in ("mean_down_time", "sil")}
+        unbounded = "mean_down_time", "sil", "output_levels"
+        return {name: end for name, end in ends.items() if name not in unbounded}
 
     return intervals(figures) if of_life or of_long_run else {}

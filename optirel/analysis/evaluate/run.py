@@ -12,7 +12,7 @@ from optirel.analysis import robustness
 from optirel.analysis.describe import design_data, finished, header, spend
 from optirel.analysis.evaluate.blocks import blocks
 from optirel.analysis.evaluate.estimates import estimates
-from optirel.analysis.evaluate.long_run import long_run, total_cost
+from optirel.analysis.evaluate.long_run import long_run, output, total_cost
 from optirel.analysis.evaluate.simulation import simulation
 from optirel.analysis.evaluate.summary import summary
 from optirel.errors import CannotCompute, InputError, listing, suggest
@@ -22,7 +22,7 @@ from optirel.model.blocks.arrangement import Curve
 from optirel.model.blocks.hot import Hot
 from optirel.model.first_failure import curve_of, is_estimated
 from optirel.model.lives.life import Life
-from optirel.model.measures import BLife
+from optirel.model.measures import BLife, Throughput
 from optirel.model.structure.decision_diagram import DecisionDiagram
 from optirel.model.structure.path_sets import minimal_paths
 from optirel.model.summaries import mean_life
@@ -98,7 +98,7 @@ def evaluate(
             warnings.append(f"{what} is left out: {error}")
             return None
 
-    system, always = None, (long_run, total_cost, simulation)
+    system, always = None, (long_run, output, total_cost, simulation)
     try:
         system = curve_of(filled, Curve.LIFE)
     except CannotCompute as error:
@@ -107,7 +107,14 @@ def evaluate(
         warnings.append(f"The time to first failure is left out: {(reason := str(error))}")
     steady: LongRun = {}
     if problem.has_availability or problem.asks_for(Curve.UPTIME):
-        steady = attempt("The availability", long_run, filled) if system else long_run(filled)
+        load = problem.load
+        steady = (
+            attempt("The availability", long_run, filled, load)
+            if system
+            else long_run(filled, load)
+        )
+        if steady and (problem.has_demand or Throughput.name in problem.measures):
+            steady |= attempt("The throughput", output, filled, load) or LongRun()
     elif problem.is_restored:
         warnings.append(
             f"There is no availability, since nothing repairs "
@@ -133,12 +140,20 @@ def evaluate(
         "given": age,
         **_sets(problem),
         "importance_time": when if system and is_timed and not system.timeless else None,
-        "blocks": blocks(problem, design, when, is_timed, bool(steady), attempt),
+        "blocks": blocks(problem, design, when, is_timed, steady, attempt),
         "irrelevant": [problem.blocks[i].name for i in sorted(problem.diagram.irrelevant)],
         "single_points_of_failure": filled.single_points,
         "parts": parts_in(problem, design, offered=True),
         "simulation": attempt(
-            "The simulation", simulation, filled, system, bool(steady), times, simulate, seed
+            "The simulation",
+            simulation,
+            filled,
+            problem.load,
+            system,
+            steady,
+            times,
+            simulate,
+            seed,
         )
         if simulate
         else None,

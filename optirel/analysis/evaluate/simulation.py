@@ -13,6 +13,8 @@ from optirel.base.arrays import Array, quietly
 from optirel.model import summaries
 from optirel.model.blocks.arrangement import Filled
 from optirel.model.blocks.draws import lifetimes
+from optirel.model.measures import Throughput
+from optirel.model.measures.load import Load
 from optirel.model.simulate_repair import (
     events_per_time,
     first_failures,
@@ -21,7 +23,7 @@ from optirel.model.simulate_repair import (
 )
 from optirel.model.system import System
 from optirel.result_types.common import Real
-from optirel.result_types.evaluation import Estimate, Simulation
+from optirel.result_types.evaluation import Estimate, LongRun, Simulation
 
 _BATCHES = 20
 
@@ -52,36 +54,52 @@ def _share(count: int, runs: int) -> Estimate:
     return {"estimate": count / runs, "interval": [low, high]}
 
 
-def _long_run(filled: Filled, runs: int, seed: int) -> dict[str, Any]:
-    """One history of about `runs` failures, cut in batches. The first batch is the run-in."""
-    rate = events_per_time(filled)
-    until = min(max(runs, 1000), limits.SIMULATED_EVENTS) / rate if rate else 1.0
+def _batches(filled: Filled, until: float, seed: int) -> Array:
+    """The share of time down and the failures per time, as [2, batch]. The run-in is left out."""
     played = history(filled, until, np.random.default_rng(seed))
-    edges, times = (
-        np.linspace(0, until, _BATCHES + 2)[1:],
-        np.append(played.times, max(until, played.times[-1])),
-    )
+    edges = np.linspace(0, until, _BATCHES + 2)[1:]
+    times = np.append(played.times, max(until, played.times[-1]))
     down = np.interp(edges, times, np.append(0, np.cumsum(np.diff(times) * ~played.up)))
     failures = np.searchsorted(played.times[played.fails], edges)
-    found: dict[str, Any] = {"time_played": until}
-    for key, running in (("unavailability", down), ("failure_frequency", failures)):
-        each = np.diff(running) / np.diff(edges)
-        error = special.stdtrit(_BATCHES - 1, 0.975) * each.std(ddof=1) / math.sqrt(_BATCHES)
-        seen = failures[-1] - failures[0] >= _BATCHES
-        interval = [max(each.mean() - error, 0), each.mean() + error] if seen else None
-        found[key] = {"estimate": each.mean(), "interval": interval}
+    return np.diff([down, failures]) / np.diff(edges)
+
+
+def _batch_mean(each: Array, is_seen: bool) -> Estimate:
+    error = special.stdtrit(_BATCHES - 1, 0.975) * each.std(ddof=1) / math.sqrt(_BATCHES)
+    interval: list[Real] = [max(each.mean() - error, 0), each.mean() + error]
+    return {"estimate": each.mean(), "interval": interval if is_seen else None}
+
+
+def _long_run(filled: Filled, load: Load, steady: LongRun, runs: int, seed: int) -> dict[str, Any]:
+    """One history of about `runs` failures, played again for each level of output."""
+    served = Throughput(load=load).steps(lambda: filled.shares) if "throughput" in steady else ()
+    levels = {level for level, _ in (*load.steps, *served)}
+    rate, events = events_per_time(filled), limits.SIMULATED_EVENTS / len(levels)
+    until = min(max(runs, 1000), events) / rate if rate else 1.0
+    played = {level: _batches(filled.delivering(level), until, seed) for level in levels}
+    down, failures = np.sum([share * played[level] for level, share in load.steps], axis=0)
+    is_seen = played[max(levels)][1].mean() * until >= _BATCHES + 1
+    found = {
+        "time_played": until,
+        "unavailability": _batch_mean(down, is_seen),
+        "failure_frequency": _batch_mean(failures, is_seen),
+    }
+    if served:
+        lost = np.sum([area * played[level][0] for level, area in served], axis=0)
+        found["lost_output"] = _batch_mean(lost, is_seen)
     return found
 
 
 def simulation(
     filled: Filled,
+    load: Load,
     system: System | None,
-    steady: bool,
+    steady: LongRun,
     times: Sequence[float],
     runs: int,
     seed: int,
 ) -> Simulation:
-    found: Any = _long_run(filled, runs, seed) if steady else {}
+    found: Any = _long_run(filled, load, steady, runs, seed) if steady else {}
     if not system:
         return {"runs": runs, "seed": seed, "mttf": None, "reliability": []} | found
     asked, finite, until = (

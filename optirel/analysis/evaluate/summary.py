@@ -3,15 +3,22 @@
 import math
 from typing import Any
 
-from optirel.base.prose import downtime, joined, percent
+from optirel.base.prose import joined, percent
 from optirel.result_types.evaluation import Evaluation
-from optirel.result_types.terms import Terms, estimate_sentence, is_steady, sil_sentence
+from optirel.result_types.terms import Terms, estimate_sentence, is_steady, loss_note, sil_sentence
+
+
+def _loses_part(result: Evaluation) -> bool:
+    """Whether its throughput says more than its availability does."""
+    return len(result.get("output_levels", ())) > 2 or result["measure"] == "throughput"
 
 
 def _leader(result: Evaluation) -> str:
     """Of the outer blocks: by downtime, by the mission's failures, or else by all failures."""
     key, what, opening = "cause_of_failure", "failures", "Most often it fails through"
-    if "availability" in result and is_steady(result["measure"]):
+    if _loses_part(result) and is_steady(result["measure"]):
+        key, what, opening = "lost_output_share", "the lost output", "It loses most through"
+    elif "availability" in result and is_steady(result["measure"]):
         key, what, opening = "downtime_share", "the downtime", "It is down most through"
     elif result["mission_time"] and result["mttf"] is not None:
         key, what = "cause_in_mission", "failures within the mission"
@@ -26,13 +33,16 @@ def _leader(result: Evaluation) -> str:
     return f" {opening} {joined(leaders)}, which {verb} {percent(most)} of {what}."
 
 
+def _steady(result: Evaluation, measure: str, value: float) -> str:
+    return f"{Terms(result).phrase(measure, value, result)} ({loss_note(measure, result)})"
+
+
 def summary(result: Evaluation) -> str:
     terms, facts = Terms(result), []
     if "availability" in result and "sil" not in result:
-        down = downtime(result["unavailability"])
-        facts.append(
-            f"{terms.phrase('availability', result['availability'], result)} ({down} down)"
-        )
+        facts.append(_steady(result, "availability", result["availability"]))
+    if _loses_part(result) and "throughput" in result:
+        facts.append(_steady(result, "throughput", result["throughput"]))
     if result["mttf"] is not None:
         facts.append(
             "an infinite MTTF" if result["mttf"] == "inf" else terms.phrase("mttf", result["mttf"])

@@ -10,16 +10,18 @@ from optirel.analysis import robustness
 from optirel.analysis.compare.offers import offer
 from optirel.analysis.compare.spares import next_spares, with_filling, with_spare
 from optirel.analysis.describe import checked_for, design_from, rechecked, strict
-from optirel.analysis.evaluate.blocks import assemblies, downtime_shares, own_causes, share_of
-from optirel.analysis.evaluate.long_run import long_run
+from optirel.analysis.evaluate.blocks import assemblies, own_causes, share_of, shares_of_loss
+from optirel.analysis.evaluate.long_run import long_run, output
 from optirel.analysis.evaluate.run import parts_in
 from optirel.analysis.review import curves, sensitivity
 from optirel.analysis.review.frontier import exact_frontier
 from optirel.analysis.sweep.checkpoint import fingerprint
 from optirel.base import clock
 from optirel.errors import CannotCompute
+from optirel.model.blocks.arrangement import Curve
 from optirel.model.causes import Causes
 from optirel.model.lives.life import Life
+from optirel.model.measures import Availability, Throughput
 from optirel.model.summaries import b_life, mttf
 from optirel.optimize.deadline import OutOfTime
 from optirel.result_types.common import DesignData
@@ -66,6 +68,7 @@ def review(result: StudyResult, seconds: float) -> Review:
         "value": own["value"],
         "unreliability": own["unreliability"],
         "unavailability": own["unavailability"],
+        "lost_output": own["lost_output"],
     }
     found |= _causes(problem, design)
     spares: Spares | None = result if is_spares(result) else None
@@ -104,20 +107,27 @@ def _causes(problem: Problem, design: Design) -> Review:
         shares = Causes(filled).of_failure(mission)
         until = None if filled.life.timeless else mission
         found |= {"causes": by_block(shares), "shocks": by_block(shares, True), "causes_by": until}
-    if problem.has_availability:
+    if problem.has_availability or problem.asks_for(Curve.UPTIME):
         with suppress(CannotCompute):
-            found["long_run"], shares = long_run(filled), downtime_shares(filled)
+            shares = shares_of_loss(filled, Availability(load=problem.load))
+            found["long_run"] = long_run(filled, problem.load)
             found |= {"downtime": by_block(shares), "downtime_shocks": by_block(shares, True)}
-            if filled.uptime.outline.periods:
+            if filled.uptime.outline.periods and problem.load.is_full:
                 found["sawtooth"] = curves.sawtooth(
                     filled.uptime, found["long_run"]["unavailability"]
                 )
+            if problem.has_demand:
+                found["long_run"] |= output(filled, problem.load)
+                shares = shares_of_loss(filled, Throughput(load=problem.load))
+                found["output_losers"] = by_block(shares)
+                found["output_shocks"] = by_block(shares, True)
     steady = "downtime" in found and (is_steady(problem.objective) or "causes" not in found)
     found["shown_by"] = "downtime" if steady else "failures"
     found["inner_causes"] = {}
     for part, inner in assemblies(problem, design):
         with suppress(CannotCompute):
-            if inside := downtime_shares(inner) if steady else own_causes(inner, mission):
+            inside = shares_of_loss(inner, Availability()) if steady else own_causes(inner, mission)
+            if inside:
                 found["inner_causes"][part] = {
                     name: share_of(inside, name) or 0.0 for name in inner.names
                 }
@@ -207,6 +217,7 @@ def _value(problem: Problem, design: Design) -> ModeValue:
         "value": one.value,
         "unreliability": one.unreliability,
         "unavailability": one.unavailability,
+        "lost_output": one.complement(Throughput.name),
         "used": dict(one.used),
     }
 

@@ -183,6 +183,8 @@ def priced_loss(problem: Problem) -> tuple[str, str, float] | None:
     """The key in `economics`, the kind of cost that it makes, and the price."""
     if (prices := problem.economics) and prices.downtime_price:
         return "downtime_cost", "downtime", prices.downtime_cost
+    if prices and prices.worth and prices.lost_output_cost:
+        return "lost_output_cost", "lost_output", prices.lost_output_cost
     return (
         ("failure_cost", "failure", prices.failure_cost) if prices and prices.failure_cost else None
     )

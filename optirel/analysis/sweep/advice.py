@@ -3,11 +3,18 @@
 import math
 from collections import Counter
 
-from optirel.base.prose import downtime, joined, number, percent, plural
+from optirel.base.prose import joined, number, percent, plural
 from optirel.errors import InputError
 from optirel.result_types.common import OfStudy
 from optirel.result_types.sweep import Candidate, Point, Recommended, SweepResult, design_of
-from optirel.result_types.terms import Terms, complement, estimate_sentence, is_chance, is_steady
+from optirel.result_types.terms import (
+    Terms,
+    complement,
+    estimate_sentence,
+    is_chance,
+    is_steady,
+    loss_note,
+)
 
 _STRAIGHT = 0.04  # a frontier this close to its chord, as a share of its height, has no knee
 
@@ -106,10 +113,10 @@ def _outcome(terms: Terms, point: Point, resource: str) -> str:
     measure = terms.result["measure"]
     life = terms.phrase(measure, point["measures"][measure], point)
     tested = any("test_interval" in filled for filled in design_of(point)["blocks"].values())
-    if is_steady(measure) and tested:
+    if measure == "availability" and tested:
         life = terms.phrase("pfd", point["unavailability"])
     elif is_steady(measure):
-        life += f" ({downtime(point['unavailability'])} down)"
+        life += f" ({loss_note(measure, point)})"
     text = f"For {terms.phrase(resource, point['used'][resource])} it gives {life}"
     if "total_cost" in point:
         text += f", and {terms.phrase('total_cost', point['total_cost'])}"

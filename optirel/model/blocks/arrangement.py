@@ -4,6 +4,7 @@ An arrangement only states facts. Its figures come from the first of `MODELS` th
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from enum import Enum, Flag, auto
 from functools import cached_property, lru_cache, reduce
@@ -12,8 +13,9 @@ from operator import and_
 from typing import Any, ClassVar, NamedTuple
 
 from optirel.errors import CannotCompute
-from optirel.model.blocks.records import Standby, Tests, Vote
-from optirel.model.blocks.threshold import first_enough, meets
+from optirel.model.blocks.records import Output, Standby, Tests, Vote
+from optirel.model.blocks.threshold import fewest, first_enough, meets, shares_of
+from optirel.model.lives.fixed import Fixed
 from optirel.model.lives.life import Life, Stretched
 from optirel.model.structure.decision_diagram import DecisionDiagram
 from optirel.model.structure.gates import Structure
@@ -37,11 +39,19 @@ class Promise(Flag):
     FATAL_SHOCKS = auto()  # it has failed once a shock has struck each of its parts
 
 
+class Extra(Flag):
+    """What a block may have that only some models know of. The others are not asked."""
+
+    NOTHING = 0
+    LEVEL = auto()  # it has spares that wait, and counts as up below its full demand
+
+
 class BlockModel(ABC):
     """One method for the figures of some kind of block."""
 
     name: ClassVar[str]
     is_estimate: ClassVar[bool] = False  # if so, it must honour an arrangement's `shift`
+    honours: ClassVar[Extra] = Extra.NOTHING
 
     @abstractmethod
     def is_for(self, block: "Arrangement", curve: Curve) -> bool:
@@ -105,6 +115,7 @@ class Arrangement:
     crews: int | None = None  # where they are fewer than the units
     tests: Tests | None = None
     shift: int = 0  # -1 or 1, for the worse or the better end of an estimate's 95% interval
+    output: Output | None = None
 
     def __post_init__(self) -> None:
         if self.standby and self.count <= self.running:
@@ -187,6 +198,39 @@ class Arrangement:
         groups = tuple(replace(group, count=count) for group, count in started if count)
         return Arrangement(groups, self.vote, common_cause=self.common_cause)
 
+    @property
+    def shares(self) -> tuple[float, ...]:
+        """Of its demand, that it may deliver. 1 is the last, and 0 is left out."""
+        if not self.output:
+            return (1.0,)
+        return shares_of(tuple((g.capacity, g.count) for g in self.groups), self.output.demand)
+
+    def delivering(self, level: float) -> "Arrangement":
+        """The block that counts as up while it delivers this share of its demand."""
+        if not level:
+            return _NEVER_NEEDED
+        level = next(share for share in self.shares if meets(share, level))
+        if not self.output or level == 1:
+            return self
+        if self.standby:
+            return replace(self, output=replace(self.output, level=level))
+        sizes, demand = [group.capacity for group in self.groups], level * self.output.demand
+        needed = fewest(sizes, [group.count for group in self.groups], demand)
+        return replace(self, vote=Vote(needed, self.vote.demand and demand), output=None)
+
+    @property
+    def level(self) -> float:
+        return self.output.level if self.output else 1.0
+
+    @property
+    def extras(self) -> Extra:
+        return Extra.LEVEL if self.level < 1 else Extra.NOTHING
+
+    def _models(self, curve: Curve) -> Iterator[BlockModel]:
+        """Those for its kind of block, in order."""
+        extras = self.extras
+        return (one for one in MODELS if extras in one.honours and one.is_for(self, curve))
+
     def with_standby(self, **changes: Any) -> "Arrangement":
         return replace(self, standby=self.standby and replace(self.standby, **changes))
 
@@ -215,8 +259,8 @@ class Arrangement:
     def model(self, curve: Curve, exact: bool = False) -> BlockModel:
         """The first that covers it. Failing that, the last one's reason is raised."""
         reason = "no method covers this block."
-        for model in MODELS:
-            if model.is_for(self, curve) and not (exact and model.is_estimate):
+        for model in self._models(curve):
+            if not (exact and model.is_estimate):
                 if not (refusal := model.refusal(self, curve)):
                     return model
                 reason = refusal
@@ -232,7 +276,7 @@ class Arrangement:
 
     def promised(self, curve: Curve) -> Promise:
         """What holds for this kind of block whatever its counts, and so whichever model is used."""
-        each = [model.promises(self) for model in MODELS if model.is_for(self, curve)]
+        each = [model.promises(self) for model in self._models(curve)]
         return reduce(and_, each) if each else Promise.NOTHING
 
     @cached_property
@@ -275,6 +319,9 @@ class Arrangement:
             return Stretched(self.life, factor)
         groups = tuple(replace(group, life=group.life.lasting(factor)) for group in self.groups)
         return replace(self, groups=groups).life
+
+
+_NEVER_NEEDED = Arrangement((Group(Fixed(1.0), 1),))
 
 
 @lru_cache(maxsize=4096)
@@ -337,6 +384,20 @@ class Filled:
         return replace(
             self, blocks=tuple(replace(b, tests=free) if b.groups else b for b in self.blocks)
         )
+
+    @property
+    def shares(self) -> list[float]:
+        """Of full output, that the whole may deliver: its best path's worst share."""
+        return sorted({share for block in self.blocks for share in block.shares})
+
+    def delivering(self, level: float) -> "Filled":
+        """The whole that counts as up while it delivers this share of full output."""
+        if level == 1:
+            return self
+        return replace(self, blocks=tuple(block.delivering(level) for block in self.blocks))
+
+    def with_block(self, place: int, block: Arrangement) -> "Filled":
+        return replace(self, blocks=(*self.blocks[:place], block, *self.blocks[place + 1 :]))
 
     def shifted(self, shift: int) -> "Filled":
         return replace(self, blocks=tuple(block.shifted(shift) for block in self.blocks))

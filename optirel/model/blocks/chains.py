@@ -10,7 +10,7 @@ from optirel import limits
 from optirel.base.arrays import Array
 from optirel.errors import CannotCompute
 from optirel.model.blocks import sparse_chains
-from optirel.model.blocks.arrangement import Arrangement, BlockModel, Curve, Promise
+from optirel.model.blocks.arrangement import Arrangement, BlockModel, Curve, Extra, Promise
 from optirel.model.blocks.markov import Chain, Recurrent, stationary
 from optirel.model.blocks.repair import LongRun, is_dependent
 from optirel.model.blocks.rules import BlockRules, Rules, lives_in, refusal_of_rules
@@ -24,7 +24,7 @@ TOO_MANY_STATES = (
 
 
 class MarkovChain(BlockModel):
-    name = "Markov chain"
+    name, honours = "Markov chain", Extra.LEVEL
 
     def is_for(self, block: Arrangement, curve: Curve) -> bool:
         if not block.is_repaired and (block.tests or curve is not Curve.LIFE or not block.standby):
@@ -33,6 +33,7 @@ class MarkovChain(BlockModel):
             return False
         # Sums of like exponential lives are gamma lives, which need no chain.
         closed = not block.is_repaired and block.is_alike and is_plain_cold(block)
+        closed &= block.level == 1
         return not closed and all(life.constant_rate for life in lives_in(block))
 
     def refusal(self, block: Arrangement, curve: Curve) -> str | None:
@@ -66,7 +67,7 @@ def _chain(block: Arrangement, curve: Curve) -> "States":
     )
     most = limits.DENSE_STATES if has_other else limits.MARKOV_STATES
     to_failure = curve is Curve.LIFE
-    longest = block.count - block.vote.required + 3
+    longest = block.count - (block.vote.required if block.level == 1 else 1) + 3
     return States(BlockRules(block, False, to_failure), to_failure, longest, most)
 
 

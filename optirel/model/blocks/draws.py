@@ -5,6 +5,7 @@ decision diagram, and a distribution function only to split some hazards for a c
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
@@ -13,6 +14,7 @@ from numpy.random import Generator
 from optirel.base.arrays import Array, quietly
 from optirel.model.blocks.arrangement import Arrangement, Filled, Group
 from optirel.model.blocks.common_cause import share
+from optirel.model.blocks.records import Vote
 from optirel.model.blocks.threshold import ROUNDING
 from optirel.model.structure.gates import IN, OUT, Gate, Network, Structure
 
@@ -99,8 +101,8 @@ def block_lives(block: Arrangement, rng: Generator, runs: int) -> Array:
         return through_votes(block, ends)
     in_service = np.vstack([ends, np.zeros((block.count - block.running, runs))])
     running, every = np.sort(ends, axis=0)[-block.vote.required :], np.arange(runs)
-    jammed = np.full(runs, np.inf)
-    switch = standby.switch.draw(rng, runs) if standby.switch else jammed
+    jammed = np.zeros(runs, bool)
+    switch = standby.switch.draw(rng, runs) if standby.switch else np.inf
 
     def shortfall() -> Array:
         return through_votes(block, in_service) if block.vote.demand else running.min(axis=0)
@@ -111,7 +113,11 @@ def block_lives(block: Arrangement, rng: Generator, runs: int) -> Array:
         called = (own > standby.dormancy * now) & (shock > now)  # a dead spare is passed over
         if standby.start_success < 1:
             called &= rng.random(runs) < standby.start_success
-        fails = (rng.random(runs) >= standby.life_success) | (switch <= now)
-        jammed = np.where(called & fails, np.minimum(jammed, now), jammed)
-        in_service[unit] = running[running.argmin(axis=0), every] = np.where(called, end, now)
-    return np.minimum(shortfall(), jammed)
+        jammed |= called & ((rng.random(runs) >= standby.life_success) | (switch <= now))
+        in_service[unit] = np.where(called & ~jammed, end, now)
+        running[running.argmin(axis=0), every] = in_service[unit]
+    if not block.output or block.level == 1:
+        return shortfall()
+    return through_votes(
+        replace(block, vote=Vote(1, block.level * block.output.demand)), in_service
+    )

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from optirel.errors import CannotCompute
-from optirel.model.blocks.arrangement import Arrangement, BlockModel, Curve, Group, Promise
+from optirel.model.blocks.arrangement import Arrangement, BlockModel, Curve, Extra, Group, Promise
 from optirel.model.blocks.common_cause import share
 from optirel.model.blocks.hot import AllNeeded, Hot
 from optirel.model.blocks.threshold import Member, threshold
@@ -61,7 +61,7 @@ class Independent(BlockModel):
 class Unchanging(BlockModel):
     """Where nothing ages, a fixed reliability counts as the availability."""
 
-    name = "closed form"
+    name, honours = "closed form", Extra.LEVEL
 
     def is_for(self, block: Arrangement, curve: Curve) -> bool:
         dependent = block.standby or block.common_cause

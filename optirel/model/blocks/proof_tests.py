@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 
 from optirel import limits
 from optirel.errors import CannotCompute
-from optirel.model.blocks.arrangement import Arrangement, BlockModel, Curve, Group, Promise
+from optirel.model.blocks.arrangement import Arrangement, BlockModel, Curve, Extra, Group, Promise
 from optirel.model.blocks.found_failed import failed_by
 from optirel.model.blocks.standby import Mixture
 from optirel.model.blocks.uptime import Sawtooth, Tested
@@ -24,7 +24,7 @@ _Thing = TypeVar("_Thing")
 
 
 class ProofTested(BlockModel):
-    name = "quadrature"
+    name, honours = "quadrature", Extra.LEVEL
 
     def is_for(self, block: Arrangement, curve: Curve) -> bool:
         return bool(block.tests)

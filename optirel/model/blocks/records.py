@@ -14,6 +14,14 @@ class Vote:
 
 
 @dataclass(frozen=True)
+class Output:
+    """Of a block with a demand. Its spares are called for all of that, whatever the `level`."""
+
+    demand: float
+    level: float = 1.0  # the share of the demand at which the block counts as up
+
+
+@dataclass(frozen=True)
 class Standby:
     """How spares wait, and how they are brought in."""
 

@@ -117,12 +117,20 @@ class BlockRules:
         self.start: State = self._in_listed_order(idle)
 
     def is_up(self, state: State) -> bool:
+        output, level = self.block.output, self.block.level
+        if not output or level == 1:
+            return self._has_enough(state)
+        supply = sum(g.capacity * n for g, n in zip(self.places, state.running))
+        return meets(supply, level * output.demand)
+
+    def _has_enough(self, state: State) -> bool:
+        """For the whole demand, which is what spares are called for."""
         return meets(sum(map(mul, self._sizes, state.running)), self._demand)
 
     def _wants_more(self, state: State) -> bool:
         if not self.block.standby:
             return True
-        return not self.is_up(state) or sum(state.running) < (self.standby.active or 0)
+        return not self._has_enough(state) or sum(state.running) < (self.standby.active or 0)
 
     def _called(self, state: State, runs: bool) -> tuple[State, int]:
         """With the first waiting spare taken, and perhaps running; and its place."""
@@ -218,7 +226,7 @@ class BlockRules:
 
     def _calling(self, state: State, chance: float, has_switched: bool) -> Iterator[Outcome]:
         """Spares are called until the block is up. The switch is tried only for one that starts."""
-        is_up = self.is_up(state)
+        is_up = self._has_enough(state)
         if is_up or state.jammed or not any(state.waiting):
             yield Outcome(chance, state, self.standby.pause if is_up and has_switched else 0.0)
             return
@@ -243,7 +251,7 @@ class BlockRules:
             state = state._replace(running=_plus(state.running, place, 1), jammed=False)
         else:
             state = state._replace(waiting=_plus(state.waiting, place, 1), jammed=False)
-        while any(state.waiting) and not self.is_up(state):
+        while any(state.waiting) and not self._has_enough(state):
             state = self._called(state, runs=True)[0]
         return Outcome(
             1.0, self._in_listed_order(state) if self.standby.fail_back else state, 0.0, renewed

@@ -14,7 +14,7 @@ from numpy.random import Generator
 from optirel import limits
 from optirel.base.arrays import Array
 from optirel.errors import CannotCompute
-from optirel.model.blocks.arrangement import Arrangement, BlockModel, Curve, Promise
+from optirel.model.blocks.arrangement import Arrangement, BlockModel, Curve, Extra, Promise
 from optirel.model.blocks.draws import block_lives
 from optirel.model.blocks.repair import LongRun, is_dependent
 from optirel.model.blocks.replicas import Player
@@ -36,7 +36,7 @@ _FEWEST_FAILURES = 300
 
 
 class Simulated(BlockModel):
-    name, is_estimate = "simulation", True
+    name, is_estimate, honours = "simulation", True, Extra.LEVEL
 
     def is_for(self, block: Arrangement, curve: Curve) -> bool:
         if block.is_repaired:
@@ -45,6 +45,11 @@ class Simulated(BlockModel):
 
     def refusal(self, block: Arrangement, curve: Curve) -> str | None:
         if not block.is_repaired:
+            if block.level < 1:
+                return (
+                    "the part output of waiting spares that are not repaired needs exponential "
+                    "lives. Keep them hot, or give each an `mttr` in place of tests."
+                )
             if block.count > limits.STANDBY_UNITS:
                 return f"a standby block holds at most {limits.STANDBY_UNITS} units. Lower `units`."
             return None

@@ -13,7 +13,7 @@ from optirel.model.structure.decision_diagram import FAILED, ROOT, WORKS, Decisi
 ROUNDING = 1e-9  # so that three of 0.3 meet 0.9
 
 
-def meets(supply: Any, demand: float) -> Any:
+def meets(supply: Any, demand: Any) -> Any:
     """Whether a supply, or each of an array of them, is enough."""
     return supply >= demand * (1 - ROUNDING)
 
@@ -26,6 +26,22 @@ def fewest(capacities: Sequence[float], counts: Sequence[int], demand: float) ->
             return taken + max(math.ceil((left - demand * ROUNDING) / capacity), 1)
         taken, left = taken + count, left - capacity * count
     return taken + 1
+
+
+@lru_cache(maxsize=4096)
+def shares_of(units: tuple[tuple[float, int], ...], demand: float) -> tuple[float, ...]:
+    """Those of the demand that some of these units add up to. `units` are (capacity, count)."""
+    supplies = {0.0}
+    for capacity, count in units:
+        most = min(count, math.ceil(demand / capacity))
+        sums = (supply + n * capacity for supply in supplies for n in range(most + 1))
+        supplies = {float(f"{one:.12g}") for one in sums if not meets(one, demand)}
+        if len(supplies) > limits.OUTPUT_LEVELS:
+            raise CannotCompute(
+                f"these capacities add up to over {limits.OUTPUT_LEVELS:,} levels of output, "
+                "which is the limit. Round them."
+            )
+    return (*sorted({float(f"{supply / demand:.12g}") for supply in supplies if supply}), 1.0)
 
 
 class Member(NamedTuple):

@@ -30,16 +30,27 @@ def log_failed(units: Survival) -> Array:
     return np.maximum(-Survival(units.failed, units.works).cumulative(), -_SURELY)
 
 
-def mixes(units: Survival, counts: Array, sizes: Sequence[float], demand: float) -> Survival | None:
-    """As [mix, column], from units as [part, column]. None if that would take too much memory."""
-    if all(meets(size, demand) for size in sizes):
+def mixes(
+    units: Survival, counts: Array, sizes: Sequence[float], demands: Array
+) -> Survival | None:
+    """As [mix, column], from units as [part, column] and each column's demand.
+
+    None if that would take too much memory.
+    """
+    if all(meets(size, demands.max()) for size in sizes):
         exponent = counts @ log_failed(units)
-        return Survival(-np.expm1(exponent), np.exp(exponent))
-    if (np.count_nonzero(counts, axis=1) > 1).any():
-        return _by_supply(units, counts, sizes, demand)
-    part = counts.argmax(axis=1)
-    needed = np.array([fewest([size], [10**9], demand) for size in sizes])[part, None]
-    return _at_least(needed, counts.sum(axis=1)[:, None], Survival(*np.array(units)[:, part]))
+        found = Survival(-np.expm1(exponent), np.exp(exponent))
+    elif (np.count_nonzero(counts, axis=1) <= 1).all():
+        part, (each, column) = counts.argmax(axis=1), np.unique(demands, return_inverse=True)
+        needed = np.array([[fewest([size], [10**9], one) for one in each] for size in sizes])
+        own = Survival(*np.array(units)[:, part])
+        found = _at_least(needed[part][:, column], counts.sum(axis=1)[:, None], own)
+    elif by_supply := _by_supply(units, counts, sizes, demands):
+        found = by_supply
+    else:
+        return None
+    found.works[:, demands == 0], found.failed[:, demands == 0] = 1, 0
+    return found
 
 
 def _at_least(needed: Array | int, count: Array | int, unit: Survival) -> Survival:
@@ -50,9 +61,13 @@ def _at_least(needed: Array | int, count: Array | int, unit: Survival) -> Surviv
 
 
 def _by_supply(
-    units: Survival, counts: Array, sizes: Sequence[float], demand: float
+    units: Survival, counts: Array, sizes: Sequence[float], demands: Array
 ) -> Survival | None:
     """The chance of each supply, unit by unit. Mixes that begin alike share their work."""
+    demand = float(demands.max())
+    # Columns that differ only in their demand share it too.
+    distinct, column = np.unique(np.vstack(units), axis=1, return_inverse=True)
+    units = Survival(*np.split(distinct, 2))
     supplies, onward = [0.0], []  # `onward` is by supply and part; -1 once the demand is met
     for supply in supplies:
         sums = [float(f"{supply + size:.12g}") for size in sizes]
@@ -66,7 +81,8 @@ def _by_supply(
         return None
     chances = np.zeros((len(steps), 1, columns))  # [supply, beginning of a mix, column]
     chances[0] = 1
-    both, node = np.zeros((2, len(counts), columns)), np.zeros(len(counts), int)
+    both, node = np.zeros((2, len(counts), len(demands))), np.zeros(len(counts), int)
+    enough = meets(np.array([*supplies, demand])[:, None], demands)  # [supply, column]
     for used in range(1, totals.max() + 1):
         rows = np.flatnonzero(totals >= used)
         keys = node[rows] * len(sizes) + (ends[rows] < used).sum(axis=1)
@@ -77,13 +93,21 @@ def _by_supply(
         for supply, gained in enumerate(earlier * units.works[part]):
             chances[steps[supply, part], np.arange(len(part))] += gained
         done = np.flatnonzero(totals == used)
-        both[:, done] = chances[-1, node[done]], chances[:-1, node[done]].sum(axis=0)
+        ended = chances[:, node[done]]
+        for one in np.unique(demands):
+            own = np.flatnonzero(demands == one)
+            is_met = enough[:, own[0]]
+            for side, rows_met in zip(both, (is_met, ~is_met)):
+                side[np.ix_(done, own)] = ended[rows_met].sum(axis=0)[:, column.ravel()[own]]
     return Survival(*np.minimum(both, 1))
 
 
 @quietly
-def copies(block: Arrangement, unit: Survival) -> Survival:
-    """The block of one part, for each of these curves of its unit."""
+def copies(block: Arrangement, unit: Survival, level: float = 1.0) -> Survival:
+    """The block of one part at a level of output, for each of these curves of its unit."""
+    if not level:
+        return Survival(np.ones(unit.works.shape), np.zeros(unit.works.shape))
+    block = block.delivering(level)
     if block.count == 1:
         return unit
     if not (beta := block.common_cause):

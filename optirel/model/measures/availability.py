@@ -1,15 +1,19 @@
 """The long-run share of time that the system works, averaged over the tests' common period."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
 from optirel.base.arrays import Array
-from optirel.model.blocks.arrangement import Curve
+from optirel.model.blocks.arrangement import Curve, Filled
 from optirel.model.lives.life import Life, kinks_of
 from optirel.model.measures.measure import Columns, Figure, Measure, Sample, Target
 from optirel.model.quadrature.periodic import Phases, phases_for
+
+Steps: TypeAlias = tuple[tuple[float, float], ...]  # levels of output, each with its weight
 
 
 def phases_of(uptime: Life) -> Phases:
@@ -29,10 +33,20 @@ def availability(uptime: Life) -> tuple[float, float]:
 
 @dataclass(frozen=True)
 class Availability(Measure):
+    """Under a load, it is the share of time in which the output meets that."""
+
     name = "availability"
     curve = Curve.UPTIME
     is_chance = True
     lost_key = "unavailability"
+
+    @property
+    def counts_part_output(self) -> bool:
+        return not self.load.is_full
+
+    def steps(self, shares: Callable[[], Sequence[float]]) -> Steps:
+        """`shares` gives those of full output that can be delivered."""
+        return self.load.steps
 
     def columns(self, sample: Sample) -> Columns:
         each = sample.curves(self.curve) if sample.intervals else []
@@ -41,13 +55,23 @@ class Availability(Measure):
         def curves(t: Array) -> Array:
             return np.array([0 * t, *(uptime.survival(t).failed for uptime in uptimes)])
 
-        return _Average.of(phases_for(curves, sample.intervals, kinks_of(uptimes)))
+        phases = phases_for(curves, sample.intervals, kinks_of(uptimes))
+        return _Average.of(phases, self.steps(sample.shares))
 
     def is_one_column(self, intervals: Sequence[float]) -> bool:
-        return not intervals
+        return not intervals and len(self.load.steps) == 1
 
     def of(self, curve: Life) -> Figure:
         return Figure(*availability(curve))
+
+    def by_level(self, filled: Filled) -> list[tuple[Filled, float]]:
+        """The design as it counts at each level of output, with that level's weight."""
+        return [(filled.delivering(x), w) for x, w in self.steps(lambda: filled.shares)]
+
+    def figure(self, filled: Filled) -> Figure:
+        each = [np.multiply(availability(one.uptime), w) for one, w in self.by_level(filled)]
+        works, failed = (min(math.fsum(side), 1.0) for side in zip(*each))
+        return Figure(1 - failed if failed < 0.5 else works, failed)
 
 
 @dataclass(frozen=True)
@@ -61,7 +85,7 @@ class Pfd(Measure):
 
     @property
     def judged_by(self) -> Measure:
-        return Availability(self.mission)
+        return Availability(self.mission, load=self.load)
 
     def read(self, figure: Figure) -> float:
         return figure.lost or 0.0
@@ -72,11 +96,19 @@ class Pfd(Measure):
 
 @dataclass(frozen=True, eq=False)
 class _Average(Columns):
+    """Every phase of the tests, at each level of output in turn."""
+
     phases: Phases
+    steps: Steps
 
     @staticmethod
-    def of(phases: Phases) -> "_Average":
-        return _Average(phases.times, phases.weights, phases)
+    def of(phases: Phases, steps: Steps) -> "_Average":
+        weights = np.outer([weight for _, weight in steps], phases.weights).ravel()
+        return _Average(np.tile(phases.times, len(steps)), weights, phases, steps)
+
+    @property
+    def levels(self) -> Array:
+        return np.repeat([level for level, _ in self.steps], len(self.phases.times))
 
     def halved(self) -> Columns:
-        return self.of(self.phases.halved()) if len(self.times) > 1 else self
+        return self.of(self.phases.halved(), self.steps) if len(self.phases.low) else self

@@ -2,14 +2,16 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
 from optirel.base.arrays import Array
-from optirel.model.blocks.arrangement import Curve
+from optirel.model.blocks.arrangement import Curve, Filled
+from optirel.model.first_failure import curve_of
 from optirel.model.lives.life import Life
+from optirel.model.measures.load import Load
 from optirel.model.structure.decision_diagram import DecisionDiagram
 
 # How far short of its target a measure may fall through rounding alone.
@@ -27,6 +29,7 @@ class Sample(NamedTuple):
     diagram: DecisionDiagram
     intervals: Sequence[float]  # of every proof test on offer
     curves: Callable[[Curve], list[list[Life]]]  # by block: those of its extreme fillings
+    shares: Callable[[], Sequence[float]]  # of full output, that any filling can deliver
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +38,11 @@ class Columns:
 
     times: Array
     weights: Array
+
+    @property
+    def levels(self) -> Array:
+        """The share of its demand that a block must deliver, in each column."""
+        return np.ones(len(self.times))
 
     def halved(self) -> "Columns":
         """Twice as fine; or itself, if it is exact."""
@@ -56,9 +64,10 @@ class Target(NamedTuple):
 
 @dataclass(frozen=True)
 class Measure(ABC):
-    """`mission` is the study's mission time, if it has one."""
+    """`mission` is the study's mission time, if it has one, and `load` its load."""
 
     mission: float | None = None
+    load: Load = field(default=Load(), kw_only=True)
 
     curve: ClassVar[Curve] = Curve.LIFE
     is_chance: ClassVar[bool] = False
@@ -122,6 +131,15 @@ class Measure(ABC):
             float(side @ self.fixed.weights) for side in curve.survival(self.fixed.times)
         )
         return Figure(works, failed if self.is_chance else None)
+
+    def figure(self, filled: Filled) -> Figure:
+        """For a whole design."""
+        return self.of(curve_of(filled, self.curve))
+
+    @property
+    def counts_part_output(self) -> bool:
+        """Whether it reads the system at less than full output, and so on more than one curve."""
+        return False
 
     def ceiling(self, works: Callable[[Array], Array], near: float) -> float:
         """The most that it can be where R is at most `works`. Some design has the value `near`."""

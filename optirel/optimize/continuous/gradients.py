@@ -9,7 +9,6 @@ from optirel.cost.lifetime import TOTAL_COST
 from optirel.errors import CannotCompute
 from optirel.model.blocks import votes
 from optirel.model.blocks.arrangement import Arrangement, Curve, Promise
-from optirel.model.first_failure import curve_of
 from optirel.model.lives.template import Values
 from optirel.model.measures.measure import Measure
 from optirel.model.quadrature.rules import Rule
@@ -127,7 +126,7 @@ class Gradients:
             design = Design(self.choices, {**values, **changed})
             if not measure:
                 return assess(self.problem, design).value
-            value, lost = measure.of(curve_of(self.problem.filled(design), measure.curve))
+            value, lost = measure.figure(self.problem.filled(design))
             return value if lost is None else max(value, _LEAST_CHANCE) / max(lost, _LEAST_CHANCE)
 
         ends = {name: self._around(name, values) for name in self.column}

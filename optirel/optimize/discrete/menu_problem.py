@@ -78,7 +78,7 @@ def _columns(
             for each, room in zip(variants, _rooms(variants, layout))
         ]
 
-    sample = Sample(problem.diagram, problem.intervals, curves)
+    sample = Sample(problem.diagram, problem.intervals, curves, problem.shares)
     terms = dict.fromkeys(measure for score in layout.probes for measure, _ in score.terms)
     columns = {measure: measure.columns(sample) for measure in terms}
     for _ in range(layout.halvings):

@@ -104,7 +104,12 @@ class Assemblies:
             uses[:, 0] += self.fillings.worth * count * running_cost(self.fillings.values)
         rows = np.flatnonzero((uses <= self.room).all(axis=1))
         filling = self.block.arrangement(way, self.fillings.values)
-        both = votes.copies(filling, Survival(*(side[rows] for side in contents.survival)))
+        unit = np.array(contents.survival)[:, rows]
+        each = (
+            votes.copies(filling, Survival(*unit[..., columns]), level)
+            for _, level, columns in self.asked.runs
+        )
+        both = Survival(*np.concatenate([*each], axis=-1))
         empty = [()] * len(way.counts)
         inner = ((*empty[:part], contents.choices[row], *empty[part + 1 :]) for row in rows)
         menu = menu_of(self.block, [way._replace(inner=one) for one in inner], uses[rows], both)

@@ -71,7 +71,7 @@ class _Lister:
     ) -> None:
         self.fillings, self.block, self.room = fillings, fillings.block, room
         self.asked, self.deadline, self.may_bound = asked, deadline, may_bound
-        inner = partial(build_menu, asked=asked, deadline=deadline, may_bound=False)
+        inner = partial(build_menu, asked=asked.in_full, deadline=deadline, may_bound=False)
         self.assemblies = Assemblies(fillings, room, asked, deadline, inner)
 
     def menus(self) -> Iterator[Menu]:
@@ -127,7 +127,7 @@ class _Lister:
             return None
         counts, uses, spared = self._allowed(mixes.counts, tables, mode)
         menus = [self._one_by_one([block.empty] if block.counts.optional and first else [])]
-        if units and (both := votes.mixes(units, counts, self._sizes, self._demand)):
+        if units and (both := self._mixes(units, counts)):
             menus.append(self._menu(counts, mode, spared, uses, both))
         else:
             if bounded := self._bounded(mode, counts[spared], uses[spared]):
@@ -147,6 +147,12 @@ class _Lister:
     def _demand(self) -> float:
         return self.block.vote.demand or self.block.vote.required
 
+    def _mixes(self, units: Survival, counts: Array) -> Survival | None:
+        """The curves of these counts of independent units. None if they take too much memory."""
+        levels = np.ones(units.works.shape[1]) if self.asked.levels is None else self.asked.levels
+        levels = levels if self.block.vote.demand else np.ceil(levels)
+        return votes.mixes(units, counts, self._sizes, self._demand * levels)
+
     def _independent_units(self, mode: str) -> tuple[Survival | None, Sequence[Array]]:
         """One unit of each part, if that is all there is to know; and each part's uses by count."""
         fillings, block = self.fillings, self.block
@@ -154,7 +160,7 @@ class _Lister:
         if not (simple and fillings.promises(Promise.INDEPENDENT, mode, self.asked.curves)):
             return None, fillings.uses
         alone = [Arrangement((part.group(fillings.values),)) for part in block.parts]
-        both = np.array([self.asked.survival(one) for one in alone])
+        both = np.array([self.asked.in_full.survival(one) for one in alone])
         tables = [table.copy() for table in fillings.uses]
         for table, one in zip(tables, alone) if fillings.worth else ():
             table[:, 0] += fillings.worth * sum(one.upkeep) * np.arange(len(table))

@@ -1,7 +1,9 @@
 """Measures as weighted sums of R over one array of times."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -22,6 +24,7 @@ class TimeWeights:
     weights: Array
     by_loss: Array
     spans: Mapping[Measure, slice] = field(default_factory=dict)  # the columns of each measure
+    levels: Array | None = None  # the share of its demand that a block must deliver, if not all
 
     @staticmethod
     def of(
@@ -37,7 +40,8 @@ class TimeWeights:
                 row[spans[measure]] = factor * columns[measure].weights
         times = np.concatenate([columns[measure].times for measure in order])
         lost = np.repeat([by_loss and measure.is_chance for measure in order], sizes)
-        return TimeWeights(times, weights, lost, spans)
+        levels = np.concatenate([columns[measure].levels for measure in order])
+        return TimeWeights(times, weights, lost, spans, levels if (levels < 1).any() else None)
 
     @property
     def curves(self) -> set[Curve]:
@@ -45,8 +49,26 @@ class TimeWeights:
 
     def survival(self, block: Arrangement) -> Array:
         """R and Q, as [2, time]."""
-        each = self.spans.items()
-        return np.hstack([block.curve(m.curve).survival(self.times[span]) for m, span in each])
+        both = np.empty((2, len(self.times)))
+        for curve, level, columns in self.runs:
+            both[:, columns] = block.delivering(level).curve(curve).survival(self.times[columns])
+        return both
+
+    @cached_property
+    def runs(self) -> list[tuple[Curve, float, slice]]:
+        """Neighbouring columns that read one curve at one level of output."""
+        found = []
+        for measure, span in self.spans.items():
+            levels = np.ones(1) if self.levels is None else self.levels[span]
+            starts = np.flatnonzero(np.diff(levels, prepend=-1))
+            edges = pairwise([*(span.start + starts), span.stop])
+            found += [(measure.curve, x, slice(*e)) for x, e in zip(levels[starts].tolist(), edges)]
+        return found
+
+    @cached_property
+    def in_full(self) -> "TimeWeights":
+        """As it is asked of an assembly's contents: a copy delivers all or nothing."""
+        return replace(self, levels=None)
 
     @property
     def ends(self) -> Array:

@@ -6,6 +6,7 @@ from typing import Any, Literal
 import numpy as np
 from matplotlib.axes import Axes
 
+from optirel.base import prose
 from optirel.base.prose import digits, number, percent
 from optirel.report.figures import style
 from optirel.report.figures.style import BLUE, GREY, INK, LINES, MOST_BARS, ORANGE, floats
@@ -110,6 +111,30 @@ def downtime(ax: Axes, result: OfStudy, review: Review) -> None:
     _shares(
         ax, review["downtime"], review["downtime_shocks"], "What causes downtime", "the downtime"
     )
+
+
+def lost_output(ax: Axes, result: OfStudy, review: Review) -> None:
+    shares, shocks = review["output_losers"], review["output_shocks"]
+    _shares(ax, shares, shocks, "What loses the output", "the lost output")
+
+
+def output_levels(ax: Axes, result: OfStudy, review: Review) -> None:
+    """Dots on a logarithmic scale, since the low levels are rare and matter most."""
+    every = review["long_run"]["output_levels"]
+    likeliest = sorted(every, key=lambda one: -one["chance"])[:MOST_BARS]
+    levels = [one for one in every if one in likeliest]
+    chances = np.array([one["chance"] for one in levels])
+    ax.plot(chances, range(len(levels)), "o", color=BLUE, ms=8)
+    for row, chance in enumerate(chances):
+        text = prose.downtime(chance) if chance < 0.5 else percent(chance, 4)
+        ax.annotate(text, (chance, row), (8, 0), textcoords="offset points", va="center", size=10)
+    style.log_ticks(ax.xaxis, chances)
+    ax.set_xlim(chances.min() / 2, 2 * (2 / chances.min()) ** 0.25)
+    ticks = [tick for tick in ax.get_xticks() if chances.min() / 2 <= tick <= 1]
+    ax.set_xticks(ticks, [percent(tick) for tick in ticks])
+    style.named_rows(ax, [percent(one["level"]) for one in levels])
+    title = "Time at each level of output" + style.of_the_most(len(levels), len(every))
+    style.label(ax, title, "Share of the time", "Output", grid="x")
 
 
 def gains(ax: Axes, result: OfStudy, review: Review) -> None:

@@ -13,15 +13,16 @@ from optirel.result_types.common import OfStudy
 from optirel.result_types.kinds import recommended_point
 from optirel.result_types.review import Review
 from optirel.result_types.sweep import AnySweep, Candidate, Point, points_of
-from optirel.result_types.terms import Terms, sil_band
+from optirel.result_types.terms import COST_KINDS, Terms, sil_band
 
-KINDS = {
-    "purchase": ("Purchase", BLUE),
-    "repairs": ("Repairs", GREEN),
-    "tests": ("Tests", PURPLE),
-    "running": ("Running and idling", GREY),
-    "downtime": ("Downtime", ORANGE),
-    "failure": ("A lost mission", "#8c510a"),
+_COLOURS = {
+    "purchase": BLUE,
+    "repairs": GREEN,
+    "tests": PURPLE,
+    "running": GREY,
+    "downtime": ORANGE,
+    "lost_output": "#56B4E9",
+    "failure": "#8c510a",
 }
 _MOST_BARS = 11
 
@@ -46,9 +47,9 @@ def total_cost(ax: Axes, result: AnySweep, review: Review) -> None:
     terms, designs, own = Terms(result), costed(result, review), recommended_point(result)
     assert own
     x, below, entries = np.arange(len(designs)), np.zeros(len(designs)), list[tuple[Any, str]]()
-    for kind, (name, colour) in KINDS.items():
+    for kind, name in COST_KINDS.items():
         if (amounts := np.array([one["costs"].get(kind, 0) for one in designs])).any():
-            entries.append((ax.bar(x, amounts, 0.7, below, color=colour), name))
+            entries.append((ax.bar(x, amounts, 0.7, below, color=_COLOURS[kind]), name))
             below = below + amounts
     top = min(below.max(), 2.2 * own["total_cost"]) * 1.12 or 1
     for place in np.flatnonzero(below > top).tolist():  # one huge total would flatten the rest

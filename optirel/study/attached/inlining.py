@@ -66,13 +66,12 @@ def _listed(
         n for n in dict.fromkeys(named) if n and not (study.economics and n == "total_cost")
     ]
     asked = {(study.maximize or "").lower(), *map(str.lower, study.require)}
-    repaired = (
-        study.repair or any(map(is_steady, asked)) or (study.economics and study.economics.horizon)
-    )
+    is_paid = study.economics and study.economics.horizon
+    repaired = study.repair or study.load or is_paid or any(map(is_steady, asked))
     optional = ["mttr", "repair_cost"] if repaired else []
     if any(block.demand is not None for block in blocks):
         optional.append("capacity")
-    if study.economics and study.economics.horizon:
+    if is_paid:
         optional.append("running_cost")
     path = _found(label, findings)
     counting = study.system is None

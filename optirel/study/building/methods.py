@@ -108,6 +108,13 @@ def check_methods(problem: Problem, values: Values, findings: Findings) -> None:
     elif steady or (problem.is_restored and is_paid):
         for name, reason in _refusals(problem.blocks, values, Curve.UPTIME):
             findings.add(("blocks", name), reason)
+    if any(problem.measure(name).counts_part_output for name in problem.measures):
+        for block in problem.blocks if not findings.mistakes else ():
+            with findings.at("blocks", block.name):
+                _ = block.shares
+                for one in _hardest(block, values):
+                    if (least := one.delivering(one.shares[0])).extras:
+                        _ = least.model(Curve.UPTIME).is_estimate or least.uptime
     if problem.asks_for(Curve.LIFE) and problem.has_choices and problem.is_restored:
         refused = _entangled(problem, values) if problem.is_entangled else iter([])
         for name, reason in islice(

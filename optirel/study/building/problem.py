@@ -15,6 +15,7 @@ from optirel.study.building.economics import read_economics
 from optirel.study.building.goals import read_goals
 from optirel.study.building.methods import check_methods
 from optirel.study.building.modes import switches_of
+from optirel.study.building.output import read_load, warn_of_output
 from optirel.study.building.parts import price_keys
 from optirel.study.building.sizes import check_bounded
 from optirel.study.building.structures import Names
@@ -128,7 +129,7 @@ def assemble(
         if study.mission_time is not None:
             mission = scope.number(study.mission_time, POSITIVE, "time")
 
-    problems = []
+    problems, load = [], read_load(study, scope, findings)
     for option, one in systems.options.items():
         if findings.mistakes or one.structure is None:
             return []
@@ -137,7 +138,7 @@ def assemble(
         variables = tuple(
             Variable(name, *ends) for name, ends in scope.ranges.items() if name in live
         )
-        question = mission, objective, bool(study.minimize), goals, economics, option
+        question = mission, objective, bool(study.minimize), goals, economics, option, load
         with findings.at(*one.key):
             diagram = compile_structure(one.structure, len(blocks))
             priced = resources or ("cost",)
@@ -153,13 +154,18 @@ def assemble(
     if not (findings.mistakes or findings.is_quiet):
         warn_of_unused(study, builder, problems, findings)
         warn_of_free_parts(study, problems, findings)
+        warn_of_output(problems, findings)
     return problems
 
 
 def _with_an_objective(study: Study, problems: list[Problem], findings: Findings) -> list[Problem]:
     """Where the study names none: one repaired design is judged by its availability."""
     first = problems[0]
-    if study.maximize or study.minimize or first.objective != "mttf":
+    if study.maximize or study.minimize:
+        return problems
+    if not first.load.is_full and first.has_availability and first.objective != "mttf":
+        return [replace(one, objective="availability") for one in problems]
+    if first.objective != "mttf":
         return problems
     if len(problems) == 1 and not first.has_choices:
         return [replace(first, objective="availability")] if first.has_availability else problems

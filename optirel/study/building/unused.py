@@ -76,7 +76,7 @@ def _as_read(block: Arrangement) -> Arrangement:
         replace(
             group,
             mttr=None if block.tests else group.mttr,
-            capacity=group.capacity if block.vote.demand else 1.0,
+            capacity=group.capacity if block.output else 1.0,
             repair_cost=group.repair_cost if block.tests or group.mttr else 0.0,
             inside=None,
         )

@@ -154,4 +154,4 @@ def test_each_example_has_a_report_with_its_times_as_written(name, tmp_path):
     assert "&lt;b&gt;R&amp;D&lt;/b&gt; · Revision C" in page
     assert "&lt;code" not in page
     assert "61,320 h" not in page and "8,760 h" not in page
-    assert ("Nothing in this study is repaired" in page) == (name in ("pump-trains", "satellite"))
+    assert ("Nothing in this study is repaired" in page) == (name == "satellite")

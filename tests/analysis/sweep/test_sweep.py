@@ -49,7 +49,7 @@ def test_a_resumed_sweep_solves_only_what_is_missing(tmp_path, monkeypatch):
 
 
 def test_a_sweep_of_options_resumes_from_the_middle(tmp_path):
-    checked, saved = check(optirel.load(CONFIGS / "pump-trains.yaml")), tmp_path / "saved.jsonl"
+    checked, saved = check(optirel.load(CONFIGS / "satellite.yaml")), tmp_path / "saved.jsonl"
     whole = Sweep(checked, Options(checkpoint=saved)).finish()
     lines = saved.read_text().splitlines(keepends=True)
     saved.write_text("".join(lines[: len(lines) // 2]))

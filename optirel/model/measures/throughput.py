@@ -1,0 +1,27 @@
+"""The share of the load that is served in the long run, with part output counted."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from optirel.model.measures.availability import Availability, Steps
+
+
+@dataclass(frozen=True)
+class Throughput(Availability):
+    """∫ P(output ≥ x) · P(load ≥ x) dx over the mean load. The first factor falls in steps."""
+
+    name, lost_key = "throughput", "lost_output"
+
+    @property
+    def counts_part_output(self) -> bool:
+        return True
+
+    def steps(self, shares: Callable[[], Sequence[float]]) -> Steps:
+        levels = shares()
+        areas = np.diff([0.0, *map(self.load.served, levels)]).tolist()
+        return tuple((level, area) for level, area in zip(levels, areas) if area)
+
+    def is_one_column(self, intervals: Sequence[float]) -> bool:
+        return False
