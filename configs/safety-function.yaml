@@ -1,36 +1,38 @@
-# A high-pressure trip: 1oo2 or 2oo3 transmitters, and how often to test?
+# A high-pressure trip: 1oo2 or 2oo3 transmitters, how many valves, and how often to test?
 #
-# Dangerous failures stay hidden until a proof test. Each target is the most that the
-# average probability of failure on demand may be. Spurious trips, which are the usual
-# case for 2oo3, are not part of this figure.
+# The rates are as a device's certificate gives them: dangerous undetected, dangerous detected
+# and safe. These figures are made up. Each target is the most that the average probability of
+# failure on demand may be. With a spurious trip priced at 0, 2oo3 never wins.
 #
 #   optirel sweep safety-function.yaml
 name: High-pressure trip
 time_unit: h
 currency: EUR
 parts:
-  transmitter: {life: {dist: exponential, fit: 600}, cost: 4500}   # dangerous and undetected
-  logic:       {life: {dist: exponential, fit: 200}, mttr: 8 h, cost: 30000}
-  valve:       {life: {dist: exponential, fit: 2200}, cost: 38000}
+  transmitter: {lambda_du: 600 FIT, lambda_dd: 1500 FIT, lambda_s: 2000 FIT, mttr: 8 h, cost: 4500}
+  logic:       {lambda_du: 5 FIT, lambda_dd: 900 FIT, lambda_s: 150 FIT, mttr: 8 h, cost: 30000}
+  valve:       {lambda_du: 2200 FIT, lambda_s: 500 FIT, mttr: 24 h, cost: 38000}
 blocks:
-  pair: &voted
+  sensors:
     part: transmitter
-    units: 2
+    units: {min: 1, max: 3}
+    required: [1, 2]     # the vote is a choice
     common_cause: 0.05
-    test_interval: [3 months, 6 months, 1 year, 2 years]
+    common_cause_detected: 0.02
+    test_interval: [6 months, 1 year, 2 years]
     test_cost: 250       # for each unit, at each test
-  triple: {<<: *voted, units: 3, required: 2}
+  solver: {part: logic, test_interval: 2 years}
   valves:
     part: valve
     units: {max: 3}
     common_cause: 0.05
-    test_interval: [3 months, 6 months, 1 year, 2 years]
+    test_interval: [6 months, 1 year, 2 years]
     test_cost: 2000
-system:
-  options:
-    1oo2: series(pair, logic, valves)
-    2oo3: series(triple, logic, valves)
-economics: {horizon: 20 years, discount_rate: 0.05}
+    test_coverage: 0.9   # the rest stays until the overhaul
+    overhaul_interval: 10 years
+    partial_test: {interval: 3 months, coverage: 0.6, cost: 100}
+system: series(sensors, solver, valves)
+economics: {horizon: 20 years, discount_rate: 0.05, spurious_trip_cost: 150000}
 minimize: total_cost
 require:
-  pfd: [0.001, 0.0005, 0.0003, 0.0002]
+  pfd: [0.002, 0.0015, 0.001, 0.0008]

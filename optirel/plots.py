@@ -25,6 +25,7 @@ __all__ = [
     "spend",
     "tornado",
     "total_cost",
+    "trips",
     "ttt",
     "variables",
 ]
@@ -70,6 +71,9 @@ ttt = _plot("ttt", "A fit's total-time-on-test plot.")
 downtime = _plot("downtime", "Each block's share of the downtime.")
 output_levels = _plot("output_levels", "The share of the time at each level of output.")
 lost_output = _plot("lost_output", "Each block's share of the lost output.")
+trips = _plot(
+    "trips", "The PFD against the time between spurious trips, for the designs considered."
+)
 sawtooth = _plot("sawtooth", "The probability of failure on demand between proof tests.")
 total_cost = _plot(
     "total_cost", "The total cost of the designs around the recommended one, by kind."

@@ -30,19 +30,20 @@ def rests_on(problems: Sequence[Problem]) -> list[str]:
     found = ["the stated lives and prices"]
     found.append("no common cause beyond the stated β" if shocks else "independent failures")
     if any(block.tests for block in blocks):
-        found.append("perfect proof tests")
+        perfect = all(block.tests.coverage.tree == 1 for block in blocks if block.tests)
+        found.append("perfect proof tests" if perfect else "the stated test coverage")
     if any(map(_is_repaired, blocks)):
         found.append("repair to as new")
     if not any(one.is_restored for one in problems):
         found.append("no repair")
-    if perfect := {
+    if switches := {
         block.name: mode.has_switch
         for block in blocks
         for mode in _waiting_modes(block)
         if mode.success.tree == 1 and not mode.switch_life and not mode.pause
     }:
-        kind = "perfect" if any(perfect.values()) else "free, perfect"
-        found.append(f"a {kind} switch in {joined([*perfect], 3)}")
+        kind = "perfect" if any(switches.values()) else "free, perfect"
+        found.append(f"a {kind} switch in {joined([*switches], 3)}")
     return found
 
 
@@ -92,11 +93,25 @@ def _upkeep(block: Block) -> Iterator[str]:
             f"a share {_figure(block.common_cause, 'β')} of each part's hazard fails all of "
             "that part's units at once"
         )
-    if block.tests:
-        unused = any(part.mttr for inner in block.within for part in inner.parts)
+    if any(part.rates for part in block.parts):
         yield (
-            "failures stay hidden until a proof test, which takes no time and leaves every unit as "
-            "new" + ("; `mttr` is not used" if unused else "")
+            "a detected failure leaves its unit unable to act, and a safe one leaves it tripped, "
+            "until it is repaired; the vote is not changed meanwhile"
+        )
+    if tests := block.tests:
+        unused = any(part.mttr for inner in block.within for part in inner.parts)
+        effect = "leaves every unit as new"
+        if tests.coverage.tree != 1:
+            effect = (
+                f"finds a share {_figure(tests.coverage, 'as chosen')}; an overhaul finds the rest"
+            )
+        if tests.partial:
+            effect += (
+                f"; a partial test finds a share {_figure(tests.partial.coverage, 'as chosen')}"
+            )
+        yield (
+            f"failures stay hidden until a proof test, which takes no time and {effect}"
+            + ("; `mttr` is not used" if unused else "")
         )
     elif _is_repaired(block):
         crews = f"at most {block.crews} at a time, in turn" if block.crews else "all at once"

@@ -16,6 +16,7 @@ from optirel.model.measures import Availability, Throughput
 from optirel.model.structure.compiling import compile_structure
 from optirel.model.structure.gates import IN, OUT, Gate, Network, leaves
 from optirel.model.structure.path_sets import minimal_paths
+from optirel.model.trips import trip_rate
 from optirel.result_types.common import (
     DesignData,
     FillingData,
@@ -180,6 +181,7 @@ def design_from(problem: Problem, data: DesignData) -> Design:
         own = Choice(
             counts, filled["redundancy"], filled.get("active"), filled.get("test_interval")
         )
+        own = own._replace(required=filled.get("required")) if block.vote.offered else own
         if own.active and own not in block.settings(counts):
             own = own._replace(active=None)
         inner = [tuple(map(choice, p.contents)) if n else () for p, n in zip(block.parts, counts)]
@@ -205,6 +207,9 @@ def lifetime(problem: Problem, found: Assessment) -> Lifetime:
             data["unavailability"] = figure.lost or 0.0
     if served := found.figures.get(Throughput.name):
         data |= {"throughput": served.value, "lost_output": served.lost or 0.0}
+    if problem.can_trip:
+        with suppress(CannotCompute):
+            data["spurious_trip_rate"] = trip_rate(problem.filled(found.design))
     if found.costs:
         data |= {"total_cost": math.fsum(found.costs.values()), "costs": dict(found.costs)}
     return data

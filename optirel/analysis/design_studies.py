@@ -29,6 +29,8 @@ def _settled(block: dict[str, Any], filled: FillingData) -> dict[str, Any]:
         }
     if "active" in filled and (filled["redundancy"] != "hot" or isinstance(modes, dict)):
         kept["active"] = filled["active"]
+    if isinstance(block.get("required"), list):
+        kept["required"] = [filled["required"]]
     if "test_interval" in filled and isinstance(block["test_interval"], list):
         kept["test_interval"] = filled["test_interval"]
     return kept
@@ -56,9 +58,8 @@ def study_with(result: OfStudy, design: DesignData, only: list[str] | None = Non
         }
     if option or "assemblies" in shape:
         _prune(study, shape)
-    if not is_chance(result["measure"]) and not any(
-        "life" in part for part in study["parts"].values()
-    ):
+    ages = any(part.keys() & {"life", "lambda_du"} for part in study["parts"].values())
+    if not (is_chance(result["measure"]) or ages):
         del study["maximize"]  # what is left has no life to measure
     return study
 

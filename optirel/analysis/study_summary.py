@@ -55,6 +55,8 @@ def _offer(block: Block, owner: str | None) -> BlockOffer:
     }
     if len(block.counts.mixes) == 1:
         offer["mix"] = list(block.counts.mixes[0])
+    if block.vote.offered:
+        offer["votes"] = list(block.vote.offered)
     if block.vote.demand:
         offer["demand"] = block.vote.demand
     return {**offer, "within": owner} if owner else offer

@@ -4,7 +4,8 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from optirel.model.blocks.arrangement import Upkeep
+from optirel.model.blocks.arrangement import Arrangement, Filled, Upkeep
+from optirel.model.trips import trip_rate
 
 TOTAL_COST = "total_cost"
 
@@ -23,6 +24,7 @@ class Economics:
     downtime_cost: float = 0.0  # per unit of time
     failure_cost: float = 0.0
     lost_output_cost: float = 0.0  # per unit of time with no output
+    spurious_trip_cost: float = 0.0
 
     @property
     def downtime_price(self) -> float:
@@ -40,10 +42,16 @@ class Economics:
             found.append(("lost_output", "throughput", price))
         return found
 
+    def over_time(self, whole: Filled | Arrangement) -> dict[str, float]:
+        """The costs that add over blocks, apart from the purchase."""
+        rates = (whole.upkeep if self.worth else Upkeep())._asdict()
+        if self.worth and self.spurious_trip_cost:
+            rates["trips"] = self.spurious_trip_cost * trip_rate(whole)
+        return {kind: self.worth * rate for kind, rate in rates.items()}
+
     def by_kind(
-        self, purchase: float, upkeep: Upkeep, lost: Mapping[str, float]
+        self, purchase: float, filled: Filled, lost: Mapping[str, float]
     ) -> dict[str, float]:
         """The total cost. `lost` holds 1 less each measure that has a price."""
-        running = {kind: self.worth * rate for kind, rate in upkeep._asdict().items()}
         losses = {kind: price * lost.get(measure, 0.0) for kind, measure, price in self.losses}
-        return {"purchase": purchase, **running, **losses}
+        return {"purchase": purchase, **self.over_time(filled), **losses}

@@ -12,6 +12,7 @@ from optirel.base.arrays import Array, quietly
 from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Arrangement, Curve, Filled, Promise
 from optirel.model.blocks.common_cause import BesideItsShock, beside_its_shock
+from optirel.model.blocks.devices import members_of
 from optirel.model.blocks.independent import member_life, unit_uptime, voting
 from optirel.model.blocks.repair import NoSpare
 from optirel.model.blocks.uptime import Sawtooth, Steady, Tested
@@ -69,6 +70,12 @@ def _between_tests(node: _Node, interval: float) -> _Node:
 
 def _block(block: Arrangement, place: Place, steady: bool) -> _Node:
     """It is opened only as far as its model promises that its members are independent."""
+    if block.is_device and steady:
+        diagram, played = members_of(block)
+        each = {
+            one: _Node((*place, SHOCK) if one.is_shock else place, life) for one, life in played
+        }
+        return _Node(place, None, diagram, tuple(each[one] for one, _ in played))
     if block.tests and steady:
         return _between_tests(_block(block.unrepaired, place, False), block.tests.interval)
     curve = Curve.UPTIME if steady else Curve.LIFE
@@ -156,7 +163,10 @@ class Causes:
 
         def failures(life: Life) -> Array:
             if not isinstance(life, Sawtooth):
-                return life.density(low) * (high - low)
+                nodes = panels.nodes(low, high)
+                return (
+                    life.density(nodes.ravel()).reshape(nodes.shape) @ panels.WEIGHTS * (high - low)
+                )
             test = (low + high) / 2 // life.interval * life.interval
             return _lost(*(life.base.survival(np.maximum(t - test, 0)) for t in (low, high)))
 

@@ -6,7 +6,6 @@ from dataclasses import replace
 from functools import cache, partial
 from heapq import merge
 from itertools import repeat
-from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -18,25 +17,18 @@ from optirel.model.blocks.draws import (
     block_lives,
     drawn,
     through_structure,
-    through_votes,
     with_share,
 )
 from optirel.model.blocks.records import Standby
 from optirel.model.blocks.threshold import ROUNDING
+from optirel.model.histories import History, alternating, between_tests, joined
 from optirel.model.lives.life import Composite, Life, Outline
+from optirel.model.simulate_devices import device_history
 from optirel.model.summaries import mean_life
 from optirel.model.survival import Survival
 
 _REDRAWS = 20_000  # of a fixed reliability, over a whole history
 _RUNS, _WAITS, _FAILED = range(3)
-
-
-class History(NamedTuple):
-    """From each time on, whether it is up. `fails` marks the times that are failures."""
-
-    times: Array
-    up: Array
-    fails: Array
 
 
 class _Crew:
@@ -151,37 +143,19 @@ class _Crew:
                 yield now + behind
 
 
-def _joined(each: list[History], whole: Filled | Arrangement) -> History:
-    times = np.unique(np.concatenate([one.times for one in each]))
-    states = [1.0 * one.up[np.searchsorted(one.times, times, "right") - 1] for one in each]
-    if isinstance(whole, Filled):
-        up = through_structure(whole.structure, states) > 0
-    else:
-        up = through_votes(whole, np.array(states)) > 0
-    failures = np.concatenate([one.times[one.fails] for one in each])
-    changed = np.r_[True, up[1:] != up[:-1]]
-    times, up = times[changed], up[changed]
-    return History(times, up, ~up & np.isin(times, failures))
-
-
 def history(filled: Filled, until: float, rng: Generator) -> History:
     """One run of the whole, from new."""
-    return _joined([_history(block, until, rng) for block in filled.blocks], filled)
+    return joined([_history(block, until, rng) for block in filled.blocks], filled)
 
 
 def _history(block: Arrangement, until: float, rng: Generator) -> History:
+    if block.is_device:
+        return device_history(block, until, rng)
     if not block.is_repaired:
         span = block.tests.interval if block.tests else until / _REDRAWS
-        starts = span * np.arange(math.ceil(until / span))
-        lives = block_lives(block, rng, len(starts))
-        ends = (starts + lives)[(lives > 0) & (lives < span)]
-        times, order = np.r_[starts, ends], np.argsort(np.r_[starts, ends], kind="stable")
-        up = np.r_[lives > 0, np.zeros(len(ends), bool)]
-        return History(times[order], up[order], order >= len(starts))
+        return between_tests(block_lives(block, rng, math.ceil(until / span)), span)
     if all(group.mttr for group in block.groups):
-        times = np.array([0.0, *_Crew(block, rng).changes(until)])
-        up = np.arange(len(times)) % 2 == 0
-        return History(times, up, ~up)
+        return alternating(np.array([*_Crew(block, rng).changes(until)]))
     if block.standby or block.common_cause:
         raise CannotCompute("copies that are repaired within are played only if independent.")
     each = [
@@ -191,7 +165,7 @@ def _history(block: Arrangement, until: float, rng: Generator) -> History:
         for group in block.groups
         for _ in range(group.count)
     ]
-    return _joined(each, block)
+    return joined(each, block)
 
 
 def first_failures_together(filled: Filled, rng: Generator, runs: int, until: float) -> Array:
@@ -308,8 +282,9 @@ def events_per_time(filled: Filled) -> float:
     """Roughly how many failures and tests there are, to size a simulation."""
     rate = 0.0
     for block in filled.blocks:
-        rate += block.count / block.tests.interval / 20 if block.tests else 0
+        rate += block.count / block.tests.layers[0][1] / 20 if block.tests else 0
         for group in block.groups:
+            rate += group.count * group.detected_rate
             if group.mttr and not block.tests:
                 rate += group.count / (mean_life(group.life) + group.mttr)
             elif group.inside:

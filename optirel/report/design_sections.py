@@ -42,7 +42,7 @@ def about_the_design(
         if len({**cast(Any, review).get(name, {})}) > 1 or review.get(shocks)
     ]
     causes: list[Any] = [images(gallery, *telling)]
-    upkeep: list[Any] = [images(gallery, "sawtooth")]
+    upkeep: list[Any] = [images(gallery, "sawtooth", "trips")]
     if "long_run" in review and result["kind"] != "evaluate":
         upkeep.append(
             Table.of_facts(
@@ -62,7 +62,7 @@ def about_the_design(
     return {
         "The design": [drawn],
         "Output": _output(review, gallery),
-        "Life": [*upkeep, *life],
+        "The safety function" if Terms(result).is_safety else "Life": [*upkeep, *life],
         "Spares, warm and cold": standby,
         "What causes failure": causes,
         "What to buy": [

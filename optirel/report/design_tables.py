@@ -8,7 +8,7 @@ from optirel.report.display import Item, Table
 from optirel.report.standby_tables import intervals_table
 from optirel.result_types.common import OfStudy, PartSummary, Real
 from optirel.result_types.evaluation import Estimate, Evaluation, LongRun, Simulation
-from optirel.result_types.terms import COST_KINDS, Terms
+from optirel.result_types.terms import COST_KINDS, Terms, sil_name
 
 _MOST_SETS = 30
 _MOST_LEVELS = 25
@@ -29,15 +29,31 @@ def long_run_facts(result: OfStudy, found: LongRun, count: int) -> dict[str, str
     if "availability" not in found:
         return {}
     terms, down = Terms(result), found["unavailability"]
+    trips = {}
+    if (rate := found.get("spurious_trip_rate")) is not None:
+        trips = {
+            "Mean time between spurious trips": terms.between_trips(rate),
+            "Spurious trip rate": terms.rate(rate, count),
+        }
+    if terms.is_safety:
+        return {
+            "PFDavg": digits(down, count),
+            "Risk reduction factor": digits(found.get("risk_reduction"), count),
+            "SIL band, low demand": sil_name(down),
+            **trips,
+            "Dangerous failures": terms.rate(found["failure_frequency"], count),
+            "Mean time unable to act": terms.time(found["mean_down_time"], count),
+        }
     return {
         "Availability": probability(found["availability"], down, count),
-        "Unavailability" + (", or average PFD" if "sil" in found else ""): digits(down, count),
+        "Unavailability": digits(down, count),
         "Downtime": downtime(down),
         "Throughput": probability(found.get("throughput"), found.get("lost_output"), count),
         "Output lost": percent(found.get("lost_output"), count),
         "Failure frequency": terms.rate(found["failure_frequency"], count),
         "MTBF": terms.time(found["mtbf"], count),
         "Mean down time": terms.time(found["mean_down_time"], count),
+        **trips,
     }
 
 
@@ -144,7 +160,13 @@ def blocks_table(result: Evaluation) -> Table:
                 3,
             ),
             "Its assembly's failures": percent(block.get("cause_in_assembly"), 4),
-            "Downtime": percent(block.get("downtime_share"), 4),
+            "Own PFDavg": digits(block.get("unavailability"), 3) if terms.is_safety else "",
+            "Share of the PFD" if terms.is_safety else "Downtime": percent(
+                block.get("downtime_share"), 4
+            ),
+            "Between its trips": terms.between_trips(rate)
+            if (rate := block.get("spurious_trip_rate"))
+            else "",
             "Lost output": percent(block.get("lost_output_share"), 4),
             "Structural": digits(block["structural"]),
             "Standardised": digits(block["standardised_structural"]),
@@ -234,7 +256,13 @@ def simulation_table(result: Evaluation, simulation: Simulation) -> Table:
         rows.append(row(name, works, drawn))
     played = [f"{simulation['runs']:,} simulated lifetimes"] if rows else []
     if "unavailability" in simulation:
-        rows.append(row("Unavailability", result["unavailability"], simulation["unavailability"]))
+        rows.append(
+            row(
+                "PFDavg" if terms.is_safety else "Unavailability",
+                result["unavailability"],
+                simulation["unavailability"],
+            )
+        )
         rows.append(
             row(
                 with_unit_title("Failures", terms.per_time),
@@ -246,6 +274,9 @@ def simulation_table(result: Evaluation, simulation: Simulation) -> Table:
             rows.append(
                 row("Share of output lost", result["lost_output"], simulation["lost_output"])
             )
+        if "spurious_trip_rate" in simulation:
+            title = terms.title("spurious_trip_rate")
+            rows.append(row(title, result["spurious_trip_rate"], simulation["spurious_trip_rate"]))
         played.append(f"one history of {terms.time(simulation['time_played'], 3)}")
     title = f"A second opinion: {joined(played)}"
     return Table.of(title, rows, "By chance alone, one interval in twenty misses.")

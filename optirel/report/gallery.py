@@ -23,6 +23,7 @@ from optirel.report.figures import (
     frontier,
     life_data,
     lifetime,
+    safety,
     style,
 )
 from optirel.result_types.kinds import AnyResult, is_sweep, recommended_point
@@ -158,6 +159,8 @@ def pictures(result: AnyResult, review: Review) -> dict[str, Picture]:
             if design_of(point)["variables"]:
                 found["variables"] = Picture(partial(by_point.variables, result=result))
             found["spend"] = Picture(partial(by_point.spend, result=result))
+            if len(near := review.get("considered", [])) > 1 and all(near[0].values()):
+                found["trips"] = Picture(partial(safety.trips, result=result, review=review))
             if "costs" in point:
                 found["total_cost"] = Picture(
                     partial(lifetime.total_cost, result=result, review=review)

@@ -19,6 +19,7 @@ from optirel.report.images import Image, images
 from optirel.report.sources import sources
 from optirel.report.summaries import conclusion_of, summary
 from optirel.result_types.common import StudyData
+from optirel.result_types.evaluation import LongRun
 from optirel.result_types.kinds import (
     AnyResult,
     StudyResult,
@@ -27,7 +28,7 @@ from optirel.result_types.kinds import (
 )
 from optirel.result_types.review import Review
 from optirel.result_types.sweep import AnySweep, points_of
-from optirel.result_types.terms import Terms, is_ceiling, sil_sentence
+from optirel.result_types.terms import Terms, is_ceiling, sil_name
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("optirel.report"),
@@ -123,8 +124,6 @@ def _cautions(result: StudyResult, review: Review) -> list[str]:
     """What the chair of a review would ask next."""
     found = ["Nothing in this study is repaired: the figures are for the first failure."]
     found *= "nothing is repaired" in result["assumptions"][0]
-    if "sil" in review.get("long_run", ()) and result["kind"] != "evaluate":
-        found.append(sil_sentence(review["long_run"]["unavailability"]))
     if "single_points" in review:
         found.append(design_tables.single_points(review["single_points"]))
     return [*filter(None, [*found, review_tables.independence(result, review)])]
@@ -152,17 +151,28 @@ def _tiles(result: StudyResult, review: Review) -> dict[str, str]:
         terms.name(name)[0].upper() + terms.name(name)[1:] + now: text
         for name, text in tiles.items()
     }
-    if steady := review.get("long_run"):
-        down = steady["unavailability"]
-        found |= (
-            {"Average PFD": digits(down, 3)} if "sil" in steady else {"Downtime": downtime(down)}
-        )
+    if (steady := review.get("long_run")) and terms.is_safety:
+        del found["Availability" + now]
+        found = _safety_tiles(terms, steady) | found
+    elif steady:
+        found["Downtime"] = downtime(steady["unavailability"])
     if point:
         gap = "Not proved" if point["gap"] is None else f"Within {percent(point['gap'], 2)}"
         found["Optimality"] = {"optimal": "Proved", "local": "Local optimum"}.get(
             point["status"], gap
         )
     return found
+
+
+def _safety_tiles(terms: Terms, steady: LongRun) -> dict[str, str]:
+    tiles = {
+        "PFDavg": digits(steady["unavailability"], 3),
+        "Risk reduction": digits(steady.get("risk_reduction"), 3),
+        "SIL band": sil_name(steady["unavailability"]),
+    }
+    if rate := steady.get("spurious_trip_rate"):
+        tiles["Between spurious trips"] = terms.between_trips(rate)
+    return tiles
 
 
 def _frontier(result: AnySweep, review: Review, gallery: Mapping[str, Picture]) -> list[Any]:

@@ -14,6 +14,7 @@ from optirel.result_types.terms import Terms
 
 Records: TypeAlias = list[dict[str, Any]]
 
+_OVER_THE_LIFE = "unavailability", "lost_output", "spurious_trip_rate", "total_cost", "costs"
 _WIDEST_SHEET, _LONGEST_CELL = 16_384, 32_767  # Excel's limits
 
 
@@ -98,9 +99,7 @@ def _frontier(result: OfStudy, points: Iterable[Point]) -> Records:
         if point["design"]:
             row |= point["measures"] | _flat({"marginal": point["marginal"]})
             row |= {"unreliability": point["unreliability"]} if "reliability" in row else {}
-            row |= _flat(
-                {k: point.get(k) for k in ("unavailability", "total_cost", "costs") if k in point}
-            )
+            row |= _flat({key: point.get(key) for key in _OVER_THE_LIFE if key in point})
             row |= _design(result, point["design"])
         rows.append(row | ({"reason": point["reason"]} if point["reason"] else {}))
     return rows

@@ -176,7 +176,7 @@ def _understood(result: CheckResult) -> list[Item]:
             else f"{low} or more",
             "Required": f"a capacity of {digits(block['demand'])}"
             if "demand" in block
-            else str(result["system"]["required"][name]),
+            else " or ".join(map(str, block.get("votes", [result["system"]["required"][name]]))),
             "Inside": block.get("within"),
             "Spares": " or ".join(block["redundancy"])
             if high != result["system"]["required"][name]

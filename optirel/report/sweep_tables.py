@@ -8,7 +8,7 @@ from optirel.report.standby_tables import intervals_table, split_table
 from optirel.result_types.common import DesignData
 from optirel.result_types.kinds import recommended_point
 from optirel.result_types.sweep import SECTIONS, AnySweep, FrontiersResult, Point, points_of
-from optirel.result_types.terms import Terms, is_ceiling
+from optirel.result_types.terms import Terms, is_ceiling, sil_name
 
 _MOST_ROWS = 200
 _MOST_CHANGES = 6
@@ -64,11 +64,14 @@ def points_table(
                 for name in result["resources"]
                 if name in limited
             }
-            if "pfd" in point["require"]:
+            if "pfd" in point["require"] or terms.is_safety:
                 del row[terms.title("availability")]
-                row["PFD"] = digits(point["unavailability"], min(count, 4))
+                row["PFDavg"] = digits(point["unavailability"], min(count, 4))
+                row["Band"] = sil_name(point["unavailability"]) if terms.is_safety else ""
             elif "availability" in point["measures"]:
                 row["Downtime"] = downtime(point["unavailability"])
+            if "spurious_trip_rate" in point:
+                row["Between trips"] = terms.between_trips(point["spurious_trip_rate"])
             if "lost_output" in point:
                 row["Output lost"] = percent(point["lost_output"])
             if "total_cost" in point:

@@ -24,6 +24,7 @@ class BlockOffer(TypedDict):
     units: UnitCounts
     redundancy: list[str]
     mix: NotRequired[list[int]]
+    votes: NotRequired[list[int]]  # where `required` is a choice
     demand: NotRequired[float]
     within: NotRequired[str]
 

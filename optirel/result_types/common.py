@@ -13,7 +13,7 @@ StudyData: TypeAlias = dict[str, Any]  # study.schema.json describes it
 class FillingData(TypedDict):
     units: dict[str, int]
     redundancy: str
-    required: NotRequired[int]  # where a demand sets it
+    required: NotRequired[int]  # where a demand sets it, or it is a choice
     active: NotRequired[int]
     test_interval: NotRequired[float]
 
@@ -58,6 +58,7 @@ class Lifetime(TypedDict, total=False):
     unavailability: float
     throughput: float  # with a `demand`: the share of the load that is served
     lost_output: float  # 1 less that
+    spurious_trip_rate: float  # of parts with safe failures
     total_cost: float
     costs: Amounts  # the total cost, by kind
     method: Literal["simulation"]  # if any figure is an estimate

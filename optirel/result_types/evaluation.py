@@ -43,6 +43,7 @@ class BlockImportance(TypedDict):
     unavailability: NotRequired[float]
     downtime_share: NotRequired[float | None]
     lost_output_share: NotRequired[float | None]
+    spurious_trip_rate: NotRequired[float]  # its own
 
 
 class Twin(TypedDict):
@@ -76,6 +77,7 @@ class Simulation(TypedDict):
     unavailability: NotRequired[Estimate]
     failure_frequency: NotRequired[Estimate]
     lost_output: NotRequired[Estimate]
+    spurious_trip_rate: NotRequired[Estimate]
     time_played: NotRequired[float]
 
 
@@ -91,6 +93,7 @@ class LongRun(Lifetime, total=False):
     mean_down_time: Real
     downtime_hours_per_year: float
     sil: int  # with proof tests: the band of this PFD, or 0 for none
+    risk_reduction: Real  # 1/PFD
     output_levels: list[OutputLevel]  # with a `demand`; the highest first
 
 

@@ -82,6 +82,15 @@ class Sawtooth(TypedDict):
     time: list[float]
     unavailability: list[float]
     mean: float
+    overhaul: NotRequired[bool]  # whether it rises from one proof test to the next
+
+
+class Considered(TypedDict):
+    """A design in the plane of PFD against spurious trips."""
+
+    design: DesignData
+    unavailability: float
+    spurious_trip_rate: float
 
 
 class Review(TypedDict, total=False):
@@ -118,6 +127,7 @@ class Review(TypedDict, total=False):
     independence: dict[str, ModeValue]  # by β
     independent_blocks: list[str]
     sawtooth: Sawtooth
+    considered: list[Considered]  # the chosen design first
     price_range: PriceRange
     frontier: list[Candidate]  # every design that no cheaper one beats, where that was quick
     parts_left: list[str]  # for which there was no time to find a range

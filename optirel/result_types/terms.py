@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from optirel.base.prose import (
@@ -19,11 +20,13 @@ from optirel.model.blocks.arrangement import Curve
 from optirel.model.measures import find, named
 from optirel.result_types.common import DesignData, FillingData, OfStudy, Shape
 
+_PER_YEAR = {"min": 525_600, "h": 8760, "hr": 8760, "hour": 8760, "d": 365, "day": 365, "month": 12}
 COST_KINDS = {
     "purchase": "Purchase",
     "repairs": "Repairs",
     "tests": "Tests",
     "running": "Running and idling",
+    "trips": "Spurious trips",
     "downtime": "Downtime",
     "lost_output": "Lost output",
     "failure": "A lost mission",
@@ -61,12 +64,24 @@ def sil_band(pfd: float) -> int:
     return sum(pfd < limit for limit in (1e-1, 1e-2, 1e-3, 1e-4))
 
 
+def is_below_the_bands(pfd: float) -> bool:
+    return pfd < 1e-5
+
+
 def sil_sentence(pfd: float) -> str:
-    band = f"the SIL {sil_band(pfd)} band" if sil_band(pfd) else "no SIL band"
+    place = f"falls in the SIL {sil_band(pfd)} band" if sil_band(pfd) else "falls in no SIL band"
+    if is_below_the_bands(pfd):
+        place = "lies below the lowest band, that of SIL 4, and no more than SIL 4 may be claimed"
     return (
-        f"Its average probability of failure on demand, {digits(pfd, 3)}, falls in {band}. That is "
-        "the PFD requirement alone: a SIL also sets rules for architecture and systematic faults."
+        f"A PFDavg of {digits(pfd, 3)} {place}. The bands are for low-demand mode, and are the PFD "
+        "requirement alone: a SIL also sets rules for architecture and systematic faults."
     )
+
+
+def sil_name(pfd: float) -> str:
+    if is_below_the_bands(pfd):
+        return "Below that of SIL 4"
+    return f"SIL {sil_band(pfd)}" if sil_band(pfd) else "None"
 
 
 def loss_note(measure: str, found: Mapping[str, Any]) -> str:
@@ -98,6 +113,35 @@ class Terms:
     @property
     def time_unit(self) -> str:
         return self.result.get("time_unit") or ""
+
+    @cached_property
+    def is_safety(self) -> bool:
+        """Whether it is of a safety function: one with proof tests, judged by its PFD."""
+        study = self.result["study"]
+        blocks = (one for one in study.get("blocks", {}).values() if isinstance(one, dict))
+        is_tested = any("test_interval" in block for block in blocks)
+        return is_tested and self.result["measure"] == "availability" and "load" not in study
+
+    @property
+    def year(self) -> float | None:
+        """In the study's unit, if that is a shorter time."""
+        return _PER_YEAR.get(self.time_unit.lower().removesuffix("s"))
+
+    def between_trips(self, rate: float) -> str:
+        """The mean time between spurious trips, in years where that is what people say."""
+        if not rate:
+            return "infinite"
+        years = 1 / rate / (self.year or math.inf)
+        return f"{digits(years, 3)} years" if years > 1 else with_unit(1 / rate, self.time_unit, 3)
+
+    def safety_facts(self, found: Mapping[str, Any]) -> list[str]:
+        """Of a point or an evaluation, as phrases."""
+        pfd = found["unavailability"]
+        facts = [f"a PFDavg of {digits(pfd, 3)}"]
+        facts += [f"a risk reduction factor of {digits(1 / pfd, 3)}"] if pfd else []
+        if rate := found.get("spurious_trip_rate"):
+            facts.append(f"a mean of {self.between_trips(rate)} between spurious trips")
+        return facts
 
     def time(self, value: Any, count: int = 4) -> str:
         """As the study wrote it, if it did."""
@@ -133,6 +177,8 @@ class Terms:
             key = key if key in self.result["resources"] else "cost"
             own = self.result.get("units", {}).get(key, "")
             return (self.result.get("currency") or own) if key == "cost" else own
+        if named(key).is_rate:
+            return self.per_time
         return self.time_unit if named(key).is_time else ""
 
     def title(self, key: str, prefix: str = "") -> str:
@@ -149,7 +195,7 @@ class Terms:
 
     def amount(self, key: str, value: Any, failed: Any = None, count: int = 4) -> str:
         unit = self.unit(key) if math.isfinite(number(value)) else ""
-        if unit and not self.is_resource(key):
+        if unit and not self.is_resource(key) and named(key).is_time:
             return self.time(value, count)
         return f"{self.figure(key, value, failed, count)} {unit}".strip()
 
@@ -179,7 +225,11 @@ class Terms:
         """Such as `3 of 4, cold`: how the units are run, where there is anything to say."""
         count, needed = sum(filled["units"].values()), self.required(block, filled)
         active, notes = filled.get("active", needed), list[str]()
-        if count > needed:
+        is_hot = filled["redundancy"] == "hot"
+        if self.is_safety and count and (count > 1 or "test_interval" in filled):
+            notes.append(f"{needed}oo{count}")
+            notes += [] if is_hot or count == needed else [filled["redundancy"]]
+        elif count > needed:
             if needed > 1:
                 notes.append(f"{needed} of {count}")
             mixed = f"{active} running, {count - active} {filled['redundancy']}"

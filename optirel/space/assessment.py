@@ -8,7 +8,6 @@ import numpy as np
 
 from optirel.cost.lifetime import TOTAL_COST
 from optirel.cost.prices import within
-from optirel.model.blocks.arrangement import Upkeep
 from optirel.model.first_failure import is_estimated
 from optirel.model.measures import Availability, Reliability, named
 from optirel.model.measures.measure import Figure
@@ -78,13 +77,12 @@ def assess(
     """Give `used` if the design is priced already. With a `shift`, estimates are at that end."""
     filled, used = problem.filled(design), used or problem.used(design)
     filled = filled.shifted(shift) if shift else filled
-    measures = map(problem.measure, problem.measures)
+    measures = map(problem.measure, (*problem.measures, *problem.tallies))
     figures = {measure.name: measure.figure(filled) for measure in measures}
-    amounts, costs = dict(used), None
+    amounts, costs = {**used, **{name: figures[name].value for name in problem.tallies}}, None
     if problem.economics:
         lost = {name: figure.lost or 0.0 for name, figure in figures.items()}
-        upkeep = filled.upkeep if problem.economics.worth else Upkeep()
-        costs = problem.economics.by_kind(used["cost"], upkeep, lost)
+        costs = problem.economics.by_kind(used["cost"], filled, lost)
         if not problem.has_running_costs:
             del costs["running"]
         amounts[TOTAL_COST] = math.fsum(costs.values())

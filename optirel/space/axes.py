@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from optirel import limits
 from optirel.algebra.formula import Formula
 from optirel.cost.prices import Prices
-from optirel.model.blocks.records import Output, Standby, Tests, Vote
+from optirel.model.blocks.records import Output, PartialTests, Standby, Tests, Vote
 from optirel.model.blocks.threshold import fewest, first_enough
 from optirel.model.lives.template import LifeTemplate, Values
 
@@ -25,6 +25,7 @@ class Choice(NamedTuple):
     active: int | None = None
     interval: float | None = None
     inner: tuple[tuple["Choice", ...], ...] = ()  # by part: how an assembly's blocks are filled
+    required: int | None = None  # where the vote is a choice
 
 
 @dataclass(frozen=True)
@@ -90,30 +91,36 @@ class Axis(ABC):
 
 @dataclass(frozen=True)
 class Votes(Axis):
-    required: int  # with a `demand`, the fewest of any part that meet it
+    required: int  # the least on offer; with a `demand`, the fewest of any part that meet it
     demand: float | None = None
     capacities: tuple[float, ...] = ()  # by part
-    lean: bool = False  # whether the block holds only what the demand needs
+    lean: bool = False  # whether the block holds only what its vote needs
+    offered: tuple[int, ...] = ()  # where `required` is a choice
 
-    def needs(self, counts: Sequence[int]) -> int:
-        """How many of these units must run."""
-        return fewest(self.capacities, counts, self.demand) if self.demand else self.required
+    def needs(self, choice: Choice) -> int:
+        """How many of its units must run."""
+        if self.demand:
+            return fewest(self.capacities, choice.counts, self.demand)
+        return choice.required or self.required
 
-    def starting(self, counts: Sequence[int]) -> int:
-        """How many of these units run at first, being the first in their list that are enough."""
-        return first_enough(self.capacities, counts, self.demand) if self.demand else self.required
+    def starting(self, choice: Choice) -> int:
+        """How many of its units run at first, being the first in their list that are enough."""
+        if self.demand:
+            return first_enough(self.capacities, choice.counts, self.demand)
+        return self.needs(choice)
 
     def ways(self, choice: Choice, needed: int) -> list[Choice]:
         size = sum(choice.counts)
-        return [] if size < needed or (self.lean and size > needed) else [choice]
+        each = [(choice._replace(required=k), k) for k in self.offered] or [(choice, needed)]
+        return [way for way, k in each if size == k or (size > k and not self.lean)]
 
     def stated(self, choice: Choice, values: Values) -> dict[str, Any]:
         unequal = len(set(itertools.compress(self.capacities, choice.counts))) > 1
-        vote = Vote(self.needs(choice.counts), self.demand if unequal else None)
+        vote = Vote(self.needs(choice), self.demand if unequal else None)
         return {"vote": vote, "output": Output(self.demand) if self.demand else None}
 
     def reported(self, choice: Choice) -> dict[str, Any]:
-        return {"required": self.needs(choice.counts)} if self.demand else {}
+        return {"required": self.needs(choice)} if self.demand or self.offered else {}
 
 
 @dataclass(frozen=True)
@@ -201,18 +208,48 @@ class Modes(Axis):
         return [*filter(None, itertools.chain(*each))]
 
 
+class Partial(NamedTuple):
+    interval: float
+    coverage: Formula
+    cost: Formula
+
+
 @dataclass(frozen=True)
 class ProofTests(Axis):
     intervals: tuple[float, ...]
     cost: Formula
+    coverage: Formula = _ONE
+    overhaul: float | None = None
+    partial: Partial | None = None
+
+    @property
+    def periods(self) -> tuple[float, ...]:
+        """Of every kind of test on offer."""
+        others = self.overhaul, self.partial and self.partial.interval
+        return (*self.intervals, *filter(None, others))
+
+    @property
+    def costs(self) -> list[Formula]:
+        return [self.cost, self.partial.cost] if self.partial else [self.cost]
 
     def ways(self, choice: Choice, needed: int) -> list[Choice]:
         return [choice._replace(interval=interval) for interval in self.intervals]
 
+    def every(self, interval: float, values: Values) -> Tests:
+        partial = None
+        if own := self.partial:
+            partial = PartialTests(
+                own.interval, float(own.coverage(values)), float(own.cost(values))
+            )
+        cost, coverage = float(self.cost(values)), float(self.coverage(values))
+        return Tests(interval, cost, coverage, self.overhaul, partial)
+
     def stated(self, choice: Choice, values: Values) -> dict[str, Any]:
-        return (
-            {"tests": Tests(choice.interval, float(self.cost(values)))} if choice.interval else {}
-        )
+        return {"tests": self.every(choice.interval, values)} if choice.interval else {}
+
+    @property
+    def formulas(self) -> list[Formula | LifeTemplate]:
+        return [self.coverage, self.partial.coverage] if self.partial else [self.coverage]
 
     def reported(self, choice: Choice) -> dict[str, Any]:
         return {"test_interval": choice.interval}

@@ -11,7 +11,7 @@ from optirel.algebra.formula import Formula
 from optirel.cost.prices import Prices, total
 from optirel.model.blocks.arrangement import Arrangement, Curve, Filled, Group, Promise
 from optirel.model.blocks.common_cause import share
-from optirel.model.blocks.records import Tests
+from optirel.model.blocks.records import Revealed
 from optirel.model.blocks.threshold import shares_of
 from optirel.model.lives.fixed import Fixed
 from optirel.model.lives.template import LifeTemplate, Values
@@ -76,6 +76,14 @@ def _product(makers: Sequence[Callable[[], Iterator[Any]]]) -> Iterator[tuple[An
         picked.pop()
 
 
+class Rates(NamedTuple):
+    """Of a safety device's failures that show at once."""
+
+    detected: Formula
+    safe: Formula
+    mttr: Formula
+
+
 @dataclass(frozen=True)
 class Part:
     name: str
@@ -86,10 +94,16 @@ class Part:
     mttr: Formula | None = None
     repair_cost: Formula | None = None
     running_cost: Formula | None = None
+    rates: Rates | None = None
+    is_device: bool = False  # whether its `life` is to a failure that only a test finds
 
     @property
     def contents(self) -> tuple["Block", ...]:
         return self.assembly.blocks if self.assembly else ()
+
+    @property
+    def is_repaired(self) -> bool:
+        return bool(self.mttr or (self.rates and self.rates.detected.tree))
 
     @property
     def ages(self) -> bool:
@@ -104,7 +118,8 @@ class Part:
         mttr = float(self.mttr(values)) if self.mttr else None
         repair_cost = float(self.repair_cost(values)) if self.repair_cost else 0.0
         running_cost = float(self.running_cost(values)) if self.running_cost else 0.0
-        return Group(life, count, self.capacity, mttr, repair_cost, inside, running_cost)
+        revealed = Revealed(*(float(one(values)) for one in self.rates)) if self.rates else None
+        return Group(life, count, self.capacity, mttr, repair_cost, inside, running_cost, revealed)
 
 
 @dataclass(frozen=True)
@@ -120,6 +135,7 @@ class Block:
     common_cause: Formula | None = None
     crews: int | None = None
     pinned: Choice | None = None  # its only filling
+    detected_cause: Formula | None = None
 
     @cached_property
     def axes(self) -> tuple[Axis, ...]:
@@ -160,13 +176,19 @@ class Block:
     @cached_property
     def is_restored(self) -> bool:
         """Whether it, or anything in it, is repaired or tested."""
-        return any(b.tests or any(part.mttr for part in b.parts) for b in self.within)
+        return any(b.tests or any(part.is_repaired for part in b.parts) for b in self.within)
+
+    @cached_property
+    def can_trip(self) -> bool:
+        """Whether it, or anything in it, has safe failures."""
+        return any(p.rates and p.rates.safe.tree for block in self.within for p in block.parts)
 
     @cached_property
     def life_variables(self) -> frozenset[str]:
         """Those that bear on its curves, and not only on its prices."""
-        stated = [self.common_cause, *(one for axis in self.axes for one in axis.formulas)]
-        stated += [one for part in self.parts for one in (part.life, part.mttr)]
+        stated: list[Formula | LifeTemplate | None] = [self.common_cause, self.detected_cause]
+        stated += [one for axis in self.axes for one in axis.formulas]
+        stated += [one for p in self.parts for one in (p.life, p.mttr, *(p.rates or ()))]
         own = (one.names if isinstance(one, Formula) else one.variables for one in stated if one)
         return frozenset().union(*own, *(block.life_variables for block in self.within[1:]))
 
@@ -183,7 +205,10 @@ class Block:
 
     @cached_property
     def variables(self) -> frozenset[str]:
-        upkeep = [self.tests and self.tests.cost, *(part.repair_cost for part in self.parts)]
+        upkeep = [
+            *(self.tests.costs if self.tests else ()),
+            *(part.repair_cost for part in self.parts),
+        ]
         upkeep += self.running_costs
         return self.life_variables.union(
             *(prices.variables for prices in self.prices),
@@ -215,9 +240,9 @@ class Block:
 
     def settings(self, counts: tuple[int, ...]) -> list[Choice]:
         """Each way to run these units; none if they will not do. Assemblies are left unfilled."""
-        ways, needed = [Choice(counts, self.modes.offered[0])], self.vote.needs(counts)
+        ways = [Choice(counts, self.modes.offered[0])]
         for axis in self.axes:
-            ways = [further for way in ways for further in axis.ways(way, needed)]
+            ways = [further for way in ways for further in axis.ways(way, self.vote.needs(way))]
         return ways
 
     def with_contents(self, choice: Choice, inner: Sequence[tuple[Choice, ...]] = ()) -> Choice:
@@ -251,12 +276,14 @@ class Block:
 
     def waits(self, choice: Choice, values: Values) -> bool:
         """Whether a spare of this filling waits to be switched in."""
-        running = max(self.vote.starting(choice.counts), choice.active or 0)
+        running = max(self.vote.starting(choice), choice.active or 0)
         return sum(choice.counts) > running and self.modes[choice.mode].waits(values)
 
     @cached_property
     def _has_upkeep(self) -> bool:
-        return self.is_restored or any(block.running_costs for block in self.within)
+        return (
+            self.is_restored or self.can_trip or any(block.running_costs for block in self.within)
+        )
 
     @cached_property
     def _arrangements(self) -> dict[Choice, Arrangement]:
@@ -264,7 +291,7 @@ class Block:
 
     def has_spare(self, choice: Choice) -> bool:
         """Whether this filling holds more units than its vote needs."""
-        return sum(choice.counts) > self.vote.needs(choice.counts)
+        return sum(choice.counts) > self.vote.needs(choice)
 
     def arrangement(self, choice: Choice, values: Values) -> Arrangement:
         """Kept where no variable moves it, since a sweep's designs share most of their blocks."""
@@ -279,6 +306,9 @@ class Block:
         groups = tuple(part.group(values, count, inner) for part, count, inner in held if count)
         records = {k: v for axis in self.axes for k, v in axis.stated(choice, values).items()}
         beta = float(self.common_cause(values)) if self.common_cause else None
+        records["detected_cause"] = (
+            float(self.detected_cause(values)) if self.detected_cause else beta
+        )
         return Arrangement(groups, common_cause=beta, crews=self.crews, **records)
 
     def promised(self, mode: str, values: Values, curve: Curve) -> Promise:
@@ -302,7 +332,7 @@ class Block:
         if self.counts.mixing and len({group.life.timeless for group in each}) > 1:
             return []
         groups = [tuple(each)] if self.counts.mixing else [(one,) for one in each]
-        tests = [*map(Tests, self.tests.intervals)] if self.tests else [None]
+        tests = [self.tests.every(t, values) for t in self.intervals] if self.tests else [None]
         return [Arrangement(shocks, tests=own) for shocks in groups for own in tests]
 
     def filled_with(self, choice: Choice) -> Iterator[tuple["Block", Choice, int]]:

@@ -9,7 +9,7 @@ from optirel.cost.prices import total
 from optirel.model.blocks.arrangement import Arrangement, Curve, Filled
 from optirel.model.first_failure import curve_of
 from optirel.model.lives.life import Life
-from optirel.model.measures import Availability, Mttf, Reliability, named
+from optirel.model.measures import Availability, Mttf, Reliability, find, named
 from optirel.model.measures.load import Load
 from optirel.model.measures.measure import Loss, Measure, Target
 from optirel.model.structure.decision_diagram import DecisionDiagram
@@ -81,10 +81,17 @@ class Problem:
     def measures(self) -> tuple[str, ...]:
         """The objective if it is a measure, then those required, then those with a price."""
         wanted = [] if self.minimising else [self.objective]
-        wanted += self.goals[0].require
+        wanted += [name for name in self.goals[0].require if name not in self.tallies]
         wanted += [name for _, name, price in (self.economics or Economics()).losses if price]
         judged = (self.measure(name).judged_by.name for name in wanted or [self._usual_measure])
         return tuple(dict.fromkeys(judged))
+
+    @cached_property
+    def tallies(self) -> tuple[str, ...]:
+        """The measures that add over blocks, and are limited or made least as resources are."""
+        wanted = dict.fromkeys([self.objective, *self.goals[0].require])
+        found = (find(name) for name in wanted if name not in self.resources)
+        return tuple(measure.name for measure in found if measure and measure.is_tally)
 
     @property
     def _usual_measure(self) -> str:
@@ -125,12 +132,17 @@ class Problem:
         return self.asks_for(Curve.LIFE) and whole.is_entangled
 
     def targets(self, goal: Goal) -> list[Target]:
-        return [self.measure(name).target(value) for name, value in goal.require.items()]
+        sums = {name: value for name, value in goal.require.items() if name not in self.tallies}
+        return [self.measure(name).target(value) for name, value in sums.items()]
 
     @cached_property
     def intervals(self) -> list[float]:
-        """Of every proof test on offer."""
-        return sorted({interval for block in self.every_block for interval in block.intervals})
+        """Of every test and overhaul on offer."""
+        return sorted({t for block in self.every_block if block.tests for t in block.tests.periods})
+
+    @cached_property
+    def can_trip(self) -> bool:
+        return any(block.can_trip for block in self.blocks)
 
     @cached_property
     def every_block(self) -> tuple[Block, ...]:
@@ -186,14 +198,15 @@ class Problem:
 
     @property
     def limited(self) -> tuple[str, ...]:
-        """The resources that matter: the one minimised, and then those with a budget."""
+        """The resources that matter: the one minimised, those with a budget, and the tallies."""
         wanted = [self.objective] if self.minimising else []
-        return tuple(dict.fromkeys([*wanted, *self.goals[0].budget]))
+        return tuple(dict.fromkeys([*wanted, *self.goals[0].budget, *self.tallies]))
 
     @property
     def limited_indices(self) -> list[int]:
-        """Among the resources. The total cost starts from the cost."""
-        return [self.resources.index(n if n in self.resources else "cost") for n in self.limited]
+        """Among the resources and then the tallies. The total cost starts from the cost."""
+        names = [*self.resources, *self.tallies]
+        return [names.index(name if name in names else "cost") for name in self.limited]
 
     @property
     def minimises_total(self) -> bool:

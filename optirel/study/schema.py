@@ -213,10 +213,13 @@ Network.model_rebuild()
 
 
 class Part(_Section):
-    """Something that can be bought. It has a `life`, a `reliability` or a `system`."""
+    """Something that can be bought. It has a `life`, a `reliability`, rates or a `system`."""
 
     life: Life | None = None
     reliability: Number | None = _key("The probability that it works, whatever the time.")
+    lambda_du: Number | None = _key("A safety device's rate of dangerous undetected failures.")
+    lambda_dd: Number | None = _key("Its rate of dangerous detected failures. It needs an `mttr`.")
+    lambda_s: Number | None = _key("Its rate of safe failures, which trip it. It needs an `mttr`.")
     cost: Number | None = _key("The price of one unit. It may use `n`, the count in its block.")
     uses: dict[Name, Number] = _key("What one unit takes of other resources.", {})
     quantity: Annotated[int, Field(ge=0, le=limits.QUANTITY)] | None = _key(
@@ -233,12 +236,16 @@ class Part(_Section):
     )
     mttr: Number | None = _key(
         "The mean time from a unit's failure until it is as new.",
-        applies="A tested block's `mttr` is not used, since a test leaves it as new at once; "
-        "nor is one beside a fixed `reliability`, which counts as the availability.",
+        applies="What a test finds is mended at once, so in a tested block, or beside `lambda_du`, "
+        "it counts only for `lambda_dd` and `lambda_s`. A fixed `reliability` is the availability.",
     )
     repair_cost: Number | None = _key(
         "For each repair.", applies=f"{_PAID}, and an `mttr` or a `test_interval`."
     )
+
+    @property
+    def has_rates(self) -> bool:
+        return not self.lambda_du is self.lambda_dd is self.lambda_s is None
 
 
 class Switch(_Section):
@@ -274,6 +281,14 @@ Sizes: TypeAlias = Annotated[
 ]
 
 
+class PartialTest(_Section):
+    """Tests between the proof tests that find some of what those do, such as a partial stroke."""
+
+    interval: Number = _key("The time between them. It must divide the `test_interval`.", ...)
+    coverage: Number = _key("The share of all undetected failures that they find.", ...)
+    cost: Number | None = _key("For each unit, at each one that is not a proof test.")
+
+
 class Block(_Section):
     """A place in the diagram, filled with units of parts."""
 
@@ -286,7 +301,9 @@ class Block(_Section):
     units: Sizes | None = _key(
         "How many units: a number, a list or a range. The default is `required`."
     )
-    required: Count = _key("How many units must run.", 1)
+    required: Annotated[
+        Annotated[Count, _ONE] | Annotated[list[Count], _FILLED, _LIST], _BY_FORM
+    ] = _key("How many units must run, or a list of votes to choose from.", 1)
     mixing: bool = _key(
         "Whether units of different parts may share the block.", False, "It needs several parts."
     )
@@ -327,6 +344,10 @@ class Block(_Section):
         "β, the share of a part's hazard that fails all its units.",
         applies="It needs several units of one part, and reaches no other block.",
     )
+    common_cause_detected: Number | None = _key(
+        "β for detected failures. The default is `common_cause`.",
+        applies="It needs several units of a part with `lambda_dd`.",
+    )
     crews: Count | None = _key(
         "How many units can be under repair at once. The default is all.",
         applies="It needs more units than crews, with an `mttr` and no tests.",
@@ -337,6 +358,18 @@ class Block(_Section):
     ) = _key("The time between proof tests, or a list to choose from.")
     test_cost: Number | None = _key(
         "For each unit, at each test.", applies=f"{_PAID}, and a `test_interval`."
+    )
+    test_coverage: Number | None = _key(
+        "The share of undetected failures that a proof test finds. The default is all.",
+        applies="It needs a `test_interval`.",
+    )
+    overhaul_interval: Number | None = _key(
+        "The time between overhauls, which find what proof tests miss.",
+        applies="It needs a `test_interval`, and a `test_coverage` below 1.",
+    )
+    partial_test: PartialTest | None = _key(
+        "Tests between the proof tests.",
+        applies="It needs a `test_interval`; and its `cost` needs `economics: {horizon: ...}`.",
     )
 
 
@@ -368,6 +401,9 @@ class Economics(_Section):
         "For each unit of time with no output. Part output costs its share.",
         0.0,
         "It needs a `horizon`.",
+    )
+    spurious_trip_cost: Number = _key(
+        "For each spurious trip.", 0.0, "It needs a `horizon`, and parts with `lambda_s`."
     )
 
 
@@ -413,7 +449,11 @@ class Study(_Section):
     )
     minimize: Name | None = _key("`cost`, another resource, or `total_cost`.")
     budget: dict[Name, Sweep] = _key("The most of each resource. A list or a range sweeps.", {})
-    require: dict[Name, Sweep] = _key("The least of each measure. A list or a range sweeps.", {})
+    require: dict[Name, Sweep] = _key(
+        "The least of each measure, or the most `pfd` or `spurious_trip_rate`. "
+        "A list or a range sweeps.",
+        {},
+    )
     robustness: Robustness | None = None
     economics: Economics | None = None
     repair: bool = _key("Whether to read a catalogue's repair times.", False)

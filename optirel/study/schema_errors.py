@@ -117,7 +117,7 @@ def _home_of(word: str, section: Any) -> str | None:
 
 def _section_at(model: Any, key: Key) -> Any:
     """A step into a list or a mapping names no field."""
-    steps = iter(key)
+    steps = (step for step in key if not isinstance(step, int))
     for step in steps:
         annotation = model.model_fields[step].annotation
         model = next(_sections(annotation))

@@ -127,7 +127,7 @@ class Table:
         """Each word of a title in use is understood or mentioned. `known` is by meaning."""
         for meaning, columns in self.columns.items():
             for column in columns:
-                is_small = meaning == "rate"
+                is_small = meaning == "rate" or meaning.startswith("lambda_")
                 if column.is_scaled_by_sign and (column.factor < 1) != is_small:
                     raise self.refusal(
                         f"under `{column.title}`, the numbers may have been multiplied already, or "

@@ -10,6 +10,7 @@ from tests.differential import model
 from tests.differential.model import Filling, Model, members, through
 
 MOST_UNITS = 48  # in a block with no `max`
+CEILINGS = ("pfd", "spurious_trip_rate")
 
 
 class Design(NamedTuple):
@@ -20,7 +21,7 @@ class Design(NamedTuple):
     def meets(self, budget, require, slack=1e-9):
         figures = self.figures
         return all(figures[name] <= most * (1 + 1e-12) for name, most in budget.items()) and all(
-            figures[name] <= target + slack if name == "pfd" else figures[name] >= target - slack
+            figures[name] <= target + slack if name in CEILINGS else figures[name] >= target - slack
             for name, target in require.items()
         )
 
@@ -33,6 +34,11 @@ def _listed(given, least=0):
 
 def fillings(plant, name):
     block, found = plant.blocks[name], []
+    if isinstance(block.get("required"), list):
+        for k in block["required"]:
+            settled = plant.voting({name: Filling((), "hot", None, None, k)})
+            found += [f._replace(required=k if f.units else None) for f in fillings(settled, name)]
+        return [*dict.fromkeys(found)]
     if isinstance(mix := block["part"], dict):
         for counts in itertools.product(*map(_listed, mix.values())):
             units = tuple(part for part, count in zip(mix, counts) for _ in range(count))
@@ -121,11 +127,12 @@ class _Measurer:
         )
 
     def _block(self, name, design):
-        plant = self.plant
+        plant = self.plant.voting(design)
         if (key := tuple(plant.held(name, design).items())) not in self.known:
             self.known[key] = {
                 "cost": plant.used(name, design, "cost"),
                 "weight": plant.used(name, design, "weight"),
+                "spurious_trip_rate": plant.trips(name, design),
                 "life": plant.life(name, design, self.times) if self.timed else None,
                 "up": self.steady
                 and {x: plant.uptime(name, design, model.PHASES, x) for x in self.outputs},
@@ -154,7 +161,8 @@ class _Measurer:
     def __call__(self, system, design):
         blocks = {name: self._block(name, design) for name in members(system)}
         found = {
-            key: math.fsum(b[key] for b in blocks.values()) for key in ("cost", "weight", "upkeep")
+            key: math.fsum(b[key] for b in blocks.values())
+            for key in ("cost", "weight", "upkeep", "spurious_trip_rate")
         }
         if self.steady:
             found |= self._long_run(system, blocks)
@@ -168,6 +176,7 @@ class _Measurer:
             found["b10"] = model.b_life(life[0], life[2:], 10)
         running = found["upkeep"] + self.prices.get("downtime_cost", 0) * found.get("pfd", 0)
         running += self.prices.get("lost_output_cost", 0) * (1 - found.get("throughput", 1))
+        running += self.prices.get("spurious_trip_cost", 0) * found["spurious_trip_rate"]
         lost = self.prices.get("failure_cost", 0) * (1 - found.get("reliability", 1))
         found["total_cost"] = found["cost"] + self.prices.get("horizon", 0) * running + lost
         return found

@@ -1,6 +1,6 @@
 """What one design does, from the definitions in the docs. It imports nothing from the package.
 
-Test intervals are 0.5 or 1, and every system whose mean life is asked for is dead by time 30.
+Test intervals are 0.5, 1 or 2. Every system whose mean life is asked for is dead by time 30.
 """
 
 import itertools
@@ -13,6 +13,7 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy import optimize
 
+from tests.differential import devices
 from tests.differential.chain import Chain, Unit
 
 _NODES, _WEIGHTS = legendre.leggauss(10)
@@ -20,7 +21,7 @@ _FINE_NODES, _FINE_WEIGHTS = legendre.leggauss(48)
 _TO_SERIES = np.linalg.inv(legendre.legvander(_NODES, 9))
 GRID = (0.5 * np.arange(60)[:, None] + 0.25 * (_NODES + 1)).ravel()
 GRID_WEIGHTS = np.tile(_WEIGHTS / 4, 60)
-PHASES, PHASE_WEIGHTS = GRID[:20], GRID_WEIGHTS[:20]
+PHASES, PHASE_WEIGHTS = GRID[:40], GRID_WEIGHTS[:40] / 2
 
 
 class Filling(NamedTuple):
@@ -28,6 +29,7 @@ class Filling(NamedTuple):
     mode: str
     active: int | None
     interval: float | None
+    required: int | None = None  # where that is a choice
 
 
 def b_life(at_start, curve, percent):
@@ -84,6 +86,13 @@ class Model:
     def __init__(self, study):
         self.parts, self.blocks = study["parts"], study["blocks"]
 
+    def voting(self, design):
+        """With each vote that is a choice settled as the design has it."""
+        chosen = {
+            n: self.blocks[n] | {"required": f.required} for n, f in design.items() if f.required
+        }
+        return Model({"parts": self.parts, "blocks": self.blocks | chosen}) if chosen else self
+
     def inside(self, part):
         return members(self.parts[part]["system"]) if "system" in self.parts[part] else []
 
@@ -96,7 +105,7 @@ class Model:
         return found
 
     def demand(self, name):
-        return self.blocks[name].get("demand", self.blocks[name].get("required", 1))
+        return np.min(self.blocks[name].get("demand", self.blocks[name].get("required", 1)))
 
     def capacity(self, name, part):
         return self.parts[part]["capacity"] if "demand" in self.blocks[name] else 1
@@ -251,6 +260,15 @@ class Model:
             return self._chain(name, filling, True, True).life(t)
         return self.left_alone(name, design, t)
 
+    def _holds_devices(self, filling):
+        return any("lambda_du" in self.parts[part] for part in filling.units)
+
+    def trips(self, name, design):
+        if not self._holds_devices(filling := design[name]):
+            return 0
+        needed, part = self.needed(name, filling.units), self.parts[filling.units[0]]
+        return devices.trips(part, self.blocks[name], len(filling.units), needed)
+
     def _is_dependent(self, name, filling):
         block = self.blocks[name]
         crowded = block.get("crews", math.inf) < len(filling.units)
@@ -263,6 +281,10 @@ class Model:
     def uptime(self, name, design, t, level=1):
         """The chance that it delivers this share of its demand. With none, it is all or nothing."""
         filling, level = design[name], level if "demand" in self.blocks[name] else 1
+        if self._holds_devices(filling):
+            part, count = self.parts[filling.units[0]], len(filling.units)
+            needed = math.ceil(level * self.demand(name) / self.capacity(name, filling.units[0]))
+            return devices.uptime(part, self.blocks[name], count, needed, filling.interval, t)
         if filling.interval:
             return self.left_alone(name, design, t % filling.interval, level)
         if self._is_repaired(filling) and self._is_dependent(name, filling):
@@ -287,7 +309,9 @@ class Model:
             else:
                 total += self.facts(name, filling.mode).get("idle_cost", 0)
             price = self.parts[part].get("repair_cost", 0)
-            if filling.interval:
+            if self._holds_devices(filling):
+                total += devices.upkeep(self.parts[part], self.blocks[name], filling.interval)
+            elif filling.interval:
                 found = price and price * (1 - self._bare(part, filling.interval))
                 total += (self.blocks[name].get("test_cost", 0) + found) / filling.interval
             elif price and self._is_dependent(name, filling):

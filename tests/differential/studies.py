@@ -27,7 +27,7 @@ def drawn(seed):
 class _Maker:
     def __init__(self, rng):
         self.rng, self.parts, self.blocks = rng, {}, {}
-        self.assemblies, self.open_ended = [], False
+        self.assemblies, self.open_ended, self.can_trip, self.has_vote = [], False, False, False
         self.restored = rng.random() < 0.55
         steady, timed = ["availability", "throughput", "pfd"], ["reliability", "mttf", "b10"]
         pool = rng.choice([steady, steady, timed, steady + timed]) if self.restored else timed
@@ -71,6 +71,7 @@ class _Maker:
         block["mixing"] = self.sometimes(0.4)
         if most > 2 and not self.in_part and self.sometimes(0.2):
             block |= {"required": 2, "units": rng.choice([[2, 3], [0, 2, 4]])}
+            block["required"] = rng.choice([2, [1, 2]])
         elif most > 2 and self.sometimes(0.7 if self.in_part else 0.25):
             block |= {"demand": 4, "units": {"max": 3}}
             for part in block["part"]:
@@ -166,9 +167,27 @@ class _Maker:
             return self.with_standby(block) | {"fail_back": self.sometimes(0.5)}
         return block
 
+    def devices(self):
+        rng, block = self.rng, self.with_shocks(self.hot(["fixed"]))
+        for name in block["part"]:
+            del self.parts[name]["reliability"]
+            self.parts[name] |= {"lambda_du": rng.uniform(0.1, 0.5), "mttr": 0.1}
+            self.parts[name] |= {"lambda_dd": rng.choice([0, 0.7]), "lambda_s": rng.uniform(0.1, 1)}
+            self.parts[name] |= {"repair_cost": 0.1} if self.sometimes(0.3) else {}
+        if "demand" not in block and self.sometimes(0.6):
+            block |= {"required": [1, 2], "units": {"min": 1, "max": 3}}
+        block |= {"common_cause_detected": 0.3} if self.sometimes(0.3) else {}
+        block |= {"test_coverage": 0.8, "overhaul_interval": 2} if self.sometimes(0.5) else {}
+        if self.sometimes(0.4):
+            block["partial_test"] = {"interval": 0.5, "coverage": 0.6, "cost": 0.02}
+        self.can_trip = True
+        return block | {"mixing": False}
+
     def tested(self):
         rng = self.rng
-        if self.sometimes(0.3):
+        if not self.timed and self.sometimes(0.5):
+            block = self.devices()
+        elif self.sometimes(0.3):
             block = {"part": self.assembly(["fixed", "exponential"]), "units": [1, 2]}
         elif self.sometimes(0.4):
             block = self.with_shocks(self.with_standby(self.hot(["exponential"])))
@@ -181,6 +200,7 @@ class _Maker:
 
     def shape(self, names, in_series=()):
         paths = self.rng.choice(_SHAPES[len(names)]) if names else [[]]
+        self.has_vote |= len(paths) == 3
         return {"paths": [[*in_series, *(names[i] for i in path)] for path in paths]}
 
     def system(self, taken):
@@ -209,13 +229,16 @@ class _Maker:
         if self.sometimes(0.25):
             system = {"options": {"first": system, "second": self.system(taken)}}
         study = {"parts": self.parts, "blocks": self.blocks, "system": system, "mission_time": 0.8}
+        counts_trips = self.can_trip and not self.has_vote
+        self.measures += ["spurious_trip_rate"] if counts_trips and self.sometimes(0.6) else []
         first, *others = self.measures
         if self.loaded:
             levels = rng.sample([0, 0.4, 0.6, 0.75, 1], rng.choice([2, 3]))
             study["load"] = [{"level": level, "time": rng.randint(1, 5)} for level in levels]
-        if self.sometimes(0.25):
+        if self.sometimes(0.5 if counts_trips else 0.25):
             prices = {"horizon": 10, "downtime_cost": rng.choice([2, 30])} if self.steady else {}
             prices |= {"lost_output_cost": 20} if self.in_part else {}
+            prices |= {"spurious_trip_cost": 2} if counts_trips else {}
             prices |= {"failure_cost": rng.choice([20, 200])} if self.timed else {}
             targets = dict.fromkeys(self.measures if self.sometimes(0.4) else [])
             return study | {"economics": prices, "minimize": "total_cost", "require": targets}
@@ -233,7 +256,11 @@ def _with_goals(study, designs, open_ended, rng):
         if name in ("cost", "weight"):
             return round(value, 3)
         value = float(f"{value * 0.99937:.6g}")
-        return min(max(value, 1e-3), 0.99999) if name not in ("mttf", "b10") else max(value, 1e-3)
+        return (
+            min(max(value, 1e-3), 0.99999)
+            if name not in ("mttf", "b10", "spurious_trip_rate")
+            else max(value, 1e-3)
+        )
 
     require = {name: level(name, rng.uniform(0.1, 0.6)) for name in study["require"]}
     budget = {"weight": level("weight", rng.uniform(0, 1))} if rng.random() < 0.4 else {}

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 import optirel
-from tests.differential.brute_force import MOST_UNITS, canonical
+from tests.differential.brute_force import CEILINGS, MOST_UNITS, canonical
 from tests.differential.model import Filling, Model
 from tests.differential.studies import drawn
 
@@ -46,7 +46,9 @@ class Truth:
             if len(units) > MOST_UNITS:
                 return None
             filling = Filling(units, one["redundancy"], one.get("active"), one.get("test_interval"))
-            fillings[name] = canonical(self.plant, name, filling)
+            if isinstance(self.plant.blocks[name].get("required"), list):
+                filling = filling._replace(required=one.get("required"))
+            fillings[name] = canonical(self.plant.voting({name: filling}), name, filling)
         option = reported.get("option")
         (design,) = (
             one for one in self.designs if (one.option, one.fillings) == (option, fillings)
@@ -96,7 +98,7 @@ class Truth:
                 assert not self.ranked(budget | raised | {name: amount * (1 - 1e-9)}, require)
         for name, value in point["reachable"].items() if self.lists_all(budget) else ():
             each = [design.figures[name] for design in self.ranked(budget, {})]
-            assert value == close(min(each) if name == "pfd" else max(each), name)
+            assert value == close(min(each) if name in CEILINGS else max(each), name)
 
     def check_frontier(self, result):
         measure, resource = result["measure"], result["along"]

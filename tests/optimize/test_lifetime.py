@@ -154,13 +154,3 @@ def test_the_data_hall_example():
     worth = 8760 * (1 - 1.06**-15) / math.log(1.06)
     assert point["status"] == "optimal" and point["design"]["option"] == "2N"
     assert point["costs"]["downtime"] == approx(worth * 120_000 * played.unavailability)
-
-
-def test_the_safety_function_example():
-    result = optirel.sweep(CONFIGS / "safety-function.yaml")
-    for point in result.points:
-        sensors, valves = (
-            point["design"]["blocks"][n]["test_interval"] for n in ("pair", "valves")
-        )
-        common = 0.05 * (600e-9 * sensors + 2200e-9 * valves) / 2  # IEC 61508-6's leading term
-        assert common < point["unavailability"] < min(1.5 * common, point["require"]["pfd"])

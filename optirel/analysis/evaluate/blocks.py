@@ -14,6 +14,7 @@ from optirel.model.causes import SHOCK, Causes, Place
 from optirel.model.measures import Availability, Throughput
 from optirel.model.measures.availability import availability, phases_of
 from optirel.model.summaries import mean_life
+from optirel.model.trips import trip_rate
 from optirel.result_types.evaluation import BlockImportance, LongRun
 from optirel.space.problem import Design, Problem
 
@@ -141,6 +142,8 @@ def blocks(
         if block.common_cause:
             one["common_cause"] = share_of(ever, name, shock=True)
             one["common_cause_in_mission"] = share_of(early, name, shock=True)
+        if "spurious_trip_rate" in steady:
+            one["spurious_trip_rate"] = trip_rate(block.arrangement(choice, design.values))
         if lost is not None:
             one["lost_output_share"] = share_of(lost, name)
         if steady:

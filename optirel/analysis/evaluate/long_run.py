@@ -12,6 +12,7 @@ from optirel.model.causes import Causes, Place
 from optirel.model.measures import Availability, Throughput
 from optirel.model.measures.availability import availability
 from optirel.model.measures.load import Load
+from optirel.model.trips import trip_rate
 from optirel.result_types.common import Lifetime
 from optirel.result_types.evaluation import LongRun, OutputLevel
 from optirel.result_types.terms import sil_band
@@ -46,7 +47,13 @@ def long_run(filled: Filled, load: Load) -> LongRun:
         "mean_down_time": failed / frequency if frequency else None,
         "downtime_hours_per_year": 8760 * failed,
     }
-    return {**found, "sil": sil_band(failed)} if filled.uptime.outline.periods else found
+    if not (filled.uptime.outline.periods or any(block.is_device for block in filled.blocks)):
+        return found
+    return {**found, "sil": sil_band(failed), "risk_reduction": 1 / failed if failed else math.inf}
+
+
+def trips(filled: Filled) -> LongRun:
+    return {"spurious_trip_rate": trip_rate(filled)}
 
 
 def output(filled: Filled, load: Load) -> LongRun:

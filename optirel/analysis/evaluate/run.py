@@ -12,7 +12,7 @@ from optirel.analysis import robustness
 from optirel.analysis.describe import design_data, finished, header, spend
 from optirel.analysis.evaluate.blocks import blocks
 from optirel.analysis.evaluate.estimates import estimates
-from optirel.analysis.evaluate.long_run import long_run, output, total_cost
+from optirel.analysis.evaluate.long_run import long_run, output, total_cost, trips
 from optirel.analysis.evaluate.simulation import simulation
 from optirel.analysis.evaluate.summary import summary
 from optirel.errors import CannotCompute, InputError, listing, suggest
@@ -98,13 +98,15 @@ def evaluate(
             warnings.append(f"{what} is left out: {error}")
             return None
 
-    system, always = None, (long_run, output, total_cost, simulation)
+    system, always = None, (long_run, output, trips, total_cost, simulation)
     try:
         system = curve_of(filled, Curve.LIFE)
     except CannotCompute as error:
         if not problem.has_availability:
             raise
-        warnings.append(f"The time to first failure is left out: {(reason := str(error))}")
+        reason = str(error)
+        if times or not any(block.is_device for block in filled.blocks):  # a PFD needs no life
+            warnings.append(f"The time to first failure is left out: {reason}")
     steady: LongRun = {}
     if problem.has_availability or problem.asks_for(Curve.UPTIME):
         load = problem.load
@@ -120,13 +122,15 @@ def evaluate(
             f"There is no availability, since nothing repairs "
             f"{listing(unrepaired_parts(problem.blocks))}."
         )
+    tripping = attempt("The spurious trip rate", trips, filled) if problem.can_trip else None
+    steady = steady and steady | (tripping or LongRun())
     is_timed = bool(system) and not filled.entangled
     when = importance_time(problem, system, times) if system else 0.0
     answer: Any = {
         **header(checked),
         "kind": "evaluate",
         "summary": "",
-        **(steady or LongRun()),
+        **(steady or tripping or LongRun()),
         **(
             (attempt("The total cost", total_cost, problem, design) or {})
             if problem.economics

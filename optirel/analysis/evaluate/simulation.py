@@ -13,8 +13,10 @@ from optirel.base.arrays import Array, quietly
 from optirel.model import summaries
 from optirel.model.blocks.arrangement import Filled
 from optirel.model.blocks.draws import lifetimes
+from optirel.model.histories import joined
 from optirel.model.measures import Throughput
 from optirel.model.measures.load import Load
+from optirel.model.simulate_devices import safe_failures_per_time, untripped
 from optirel.model.simulate_repair import (
     events_per_time,
     first_failures,
@@ -87,7 +89,18 @@ def _long_run(filled: Filled, load: Load, steady: LongRun, runs: int, seed: int)
     if served:
         lost = np.sum([area * played[level][0] for level, area in served], axis=0)
         found["lost_output"] = _batch_mean(lost, is_seen)
+    if steady.get("spurious_trip_rate"):
+        found["spurious_trip_rate"] = _trips(filled, runs, seed)
     return found
+
+
+def _trips(filled: Filled, runs: int, seed: int) -> Estimate:
+    """From a history of their own, of about `runs` safe failures."""
+    until = min(max(runs, 1000), limits.SIMULATED_EVENTS) / safe_failures_per_time(filled)
+    rng = np.random.default_rng(seed)
+    played = joined([untripped(block, until, rng) for block in filled.blocks])
+    counts = np.histogram(played.times[played.fails], _BATCHES, (0, until))[0]
+    return _batch_mean(counts * _BATCHES / until, counts.sum() >= _BATCHES)
 
 
 def simulation(

@@ -18,6 +18,8 @@ def _leader(result: Evaluation) -> str:
     key, what, opening = "cause_of_failure", "failures", "Most often it fails through"
     if _loses_part(result) and is_steady(result["measure"]):
         key, what, opening = "lost_output_share", "the lost output", "It loses most through"
+    elif "availability" in result and Terms(result).is_safety:
+        key, what, opening = "downtime_share", "the PFD", "It fails on demand most through"
     elif "availability" in result and is_steady(result["measure"]):
         key, what, opening = "downtime_share", "the downtime", "It is down most through"
     elif result["mission_time"] and result["mttf"] is not None:
@@ -39,11 +41,14 @@ def _steady(result: Evaluation, measure: str, value: float) -> str:
 
 def summary(result: Evaluation) -> str:
     terms, facts = Terms(result), []
-    if "availability" in result and "sil" not in result:
+    is_safety = terms.is_safety and "sil" in result
+    if is_safety:
+        facts += terms.safety_facts(result)
+    elif "availability" in result:
         facts.append(_steady(result, "availability", result["availability"]))
     if _loses_part(result) and "throughput" in result:
         facts.append(_steady(result, "throughput", result["throughput"]))
-    if result["mttf"] is not None:
+    if result["mttf"] is not None and not is_safety:
         facts.append(
             "an infinite MTTF" if result["mttf"] == "inf" else terms.phrase("mttf", result["mttf"])
         )
@@ -56,7 +61,7 @@ def summary(result: Evaluation) -> str:
     cost = result["used"].get("cost")
     opening = f"For {terms.phrase('cost', cost)} this" if cost else "This"
     sentences = [f"{opening} design gives {joined(facts)}."] if facts else []
-    if "sil" in result:
+    if "sil" in result and "load" not in result["study"]:
         sentences.append(sil_sentence(result["unavailability"]))
     if "method" in result:
         sentences.append(estimate_sentence(result))

@@ -81,12 +81,14 @@ def info_gap(
     }
 
 
-def sawtooth(uptime: Life, mean: float) -> Sawtooth:
-    """Over the tests' common period; at least 3 and at most 40 of the shortest interval."""
+def sawtooth(uptime: Life, mean: float, overhaul: float) -> Sawtooth:
+    """Over the tests' common period, within 3 to 40 of the shortest; and past any `overhaul`."""
     intervals = uptime.outline.periods
     period = common_period(intervals)
     end = min(max(period, 3 * min(intervals)), 40 * min(intervals))
+    end = max(end, 1.25 * overhaul)
     tests = np.unique([k * one for one in intervals for k in range(int(end / one + 1e-9) + 1)])
-    inside = np.linspace(1e-7, 1 - 1e-7, max(8, 240 // len(tests)))
+    inside = np.linspace(1e-7, 1 - 1e-7, max(4, 240 // len(tests)))
     t = (tests[:-1, None] + np.diff(tests)[:, None] * inside)[np.diff(tests) > 1e-6 * end].ravel()
-    return {"time": t.tolist(), "unavailability": uptime.survival(t).failed.tolist(), "mean": mean}
+    failed = uptime.survival(t).failed.tolist()
+    return {"time": t.tolist(), "unavailability": failed, "mean": mean, "overhaul": bool(overhaul)}

@@ -11,9 +11,10 @@ from optirel.analysis.compare.offers import offer
 from optirel.analysis.compare.spares import next_spares, with_filling, with_spare
 from optirel.analysis.describe import checked_for, design_from, rechecked, strict
 from optirel.analysis.evaluate.blocks import assemblies, own_causes, share_of, shares_of_loss
-from optirel.analysis.evaluate.long_run import long_run, output
+from optirel.analysis.evaluate.long_run import long_run, output, trips
 from optirel.analysis.evaluate.run import parts_in
 from optirel.analysis.review import curves, sensitivity
+from optirel.analysis.review.considered import considered
 from optirel.analysis.review.frontier import exact_frontier
 from optirel.analysis.sweep.checkpoint import fingerprint
 from optirel.base import clock
@@ -71,6 +72,8 @@ def review(result: StudyResult, seconds: float) -> Review:
         "lost_output": own["lost_output"],
     }
     found |= _causes(problem, design)
+    if is_sweep(result) and "spurious_trip_rate" in found.get("long_run", ()):
+        found["considered"] = considered(result, problem, design)
     spares: Spares | None = result if is_spares(result) else None
     found |= {"swing": sensitivity.SWING, "reach": sensitivity.REACH, "ranges": None}
     found["spares"] = spares["blocks"] if spares else None
@@ -113,14 +116,17 @@ def _causes(problem: Problem, design: Design) -> Review:
             found["long_run"] = long_run(filled, problem.load)
             found |= {"downtime": by_block(shares), "downtime_shocks": by_block(shares, True)}
             if filled.uptime.outline.periods and problem.load.is_full:
-                found["sawtooth"] = curves.sawtooth(
-                    filled.uptime, found["long_run"]["unavailability"]
-                )
+                tests = (block.tests for block, *_ in problem.placed(design) if block.tests)
+                overhaul = max((one.overhaul or 0.0 for one in tests), default=0.0)
+                mean = found["long_run"]["unavailability"]
+                found["sawtooth"] = curves.sawtooth(filled.uptime, mean, overhaul)
             if problem.has_demand:
                 found["long_run"] |= output(filled, problem.load)
                 shares = shares_of_loss(filled, Throughput(load=problem.load))
                 found["output_losers"] = by_block(shares)
                 found["output_shocks"] = by_block(shares, True)
+            if problem.can_trip:
+                found["long_run"] |= trips(filled)
     steady = "downtime" in found and (is_steady(problem.objective) or "causes" not in found)
     found["shown_by"] = "downtime" if steady else "failures"
     found["inner_causes"] = {}

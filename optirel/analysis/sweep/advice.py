@@ -14,6 +14,7 @@ from optirel.result_types.terms import (
     is_chance,
     is_steady,
     loss_note,
+    sil_sentence,
 )
 
 _STRAIGHT = 0.04  # a frontier this close to its chord, as a share of its height, has no knee
@@ -112,9 +113,8 @@ def certainty(result: SweepResult, point: Point) -> str:
 def _outcome(terms: Terms, point: Point, resource: str) -> str:
     measure = terms.result["measure"]
     life = terms.phrase(measure, point["measures"][measure], point)
-    tested = any("test_interval" in filled for filled in design_of(point)["blocks"].values())
-    if measure == "availability" and tested:
-        life = terms.phrase("pfd", point["unavailability"])
+    if terms.is_safety:
+        life = joined(terms.safety_facts(point))
     elif is_steady(measure):
         life += f" ({loss_note(measure, point)})"
     text = f"For {terms.phrase(resource, point['used'][resource])} it gives {life}"
@@ -165,6 +165,8 @@ def _sentences(result: SweepResult, resource: str, chosen: Recommended) -> str:
         "total cost": "For the least total cost, choose",
     }.get(chosen["why"], "Choose")
     text = f"{opening} {terms.described(design_of(point))}. {_outcome(terms, point, resource)} "
+    if terms.is_safety:
+        text += f"{sil_sentence(point['unavailability'])} "
     text += certainty(result, point) + _winners(result)
     if chosen["why"] == "knee":
         text += " The knee is a rule of thumb: `economics` gives a choice by total cost."

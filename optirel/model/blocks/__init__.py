@@ -3,6 +3,7 @@
 from optirel.model.blocks import (
     chains,
     common_cause,
+    devices,
     independent,
     proof_tests,
     repair,
@@ -13,6 +14,7 @@ from optirel.model.blocks.arrangement import MODELS
 
 MODELS += [
     independent.LeftOut(),
+    devices.SafetyDevices(),
     proof_tests.ProofTested(),
     common_cause.BesideItsShock(),
     independent.Independent(),

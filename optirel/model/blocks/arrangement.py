@@ -13,7 +13,7 @@ from operator import and_
 from typing import Any, ClassVar, NamedTuple
 
 from optirel.errors import CannotCompute
-from optirel.model.blocks.records import Output, Standby, Tests, Vote
+from optirel.model.blocks.records import Output, Revealed, Standby, Tests, Vote
 from optirel.model.blocks.threshold import fewest, first_enough, meets, shares_of
 from optirel.model.lives.fixed import Fixed
 from optirel.model.lives.life import Life, Stretched
@@ -44,6 +44,7 @@ class Extra(Flag):
 
     NOTHING = 0
     LEVEL = auto()  # it has spares that wait, and counts as up below its full demand
+    DEVICE = auto()  # it has detected failures, or tests that find only some failures
 
 
 class BlockModel(ABC):
@@ -90,6 +91,11 @@ class Group:
     repair_cost: float = 0.0
     inside: "Filled | None" = None  # of an assembly
     running_cost: float = 0.0  # for each running unit, per unit of time
+    revealed: Revealed | None = None  # of a safety device, whose `life` is to an undetected failure
+
+    @property
+    def detected_rate(self) -> float:
+        return self.revealed.detected if self.revealed else 0.0
 
     @property
     def has_restored_contents(self) -> bool:
@@ -116,6 +122,7 @@ class Arrangement:
     tests: Tests | None = None
     shift: int = 0  # -1 or 1, for the worse or the better end of an estimate's 95% interval
     output: Output | None = None
+    detected_cause: float | None = None  # β for detected failures
 
     def __post_init__(self) -> None:
         if self.standby and self.count <= self.running:
@@ -123,8 +130,21 @@ class Arrangement:
         # A lone unit's shock is just part of its life, unless it strikes while the unit waits.
         if not (self.common_cause and (self.standby or any(g.count > 1 for g in self.groups))):
             object.__setattr__(self, "common_cause", None)
+        if self.detected_cause is not None and not (self.detected_cause and self._shares_detected):
+            object.__setattr__(self, "detected_cause", None)
         if self.crews and (self.crews >= self.count or not any(g.mttr for g in self.groups)):
             object.__setattr__(self, "crews", None)
+
+    @property
+    def _shares_detected(self) -> bool:
+        return self.is_device and any(g.count > 1 and _detects(g) for g in self.groups)
+
+    @cached_property
+    def is_device(self) -> bool:
+        """Whether it has detected failures or imperfect tests. Tests reach into its assemblies."""
+        if not self.tests:
+            return any(group.detected_rate for group in self.groups)
+        return not self.tests.are_perfect or any(map(_detects, self.groups))
 
     @cached_property
     def count(self) -> int:
@@ -169,7 +189,8 @@ class Arrangement:
     @cached_property
     def is_restored(self) -> bool:
         """Whether it, or anything in it, is repaired or tested."""
-        return bool(self.tests) or any(g.mttr or g.has_restored_contents for g in self.groups)
+        mended = (g.mttr or g.detected_rate or g.has_restored_contents for g in self.groups)
+        return bool(self.tests) or any(mended)
 
     @property
     def ties_its_copies(self) -> bool:
@@ -187,7 +208,8 @@ class Arrangement:
         if not self.is_restored:
             return self
         groups = (
-            replace(g, mttr=None, inside=g.inside and g.inside.unrepaired) for g in self.groups
+            replace(g, mttr=None, revealed=None, inside=g.inside and g.inside.unrepaired)
+            for g in self.groups
         )
         return replace(self, groups=tuple(groups), tests=None)
 
@@ -224,7 +246,8 @@ class Arrangement:
 
     @property
     def extras(self) -> Extra:
-        return Extra.LEVEL if self.level < 1 else Extra.NOTHING
+        extras = Extra.LEVEL if self.level < 1 else Extra.NOTHING
+        return extras | Extra.DEVICE if self.is_device else extras
 
     def _models(self, curve: Curve) -> Iterator[BlockModel]:
         """Those for its kind of block, in order."""
@@ -249,6 +272,8 @@ class Arrangement:
 
     def is_estimated(self, curve: Curve) -> bool:
         """Whether this curve rests on a simulation, here or within."""
+        if self.is_device:
+            return False
         if self.tests or not self.is_restored:
             block, curve = self.unrepaired, Curve.LIFE
         else:
@@ -294,7 +319,7 @@ class Arrangement:
     def upkeep(self) -> Upkeep:
         """Its own, and that of what its assemblies hold."""
         within = running = 0.0
-        tests = self.count * self.tests.cost / self.tests.interval if self.tests else 0.0
+        tests = self.count * self.tests.cost_rate if self.tests else 0.0
         if self.standby:
             running = self.standby.idle_cost * (self.count - self.running)
         for group, started in zip(self.groups, self.running_by_group):
@@ -310,6 +335,7 @@ class Arrangement:
             return Upkeep(self.model(Curve.UPTIME).repair_costs(self), tests, running)
         is_priced = any(group.repair_cost and (group.mttr or self.tests) for group in self.groups)
         own = self.model(Curve.UPTIME).repair_costs(self) if is_priced else 0.0
+        own += sum(g.count * g.repair_cost * g.revealed.repairs for g in self.groups if g.revealed)
         return Upkeep(own + within, tests, running)
 
     def lasting(self, factor: float) -> Life:
@@ -319,6 +345,11 @@ class Arrangement:
             return Stretched(self.life, factor)
         groups = tuple(replace(group, life=group.life.lasting(factor)) for group in self.groups)
         return replace(self, groups=groups).life
+
+
+def _detects(group: Group) -> bool:
+    within = (g for block in group.inside.blocks for g in block.groups) if group.inside else ()
+    return bool(group.detected_rate) or any(map(_detects, within))
 
 
 _NEVER_NEEDED = Arrangement((Group(Fixed(1.0), 1),))
@@ -380,7 +411,7 @@ class Filled:
 
     def tested(self, tests: Tests) -> "Filled":
         """As the contents of a tested block, whose tests are paid for there."""
-        free = replace(tests, cost=0.0)
+        free = tests.free
         return replace(
             self, blocks=tuple(replace(b, tests=free) if b.groups else b for b in self.blocks)
         )

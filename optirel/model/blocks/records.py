@@ -1,6 +1,7 @@
 """The small records of which an arrangement is made. Each is absent where it does not apply."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 from optirel.model.lives.life import Life
 
@@ -41,8 +42,56 @@ class Standby:
 
 
 @dataclass(frozen=True)
+class Revealed:
+    """A safety device's failures that show at once, at constant rates, and their repair time."""
+
+    detected: float  # dangerous: the unit cannot act until it is repaired
+    safe: float  # the unit trips
+    mttr: float
+
+    @property
+    def repairs(self) -> float:
+        """Per unit of time."""
+        return sum(rate / (1 + rate * self.mttr) for rate in (self.detected, self.safe))
+
+
+@dataclass(frozen=True)
+class PartialTests:
+    interval: float
+    coverage: float  # of the whole hidden hazard
+    cost: float = 0.0  # for each unit, at each one that is not a proof test
+
+
+@dataclass(frozen=True)
 class Tests:
-    """Proof tests, each of which leaves the block as new."""
+    """Proof tests. What they do not find stays until an overhaul."""
 
     interval: float
     cost: float = 0.0  # for each unit, at each test
+    coverage: float = 1.0
+    overhaul: float | None = None
+    partial: PartialTests | None = None
+
+    @cached_property
+    def layers(self) -> tuple[tuple[float, float], ...]:
+        """Each share of the hidden hazard, with the interval at which it is found."""
+        early = (self.partial.coverage, self.partial.interval) if self.partial else (0.0, 0.0)
+        proved = self.coverage - early[0], self.interval
+        each = early, proved, (1 - self.coverage, self.overhaul or 0.0)
+        return tuple((share, interval) for share, interval in each if share > 0)
+
+    @property
+    def are_perfect(self) -> bool:
+        """Whether each leaves the block as new, with nothing found in between."""
+        return self.layers == ((1.0, self.interval),)
+
+    @property
+    def cost_rate(self) -> float:
+        """For each unit, per unit of time."""
+        if not (partial := self.partial):
+            return self.cost / self.interval
+        return self.cost / self.interval + partial.cost * (1 / partial.interval - 1 / self.interval)
+
+    @property
+    def free(self) -> "Tests":
+        return replace(self, cost=0.0, partial=self.partial and replace(self.partial, cost=0.0))

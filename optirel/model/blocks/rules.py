@@ -353,6 +353,8 @@ def lives_in(block: Arrangement) -> Iterator[Life]:
 def refusal_of_rules(block: Arrangement, in_the_long_run: bool) -> str | None:
     """What the rules have no meaning for."""
     standby = block.standby
+    if block.is_device and not block.tests:
+        return "`lambda_dd` has no method here. Ask about `availability`, and keep the copies hot."
     if block.tests:
         return (
             "proof tests among repaired blocks that back each other up, or inside assemblies that "

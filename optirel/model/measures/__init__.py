@@ -5,9 +5,18 @@ from optirel.model.measures.b_life import BLife
 from optirel.model.measures.measure import Measure
 from optirel.model.measures.mttf import Mttf
 from optirel.model.measures.reliability import Reliability
+from optirel.model.measures.spurious_trips import SpuriousTrips
 from optirel.model.measures.throughput import Throughput
 
-MEASURES: list[type[Measure]] = [Mttf, Reliability, Availability, Throughput, BLife, Pfd]
+MEASURES: list[type[Measure]] = [
+    Mttf,
+    Reliability,
+    Availability,
+    Throughput,
+    BLife,
+    Pfd,
+    SpuriousTrips,
+]
 
 
 def find(name: str, mission: float | None = None) -> Measure | None:

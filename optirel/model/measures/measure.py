@@ -8,7 +8,7 @@ from typing import ClassVar, NamedTuple, Self
 import numpy as np
 
 from optirel.base.arrays import Array
-from optirel.model.blocks.arrangement import Curve, Filled
+from optirel.model.blocks.arrangement import Arrangement, Curve, Filled
 from optirel.model.first_failure import curve_of
 from optirel.model.lives.life import Life
 from optirel.model.measures.load import Load
@@ -72,6 +72,8 @@ class Measure(ABC):
     curve: ClassVar[Curve] = Curve.LIFE
     is_chance: ClassVar[bool] = False
     is_time: ClassVar[bool] = False
+    is_rate: ClassVar[bool] = False
+    is_tally: ClassVar[bool] = False  # whether it adds over blocks, as a resource does
     more_is_better: ClassVar[bool] = True
     lost_key: ClassVar[str | None] = None  # under which results hold 1 less a chance
     needs_mission: ClassVar[bool] = False
@@ -135,6 +137,10 @@ class Measure(ABC):
     def figure(self, filled: Filled) -> Figure:
         """For a whole design."""
         return self.of(curve_of(filled, self.curve))
+
+    def of_block(self, block: Arrangement) -> float:
+        """What one block adds to a tally."""
+        raise NotImplementedError
 
     @property
     def counts_part_output(self) -> bool:

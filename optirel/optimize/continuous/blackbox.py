@@ -15,6 +15,7 @@ from optirel.optimize.deadline import Deadline
 from optirel.optimize.discrete.menu_problem import limits_of
 from optirel.optimize.local_search import search_nearby
 from optirel.optimize.menus.fillings import Fillings
+from optirel.optimize.menus.ledger import Ledger
 from optirel.optimize.solution import Solution, Solver, best_first
 from optirel.space.assessment import Assessment, assess
 from optirel.space.axes import Choice, only
@@ -87,11 +88,11 @@ class OptunaSolver(Solver):
 
     def _sizes(self, block: Block, goal: Goal) -> Sequence[int]:
         """The block's sizes, less those that the whole budget could not buy."""
-        resources = self.problem.limited_indices
+        ledger = Ledger.of(self.problem)
         variants = [
-            Fillings(block, self.coordinates.values(z), resources) for z in self.coordinates.bounds
+            Fillings(block, self.coordinates.values(z), ledger) for z in self.coordinates.bounds
         ]
-        limits = limits_of(self.problem, goal.budget)
+        limits = limits_of(self.problem, goal)
         most = min(block.counts.limit(mode != "hot") for mode in block.distinct_modes)
         sizes = [n for n in block.counts.sizes if n <= most][
             : _OPEN_ENDED_SIZES if block.counts.open_ended else None

@@ -135,7 +135,11 @@ class BlockEnclosure:
         extras = (
             block.vote.demand or block.common_cause or block.has_assemblies or block.is_restored
         )
-        if extras or block.vote.required > 1 or not block.life_variables:
+        if (
+            extras
+            or max(block.vote.offered or [block.vote.required]) > 1
+            or not block.life_variables
+        ):
             return np.zeros(len(self.choices), bool)
         independent = Promise.INDEPENDENT in block.running_alone.promised(
             "hot", self.sample, Curve.LIFE

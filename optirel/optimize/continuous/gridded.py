@@ -39,8 +39,9 @@ class Gridded(ExactSolver):
         affordable = np.zeros(len(fractions), bool)
         for part in block.parts:
             fits = np.ones(len(fractions), bool)
-            for resource, cap in zip(self.resources, self._largest):
-                fits &= part.prices.formulas[resource](known) <= cap
+            for resource, cap in zip(self.ledger.columns, self._largest):
+                if resource < len(part.prices.formulas):
+                    fits &= part.prices.formulas[resource](known) <= cap
             affordable |= fits
         fractions = fractions[affordable] if affordable.any() else fractions
         count = {1: 24, 2: 8, 3: 5}[len(own.names)]

@@ -131,6 +131,7 @@ class Polisher:
             amount = min(amount, 1e300) + shift
             return _Term(-math.log(amount), -slope / amount, -amount)
 
+        logs |= {name: shortfall(name, 1e-300) for name in problem.tallies}
         objective = (
             shortfall(problem.objective, offset) if problem.minimising else logs[problem.objective]
         )
@@ -154,7 +155,7 @@ class Polisher:
         from scipy.optimize import minimize
 
         offset = 0.0
-        if self.problem.minimising:
+        if self.problem.minimising and self.problem.objective not in self.problem.tallies:
             used = self.gradients.uses(self.coordinates.values(start))[0]
             offset = 1e-3 * float(used[self.problem.limited_indices[0]]) or 1e-9
         seen: dict[bytes, _Functions] = {}
@@ -243,7 +244,7 @@ def _in_scale(name: str, value: float) -> float:
     """A chance enters as the odds in its favour."""
     measure = named(name)
     if not measure.is_chance:
-        return value
+        return value if measure.more_is_better else 1 / value
     return value / (1 - value) if measure.more_is_better else (1 - value) / value
 
 
@@ -251,7 +252,7 @@ def _per_log(name: str, scaled: float) -> float:
     """∂measure/∂log(scaled)."""
     measure, slope = named(name), scaled / (1 + scaled) / (1 + scaled)
     if not measure.is_chance:
-        return scaled
+        return scaled if measure.more_is_better else -1 / scaled
     return slope if measure.more_is_better else -slope
 
 

@@ -84,7 +84,7 @@ class GlobalSolver(SlsqpSolver):
             return Verdict(False, None, "there was no time left")
         if self.problem.minimises_total:
             return Verdict(False, None, "a total cost has no enclosure")
-        for measure in map(self.problem.measure, self.problem.measures):
+        for measure in map(self.problem.measure, (*self.problem.measures, *self.problem.tallies)):
             summed = measure.beating(1.0).measure
             if summed.curve is not Curve.LIFE or not (summed.fixed or summed.spans_the_life):
                 return Verdict(False, None, f"the {measure.label} has no enclosure")

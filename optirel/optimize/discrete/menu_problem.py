@@ -1,7 +1,7 @@
 """A problem as menus and time weights, ready for a search."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import zip_longest
@@ -52,9 +52,10 @@ class Layout:
     reach: tuple[int, ...] = ()  # by block: how many times its open-ended counts are doubled
 
 
-def limits_of(problem: Problem, budget: Mapping[str, float]) -> Array:
-    """The budget for each resource that matters; infinite where there is none."""
-    return np.array([budget.get(name, math.inf) for name in problem.limited]) * (1 + ROUNDING)
+def limits_of(problem: Problem, goal: Goal) -> Array:
+    """The most of each resource or tally that matters; infinite where there is no limit."""
+    most = {**goal.budget, **{k: v for k, v in goal.require.items() if k in problem.tallies}}
+    return np.array([most.get(name, math.inf) for name in problem.limited]) * (1 + ROUNDING)
 
 
 def _rooms(variants: Variants, layout: Layout) -> Array:
@@ -149,7 +150,7 @@ class MenuProblem:
         return replace(self, menus=[menu.with_stand_ins() for menu in self.menus], starts=[])
 
     def limits(self, goal: Goal) -> Array:
-        return np.minimum(limits_of(self.problem, goal.budget), self.layout.caps)
+        return np.minimum(limits_of(self.problem, goal), self.layout.caps)
 
     def loss(self, minimising: bool) -> Loss:
         """What the search makes least."""

@@ -27,6 +27,7 @@ from optirel.optimize.discrete.milp import MilpSearch
 from optirel.optimize.first_designs import FirstDesigns
 from optirel.optimize.menus.cuts import Cut, Why
 from optirel.optimize.menus.fillings import Fillings
+from optirel.optimize.menus.ledger import Ledger
 from optirel.optimize.solution import (
     ESTIMATED,
     RUNNERS_UP,
@@ -78,21 +79,19 @@ class MenuSolver(Solver):
         return "the study has continuous variables" if problem.variables else None
 
     @cached_property
-    def resources(self) -> list[int]:
-        return self.problem.limited_indices
+    def ledger(self) -> Ledger:
+        return Ledger.of(self.problem)
 
     @cached_property
     def variants(self) -> list[list[Fillings]]:
         return [[self.fillings(block, {})] for block in self.problem.blocks]
 
     def fillings(self, block: Block, values: Values) -> Fillings:
-        economics = self.problem.economics
-        worth = economics.worth if economics and self.problem.minimises_total else 0.0
-        return Fillings(block, values, self.resources, worth, thorough=self.problem.is_small)
+        return Fillings(block, values, self.ledger, thorough=self.problem.is_small)
 
     @cached_property
     def _largest(self) -> tuple[float, ...]:
-        limits = [limits_of(self.problem, goal.budget) for goal in self.problem.goals]
+        limits = [limits_of(self.problem, goal) for goal in self.problem.goals]
         return tuple(np.max(limits, axis=0).tolist())
 
     def solve(self, goals: Sequence[Goal], deadline: Deadline) -> Iterator[Solution]:

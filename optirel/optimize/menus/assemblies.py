@@ -86,6 +86,8 @@ class Assemblies:
         assembly = self.block.parts[part].assembly
         if others or not assembly or self.block.parts[part].mttr:
             return False
+        if not self.fillings.ledger.adds_over_units(self.block):
+            return False
         filling = self.block.arrangement(way, self.fillings.values)
         if Curve.LIFE in self.asked.curves and assembly.is_entangled:
             return False
@@ -175,7 +177,7 @@ def _fillings_within(fillings: Fillings, room: Array) -> tuple[list[Choice], lis
     listed = [*itertools.islice(_capped(fillings, room).choices(), MOST_ONE_BY_ONE + 1)]
     if len(listed) > MOST_ONE_BY_ONE:
         raise TooManyFillings(f"block `{block.name}` has too many fillings. Offer fewer.")
-    uses = (np.take(block.uses(one, fillings.values), fillings.resources) for one in listed)
+    uses = (fillings.ledger.bought(block.uses(one, fillings.values)) for one in listed)
     return [one for one, use in zip(listed, uses) if (use <= room).all()], cuts
 
 

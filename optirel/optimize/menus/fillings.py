@@ -1,7 +1,7 @@
 """What a block can be filled with, and for how much, before any life is looked at."""
 
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 
@@ -13,6 +13,7 @@ from optirel.model.blocks.arrangement import Arrangement, Curve, Promise
 from optirel.model.lives.template import Values
 from optirel.optimize.deadline import Deadline
 from optirel.optimize.menus.cuts import Cut, Why
+from optirel.optimize.menus.ledger import Ledger
 from optirel.space.axes import Choice, only
 from optirel.space.blocks import Block
 
@@ -24,20 +25,18 @@ _OPEN_ENDED_SPARES = 24  # where each filling has to be worked out on its own
 class Fillings:
     """One block's prices at given values of the variables, in the resources that matter.
 
-    With a `worth`, the first resource also holds that much time's repairs and tests. If
-    `thorough`, a filling that cannot be the best is still listed, since it may be a runner-up.
+    If `thorough`, a filling that cannot be the best is still listed, since it may be a runner-up.
     """
 
     def __init__(
         self,
         block: Block,
         values: Values,
-        resources: Sequence[int],
-        worth: float = 0.0,
+        ledger: Ledger,
         reach: int = 0,
         thorough: bool = False,
     ) -> None:
-        self.block, self.values, self.resources, self.worth = block, values, list(resources), worth
+        self.block, self.values, self.ledger, self.worth = block, values, ledger, ledger.paid.worth
         self.reach, self.thorough = reach, thorough
         self.inner = [[self.like(inner) for inner in part.contents] for part in block.parts]
         self.own = [self._table(part.prices) for part in block.parts]
@@ -56,12 +55,12 @@ class Fillings:
         table = prices.table(most, self.values)
         if self.block.counts.open_ended:
             table = np.vstack([table, prices.least_beyond(most, self.values)])
-        return table[:, self.resources]
+        return self.ledger.bought(table)
 
     def like(self, block: Block, reach: int | None = None) -> "Fillings":
         """Another block's, priced in the same way."""
         reach = self.reach if reach is None else reach
-        return Fillings(block, self.values, self.resources, self.worth, reach, self.thorough)
+        return Fillings(block, self.values, self.ledger, reach, self.thorough)
 
     def cut_at(self, most: int, mode: str, why: Why | None = None) -> Cut | None:
         """What listing no more than `most` units leaves out, if anything."""
@@ -95,10 +94,7 @@ class Fillings:
         return float(max(self.switch(mode)[0] for mode in self.modes) + sum(parts))
 
     def uses_of(self, choice: Choice) -> Array:
-        uses = np.array(self.block.uses(choice, self.values))[self.resources]
-        if self.worth:
-            uses[0] += self.worth * sum(self.block.arrangement(choice, self.values).upkeep)
-        return uses
+        return self.ledger.uses(self.block, choice, self.values)
 
     def least(self, units: int) -> Array:
         """No filling with this many units or more uses less."""
@@ -113,7 +109,7 @@ class Fillings:
 
     def switch(self, mode: str) -> Array:
         """What the mode's switch uses."""
-        return np.array(self.block.modes[mode].switch.of(1, self.values))[self.resources]
+        return self.ledger.bought(self.block.modes[mode].switch.of(1, self.values))
 
     def is_standby(self, mode: str) -> bool:
         return self.block.modes[mode].waits(self.values)

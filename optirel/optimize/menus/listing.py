@@ -156,7 +156,8 @@ class _Lister:
     def _independent_units(self, mode: str) -> tuple[Survival | None, Sequence[Array]]:
         """One unit of each part, if that is all there is to know; and each part's uses by count."""
         fillings, block = self.fillings, self.block
-        simple = not (block.has_assemblies or block.common_cause)
+        simple = not (block.has_assemblies or block.common_cause or block.vote.offered)
+        simple &= fillings.ledger.adds_over_units(block)
         if not (simple and fillings.promises(Promise.INDEPENDENT, mode, self.asked.curves)):
             return None, fillings.uses
         alone = [Arrangement((part.group(fillings.values),)) for part in block.parts]
@@ -173,11 +174,14 @@ class _Lister:
         smallest = np.where(counts > 0, self._sizes, np.inf).min(axis=1, initial=np.inf)
         enough, spared = (meets(left, self._demand) for left in (supply, supply - smallest))
         uses = np.sum([table[column] for table, column in zip(tables, counts.T)], axis=0)
-        if fillings.is_standby(mode) and not (block.modes.actives or block.vote.demand):
+        may_all_run = block.modes.actives or block.vote.demand or block.vote.offered
+        if fillings.is_standby(mode) and not may_all_run:
             uses = uses + np.outer(spared, fillings.switch(mode))
         offered = np.array([size in block.counts.sizes for size in range(units.max(initial=0) + 1)])
         # With no spare the modes are alike, and the first speaks for all.
-        belongs = np.where(spared, not block.vote.lean, mode == fillings.modes[0])
+        belongs = np.where(
+            spared, bool(block.vote.offered) or not block.vote.lean, mode == fillings.modes[0]
+        )
         keep = offered[units] & enough & belongs & np.all(uses <= self.room, axis=1)
         return counts[keep], uses[keep], spared[keep]
 
@@ -191,6 +195,8 @@ class _Lister:
         fillings, block, times = self.fillings, self.block, self.asked.times
         few = len(counts) < _WORTH_BOUNDING or len(times) > _MOST_BOUNDED_TIMES
         if few or not self.may_bound or not block.counts.mixing or block.has_assemblies:
+            return None
+        if block.vote.offered or not fillings.ledger.adds_over_units(block):
             return None
         if block.modes.actives or not fillings.promises(
             Promise.USUAL_STANDBY, mode, self.asked.curves
@@ -219,8 +225,9 @@ class _Lister:
             return None
         singly, menus, cuts = list[Choice](), list[Menu](), list[Cut]()
         for mix in map(tuple, counts.tolist()):
-            spared = sum(mix) > block.vote.needs(mix)
-            for way in (way for way in block.settings(mix) if way.mode == mode or not spared):
+            for way in block.settings(mix):
+                if mode != (way.mode if block.has_spare(way) else self.fillings.modes[0]):
+                    continue
                 if not block.has_assemblies:
                     singly.append(way)
                 elif assemblies.are_hot_copies(way):

@@ -66,15 +66,16 @@ class Drawing:
         )
         self.name = design["option"] if "studies" in result else self.name
         steady = review.get("shown_by") == "downtime"
+        loss = "PFD" if Terms(result).is_safety else "downtime"
         self.what = (
-            "downtime" if steady else "mission failures" if review.get("causes_by") else "failures"
+            loss if steady else "mission failures" if review.get("causes_by") else "failures"
         )
         bottom = 0.0
         for part, shape in _shapes(result, design).items():
             found = review["downtime"] if steady else review.get("causes", {})
             found = review.get("inner_causes", {}).get(part, {}) if part else found
             shares = {name: share or 0.0 for name, share in found.items()} if len(found) > 1 else {}
-            what = f"its {'downtime' if steady else 'failures'}" if part else self.what
+            what = f"its {loss if steady else 'failures'}" if part else self.what
             texts = {name: self._text(name, shares, what) for name in named_in(shape)}
             sizes = {name: _size(*text) for name, text in texts.items()}
             sketch = layout.of_shape(shape, sizes)

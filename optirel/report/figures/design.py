@@ -108,9 +108,10 @@ def causes(ax: Axes, result: OfStudy, review: Review) -> None:
 
 
 def downtime(ax: Axes, result: OfStudy, review: Review) -> None:
-    _shares(
-        ax, review["downtime"], review["downtime_shocks"], "What causes downtime", "the downtime"
-    )
+    words = ("What causes downtime", "the downtime")
+    if Terms(result).is_safety:
+        words = ("Each block's share of the PFD", "the PFD")
+    _shares(ax, review["downtime"], review["downtime_shocks"], *words)
 
 
 def lost_output(ax: Axes, result: OfStudy, review: Review) -> None:

@@ -13,13 +13,14 @@ from optirel.result_types.common import OfStudy
 from optirel.result_types.kinds import recommended_point
 from optirel.result_types.review import Review
 from optirel.result_types.sweep import AnySweep, Candidate, Point, points_of
-from optirel.result_types.terms import COST_KINDS, Terms, sil_band
+from optirel.result_types.terms import COST_KINDS, Terms, is_below_the_bands, sil_band
 
 _COLOURS = {
     "purchase": BLUE,
     "repairs": GREEN,
     "tests": PURPLE,
     "running": GREY,
+    "trips": "#F0E442",
     "downtime": ORANGE,
     "lost_output": "#56B4E9",
     "failure": "#8c510a",
@@ -83,8 +84,8 @@ def sawtooth(ax: Axes, result: OfStudy, review: Review) -> None:
         (ax.plot(t, failed, color=BLUE, linewidth=1.5)[0], "At each time"),
         (ax.axhline(mean, color=INK, linestyle="--", linewidth=1.3), f"Average, {digits(mean, 3)}"),
     ]
-    if band:
-        low, high = 10.0 ** -(band + 1) * (band < 4), 10.0**-band
+    if band and not is_below_the_bands(mean):
+        low, high = 10.0 ** -(band + 1), 10.0**-band
         entries.append(
             (
                 ax.axhspan(low, high, color=GREY, alpha=0.12, linewidth=0),
@@ -95,5 +96,6 @@ def sawtooth(ax: Axes, result: OfStudy, review: Review) -> None:
     style.plain_ticks(ax.xaxis)
     style.plain_ticks(ax.yaxis)
     unit = f" ({result['time_unit']})" if result["time_unit"] else ""
-    style.label(ax, "Between proof tests", f"Time{unit}", "Probability of failure on demand")
+    title = "Between overhauls" if teeth.get("overhaul") else "Between proof tests"
+    style.label(ax, title, f"Time{unit}", "Probability of failure on demand")
     style.legend(ax, entries)

@@ -33,6 +33,7 @@ MARKERS = "os^Dv*"
 SIZE = (7.2, 4.2)
 MOST_BARS = 15
 MOST_MARKERS = 80
+_SIDES = ((1, 0), (1, -1), (-1, 1), (-1, 0), (1, 1), (-1, -1), (0, 1), (0, -1))  # of a label
 
 _WIDER_SCRIPTS = ("Noto Sans CJK JP", "Microsoft YaHei", "Hiragino Sans", "Arial Unicode MS")
 _INSTALLED = {font.name for font in font_manager.fontManager.ttflist}
@@ -206,3 +207,37 @@ def named_rows(ax: Axes, names: Sequence[str]) -> None:
 
 def of_the_most(shown: int, total: int) -> str:
     return f" (top {shown} of {total})" if total > shown else ""
+
+
+def labels_apart(
+    ax: Axes, labels: Sequence[tuple[str, Sequence[float]]], marks: Any, colour: str = INK
+) -> None:
+    """Each beside its place, in turn, where it covers no other, none of `marks`, and no edge.
+
+    One that fits nowhere is left out. The axes' scales and limits must be set.
+    """
+    pad = 4 * ax.figure.dpi / 72
+    pixels = ax.transData.transform(marks)
+    taken = [text.get_window_extent() for text in ax.texts]
+    # The plot is later given its final size, which may be a little less than this.
+    shrunk = 1.12, 1.35
+    for label, (x, y) in labels:
+        for across, up in _SIDES:
+            text = ax.annotate(
+                label,
+                (x, y),
+                (7 * across, 6 * up),
+                textcoords="offset points",
+                ha=("center", "left", "right")[across],
+                va=("center", "bottom", "top")[up],
+                fontsize=9,
+                color=colour,
+            )
+            box = text.get_window_extent()
+            roomy = box.expanded(*shrunk)
+            is_inside = ax.bbox.count_contains(roomy.corners()) == 4
+            covers = box.padded(pad).count_contains(pixels) or roomy.count_overlaps(taken)
+            if is_inside and not covers:
+                taken.append(roomy)
+                break
+            text.remove()

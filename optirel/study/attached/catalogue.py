@@ -9,7 +9,7 @@ from typing import Any
 from optirel.base.prose import digits, joined
 from optirel.errors import InputError, Mistake
 from optirel.study.attached import titles
-from optirel.study.attached.titles import NOT_FITTED, OPTIONAL, PARAMETERS
+from optirel.study.attached.titles import DEVICE_RATES, NOT_FITTED, OPTIONAL, PARAMETERS
 from optirel.study.building.lives import DIMENSIONS
 from optirel.study.findings import Findings, Key
 from optirel.study.formulas.scope import Scope
@@ -44,9 +44,13 @@ class Catalogue:
     ) -> None:
         """If not `counting`, the study says how many of each part there are."""
         self.resources = [name for name in resources if name != "cost"]
-        table = self.table = read_table(
-            path, label, titles.layout_for(self.resources), sheet, encoding
-        )
+        table = read_table(path, label, titles.layout_for(self.resources), sheet, encoding)
+        if table.titled("lambda_du"):
+            table = read_table(
+                path, label, titles.layout_for(self.resources, True), sheet, encoding
+            )
+            optional = {*optional, "mttr"}
+        self.table = table
         titles.assign(table, optional)
         self._unused_quantities = [] if counting else table.columns.pop("quantity", [])
         table.numeric = table.columns.keys() - {"part", "dist"}
@@ -116,8 +120,11 @@ class Catalogue:
         if column := table.filled(row, "unclear", BLANKS):
             raise self._unclear(row, column)
         columns = {p: c for p in PARAMETERS if (c := table.filled(row, p, BLANKS))}
-        entry: dict[str, Any] = {}
-        if dist := self._dist(row, columns):
+        entry: dict[str, Any] = self._device_rates(row, key)
+        if entry and columns:
+            unused = joined([f"`{column.title}`" for column in columns.values()])
+            self.warn(f"where a row has a device's rates, {unused} is not used.")
+        elif dist := self._dist(row, columns):
             entry["life"] = {"dist": dist}
             for meaning, column in columns.items():
                 if dist in _UNCLEAR.get(_GREEK.get(column.word, column.word), ()):
@@ -134,6 +141,30 @@ class Catalogue:
                 value = self._value(row, column, f"uses {resource}", (*key, "uses", resource))
                 entry.setdefault("uses", {})[resource] = value
         return entry
+
+    def _device_rates(self, row: Row, key: Key) -> dict[str, Any]:
+        rates: dict[str, Any] = {}
+        for meaning in DEVICE_RATES:
+            if column := self.table.filled(row, meaning, BLANKS):
+                rates[meaning] = self._value(row, column, "rate", (*key, meaning))
+                self._check_plain_rate(rates[meaning], column)
+        if safe := [rates.pop(kind) for kind in ("lambda_sd", "lambda_su") if kind in rates]:
+            if any(isinstance(one, str) for one in safe):
+                raise InputError(self.table.mistake("give each safe rate as a number.", row.line))
+            if not math.isclose(rates.setdefault("lambda_s", sum(safe)), sum(safe), rel_tol=0.02):
+                message = "the safe rate is not the sum of its two kinds. Correct or remove one."
+                raise InputError(self.table.mistake(message, row.line))
+        return rates
+
+    def _check_plain_rate(self, rate: float | str, column: Column) -> None:
+        unit = self.time_unit
+        hours = units.time_factor(unit, "h") if unit and units.is_time(unit) else None
+        is_plain = isinstance(rate, float) and column.index not in self.units
+        if hours and is_plain and float(rate) * _ABSURD_HOURS > hours:
+            self.warn(
+                f"`{column.title}` has no unit, so it is per {unit}, and a part lasts under a "
+                "week. If it is in FIT or FPMH, add that to the title, in brackets."
+            )
 
     def _reconcile(self, entry: dict[str, Any], row: Row, columns: dict[str, Column]) -> None:
         """A rate beside a mean life must agree with it. A rate of 0 never fails."""
@@ -165,19 +196,8 @@ class Catalogue:
                     )
                     raise InputError(self.table.mistake(message, row.line, columns[name]))
                 del life[name]
-        elif "rate" in given and columns["rate"].index not in self.units:
-            hours = (
-                units.time_factor(self.time_unit, "h")
-                if self.time_unit and units.is_time(self.time_unit)
-                else None
-            )
-            if hours and given["rate"] * _ABSURD_HOURS > hours:
-                self.warn(
-                    f"`{columns['rate'].title}` has no unit, so it is per {self.time_unit}, "
-                    f"and a part "
-                    "lasts under a week. If it is in FIT or FPMH, add that to the title, in "
-                    "brackets."
-                )
+        elif "rate" in given:
+            self._check_plain_rate(given["rate"], columns["rate"])
 
     def _unit_beside(self, row: Row, column: Column, meaning: str) -> str:
         """The unit that a column of units gives this cell."""

@@ -44,6 +44,19 @@ PARAMETERS = {
     "max": "",
     "location": "failure free time, threshold",
 }
+# A safety device's certificate. Its two kinds of safe failure add up to `lambda_s`.
+DEVICE_RATES = {
+    f"lambda_{kind}": f"λ{kind}, λ {kind}, lambda{kind}, {words}, {words} failure rate"
+    + f", {words} rate"
+    + (f", {kind}, l{kind}" if len(kind) > 1 else ", λsafe, λ safe, lambda safe")
+    for kind, words in {
+        "du": "dangerous undetected",
+        "dd": "dangerous detected",
+        "s": "safe",
+        "sd": "safe detected",
+        "su": "safe undetected",
+    }.items()
+}
 # Read only where the study has a use for them.
 OPTIONAL = {
     "mttr": "mean time to repair, repair time, mean repair time",
@@ -62,6 +75,7 @@ _OTHERS = {
     "unit": "units, uom, time unit, currency",
 }
 _MEANINGS = synonyms(NAMES | PARAMETERS | OPTIONAL | _OTHERS)
+_HIDDEN, _DEVICES = "lambda_du", synonyms(DEVICE_RATES)
 _ALSO = {
     "rate": "fail constant base annual annualised annualized yearly monthly weekly daily hourly "
     "percent pct unit part λp",
@@ -104,8 +118,9 @@ def _guess(title: str) -> str | None:
     return next(found, None) or None
 
 
-def layout_for(resources: Collection[str]) -> Layout:
-    meanings = dict(_MEANINGS)
+def layout_for(resources: Collection[str], devices: bool = False) -> Layout:
+    """Only among `devices` does a title such as `λS` mean a rate of safe failures."""
+    meanings = _MEANINGS | (_DEVICES if devices else synonyms({_HIDDEN: DEVICE_RATES[_HIDDEN]}))
     own = {folded(name): f"uses {name}" for name in resources}
     for ours, theirs in (("weight", "mass"), ("mass", "weight")):
         meanings |= {theirs: own[ours]} if ours in own and theirs not in own else {}
@@ -119,7 +134,7 @@ def layout_for(resources: Collection[str]) -> Layout:
     def is_header(known: Collection[str]) -> bool:
         if {*NAMES} & {*known}:
             return bool({*known} - {*NAMES, "unit"})
-        return bool({*known} & {"rate", "mean", "fit", "fpmh", "reliability", "scale"})
+        return bool({*known} & {"rate", "mean", "fit", "fpmh", "reliability", "scale", _HIDDEN})
 
     return Layout(
         meanings | own,
@@ -133,6 +148,8 @@ def layout_for(resources: Collection[str]) -> Layout:
 
 def known_words(meaning: str, column: Column) -> set[str]:
     """Those that a title with this meaning may have, and mean no more."""
+    if meaning in DEVICE_RATES:
+        return words_for(_DEVICES, meaning) | {*words_of(unit_in(column, meaning))}
     if (
         meaning not in (*PARAMETERS, *OPTIONAL, "reliability", "cost", "quantity")
         and "uses" not in meaning
@@ -148,7 +165,7 @@ def known_words(meaning: str, column: Column) -> set[str]:
 
 def unit_in(column: Column, meaning: str) -> str:
     """The unit that the title gives its numbers, wherever in the title it stands."""
-    if meaning in ("rate", "running_cost"):
+    if meaning in ("rate", "running_cost", *DEVICE_RATES):
         stated = column.unit if units.per(column.unit) else unit_within(column.title, units.per)
         span = stated or period(column.word) or period(folded(column.unit))
         if span and "%" not in span and re.search(r"%|\b(?:percent|pct)\b", column.title.lower()):
@@ -172,7 +189,7 @@ def _names_lives(table: Table, column: Column) -> bool:
 
 def assign(table: Table, optional: Collection[str]) -> None:
     """Fills in `table.columns`. A guess at a title never displaces a known one."""
-    lives = {*PARAMETERS, "reliability"}
+    lives = {*PARAMETERS, "reliability", _HIDDEN}
     sure = {c.meaning for c in table.every if c.rank < GUESSED} - {"min", "max", "location"}
     for meaning in dict.fromkeys(column.meaning for column in table.every):
         if meaning in (None, "unit", *NAMES) or (meaning in OPTIONAL and meaning not in optional):

@@ -8,15 +8,16 @@ from typing import cast
 
 from optirel import limits
 from optirel.algebra.formula import Formula
-from optirel.errors import InputError, suggest
+from optirel.errors import InputError, listing, suggest
 from optirel.model.blocks.threshold import fewest
 from optirel.model.structure.compiling import compile_structure
-from optirel.space.axes import ProofTests, Votes
+from optirel.space.axes import Votes
 from optirel.space.blocks import Assembly, Block, Part
 from optirel.study import schema
 from optirel.study.building.methods import with_limits_of_methods
 from optirel.study.building.modes import read_modes
 from optirel.study.building.parts import PartBuilder, price_keys
+from optirel.study.building.safety import read_tests
 from optirel.study.building.sizes import read_actives, read_counts, warn_of_near_misses
 from optirel.study.building.systems import Written
 from optirel.study.findings import Findings, Key, Source
@@ -136,22 +137,33 @@ class Builder:
             raise InputError("a part is listed twice. For a fixed mix, write `part: {a: 2, b: 1}`.")
         parts = tuple(filter(None, [self._part(part) for part in names]))
         demand = self._demand(block, parts)
-        needs = [fewest([p.capacity], [10**9], demand) for p in parts if demand] or [block.required]
+        votes = tuple(sorted({*block.required})) if isinstance(block.required, list) else ()
+        needs = [fewest([part.capacity], [10**9], demand) for part in parts if demand]
+        needs = needs or [*votes] or [cast(int, block.required)]
         counts = read_counts(block, needs)
         if len(parts) < len(names):
             raise InputError([])
         capacities = tuple(part.capacity for part in parts) if demand else ()
-        lean = bool(demand) and block.units is None and not counts.mixes
+        lean = bool(demand or votes) and block.units is None and not counts.mixes
         built = Block(
             name,
             parts,
             counts,
-            Votes(min(needs), demand, capacities, lean),
+            Votes(min(needs), demand, capacities, lean, votes),
             replace(modes, actives=self._actives(block, key, min(needs), counts.sizes[-1])),
-            self._tests(block, key),
+            read_tests(block, key, self.scope, self.findings),
             beta if beta.tree else None,
             block.crews,
         )
+        if block.common_cause_detected is not None:
+            place = (*key, "common_cause_detected")
+            detected = self._formula(block.common_cause_detected, 0.0, FRACTION, place)
+            built = replace(built, detected_cause=detected)
+        if unusable := [str(k) for k in votes if k > counts.sizes[-1]]:
+            message = (
+                f"a vote of {listing(unusable, 'or')} takes more units than the block may hold."
+            )
+            self.findings.warn((*key, "required"), message)
         if block.units in (0, [0]):
             return replace(built, pinned=built.empty)
         if not next(built.with_counts(optional=False).choices(), None):
@@ -208,16 +220,6 @@ class Builder:
     def _actives(self, block: schema.Block, key: Key, required: int, most: int) -> Sequence[int]:
         with self.findings.at(*key, "active"):
             return () if block.active is None else read_actives(block.active, required, most)
-        raise InputError([])
-
-    def _tests(self, block: schema.Block, key: Key) -> ProofTests | None:
-        given, cost = block.test_interval, self.maker.money(block.test_cost, (*key, "test_cost"))
-        if given is None:
-            return None
-        with self.findings.at(*key, "test_interval"):
-            listed = given if isinstance(given, list) else [given]
-            intervals = sorted({self.scope.number(one, POSITIVE, "time") for one in listed})
-            return ProofTests(tuple(intervals), cost or Formula(0.0))
         raise InputError([])
 
     def _unknown_part(self, key: Key, name: str) -> None:

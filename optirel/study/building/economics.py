@@ -29,11 +29,12 @@ def read_economics(
     horizon, rate = number("horizon", NOT_NEGATIVE, "time"), number("discount_rate", _RATE)
     down, lost = number("downtime_cost", NOT_NEGATIVE, "rate"), number("failure_cost", NOT_NEGATIVE)
     output = number("lost_output_cost", NOT_NEGATIVE, "rate")
+    trip = number("spurious_trip_cost", NOT_NEGATIVE)
     with findings.at("economics"):
         if lost and study.mission_time is None and not timeless:
             raise InputError("`failure_cost` is the price of a lost mission. Add `mission_time`.")
         if rate and not scope.time_unit:
             raise InputError("a yearly `discount_rate` needs the study's unit. Add `time_unit`.")
         year = time_factor("years", scope.time_unit) if rate else 1.0
-        return Economics(present_worth(horizon, rate, year or 1.0), down, lost, output)
+        return Economics(present_worth(horizon, rate, year or 1.0), down, lost, output, trip)
     return Economics()

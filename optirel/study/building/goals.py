@@ -9,7 +9,7 @@ from decimal import Decimal
 from optirel import limits
 from optirel.cost.lifetime import TOTAL_COST
 from optirel.errors import InputError, listing, suggest
-from optirel.model.measures import MEASURES, Measure, find, named
+from optirel.model.measures import MEASURES, Measure, find
 from optirel.space.problem import Goal
 from optirel.study.findings import Findings
 from optirel.study.formulas.scope import (
@@ -24,6 +24,7 @@ from optirel.study.schema import Steps, Study, Sweep
 
 _LOSSES = ("pfd", "unavailability", "downtime")  # that users try to minimise
 _NOT_AN_OBJECTIVE = "write `maximize: availability`, or a target as `require: {pfd: 1e-3}`."
+_NO_TALLY = "it is no objective. Limit it under `require`, or price it under `economics`."
 
 
 def measure_named(word: str, timeless: bool, mission_given: bool) -> Measure:
@@ -32,7 +33,8 @@ def measure_named(word: str, timeless: bool, mission_given: bool) -> Measure:
         if name in _LOSSES:
             raise InputError(_NOT_AN_OBJECTIVE)
         known = [one.name for kind in MEASURES if (one := kind()).more_is_better]
-        possible = [one for one in known if not (timeless and named(one).is_time)]
+        every = (kind() for kind in MEASURES)
+        possible = [one.name for one in every if not (timeless and one.is_time)]
         raise InputError(f"`{word}` is not {listing(known, 'or')}. {suggest(name, possible)}")
     if measure.needs_mission and not (timeless or mission_given):
         raise InputError(f"{name} needs a time. Add `mission_time`.")
@@ -67,6 +69,8 @@ def read_goals(
                     "a total cost needs prices, as in `economics: {horizon: 10 years, "
                     "downtime_cost: 100}`. Add them."
                 )
+            if (tally := find(study.minimize)) and tally.is_tally:
+                raise InputError(_NO_TALLY)
             if study.minimize in {*_LOSSES} - {*(priced or ())}:
                 raise InputError(_NOT_AN_OBJECTIVE)
             known = [study.minimize] if total or priced is None else priced
@@ -78,7 +82,7 @@ def read_goals(
     elif study.maximize:
         with findings.at("maximize"):
             if not (measure := measure_named(study.maximize, timeless, timed)).more_is_better:
-                raise InputError(_NOT_AN_OBJECTIVE)
+                raise InputError(_NO_TALLY if measure.is_tally else _NOT_AN_OBJECTIVE)
             objective = measure.name
 
     axes: dict[tuple[str, str], list[float]] = {}
@@ -95,6 +99,7 @@ def read_goals(
                     measure = measure_named(name, timeless, timed)
                     rule = STRICT_PROBABILITY if measure.is_chance else POSITIVE
                     dimension: Dimension = "time" if measure.is_time else None
+                    dimension = "rate" if measure.is_rate else dimension
                     axes[section, measure.name] = _values(sweep, scope, rule, dimension)
     points = [Goal()]
     with findings.at(*next(iter(axes), ())[:1]):

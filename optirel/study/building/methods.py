@@ -10,8 +10,9 @@ from optirel.model.blocks.rules import refusal_of_rules
 from optirel.model.lives.template import Values
 from optirel.model.quadrature.periodic import common_period
 from optirel.model.structure.decision_diagram import sections_in_series
+from optirel.model.trips import check_no_vote, trip_rate
 from optirel.optimize.cases import cases_of
-from optirel.space.axes import only
+from optirel.space.axes import Choice, only
 from optirel.space.blocks import Block
 from optirel.space.problem import Problem, unrepaired_parts
 from optirel.study.findings import Findings
@@ -22,7 +23,7 @@ def _hardest(block: Block, values: Values, spares: int = 1) -> Iterator[Arrangem
     count, offer = len(block.parts), block.counts
     for part in range(0 if block.pinned else 1 if offer.mixing else count):
         plenty = (limits.UNITS,) * count if offer.mixing else only(part, limits.UNITS, count)
-        running = max(block.vote.needs(plenty), *block.modes.actives[:1], 0)
+        running = max(block.vote.needs(Choice(plenty, "hot")), *block.modes.actives[:1], 0)
         size = max(offer.sizes[0], running + spares) if offer.open_ended else offer.sizes[-1]
         counts = only(part, size, count)
         if offer.mixing:
@@ -41,6 +42,9 @@ def with_limits_of_methods(block: Block, values: Values) -> Block:
     may_wait = any(block.modes[name].waits(values) for name in block.modes.offered)
     if not (block.can_spare and (may_wait or block.is_restored)):
         return block
+    for one in _hardest(block, values):
+        if one.is_device and one.standby:
+            raise InputError(one.refusal(Curve.UPTIME) or "")
 
     def refusal(spares: int, exact: bool) -> str | None:
         for one in _hardest(block, values, spares):
@@ -69,7 +73,7 @@ def _refusals(blocks: tuple[Block, ...], values: Values, curve: Curve) -> Iterat
             try:
                 if one.model(curve).is_estimate and block.life_variables:
                     raise CannotCompute(_SIMULATED_VARIABLES)
-                if one.tests:
+                if one.tests or one.is_device:
                     one.curve(curve)
             except CannotCompute as error:
                 yield block.name, str(error)
@@ -94,12 +98,33 @@ def _entangled(problem: Problem, values: Values) -> Iterator[tuple[str, str]]:
                     yield block.name, f"it is not in series with the rest, and {reason}"
 
 
+def _check_trips(problem: Problem, values: Values, findings: Findings) -> None:
+    """Where spurious trips are limited or priced. Otherwise they are only left out."""
+    if problem.tallies and not problem.can_trip:
+        findings.warn(("require", problem.tallies[0]), "no part has `lambda_s`, so nothing trips.")
+    is_priced = problem.economics and problem.economics.worth * problem.economics.spurious_trip_cost
+    if problem.can_trip and (problem.tallies or is_priced):
+        with findings.at("system"):
+            check_no_vote(problem.structure, problem.diagram)
+        for block in problem.every_block:
+            with findings.at("blocks", block.name):
+                for one in _hardest(block, values):
+                    trip_rate(one)
+
+
 def check_methods(problem: Problem, values: Values, findings: Findings) -> None:
     """One design is let through with no first failure, since it may still have an availability."""
     with findings.at("system"):
         cases_of(problem)
     steady, is_paid = problem.asks_for(Curve.UPTIME), problem.economics and problem.economics.worth
-    if steady and (parts := unrepaired_parts(problem.blocks)):
+    parts = unrepaired_parts(problem.blocks) if steady else []
+    if hidden := [name for name in parts if problem.parts[name].is_device]:
+        findings.add(
+            ("parts", hidden[0]),
+            f"only a proof test finds the undetected failures of {listing(hidden)}. Give each "
+            "one's block a `test_interval`.",
+        )
+    elif parts:
         findings.add(
             ("parts", parts[0]),
             f"availability needs a repair time for {listing(parts)}. Give each an `mttr`, or its "
@@ -128,6 +153,7 @@ def check_methods(problem: Problem, values: Values, findings: Findings) -> None:
         with findings.at("blocks", block.name):
             for one in _hardest(block, values) if block.tests else ():
                 _ = one.upkeep
+    _check_trips(problem, values, findings)
     tested = [block for block in problem.every_block if block.tests]
     for block in tested:
         if any(inner.tests for inner in block.within[1:]):

@@ -11,6 +11,7 @@ from optirel.model.lives.template import LifeTemplate
 from optirel.space.blocks import Part
 from optirel.study import schema
 from optirel.study.building.lives import template
+from optirel.study.building.safety import with_rates
 from optirel.study.findings import Findings, Key
 from optirel.study.formulas.scope import NOT_NEGATIVE, POSITIVE, PROBABILITY, Dimension, Scope
 
@@ -29,15 +30,20 @@ class PartBuilder:
 
     def part(self, name: str, part: schema.Part) -> Part:
         """An assembly is still without its contents."""
-        key, scope = ("parts", name), self.scope
+        key = ("parts", name)
         prices = self.prices(part, key, ["n"])
-        if [part.life, part.reliability, part.system].count(None) != 2:
+        if [part.life, part.reliability, part.system, part.has_rates or None].count(None) != 3:
             raise InputError(
-                "a part needs a `life` or a `reliability`, or else a `system`. Give exactly one."
+                "a part needs a `life` or a `reliability`, or else a `system`, or a safety "
+                "device's `lambda_du`. Give exactly one."
             )
-        built = Part(
-            name, LifeTemplate() if part.system is not None else self.life(part, key), prices
-        )
+        has_life = part.system is None and not part.has_rates
+        built = Part(name, self.life(part, key) if has_life else LifeTemplate(), prices)
+        built = self._with_upkeep(built, part)
+        return with_rates(built, part, self.scope, self.findings) if part.has_rates else built
+
+    def _with_upkeep(self, built: Part, part: schema.Part) -> Part:
+        key, scope = ("parts", built.name), self.scope
         if part.capacity is part.mttr is part.repair_cost is part.running_cost is None:
             return built
         with self.findings.at(*key, "capacity"):

@@ -113,7 +113,7 @@ def assemble(
     # While a part is in doubt, so is what the system uses, and whether time matters to it.
     complete = bool(used) and all(used) and systems.names <= written.keys()
     complete &= not findings.is_broken("blocks")
-    timeless = complete and not any(part and part.life for part in used)
+    timeless = complete and not any(part and (part.life or part.has_rates) for part in used)
     before = len(findings.mistakes)
     objective, goals = read_goals(
         study, sections, resources if complete else None, timeless, scope, findings

@@ -83,13 +83,13 @@ def _sizes(block: schema.Block, needs: Sequence[int]) -> Counts:
         counts = Counts(tuple(sorted(listed - {0})), False, 0 in listed)
     if counts.sizes[0] >= least:
         return counts
-    if block.demand is None:
+    if block.demand is None and not isinstance(block.required, list):
         raise InputError(
             f"`required` is {least}, but `units` allows {counts.sizes[0]}. "
             "Raise `units`, or lower `required`."
         )
     if counts.sizes[-1] < least:
-        raise InputError(f"the `demand` takes at least {least} units. Raise `units`.")
+        raise InputError(f"{needed} takes at least {least} units. Raise `units`.")
     return replace(counts, sizes=tuple(size for size in counts.sizes if size >= least))
 
 

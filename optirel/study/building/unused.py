@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel
 
+from optirel.cost.lifetime import Economics
 from optirel.errors import OptirelError
 from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.lives.template import Values
@@ -28,6 +29,7 @@ _Section = TypeVar("_Section", bound=BaseModel)
 
 # What a part or a block is, as against how it is set: without these there is nothing to build.
 _DEFINING = {"part", "units", "required", "demand", "life", "reliability", "system", "cost", "uses"}
+_DEFINING |= {"lambda_du", "lambda_dd", "lambda_s"}
 # What people write to say that nothing is special here. The textbook's warm spare is a hot one.
 _NEUTRAL = (0.0, 1.0, "0%", "100%", "active", "warm", ["hot"])
 # A switch-over that is ridden through changes no figure, which is just what its time says.
@@ -40,7 +42,7 @@ def _left_out(section: _Section, skipped: set[str]) -> Iterator[tuple[Key, _Sect
     fields = type(section).model_fields
     for name in (name for name in fields if name in section.model_fields_set - skipped):
         value, default = getattr(section, name), fields[name].default
-        if _says_something(value, default):
+        if _says_something(value, default) and not fields[name].is_required():
             kept = {key: getattr(section, key) for key in section.model_fields_set - {name}}
             yield (name,), type(section).model_construct(**kept)
         inner = {(): value} if isinstance(value, BaseModel) else {}
@@ -53,6 +55,8 @@ def _left_out(section: _Section, skipped: set[str]) -> Iterator[tuple[Key, _Sect
 
 
 def _says_something(value: Any, default: Any) -> bool:
+    if isinstance(value, schema.PartialTest):
+        return True
     if isinstance(value, BaseModel) and not isinstance(value, _WHOLES):
         return any(_left_out(value, set()))
     if value is False:
@@ -77,8 +81,8 @@ def _as_read(block: Arrangement) -> Arrangement:
             group,
             mttr=None if block.tests else group.mttr,
             capacity=group.capacity if block.output else 1.0,
-            repair_cost=group.repair_cost if block.tests or group.mttr else 0.0,
-            inside=None,
+            repair_cost=group.repair_cost if block.tests or group.mttr or group.revealed else 0.0,
+            inside=group.inside if block.detected_cause else None,
         )
         for group in block.groups
     )
@@ -190,13 +194,18 @@ def warn_of_unused(
             survey.judge(("parts", name), part, partial(survey.of_part, name))
         else:
             findings.warn(("parts", name), "no block holds this part, so it is not used.")
+    can_trip = any(problem.can_trip for problem in problems)
+
+    def paid(prices: Economics) -> object:
+        return prices.worth, prices.losses, can_trip and prices.worth * prices.spurious_trip_cost
+
     for key, less in _left_out(study.economics, set()) if study.economics else ():
         changed = study.model_copy(update={"economics": less})
         other, own = (
             read_economics(changed, True, builder.scope, Findings(Source())),
             problems[0].economics,
         )
-        if own and other and (own.worth, own.losses) == (other.worth, other.losses):
+        if own and other and paid(own) == paid(other):
             survey.warn(("economics", *key), less, key)
     if study.repair and not any(problem.is_restored for problem in problems):
         findings.warn(("repair",), "no part has an `mttr`, so nothing is repaired.")

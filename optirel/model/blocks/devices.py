@@ -1,0 +1,164 @@
+"""Safety devices: detected failures beside hidden ones, and tests that find only some of those.
+
+Each layer of the tests renews its own share of a unit's hidden hazard. A detected failure is
+repaired at once, so it puts the unit out with the odds λ · mttr. Each kind has its common cause.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from optirel.base.arrays import Array, quietly
+from optirel.model.blocks.arrangement import Arrangement, BlockModel, Curve, Extra, Group, Promise
+from optirel.model.blocks.records import Revealed, Tests
+from optirel.model.blocks.threshold import Member, threshold
+from optirel.model.lives.life import Life, Outline
+from optirel.model.structure.decision_diagram import DecisionDiagram
+from optirel.model.system import System
+
+
+class SafetyDevices(BlockModel):
+    name, honours = "closed form", Extra.DEVICE | Extra.LEVEL
+
+    def is_for(self, block: Arrangement, curve: Curve) -> bool:
+        return block.is_device
+
+    def refusal(self, block: Arrangement, curve: Curve) -> str | None:
+        if curve is Curve.LIFE:
+            return _uptime_refusal(block) or (
+                "detected failures and imperfect tests give a PFD, but no time to first failure. "
+                "Ask about `pfd` or `availability`."
+            )
+        return _uptime_refusal(block)
+
+    def promises(self, block: Arrangement) -> Promise:
+        return Promise.NOTHING if block.standby else Promise.FATAL_SHOCKS
+
+    def uptime(self, block: Arrangement) -> Life:
+        diagram, members = members_of(block)
+        return System(diagram, tuple(life for _, life in members))
+
+    def repair_costs(self, block: Arrangement) -> float:
+        """Of the hidden failures that tests find. Each layer's count on their own."""
+        layers = block.tests.layers if block.tests else ()
+        return sum(
+            -group.count * group.repair_cost * float(np.expm1(-share * hazard)) / interval
+            for group in block.groups
+            for share, interval in layers
+            for hazard in group.life.cumulative(np.array([interval]))
+            if not group.life.timeless
+        )
+
+
+def _uptime_refusal(block: Arrangement) -> str | None:
+    if block.standby:
+        return (
+            "`lambda_dd`, `test_coverage` and `partial_test` have no method where spares wait. "
+            "Keep the units hot."
+        )
+    for group in block.groups:
+        if not block.tests and (group.mttr or group.inside):
+            return (
+                "in an untested block, a part with `lambda_dd` cannot be mixed with a repaired "
+                "part or an assembly. Give each a block of its own."
+            )
+        if not (block.tests or group.life.timeless):
+            return "only a proof test finds undetected failures. Give the block a `test_interval`."
+        if group.inside and block.tests:
+            inner = (
+                one.refusal(Curve.UPTIME, True) for one in group.inside.tested(block.tests).blocks
+            )
+            if reason := next(filter(None, inner), None):
+                return reason
+    return None
+
+
+def members_of(block: Arrangement) -> tuple[DecisionDiagram, list[tuple[Member, Life]]]:
+    """The block's vote over its units and shocks, with the uptime of each."""
+    vote, counts = block.vote, tuple(group.count for group in block.groups)
+    sizes = tuple(group.capacity if vote.demand else 1.0 for group in block.groups)
+    betas = block.common_cause or 0.0, block.detected_cause or 0.0
+    diagram, members = threshold(sizes, counts, vote.demand or vote.required, any(betas))
+    lives: dict[Member, Life] = {}
+    for member in set(members):
+        group = block.groups[member.group]
+        lives[member] = whole = _unit(group, block.tests)
+        if group.count > 1 and any(betas):
+            hidden, detected = (beta if member.is_shock else 1 - beta for beta in betas)
+            lives[member] = _Share(whole, _unit(_hidden(group), block.tests), hidden, detected)
+    return diagram, [(member, lives[member]) for member in members]
+
+
+def _unit(group: Group, tests: Tests | None) -> Life:
+    if not (group.inside and tests):
+        return _Unit(group.life, tests and tests.free, group.revealed)
+    return group.inside.tested(tests).uptime
+
+
+def _hidden(group: Group) -> Group:
+    """With no detected failures, at any depth."""
+    return replace(group, revealed=None, inside=group.inside and group.inside.unrepaired)
+
+
+@dataclass(frozen=True)
+class _Unit(Life):
+    """One unit's uptime. Its `hazard` is the rate at which it goes down, while it is up."""
+
+    life: Life
+    tests: Tests | None
+    revealed: Revealed | None
+
+    @property
+    def _layers(self) -> tuple[tuple[float, float], ...]:
+        return self.tests.layers if self.tests else ((1.0, np.inf),)
+
+    def cumulative(self, t: Array) -> Array:
+        odds = self.revealed.detected * self.revealed.mttr if self.revealed else 0.0
+        each = [share * self.life.cumulative(t % interval) for share, interval in self._layers]
+        return np.sum(each, axis=0) + np.log1p(odds)
+
+    def hazard(self, t: Array) -> Array:
+        each = [share * self.life.hazard(t % interval) for share, interval in self._layers]
+        return np.sum(each, axis=0) + (self.revealed.detected if self.revealed else 0.0)
+
+    @cached_property
+    def outline(self) -> Outline:
+        periods = tuple(sorted({interval for _, interval in self._layers})) if self.tests else ()
+        kinks = tuple(kink for kink in self.life.outline.kinks if kink < max(periods, default=0))
+        return Outline(kinks=kinks, periods=periods)
+
+    @cached_property
+    def cliffs(self) -> tuple[float, ...]:
+        return ()
+
+
+@dataclass(frozen=True)
+class _Share(Life):
+    """A unit's own failures, or its shocks: a share of the hidden hazard and of the detected."""
+
+    whole: Life
+    hidden: Life  # the same with no detected failures
+    of_hidden: float
+    of_detected: float
+
+    @quietly
+    def cumulative(self, t: Array) -> Array:
+        hidden = self.hidden.cumulative(t)
+        odds = np.nan_to_num(np.expm1(self.whole.cumulative(t) - hidden)).clip(0)
+        own = self.of_hidden * hidden if self.of_hidden else 0.0
+        return own + np.log1p(self.of_detected * odds)
+
+    @quietly
+    def hazard(self, t: Array) -> Array:
+        hidden = self.hidden.hazard(t)
+        detected = np.nan_to_num(self.whole.hazard(t) - hidden).clip(0)
+        return (self.of_hidden * hidden if self.of_hidden else 0.0) + self.of_detected * detected
+
+    @property
+    def outline(self) -> Outline:
+        return replace(self.whole.outline, start=0.0, end=np.inf)
+
+    @cached_property
+    def cliffs(self) -> tuple[float, ...]:
+        return ()

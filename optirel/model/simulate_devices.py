@@ -1,0 +1,103 @@
+"""Safety devices played out: each kind of failure of each unit, and each shock, on its own."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from numpy.random import Generator
+
+from optirel.errors import CannotCompute
+from optirel.model.blocks.arrangement import Arrangement, Filled, Group
+from optirel.model.blocks.draws import block_lives, with_share
+from optirel.model.blocks.records import Tests, Vote
+from optirel.model.histories import History, alternating, between_tests, joined
+
+_NEVER = alternating(np.zeros(0))
+_REDRAWS = 20_000  # of a fixed reliability that no test draws again
+
+
+def _repaired(rate: float, mttr: float, until: float, rng: Generator) -> History:
+    if not rate:
+        return _NEVER
+    count = math.ceil(2 * until / (1 / rate + mttr)) + 50
+    changes = np.cumsum(rng.exponential([1 / rate, mttr], (count, 2)))
+    return alternating(changes[changes < until])
+
+
+def _in_series(group: Group) -> list[Group]:
+    """The parts of one unit. A shock can be shared among them only if each is needed."""
+    if not (inside := group.inside):
+        return [group]
+    blocks = inside.blocks
+    if len(inside.vital) < len(blocks) or any(b.has_spare or b.common_cause for b in blocks):
+        raise CannotCompute("a common cause among assemblies with spares inside is not played.")
+    return [one for b in blocks for g in b.groups for one in _in_series(g) * g.count]
+
+
+def _voted(
+    block: Arrangement,
+    betas: tuple[float, float],
+    of_part: Callable[[Group, float, float], History],
+    of_copy: Callable[[Filled], History],
+) -> History:
+    """`of_part` plays so much of a part's two rates."""
+    units = []
+    for group in block.groups:
+        if group.count == 1 or not any(betas):
+            units += [
+                of_copy(group.inside) if group.inside else of_part(group, 1, 1)
+                for _ in range(group.count)
+            ]
+            continue
+        parts, rest = _in_series(group), [1 - beta for beta in betas]
+        shocks = [of_part(part, *betas) for part in parts]
+        for _ in range(group.count):
+            units.append(joined([*shocks, *(of_part(part, *rest) for part in parts)]))
+    return joined(units, block) if units else History(np.zeros(1), *np.zeros((2, 1), bool))
+
+
+def device_history(block: Arrangement, until: float, rng: Generator) -> History:
+    """Whether the block would act on a demand."""
+    tests = block.tests or Tests(until / _REDRAWS)
+    if block.standby:  # beside devices in a tested assembly, and with none of its own
+        return between_tests(
+            block_lives(block, rng, math.ceil(until / tests.interval)), tests.interval
+        )
+
+    def of_part(group: Group, hidden: float, detected: float) -> History:
+        each = [
+            between_tests(with_share(group, hidden * share, rng, math.ceil(until / span)), span)
+            for share, span in tests.layers
+        ]
+        if own := group.revealed:
+            each.append(_repaired(detected * own.detected, own.mttr, until, rng))
+        return joined(each)
+
+    def of_copy(inside: Filled) -> History:
+        return joined([device_history(b, until, rng) for b in inside.tested(tests).blocks], inside)
+
+    return _voted(block, (block.common_cause or 0, block.detected_cause or 0), of_part, of_copy)
+
+
+def untripped(block: Arrangement, until: float, rng: Generator) -> History:
+    """It is up while fewer of its units have tripped than its vote takes."""
+    if not block.groups:
+        return _NEVER
+
+    def of_part(group: Group, share: float, _: float) -> History:
+        own = group.revealed
+        return _repaired(share * own.safe, own.mttr, until, rng) if own else _NEVER
+
+    def of_copy(inside: Filled) -> History:
+        return joined([untripped(inner, until, rng) for inner in inside.blocks])
+
+    quiet = replace(block, vote=Vote(block.count - block.vote.required + 1))
+    return _voted(quiet, (block.common_cause or 0, 0), of_part, of_copy)
+
+
+def safe_failures_per_time(filled: Filled) -> float:
+    """Of all the units together, to size a simulation."""
+    groups = [group for block in filled.blocks for group in block.groups]
+    own = sum(g.count * g.revealed.safe for g in groups if g.revealed)
+    return own + sum(g.count * safe_failures_per_time(g.inside) for g in groups if g.inside)

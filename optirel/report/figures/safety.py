@@ -1,0 +1,74 @@
+"""A safety function's two ways to be wrong, against each other."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from optirel.report.figures import style
+from optirel.report.figures.style import BLUE, GREY, INK, RED
+from optirel.result_types.common import DesignData
+from optirel.result_types.review import Considered, Review
+from optirel.result_types.sweep import AnySweep, points_of
+from optirel.result_types.terms import Terms
+
+_MOST_LABELS = 9
+
+
+def sil_bands(ax: Axes) -> None:
+    """Shades and names those that the axis of PFDs shows. Its limits must be set."""
+    bottom, top = sorted(ax.get_ylim())
+    for band in range(1, 5):
+        low, high = max(10.0 ** -(band + 1), bottom), min(10.0**-band, top)
+        if low < high:
+            ax.axhspan(low, high, color=GREY, alpha=0.05 + 0.07 * (band % 2), linewidth=0)
+        if 1.15 * low < high:
+            where = ax.get_yaxis_transform()
+            middle = (low * high) ** 0.5
+            ax.text(
+                0.99, middle, f"SIL {band}", transform=where, ha="right", va="center", color=GREY
+            )
+
+
+def _votes(terms: Terms, design: DesignData, before: DesignData) -> str:
+    """The votes in which a design differs from another."""
+
+    def vote(name: str, of: DesignData) -> str:
+        filled = of["blocks"].get(name)
+        return f"{terms.required(name, filled)}oo{sum(filled['units'].values())}" if filled else ""
+
+    changed = [name for name in design["blocks"] if vote(name, design) != vote(name, before)]
+    return ", ".join(f"{name[:20]} {vote(name, design)}" for name in changed if len(changed) == 1)
+
+
+def trips(ax: Axes, result: AnySweep, review: Review) -> None:
+    terms, (own, *others) = Terms(result), review["considered"]
+    others = [one for one in others if one["spurious_trip_rate"] and one["unavailability"]]
+    year = terms.year or 1.0
+
+    def places(designs: list[Considered]) -> tuple[Any, Any]:
+        between = np.array([1 / year / one["spurious_trip_rate"] for one in designs])
+        return between, np.array([one["unavailability"] for one in designs])
+
+    x, y = places([own, *others])
+    entries: list[tuple[Any, str]] = [(ax.plot(x, y, "o", color=GREY, ms=4)[0], "Considered")]
+    chosen = [p["design"] for p in points_of(result)]
+    if best := [one for one in (own, *others) if one["design"] in chosen]:
+        entries.append((ax.plot(*places(best), "o", color=BLUE, ms=7)[0], "Best at some point"))
+    ring = ax.plot(x[0], y[0], "o", ms=14, mfc="none", mec=RED, mew=2)[0]
+    style.log_ticks(ax.xaxis, np.array([x.min() / 1.3, 2 * x.max()]))
+    style.log_ticks(ax.yaxis, np.array([y.min() / 1.5, 1.5 * y.max()]))
+    ax.set(xlim=(x.min() / 1.3, x.max() * max(1.5, (x.max() / x.min()) ** 0.3)))
+    ax.set(ylim=(y.min() / 1.5, 1.5 * y.max()))
+    sil_bands(ax)
+    named: dict[str, tuple[float, float]] = {}
+    for one, *place in zip(others, x[1:], y[1:]):
+        if votes := _votes(terms, one["design"], own["design"]):
+            named.setdefault(votes, (place[0], place[1]))
+    style.labels_apart(ax, [*named.items()][:_MOST_LABELS], np.column_stack([x, y]), INK)
+    unit = "years" if terms.year else terms.time_unit
+    across = "Mean time between spurious trips" + (f" ({unit})" if unit else "")
+    style.label(
+        ax, "PFD against spurious trips: lower right is better", across, "PFDavg", grid=None
+    )
+    style.legend(ax, [*entries, (ring, "Recommended")])
