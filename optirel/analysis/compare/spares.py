@@ -52,7 +52,10 @@ def with_filling(problem: Problem, design: Design, name: str, new: Choice) -> De
 def next_spares(
     problem: Problem, design: Design, names: Collection[str], full: bool = True
 ) -> Spares:
-    """One more unit in each named block, best gain first."""
+    """One more unit in each named block, best gain first.
+
+    Unless `full`, only what is quick is worked out: no equivalents, and no simulation.
+    """
     what_if = WhatIf(problem.filled(design), problem.measure(problem.measures[0]))
     if what_if.baseline == math.inf:
         raise CannotCompute(
@@ -65,7 +68,8 @@ def next_spares(
         for block, choice, _ in outer.filled_with(own):
             # A name that stands in several places has no one next spare.
             if block.name in names and any(choice.counts) and places[block.name] == 1:
-                found[block.name] = _Spare(problem, design, i, block, choice, what_if).options(full)
+                spare = _Spare(problem, design, i, block, choice, what_if, full)
+                found[block.name] = spare.options()
     ranked = sorted(
         found,
         key=lambda name: -float(f"{max(gain_of(found[name][mode]) for mode in SPARE_MODES):.10g}"),
@@ -98,15 +102,16 @@ class _Spare:
         block: Block,
         choice: Choice,
         what_if: WhatIf,
+        full: bool,
     ) -> None:
-        self.resources, self.values = problem.resources, design.values
+        self.resources, self.values, self.full = problem.resources, design.values, full
         self.index, self.what_if, self.block, self.choice = index, what_if, block, choice
         self.outer, self.outer_choice = problem.blocks[index], design.choices[index]
         self.offer = offer(problem, block)
         self.now = self.outer.arrangement(self.outer_choice, self.values)
 
-    def options(self, full: bool) -> BlockSpares:
-        own = self.block is self.outer
+    def options(self) -> BlockSpares:
+        own, full = self.block is self.outer, self.full
         matched = (
             full and own and not (self.now.is_restored or self.what_if.measure.counts_part_output)
         )
@@ -144,6 +149,8 @@ class _Spare:
 
     def outcome(self, changed: Arrangement, added: dict[str, float]) -> SpareOption:
         try:
+            if not self.full and changed.is_estimated(self.what_if.measure.curve):
+                raise CannotCompute("it would take a simulation, which `optirel compare` runs.")
             gain = self.what_if.gain(self.index, changed)
         except CannotCompute as error:
             return _refused(error, added)
