@@ -12,7 +12,6 @@ parts:
     life: {dist: exponential, mean: 6 years}
     mttr: 16 h
     repair_cost: 4000
-    capacity: 250        # kW
     cost: 60000
   transfer switch: {life: {dist: exponential, mean: 30 years}, mttr: 6 h, repair_cost: 2500, cost: 25000}
   switchboard:     {life: {dist: exponential, mean: 60 years}, mttr: 12 h, repair_cost: 9000, cost: 45000}
@@ -20,7 +19,7 @@ parts:
 blocks:
   shared modules: &modules
     part: module
-    demand: 750
+    required: 3          # of 250 kW each. With less than 750 kW, the hall trips
     units: {max: 6}
     crews: 1             # one module is repaired at a time
     common_cause: 0.02   # such as a firmware fault

@@ -152,9 +152,8 @@ def test_common_cause_has_its_share_of_a_tested_block():
 def test_the_sil_band_and_an_unused_repair_time_are_told():
     result = optirel.evaluate(one_block(repaired(1e6, 8), test_interval=8760))
     assert result.sil == 2 and result.unavailability == approx(0.00438, rel=0.01)
-    assert (
-        "`mttr` is not used" in result.warnings[0] and "`mttr` is not used" in result.assumptions[1]
-    )
+    assert "parts.p.mttr: it cannot affect the answer" in result.warnings[0]
+    assert "`mttr` is not used" in result.assumptions[1]
 
 
 def test_tests_that_never_fall_together_are_refused_by_name():
