@@ -101,3 +101,22 @@ def test_modes_with_their_own_keys_give_their_closed_form(tmp_path):
         assert result.frontiers["free"][0]["value"] == approx(105 + 1000 * (2 + 1 + 100 * down))
         assert result.split["blocks"]["supply"]["cold"]["pause"] == approx(down)
     assert tmp_path / "report.html" in saved.save(tmp_path, formats=())
+
+
+def swept_and_saved(name):
+    folder = ROOT / "tests/stored" / name
+    return optirel.sweep(folder / "study.yaml"), optirel.load_result(folder / "sweep")
+
+
+def test_a_load_and_lost_output_give_their_closed_form():
+    # Two halves: both run with chance 0.81, and one with 0.18. The mean load is 0.75.
+    throughput = (0.9 + 0.5 * 0.99) / 2 / 0.75
+    for result in swept_and_saved("1-output"):
+        assert result.points[0]["value"] == approx(2 + 10 * (1 - throughput))
+
+
+def test_a_safety_device_gives_its_closed_form():
+    # Only 2oo2 trips rarely enough. Each unit has one partial test in each 1,000 h.
+    trips = 2 * (0.9 * 3e-6) ** 2 * 8 + 0.1 * 3e-6
+    for result in swept_and_saved("1-devices"):
+        assert result.points[0]["value"] == approx(2 + 2 * 4 * 0.001 + 4000 * 100 * trips)
