@@ -11,7 +11,7 @@ from optirel.result_types.review import Review
 
 FORMATS = ("png", "svg", "pdf")
 # A sweep saves these as files. Its report holds the others, and `optirel.plots` draws any.
-_OF_A_SWEEP = ("frontier", "variables", "spend", "diagram", "total_cost", "sawtooth")
+_OF_A_SWEEP = ("frontier", "variables", "spend", "diagram", "total_cost", "sawtooth", "trips")
 _OF_A_DESIGN: tuple[str, ...] = (
     "diagram",
     "reliability",
@@ -21,7 +21,7 @@ _OF_A_DESIGN: tuple[str, ...] = (
     "tornado",
     "robustness",
 )
-_OF_A_DESIGN += ("downtime", "sawtooth")
+_OF_A_DESIGN += ("downtime", "sawtooth", "output_levels", "lost_output")
 # For each kind of result, the tables and the figures that it may have.
 _CONTENTS = {
     "sweep": (("frontier", "options", "runners_up", "bill"), _OF_A_SWEEP),

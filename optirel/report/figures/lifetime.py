@@ -79,6 +79,9 @@ def total_cost(ax: Axes, result: AnySweep, review: Review) -> None:
 def sawtooth(ax: Axes, result: OfStudy, review: Review) -> None:
     teeth = review["sawtooth"]
     t, failed, mean = np.array(teeth["time"]), np.array(teeth["unavailability"]), teeth["mean"]
+    unit, year = result["time_unit"], Terms(result).year
+    if year and t[-1] >= 2 * year:
+        t, unit = t / year, "years"
     top, band = 1.15 * max(failed.max(), mean) or 1, sil_band(mean)
     entries: list[tuple[Any, str]] = [
         (ax.plot(t, failed, color=BLUE, linewidth=1.5)[0], "At each time"),
@@ -95,7 +98,6 @@ def sawtooth(ax: Axes, result: OfStudy, review: Review) -> None:
     ax.set(xlim=(0, t[-1]), ylim=(0, top))
     style.plain_ticks(ax.xaxis)
     style.plain_ticks(ax.yaxis)
-    unit = f" ({result['time_unit']})" if result["time_unit"] else ""
     title = "Between overhauls" if teeth.get("overhaul") else "Between proof tests"
-    style.label(ax, title, f"Time{unit}", "Probability of failure on demand")
+    style.label(ax, title, f"Time ({unit})" if unit else "Time", "Probability of failure on demand")
     style.legend(ax, entries)
