@@ -9,6 +9,7 @@ import numpy as np
 from optirel.base.arrays import Array, quietly
 from optirel.model.lives.life import Life, Outline, cliffs_of, kinks_of, periods_of
 from optirel.model.structure.decision_diagram import FAILED, ROOT, WORKS, DecisionDiagram
+from optirel.model.structure.series import in_series, keeps_ageing
 from optirel.model.survival import Survival
 
 
@@ -102,6 +103,14 @@ class System(Life):
         rates = [life.constant_rate or 0.0 for life in self.lives]
         plain = all(rates) and self.diagram.is_series and not self.diagram.irrelevant
         return sum(rates) if plain else None
+
+    @cached_property
+    def is_log_concave(self) -> bool:
+        for blocks, diagram in in_series(self.diagram):
+            life, *others = {self.lives[block] for block in blocks}
+            if others or not life.is_log_concave or not keeps_ageing(diagram):
+                return False
+        return True
 
     def with_block(self, block: int, life: Life) -> "System":
         return System(self.diagram, (*self.lives[:block], life, *self.lives[block + 1 :]))

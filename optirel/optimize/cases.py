@@ -81,7 +81,9 @@ class EveryCase:
         reason = next((one.reason for one in open_ if one.reason), None)
         stopped = any(one.cut_short for one in solutions)
         ranked = all(one.ranked or one.status == "infeasible" for one in solutions)
-        return Solution(goal, status, designs, bound, reason, cut_short=stopped, ranked=ranked)
+        merged = Solution(goal, status, designs, bound, reason, cut_short=stopped, ranked=ranked)
+        winner = next((one for one in solutions if one.best is merged.best), merged)
+        return replace(merged, proved_by=winner.proved_by)
 
 
 def solver_for(kind: type[Solver], problem: Problem) -> EveryCase:

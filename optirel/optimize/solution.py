@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import ClassVar
 
 from optirel.optimize.deadline import Deadline
-from optirel.result_types.sweep import Shortfall, Status
+from optirel.result_types.sweep import Argument, Shortfall, Status
 from optirel.space.assessment import Assessment
 from optirel.space.problem import Design, Goal, Problem
 
@@ -43,6 +43,7 @@ class Solution:
     shortfall: Shortfall | None = None  # with no design: what would do
     cut_short: bool = False  # by the time limit or an interrupt
     ranked: bool = False  # whether the runners-up are proved to be the next best
+    proved_by: Argument | None = None  # where there are continuous variables
 
     @property
     def best(self) -> Assessment | None:

@@ -59,7 +59,10 @@ def choose(problem: Problem, name: str = "auto") -> tuple[type[Solver], str]:
         if large and not MilpSolver.refusal(problem):
             return MilpSolver, "a series system with many blocks or resources is a linear problem"
         return ExactSolver, "every choice is discrete, so a search can prove the optimum"
-    return GlobalSolver, "there are continuous variables, whose ranges can be searched in boxes"
+    return (
+        GlobalSolver,
+        "there are continuous variables, over whose whole ranges a bound can be sought",
+    )
 
 
 def solve_one(problem: Problem, goal: Goal, deadline: Deadline) -> Solution:

@@ -20,6 +20,9 @@ Section: TypeAlias = Literal["budget", "require"]
 SECTIONS: tuple[Section, ...] = ("budget", "require")
 Status: TypeAlias = Literal["optimal", "local", "feasible", "infeasible", "unknown"]
 
+# By which an optimum over continuous variables was proved.
+Argument: TypeAlias = Literal["log-concave", "concave in the scales", "planes and boxes", "boxes"]
+
 
 class Candidate(Lifetime):
     value: Real
@@ -53,6 +56,7 @@ class Point(Lifetime):
     unreliability: NotRequired[float | None]
     spend: NotRequired[dict[str, Amounts]]
     marginal: NotRequired[Mapping[str, Real]]
+    proved_by: NotRequired[Argument]
     on_bound: NotRequired[dict[str, str]]
     runners_up: NotRequired[list[Candidate]]
     runners_up_proved: NotRequired[bool]  # to be the next best; otherwise they are only near

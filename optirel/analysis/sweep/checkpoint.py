@@ -13,7 +13,7 @@ from optirel.optimize.solution import Solution
 from optirel.space.assessment import assess
 from optirel.space.problem import Goal, Problem
 
-_PLAIN = ("status", "bound", "reason", "marginal", "shortfall", "ranked")
+_PLAIN = ("status", "bound", "reason", "marginal", "shortfall", "ranked", "proved_by")
 
 
 def fingerprint(*settings: Any) -> str:

@@ -88,6 +88,8 @@ def point_data(checked: Checked, solution: Solution) -> Point:
         "runners_up": [candidate(problem, found) for found in solution.designs[1:]],
         "runners_up_proved": solution.ranked and solution.status == "optimal",
     }
+    if solution.proved_by and solution.status == "optimal":
+        point["proved_by"] = solution.proved_by
     if needed := robustness.requirement(checked, solution.goal.require):
         with suppress(CannotCompute):
             point["robustness"] = robustness.against(problem.system(best.design), needed)

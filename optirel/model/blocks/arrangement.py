@@ -36,6 +36,7 @@ class Promise(Flag):
     INDEPENDENT = auto()  # it is its vote, over units that share nothing but the common cause
     SCALES = auto()  # units that last twice as long make it last twice as long
     USUAL_STANDBY = auto()  # spares come in by the rules in docs/standby.md
+    LOG_CONCAVE = auto()  # log R is concave in log t, though its `Life` may not know it
     FATAL_SHOCKS = auto()  # it has failed once a shock has struck each of its parts
 
 

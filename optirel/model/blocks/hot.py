@@ -23,6 +23,10 @@ class AllNeeded(Life):
     unit: Life
     count: float
 
+    @property
+    def is_log_concave(self) -> bool:
+        return self.unit.is_log_concave
+
     @quietly
     def cumulative(self, t: Array) -> Array:
         return self.count * self.unit.cumulative(t)
@@ -61,6 +65,10 @@ class Hot(Life):
 
     groups: tuple[tuple[Life, int], ...]
     required: int
+
+    @property
+    def is_log_concave(self) -> bool:
+        return len(self.groups) == 1 and self.groups[0][0].is_log_concave
 
     @cached_property
     def expanded(self) -> System:

@@ -58,7 +58,22 @@ def standby_promises(block: Arrangement) -> Promise:
     """Of any model that follows the usual rules for an unrepaired block."""
     usual = Promise.USUAL_STANDBY | Promise.FATAL_SHOCKS
     switch = block.standby and block.standby.switch
+    if _adds_wearing_lives(block):
+        usual |= Promise.LOG_CONCAVE
     return usual if switch and not switch.timeless else usual | Promise.SCALES
+
+
+def _adds_wearing_lives(block: Arrangement) -> bool:
+    """A sum of independent lives whose hazards never fall has such a hazard too."""
+    standby = block.standby
+    if not standby or standby.switch or block.common_cause or block.vote.demand:
+        return False
+    if not standby.life_success == standby.start_success == 1:
+        return False
+    if block.is_alike and block.groups[0].life.constant_rate:  # the times between failures add
+        return True
+    one_at_a_time = block.running == 1 and not standby.dormancy
+    return one_at_a_time and all(group.life.wears for group in block.groups)
 
 
 def standby_refusal(block: Arrangement) -> str | None:

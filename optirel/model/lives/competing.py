@@ -17,6 +17,10 @@ class Competing(Life):
 
     modes: tuple[Life, ...]
 
+    @property
+    def is_log_concave(self) -> bool:
+        return all(mode.is_log_concave for mode in self.modes)
+
     def cumulative(self, t: Array) -> Array:
         return np.sum([mode.cumulative(t) for mode in self.modes], axis=0)
 

@@ -20,6 +20,10 @@ class Fixed(Life):
     reliability: float
     unreliability: float | None = None  # where 1 - reliability would lose its digits
 
+    @property
+    def is_log_concave(self) -> bool:
+        return True
+
     def survival(self, t: Array) -> Survival:
         failed = 1 - self.reliability if self.unreliability is None else self.unreliability
         return Survival(np.full(t.shape, self.reliability), np.full(t.shape, failed))

@@ -21,6 +21,10 @@ class Gamma(ScaleFamily):
 
     shape: float
 
+    @property
+    def is_log_concave(self) -> bool:
+        return True
+
     @quietly
     def survival(self, t: Array) -> Survival:
         x = t / self.scale

@@ -99,7 +99,12 @@ class Life(ABC):
 
     @property
     def wears(self) -> bool:
-        """Whether a used unit is known to be no better than a new one."""
+        """Whether its hazard is known never to fall, so that no used unit betters a new one."""
+        return False
+
+    @property
+    def is_log_concave(self) -> bool:
+        """Whether log R is known to be concave in log t: that is, t · h(t) never falls."""
         return False
 
     def draw(self, rng: Generator, runs: int) -> Array:
@@ -206,6 +211,10 @@ class Stretched(Life):
 
     base: Life
     factor: float
+
+    @property
+    def is_log_concave(self) -> bool:
+        return self.base.is_log_concave
 
     @quietly
     def _age(self, t: Array) -> Array:

@@ -20,6 +20,10 @@ class Loglogistic(ScaleFamily):
 
     shape: float
 
+    @property
+    def is_log_concave(self) -> bool:
+        return True
+
     def _logit(self, t: Array) -> Array:
         return self.shape * np.log(t / self.scale)
 

@@ -21,6 +21,10 @@ class Lognormal(ScaleFamily):
 
     shape: float
 
+    @property
+    def is_log_concave(self) -> bool:
+        return True
+
     def _z(self, t: Array) -> Array:
         return np.log(t / self.scale) / self.shape
 

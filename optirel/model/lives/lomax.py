@@ -18,6 +18,10 @@ class Lomax(ScaleFamily):
 
     shape: float
 
+    @property
+    def is_log_concave(self) -> bool:
+        return True
+
     @quietly
     def cumulative(self, t: Array) -> Array:
         return self.shape * np.log1p(t / self.scale)

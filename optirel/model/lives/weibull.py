@@ -20,6 +20,10 @@ class Weibull(ScaleFamily):
 
     shape: float = 1.0
 
+    @property
+    def is_log_concave(self) -> bool:
+        return True
+
     @quietly
     def cumulative(self, t: Array) -> Array:
         return (t / self.scale) ** self.shape

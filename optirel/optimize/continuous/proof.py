@@ -1,4 +1,4 @@
-"""What the two proofs share: the best design so far, what is left to show, and the work allowed."""
+"""What the proofs share: the best design so far, what is left to show, and the work allowed."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -10,6 +10,7 @@ from optirel.base.arrays import TINY, Array
 from optirel.model.measures.measure import Measure, Target
 from optirel.optimize.continuous.polish import Optimum, Polisher
 from optirel.optimize.deadline import Deadline
+from optirel.result_types.sweep import Argument
 from optirel.space.assessment import Assessment
 from optirel.space.axes import Choice
 from optirel.space.problem import Goal, Problem
@@ -61,11 +62,20 @@ class Proof:
         return self.work_left <= 0 or self.deadline.expired
 
     @property
-    def constraints(self) -> list[Row]:
+    def exact_constraints(self) -> list[Row]:
+        """The budgets, and then the targets."""
         index, goal = self.problem.resources.index, self.goal
-        rows = [Row(index(name), most * (1 + _ROUNDING)) for name, most in goal.budget.items()]
+        rows = [Row(index(name), most) for name, most in goal.budget.items()]
         needs = (self.problem.measure(name).beating(least) for name, least in goal.require.items())
         return [*rows, *map(_row, needs)]
+
+    @property
+    def constraints(self) -> list[Row]:
+        """With an allowance for the rounding of a sum of prices."""
+        return [
+            row._replace(limit=row.limit * (1 + _ROUNDING)) if isinstance(row.of, int) else row
+            for row in self.exact_constraints
+        ]
 
     @property
     def objective(self) -> Row:
@@ -124,6 +134,7 @@ class Verdict(NamedTuple):
     bound: float | None = None
     why_open: str | None = None
     out_of_effort: bool = False
+    argument: Argument = "boxes"
 
 
 OUT_OF_EFFORT = "there was more to search than the effort allows"

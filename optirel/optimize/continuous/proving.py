@@ -11,6 +11,7 @@ from optirel.cost.prices import within
 from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Curve
 from optirel.optimize.continuous.boxes import BoxSearch, loose_bound
+from optirel.optimize.continuous.concave.search import TangentSearch, shapes_for
 from optirel.optimize.continuous.gridded import Pinned
 from optirel.optimize.continuous.polish import Optimum
 from optirel.optimize.continuous.proof import TOLERANCE, Proof, Verdict
@@ -25,6 +26,8 @@ from optirel.space.problem import Goal, Problem
 
 _WORK = 2.5e9  # array elements for a point, which is a few seconds
 _AFTER_A_MISS = 0.04  # of that, once a neighbouring point has gone unproved
+_PLANES = 2  # times that, for tangent planes, which nearly always close
+_MOST_BOXED = 5  # variables, past which boxes do not close where tangent planes have not
 _RECOUNTS = 60  # climbs
 _PAIRS = 2000  # of changes, looked at for each design
 _NEAR_THE_TOP = 1e-4  # a rough climb that ends this close is worth finishing
@@ -40,6 +43,22 @@ class GlobalSolver(SlsqpSolver):
         return None if problem.variables else "the study has no continuous variables"
 
     def solve(self, goals: Sequence[Goal], deadline: Deadline) -> Iterator[Solution]:
+        if not (shapes := shapes_for(self.problem)):
+            yield from self._by_boxes(goals, deadline)
+            return
+        search = TangentSearch(shapes, self.coordinates)
+        for goal in goals:
+            deadline.next_point()
+            proof = Proof(self.problem, goal, self.polisher, deadline, _PLANES * _WORK)
+            verdict = search.run(proof)
+            solution = self._judged(proof, verdict)
+            is_hopeless = proof.best and len(self.problem.variables) > _MOST_BOXED
+            if not (verdict.closed or is_hopeless or deadline.expired):
+                deadline.points_left += 1
+                solution = _better(solution, next(self._by_boxes([goal], deadline)))
+            yield solution
+
+    def _by_boxes(self, goals: Sequence[Goal], deadline: Deadline) -> Iterator[Solution]:
         problem, work = self.problem, _WORK
         # The series' own search meets good designs sooner than a grid would.
         seeded = not (separates(problem) and problem.has_discrete_choices)
@@ -152,8 +171,15 @@ class GlobalSolver(SlsqpSolver):
         if verdict.closed:
             if deadline.gap > TOLERANCE:
                 return replace(solution, status="feasible", bound=bound, reason=WITHIN_GAP)
-            return replace(solution, status="optimal", bound=bound)
+            return replace(solution, status="optimal", bound=bound, proved_by=verdict.argument)
         reason = f"It is not proved, since {verdict.why_open}."
         if verdict.out_of_effort and not deadline.patient:
             reason += " --time-limit allows more."
         return replace(solution, bound=bound, reason=reason)
+
+
+def _better(first: Solution, second: Solution) -> Solution:
+    """Of two attempts at one goal."""
+    if second.status == "optimal" or not first.best:
+        return second
+    return second if second.best and second.best.rank > first.best.rank else first
