@@ -250,7 +250,9 @@ class MenuSolver(Solver):
 
     def _least_total(self, goal: Goal, probes: tuple[Measure, ...], deadline: Deadline) -> _Answer:
         """No design with a lower total than one that is known spends more than that total."""
-        if not (known := FirstDesigns(self.problem).best_at(goal)):
+        first = FirstDesigns(self.problem)
+        is_open = any(block.counts.open_ended for block in self.problem.every_block)
+        if not (known := first.best_at(goal) if is_open else first.at(goal)):
             return self._up_to(math.inf, goal, probes, deadline)
         answer = self._up_to(cap := known.value * _AND_ROUNDING, goal, probes, deadline)
         last = answer.designs[-1].value if len(answer.designs) > RUNNERS_UP else math.inf
