@@ -11,8 +11,8 @@ is a knapsack.
 """
 
 import math
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -23,8 +23,9 @@ from optirel.optimize.deadline import Deadline, OutOfTime
 from optirel.optimize.discrete.bound_tables import Grid, quantum
 from optirel.optimize.discrete.branch_and_bound import Pool
 from optirel.optimize.discrete.menu_search import MenuSearch
+from optirel.optimize.discrete.outlasting import least_steps, unbeaten
 from optirel.optimize.discrete.section_knapsack import SectionKnapsack
-from optirel.optimize.discrete.section_lists import designs_in, listed
+from optirel.optimize.discrete.section_lists import SectionList, designs_in, listed
 from optirel.optimize.menus.time_weights import TimeWeights
 
 _FEWEST_SECTIONS = 4  # on fewer, the bound tables do as well
@@ -34,6 +35,7 @@ _LOST_TO_PRUNING = 1e-11  # of M
 _OUTSIDE = 1e-4  # of M may lie in the times left out at each end
 _SINGLE_PRECISION = 1e-5  # allowed for in the logarithm of the bound
 _WIDTHS = (200, 2_000, 15_000, 60_000, 200_000)
+_MOST_PAIRS = 150_000  # in one round of joining sections
 _TURNS = 6
 _SLACK_SHARE = 0.02
 
@@ -64,14 +66,43 @@ class LongSeries:
         order = np.argsort(search.time_weights.times)
         area = np.cumsum((self.weights * ceiling)[order])
         probes = order[np.searchsorted(area, np.array([0.4, 0.05, 0.95]) * area[-1])].tolist()
-        lists = []
+        quanta = [quantum(amounts) for amounts in np.vstack(search.extras).T]
+        self.grid, self.shortest = Grid(spare, quanta, _CELLS, 4 * _CELLS), shortest
+        # With a target beside the objective, a design that is beaten on the one may meet the other.
+        alone = len(search.time_weights.weights) == 1 and shortest > 0
+        is_a_mean = all(measure.spans_the_life for measure in search.time_weights.spans)
+        in_order = (np.diff(search.time_weights.times) >= 0).all() and (self.weights >= 0).all()
+        self._prunes = bool(alone and is_a_mean and in_order)
+        lists, steps = list[SectionList](), list[Array]()
         for levels in sections:
             # The lists serve every point, so they may take any one's share.
             if deadline.run_seconds_left < 0:
                 raise OutOfTime
-            lists.append(listed(levels, search.menus, search.extras, probes, allowance))
-        quanta = [quantum(amounts) for amounts in np.vstack(search.extras).T]
-        self.lists = SectionKnapsack(lists, Grid(spare, quanta, _CELLS, 4 * _CELLS))
+            own = listed(levels, search.menus, search.extras, probes, allowance)
+            lists.append(own.take(self._unbeaten(own.hazards, own.extras, steps)))
+            steps.append(least_steps(lists[-1].hazards))
+        for s, own in enumerate(lists):
+            lists[s] = own.take(self._unbeaten(own.hazards, own.extras, steps[:s] + steps[s + 1 :]))
+        self.lists = SectionKnapsack(lists, self.grid)
+
+    def _unbeaten(self, hazards: Array, uses: Array, others: Sequence[Array]) -> Array:
+        """`others` has the `least_steps` of some of the sections that are in series with these."""
+        if not (self._prunes and len(hazards)):
+            return np.arange(len(hazards))
+        weights = self.weights * np.exp(-np.cumsum(sum(others, 0 * self.weights)))
+        return unbeaten(hazards, uses, self.grid.cell(uses), weights, self.shortest)
+
+    def _unbeaten_starts(self, lists: SectionKnapsack) -> Callable[[Array], Array]:
+        """For rows that pick an entry from each of the first few sections."""
+        steps = [least_steps(one.hazards) for one in lists.sections]
+
+        def kept(rows: Array) -> Array:
+            pairs = [*zip(lists.sections, rows.T)]
+            hazards = reduce(np.add, (one.hazards[column] for one, column in pairs))
+            uses = reduce(np.add, (one.extras[column] for one, column in pairs))
+            return self._unbeaten(hazards, uses, steps[len(pairs) :])
+
+        return kept
 
     @quietly
     def run(self, pool: Pool, spare: Array, floors: Array, deadline: Deadline) -> float:
@@ -89,14 +120,15 @@ class LongSeries:
             self._offer(lists, rows, pool, floors)
             hazard = np.sum([one.hazards[row] for one, row in zip(lists.sections, key)], 0, float)
         falls = self.lists.falls(spare)
-        for width in _WIDTHS:
-            if not pool.members or deadline.expired or bound <= pool.enough:
-                break
+        widths = list(_WIDTHS)
+        while widths and pool.members and not deadline.expired and bound > pool.enough:
             self.search.tell(deadline, pool.best, bound)
             holder, top = self._narrowed(lists, pool, spare, falls, deadline)
             if not holder:
                 return pool.enough
             lists, bound = holder.lists, min(bound, max(top, pool.enough))
+            paired = self._paired(lists)
+            width = widths[0] if paired else widths.pop(0)
             rows, bounds, dropped = lists.designs(
                 holder.values,
                 holder.ending,
@@ -105,6 +137,7 @@ class LongSeries:
                 width,
                 holder.merged,
                 deadline,
+                self._unbeaten_starts(lists),
             )
             for start in range(0, len(rows), 8):
                 if deadline.expired or bounds[start] <= holder.floor(pool.enough):
@@ -112,7 +145,23 @@ class LongSeries:
                     break
                 self._offer(lists, rows[start : start + 8], pool, floors)
             bound = min(bound, max(holder.score(dropped), pool.enough))
+            lists = paired or lists
         return bound
+
+    def _paired(self, lists: SectionKnapsack) -> SectionKnapsack | None:
+        """With short lists joined in pairs, which halves their part of the bound's error."""
+        waiting = sorted(lists.sections, key=lambda one: len(one.picks))
+        steps, joined, left = (
+            {id(one): least_steps(one.hazards) for one in waiting},
+            [],
+            _MOST_PAIRS,
+        )
+        while len(waiting) > 1 and (pairs := len(waiting[0].picks) * len(waiting[1].picks)) <= left:
+            first, second, *waiting = waiting
+            others = [own for key, own in steps.items() if key not in (id(first), id(second))]
+            both, left = first.joined(second), left - pairs
+            joined.append(both.take(self._unbeaten(both.hazards, both.extras, others)))
+        return SectionKnapsack(joined + waiting, self.grid) if joined else None
 
     def _narrowed(
         self, lists: SectionKnapsack, pool: Pool, spare: Array, falls: Array, deadline: Deadline
@@ -121,7 +170,7 @@ class LongSeries:
 
         Returns the tightest bound, or None if nothing can beat the pool; and the score it allows.
         """
-        own, used = self._parts_of(pool.found[0])
+        own, used = self._parts_of(lists, pool.found[0])
         scale, step, lowest = 1.0, 1.3, math.inf
         for turn in range(_TURNS):
             trial = scale * step if turn else scale
@@ -140,11 +189,11 @@ class LongSeries:
                 break
         return _Holder(lists, self.search.time_weights, own, used, spare, scale * falls), lowest
 
-    def _parts_of(self, picks: Sequence[int]) -> tuple[Array, Array]:
+    def _parts_of(self, lists: SectionKnapsack, picks: Sequence[int]) -> tuple[Array, Array]:
         """Each section's H and use in a design, which need not be among those listed."""
         search, hazards, uses = self.search, [], []
         both = np.array([(m.works[p], m.failed[p]) for m, p in zip(search.menus, picks)])
-        for one in self.lists.sections:
+        for one in lists.sections:
             alone = np.stack([np.ones_like(both[:, 0]), np.zeros_like(both[:, 0])], axis=1)
             alone[one.blocks] = both[one.blocks]
             hazards.append(search.diagram.survival(Survival(*alone.swapaxes(0, 1))).cumulative())

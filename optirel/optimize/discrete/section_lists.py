@@ -23,6 +23,16 @@ class SectionList:
     def take(self, rows: Array) -> "SectionList":
         return SectionList(self.blocks, self.picks[rows], self.extras[rows], self.hazards[rows])
 
+    def joined(self, other: "SectionList") -> "SectionList":
+        """The two sections in series as one, with every pair of their designs."""
+        a, b = np.divmod(np.arange(len(self.picks) * len(other.picks)), len(other.picks))
+        return SectionList(
+            self.blocks + other.blocks,
+            np.hstack([self.picks[a], other.picks[b]]),
+            self.extras[a] + other.extras[b],
+            self.hazards[a] + other.hazards[b],
+        )
+
 
 @quietly
 def listed(
