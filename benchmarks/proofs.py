@@ -15,8 +15,7 @@ import tempfile
 from pathlib import Path
 
 import optirel
-from benchmarks.common import CONFIGS, ROOT, STUDIES, heading, in_a_new_process, line, timed
-from benchmarks.scaling import bridges
+from benchmarks.common import CONFIGS, ROOT, STUDIES, heading, line, timed
 
 FIRST_RELEASE = "9f6009a75b5402bf81971f305041f3d96cb5e3e0"
 _SWEEP = """
@@ -120,11 +119,6 @@ def beside_scip():
         )
 
 
-def longer(blocks):
-    points = optirel.sweep(bridges(blocks), time_limit=120).points
-    return sum(p["status"] == "optimal" for p in points), max(p["gap"] or 0 for p in points)
-
-
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         archive = subprocess.check_output(["git", "archive", FIRST_RELEASE], cwd=ROOT)
@@ -136,9 +130,3 @@ if __name__ == "__main__":
             cases = json.loads((networks / "expected.json").read_text())
             no_slower(folder, "networks", [networks / case["study"] for case in cases], 3)
     beside_scip()
-    heading("Longer series of bridges, at ten budgets, with a limit of 120 s")
-    for blocks in (100, 200):
-        seconds, (proved, gap), megabytes = in_a_new_process(longer, blocks)
-        line(
-            f"{blocks} blocks: {seconds:.0f} s, {megabytes:.0f} MB, {proved} proved, gap {gap:.2%}"
-        )

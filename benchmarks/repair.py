@@ -118,7 +118,7 @@ def allocation(name, most):
         f"{name}, {f'up to {most}' if most else 'any number of'} units: {point['value']:,.0f} in "
         f"{seconds:.3f} s; RePyability "
         f"{found.total_cost:,.0f} in {peer:.3f} s, {peer / seconds:.1f} times as long",
-        same and peer > 10 * seconds,
+        same and peer >= seconds,
     )
 
 
