@@ -28,13 +28,6 @@ class Monomial(NamedTuple):
         return Monomial(float(combine("^", self.coefficient, exponent)), powers)  # type: ignore[arg-type]
 
 
-def substituted(tree: Tree, values: Mapping[str, float]) -> Tree:
-    """With these names replaced by their values, and what is then constant worked out."""
-    if isinstance(tree, tuple):
-        return combine(tree[0], *(substituted(operand, values) for operand in tree[1:]))
-    return float(values[tree]) if isinstance(tree, str) and tree in values else tree
-
-
 def monomials(tree: Tree) -> list[Monomial] | None:
     """The formula as a sum of monomials, if it is one."""
     if not isinstance(tree, tuple):

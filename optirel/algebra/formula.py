@@ -90,6 +90,13 @@ def combine(operation: str, *operands: Tree) -> Tree:
     return tree
 
 
+def substituted(tree: Tree, values: Mapping[str, float]) -> Tree:
+    """With these names replaced by their values, and what is then constant worked out."""
+    if isinstance(tree, tuple):
+        return combine(tree[0], *(substituted(operand, values) for operand in tree[1:]))
+    return float(values[tree]) if isinstance(tree, str) and tree in values else tree
+
+
 def _bounded(number: float) -> float:
     if not abs(number) <= limits.MAGNITUDE:
         raise InputError(

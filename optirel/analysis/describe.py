@@ -165,8 +165,9 @@ def _filling(block: Block, choice: Choice) -> FillingData:
 
 def design_data(problem: Problem, design: Design) -> DesignData:
     """A design as a result holds it."""
+    names = [*(one.name for one in problem.variables), *problem.listed]
     data: DesignData = {
-        "variables": {one.name: design.values[one.name] for one in problem.variables},
+        "variables": {name: design.values[name] for name in names},
         "blocks": {block.name: _filling(block, own) for block, own, _ in problem.placed(design)},
     }
     return {"option": problem.option, **data} if problem.option else data

@@ -41,8 +41,10 @@ def study_with(result: OfStudy, design: DesignData, only: list[str] | None = Non
     whole, option = origin_of(result, design)
     study = {k: v for k, v in whole.items() if k not in ("budget", "require", "minimize")}
     study["maximize"] = result["measure"]
-    variables = {k: v for k, v in study.get("variables", {}).items() if not isinstance(v, dict)}
-    study["variables"] = variables | design["variables"]
+    stated = study.get("variables", {}).items()
+    study["variables"] = {k: v for k, v in stated if not isinstance(v, dict | list)} | design[
+        "variables"
+    ]
     blocks = study["blocks"] = dict(study.get("blocks", {}))
     for name in {*result["system"]["open"]} & design["blocks"].keys():
         if isinstance(blocks.get(name), dict):

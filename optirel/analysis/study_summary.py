@@ -8,6 +8,7 @@ from optirel.optimize.continuous.polish import Coordinates
 from optirel.optimize.solve import Sweeper
 from optirel.result_types.check import BlockOffer, CheckResult
 from optirel.space.blocks import Block
+from optirel.space.problem import Variable
 from optirel.study.checking import Checked
 
 
@@ -17,6 +18,9 @@ def understood(checked: Checked) -> CheckResult:
     variables = [*{v.name: v for one in checked.problems for v in one.variables}.values()]
     coordinates = Coordinates(variables)
     values = coordinates.values(coordinates.at(0.5))
+    lists = {name: each for one in checked.problems for name, each in one.listed.items()}
+    values |= {name: each[len(each) // 2] for name, each in lists.items()}
+    variables += [Variable(name, each[0], each[-1]) for name, each in lists.items()]
     parts = {name: part for one in checked.problems for name, part in one.parts.items()}
     owners = {block.name: name for name, part in parts.items() for block in part.contents}
     answer: CheckResult = {
@@ -42,6 +46,8 @@ def understood(checked: Checked) -> CheckResult:
             for block in one.every_block
         },
     }
+    for name, each in lists.items():
+        answer["variables"][name]["values"] = list(each)
     return finished(answer)
 
 

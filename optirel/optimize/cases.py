@@ -1,4 +1,7 @@
-"""An assembly that several blocks use is filled once for all, so each way is a case of its own."""
+"""What several blocks share is chosen once for all, so each way is a case of its own.
+
+That is an assembly's contents, or a variable that takes its value from a list.
+"""
 
 import itertools
 from collections import Counter
@@ -8,11 +11,14 @@ from functools import partial
 
 from optirel import limits
 from optirel.errors import CannotCompute
+from optirel.model.lives.template import Values
 from optirel.optimize.deadline import Deadline
 from optirel.optimize.solution import Solution, Solver, best_first
 from optirel.result_types.sweep import Status
+from optirel.space.assessment import Assessment
 from optirel.space.axes import Choice
 from optirel.space.blocks import Block, Part
+from optirel.space.fixing import with_values
 from optirel.space.problem import Goal, Problem
 
 
@@ -52,20 +58,31 @@ def cases_of(problem: Problem) -> list[Problem]:
 
 
 class EveryCase:
-    """A solver for each case, and the best of their answers."""
+    """A solver for each case, and the best of their answers. `fixed` has each case's values."""
 
-    def __init__(self, solvers: Sequence[Solver]) -> None:
-        self.solvers = solvers
+    def __init__(self, problem: Problem, solvers: Sequence[Solver], fixed: Sequence[Values]):
+        self.problem, self.solvers, self.fixed = problem, solvers, fixed
 
     def solve(self, goals: Sequence[Goal], deadline: Deadline) -> Iterator[Solution]:
-        if len(self.solvers) == 1:
+        if len(self.solvers) == 1 and not self.fixed[0]:
             yield from self.solvers[0].solve(goals, deadline)
             return
         later = max(deadline.points_left - len(goals), 0)
         deadline.points_left = (later + len(goals)) * len(self.solvers)
-        each = [list(solver.solve(goals, deadline)) for solver in self.solvers]
+        each = [
+            [self._with(values, solution) for solution in solver.solve(goals, deadline)]
+            for solver, values in zip(self.solvers, self.fixed)
+        ]
         deadline.points_left = later
         yield from map(self._best, zip(*each))
+
+    def _with(self, fixed: Values, solution: Solution) -> Solution:
+        def whole(found: Assessment) -> Assessment:
+            values = {**found.design.values, **fixed}
+            listed = tuple(values[name] for name in self.problem.listed)
+            return replace(found, design=replace(found.design, values=values), listed=listed)
+
+        return replace(solution, designs=[*map(whole, solution.designs)]) if fixed else solution
 
     def _best(self, solutions: Sequence[Solution]) -> Solution:
         goal, least = solutions[0].goal, self.solvers[0].problem.minimising
@@ -87,4 +104,11 @@ class EveryCase:
 
 
 def solver_for(kind: type[Solver], problem: Problem) -> EveryCase:
-    return EveryCase([kind(case) for case in cases_of(problem)])
+    users = Counter(name for block in problem.blocks for name in block.variables)
+    shared = [name for name in problem.listed if users[name] > 1 or not kind.takes_lists]
+    cases = [
+        (kind(case), values)
+        for values in problem.listed_values(shared)
+        for case in cases_of(with_values(problem, values))
+    ]
+    return EveryCase(problem, *zip(*cases))

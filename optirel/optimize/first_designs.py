@@ -49,8 +49,12 @@ class FirstDesigns:
     def _meeting(self, goal: Goal) -> Iterator[Assessment]:
         limits = np.array([goal.budget.get(name, math.inf) for name in self.problem.resources])
         until = math.inf
-        for fraction in (0.5, 0.0, 1.0, 0.1, 0.9) if self.problem.variables else (0.0,):
+        listed = self.problem.listed
+        for fraction in (0.5, 0.0, 1.0, 0.1, 0.9) if self.problem.variables or listed else (0.0,):
             values = {v.name: v.low + fraction * (v.high - v.low) for v in self.problem.variables}
+            values |= {
+                name: each[round(fraction * (len(each) - 1))] for name, each in listed.items()
+            }
             for choices in self._candidates(values, limits * (1 + ROUNDING)):
                 if (key := (choices, fraction)) not in self._assessed:
                     if clock.now() > until:

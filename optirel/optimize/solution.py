@@ -26,7 +26,7 @@ def best_first(found: Iterable[Assessment], goal: Goal) -> list[Assessment]:
     # Mirror-image designs tie. Always taking the same one keeps a sweep from flipping between them.
     for candidate in sorted(found, key=lambda one: (one.rank, _sizes(one.design)), reverse=True):
         if candidate.meets(goal):
-            distinct.setdefault(candidate.design.choices, candidate)
+            distinct.setdefault(candidate.identity, candidate)
     return list(distinct.values())[: 1 + RUNNERS_UP]
 
 
@@ -53,7 +53,7 @@ class Solution:
 def with_better(solution: Solution, better: Assessment) -> Solution:
     """An unproved solution, with a design that was found elsewhere put first."""
     own = solution.best
-    rest = [found for found in solution.designs if found.design.choices != better.design.choices]
+    rest = [found for found in solution.designs if found.identity != better.identity]
     designs = [better, *rest][: 1 + RUNNERS_UP]
     if own and math.isclose(own.rank[0], better.rank[0], rel_tol=1e-8):
         return replace(solution, designs=designs)
@@ -67,6 +67,7 @@ class Solver(ABC):
     """Its answers depend only on the problem and on the run of goals, never on earlier runs."""
 
     name: ClassVar[str]
+    takes_lists: ClassVar[bool] = False  # whether it can pick a block's own listed variables
     shortest_run: ClassVar[int] = 1  # of neighbouring goals, worth solving together
 
     def __init__(self, problem: Problem) -> None:

@@ -160,7 +160,9 @@ def _understood(result: CheckResult) -> list[Item]:
         low, high, middle = (
             terms.variable(value, 6) for value in (ends["min"], ends["max"], ends["shown_at"])
         )
-        facts[f"Variable {name}"] = f"{low} to {high}; parts are shown at {middle}"
+        listed = [terms.variable(value, 6) for value in ends.get("values", ())]
+        offer = f"one of {joined(listed)}" if listed else f"{low} to {high}"
+        facts[f"Variable {name}"] = f"{offer}; parts are shown at {middle}"
     facts["Solver"] = (
         result["solver"] and f"{result['solver']['name']}, since {result['solver']['reason']}"
     )

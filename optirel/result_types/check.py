@@ -11,6 +11,7 @@ class VariableRange(TypedDict):
     min: float
     max: float
     shown_at: float
+    values: NotRequired[list[float]]  # where it takes only these
 
 
 class UnitCounts(TypedDict):

@@ -45,7 +45,9 @@ def mean_lives(study: Any) -> dict[str, str]:
             if "data" not in words:  # that names a file, and none comes with the text
                 checked = rechecked(alone | {"system": "p"})
                 middle = Coordinates(checked.problem.variables)
-                built = checked.problem.parts["p"].life.build(middle.values(middle.at(0.5)))
+                values = {name: each[0] for name, each in checked.problem.listed.items()}
+                values |= middle.values(middle.at(0.5))
+                built = checked.problem.parts["p"].life.build(values)
                 found[name] = with_unit(mean_life(built), checked.time_unit)
     return found
 

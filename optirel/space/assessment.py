@@ -23,6 +23,12 @@ class Assessment:
     value: float  # of the objective
     rank: tuple[float, ...]  # more is better: the objective, and then the tie-breaks
     costs: Mapping[str, float] | None = None  # the total cost, by kind
+    listed: tuple[float, ...] = ()  # its values of the discrete variables
+
+    @property
+    def identity(self) -> object:
+        """Its discrete choices, by which designs are told apart."""
+        return self.design.choices, self.listed
 
     @property
     def measures(self) -> dict[str, float]:
@@ -88,8 +94,8 @@ def assess(
         amounts[TOTAL_COST] = math.fsum(costs.values())
     merit, thrift = _merit(figures[problem.measures[0]]), [-amounts[n] for n in problem.limited]
     if problem.minimising:
-        rank = (thrift[0], merit, *thrift[1:])
-        return Assessment(design, used, figures, amounts[problem.objective], rank, costs)
-    return Assessment(
-        design, used, figures, figures[problem.objective].value, (merit, *thrift), costs
-    )
+        value, rank = amounts[problem.objective], (thrift[0], merit, *thrift[1:])
+    else:
+        value, rank = figures[problem.objective].value, (merit, *thrift)
+    listed = tuple(design.values[name] for name in problem.listed)
+    return Assessment(design, used, figures, value, rank, costs, listed)

@@ -1,11 +1,15 @@
 """What may be chosen, what is wanted, and what a design is."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+import itertools
+import math
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from optirel import limits
 from optirel.cost.lifetime import TOTAL_COST, Economics
 from optirel.cost.prices import total
+from optirel.errors import CannotCompute, listing
 from optirel.model.blocks.arrangement import Arrangement, Curve, Filled
 from optirel.model.first_failure import curve_of
 from optirel.model.lives.life import Life
@@ -59,6 +63,7 @@ class Problem:
     economics: Economics | None = None
     option: str | None = None  # its name among rival architectures
     load: Load = Load()  # noqa: RUF009
+    listed: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # discrete variables
 
     @property
     def mission(self) -> float:
@@ -234,7 +239,17 @@ class Problem:
 
     @property
     def has_choices(self) -> bool:
-        return bool(self.variables) or self.has_discrete_choices
+        return bool(self.variables or self.listed) or self.has_discrete_choices
+
+    def listed_values(self, names: Collection[str]) -> list[dict[str, float]]:
+        """Each combination of those of these variables that take a value from a list."""
+        own = {name: values for name, values in self.listed.items() if name in names}
+        if math.prod(map(len, own.values())) > limits.CASES:
+            raise CannotCompute(
+                f"the lists of {listing(own)} have to be tried together, and give over "
+                f"{limits.CASES} combinations, which is the limit. Shorten them."
+            )
+        return [dict(zip(own, picked)) for picked in itertools.product(*own.values())]
 
     def arrangements(self, design: Design) -> list[Arrangement]:
         return [b.arrangement(c, design.values) for b, c in zip(self.blocks, design.choices)]

@@ -429,8 +429,14 @@ class Study(_Section):
     currency: Name | None = None
     units: dict[Name, Name] = _key("The unit of each other resource, such as `kg`.", {})
     variables: dict[
-        Name, Annotated[Annotated[Number, _ONE] | Annotated[Variable, _KEYS], _SHORT_OR_LONG]
-    ] = _key("Continuous choices, or named constants, for use in formulas.", {})
+        Name,
+        Annotated[
+            Annotated[Number, _ONE]
+            | Annotated[list[Number], _FILLED, _LIST]
+            | Annotated[Variable, _KEYS],
+            _BY_FORM,
+        ],
+    ] = _key("For use in formulas: a constant, a list to choose from, or a range.", {})
     catalogue: str | None = _key("A table of more parts: CSV, TSV, xlsx, xls or ods.")
     encoding: Name | None = _key("Of the study's tables, such as `cp1250`, if they are not UTF-8.")
     parts: dict[Name, Part] = {}

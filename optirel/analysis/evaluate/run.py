@@ -46,9 +46,8 @@ def only_design(checked: Checked) -> Design:
     """That of a study with no choices. Any other is refused."""
     problem = checked.problem
     if checked.has_choices:
-        open_ = [b.name for b in problem.blocks if not b.is_fixed] + [
-            v.name for v in problem.variables
-        ]
+        open_ = [block.name for block in problem.blocks if not block.is_fixed]
+        open_ += [*(variable.name for variable in problem.variables), *problem.listed]
         raise InputError(
             f"this needs one design, but the study leaves choices in "
             f"{listing((['options'] if len(checked.options) > 1 else []) + open_)}. Give each a "

@@ -63,6 +63,7 @@ class _Answer:
 class MenuSolver(Solver):
     search: ClassVar[type[MenuSearch]]
     most_effort = math.inf
+    takes_lists = True
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
@@ -84,7 +85,10 @@ class MenuSolver(Solver):
 
     @cached_property
     def variants(self) -> list[list[Fillings]]:
-        return [[self.fillings(block, {})] for block in self.problem.blocks]
+        return [
+            [self.fillings(block, values) for values in self.problem.listed_values(block.variables)]
+            for block in self.problem.blocks
+        ]
 
     def fillings(self, block: Block, values: Values) -> Fillings:
         return Fillings(block, values, self.ledger, thorough=self.problem.is_small)

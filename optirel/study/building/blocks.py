@@ -58,7 +58,8 @@ class Builder:
 
     @property
     def middle(self) -> dict[str, float]:
-        return {name: (low + high) / 2 for name, (low, high) in self.scope.ranges.items()}
+        ranges = {name: (low + high) / 2 for name, (low, high) in self.scope.ranges.items()}
+        return ranges | {name: each[len(each) // 2] for name, each in self.scope.lists.items()}
 
     def _part(self, name: str) -> Part | None:
         if name in self._opened:

@@ -136,9 +136,12 @@ def assemble(
         blocks = tuple(builder.blocks[name] for name in one.names)
         live = frozenset[str]().union(*(block.variables for block in blocks))
         variables = tuple(
-            Variable(name, *ends) for name, ends in scope.ranges.items() if name in live
+            Variable(name, *ends)
+            for name, ends in scope.ranges.items()
+            if name in live and name not in scope.lists
         )
-        question = mission, objective, bool(study.minimize), goals, economics, option, load
+        listed = {name: values for name, values in scope.lists.items() if name in live}
+        question = mission, objective, bool(study.minimize), goals, economics, option, load, listed
         with findings.at(*one.key):
             diagram = compile_structure(one.structure, len(blocks))
             priced = resources or ("cost",)

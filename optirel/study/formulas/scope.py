@@ -1,5 +1,6 @@
 """A study's numbers and formulas: their names, their units and their ranges."""
 
+import itertools
 import math
 import re
 from collections.abc import Callable, Iterable
@@ -8,7 +9,7 @@ from decimal import Decimal
 from typing import Any, Literal
 
 from optirel import limits
-from optirel.algebra.formula import Formula, Tree, canonical, combine
+from optirel.algebra.formula import Formula, canonical, substituted
 from optirel.errors import InputError, suggest
 from optirel.study.formulas.ranges import breach
 from optirel.study.schema import DECIMAL
@@ -45,6 +46,7 @@ class Scope:
         self.time_unit = time_unit
         self.constants: dict[str, float] = {}
         self.ranges: dict[str, tuple[float, float]] = {}
+        self.lists: dict[str, tuple[float, ...]] = {}  # of those that take only some of a range
         self.units = ResourceUnits()
         self.as_written: dict[float, str] = {}  # times that were given in another unit
         self.read: set[str] = set()  # the names that some formula has used
@@ -67,7 +69,7 @@ class Scope:
         self.read |= formula.names
         if formula.names & self.broken:
             raise InputError([])
-        return Formula(self._with_constants(formula.tree))
+        return Formula(substituted(formula.tree, self.constants))
 
     def split_amount(self, source: float | str, resource: str) -> tuple[float, str] | None:
         """The number and the unit of text such as `12 kg` or `€4k`."""
@@ -116,17 +118,12 @@ class Scope:
             raise InputError(f"`{unit}` is no unit. Use s, min, h, days, weeks, months or years.")
         return None
 
-    def _with_constants(self, tree: Tree) -> Tree:
-        if isinstance(tree, tuple):
-            return combine(tree[0], *map(self._with_constants, tree[1:]))
-        return self.constants.get(tree, tree) if isinstance(tree, str) else tree
-
     def checked(self, formula: Formula, rule: Rule, counts: tuple[int, int] = (1, 1)) -> Formula:
         """The formula, if it keeps the rule over its variables' ranges and those `counts`."""
         if isinstance(value := formula.tree, float):
             if not (math.isfinite(value) and rule.allows(value)):
                 raise InputError(f"it is {value:g}, but {rule.words}. Correct it.")
-        elif found := breach(formula, {**self.ranges, "n": counts}, rule.allows):
+        elif found := self._breach(formula, rule, counts):
             where = ", ".join(f"{name} = {x:.6g}" for name, x in found[0].items())
             value = f"{found[1]:.6g}" if math.isfinite(found[1]) else "not finite"
             narrow = (
@@ -136,6 +133,26 @@ class Scope:
                 f"it is {value} at {where}, but {rule.words}. Change the formula, or {narrow}."
             )
         return formula
+
+    def _breach(
+        self, formula: Formula, rule: Rule, counts: tuple[int, int]
+    ) -> tuple[dict[str, float], float] | None:
+        """A listed variable is tried at its values, and not between them."""
+        listed = {name: self.lists[name] for name in sorted(formula.names & self.lists.keys())}
+        if math.prod(map(len, listed.values())) > limits.CASES:
+            raise InputError(
+                f"its variables' lists give over {limits.CASES} combinations, which is the limit "
+                "for one block. Shorten them."
+            )
+        for picked in itertools.product(*listed.values()):
+            values = dict(zip(listed, picked))
+            rest = Formula(substituted(formula.tree, values))
+            if isinstance(rest.tree, float):
+                if not (math.isfinite(rest.tree) and rule.allows(rest.tree)):
+                    return values, rest.tree
+            elif found := breach(rest, {**self.ranges, "n": counts}, rule.allows):
+                return {**values, **found[0]}, found[1]
+        return None
 
     def number(self, source: float | str, rule: Rule, dimension: Dimension = None) -> float:
         formula = self.formula(source, dimension or rule.dimension)

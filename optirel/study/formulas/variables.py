@@ -34,6 +34,9 @@ def read_variables(study: Study, findings: Findings) -> Scope:
                         f"`min` must be below `max`. For a constant, write `{name}: {low:g}`."
                     )
                 scope.ranges[name] = low, high
+            elif isinstance(variable, list):
+                values = scope.lists[name] = tuple(sorted({*map(scope.any_number, variable)}))
+                scope.ranges[name] = values[0], values[-1]
             else:
                 scope.constants[name] = scope.any_number(variable)
             scope.broken.remove(name)
@@ -44,7 +47,7 @@ def check_all_used(
     study: Study, problems: Sequence[Problem], scope: Scope, findings: Findings
 ) -> None:
     if problems:
-        used = {variable.name for problem in problems for variable in problem.variables}
+        used = {name for one in problems for block in one.blocks for name in block.variables}
     elif findings.is_broken("parts", "blocks", "catalogue"):
         return
     else:  # a formula with a mistake in it may never have been parsed

@@ -17,8 +17,8 @@ from functools import cached_property
 from itertools import compress
 from typing import TypeAlias
 
-from optirel.algebra.convexity import Monomial, is_convex, monomial, monomials, substituted
-from optirel.algebra.formula import Formula, combine
+from optirel.algebra.convexity import Monomial, is_convex, monomial, monomials
+from optirel.algebra.formula import Formula, combine, substituted
 from optirel.model.blocks.arrangement import Curve, Promise
 from optirel.model.lives.life import Life, ScaleFamily
 from optirel.model.lives.template import LifeTemplate
