@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import optimize, special
@@ -26,6 +27,7 @@ FAMILIES: dict[str, tuple[Callable[..., Life], tuple[str, ...]]] = {
 }
 _REACH = 40.0  # of the search, in logarithms about the data's own scale
 _HOPELESS = 1e100
+_NUDGE = 2e-4  # in a parameter's logarithm, for the likelihood's curvature
 
 
 @dataclass(frozen=True)
@@ -202,3 +204,29 @@ def _profile_end(surface: _Surface, best: Array, axis: int, side: int, level: fl
             )
     distance = optimize.brentq(excess, inside, outside, rtol=1e-6)
     return surface.parameters(best + side * distance * own)[axis]
+
+
+@quietly
+def uncertainty(sample: Sample, fit: Fit) -> dict[str, Any] | None:
+    """As a life's `uncertainty` key holds it; None where the likelihood has no clear peak."""
+    if fit.dist == "exponential" and sample.total_time:
+        return {"failures": sample.failures, "stopped_by_clock": not sample.stopped_at_a_failure}
+    family, size = type(fit.life), len(fit.parameters)
+    best, steps = np.array([*vars(fit.life).values()][:size]), _NUDGE * np.eye(size)
+
+    def height(move: Array) -> float:
+        return log_likelihood(family(*(best * np.exp(move)).tolist()), sample)
+
+    bends = [
+        [height(a - b) + height(b - a) - height(a + b) - height(-a - b) for a in steps]
+        for b in steps
+    ]
+    information = np.array(bends) / (4 * _NUDGE**2)
+    if not (np.isfinite(information).all() and (np.linalg.eigvalsh(information) > 0.01).all()):
+        return None
+    covariance = np.linalg.inv(information)
+    stds = np.sqrt(np.diag(covariance))
+    found: dict[str, Any] = {"log_std": [float(f"{std:.5g}") for std in stds]}
+    if size == 2:
+        found["correlation"] = round(float(covariance[0, 1] / stds.prod()), 5)
+    return found

@@ -73,6 +73,9 @@ def _of_block(block: Arrangement) -> _Trips:
     """
     if not has_safe_failures(block):
         return _Trips(0.0, 0.0)
+    if block.versions:
+        each = ([weight * x for x in _of_block(one)] for weight, one in block.versions)
+        return _Trips(*map(math.fsum, zip(*each)))
     if block.standby or block.vote.demand:
         raise CannotCompute(
             "spurious trips have no method where spares wait, or capacities differ. Keep the units "

@@ -29,7 +29,7 @@ class FirstDesigns:
     """Each block at a few sizes of one part, picked by what it uses or by how long it lasts."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem = cases_of(problem)[0]
+        self.problem = cases_of(problem.judged)[0]
         self._assessed: dict[object, Assessment | None] = {}
 
     def filled_in(self, solution: Solution) -> Solution:

@@ -66,7 +66,7 @@ def choose(problem: Problem, name: str = "auto") -> tuple[type[Solver], str]:
 
 
 def solve_one(problem: Problem, goal: Goal, deadline: Deadline) -> Solution:
-    return next(solver_for(choose(problem)[0], problem).solve([goal], deadline))
+    return next(solver_for(choose(problem)[0], problem.judged).solve([goal], deadline))
 
 
 class Sweeper:
@@ -79,7 +79,7 @@ class Sweeper:
     def __init__(self, problem: Problem, solver: str = "auto") -> None:
         free_a_large_array()
         self.problem, self.asked = problem, solver
-        solver_type, reason = choose(problem, solver)
+        solver_type, reason = choose(problem := problem.judged, solver)
         self.solver, self._shortest_run = solver_for(solver_type, problem), solver_type.shortest_run
         self.used: SolverUsed = {"name": solver_type.name, "reason": reason}
         self._explainer = Explainer(problem, solve_one)
@@ -124,12 +124,12 @@ class Sweeper:
             except TooManyFillings:
                 if self.asked != "auto":
                     raise
-                solver = self.solver = solver_for(OptunaSolver, self.problem)
+                solver = self.solver = solver_for(OptunaSolver, self.problem.judged)
                 self.used = {"name": "optuna", "reason": "a block's menu is too long to list"}
 
     @cached_property
     def _milp(self) -> EveryCase:
-        return solver_for(MilpSolver, self.problem)
+        return solver_for(MilpSolver, self.problem.judged)
 
 
 def shared_between_points(solutions: Sequence[Solution]) -> list[Solution]:

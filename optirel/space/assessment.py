@@ -8,9 +8,10 @@ import numpy as np
 
 from optirel.cost.lifetime import TOTAL_COST
 from optirel.cost.prices import within
+from optirel.model.blocks.arrangement import Filled
 from optirel.model.first_failure import is_estimated
 from optirel.model.measures import Availability, Reliability, named
-from optirel.model.measures.measure import Figure
+from optirel.model.measures.measure import Figure, Measure
 from optirel.model.survival import Survival
 from optirel.space.problem import Design, Goal, Problem
 
@@ -77,6 +78,14 @@ def is_estimate(problem: Problem, design: Design) -> bool:
     return any(is_estimated(filled, curve) for curve in curves | problem.upkeep_curves)
 
 
+def _figure(problem: Problem, measure: Measure, filled: Filled) -> Figure:
+    if not problem.scenarios:
+        return measure.figure(filled)
+    weights = problem.scenarios.weights
+    values, lost = zip(*(measure.figure(filled.given(i)) for i in range(len(weights))))
+    return Figure(float(weights @ values), None if lost[0] is None else float(weights @ lost))
+
+
 def assess(
     problem: Problem, design: Design, used: Mapping[str, float] | None = None, shift: int = 0
 ) -> Assessment:
@@ -84,7 +93,7 @@ def assess(
     filled, used = problem.filled(design), used or problem.used(design)
     filled = filled.shifted(shift) if shift else filled
     measures = map(problem.measure, (*problem.measures, *problem.tallies))
-    figures = {measure.name: measure.figure(filled) for measure in measures}
+    figures = {measure.name: _figure(problem, measure, filled) for measure in measures}
     amounts, costs = {**used, **{name: figures[name].value for name in problem.tallies}}, None
     if problem.economics:
         lost = {name: figure.lost or 0.0 for name, figure in figures.items()}

@@ -13,6 +13,7 @@ from optirel.model.blocks.arrangement import Arrangement, Curve, Filled, Group, 
 from optirel.model.blocks.common_cause import share
 from optirel.model.blocks.records import Revealed
 from optirel.model.blocks.threshold import shares_of
+from optirel.model.lives.doubt import ErrorFactor
 from optirel.model.lives.fixed import Fixed
 from optirel.model.lives.template import LifeTemplate, Values
 from optirel.model.structure.decision_diagram import DecisionDiagram
@@ -96,6 +97,11 @@ class Part:
     running_cost: Formula | None = None
     rates: Rates | None = None
     is_device: bool = False  # whether its `life` is to a failure that only a test finds
+    error_factor: ErrorFactor | None = None
+
+    @property
+    def unknowns(self) -> int:
+        return bool(self.error_factor) + self.life.unknowns
 
     @property
     def contents(self) -> tuple["Block", ...]:

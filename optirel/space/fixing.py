@@ -2,14 +2,17 @@
 
 import dataclasses
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, cast
 
 from optirel.algebra.formula import Formula, substituted
 from optirel.space.problem import Problem
 
 
 def with_values(problem: Problem, values: Mapping[str, float]) -> Problem:
-    """Every formula in its blocks has them put in. What holds none of them stays the same object."""
+    """Every formula in its blocks has them put in.
+
+    What holds none of them stays the same object.
+    """
     done: dict[int, Any] = {}
 
     def changed(old: Any) -> Any:
@@ -24,7 +27,7 @@ def with_values(problem: Problem, values: Mapping[str, float]) -> Problem:
         if id(old) not in done:
             fields = {one.name: getattr(old, one.name) for one in dataclasses.fields(old)}
             new = {name: own for name, one in fields.items() if (own := changed(one)) is not one}
-            done[id(old)] = dataclasses.replace(old, **new) if new else old
+            done[id(old)] = dataclasses.replace(cast(Any, old), **new) if new else old
         return done[id(old)]
 
     if not values:

@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 from optirel import limits
 from optirel.cost.lifetime import TOTAL_COST, Economics
@@ -20,6 +21,7 @@ from optirel.model.structure.decision_diagram import DecisionDiagram
 from optirel.model.structure.gates import Structure
 from optirel.space.axes import Choice
 from optirel.space.blocks import Assembly, Block, Line, Part
+from optirel.space.unknowns import AveragedBlock, Scenarios, shared_parts, uncertain_parts
 
 _FEW_BLOCKS = 6
 
@@ -64,6 +66,44 @@ class Problem:
     option: str | None = None  # its name among rival architectures
     load: Load = Load()  # noqa: RUF009
     listed: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # discrete variables
+    ranks: bool = True  # whether its runners-up are wanted
+    shelf: dict[object, Any] | None = field(default=None, compare=False)  # of variations' menus
+    decides_on_mean: bool = False
+    scenarios: Scenarios | None = None  # in a problem that is `averaged`
+
+    @cached_property
+    def is_uncertain(self) -> bool:
+        return any(part.unknowns for part in self.parts.values())
+
+    @cached_property
+    def averaged(self) -> "Problem":
+        """The problem whose figures are this one's, on average over the unknowns."""
+        shared = tuple(shared_parts(self.blocks))
+        scenarios = Scenarios(shared) if shared else None
+        blocks = (AveragedBlock.of(b, scenarios) if uncertain_parts(b) else b for b in self.blocks)
+        return replace(self, blocks=tuple(blocks), scenarios=scenarios, decides_on_mean=False)
+
+    @property
+    def judged(self) -> "Problem":
+        """The problem by which designs are ranked."""
+        return self.averaged if self.decides_on_mean else self
+
+    @property
+    def mean_refusal(self) -> str | None:
+        """Why no design can be chosen on average."""
+        if odd := [name for name in self.measures if not self.measure(name).is_sum]:
+            return f"the mean of `{odd[0]}` is no sum over blocks. Use `reliability` or `mttf`."
+        if self.is_entangled:
+            return (
+                "the first failure of repaired blocks that back each other up is no sum over "
+                "them. Ask about `availability`."
+            )
+        if self.variables and (shared := shared_parts(self.blocks)):
+            return (
+                f"the uncertain part `{shared[0].name}` is in several blocks, which has no method "
+                "beside continuous variables. Give each variable a list of values."
+            )
+        return None
 
     @property
     def mission(self) -> float:
@@ -231,7 +271,7 @@ class Problem:
     @property
     def is_small(self) -> bool:
         """Whether proving the runners-up is worth the work that it adds to the search."""
-        return len(self.every_block) <= _FEW_BLOCKS and not self.variables
+        return self.ranks and len(self.every_block) <= _FEW_BLOCKS and not self.variables
 
     @property
     def has_discrete_choices(self) -> bool:

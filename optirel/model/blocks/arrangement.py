@@ -4,7 +4,7 @@ An arrangement only states facts. Its figures come from the first of `MODELS` th
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, Flag, auto
 from functools import cached_property, lru_cache, reduce
@@ -135,6 +135,15 @@ class Arrangement:
             object.__setattr__(self, "detected_cause", None)
         if self.crews and (self.crews >= self.count or not any(g.mttr for g in self.groups)):
             object.__setattr__(self, "crews", None)
+
+    @property
+    def versions(self) -> Sequence[tuple[float, "Arrangement"]]:
+        """If it is an average: the blocks that it may really be, each with its chance."""
+        return ()
+
+    def given(self, scenario: int) -> "Arrangement":
+        """In one scenario for the unknowns that it shares with other blocks."""
+        return self
 
     @property
     def _shares_detected(self) -> bool:
@@ -427,6 +436,9 @@ class Filled:
         if level == 1:
             return self
         return replace(self, blocks=tuple(block.delivering(level) for block in self.blocks))
+
+    def given(self, scenario: int) -> "Filled":
+        return replace(self, blocks=tuple(block.given(scenario) for block in self.blocks))
 
     def with_block(self, place: int, block: Arrangement) -> "Filled":
         return replace(self, blocks=(*self.blocks[:place], block, *self.blocks[place + 1 :]))

@@ -60,4 +60,5 @@ class Fixed(Life):
 
     def lasting(self, factor: float) -> Life:
         """As an exponential life's reliability would change."""
-        return Fixed(self.reliability ** (1 / factor))
+        hazard = float(self.cumulative(np.zeros(1))[0]) / factor
+        return Fixed(math.exp(-hazard), -math.expm1(-hazard))

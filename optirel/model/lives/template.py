@@ -1,19 +1,21 @@
 """Lives whose parameters are formulas in the design variables."""
 
 import operator
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property, reduce
+from itertools import islice
 from typing import TypeAlias
 
 import numpy as np
 
-from optirel.algebra.formula import Formula
+from optirel.algebra.formula import Formula, combine
 from optirel.algebra.interval import ZERO, Box, Enclosure, Span, enclose
 from optirel.base.arrays import Array, quietly
 from optirel.model.chance import Chance, NoEnclosure
 from optirel.model.lives.competing import Competing
 from optirel.model.lives.delayed import Delayed
+from optirel.model.lives.doubt import FitDoubt
 from optirel.model.lives.hazard import HazardLife
 from optirel.model.lives.life import Life
 
@@ -33,6 +35,21 @@ class LifeTemplate:
     modes: tuple["LifeTemplate", ...] = ()
     location: Formula | None = None
     factor: float = 1.0  # for asking what a longer or shorter life would do; `slopes` ignores it
+    doubt: FitDoubt | None = None
+
+    @cached_property
+    def unknowns(self) -> int:
+        return (self.doubt.size if self.doubt else 0) + sum(mode.unknowns for mode in self.modes)
+
+    def drawn(self, scores: Iterator[float]) -> "LifeTemplate":
+        """The life that it is, if its unknowns take the next of these scores."""
+        if not self.unknowns:
+            return self
+        factors = self.doubt.factors([*islice(scores, self.doubt.size)]) if self.doubt else ()
+        moved = [Formula(combine("*", one.tree, by)) for one, by in zip(self.parameters, factors)]
+        parameters = (*moved, *self.parameters[len(moved) :])
+        modes = tuple(mode.drawn(scores) for mode in self.modes)
+        return replace(self, parameters=parameters, modes=modes, doubt=None)
 
     @cached_property
     def variables(self) -> frozenset[str]:

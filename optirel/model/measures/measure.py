@@ -44,6 +44,11 @@ class Columns:
         """The share of its demand that a block must deliver, in each column."""
         return np.ones(len(self.times))
 
+    @property
+    def scenarios(self) -> Array:
+        """For the unknowns that blocks share, in each column."""
+        return np.zeros(len(self.times), int)
+
     def halved(self) -> "Columns":
         """Twice as fine; or itself, if it is exact."""
         return self

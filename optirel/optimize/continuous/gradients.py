@@ -85,9 +85,7 @@ class Gradients:
                 continue
             parts = [part for part, count in zip(block.parts, choice.counts) if count]
             extras = block.vote.demand or block.common_cause or block.has_assemblies
-            exact = not extras and Promise.INDEPENDENT in blocks[i].model(Curve.LIFE).promises(
-                blocks[i]
-            )
+            exact = not extras and Promise.INDEPENDENT in blocks[i].promised(Curve.LIFE)
             for part in parts if exact else ():
                 if part.name not in known:
                     known[part.name] = part.life.slopes(values, t)

@@ -14,6 +14,7 @@ from optirel.cost.prices import ROUNDING
 from optirel.model.blocks.arrangement import Curve
 from optirel.model.lives.life import Life
 from optirel.model.measures.measure import Columns, Measure, Sample
+from optirel.model.measures.scenarios import InScenarios
 from optirel.optimize.deadline import Deadline
 from optirel.optimize.discrete.menu_search import (
     Loss,
@@ -26,8 +27,8 @@ from optirel.optimize.discrete.menu_search import (
 from optirel.optimize.discrete.runners_up import with_beaten_entries
 from optirel.optimize.discrete.total_cost import least_total, total
 from optirel.optimize.menus.fillings import Fillings
-from optirel.optimize.menus.listing import build_menu
 from optirel.optimize.menus.menu import Menu
+from optirel.optimize.menus.shelf import shelved_menu
 from optirel.optimize.menus.time_weights import (
     TimeWeights,
 )
@@ -72,9 +73,10 @@ def _columns(
     def curves(curve: Curve) -> list[list[Life]]:
         return [
             [
-                fillings.arrangement(choice, deadline).curve(curve)
+                fillings.arrangement(choice, deadline).given(scenario).curve(curve)
                 for fillings in (*each[:-1:_VARIANTS_APART], each[-1])
                 for choice in fillings.extremes(room)
+                for scenario in (problem.scenarios.spanning if problem.scenarios else [0])
             ]
             for each, room in zip(variants, _rooms(variants, layout))
         ]
@@ -82,6 +84,8 @@ def _columns(
     sample = Sample(problem.diagram, problem.intervals, curves, problem.shares)
     terms = dict.fromkeys(measure for score in layout.probes for measure, _ in score.terms)
     columns = {measure: measure.columns(sample) for measure in terms}
+    if problem.scenarios:
+        columns = {m: InScenarios.of(own, problem.scenarios.weights) for m, own in columns.items()}
     for _ in range(layout.halvings):
         columns = {measure: own.halved() for measure, own in columns.items()}
     return columns
@@ -114,7 +118,7 @@ class MenuProblem:
         for _ in range(_REFINEMENTS):
             time_weights = TimeWeights.of(layout.probes, columns, layout.by_loss)
             menus = [
-                build_menu(each, room, time_weights, deadline)
+                shelved_menu(problem.shelf, each, room, time_weights, deadline)
                 for each, room in zip(variants, _rooms(variants, layout))
             ]
             if not all(map(len, menus)):

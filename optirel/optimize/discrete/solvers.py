@@ -209,7 +209,10 @@ class MenuSolver(Solver):
         if menu_problem.offset(0) and scores[0] < -_NEARLY_ALL and not deadline.expired:
             # So sure to fail that it is R, not Q, whose digits need keeping.
             return self._searched(replace(layout, by_loss=False), goal, deadline, minimising)
-        outcome = menu_problem.with_runners_up(outcome, goal, minimising)
+        if self.problem.ranks:
+            outcome = menu_problem.with_runners_up(outcome, goal, minimising)
+        else:
+            outcome = replace(outcome, found=outcome.found[:1], ranked=False)
         found = dict.fromkeys([best, *outcome.found])
         assessed = [assess(self.problem, menu_problem.design(picks)) for picks in found]
         designs = best_first(assessed, goal)
@@ -256,6 +259,8 @@ class MenuSolver(Solver):
         """No design with a lower total than one that is known spends more than that total."""
         first = FirstDesigns(self.problem)
         is_open = any(block.counts.open_ended for block in self.problem.every_block)
+        if self.problem.shelf is not None and not is_open:  # with no cap, menus can be shared
+            return self._up_to(math.inf, goal, probes, deadline)
         if not (known := first.best_at(goal) if is_open else first.at(goal)):
             return self._up_to(math.inf, goal, probes, deadline)
         answer = self._up_to(cap := known.value * _AND_ROUNDING, goal, probes, deadline)
@@ -350,6 +355,8 @@ class MilpSolver(MenuSolver):
                 return (
                     f"this {measure.label} is not linear in the logarithms of the blocks' chances"
                 )
+        if problem.judged.scenarios:
+            return "its blocks share an uncertain part"
         if not problem.diagram.is_series:
             return "the blocks are not in series"
         return MenuSolver.refusal(problem)

@@ -26,6 +26,7 @@ from optirel.optimize.menus.menu import (
 from optirel.optimize.menus.time_weights import TimeWeights
 from optirel.space.axes import Choice
 from optirel.space.blocks import Block
+from optirel.space.unknowns import AveragedBlock
 
 MOST_ONE_BY_ONE = 5_000
 _MOST_NUMBERS = 4e7
@@ -91,6 +92,8 @@ class Assemblies:
         filling = self.block.arrangement(way, self.fillings.values)
         if Curve.LIFE in self.asked.curves and assembly.is_entangled:
             return False
+        if isinstance(self.block, AveragedBlock):
+            return False  # the copies share their unknowns
         if filling.count == 1 and not filling.tests:
             return True
         return all(Promise.INDEPENDENT in filling.promised(curve) for curve in self.asked.curves)

@@ -25,6 +25,7 @@ class TimeWeights:
     by_loss: Array
     spans: Mapping[Measure, slice] = field(default_factory=dict)  # the columns of each measure
     levels: Array | None = None  # the share of its demand that a block must deliver, if not all
+    scenarios: Array | None = None  # for the unknowns that blocks share, if there are any
 
     @staticmethod
     def of(
@@ -41,7 +42,9 @@ class TimeWeights:
         times = np.concatenate([columns[measure].times for measure in order])
         lost = np.repeat([by_loss and measure.is_chance for measure in order], sizes)
         levels = np.concatenate([columns[measure].levels for measure in order])
-        return TimeWeights(times, weights, lost, spans, levels if (levels < 1).any() else None)
+        scenarios = np.concatenate([columns[measure].scenarios for measure in order])
+        varied = levels if (levels < 1).any() else None, scenarios if scenarios.any() else None
+        return TimeWeights(times, weights, lost, spans, *varied)
 
     @property
     def curves(self) -> set[Curve]:
@@ -51,16 +54,18 @@ class TimeWeights:
         """R and Q, as [2, time]."""
         both = np.empty((2, len(self.times)))
         for curve, level, columns in self.runs:
-            both[:, columns] = block.delivering(level).curve(curve).survival(self.times[columns])
+            own = block if self.scenarios is None else block.given(self.scenarios[columns.start])
+            both[:, columns] = own.delivering(level).curve(curve).survival(self.times[columns])
         return both
 
     @cached_property
     def runs(self) -> list[tuple[Curve, float, slice]]:
-        """Neighbouring columns that read one curve at one level of output."""
+        """Neighbouring columns that read one curve at one level of output, in one scenario."""
         found = []
         for measure, span in self.spans.items():
-            levels = np.ones(1) if self.levels is None else self.levels[span]
-            starts = np.flatnonzero(np.diff(levels, prepend=-1))
+            levels = np.ones(span.stop - span.start) if self.levels is None else self.levels[span]
+            scenarios = 0 * levels if self.scenarios is None else self.scenarios[span]
+            starts = np.flatnonzero(np.diff([levels, scenarios], prepend=-1).any(axis=0))
             edges = pairwise([*(span.start + starts), span.stop])
             found += [(measure.curve, x, slice(*e)) for x, e in zip(levels[starts].tolist(), edges)]
         return found

@@ -1,0 +1,117 @@
+"""A block whose parts are uncertain, on average.
+
+A structure is linear in it, so means carry over.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+
+import numpy as np
+
+from optirel.base.arrays import Array
+from optirel.model.blocks.arrangement import Arrangement, Curve, Promise, Upkeep
+from optirel.model.blocks.standby import Mixture
+from optirel.model.lives.life import Composite, Life, Outline, Stretched
+from optirel.model.survival import Survival
+
+
+@dataclass(frozen=True)
+class Averaged(Arrangement):
+    """Its own fields are the nominal ones, and its figures are those of `each`, averaged."""
+
+    each: tuple[tuple[float, Arrangement], ...] = ()
+    by_scenario: bool = False  # whether `each` follows the problem's scenarios
+
+    @staticmethod
+    def of(
+        nominal: Arrangement, each: Sequence[tuple[float, Arrangement]], by_scenario: bool = False
+    ) -> "Averaged":
+        own = {one.name: getattr(nominal, one.name) for one in fields(Arrangement)}
+        return Averaged(**own, each=tuple(each), by_scenario=by_scenario)
+
+    @property
+    def versions(self) -> Sequence[tuple[float, Arrangement]]:
+        return self.each
+
+    def given(self, scenario: int) -> Arrangement:
+        return self.each[scenario][1] if self.by_scenario else self
+
+    def promised(self, curve: Curve) -> Promise:
+        return super().promised(curve) & Promise.SCALES
+
+    def _changed(self, change: Callable[[Arrangement], Arrangement]) -> "Averaged":
+        return replace(self, each=tuple((weight, change(one)) for weight, one in self.each))
+
+    def delivering(self, level: float) -> Arrangement:
+        return self if level == 1 else self._changed(lambda one: one.delivering(level))
+
+    def shifted(self, shift: int) -> Arrangement:
+        return self._changed(lambda one: one.shifted(shift))
+
+    @cached_property
+    def life(self) -> Life:
+        lives = [one.life for _, one in self.each]
+        stretched = [life for life in lives if isinstance(life, Stretched)]
+        is_one_life = len(stretched) == len(lives) and len({one.base for one in stretched}) == 1
+        if is_one_life and not stretched[0].base.outline.kinks:
+            factors = tuple(life.factor for life in stretched)
+            return Blurred(stretched[0].base, factors, tuple(weight for weight, _ in self.each))
+        return Mixture(tuple((weight, one.life) for weight, one in self.each))
+
+    @cached_property
+    def uptime(self) -> Life:
+        return Mixture(tuple((weight, one.uptime) for weight, one in self.each))
+
+    @cached_property
+    def upkeep(self) -> Upkeep:
+        return Upkeep(
+            *np.sum([np.multiply(w, one.upkeep) for w, one in self.each], axis=0).tolist()
+        )
+
+
+@dataclass(frozen=True)
+class Rescaled(Arrangement):
+    """A block whose life is known to be another's, stretched, and so needs no table of its own."""
+
+    stretched: Life | None = None
+
+    @staticmethod
+    def of(block: Arrangement, life: Life) -> "Rescaled":
+        own = {one.name: getattr(block, one.name) for one in fields(Arrangement)}
+        return Rescaled(**own, stretched=life)
+
+    @cached_property
+    def life(self) -> Life:
+        assert self.stretched
+        return self.stretched
+
+
+@dataclass(frozen=True)
+class Blurred(Composite):
+    """A mixture of one life, stretched by each of some factors."""
+
+    base: Life
+    factors: tuple[float, ...]
+    weights: tuple[float, ...]
+
+    def _ages(self, t: Array) -> Array:
+        with np.errstate(over="ignore"):
+            return np.minimum(np.divide.outer(t, self.factors), 1e305)
+
+    def survival(self, t: Array) -> Survival:
+        both = self.base.survival((ages := self._ages(t)).ravel())
+        return Survival(*(np.minimum(one.reshape(ages.shape) @ self.weights, 1) for one in both))
+
+    def density(self, t: Array) -> Array:
+        each = self.base.density((ages := self._ages(t)).ravel()).reshape(ages.shape)
+        return each @ np.divide(self.weights, self.factors)
+
+    @cached_property
+    def outline(self) -> Outline:
+        return self.base.outline.moved(max(self.factors), 0.0)
+
+    @property
+    def cliffs(self) -> tuple[float, ...]:
+        """Its falls are spread over all of the factors, so no rule can step over them."""
+        return ()

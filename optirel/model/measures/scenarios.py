@@ -1,0 +1,40 @@
+"""A measure's mean over scenarios: its columns once for each, with the weights divided up."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from optirel.base.arrays import Array
+from optirel.model.measures.measure import Columns
+from optirel.model.structure.decision_diagram import DecisionDiagram
+
+
+@dataclass(frozen=True, eq=False)
+class InScenarios(Columns):
+    inner: Columns
+    chances: Array
+
+    @staticmethod
+    def of(inner: Columns, chances: Array) -> "InScenarios":
+        weights = np.outer(chances, inner.weights).ravel()
+        return InScenarios(np.tile(inner.times, len(chances)), weights, inner, chances)
+
+    @property
+    def levels(self) -> Array:
+        return np.tile(self.inner.levels, len(self.chances))
+
+    @property
+    def scenarios(self) -> Array:
+        return np.repeat(np.arange(len(self.chances)), len(self.inner.times))
+
+    def _around(self, inner: Columns) -> Columns:
+        return self if inner is self.inner else self.of(inner, self.chances)
+
+    def halved(self) -> Columns:
+        return self._around(self.inner.halved())
+
+    def refined(self, diagram: DecisionDiagram, menus: Sequence[Array]) -> Columns:
+        shape = len(self.chances), len(self.inner.times)
+        means = [self.chances @ works.reshape(-1, *shape) for works in menus]
+        return self._around(self.inner.refined(diagram, means))

@@ -1,0 +1,175 @@
+"""Blocks with their parts' unknowns drawn, and blocks on average over them.
+
+A structure is linear in each block. So an unknown that is in one block is averaged within it, and
+the search is left as it is. Those that several blocks share make scenarios, which are more columns.
+"""
+
+import itertools
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from functools import lru_cache
+from typing import TypeAlias
+
+import numpy as np
+from scipy import special
+
+from optirel.algebra.formula import Formula, combine
+from optirel.base.arrays import Array
+from optirel.model.blocks.arrangement import Arrangement, Curve, Promise
+from optirel.model.blocks.averaged import Averaged, Rescaled
+from optirel.model.lives.life import ScaleFamily, Stretched
+from optirel.model.lives.template import Values
+from optirel.space.axes import Choice
+from optirel.space.blocks import Block, Part
+
+Draw: TypeAlias = Mapping[str, Sequence[float]]  # by part: a score for each of its unknowns
+
+# Even steps in the score. They reach further up, where several units failing together weighs most.
+NODES = {1: np.linspace(-5.6, 7.2, 33), 2: np.linspace(-4.8, 6.0, 13)}
+_SAMPLED = 128  # scenarios for a mean over more unknowns than that
+
+
+def sobol(size: int, count: int) -> Array:
+    """Scrambled Sobol scores with a fixed seed, as [scenario, unknown]."""
+    from scipy.stats import qmc
+
+    return special.ndtri(qmc.Sobol(size, seed=0).random(count))
+
+
+def chances_of(scores: Array) -> Array:
+    """The weights of even steps in a standard normal score."""
+    density = np.exp(-(scores**2) / 2)
+    return density / density.sum()
+
+
+@lru_cache(maxsize=32)
+def rule(size: int) -> tuple[Array, Array]:
+    """For a mean over so many unknowns: the scores, as [node, unknown], and their weights."""
+    if size not in NODES:
+        return sobol(size, _SAMPLED), np.full(_SAMPLED, 1 / _SAMPLED)
+    weights = map(math.prod, itertools.product(chances_of(NODES[size]), repeat=size))
+    return np.array([*itertools.product(NODES[size], repeat=size)]), np.array([*weights])
+
+
+def draws_of(parts: Sequence[Part], scores: Array) -> list[Draw]:
+    ends = [*itertools.pairwise(itertools.accumulate((p.unknowns for p in parts), initial=0))]
+    return [{p.name: row[a:b] for p, (a, b) in zip(parts, ends)} for row in scores.tolist()]
+
+
+def _distinct(parts: Iterable[Part]) -> list[Part]:
+    return [*{part.name: part for part in parts if part.unknowns}.values()]
+
+
+def uncertain_parts(block: Block) -> list[Part]:
+    """Those on offer, at every depth."""
+    return _distinct(part for inner in block.within for part in inner.parts)
+
+
+def _held(block: Block, choice: Choice) -> list[Part]:
+    placed = block.filled_with(choice)
+    return [part for inner, own, _ in placed for part, n in zip(inner.parts, own.counts) if n]
+
+
+def uncertain_in(block: Block, choice: Choice) -> list[Part]:
+    """Those that this filling holds."""
+    return _distinct(_held(block, choice))
+
+
+def shared_parts(blocks: Sequence[Block]) -> list[Part]:
+    offered = [part for block in blocks for part in uncertain_parts(block)]
+    users = Counter(part.name for part in offered)
+    return _distinct(part for part in offered if users[part.name] > 1)
+
+
+def _drawn_part(part: Part, draw: Draw) -> Part:
+    if part.assembly:
+        blocks = tuple(_drawn(block, draw) for block in part.contents)
+        return replace(part, assembly=replace(part.assembly, blocks=blocks))
+    if part.name not in draw:
+        return part
+    scores, rates = iter(draw[part.name]), part.rates
+    speed = part.error_factor.speed(next(scores)) if part.error_factor else 1.0
+    life = part.life.drawn(scores)
+    if rates:
+        detected, safe = (Formula(combine("*", one.tree, speed)) for one in rates[:2])
+        rates = rates._replace(detected=detected, safe=safe)
+    life = replace(life, factor=life.factor / speed)
+    return replace(part, life=life, rates=rates, error_factor=None)
+
+
+def _drawn(block: Block, draw: Draw) -> Block:
+    return replace(block, parts=tuple(_drawn_part(part, draw) for part in block.parts))
+
+
+def drawn(block: Block, choice: Choice, values: Values, draw: Draw) -> Arrangement:
+    """A filling with these unknowns known."""
+    filling = _drawn(block, draw).arrangement(choice, values)
+    if len(filling.groups) != 1 or filling.is_restored:
+        return filling
+    (group,), nominal = filling.groups, block.arrangement(choice, values)
+    own, usual = group.life, nominal.groups[0].life
+    if Promise.SCALES not in nominal.promised(Curve.LIFE):
+        return filling
+    if isinstance(own, ScaleFamily) and isinstance(usual, ScaleFamily):
+        like = replace(filling, groups=(replace(group, life=replace(own, scale=usual.scale)),))
+        return Rescaled.of(filling, Stretched(like.life, own.scale / usual.scale))
+    if own.constant_rate and usual.constant_rate:
+        return Rescaled.of(
+            filling, Stretched(nominal.life, usual.constant_rate / own.constant_rate)
+        )
+    return filling
+
+
+@dataclass(frozen=True)
+class Scenarios:
+    """For the unknowns that several blocks share."""
+
+    parts: tuple[Part, ...]
+
+    @property
+    def _rule(self) -> tuple[Array, Array]:
+        return rule(sum(part.unknowns for part in self.parts))
+
+    @property
+    def weights(self) -> Array:
+        return self._rule[1]
+
+    @property
+    def spanning(self) -> list[int]:
+        """A few, from the longest lives to the shortest."""
+        order = np.argsort(self._rule[0].sum(axis=1))
+        return order[np.linspace(0, len(order) - 1, 5).astype(int)].tolist()
+
+    @property
+    def draws(self) -> list[Draw]:
+        return draws_of(self.parts, self._rule[0])
+
+
+@dataclass(frozen=True)
+class AveragedBlock(Block):
+    scenarios: Scenarios | None = None
+
+    @staticmethod
+    def of(block: Block, scenarios: Scenarios | None) -> "AveragedBlock":
+        own = {one.name: getattr(block, one.name) for one in fields(Block)}
+        return AveragedBlock(**own, scenarios=scenarios)
+
+    def _arrange(self, choice: Choice, values: Values) -> Arrangement:
+        plain = Block(**{one.name: getattr(self, one.name) for one in fields(Block)})
+        nominal, held = plain.arrangement(choice, values), uncertain_in(self, choice)
+        shared = {part.name for part in self.scenarios.parts} if self.scenarios else set()
+        own = [part for part in held if part.name not in shared]
+
+        def given(known: Draw) -> Arrangement:
+            if not own:
+                return drawn(plain, choice, values, known) if known else nominal
+            scores, weights = rule(sum(part.unknowns for part in own))
+            each = (drawn(plain, choice, values, {**known, **one}) for one in draws_of(own, scores))
+            return Averaged.of(nominal, [*zip(weights.tolist(), each)])
+
+        if len(own) == len(held) or not self.scenarios:
+            return given({})
+        each = zip(self.scenarios.weights.tolist(), map(given, self.scenarios.draws))
+        return Averaged.of(nominal, [*each], by_scenario=True)
