@@ -2,32 +2,36 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import cast
+from typing import Any, TypeAlias, cast
 
 from optirel.analysis.compare import run as comparing
 from optirel.analysis.compare.studies import compare_studies
 from optirel.analysis.describe import rechecked
 from optirel.analysis.evaluate import run as evaluating
+from optirel.analysis.inquiry import Inquiry
 from optirel.analysis.sweep.advice import with_recommendation
 from optirel.analysis.sweep.cluster import connected
-from optirel.analysis.sweep.run import Options, Sweep
+from optirel.analysis.sweep.run import Options
 from optirel.base.arrays import with_usual_errors
 from optirel.errors import InputError
 from optirel.result_types.sweep import SweepResult
 from optirel.results import Result, load_result
-from optirel.study.checking import Checked, check
+from optirel.study.checking import Checked
 from optirel.study.loading import is_result, load
 from optirel.study.schema import Study
+from optirel.study.setting import changed
+
+_ByPath: TypeAlias = Mapping[str, Any] | None
 
 
-def _checked(study: Study | str | Path) -> Checked:
+def _checked(study: Study | str | Path, settings: _ByPath = None, vary: _ByPath = None) -> Checked:
     if isinstance(study, str | Path):
         study = load(study)
     if not isinstance(study, Study):
         raise InputError(
             f"got a {type(study).__name__}. Give a Study, or the path of a study file."
         )
-    return check(study)
+    return changed(study, settings, vary)
 
 
 @with_usual_errors
@@ -41,16 +45,20 @@ def sweep(
     workers: int = 1,
     scheduler: str | None = None,
     gap: float = 0.0,
+    set: Mapping[str, Any] | None = None,
+    vary: Mapping[str, Any] | None = None,
 ) -> Result:
     """The best design at each budget or target.
 
     `time_limit` is in seconds, for the whole sweep. `every_design` gives the exact frontier in
     place of the study's points. `recommend` is the budget to recommend for, in place of the knee.
-    `gap` stops each point once its design is within that fraction of the optimum.
+    `gap` stops each point once its design is within that fraction of the optimum. `set` changes the
+    study's values by their dotted paths, and `vary` gives a list of values to try at each.
     """
-    checked, options = _checked(study), Options(solver, time_limit, every_design, gap=gap)
+    checked = _checked(study, set, vary)
+    options = Options(solver, time_limit, every_design, gap=gap)
     with connected(workers, scheduler) as cluster:
-        data = Sweep(checked, options, cluster).finish()
+        data = Inquiry(checked, options, cluster).finish()
     return Result(data if recommend is None else with_recommendation(data, recommend))
 
 
@@ -63,6 +71,8 @@ def evaluate(
     failure_probability: float | None = None,
     simulate: int = 0,
     seed: int = 0,
+    set: Mapping[str, Any] | None = None,
+    vary: Mapping[str, Any] | None = None,
 ) -> Result:
     """Everything about one design, at the times `at` or else at the mission time.
 
@@ -77,7 +87,9 @@ def evaluate(
         else list(at)
     )
     return Result(
-        evaluating.evaluate(_checked(study), times, given, failure_probability, simulate, seed)
+        evaluating.evaluate(
+            _checked(study, set, vary), times, given, failure_probability, simulate, seed
+        )
     )
 
 
@@ -89,6 +101,8 @@ def compare(
     solver: str = "auto",
     time_limit: float | None = None,
     gap: float = 0.0,
+    set: Mapping[str, Any] | None = None,
+    vary: Mapping[str, Any] | None = None,
 ) -> Result:
     """Warm or cold, and where: in all blocks, or in those named.
 
@@ -99,8 +113,10 @@ def compare(
         [blocks] if isinstance(blocks, str) else blocks,
     )
     if isinstance(study, list | tuple):
-        return Result(compare_studies(rivals_from(study, names), options))
-    return Result(comparing.compare(_checked(cast(Study, study)), names, options))
+        return Result(
+            compare_studies(rivals_from(study, [*names, *(set or ()), *(vary or ())]), options)
+        )
+    return Result(comparing.compare(_checked(cast(Study, study), set, vary), names, options))
 
 
 def rivals_from(
@@ -108,7 +124,7 @@ def rivals_from(
 ) -> list[Checked | SweepResult]:
     """A saved sweep is not solved again."""
     if blocks or len(given) < 2:
-        raise InputError("to compare studies, give two or more, and name no block or point.")
+        raise InputError("to compare studies, give two or more, and name no block, point or path.")
     rivals = list[Checked | SweepResult]()
     for one in given:
         if isinstance(one, str | Path) and (

@@ -40,6 +40,7 @@ _PLACES = {
     "points": 1,
     "frontiers": 1,
     "options": 1,
+    "variations": 1,
     "studies": 2,
     "study": 2,
 }

@@ -5,6 +5,8 @@ from typing import Any
 from optirel.result_types.common import DesignData, FillingData, OfStudy, Shape, StudyData
 from optirel.result_types.terms import is_chance, named_in, shape_of
 
+_OF_THE_QUESTION = ("budget", "require", "minimize", "decide_on", "vary", "baseline")
+
 
 def origin_of(result: OfStudy, design: DesignData) -> tuple[StudyData, str | None]:
     """The study that a design belongs to, and its option there."""
@@ -39,7 +41,7 @@ def _settled(block: dict[str, Any], filled: FillingData) -> dict[str, Any]:
 def study_with(result: OfStudy, design: DesignData, only: list[str] | None = None) -> StudyData:
     """Given `only`, it holds just those of the system's blocks, in series."""
     whole, option = origin_of(result, design)
-    study = {k: v for k, v in whole.items() if k not in ("budget", "require", "minimize")}
+    study = {k: v for k, v in whole.items() if k not in _OF_THE_QUESTION}
     study["maximize"] = result["measure"]
     stated = study.get("variables", {}).items()
     study["variables"] = {k: v for k, v in stated if not isinstance(v, dict | list)} | design[

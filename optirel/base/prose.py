@@ -15,7 +15,7 @@ def digits(value: Any, count: int = 4) -> str:
     if not math.isfinite(x):
         return "–" if math.isnan(x) else "infinite"
     rounded = float(f"{x:.{count}g}")
-    if 1000 <= abs(rounded) < 1e12:
+    if 10 <= abs(rounded) < 1e12:
         return f"{rounded:,.15g}"
     return f"{rounded:.{count}g}".replace("e-0", "e-").replace("e+", "e")
 

@@ -53,6 +53,15 @@ Sensitivity = Annotated[
     ),
 ]
 
+Set = Annotated[
+    list[str] | None,
+    Option("--set", metavar="PATH=VALUE", help="Change a value in the study; may be repeated."),
+]
+Vary = Annotated[
+    list[str] | None,
+    Option(metavar="PATH=A,B,C", help="Answer again with each of these values; may be repeated."),
+]
+
 
 def _version(wanted: bool) -> None:
     if wanted:
@@ -121,6 +130,8 @@ def sweep(
     resume: Annotated[
         bool, Option("--resume", help="Keep the finished points of an earlier run.")
     ] = False,
+    set_: Set = None,
+    vary: Vary = None,
     sensitivity: Sensitivity = None,
     out: Out = None,
     json: Json = False,
@@ -132,7 +143,9 @@ def sweep(
 
     output = commands.Output(out, json, formats, not no_report, sensitivity)
     options = commands.Options(solver, time_limit, every_design, resume=resume, gap=gap)
-    commands.sweep(studies, options, recommend, workers, scheduler, output)
+    commands.sweep(
+        studies, commands.Changes.of(set_, vary), options, recommend, workers, scheduler, output
+    )
 
 
 @app.command()
@@ -157,6 +170,8 @@ def evaluate(
     failure_probability: Annotated[
         float | None, Option(metavar="C", help="Give the info-gap robustness of Q(t) <= C.")
     ] = None,
+    set_: Set = None,
+    vary: Vary = None,
     out: Out = None,
     json: Json = False,
     formats: Formats = None,
@@ -168,6 +183,7 @@ def evaluate(
 
     output = commands.Output(out, json, formats, not no_report)
     design, folder = commands.design_in(study, point, "evaluate")
+    changes = commands.Changes.of(set_, vary)
     with output.holding(folder, "evaluate", commands.checking.check(design).name, study) as custody:
         result = api.evaluate(
             design,
@@ -176,6 +192,8 @@ def evaluate(
             failure_probability=failure_probability,
             simulate=simulate,
             seed=seed,
+            set=changes.settings,
+            vary=changes.vary,
         )
         output.deliver(result, custody)
 
@@ -198,6 +216,8 @@ def compare(
     solver: Solver = "auto",
     time_limit: TimeLimit = None,
     gap: Gap = 0.0,
+    set_: Set = None,
+    vary: Vary = None,
     sensitivity: Sensitivity = None,
     out: Out = None,
     json: Json = False,
@@ -209,7 +229,12 @@ def compare(
 
     output = commands.Output(out, json, formats, not no_report, sensitivity)
     commands.compare(
-        studies, point, block or (), commands.Options(solver, time_limit, gap=gap), output
+        studies,
+        commands.Changes.of(set_, vary),
+        point,
+        block or (),
+        commands.Options(solver, time_limit, gap=gap),
+        output,
     )
 
 

@@ -7,14 +7,15 @@ from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from optirel.analysis.compare import run as comparing
 from optirel.analysis.compare.studies import compare_studies
+from optirel.analysis.inquiry import Inquiry
 from optirel.analysis.study_summary import understood
 from optirel.analysis.sweep.advice import with_recommendation
 from optirel.analysis.sweep.cluster import connected
-from optirel.analysis.sweep.run import Options, Sweep
+from optirel.analysis.sweep.run import Options
 from optirel.api import rivals_from
 from optirel.base.files import as_json, write_atomically
 from optirel.cli import terminal
@@ -24,7 +25,7 @@ from optirel.report.custody import CHECKPOINT, Custody
 from optirel.report.folder import check_formats, possible_files
 from optirel.result_types.kinds import is_sweep
 from optirel.results import Result, load_result
-from optirel.study import checking
+from optirel.study import checking, setting
 from optirel.study.loading import is_result, load
 from optirel.study.schema import Study
 from optirel.tables.table import split_sheet
@@ -74,6 +75,19 @@ class Output:
             sys.exit(_INTERRUPTED)
 
 
+class Changes(NamedTuple):
+    """What --set and --vary say, by path."""
+
+    settings: dict[str, str]
+    vary: dict[str, list[str]]
+
+    @staticmethod
+    def of(settings: Sequence[str] | None, vary: Sequence[str] | None) -> "Changes":
+        return Changes(
+            setting.assignments(settings or (), "--set"), setting.lists(vary or (), "--vary")
+        )
+
+
 def folder_for(path: Path) -> Path:
     return Path("results") / path.stem
 
@@ -102,6 +116,7 @@ def check(path: Path, as_json: bool) -> None:
 
 def sweep(
     paths: Sequence[Path],
+    changes: Changes,
     options: Options,
     recommend: float | None,
     workers: int,
@@ -116,7 +131,7 @@ def sweep(
         raise InputError(
             "two studies have the same file name, so they would share a folder. Rename one."
         )
-    studies = _load_all(paths)
+    studies = _load_all(paths, changes)
     with ExitStack() as stack:
         held = [
             stack.enter_context(
@@ -126,7 +141,7 @@ def sweep(
         ]
         cluster = stack.enter_context(connected(workers, scheduler))
         sweeps = [
-            Sweep(study, replace(options, checkpoint=folder / CHECKPOINT), cluster)
+            Inquiry(study, replace(options, checkpoint=folder / CHECKPOINT), cluster)
             for study, folder in zip(studies, folders)
         ]
         for study, custody in zip(studies, held):
@@ -141,12 +156,12 @@ def sweep(
                 output.deliver(Result(data), custody)
 
 
-def _load_all(paths: Sequence[Path]) -> list[checking.Checked]:
+def _load_all(paths: Sequence[Path], changes: Changes) -> list[checking.Checked]:
     """Nothing is solved until every study is sound."""
     studies, mistakes = [], list[Mistake]()
     for path in paths:
         try:
-            studies.append(checking.check(load(path)))
+            studies.append(setting.changed(load(path), *changes))
         except InputError as error:
             mistakes += error.mistakes
     if mistakes:
@@ -156,16 +171,18 @@ def _load_all(paths: Sequence[Path]) -> list[checking.Checked]:
 
 def compare(
     paths: Sequence[Path],
+    changes: Changes,
     point: int | None,
     blocks: Sequence[str],
     options: Options,
     output: Output,
 ) -> None:
     if len(paths) > 1:
-        _compare_rivals(paths, [*blocks, *([str(point)] if point else [])], options, output)
+        named = [*blocks, *([str(point)] if point else []), *changes.settings, *changes.vary]
+        _compare_rivals(paths, named, options, output)
         return
     study, folder = design_in(path := paths[0], point, "compare")
-    checked = checking.check(study)
+    checked = setting.changed(study, *changes)
     with output.holding(folder, "compare", checked.name, path) as custody:
         with terminal.progress(checked.name) as tell:
             data = comparing.compare(checked, blocks, options, tell)

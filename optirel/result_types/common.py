@@ -65,6 +65,20 @@ class Lifetime(TypedDict, total=False):
     intervals: dict[str, list[Real]]  # at 95%, of each figure that is one
 
 
+class Percentiles(TypedDict):
+    mean: Real
+    p05: Real
+    p50: Real
+    p95: Real
+
+
+class Doubts(TypedDict, total=False):
+    """Of a design whose parts are uncertain. All are estimates, from fixed scenarios."""
+
+    spread: dict[str, Percentiles]  # by measure
+    chance_met: float  # of all of its targets
+
+
 class Objective(TypedDict):
     name: str
     minimised: bool

@@ -7,12 +7,14 @@ from typing_extensions import TypedDict
 from optirel.result_types.common import (
     Amounts,
     DesignData,
+    Doubts,
     Lifetime,
     OfStudy,
     PartSummary,
     Real,
     Robustness,
 )
+from optirel.result_types.what_if import Setting, VariedPath
 
 
 class AtTime(TypedDict):
@@ -119,8 +121,18 @@ class FirstFailure(TypedDict):
     robustness: Robustness | None
 
 
+class Evaluated(Setting, Doubts, LongRun, total=False):
+    """One variation's main figures."""
+
+    value: Real  # of the study's measure
+    mttf: Real
+    reliability: Real
+    unreliability: Real
+    used: Amounts
+
+
 @final
-class Evaluation(OfStudy, Sets, FirstFailure, LongRun):
+class Evaluation(OfStudy, Sets, FirstFailure, LongRun, Doubts):
     kind: Literal["evaluate"]
     summary: str
     given: float | None
@@ -134,3 +146,5 @@ class Evaluation(OfStudy, Sets, FirstFailure, LongRun):
     used: Amounts
     spend: dict[str, Amounts]
     design: DesignData
+    varied: NotRequired[list[VariedPath]]
+    variations: NotRequired[list[Evaluated]]

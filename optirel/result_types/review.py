@@ -76,6 +76,7 @@ class PriceRange(TypedDict):
     high: Real
     reach: Real  # it was not followed above this
     among_points: bool  # of the sweep, and not among all designs
+    beyond: NotRequired[list[DesignData | None]]  # the best just below, and just above
 
 
 class Sawtooth(TypedDict):
@@ -93,7 +94,21 @@ class Considered(TypedDict):
     spurious_trip_rate: float
 
 
+class DesignLine(TypedDict):
+    design: DesignData
+    values: list[Real]  # of the objective, or 1 less a chance; None where it will not do
+
+
+class Lines(TypedDict):
+    """The designs that win somewhere, along the one path that is varied."""
+
+    at: list[float]
+    lines: list[DesignLine]
+
+
 class Review(TypedDict, total=False):
+    lines: Lines
+    band: list[list[float]]  # the 5th and 95th percentile of the unreliability, at `curves`' times
     format: int
     result: str  # the fingerprint of the result that it belongs to
     design: DesignData

@@ -5,6 +5,7 @@ from typing import Literal, NotRequired, TypeAlias, final
 from typing_extensions import TypedDict
 
 from optirel.result_types.common import Amounts, DesignData, OfStudy, Real
+from optirel.result_types.what_if import Setting, VariedPath
 
 SpareMode: TypeAlias = Literal["warm", "cold"]
 SPARE_MODES: tuple[SpareMode, ...] = ("warm", "cold")
@@ -79,9 +80,18 @@ class Weighed(TypedDict, total=False):
     cold_is_a_bound: list[str]  # the blocks whose cold spares come in free, surely and at once
 
 
+class SparesVariation(Setting, total=False):
+    baseline: Real
+    blocks: dict[str, BlockSpares]
+    block: str  # in which a spare does most
+    better: list[str | None]  # with one entry: the mode of that spare
+
+
 @final
 class SparesResult(OfStudy, Spares, Weighed):
     kind: Literal["compare"]
     recommendation: str
     used: Amounts
     design: DesignData
+    varied: NotRequired[list[VariedPath]]
+    variations: NotRequired[list[SparesVariation]]

@@ -1,13 +1,14 @@
 """The best design at each budget or target, and three such sweeps compared."""
 
 from collections.abc import Mapping
-from typing import Literal, NotRequired, TypeAlias, final
+from typing import Any, Literal, NotRequired, TypeAlias, final
 
 from typing_extensions import TypedDict
 
 from optirel.result_types.common import (
     Amounts,
     DesignData,
+    Doubts,
     Lifetime,
     OfStudy,
     Real,
@@ -15,6 +16,7 @@ from optirel.result_types.common import (
     SolverUsed,
 )
 from optirel.result_types.spares import Weighed
+from optirel.result_types.what_if import Setting, TurningPoint, VariedPath
 
 Section: TypeAlias = Literal["budget", "require"]
 SECTIONS: tuple[Section, ...] = ("budget", "require")
@@ -24,12 +26,26 @@ Status: TypeAlias = Literal["optimal", "local", "feasible", "infeasible", "unkno
 Argument: TypeAlias = Literal["log-concave", "concave in the scales", "planes and boxes", "boxes"]
 
 
-class Candidate(Lifetime):
+class Figures(Lifetime):
     value: Real
-    used: Amounts
     measures: dict[str, Real]
     unreliability: float | None
+
+
+class Candidate(Figures):
+    used: Amounts
     design: DesignData
+    on_average: NotRequired[Figures]  # with `decide_on: mean`: those by which it was ranked
+
+
+class OtherChoice(TypedDict):
+    """The best design by the other way to decide, where that is another."""
+
+    decide_on: Literal["nominal", "mean"]
+    design: DesignData | None  # None if no design will do
+    used: Amounts
+    value: Real  # with the stated values
+    mean: Real
 
 
 class Shortfall(TypedDict):
@@ -41,7 +57,7 @@ class Shortfall(TypedDict):
     caveat: str | None
 
 
-class Point(Lifetime):
+class Point(Lifetime, Doubts):
     budget: Amounts
     require: Amounts
     status: Status
@@ -62,6 +78,11 @@ class Point(Lifetime):
     runners_up_proved: NotRequired[bool]  # to be the next best; otherwise they are only near
     indistinct: NotRequired[list[int]]  # the runners-up, from 0, whose intervals meet its own
     robustness: NotRequired[Robustness]
+    on_average: NotRequired[Figures]  # to which `bound` and `gap` then refer
+    chance_best: NotRequired[float]
+    worth_knowing: NotRequired[dict[str, float]]  # by part, in the objective's unit
+    rivals_tried: NotRequired[int]  # for those two, if they are not all that the budget allows
+    other_choice: NotRequired[OtherChoice]
     # With none:
     least_budget: NotRequired[Amounts]
     reachable: NotRequired[Mapping[str, Real]]
@@ -86,7 +107,16 @@ class Change(TypedDict):
     to: str
 
 
+class Variation(Setting):
+    points: list[Point]
+    frontiers: NotRequired[dict[str, list[Point]]]  # in a comparison: all warm, and all cold
+    better: NotRequired[list[str | None]]
+
+
 class Swept(OfStudy):
+    varied: NotRequired[list[VariedPath]]
+    variations: NotRequired[list[Variation]]
+    turning_points: NotRequired[list[TurningPoint]]
     solver: SolverUsed
     swept: list[SweptKey]
     every_design: bool
@@ -126,3 +156,8 @@ def design_of(point: Point) -> DesignData:
     """The design of a point that is known to have one."""
     assert point["design"]
     return point["design"]
+
+
+def judged(found: Point | Candidate) -> Any:
+    """The figures by which it was chosen."""
+    return found.get("on_average", found)

@@ -14,14 +14,16 @@ from typing import Any
 
 from optirel.analysis.compare import run as compare
 from optirel.analysis.evaluate import run as evaluate
-from optirel.analysis.sweep.run import Options, Sweep
+from optirel.analysis.inquiry import Inquiry
+from optirel.analysis.sweep.run import Options
 from optirel.base.progress import Progress
 from optirel.errors import InputError, OptirelError
 from optirel.optimize.allocator import reuse_freed_memory
 from optirel.optimize.solve import choose
 from optirel.result_types.kinds import StudyResult
 from optirel.results import Result
-from optirel.study.checking import Checked, check
+from optirel.study import setting
+from optirel.study.checking import Checked
 from optirel.study.findings import Source
 from optirel.study.loading import from_bytes
 
@@ -39,8 +41,10 @@ class Request:
             for name, content in self.files.items():
                 Path(folder, name).write_bytes(content)
             source = Source(self.study_file, Path(folder), confined=True)
-            return check(
-                from_bytes(self.files[self.study_file], source, Path(self.study_file).stem)
+            study = from_bytes(self.files[self.study_file], source, Path(self.study_file).stem)
+            settings = setting.assignments(self.options.get("set", ()), "`set`")
+            return setting.changed(
+                study, settings, setting.lists(self.options.get("vary", ()), "`vary`")
             )
 
     def checked(self) -> Checked:
@@ -68,9 +72,9 @@ class Request:
         saved = folder / "checkpoint.jsonl"
         options = replace(options, every_design=get("all", False), checkpoint=saved)
         try:
-            sweep = Sweep(study, replace(options, resume=True))
+            sweep = Inquiry(study, replace(options, resume=True))
         except InputError:  # its points were saved by another version of optirel
-            sweep = Sweep(study, options)
+            sweep = Inquiry(study, options)
         return sweep.finish(progress)
 
 

@@ -136,6 +136,8 @@ def _add_submission(app: FastAPI, store: Store, supervisor: Supervisor, settings
         at: Annotated[list[str] | None, Query(max_length=100)] = None,
         block: Annotated[list[str] | None, Query()] = None,
         simulate: Annotated[int | None, Query(ge=2, le=limits.SIMULATIONS)] = None,
+        set_: Annotated[list[str] | None, Query(alias="set", max_length=100)] = None,
+        vary: Annotated[list[str] | None, Query(max_length=10)] = None,
     ) -> Accepted:
         """Check a study and queue it. The options are the command line's."""
         options = {
@@ -146,6 +148,8 @@ def _add_submission(app: FastAPI, store: Store, supervisor: Supervisor, settings
             "at": at,
             "block": block,
             "simulate": simulate,
+            "set": set_,
+            "vary": vary,
         }
         job = jobs.Request(
             command, *await read_upload(request), {k: v for k, v in options.items() if v}

@@ -1,6 +1,6 @@
 """The door: a study goes in, and a problem comes out, or else all of its mistakes."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -8,19 +8,22 @@ from pydantic import ValidationError
 
 from optirel import limits
 from optirel.base.arrays import with_usual_errors
+from optirel.errors import InputError
 from optirel.result_types.common import TableAccount
 from optirel.space.problem import Problem
 from optirel.study.attached.inlining import with_attachments
 from optirel.study.building.goals import adopt_budget_units, resource_named
 from optirel.study.building.problem import assemble
 from optirel.study.building.systems import read_systems
-from optirel.study.findings import Findings
+from optirel.study.findings import Findings, Source
 from optirel.study.formulas.scope import POSITIVE, STRICT_PROBABILITY, Scope
 from optirel.study.formulas.variables import check_all_used, read_variables
 from optirel.study.schema import Study
 from optirel.study.schema_errors import explain
+from optirel.study.varying import Varied, read_varied, with_values
 
-_BY_NAME = ("variables", "units", "parts", "blocks", "budget", "require")
+_WORDS_TRIED = 10  # of a path's values that are no numbers
+_BY_NAME = ("variables", "units", "parts", "blocks", "budget", "require", "vary")
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,7 @@ class Checked:
     options: tuple[Problem, ...] = ()  # where there are rivals, of which `problem` is the first
     as_written: Mapping[float, str] = field(default_factory=dict)  # times in another unit
     unless_compared: tuple[str, ...] = ()  # the warnings of keys that only `compare` reads
+    varied: tuple[Varied, ...] = ()
 
     @property
     def problems(self) -> tuple[Problem, ...]:
@@ -47,6 +51,11 @@ class Checked:
     def choosing(self, option: str | None) -> "Checked":
         problem = next((one for one in self.options if one.option == option), self.problem)
         return replace(self, problem=problem, options=())
+
+    def with_each(self, **changes: Any) -> "Checked":
+        """With these fields of every option's problem replaced."""
+        problems = tuple(replace(problem, **changes) for problem in self.problems)
+        return replace(self, problem=problems[0], options=self.options and problems)
 
     @property
     def name(self) -> str:
@@ -96,6 +105,10 @@ def check_data(data: Any, findings: Findings) -> tuple[Study, Checked]:
     }:
         study = study.model_copy(update={"units": units})
     whole = dict(sorted(study.to_dict().items(), key=lambda item: order.index(item[0])))
+    varied = read_varied(study, whole, len(problem.goals), scope, findings)
+    if not findings.is_quiet:
+        _try_the_ends(whole, varied, findings)
+    findings.conclude()
     warnings, options = (
         tuple(dict.fromkeys(findings.warnings)),
         (tuple(problems) if problem.option else ()),
@@ -110,7 +123,28 @@ def check_data(data: Any, findings: Findings) -> tuple[Study, Checked]:
         options,
         scope.as_written,
         tuple(findings.unless_compared),
+        varied,
     )
+
+
+def _try_the_ends(data: dict[str, Any], varied: Sequence[Varied], findings: Findings) -> None:
+    """So that a value out of range, or a key that does nothing, is told of before any solving."""
+
+    def checked(one: Varied, value: float | str) -> Checked | None:
+        try:
+            return check_data(with_values(data, [one], [value]), Findings(Source()))[1]
+        except InputError as error:
+            message = f"with {value}, {error.mistakes[0].key}: {error.mistakes[0].message}"
+            findings.add(("vary", one.path), message)
+            return None
+
+    for one in varied:
+        order = sorted(zip(one.numbers or range(len(one.values)), one.values), key=lambda v: v[0])
+        ends = [order[0][1], order[-1][1]] if one.numbers else one.values[:_WORDS_TRIED]
+        each = [set(found.warnings) for value in ends if (found := checked(one, value))]
+        for warning in sorted(set.intersection(*each) if each else ()):
+            if warning not in findings.warnings:
+                findings.warn(("vary", one.path), warning)
 
 
 def _validated(data: Mapping[str, Any], findings: Findings) -> Study:

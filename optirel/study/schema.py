@@ -155,6 +155,18 @@ def _one_or_keys(value: Any) -> str:
 _SHORT_OR_LONG = Discriminator(_one_or_keys)
 
 
+class FitUncertainty(_Section):
+    """How uncertain a fitted life is. It is written in for you where the life has `data`."""
+
+    failures: Annotated[int, Field(ge=1)] | None = _key("On which an exponential life rests.")
+    stopped_by_clock: bool | None = _key("Whether any unit ran on past the last failure.")
+    log_std: (
+        Annotated[list[Annotated[float, Field(ge=0, le=20)]], Field(min_length=1, max_length=2)]
+        | None
+    ) = _key("The standard errors of the logarithms of the scale and the shape.")
+    correlation: Annotated[float, Field(ge=-1, le=1)] | None = _key("Between those two.")
+
+
 class Life(_Section):
     """A life distribution, with its parameters by name."""
 
@@ -182,6 +194,7 @@ class Life(_Section):
     data: Annotated[Annotated[str, _ONE] | Annotated[LifeTable, _KEYS], _SHORT_OR_LONG] | None = (
         _key("A table of life data, to which the parameters are fitted.")
     )
+    uncertainty: FitUncertainty | None = _key("That of a fit, where the data are not to hand.")
 
     @model_validator(mode="before")
     @classmethod
@@ -241,6 +254,10 @@ class Part(_Section):
     )
     repair_cost: Number | None = _key(
         "For each repair.", applies=f"{_PAID}, and an `mttr` or a `test_interval`."
+    )
+
+    error_factor: Number | None = _key(
+        "How wrong its failure rate may be: the 95th percentile over the median, such as 3."
     )
 
     @property
@@ -459,6 +476,12 @@ class Study(_Section):
         "The least of each measure, or the most `pfd` or `spurious_trip_rate`. "
         "A list or a range sweeps.",
         {},
+    )
+    vary: dict[Annotated[str, Field(max_length=600)], Sweep] = _key(
+        "What-ifs: a dotted path into the study, and the values to try there.", {}
+    )
+    decide_on: Literal["nominal", "mean"] = _key(
+        "Where parts are uncertain: choose by the stated values, or on average.", "nominal"
     )
     robustness: Robustness | None = None
     economics: Economics | None = None

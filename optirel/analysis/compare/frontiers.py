@@ -1,5 +1,6 @@
 """Warm or cold, for a study with choices: its sweep all warm, all cold, and free by block."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,16 +12,22 @@ from optirel.analysis.compare.offers import Offer, offer
 from optirel.analysis.compare.weighing import weighed
 from optirel.analysis.describe import finished, rechecked
 from optirel.analysis.estimates import overlap
+from optirel.analysis.inquiry import Family, add_doubts
 from optirel.analysis.sweep.rivals import changes
-from optirel.analysis.sweep.run import Options, Sweep
+from optirel.analysis.sweep.run import Options, Sweep, stopping_on_interrupt
+from optirel.analysis.what_if import variations
 from optirel.base.progress import Progress, Step
 from optirel.base.prose import digits, joined, number
 from optirel.errors import InputError
+from optirel.optimize.deadline import Deadline
+from optirel.result_types.claims import further_findings
 from optirel.result_types.spares import SPARE_MODES
-from optirel.result_types.sweep import FrontiersResult, Point, SweepResult
+from optirel.result_types.sweep import FrontiersResult, Point, SweepResult, judged
 from optirel.result_types.terms import Terms, complement, is_chance
 from optirel.space.blocks import Block
 from optirel.study.checking import Checked
+
+_SIDES = {"warm": ["warm"], "cold": ["cold"], "free": list[str](SPARE_MODES)}
 
 
 def _offers(checked: Checked, names: Sequence[str]) -> list[tuple[Block, Offer]]:
@@ -44,14 +51,14 @@ def _restricted(checked: Checked, free: Sequence[Block], sides: Sequence[str]) -
         elif len(sides) > 1 and len(offered) > 1 and "hot" in offered:
             modes.append("hot")
         blocks[block.name] = {**written, "redundancy": modes}
-    return rechecked({**checked.data, "blocks": blocks})
+    data = {key: value for key, value in checked.data.items() if key not in ("vary", "baseline")}
+    return rechecked({**data, "blocks": blocks})
 
 
 def frontiers(
     checked: Checked, names: Sequence[str], options: Options, progress: Progress
 ) -> FrontiersResult:
     """The three sweeps, with the spares of the named blocks set free."""
-    studies: dict[str, list[str]] = {"warm": ["warm"], "cold": ["cold"], "free": list(SPARE_MODES)}
     offers, refused = _offers(checked, names), list[str]()
     open_ = [block for block, own in offers if own.has_both]
     try:
@@ -62,8 +69,10 @@ def frontiers(
         if len(refused) == len(open_):
             raise
         open_ = [block for block in open_ if block.name not in refused]
-    restricted = {kind: _restricted(checked, open_, modes) for kind, modes in studies.items()}
-    share = replace(options, time_limit=options.time_limit and options.time_limit / 3)
+    restricted = {kind: _restricted(checked, open_, modes) for kind, modes in _SIDES.items()}
+    has_more = checked.varied or any(one.is_uncertain for one in checked.problems)
+    deadline, parts = options.deadline(1), 6 if has_more else 3
+    share = replace(options, time_limit=options.time_limit and options.time_limit / parts)
 
     def tell(before: int, step: Step) -> None:
         if step.total:
@@ -96,6 +105,13 @@ def frontiers(
     ]
     result["changes"] = changes(result, [None if one == "tie" else one for one in result["better"]])
     result |= weighed(result, restricted, open_)
+    if result["stopped"] == "interrupted":
+        deadline.interrupt()
+    with stopping_on_interrupt(deadline):
+        add_doubts(result, restricted["free"], deadline)
+        if checked.varied:
+            _vary(result, checked, open_, options, deadline, progress)
+    result["stopped"] = "interrupted" if deadline.interrupted else result["stopped"]
     kept = _left_as_stated(offers, refused)
     if open_:
         result["recommendation"] = _frontier_advice(result) + kept
@@ -108,7 +124,45 @@ def frontiers(
             "No block can hold a spare, so warm and cold are alike: give a "
             "block a range of `units` to compare them."
         )
-    return cast(FrontiersResult, finished(result))
+    result = finished(result)
+    result["recommendation"] += further_findings(result)
+    return cast(FrontiersResult, result)
+
+
+def _vary(
+    result: FrontiersResult,
+    checked: Checked,
+    free: Sequence[Block],
+    options: Options,
+    deadline: Deadline,
+    progress: Progress,
+) -> None:
+    count, done = len(variations.settings(checked)), itertools.count(1)
+    family = Family(count)
+
+    def answer(varied: Checked) -> dict[str, Any]:
+        if deadline.run_seconds_left <= 0:
+            result["stopped"] = result["stopped"] or "time limit"
+            return {"reason": variations.NOT_REACHED}
+        each = {}
+        for kind, modes in _SIDES.items():
+            sweep = family.sweep(_restricted(varied, free, modes), options)
+            with deadline.share(min(3 * count, 25)):
+                sweep.solve(deadline)
+            each[kind] = sweep.points(deadline)
+        progress(Step(next(done), count, phase="varying"))
+        better = [_better(result, *pair) for pair in zip(each["warm"], each["cold"])]
+        return {"points": each.pop("free"), "frontiers": each, "better": better}
+
+    result["varied"] = variations.described(checked)
+    result["variations"] = [*variations.each_answer(checked, answer)]
+    for variation in result["variations"]:
+        variation.setdefault("points", [])
+    set_free = partial(_restricted, free=free, sides=SPARE_MODES)
+    turns, warnings = variations.turning_points(checked, deadline, set_free)
+    result["warnings"] += variations.faults(result["variations"]) + warnings
+    if turns is not None:
+        result["turning_points"] = turns
 
 
 def _left_as_stated(offers: Sequence[tuple[Block, Offer]], refused: list[str]) -> str:
@@ -133,6 +187,7 @@ def _better(result: FrontiersResult, warm: Point, cold: Point) -> str | None:
     """warm, cold or tie; None where neither has a design."""
     if not (warm["design"] and cold["design"]):
         return "warm" if warm["design"] else "cold" if cold["design"] else None
+    warm, cold = judged(warm), judged(cold)
     a, b = number(warm["value"]), number(cold["value"])
     if is_chance(name := result["objective"]["name"]) and max(a, b) > 0.5:
         a, b = -number(complement(warm, name)), -number(complement(cold, name))
@@ -176,7 +231,9 @@ def _frontier_advice(result: FrontiersResult) -> str:
     effect = f"cuts the un{name}" if is_chance(name) else f"improves the {terms.name(name)}"
 
     def figure(point: Point) -> float:
-        return number(complement(point, name) if is_chance(name) else point["value"])
+        return number(
+            complement(judged(point), name) if is_chance(name) else judged(point)["value"]
+        )
 
     for i, mode in enumerate(better):
         best, single = frontiers["free"][i], frontiers["cold" if mode == "cold" else "warm"][i]

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from optirel.analysis.assumptions import assumptions
@@ -13,6 +14,7 @@ from optirel.analysis.compare.spares import gain_of, next_spares, with_filling, 
 from optirel.analysis.compare.split import splits
 from optirel.analysis.describe import design_data, finished, header
 from optirel.analysis.evaluate.run import only_design
+from optirel.analysis.what_if import variations
 from optirel.base.prose import joined, number, percent
 from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Arrangement
@@ -50,8 +52,19 @@ def next_spare(checked: Checked, names: Sequence[str]) -> SparesResult:
         "used": problem.used(design),
         "design": design_data(problem, design),
     }
+    if checked.varied:
+        answer["varied"] = variations.described(checked)
+        answer["variations"] = [*variations.each_answer(checked, partial(_varied, names))]
+        answer["warnings"] += variations.faults(answer["variations"])
     result: SparesResult = finished(answer | _weighed(problem, design, answer))
     return {**result, "recommendation": _advice(result)}
+
+
+def _varied(names: Sequence[str], checked: Checked) -> dict[str, Any]:
+    found: Any = next_spares(checked.problem, only_design(checked), names, full=False)
+    block, mode = _leader(found) or (None, None)
+    own = {"baseline": found["baseline"], "blocks": found["blocks"], "better": [mode]}
+    return own | ({"block": block} if block else {})
 
 
 def _has_price(entry: BlockSpares) -> bool:

@@ -26,6 +26,18 @@ _MUST_AGREE = {
     "time_unit": "time units",
     "currency": "currencies",
 }
+_OF_ONE_STUDY = ("varied", "variations", "turning_points", "baseline", "crossovers")
+
+
+def _left_aside(rivals: Sequence[Checked | SweepResult]) -> list[str]:
+    studies = [one for one in rivals if isinstance(one, Checked)]
+    is_uncertain = any(problem.is_uncertain for one in studies for problem in one.problems)
+    if not (is_uncertain or any(one.data.keys() & {"vary", "baseline"} for one in studies)):
+        return []
+    return [
+        "Between separate studies, `vary` and `baseline` are not used and no spread is given. "
+        "Make them the `options` of one study for those."
+    ]
 
 
 def _check_alike(headers: Sequence[OfStudy], goals: Sequence[Goal]) -> None:
@@ -40,6 +52,7 @@ def _check_alike(headers: Sequence[OfStudy], goals: Sequence[Goal]) -> None:
     facts["budgets or targets"] = [", ".join(sorted([*g.budget, *g.require])) for g in goals]
     priced = [{k: v for k, v in one["study"].get("economics", {}).items() if v} for one in headers]
     facts["`economics`"] = [str(sorted(one.items())) for one in priced]
+    facts["`decide_on`"] = [one["study"].get("decide_on", "nominal") for one in headers]
     facts["loads"] = [str(one["study"].get("load", "none")) for one in headers]
     for name in {name for goal in goals for name in goal.budget}:
         facts[f"units of `{name}`"] = [one.get("units", {}).get(name) for one in headers]
@@ -144,9 +157,7 @@ def compare_studies(
     origins, shapes = dict[str, Origin](), dict[str, Shape]()
     for place, one in enumerate(rivals, 1):
         if isinstance(one, Checked):
-            problems = tuple(replace(problem, goals=tuple(goals)) for problem in one.problems)
-            asked = replace(one, problem=problems[0], options=(problems if one.options else ()))
-            one = Sweep(asked, share).finish(progress)
+            one = Sweep(one.with_each(goals=tuple(goals)), share).finish(progress)
             share = replace(share, time_limit=1e-3) if one["stopped"] == "interrupted" else share
         results.append(one)
         for option, points in one.get("options", {"": one["points"]}).items():
@@ -174,14 +185,14 @@ def compare_studies(
 
     first = results[0]
     merged: SweepResult = {
-        **first,
+        **cast(SweepResult, {k: v for k, v in first.items() if k not in _OF_ONE_STUDY}),
         "name": " against ".join(one["name"] for one in results)[:200],
         "resources": [
             name for name in first["resources"] if all(name in one["resources"] for one in results)
         ],
         "assumptions": told("assumptions"),
         "rests_on": ["the assumptions of each study"],
-        "warnings": told("warnings"),
+        "warnings": [*told("warnings"), *_left_aside(rivals)],
         "tables": [table for one in results for table in one.get("tables", ())],
         "studies": origins,
         "swept": swept_keys(goals),

@@ -34,7 +34,8 @@ def weighed(result: FrontiersResult, each: Mapping[str, Checked], free: Sequence
         return found
     with suppress(CannotCompute):
         found |= _splits(result, each["free"], {block.name for block in free})
-    if wins := [i for i, mode in enumerate(result["better"]) if mode == "cold"]:
+    wins = [i for i, mode in enumerate(result["better"]) if mode == "cold"]
+    if wins and not each["free"].problem.decides_on_mean:
         recommended = result["recommended"]["point"]
         index = min(wins, key=lambda i: abs(i - recommended))
         with suppress(CannotCompute):

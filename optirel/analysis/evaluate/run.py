@@ -3,18 +3,21 @@
 import itertools
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from optirel import limits
 from optirel.analysis import robustness
-from optirel.analysis.describe import design_data, finished, header, spend
+from optirel.analysis.describe import design_data, finished, header, lifetime, spend
+from optirel.analysis.doubt import run as doubt
 from optirel.analysis.evaluate.blocks import blocks
 from optirel.analysis.evaluate.estimates import estimates
 from optirel.analysis.evaluate.long_run import long_run, output, total_cost, trips
 from optirel.analysis.evaluate.simulation import simulation
 from optirel.analysis.evaluate.summary import summary
+from optirel.analysis.what_if import variations
 from optirel.errors import CannotCompute, InputError, listing, suggest
 from optirel.model import importance, summaries
 from optirel.model.ageing import ageing_class, mttf_bound, reliability_bound
@@ -37,6 +40,7 @@ from optirel.result_types.evaluation import (
     Sets,
     Twin,
 )
+from optirel.space.assessment import assess, is_estimate
 from optirel.space.problem import Design, Problem, unrepaired_parts
 from optirel.study.checking import Checked
 from optirel.study.formulas.scope import NOT_NEGATIVE, Scope
@@ -97,7 +101,7 @@ def evaluate(
             warnings.append(f"{what} is left out: {error}")
             return None
 
-    system, always = None, (long_run, output, trips, total_cost, simulation)
+    system, always = None, (long_run, output, trips, total_cost, simulation, doubt.of_design)
     try:
         system = curve_of(filled, Curve.LIFE)
     except CannotCompute as error:
@@ -165,9 +169,34 @@ def evaluate(
         "design": design_data(problem, design),
         "warnings": warnings,
     }
+    if problem.is_uncertain:
+        also = [name for name in ("mttf", "reliability") if is_timed and answer[name] is not None]
+        also = [name for name in also if math.isfinite(answer[name])]
+        answer |= attempt("The spread", doubt.of_design, problem, design, also) or {}
     answer |= {"life_reason": reason} if reason else {}
+    if checked.varied:
+        answer["varied"] = variations.described(checked)
+        answer["variations"] = [*variations.each_answer(checked, _main_figures)]
+        warnings += variations.faults(answer["variations"])
     result: Evaluation = finished(answer | estimates(problem, design, answer))
     return {**result, "summary": summary(result)}
+
+
+def _main_figures(checked: Checked) -> dict[str, Any]:
+    """Of one variation."""
+    problem, design = checked.problem, only_design(checked)
+    found = assess(problem, design)
+    figures: dict[str, Any] = {"value": found.measures[problem.measures[0]], **found.measures}
+    figures |= {"used": found.used, **lifetime(problem, found)}
+    with suppress(CannotCompute):
+        if not (system := problem.system(design)).timeless:
+            figures["mttf"] = summaries.mttf(system)
+        if system.timeless or problem.mission_time is not None:
+            works, failed = system.survival_at(problem.mission)
+            figures |= {"reliability": works[0], "unreliability": failed[0]}
+    with suppress(CannotCompute):
+        figures |= doubt.of_design(problem, design, ()) if problem.is_uncertain else {}
+    return figures | ({"method": "simulation"} if is_estimate(problem, design) else {})
 
 
 def _life(
@@ -188,11 +217,11 @@ def _life(
         checked, min(targets, key=lambda one: one.get("reliability", 0))
     )
     filled = problem.filled(only_design(checked))
-    is_estimate = is_estimated(filled, Curve.LIFE)
-    is_rough = is_estimate or filled.entangled
+    is_simulated = is_estimated(filled, Curve.LIFE)
+    is_rough = is_simulated or filled.entangled
     twins = (
         {}
-        if problem.is_restored or is_estimate
+        if problem.is_restored or is_simulated
         else _duplication(system, problem.mission if has_mission else None, attempt)
     )
     return {
@@ -201,8 +230,8 @@ def _life(
         "b_lives": {f"{p:g}": attempt("A B-life", summaries.b_life, system, p) for p in percents},
         "reliability": mission.works[0] if has_mission else None,
         "unreliability": mission.failed[0] if has_mission else None,
-        "ageing": None if is_estimate else ageing_class(system),
-        "hazard_limit": None if system.timeless or is_estimate else system.outline.final_hazard,
+        "ageing": None if is_simulated else ageing_class(system),
+        "hazard_limit": None if system.timeless or is_simulated else system.outline.final_hazard,
         "at": [_at(system, time, age, most, attempt) for time in times],
         "duplication": twins,
         "bounds": None if is_rough else attempt("The bounds", _bounds, system, times),

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from optirel.base.prose import joined, percent
+from optirel.result_types.claims import how_sure
 from optirel.result_types.evaluation import Evaluation
 from optirel.result_types.terms import Terms, estimate_sentence, is_steady, loss_note, sil_sentence
 
@@ -65,4 +66,4 @@ def summary(result: Evaluation) -> str:
         sentences.append(sil_sentence(result["unavailability"]))
     if "method" in result:
         sentences.append(estimate_sentence(result))
-    return " ".join(sentences) + _leader(result)
+    return " ".join(sentences) + _leader(result) + how_sure(result, result)

@@ -6,16 +6,20 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from optirel.analysis import robustness
 from optirel.analysis.compare.offers import offer
 from optirel.analysis.compare.spares import next_spares, with_filling, with_spare
 from optirel.analysis.describe import checked_for, design_from, rechecked, strict
+from optirel.analysis.doubt import run as doubt
 from optirel.analysis.evaluate.blocks import assemblies, own_causes, share_of, shares_of_loss
 from optirel.analysis.evaluate.long_run import long_run, output, trips
 from optirel.analysis.evaluate.run import parts_in
 from optirel.analysis.review import curves, sensitivity
 from optirel.analysis.review.considered import considered
 from optirel.analysis.review.frontier import exact_frontier
+from optirel.analysis.review.lines import design_lines
 from optirel.analysis.sweep.checkpoint import fingerprint
 from optirel.base import clock
 from optirel.errors import CannotCompute
@@ -75,6 +79,8 @@ def review(result: StudyResult, seconds: float) -> Review:
     if is_sweep(result) and "spurious_trip_rate" in found.get("long_run", ()):
         found["considered"] = considered(result, problem, design)
     spares: Spares | None = result if is_spares(result) else None
+    if is_sweep(result) and (lines := design_lines(result)):
+        found["lines"] = lines
     found |= {"swing": sensitivity.SWING, "reach": sensitivity.REACH, "ranges": None}
     found["spares"] = spares["blocks"] if spares else None
     # Each change would take a simulation of its own, and a small one would be lost in the noise.
@@ -148,6 +154,9 @@ def _add_life(found: Review, result: StudyResult, checked: Checked, design: Desi
         found["life"] = {"b10": b_life(system, 10), "b50": b_life(system, 50), "mttf": mttf(system)}
     lives = {"As designed": system} | _with_spares(problem, design, found["spares"])
     found["curves"] = curves.curves(lives, curves.times_for(lives, problem.mission_time, 0.02))
+    if problem.is_uncertain:
+        with suppress(CannotCompute):
+            found["band"] = doubt.band(problem, design, np.array(found["curves"]["time"])).tolist()
     point = recommended_point(result)
     mildest = min(
         (goal.require for goal in problem.goals), key=lambda one: one.get("reliability", 0)
@@ -190,7 +199,7 @@ def _solved_again(
     if frontier := exact_frontier(result, problems, point, seconds * (2 if by_total else 0.5)):
         found["frontier"] = frontier
     with suppress(OutOfTime, CannotCompute):
-        rematch = sensitivity.Rematch(problems, own, design, clock.now() + 3 * seconds)
+        rematch = sensitivity.Rematch(problems, own, design, 3 * seconds)
         if by_total and (prices := rematch.price_range()):
             found["price_range"] = prices
     offered = (name for one in problems for name, part in one.parts.items() if not part.assembly)
@@ -199,7 +208,7 @@ def _solved_again(
             [*(bar["part"] for bar in known.get("tornado", ()) if not bar["repair"]), *offered]
         )
     ]
-    ranges = sensitivity.Rematch(problems, own, design, clock.now() + seconds).stable_ranges(parts)
+    ranges = sensitivity.Rematch(problems, own, design, seconds).stable_ranges(parts)
     left = [name for name in parts if name not in ranges]
     return found | {"ranges": ranges, "parts_offered": len(parts), "parts_left": left}
 

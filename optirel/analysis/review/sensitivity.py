@@ -4,24 +4,22 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 
 from optirel.algebra.formula import Formula, combine
 from optirel.analysis.describe import design_data
+from optirel.analysis.what_if.turning import Line, Turn, leader_of
 from optirel.base import clock
 from optirel.errors import CannotCompute
 from optirel.optimize.deadline import Deadline, OutOfTime
-from optirel.optimize.solve import solve_one
 from optirel.result_types.review import PriceRange, RangeEnd, TornadoBar
-from optirel.result_types.sweep import Point
-from optirel.space.assessment import Assessment, assess
+from optirel.result_types.sweep import Point, judged
+from optirel.space.assessment import assess
 from optirel.space.blocks import Block, Part
 from optirel.space.problem import Design, Goal, Problem
 
 SWING = 1.5  # the tornado divides and multiplies each life by this
 REACH = 4.0  # and the search for a better design goes this far
 _PRICE_REACH = 1000.0
-_CLOSE = 0.01  # in the logarithm of the factor
 
 
 def with_life(problem: Problem, name: str, factor: float) -> Problem:
@@ -97,85 +95,47 @@ def tornado(problem: Problem, design: Design, until: float) -> list[TornadoBar]:
 class Rematch:
     """A design of `problems[own]` against every design of every option, with something changed."""
 
-    def __init__(self, problems: Sequence[Problem], own: int, design: Design, until: float) -> None:
-        self.problems, self.own, self.design, self.until = problems, own, design, until
-        self.goal = problems[own].goals[0]
+    def __init__(self, problems: Sequence[Problem], own: int, design: Design, seconds: float):
+        self.problems, self.own, self.deadline = problems, problems[own], Deadline(seconds)
+        self.held = leader_of(self.own, design_data(self.own, design))
 
-    def _best(self, change: Callable[[Problem], Problem]) -> tuple[int, Assessment] | None:
-        found = []
-        for i, problem in enumerate(self.problems):
-            if (left := self.until - clock.now()) <= 0:
-                raise OutOfTime
-            solution = solve_one(change(problem), self.goal, Deadline(left))
-            if solution.status not in ("optimal", "infeasible"):
-                raise OutOfTime
-            found += [(i, solution.best)] if solution.best else []
-        return max(found, key=lambda one: one[1].rank, default=None)
-
-    def _holds(
-        self, change: Callable[[Problem], Problem], rival: tuple[int, Assessment] | None
-    ) -> bool:
-        own = assess(change(self.problems[self.own]), self.design)
-        if not own.meets(self.goal):
-            return False
-        other = rival and assess(change(self.problems[rival[0]]), rival[1].design)
-        return not (
-            other
-            and other.meets(self.goal)
-            and other.rank[0] > own.rank[0] + 1e-9 * abs(own.rank[0])
-        )
+    def _first_turn(self, change: Callable[[Problem, float], Problem], far: float) -> Turn | None:
+        """As the factor that `change` takes goes from 1 to `far`."""
+        line = Line(lambda x: [change(problem, x) for problem in self.problems], self.deadline)
+        turn = next(line.turns(self.held, 1.0, far, 0), None)
+        if not (turn.after if turn else line.leader(far, 0)).is_proved:
+            raise OutOfTime
+        return turn
 
     def _edge(self, part: str, far: float) -> RangeEnd:
-        """Solve at the far end. If a rival wins, find where it overtakes, and solve again there."""
-
-        def at(x: float) -> Callable[[Problem], Problem]:
-            return lambda problem: with_life(problem, part, math.exp(x))
-
-        past = None
-        while far and not self._holds(at(far), rival := self._best(at(far))):
-            near = 0.0
-            while abs(far - near) > _CLOSE:
-                middle = (near + far) / 2
-                near, far = (middle, far) if self._holds(at(middle), rival) else (near, middle)
-            past, far = far, near
-        if past is None:
-            return {"factor": math.exp(far), "ends": False, "rival": None}
-        best = self._best(at(past))
-        named = design_data(self.problems[best[0]], best[1].design) if best else None
-        return {"factor": math.exp(far), "ends": True, "rival": named, "past": math.exp(past)}
+        if not (turn := self._first_turn(lambda problem, x: with_life(problem, part, x), far)):
+            return {"factor": far, "ends": False, "rival": None}
+        return {"factor": turn.at, "ends": True, "rival": turn.after.design, "past": turn.past}
 
     def stable_ranges(self, parts: Sequence[str]) -> dict[str, list[RangeEnd]]:
         """How far each life can move with the design still best, for as many as time allows."""
         ranges = {}
         with suppress(OutOfTime, CannotCompute):
             for name in parts:
-                ranges[name] = [self._edge(name, side * math.log(REACH)) for side in (-1, 1)]
+                ranges[name] = [self._edge(name, far) for far in (1 / REACH, REACH)]
         return ranges
 
     def price_range(self) -> PriceRange | None:
-        """Each design's total is a straight line in the price, so rivals cross it at one place."""
-        problem = self.problems[self.own]
-        if not (priced := priced_loss(problem)):
+        if not (priced := priced_loss(self.own)):
             return None
-        (key, kind, price), ends = priced, []
-        own = assess(problem, self.design).costs or {}
-        for factor in (1 / _PRICE_REACH, _PRICE_REACH):
-            for _ in range(50):
-                change = partial(_with_price, key=key, price=price * factor)
-                if self._holds(change, rival := self._best(change)) or not rival:
-                    break
-                other = assess(self.problems[rival[0]], rival[1].design).costs or {}
-                factor = crossing(own, other, kind)
-            ends.append(price * factor)
-        low, high, reach = ends[0], ends[1], price * _PRICE_REACH
-        low = 0.0 if low == price * (1 / _PRICE_REACH) else low
+        key, _, price = priced
+        low, high = (
+            self._first_turn(lambda problem, x: _with_price(problem, key, price * x), far)
+            for far in (1 / _PRICE_REACH, _PRICE_REACH)
+        )
         return {
             "key": key,
             "price": price,
-            "low": low,
-            "high": high,
-            "reach": reach,
+            "low": price * low.at if low else 0.0,
+            "high": price * (high.at if high else _PRICE_REACH),
+            "reach": price * _PRICE_REACH,
             "among_points": False,
+            "beyond": [turn and turn.after.design for turn in (low, high)],
         }
 
 
@@ -204,8 +164,8 @@ def crossing(own: Mapping[str, float], other: Mapping[str, float], kind: str) ->
 def price_range_among(problem: Problem, own: Point, points: Sequence[Point]) -> PriceRange | None:
     if not (priced := priced_loss(problem)):
         return None
-    (key, kind, price), costs = priced, own["costs"]
-    others = [point["costs"] for point in points if point["design"]]
+    (key, kind, price), costs = priced, judged(own)["costs"]
+    others = [judged(point)["costs"] for point in points if point["design"]]
     low = max([0.0, *(crossing(costs, one, kind) for one in others if one[kind] > costs[kind])])
     high = min(
         [math.inf, *(crossing(costs, one, kind) for one in others if one[kind] < costs[kind])]

@@ -5,8 +5,9 @@ from collections import Counter
 
 from optirel.base.prose import joined, number, percent, plural
 from optirel.errors import InputError
+from optirel.result_types.claims import further_findings
 from optirel.result_types.common import OfStudy
-from optirel.result_types.sweep import Candidate, Point, Recommended, SweepResult, design_of
+from optirel.result_types.sweep import Candidate, Point, Recommended, SweepResult, design_of, judged
 from optirel.result_types.terms import (
     Terms,
     complement,
@@ -44,7 +45,7 @@ def with_recommendation(result: SweepResult, budget: float | None = None) -> Swe
         index, why = within[-1], "named"
     elif frontier and "total_cost" in points[frontier[0]]:
         found = (i for i, point in enumerate(points) if point["design"])
-        index, why = min(found, key=lambda i: points[i]["total_cost"]), "total cost"
+        index, why = min(found, key=lambda i: judged(points[i])["total_cost"]), "total cost"
     elif frontier:
         index, why = _knee(result, resource, frontier)
     else:
@@ -52,12 +53,13 @@ def with_recommendation(result: SweepResult, budget: float | None = None) -> Swe
         return {**result, "along": resource, "recommended": None, "recommendation": text}
     chosen: Recommended = {"point": index, "why": why, "budget": budget}
     text = _sentences(result, resource, chosen)
-    return {**result, "along": resource, "recommended": chosen, "recommendation": text}
+    result = {**result, "along": resource, "recommended": chosen}
+    return {**result, "recommendation": text + further_findings(result)}
 
 
 def merit(result: OfStudy, point: Point | Candidate) -> float:
     """The measure; or, for a probability, that less 1, which keeps its digits."""
-    name = result["measure"]
+    name, point = result["measure"], judged(point)
     if is_chance(name) and number(complement(point, name)) < 0.5:
         return -number(complement(point, name))
     return number(point["measures"][name]) - (1 if is_chance(name) else 0)
@@ -95,6 +97,7 @@ def certainty(result: SweepResult, point: Point) -> str:
             claim = claim.replace("does better", "has a lower total cost")
         elif objective["minimised"]:
             claim = f"no {terms.less(objective['name'])} design meets the requirement"
+        claim += " on average over the unknowns" if "on_average" in point else ""
         given = joined(result.get("rests_on", []))
         return f"It is proved that {claim}" + (f", given {given}" if given else "") + "."
     if "method" in point:
@@ -141,7 +144,7 @@ def _winners(result: SweepResult) -> str:
         if not rivals:
             return " No other option has a design."
         sign = 1 if result["objective"]["minimised"] else -1
-        rival = min(rivals, key=lambda p: (sign * number(p["value"]), -merit(result, p)))
+        rival = min(rivals, key=lambda p: (sign * number(judged(p)["value"]), -merit(result, p)))
         figure = terms.phrase(name, rival["value"], rival)
         return f" The next best option, “{design_of(rival)['option']}”, has {figure}."
     if len(result["swept"]) != 1 or not 0 < len(changes) <= 4:

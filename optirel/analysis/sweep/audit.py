@@ -39,6 +39,7 @@ class Auditor:
         self._blocks: dict[object, _Settled] = {}
         self._whole: Problem | None = None  # the first design's study, which has the structure
         self.faults: list[str] = []
+        self.passed: set[object] | None = None  # choices that other variations have checked
 
     @cached_property
     def _header(self) -> OfStudy:
@@ -46,8 +47,13 @@ class Auditor:
 
     def checked(self, solution: Solution) -> Solution:
         """After a mismatch, the figures are those from outside, and nothing is proved."""
+        choices = [(self.problem.option, found.identity) for found in solution.designs]
+        if self.passed is not None and self.passed.issuperset(choices):
+            return solution
         verdicts = [self._verdict(found, found is solution.best) for found in solution.designs]
         if not (fault := next((fault for _, fault in verdicts if fault), None)):
+            if self.passed is not None:
+                self.passed.update(choices)
             return solution
         if fault not in self.faults:
             self.faults.append(fault)
@@ -58,9 +64,12 @@ class Auditor:
     def _verdict(self, found: Assessment, is_best: bool) -> tuple[Assessment | None, str | None]:
         key = found.design.choices, tuple(found.design.values.items()), found.value, is_best
         if key not in self._verdicts:
+            # A mean is checked by the search, against the model. Here the nominal figures are.
+            on_mean = self.problem.decides_on_mean
+            claimed = assess(self.problem, found.design, found.used) if on_mean else found
             try:
-                outside = self._from_outside(found, is_best)
-                mismatch = _mismatch(_figures(found), _figures(outside))
+                outside = self._from_outside(claimed, is_best)
+                mismatch = _mismatch(_figures(claimed), _figures(outside))
                 self._verdicts[key] = (outside, _fault(mismatch)) if mismatch else (found, None)
             except OptirelError as error:
                 self._verdicts[key] = None, _fault(f"is refused ({error})")

@@ -21,8 +21,8 @@ def fingerprint(*settings: Any) -> str:
     return hashlib.sha256(json.dumps(settings).encode()).hexdigest()
 
 
-def _key(problem: Problem, goal: Goal) -> str:
-    return json.dumps([goal.budget, goal.require, *filter(None, [problem.option])])
+def _key(problem: Problem, goal: Goal, setting: Any) -> str:
+    return json.dumps([goal.budget, goal.require, *filter(None, [problem.option, setting])])
 
 
 class Checkpoint:
@@ -47,13 +47,14 @@ class Checkpoint:
                     lines.append(line)
         self._opening: str | None = "\n".join(lines) + "\n"
 
-    def get(self, problem: Problem, goal: Goal) -> Solution | None:
-        if not (saved := self._saved.get(_key(problem, goal))):
+    def get(self, problem: Problem, goal: Goal, setting: Any = None) -> Solution | None:
+        """`setting` tells a variation from the study as written."""
+        if not (saved := self._saved.get(_key(problem, goal, setting))):
             return None
-        designs = [assess(problem, design_from(problem, design)) for design in saved["designs"]]
+        designs = [assess(problem.judged, design_from(problem, one)) for one in saved["designs"]]
         return Solution(goal, designs=designs, **{k: v for k, v in saved.items() if k in _PLAIN})
 
-    def add(self, problem: Problem, solution: Solution) -> None:
+    def add(self, problem: Problem, solution: Solution, setting: Any = None) -> None:
         if not self.path or solution.cut_short:
             return
         saved = {name: getattr(solution, name) for name in _PLAIN}
@@ -63,6 +64,6 @@ class Checkpoint:
                 write_atomically(self.path, self._opening)
                 self._opening = None
             with self.path.open("a", encoding="utf-8") as stream:
-                stream.write(json.dumps([_key(problem, solution.goal), saved]) + "\n")
+                stream.write(json.dumps([_key(problem, solution.goal, setting), saved]) + "\n")
         except (OSError, InputError):  # a full disk is no reason to stop solving
             self.path, self.lost = None, True

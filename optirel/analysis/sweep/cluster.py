@@ -7,6 +7,7 @@ import threading
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from optirel.analysis.describe import rechecked
@@ -32,6 +33,7 @@ class Request(NamedTuple):
     solver: str
     patient: bool
     gap: float
+    ranks: bool
 
 
 def solve_run(
@@ -42,10 +44,10 @@ def solve_run(
         raise CannotCompute(
             f"a worker has optirel {__version__}, not {version}. Install the same on all."
         )
-    study, option, solver, patient, gap = request
-    if getattr(_worker, "key", None) != (study, option, solver):
-        _worker.sweeper = Sweeper(rechecked(study).choosing(option).problem, solver)
-        _worker.key = study, option, solver
+    study, option, solver, patient, gap, ranks = request
+    if getattr(_worker, "key", None) != (study, option, solver, ranks):
+        problem = replace(rechecked(study).choosing(option).problem, ranks=ranks)
+        _worker.sweeper, _worker.key = Sweeper(problem, solver), (study, option, solver, ranks)
     sweeper: Sweeper = _worker.sweeper
     goals = [sweeper.problem.goals[i] for i in points]
     deadline = Deadline(seconds, len(goals), patient, gap)

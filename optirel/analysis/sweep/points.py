@@ -2,11 +2,13 @@
 
 import math
 from contextlib import suppress
+from typing import Any, cast
 
 from optirel.analysis import robustness
 from optirel.analysis.describe import design_data, lifetime, spend
 from optirel.analysis.estimates import intervals, overlap
 from optirel.errors import CannotCompute
+from optirel.model.blocks.arrangement import Curve
 from optirel.optimize.shortfall import least_budget
 from optirel.optimize.solution import Solution
 from optirel.result_types.common import Lifetime
@@ -17,8 +19,20 @@ from optirel.study.checking import Checked
 
 
 def candidate(problem: Problem, found: Assessment) -> Candidate:
-    """A design with its figures, as a result holds it."""
-    return {
+    """A design with its figures, as a result holds it. `found` is by `problem.judged`."""
+    if not problem.decides_on_mean:
+        return _figures(problem, found)
+    mean: Any = _figures(problem.judged, found)
+    nominal = _figures(problem, assess(problem, found.design, found.used))
+    if not problem.asks_for(Curve.UPTIME):  # it was not averaged over the scenarios
+        mean.pop("unavailability", None)
+    del mean["design"], mean["used"]
+    nominal["on_average"] = mean
+    return nominal
+
+
+def _figures(problem: Problem, found: Assessment) -> Candidate:
+    figures: Any = {
         **_estimates(problem, found),
         "value": found.value,
         "used": dict(found.used),
@@ -27,6 +41,7 @@ def candidate(problem: Problem, found: Assessment) -> Candidate:
         **lifetime(problem, found),
         "design": design_data(problem, found.design),
     }
+    return figures
 
 
 def _estimates(problem: Problem, found: Assessment) -> Lifetime:
@@ -51,7 +66,8 @@ def _with_doubts(point: Point, problem: Problem, solution: Solution) -> Point:
             f"The design cannot be told apart from {len(close)} of its runners-up: their "
             "intervals overlap."
         )
-    if "method" in point and not assess(problem, best.design, best.used, -1).meets(solution.goal):
+    worse = "method" in point and assess(problem.judged, best.design, best.used, -1)
+    if worse and not worse.meets(solution.goal):
         said.append("At the worse end of its interval, the design misses the requirement.")
     return {**point, "reason": " ".join(filter(None, said)) or None}
 
@@ -77,7 +93,7 @@ def point_data(checked: Checked, solution: Solution) -> Point:
     values = best.design.values
     point = {
         **point,
-        **candidate(problem, best),
+        **cast(Point, candidate(problem, best)),
         "spend": spend(problem, best.design),
         "marginal": solution.marginal,
         "on_bound": {

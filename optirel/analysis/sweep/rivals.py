@@ -9,7 +9,15 @@ from optirel.analysis.sweep.points import with_shortfall
 from optirel.base.prose import number
 from optirel.optimize.shortfall import among, in_words
 from optirel.optimize.solution import RUNNERS_UP
-from optirel.result_types.sweep import AnySweep, Candidate, Change, Point, SweepResult, points_of
+from optirel.result_types.sweep import (
+    AnySweep,
+    Candidate,
+    Change,
+    Point,
+    SweepResult,
+    judged,
+    points_of,
+)
 
 _SETTLED = ("optimal", "infeasible")
 
@@ -18,7 +26,7 @@ def rank(result: SweepResult, found: Point | Candidate) -> tuple[float, float]:
     """More is better."""
     worth = float(f"{merit(result, found):.11g}")
     if result["objective"]["minimised"]:
-        return -number(found["value"]), worth
+        return -number(judged(found)["value"]), worth
     return worth, -found["used"][main_resource(result)]
 
 
@@ -45,7 +53,7 @@ def _best(result: SweepResult, rivals: Sequence[Point]) -> Point:
     point["runners_up_proved"] = all(
         p["status"] == "infeasible" or p.get("runners_up_proved", False) for p in rivals
     )
-    value, sign = number(point["value"]), -1 if least else 1
+    value, sign = number(judged(point)["value"]), -1 if least else 1
     doubts = [
         p
         for p in rivals

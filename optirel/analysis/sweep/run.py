@@ -9,7 +9,7 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
-from optirel.analysis.describe import finished, header
+from optirel.analysis.describe import finished, header, strict
 from optirel.analysis.sweep.advice import with_recommendation
 from optirel.analysis.sweep.audit import Auditor
 from optirel.analysis.sweep.checkpoint import Checkpoint, fingerprint
@@ -23,7 +23,7 @@ from optirel.optimize.deadline import Deadline
 from optirel.optimize.first_designs import FirstDesigns
 from optirel.optimize.solution import Solution
 from optirel.optimize.solve import Sweeper, shared_between_points
-from optirel.result_types.sweep import SECTIONS, Section, SweepResult, SweptKey
+from optirel.result_types.sweep import SECTIONS, Point, Section, SweepResult, SweptKey
 from optirel.space.assessment import Assessment
 from optirel.space.problem import Goal, Problem
 from optirel.study.checking import Checked
@@ -56,8 +56,14 @@ class _Run:
     """The points of one problem: a study's only one, or one of its options."""
 
     def __init__(
-        self, checked: Checked, options: Options, checkpoint: Checkpoint, cluster: Cluster | None
+        self,
+        checked: Checked,
+        options: Options,
+        checkpoint: Checkpoint,
+        cluster: Cluster | None,
+        setting: Any,
     ) -> None:
+        self.setting = setting
         self.checked, self.options, self.checkpoint = checked, options, checkpoint
         problem = checked.problem
         self.sweeper, self.first = Sweeper(problem, options.solver), FirstDesigns(problem)
@@ -65,7 +71,7 @@ class _Run:
         self.solutions: dict[int, Solution] = {}
         self.unfinished = False  # of an exact frontier, which has no list of points to miss
         for i, goal in enumerate(() if options.every_design else problem.goals):
-            if saved := checkpoint.get(problem, goal):
+            if saved := checkpoint.get(problem, goal, setting):
                 self.solutions[i] = saved
         left = ([i for i in run if i not in self.solutions] for run in self.sweeper.runs)
         self.runs = [run for run in left if run]
@@ -73,7 +79,12 @@ class _Run:
         self.cluster = None if options.every_design else cluster
         if self.cluster:
             request = Request(
-                checked.data, problem.option, options.solver, options.patient, options.gap
+                checked.data,
+                problem.option,
+                options.solver,
+                options.patient,
+                options.gap,
+                problem.ranks,
             )
             self.futures = self.cluster.submit(request, self.runs, options.time_limit)
 
@@ -94,17 +105,18 @@ class _Run:
         problem = self.checked.problem
         if self.options.every_design:
             sweeper, resource = Sweeper(problem, self.options.solver), self.swept[0]["name"]
-            yield from enumerate(every_step(sweeper, resource, self.checkpoint, deadline))
+            saved = Checkpoint(None, "", False) if self.setting else self.checkpoint
+            yield from enumerate(every_step(sweeper, resource, saved, deadline))
         elif self.cluster:
             for solved, self.used in self.cluster.arrivals(self.futures, deadline):  # noqa: B020
                 for index, solution in solved:
-                    self.checkpoint.add(problem, solution)
+                    self.checkpoint.add(problem, solution, self.setting)
                     yield index, solution
         else:
             for run in self.runs:
                 goals = [problem.goals[i] for i in run]
                 for index, solution in zip(run, self.sweeper.solve(goals, deadline)):
-                    self.checkpoint.add(problem, solution)
+                    self.checkpoint.add(problem, solution, self.setting)
                     self.used = self.sweeper.used
                     yield index, solution
 
@@ -121,47 +133,74 @@ class _Run:
 class Sweep:
     """Once made, its work is queued on the cluster, so several studies can share one."""
 
-    def __init__(self, checked: Checked, options: Options, cluster: Cluster | None = None) -> None:
+    def __init__(
+        self,
+        checked: Checked,
+        options: Options,
+        cluster: Cluster | None = None,
+        within: tuple[Checkpoint, Any] | None = None,
+    ) -> None:
+        """A variation is `within` its study's checkpoint, under its setting."""
         self.checked, self.options = checked, options
-        settings = options.solver, options.every_design, __version__, *filter(None, [options.gap])
-        stamp = fingerprint(checked.data, *settings)
-        self.checkpoint = Checkpoint(options.checkpoint, stamp, options.resume)
+        if not within:
+            settings = options.solver, options.every_design, __version__
+            stamp = fingerprint(checked.data, *settings, *filter(None, [options.gap]))
+            within = Checkpoint(options.checkpoint, stamp, options.resume), None
+        self.checkpoint, setting = within
         count = len(checked.problems)
         share = replace(options, time_limit=options.time_limit and options.time_limit / count)
         self.runs = [
-            _Run(checked.choosing(one.option), share, self.checkpoint, cluster)
+            _Run(checked.choosing(one.option), share, self.checkpoint, cluster, setting)
             for one in checked.problems
         ]
         self.total = None if options.every_design else count * len(checked.problem.goals)
 
     def finish(self, tell: Progress = untold) -> SweepResult:
-        deadline = self.options.deadline(sum(len(one) for run in self.runs for one in run.runs))
-        with _stopping_on_interrupt(deadline):
-            tell(self._counted(Step()))
-            if self.options.every_design:
-                sweepers = [run.sweeper for run in self.runs]
-                problems, resource = frontier_problems(sweepers, self.runs[0].swept, deadline)
-                for run, problem in zip(self.runs, problems):
-                    run.aim_at_frontier(problem, resource)
-            for place, run in enumerate(self.runs):
-                deadline.watcher = untold if tell is untold else partial(self._tell, tell, run)
-                deadline.points_left = sum(map(len, run.runs))
-                # On a cluster every option is already at work.
-                with deadline.share(1 if run.cluster else len(self.runs) - place):
-                    for index, solution in run.arrivals(deadline):
-                        run.solutions[index] = run.auditor.checked(solution)
-                        tell(self._counted(Step()))
-                    run.unfinished = self.options.every_design and deadline.overdue
-        stopped = any(s.cut_short for run in self.runs for s in run.in_order)
-        stopped |= any(run.unfinished for run in self.runs)
-        each = {
+        deadline = self.options.deadline(1)
+        with stopping_on_interrupt(deadline):
+            self.solve(deadline, tell)
+        return self.result(deadline)
+
+    def solve(self, deadline: Deadline, tell: Progress = untold) -> None:
+        deadline.points_left = sum(len(one) for run in self.runs for one in run.runs)
+        tell(self._counted(Step()))
+        if self.options.every_design:
+            sweepers = [run.sweeper for run in self.runs]
+            problems, resource = frontier_problems(sweepers, self.runs[0].swept, deadline)
+            for run, problem in zip(self.runs, problems):
+                run.aim_at_frontier(problem, resource)
+        for place, run in enumerate(self.runs):
+            deadline.watcher = untold if tell is untold else partial(self._tell, tell, run)
+            deadline.points_left = sum(map(len, run.runs))
+            # On a cluster every option is already at work.
+            with deadline.share(1 if run.cluster else len(self.runs) - place):
+                for index, solution in run.arrivals(deadline):
+                    run.solutions[index] = run.auditor.checked(solution)
+                    tell(self._counted(Step()))
+                run.unfinished = self.options.every_design and deadline.overdue
+
+    @property
+    def is_cut_short(self) -> bool:
+        return any(run.unfinished or any(s.cut_short for s in run.in_order) for run in self.runs)
+
+    @property
+    def solved(self) -> Checked:
+        """An exact frontier's problems are not quite the study's."""
+        problems = tuple(run.checked.problem for run in self.runs)
+        return replace(self.checked, problem=problems[0], options=self.checked.options and problems)
+
+    def _each(self) -> dict[str, list[Point]]:
+        return {
             run.checked.problem.option or "": [point_data(run.checked, s) for s in run.in_order]
             for run in self.runs
         }
-        solved = [run.checked.problem for run in self.runs]
-        checked = replace(
-            self.checked, problem=solved[0], options=(tuple(solved) if self.checked.options else ())
-        )
+
+    def points(self, deadline: Deadline) -> list[Point]:
+        """Those of `result`, which with no options takes far less."""
+        return self.result(deadline)["points"] if self.checked.options else strict(self._each()[""])
+
+    def result(self, deadline: Deadline) -> SweepResult:
+        checked, each, stopped = self.solved, self._each(), self.is_cut_short
         answer: Any = {
             **header(checked),
             "kind": "sweep",
@@ -200,7 +239,7 @@ def _not_reached(goal: Goal) -> Solution:
 
 
 @contextmanager
-def _stopping_on_interrupt(deadline: Deadline) -> Iterator[None]:
+def stopping_on_interrupt(deadline: Deadline) -> Iterator[None]:
     """The first Ctrl-C keeps what has been found. A second acts as usual."""
     usual = signal.getsignal(signal.SIGINT)
     if threading.current_thread() is not threading.main_thread() or not callable(usual):

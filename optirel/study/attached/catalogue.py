@@ -133,7 +133,7 @@ class Catalogue:
                     meaning = {"mu": "mean", "sigma": "std"}.get(meaning, meaning)
                 entry["life"][meaning] = self._value(row, column, meaning, (*key, "life", meaning))
             self._reconcile(entry, row, columns)
-        for meaning in ("reliability", "cost", "quantity", *OPTIONAL):
+        for meaning in ("reliability", "cost", "quantity", "error_factor", *OPTIONAL):
             if column := table.filled(row, meaning, ("",) if meaning == "cost" else BLANKS):
                 entry[meaning] = self._value(row, column, meaning, (*key, meaning))
         for resource in self.resources:

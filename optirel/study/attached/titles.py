@@ -67,6 +67,7 @@ OPTIONAL = {
 _OTHERS = {
     "dist": "distribution, life distribution",
     "reliability": "",
+    "error_factor": "ef, uncertainty factor, range factor",
     "cost": "price, unit cost, unit price, cost each, price each, cost per unit, price per unit",
     "quantity": "qty, count",
     "unclear": "alpha, α, gamma, γ, theta, θ",
@@ -91,6 +92,7 @@ _ALSO = {
 }
 _GUESSES = {
     "": r"total|extended|ext|sum|line|lead|shipping|test|source|date|id",
+    "error_factor": r"error ?factor",
     "unit": r"\w+ (?:units?|uom|currency)$(?<!per unit)(?<!of units)",
     "mttr": r"mttr|time to (?:repair|restore)",
     "repair_cost": r"repair (?:cost|price)",

@@ -13,6 +13,7 @@ from optirel.model.measures import MEASURES, Measure, find
 from optirel.space.problem import Goal
 from optirel.study.findings import Findings
 from optirel.study.formulas.scope import (
+    ANY,
     NOT_NEGATIVE,
     POSITIVE,
     STRICT_PROBABILITY,
@@ -131,7 +132,13 @@ def _values(sweep: Sweep, scope: Scope, rule: Rule, dimension: Dimension) -> lis
         ]
     dimension = dimension or rule.dimension
     first, last = (scope.number(end, rule, dimension) for end in (sweep.start, sweep.to))
-    step = scope.number(sweep.step, Rule(POSITIVE.allows, "`step` must be above 0"), dimension)
+    return stepped(first, last, scope.number(sweep.step, ANY, dimension))
+
+
+def stepped(first: float, last: float, step: float) -> list[float]:
+    """With both ends included."""
+    if not step > 0:
+        raise InputError(f"it is {step:g}, but `step` must be above 0. Correct it.")
     if last < first:
         raise InputError("`to` is below `from`. Swap them.")
     _check_count((last - first) / step + 1)

@@ -2,6 +2,7 @@
 
 from optirel.algebra.formula import Formula, combine
 from optirel.errors import InputError, listing, nearest
+from optirel.model.lives.doubt import CountedFailures, FitDoubt, FittedParameters
 from optirel.model.lives.registry import DISTRIBUTIONS
 from optirel.model.lives.template import LifeTemplate
 from optirel.study.findings import Findings, Key
@@ -13,6 +14,7 @@ DIMENSIONS: dict[str, Dimension] = {
     **dict.fromkeys(("scale", "mean", "median", "std", "min", "max", "location"), "time"),
     "rate": "rate",
 }
+_FITTED = ("weibull", "gamma", "lognormal", "normal")
 _RULES = {"mu": ANY, "min": NOT_NEGATIVE, "location": NOT_NEGATIVE}
 _ALSO_CALLED = {"eta": "scale", "beta": "shape", "k": "shape", "lambda": "rate", "mtbf": "mean"}
 _ALSO_CALLED |= {"mttf": "mean", "sigma": "std", "sd": "std", "mu": "mean", "std": "sigma"}
@@ -20,7 +22,8 @@ _ALSO_CALLED |= {"mttf": "mean", "sigma": "std", "sd": "std", "mu": "mean", "std
 
 def template(life: Life, key: Key, scope: Scope, findings: Findings) -> LifeTemplate:
     """Raises InputError with no mistake of its own if its parameters' are already noted."""
-    given = {name: value for name, value in life if value is not None and name != "dist"}
+    given = {k: v for k, v in life if v is not None and k not in ("dist", "uncertainty")}
+    doubt = _doubt(life)
     _check_names(life.dist, {*given, *(life.model_extra or ())} - {"location"})
     formulas: dict[str, Formula] = {}
     modes = []
@@ -49,7 +52,26 @@ def template(life: Life, key: Key, scope: Scope, findings: Findings) -> LifeTemp
     checked = tuple(scope.checked(Formula(tree), rule) for tree in kind.arguments(trees))
     start = trees[kind.start] if kind.start else 0.0
     delay = combine("+", start, trees.get("location", 0.0))
-    return LifeTemplate(kind.family, checked, location=Formula(delay) if delay else None)
+    location = Formula(delay) if delay else None
+    return LifeTemplate(kind.family, checked, location=location, doubt=doubt)
+
+
+def _doubt(life: Life) -> FitDoubt | None:
+    if not (own := life.uncertainty):
+        return None
+    is_exponential = life.dist == "exponential"
+    if is_exponential and own.failures and not own.log_std and own.correlation is None:
+        return CountedFailures(own.failures, bool(own.stopped_by_clock))
+    sizes = (1,) if is_exponential else (1, 2) if life.dist in _FITTED else ()
+    if own.log_std and len(own.log_std) in sizes and own.failures is own.stopped_by_clock is None:
+        return FittedParameters(
+            tuple(own.log_std), (own.correlation or 0.0) if own.log_std[1:] else 0.0
+        )
+    raise InputError(
+        f"`uncertainty` takes `failures` for an exponential life, or `log_std` for "
+        f"{listing(_FITTED, 'or')}. "
+        "For any other doubt, give the part an `error_factor`."
+    )
 
 
 def _check_names(dist: str, given: set[str]) -> None:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from optirel.algebra.formula import Formula
 from optirel.cost.prices import Prices
 from optirel.errors import InputError
+from optirel.model.lives.doubt import ErrorFactor
 from optirel.model.lives.fixed import Fixed
 from optirel.model.lives.template import LifeTemplate
 from optirel.space.blocks import Part
@@ -13,9 +14,10 @@ from optirel.study import schema
 from optirel.study.building.lives import template
 from optirel.study.building.safety import with_rates
 from optirel.study.findings import Findings, Key
-from optirel.study.formulas.scope import NOT_NEGATIVE, POSITIVE, PROBABILITY, Dimension, Scope
+from optirel.study.formulas.scope import NOT_NEGATIVE, POSITIVE, PROBABILITY, Dimension, Rule, Scope
 
 _FREE = Formula(0.0)
+_ERROR_FACTOR = Rule(lambda x: 1 <= x <= 100, "an error factor lies between 1 and 100")
 
 
 def price_keys(priced: schema.Part | schema.Switch) -> dict[str, Key]:
@@ -39,8 +41,17 @@ class PartBuilder:
             )
         has_life = part.system is None and not part.has_rates
         built = Part(name, self.life(part, key) if has_life else LifeTemplate(), prices)
-        built = self._with_upkeep(built, part)
+        built = replace(self._with_upkeep(built, part), error_factor=self._error_factor(name, part))
         return with_rates(built, part, self.scope, self.findings) if part.has_rates else built
+
+    def _error_factor(self, name: str, part: schema.Part) -> ErrorFactor | None:
+        with self.findings.at("parts", name, "error_factor"):
+            if part.error_factor is not None and part.system is not None:
+                raise InputError("an assembly has no rate of its own. Give this to its parts.")
+            if part.error_factor is not None:
+                ratio = self.scope.number(part.error_factor, _ERROR_FACTOR)
+                return ErrorFactor(ratio) if ratio > 1 else None
+        return None
 
     def _with_upkeep(self, built: Part, part: schema.Part) -> Part:
         key, scope = ("parts", built.name), self.scope
@@ -92,6 +103,8 @@ class PartBuilder:
                     self.scope.formula(part.reliability or 0.0, "share"), PROBABILITY
                 )
                 return LifeTemplate(Fixed, (formula,))
+            if isinstance(part, schema.Switch) and part.life.uncertainty:
+                raise InputError("only a part's life can be uncertain. Remove `uncertainty`.")
             life = template(part.life, (*key, "life"), self.scope, self.findings)
             self._try_out(life, (*key, "life"))
             return life

@@ -151,7 +151,7 @@ def assemble(
                 findings.warn(one.key, message)
     if findings.mistakes:
         return []
-    problems = _with_an_objective(study, problems, findings)
+    problems = _with_a_way_to_decide(study, _with_an_objective(study, problems, findings), findings)
     for problem in problems:
         check_methods(problem, builder.middle, findings)
     if not (findings.mistakes or findings.is_quiet):
@@ -179,6 +179,20 @@ def _with_an_objective(study: Study, problems: list[Problem], findings: Findings
         )
         findings.warn(("maximize",), message)
     return problems
+
+
+def _with_a_way_to_decide(
+    study: Study, problems: list[Problem], findings: Findings
+) -> list[Problem]:
+    if study.decide_on == "nominal":
+        return problems
+    if not any(one.is_uncertain for one in problems):
+        message = "no part is uncertain, so the mean is the nominal. Give one an `error_factor`."
+        findings.warn(("decide_on",), message)
+        return problems
+    for reason in filter(None, (one.mean_refusal for one in problems)):
+        findings.add(("decide_on",), reason)
+    return [replace(one, decides_on_mean=True) for one in problems]
 
 
 def _resources(priced: list[schema.Part | schema.Switch], findings: Findings) -> tuple[str, ...]:

@@ -1,0 +1,1 @@
+"""How sure: what a design gives, and whether it is the best, over its parts' unknowns."""

@@ -1,0 +1,172 @@
+"""Many scenarios at once: each filling is worked out at a few scores, and read off between them."""
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from optirel.base.arrays import Array, quietly
+from optirel.errors import CannotCompute
+from optirel.model.blocks.arrangement import Arrangement, Curve
+from optirel.model.blocks.averaged import Rescaled
+from optirel.model.lives.template import Values
+from optirel.model.structure.series import in_series
+from optirel.model.survival import Survival
+from optirel.model.trips import trip_rate
+from optirel.optimize.menus.time_weights import TimeWeights
+from optirel.space import unknowns
+from optirel.space.axes import Choice
+from optirel.space.blocks import Block, Part
+from optirel.space.problem import Design, Problem
+
+COUNT = 1024
+_LEAST, _MOST = 1e-40, 700.0  # of a cumulative hazard
+_KEPT_NUMBERS = 1.5e7
+_EXTRAS = 2  # columns after the hazards: the costs over time, and the spurious trips
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """Scenarios, with each part's scores as [row, unknown]. A part with none is on average."""
+
+    count: int
+    scores: Mapping[str, Array]
+
+    @staticmethod
+    def sampled(parts: Sequence[Part], count: int = COUNT) -> "Rows":
+        if not parts:
+            return Rows(1, {})
+        ends = np.cumsum([part.unknowns for part in parts])
+        each = np.split(unknowns.sobol(int(ends[-1]), count), ends[:-1], axis=1)
+        return Rows(count, {part.name: own for part, own in zip(parts, each)})
+
+
+class Outcomes(NamedTuple):
+    hazards: Array  # the system's -log R, as [row, column]
+    upkeep: Array  # the costs over time that add over blocks
+    trips: Array
+
+
+def must_be_sampled(problem: Problem) -> set[str]:
+    """The parts that cannot be averaged within a filling's table."""
+    names = {part.name for part in unknowns.shared_parts(problem.blocks)}
+    for block in problem.blocks:
+        sizes = [part.unknowns for part in unknowns.uncertain_parts(block)]
+        together = block.counts.mixing or block.has_assemblies
+        if (sum(sizes) if together else max(sizes, default=0)) > max(unknowns.NODES):
+            names |= {part.name for part in unknowns.uncertain_parts(block)}
+    return names
+
+
+class Tables:
+    """Of one problem, in one set of columns. `work` counts the curves that were worked out."""
+
+    def __init__(self, problem: Problem, asked: TimeWeights) -> None:
+        self.problem, self.asked, self.work = problem, asked, 0
+        self._at_nodes: dict[object, Array] = {}
+        self._sections: dict[object, Array] = {}
+        self._held = 0
+
+    @quietly
+    def of(self, design: Design, rows: Rows) -> Outcomes:
+        total = np.zeros((rows.count, len(self.asked.times) + _EXTRAS))
+        for places, diagram in in_series(self.problem.diagram):
+            own = [(self.problem.blocks[i], design.choices[i]) for i in places]
+            key = rows, *(_key(block, choice, design.values) for block, choice in own)
+            if key not in self._sections:
+                each = [self._filling(block, choice, design.values, rows) for block, choice in own]
+                section = np.sum(np.broadcast_arrays(*each), axis=0)
+                if len(each) > 1 or diagram.irrelevant:
+                    hazards = np.array(np.broadcast_arrays(*each))[..., :-_EXTRAS]
+                    flat = hazards.reshape(len(each), -1)
+                    whole = diagram.survival(Survival(np.exp(-flat), -np.expm1(-flat)))
+                    section[:, :-_EXTRAS] = whole.cumulative().reshape(hazards.shape[1:])
+                self._held += section.size
+                if self._held > _KEPT_NUMBERS:
+                    self._sections, self._held = {}, section.size
+                self._sections[key] = section
+            total += self._sections[key]
+        return Outcomes(total[:, :-_EXTRAS], total[:, -2], total[:, -1])
+
+    def _row(self, filling: Arrangement) -> Array:
+        self.work += len(self.asked.runs)
+        hazards = np.clip(Survival(*self.asked.survival(filling)).cumulative(), 0, _MOST)
+        prices = self.problem.economics
+        upkeep = math.fsum(prices.over_time(filling).values()) if prices else 0.0
+        return np.append(hazards, [upkeep, trip_rate(filling) if self.problem.tallies else 0.0])
+
+    def _at(self, block: Block, choice: Choice, values: Values, scores: Array) -> Array:
+        draws = unknowns.draws_of(unknowns.uncertain_in(block, choice), scores)
+        return np.array([self._row(unknowns.drawn(block, choice, values, one)) for one in draws])
+
+    def _check_quick(self, block: Block, choice: Choice, values: Values, size: int) -> None:
+        (draw,) = unknowns.draws_of(unknowns.uncertain_in(block, choice), np.ones((1, size)))
+        one = unknowns.drawn(block, choice, values, draw)
+        is_quick = isinstance(one, Rescaled) or Curve.LIFE not in self.asked.curves
+        if not is_quick and not one.is_restored and one.life.outline.tabulated:
+            raise CannotCompute(
+                f"block `{block.name}` has over two unknowns among waiting spares that age, so "
+                f"each "
+                "scenario would take a quadrature of its own. Keep to one uncertain part there."
+            )
+
+    def _filling(self, block: Block, choice: Choice, values: Values, rows: Rows) -> Array:
+        """As [row, column], with one row if they are all the same."""
+        parts, key = unknowns.uncertain_in(block, choice), _key(block, choice, values)
+        if (size := sum(part.unknowns for part in parts)) > max(unknowns.NODES):
+            self._check_quick(block, choice, values, size)
+            scores = np.hstack([rows.scores[part.name] for part in parts])
+            distinct, places = np.unique(scores, axis=0, return_inverse=True)
+            return self._at(block, choice, values, distinct)[places.ravel()]
+        if key not in self._at_nodes:
+            self._at_nodes[key] = (
+                self._at(block, choice, values, unknowns.rule(size)[0])
+                if size
+                else self._row(block.arrangement(choice, values))[None]
+            )
+        if not size:
+            return self._at_nodes[key]
+        nodes, known = unknowns.NODES[size], list[Array]()
+        table = self._at_nodes[key].reshape(*[len(nodes)] * size, -1)
+        for part in parts:
+            for i in range(part.unknowns):
+                if part.name in rows.scores:
+                    known.append(rows.scores[part.name][:, i])
+                else:
+                    table = _averaged(np.moveaxis(table, len(known), 0), unknowns.chances_of(nodes))
+        return _between(table, nodes, known) if known else table[None]
+
+
+def _key(block: Block, choice: Choice, values: Values) -> object:
+    return block.name, choice, *(values[name] for name in sorted(block.variables))
+
+
+def _averaged(table: Array, weights: Array) -> Array:
+    """Over its first axis. It is the chances that are averaged, and not the hazards."""
+    mean, hazards = np.tensordot(weights, table, 1), table[..., :-_EXTRAS]
+    both = (np.tensordot(weights, side, 1) for side in (np.exp(-hazards), -np.expm1(-hazards)))
+    mean[..., :-_EXTRAS] = np.minimum(Survival(*both).cumulative(), _MOST)
+    return mean
+
+
+def _between(table: Array, nodes: Array, scores: Sequence[Array]) -> Array:
+    """Cubic in the logarithms, which are nearly straight, and never beyond a cell's corners."""
+    logs, rows = np.log(np.maximum(table, _LEAST)), np.arange(len(scores[0]))
+    weights, cells = np.ones((len(rows), 1)), []
+    for score in scores:
+        place = np.clip((score - nodes[0]) / (nodes[1] - nodes[0]), 0, len(nodes) - 1 - 1e-9)
+        first = np.clip(place.astype(int) - 1, 0, len(nodes) - 4)
+        own = np.zeros((len(rows), len(nodes)))
+        for i in range(4):
+            others = ((place - first - j) / (i - j) for j in range(4) if j != i)
+            own[rows, first + i] = math.prod(others)
+        weights = (weights[:, :, None] * own[:, None]).reshape(len(rows), -1)
+        cells.append(place.astype(int))
+    ends = itertools.product((slice(None, -1), slice(1, None)), repeat=len(scores))
+    corners = np.array([logs[end] for end in ends])
+    found = weights @ logs.reshape(weights.shape[1], -1)
+    found = np.exp(np.clip(found, corners.min(axis=0)[*cells], corners.max(axis=0)[*cells]))
+    return np.where(found > 2 * _LEAST, found, 0.0)
