@@ -11,6 +11,7 @@ from optirel.results import Result
 
 __all__ = [
     "causes",
+    "decision_map",
     "diagram",
     "downtime",
     "frontier",
@@ -28,12 +29,15 @@ __all__ = [
     "trips",
     "ttt",
     "variables",
+    "what_if",
 ]
+
+_WITH_A_REVIEW = ("total_cost", "what_if", "frontier")  # each shows more with one
 
 
 def _plot(name: str, description: str) -> "_Plot":
     def plot(result: Result, ax: Axes | None = None) -> Axes:
-        picture = None if name == "total_cost" else pictures(result._data, {}).get(name)
+        picture = None if name in _WITH_A_REVIEW else pictures(result._data, {}).get(name)
         if not picture:
             gallery = pictures(result._data, result._reviewed())
             if not (picture := gallery.get(name)):
@@ -78,3 +82,5 @@ sawtooth = _plot("sawtooth", "The probability of failure on demand between proof
 total_cost = _plot(
     "total_cost", "The total cost of the designs around the recommended one, by kind."
 )
+what_if = _plot("what_if", "Each design's line along the one varied number, and where they cross.")
+decision_map = _plot("decision_map", "The plane of two varied numbers, coloured by the winner.")

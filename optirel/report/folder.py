@@ -11,7 +11,16 @@ from optirel.result_types.review import Review
 
 FORMATS = ("png", "svg", "pdf")
 # A sweep saves these as files. Its report holds the others, and `optirel.plots` draws any.
-_OF_A_SWEEP = ("frontier", "variables", "spend", "diagram", "total_cost", "sawtooth", "trips")
+_OF_A_SWEEP: tuple[str, ...] = (
+    "frontier",
+    "variables",
+    "spend",
+    "diagram",
+    "total_cost",
+    "sawtooth",
+    "trips",
+)
+_OF_A_SWEEP += ("what_if", "decision_map")
 _OF_A_DESIGN: tuple[str, ...] = (
     "diagram",
     "reliability",
@@ -21,12 +30,12 @@ _OF_A_DESIGN: tuple[str, ...] = (
     "tornado",
     "robustness",
 )
-_OF_A_DESIGN += ("downtime", "sawtooth", "output_levels", "lost_output")
+_OF_A_DESIGN += ("downtime", "sawtooth", "output_levels", "lost_output", "what_if", "decision_map")
 # For each kind of result, the tables and the figures that it may have.
 _CONTENTS = {
-    "sweep": (("frontier", "options", "runners_up", "bill"), _OF_A_SWEEP),
-    "compare": (("frontier", "spares", "bill"), (*_OF_A_SWEEP, *_OF_A_DESIGN)),
-    "evaluate": (("blocks", "times", "bill"), _OF_A_DESIGN),
+    "sweep": (("frontier", "options", "runners_up", "bill", "variations"), _OF_A_SWEEP),
+    "compare": (("frontier", "spares", "bill", "variations"), (*_OF_A_SWEEP, *_OF_A_DESIGN)),
+    "evaluate": (("blocks", "times", "bill", "variations"), _OF_A_DESIGN),
     "fit": (("fits", "life_table", "groups"), ("probability", "ttt")),
 }
 

@@ -25,6 +25,7 @@ from optirel.report.figures import (
     lifetime,
     safety,
     style,
+    what_if,
 )
 from optirel.result_types.kinds import AnyResult, is_sweep, recommended_point
 from optirel.result_types.review import Review
@@ -165,6 +166,10 @@ def pictures(result: AnyResult, review: Review) -> dict[str, Picture]:
                 found["total_cost"] = Picture(
                     partial(lifetime.total_cost, result=result, review=review)
                 )
+    if len(varied := result.get("varied", ())) == 1:
+        found["what_if"] = Picture(partial(what_if.one_path, result=result, review=review))
+    elif len(varied) == 2:
+        found["decision_map"] = Picture(partial(what_if.two_paths, result=result))
     if "sawtooth" in review:
         found["sawtooth"] = Picture(partial(lifetime.sawtooth, result=result, review=review))
     if (

@@ -23,6 +23,8 @@ _DESCRIPTIONS = {
     "gains": "The gain from one more warm or cold unit in each block",
     "tornado": "The objective with each part's life shorter and longer",
     "robustness": "The margin on the failure probability, against time",
+    "what_if": "The objective against the number that is varied",
+    "decision_map": "The best design over the plane of the two numbers that are varied",
     "probability": "The data and the fitted life on probability paper",
 }
 

@@ -10,7 +10,7 @@ import yaml
 from markupsafe import Markup, escape
 
 from optirel.base.prose import digits, downtime, joined, percent
-from optirel.report import design_tables, review_tables, sweep_tables
+from optirel.report import design_tables, review_tables, sweep_tables, what_ifs
 from optirel.report.design_sections import about_the_design, how_far_to_trust
 from optirel.report.display import Item, Table
 from optirel.report.figures.scales import scales
@@ -51,6 +51,14 @@ def page(result: StudyResult, review: Review, gallery: Mapping[str, Picture]) ->
     if "design" in review:
         sections |= about_the_design(result, review, gallery)
         sections["How far to trust it"] = how_far_to_trust(result, review, gallery)
+    found: Any = (recommended_point(result) or {}) if is_sweep(result) else result
+    sections["What if, and how sure"] = [
+        images(gallery, "what_if", "decision_map"),
+        what_ifs.turning_table(result),
+        what_ifs.variations_table(result),
+        what_ifs.spread_table(result, found),
+        what_ifs.worth_table(result, found),
+    ]
     sections["Assumptions and inputs"] = _inputs(result, review)
     return _TEMPLATES.get_template("report.html").render(
         name=result["name"],

@@ -15,6 +15,7 @@ from optirel.result_types.terms import Terms
 Records: TypeAlias = list[dict[str, Any]]
 
 _OVER_THE_LIFE = "unavailability", "lost_output", "spurious_trip_rate", "total_cost", "costs"
+_OF_THE_UNKNOWNS = "spread", "chance_met", "chance_best", "worth_knowing"
 _WIDEST_SHEET, _LONGEST_CELL = 16_384, 32_767  # Excel's limits
 
 
@@ -62,10 +63,22 @@ def records(result: AnyResult, review: Review) -> dict[str, Records]:
             {"block": block, **_flat(entry)} for block, entry in result["blocks"].items()
         ]
         found["times"] = [_flat(at) for at in result["at"]] if "at" in result else []
+    if result["kind"] != "fit":
+        found["variations"] = [
+            row for one in result.get("variations", ()) for row in _varied(result, one)
+        ]
     found["bill"] = [
         _flat({**line, "part": line["part"] or "switch"}) for line in review.get("bill", ())
     ]
     return {name: rows for name, rows in found.items() if rows}
+
+
+def _varied(result: OfStudy, variation: Any) -> Records:
+    if not variation.get("points"):
+        own = {k: v for k, v in variation.items() if k != "set" and not isinstance(v, list)}
+        return [variation["set"] | _flat(own)]
+    rows = [variation["set"] | row for row in _frontier(result, variation["points"])]
+    return [row | {"better": mode} for row, mode in zip(rows, variation.get("better", ()))] or rows
 
 
 def _flat(nested: Mapping[str, object], prefix: str = "") -> dict[str, Any]:
@@ -100,6 +113,7 @@ def _frontier(result: OfStudy, points: Iterable[Point]) -> Records:
             row |= point["measures"] | _flat({"marginal": point["marginal"]})
             row |= {"unreliability": point["unreliability"]} if "reliability" in row else {}
             row |= _flat({key: point.get(key) for key in _OVER_THE_LIFE if key in point})
+            row |= _flat({key: point.get(key) for key in _OF_THE_UNKNOWNS if key in point})
             row |= _design(result, point["design"])
         rows.append(row | ({"reason": point["reason"]} if point["reason"] else {}))
     return rows

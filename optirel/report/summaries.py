@@ -1,13 +1,15 @@
 """Any result as the few tables and sentences that a terminal or a notebook shows."""
 
+from typing import Any
+
 from optirel.base.prose import digits, joined, percent, plural, with_unit
-from optirel.report import design_tables, review_tables, sweep_tables
+from optirel.report import design_tables, review_tables, sweep_tables, what_ifs
 from optirel.report.display import Item, Table
 from optirel.report.sources import sources
 from optirel.report.standby_tables import split_table
 from optirel.result_types.check import CheckResult
 from optirel.result_types.fit import FitResult
-from optirel.result_types.kinds import AnyResult, StudyResult, is_sweep
+from optirel.result_types.kinds import AnyResult, StudyResult, is_sweep, recommended_point
 from optirel.result_types.sweep import SECTIONS
 from optirel.result_types.terms import Terms, is_ceiling
 
@@ -31,6 +33,9 @@ def summary(result: AnyResult | CheckResult, count: int = 4) -> tuple[list[Item]
         items += split_table(result, result.get("split"))
     else:
         items = design_tables.evaluation(result, count)
+    found: Any = (recommended_point(result) or {}) if is_sweep(result) else result
+    items += [what_ifs.variations_table(result), what_ifs.turning_table(result)]
+    items += [what_ifs.spread_table(result, found), what_ifs.worth_table(result, found)]
     return [*items, *result["assumptions"]], conclusion_of(result)
 
 

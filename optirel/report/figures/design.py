@@ -51,6 +51,11 @@ def reliability(ax: Axes, result: OfStudy, review: Review) -> None:
     at_mission = np.interp(result["mission_time"] or np.inf, floats(curves["time"]), failed)
     nines = 0 < at_mission < 0.005
     values, entries = _over_time(ax, result, curves, "unreliability" if nines else "reliability")
+    if "band" in review:
+        ends = np.array(review["band"])
+        look: Any = {"color": GREY, "alpha": 0.2, "linewidth": 0}
+        band = ax.fill_between(floats(curves["time"]), *(ends if nines else 1 - ends), **look)
+        entries.insert(1, (band, "As designed, 5% to 95%"))
     if nines:
         floor = max(at_mission / 1000, values[values > 0].min())
         style.nines(ax.yaxis, np.array([floor, 1]))

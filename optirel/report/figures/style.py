@@ -179,17 +179,19 @@ def needs_nines(failed: Any) -> bool:
     )
 
 
+def nines_text(lost: float) -> str:
+    """A chance, from 1 less it: in full while that is easy to read, and else by its nines."""
+    if not 0 < lost <= 1:
+        return ""
+    return (
+        probability(1 - lost, lost, 6) if lost > 9e-6 else f"{digits(-math.log10(lost), 3)} nines"
+    )
+
+
 def nines(axis: Axis, failed: Any) -> None:
-    """An axis that is given unreliabilities, and reads 0.99, 0.999, 4 nines at even steps."""
+    """An axis that is given unreliabilities, and reads 0.99, 0.999, ... 6 nines at even steps."""
     log_ticks(axis, failed)
-    whole = spans_decades(failed[failed > 0], 250)
-
-    def text(q: float, _: float) -> str:
-        if not 0 < q < 0.00099:
-            return probability(1 - q, q, 6) if 0 < q <= 1 else ""
-        return f"{-math.log10(q):.0f} nines" if whole else f"1 − {q:.3g}".replace("e-0", "e-")
-
-    axis.set_major_formatter(text)
+    axis.set_major_formatter(lambda lost, _: nines_text(lost))
     axis.set_inverted(True)
 
 
