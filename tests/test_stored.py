@@ -120,3 +120,11 @@ def test_a_safety_device_gives_its_closed_form():
     trips = 2 * (0.9 * 3e-6) ** 2 * 8 + 0.1 * 3e-6
     for result in swept_and_saved("1-devices"):
         assert result.points[0]["value"] == approx(2 + 2 * 4 * 0.001 + 4000 * 100 * trips)
+
+
+def test_unknowns_lists_and_variations_give_their_closed_forms():
+    # E[1/X] is exp(σ²) for an error factor, and r/(r - 1) after r failures.
+    mean = 2000 * math.exp((math.log(3) / 1.6448536269514722) ** 2)
+    for result in swept_and_saved("1-what-if"):
+        assert result.points[0]["spread"]["mttf"]["mean"] == approx(mean, rel=1e-3)
+        assert [one["at"] for one in result.turning_points] == approx([mean * 4 / 5], rel=1e-3)

@@ -76,7 +76,8 @@ def test_fit_prints_the_line_for_a_study_and_draws_its_plots(cli, tmp_path):
 def test_init_writes_an_example_that_checks_and_never_overwrites_it(cli, example):
     assert cli("init", example)[0] == 0
     code, out, err = cli("check", f"{example}.yaml")
-    assert (code, out.splitlines()[-1], err) == (0, "The study has no mistakes.", "")
+    assert (code, out.splitlines()[-1]) == (0, "The study has no mistakes.")
+    assert "Only 3 failures" in err if example == "proven-or-new" else not err
     assert cli("init", example)[0] == 2
 
 
