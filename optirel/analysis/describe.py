@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from itertools import pairwise
 from typing import Any, TypeVar
 
@@ -34,6 +33,7 @@ from optirel.study.checking import Checked, check_data
 from optirel.study.findings import Findings, Source
 from optirel.version import FORMAT, __version__
 
+NO_BASELINE = "baseline: only a sweep is measured against it, and this study has one design."
 _PLACES = {
     "format": -2,
     "kind": -1,
@@ -41,6 +41,7 @@ _PLACES = {
     "frontiers": 1,
     "options": 1,
     "variations": 1,
+    "steps": 1,
     "studies": 2,
     "study": 2,
 }
@@ -97,14 +98,6 @@ def rechecked(study: StudyData, is_quiet: bool = True) -> Checked:
     return check_data(study, Findings(Source(), is_quiet))[1]
 
 
-def _has_own_choices(block: Block) -> bool:
-    """Apart from any in its assemblies."""
-    if not block.has_assemblies:
-        return not block.is_fixed
-    bare = tuple(replace(part, assembly=None) for part in block.parts)
-    return not replace(block, parts=bare).is_fixed
-
-
 def _system(problems: Sequence[Problem]) -> SystemData:
     blocks = {block.name: block for problem in problems for block in problem.every_block}
     shapes = {}
@@ -116,7 +109,7 @@ def _system(problems: Sequence[Problem]) -> SystemData:
             shape["assemblies"] = inner
     system: SystemData = {
         "required": {name: block.vote.required for name, block in blocks.items()},
-        "open": [name for name, block in blocks.items() if _has_own_choices(block)],
+        "open": [name for name, block in blocks.items() if block.has_own_choices],
     }
     system.update(next(iter(shapes.values())))  # type: ignore[typeddict-item]
     if problems[0].option:

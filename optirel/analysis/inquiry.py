@@ -2,25 +2,30 @@
 others.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from optirel.analysis.describe import finished
+from optirel.analysis.describe import finished, strict
 from optirel.analysis.doubt import run as doubt
 from optirel.analysis.sweep.advice import with_recommendation
 from optirel.analysis.sweep.checkpoint import Checkpoint
 from optirel.analysis.sweep.cluster import Cluster
+from optirel.analysis.sweep.points import candidate
 from optirel.analysis.sweep.run import Options, Sweep, stopping_on_interrupt
+from optirel.analysis.sweep.steps import crossovers, exact_steps
 from optirel.analysis.what_if import variations
 from optirel.base.progress import Progress, Step, untold
-from optirel.errors import OptirelError
+from optirel.errors import CannotCompute, OptirelError
 from optirel.optimize.deadline import Deadline
 from optirel.result_types.sweep import AnySweep, SweepResult, Variation, points_of
+from optirel.space.assessment import assess
+from optirel.space.problem import Problem
 from optirel.study.checking import Checked
 
 _FEW = 25  # variations, up to which each has its runners-up and its spreads
+_CROSSING_SECONDS = 8.0  # at most, for the exact frontiers of rivals
 _HALF = 3  # as `Deadline.share` counts
 
 
@@ -33,6 +38,26 @@ def add_doubts(result: AnySweep, checked: Checked, deadline: Deadline) -> None:
             result["warnings"] += doubt.add_to_points(checked.problems, points, each, deadline)
         if checked.has_choices and any("spread" in point for point in points):
             result["warnings"] += doubt.add_other_choices(checked.problems, points, deadline)
+
+
+def add_baseline(result: AnySweep, checked: Checked) -> None:
+    if checked.baseline:
+        problem, design = checked.choosing(checked.baseline[0]).problem, checked.baseline[1]
+        try:
+            result["baseline"] = strict(candidate(problem, assess(problem.judged, design)))
+        except CannotCompute as error:
+            result["warnings"].append(f"The baseline is left out: {error}")
+
+
+def add_crossovers(
+    result: AnySweep, lines: Mapping[str, Sequence[Problem]], deadline: Deadline
+) -> None:
+    with deadline.aside(_CROSSING_SECONDS):
+        deadline.tell("finding where the lead changes")
+        steps = exact_steps(result, lines, deadline)
+    result["crossovers"] = None if steps is None else crossovers(result, steps)
+    if steps is not None:
+        result["steps"] = steps
 
 
 class Family:
@@ -74,8 +99,12 @@ class Inquiry:
             with deadline.share(_HALF if has_more else 1):
                 self.sweep.solve(deadline, partial(self._tell, tell, 0) if self.settings else tell)
             result = self.sweep.result(deadline)
+            add_baseline(result, checked)
+            if len(checked.options) > 1:
+                lines = {one.option or "": [one] for one in self.sweep.solved.problems}
+                add_crossovers(result, lines, deadline)
             if not has_more:
-                return result
+                return finished(result) if checked.options or checked.baseline else result
             with deadline.share(_HALF if self.settings else 1):
                 add_doubts(result, self.sweep.solved, deadline)
             if self.settings:

@@ -130,8 +130,9 @@ def difference(terms: Terms, design: DesignData | None, before: DesignData | Non
         return f"{mode} spares"
     if before and design.get("option") != before.get("option"):
         return f"“{design['option']}”"
-    is_alone = len(terms.result["system"]["open"]) == 1
-    changes = terms.choices(design, before)
+    opened = [name for name in design["blocks"] if name in terms.result["system"]["open"]]
+    is_alone, changes = len(opened) == 1, terms.choices(design, before)
+    changes = changes if is_alone else [" for ".join(text.split(": ", 1)[::-1]) for text in changes]
     return (
         joined([text.partition(": ")[2] or text if is_alone else text for text in changes], 3)
         or "the same design"

@@ -25,7 +25,7 @@ def is_frontiers(result: AnyResult) -> TypeIs[FrontiersResult]:
 
 
 def is_spares(result: AnyResult) -> TypeIs[SparesResult]:
-    return "baseline" in result
+    return result["kind"] == "compare" and "frontiers" not in result
 
 
 def recommended_point(result: AnyResult) -> Point | None:

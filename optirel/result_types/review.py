@@ -107,6 +107,8 @@ class Lines(TypedDict):
 
 
 class Review(TypedDict, total=False):
+    steps: dict[str, list[Candidate]]  # the exact frontier of each line; "" names the only one
+    cheapest: Candidate  # of all the designs that work
     lines: Lines
     band: list[list[float]]  # the 5th and 95th percentile of the unreliability, at `curves`' times
     format: int

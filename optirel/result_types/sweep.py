@@ -107,6 +107,11 @@ class Change(TypedDict):
     to: str
 
 
+class Crossover(TypedDict):
+    cost: float  # in the resource that the frontier runs along
+    to: str
+
+
 class Variation(Setting):
     points: list[Point]
     frontiers: NotRequired[dict[str, list[Point]]]  # in a comparison: all warm, and all cold
@@ -114,6 +119,9 @@ class Variation(Setting):
 
 
 class Swept(OfStudy):
+    baseline: NotRequired[Candidate]
+    crossovers: NotRequired[list[Crossover] | None]  # None if the exact frontier is too dear
+    steps: NotRequired[dict[str, list[Candidate]]]  # that frontier, by option or by mode
     varied: NotRequired[list[VariedPath]]
     variations: NotRequired[list[Variation]]
     turning_points: NotRequired[list[TurningPoint]]
@@ -158,6 +166,6 @@ def design_of(point: Point) -> DesignData:
     return point["design"]
 
 
-def judged(found: Point | Candidate) -> Any:
+def judged(found: Mapping[str, Any]) -> Any:
     """The figures by which it was chosen."""
     return found.get("on_average", found)

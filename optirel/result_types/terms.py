@@ -48,6 +48,17 @@ def is_steady(key: str) -> bool:
     return bool((measure := find(key)) and measure.curve is Curve.UPTIME)
 
 
+def by_total_cost(result: OfStudy) -> bool:
+    """Whether its frontier runs along the total cost, and not along what is bought.
+
+    The best design at a price would test as often as it could, whatever that cost.
+    """
+    blocks = (one for one in result["study"].get("blocks", {}).values() if isinstance(one, dict))
+    has_intervals = any(isinstance(block.get("test_interval"), list) for block in blocks)
+    is_total = result["objective"]["name"] == "total_cost" and not result.get("every_design")
+    return is_total and has_intervals and is_chance(result["measure"])
+
+
 def complement(found: Mapping[str, Any], key: str) -> Any:
     """1 less a chance, from a point or a result that holds it to full precision."""
     if lost_key := named(key).lost_key if is_chance(key) else None:

@@ -236,6 +236,15 @@ class Block:
         """Whether it has only one filling."""
         return len(list(itertools.islice(self.choices(), 2))) < 2
 
+    @property
+    def has_own_choices(self) -> bool:
+        """Apart from any in its assemblies."""
+        if not self.has_assemblies:
+            return not self.is_fixed
+        return not replace(
+            self, parts=tuple(replace(p, assembly=None) for p in self.parts)
+        ).is_fixed
+
     @cached_property
     def smallest(self) -> Choice:
         return next(self.choices())

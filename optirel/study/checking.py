@@ -10,8 +10,9 @@ from optirel import limits
 from optirel.base.arrays import with_usual_errors
 from optirel.errors import InputError
 from optirel.result_types.common import TableAccount
-from optirel.space.problem import Problem
+from optirel.space.problem import Design, Problem
 from optirel.study.attached.inlining import with_attachments
+from optirel.study.building.baseline import read_baseline
 from optirel.study.building.goals import adopt_budget_units, resource_named
 from optirel.study.building.problem import assemble
 from optirel.study.building.systems import read_systems
@@ -39,6 +40,7 @@ class Checked:
     as_written: Mapping[float, str] = field(default_factory=dict)  # times in another unit
     unless_compared: tuple[str, ...] = ()  # the warnings of keys that only `compare` reads
     varied: tuple[Varied, ...] = ()
+    baseline: tuple[str | None, Design] | None = None  # its option, and its design
 
     @property
     def problems(self) -> tuple[Problem, ...]:
@@ -106,7 +108,8 @@ def check_data(data: Any, findings: Findings) -> tuple[Study, Checked]:
         study = study.model_copy(update={"units": units})
     whole = dict(sorted(study.to_dict().items(), key=lambda item: order.index(item[0])))
     varied = read_varied(study, whole, len(problem.goals), scope, findings)
-    if not findings.is_quiet:
+    baseline = read_baseline(study.baseline, problems, scope, findings) if study.baseline else None
+    if not (findings.is_quiet or findings.mistakes):
         _try_the_ends(whole, varied, findings)
     findings.conclude()
     warnings, options = (
@@ -124,6 +127,7 @@ def check_data(data: Any, findings: Findings) -> tuple[Study, Checked]:
         scope.as_written,
         tuple(findings.unless_compared),
         varied,
+        baseline,
     )
 
 

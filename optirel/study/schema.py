@@ -437,6 +437,24 @@ Sweep: TypeAlias = Annotated[
 ]
 
 
+class Filling(_Section):
+    """How one block is filled. What is no choice in the block may be left out."""
+
+    units: dict[Name, Size] = _key("How many of each part.", ...)
+    redundancy: Mode | None = _key("How its spares wait.")
+    required: Count | None = _key("Its vote.")
+    active: Count | None = _key("How many units start out running.")
+    test_interval: Number | None = _key("The time between its proof tests.")
+
+
+class Baseline(_Section):
+    """The design in use today, written as a result's `design` is."""
+
+    option: Name | None = _key("Which of the rival architectures it is.")
+    blocks: dict[Name, Filling] = _key("Each block that has a choice.", {})
+    variables: dict[Name, Number] = _key("The value of each variable.", {})
+
+
 class Study(_Section):
     """A system, the parts it can be built from, and the question to answer."""
 
@@ -480,6 +498,7 @@ class Study(_Section):
     vary: dict[Annotated[str, Field(max_length=600)], Sweep] = _key(
         "What-ifs: a dotted path into the study, and the values to try there.", {}
     )
+    baseline: Baseline | None = _key("The design in use today, to measure the others against.")
     decide_on: Literal["nominal", "mean"] = _key(
         "Where parts are uncertain: choose by the stated values, or on average.", "nominal"
     )

@@ -12,7 +12,7 @@ from optirel.analysis.compare.offers import Offer, offer
 from optirel.analysis.compare.weighing import weighed
 from optirel.analysis.describe import finished, rechecked
 from optirel.analysis.estimates import overlap
-from optirel.analysis.inquiry import Family, add_doubts
+from optirel.analysis.inquiry import Family, add_baseline, add_crossovers, add_doubts
 from optirel.analysis.sweep.rivals import changes
 from optirel.analysis.sweep.run import Options, Sweep, stopping_on_interrupt
 from optirel.analysis.what_if import variations
@@ -108,6 +108,11 @@ def frontiers(
     if result["stopped"] == "interrupted":
         deadline.interrupt()
     with stopping_on_interrupt(deadline):
+        add_baseline(result, checked)
+        if open_:
+            add_crossovers(
+                result, {mode: restricted[mode].problems for mode in SPARE_MODES}, deadline
+            )
         add_doubts(result, restricted["free"], deadline)
         if checked.varied:
             _vary(result, checked, open_, options, deadline, progress)

@@ -12,7 +12,7 @@ from optirel.analysis.compare import break_even
 from optirel.analysis.compare.offers import is_bound, offer
 from optirel.analysis.compare.spares import gain_of, next_spares, with_filling, with_spare
 from optirel.analysis.compare.split import splits
-from optirel.analysis.describe import design_data, finished, header
+from optirel.analysis.describe import NO_BASELINE, design_data, finished, header
 from optirel.analysis.evaluate.run import only_design
 from optirel.analysis.what_if import variations
 from optirel.base.prose import joined, number, percent
@@ -52,6 +52,8 @@ def next_spare(checked: Checked, names: Sequence[str]) -> SparesResult:
         "used": problem.used(design),
         "design": design_data(problem, design),
     }
+    if checked.baseline:
+        answer["warnings"].append(NO_BASELINE)
     if checked.varied:
         answer["varied"] = variations.described(checked)
         answer["variations"] = [*variations.each_answer(checked, partial(_varied, names))]

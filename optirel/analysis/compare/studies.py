@@ -26,7 +26,7 @@ _MUST_AGREE = {
     "time_unit": "time units",
     "currency": "currencies",
 }
-_OF_ONE_STUDY = ("varied", "variations", "turning_points", "baseline", "crossovers")
+_OF_ONE_STUDY = ("steps", "varied", "variations", "turning_points", "baseline", "crossovers")
 
 
 def _left_aside(rivals: Sequence[Checked | SweepResult]) -> list[str]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from optirel import limits
 from optirel.analysis import robustness
-from optirel.analysis.describe import design_data, finished, header, lifetime, spend
+from optirel.analysis.describe import NO_BASELINE, design_data, finished, header, lifetime, spend
 from optirel.analysis.doubt import run as doubt
 from optirel.analysis.evaluate.blocks import blocks
 from optirel.analysis.evaluate.estimates import estimates
@@ -174,6 +174,8 @@ def evaluate(
         also = [name for name in also if math.isfinite(answer[name])]
         answer |= attempt("The spread", doubt.of_design, problem, design, also) or {}
     answer |= {"life_reason": reason} if reason else {}
+    if checked.baseline:
+        answer["warnings"].append(NO_BASELINE)
     if checked.varied:
         answer["varied"] = variations.described(checked)
         answer["variations"] = [*variations.each_answer(checked, _main_figures)]

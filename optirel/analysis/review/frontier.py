@@ -1,64 +1,78 @@
-"""The exact frontier between a sweep's points, where it can be had quickly."""
+"""What a review shows beside a sweep's points: the exact frontier, and the cheapest design."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 
-from optirel.analysis.sweep.advice import merit
+from optirel.analysis.describe import rechecked, strict
 from optirel.analysis.sweep.points import candidate
+from optirel.analysis.sweep.steps import exact_steps, unbeaten
+from optirel.base.prose import number
 from optirel.errors import CannotCompute
-from optirel.optimize.cases import EveryCase
 from optirel.optimize.deadline import Deadline
-from optirel.optimize.descent import frontier
-from optirel.optimize.solution import Solution
-from optirel.optimize.solve import Sweeper
-from optirel.result_types.sweep import AnySweep, Candidate, Point, points_of
+from optirel.optimize.solve import solve_one
+from optirel.result_types.kinds import is_frontiers, recommended_point
+from optirel.result_types.review import Review
+from optirel.result_types.sweep import AnySweep, Candidate
+from optirel.result_types.terms import is_chance
+from optirel.space.assessment import assess
 from optirel.space.problem import Goal, Problem
 
-_MOST_DESIGNS = 400
-_AROUND = 2.0  # a least total cost is shown among designs from half its cost to twice
+_BARELY = 1e-9  # of the recommended design's measure: one that has less does not work
 
 
-def exact_frontier(
-    result: AnySweep, problems: Sequence[Problem], own: Point, seconds: float
-) -> list[Candidate]:
-    """Cheapest first; or none, if it could not be finished in time."""
-    resource, by_total = result["along"], problems[0].minimises_total
-    simple = (
-        result["swept"] == [{"section": "budget", "name": resource}] and not result["every_design"]
-    )
-    simple = simple and len(problems) == 1 and not problems[0].minimising
-    if result["kind"] != "sweep" or not (by_total or simple):
-        return []
-    # The most available design at a price tests as often as it can, whatever that costs.
-    if by_total and any(len(b.intervals) > 1 for one in problems for b in one.every_block):
-        return []
-    spent = [own["used"][resource] * f for f in (1 / _AROUND, _AROUND)]
-    if not by_total:
-        spent = [point["budget"][resource] for point in points_of(result)]
-    top = Goal({**own["budget"], resource: max(spent)}, own["require"])
-    deadline, found = Deadline(seconds), list[Candidate]()
-    try:
-        for problem in problems:
-            problem = replace(problem, objective=result["measure"], minimising=False, goals=(top,))
-            solve = partial(_solved, Sweeper(problem).solver, deadline)
-            for solution in frontier(solve, top, resource, deadline):
-                proved = solution.status in ("optimal", "infeasible")
-                if deadline.expired or len(found) > _MOST_DESIGNS or not proved:
-                    return []
-                if solution.best:
-                    found.append(candidate(problem, solution.best))
-                    if solution.best.used[resource] <= min(spent):
-                        break
-    except CannotCompute:
-        return []
-    kept: list[Candidate] = []
-    for one in sorted(found, key=lambda one: (one["used"][resource], -merit(result, one))):
-        if not kept or merit(result, one) > merit(result, kept[-1]):
-            kept.append(one)
-    return kept
+def as_solved(result: AnySweep) -> list[Problem]:
+    """An exact frontier maximises whatever the study asks, and a comparison frees the spares."""
+    problems = [
+        replace(rechecked(origin["study"]).choosing(origin["option"]).problem, option=name)
+        for name, origin in result.get("studies", {}).items()
+    ] or rechecked(result["study"]).problems
+    if is_frontiers(result):
+        modes = result["modes"]
+        problems = [
+            p.with_each_block(lambda b: replace(b, modes=b.modes.offering(*modes[b.name])))
+            for p in problems
+        ]
+    asked = result["objective"]
+    return [replace(p, objective=asked["name"], minimising=asked["minimised"]) for p in problems]
 
 
-def _solved(solver: EveryCase, deadline: Deadline, goal: Goal) -> Solution:
-    deadline.points_left = 1
-    return next(solver.solve([goal], deadline))
+def _cheapest(result: AnySweep, problems: Sequence[Problem], seconds: float) -> Candidate | None:
+    own, measure, resource = recommended_point(result), result["measure"], result["along"]
+    assert own
+    least = _BARELY * (1 if is_chance(measure) else min(number(own["measures"][measure]), 1e100))
+    goal, deadline, found = Goal({}, {measure: least}), Deadline(seconds), []
+    for problem in problems:
+        lean = replace(problem, objective=resource, minimising=True, goals=(goal,), ranks=False)
+        deadline.points_left = 1
+        if (solution := solve_one(lean, goal, deadline)).status not in ("optimal", "infeasible"):
+            return None
+        found += [(solution.best, problem)] if solution.best else []
+    if not found:
+        return None
+    best, problem = max(found, key=lambda one: one[0].rank)
+    return candidate(problem, assess(problem.judged, best.design))
+
+
+def around_the_points(result: AnySweep, seconds: float) -> Review:
+    """Each part is left out unless it can be had in about so many seconds."""
+    own, found = recommended_point(result), Review()
+    if not (seconds and own and own["status"] == "optimal"):
+        return found
+    problems = as_solved(result)
+    if any(one.variables for one in problems) or not (problems[1:] or problems[0].has_choices):
+        return found
+    steps = result.get("steps")
+    if "crossovers" not in result and not result["every_design"]:
+        steps = exact_steps(
+            result, {one.option or "": [one] for one in problems}, Deadline(3 * seconds)
+        )
+    elif steps and is_frontiers(result) and len(result["system"]["open"]) > 1:
+        steps = steps | (exact_steps(result, {"free": problems}, Deadline(3 * seconds)) or {})
+    if steps:
+        found["steps"] = steps
+        found["frontier"] = unbeaten(result, [one for line in steps.values() for one in line])
+    with suppress(CannotCompute):
+        if "baseline" not in result and (cheapest := _cheapest(result, problems, seconds)):
+            found["cheapest"] = strict(cheapest)
+    return found

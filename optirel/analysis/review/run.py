@@ -11,14 +11,14 @@ import numpy as np
 from optirel.analysis import robustness
 from optirel.analysis.compare.offers import offer
 from optirel.analysis.compare.spares import next_spares, with_filling, with_spare
-from optirel.analysis.describe import checked_for, design_from, rechecked, strict
+from optirel.analysis.describe import checked_for, design_from, strict
 from optirel.analysis.doubt import run as doubt
 from optirel.analysis.evaluate.blocks import assemblies, own_causes, share_of, shares_of_loss
 from optirel.analysis.evaluate.long_run import long_run, output, trips
 from optirel.analysis.evaluate.run import parts_in
 from optirel.analysis.review import curves, sensitivity
 from optirel.analysis.review.considered import considered
-from optirel.analysis.review.frontier import exact_frontier
+from optirel.analysis.review.frontier import around_the_points, as_solved
 from optirel.analysis.review.lines import design_lines
 from optirel.analysis.sweep.checkpoint import fingerprint
 from optirel.base import clock
@@ -33,7 +33,6 @@ from optirel.result_types.common import DesignData
 from optirel.result_types.kinds import (
     AnyResult,
     StudyResult,
-    is_frontiers,
     is_spares,
     is_sweep,
     recommended_point,
@@ -64,7 +63,9 @@ def review(result: StudyResult, seconds: float) -> Review:
     if not (chosen := (point and point["design"]) if is_sweep(result) else result["design"]):
         return found
     checked = checked_for(result, chosen)
-    problem = replace(checked.problem, objective=result["measure"], minimising=False)
+    problem = replace(
+        checked.problem, objective=result["measure"], minimising=False, decides_on_mean=False
+    )
     problem = sensitivity.by_its_measure(problem)
     design = design_from(problem, chosen)
     own = _value(problem, design)
@@ -100,6 +101,7 @@ def review(result: StudyResult, seconds: float) -> Review:
     with suppress(CannotCompute):
         found["tornado"] = sensitivity.tornado(problem, design, clock.now() + max(seconds, 10))
     if point and is_sweep(result):
+        found |= around_the_points(result, seconds)
         found |= _solved_again(result, point, design, found, seconds)
     return strict(found)
 
@@ -166,27 +168,11 @@ def _add_life(found: Review, result: StudyResult, checked: Checked, design: Desi
     found["info_gap"] = curves.info_gap(rivals, needed, problem.mission_time)
 
 
-def _as_solved(result: AnySweep) -> list[Problem]:
-    """An exact frontier maximises whatever the study asks, and a comparison frees the spares."""
-    problems = [
-        replace(rechecked(origin["study"]).choosing(origin["option"]).problem, option=name)
-        for name, origin in result.get("studies", {}).items()
-    ] or rechecked(result["study"]).problems
-    if is_frontiers(result):
-        modes = result["modes"]
-        problems = [
-            p.with_each_block(lambda b: replace(b, modes=b.modes.offering(*modes[b.name])))
-            for p in problems
-        ]
-    asked = result["objective"]
-    return [replace(p, objective=asked["name"], minimising=asked["minimised"]) for p in problems]
-
-
 def _solved_again(
     result: AnySweep, point: Point, design: Design, known: Review, seconds: float
 ) -> Review:
     goal, chosen, found = Goal(point["budget"], point["require"]), known["design"], Review()
-    problems = [replace(problem, goals=(goal,)) for problem in _as_solved(result)]
+    problems = [replace(problem, goals=(goal,)) for problem in as_solved(result)]
     own = [problem.option for problem in problems].index(chosen.get("option"))
     by_total = problems[own].minimises_total
     least = result["recommended"] and result["recommended"]["why"] == "total cost" and not by_total
@@ -196,8 +182,6 @@ def _solved_again(
         return found
     if len(problems) == 1 and not problems[0].has_choices:
         return found
-    if frontier := exact_frontier(result, problems, point, seconds * (2 if by_total else 0.5)):
-        found["frontier"] = frontier
     with suppress(OutOfTime, CannotCompute):
         rematch = sensitivity.Rematch(problems, own, design, 3 * seconds)
         if by_total and (prices := rematch.price_range()):

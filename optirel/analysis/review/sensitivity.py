@@ -110,7 +110,7 @@ class Rematch:
     def _edge(self, part: str, far: float) -> RangeEnd:
         if not (turn := self._first_turn(lambda problem, x: with_life(problem, part, x), far)):
             return {"factor": far, "ends": False, "rival": None}
-        return {"factor": turn.at, "ends": True, "rival": turn.after.design, "past": turn.past}
+        return {"factor": turn.last, "ends": True, "rival": turn.after.design, "past": turn.past}
 
     def stable_ranges(self, parts: Sequence[str]) -> dict[str, list[RangeEnd]]:
         """How far each life can move with the design still best, for as many as time allows."""

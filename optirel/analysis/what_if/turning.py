@@ -26,7 +26,8 @@ class Leader(NamedTuple):
 
 class Turn(NamedTuple):
     at: float
-    past: float  # a value at which `after` was found to be the best
+    last: float  # the nearest values at which `before`, and `after`, were found to be the best
+    past: float
     before: Leader
     after: Leader
 
@@ -118,7 +119,7 @@ class Line:
                         far, rival = x, found
                         break
                     near, held = x, found
-            yield Turn(far if self.is_whole else (near + far) / 2, far, held, rival)
+            yield Turn(far if self.is_whole else (near + far) / 2, near, far, held, rival)
             start, held = far, rival
 
     def _are_close(self, a: float, b: float, floor: float) -> bool:

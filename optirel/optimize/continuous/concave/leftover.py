@@ -83,7 +83,7 @@ class _Corner:
         if len(t) == 1:
             return self.centre.cumulative(t) + self._least_change(chance.cumulative.slopes)
         works = np.exp(-self.centre.cumulative(t)) - self._least_change(chance.slopes, -1.0)
-        # The MTTF is concave in the scales only if this curve never rises.
+        # The mean life is concave in the scales only if this curve never rises.
         return -np.log(np.maximum.accumulate(np.maximum(works, 0)[::-1])[::-1])
 
     def use(self, resource: int) -> float:

@@ -1,7 +1,8 @@
 """The rows of a proof as smooth functions of y, the logarithms of the covered variables.
 
-A row's quantity is a use, the MTTF, or the cumulative hazard at a fixed time. With e = t · h(t) for
-a section, log MTTF has the slope E[e] by that section's log scale, in a mean with weights R(t)·dt.
+A row's quantity is a use, the mean life M, or the cumulative hazard at a fixed time. With e = t ·
+h(t) for a section, log M has the slope E[e] by that section's log scale, in a mean with weights
+R(t)·dt.
 """
 
 import math
@@ -50,7 +51,7 @@ class Quantities:
         self._formulas = [one for section in shape.covered for one in section.prices[1]]
         self.tail = sum(section.life.outline.tail for section in shape.covered)
         self.rule: Rule | None = None
-        self.rule_mean = 1.0  # the MTTF that the rule was placed for
+        self.rule_mean = 1.0  # the mean life that the rule was placed for
         self.work = 0.0
 
     def _matrix(self, each: Sequence[Powers]) -> Array:

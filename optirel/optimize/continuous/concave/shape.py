@@ -4,9 +4,9 @@ A section of the series *scales* if all of its lives are stretched by one monomi
 variables. Then, with y the logarithms of the variables:
 
 - If each section is log-concave, H at a fixed time is convex in y, and by Prékopa's theorem
-  log MTTF is concave in y. The prices must be convex in y.
-- Whatever the lives, MTTF = E[min s·T] is concave in the scales themselves. The prices must then
-  be convex in the scales.
+  the logarithm of the mean life is concave in y. The prices must be convex in y.
+- Whatever the lives, the mean life M = E[min s·T] is concave in the scales themselves. The prices
+  must then be convex in the scales.
 
 It all comes from the lives' promises and the formulas' forms. Nothing is sampled.
 """
@@ -158,7 +158,7 @@ class Shapes:
         by_logs = _shape(sections, [*filter(self._fits_logs, sections)], {}, False)
         if not (by_logs.left and self.means):
             return by_logs
-        # With sections left over, only the second argument holds for the MTTF.
+        # With sections left over, only the second argument holds for the mean life.
         bends: dict[str, float] = {}
         for section in sections:
             bends = {**(section.powers or {}), **bends}

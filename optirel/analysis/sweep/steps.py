@@ -1,0 +1,152 @@
+"""The exact frontier around a sweep's points, line by line, and where its lines cross."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import TypeAlias
+
+from optirel.analysis.describe import strict
+from optirel.analysis.sweep.advice import merit
+from optirel.analysis.sweep.points import candidate
+from optirel.cost.prices import within
+from optirel.errors import CannotCompute
+from optirel.optimize.deadline import Deadline, OutOfTime
+from optirel.optimize.descent import frontier
+from optirel.optimize.solution import Solution
+from optirel.optimize.solve import Sweeper
+from optirel.result_types.kinds import recommended_point
+from optirel.result_types.sweep import AnySweep, Candidate, Crossover, Point, points_of
+from optirel.result_types.terms import by_total_cost
+from optirel.space.problem import Goal, Problem
+
+Steps: TypeAlias = dict[str, list[Candidate]]  # by line, cheapest first
+
+_MOST_SOLVED = 600  # for all of the lines together
+_AROUND = 2.0  # one design is shown among those from half its cost to twice
+_BEYOND = 1.15  # the dearest target's cost, times this, is where its frontier ends
+_BETTER = 1e-6  # the share by which a target passes what the last design reached
+_TIE = 1e-9
+
+
+def _span(result: AnySweep, own: Point) -> tuple[float, float]:
+    """The least and the most of the resource."""
+    resource, points = result["along"], points_of(result)
+    budgets = [point["budget"][resource] for point in points if resource in point["budget"]]
+    if budgets and not result["objective"]["minimised"]:
+        return min(budgets) / (1 if len({*budgets}) > 1 else _AROUND), max(budgets)
+    spent = [point["used"][resource] for point in points if point["design"]]
+    rivals = result["frontiers"] if "frontiers" in result else result.get("options", {})
+    others = [p["used"][resource] for each in rivals.values() for p in each if p["design"]]
+    low, high = min(spent), _BEYOND * min(max([*spent, *others]), _AROUND * max(spent))
+    if len({*spent}) == 1:
+        low, high = low / _AROUND, high if own["require"] and not others else _AROUND * low
+    return low, min(high, max(budgets, default=math.inf))
+
+
+class _Lister:
+    def __init__(self, result: AnySweep, own: Point, deadline: Deadline) -> None:
+        self.result, self.own, self.deadline, self.left = result, own, deadline, _MOST_SOLVED
+        self.measure = result["measure"]
+        # The frontier's own measure takes the place of its target. Every other target stays.
+        freed = (self.measure, "pfd" if self.measure == "availability" else "")
+        freed = freed if result["objective"]["minimised"] else ("", "")
+        self.kept = {k: v for k, v in own["require"].items() if k not in freed}
+
+    def _solved(self, sweeper: Sweeper, goal: Goal) -> Solution:
+        self.left, self.deadline.points_left = self.left - 1, 1
+        solution = next(sweeper.solver.solve([goal], self.deadline))
+        if (
+            self.left < 0
+            or self.deadline.expired
+            or solution.status not in ("optimal", "infeasible")
+        ):
+            raise OutOfTime
+        return solution
+
+    def by_budget(self, problem: Problem) -> Iterator[Candidate]:
+        resource, (least, most) = self.result["along"], _span(self.result, self.own)
+        top = Goal({**self.own["budget"], resource: most}, self.kept)
+        problem = replace(
+            problem, objective=self.measure, minimising=False, goals=(top,), ranks=False
+        )
+        sweeper = Sweeper(problem)
+        for solution in frontier(
+            lambda goal: self._solved(sweeper, goal), top, resource, self.deadline
+        ):
+            if solution.best:
+                yield candidate(problem, solution.best)
+                if solution.best.used[resource] <= least:
+                    return
+
+    def by_target(self, problem: Problem) -> Iterator[Candidate]:
+        """For a total cost: each step is the least that does better than the one before."""
+        totals = [point["total_cost"] for point in points_of(self.result) if point["design"]]
+        name = "pfd" if self.measure == "availability" else self.measure
+        goal = Goal(self.own["budget"], self.kept | {name: 1 - 1e-9 if name == "pfd" else 1e-9})
+        problem = replace(problem, goals=(goal,), ranks=False, shelf={})
+        sweeper = Sweeper(problem)
+        while best := self._solved(sweeper, goal).best:
+            yield candidate(problem, best)
+            lost = best.complement(self.measure)
+            if best.value >= max(totals) * (1 if len({*totals}) > 1 else _BEYOND**2) or not lost:
+                return
+            lost *= 1 - _BETTER
+            goal = Goal(goal.budget, self.kept | {name: lost if name == "pfd" else 1 - lost})
+
+
+def unbeaten(result: AnySweep, found: Sequence[Candidate]) -> list[Candidate]:
+    """Cheapest first."""
+
+    def spent(one: Candidate) -> float:
+        return one["total_cost"] if by_total_cost(result) else one["used"][result["along"]]
+
+    kept: list[Candidate] = []
+    for one in sorted(found, key=lambda one: (spent(one), -merit(result, one))):
+        if not kept or _is_above(merit(result, one), merit(result, kept[-1])):
+            kept.append(one)
+    return kept
+
+
+def _is_above(merit: float, other: float) -> bool:
+    return merit > other and not math.isclose(merit, other, rel_tol=_TIE)
+
+
+def exact_steps(
+    result: AnySweep, lines: Mapping[str, Sequence[Problem]], deadline: Deadline
+) -> Steps | None:
+    """At the recommended point's other limits. None if it cannot be had by the deadline."""
+    own = recommended_point(result)
+    if not own or own["status"] != "optimal" or result["stopped"]:
+        return None
+    if any(problem.variables for problems in lines.values() for problem in problems):
+        return None
+    lister = _Lister(result, own, deadline)
+    listed = lister.by_target if by_total_cost(result) else lister.by_budget
+    try:
+        each = {
+            name: [one for p in problems for one in listed(p)] for name, problems in lines.items()
+        }
+    except (CannotCompute, OutOfTime):
+        return None
+    return strict({name: unbeaten(result, found) for name, found in each.items()})
+
+
+def crossovers(result: AnySweep, steps: Steps) -> list[Crossover]:
+    """Each change of lead past the least budget. In a tie, the lead stays where it is."""
+    resource, is_total = result["along"], by_total_cost(result)
+    budgets = [point["budget"].get(resource, 0.0) for point in points_of(result)]
+    least = 0.0 if result["objective"]["minimised"] else min(budgets)
+    priced = [
+        (one["total_cost"] if is_total else one["used"][resource], name, merit(result, one))
+        for name, line in steps.items()
+        for one in line
+    ]
+    leader, found = None, list[Crossover]()
+    for cost in sorted({least, *(cost for cost, _, _ in priced if not within(cost, least))}):
+        reached = {name: worth for spent, name, worth in priced if within(spent, cost)}
+        best = [name for name in reached if not _is_above(max(reached.values()), reached[name])]
+        if leader not in best and (len(best) == 1 or (leader and best)):
+            if leader:
+                found.append({"cost": cost, "to": best[0]})
+            leader = best[0]
+    return found

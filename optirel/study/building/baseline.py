@@ -1,0 +1,112 @@
+"""The design in use today, as a design of one of the study's problems."""
+
+import math
+from collections.abc import Sequence
+
+from optirel import limits
+from optirel.algebra.formula import canonical
+from optirel.errors import InputError, listing, suggest
+from optirel.space.axes import Choice
+from optirel.space.blocks import Block
+from optirel.space.problem import Design, Problem
+from optirel.study import schema
+from optirel.study.findings import Findings
+from optirel.study.formulas.scope import POSITIVE, Scope
+
+
+def _choice(block: Block, written: schema.Filling | None, scope: Scope) -> Choice:
+    """It may hold more or fewer units than are on offer. Its assemblies are left unfilled."""
+    names = [part.name for part in block.parts]
+    if not written:
+        if block.has_own_choices:
+            raise InputError("this block has a choice. Say how it is filled, under `units`.")
+        return block.smallest
+    for name in written.units.keys() - {*names}:
+        raise InputError(f"the block has no part `{name}`. {suggest(name, names)}")
+    counts = tuple(written.units.get(name, 0) for name in names)
+    if not any(counts):
+        return block.empty
+    if sum(counts) > limits.UNITS or not (ways := block.settings(counts)):
+        raise InputError("these units cannot meet the block's vote or demand. Correct `units`.")
+    if written.redundancy and any(map(block.has_spare, ways)):
+        mode = "hot" if written.redundancy == "active" else written.redundancy
+        ways = [
+            w
+            for w in ways
+            if w.mode == mode or _both_run(block, w.mode, mode) or not block.has_spare(w)
+        ]
+    if written.required and block.vote.offered:
+        ways = [way for way in ways if way.required == written.required]
+    if written.active:
+        ways = [way for way in ways if way.active in (written.active, None)]
+    if written.test_interval is not None:
+        time = scope.number(written.test_interval, POSITIVE, "time")
+        ways = [way for way in ways if math.isclose(way.interval or 0, time, rel_tol=1e-9)]
+    if not ways:
+        raise InputError("the block does not offer this mode, vote or interval. Add it there.")
+    keys = {
+        "mode": "redundancy",
+        "required": "required",
+        "active": "active",
+        "interval": "test_interval",
+    }
+    if open_ := [
+        key for field, key in keys.items() if len({getattr(way, field) for way in ways}) > 1
+    ]:
+        raise InputError(f"the block offers a choice of {listing(open_)}. Say which is in use.")
+    return ways[0]
+
+
+def _both_run(block: Block, one: str, other: str) -> bool:
+    return other in block.modes.offered and block.modes[one].all_run and block.modes[other].all_run
+
+
+def read_baseline(
+    written: schema.Baseline, problems: Sequence[Problem], scope: Scope, findings: Findings
+) -> tuple[str | None, Design]:
+    """Its option, and the design. Mistakes are noted."""
+    options = {one.option: one for one in problems}
+    if written.option not in options:
+        remedy = (
+            suggest(written.option or "", filter(None, options))
+            if problems[0].option
+            else "Remove it."
+        )
+        findings.add(
+            ("baseline", "option"), f"it must name one of the system's `options`. {remedy}"
+        )
+        findings.conclude()
+    problem, seen = options[written.option], set[str]()
+
+    def filled(block: Block) -> Choice:
+        seen.add(block.name)
+        with findings.at("baseline", "blocks", block.name):
+            own = _choice(block, written.blocks.get(block.name), scope)
+            inner = [
+                tuple(map(filled, p.contents)) if n else () for p, n in zip(block.parts, own.counts)
+            ]
+            return block.with_contents(own, inner)
+        return block.smallest
+
+    choices, values = tuple(map(filled, problem.blocks)), dict[str, float]()
+    for name in sorted(written.blocks.keys() - seen):
+        findings.add(
+            ("baseline", "blocks", name), f"this design has no such block. {suggest(name, seen)}"
+        )
+    ranges = {one.name: (one.low, one.high) for one in problem.variables}
+    stated = {canonical(name): value for name, value in written.variables.items()}
+    for name in dict.fromkeys([*ranges, *problem.listed, *stated]):
+        with findings.at("baseline", "variables", name):
+            if name not in ranges and name not in problem.listed:
+                raise InputError(
+                    f"this design has no such variable. {suggest(name, [*ranges, *problem.listed])}"
+                )
+            if name not in stated:
+                raise InputError("its value is missing. Add it.")
+            value = values[name] = scope.any_number(stated[name])
+            low, high = ranges.get(name, (value, value))
+            if not low <= value <= high or value not in problem.listed.get(name, [value]):
+                raise InputError(
+                    "it is not among the values on offer. Widen those under `variables`."
+                )
+    return written.option, Design(choices, values)
