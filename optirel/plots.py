@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from optirel.errors import InputError, listing
 from optirel.report.figures.style import styled
 from optirel.report.gallery import pictures
+from optirel.result_types.review import Review
 from optirel.results import Result
 
 __all__ = [
@@ -32,12 +33,13 @@ __all__ = [
     "what_if",
 ]
 
-_WITH_A_REVIEW = ("total_cost", "what_if", "frontier")  # each shows more with one
+_WITH_A_REVIEW = ("total_cost", "what_if")  # each shows more with one
 
 
 def _plot(name: str, description: str) -> "_Plot":
     def plot(result: Result, ax: Axes | None = None) -> Axes:
-        picture = None if name in _WITH_A_REVIEW else pictures(result._data, {}).get(name)
+        known = result._for_the_frontier() if name == "frontier" else Review()
+        picture = None if name in _WITH_A_REVIEW else pictures(result._data, known).get(name)
         if not picture:
             gallery = pictures(result._data, result._reviewed())
             if not (picture := gallery.get(name)):
@@ -60,7 +62,9 @@ class _Plot(Protocol):
     def __call__(self, result: Result, ax: Axes | None = None) -> Axes: ...
 
 
-frontier = _plot("frontier", "The objective against the budget or target; a map if two are swept.")
+frontier = _plot(
+    "frontier", "What the best designs give, at what they cost; a map if two limits are swept."
+)
 variables = _plot("variables", "The best value of each continuous variable at each point.")
 spend = _plot("spend", "What each block takes of the swept resource at each point.")
 diagram = _plot("diagram", "The block diagram of the recommended design, or of the only one.")

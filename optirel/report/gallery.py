@@ -18,15 +18,19 @@ from matplotlib.figure import Figure
 
 from optirel.report.figures import (
     block_diagram,
+    budget_map,
     by_point,
     design,
     frontier,
+    labels,
     life_data,
     lifetime,
     safety,
     style,
     what_if,
 )
+from optirel.report.figures.scales import is_map
+from optirel.report.tradeoff import TradeOff
 from optirel.result_types.kinds import AnyResult, is_sweep, recommended_point
 from optirel.result_types.review import Review
 from optirel.result_types.sweep import design_of
@@ -48,6 +52,9 @@ class Picture:
     def on(self, ax: Axes) -> Axes:
         with style.styled():
             (self.draw_fitted or self.draw)(ax)
+            figure = ax.get_figure(root=True)
+            assert figure
+            labels.finish(ax, figure.draw_without_rendering)
         return ax
 
     @cached_property
@@ -59,6 +66,7 @@ class Picture:
             ax = figure.add_subplot()
             self.draw(ax)
             _fit_margins(figure, ax)
+            labels.finish(ax)
         return ax
 
     @cached_property
@@ -133,7 +141,11 @@ def _fit_margins(figure: Figure, ax: Axes) -> None:
     )
     pad = 0.1 if ax.axison else 0.05
     left, bottom = inner.x0 - outer.x0 + pad, inner.y0 - outer.y0 + pad
-    right = max(outer.x1 - inner.x1 + pad if ax.child_axes else 0, 0.32) if ax.axison else pad
+    right = (
+        max(outer.x1 - inner.x1 + pad if ax.child_axes or ax.texts else 0, 0.32)
+        if ax.axison
+        else pad
+    )
     top = outer.y1 - inner.y1 + pad
     key = ax.get_legend()
     height += max(bottom + top - (1.4 if ax.axison else 0.45), 0) if key or not ax.axison else 0
@@ -154,8 +166,11 @@ def pictures(result: AnyResult, review: Review) -> dict[str, Picture]:
         return found
     found = {}
     if is_sweep(result):
-        exact = review.get("frontier", ())
-        found["frontier"] = Picture(partial(frontier.frontier, result=result, exact=exact))
+        found["frontier"] = Picture(
+            partial(budget_map.budget_map, result=result)
+            if is_map(result)
+            else partial(frontier.frontier, trade=TradeOff(result, review))
+        )
         if point := recommended_point(result):
             if design_of(point)["variables"]:
                 found["variables"] = Picture(partial(by_point.variables, result=result))

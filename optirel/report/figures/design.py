@@ -9,11 +9,12 @@ from matplotlib.axes import Axes
 from optirel.base import prose
 from optirel.base.prose import digits, number, percent
 from optirel.report.figures import style
+from optirel.report.figures.readings import Reading
 from optirel.report.figures.style import BLUE, GREY, INK, LINES, MOST_BARS, ORANGE, floats
 from optirel.result_types.common import OfStudy
 from optirel.result_types.review import Curves, Review
 from optirel.result_types.spares import SPARE_MODES
-from optirel.result_types.terms import Terms, complement, is_chance
+from optirel.result_types.terms import Terms, complement, is_chance, is_steady
 
 
 def _over_time(
@@ -81,14 +82,21 @@ def hazard(ax: Axes, result: OfStudy, review: Review) -> None:
     style.legend(ax, entries)
 
 
+def ranked_shares(
+    shares: Mapping[str, float], shocks: Mapping[str, float]
+) -> list[tuple[str, float]]:
+    """The largest first, with each block's common cause apart."""
+    apart = {name: share - shocks.get(name, 0) for name, share in shares.items()}
+    common = {f"{name}, by common cause": share for name, share in shocks.items()}
+    return sorted([*apart.items(), *common.items()], key=lambda item: -round(item[1], 9))
+
+
 def _shares(
     ax: Axes, shares: Mapping[str, float], shocks: Mapping[str, float], title: str, of: str
 ) -> None:
-    apart = {name: share - shocks.get(name, 0) for name, share in shares.items()}
-    common = {f"{name}: common cause": share for name, share in shocks.items()}
-    ranked = sorted([*apart.items(), *common.items()], key=lambda item: -round(item[1], 9))
+    ranked = ranked_shares(shares, shocks)
     names, sizes = zip(*ranked[:MOST_BARS])
-    colours = [ORANGE if name in common else BLUE for name in names]
+    colours = [BLUE if name in shares else ORANGE for name in names]
     bars = ax.barh(range(len(names)), 100 * np.array(sizes), 0.65, color=colours)
     ax.bar_label(bars, [percent(size) for size in sizes], padding=4, fontsize=10)
     ax.set_xlim(0, 118 * sizes[0])
@@ -169,16 +177,28 @@ def gains(ax: Axes, result: OfStudy, review: Review) -> None:
     style.named_rows(ax, names)
     style.plain_ticks(ax.xaxis, 4)
     title = "One more unit, by block" + style.of_the_most(len(names), len(spares))
-    style.label(ax, title, terms.title(measure, "gain in"), None, grid="x")
+    style.label(
+        ax,
+        title,
+        "Fall in the PFDavg" if terms.is_safety else terms.title(measure, "gain in"),
+        None,
+        grid="x",
+    )
     style.legend(ax, entries)
 
 
 def tornado(ax: Axes, result: OfStudy, review: Review) -> None:
     terms, measure, bars = Terms(result), result["measure"], review["tornado"][:MOST_BARS]
     failed = np.array([bar["unreliabilities"] for bar in bars])
-    nines = is_chance(measure) and style.needs_nines(failed)
+    nines = is_chance(measure) and not is_steady(measure) and style.needs_nines(failed)
     ends = failed if nines else np.array([floats(bar["values"]) for bar in bars])
     centre = number(complement(review, measure) if nines else review["value"])
+    reading = Reading(terms, measure).suiting(failed.ravel())
+    if is_steady(measure):
+        ends, centre = (
+            reading.shown(failed),
+            float(reading.shown(number(complement(review, measure)))),
+        )
     names = f"{review['swing']:g} times worse", f"{review['swing']:g} times better"
     repaired = any(bar.get("repair") for bar in bars)
     entries: list[tuple[Any, str]] = [
@@ -203,7 +223,7 @@ def tornado(ax: Axes, result: OfStudy, review: Review) -> None:
     title = f"If a part's life{' or repair time' if repaired else ''} is wrong" + style.of_the_most(
         len(bars), len(review["tornado"])
     )
-    style.label(ax, title, terms.title(measure), None, grid="x")
+    style.label(ax, title, reading.title, None, grid="x")
     style.legend(ax, entries)
 
 
@@ -235,5 +255,6 @@ def robustness(ax: Axes, result: OfStudy, review: Review) -> None:
     )
     entries.append((band, "Misses it"))
     title = f"Margin on a failure probability of {digits(gap['probability'])}"
+    title += "" if gap["named"] else ", as an example"
     style.label(ax, title, _time(result), "How much likelier failure may be")
     style.legend(ax, entries)

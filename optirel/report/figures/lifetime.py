@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from optirel.base.prose import digits
 from optirel.report.figures import style
-from optirel.report.figures.style import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
+from optirel.report.figures.style import BLUE, GREEN, GREY, INK, ORANGE, PURPLE
 from optirel.result_types.common import OfStudy
 from optirel.result_types.kinds import recommended_point
 from optirel.result_types.review import Review
@@ -63,12 +63,11 @@ def total_cost(ax: Axes, result: AnySweep, review: Review) -> None:
             va="top",
             fontsize=9,
         )
-    ring = ax.plot(designs.index(own), own["total_cost"], "o", ms=14, mfc="none", mec=RED, mew=2)[0]
+    ring = style.ring(ax, designs.index(own), own["total_cost"])
     labels = [digits(one["used"][result["along"]], 6) for one in designs]
-    tilted = len(labels) * max(map(len, labels)) > 56
-    ax.set_xticks(
-        x, labels, rotation=35 * tilted, ha="right" if tilted else "center", rotation_mode="anchor"
-    )
+    stride = 1 + len(labels) * (1 + max(map(len, labels))) // 68  # so that none touch
+    first = designs.index(own) % stride
+    ax.set_xticks(x[first::stride], labels[first::stride])
     ax.set(ylim=(0, top), xlim=(-0.6 - (len(x) < 3), len(x) - 0.4 + (len(x) < 3)))
     style.plain_ticks(ax.yaxis)
     across = terms.title(result["along"], "designs, by their")

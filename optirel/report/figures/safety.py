@@ -1,12 +1,13 @@
 """A safety function's two ways to be wrong, against each other."""
 
+import math
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from optirel.report.figures import style
-from optirel.report.figures.style import BLUE, GREY, INK, RED
+from optirel.report.figures import labels, style
+from optirel.report.figures.style import BLUE, GREY
 from optirel.result_types.common import DesignData
 from optirel.result_types.review import Considered, Review
 from optirel.result_types.sweep import AnySweep, points_of
@@ -22,11 +23,11 @@ def sil_bands(ax: Axes) -> None:
         low, high = max(10.0 ** -(band + 1), bottom), min(10.0**-band, top)
         if low < high:
             ax.axhspan(low, high, color=GREY, alpha=0.05 + 0.07 * (band % 2), linewidth=0)
-        if 1.15 * low < high:
+        if math.log(max(high / low, 1)) > 0.08 * math.log(top / bottom):
             where = ax.get_yaxis_transform()
             middle = (low * high) ** 0.5
             ax.text(
-                0.99, middle, f"SIL {band}", transform=where, ha="right", va="center", color=GREY
+                1.01, middle, f"SIL {band}", transform=where, ha="left", va="center", color=GREY
             )
 
 
@@ -55,7 +56,7 @@ def trips(ax: Axes, result: AnySweep, review: Review) -> None:
     chosen = [p["design"] for p in points_of(result)]
     if best := [one for one in (own, *others) if one["design"] in chosen]:
         entries.append((ax.plot(*places(best), "o", color=BLUE, ms=7)[0], "Best at some point"))
-    ring = ax.plot(x[0], y[0], "o", ms=14, mfc="none", mec=RED, mew=2)[0]
+    ring = style.ring(ax, x[0], y[0])
     style.log_ticks(ax.xaxis, np.array([x.min() / 1.3, 2 * x.max()]))
     style.log_ticks(ax.yaxis, np.array([y.min() / 1.5, 1.5 * y.max()]))
     ax.set(xlim=(x.min() / 1.3, x.max() * max(1.5, (x.max() / x.min()) ** 0.3)))
@@ -65,7 +66,13 @@ def trips(ax: Axes, result: AnySweep, review: Review) -> None:
     for one, *place in zip(others, x[1:], y[1:]):
         if votes := _votes(terms, one["design"], own["design"]):
             named.setdefault(votes, (place[0], place[1]))
-    style.labels_apart(ax, [*named.items()][:_MOST_LABELS], np.column_stack([x, y]), INK)
+
+    def label() -> None:
+        labeller = labels.Labeller(ax)
+        for text, place in [*named.items()][:_MOST_LABELS]:
+            labeller.place(text, *place)
+
+    labels.after_layout(ax, label)
     unit = "years" if terms.year else terms.time_unit
     across = "Mean time between spurious trips" + (f" ({unit})" if unit else "")
     style.label(

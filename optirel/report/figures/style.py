@@ -33,7 +33,6 @@ MARKERS = "os^Dv*"
 SIZE = (7.2, 4.2)
 MOST_BARS = 15
 MOST_MARKERS = 80
-_SIDES = ((1, 0), (1, -1), (-1, 1), (-1, 0), (1, 1), (-1, -1), (0, 1), (0, -1))  # of a label
 
 _WIDER_SCRIPTS = ("Noto Sans CJK JP", "Microsoft YaHei", "Hiragino Sans", "Arial Unicode MS")
 _INSTALLED = {font.name for font in font_manager.fontManager.ttflist}
@@ -133,6 +132,11 @@ def legend(ax: Axes, entries: Sequence[tuple[Any, str]]) -> None:
         )
 
 
+def ring(ax: Axes, x: Any, y: Any) -> Any:
+    """The mark of the recommended design."""
+    return ax.plot(x, y, "o", ms=14, mfc="none", mec=RED, mew=2, zorder=5, clip_on=False)[0]
+
+
 def floats(values: Any) -> Any:
     """JSON numbers as an array, with nan for whatever cannot be drawn."""
     array = np.array([math.nan if value is None else float(value) for value in values])
@@ -161,7 +165,9 @@ def log_ticks(axis: Axis, values: Any) -> None:
         axis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 5, 10]))
     else:
         axis.set_major_locator(
-            ticker.LogLocator(subs=(1, 2, 5) if decades < 2.4 else (1,), numticks=7)
+            ticker.LogLocator(
+                subs=(1, 2, 5) if decades < 2.4 else (1,), numticks=9 if decades < 2.4 else 7
+            )
         )
     axis.set_minor_locator(ticker.NullLocator())
     axis.set_major_formatter(lambda value, _: digits(value, 6))
@@ -209,37 +215,3 @@ def named_rows(ax: Axes, names: Sequence[str]) -> None:
 
 def of_the_most(shown: int, total: int) -> str:
     return f" (top {shown} of {total})" if total > shown else ""
-
-
-def labels_apart(
-    ax: Axes, labels: Sequence[tuple[str, Sequence[float]]], marks: Any, colour: str = INK
-) -> None:
-    """Each beside its place, in turn, where it covers no other, none of `marks`, and no edge.
-
-    One that fits nowhere is left out. The axes' scales and limits must be set.
-    """
-    pad = 4 * ax.figure.dpi / 72
-    pixels = ax.transData.transform(marks)
-    taken = [text.get_window_extent() for text in ax.texts]
-    # The plot is later given its final size, which may be a little less than this.
-    shrunk = 1.12, 1.35
-    for label, (x, y) in labels:
-        for across, up in _SIDES:
-            text = ax.annotate(
-                label,
-                (x, y),
-                (7 * across, 6 * up),
-                textcoords="offset points",
-                ha=("center", "left", "right")[across],
-                va=("center", "bottom", "top")[up],
-                fontsize=9,
-                color=colour,
-            )
-            box = text.get_window_extent()
-            roomy = box.expanded(*shrunk)
-            is_inside = ax.bbox.count_contains(roomy.corners()) == 4
-            covers = box.padded(pad).count_contains(pixels) or roomy.count_overlaps(taken)
-            if is_inside and not covers:
-                taken.append(roomy)
-                break
-            text.remove()
