@@ -10,11 +10,12 @@ from typing import Any, cast
 
 from optirel.analysis.design_studies import study_with
 from optirel.analysis.review import run as review
+from optirel.analysis.review.frontier import around_the_points
 from optirel.base.arrays import with_usual_errors
 from optirel.base.files import as_json
 from optirel.errors import InputError
 from optirel.report.custody import Custody
-from optirel.report.folder import check_formats, possible_files, write_folder
+from optirel.report.folder import Wanted, possible_files, write_folder
 from optirel.result_types.kinds import AnyResult, is_sweep
 from optirel.result_types.review import Review
 from optirel.result_types.sweep import points_of
@@ -78,6 +79,14 @@ class Result:
             self._review = {} if data["kind"] == "fit" else review.review(data, seconds or 0)
         return self._review
 
+    @with_usual_errors
+    def _for_the_frontier(self) -> Review:
+        """The review in hand, if that has the exact frontier; or else that frontier alone."""
+        if self._review and "steps" in self._review:
+            return self._review
+        data = self._data
+        return around_the_points(data, review.SECONDS) if is_sweep(data) else {}
+
     def save(
         self,
         folder: str | Path,
@@ -85,23 +94,25 @@ class Result:
         formats: Sequence[str] | str = ("png", "svg"),
         report: bool = True,
         sensitivity: float | None = None,
+        deck: bool = False,
+        template: str | Path | None = None,
     ) -> list[Path]:
         """Write `result.json`, tables, figures and `report.html`, and return their paths.
 
-        `sensitivity` is the seconds to spend solving again with other lives.
+        `sensitivity` is the seconds to spend solving again with other lives. `deck` adds
+        `review.pptx`, on the masters of a `template` if one is given.
         """
-        formats = check_formats([formats] if isinstance(formats, str) else formats)
-        names = possible_files(self.kind, formats, report)
+        listed = [formats] if isinstance(formats, str) else formats
+        wanted = Wanted.checked(listed, report, deck, template)
+        names = possible_files(self.kind, wanted)
         with Custody(Path(folder), self.kind, self.name, names) as custody:
-            written = self._write(custody, formats, report, sensitivity)
+            written = self._write(custody, wanted, sensitivity)
         for note in custody.notes:
             warnings.warn(note, stacklevel=2)
         return written
 
     @with_usual_errors
-    def _write(
-        self, custody: Custody, formats: Sequence[str], report: bool, sensitivity: float | None
-    ) -> list[Path]:
+    def _write(self, custody: Custody, wanted: Wanted, sensitivity: float | None) -> list[Path]:
         text = as_json(self._data)
         custody.make_way()
         changed = custody.is_changed("result.json", text)
@@ -111,11 +122,14 @@ class Result:
         if sensitivity is None and self._review is None:
             sensitivity = review.SECONDS
         reviewed: Review = {}
-        if report or not is_sweep(self._data):
-            reviewed = self._reviewed(sensitivity if report else None)
-        if report and reviewed:
+        is_reviewed = wanted.report or wanted.deck
+        if is_reviewed or not is_sweep(self._data):
+            reviewed = self._reviewed(sensitivity if is_reviewed else None)
+        elif wanted.formats and sensitivity:
+            reviewed = self._for_the_frontier()
+        if wanted.report and reviewed:
             written += custody.write({"review.json": as_json(reviewed, compact=True)})
-        return written + write_folder(custody, self._data, reviewed, formats, report)
+        return written + write_folder(custody, self._data, reviewed, wanted)
 
 
 def load_result(path: str | Path) -> Result:

@@ -53,6 +53,11 @@ Sensitivity = Annotated[
     ),
 ]
 
+Deck = Annotated[bool, Option("--deck", help="Also write the review as slides, in review.pptx.")]
+Template = Annotated[
+    Path | None,
+    Option(metavar="FILE", readable=False, help="A company's .potx or .pptx, for the slides."),
+]
 Set = Annotated[
     list[str] | None,
     Option("--set", metavar="PATH=VALUE", help="Change a value in the study; may be repeated."),
@@ -137,11 +142,13 @@ def sweep(
     json: Json = False,
     formats: Formats = None,
     no_report: NoReport = False,
+    deck: Deck = False,
+    template: Template = None,
 ) -> None:
     """Find the best design for each budget or target."""
     from optirel.cli import commands
 
-    output = commands.Output(out, json, formats, not no_report, sensitivity)
+    output = commands.Output(out, json, formats, not no_report, sensitivity, deck, template)
     options = commands.Options(solver, time_limit, every_design, resume=resume, gap=gap)
     commands.sweep(
         studies, commands.Changes.of(set_, vary), options, recommend, workers, scheduler, output
@@ -176,12 +183,14 @@ def evaluate(
     json: Json = False,
     formats: Formats = None,
     no_report: NoReport = False,
+    deck: Deck = False,
+    template: Template = None,
 ) -> None:
     """Say everything about one design."""
     from optirel import api
     from optirel.cli import commands
 
-    output = commands.Output(out, json, formats, not no_report)
+    output = commands.Output(out, json, formats, not no_report, None, deck, template)
     design, folder = commands.design_in(study, point, "evaluate")
     changes = commands.Changes.of(set_, vary)
     with output.holding(folder, "evaluate", commands.checking.check(design).name, study) as custody:
@@ -223,11 +232,13 @@ def compare(
     json: Json = False,
     formats: Formats = None,
     no_report: NoReport = False,
+    deck: Deck = False,
+    template: Template = None,
 ) -> None:
     """Decide between warm and cold spares, and where the next goes; or between studies."""
     from optirel.cli import commands
 
-    output = commands.Output(out, json, formats, not no_report, sensitivity)
+    output = commands.Output(out, json, formats, not no_report, sensitivity, deck, template)
     commands.compare(
         studies,
         commands.Changes.of(set_, vary),
@@ -312,11 +323,15 @@ def report(
         Path | None, Option(metavar="DIR", help="Where files go. [default: beside RESULT]")
     ] = None,
     formats: Formats = None,
+    deck: Deck = False,
+    template: Template = None,
 ) -> None:
     """Rebuild the report and figures from a saved result, without solving again."""
     from optirel.cli import commands
 
-    commands.report(result, recommend, commands.Output(out, False, formats, True, sensitivity))
+    commands.report(
+        result, recommend, commands.Output(out, False, formats, True, sensitivity, deck, template)
+    )
 
 
 @app.command()

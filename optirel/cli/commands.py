@@ -22,7 +22,7 @@ from optirel.cli import terminal
 from optirel.cli.streams import surviving
 from optirel.errors import InputError, Mistake, OptirelError
 from optirel.report.custody import CHECKPOINT, Custody
-from optirel.report.folder import check_formats, possible_files
+from optirel.report.folder import Wanted, possible_files
 from optirel.result_types.kinds import is_sweep
 from optirel.results import Result, load_result
 from optirel.study import checking, setting
@@ -43,12 +43,15 @@ class Output:
     formats: Sequence[str] | None
     report: bool = True
     sensitivity: float | None = None
+    deck: bool = False
+    template: Path | None = None
 
     def __post_init__(self) -> None:
-        self.formats = check_formats(self.formats or ["png", "svg"])
+        formats = self.formats or ["png", "svg"]
+        self.wanted = Wanted.checked(formats, self.report, self.deck, self.template)
 
     def holding(self, default_folder: Path, kind: str, name: str, source: Path | None) -> Custody:
-        names = possible_files(kind, self.formats or (), self.report)
+        names = possible_files(kind, self.wanted)
         return Custody(self.out or default_folder, kind, name, names, source)
 
     def deliver(self, result: Result, custody: Custody) -> None:
@@ -57,7 +60,7 @@ class Output:
         stopped = data.get("stopped") == "interrupted"
         try:
             seconds = 0 if stopped else self.sensitivity
-            written = result._write(custody, self.formats or (), self.report, seconds)
+            written = result._write(custody, self.wanted, seconds)
         except OptirelError:
             if custody.is_changed("result.json", text := as_json(data)):
                 with suppress(OSError, OptirelError):
@@ -70,7 +73,7 @@ class Output:
                 if self.json:
                     print(json.dumps(data, allow_nan=False))
                 else:
-                    terminal.show(data, written)
+                    terminal.show(data, written, result._review)
         if stopped:
             sys.exit(_INTERRUPTED)
 
@@ -224,7 +227,7 @@ def report(path: Path, recommend: float | None, output: Output) -> None:
             result = Result(with_recommendation(data, recommend))
         result._reviewed(output.sensitivity)
         with output.holding(folder, data["kind"], data["name"], None) as custody:
-            written = result._write(custody, output.formats or (), True, None)
+            written = result._write(custody, output.wanted, None)
         terminal.warn(custody.notes)
     except (LookupError, TypeError, AttributeError, ValueError) as error:
         raise OptirelError(

@@ -23,6 +23,7 @@ from optirel.report.display import Table
 from optirel.report.summaries import summary
 from optirel.result_types.check import CheckResult
 from optirel.result_types.kinds import AnyResult
+from optirel.result_types.review import Review
 
 _DIGITS = 7
 _QUIET_SECONDS = 1.0  # work that ends sooner shows no progress
@@ -64,10 +65,14 @@ def _table(table: Table, room: int) -> RichTable:
     return drawn
 
 
-def show(result: AnyResult | CheckResult, written: Sequence[Path] = ()) -> None:
-    console, (items, conclusion) = _console(), summary(result, _DIGITS)
+def show(
+    result: AnyResult | CheckResult, written: Sequence[Path] = (), review: Review | None = None
+) -> None:
+    console, (headline, items, conclusion) = _console(), summary(result, _DIGITS, review)
     console.print(printable(result["name"]), style="bold underline")
-    after_table = True
+    if headline:
+        console.print(f"\n{headline}", style="bold", soft_wrap=True)
+    after_table = not headline
     for item in items:
         if isinstance(item, str):
             console.print(("\n" if after_table else "") + item, soft_wrap=True)
@@ -88,7 +93,8 @@ def show(result: AnyResult | CheckResult, written: Sequence[Path] = ()) -> None:
         console.print(
             f"\nWrote {len(written)} files to {written[0].parent}.{report}", soft_wrap=True
         )
-    console.print(f"\n{conclusion}", style="bold", soft_wrap=True)
+    if conclusion:
+        console.print(f"\n{conclusion}", style="bold", soft_wrap=True)
 
 
 def warn(warnings: Sequence[str]) -> None:

@@ -30,6 +30,8 @@ class Table:
     @property
     def numeric(self) -> list[bool]:
         """Which columns hold numbers, and so are set flush right."""
+        if any(column.startswith("★") for column in self.columns):  # its rows are of all kinds
+            return [False] * len(self.columns)
         return [
             bool(column) and all(_is_number(row[i]) for row in self.rows)
             for i, column in enumerate(self.columns)

@@ -1,6 +1,7 @@
 """Writing a result's tables, figures and report."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from optirel.errors import CannotCompute, InputError, listing, suggest
@@ -9,6 +10,7 @@ from optirel.report.records import as_csv, as_workbook, records
 from optirel.result_types.kinds import AnyResult
 from optirel.result_types.review import Review
 
+DECK = "review.pptx"
 FORMATS = ("png", "svg", "pdf")
 # A sweep saves these as files. Its report holds the others, and `optirel.plots` draws any.
 _OF_A_SWEEP: tuple[str, ...] = (
@@ -40,17 +42,43 @@ _CONTENTS = {
 }
 
 
-def possible_files(kind: str, formats: Sequence[str], report: bool) -> list[str]:
-    tables, figures = _CONTENTS[kind]
+@dataclass(frozen=True)
+class Wanted:
+    """The files to write beside the result and its tables."""
+
+    formats: Sequence[str] = ()  # of the figures
+    report: bool = True
+    deck: bool = False
+    template: Path | None = None  # for the deck
+
+    @staticmethod
+    def checked(
+        formats: Sequence[str], report: bool, deck: bool = False, template: str | Path | None = None
+    ) -> "Wanted":
+        """So that a wrong format or template is refused before any solving."""
+        if template:
+            from optirel.report.deck.canvas import opened
+
+            opened(Path(template))
+        path = Path(template) if template else None
+        return Wanted(_check_formats(formats), report, deck or bool(path), path)
+
+
+def possible_files(kind: str, wanted: Wanted) -> list[str]:
+    (tables, figures), formats, report = _CONTENTS[kind], wanted.formats, wanted.report
+    if wanted.deck and kind == "fit":
+        raise InputError("a fit has no slides. Leave the deck out.")
     names = ["result.json", "tables.xlsx", *(f"{name}.csv" for name in tables)]
     if report and kind != "fit":
         names += ["report.html", "review.json"]
+    if wanted.deck:
+        names.append(DECK)
     if kind == "sweep":
         names.append(CHECKPOINT)
     return names + [f"{name}.{ending}" for name in dict.fromkeys(figures) for ending in formats]
 
 
-def check_formats(formats: Sequence[str]) -> list[str]:
+def _check_formats(formats: Sequence[str]) -> list[str]:
     wanted = [kind.strip().lower() for given in formats for kind in given.split(",")]
     for kind in wanted:
         if kind not in FORMATS:
@@ -58,14 +86,12 @@ def check_formats(formats: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(wanted))
 
 
-def write_folder(
-    custody: Custody, result: AnyResult, review: Review, formats: Sequence[str], report: bool
-) -> list[Path]:
+def write_folder(custody: Custody, result: AnyResult, review: Review, wanted: Wanted) -> list[Path]:
     """The tables go first, so that a figure that cannot be drawn costs nothing else."""
     tables = records(result, review)
     files: dict[str, bytes | str] = {f"{name}.csv": as_csv(rows) for name, rows in tables.items()}
     written = custody.write(files | {"tables.xlsx": as_workbook(tables)})
-    if not (formats or report):
+    if not (wanted.formats or wanted.report or wanted.deck):
         return written
     # matplotlib's settings come from files and variables that are not ours.
     try:
@@ -75,17 +101,17 @@ def write_folder(
             f"matplotlib cannot start ({error}). Check MPLBACKEND and any matplotlibrc. The result "
             "is saved: `optirel report` draws its figures."
         ) from None
-    return written + custody.write(_drawn(custody, result, review, formats, report))
+    return written + custody.write(_drawn(custody, result, review, wanted))
 
 
 def _drawn(
-    custody: Custody, result: AnyResult, review: Review, formats: Sequence[str], report: bool
+    custody: Custody, result: AnyResult, review: Review, wanted: Wanted
 ) -> dict[str, bytes | str]:
     from optirel.report.figures.style import undrawable
     from optirel.report.gallery import pictures, render_ahead
 
     gallery = pictures(result, review)
-    report &= result["kind"] != "fit"
+    formats, report = wanted.formats, wanted.report and result["kind"] != "fit"
     saved = {
         name: formats if result["kind"] != "sweep" or name in _OF_A_SWEEP else ()
         for name in gallery
@@ -108,4 +134,8 @@ def _drawn(
         from optirel.report.page import page
 
         files["report.html"] = page(result, review, gallery)
+    if wanted.deck and result["kind"] != "fit":
+        from optirel.report.deck.slides import deck
+
+        files[DECK] = deck(result, review, gallery, wanted.template)
     return files

@@ -9,26 +9,27 @@ import jinja2
 import yaml
 from markupsafe import Markup, escape
 
-from optirel.base.prose import digits, downtime, joined, percent
-from optirel.report import design_tables, review_tables, sweep_tables, what_ifs
-from optirel.report.design_sections import about_the_design, how_far_to_trust
-from optirel.report.display import Item, Table
-from optirel.report.figures.scales import scales
+from optirel.base.prose import digits
+from optirel.report import decision, sweep_tables
+from optirel.report.display import Table
+from optirel.report.figures import frontier
+from optirel.report.figures.scales import is_map, scales
 from optirel.report.gallery import Picture, pictures
 from optirel.report.images import Image, images
-from optirel.report.sources import sources
-from optirel.report.summaries import conclusion_of, summary
+from optirel.report.reversals import MOST_REVERSALS, reversals
+from optirel.report.reviewers import without_advice
+from optirel.report.sections import Sections, risk_figure
+from optirel.report.summaries import summary
+from optirel.report.tradeoff import TradeOff, caption
 from optirel.result_types.common import StudyData
-from optirel.result_types.evaluation import LongRun
 from optirel.result_types.kinds import (
     AnyResult,
     StudyResult,
     is_sweep,
-    recommended_point,
 )
 from optirel.result_types.review import Review
 from optirel.result_types.sweep import AnySweep, points_of
-from optirel.result_types.terms import Terms, is_ceiling, sil_name
+from optirel.result_types.terms import Terms, is_ceiling
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("optirel.report"),
@@ -44,47 +45,52 @@ _MOST_LINES = 6000  # of designs, over all the points that the page holds
 _NEAR = "Near designs (not proved to be the next best)"
 
 
-def page(result: StudyResult, review: Review, gallery: Mapping[str, Picture]) -> str:
-    sections: dict[str, list[Any]] = {}
-    if is_sweep(result):
-        sections["The frontier"] = _frontier(result, review, gallery)
-    if "design" in review:
-        sections |= about_the_design(result, review, gallery)
-        sections["How far to trust it"] = how_far_to_trust(result, review, gallery)
-    found: Any = (recommended_point(result) or {}) if is_sweep(result) else result
-    sections["What if, and how sure"] = [
-        images(gallery, "what_if", "decision_map"),
-        what_ifs.turning_table(result),
-        what_ifs.variations_table(result),
-        what_ifs.spread_table(result, found),
-        what_ifs.worth_table(result, found),
+def main_figure(result: StudyResult, review: Review, gallery: Mapping[str, Picture]) -> str | None:
+    """The one that the first page shows."""
+    wanted = [
+        "frontier",
+        "gains" if result["kind"] == "compare" else risk_figure(result, review, gallery),
     ]
-    sections["Assumptions and inputs"] = _inputs(result, review)
+    if is_sweep(result) and not result["recommended"]:
+        return None
+    return next((name for name in (*wanted, "reliability", "diagram") if name in gallery), None)
+
+
+def page(result: StudyResult, review: Review, gallery: Mapping[str, Picture]) -> str:
+    name, changes = main_figure(result, review, gallery), reversals(result, review)
+    sections = Sections(result, review, gallery, name or "frontier")
+    if changes[MOST_REVERSALS:]:
+        sections.body["What if, and how sure"][:0] = changes[MOST_REVERSALS:]
+    figure: Any = images(gallery, *filter(None, [name]))
+    if name and is_sweep(result) and len(points_of(result)) > 1:
+        figure = _explorer(result, review, gallery[name])
+    origins = [*result.get("studies", {}).values()] or [cast(Any, result)]
     return _TEMPLATES.get_template("report.html").render(
         name=result["name"],
         version=result["version"],
-        heading="Summary" if result["kind"] == "evaluate" else "Recommendation",
         stamp=_stamp(result, review),
-        sentences=[conclusion_of(result), *_how_sure(result)],
-        cautions=_cautions(result, review),
-        tiles=_tiles(result, review),
-        warnings=result["warnings"],
-        sections={title: kept for title, items in sections.items() if (kept := _filled(items))},
-        studies=[
-            *dict.fromkeys(
-                _listing(one["study"])
-                for one in [*result.get("studies", {}).values()] or [cast(Any, result)]
-            )
-        ],
+        headline=without_advice(decision.headline(result)),
+        grounds=without_advice(" ".join(decision.grounds(result))),
+        first=_filled([decision.table(result, review), figure]),
+        caption=caption(TradeOff(result, review))
+        if name and is_sweep(result) and not is_map(result)
+        else "",
+        changes=changes[:MOST_REVERSALS],
+        asks="What would change the decision" if is_sweep(result) else "What it depends on",
+        sections={
+            title: kept for title, items in sections.body.items() if (kept := _filled(items))
+        },
+        appendix=_filled(sections.appendix),
+        studies=[*dict.fromkeys(_listing(one["study"]) for one in origins)],
     )
 
 
 def notebook_view(result: AnyResult) -> str:
-    items, conclusion = summary(result)
+    headline, items, conclusion = summary(result)
     shown = images(pictures(result, {}), "frontier", "probability")
     return _TEMPLATES.get_template("notebook.html").render(
         name=result["name"],
-        conclusion=conclusion,
+        conclusion=headline or conclusion,
         items=_filled([*result["warnings"], shown, *items]),
     )
 
@@ -111,15 +117,6 @@ def _tidy(data: Any) -> Any:
     return int(data) if isinstance(data, float) and data.is_integer() and abs(data) < 1e15 else data
 
 
-def _how_sure(result: StudyResult) -> list[str]:
-    if result["kind"] == "sweep":
-        return []
-    if not is_sweep(result):
-        given = joined(result.get("rests_on", ["the stated lives"]))
-        return [f"These figures are computed, not simulated. They assume {given}."]
-    return [result["best_design"]] if result["recommended"] else []
-
-
 def _stamp(result: StudyResult, review: Review) -> str:
     study = result["study"]
     revision = study.get("revision") and f"Revision {study['revision']}"
@@ -128,68 +125,19 @@ def _stamp(result: StudyResult, review: Review) -> str:
     )
 
 
-def _cautions(result: StudyResult, review: Review) -> list[str]:
-    """What the chair of a review would ask next."""
-    found = ["Nothing in this study is repaired: the figures are for the first failure."]
-    found *= "nothing is repaired" in result["assumptions"][0]
-    if "single_points" in review:
-        found.append(design_tables.single_points(review["single_points"]))
-    return [*filter(None, [*found, review_tables.independence(result, review)])]
-
-
-def _tiles(result: StudyResult, review: Review) -> dict[str, str]:
-    """The few numbers that a reviewer will repeat."""
-    if "design" not in review:
-        return {}
-    terms, measure = Terms(result), result["measure"]
-    point = recommended_point(result)
-    used = point["used"] if point else {} if is_sweep(result) else result["used"]
-    now = ", as it is" if "baseline" in result else ""
-    tiles = {measure: terms.amount(measure, review["value"], review)}
-    tiles |= {
-        name: terms.amount(name, life)
-        for name, life in review.get("life", {}).items()
-        if name != measure
-    }
-    tiles |= {name: terms.amount(name, amount) for name, amount in list(used.items())[:3] if amount}
-    priced: Any = point or result
-    if "total_cost" in priced:
-        tiles["total_cost"] = terms.amount("total_cost", priced["total_cost"])
-    found = {
-        terms.name(name)[0].upper() + terms.name(name)[1:] + now: text
-        for name, text in tiles.items()
-    }
-    if (steady := review.get("long_run")) and terms.is_safety:
-        del found["Availability" + now]
-        found = _safety_tiles(terms, steady) | found
-    elif steady:
-        found["Downtime"] = downtime(steady["unavailability"])
-    if point:
-        gap = "Not proved" if point["gap"] is None else f"Within {percent(point['gap'], 2)}"
-        found["Optimality"] = {"optimal": "Proved", "local": "Local optimum"}.get(
-            point["status"], gap
-        )
-    return found
-
-
-def _safety_tiles(terms: Terms, steady: LongRun) -> dict[str, str]:
-    tiles = {
-        "PFDavg": digits(steady["unavailability"], 3),
-        "Risk reduction": digits(steady.get("risk_reduction"), 3),
-        "SIL band": sil_name(steady["unavailability"]),
-    }
-    if rate := steady.get("spurious_trip_rate"):
-        tiles["Between spurious trips"] = terms.between_trips(rate)
-    return tiles
-
-
-def _frontier(result: AnySweep, review: Review, gallery: Mapping[str, Picture]) -> list[Any]:
-    points, picture = points_of(result), gallery["frontier"]
+def _explorer(result: AnySweep, review: Review, picture: Picture) -> dict[str, Any]:
+    """The frontier, with a card for each point."""
+    points = points_of(result)
     shown = sweep_tables.shown_points(
         result, max(10, min(200, _MOST_LINES // len(result["system"]["required"])))
     )
-    places = picture.place(*(scale.of([points[i] for i in shown]) for scale in scales(result)))
-    explorer = {
+    where = (
+        [s.of(points) for s in scales(result)]
+        if is_map(result)
+        else frontier.places(TradeOff(result, review))
+    )
+    places = picture.place(*(side[shown] for side in where))
+    return {
         "image": Image("frontier", picture),
         "chosen": (result["recommended"]["point"] if result["recommended"] else shown[0]) + 1,
         "points": [
@@ -198,17 +146,6 @@ def _frontier(result: AnySweep, review: Review, gallery: Mapping[str, Picture]) 
             for i, place in zip(shown, places.tolist())
         ],
     }
-    return [
-        explorer if len(points) > 1 else "",
-        sweep_tables.points_table(result, shown, designs=False),
-        *sweep_tables.remarks(result),
-        sweep_tables.options_table(result, shown),
-        *sweep_tables.design_matrices(
-            result, (sweep_tables.shown_points(result, 48) if len(points) > 1 else [])
-        ),
-        images(gallery, "total_cost", *(["variables", "spend"] if len(points) > 1 else [])),
-        review_tables.price_range(result, review),
-    ]
 
 
 def _card(result: AnySweep, index: int) -> dict[str, Any]:
@@ -217,7 +154,7 @@ def _card(result: AnySweep, index: int) -> dict[str, Any]:
     card: dict[str, Any] = {
         "number": index + 1,
         "status": point["status"],
-        "reason": point["reason"],
+        "reason": point["reason"] and without_advice(point["reason"]),
     }
     card["facts"] = sweep_tables.asked(result, point, everything=True)
     if not (design := point["design"]):
@@ -225,6 +162,9 @@ def _card(result: AnySweep, index: int) -> dict[str, Any]:
     card["facts"] |= {
         terms.title(k): terms.figure(k, v, point) for k, v in point["measures"].items()
     }
+    if terms.is_safety:
+        del card["facts"][terms.title("availability")]
+        card["facts"]["PFDavg"] = digits(point["unavailability"], 3)
     card["facts"] |= {terms.title(k): terms.figure(k, v) for k, v in point["used"].items() if v}
     if "total_cost" in point:
         card["facts"][terms.title("total_cost")] = terms.figure("total_cost", point["total_cost"])
@@ -256,13 +196,3 @@ def _card(result: AnySweep, index: int) -> dict[str, Any]:
     ]
     card["rivals"] = "Runners-up" if point.get("runners_up_proved") else _NEAR
     return card
-
-
-def _inputs(result: StudyResult, review: Review) -> list[Item]:
-    solver = result["solver"] if is_sweep(result) else None
-    return [
-        *result["assumptions"],
-        *sources(result),
-        design_tables.parts_table(result, review.get("parts", {})),
-        f"Solver: {solver['name']}, since {solver['reason']}." if solver else "",
-    ]

@@ -1,15 +1,16 @@
 """The next spare for a design, and its review, in tables."""
 
-import math
 from dataclasses import replace
+from typing import Any
 
-from optirel.base.prose import digits, joined, number, percent, probability, with_unit
+from optirel.base.prose import digits, joined, percent, probability
 from optirel.report.design_tables import with_unit_title
 from optirel.report.display import Item, Table
+from optirel.result_types.claims import spread_amount, spread_name
 from optirel.result_types.common import OfStudy
 from optirel.result_types.review import BillLine, InfoGap, ModeValue, Review
 from optirel.result_types.spares import SPARE_MODES, BlockSpares
-from optirel.result_types.terms import COST_KINDS, Terms
+from optirel.result_types.terms import Terms
 
 
 def next_spare(result: OfStudy, spares: dict[str, BlockSpares], count: int = 4) -> list[Item]:
@@ -126,7 +127,7 @@ def ranges_table(result: OfStudy, review: Review) -> Table:
     )
     if len(rows) < review["parts_offered"]:
         left = joined(review.get("parts_left", []), 12) or "some parts"
-        note += f" There was no time for {left}; --sensitivity SECONDS allows more."
+        note += f" There was no time for {left}."
     return Table.of("How wrong a life may be before the best design changes", rows, note)
 
 
@@ -151,33 +152,18 @@ def independence(result: OfStudy, review: Review) -> str:
     if not (names := review.get("independent_blocks")):
         return ""
     terms, measure = Terms(result), result["measure"]
-    text = f"The design counts on the units of {joined(names)} failing independently. "
+    text = f"The design counts on the units of {joined(names, 4)} failing independently"
     if not (cases := review.get("independence")):
-        return text + "No accurate method covers a common cause among them."
-    steps = (
-        f"{terms.amount(measure, one['value'], one)} with a β of {percent(float(beta))}"
-        for beta, one in cases.items()
-    )
-    now = terms.amount(measure, review["value"], review)
-    text += f"With a common cause there, the {terms.name(measure)} of {now} would be "
-    return f"{text}{', and '.join(steps)}."
+        return f"{text}. No accurate method covers a common cause among them."
 
+    def amount(one: Any) -> str:
+        if measure == "availability":
+            return spread_amount(terms, "unavailability", one["unavailability"])
+        return terms.amount(measure, one["value"], one)
 
-def price_range(result: OfStudy, review: Review) -> str:
-    if not (found := review.get("price_range")):
-        return ""
-    terms, kind = Terms(result), found["key"].removesuffix("_cost")
-    unit = " ".join(filter(None, [terms.unit("cost"), "" if kind == "failure" else terms.per_time]))
-    low, high = found["low"], number(found["high"])
-    start = (
-        digits(low) if low or found["among_points"] else f"under {digits(found['price'] / 1000)}"
+    name = (
+        spread_name(terms, "unavailability") if measure == "availability" else terms.name(measure)
     )
-    end = (
-        f"to {'over ' if high == found['reach'] else ''}{digits(high)}" if high < math.inf else "up"
-    )
-    rivals = "of the sweep's designs" if found["among_points"] else "of all designs"
-    return (
-        f"{COST_KINDS[kind]} is priced at "
-        f"{with_unit(found['price'], unit, 6)}. "
-        f"This design has the least total cost {rivals} at any price from {start} {end}."
-    )
+    steps = (f"{amount(one)} with a β of {percent(float(beta))}" for beta, one in cases.items())
+    change = f"from {amount(review)} to {', or '.join(steps)}"
+    return f"{text}: a common cause would take the {name} {change}."

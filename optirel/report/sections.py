@@ -1,142 +1,201 @@
-"""The sections of the report that are about one design."""
+"""The report past its first page: what bears on the question, and an appendix for the rest."""
 
 from collections.abc import Mapping
 from typing import Any, cast
 
-from optirel.base.prose import digits, joined
-from optirel.report import design_tables, review_tables, sweep_tables
+from optirel.report import design_tables, review_tables, sweep_tables, what_ifs
 from optirel.report.display import Table
 from optirel.report.gallery import Picture
 from optirel.report.images import images
+from optirel.report.reviewers import caution, without_advice
+from optirel.report.sources import sources
 from optirel.report.standby_tables import intervals_table, split_table
-from optirel.result_types.kinds import StudyResult, is_frontiers, recommended_point
+from optirel.result_types.kinds import (
+    StudyResult,
+    is_frontiers,
+    is_spares,
+    is_sweep,
+    recommended_point,
+)
 from optirel.result_types.review import Review
+from optirel.result_types.sweep import AnySweep, points_of
 from optirel.result_types.terms import Terms
 
-
-def about_the_design(
-    result: StudyResult, review: Review, gallery: Mapping[str, Picture]
-) -> dict[str, list[Any]]:
-    standby: list[Any] = []
-    if is_frontiers(result):
-        standby.append(sweep_tables.rivals_table(result, sweep_tables.shown_points(result)))
-    if review["parts"] and all(p["reliability"] is not None for p in review["parts"].values()):
-        standby.append(
-            "These parts have fixed reliabilities and do not age, so keeping a spare cold gains "
-            "nothing. Give them lives to compare warm with cold."
-        )
-    elif (modes := review.get("modes")) and len({one["value"] for one in modes.values()}) > 1:
-        standby.append(review_tables.modes_table(result, modes))
-    standby += split_table(result, cast(Any, result).get("split"))
-    standby.append(images(gallery, "gains"))
-    if review["spares"]:
-        standby += review_tables.next_spare(
-            result,
-            review["spares"] if "baseline" in result else dict(list(review["spares"].items())[:5]),
-        )
-    life: list[Any] = [images(gallery, "reliability", "hazard")]
-    split = {"causes": "shocks", "downtime": "downtime_shocks"}
-    telling = [
-        name
-        for name, shocks in split.items()
-        if len({**cast(Any, review).get(name, {})}) > 1 or review.get(shocks)
-    ]
-    causes: list[Any] = [images(gallery, *telling)]
-    upkeep: list[Any] = [images(gallery, "sawtooth", "trips")]
-    if "long_run" in review and result["kind"] != "evaluate":
-        upkeep.append(
-            Table.of_facts(
-                "In the long run", design_tables.long_run_facts(result, review["long_run"], 4)
-            )
-        )
-    priced: Any = recommended_point(result) or result
-    life += intervals_table(priced, 4)
-    if result["kind"] == "evaluate":
-        life += [design_tables.life_facts(result, 4), design_tables.times_table(result, 4)]
-        standby.append(design_tables.duplication_table(result))
-        causes += [design_tables.blocks_table(result), *design_tables.structure_remarks(result)]
-    drawn = (
-        images(gallery, "diagram")
-        or "The system is too large to draw legibly. The bill of materials lists its blocks."
-    )
-    return {
-        "The design": [drawn],
-        "Output": _output(review, gallery),
-        "The safety function" if Terms(result).is_safety else "Life": [*upkeep, *life],
-        "Spares, warm and cold": standby,
-        "What causes failure": causes,
-        "What to buy": [
-            review_tables.bill_table(result, review["bill"]),
-            design_tables.costs_table(result, priced.get("costs", {})),
-        ],
-    }
+# For each figure of shares: the review's keys for the blocks' own, and for their common causes.
+SHARES = {
+    "causes": ("causes", "shocks"),
+    "downtime": ("downtime", "downtime_shocks"),
+    "lost_output": ("output_losers", "output_shocks"),
+}
+_MOST_POINTS = 13  # in the body
+_MOST_ROWS = 16  # of a table in the body; a longer one goes to the appendix
 
 
-def _output(review: Review, gallery: Mapping[str, Picture]) -> list[Any]:
-    if "output_levels" not in gallery:
-        return []
-    several = len(review["output_losers"]) > 1 or review["output_shocks"]
-    shown = images(gallery, "output_levels", *(["lost_output"] if several else []))
-    return [shown, design_tables.levels_table(review["long_run"], 4)]
+def risk_figure(result: StudyResult, review: Review, gallery: Mapping[str, Picture]) -> str | None:
+    """The one that shares out what the study's measure loses, if that is among several causes."""
+    name = "downtime" if review.get("shown_by") == "downtime" else "causes"
+    name = "lost_output" if result["measure"] == "throughput" and "lost_output" in gallery else name
+    shares, shocks = (cast(Any, review).get(key, {}) for key in SHARES[name])
+    return name if name in gallery and (len(shares) > 1 or shocks) else None
 
 
-def how_far_to_trust(
-    result: StudyResult, review: Review, gallery: Mapping[str, Picture]
-) -> list[Any]:
-    terms, items = Terms(result), list[Any]()
-    if "tornado" in gallery:
-        bar, measure = review["tornado"][0], result["measure"]
-        low, high = (
-            terms.amount(measure, *pair) for pair in zip(bar["values"], bar["unreliabilities"])
-        )
-        text = (
-            f"The result leans most on {bar['part']}. If its "
-            f"{'repair time' if bar.get('repair') else 'life'} is out by a factor of "
-            f"{review['swing']:g} either way, the "
-            f"{terms.name(measure)} lies between {low} and {high}."
-        )
-        if any(part["reliability"] is not None for part in review["parts"].values()):
-            text += " For a fixed reliability r, a life k times as long means r to the power 1/k."
-        items += [text, images(gallery, "tornado")]
-    elif review.get("tornado") == []:
-        items.append(
-            "There are too many parts to vary each one's life in the time allowed. "
-            "For the tornado plot, run: optirel report result.json --sensitivity 600"
-        )
-    if review["ranges"]:
-        items.append(review_tables.ranges_table(result, review))
-    elif left := review.get("parts_left"):
-        items.append(
-            f"There was no time to find how wrong the life of {joined(left, 12)} may be before the "
-            "best design changes: --sensitivity SECONDS allows more."
-        )
-    elif (
-        recommended_point(result) and result["system"]["open"] and not review["design"]["variables"]
-    ):
-        items.append(
-            "The range of each life over which this design stays the best needs a proved "
-            "optimum and time to solve again: give --sensitivity SECONDS."
-        )
-    elif review["design"]["variables"]:
-        items.append(
-            "The best values of continuous variables move with any change in a life, "
-            "so there is no range over which they stay the best."
-        )
-    if gap := review.get("info_gap"):
-        text = (
-            f"Take as the requirement a failure probability of at most "
-            f"{digits(gap['probability'])}. "
-            "The margin is how much likelier failure may be than the lives say, with that still "
-            "met. "
-            "Below 0 the design misses it, and failure would have to be that much rarer. (Info-gap "
-            "theory calls these robustness and opportuneness.)"
-        )
-        items += [
-            text
-            + (" The study's “robustness” key sets the requirement." if not gap["named"] else ""),
-            images(gallery, "robustness"),
+class Sections:
+    """`body` and `appendix` hold the items.
+
+    Each figure is in one place, and `shown` is on page 1.
+    """
+
+    def __init__(
+        self, result: StudyResult, review: Review, gallery: Mapping[str, Picture], shown: str | None
+    ) -> None:
+        self.result, self.review = result, review
+        self._left = {name: picture for name, picture in gallery.items() if name != shown}
+        self._gallery, self._long = gallery, list[Table]()
+        self.found: Any = (recommended_point(result) or {}) if is_sweep(result) else result
+        self.body: dict[str, list[Any]] = {}
+        if "design" in review:
+            self.body = {
+                "The design": self._design(),
+                "What drives the risk": self._risk(),
+                "Warm or cold": self._spares() if result["kind"] == "compare" else [],
+            }
+        self.body["What if, and how sure"] = self._what_if()
+        self.body["The other points"] = self._points(result) if is_sweep(result) else []
+        self.body["Assumptions"] = [
+            *result["assumptions"],
+            *dict.fromkeys(f"Caution. {caution(result, one)}" for one in result["warnings"]),
         ]
-        items.append(review_tables.info_gap_table(result, gap))
-    if result["kind"] == "evaluate" and result["simulation"]:
-        items.append(design_tables.simulation_table(result, result["simulation"]))
-    return items
+        self.appendix = self._appendix()
+
+    def _figures(self, *names: str | None) -> Any:
+        found = images(self._left, *filter(None, names))
+        self._left = {name: one for name, one in self._left.items() if name not in names}
+        return found
+
+    def _short(self, table: Table) -> Table | str:
+        if len(table.rows) <= _MOST_ROWS:
+            return table
+        self._long.append(table)
+        return f"“{table.title}” has {len(table.rows)} rows, and is in the appendix."
+
+    def _design(self) -> list[Any]:
+        result, review = self.result, self.review
+        is_drawn = "diagram" in self._gallery
+        return [
+            self._figures("diagram") if is_drawn else "The system is too large to draw legibly.",
+            design_tables.single_points(review["single_points"])
+            if "single_points" in review
+            else "",
+            self._short(review_tables.bill_table(result, review["bill"])),
+            self._figures("total_cost")
+            or design_tables.costs_table(result, self.found.get("costs", {})),
+            *intervals_table(self.found, 4),
+        ]
+
+    def _risk(self) -> list[Any]:
+        result, review, items = self.result, self.review, list[Any]()
+        items.append(self._figures(risk_figure(result, review, self._gallery), "tornado"))
+        if Terms(result).is_safety:
+            items.append(self._figures("sawtooth", "trips"))
+        if result["measure"] == "throughput":
+            items.append(self._figures("output_levels"))
+        if result["kind"] == "evaluate" or "band" in review:
+            items.append(self._figures("reliability"))
+        if "robustness" in result["study"] and (gap := review.get("info_gap")):
+            items += [self._figures("robustness"), review_tables.info_gap_table(result, gap)]
+        if result["kind"] == "evaluate":
+            items.append(self._short(design_tables.times_table(result, 4)))
+            if result["simulation"]:
+                items.append(design_tables.simulation_table(result, result["simulation"]))
+        return items
+
+    def _spares(self) -> list[Any]:
+        result, review, items = self.result, self.review, list[Any]()
+        if is_frontiers(result):
+            items.append(
+                sweep_tables.rivals_table(result, sweep_tables.shown_points(result, _MOST_POINTS))
+            )
+        if review["parts"] and all(p["reliability"] is not None for p in review["parts"].values()):
+            items.append(
+                "These parts have fixed reliabilities and do not age, so a cold spare gains "
+                "nothing."
+            )
+        items += split_table(result, cast(Any, result).get("split"))
+        if is_spares(result):
+            table, *refusals = review_tables.next_spare(result, result["blocks"])
+            items += [
+                self._short(cast(Table, table)),
+                *(without_advice(str(one)) for one in refusals),
+            ]
+        return items
+
+    def _what_if(self) -> list[Any]:
+        result, is_mapped = self.result, "decision_map" in self._gallery
+        return [
+            self._figures("what_if", "decision_map"),
+            self._short(what_ifs.turning_table(result)),
+            "" if is_mapped else self._short(what_ifs.variations_table(result)),
+            what_ifs.spread_table(result, self.found),
+            what_ifs.worth_table(result, self.found),
+            self._short(review_tables.ranges_table(result, self.review))
+            if self.review.get("ranges")
+            else "",
+        ]
+
+    def _points(self, result: AnySweep) -> list[Any]:
+        shown, remarks = (
+            sweep_tables.shown_points(result, _MOST_POINTS),
+            sweep_tables.remarks(result),
+        )
+        if len(points_of(result)) == 1:
+            return [*map(without_advice, remarks)] if result["recommended"] else []
+        return [
+            sweep_tables.points_table(result, shown, designs=False)
+            if not is_frontiers(result)
+            else "",
+            *map(without_advice, remarks),
+            sweep_tables.options_table(result, shown),
+            self._figures("variables"),
+        ]
+
+    def _appendix(self) -> list[Any]:
+        result, review, items = self.result, self.review, list[Any](self._long)
+        if is_sweep(result) and len(points_of(result)) > 1:
+            items += sweep_tables.design_matrices(result, sweep_tables.shown_points(result, 48))
+        else:
+            self._figures("spend", "variables")  # with one point, they say nothing
+        if "design" in review:
+            items += self._about_the_design()
+        if not (review.get("info_gap") or {"named": False})["named"]:
+            self._figures("robustness")  # its requirement would be one that nobody stated
+        items += [images(self._left, *self._left), *sources(result)]
+        if is_sweep(result):
+            items.append(f"Solver: {result['solver']['name']}, since {result['solver']['reason']}.")
+            items.append(sweep_tables.proof_note(self.found))
+        if review.get("tornado") == [] or review.get("parts_left"):
+            items.append(
+                "There was no time to vary every part's life. For the tornado plot, run: "
+                "optirel report result.json --sensitivity 600"
+            )
+        return items
+
+    def _about_the_design(self) -> list[Any]:
+        result, review, items = self.result, self.review, list[Any]()
+        if (modes := review.get("modes")) and len({one["value"] for one in modes.values()}) > 1:
+            items.append(review_tables.modes_table(result, modes))
+        if review["spares"] and not is_spares(result):
+            items += review_tables.next_spare(result, dict([*review["spares"].items()][:5]))
+        if "output_levels" in self._gallery:
+            items.append(design_tables.levels_table(review["long_run"], 4))
+        if "total_cost" in self._gallery:
+            items.append(design_tables.costs_table(result, self.found["costs"]))
+        if result["kind"] == "evaluate":
+            items += [design_tables.life_facts(result, 4), design_tables.blocks_table(result)]
+            items += [
+                design_tables.duplication_table(result),
+                *design_tables.structure_remarks(result),
+            ]
+        elif "long_run" in review:
+            facts = design_tables.long_run_facts(result, review["long_run"], 4)
+            items.append(Table.of_facts("In the long run", facts))
+        return [*items, design_tables.parts_table(result, review["parts"])]

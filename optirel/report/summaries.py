@@ -3,44 +3,48 @@
 from typing import Any
 
 from optirel.base.prose import digits, joined, percent, plural, with_unit
-from optirel.report import design_tables, review_tables, sweep_tables, what_ifs
+from optirel.report import decision, design_tables, review_tables, sweep_tables, what_ifs
 from optirel.report.display import Item, Table
+from optirel.report.reversals import MOST_REVERSALS, reversals
 from optirel.report.sources import sources
 from optirel.report.standby_tables import split_table
 from optirel.result_types.check import CheckResult
 from optirel.result_types.fit import FitResult
-from optirel.result_types.kinds import AnyResult, StudyResult, is_sweep, recommended_point
+from optirel.result_types.kinds import AnyResult, is_sweep, recommended_point
+from optirel.result_types.review import Review
 from optirel.result_types.sweep import SECTIONS
 from optirel.result_types.terms import Terms, is_ceiling
 
 
-def summary(result: AnyResult | CheckResult, count: int = 4) -> tuple[list[Item], str]:
-    """The details, with `count` digits in the main figures, and the conclusion."""
+def summary(
+    result: AnyResult | CheckResult, count: int = 4, review: Review | None = None
+) -> tuple[str, list[Item], str]:
+    """The decision; the details, with `count` digits in the main figures; and a last word."""
     if result["kind"] == "fit":
         if "groups" in result:
-            return [*sources(result), _groups(result)], _verdict(result)
-        return [*sources(result), *_fit(result)], f"For a study:  {result['study_line']}"
+            return "", [*sources(result), _groups(result)], _verdict(result)
+        return "", [*sources(result), *_fit(result)], f"For a study:  {result['study_line']}"
     if result["kind"] == "check":
-        return [
-            *_understood(result),
-            *sources(result),
-            *result["assumptions"],
-        ], "The study has no mistakes."
+        items = [*_understood(result), *sources(result), *result["assumptions"]]
+        return "", items, "The study has no mistakes."
+    review = review or {}
+    items = [" ".join(decision.grounds(result))]
     if is_sweep(result):
-        items = sweep_tables.summary(result, count)
+        changes = [f"- {one}" for one in reversals(result, review)[:MOST_REVERSALS]]
+        items += [
+            decision.table(result, review),
+            "\n".join(changes and ["What would change it", *changes]),
+        ]
+        items += sweep_tables.summary(result, count)
     elif result["kind"] == "compare":
-        items = review_tables.next_spare(result, result["blocks"], count)
+        items += review_tables.next_spare(result, result["blocks"], count)
         items += split_table(result, result.get("split"))
     else:
-        items = design_tables.evaluation(result, count)
+        items += design_tables.evaluation(result, count)
     found: Any = (recommended_point(result) or {}) if is_sweep(result) else result
     items += [what_ifs.variations_table(result), what_ifs.turning_table(result)]
     items += [what_ifs.spread_table(result, found), what_ifs.worth_table(result, found)]
-    return [*items, *result["assumptions"]], conclusion_of(result)
-
-
-def conclusion_of(result: StudyResult) -> str:
-    return result["summary"] if result["kind"] == "evaluate" else result["recommendation"]
+    return decision.headline(result), [*filter(None, items)], ""
 
 
 def _fit(result: FitResult) -> list[Item]:

@@ -1,6 +1,7 @@
 """A sweep, or a comparison of sweeps, in tables."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 from optirel.base.prose import digits, downtime, joined, percent
 from optirel.report.display import Item, Table
@@ -13,6 +14,15 @@ from optirel.result_types.terms import Terms, is_ceiling, sil_name
 _MOST_ROWS = 200
 _MOST_CHANGES = 6
 _MOST_OPTIONS = 6
+_PROOFS = {
+    "log-concave": "The lives are log-concave and the prices convex, so one tangent plane proves "
+    "the optimum.",
+    "concave in the scales": "The mean life is concave in the parts' time scales and the prices "
+    "are convex, so one tangent plane proves the optimum.",
+    "planes and boxes": "A tangent plane bounds most of the variables, and the rest were searched "
+    "in boxes.",
+    "boxes": "The variables' ranges were searched in boxes, each bounded by interval arithmetic.",
+}
 
 
 def shown_points(result: AnySweep, most: int = _MOST_ROWS) -> list[int]:
@@ -202,17 +212,17 @@ def remarks(result: AnySweep) -> Iterator[str]:
         yield f"The run was stopped {why}. Points that are not `optimal` may have better designs."
 
 
+def proof_note(point: Mapping[str, Any]) -> str:
+    """Which argument proved an optimum over continuous variables."""
+    return _PROOFS.get(point.get("proved_by", ""), "")
+
+
 def summary(result: AnySweep, count: int = 4) -> list[Item]:
-    shown = shown_points(result)
-    table = (
-        rivals_table(result, shown) if "frontiers" in result else points_table(result, shown, count)
-    )
-    return [
-        table,
-        options_table(result, shown),
-        whole_design(result),
-        *(split_table(result, result.get("split")) if "frontiers" in result else ()),
-        *intervals_table(recommended_point(result) or {}, count),
-        *remarks(result),
-        f"Solver: {result['solver']['name']}, since {result['solver']['reason']}.",
-    ]
+    shown, items = shown_points(result), list[Item]()
+    if "frontiers" in result:
+        items += [rivals_table(result, shown), *split_table(result, result.get("split"))]
+    elif len(result["points"]) > 1 or not result["recommended"]:
+        items += [points_table(result, shown, count), options_table(result, shown)]
+    if len(result["system"]["open"]) > _MOST_CHANGES:
+        items.append(whole_design(result))
+    return [*items, *intervals_table(recommended_point(result) or {}, count), *remarks(result)]

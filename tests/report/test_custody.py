@@ -27,7 +27,7 @@ def study(tmp_path):
 
 def test_a_file_of_the_users_is_never_replaced_and_nothing_is_solved(cli, study, monkeypatch):
     bill = written(study.parent, "part,mtbf\n", "bill.csv")
-    monkeypatch.setattr("optirel.cli.commands.Sweep", None)
+    monkeypatch.setattr("optirel.cli.commands.Inquiry", None)
     code, _, errors = cli("sweep", study, "--out", ".")
     assert (code, bill.read_text()) == (2, "part,mtbf\n")
     assert "bill.csv: optirel did not write this file" in errors

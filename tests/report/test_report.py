@@ -123,7 +123,7 @@ def test_plots_draw_on_the_axes_given_and_show_the_nines():
         is ax
     )
     ax.figure.draw_without_rendering()
-    assert {"0.99", "4 nines", "6 nines"} <= {label.get_text() for label in ax.get_yticklabels()}
+    assert {"0.99", "0.9999", "6 nines"} <= {label.get_text() for label in ax.get_yticklabels()}
     two = optirel.sweep(
         study.model_copy(update={"budget": {"cost": [0, 1, 2], "weight": [1, 2, 3]}})
     )
