@@ -51,11 +51,17 @@ def with_unit(value: Any, unit: str | None, count: int = 4) -> str:
     )
 
 
-def joined(phrases: list[str], most: int = 8) -> str:
+def joined(phrases: list[str], most: int = 8, word: str = "and") -> str:
     """As prose: a, b and c. Past `most`, the rest are counted."""
     if len(phrases) > most:
         phrases = [*phrases[: most - 1], f"{len(phrases) - most + 1} more"]
-    return " and ".join(filter(None, [", ".join(phrases[:-1]), *phrases[-1:]]))
+    return f" {word} ".join(filter(None, [", ".join(phrases[:-1]), *phrases[-1:]]))
+
+
+def shortened(name: str, most: int) -> str:
+    """Without its middle, since long names tend to differ at their ends."""
+    tail = 2 * most // 5
+    return name if len(name) <= most else f"{name[: most - tail - 1]}…{name[-tail:]}"
 
 
 def downtime(unavailability: Any) -> str:

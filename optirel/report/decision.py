@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from optirel.base.prose import digits, downtime, joined, number, percent
+from optirel.base.prose import digits, downtime, joined, number, percent, shortened
 from optirel.report.display import Table
 from optirel.report.reviewers import sentences
 from optirel.result_types.claims import doubts, spread_amount, spread_key, spread_name
@@ -16,7 +16,7 @@ from optirel.result_types.terms import Terms, is_chance, sil_name, sil_sentence
 Found = Mapping[str, Any]
 
 _LONGEST_CHOICE = 75  # characters, in the headline
-_MOST_BLOCK_ROWS = 6
+_MOST_BLOCK_ROWS, _LONGEST_NAME = 6, 26
 _WHY = {
     "knee": "It is the knee of the frontier, a rule of thumb: past it, more buys less than on "
     "average.",
@@ -161,6 +161,15 @@ def contenders(result: AnySweep, review: Review) -> list[tuple[str, Found]]:
     return found
 
 
+def _filling(terms: Terms, block: str, design: DesignData) -> str:
+    if not (filled := design["blocks"].get(block)):
+        return "–"
+    text = terms.filling(block, filled)
+    for part in filled["units"]:
+        text = text.replace(part, shortened(part, _LONGEST_NAME))
+    return text
+
+
 def _choices(terms: Terms, designs: list[DesignData]) -> list[list[str]]:
     """A row for each choice; where they are many, only for those in which the designs differ."""
     rows = (
@@ -168,11 +177,8 @@ def _choices(terms: Terms, designs: list[DesignData]) -> list[list[str]]:
     )
     each = [
         [
-            name,
-            *(
-                terms.filling(name, one["blocks"][name]) if name in one["blocks"] else "–"
-                for one in designs
-            ),
+            shortened(name, _LONGEST_NAME),
+            *(_filling(terms, name, one) for one in designs),
         ]
         for name in terms.result["system"]["open"]
         if any(name in one["blocks"] for one in designs)
@@ -181,7 +187,9 @@ def _choices(terms: Terms, designs: list[DesignData]) -> list[list[str]]:
         each.append([name, *(terms.variable(one["variables"].get(name)) for one in designs)])  # type: ignore[arg-type]
     if len(each) <= _MOST_BLOCK_ROWS:
         return rows + each
-    telling = sorted(each, key=lambda row: -len({*row[1:]}))[: _MOST_BLOCK_ROWS - 1]
+    telling = sorted(each, key=lambda row: (-len({*row[2:]}), -len({*row[1:]})))[
+        : _MOST_BLOCK_ROWS - 1
+    ]
     rest = [row for row in each if row not in telling]
     own = min(1, len(designs) - 1) + 1
     counts = [sum(row[i] != row[own] for row in rest) for i in range(1, len(designs) + 1)]

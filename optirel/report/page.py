@@ -65,13 +65,19 @@ def page(result: StudyResult, review: Review, gallery: Mapping[str, Picture]) ->
     if name and is_sweep(result) and len(points_of(result)) > 1:
         figure = _explorer(result, review, gallery[name])
     origins = [*result.get("studies", {}).values()] or [cast(Any, result)]
+    table, grounds = (
+        decision.table(result, review),
+        without_advice(" ".join(decision.grounds(result))),
+    )
+    headline = without_advice(decision.headline(result))
     return _TEMPLATES.get_template("report.html").render(
+        room=_room([result["name"], headline], [grounds, *changes[:MOST_REVERSALS]], table),
         name=result["name"],
         version=result["version"],
         stamp=_stamp(result, review),
-        headline=without_advice(decision.headline(result)),
-        grounds=without_advice(" ".join(decision.grounds(result))),
-        first=_filled([decision.table(result, review), figure]),
+        headline=headline,
+        grounds=grounds,
+        first=_filled([table, figure]),
         caption=caption(TradeOff(result, review))
         if name and is_sweep(result) and not is_map(result)
         else "",
@@ -83,6 +89,15 @@ def page(result: StudyResult, review: Review, gallery: Mapping[str, Picture]) ->
         appendix=_filled(sections.appendix),
         studies=[*dict.fromkeys(_listing(one["study"]) for one in origins)],
     )
+
+
+def _room(titles: Sequence[str], paragraphs: Sequence[str], table: Table) -> int:
+    """The height in mm that the text leaves for the figure on the first page, Letter or A4."""
+    in_cell = 85 / len(table.columns)  # letters
+    lines = sum(math.ceil(max(map(len, row)) / in_cell) for row in [table.columns, *table.rows])
+    lines += sum(math.ceil(len(text) / 95) for text in paragraphs)
+    large = sum(math.ceil(len(text) / 55) for text in titles)
+    return round(min(140, max(50, 214 - 4.4 * lines - 7 * large)))
 
 
 def notebook_view(result: AnyResult) -> str:

@@ -15,6 +15,7 @@ from optirel.result_types.terms import Terms, by_total_cost
 
 MOST_REVERSALS = 4  # on the first page
 _MOST_LIVES = 2
+_LONGEST_OUTCOME = 130  # characters. The table of ranges has the whole of it
 
 
 def _price(result: AnySweep, review: Review, point: Point) -> Iterator[str]:
@@ -55,6 +56,7 @@ def _lives(result: AnySweep, review: Review, point: Point) -> Iterator[str]:
         by = f"{digits(end['factor'], 2)} times as long" if end["factor"] >= 2 else by
         rival = end["rival"] and claims.difference(terms, end["rival"], point["design"])
         outcome = f"choose {rival}" if rival else "no design will do"
+        outcome = outcome if len(outcome) <= _LONGEST_OUTCOME else "choose another design"
         yield f"If the life of {part} is {by}, {outcome}."
     if ranges and not ends:
         which = (

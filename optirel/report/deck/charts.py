@@ -1,6 +1,7 @@
 """The frontier and the shares of the risk, as native charts."""
 
 import io
+import itertools
 import math
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -78,10 +79,11 @@ def _ticks(values: Any, is_log: bool) -> Any:
     return locator.tick_values(max(low - room, min(low, 0)), high + room)
 
 
-def _share(value: float, values: Any, is_log: bool) -> float:
-    """How far along the axis it lies."""
-    low, high, own = (np.log if is_log else np.array)([*_ticks(values, is_log)[[0, -1]], value])
-    return float((own - low) / (high - low))
+def _share(own: Any, values: Any, is_log: bool) -> Any:
+    """How far along the axis of `values` each of `own` lies."""
+    bent: Any = np.log if is_log else np.array
+    low, high = bent(_ticks(values, is_log)[[0, -1]])
+    return (bent(own) - low) / (high - low)
 
 
 def _axis(axis: Any, title: str, values: Any, is_log: bool) -> None:
@@ -170,12 +172,21 @@ class _Frontier:
         """Left of each corner, where a frontier leaves room; and never two at one height."""
         trade, heights = self.trade, list[float]()
 
+        def places(x: Any, y: Any) -> Any:
+            return np.array([_share(x, self.x, False), _share(y, self.y, trade.reading.is_log)])
+
+        ends = [places(one.x_values, one.y_values) for one in self.data if len(one)]
+        pieces = [np.linspace(a, b, 60) for own in ends for a, b in itertools.pairwise(own.T)]
+        across, up = np.vstack([*pieces, *(own.T for own in ends)]).T
+
         def has_room(corner: Found, text: str) -> bool:
-            height = _share(trade.y([corner])[0], self.y, trade.reading.is_log)
-            is_free = all(abs(height - other) > _LABEL_HEIGHT for other in heights)
-            is_free &= _share(trade.x([corner])[0], self.x, False) > _LABEL_LETTER * len(text)
-            heights.extend([height] if is_free else [])
-            return is_free
+            x, y = places(trade.x([corner]), trade.y([corner]))[:, 0]
+            start = x - _LABEL_LETTER * len(text)
+            covered = (start < across) & (across < x - 0.01) & (abs(up - y) < _LABEL_HEIGHT / 3)
+            is_free = start > 0 and not covered.any()
+            is_free &= all(abs(y - other) > _LABEL_HEIGHT for other in heights)
+            heights.extend([y] if is_free else [])
+            return bool(is_free)
 
         return [*self.trade.labels(has_room)]
 

@@ -24,6 +24,7 @@ from optirel.result_types.sweep import AnySweep, judged
 from optirel.result_types.terms import Terms
 
 _MOST_BARS, _MOST_BULLETS, _MOST_ROWS = 9, 8, 10
+_LONGEST_TITLE = 110
 
 
 class _Deck:
@@ -96,7 +97,9 @@ class _Deck:
         )
         alone = review.get("single_points", [])
         finding = (
-            f"one failure in {joined(alone, 3)} stops it" if alone else "no single failure stops it"
+            f"one failure in {joined(alone, 3, 'or')} stops it"
+            if alone
+            else "no single failure stops it"
         )
         slide = self._slide(f"The design has {units}, and {finding}")
         if "diagram" in self.gallery:
@@ -134,6 +137,8 @@ class _Deck:
         if not found:
             return
         title, *rest = sentences(found[0])
+        if len(title) > _LONGEST_TITLE and ", choose " in title:
+            title, rest = f"{title.partition(', choose ')[0]}, the choice changes", [found[0]]
         slide, bullets = (
             self._slide(title),
             [*filter(None, [" ".join(rest), *found[1:]])][:_MOST_BULLETS],

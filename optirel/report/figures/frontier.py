@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from optirel.base.prose import number
+from optirel.base.prose import number, shortened
 from optirel.report.figures import labels, style
 from optirel.report.figures.style import BLUE, GREEN, GREY, INK, LINES
 from optirel.report.tradeoff import Found, TradeOff
@@ -29,7 +29,7 @@ _LABEL_WIDTH, _LONGEST_NAME = 24, 44
 
 
 def _short(name: str) -> str:
-    return name if len(name) <= _LONGEST_NAME else f"{name[:26]}…{name[-17:]}"
+    return shortened(name, _LONGEST_NAME)
 
 
 def _lines(ax: Axes, trade: TradeOff, end: float) -> _Entries:

@@ -16,7 +16,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 
 from optirel.base.borrowing import log_level
-from optirel.base.prose import digits, probability
+from optirel.base.prose import digits, probability, shortened
 
 # Okabe and Ito's colours. Lines also differ in dash and marker, for grey print.
 BLUE, ORANGE, GREEN, RED, PURPLE = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7"
@@ -207,7 +207,7 @@ def bars_height(count: int, each: float = 0.3) -> tuple[float, float]:
 
 def named_rows(ax: Axes, names: Sequence[str]) -> None:
     """Top to bottom. A name too long for the margin keeps both of its ends."""
-    shown = [name if len(name) <= 40 else f"{name[:24]}…{name[-15:]}" for name in names]
+    shown = [shortened(name, 40) for name in names]
     ax.set_yticks(range(len(names)), shown, parse_math=False)
     ax.set_ylim(len(names) - 0.4, -0.6)
     ax.tick_params(axis="y", length=0)
