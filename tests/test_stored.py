@@ -128,3 +128,9 @@ def test_unknowns_lists_and_variations_give_their_closed_forms():
     for result in swept_and_saved("1-what-if"):
         assert result.points[0]["spread"]["mttf"]["mean"] == approx(mean, rel=1e-3)
         assert [one["at"] for one in result.turning_points] == approx([mean * 4 / 5], rel=1e-3)
+
+
+def test_a_baseline_and_the_crossovers():
+    for result in swept_and_saved("1-baseline"):
+        assert result.baseline["value"] == approx(0.75)
+        assert result.crossovers == [{"cost": 3, "to": "one"}, {"cost": 4, "to": "many"}]

@@ -26,7 +26,7 @@ def test_json_is_exactly_the_result_and_a_report_is_rebuilt_without_solving(
     assert len(page) < 2e6 and not list(folder.glob("*.png")) and not list(folder.glob(".*.tmp"))
 
     monkeypatch.setattr(Sweeper, "solve", None)
-    monkeypatch.setattr("optirel.analysis.review.sensitivity.solve_one", None)
+    monkeypatch.setattr("optirel.analysis.what_if.turning.solve_one", None)
     assert cli("report", folder / "result.json", "--out", "again", "--format", "svg")[0] == 0
     assert (tmp_path / "again/report.html").read_bytes() == page
 
@@ -45,7 +45,7 @@ def test_json_is_exactly_the_result_and_a_report_is_rebuilt_without_solving(
     assert optirel.load_result(folder).kind == "sweep"
 
 
-def test_compare_ends_with_its_recommendation(cli, tmp_path):
+def test_compare_opens_with_its_recommendation(cli, tmp_path):
     code, out, _ = cli(
         "compare",
         CONFIGS / "four-components.yaml",
@@ -56,7 +56,7 @@ def test_compare_ends_with_its_recommendation(cli, tmp_path):
         "--format",
         "svg",
     )
-    assert code == 0 and out.splitlines()[-1].startswith("Add a spare to c4: at best, a cold")
+    assert code == 0 and out.splitlines()[2].startswith("Add a spare to c4: at best, a cold")
     assert {"reliability.svg", "hazard.svg", "gains.svg", "report.html"} <= {
         path.name for path in (tmp_path / "x").iterdir()
     }

@@ -1,17 +1,15 @@
 import csv
 import html
-import itertools
 from xml.etree import ElementTree
 
 import openpyxl
 import pytest
 from matplotlib.figure import Figure
-from matplotlib.text import Text
 
 import optirel
 from optirel.base.prose import digits, probability
-from optirel.report.figures.style import styled
 from optirel.report.gallery import pictures
+from tests.report.support import assert_legible
 from tests.support import CONFIGS, life, one_block
 
 TITLE, PART, BLOCK = "<script>alert(1)</script> $a_{1}$", "=1+1 $x_{2 <b>&", "_$\\frac$"
@@ -96,21 +94,8 @@ def many_blocks(count):
 @pytest.mark.parametrize("count", [3, 50])
 def test_no_labels_overlap_or_leave_the_figure(count):
     result = optirel.sweep(many_blocks(count))
-    for name, picture in pictures(result.to_dict(), result._reviewed()).items():
-        figure, drawn = picture.axes.figure, []
-        with styled(), pytest.MonkeyPatch.context() as patch:
-            patch.setattr(Text, "draw", lambda text, _, drawn=drawn: drawn.append(text))
-            figure.draw_without_rendering()
-            boxes = {
-                text: text.get_window_extent().padded(-2)
-                for text in drawn
-                if text.get_text() and text.get_visible()
-            }
-        for a, b in itertools.combinations(boxes, 2):
-            assert not boxes[a].overlaps(boxes[b]), (name, a, b)
-        assert all(
-            figure.bbox.contains(*corner) for box in boxes.values() for corner in box.corners()
-        ), name
+    for picture in pictures(result.to_dict(), result._reviewed()).values():
+        assert_legible(picture)
 
 
 def test_plots_draw_on_the_axes_given_and_show_the_nines():

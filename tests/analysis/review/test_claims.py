@@ -67,8 +67,8 @@ def test_the_line_between_points_is_the_exact_frontier_or_says_that_it_is_not():
     )
     result = optirel.sweep(study)
     labels = [text.get_text() for text in optirel.plots.frontier(result).get_legend().get_texts()]
-    assert "Between points, this or better" in labels
-    steps = result._reviewed(30)["frontier"]
+    assert "Exact frontier" in labels
+    steps = result._reviewed(30)["steps"][""]
     costs = [one["used"]["cost"] for one in steps]
     middles = [(a + b) / 2 for a, b in zip(costs, [*costs[1:], 4.0])]
     assert [one["value"] for one in steps] == approx(
@@ -154,4 +154,4 @@ def test_each_example_has_a_report_with_its_times_as_written(name, tmp_path):
     assert "&lt;b&gt;R&amp;D&lt;/b&gt; · Revision C" in page
     assert "&lt;code" not in page
     assert "61,320 h" not in page and "8,760 h" not in page
-    assert ("Nothing in this study is repaired" in page) == (name == "satellite")
+    assert ("nothing is repaired" in page) == (name == "satellite")
