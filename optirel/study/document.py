@@ -44,6 +44,12 @@ def parse(text: str, findings: Findings) -> Any:
         raise InputError(Mistake(message, label, line)) from None
 
 
+def anchors(text: str, findings: Findings) -> dict[str, Any]:
+    """What each anchor of a sound text stands for."""
+    (builder := _Builder(text, findings)).document()
+    return {name: value for name, (value, _, _) in builder.anchors.items()}
+
+
 def _line(event: Any) -> int:
     return event.start_mark.line + 1
 

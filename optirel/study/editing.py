@@ -1,4 +1,4 @@
-"""Changing one value in a study's text, and leaving its comments, order and other keys alone."""
+"""Changing values in a study's text, and leaving its comments, order and other keys alone."""
 
 import json
 import re
@@ -15,6 +15,8 @@ from optirel.study.findings import Findings, Source
 from optirel.tables.text import as_it_looks
 
 _PLAIN = re.compile(r"(?:\w|-\d)(?:[\w .+*/^()%-]*[\w.)%])?")
+_WIDTH, _MOST_CHANGES = 72, 2000
+_SECTIONS = ("parts", "blocks", "vary")  # each entry has a line of its own
 
 
 def as_yaml(value: Any) -> str:
@@ -31,6 +33,26 @@ def as_yaml(value: Any) -> str:
     plain = _PLAIN.fullmatch(text) and text.lower() != "null"
     quoted = json.dumps(text, ensure_ascii=False)
     return text if plain else "".join(c if c.isprintable() else f"\\U{ord(c):08x}" for c in quoted)
+
+
+def _laid_out(value: Any, column: int, is_section: bool = False) -> str:
+    """What follows a key's colon: on its line, or else on lines of its own below it."""
+    line, indent = f" {as_yaml(value)}", f"\n{' ' * (column + 2)}"
+    if not (value and isinstance(value, dict | list) and (is_section or len(line) > _WIDTH)):
+        return line
+    if isinstance(value, list):
+        return "".join(f"{indent}- {as_yaml(one)}" for one in value)
+    return "".join(f"{indent}{as_yaml(k)}:{_laid_out(v, column + 2)}" for k, v in value.items())
+
+
+def _comments(text: str, start: int, end: int) -> list[str]:
+    """Those between two places."""
+    letters = [*text]
+    for token in yaml.scan(text, yaml.SafeLoader) if "#" in text[start:end] else ():
+        if isinstance(token, yaml.ScalarToken):
+            first, last = token.start_mark.index, token.end_mark.index
+            letters[first:last] = "x" * (last - first)
+    return re.findall(r"(?<!\S)#.*", "".join(letters[start:end]))
 
 
 @dataclass
@@ -92,7 +114,8 @@ def _line_end(text: str, index: int) -> int:
 def _inserted(text: str, mapping: _Node, key: str, value: Any) -> str:
     entry = f"{as_yaml(key)}: {as_yaml(value)}"
     if not mapping.flow:
-        place = _line_end(text, mapping.end)
+        place, is_section = _line_end(text, mapping.end), key in _SECTIONS and not mapping.column
+        entry = f"{as_yaml(key)}:{_laid_out(value, mapping.column, is_section)}"
         return f"{text[:place]}\n{' ' * mapping.column}{entry}{text[place:]}"
     place = mapping.pairs[-1][2].end if mapping.pairs else mapping.end - 1
     return text[:place] + (", " if mapping.pairs else "") + entry + text[place:]
@@ -122,7 +145,7 @@ def _spliced(
     if place is None:  # the key is new, or comes from a merge
         return _inserted(text, node, path[0], new)
     key, _, inner = node.pairs[place]
-    if len(path) > 1 and inner.pairs is not None:
+    if len(path) > 1 and inner.pairs:
         return _spliced(text, inner, data[path[0]], path[1:], value, rename)
     if rename:
         return text[: key.start] + as_yaml(value) + text[key.end :]
@@ -133,8 +156,23 @@ def _spliced(
         own = f"{as_yaml(path[1])}: {as_yaml(new.get(path[1]))}"
         written = f"{{<<: {text[inner.start : inner.end]}, {own}}}"
     start = inner.start if inner.flow else text.index(":", key.end) + 1
-    gap = " " if text[start - 1] == ":" else ""
-    return text[:start] + gap + written + text[inner.end :]
+    written = f" {written}" if text[start - 1] == ":" else written
+    is_named = inner.alias or "&" in text[key.end : inner.start]
+    if not (node.flow or is_named) and (isinstance(new, dict | list) or not inner.flow):
+        start = text.index(":", key.end) + 1
+        written = _laid_out(new, node.column, path[0] in _SECTIONS and not node.column)
+    end, indent = _line_end(text, inner.end), f"\n{' ' * node.column}"
+    kept = "".join(indent + comment for comment in _comments(text, start, inner.end))
+    return text[:start] + written + text[inner.end : end] + kept + text[end:]
+
+
+def _without_aliases(text: str) -> str:
+    values = document.anchors(text, Findings(Source()))
+    aliases = [one for one in yaml.parse(text, yaml.SafeLoader) if isinstance(one, yaml.AliasEvent)]
+    for alias in reversed(aliases):
+        start, end = alias.start_mark.index, alias.end_mark.index  # type: ignore[union-attr]
+        text = text[:start] + as_yaml(values[str(alias.anchor)]) + text[end:]
+    return text
 
 
 def edited(text: str, path: Sequence[str], value: Any, rename: bool = False) -> str:
@@ -143,9 +181,8 @@ def edited(text: str, path: Sequence[str], value: Any, rename: bool = False) -> 
     if not isinstance(data, dict):
         if data is not None:
             raise InputError("this is not a study. Start from an example.")
-        return (
-            f"{text.rstrip()}\n{as_yaml(path[0])}: {as_yaml(_with({}, path[1:], value))}\n".lstrip()
-        )
+        own = _laid_out(_with({}, path[1:], value), 0, path[0] in _SECTIONS)
+        return f"{text.rstrip()}\n{as_yaml(path[0])}:{own}\n".lstrip()
     if not rename and _at(data, path) == value:
         return text
     if rename and _at(data, [*path[:-1], value]) is not None:
@@ -157,6 +194,30 @@ def edited(text: str, path: Sequence[str], value: Any, rename: bool = False) -> 
     with suppress(InputError):
         if _at(read(changed), place) == read(as_yaml(wanted)):
             return changed
+    if (spelt_out := _without_aliases(text)) != text:  # the edit may have removed an anchor
+        return edited(spelt_out, path, value, rename)
     raise InputError(
         f"`{'.'.join(path)}` is written in a way that the form cannot change. Edit the text."
     )
+
+
+def _differences(old: Any, new: Any, path: Sequence[str] = ()) -> Iterator[tuple[Any, ...]]:
+    """As the arguments of `edited`. A key with another name in the same place was renamed."""
+    if not (isinstance(old, dict) and isinstance(new, dict)) or (path and not old):
+        yield from [(path, new)] if old != new else []
+        return
+    for was, now in zip(old, new) if len(old) == len(new) else ():
+        if was not in new and now not in old and type(old[was]) is type(new[now]):
+            yield [*path, was], now, True
+    for key in old | new:
+        yield from _differences(old.get(key), new.get(key), [*path, key])
+
+
+def rewritten(text: str, data: dict[str, Any]) -> str:
+    """The text that reads as `data`, by as few changes as will do."""
+    wanted = read(as_yaml(data))
+    for _ in range(_MOST_CHANGES):  # one at a time, since an alias may follow its anchor
+        if not (change := next(_differences(read(text) or {}, wanted), None)):
+            return text
+        text = edited(text, *change)
+    raise InputError("this takes too many changes for the form. Edit the text.")

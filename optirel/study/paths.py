@@ -46,7 +46,7 @@ def with_value(data: Any, key: Key, value: Any, above: Key = ()) -> Any:
     return {**data, step: with_value(data.get(step), rest, value, (*above, step))}
 
 
-def _split(data: Any, path: str) -> Key:
+def split(data: Any, path: str) -> Key:
     """A name may hold dots itself, so the longest that the study has is taken."""
     if isinstance(data, list):
         first, _, rest = path.partition(".")
@@ -57,7 +57,7 @@ def _split(data: Any, path: str) -> Key:
         )
         step = max(known, key=len, default=path.partition(".")[0])
         rest = path[len(str(step)) + 1 :]
-    return (step, *_split(value_at(data, (step,)), rest)) if rest else (step,)
+    return (step, *split(value_at(data, (step,)), rest)) if rest else (step,)
 
 
 def _can_be_added(data: dict[str, Any], key: Key) -> bool:
@@ -77,7 +77,7 @@ def _can_be_added(data: dict[str, Any], key: Key) -> bool:
 
 def resolved(data: dict[str, Any], path: str) -> Key:
     """The place that a path names, whether or not the study states a value there."""
-    key = _split(data, path.strip())
+    key = split(data, path.strip())
     if key[0] in _FIXED:
         raise InputError(f"`{key[0]}` cannot be set or varied. Change it in the study.")
     if value_at(data, key) is not None or _can_be_added(data, key):

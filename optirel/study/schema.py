@@ -119,8 +119,8 @@ _PAID = "It needs `economics: {horizon: ...}`"
 class Variable(_Section):
     """A continuous choice between two ends."""
 
-    min: Number
-    max: Number
+    min: Number = _key("The least value on offer.", ...)
+    max: Number = _key("The greatest value on offer.", ...)
 
 
 def _listed(value: Any) -> Any:
@@ -136,7 +136,7 @@ Words: TypeAlias = Annotated[
 class LifeTable(_Section):
     """A table of life data, and how to read it where its titles do not say."""
 
-    file: str
+    file: str = _key("The name of the table's file.", ...)
     time: Name | None = _key("The title of the column of times.")
     status: Name | None = _key("The title of the column that says which units failed.")
     count: Name | None = _key("The title of the column that counts units.")
@@ -144,7 +144,7 @@ class LifeTable(_Section):
     failed: Words | None = _key("The words under `status` that mean a failure.")
     time_unit: Name | None = _key("The unit of times that name none.")
     until: str | None = _key("The date up to which units with no removal have run.")
-    encoding: Name | None = None
+    encoding: Name | None = _key("Such as `cp1250`, if the file is not UTF-8.")
     where: dict[Name, Words] = _key("Only the rows with these values under these titles.", {})
 
 
@@ -176,19 +176,21 @@ class Life(_Section):
     if TYPE_CHECKING:
         dist: str
     else:
-        dist: Annotated[Dist, BeforeValidator(_folded)]
-    shape: Number | None = None
-    scale: Number | None = None
+        dist: Annotated[Dist, BeforeValidator(_folded)] = _key(
+            "Exponential is a constant failure rate; Weibull can wear out.", ...
+        )
+    shape: Number | None = _key("For a Weibull or a gamma life, above 1 is wear-out.")
+    scale: Number | None = _key("For a Weibull life, the time by which 63% have failed.")
     rate: Number | None = _key("1/scale; for `hazard`, a formula in t.")
-    mean: Number | None = None
+    mean: Number | None = _key("The mean life, or MTBF. A time may name its unit: `5 years`.")
     fit: Number | None = _key("Failures per 1e9 hours.")
     fpmh: Number | None = _key("Failures per million hours.")
     mu: Number | None = _key("The mean of log T.")
     sigma: Number | None = _key("The standard deviation of log T.")
-    median: Number | None = None
-    std: Number | None = None
-    min: Number | None = None
-    max: Number | None = None
+    median: Number | None = _key("The time by which half have failed.")
+    std: Number | None = _key("The standard deviation of the life.")
+    min: Number | None = _key("The shortest life.")
+    max: Number | None = _key("The longest life.")
     location: Number | None = _key("A failure-free time.")
     modes: "Annotated[list[Life], _FILLED] | None" = _key("The lives that compete.")
     data: Annotated[Annotated[str, _ONE] | Annotated[LifeTable, _KEYS], _SHORT_OR_LONG] | None = (
@@ -210,9 +212,15 @@ class Life(_Section):
 class Network(_Section):
     """A structure by one of: its path sets, its cut sets, edges from `in` to `out`, or rivals."""
 
-    paths: Annotated[list[Annotated[list[Name], _FILLED]], _FILLED] | None = None
-    cuts: Annotated[list[Annotated[list[Name], _FILLED]], _FILLED] | None = None
-    edges: list[Annotated[list[Name], Field(min_length=2, max_length=2)]] | None = None
+    paths: Annotated[list[Annotated[list[Name], _FILLED]], _FILLED] | None = _key(
+        "Sets of blocks, any one of which is enough."
+    )
+    cuts: Annotated[list[Annotated[list[Name], _FILLED]], _FILLED] | None = _key(
+        "Sets of blocks whose joint failure stops the system."
+    )
+    edges: list[Annotated[list[Name], Field(min_length=2, max_length=2)]] | None = _key(
+        "Links as [from, to], leading from `in` to `out`."
+    )
     options: "Annotated[dict[Name, Layout], _FILLED] | None" = _key(
         "Rival architectures by name, of which the optimiser picks one."
     )
@@ -228,7 +236,7 @@ Network.model_rebuild()
 class Part(_Section):
     """Something that can be bought. It has a `life`, a `reliability`, rates or a `system`."""
 
-    life: Life | None = None
+    life: Life | None = _key("How long one unit lasts.")
     reliability: Number | None = _key("The probability that it works, whatever the time.")
     lambda_du: Number | None = _key("A safety device's rate of dangerous undetected failures.")
     lambda_dd: Number | None = _key("Its rate of dangerous detected failures. It needs an `mttr`.")
@@ -269,8 +277,8 @@ class Switch(_Section):
     """What brings a waiting spare in. Its prices count once for the block."""
 
     success: Number = _key("The probability that each switch-over works.", 1.0)
-    cost: Number | None = None
-    uses: dict[Name, Number] = {}
+    cost: Number | None = _key("The price of the switch.")
+    uses: dict[Name, Number] = _key("What it takes of other resources.", {})
     life: Life | None = _key("It ages from the start. Once it is dead, no switch-over works.")
     reliability: Number | None = _key("The probability that it is good for the whole mission.")
     time: Number | None = _key("How long a switch-over takes. The block must state `ride_through`.")
@@ -288,8 +296,8 @@ class Standby(_Section):
 class UnitRange(_Section):
     """Any number of units between two ends. Without `max`, the budget sets the limit."""
 
-    min: Size | None = None
-    max: Count | None = None
+    min: Size | None = _key("The default is as many as must run.")
+    max: Count | None = _key("With none, the budget sets the limit.")
 
 
 Sizes: TypeAlias = Annotated[
@@ -393,15 +401,15 @@ class Block(_Section):
 class Steps(_Section):
     """A sweep, with both ends included."""
 
-    start: Number = Field(alias="from")
-    to: Number
-    step: Number = 1.0
+    start: Number = Field(alias="from", description="The first value.")
+    to: Number = _key("The last value.", ...)
+    step: Number = _key("From one value to the next.", 1.0)
 
 
 class Robustness(_Section):
     """The requirement that info-gap robustness is measured against."""
 
-    time: Number
+    time: Number = _key("The time at which it applies.", ...)
     probability: Number = _key("The most that the failure probability by `time` may be.", ...)
 
 
@@ -458,10 +466,12 @@ class Baseline(_Section):
 class Study(_Section):
     """A system, the parts it can be built from, and the question to answer."""
 
-    format: Annotated[int, Field(ge=1, le=FORMAT)] = FORMAT
-    name: Name | None = None
+    format: Annotated[int, Field(ge=1, le=FORMAT)] = _key(
+        "The version of the file's format.", FORMAT
+    )
+    name: Name | None = _key("The title of the report.")
     time_unit: Name | None = _key("Such as `h`, `years` or `cycles`.")
-    currency: Name | None = None
+    currency: Name | None = _key("Such as `EUR`.")
     units: dict[Name, Name] = _key("The unit of each other resource, such as `kg`.", {})
     variables: dict[
         Name,
@@ -474,14 +484,14 @@ class Study(_Section):
     ] = _key("For use in formulas: a constant, a list to choose from, or a range.", {})
     catalogue: str | None = _key("A table of more parts: CSV, TSV, xlsx, xls or ods.")
     encoding: Name | None = _key("Of the study's tables, such as `cp1250`, if they are not UTF-8.")
-    parts: dict[Name, Part] = {}
+    parts: dict[Name, Part] = _key("What can be bought.", {})
     blocks: dict[
         Name, Annotated[Annotated[Name, _ONE] | Annotated[Block, _KEYS], _SHORT_OR_LONG]
-    ] = {}
+    ] = _key("The places in the diagram, and what may fill each.", {})
     system: Layout | None = _key(
         "A formula of series(...), parallel(...) and k_of_n(k, ...); or paths, cuts or edges."
     )
-    mission_time: Number | None = None
+    mission_time: Number | None = _key("The time at which the reliability is judged.")
     load: Annotated[list[LoadStep], Field(min_length=1, max_length=limits.LOAD_LEVELS)] | None = (
         _key("The levels of output that are asked for. The default is all of it, always.")
     )
@@ -502,8 +512,12 @@ class Study(_Section):
     decide_on: Literal["nominal", "mean"] = _key(
         "Where parts are uncertain: choose by the stated values, or on average.", "nominal"
     )
-    robustness: Robustness | None = None
-    economics: Economics | None = None
+    robustness: Robustness | None = _key(
+        "A requirement, to see how wrong the lives may be before it is missed."
+    )
+    economics: Economics | None = _key(
+        "The prices of downtime, repairs and tests, for a total cost."
+    )
     repair: bool = _key("Whether to read a catalogue's repair times.", False)
     author: Name | None = _key("For the report.")
     revision: Annotated[str, Field(coerce_numbers_to_str=True, max_length=200)] | None = _key(

@@ -47,7 +47,7 @@ def test_keys_are_added_and_renamed_in_place():
     text = edited(edited(text, ["blocks", "c"], "a"), ["y", "k"], 2)
     assert edited(text, ["parts", "a"], "no", rename=True) == (
         "parts:  # all\n  no: {cost: 1, life: {mean: 3}}  # first\n  b: {cost: 2}\n"
-        "blocks: {c: a}\nx: &x {k: 1}\ny: {<<: *x, k: 2}\n"
+        "blocks:\n  c: a\nx: &x {k: 1}\ny: {<<: *x, k: 2}\n"
     )
     with pytest.raises(optirel.InputError, match="already"):
         edited(text, ["parts", "a"], "b", rename=True)

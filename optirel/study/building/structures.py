@@ -9,7 +9,7 @@ from optirel.model.structure import gates as structure
 from optirel.model.structure.gates import IN, OUT, Gate, Structure
 from optirel.study import schema
 
-_TOKEN = re.compile(r"""\s*("[^"]*"|'[^']*'|[(),]|[^(),]+)""")
+TOKEN = re.compile(r"""\s*("[^"]*"|'[^']*'|[(),]|[^(),]+)""")
 _GATES = ("series", "parallel", "k_of_n")
 
 
@@ -62,7 +62,7 @@ class _Parser:
 
     def __init__(self, text: str, names: Names) -> None:
         self.names = names
-        self.tokens = ["", *(token.strip() for token in reversed(_TOKEN.findall(text.strip())))]
+        self.tokens = ["", *(token.strip() for token in reversed(TOKEN.findall(text.strip())))]
 
     def unexpected(self, wanted: str) -> InputError:
         found = f"`{self.tokens[-1][:60]}`" if self.tokens[-1] else "the end"
