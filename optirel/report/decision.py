@@ -203,7 +203,7 @@ def _choices(terms: Terms, designs: list[DesignData]) -> list[list[str]]:
     ]
 
 
-def _figures(terms: Terms, found: Found) -> dict[str, str]:
+def figures(terms: Terms, found: Found) -> dict[str, str]:
     own, result = judged(found), terms.result
     limited = [result.get("along"), *result["study"].get("budget", ())]
     cells = {terms.title(k): terms.figure(k, v) for k, v in found["used"].items() if k in limited}
@@ -231,7 +231,7 @@ def table(result: StudyResult, review: Review) -> Table:
         return Table.of_facts("The design", _facts(result, review))
     if not (found := contenders(result, review)):
         return Table("", [""], [])
-    each = [_figures(terms, one) for _, one in found]
+    each = [figures(terms, one) for _, one in found]
     rows = _choices(terms, [one["design"] for _, one in found])
     rows += [
         [key, *(one.get(key, "") for one in each)]
@@ -250,7 +250,7 @@ def _facts(result: StudyResult, review: Review) -> dict[str, str]:
     if "value" in review:
         found["measures"] = {measure: review["value"], **({"availability": 0} if steady else {})}
     cells = {terms.title(k): terms.figure(k, v) for k, v in found["used"].items() if v}
-    cells |= _figures(terms, {**found, "unreliability": review.get("unreliability")})
+    cells |= figures(terms, {**found, "unreliability": review.get("unreliability")})
     cells |= {
         terms.title(name): terms.figure(name, x) for name, x in review.get("life", {}).items()
     }

@@ -1,6 +1,7 @@
 """Who may ask: the Host, Origin and token checks that come before every route."""
 
 import secrets
+from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 from starlette.requests import HTTPConnection
@@ -9,8 +10,8 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from optirel.service.settings import Settings, is_loopback
 
-_SCRIPTS = ("app", "drawing", "form", "runs", "shared", "study")
-PAGE_ROUTES = ("/", "/app.css", *(f"/{name}.js" for name in _SCRIPTS))
+STATIC = Path(__file__).with_name("static")
+PAGE_ROUTES = ("/", *(f"/{one.name}" for one in STATIC.iterdir() if one.suffix in (".js", ".css")))
 _OPEN = (*PAGE_ROUTES, "/health")  # the page must load in order to ask for the token
 
 

@@ -1,10 +1,7 @@
 """What a job asks for, how it is checked on arrival, and how a worker process does it."""
 
-import multiprocessing
 import os
-import signal
 import tempfile
-import threading
 import traceback
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -18,10 +15,10 @@ from optirel.analysis.inquiry import Inquiry
 from optirel.analysis.sweep.run import Options
 from optirel.base.progress import Progress
 from optirel.errors import InputError, OptirelError
-from optirel.optimize.allocator import reuse_freed_memory
 from optirel.optimize.solve import choose
 from optirel.result_types.kinds import StudyResult
 from optirel.results import Result
+from optirel.service import processes
 from optirel.study import setting
 from optirel.study.checking import Checked
 from optirel.study.findings import Source
@@ -47,8 +44,8 @@ class Request:
                 study, settings, setting.lists(self.options.get("vary", ()), "`vary`")
             )
 
-    def checked(self) -> Checked:
-        """The study, if the command can take it with these options."""
+    def checked(self) -> str:
+        """The study's name, if the command can take it with these options."""
         study = self.study()
         for problem in study.problems:
             choose(problem, self.options.get("solver", "auto"))
@@ -57,7 +54,7 @@ class Request:
             evaluate.only_design(study)
             for time in self.options.get("at", ()):
                 evaluate.read_time(study, time, "at")
-        return study
+        return study.name
 
     def answer(self, folder: Path, time_limit: float, progress: Progress) -> StudyResult:
         study, get = self.study(), self.options.get
@@ -80,9 +77,7 @@ class Request:
 
 def work(request: Request, folder: Path, time_limit: float, pipe: Connection) -> None:
     """A worker process's whole life. It sends its progress, and last how the job ended."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server to act on
-    threading.Thread(target=_die_with_the_server, daemon=True).start()
-    reuse_freed_memory()
+    processes.settle_in()
     if hasattr(os, "nice"):
         os.nice(10)  # so that the server answers at once, however busy the cores are
     try:
@@ -91,6 +86,13 @@ def work(request: Request, folder: Path, time_limit: float, pipe: Connection) ->
         pipe.send(("done", None))
     except OptirelError as error:
         pipe.send(("failed", str(error)))
+    except OSError as error:
+        pipe.send(
+            (
+                "failed",
+                f"The server cannot write its files ({error.strerror}). Free some of its disk.",
+            )
+        )
     except Exception as error:
         traceback.print_exc()
         pipe.send(
@@ -99,9 +101,3 @@ def work(request: Request, folder: Path, time_limit: float, pipe: Connection) ->
                 f"optirel failed with {type(error).__name__}. The server's log has the details.",
             )
         )
-
-
-def _die_with_the_server() -> None:
-    if server := multiprocessing.parent_process():
-        server.join()
-        os._exit(1)

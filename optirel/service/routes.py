@@ -1,8 +1,10 @@
 """The HTTP interface. docs/service.md describes it."""
 
 import base64
+import errno
 import math
 import sqlite3
+import tempfile
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -17,18 +19,21 @@ from optirel import limits
 from optirel.base import examples
 from optirel.base.progress import Step
 from optirel.errors import InputError, Mistake, OptirelError
+from optirel.report.folder import DECK
 from optirel.result_types.kinds import json_schema
 from optirel.results import load_result
 from optirel.service import jobs
-from optirel.service.guard import PAGE_ROUTES, Guard
+from optirel.service.errands import Errands, TooMuch
+from optirel.service.guard import PAGE_ROUTES, STATIC, Guard
 from optirel.service.settings import Settings
+from optirel.service.shelf import Shelf
 from optirel.service.store import QueueFull, Store
+from optirel.service.studies import add_studies
 from optirel.service.supervisor import Supervisor
 from optirel.service.uploads import DESCRIPTION, read_upload
 from optirel.service.workbench import add_workbench
 from optirel.version import __version__
 
-_STATIC = Path(__file__).with_name("static")
 # Stated, since the system's own table often maps `.js` to plain text on Windows.
 _MEDIA = {
     ".html": "text/html",
@@ -36,9 +41,13 @@ _MEDIA = {
     ".css": "text/css",
     ".json": "application/json",
     ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    ".pptx": "application/vnd.openxmlformats-officedocument.presentationml.presentation",
 }
 _POLICY = "Content-Security-Policy"
-_PAGE = {_POLICY: "default-src 'self'; img-src data:; frame-ancestors 'none'"}
+_PAGE = {
+    _POLICY: "default-src 'self'; img-src data:; frame-ancestors 'none'",
+    "Cache-Control": "no-cache",
+}
 # The report runs its own script, but in an origin of its own that can reach nothing.
 _REPORT = {
     _POLICY: "sandbox allow-scripts allow-modals; default-src 'none'; img-src data:; "
@@ -91,6 +100,17 @@ def create_app(store: Store, supervisor: Supervisor, settings: Settings) -> Fast
         status = 200 if request.headers.get("optirel-mistakes") == "inline" else 422
         return JSONResponse({"detail": str(error), "mistakes": [*map(asdict, mistakes)]}, status)
 
+    @app.exception_handler(OSError)
+    @app.exception_handler(sqlite3.Error)
+    def cannot_store(request: Request, error: Exception) -> JSONResponse:
+        is_full = getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT)
+        if is_full or getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_FULL:
+            message = "The server's disk is full, so this was not done. Free some space"
+            return JSONResponse({"detail": f"{message}, and try again."}, 507)
+        why = getattr(error, "strerror", None) or error
+        message = f"The server cannot use its files ({why}), so this was not done. Check its disk."
+        return JSONResponse({"detail": message}, 503, {"Retry-After": "10"})
+
     @app.get("/health")
     async def health() -> JSONResponse:
         """Whether jobs are being run."""
@@ -102,8 +122,11 @@ def create_app(store: Store, supervisor: Supervisor, settings: Settings) -> Fast
         }
         return JSONResponse(state, 200 if well else 503)
 
-    _add_submission(app, store, supervisor, settings)
-    _add_jobs(app, store, supervisor)
+    errands = Errands(settings.memory_limit)
+    _add_submission(app, store, supervisor, errands)
+    _add_jobs(app, store, supervisor, errands)
+    add_workbench(app, errands)
+    add_studies(app, Shelf(store))
     _add_page(app)
     _describe_results(app)
     return app
@@ -121,9 +144,8 @@ def _describe_results(app: FastAPI) -> None:
     app.openapi = with_results  # type: ignore[method-assign]
 
 
-def _add_submission(app: FastAPI, store: Store, supervisor: Supervisor, settings: Settings) -> None:
-    # Checking is Python work. Many threads of it would starve the one that answers requests.
-    checking = anyio.CapacityLimiter(2)
+def _add_submission(app: FastAPI, store: Store, supervisor: Supervisor, errands: Errands) -> None:
+    settings = supervisor.settings
 
     @app.post("/jobs", status_code=202, openapi_extra=DESCRIPTION)
     async def submit(
@@ -157,21 +179,29 @@ def _add_submission(app: FastAPI, store: Store, supervisor: Supervisor, settings
         if not supervisor.is_well:
             message = f"Jobs cannot be run just now ({supervisor.trouble or 'nothing runs them'})."
             raise HTTPException(503, f"{message} See the server's log.", {"Retry-After": "10"})
-        study = await anyio.to_thread.run_sync(job.checked, limiter=checking)
+        try:
+            name = await errands.run(request, job.checked)
+        except TooMuch:  # its worker has longer, and checks it again
+            if await request.is_disconnected():
+                raise
+            name = Path(job.study_file).stem
         try:
             return Accepted(
-                id=await anyio.to_thread.run_sync(store.add, job, study.name, settings.queue_limit)
+                id=await anyio.to_thread.run_sync(store.add, job, name, settings.queue_limit)
             )
-        except sqlite3.Error as error:
-            raise HTTPException(503, f"The job cannot be stored ({error}). Try later.") from None
         except QueueFull:
             message = f"The queue is at its limit of {settings.queue_limit} jobs. Try again later."
             raise HTTPException(429, message, {"Retry-After": "10"}) from None
 
-    add_workbench(app, checking)
+
+def _deck(result: Path) -> bytes:
+    """From the review that the job left, so nothing is solved again."""
+    with tempfile.TemporaryDirectory() as folder:
+        load_result(result).save(folder, formats=(), report=False, deck=True)
+        return Path(folder, DECK).read_bytes()
 
 
-def _add_jobs(app: FastAPI, store: Store, supervisor: Supervisor) -> None:
+def _add_jobs(app: FastAPI, store: Store, supervisor: Supervisor, errands: Errands) -> None:
     def found(job: str) -> dict[str, Any]:
         if not (row := store.get(job)):
             raise HTTPException(404, "There is no such job. GET /jobs lists them.")
@@ -224,6 +254,14 @@ def _add_jobs(app: FastAPI, store: Store, supervisor: Supervisor) -> None:
         """The xlsx workbook."""
         return output(id, "tables.xlsx", filename="tables.xlsx")
 
+    @app.get("/jobs/{id}/deck")
+    async def deck(id: str, request: Request) -> Response:
+        """The review's slides."""
+        saved = await anyio.to_thread.run_sync(output, id, "result.json")
+        content = await errands.run(request, _deck, Path(saved.path))
+        attached = {"Content-Disposition": f'attachment; filename="{DECK}"'}
+        return Response(content, headers=attached, media_type=_MEDIA[".pptx"])
+
     @app.get("/jobs/{id}/study")
     def study(id: str) -> dict[str, Any]:
         """The files as they were sent, in base64."""
@@ -256,7 +294,7 @@ def _add_page(app: FastAPI) -> None:
         return {name: examples.files(name) for name in examples.names()}
 
     def static(request: Request) -> Response:
-        path = _STATIC / (request.scope["path"][1:] or "index.html")
+        path = STATIC / (request.scope["path"][1:] or "index.html")
         return FileResponse(path, headers=_PAGE, media_type=_MEDIA[path.suffix])
 
     for route in PAGE_ROUTES:

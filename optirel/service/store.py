@@ -41,7 +41,27 @@ MIGRATIONS = [
         content BLOB NOT NULL,
         PRIMARY KEY (job, name)
     );
+    """,
     """
+    CREATE TABLE revisions (
+        study TEXT NOT NULL,
+        revision INTEGER NOT NULL,
+        name TEXT NOT NULL,
+        study_file TEXT NOT NULL,
+        saved TEXT NOT NULL,
+        PRIMARY KEY (study, revision)
+    );
+    CREATE TABLE contents (digest TEXT PRIMARY KEY, size INTEGER NOT NULL, content BLOB NOT NULL);
+    CREATE TABLE revision_files (
+        study TEXT NOT NULL,
+        revision INTEGER NOT NULL,
+        name TEXT NOT NULL,
+        digest TEXT NOT NULL REFERENCES contents (digest),
+        PRIMARY KEY (study, revision, name),
+        FOREIGN KEY (study, revision) REFERENCES revisions ON DELETE CASCADE
+    );
+    CREATE INDEX revision_files_by_digest ON revision_files (digest);
+    """,
 ]
 MOST_DEATHS = 3  # of a job's worker
 MOST_RESTARTS = 10  # of the server, while the job was running
@@ -51,7 +71,7 @@ class QueueFull(Exception):
     pass
 
 
-def _now() -> str:
+def now() -> str:
     return datetime.now(UTC).isoformat(timespec="milliseconds")
 
 
@@ -90,12 +110,12 @@ class Store:
         self._claim.close()
 
     @contextmanager
-    def _transaction(self) -> Iterator[sqlite3.Connection]:
+    def transaction(self) -> Iterator[sqlite3.Connection]:
         with self._lock, self._db:
             yield self._db
 
     def _run(self, statement: str, *values: Any) -> list[dict[str, Any]]:
-        with self._transaction() as db:
+        with self.transaction() as db:
             return [dict(row) for row in db.execute(statement, values)]
 
     def results(self, job: str) -> Path:
@@ -103,7 +123,7 @@ class Store:
 
     def add(self, request: Request, name: str, queue_limit: int) -> str:
         job = secrets.token_hex(8)
-        with self._transaction() as db:
+        with self.transaction() as db:
             if (
                 db.execute("SELECT count(*) FROM jobs WHERE state = 'queued'").fetchone()[0]
                 >= queue_limit
@@ -118,7 +138,7 @@ class Store:
                     request.command,
                     request.study_file,
                     json.dumps(request.options),
-                    _now(),
+                    now(),
                 ),
             )
             db.executemany(
@@ -145,7 +165,7 @@ class Store:
                 "SELECT id FROM jobs WHERE state = 'queued' ORDER BY number LIMIT 1"
             ):
                 self._run(
-                    "UPDATE jobs SET state = 'running', started = ? WHERE id = ?", _now(), row["id"]
+                    "UPDATE jobs SET state = 'running', started = ? WHERE id = ?", now(), row["id"]
                 )
                 return self.get(row["id"])
         return None
@@ -162,7 +182,7 @@ class Store:
         self._run(
             "UPDATE jobs SET state = ?, error = ?, done = ?, total = ?, finished = ? "
             "WHERE id = ? AND state IN ('queued', 'running')",
-            *(state, error, done, total, _now(), job),
+            *(state, error, done, total, now(), job),
         )
 
     def requeue(self, job: str) -> None:

@@ -1,7 +1,6 @@
 """Runs each job in a process of its own, under limits on its time and memory."""
 
 import logging
-import multiprocessing
 import threading
 import time
 from contextlib import suppress
@@ -12,20 +11,13 @@ from typing import Any
 import psutil
 
 from optirel.base.progress import Step
+from optirel.service import processes
 from optirel.service.jobs import work
 from optirel.service.settings import Settings
 from optirel.service.store import Store
 
 GRACE = 30.0  # seconds past the time limit, for the report, before a worker is killed
 _TICK = 0.05
-# Imported once by the process that workers are forked from.
-_PRELOADED = [
-    "optirel.service.jobs",
-    "optirel.report.page",
-    "scipy.optimize",
-    "xlsxwriter",
-    "matplotlib.backends.backend_svg",
-]
 
 
 @dataclass
@@ -43,10 +35,7 @@ class Supervisor:
         self.workers: dict[str, _Worker] = {}
         self.trouble: str | None = None  # why its last round failed
         self._stopping = threading.Event()
-        self._context: Any = multiprocessing.get_context("spawn")
-        if "forkserver" in multiprocessing.get_all_start_methods():
-            self._context = multiprocessing.get_context("forkserver")
-            self._context.set_forkserver_preload(_PRELOADED)
+        self._context = processes.context()
 
     def start(self) -> None:
         self._thread.start()

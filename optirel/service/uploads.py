@@ -43,10 +43,14 @@ async def _limited(request: Request, most: int) -> AsyncGenerator[bytes, None]:
         raise HTTPException(413, f"The request is over the limit of {most / 1e6:g} MB. Send less.")
 
 
+def is_form(request: Request) -> bool:
+    return request.headers.get("content-type", "").lower().startswith("multipart/form-data")
+
+
 async def read_upload(request: Request) -> tuple[str, dict[str, bytes]]:
     """The study's file name, and every file's content."""
-    kind = request.headers.get("content-type", "").lower()
-    if not kind.startswith("multipart/form-data"):
+    if not is_form(request):
+        kind = request.headers.get("content-type", "").lower()
         name = "study.json" if "json" in kind else "study.yaml"
         return name, {name: await read_body(request, limits.STUDY_BYTES)}
     files, studies = await _read_form(request)
@@ -63,8 +67,7 @@ async def read_body(request: Request, most: int) -> bytes:
 
 
 async def read_table(request: Request) -> tuple[str, bytes]:
-    is_form = request.headers.get("content-type", "").lower().startswith("multipart/form-data")
-    if not is_form or len(files := (await _read_form(request))[0]) != 1:
+    if not is_form(request) or len(files := (await _read_form(request))[0]) != 1:
         raise InputError("send exactly one table, as a file in a form.")
     return next(iter(files.items()))
 

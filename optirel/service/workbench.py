@@ -1,26 +1,33 @@
 """The routes with which the page builds a study. They keep nothing."""
 
 import tempfile
-from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
-import anyio
 from fastapi import FastAPI, Query, Request
 from pydantic import BaseModel, Field, JsonValue, ValidationError
 
 from optirel import limits
-from optirel.errors import InputError
-from optirel.service import jobs, preview
+from optirel.errors import InputError, suggest
+from optirel.service import canvas, form, jobs
+from optirel.service.errands import Errands
+from optirel.service.lives import mean_lives
+from optirel.service.sketch import sketch
 from optirel.service.uploads import DESCRIPTION, read_body, read_table, read_upload
 from optirel.study import editing
 from optirel.study.drafting import draft
+from optirel.study.drawing.renaming import renamed
+from optirel.study.drawing.steps import STEPS, Drawing, blank_parts_left
 
 
 class Edit(BaseModel):
+    """A `step` is one of the diagram's, on the `blocks` of the system at `path`."""
+
     path: Annotated[list[str], Field(min_length=1, max_length=10)]
     value: JsonValue = None
     rename: bool = False
+    step: str | None = None
+    blocks: list[str] = []
 
 
 class Edits(BaseModel):
@@ -28,18 +35,45 @@ class Edits(BaseModel):
     edits: Annotated[list[Edit], Field(max_length=200)] = []
 
 
-def _edited(body: bytes) -> dict[str, Any]:
+def _applied(text: str, edit: Edit) -> tuple[str, dict[str, Any]]:
+    """The new text, and what a step of the diagram leaves chosen."""
+    data = editing.read(text)
+    if edit.step:
+        if edit.step not in STEPS:
+            raise InputError(f"there is no step `{edit.step}`. {suggest(edit.step, STEPS)}")
+        STEPS[edit.step](drawing := Drawing(data, tuple(edit.path), edit.blocks, edit.value))
+        shown = {"place": drawing.place, "chosen": drawing.chosen}
+        return editing.rewritten(text, drawing.data), shown
+    if edit.rename:
+        return editing.rewritten(
+            text, renamed(data or {}, tuple(edit.path), str(edit.value or ""))
+        ), {}
+    text = editing.edited(text, edit.path, edit.value)
+    for part in blank_parts_left(data, editing.read(text)):
+        text = editing.edited(text, ["parts", part], None)
+    return text, {}
+
+
+def _edited(body: bytes, with_lives: bool) -> dict[str, Any]:
     try:
         asked = Edits.model_validate_json(body)
     except ValidationError:
         raise InputError(
             'send JSON such as {"text": ..., "edits": [{"path": [...], "value": ...}]}.'
         ) from None
-    text = asked.text
+    text, shown = asked.text, dict[str, Any]()
     for edit in asked.edits:
-        text = editing.edited(text, edit.path, edit.value, edit.rename)
+        text, own = _applied(text, edit)
+        shown |= own
     data = editing.read(text)
-    return {"text": text, "data": data, "mean_lives": preview.mean_lives(data)}
+    lives = mean_lives(data) if with_lives else {}
+    return {
+        "text": text,
+        "data": data,
+        "mean_lives": lives,
+        "diagrams": canvas.diagrams(data),
+        **shown,
+    }
 
 
 def _checked(job: jobs.Request) -> dict[str, Any]:
@@ -48,57 +82,64 @@ def _checked(job: jobs.Request) -> dict[str, Any]:
         "name": study.name,
         "has_choices": study.has_choices,
         "warnings": study.warnings,
-        "diagrams": preview.diagrams(study),
-        "mean_lives": preview.mean_lives(study.data),
+        "diagrams": [one for one in canvas.diagrams(study.data) if "boxes" in one],
+        "mean_lives": mean_lives(study.data),
     }
 
 
-def _drafted(name: str, folder: Path) -> dict[str, Any]:
-    text, notes = draft(name, folder)
+def _drafted(name: str, content: bytes) -> dict[str, Any]:
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, name).write_bytes(content)
+        text, notes = draft(name, Path(folder))
     return {"text": text, "notes": notes}
 
 
-def _fitted(name: str, folder: Path, time_unit: str | None) -> dict[str, Any]:
+def _fitted(name: str, content: bytes, time_unit: str | None) -> dict[str, Any]:
     from optirel.analysis.fit import fit
     from optirel.lifedata.reading import Hints, read_life_data
 
-    data = read_life_data(folder / name, name, None, Hints(time_unit=time_unit))
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, name).write_bytes(content)
+        data = read_life_data(Path(folder, name), name, None, Hints(time_unit=time_unit))
     return dict(fit(data, Path(name).stem, None, 0.95))
 
 
-def add_workbench(app: FastAPI, limiter: anyio.CapacityLimiter) -> None:
-    async def with_table(
-        request: Request, work: Callable[[str, Path], dict[str, Any]]
-    ) -> dict[str, Any]:
-        name, content = await read_table(request)
-
-        def run() -> dict[str, Any]:
-            with tempfile.TemporaryDirectory() as folder:
-                Path(folder, name).write_bytes(content)
-                return work(name, Path(folder))
-
-        return await anyio.to_thread.run_sync(run, limiter=limiter)
+def add_workbench(app: FastAPI, errands: Errands) -> None:
+    @app.get("/form")
+    def fields() -> dict[str, Any]:
+        """Every key of a study, as the page shows it."""
+        return form.sections()
 
     @app.post("/check", openapi_extra=DESCRIPTION)
     async def check(request: Request) -> dict[str, Any]:
         """Check a study."""
         job = jobs.Request("sweep", *await read_upload(request), {})
-        return await anyio.to_thread.run_sync(_checked, job, limiter=limiter)
+        return await errands.run(request, _checked, job)
+
+    @app.post("/preview", openapi_extra=DESCRIPTION)
+    async def preview(
+        request: Request, command: Literal["sweep", "compare"] = "sweep"
+    ) -> dict[str, Any]:
+        """A quick run, as the page draws it. It ends if the client leaves."""
+        return await errands.run(
+            request, sketch, jobs.Request(command, *await read_upload(request), {})
+        )
 
     @app.post("/edit")
-    async def edit(request: Request) -> dict[str, Any]:
-        """Change values in a study's text, and keep its comments."""
-        body = await read_body(request, 2 * limits.STUDY_BYTES)
-        return await anyio.to_thread.run_sync(_edited, body, limiter=limiter)
+    async def edit(request: Request, lives: bool = True) -> dict[str, Any]:
+        """Change a study's text, and keep its comments."""
+        return await errands.run(
+            request, _edited, await read_body(request, 2 * limits.STUDY_BYTES), lives
+        )
 
     @app.post("/draft")
     async def draft_study(request: Request) -> dict[str, Any]:
         """A first study from one table of parts, sent in a form."""
-        return await with_table(request, _drafted)
+        return await errands.run(request, _drafted, *await read_table(request))
 
     @app.post("/fit")
     async def fit_life(
         request: Request, time_unit: Annotated[str | None, Query(max_length=40)] = None
     ) -> dict[str, Any]:
         """The best life by AIC for one table of life data, sent in a form."""
-        return await with_table(request, lambda name, folder: _fitted(name, folder, time_unit))
+        return await errands.run(request, _fitted, *await read_table(request), time_unit)

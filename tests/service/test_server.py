@@ -1,63 +1,17 @@
 """Against a real server process, on a loopback port that the system picks."""
 
-import io
 import json
 import os
-import re
-import signal
 import sqlite3
-import subprocess
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 
-import httpx
 import psutil
 import pytest
-import xlsxwriter
 
 import optirel
 from optirel.service.store import MIGRATIONS, Store
-from tests.support import COMMAND, CONFIGS, ROOT, eventually, hard_study
-
-SMALL = (
-    "parts: {p: {reliability: 0.5, cost: 1}}\nblocks: {b: {part: p, "
-    "units: {min: 1}}}\nsystem: b\nbudget: {cost: 2}\n"
-)
-HARD = json.dumps(hard_study())
-
-
-class Server(httpx.Client):
-    def submit(self, study, **options):
-        answer = self.post("/jobs", params=options, content=study)
-        assert answer.status_code == 202, answer.text
-        return answer.json()["id"]
-
-    def wait(self, job, *states):
-        return eventually(
-            lambda: (found := self.get(f"/jobs/{job}").json())["state"] in states and found
-        )
-
-    def workers(self):
-        return [
-            worker
-            for child in psutil.Process(self.process.pid).children()
-            for worker in child.children()
-        ]
-
-
-@contextmanager
-def serving(folder, *options):
-    command = [*COMMAND, "serve", "--port", "0", "--data", folder, *options]
-    with subprocess.Popen(
-        command, cwd=ROOT, stdout=subprocess.PIPE, text=True, start_new_session=True
-    ) as process:
-        try:
-            address = re.search(r"http://127\.0\.0\.1:\d+", process.stdout.readline())[0]
-            with Server(base_url=address, timeout=60, trust_env=False) as server:
-                server.process = process
-                yield server
-        finally:
-            with suppress(ProcessLookupError):
-                os.killpg(process.pid, signal.SIGKILL)
+from tests.service.support import HARD, SMALL, serving
+from tests.support import CONFIGS, eventually, hard_study
 
 
 @pytest.fixture(scope="module")
@@ -141,114 +95,6 @@ def test_a_job_that_keeps_killing_its_worker_fails_with_the_reason(server):
 
     assert "died 3 times" in eventually(kill_until_it_fails)
     assert server.get(f"/jobs/{job}").json()["state"] == "failed"
-
-
-def test_the_page_leads_from_an_example_to_its_report(server, browser):
-    page, errors, requests = browser.new_page(), [], []
-    page.on("pageerror", errors.append)
-    page.on("request", lambda request: requests.append(request.url))
-    page.set_default_timeout(90_000)
-    page.goto(str(server.base_url))
-    page.select_option("#example", "pump-line")
-    study = page.input_value("#study")
-    page.fill("#study", study.replace("mission_time", "mision_time"))
-    line = study[: study.index("mission_time")].count("\n") + 1
-    assert page.locator("#gutter .wrong").inner_text() == str(line)
-    page.fill("#study", study)
-    page.click("#run")
-    assert page.frame_locator("#report").locator("h1").inner_text() == "Pump line"
-    page.reload()
-    assert "Pump line" in page.locator("#jobs .current").inner_text()
-    assert errors == []
-    assert all(url.startswith((str(server.base_url), "data:")) for url in requests)
-
-
-@pytest.fixture
-def page(server, browser):
-    page, errors = browser.new_page(), []
-    page.on("pageerror", errors.append)
-    page.on("console", lambda message: message.type == "error" and errors.append(message.text))
-    page.set_default_timeout(60_000)
-    page.goto(str(server.base_url))
-    page.locator("#findings .sound").wait_for()
-    yield page
-    assert errors == []
-
-
-def drop(page, name, content):
-    transfer = page.evaluate_handle(
-        "([name, bytes]) => { const t = new DataTransfer(); "
-        "t.items.add(new File([new Uint8Array(bytes)], name)); return t; }",
-        [name, list(content)],
-    )
-    page.dispatch_event("body", "drop", {"dataTransfer": transfer})
-
-
-def holds(page, text):
-    return eventually(lambda: text in page.input_value("#study"), 20)
-
-
-def test_from_a_dropped_spreadsheet_to_a_report_with_no_yaml_typed(page):
-    name, stream = "<img src=x onerror=alert>", io.BytesIO()
-    with xlsxwriter.Workbook(stream) as book:
-        sheet = book.add_worksheet()
-        for i, row in enumerate(
-            [["Part", "MTBF (h)", "Cost"], [name, 1000, 50], ["fan", 4000, 20]]
-        ):
-            sheet.write_row(i, 0, row)
-    drop(page, "parts.xlsx", stream.getvalue())
-    page.locator("#diagrams text", has_text=name).first.wait_for()
-    assert page.get_by_label(f"Name of {name}").first.input_value() == name
-    assert page.locator("main img").count() == 0
-    page.click("#run")
-    report = page.frame_locator("#report")
-    assert report.locator("h1").inner_text() == "parts"
-    assert name in report.locator("table", has_text="Point 1").first.inner_text()
-
-    page.get_by_label("mean of fan").fill("1000")
-    page.locator("#findings .sound").wait_for()
-    page.get_by_label("Name", exact=True).fill("worse")
-    page.click("#run")
-    report.locator("h1", has_text="worse").wait_for()
-    page.locator("#earlier option", has_text="parts").first.wait_for(state="attached")
-    page.select_option("#earlier", index=1)
-    page.click("#overlay-run")
-    page.locator("#overlay li").nth(1).wait_for()
-    page.select_option("#point", "1")
-    page.click("#evaluate-point")
-    assert "an MTTF of 500 h" in report.locator(".decision", has_text="Summary").inner_text()
-
-
-def test_fields_and_text_keep_in_step_by_keyboard_and_edits_survive(page):
-    page.get_by_label("mean of fan").focus()
-    page.keyboard.press("Control+A")
-    page.keyboard.type("2 years")
-    page.keyboard.press("Tab")
-    page.keyboard.type("275")
-    assert holds(page, "mean: 2 years}, cost: 275}") and holds(page, "# failures per 1e9 h")
-    page.locator("output", has_text="17,520 h").wait_for()
-    page.get_by_label("Name of fans").fill("blowers")
-    page.keyboard.press("Enter")
-    page.locator("#diagrams text", has_text="blowers").wait_for()
-    page.get_by_label("Units in blowers").fill("2 to 4")
-    assert holds(page, "units: {min: 2, max: 4}") and holds(page, "{success: 0.98, cost: 300}")
-
-    page.fill("#study", page.input_value("#study").replace("cost: 1200", "cost: 1234"))
-    assert eventually(lambda: page.get_by_label("Cost of pump").input_value() == "1234", 20)
-    page.select_option("#example", "bridge")
-    page.reload()
-    assert holds(page, "name: Bridge")
-    page.select_option("#example", "starter")
-    assert holds(page, "cost: 1234") and holds(page, "blowers")
-
-
-def test_dropped_life_data_are_fitted_and_can_be_used(page):
-    drop(
-        page, "tests.csv", b"time (h),status\n100,failed\n900,failed\n2000,failed\n3000,censored\n"
-    )
-    page.get_by_label("The part to give this life").select_option("pump")
-    page.get_by_role("button", name="Use it").last.click()
-    page.locator("output", has_text="2,000 h").wait_for()  # 6,000 h on test, and three failures
 
 
 def test_accepted_jobs_survive_kill_9_and_a_time_limit_keeps_the_best_so_far(tmp_path):

@@ -1,0 +1,141 @@
+"""A quick run, as what the page draws: designs by their places on the plot, with their words."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+
+from optirel.analysis.compare.run import compare
+from optirel.analysis.evaluate.run import evaluate
+from optirel.analysis.inquiry import Inquiry
+from optirel.analysis.review.frontier import around_the_points
+from optirel.analysis.sweep.run import Options
+from optirel.report import decision, what_ifs
+from optirel.report.display import Table
+from optirel.report.figures import style
+from optirel.report.purchases import bought
+from optirel.report.reversals import reversals
+from optirel.report.reviewers import without_advice
+from optirel.report.summaries import summary
+from optirel.report.tradeoff import Found, TradeOff
+from optirel.result_types.kinds import StudyResult, is_frontiers, is_sweep
+from optirel.result_types.sweep import points_of
+from optirel.service import jobs
+
+SECONDS = 4.0  # of solving
+_FOR_THE_STEPS = 0.25
+_MOST_LINES, _MOST_ROWS = 12, 40
+
+
+class _Plot:
+    """Places are shares of the plot's width and height. The axes are those of the report."""
+
+    def __init__(self, trade: TradeOff) -> None:
+        self.trade, self.ax = trade, Figure().add_subplot()
+        x = trade.x([one for line in trade.lines for one in line.designs] + [*trade.designed])
+        x = np.append(x, trade.x([trade.baseline[1]] if trade.baseline else []))
+        x = np.append(x, [point["budget"][trade.across] for point in trade.budgets])
+        room = 0.05 * (np.ptp(x) or abs(x[0]) or 1)
+        self.ax.set_xlim(x.min() - room, x.max() + room)
+        style.plain_ticks(self.ax.xaxis, 4)
+        trade.reading.apply(self.ax, trade.in_view)
+
+    def _places(self, x: Any, y: Any) -> Any:
+        """What cannot be shown, such as an endless life, is at the better edge."""
+        shares = (self.ax.transScale + self.ax.transLimits).transform(np.column_stack([x, y]))
+        is_up = self.trade.reading.rises or self.ax.yaxis_inverted()
+        return np.clip(np.nan_to_num(shares, nan=float(is_up)), 0, 1)
+
+    def _ticks(self, axis: Axis, side: int) -> list[tuple[float, str]]:
+        low, high = sorted(axis.get_view_interval())
+        own = [tick for tick in axis.get_majorticklocs() if low <= tick <= high]
+        texts = axis.get_major_formatter().format_ticks(own)
+        return [*zip(self._places(own, own)[:, side].tolist(), texts)]
+
+    def spots(self, designs: Sequence[Found]) -> list[dict[str, Any]]:
+        trade, terms = self.trade, self.trade.terms
+        places = self._places(trade.x(designs), trade.y(designs)).tolist()
+        return [
+            {
+                "at": place,
+                "option": design.get("option"),
+                "blocks": {k: terms.filling(k, v) for k, v in design["blocks"].items()},
+                "facts": decision.figures(terms, one)
+                | {k: terms.variable(v) for k, v in design["variables"].items()},
+                "bought": bought(terms, design, designs[i - 1]["design"]) if i else "",
+                "recommended": bool(trade.recommended and trade.recommended["design"] == design),
+            }
+            for i, (one, place) in enumerate(zip(designs, places))
+            for design in [one["design"]]
+        ]
+
+    def data(self) -> dict[str, Any]:
+        trade, targets = self.trade, self.trade.reading.shown(self.trade.targets)
+        assert trade.recommended
+        return {
+            "across": {
+                "title": trade.terms.title(trade.across),
+                "ticks": self._ticks(self.ax.xaxis, 0),
+            },
+            "up": {"title": trade.reading.title, "ticks": self._ticks(self.ax.yaxis, 1)},
+            "setting": trade.setting,
+            "lines": [
+                {"name": line.name, "exact": line.is_exact, "spots": self.spots(line.designs)}
+                for line in trade.lines[:_MOST_LINES]
+            ],
+            "lines_left": len(trade.lines[_MOST_LINES:]),
+            "targets": self._places(targets, targets)[:, 1].tolist(),
+            "recommended": self.spots([trade.recommended])[0],
+            "baseline": self.spots([trade.baseline[1]])[0] | {"name": trade.baseline[0]}
+            if trade.baseline
+            else None,
+        }
+
+
+def _standing(result: StudyResult) -> str:
+    if not is_sweep(result):
+        return "estimated" if "method" in result else "computed"
+    rivals = result["frontiers"] if is_frontiers(result) else result.get("options", {})
+    lines = [
+        points_of(result),
+        *rivals.values(),
+        *(one["points"] for one in result.get("variations", ())),
+    ]
+    points = [point for line in lines for point in line]
+    if any("method" in point for point in points):
+        return "estimated"
+    is_proved = all(point["status"] in ("optimal", "infeasible") for point in points)
+    return "proved" if is_proved and not result["stopped"] else "unproved"
+
+
+def _table(table: Table) -> dict[str, Any]:
+    left = len(table.rows[_MOST_ROWS:])
+    note = f"{table.note} The report has {left:,} more rows." if left else table.note
+    return asdict(table) | {"rows": table.rows[:_MOST_ROWS], "note": note}
+
+
+def sketch(request: jobs.Request) -> dict[str, Any]:
+    study, options = request.study(), Options(time_limit=SECONDS, patient=False)
+    result: StudyResult
+    if request.command == "compare":
+        result = compare(study, (), options)
+    else:
+        result = Inquiry(study, options).finish() if study.has_choices else evaluate(study, ())
+    plot, changes = None, []
+    if is_sweep(result) and result["recommended"]:
+        review = around_the_points(result, _FOR_THE_STEPS)
+        plot, changes = _Plot(TradeOff(result, review)).data(), reversals(result, review)
+        items: list[Any] = [decision.table(result, review), what_ifs.variations_table(result)]
+    else:
+        items = summary(result)[1]
+    return {
+        "standing": _standing(result),
+        "headline": without_advice(decision.headline(result)),
+        "grounds": " ".join(decision.grounds(result)),
+        "changes": changes,
+        "plot": plot,
+        "tables": [_table(one) for one in items if isinstance(one, Table) and one.rows],
+    }
