@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 EXAMPLES := results/examples
+PAGE := optirel/service/static/*.js
+export DENO_NO_UPDATE_CHECK := 1
 
 NEWEST ?= python3.14
 # What `oldest` and `newest` run. SHORT=1 leaves only the tests that lean most on the libraries.
@@ -28,6 +30,9 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/deno lint $(PAGE)
+	$(BIN)/deno fmt --check $(PAGE)
+	$(BIN)/deno check $(PAGE)
 
 # The parsers on fresh random input, and the solvers on many more problems.
 fuzz: .venv/.dev

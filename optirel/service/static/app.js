@@ -1,24 +1,82 @@
-import { currentId, refresh, submit } from "./runs.js";
-import { $, ask } from "./shared.js";
-import { settled, showMistakes, start, takeFiles, takeSent, upload } from "./study.js";
+// Puts the page together.
+import { showDiagram } from "./diagram.js";
+import { $, draw, h, prose } from "./dom.js";
+import { keepDraft, tabsDraft } from "./drafts.js";
+import { canRedo, canUndo, finishTyping, redo, undo, watchEdits } from "./edits.js";
+import { fitOffer, takeFiles } from "./files.js";
+import { showFindings } from "./findings.js";
+import { showFrontier } from "./frontier.js";
+import { showPanel } from "./panel.js";
+import { callOff, runSoon } from "./quick.js";
+import { fetchFile, report } from "./running.js";
+import { refresh, showRun } from "./runs.js";
+import { conflict, isSaved, open, openSaved, save, share } from "./saving.js";
+import { ask } from "./server.js";
+import { offerStarts, openDraft, showStart } from "./start.js";
+import { onChange, set, state } from "./state.js";
 
-$("run").onclick = async () => {
-  $("run").disabled = true;
-  await settled();
-  const answer = await submit($("command").value, { body: upload() });
-  $("run").disabled = false;
-  if (answer && !answer.ok) showMistakes(answer.body);
+const POLL = 1000; // ms
+const UNREACHABLE =
+  "The server does not answer. Your edits are kept here, and are sent once it does. Accepted jobs are kept too.";
+
+function showHeader() {
+  const name = typeof state.data.name === "string" ? state.data.name : "Untitled study";
+  document.title = `${name} · optirel`;
+  draw($("name"), name);
+  draw($("kept"), isSaved() ? `Saved, revision ${state.saved?.revision}` : state.text && "Not saved");
+  $("undo").ariaDisabled = !canUndo();
+  $("redo").ariaDisabled = !canRedo();
+  $("open").ariaExpanded = state.isStarting;
+  $("login").hidden = !state.needsToken;
+  $("bench").ariaBusy = state.isBusy;
+  draw(
+    $("messages"),
+    state.isUnreachable && h("p", { id: "trouble", key: "trouble", class: "mistake", role: "alert" }, UNREACHABLE),
+    state.notice && h("p", { id: "notice", class: "notice", role: "status" }, prose(state.notice)),
+    conflict(),
+    fitOffer(),
+  );
+}
+
+/** A link wins, unless this tab was changing that very study. */
+async function start() {
+  const form = await ask("form");
+  if (!form?.ok) return state.needsToken || setTimeout(start, POLL);
+  set({ sections: form.body });
+  const query = new URLSearchParams(location.search), id = query.get("study"), draft = tabsDraft();
+  const { text, tables, saved } = draft?.study ?? {};
+  const isChanged = draft && (draft.edits.length > 0 || saved?.content !== JSON.stringify([text, tables]));
+  if (text && (!id || (id === saved?.id && isChanged && !query.has("revision")))) await openDraft(draft);
+  else if (!id || !await openSaved(id, query.get("revision"), query.has("compare"))) {
+    const { notice } = state;
+    await open({ notice });
+    await offerStarts();
+  }
+  await (location.hash ? showRun(location.hash.slice(1)) : refresh());
+}
+
+const ACTIONS = {
+  open: () => (state.isStarting ? set({ isStarting: false }) : offerStarts()),
+  undo,
+  redo,
+  save,
+  share,
+  run: report,
+  slides: () => fetchFile("deck"),
+  workbook: () => fetchFile("tables"),
 };
-$("reopen").onclick = async () => {
-  const answer = await ask(`jobs/${currentId()}/study`);
-  if (!answer?.ok) return;
-  await takeSent(answer.body);
-  $("example").focus();
+for (const [id, act] of Object.entries(ACTIONS)) $(id).onclick = () => act();
+
+document.onkeydown = (event) => {
+  const act = { z: event.shiftKey ? redo : undo, y: redo, s: save, enter: report }[event.key?.toLowerCase()];
+  if (!act || !(event.ctrlKey || event.metaKey) || event.altKey) return;
+  event.preventDefault();
+  act();
 };
 $("files").onchange = () => takeFiles($("files").files);
 document.ondragover = (event) => event.preventDefault();
 document.ondrop = (event) => {
-  if (!event.dataTransfer.files.length) return;
+  if (!event.dataTransfer?.files.length) return;
   event.preventDefault();
   takeFiles(event.dataTransfer.files);
 };
@@ -26,8 +84,18 @@ $("login").onsubmit = (event) => {
   event.preventDefault();
   const secure = location.protocol === "https:" ? "; Secure" : "";
   document.cookie = `optirel_token=${encodeURIComponent($("token").value)}; SameSite=Strict${secure}`;
-  start().then(refresh);
+  start();
 };
-window.onhashchange = () => refresh().then(() => $("viewer").scrollIntoView());
-setInterval(() => !document.hidden && $("login").hidden && refresh(), 1000);
-start().then(refresh);
+addEventListener("hashchange", () => refresh());
+addEventListener("resize", () => set());
+addEventListener("pagehide", () => {
+  finishTyping();
+  keepDraft();
+});
+
+for (const view of [showHeader, showStart, showDiagram, showFindings, showFrontier, showPanel, keepDraft]) {
+  onChange(view);
+}
+watchEdits({ stale: callOff, settled: runSoon });
+setInterval(() => document.hidden || state.needsToken || refresh(), POLL);
+start();

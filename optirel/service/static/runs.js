@@ -1,19 +1,29 @@
 // The runs: their list, the one in view, and what can be asked of its points.
-import { axesOf, figure, pointsOf, showOverlay } from "./drawing.js";
-import { $, ask, detail, element, link, say } from "./shared.js";
+import { same } from "./data.js";
+import { $, button, draw, h, link } from "./dom.js";
+import { takeSent } from "./files.js";
+import { axesOf, figure, overlay, pointsOf } from "./overlay.js";
+import { when } from "./saving.js";
+import { ask, detail } from "./server.js";
+import { say } from "./state.js";
 
 const PAGE = 8;
-const isActive = (job) => job.state === "queued" || job.state === "running";
-const labelOf = (job) => `${job.name}, ${new Date(job.created).toLocaleString()}`;
-let offset = 0, listed = "", overlaid = [];
+const labelOf = (job) => `${job.name}, ${when(job.created)}`;
+const currentId = () => location.hash.match(/^#([0-9a-f]+)$/)?.[1];
+let offset = 0;
+/** @type {{id: string, runs: any[], others: any[], note?: string} | null} the run in view comes first */
+let viewed = null;
 
-export async function submit(command, options) {
-  const answer = await ask(`jobs?command=${command}`, { method: "POST", ...options });
-  if (answer?.ok) [offset, location.hash] = [0, answer.body.id];
-  return answer;
+export const isActive = (job) => job.state === "queued" || job.state === "running";
+export const submit = (command, options) => ask(`jobs?command=${command}`, { method: "POST", ...options });
+
+export async function showRun(id) {
+  history.replaceState(null, "", `#${id}`);
+  offset = 0;
+  await refresh();
+  $("viewer").focus();
+  $("viewer").scrollIntoView();
 }
-
-export const currentId = () => location.hash.match(/^#([0-9a-f]+)$/)?.[1];
 
 async function act(job) {
   if (isActive(job)) await ask(`jobs/${job.id}/cancel`, { method: "POST" });
@@ -21,89 +31,146 @@ async function act(job) {
     await ask(`jobs/${job.id}`, { method: "DELETE" });
     if (job.id === currentId()) location.hash = "";
   }
-  refresh();
+  await refresh();
 }
 
-function showJobs({ jobs, total }) {
-  // Redrawing an unchanged list would take the focus, or a click, away from its buttons.
-  const summary = JSON.stringify([jobs.map((job) => [job.id, job.state]), total, currentId()]);
-  if (summary === listed) return;
-  listed = summary;
-  $("jobs").replaceChildren(...jobs.map((job) => {
-    const item = element("li", "", { className: job.id === currentId() ? "current" : "" });
-    item.append(
-      link(job.name, () => { location.hash = job.id; }),
+function list({ jobs, total }) {
+  const item = (job) =>
+    h(
+      "li",
+      { key: job.id, class: job.id === currentId() && "current" },
+      link(job.name, () => showRun(job.id)),
       link(isActive(job) ? "Cancel" : "Delete", () => act(job)),
-      element("small", `${job.command}, ${job.state}, ${new Date(job.created).toLocaleString()}`),
+      h("small", {}, `${job.command}, ${job.state}, ${when(job.created)}`),
     );
-    return item;
-  }));
-  $("count").textContent = total ? `${offset + 1} to ${offset + jobs.length} of ${total}` : "None yet.";
-  $("newer").disabled = offset === 0;
-  $("older").disabled = offset + PAGE >= total;
-}
-
-function showJob(job) {
-  const { done, total, gap, phase, best } = job.progress, finished = job.state === "done";
-  if (!finished) delete $("report").dataset.job;
-  const points = job.state === "running" && total ? `: ${done} of ${total} points` : "";
-  $("title").textContent = `${job.name}: ${job.command}`;
-  $("state").textContent = `${job.state}${points}${phase ? `, ${phase}` : ""}${best ? `, best ${figure(best)}` : ""}${gap ? `, gap ${(100 * gap).toPrecision(2)}%` : ""}. ${job.error ?? ""}`;
-  $("progress").hidden = !isActive(job);
-  if (done && total) $("progress").value = done / total;
-  else $("progress").removeAttribute("value");
-  if (!finished) $("points").hidden = true;
-  $("links").hidden = $("report").hidden = !finished;
-  if (finished && $("report").dataset.job !== job.id) {
-    Object.assign($("report"), { src: `jobs/${job.id}/report` }).dataset.job = job.id;
-    for (const anchor of $("links").querySelectorAll("a")) anchor.href = `jobs/${job.id}/${anchor.dataset.file}`;
-    $("viewer").scrollIntoView();
-    showPoints(job);
-  }
-}
-
-export async function refresh() {
-  const id = currentId();
-  const [list, job] = await Promise.all([ask(`jobs?limit=${PAGE}&offset=${offset}`), id && ask(`jobs/${id}`)]);
-  if (list?.ok) showJobs(list.body);
-  if (id !== currentId() || !list) return;
-  $("viewer").hidden = !job?.ok;
-  if (job?.ok) showJob(job.body);
-}
-
-async function showPoints(job) {
-  const [answer, others] = await Promise.all([ask(`jobs/${job.id}/result`), ask("jobs?limit=50")]);
-  if (!answer?.ok || job.id !== currentId()) return;
-  const result = answer.body, points = pointsOf(result).map((point, i) => [point, i]).filter(([point]) => point.design);
-  $("points").hidden = !points.length;
-  $("point").replaceChildren(...points.map(([point, i]) => {
-    const selected = i === result.recommended?.point;
-    const text = `Point ${i + 1}: ${result.along} ${figure(point.used[result.along])}${selected ? ", recommended" : ""}`;
-    return element("option", text, { value: i + 1, selected });
-  }));
-  const earlier = (others?.body.jobs ?? []).filter((one) => one.state === "done" && one.command !== "evaluate" && one.id !== job.id);
-  $("earlier").replaceChildren(element("option", "Overlay another run…", { value: "" }), ...earlier.map((one) => element("option", labelOf(one), { value: one.id })));
-  overlaid = [{ label: labelOf(job), result }];
-  $("overlay").replaceChildren();
+  const turn = (title, by, isOff) =>
+    button(title, () => refresh(offset = Math.max(offset + by, 0)), { disabled: isOff });
+  const pages = [
+    turn("Newer", -PAGE, !offset),
+    turn("Older", PAGE, offset + PAGE >= total),
+    `${offset + 1} to ${offset + jobs.length} of ${total}`,
+  ];
+  return total > 0 &&
+    [h("h2", {}, "Runs"), h("ul", { id: "jobs" }, jobs.map(item)), total > PAGE && h("p", { class: "row" }, pages)];
 }
 
 async function askOfPoint(command) {
   const design = await ask(`jobs/${currentId()}/points/${$("point").value}/study`);
-  const answer = design?.ok ? await submit(command, { body: JSON.stringify(design.body), headers: { "Content-Type": "application/json" } }) : design;
-  if (answer && !answer.ok) say(detail(answer.body));
+  const answer = design?.ok
+    ? await submit(command, { body: JSON.stringify(design.body), headers: { "Content-Type": "application/json" } })
+    : design;
+  if (answer?.ok) await showRun(answer.body.id);
+  else if (answer) say(detail(answer.body));
 }
 
-$("overlay-run").onclick = async () => {
-  const label = $("earlier").selectedOptions[0]?.textContent;
-  const answer = $("earlier").value && await ask(`jobs/${$("earlier").value}/result`);
+async function addToOverlay(own) {
+  const other = own.others.find(({ id }) => id === $("earlier").value);
+  const answer = other && await ask(`jobs/${other.id}/result`);
   if (!answer?.ok) return;
-  const [ours, theirs] = [overlaid[0].result, answer.body].map((result) => pointsOf(result).length && axesOf(result));
-  const alike = JSON.stringify(ours) === JSON.stringify(theirs);
-  if (alike && !overlaid.some((run) => run.label === label && run !== overlaid[0])) overlaid.push({ label, result: answer.body });
-  showOverlay(overlaid);
-  if (!alike) $("overlay").append(element("p", theirs ? `That run plots ${theirs.up} against ${theirs.across}, so it cannot share these axes.` : "That run has no frontier."));
-};
-$("evaluate-point").onclick = () => askOfPoint("evaluate");
-$("compare-point").onclick = () => askOfPoint("compare");
-$("newer").onclick = () => { offset = Math.max(offset - PAGE, 0); refresh(); };
-$("older").onclick = () => { offset += PAGE; refresh(); };
+  const theirs = pointsOf(answer.body).length && axesOf(answer.body),
+    isAlike = same(axesOf(own.runs[0].result), theirs);
+  if (isAlike && !own.runs.some(({ id }) => id === other.id)) {
+    own.runs.push({ id: other.id, label: labelOf(other), result: answer.body });
+  }
+  own.note = isAlike
+    ? ""
+    : theirs
+    ? `That run plots ${theirs.up} against ${theirs.across}, so it cannot share these axes.`
+    : "That run has no frontier.";
+  await refresh();
+}
+
+function points(own) {
+  const { result } = own.runs[0];
+  const option = (point, i) => {
+    const selected = i === result.recommended?.point;
+    return point.design &&
+      h(
+        "option",
+        { value: i + 1, selected },
+        `Point ${i + 1}: ${result.along} ${figure(point.used[result.along])}${selected ? ", recommended" : ""}`,
+      );
+  };
+  const others = [
+    h("option", { value: "" }, "Another run…"),
+    own.others.map((job) => h("option", { value: job.id }, labelOf(job))),
+  ];
+  return pointsOf(result).some((point) => point.design) && [
+    h(
+      "p",
+      { class: "row", key: own.id },
+      h("select", { id: "point", "aria-label": "Point" }, pointsOf(result).map(option)),
+      button("Evaluate it", () => askOfPoint("evaluate")),
+      button("Find its next spare", () => askOfPoint("compare")),
+      h("select", { id: "earlier", "aria-label": "Another run" }, others),
+      button("Overlay", () => addToOverlay(own)),
+    ),
+    h(
+      "div",
+      { id: "overlay", "aria-live": "polite" },
+      own.runs.length > 1 && overlay(own.runs, Math.min(680, $("viewer").clientWidth)),
+      own.note,
+    ),
+  ];
+}
+
+async function reopen(id) {
+  const answer = await ask(`jobs/${id}/study`);
+  if (answer?.ok) await takeSent(answer.body).then(() => $("open").focus());
+}
+
+function finished({ id }) {
+  const file = (title, name, more) => h("a", { href: `jobs/${id}/${name}`, ...more }, title);
+  const files = [
+    file("Open the report", "report", { target: "_blank" }),
+    file("Save it", "report", { download: "report.html" }),
+    file("Its slides", "deck", { download: "" }),
+    file("Its workbook", "tables", { download: "" }),
+    file("JSON", "result", { download: "result.json" }),
+  ];
+  return [
+    h("p", { class: "row" }, files, button("Edit this study", () => reopen(id))),
+    viewed?.id === id && points(viewed),
+    h("iframe", { id: "report", key: id, title: "Report", src: `jobs/${id}/report` }),
+  ];
+}
+
+function viewer(job) {
+  const { done, total, gap, phase, best } = job.progress;
+  const news = [
+    job.state,
+    total && `${done} of ${total} points`,
+    phase,
+    best && `best ${figure(best)}`,
+    gap && `gap ${(100 * gap).toPrecision(2)}%`,
+  ];
+  return [
+    h("h2", {}, `${job.name}: ${job.command}`),
+    h(
+      "p",
+      { id: "state", key: "state", "aria-live": "polite" },
+      `${(isActive(job) ? news : [job.state]).filter(Boolean).join(", ")}. ${job.error ?? ""}`,
+    ),
+    isActive(job) && h("progress", done && total ? { key: "known", value: done / total } : {}),
+    job.state === "done" && finished(job),
+  ];
+}
+
+async function view(job) {
+  const [answer, all] = await Promise.all([ask(`jobs/${job.id}/result`), ask("jobs?limit=50")]);
+  const others = (all?.body.jobs ?? []).filter((one) =>
+    one.state === "done" && one.command !== "evaluate" && one.id !== job.id
+  );
+  if (answer?.ok) viewed = { id: job.id, runs: [{ id: job.id, label: labelOf(job), result: answer.body }], others };
+}
+
+export async function refresh(from = offset) {
+  const id = currentId();
+  const [page, job] = await Promise.all([ask(`jobs?limit=${PAGE}&offset=${from}`), id ? ask(`jobs/${id}`) : null]);
+  const isNew = job?.body.state === "done" && viewed?.id !== id;
+  if (isNew) await view(job.body);
+  if (!page?.ok || id !== currentId()) return;
+  draw($("runs"), list(page.body));
+  draw($("viewer"), job?.ok && viewer(job.body));
+  if (isNew && document.activeElement === $("viewer")) $("viewer").scrollIntoView();
+}
