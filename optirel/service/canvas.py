@@ -10,7 +10,7 @@ from optirel.study.drawing.shapes import Group, Shape, parts_of, section
 from optirel.study.findings import Key
 
 _MOST_SYSTEMS, _MOST_BOXES = 120, 150
-_LETTER, _HEIGHT, _NARROWEST, _WIDEST = 7.6, 68.0, 140.0, 190.0
+_LETTER, _HEIGHT, _NARROWEST, _WIDEST = 7.6, 68.0, 140.0, 184.0
 
 
 def _counts(units: Any) -> str:
@@ -42,7 +42,7 @@ def _drawn(data: Any, shape: Shape) -> dict[str, Any]:
         raise InputError(
             f"it has over {_MOST_BOXES} blocks. Group some into assemblies, or use the text."
         )
-    widths = {name: 20 + _LETTER * len(name) for name in labels}
+    widths = {name: 16 + _LETTER * max(len(name), 0.8 * len(labels[name][1])) for name in labels}
     sizes = {name: (min(max(own, _NARROWEST), _WIDEST), _HEIGHT) for name, own in widths.items()}
     links = shape if isinstance(shape, list) else []
     if isinstance(shape, list):

@@ -36,7 +36,7 @@ class Edits(BaseModel):
 
 
 def _applied(text: str, edit: Edit) -> tuple[str, dict[str, Any]]:
-    """The new text, and what a step of the diagram leaves chosen."""
+    """The new text, with what a step leaves chosen, or what an alias carried the edit to."""
     data = editing.read(text)
     if edit.step:
         if edit.step not in STEPS:
@@ -49,9 +49,10 @@ def _applied(text: str, edit: Edit) -> tuple[str, dict[str, Any]]:
             text, renamed(data or {}, tuple(edit.path), str(edit.value or ""))
         ), {}
     text = editing.edited(text, edit.path, edit.value)
-    for part in blank_parts_left(data, editing.read(text)):
+    also = editing.changed_beside(data, after := editing.read(text), edit.path)
+    for part in blank_parts_left(data, after):
         text = editing.edited(text, ["parts", part], None)
-    return text, {}
+    return text, {"also": also}
 
 
 def _edited(body: bytes, with_lives: bool) -> dict[str, Any]:
@@ -61,7 +62,7 @@ def _edited(body: bytes, with_lives: bool) -> dict[str, Any]:
         raise InputError(
             'send JSON such as {"text": ..., "edits": [{"path": [...], "value": ...}]}.'
         ) from None
-    text, shown = asked.text, dict[str, Any]()
+    text, shown = asked.text, dict[str, Any](also=[])
     for edit in asked.edits:
         text, own = _applied(text, edit)
         shown |= own

@@ -213,6 +213,16 @@ def _differences(old: Any, new: Any, path: Sequence[str] = ()) -> Iterator[tuple
         yield from _differences(old.get(key), new.get(key), [*path, key])
 
 
+def changed_beside(old: Any, new: Any, path: Sequence[str]) -> list[str]:
+    """The entries that an edit at `path` has changed too, through an alias."""
+    others = (own for own, *_ in _differences(old or {}, new or {}))
+    return [
+        *dict.fromkeys(
+            ".".join(own[:2]) for own in others if any(a != b for a, b in zip(own, path))
+        )
+    ]
+
+
 def rewritten(text: str, data: dict[str, Any]) -> str:
     """The text that reads as `data`, by as few changes as will do."""
     wanted = read(as_yaml(data))

@@ -1,5 +1,12 @@
-import pytest
+from contextlib import closing
 
+import pytest
+from fastapi.testclient import TestClient
+
+from optirel.service.routes import create_app
+from optirel.service.settings import Settings
+from optirel.service.store import Store
+from optirel.service.supervisor import Supervisor
 from tests.service.support import serving
 
 
@@ -29,3 +36,14 @@ def visit(host, browser):
     for bench in benches:
         assert bench.errors == []
         assert all(url.startswith((str(host.base_url), "data:", "blob:")) for url in bench.requests)
+
+
+@pytest.fixture
+def client(tmp_path):
+    """A server whose supervisor is not running."""
+    settings = Settings(tmp_path, "127.0.0.1", 0, None, (), 1, 60, 2048, 10)
+    with closing(Store(tmp_path)) as store:
+        app = create_app(store, Supervisor(store, settings), settings)
+        with TestClient(app, "http://localhost") as client:
+            client.store = store
+            yield client

@@ -1,23 +1,10 @@
 import mimetypes
-from contextlib import closing
 
+import numpy as np
 import pytest
-from fastapi.testclient import TestClient
 
-from optirel.service.routes import create_app
-from optirel.service.settings import Settings
-from optirel.service.store import Store
-from optirel.service.supervisor import Supervisor
-
-
-@pytest.fixture
-def client(tmp_path):
-    """A server whose supervisor is not running."""
-    settings = Settings(tmp_path, "127.0.0.1", 0, None, (), 1, 60, 2048, 10)
-    with closing(Store(tmp_path)) as store:
-        yield TestClient(
-            create_app(store, Supervisor(store, settings), settings), "http://localhost"
-        )
+from optirel.service.hints import HINTS
+from tests.service.support import SMALL
 
 
 def test_jobs_are_refused_while_nothing_can_run_them(client):
@@ -29,3 +16,27 @@ def test_scripts_keep_their_media_type_whatever_the_system_says(client, monkeypa
     mimetypes.init()
     monkeypatch.setitem(mimetypes.types_map, ".js", "text/plain")
     assert client.get("/app.js").headers["content-type"].startswith("text/javascript")
+
+
+def test_a_check_past_its_deadline_is_ended_and_says_so(client, monkeypatch):
+    monkeypatch.setattr("optirel.service.errands.SECONDS", 0)
+    answer = client.post("/check", content=SMALL)
+    assert answer.status_code == 503 and "took over 0 s, so it was ended" in answer.text
+
+
+def test_an_edit_says_where_an_alias_carried_it(client):
+    text, edit = "blocks: {a: &x {units: 1}, b: *x}", {"path": ["blocks", "a", "units"], "value": 2}
+    assert client.post("/edit", json={"text": text, "edits": [edit]}).json()["also"] == ["blocks.b"]
+
+
+def test_every_hint_is_for_a_key_of_the_schema(client):
+    sections = client.get("/form").json()
+    keys = {f"{name}.{one['key']}" for name, fields in sections.items() for one in fields}
+    assert HINTS.keys() <= keys | {key.partition(".")[2] for key in keys}
+
+
+def test_a_quick_run_puts_each_design_where_its_axes_say(client):
+    plot = client.post("/preview", content=SMALL.replace("cost: 2", "cost: [1, 4]")).json()["plot"]
+    places, costs = zip(*((place, float(text)) for place, text in plot["across"]["ticks"]))
+    for spot in plot["lines"][0]["spots"]:
+        assert np.interp(spot["at"][0], places, costs) == pytest.approx(int(spot["blocks"]["b"][0]))

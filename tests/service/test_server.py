@@ -2,8 +2,9 @@
 
 import json
 import os
+import socket
 import sqlite3
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 
 import psutil
 import pytest
@@ -81,6 +82,18 @@ def test_a_hard_job_blocks_no_other_and_a_full_queue_says_so(server):
     assert server.post("/jobs", content=SMALL).status_code == 429
     for job in reversed(hard):
         assert server.post(f"/jobs/{job}/cancel").json()["state"] == "cancelled"
+    eventually(lambda: not server.workers())
+
+
+def test_slow_previews_block_no_check_and_end_when_their_clients_leave(server):
+    request = (
+        f"POST /preview HTTP/1.1\r\nHost: localhost\r\nContent-Length: {len(HARD)}\r\n\r\n{HARD}"
+    )
+    with ExitStack() as clients:
+        for _ in range(3):
+            address = server.base_url.host, server.base_url.port
+            clients.enter_context(socket.create_connection(address)).sendall(request.encode())
+        assert server.post("/check", content=SMALL).json()["has_choices"]
     eventually(lambda: not server.workers())
 
 

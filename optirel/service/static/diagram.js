@@ -64,6 +64,10 @@ function tools({ boxes, links = [] }) {
     ),
     tool("Group", () => add("group"), true, `Make an assembly of ${piece}`),
     tool("Remove", removeChosen, hasBlock, "Remove the chosen blocks"),
+    button("Choose several", () => set({ choosesSeveral: !state.choosesSeveral }), {
+      id: "several",
+      "aria-pressed": state.choosesSeveral,
+    }),
     place[0] === "system" &&
     tool("Copy as a rival", () => step("copy_option"), true, "Another option, for the optimiser to weigh"),
     place[1] === "options" && tool("Remove this option", () => step("remove_option"), true),
@@ -71,7 +75,7 @@ function tools({ boxes, links = [] }) {
 }
 
 function choose(name, event) {
-  const isMore = event.shiftKey || event.ctrlKey || event.metaKey;
+  const isMore = state.choosesSeveral || event.shiftKey || event.ctrlKey || event.metaKey;
   const others = isMore ? state.chosen.filter((one) => one !== name) : [];
   const isOff = state.chosen.includes(name) && (isMore || state.chosen.length === 1);
   set({

@@ -50,6 +50,9 @@ function followRename({ path, value }) {
 
 function accept(body, { edits, group }) {
   if (body.text !== state.text) remember(group);
+  if (body.also.length) {
+    set({ notice: `This changed ${body.also.join(", ")} too, since the text shares these settings.` });
+  }
   edits.filter((edit) => edit.rename).forEach(followRename);
   read = isMapping(body.data) ? body.data : {};
   const place = body.place ?? state.place;
@@ -91,7 +94,7 @@ function send() {
 export function change(edits, group = "") {
   if (!edits.length) waiting = waiting.filter((one) => one.edits.length);
   waiting.push({ edits, group });
-  if (edits.length) set({ notice: "" });
+  if (edits.length) set({ notice: "", isStarting: false });
   listeners.stale();
   showWaiting();
   return send();

@@ -165,7 +165,7 @@ function mapRows(own, form) {
   const others = offered(own).filter((name) => !names.includes(name)), id = `new${idOf(own.path)}`;
   const adding = (name) => link(`+ ${name}`, () => reveal(at(name)), { "data-add": at(name).join(".") });
   const more = {
-    placeholder: "+ another name",
+    placeholder: "+ another",
     "aria-label": `Add to ${own.label}`,
     list: id,
     "data-new": own.path.join("."),

@@ -1,7 +1,7 @@
 // The controls for single values.
 import { h } from "./dom.js";
 
-const PAUSE = 250; // ms of no typing, after which a value is handed in
+const PAUSE = 200; // ms of no typing, after which a value is handed in
 let visits = 0;
 
 /**

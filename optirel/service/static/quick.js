@@ -1,8 +1,9 @@
 // After each edit, a check and a quick run. The next edit calls both off.
+import { canUndo } from "./edits.js";
 import { consult, detail, upload } from "./server.js";
 import { set, state } from "./state.js";
 
-const PAUSE = 60; // ms, for edits that come together
+const PAUSE = 20; // ms, for edits that come together
 const RETRY = 1500;
 let [current, timer] = [new AbortController(), /** @type {any} */ (0)];
 
@@ -23,6 +24,13 @@ async function check(signal) {
   if (lives && !signal.aborted) set({ lives: lives.body.mean_lives ?? {} });
 }
 
+/** A study that has only been opened shows its recommended option. */
+function take(sketch) {
+  const spot = sketch.plot?.recommended, isUntouched = !state.sketch && !state.chosen.length && !canUndo();
+  if (spot?.option && isUntouched && state.place[0] === "system") set({ place: ["system", "options", spot.option] });
+  set({ sketch, spot, freshness: "fresh" });
+}
+
 async function run() {
   const { signal } = (current = new AbortController());
   if (!state.text.trim()) {
@@ -33,7 +41,7 @@ async function run() {
   if (!answer?.ok) await checked;
   if (signal.aborted) return;
   if (!answer) timer = setTimeout(run, RETRY);
-  else if (answer.ok) set({ sketch: answer.body, spot: answer.body.plot?.recommended, freshness: "fresh" });
+  else if (answer.ok) take(answer.body);
   else set({ freshness: "failed", refusal: state.mistakes.length ? "" : detail(answer.body) });
 }
 

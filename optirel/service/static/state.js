@@ -34,6 +34,7 @@ export const state = {
   ...blank(),
   sections: /** @type {Record<string, any[]>} the fields of each section of a study */ ({ Study: [] }),
   everyKey: false,
+  choosesSeveral: false, // in place of Shift, on a touch screen
   isBusy: false,
   isUnreachable: false,
   needsToken: false,
