@@ -8,6 +8,7 @@ import threading
 from typing import Any
 
 from optirel.optimize.allocator import reuse_freed_memory
+import gc
 
 # Imported once by the process that the others are forked from.
 _PRELOADED = [
@@ -32,6 +33,7 @@ def settle_in() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server to act on
     threading.Thread(target=_die_with_the_server, daemon=True).start()
     reuse_freed_memory()
+    gc.freeze()  # a collection would copy every page that it shares with its parent
 
 
 def _die_with_the_server() -> None:
