@@ -1,6 +1,7 @@
 """Where the server's child processes come from, and what each does first."""
 
 import functools
+import gc
 import multiprocessing
 import os
 import signal
@@ -8,7 +9,6 @@ import threading
 from typing import Any
 
 from optirel.optimize.allocator import reuse_freed_memory
-import gc
 
 # Imported once by the process that the others are forked from.
 _PRELOADED = [

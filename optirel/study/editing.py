@@ -209,6 +209,9 @@ def _differences(old: Any, new: Any, path: Sequence[str] = ()) -> Iterator[tuple
     for was, now in zip(old, new) if len(old) == len(new) else ():
         if was not in new and now not in old and type(old[was]) is type(new[now]):
             yield [*path, was], now, True
+    if path and new and old.keys().isdisjoint(new):  # replaced whole, so that its comments stay
+        yield path, new
+        return
     for key in old | new:
         yield from _differences(old.get(key), new.get(key), [*path, key])
 

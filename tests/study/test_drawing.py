@@ -103,6 +103,12 @@ def comments(text):
     return sorted(line.partition("#")[2] for line in text.splitlines() if "#" in line)
 
 
+def test_a_system_that_gains_a_rival_keeps_its_comments():
+    text = (CONFIGS / "bridge.yaml").read_text("utf-8")
+    (drawing := Drawing(editing.read(text), ("system",), [], None)).copy_option()
+    assert comments(editing.rewritten(text, drawing.data)) == comments(text)
+
+
 def test_a_block_whose_settings_others_share_can_be_removed():
     text = (CONFIGS / "bridge.yaml").read_text("utf-8")
     (drawing := Drawing(before := editing.read(text), ("system",), ["feeder A"], None)).remove()

@@ -2,7 +2,7 @@
 import { applies } from "./conditions.js";
 import { isGiven, keysOf, same, valueAt } from "./data.js";
 import { button, h, link, prose } from "./dom.js";
-import { put, rename } from "./edits.js";
+import { change, put, putting, rename } from "./edits.js";
 import { converted, firstValue, formIndex, isSingle } from "./forms.js";
 import { box, listed, select, suggestions, tick } from "./inputs.js";
 import { set, state } from "./state.js";
@@ -92,7 +92,8 @@ function variation(own, form) {
     const { item } = state.sections.Study.find(({ key }) => key === "vary").forms[0];
     return { row: field({ path, value, label: "Varied over", forms: item, isEntry: true, isEcho: true }) };
   }
-  const vary = () => put(path, around(text, form.whole, own.unit === "0 to 1"));
+  const stated = isGiven(own.value) ? [] : [putting(own.path, text)];
+  const vary = () => change([...stated, putting(path, around(text, form.whole, own.unit === "0 to 1"))]);
   return { offer: text && link("Vary", vary, { "aria-label": `Vary ${own.label}`, "data-vary": path[1] }) };
 }
 
@@ -106,7 +107,7 @@ function formChooser(own, index) {
 }
 
 function listRows(own, form) {
-  const values = own.value ?? [], [item] = form.item, next = [...own.path, values.length];
+  const values = [own.value ?? []].flat(), [item] = form.item, next = [...own.path, values.length];
   if (item.kind === "choice") {
     const toggle = (name) => (isOn) => put(isOn ? next : [...own.path, values.indexOf(name)], isOn ? name : null);
     return item.values.map((name) =>

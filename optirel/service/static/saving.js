@@ -10,6 +10,9 @@ let saving = Promise.resolve(true);
 export const isSaved = () => !state.isBusy && state.saved?.content === content();
 export const when = (time) => new Date(time).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
 
+/** With the line ends that a text box has. */
+const asTyped = (text) => text.replace(/\r\n?/g, "\n");
+
 function address() {
   const query = state.saved ? `?study=${state.saved.id}${state.comparing ? "&compare" : ""}` : "";
   return `${location.origin}${location.pathname}${query}`;
@@ -17,7 +20,7 @@ function address() {
 
 /** @param {Partial<typeof state>} study */
 export function open(study, edits = []) {
-  const read = begin(study, edits);
+  const read = begin({ ...study, text: asTyped(study.text ?? "") }, edits);
   newDraft();
   history.replaceState(null, "", address() + location.hash);
   return read;
@@ -42,7 +45,7 @@ export async function listRevisions() {
 export async function openSaved(id, revision, comparing = false) {
   const found = await fetched(id, revision);
   if (!found) return false;
-  const { text, study_file: file, revisions } = found, tables = Object.entries(found.tables);
+  const { study_file: file, revisions } = found, text = asTyped(found.text), tables = Object.entries(found.tables);
   const saved = { id, revision: found.revision, content: JSON.stringify([text, tables]) };
   await open({ text, file, tables, saved, revisions, comparing });
   return true;
