@@ -15,6 +15,7 @@ from fastapi import HTTPException, Request
 
 from optirel.errors import CannotCompute, InputError, OptirelError
 from optirel.service import processes
+from optirel.service.settings import Settings
 
 SECONDS = 30.0  # from a request's arrival
 AT_ONCE = 12
@@ -51,8 +52,8 @@ def _errand(pipe: Connection, folder: str, work: Callable[..., Any], *arguments:
 
 
 class Errands:
-    def __init__(self, memory_limit: int) -> None:
-        self.memory_limit, self._turns = memory_limit, anyio.Semaphore(AT_ONCE)
+    def __init__(self, settings: Settings) -> None:
+        self.settings, self._turns = settings, anyio.Semaphore(AT_ONCE)
 
     async def run(self, request: Request, work: Callable[..., _T], *arguments: Any) -> _T:
         """It ends early if the client leaves. The request's body must have been read."""
@@ -83,7 +84,7 @@ class Errands:
                     process.kill()
 
     async def _wait(self, request: Request, pid: int, pipe: Connection) -> None:
-        start = time.monotonic()
+        start, limit = time.monotonic(), self.settings.memory_limit
         while not await anyio.to_thread.run_sync(pipe.poll, _TICK):
             if await request.is_disconnected():
                 raise TooMuch("was no longer wanted")
@@ -93,7 +94,5 @@ class Errands:
                 own = psutil.Process(pid)
                 if hasattr(os, "nice"):
                     own.nice(10)
-                if own.memory_info().rss > self.memory_limit * 1e6:
-                    raise TooMuch(
-                        f"went over the server's memory limit of {self.memory_limit:,} MB"
-                    )
+                if own.memory_info().rss > limit * 1e6:
+                    raise TooMuch(f"went over the server's memory limit of {limit:,} MB")

@@ -122,8 +122,8 @@ def create_app(store: Store, supervisor: Supervisor, settings: Settings) -> Fast
         }
         return JSONResponse(state, 200 if well else 503)
 
-    errands = Errands(settings.memory_limit)
-    _add_submission(app, store, supervisor, errands)
+    errands = Errands(settings)
+    _add_submission(app, store, supervisor, errands, settings)
     _add_jobs(app, store, supervisor, errands)
     add_workbench(app, errands)
     add_studies(app, Shelf(store))
@@ -144,9 +144,9 @@ def _describe_results(app: FastAPI) -> None:
     app.openapi = with_results  # type: ignore[method-assign]
 
 
-def _add_submission(app: FastAPI, store: Store, supervisor: Supervisor, errands: Errands) -> None:
-    settings = supervisor.settings
-
+def _add_submission(
+    app: FastAPI, store: Store, supervisor: Supervisor, errands: Errands, settings: Settings
+) -> None:
     @app.post("/jobs", status_code=202, openapi_extra=DESCRIPTION)
     async def submit(
         request: Request,
