@@ -1,6 +1,7 @@
 import itertools
 import os
 import shutil
+from collections import defaultdict
 
 # Before numpy is imported: test processes share the cores, and nothing needs a display.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -22,6 +23,27 @@ _OFFLINE = [
     "--disable-component-update",
     "--disable-sync",
 ]
+
+
+def pytest_addoption(parser):
+    explained = "which random cases to run: the first fifth and all other tests, the rest, or all"
+    parser.addoption("--seeds", choices=["first", "rest", "all"], default="first", help=explained)
+
+
+def pytest_collection_modifyitems(config, items):
+    """Of each test's random cases, the first fifth run by default; and at least two."""
+    seeded = defaultdict(list)
+    for item in items:
+        if "seed" in getattr(getattr(item, "callspec", None), "params", ()):
+            seeded[item.function].append(item)
+    left = set()
+    for own in seeded.values():
+        seeds = [*dict.fromkeys(item.callspec.params["seed"] for item in own)]
+        later = seeds[max(2, len(seeds) // 5) :]
+        left |= {item for item in own if item.callspec.params["seed"] in later}
+    left = {"first": left, "rest": {*items} - left, "all": set()}[config.getoption("--seeds")]
+    config.hook.pytest_deselected(items=[item for item in items if item in left])
+    items[:] = [item for item in items if item not in left]
 
 
 @pytest.fixture(autouse=True)

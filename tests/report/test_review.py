@@ -124,7 +124,9 @@ def test_a_continuous_choice_is_drawn_as_budgets_only_and_says_so():
 def test_each_example_is_legible_and_decides_on_the_first_of_five_pages(name, browser, tmp_path):
     ask = optirel.compare if name == "four-components" else optirel.sweep
     result = ask(CONFIGS / f"{name}.yaml")
-    result.save(tmp_path, formats=())
+    result.save(
+        tmp_path, formats=(), sensitivity=0 if name == "fyffe" else None
+    )  # no time limit binds
     if frontier := pictures(result.to_dict(), result._reviewed()).get("frontier"):
         assert_legible(frontier, within_axes=True)
     with browser.new_page() as page:

@@ -25,7 +25,7 @@ def test_the_shipped_schema_is_current():
 
 @pytest.mark.parametrize("path", SAVED, ids=lambda path: path.parent.name)
 def test_saved_results_fit_it_and_hold_no_undeclared_key(path):
-    jsonschema.validate(json.loads(path.read_text("utf-8")), closed(SCHEMA))
+    jsonschema.Draft202012Validator(closed(SCHEMA)).validate(json.loads(path.read_text("utf-8")))
 
 
 def test_a_result_that_lacks_a_key_does_not_fit():

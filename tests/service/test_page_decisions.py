@@ -8,6 +8,7 @@ from tests.support import CONFIGS
 
 def blank(visit):
     bench = visit(start="A blank study")
+    bench.page.route("**/preview?command=sweep", lambda _: None)  # of each half-built study
     bench.tab("Study")
     bench.fill("", time_unit="h", currency="EUR")
     return bench

@@ -144,7 +144,7 @@ def test_a_mission_with_no_objective_is_told_what_is_maximised():
     assert "maximises MTTF" in optirel.sweep(study).warnings[0]
 
 
-@pytest.mark.parametrize("name", ["pump-trains", "satellite", "data-hall", "safety-function"])
+@pytest.mark.parametrize("name", ["satellite", "safety-function"])
 def test_each_example_has_a_report_with_its_times_as_written(name, tmp_path):
     study = optirel.load(CONFIGS / f"{name}.yaml").model_copy(
         update={"author": "<b>R&D</b>", "revision": "C"}

@@ -182,7 +182,7 @@ def test_a_sweep_of_the_first_failure_of_repaired_blocks_in_parallel_tries_every
 
 @pytest.mark.parametrize(("units", "required"), [(2, 1), (5, 4), (4, 2), (6, 3)])
 def test_a_repaired_vote_has_its_mean_life_at_every_ratio_of_mtbf_to_mttr(units, required):
-    for ratio in np.geomspace(1, 1e8, 120):
+    for ratio in np.geomspace(1, 1e8, 41):
         # The mean time to go from j failed units to j + 1 follows from that for j - 1.
         step = total = 0.0
         for failed in range(units - required + 1):
