@@ -15,16 +15,22 @@ _LETTER, _HEIGHT, _NARROWEST, _WIDEST = 7.6, 68.0, 140.0, 184.0
 
 def _counts(units: Any) -> str:
     if isinstance(units, dict):
-        least = units.get("min") or 1
-        return f"{least} to {units['max']}" if units.get("max") else f"{least} or more"
-    return " or ".join(map(str, units)) if isinstance(units, list) else str(units or 1)
+        least, most = units.get("min"), units.get("max")
+        if least is None:
+            return f"up to {most}" if most else "any number"
+        return f"{least} to {most}" if most else f"{least} or more"
+    return (
+        " or ".join(map(str, units))
+        if isinstance(units, list)
+        else str(1 if units is None else units)
+    )
 
 
 def _offer(data: Any, name: str) -> str:
     block = section(data, "blocks", name)
     if mix := section(block, "part"):
         return " + ".join(f"{_counts(units)} × {part}" for part, units in mix.items())
-    count = _counts(block.get("units") or block.get("required"))
+    count = _counts(block.get("units", "enough" if "demand" in block else block.get("required")))
     return f"{count} × {' or '.join(parts_of(data, name))}"
 
 

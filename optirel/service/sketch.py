@@ -128,7 +128,7 @@ def sketch(request: jobs.Request) -> dict[str, Any]:
     if is_sweep(result) and result["recommended"]:
         review = around_the_points(result, _FOR_THE_STEPS)
         plot, changes = _Plot(TradeOff(result, review)).data(), reversals(result, review)
-        items: list[Any] = [decision.table(result, review), what_ifs.variations_table(result)]
+        items: list[Any] = [what_ifs.variations_table(result), decision.table(result, review)]
     else:
         items = summary(result)[1]
     return {

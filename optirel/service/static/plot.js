@@ -3,7 +3,7 @@ import { h } from "./dom.js";
 
 const COLOURS = ["#0072b2", "#d98200", "#009e73", "#cc79a7", "#222222", "#56b4e9"];
 const DASHES = ["", "7 4", "2 3", "10 3 2 3"];
-const [LEFT, RIGHT, TOP, BOTTOM] = [66, 18, 26, 42]; // px
+const [LETTER, RIGHT, TOP, BOTTOM] = [8, 18, 26, 42]; // px
 
 export const lookOf = (i) => ({ stroke: COLOURS[i % COLOURS.length], "stroke-dasharray": DASHES[i % DASHES.length] });
 
@@ -14,11 +14,12 @@ export const lookOf = (i) => ({ stroke: COLOURS[i % COLOURS.length], "stroke-das
  * @param {(at: (place: number[]) => number[]) => any} content given the pixels of a place
  */
 export function plot({ across, up }, width, content) {
+  const left = LETTER * (1 + Math.max(4, ...up.ticks.map(([, text]) => text.length)));
   const height = Math.min(340, Math.max(240, 0.56 * width));
   /** @type {(place: number[]) => number[]} */
-  const at = ([x, y]) => [LEFT + x * (width - LEFT - RIGHT), height - BOTTOM - y * (height - TOP - BOTTOM)];
+  const at = ([x, y]) => [left + x * (width - left - RIGHT), height - BOTTOM - y * (height - TOP - BOTTOM)];
   const rule = (from, to) => h("polyline", { points: `${at(from)} ${at(to)}`, class: "grid" });
-  const isCrowded = across.ticks.reduce((sum, [, text]) => sum + 8 * text.length + 8, 0) > width - LEFT;
+  const isCrowded = across.ticks.reduce((sum, [, text]) => sum + LETTER * (text.length + 1), 0) > width - left;
   return h(
     "svg",
     { viewBox: `0 0 ${width} ${height}`, width, role: "img", "aria-label": `${up.title} against ${across.title}` },
@@ -31,7 +32,7 @@ export function plot({ across, up }, width, content) {
     ]),
     up.ticks.map((
       [y, text],
-    ) => [rule([0, y], [1, y]), h("text", { x: LEFT - 6, y: at([0, y])[1] + 4, class: "end" }, text)]),
+    ) => [rule([0, y], [1, y]), h("text", { x: left - 6, y: at([0, y])[1] + 4, class: "end" }, text)]),
     h("text", { x: at([0.5, 0])[0], y: height - 6, class: "title" }, across.title),
     h("text", { x: 2, y: 13, class: "title start" }, up.title),
     content(at),
