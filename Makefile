@@ -11,7 +11,7 @@ SHORT_TESTS := tests/optimize/test_contract.py tests/test_as_a_library.py tests/
 	tests/service/test_server.py::test_a_job_gives_the_command_lines_result_and_can_be_listed_and_deleted
 TESTS := $(if $(SHORT),$(SHORT_TESTS),tests)
 
-.PHONY: run test seeds oldest newest lint fuzz examples schema surface benchmark
+.PHONY: run test slow oldest newest lint fuzz examples schema surface benchmark
 
 run: .venv/.run
 	$(BIN)/optirel sweep configs/three-components.yaml
@@ -19,8 +19,8 @@ run: .venv/.run
 test: .venv/.dev
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
-seeds: .venv/.dev
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal --seeds rest
+slow: .venv/.dev
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal --part slow
 
 oldest: .venv-oldest/.ready
 	.venv-oldest/bin/pytest -n auto --maxprocesses 4 --dist worksteal $(TESTS)
@@ -39,9 +39,9 @@ lint: .venv/.dev
 
 # The parsers on fresh random input, and the solvers on many more problems.
 fuzz: .venv/.dev
-	SEEDS=600 $(BIN)/pytest -n auto --seeds all --hypothesis-profile fuzz -k "our_own_error or brute_force" \
+	SEEDS=600 $(BIN)/pytest -n auto --part all --hypothesis-profile fuzz -k "our_own_error or brute_force" \
 		--ignore tests/differential
-	STUDIES=5000 $(BIN)/pytest -n auto --seeds all tests/differential
+	STUDIES=5000 $(BIN)/pytest -n auto --part all tests/differential
 
 examples: .venv/.run
 	rm -rf $(EXAMPLES)

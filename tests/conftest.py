@@ -26,22 +26,23 @@ _OFFLINE = [
 
 
 def pytest_addoption(parser):
-    explained = "which random cases to run: the first fifth and all other tests, the rest, or all"
-    parser.addoption("--seeds", choices=["first", "rest", "all"], default="first", help=explained)
+    parser.addoption(
+        "--part", choices=["quick", "slow", "all"], default="quick", help="of the tests"
+    )
 
 
 def pytest_collection_modifyitems(config, items):
-    """Of each test's random cases, the first fifth run by default; and at least two."""
+    """The slow part is what is marked so, and each test's random cases past the first fifth."""
     seeded = defaultdict(list)
     for item in items:
         if "seed" in getattr(getattr(item, "callspec", None), "params", ()):
             seeded[item.function].append(item)
-    left = set()
+    slow = {item for item in items if item.get_closest_marker("slow")}
     for own in seeded.values():
         seeds = [*dict.fromkeys(item.callspec.params["seed"] for item in own)]
         later = seeds[max(2, len(seeds) // 5) :]
-        left |= {item for item in own if item.callspec.params["seed"] in later}
-    left = {"first": left, "rest": {*items} - left, "all": set()}[config.getoption("--seeds")]
+        slow |= {item for item in own if item.callspec.params["seed"] in later}
+    left = {"quick": slow, "slow": {*items} - slow, "all": set()}[config.getoption("--part")]
     config.hook.pytest_deselected(items=[item for item in items if item in left])
     items[:] = [item for item in items if item not in left]
 

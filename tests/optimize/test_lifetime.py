@@ -71,6 +71,7 @@ def test_the_least_total_needs_no_first_design(seed, monkeypatch):
 
 
 @pytest.mark.parametrize("measure", ["mttf", "reliability"])
+@pytest.mark.slow
 def test_the_first_failure_of_repaired_and_tested_blocks_can_be_maximised(measure):
     study = repairable(0) | {"system": "series(a, b)", "maximize": measure, "mission_time": 25}
     study["blocks"]["a"] |= {"part": "p", "units": {"max": 2}}

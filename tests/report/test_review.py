@@ -121,6 +121,7 @@ def test_a_continuous_choice_is_drawn_as_budgets_only_and_says_so():
 
 
 @pytest.mark.parametrize("name", examples.names())
+@pytest.mark.slow
 def test_each_example_is_legible_and_decides_on_the_first_of_five_pages(name, browser, tmp_path):
     ask = optirel.compare if name == "four-components" else optirel.sweep
     result = ask(CONFIGS / f"{name}.yaml")

@@ -1,5 +1,6 @@
 """Three of the examples, built from a blank page with no text or formula typed."""
 
+import pytest
 from pytest import approx
 
 import optirel
@@ -71,6 +72,7 @@ def train(bench, size, motor, pump, after):
     bench.fill(f"blocks.{size} trains", switch__cost=4000)
 
 
+@pytest.mark.slow
 def test_the_pump_trains(visit):
     bench = blank(visit)
     bench.new_block("Add a block", "inlet", "intake")
@@ -95,6 +97,7 @@ def test_the_pump_trains(visit):
         assert totals(ours) == approx(totals(theirs))
 
 
+@pytest.mark.slow
 def test_the_safety_function(visit):
     bench, intervals = blank(visit), "6 months, 1 year, 2 years"
     bench.new_block("Add a block", "sensors", "transmitter")

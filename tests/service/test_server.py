@@ -110,6 +110,7 @@ def test_a_job_that_keeps_killing_its_worker_fails_with_the_reason(server):
     assert server.get(f"/jobs/{job}").json()["state"] == "failed"
 
 
+@pytest.mark.slow
 def test_accepted_jobs_survive_kill_9_and_a_time_limit_keeps_the_best_so_far(tmp_path):
     with serving(tmp_path, "--workers", "1") as first:
         jobs = [first.submit(json.dumps(hard_study(points=1))), first.submit(SMALL)]

@@ -190,6 +190,7 @@ def test_cold_spares_with_a_falling_hazard_take_the_argument_that_needs_no_log_c
 
 
 @pytest.mark.parametrize("measure", ["mttf", "reliability"])
+@pytest.mark.slow
 def test_only_a_parallel_pair_is_branched_on(measure):
     data = exponentials([1] * 8, {f"g{i}": {"min": 0.2, "max": 5} for i in (0, 1)})
     data["system"] = data["system"].replace("pg0, pg1", "parallel(pg0, pg1)")
