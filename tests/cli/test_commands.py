@@ -123,6 +123,7 @@ def test_several_studies_each_get_a_folder(cli, tmp_path):
     assert (tmp_path / "both/s2/frontier.csv").exists()
 
 
+@pytest.mark.slow
 def test_ctrl_c_saves_the_finished_points_and_the_best_so_far(tmp_path):
     study = hard_study(points=1)
     study["budget"]["cost"].insert(0, 1)
@@ -152,6 +153,7 @@ def test_help_imports_nothing_heavy():
     )
 
 
+@pytest.mark.slow
 def test_a_wheel_runs_outside_the_checkout(tmp_path):
     subprocess.run(
         [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path],

@@ -2,6 +2,7 @@ import io
 import json
 
 import pptx
+import pytest
 import xlsxwriter
 from pytest import approx
 
@@ -134,6 +135,7 @@ def test_after_a_lost_connection_what_runs_is_what_is_shown(visit, host):
     assert host.get(f"/jobs/{job}/result").json()["points"][1]["value"] == approx(1 - 0.2**2)
 
 
+@pytest.mark.slow
 def test_a_dropped_parts_list_with_markup_gives_a_report_slides_and_a_workbook(visit):
     name, stream = "<img src=x onerror=alert>", io.BytesIO()
     with xlsxwriter.Workbook(stream) as book:

@@ -6,6 +6,8 @@ from pytest import approx
 import optirel
 from tests.support import CONFIGS
 
+pytestmark = pytest.mark.slow
+
 
 def blank(visit):
     bench = visit(start="A blank study")
@@ -72,7 +74,6 @@ def train(bench, size, motor, pump, after):
     bench.fill(f"blocks.{size} trains", switch__cost=4000)
 
 
-@pytest.mark.slow
 def test_the_pump_trains(visit):
     bench = blank(visit)
     bench.new_block("Add a block", "inlet", "intake")
@@ -97,7 +98,6 @@ def test_the_pump_trains(visit):
         assert totals(ours) == approx(totals(theirs))
 
 
-@pytest.mark.slow
 def test_the_safety_function(visit):
     bench, intervals = blank(visit), "6 months, 1 year, 2 years"
     bench.new_block("Add a block", "sensors", "transmitter")

@@ -124,6 +124,7 @@ def test_accepted_jobs_survive_kill_9_and_a_time_limit_keeps_the_best_so_far(tmp
             Store(tmp_path)
 
 
+@pytest.mark.slow
 def test_a_token_is_needed_once_set_and_memory_is_limited(tmp_path):
     with serving(tmp_path, "--token", "open sesame", "--memory-limit", "50") as server:
         assert server.get("/jobs").status_code == 401
