@@ -13,7 +13,7 @@ from optirel.report.purchases import bought
 from optirel.result_types.claims import spread_key
 from optirel.result_types.kinds import is_frontiers, recommended_point
 from optirel.result_types.review import Review
-from optirel.result_types.sweep import AnySweep, Point, judged, points_of
+from optirel.result_types.sweep import AnySweep, Point, judged, points_of, rival_points
 from optirel.result_types.terms import Terms, by_total_cost, is_chance
 
 Found = Mapping[str, Any]  # a point with a design, or any other design with its figures
@@ -115,9 +115,7 @@ class TradeOff:
     def lines(self) -> list[Line]:
         """Those that lead somewhere come first. One with no design says why in its name."""
         result, found = self.result, []
-        each: Mapping[str, list[Point]] = (
-            result["frontiers"] if is_frontiers(result) else result.get("options", {})
-        )
+        each = rival_points(result)
         steps = self.review.get("steps") or result.get("steps", {})
         for key, points in (each or {"": points_of(result)}).items():
             own = [point for point in self._alike(points) if point["design"]]

@@ -160,6 +160,11 @@ def points_of(result: AnySweep) -> list[Point]:
     return result["frontiers"]["free"] if "frontiers" in result else result["points"]
 
 
+def rival_points(result: AnySweep) -> Mapping[str, list[Point]]:
+    """Each mode's own points in a comparison, or each option's. Empty if there are neither."""
+    return result["frontiers"] if "frontiers" in result else result.get("options", {})
+
+
 def design_of(point: Point) -> DesignData:
     """The design of a point that is known to have one."""
     assert point["design"]

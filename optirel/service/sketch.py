@@ -21,8 +21,8 @@ from optirel.report.reversals import reversals
 from optirel.report.reviewers import without_advice
 from optirel.report.summaries import summary
 from optirel.report.tradeoff import Found, TradeOff
-from optirel.result_types.kinds import StudyResult, is_frontiers, is_sweep
-from optirel.result_types.sweep import points_of
+from optirel.result_types.kinds import StudyResult, is_sweep
+from optirel.result_types.sweep import points_of, rival_points
 from optirel.service import jobs
 
 SECONDS = 4.0  # of solving
@@ -98,7 +98,7 @@ class _Plot:
 def _standing(result: StudyResult) -> str:
     if not is_sweep(result):
         return "estimated" if "method" in result else "computed"
-    rivals = result["frontiers"] if is_frontiers(result) else result.get("options", {})
+    rivals = rival_points(result)
     lines = [
         points_of(result),
         *rivals.values(),

@@ -15,7 +15,14 @@ from optirel.optimize.descent import frontier
 from optirel.optimize.solution import Solution
 from optirel.optimize.solve import Sweeper
 from optirel.result_types.kinds import recommended_point
-from optirel.result_types.sweep import AnySweep, Candidate, Crossover, Point, points_of
+from optirel.result_types.sweep import (
+    AnySweep,
+    Candidate,
+    Crossover,
+    Point,
+    points_of,
+    rival_points,
+)
 from optirel.result_types.terms import by_total_cost
 from optirel.space.problem import Goal, Problem
 
@@ -35,7 +42,7 @@ def _span(result: AnySweep, own: Point) -> tuple[float, float]:
     if budgets and not result["objective"]["minimised"]:
         return min(budgets) / (1 if len({*budgets}) > 1 else _AROUND), max(budgets)
     spent = [point["used"][resource] for point in points if point["design"]]
-    rivals = result["frontiers"] if "frontiers" in result else result.get("options", {})
+    rivals = rival_points(result)
     others = [p["used"][resource] for each in rivals.values() for p in each if p["design"]]
     low, high = min(spent), _BEYOND * min(max([*spent, *others]), _AROUND * max(spent))
     if len({*spent}) == 1:

@@ -8,7 +8,7 @@ from matplotlib.axis import Axis
 
 from optirel.report.figures import style
 from optirel.report.figures.style import floats
-from optirel.result_types.sweep import AnySweep, Change, Point, points_of
+from optirel.result_types.sweep import AnySweep, Change, Point, points_of, rival_points
 from optirel.result_types.terms import Terms, complement, is_ceiling, is_chance
 
 
@@ -21,7 +21,7 @@ class Scale:
         self.terms, self.section, self.name = Terms(result), section, name
         self.is_chance = is_chance(name) and section != "budget"
         self.nines = self.is_chance
-        rivals = result["frontiers"] if "frontiers" in result else result.get("options", {})
+        rivals = rival_points(result)
         everything = [*points_of(result), *(p for points in rivals.values() for p in points)]
         everything = everything if section == "value" else points_of(result)
         self.nines &= style.needs_nines(self.of(everything))
