@@ -12,6 +12,7 @@ import yaml
 from optirel.errors import InputError
 from optirel.study import document
 from optirel.study.findings import Findings, Source
+from optirel.study.paths import value_at
 from optirel.tables.text import as_it_looks
 
 _PLAIN = re.compile(r"(?:\w|-\d)(?:[\w .+*/^()%-]*[\w.)%])?")
@@ -101,12 +102,6 @@ def _with(data: Any, path: Sequence[str], value: Any) -> Any:
     return {key: one for key, one in own.items() if one is not None}
 
 
-def _at(data: Any, path: Sequence[str]) -> Any:
-    for key in path:
-        data = data.get(key) if isinstance(data, dict) else None
-    return data
-
-
 def _line_end(text: str, index: int) -> int:
     return len(text) if (end := text.find("\n", index)) < 0 else end
 
@@ -141,7 +136,7 @@ def _spliced(
 ) -> str:
     assert node.pairs is not None
     place = next((i for i, (_, key, _) in enumerate(node.pairs) if key == path[0]), None)
-    new = _with(_at(data, path[:1]), path[1:], value)
+    new = _with(value_at(data, (path[0],)), path[1:], value)
     if place is None:  # the key is new, or comes from a merge
         return _inserted(text, node, path[0], new)
     key, _, inner = node.pairs[place]
@@ -183,16 +178,16 @@ def edited(text: str, path: Sequence[str], value: Any, rename: bool = False) -> 
             raise InputError("this is not a study. Start from an example.")
         own = _laid_out(_with({}, path[1:], value), 0, path[0] in _SECTIONS)
         return f"{text.rstrip()}\n{as_yaml(path[0])}:{own}\n".lstrip()
-    if not rename and _at(data, path) == value:
+    if not rename and value_at(data, tuple(path)) == value:
         return text
-    if rename and _at(data, [*path[:-1], value]) is not None:
+    if rename and value_at(data, (*path[:-1], value)) is not None:
         raise InputError(f"there is a `{value}` already. Choose another name.")
     events = yaml.parse(text, yaml.SafeLoader)
     next(events), next(events)
     changed = _spliced(text, _node(next(events), events, text), data, path, value, rename)
-    place, wanted = ([*path[:-1], value], _at(data, path)) if rename else (path, value)
+    place, wanted = ([*path[:-1], value], value_at(data, tuple(path))) if rename else (path, value)
     with suppress(InputError):
-        if _at(read(changed), place) == read(as_yaml(wanted)):
+        if value_at(read(changed), tuple(place)) == read(as_yaml(wanted)):
             return changed
     if (spelt_out := _without_aliases(text)) != text:  # the edit may have removed an anchor
         return edited(spelt_out, path, value, rename)
