@@ -56,8 +56,7 @@ def _drawn(data: Any, shape: Shape) -> dict[str, Any]:
         sketch = layout.of_network(edges, sizes)
     else:
         sketch = layout.of_gate(_gate(shape), sizes)
-    parts = {name: parts_of(data, name) for name in labels}
-    return {"labels": labels, "sizes": sizes, "parts": parts, "links": links, **asdict(sketch)}
+    return {"labels": labels, "sizes": sizes, "links": links, **asdict(sketch)}
 
 
 def _title(place: Key) -> str:

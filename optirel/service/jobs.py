@@ -3,7 +3,8 @@
 import os
 import tempfile
 import traceback
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from multiprocessing.connection import Connection
 from pathlib import Path
@@ -25,6 +26,15 @@ from optirel.study.findings import Source
 from optirel.study.loading import from_bytes
 
 
+@contextmanager
+def in_a_folder(files: Mapping[str, bytes]) -> Iterator[Path]:
+    """A temporary one, which holds these uploads."""
+    with tempfile.TemporaryDirectory() as folder:
+        for name, content in files.items():
+            Path(folder, name).write_bytes(content)
+        yield Path(folder)
+
+
 @dataclass(frozen=True)
 class Request:
     command: str
@@ -34,10 +44,8 @@ class Request:
 
     def study(self) -> Checked:
         """Read in a folder that holds the uploads and nothing else."""
-        with tempfile.TemporaryDirectory() as folder:
-            for name, content in self.files.items():
-                Path(folder, name).write_bytes(content)
-            source = Source(self.study_file, Path(folder), confined=True)
+        with in_a_folder(self.files) as folder:
+            source = Source(self.study_file, folder, confined=True)
             study = from_bytes(self.files[self.study_file], source, Path(self.study_file).stem)
             settings = setting.assignments(self.options.get("set", ()), "`set`")
             return setting.changed(

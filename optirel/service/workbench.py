@@ -1,6 +1,5 @@
 """The routes with which the page builds a study. They keep nothing."""
 
-import tempfile
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -89,9 +88,8 @@ def _checked(job: jobs.Request) -> dict[str, Any]:
 
 
 def _drafted(name: str, content: bytes) -> dict[str, Any]:
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, name).write_bytes(content)
-        text, notes = draft(name, Path(folder))
+    with jobs.in_a_folder({name: content}) as folder:
+        text, notes = draft(name, folder)
     return {"text": text, "notes": notes}
 
 
@@ -99,9 +97,8 @@ def _fitted(name: str, content: bytes, time_unit: str | None) -> dict[str, Any]:
     from optirel.analysis.fit import fit
     from optirel.lifedata.reading import Hints, read_life_data
 
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, name).write_bytes(content)
-        data = read_life_data(Path(folder, name), name, None, Hints(time_unit=time_unit))
+    with jobs.in_a_folder({name: content}) as folder:
+        data = read_life_data(folder / name, name, None, Hints(time_unit=time_unit))
     return dict(fit(data, Path(name).stem, None, 0.95))
 
 
