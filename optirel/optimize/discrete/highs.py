@@ -1,5 +1,6 @@
 """Running HiGHS on a linear problem, in a way that can be stopped."""
 
+import threading
 from collections.abc import Callable, Mapping
 from enum import Enum, auto
 from typing import Any, NamedTuple
@@ -44,9 +45,19 @@ def solve(
         highs.setOptionValue(name, value)
     highs.passModel(_model(programme))
     highs.HandleUserInterrupt = True
-    # Only the main thread hears Ctrl-C, so it waits while another solves. `startSolve` also
-    # resets HiGHS's scheduler on that thread, without which Windows can deadlock.
-    thread = highs.startSolve()
+
+    def run() -> None:
+        try:
+            highs.run()
+        finally:
+            # Without this, Windows can deadlock as the thread ends. Its name differs by release.
+            reset = getattr(highs, "resetThreadScheduler", None) or highs.resetGlobalScheduler
+            reset(False)
+
+    # Only the main thread hears Ctrl-C, so it waits while another solves. The library's own
+    # `startSolve` takes a lock that all solvers share, and refuses a second solve in the process.
+    thread = threading.Thread(target=run, daemon=True)
+    thread.start()
     try:
         while thread.is_alive() and not stopped():
             thread.join(_LOOK_EVERY)

@@ -1,12 +1,17 @@
 import math
 import os
+import threading
+from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pytest
 from pytest import approx
+from scipy.sparse import csr_array
 
 import optirel
 from optirel.optimize.deadline import Deadline
 from optirel.optimize.discrete import exact as search
+from optirel.optimize.discrete import highs
 from optirel.study.checking import check
 from tests.support import (
     CONFIGS,
@@ -183,3 +188,21 @@ def test_the_clock_is_read_while_menus_are_built(monkeypatch):
     (point,) = optirel.sweep(study).points
     assert (point["status"], point["used"]["cost"]) == ("feasible", 1)
     assert point["value"] == approx(math.gamma(1 + 1 / 1.23)) and "stopped" in point["reason"]
+
+
+def test_two_threads_may_run_highs_at_once():
+    rng, both = np.random.default_rng(0), threading.Barrier(2)
+    weights = rng.uniform(1, 2, (4, 60))
+    room = weights.sum(axis=1) / 2
+    knapsack = highs.Programme(-weights.sum(axis=0), csr_array(weights), 0 * room, room, True)
+
+    def stop_once_both_run():
+        both.wait(60)
+        return True
+
+    with ThreadPoolExecutor(2) as pool:
+        runs = [
+            pool.submit(highs.solve, knapsack, {"mip_rel_gap": 0.0}, stop_once_both_run)
+            for _ in "ab"
+        ]
+    assert [run.result().end for run in runs] == [highs.End.OPEN] * 2
