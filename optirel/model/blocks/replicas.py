@@ -54,7 +54,11 @@ class Table:
                 if column == len(self.lives):
                     self.lives.append(life)
                 if column >= limits.SIMULATED_CLOCKS:
-                    raise CannotCompute("it has too many units to simulate. Use fewer.")
+                    raise CannotCompute(
+                        "the blocks that are simulated together have over "
+                        f"{limits.SIMULATED_CLOCKS} "
+                        "lives and repairs to time, which is the limit. Use fewer units."
+                    )
                 self.paces[row, column], self._keys[row][column] = pace, key
         return self._index[state]
 

@@ -171,6 +171,18 @@ class BlockRules:
         for place in dict.fromkeys(mending):
             yield Event((MENDED, place), mending.count(place) / (self.places[place].mttr or 0.0))
 
+    @property
+    def clocks(self) -> int:
+        """How many kinds of event it has in all of its states, each of which a simulation times."""
+        count = len(self.shocks) + bool(self.switch) + bool(self.is_inside and self.standby.pause)
+        for place, life in enumerate(self.lives):
+            if place in self.inside:
+                count += sum(block.clocks for block in self.inside[place].blocks)
+            else:
+                count += not life.timeless
+            count += bool(self.places[place].mttr)
+        return count
+
     def _places_of(self, group: int) -> list[int]:
         return [place for place, own in enumerate(self.group_of) if own == group]
 

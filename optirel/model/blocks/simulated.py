@@ -35,6 +35,17 @@ _FIRST_FAILURES = 12_000
 _FEWEST_FAILURES = 300
 
 
+def _too_large(block: Arrangement) -> str | None:
+    clocks = BlockRules(block, one_by_one=True, for_a_life=False).clocks
+    if clocks <= limits.SIMULATED_CLOCKS:
+        return None
+    return (
+        f"only a simulation covers this block. Its {block.count} units have {clocks} lives and "
+        f"repairs to time, and the limit is {limits.SIMULATED_CLOCKS}. Lower `units`, or use "
+        "exponential lives."
+    )
+
+
 class Simulated(BlockModel):
     name, is_estimate, honours = "simulation", True, Extra.LEVEL
 
@@ -55,7 +66,7 @@ class Simulated(BlockModel):
             return None
         if not all(map(has_moment, lives_in(block))):
             return "a life with an infinite mean cannot be simulated under repair. Use another."
-        return refusal_of_rules(block, curve is Curve.UPTIME)
+        return refusal_of_rules(block, curve is Curve.UPTIME) or _too_large(block)
 
     def promises(self, block: Arrangement) -> Promise:
         return Promise.NOTHING if block.is_repaired else standby_promises(block)
