@@ -8,7 +8,7 @@ from typing import Any, get_args
 from pydantic import BaseModel, ValidationError
 
 from optirel import limits
-from optirel.errors import listing, nearest, suggest
+from optirel.errors import listing, misspelt, suggest
 from optirel.study.findings import Key
 
 _NOT_KEYS = ("<one>", "<list>", "<keys>", "[key]")
@@ -23,7 +23,11 @@ _WANTED = {
     "finite": "a whole number",
 }
 _SYNONYMS = {"maximise": "maximize", "minimise": "minimize", "price": "cost", "count": "units"}
+_RESOURCES = ("weight", "mass", "volume", "power", "area", "space", "size", "energy", "length")
 _HOMES = {
+    ("Part", "probability failure_probability unreliability q"): (
+        "A chance of failing is given as 1 less it, under `reliability`: 0.001 is 0.999."
+    ),
     ("Part", "mtbf mttf mean"): "Give it as `life: {{dist: exponential, mean: ...}}`.",
     ("Part", "rate failure_rate lambda"): "Give it as `life: {{dist: exponential, rate: ...}}`.",
     ("Part", "dist shape scale fit fpmh location"): "`{}` goes under `life`.",
@@ -60,10 +64,15 @@ def _message(details: Any, key: Key) -> str:
             return f"it is {got}. Give at least {context['ge']}."
         case "less_than_equal":
             return f"it is {got}, and the limit is {context['le']:,}. Lower it."
-        case "too_short" | "too_long":
-            size = context.get("min_length") or context["max_length"]
+        case "too_short" | "too_long" if "edges" in key:
+            return "an edge is a pair. Write [from, to]."
+        case "too_short":
+            return "it is empty. Fill it in."
+        case "too_long" | "string_too_long":
+            what = "characters" if isinstance(got, str) else "entries"
             return (
-                "an edge is a pair. Write [from, to]." if size == 2 else "it is empty. Fill it in."
+                f"it has {len(got):,} {what}, and the limit is {context['max_length']:,}. Shorten "
+                "it."
             )
     shown = "nothing" if got is None else f"`{str(got)[:60]}`"
     return f"got {shown}. Give {_WANTED.get(kind.split('_')[0], 'a valid value')}."
@@ -79,11 +88,11 @@ def _unknown_key(key: Key, root: Any, data: Any, value: Any) -> tuple[str, str |
     fields = {field.alias or name: field for name, field in section.model_fields.items()}
     stated = reduce(_within, key[:-1], data)
     free = [name for name in fields if not (isinstance(stated, Mapping) and name in stated)]
-    meant = nearest(_SYNONYMS.get(word, word), free)
+    meant = misspelt(_SYNONYMS.get(word, word), free)
     if meant and _would_do(section, meant, value):
         return f"unknown key. Did you mean `{meant}`?", meant
     remedy = f"Choose from {listing(free, 'or', 24)}."
-    if "uses" in fields:
+    if "uses" in fields and (word.lower() in _RESOURCES or _within(_within(data, "budget"), word)):
         remedy += f" A resource goes under `uses`, as in `uses: {{{word}: 30}}`."
     return f"unknown key. {remedy}", meant
 

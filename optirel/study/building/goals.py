@@ -8,7 +8,7 @@ from decimal import Decimal
 
 from optirel import limits
 from optirel.cost.lifetime import TOTAL_COST
-from optirel.errors import InputError, listing, suggest
+from optirel.errors import InputError, listing, misspelt, suggest
 from optirel.model.measures import MEASURES, Measure, find
 from optirel.space.problem import Goal
 from optirel.study.findings import Findings
@@ -36,7 +36,9 @@ def measure_named(word: str, timeless: bool, mission_given: bool) -> Measure:
         known = [one.name for kind in MEASURES if (one := kind()).more_is_better]
         every = (kind() for kind in MEASURES)
         possible = [one.name for one in every if not (timeless and one.is_time)]
-        raise InputError(f"`{word}` is not {listing(known, 'or')}. {suggest(name, possible)}")
+        meant = misspelt(name, possible)
+        remedy = f"Did you mean `{meant}`?" if meant else f"Choose from {listing(possible, 'or')}."
+        raise InputError(f"`{word}` is not {listing(known, 'or')}. {remedy}")
     if measure.needs_mission and not (timeless or mission_given):
         raise InputError(f"{name} needs a time. Add `mission_time`.")
     if measure.is_time and timeless:

@@ -17,6 +17,7 @@ from optirel.study.findings import Findings, Key
 from optirel.study.formulas.scope import NOT_NEGATIVE, POSITIVE, PROBABILITY, Dimension, Rule, Scope
 
 _FREE = Formula(0.0)
+_SUSPECT = 0.1  # a reliability this low is more likely a probability of failure
 _ERROR_FACTOR = Rule(lambda x: 1 <= x <= 100, "an error factor lies between 1 and 100")
 
 
@@ -102,6 +103,7 @@ class PartBuilder:
                 formula = self.scope.checked(
                     self.scope.formula(part.reliability or 0.0, "share"), PROBABILITY
                 )
+                self._warn_if_low(formula, (*key, "reliability"))
                 return LifeTemplate(Fixed, (formula,))
             if isinstance(part, schema.Switch) and part.life.uncertainty:
                 raise InputError("only a part's life can be uncertain. Remove `uncertainty`.")
@@ -109,6 +111,14 @@ class PartBuilder:
             self._try_out(life, (*key, "life"))
             return life
         raise InputError([])
+
+    def _warn_if_low(self, reliability: Formula, key: Key) -> None:
+        if isinstance(stated := reliability.tree, float) and 0 < stated <= _SUSPECT:
+            self.findings.warn(
+                key,
+                f"a reliability of {stated:g} means that it nearly always fails. If that is its "
+                f"chance of failing, write `1 - {stated:g}`.",
+            )
 
     def _try_out(self, life: LifeTemplate, key: Key) -> None:
         """Build it at both ends of its variables' ranges, which tests a hazard formula."""
