@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from optirel.analysis.compare import run as comparing
-from optirel.analysis.compare.studies import compare_studies
+from optirel.analysis.compare.studies import compare_studies, joint_name
 from optirel.analysis.inquiry import Inquiry
 from optirel.analysis.study_summary import understood
 from optirel.analysis.sweep.advice import with_recommendation
@@ -196,11 +196,11 @@ def _compare_rivals(
     paths: Sequence[Path], blocks: Sequence[str], options: Options, output: Output
 ) -> None:
     rivals = rivals_from(paths, blocks)
-    with terminal.progress("Rivals") as tell:
-        data = compare_studies(rivals, options, tell)
     stems = (path.parent.name if path.name == "result.json" else path.stem for path in paths)
     folder = Path("results") / "-against-".join(stems)[:120]
-    with output.holding(folder, "sweep", data["name"], None) as custody:
+    with output.holding(folder, "sweep", joint_name(rivals), None) as custody:
+        with terminal.progress("Rivals") as tell:
+            data = compare_studies(rivals, options, tell)
         output.deliver(Result(data), custody)
 
 

@@ -9,6 +9,7 @@ import itertools
 import json
 import os
 import re
+import tempfile
 import zipfile
 from collections.abc import Collection
 from contextlib import suppress
@@ -87,9 +88,10 @@ class Custody:
                 f"{self.folder}: another run of optirel is writing here. Wait for it, or choose "
                 "another folder with --out."
             ) from None
-        except (OSError, NotImplementedError):  # if it matters, the first write says so
+        except (OSError, NotImplementedError):  # some file systems have no locks
             self._lock = None
         try:
+            self._refuse_unwritable()
             self._refuse_strangers(self.names, self._ours()[1])
         except InputError:
             self.__exit__()
@@ -104,6 +106,16 @@ class Custody:
                 (self.folder / _LOCK).unlink(missing_ok=True)
                 for path in self._made:
                     path.rmdir()
+
+    def _refuse_unwritable(self) -> None:
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=self.folder).close()
+        except OSError as error:
+            raise InputError(
+                f"{self.folder}: cannot write here ({error.strerror}). Choose another folder with "
+                "--out."
+            ) from None
 
     def _content(self, name: str) -> bytes:
         try:

@@ -61,6 +61,12 @@ def test_two_runs_cannot_share_a_folder(cli, study, monkeypatch):
         assert "another run" in cli("sweep", study, "--out", "out")[2]
 
 
+def test_a_folder_that_cannot_be_written_is_refused_before_solving(cli, study, monkeypatch):
+    monkeypatch.delattr("optirel.analysis.inquiry.Inquiry.finish")
+    code, output, errors = cli("sweep", study, "--out", study / "inside a file")
+    assert (code, output) == (2, "") and "cannot write here" in errors
+
+
 def test_a_full_disk_costs_no_result(cli, study, monkeypatch):
     def fsync(descriptor):
         if "results" in os.readlink(f"/proc/self/fd/{descriptor}"):

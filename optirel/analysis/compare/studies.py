@@ -146,6 +146,11 @@ def _renamed(found: Any, result: SweepResult, name: str) -> Any:
     return renamed | ({"runners_up": others} if "runners_up" in found else {})
 
 
+def joint_name(rivals: Sequence[Checked | SweepResult]) -> str:
+    names = (one.name if isinstance(one, Checked) else one["name"] for one in rivals)
+    return " against ".join(names)[:200]
+
+
 def compare_studies(
     rivals: Sequence[Checked | SweepResult], options: Options, progress: Progress = untold
 ) -> SweepResult:
@@ -186,7 +191,7 @@ def compare_studies(
     first = results[0]
     merged: SweepResult = {
         **cast(SweepResult, {k: v for k, v in first.items() if k not in _OF_ONE_STUDY}),
-        "name": " against ".join(one["name"] for one in results)[:200],
+        "name": joint_name(rivals),
         "resources": [
             name for name in first["resources"] if all(name in one["resources"] for one in results)
         ],
