@@ -4,6 +4,8 @@ import zipfile
 import openpyxl
 import pptx
 import pytest
+from pptx.oxml import parse_xml
+from pptx.oxml.ns import nsdecls
 from pytest import approx
 
 import optirel
@@ -56,3 +58,33 @@ def test_a_file_that_is_no_template_is_refused_by_name(tmp_path):
     result = optirel.sweep(written(tmp_path, STUDY))
     with pytest.raises(optirel.InputError, match=r"study\.yaml: this is no PowerPoint template"):
         result.save(tmp_path / "out", template=tmp_path / "study.yaml")
+
+
+def test_a_template_loses_all_that_names_its_slides(cli, tmp_path):
+    own = pptx.Presentation()
+    slide, layout = own.slides.add_slide(own.slide_layouts[0]), own.slide_layouts[5]
+    (listed,) = own.element.sldIdLst
+    show = f'<p:custShow name="a" id="0"><p:sldLst><p:sld r:id="{listed.rId}"/></p:sldLst>'
+    own.element.append(
+        parse_xml(f"<p:custShowLst {nsdecls('p', 'r')}>{show}</p:custShow></p:custShowLst>")
+    )
+    section = f'<section><sldIdLst><sldId id="{listed.id}"/></sldIdLst></section>'
+    extension = f'<p:ext uri="s"><sectionLst xmlns="urn:2010">{section}</sectionLst></p:ext>'
+    own.element.append(parse_xml(f"<p:extLst {nsdecls('p')}>{extension}</p:extLst>"))
+    layout.placeholders[0].click_action.target_slide = slide
+    layout.placeholders[0].element.ph.set("idx", "7")
+    own.save(tmp_path / "c.pptx")
+    count = len(slides_of(cli, tmp_path, "--template", "c.pptx").slides)
+    with zipfile.ZipFile(tmp_path / "out" / "review.pptx") as deck:
+        slides = [name for name in deck.namelist() if name.startswith("ppt/slides/slide")]
+        assert sorted(slides) == [f"ppt/slides/slide{i + 1}.xml" for i in range(count)]
+        listing = deck.read("ppt/presentation.xml")
+        assert b"section" not in listing and b"custShow" not in listing
+        assert b"hlinkClick" not in deck.read("ppt/slideLayouts/slideLayout6.xml")
+
+
+def test_an_archive_that_is_no_template_is_refused_in_plain_words(tmp_path):
+    openpyxl.Workbook().save(tmp_path / "book.pptx")
+    result = optirel.sweep(written(tmp_path, STUDY))
+    with pytest.raises(optirel.InputError, match=r"no PowerPoint template\. Give a \.potx"):
+        result.save(tmp_path / "out", template=tmp_path / "book.pptx")

@@ -12,6 +12,8 @@ import pptx
 from pptx.enum.dml import MSO_THEME_COLOR
 from pptx.enum.shapes import PP_PLACEHOLDER
 from pptx.enum.text import MSO_ANCHOR, PP_ALIGN
+from pptx.opc.constants import RELATIONSHIP_TYPE
+from pptx.opc.package import XmlPart
 from pptx.util import Emu, Inches, Pt
 
 from optirel import limits
@@ -25,6 +27,7 @@ _AT_THE_FOOT = (PP_PLACEHOLDER.DATE, PP_PLACEHOLDER.FOOTER, PP_PLACEHOLDER.SLIDE
 _AS_TEMPLATE, _AS_DECK = b"presentationml.template.main", b"presentationml.presentation.main"
 _LETTER, _LINE = 0.52, 1.25  # of the font's size: a letter's usual width, and a line's height
 _SMALLEST = 9
+_TO_A_SLIDE = RELATIONSHIP_TYPE.SLIDE
 
 
 class Box(NamedTuple):
@@ -41,12 +44,16 @@ class Box(NamedTuple):
         return Box(*(Emu(int(edge)) for edge in edges))
 
 
+class _TooLarge(Exception):
+    pass
+
+
 def _rewritten(content: bytes, name: str, change: Any) -> io.BytesIO:
     """The package, with one of its files changed."""
     stream = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(stream, "w") as new:
         if sum(entry.file_size for entry in old.infolist()) > limits.TEMPLATE_BYTES:
-            raise ValueError(f"unpacked, it is over {limits.TEMPLATE_BYTES / 1e6:g} MB")
+            raise _TooLarge
         for own in old.namelist():
             new.writestr(own, change(old.read(own)) if own == name else old.read(own))
     return stream
@@ -74,6 +81,20 @@ def _our_own() -> Any:
     return deck
 
 
+def _drop_slides(deck: Any) -> None:
+    """With all that names one: sections, custom shows, and links from a master or a layout."""
+    for kind in ("sldId", "sectionLst", "custShowLst"):
+        for element in deck.element.findall(f".//{{*}}{kind}"):
+            gone = element.getparent() if kind == "sectionLst" else element  # its extension too
+            gone.getparent().remove(gone)
+    for part in [*deck.part.package.iter_parts()]:
+        for name in [name for name, link in part.rels.items() if link.reltype == _TO_A_SLIDE]:
+            part.rels.pop(name)
+            if isinstance(part, XmlPart):
+                for element in part._element.xpath(f'//*[@r:id="{name}"]'):
+                    element.getparent().remove(element)
+
+
 def opened(template: Path | None) -> Any:
     """An empty deck. A template keeps its masters, and loses its slides."""
     if not template:
@@ -84,11 +105,12 @@ def opened(template: Path | None) -> Any:
             content, "[Content_Types].xml", lambda x: x.replace(_AS_TEMPLATE, _AS_DECK)
         )
         deck: Any = pptx.Presentation(package)
-        for entry in [*(listed := deck.slides._sldIdLst)]:
-            deck.part.drop_rel(entry.rId)
-            listed.remove(entry)
-    except (zipfile.BadZipFile, KeyError, ValueError, SyntaxError) as error:
-        message = f"this is no PowerPoint template ({error}). Give a .potx or a .pptx file."
+        _drop_slides(deck)
+    except _TooLarge:
+        message = f"unpacked, it is over {limits.TEMPLATE_BYTES / 1e6:g} MB. Remove its media."
+        raise InputError(Mistake(message, str(template))) from None
+    except (zipfile.BadZipFile, KeyError, ValueError, SyntaxError):
+        message = "this is no PowerPoint template. Give a .potx or a .pptx file."
         raise InputError(Mistake(message, str(template))) from None
     if not _layouts(deck):
         message = "none of its layouts has a title. Add one, such as Title Only."
@@ -125,7 +147,8 @@ class Slide:
 
     def __init__(self, deck: Any, title: str) -> None:
         self.slide = deck.slides.add_slide(_layouts(deck)[0])
-        self.shapes, head = self.slide.shapes, self.slide.shapes.title
+        self.shapes, holders = self.slide.shapes, self.slide.placeholders
+        head = next(one for one in holders if one.placeholder_format.type == PP_PLACEHOLDER.TITLE)
         for unused in [one for one in self.slide.placeholders if one.element is not head.element]:
             unused.element.getparent().remove(unused.element)
         head.text = title
