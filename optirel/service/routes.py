@@ -3,11 +3,13 @@
 import base64
 import errno
 import math
+import re
 import sqlite3
 import tempfile
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any, Literal
+from urllib.parse import quote
 
 import anyio
 from fastapi import FastAPI, HTTPException, Query, Request
@@ -65,6 +67,11 @@ class Progress(BaseModel):
     gap: float | None = None
     phase: str | None = None
     best: float | None = None
+
+
+def _download(study: str, file: str) -> str:
+    """Such as `pump-line-review.pptx`, so that the files of two studies can be told apart."""
+    return "-".join([*re.findall(r"\w+", study.lower()[:60]), file])
 
 
 class Job(BaseModel):
@@ -252,14 +259,15 @@ def _add_jobs(app: FastAPI, store: Store, supervisor: Supervisor, errands: Erran
     @app.get("/jobs/{id}/tables")
     def tables(id: str) -> Response:
         """The xlsx workbook."""
-        return output(id, "tables.xlsx", filename="tables.xlsx")
+        return output(id, "tables.xlsx", filename=_download(found(id)["name"], "tables.xlsx"))
 
     @app.get("/jobs/{id}/deck")
     async def deck(id: str, request: Request) -> Response:
         """The review's slides."""
         saved = await anyio.to_thread.run_sync(output, id, "result.json")
         content = await errands.run(request, _deck, Path(saved.path))
-        attached = {"Content-Disposition": f'attachment; filename="{DECK}"'}
+        name = _download((await anyio.to_thread.run_sync(found, id))["name"], DECK)
+        attached = {"Content-Disposition": f"attachment; filename*=utf-8''{quote(name)}"}
         return Response(content, headers=attached, media_type=_MEDIA[".pptx"])
 
     @app.get("/jobs/{id}/study")

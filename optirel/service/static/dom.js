@@ -86,6 +86,10 @@ export function tabList(label, tabs) {
   return h("div", { role: "tablist", "aria-label": label, onkeydown: arrows }, tabs.map(tab));
 }
 
+/** As the server names its downloads: the study's name, and then the file's. */
+export const downloadName = (study, file) =>
+  [...study.toLowerCase().slice(0, 60).match(/[\p{L}\p{N}_]+/gu) ?? [], file].join("-");
+
 export function download(blob, name) {
   const href = URL.createObjectURL(blob);
   Object.assign(document.createElement("a"), { href, download: name }).click();

@@ -1,5 +1,5 @@
 // A full run of the study in hand, and what it is for: the report, the slides or the workbook.
-import { download } from "./dom.js";
+import { download, downloadName } from "./dom.js";
 import { settled } from "./edits.js";
 import { mistakesIn } from "./quick.js";
 import { isActive, showRun, submit } from "./runs.js";
@@ -51,10 +51,11 @@ export async function fetchFile(kind) {
   const id = await started();
   if (!id) return;
   say(`Running the study. ${FILES[kind]} will be downloaded when it is done.`);
-  for (let own; !own || isActive(own.body); own = await ask(`jobs/${id}`)) {
+  let own;
+  for (; !own || isActive(own.body); own = await ask(`jobs/${id}`)) {
     await new Promise((resolve) => setTimeout(resolve, POLL));
   }
   const answer = await ask(`jobs/${id}/${kind}`);
-  if (answer?.ok) download(answer.body, FILES[kind]);
+  if (answer?.ok) download(answer.body, downloadName(own.body.name, FILES[kind]));
   say(!answer || answer.ok ? "" : detail(answer.body));
 }

@@ -1,6 +1,6 @@
 // The runs: their list, the one in view, and what can be asked of its points.
 import { same } from "./data.js";
-import { $, button, draw, h, link } from "./dom.js";
+import { $, button, downloadName, draw, h, link } from "./dom.js";
 import { takeSent } from "./files.js";
 import { axesOf, figure, overlay, pointsOf } from "./overlay.js";
 import { when } from "./saving.js";
@@ -119,14 +119,14 @@ async function reopen(id) {
   if (answer?.ok) await takeSent(answer.body).then(() => $("open").focus());
 }
 
-function finished({ id }) {
+function finished({ id, name: study }) {
   const file = (title, name, more) => h("a", { href: `jobs/${id}/${name}`, ...more }, title);
   const files = [
     file("Open the report", "report", { target: "_blank" }),
-    file("Save it", "report", { download: "report.html" }),
+    file("Save it", "report", { download: downloadName(study, "report.html") }),
     file("Its slides", "deck", { download: "" }),
     file("Its workbook", "tables", { download: "" }),
-    file("JSON", "result", { download: "result.json" }),
+    file("JSON", "result", { download: downloadName(study, "result.json") }),
   ];
   return [
     h("p", { class: "row" }, files, button("Edit this study", () => reopen(id))),
