@@ -42,6 +42,7 @@ fuzz: .venv/.dev
 	SEEDS=600 $(BIN)/pytest -n auto --part all --hypothesis-profile fuzz -k "our_own_error or brute_force" \
 		--ignore tests/differential
 	STUDIES=5000 $(BIN)/pytest -n auto --part all tests/differential
+	STUDIES=2000 $(BIN)/pytest -n auto --part all tests/claims
 
 examples: .venv/.run
 	rm -rf $(EXAMPLES)

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias, cast
 
+from optirel.analysis.advice import with_recommendation
 from optirel.analysis.compare import run as comparing
 from optirel.analysis.compare.studies import compare_studies
 from optirel.analysis.describe import rechecked
 from optirel.analysis.evaluate import run as evaluating
 from optirel.analysis.inquiry import Inquiry
-from optirel.analysis.sweep.advice import with_recommendation
 from optirel.analysis.sweep.cluster import connected
 from optirel.analysis.sweep.run import Options
 from optirel.base.arrays import with_usual_errors
@@ -56,7 +56,7 @@ def sweep(
     study's values by their dotted paths, and `vary` gives a list of values to try at each.
     """
     checked = _checked(study, set, vary)
-    options = Options(solver, time_limit, every_design, gap=gap)
+    options = Options(solver, time_limit, every_design, gap=gap, recommend=recommend)
     with connected(workers, scheduler) as cluster:
         data = Inquiry(checked, options, cluster).finish()
     return Result(data if recommend is None else with_recommendation(data, recommend))

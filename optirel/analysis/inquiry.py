@@ -3,29 +3,35 @@ others.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from contextlib import suppress
+from dataclasses import asdict, replace
 from functools import partial
 from typing import Any
 
+from optirel.analysis.advice import with_recommendation
 from optirel.analysis.describe import finished, strict
 from optirel.analysis.doubt import run as doubt
-from optirel.analysis.sweep.advice import with_recommendation
 from optirel.analysis.sweep.checkpoint import Checkpoint
 from optirel.analysis.sweep.cluster import Cluster
 from optirel.analysis.sweep.points import candidate
 from optirel.analysis.sweep.run import Options, Sweep, stopping_on_interrupt
 from optirel.analysis.sweep.steps import crossovers, exact_steps
 from optirel.analysis.what_if import variations
+from optirel.analysis.what_if.following import follow_paths
+from optirel.analysis.what_if.turning import best_of
 from optirel.base.progress import Progress, Step, untold
-from optirel.errors import CannotCompute, OptirelError
+from optirel.claims.findings import conclusion
+from optirel.cost.lifetime import TOTAL_COST
+from optirel.errors import CannotCompute, InputError, OptirelError
 from optirel.optimize.deadline import Deadline
-from optirel.result_types.sweep import AnySweep, SweepResult, Variation, points_of
+from optirel.result_types.frontier import loosest
+from optirel.result_types.sweep import AnySweep, SweepResult, Variation, judged, points_of
 from optirel.space.assessment import assess
-from optirel.space.problem import Problem
+from optirel.space.problem import Goal, Problem
 from optirel.study.checking import Checked
 
 _FEW = 25  # variations, up to which each has its runners-up and its spreads
-_CROSSING_SECONDS = 8.0  # at most, for the exact frontiers of rivals
+_CROSSING_SECONDS = 8.0  # at most, for the exact frontiers of rivals, or the least total cost
 _HALF = 3  # as `Deadline.share` counts
 
 
@@ -47,6 +53,26 @@ def add_baseline(result: AnySweep, checked: Checked) -> None:
             result["baseline"] = strict(candidate(problem, assess(problem.judged, design)))
         except CannotCompute as error:
             result["warnings"].append(f"The baseline is left out: {error}")
+
+
+def add_least_total_cost(result: AnySweep, checked: Checked, deadline: Deadline) -> None:
+    """A point holds the best design by the objective, and another may cost less in all."""
+    problems = checked.problems
+    if not (result["recommended"] and problems[0].economics) or problems[0].minimises_total:
+        return
+    goal = Goal(**loosest([asdict(goal) for goal in problems[0].goals]))
+    rivals = [replace(one, objective=TOTAL_COST, minimising=True) for one in problems]
+    try:
+        with deadline.aside(_CROSSING_SECONDS, len(rivals)):
+            problem, best, is_proved = best_of(rivals, goal, deadline)
+    except CannotCompute as error:
+        result["warnings"].append(f"The least total cost is left out: {error}")
+        return
+    if best:
+        own = checked.choosing(problem.option).problem
+        found = candidate(own, assess(own.judged, best.design))
+        least = {**found, "total_cost": judged(found)["total_cost"], "proved": is_proved}
+        result["least_total_cost"] = strict(least)
 
 
 def add_crossovers(
@@ -99,18 +125,21 @@ class Inquiry:
             with deadline.share(_HALF if has_more else 1):
                 self.sweep.solve(deadline, partial(self._tell, tell, 0) if self.settings else tell)
             result = self.sweep.result(deadline)
+            if self.options.recommend is not None:
+                with suppress(InputError):  # the caller says so, once the result is safe
+                    result = with_recommendation(result, self.options.recommend)
             add_baseline(result, checked)
+            add_least_total_cost(result, checked, deadline)
             if len(checked.options) > 1:
                 lines = {one.option or "": [one] for one in self.sweep.solved.problems}
                 add_crossovers(result, lines, deadline)
-            if not has_more:
-                return finished(result) if checked.options or checked.baseline else result
             with deadline.share(_HALF if self.settings else 1):
                 add_doubts(result, self.sweep.solved, deadline)
             if self.settings:
                 self._vary(result, deadline, tell)
         result["stopped"] = "interrupted" if deadline.interrupted else result["stopped"]
-        return with_recommendation(finished(result))
+        result = finished(result) if has_more or checked.options or checked.baseline else result
+        return {**result, "recommendation": conclusion(result)}
 
     def _tell(self, tell: Progress, before: int, step: Step) -> None:
         each = step.total or 1
@@ -160,7 +189,4 @@ class Inquiry:
             *dict.fromkeys(result["warnings"] + variations.faults(result["variations"]))
         ]
         if not self.options.every_design:
-            turns, warnings = variations.turning_points(self.checked, deadline)
-            result["warnings"] += warnings
-            if turns is not None:
-                result["turning_points"] = turns
+            follow_paths(result, self.checked, deadline)

@@ -58,6 +58,11 @@ def joined(phrases: list[str], most: int = 8, word: str = "and") -> str:
     return f" {word} ".join(filter(None, [", ".join(phrases[:-1]), *phrases[-1:]]))
 
 
+def capitalised(text: str) -> str:
+    """Unlike `str.capitalize`, it leaves `MTTF` as it is."""
+    return text[:1].upper() + text[1:]
+
+
 def shortened(name: str, most: int) -> str:
     """Without its middle, since long names tend to differ at their ends."""
     tail = 2 * most // 5

@@ -9,11 +9,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
+from optirel.analysis.advice import with_recommendation
 from optirel.analysis.compare import run as comparing
 from optirel.analysis.compare.studies import compare_studies, joint_name
 from optirel.analysis.inquiry import Inquiry
 from optirel.analysis.study_summary import understood
-from optirel.analysis.sweep.advice import with_recommendation
 from optirel.analysis.sweep.cluster import connected
 from optirel.analysis.sweep.run import Options
 from optirel.api import rivals_from
@@ -144,7 +144,11 @@ def sweep(
         ]
         cluster = stack.enter_context(connected(workers, scheduler))
         sweeps = [
-            Inquiry(study, replace(options, checkpoint=folder / CHECKPOINT), cluster)
+            Inquiry(
+                study,
+                replace(options, checkpoint=folder / CHECKPOINT, recommend=recommend),
+                cluster,
+            )
             for study, folder in zip(studies, folders)
         ]
         for study, custody in zip(studies, held):

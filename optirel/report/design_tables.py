@@ -1,17 +1,23 @@
 """The evaluation of one design, in tables."""
 
+import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from optirel.base.prose import digits, downtime, joined, percent, probability
+from optirel.base.prose import capitalised, digits, downtime, joined, percent, probability
 from optirel.report.display import Item, Table
 from optirel.report.standby_tables import intervals_table
 from optirel.result_types.common import OfStudy, PartSummary, Real
 from optirel.result_types.evaluation import Estimate, Evaluation, LongRun, Simulation
-from optirel.result_types.terms import COST_KINDS, Terms, sil_name
+from optirel.result_types.readings import Unit
+from optirel.result_types.sweep import Found
+from optirel.result_types.terms import COST_KINDS, Terms
 
 _MOST_SETS = 30
 _MOST_LEVELS = 25
+_OF_THE_LONG_RUN = "unavailability", "failure_frequency", "lost_output", "spurious_trip_rate"
+_NOT_PLAIN = Unit.DOWNTIME, Unit.SHARE  # whose titles would not suit a bare number
+_OWN = "unavailability", "spurious_trip_rate"  # that a block has apart from the system
 _AGEING = {
     "IFR": "IFR: the hazard rises",
     "DFR": "DFR: the hazard falls",
@@ -25,36 +31,10 @@ def with_unit_title(title: str, unit: str) -> str:
     return f"{title} ({unit})" if unit else title
 
 
-def long_run_facts(result: OfStudy, found: LongRun, count: int) -> dict[str, str]:
-    if "availability" not in found:
-        return {}
-    terms, down = Terms(result), found["unavailability"]
-    trips = {}
-    if (rate := found.get("spurious_trip_rate")) is not None:
-        trips = {
-            "Mean time between spurious trips": terms.between_trips(rate),
-            "Spurious trip rate": terms.rate(rate, count),
-        }
-    if terms.is_safety:
-        return {
-            "PFDavg": digits(down, count),
-            "Risk reduction factor": digits(found.get("risk_reduction"), count),
-            "SIL band, low demand": sil_name(down),
-            **trips,
-            "Dangerous failures": terms.rate(found["failure_frequency"], count),
-            "Mean time unable to act": terms.time(found["mean_down_time"], count),
-        }
-    return {
-        "Availability": probability(found["availability"], down, count),
-        "Unavailability": digits(down, count),
-        "Downtime": downtime(down),
-        "Throughput": probability(found.get("throughput"), found.get("lost_output"), count),
-        "Output lost": percent(found.get("lost_output"), count),
-        "Failure frequency": terms.rate(found["failure_frequency"], count),
-        "MTBF": terms.time(found["mtbf"], count),
-        "Mean down time": terms.time(found["mean_down_time"], count),
-        **trips,
-    }
+def facts(result: OfStudy, found: Found, count: int) -> dict[str, str]:
+    """Every reading of a design, with its unit."""
+    readings = Terms(result).readings(found, details=True)
+    return {capitalised(one.label): one.amount(count) for one in readings}
 
 
 def levels_table(found: LongRun, count: int) -> Table:
@@ -90,15 +70,9 @@ def single_points(names: list[str]) -> str:
 
 def life_facts(result: Evaluation, count: int) -> Table:
     terms = Terms(result)
-    facts = {
-        **long_run_facts(result, result, count),
-        "MTTF": terms.time(result["mttf"], count),
+    cells = {
+        **facts(result, result, count),
         "Standard deviation": terms.time(result["std"], count),
-        **{f"B{p} life": terms.time(life, count) for p, life in result["b_lives"].items()},
-        terms.title("reliability"): probability(
-            result["reliability"], result["unreliability"], count
-        ),
-        "Unreliability": digits(result["unreliability"], count),
         "Ageing": _AGEING.get(result["ageing"] or ""),
         "The hazard's limit": terms.rate(result["hazard_limit"], count),
         **{
@@ -109,9 +83,9 @@ def life_facts(result: Evaluation, count: int) -> Table:
     }
     if gap := result["robustness"]:
         need = f"Q({terms.time(gap['time'])}) ≤ {digits(gap['probability'])}"
-        facts[f"Robustness of {need}"] = digits(gap["robustness"], count)
-        facts[f"Opportuneness of {need}"] = digits(gap["opportuneness"], count)
-    return Table.of_facts("The system", facts)
+        cells[f"Robustness of {need}"] = digits(gap["robustness"], count)
+        cells[f"Opportuneness of {need}"] = digits(gap["opportuneness"], count)
+    return Table.of_facts("The system", cells)
 
 
 def times_table(result: Evaluation, count: int) -> Table:
@@ -160,14 +134,15 @@ def blocks_table(result: Evaluation) -> Table:
                 3,
             ),
             "Its assembly's failures": percent(block.get("cause_in_assembly"), 4),
-            "Own PFDavg": digits(block.get("unavailability"), 3) if terms.is_safety else "",
-            "Share of the PFD" if terms.is_safety else "Downtime": percent(
-                block.get("downtime_share"), 4
-            ),
-            "Between its trips": terms.between_trips(rate)
-            if (rate := block.get("spurious_trip_rate"))
-            else "",
-            "Lost output": percent(block.get("lost_output_share"), 4),
+            **{
+                f"{one.title}, its own": one.figure(3)
+                for one in terms.readings({key: block.get(key) for key in _OWN})
+                if one.unit in (Unit.PFD, Unit.LONG_TIME) and one.value < math.inf
+            },
+            **{
+                f"Share of {shares.noun}": percent(block.get(shares.in_blocks), 4)
+                for shares in terms.long_run_shares
+            },
             "Structural": digits(block["structural"]),
             "Standardised": digits(block["standardised_structural"]),
             "Birnbaum": digits(block["birnbaum"]),
@@ -256,27 +231,11 @@ def simulation_table(result: Evaluation, simulation: Simulation) -> Table:
         rows.append(row(name, works, drawn))
     played = [f"{simulation['runs']:,} simulated lifetimes"] if rows else []
     if "unavailability" in simulation:
-        rows.append(
-            row(
-                "PFDavg" if terms.is_safety else "Unavailability",
-                result["unavailability"],
-                simulation["unavailability"],
-            )
-        )
-        rows.append(
-            row(
-                with_unit_title("Failures", terms.per_time),
-                result["failure_frequency"],
-                simulation["failure_frequency"],
-            )
-        )
-        if "lost_output" in simulation:
-            rows.append(
-                row("Share of output lost", result["lost_output"], simulation["lost_output"])
-            )
-        if "spurious_trip_rate" in simulation:
-            title = terms.title("spurious_trip_rate")
-            rows.append(row(title, result["spurious_trip_rate"], simulation["spurious_trip_rate"]))
+        estimates: Any = simulation
+        for key in (key for key in _OF_THE_LONG_RUN if key in simulation):
+            plain = terms.reading(key)
+            title = capitalised(key.replace("_", " ")) if plain.unit in _NOT_PLAIN else plain.title
+            rows.append(row(title, result.get(key), estimates[key]))
         played.append(f"one history of {terms.time(simulation['time_played'], 3)}")
     title = f"A second opinion: {joined(played)}"
     return Table.of(title, rows, "By chance alone, one interval in twenty misses.")

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from optirel.errors import CannotCompute, InputError, listing, suggest
 from optirel.report.custody import CHECKPOINT, Custody
-from optirel.report.records import as_csv, as_workbook, records
+from optirel.report.records import about, as_csv, as_workbook, records
 from optirel.result_types.kinds import AnyResult
 from optirel.result_types.review import Review
 
@@ -36,8 +36,11 @@ _OF_A_DESIGN += ("downtime", "sawtooth", "output_levels", "lost_output", "what_i
 # For each kind of result, the tables and the figures that it may have.
 _CONTENTS = {
     "sweep": (("frontier", "options", "runners_up", "bill", "variations"), _OF_A_SWEEP),
-    "compare": (("frontier", "spares", "bill", "variations"), (*_OF_A_SWEEP, *_OF_A_DESIGN)),
-    "evaluate": (("blocks", "times", "bill", "variations"), _OF_A_DESIGN),
+    "compare": (
+        ("frontier", "spares", "figures", "bill", "variations"),
+        (*_OF_A_SWEEP, *_OF_A_DESIGN),
+    ),
+    "evaluate": (("blocks", "figures", "times", "bill", "variations"), _OF_A_DESIGN),
     "fit": (("fits", "life_table", "groups"), ("probability", "ttt")),
 }
 
@@ -90,7 +93,9 @@ def write_folder(custody: Custody, result: AnyResult, review: Review, wanted: Wa
     """The tables go first, so that a figure that cannot be drawn costs nothing else."""
     tables = records(result, review)
     files: dict[str, bytes | str] = {f"{name}.csv": as_csv(rows) for name, rows in tables.items()}
-    written = custody.write(files | {"tables.xlsx": as_workbook(tables)})
+    written = custody.write(
+        files | {"tables.xlsx": as_workbook({"about": about(result), **tables})}
+    )
     if not (wanted.formats or wanted.report or wanted.deck):
         return written
     # matplotlib's settings come from files and variables that are not ours.

@@ -181,7 +181,7 @@ def pictures(result: AnyResult, review: Review) -> dict[str, Picture]:
                 found["total_cost"] = Picture(
                     partial(lifetime.total_cost, result=result, review=review)
                 )
-    if len(varied := result.get("varied", ())) == 1:
+    if len(varied := result.get("varied", ())) == 1 or "lines" in review:
         found["what_if"] = Picture(partial(what_if.one_path, result=result, review=review))
     elif len(varied) == 2:
         found["decision_map"] = Picture(partial(what_if.two_paths, result=result))

@@ -18,7 +18,7 @@ _DESCRIPTIONS = {
     "output_levels": "The share of the time at each level of output",
     "lost_output": "Each block's share of the lost output",
     "trips": "The PFD against the time between spurious trips, for the designs considered",
-    "sawtooth": "The probability of failure on demand between proof tests",
+    "sawtooth": "The unavailability between proof tests",
     "total_cost": "The total cost of designs along the frontier, by kind",
     "gains": "The gain from one more warm or cold unit in each block",
     "tornado": "The objective with each part's life shorter and longer",

@@ -9,26 +9,28 @@ import jinja2
 import yaml
 from markupsafe import Markup, escape
 
-from optirel.base.prose import digits
-from optirel.report import decision, sweep_tables
+from optirel.claims.rivals import runners_up
+from optirel.report import sweep_tables
+from optirel.report.decision import MOST_REVERSALS, Decision
 from optirel.report.display import Table
 from optirel.report.figures import frontier
 from optirel.report.figures.scales import is_map, scales
 from optirel.report.gallery import Picture, pictures
 from optirel.report.images import Image, images
-from optirel.report.reversals import MOST_REVERSALS, reversals
 from optirel.report.reviewers import without_advice
 from optirel.report.sections import Sections, risk_figure
 from optirel.report.summaries import summary
 from optirel.report.tradeoff import TradeOff, caption
 from optirel.result_types.common import StudyData
+from optirel.result_types.frontier import is_decided
 from optirel.result_types.kinds import (
     AnyResult,
     StudyResult,
     is_sweep,
 )
+from optirel.result_types.names import name_of
 from optirel.result_types.review import Review
-from optirel.result_types.sweep import AnySweep, points_of
+from optirel.result_types.sweep import AnySweep, judged, points_of
 from optirel.result_types.terms import Terms, is_ceiling
 
 _TEMPLATES = jinja2.Environment(
@@ -57,7 +59,8 @@ def main_figure(result: StudyResult, review: Review, gallery: Mapping[str, Pictu
 
 
 def page(result: StudyResult, review: Review, gallery: Mapping[str, Picture]) -> str:
-    name, changes = main_figure(result, review, gallery), reversals(result, review)
+    name, decision = main_figure(result, review, gallery), Decision(result, review)
+    changes, table = decision.reversals, decision.table
     sections = Sections(result, review, gallery, name or "frontier")
     if changes[MOST_REVERSALS:]:
         sections.body["What if, and how sure"][:0] = changes[MOST_REVERSALS:]
@@ -65,11 +68,7 @@ def page(result: StudyResult, review: Review, gallery: Mapping[str, Picture]) ->
     if name and is_sweep(result) and len(points_of(result)) > 1:
         figure = _explorer(result, review, gallery[name])
     origins = [*result.get("studies", {}).values()] or [cast(Any, result)]
-    table, grounds = (
-        decision.table(result, review),
-        without_advice(" ".join(decision.grounds(result))),
-    )
-    headline = without_advice(decision.headline(result))
+    headline, grounds = decision.headline, " ".join(decision.grounds)
     return _TEMPLATES.get_template("report.html").render(
         room=_room([result["name"], headline], [grounds, *changes[:MOST_REVERSALS]], table),
         name=result["name"],
@@ -154,6 +153,7 @@ def _explorer(result: AnySweep, review: Review, picture: Picture) -> dict[str, A
     places = picture.place(*(side[shown] for side in where))
     return {
         "image": Image("frontier", picture),
+        "is_decided": is_decided(result),
         "chosen": (result["recommended"]["point"] if result["recommended"] else shown[0]) + 1,
         "points": [
             _card(result, i)
@@ -174,16 +174,9 @@ def _card(result: AnySweep, index: int) -> dict[str, Any]:
     card["facts"] = sweep_tables.asked(result, point, everything=True)
     if not (design := point["design"]):
         return card
-    card["facts"] |= {
-        terms.title(k): terms.figure(k, v, point) for k, v in point["measures"].items()
-    }
-    if terms.is_safety:
-        del card["facts"][terms.title("availability")]
-        card["facts"]["PFDavg"] = digits(point["unavailability"], 3)
     card["facts"] |= {terms.title(k): terms.figure(k, v) for k, v in point["used"].items() if v}
-    if "total_cost" in point:
-        card["facts"][terms.title("total_cost")] = terms.figure("total_cost", point["total_cost"])
-    card["design"] = terms.choices(design)
+    card["facts"] |= terms.cells(judged(point))
+    card["design"] = sweep_tables.listed(terms, design)
     others = [
         axis
         for axis in result["swept"]
@@ -202,12 +195,10 @@ def _card(result: AnySweep, index: int) -> dict[str, Any]:
         spent, i = max(cheaper)
         extra = terms.phrase(resource, point["used"][resource] - spent).partition(" ")[2]
         card["step"] = f"Changed from point {i + 1}, for an extra {extra}"
-        card["changes"] = terms.choices(design, points[i]["design"])
-    objective = result["objective"]["name"]
+        card["changes"] = sweep_tables.listed(terms, design, points[i]["design"])
     card["runners_up"] = [
-        f"{terms.amount(objective, rival['value'], rival, 5)} with "
-        f"{sweep_tables.changes(result, rival['design'], design, 4)}"
-        for rival in point["runners_up"]
+        f"{terms.outcome(rival).amount(5)} with {name_of(terms, rival['design'], [design])}"
+        for rival in runners_up(terms, point)
     ]
     card["rivals"] = "Runners-up" if point.get("runners_up_proved") else _NEAR
     return card

@@ -2,14 +2,18 @@
 
 import csv
 import io
+import math
 from collections.abc import Iterable, Mapping
 from datetime import datetime
 from typing import Any, TypeAlias
 
+from optirel.report.decision import Decision
 from optirel.result_types.common import DesignData, OfStudy
-from optirel.result_types.kinds import AnyResult
+from optirel.result_types.frontier import is_decided
+from optirel.result_types.kinds import AnyResult, is_sweep
+from optirel.result_types.readings import Unit
 from optirel.result_types.review import Review
-from optirel.result_types.sweep import Point
+from optirel.result_types.sweep import Found, Point, Recommended, judged
 from optirel.result_types.terms import Terms
 
 Records: TypeAlias = list[dict[str, Any]]
@@ -35,13 +39,20 @@ def records(result: AnyResult, review: Review) -> dict[str, Records]:
             for name, fit in result.get("groups", {}).items()
         ]
     elif "frontiers" in result:
-        rivals = result["frontiers"].items()
+        rivals, chosen = (
+            result["frontiers"].items(),
+            result["recommended"] if is_decided(result) else None,
+        )
         found["frontier"] = [
-            {"spares": kind, **row} for kind, points in rivals for row in _frontier(result, points)
+            {"spares": kind, **row}
+            for kind, points in rivals
+            for row in _frontier(result, points, chosen if kind == "free" else None)
         ]
     elif result["kind"] == "sweep":
         points = result["points"]
-        found["frontier"] = _frontier(result, points)
+        found["frontier"] = _frontier(
+            result, points, result["recommended"] if is_decided(result) else None
+        )
         rivals = result.get("options", {}).items()
         found["options"] = [
             {"option": name, **row} for name, own in rivals for row in _frontier(result, own)
@@ -62,6 +73,8 @@ def records(result: AnyResult, review: Review) -> dict[str, Records]:
         found[name] = [
             {"block": block, **_flat(entry)} for block, entry in result["blocks"].items()
         ]
+        own = _readings(result, {"value": result.get("baseline"), **result})
+        found["figures"] = [{"figure": title, "value": value} for title, value in own.items()]
         found["times"] = [_flat(at) for at in result["at"]] if "at" in result else []
     if result["kind"] != "fit":
         found["variations"] = [
@@ -98,7 +111,9 @@ def _design(result: OfStudy, design: DesignData) -> dict[str, Any]:
     return option | _flat({"variable": design["variables"], "block": blocks})
 
 
-def _frontier(result: OfStudy, points: Iterable[Point]) -> Records:
+def _frontier(
+    result: OfStudy, points: Iterable[Point], chosen: Recommended | None = None
+) -> Records:
     rows = []
     for i, point in enumerate(points, 1):
         row = {
@@ -114,7 +129,8 @@ def _frontier(result: OfStudy, points: Iterable[Point]) -> Records:
             row |= {"unreliability": point["unreliability"]} if "reliability" in row else {}
             row |= _flat({key: point.get(key) for key in _OVER_THE_LIFE if key in point})
             row |= _flat({key: point.get(key) for key in _OF_THE_UNKNOWNS if key in point})
-            row |= _design(result, point["design"])
+            row |= _design(result, point["design"]) | _readings(result, judged(point))
+            row |= {"recommended": "yes" if chosen["point"] == i - 1 else ""} if chosen else {}
         rows.append(row | ({"reason": point["reason"]} if point["reason"] else {}))
     return rows
 
@@ -140,6 +156,30 @@ def as_csv(rows: Records) -> str:
     return text if text.isascii() else "\ufeff" + text
 
 
+def about(result: AnyResult) -> Records:
+    """The workbook's first sheet: whose figures these are, what they say, and their units."""
+    facts: dict[str, Any] = {"Study": result["name"], "Unit of time": result["time_unit"]}
+    if result["kind"] != "fit":
+        decision, terms = Decision(result, {}), Terms(result)
+        facts |= {"Finding": decision.headline, "Grounds": " ".join(decision.grounds)}
+        facts |= {f"Unit of {name}": terms.unit(name) for name in result["resources"]}
+        if is_sweep(result):
+            facts["The column `value`"] = terms.title(result["objective"]["name"])
+    return [{"about": name, "": text} for name, text in facts.items() if text]
+
+
+def _readings(result: OfStudy, found: Found) -> dict[str, float | str]:
+    """By their titles, which hold their units."""
+    cells: dict[str, float | str] = {}
+    for one in Terms(result).readings(found):
+        if one.unit is Unit.SIL_BAND:
+            cells[one.title] = one.figure()
+        elif math.isfinite(one.value):
+            title, value = one.plain
+            cells[title] = value
+    return cells
+
+
 def as_workbook(tables: dict[str, Records]) -> bytes:
     from xlsxwriter import Workbook
 
@@ -149,7 +189,7 @@ def as_workbook(tables: dict[str, Records]) -> bytes:
         book.set_properties(
             {"created": datetime(2000, 1, 1)}
         )  # so that equal results give equal files
-        bold = book.add_format({"bold": True})
+        bold, wrapped = book.add_format({"bold": True}), book.add_format({"text_wrap": True})
         for name, rows in tables.items():
             sheet = book.add_worksheet(name)
             sheet.freeze_panes(1, 1)
@@ -158,7 +198,9 @@ def as_workbook(tables: dict[str, Records]) -> bytes:
                 sheet.set_column(
                     j,
                     j,
-                    min(
+                    100
+                    if not column
+                    else min(
                         3 + max(len(column), *(len(c) if isinstance(c, str) else 9 for c in cells)),
                         50,
                     ),
@@ -166,7 +208,7 @@ def as_workbook(tables: dict[str, Records]) -> bytes:
                 sheet.write_string(0, j, column, bold)
                 for i, cell in enumerate(cells, 1):
                     if isinstance(cell, str):
-                        sheet.write_string(i, j, cell[:_LONGEST_CELL])
+                        sheet.write_string(i, j, cell[:_LONGEST_CELL], None if column else wrapped)
                     elif cell is not None:
                         sheet.write_number(i, j, cell)
     return stream.getvalue()

@@ -1,20 +1,19 @@
 """The next spare for a design, and its review, in tables."""
 
 from dataclasses import replace
-from typing import Any
 
 from optirel.base.prose import digits, joined, percent, probability
 from optirel.report.design_tables import with_unit_title
 from optirel.report.display import Item, Table
-from optirel.result_types.claims import spread_amount, spread_name
 from optirel.result_types.common import OfStudy
+from optirel.result_types.names import name_of
 from optirel.result_types.review import BillLine, InfoGap, ModeValue, Review
 from optirel.result_types.spares import SPARE_MODES, BlockSpares
 from optirel.result_types.terms import Terms
 
 
 def next_spare(result: OfStudy, spares: dict[str, BlockSpares], count: int = 4) -> list[Item]:
-    terms, measure, rows, refusals = Terms(result), result["measure"], [], []
+    terms, rows, refusals = Terms(result), [], []
     for name, entry in spares.items():
         options = {f"a {entry[mode].get('mode', mode)} spare": entry[mode] for mode in SPARE_MODES}
         if entry["warm"] == entry["cold"]:
@@ -32,7 +31,7 @@ def next_spare(result: OfStudy, spares: dict[str, BlockSpares], count: int = 4) 
                 {
                     "Block": name,
                     "With": step,
-                    terms.title(measure): terms.figure(measure, option["value"], option, count),
+                    **terms.cells(option, count),
                     "Gain": digits(option.get("gain")),
                     terms.title("cost", "added"): digits(option["added"].get("cost") or None, 6),
                     "Gain per cost": digits(option.get("gain_per_cost"), 3),
@@ -61,11 +60,11 @@ def next_spare(result: OfStudy, spares: dict[str, BlockSpares], count: int = 4) 
 
 
 def modes_table(result: OfStudy, modes: dict[str, ModeValue]) -> Table:
-    terms, measure = Terms(result), result["measure"]
+    terms = Terms(result)
     rows = (
         {
             "Spares": name,
-            terms.title(measure): terms.figure(measure, one["value"], one),
+            **terms.cells(one),
             **{terms.title(key): digits(amount or None, 6) for key, amount in one["used"].items()},
         }
         for name, one in modes.items()
@@ -117,9 +116,7 @@ def ranges_table(result: OfStudy, review: Review) -> Table:
             row[side] = f"× {digits(edge['factor'], 3)}" + (
                 " or beyond" if not edge["ends"] else ""
             )
-            rival = edge["rival"] and joined(terms.choices(edge["rival"], review["design"]), 3)
-            rival = rival or ("the same choices" if edge["rival"] else "no design will do")
-            row[beyond] = rival if edge["ends"] else ""
+            row[beyond] = name_of(terms, edge["rival"], [review["design"]]) if edge["ends"] else ""
         rows.append(row)
     note = (
         f"Each life is scaled alone, by up to {review['reach']:g} "
@@ -146,24 +143,3 @@ def info_gap_table(result: OfStudy, gap: InfoGap) -> Table:
         f"{Terms(result).time(gap['at'])}"
     )
     return Table.of(title, rows)
-
-
-def independence(result: OfStudy, review: Review) -> str:
-    if not (names := review.get("independent_blocks")):
-        return ""
-    terms, measure = Terms(result), result["measure"]
-    text = f"The design counts on the units of {joined(names, 4)} failing independently"
-    if not (cases := review.get("independence")):
-        return f"{text}. No accurate method covers a common cause among them."
-
-    def amount(one: Any) -> str:
-        if measure == "availability":
-            return spread_amount(terms, "unavailability", one["unavailability"])
-        return terms.amount(measure, one["value"], one)
-
-    name = (
-        spread_name(terms, "unavailability") if measure == "availability" else terms.name(measure)
-    )
-    steps = (f"{amount(one)} with a β of {percent(float(beta))}" for beta, one in cases.items())
-    change = f"from {amount(review)} to {', or '.join(steps)}"
-    return f"{text}: a common cause would take the {name} {change}."

@@ -1,21 +1,18 @@
-"""Sentences for a study's author, as they should reach its reviewers."""
+"""Warnings and reasons for a study's author, as they should reach its reviewers."""
 
 import re
 
+from optirel.base.prose import capitalised
 from optirel.result_types.common import OfStudy
 
 _BETWEEN_SENTENCES = re.compile(r"(?<=[^ ]\.) (?=[A-Z“])")
 _OF_THE_TOOL = re.compile(r"`|--[a-z]|optirel [a-z]+ ")
 
 
-def sentences(text: str) -> list[str]:
-    return _BETWEEN_SENTENCES.split(text)
-
-
 def without_advice(text: str) -> str:
     """Less what tells the author which key or option to use. The first sentence is the finding."""
     kept = []
-    for i, sentence in enumerate(sentences(text)):
+    for i, sentence in enumerate(_BETWEEN_SENTENCES.split(text)):
         finding, colon, advice = sentence.rpartition(": ")
         if (
             colon
@@ -45,4 +42,4 @@ def caution(result: OfStudy, warning: str) -> str:
         (rest.removeprefix(owner) if owner else rest or section).replace("_", " ").replace(".", " ")
     )
     place = ", ".join(filter(None, [owner, key.strip() if key.strip() != "life" else ""]))
-    return f"{place[:1].upper()}{place[1:]}: {without_advice(message)}"
+    return f"{capitalised(place)}: {without_advice(message)}"

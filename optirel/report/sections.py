@@ -21,21 +21,15 @@ from optirel.result_types.review import Review
 from optirel.result_types.sweep import AnySweep, points_of
 from optirel.result_types.terms import Terms
 
-# For each figure of shares: the review's keys for the blocks' own, and for their common causes.
-SHARES = {
-    "causes": ("causes", "shocks"),
-    "downtime": ("downtime", "downtime_shocks"),
-    "lost_output": ("output_losers", "output_shocks"),
-}
 _MOST_POINTS = 13  # in the body
 _MOST_ROWS = 16  # of a table in the body; a longer one goes to the appendix
 
 
 def risk_figure(result: StudyResult, review: Review, gallery: Mapping[str, Picture]) -> str | None:
     """The one that shares out what the study's measure loses, if that is among several causes."""
-    name = "downtime" if review.get("shown_by") == "downtime" else "causes"
-    name = "lost_output" if result["measure"] == "throughput" and "lost_output" in gallery else name
-    shares, shocks = (cast(Any, review).get(key, {}) for key in SHARES[name])
+    name, terms = "downtime" if review.get("shown_by") == "downtime" else "causes", Terms(result)
+    name = terms.measure.shares.figure if terms.measure.shares.figure in gallery else name
+    shares, shocks = (cast(Any, review).get(key, {}) for key in terms.shares(name).in_review)
     return name if name in gallery and (len(shares) > 1 or shocks) else None
 
 
@@ -95,10 +89,7 @@ class Sections:
     def _risk(self) -> list[Any]:
         result, review, items = self.result, self.review, list[Any]()
         items.append(self._figures(risk_figure(result, review, self._gallery), "tornado"))
-        if Terms(result).is_safety:
-            items.append(self._figures("sawtooth", "trips"))
-        if result["measure"] == "throughput":
-            items.append(self._figures("output_levels"))
+        items.append(self._figures(*Terms(result).measure.own_figures))
         if result["kind"] == "evaluate" or "band" in review:
             items.append(self._figures("reliability"))
         if "robustness" in result["study"] and (gap := review.get("info_gap")):
@@ -196,6 +187,6 @@ class Sections:
                 *design_tables.structure_remarks(result),
             ]
         elif "long_run" in review:
-            facts = design_tables.long_run_facts(result, review["long_run"], 4)
+            facts = design_tables.facts(result, review["long_run"], 4)
             items.append(Table.of_facts("In the long run", facts))
         return [*items, design_tables.parts_table(result, review["parts"])]

@@ -3,9 +3,9 @@
 from typing import Any
 
 from optirel.base.prose import digits, joined, percent, plural, with_unit
-from optirel.report import decision, design_tables, review_tables, sweep_tables, what_ifs
+from optirel.report import design_tables, review_tables, sweep_tables, what_ifs
+from optirel.report.decision import MOST_REVERSALS, Decision
 from optirel.report.display import Item, Table
-from optirel.report.reversals import MOST_REVERSALS, reversals
 from optirel.report.sources import sources
 from optirel.report.standby_tables import split_table
 from optirel.result_types.check import CheckResult
@@ -27,14 +27,12 @@ def summary(
     if result["kind"] == "check":
         items = [*_understood(result), *sources(result), *result["assumptions"]]
         return "", items, "The study has no mistakes."
-    review = review or {}
-    items = [" ".join(decision.grounds(result))]
+    decision = Decision(result, review or {}, for_its_author=True)
+    changes = [f"- {one}" for one in decision.reversals[:MOST_REVERSALS]]
+    heading = "What would change it" if is_sweep(result) else "What it depends on"
+    items = [" ".join(decision.grounds), decision.table if is_sweep(result) else ""]
+    items.append("\n".join(changes and [heading, *changes]))
     if is_sweep(result):
-        changes = [f"- {one}" for one in reversals(result, review)[:MOST_REVERSALS]]
-        items += [
-            decision.table(result, review),
-            "\n".join(changes and ["What would change it", *changes]),
-        ]
         items += sweep_tables.summary(result, count)
     elif result["kind"] == "compare":
         items += review_tables.next_spare(result, result["blocks"], count)
@@ -44,7 +42,7 @@ def summary(
     found: Any = (recommended_point(result) or {}) if is_sweep(result) else result
     items += [what_ifs.variations_table(result), what_ifs.turning_table(result)]
     items += [what_ifs.spread_table(result, found), what_ifs.worth_table(result, found)]
-    return decision.headline(result), [*filter(None, items)], ""
+    return decision.headline, [*filter(None, items)], ""
 
 
 def _fit(result: FitResult) -> list[Item]:

@@ -3,13 +3,16 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from optirel.base.prose import digits, downtime, joined, percent
+from optirel.base.prose import digits, joined, percent
+from optirel.report.decision import figures
 from optirel.report.display import Item, Table
 from optirel.report.standby_tables import intervals_table, split_table
 from optirel.result_types.common import DesignData
+from optirel.result_types.frontier import is_decided, is_settled
 from optirel.result_types.kinds import recommended_point
-from optirel.result_types.sweep import SECTIONS, AnySweep, FrontiersResult, Point, points_of
-from optirel.result_types.terms import Terms, is_ceiling, sil_name
+from optirel.result_types.names import choices
+from optirel.result_types.sweep import SECTIONS, AnySweep, FrontiersResult, Point, judged, points_of
+from optirel.result_types.terms import Terms, is_ceiling
 
 _MOST_ROWS = 200
 _MOST_CHANGES = 6
@@ -46,13 +49,16 @@ def asked(result: AnySweep, point: Point, everything: bool = False) -> dict[str,
     }
 
 
-def changes(
-    result: AnySweep, design: DesignData, before: DesignData | None, most: int = _MOST_CHANGES
-) -> str:
-    found = Terms(result).choices(design, before)
-    if len(found) > most:
-        found[most - 1 :] = [f"and {len(found) - most + 1} more"]
-    return "; ".join(found) or ("the same" if before else "")
+def listed(terms: Terms, design: DesignData, before: DesignData | None = None) -> list[str]:
+    """Its choices, one to a line; or given `before`, only those that differ."""
+    old = choices(terms, before) if before else {}
+    own = (one for one in choices(terms, design).items() if one not in old.items())
+    return [f"{key.name}{' =' if key.kind == 'variable' else ':'} {text}" for key, text in own]
+
+
+def _star(result: AnySweep, index: int) -> str:
+    chosen = result["recommended"]
+    return "★ " if chosen and chosen["point"] == index and is_decided(result) else ""
 
 
 def points_table(
@@ -60,32 +66,13 @@ def points_table(
 ) -> Table:
     terms, points = Terms(result), points_of(result)
     rows, before = [], None
-    limited = {*points[0]["budget"], result["along"]}
     for i in shown:
-        point, chosen = points[i], result["recommended"] and result["recommended"]["point"] == i
-        row = {"Point": f"{'★ ' if chosen else ''}{i + 1}", **asked(result, point)}
+        point = points[i]
+        row = {"Point": f"{_star(result, i)}{i + 1}", **asked(result, point)}
         if result["every_design"]:
             del row[terms.title(result["along"], "max")]
         if design := point["design"]:
-            for name, value in point["measures"].items():
-                row[terms.title(name)] = terms.figure(name, value, point, count)
-            row |= {
-                terms.title(name): terms.figure(name, point["used"][name])
-                for name in result["resources"]
-                if name in limited
-            }
-            if "pfd" in point["require"] or terms.is_safety:
-                del row[terms.title("availability")]
-                row["PFDavg"] = digits(point["unavailability"], min(count, 4))
-                row["Band"] = sil_name(point["unavailability"]) if terms.is_safety else ""
-            elif "availability" in point["measures"]:
-                row["Downtime"] = downtime(point["unavailability"])
-            if "spurious_trip_rate" in point:
-                row["Between trips"] = terms.between_trips(point["spurious_trip_rate"])
-            if "lost_output" in point:
-                row["Output lost"] = percent(point["lost_output"])
-            if "total_cost" in point:
-                row[terms.title("total_cost")] = terms.figure("total_cost", point["total_cost"])
+            row |= terms.cells(judged(point), count) | figures(terms, point, count)
             for name, worth in point["marginal"].items():
                 row[f"Per unit of {name}"] = digits(worth, 3)
         gap = (
@@ -95,12 +82,15 @@ def points_table(
         )
         row["Status"] = point["status"] + gap
         if design and designs:
-            row["Design"] = changes(result, design, before)
+            changed = listed(terms, design, before)
+            if len(changed) > _MOST_CHANGES:
+                changed[_MOST_CHANGES - 1 :] = [f"and {len(changed) - _MOST_CHANGES + 1} more"]
+            row["Design"] = "; ".join(changed) or ("the same" if before else "")
         elif design:
             row["Option"] = design.get("option", "")
         rows.append(row)
         before = design or before
-    notes = ["★ is recommended."] if result["recommended"] else []
+    notes = ["★ is recommended."] if is_decided(result) else []
     if designs and len(rows) > 1 and bool(result["system"]["open"]):
         notes.append("Each design shows what differs from the one above.")
     if any(p.get("marginal") for p in points):
@@ -113,23 +103,14 @@ def points_table(
 def design_matrices(result: AnySweep, shown: Sequence[int], width: int = 6) -> Iterator[Table]:
     """Blocks down and points across, so that any point can be read whole."""
     terms, points, columns, before = Terms(result), points_of(result), {}, None
-    chosen = result["recommended"] and result["recommended"]["point"]
     for i in shown:
         if design := points[i]["design"]:
-            cells = {("option", "Option"): design.get("option", "")} if "option" in design else {}
-            cells |= {
-                ("block", name): terms.filling(name, filled)
-                for name, filled in design["blocks"].items()
-                if name in result["system"]["open"]
-            }
-            cells |= {
-                ("variable", name): terms.variable(x) for name, x in design["variables"].items()
-            }
+            cells = choices(terms, design)
             marked = {
                 key: ("▸ " if before and before.get(key) != text else "") + text
                 for key, text in cells.items()
             }
-            columns[f"{'★ ' if i == chosen else ''}Point {i + 1}"], before = marked, cells
+            columns[f"{_star(result, i)}Point {i + 1}"], before = marked, cells
     keys = dict.fromkeys(key for cells in columns.values() for key in cells)
     titles, note = list(columns), "▸ marks what differs from the point before."
     if len(shown) < len(points):
@@ -152,7 +133,7 @@ def whole_design(result: AnySweep) -> Table:
     rows = [["Option", design["option"]]] if "option" in design else []
     rows += [[name, terms.filling(name, filled)] for name, filled in design["blocks"].items()]
     rows += [[name, terms.variable(value, 7)] for name, value in design["variables"].items()]
-    return Table("The recommended design", ["", ""], rows)
+    return Table("The whole design", ["", ""], rows)
 
 
 def options_table(result: AnySweep, shown: Sequence[int]) -> Table:
@@ -169,8 +150,10 @@ def options_table(result: AnySweep, shown: Sequence[int]) -> Table:
         row = {"Point": str(i + 1), **asked(result, best)}
         for name in names:
             point = rivals[name][i]
-            unproved = " (unproved)" if point["status"] in ("feasible", "local") else ""
-            row[f"“{name}”"] = terms.figure(objective, point["value"], point) + unproved
+            unproved = "" if is_settled(point) else " (unproved)"
+            row[f"“{name}”"] = (
+                terms.figure(objective, judged(point)["value"], judged(point)) + unproved
+            )
         rows.append(row | {"Best": best["design"].get("option", "") if best["design"] else ""})
     note = (
         f"{len(names)} of {len(rivals)} options; options.csv has all."
@@ -190,8 +173,8 @@ def rivals_table(result: FrontiersResult, shown: Sequence[int]) -> Table:
             ("Best for each block", "free"),
         ):
             point = result["frontiers"][kind][i]
-            unproved = " (unproved)" if point["status"] == "feasible" else ""
-            row[title] = terms.figure(objective, point["value"], point) + unproved
+            unproved = "" if is_settled(point) else " (unproved)"
+            row[title] = terms.figure(objective, judged(point)["value"], judged(point)) + unproved
         rows.append(row | {"Better": result["better"][i] or ""})
     return Table.of(f"{terms.title(objective)}, warm against cold", rows)
 

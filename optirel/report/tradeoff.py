@@ -1,6 +1,6 @@
 """A sweep as what designs cost against what they give. The figure and the slide both draw this."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -8,15 +8,21 @@ import numpy as np
 
 from optirel.base.arrays import Array
 from optirel.base.prose import number
-from optirel.report.figures.readings import Reading
-from optirel.report.purchases import bought
-from optirel.result_types.claims import spread_key
+from optirel.claims.rivals import Column, reference
+from optirel.report.figures.measure_axis import MeasureAxis
+from optirel.result_types.frontier import (
+    across,
+    alike,
+    is_decided,
+    non_dominated,
+    off_the_axes,
+    spent_on,
+)
 from optirel.result_types.kinds import is_frontiers, recommended_point
+from optirel.result_types.names import step_to
 from optirel.result_types.review import Review
-from optirel.result_types.sweep import AnySweep, Point, judged, points_of, rival_points
-from optirel.result_types.terms import Terms, by_total_cost, is_chance
-
-Found = Mapping[str, Any]  # a point with a design, or any other design with its figures
+from optirel.result_types.sweep import AnySweep, Found, Point, judged, points_of, rival_points
+from optirel.result_types.terms import Terms, is_chance, names_for
 
 _MODE_NAMES = {"warm": "All warm", "cold": "All cold", "free": "Best for each block"}
 _MOST_LABELS = 8
@@ -33,74 +39,49 @@ class TradeOff:
     def __init__(self, result: AnySweep, review: Review) -> None:
         self.result, self.review, self.terms = result, review, Terms(result)
         self.measure, self.recommended = result["measure"], recommended_point(result)
-        self.across = "total_cost" if by_total_cost(result) else result["along"]
+        self.across = across(result)
+        self.mark = "Recommended" if is_decided(result) else "Top of the range"
 
     def x(self, found: Sequence[Found]) -> Array:
-        is_total = self.across == "total_cost"
-        return np.array(
-            [judged(one)["total_cost"] if is_total else one["used"][self.across] for one in found]
-        )
+        return np.array([spent_on(one, self.across) for one in found])
 
     def raw(self, found: Sequence[Found]) -> Array:
-        return Reading(self.terms, self.measure).raw(map(judged, found))
+        return MeasureAxis(self.terms, self.measure).raw(map(judged, found))
 
     def y(self, found: Sequence[Found]) -> Array:
-        return self.reading.shown(self.raw(found))
+        return self.axis.shown(self.raw(found))
 
     @cached_property
-    def reading(self) -> Reading:
-        return Reading(self.terms, self.measure).suiting(self.in_view)
+    def axis(self) -> MeasureAxis:
+        return MeasureAxis(self.terms, self.measure).suiting(self.in_view)
 
     @cached_property
     def in_view(self) -> Array:
         """The raw figures that the axis must hold."""
         designs = [*(one for line in self.lines for one in line.designs), *self.designed]
-        designs += [self.baseline[1]] if self.baseline else []
+        designs += [self.baseline.found] if self.baseline else []
         return np.concatenate([self.raw(designs), self.targets, self.band[1:].ravel()])
-
-    @cached_property
-    def _others(self) -> list[Any]:
-        """The swept keys that neither axis shows."""
-        on_axes = {("budget", self.across)}
-        if self.result["objective"]["minimised"]:
-            on_axes |= {("require", self.measure), ("require", "pfd")}
-        return [one for one in self.result["swept"] if (one["section"], one["name"]) not in on_axes]
-
-    def _alike(self, points: Sequence[Point]) -> list[Point]:
-        """Those with the recommended point's other settings, if anything else is swept at all."""
-        own = self.recommended or points_of(self.result)[0]
-        if len(self._others) == len(self.result["swept"]):
-            return [*points]
-        keys = [(one["section"], one["name"]) for one in self._others]
-        return [p for p in points if all(p[s].get(name) == own[s][name] for s, name in keys)]  # type: ignore[literal-required]
 
     @property
     def setting(self) -> str:
         """Such as `weight 180`, where other settings are swept and not shown."""
         own: Any = self.recommended or points_of(self.result)[0]
-        shown = self._others if len(self._others) < len(self.result["swept"]) else []
         return ", ".join(
             f"{a['name']} {self.terms.amount(a['name'], own[a['section']][a['name']])}"
-            for a in shown
+            for a in off_the_axes(self.result)
         )
 
     @cached_property
     def points(self) -> list[Point]:
-        return self._alike(points_of(self.result))
+        return alike(self.result, points_of(self.result))
 
     @property
     def designed(self) -> list[Point]:
         return [point for point in self.points if point["design"]]
 
-    def _unbeaten(self, found: Sequence[Found]) -> list[Found]:
-        worth = self.raw(found) * (1 if Reading(self.terms, self.measure).rises else -1)
-        kept: list[int] = []
-        for i in np.lexsort([-worth, self.x(found)]).tolist():
-            if np.isfinite(worth[i]) and (
-                not kept or worth[i] > worth[kept[-1]] + 1e-9 * abs(worth[i])
-            ):
-                kept.append(i)
-        return [found[i] for i in kept]
+    def _front(self, found: Sequence[Found]) -> list[Found]:
+        drawable = [one for one, raw in zip(found, self.raw(found)) if np.isfinite(raw)]
+        return non_dominated(self.result, drawable, self.across)
 
     def _why_none(self, points: Sequence[Point]) -> str:
         for point in sorted(points, key=lambda one: -one["budget"].get(self.across, 0)):
@@ -118,26 +99,24 @@ class TradeOff:
         each = rival_points(result)
         steps = self.review.get("steps") or result.get("steps", {})
         for key, points in (each or {"": points_of(result)}).items():
-            own = [point for point in self._alike(points) if point["design"]]
+            own = [point for point in alike(self.result, points) if point["design"]]
             name = _MODE_NAMES[key] if is_frontiers(result) else key
             is_exact = key in steps or (result["every_design"] and not result["stopped"])
-            name += "" if own or not key else f": {self._why_none(self._alike(points))}"
-            found.append(Line(key, name, self._unbeaten(steps.get(key, own)), is_exact))
+            name += "" if own or not key else f": {self._why_none(alike(self.result, points))}"
+            found.append(Line(key, name, self._front(steps.get(key, own)), is_exact))
         if is_frontiers(result):
-            pure = self._unbeaten([*found[0].designs, *found[1].designs])
-            adds = len(self._unbeaten([*pure, *found[2].designs])) != len(pure)
-            mixes = any(one not in pure for one in self._unbeaten([*pure, *found[2].designs]))
-            return found if adds or mixes else found[:2]
+            pure = self._front([*found[0].designs, *found[1].designs])
+            return found if self._front([*pure, *found[2].designs]) != pure else found[:2]
         leading = [
             one["design"].get("option")
-            for one in self._unbeaten([d for line in found for d in line.designs])
+            for one in self._front([d for line in found for d in line.designs])
         ]
         return sorted(found, key=lambda line: line.key not in leading)
 
     @cached_property
     def best(self) -> list[Found]:
         """Of all the lines together."""
-        return self._unbeaten([one for line in self.lines for one in line.designs])
+        return self._front([one for line in self.lines for one in line.designs])
 
     @property
     def is_exact(self) -> bool:
@@ -160,41 +139,35 @@ class TradeOff:
 
     def _targets_of(self, points: Sequence[Point]) -> Array:
         """As raw figures."""
-        found = {p["require"]["pfd"] for p in points if "pfd" in p["require"]}
-        found = found if self.measure == "availability" else set()
-        own = {p["require"][self.measure] for p in points if self.measure in p["require"]}
-        return np.array(sorted(found | {1 - x if is_chance(self.measure) else x for x in own}))
+        each = {
+            (k, x) for p in points for k, x in p["require"].items() if k in names_for(self.measure)
+        }
+        return np.array(sorted({1 - x if is_chance(name) else x for name, x in each}))
 
     @cached_property
-    def baseline(self) -> tuple[str, Found] | None:
-        """What to call it, and the design.
-
-        The cheapest stands in only if the lines come near it.
-        """
-        if "baseline" in self.result:
-            return "Baseline", self.result["baseline"]
-        cheapest = self.review.get("cheapest")
-        spent = self.x(self.best)
-        if (
-            cheapest
-            and self.best
-            and self.x([cheapest])[0] >= spent[0] - 0.25 * np.ptp(spent) - 1e-9
-        ):
-            return "Cheapest working design", cheapest
-        return None
+    def baseline(self) -> Column | None:
+        """The cheapest design stands in for one only if the lines come near it."""
+        if "baseline" not in self.result:
+            cheapest, spent = self.review.get("cheapest"), self.x(self.best)
+            if (
+                not (cheapest and self.best)
+                or self.x([cheapest])[0] < spent[0] - 0.25 * np.ptp(spent) - 1e-9
+            ):
+                return None
+        return reference(self.result, self.review)
 
     @cached_property
     def band(self) -> Array:
         """x, and the raw 5th and 95th percentiles, at each point that has a spread."""
-        key, own = spread_key(self.measure), [p for p in self.designed if "spread" in p]
+        key, own = self.terms.measure.spread_key, [p for p in self.designed if "spread" in p]
         own = sorted(own, key=lambda point: self.x([point])[0])
         ends = np.array([[number(p["spread"][key][end]) for p in own] for end in ("p05", "p95")])
-        return np.vstack([self.x(own), 1 - ends if key == "throughput" else ends])
+        return np.vstack([self.x(own), 1 - ends if is_chance(key) else ends])
 
     def _corners(self) -> list[Found]:
         """The steps that matter: the corners of the frontier's hull, as it is drawn."""
         best, own = self.best, self.recommended and self.recommended["design"]
-        x, y = self.x(best), np.log(self.y(best)) if self.reading.is_log else self.y(best)
+        x, y = self.x(best), np.log(self.y(best)) if self.axis.is_log else self.y(best)
         y = np.nan_to_num(y) * np.sign(np.nan_to_num(y[-1] - y[0]))
         kept = list(range(len(best)))
         while len(kept) > _MOST_LABELS:
@@ -210,7 +183,7 @@ class TradeOff:
         """Each says what was added since the last. `place` tells whether a label found room."""
         before, *corners = self._corners() if self.best else [{}]
         for corner in corners:
-            text = bought(self.terms, corner["design"], before["design"])
+            text = step_to(self.terms, corner["design"], before["design"])
             if text and place(corner, text):
                 yield (before := corner), text
 

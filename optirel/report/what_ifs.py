@@ -3,16 +3,19 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from optirel.base.prose import digits, number
+from optirel.base.prose import capitalised, digits
+from optirel.claims.unknowns import spread_amount
 from optirel.report.display import Table
-from optirel.result_types.claims import difference, short_names, spread_amount, spread_name
 from optirel.result_types.common import OfStudy
-from optirel.result_types.kinds import StudyResult, is_sweep
+from optirel.result_types.frontier import is_settled, matching
+from optirel.result_types.kinds import StudyResult, is_sweep, recommended_point
+from optirel.result_types.names import discrete, name_of
 from optirel.result_types.quantities import Quantity
-from optirel.result_types.sweep import judged
-from optirel.result_types.terms import Terms, complement, is_chance
+from optirel.result_types.sweep import Found, judged
+from optirel.result_types.terms import Terms
 
 _MOST_ROWS = 25
+_MOST_COMPARED = 60  # designs, for telling them apart by name
 NO_ANSWER = "No answer"
 
 
@@ -20,8 +23,7 @@ class Outcome(NamedTuple):
     """Of one variation, at the recommended point."""
 
     setting: Mapping[str, float | str]
-    value: float
-    lost: float  # 1 less a chance
+    figures: Found  # as it was judged, with the study's objective or measure under `value`
     winner: str  # empty where nothing is chosen
 
 
@@ -29,51 +31,55 @@ def quantity_shown(result: StudyResult) -> str:
     return result["objective"]["name"] if is_sweep(result) else result["measure"]
 
 
-def shown_point(result: StudyResult) -> int:
-    """The recommended one, unless the variations have fewer."""
-    variations: Any = result.get("variations", ())
-    index = result["recommended"]["point"] if is_sweep(result) and result["recommended"] else 0
-    return (
-        index
-        if all(len(one.get("points", ())) not in range(1, index + 1) for one in variations)
-        else 0
-    )
+def shown_point(result: StudyResult, variation: Any = None) -> int:
+    """Among a variation's points; by default, those of the first that has any."""
+    variations: Any = [variation] if variation else result.get("variations", ())
+    points = next((one["points"] for one in variations if one.get("points")), None)
+    return matching(result, points) if points and is_sweep(result) else 0
 
 
 def outcomes(result: StudyResult) -> list[Outcome]:
-    name, index = quantity_shown(result), shown_point(result)
+    terms, own, found = Terms(result), recommended_point(result), []
     variations: Any = result.get("variations", ())
-    points = [one["points"][index] if one.get("points") else one for one in variations]
-    winners = short_names(Terms(result), [point.get("design") for point in points])
-    found = []
-    for one, point, winner in zip(variations, points, winners):
+    places = [shown_point(result, one) for one in variations]
+    points = [one["points"][i] if one.get("points") else one for one, i in zip(variations, places)]
+    designs: list[Any] = [own and own["design"], *(point.get("design") for point in points)]
+    each = [design and discrete(terms, design) for design in designs]
+    distinct = {repr(design): design for design in each}
+    beside = [*filter(None, distinct.values())][:_MOST_COMPARED]
+    names = {key: capitalised(name_of(terms, one, beside)) for key, one in distinct.items()}
+    for one, place, point, design in zip(variations, places, points, each[1:]):
+        winner = "As recommended" if design and len(beside) == 1 and own else names[repr(design)]
         if "better" in one:
-            mode = one["better"][index]
-            winner = {"warm": "Warm", "cold": "Cold", "tie": "A tie"}.get(mode, "No design")
+            mode, sides = one["better"][place], one.get("frontiers", {}).values()
+            none = "No design" if all(is_settled(side[place]) for side in sides) else "Not settled"
+            winner = {"warm": "Warm", "cold": "Cold", "tie": "A tie"}.get(mode, none)
             winner += f", in {one['block']}" if len(one.get("blocks", ())) > 1 and mode else ""
-        value = number(judged(point).get("value", one.get("baseline")))
-        lost = number(complement(judged(point), name)) if is_chance(name) else value
-        lost = lost if lost == lost else 1 - value
         winner = NO_ANSWER if "reason" in one else "" if result["kind"] == "evaluate" else winner
-        found.append(Outcome(one["set"], value, lost, winner))
+        found.append(Outcome(one["set"], {"value": one.get("baseline"), **judged(point)}, winner))
     return found
 
 
 def variations_table(result: StudyResult) -> Table:
     terms, name, each = Terms(result), quantity_shown(result), outcomes(result)
-    if len(each) > _MOST_ROWS:
+    if not 0 < len(each) <= _MOST_ROWS:
         return Table("", [""], [])
 
     def row(one: Outcome) -> dict[str, str]:
         each = ((Quantity(terms, path), value) for path, value in one.setting.items())
         cells = {q.title: q.amount(value).removesuffix(f" {q.unit}") for q, value in each}
-        return cells | {
-            terms.title(name): terms.figure(name, one.value, one.lost),
-            "Best": one.winner,
-        }
+        if one.figures["value"] is not None:
+            is_used = terms.is_resource(name)
+            shown = (
+                terms.reading(name, one.figures["value"]) if is_used else terms.main(one.figures)
+            )
+            cells[shown.title] = shown.figure()
+        return cells | {"Best": one.winner}
 
-    point = f", at point {shown_point(result) + 1}" if is_sweep(result) and result["swept"] else ""
-    return Table.of(f"What if{point}", map(row, each))
+    has_points = is_sweep(result) and any(one["points"][1:] for one in result["variations"])
+    point = f", at point {shown_point(result) + 1}" if has_points else ""
+    note = "".join(dict.fromkeys(Quantity(terms, path).caveat for path in each[0].setting))
+    return Table.of(f"What if{point}", map(row, each), note.strip())
 
 
 def turning_table(result: StudyResult) -> Table:
@@ -82,8 +88,8 @@ def turning_table(result: StudyResult) -> Table:
         {
             "Point": str(turn["point"] + 1) if is_sweep(result) and result["swept"] else "",
             Quantity(terms, turn["path"]).title: digits(turn["at"]),
-            "Below it": difference(terms, turn["from"], turn["to"]),
-            "Above it": difference(terms, turn["to"], turn["from"]),
+            "Below it": name_of(terms, turn["from"], [turn["to"]]),
+            "Above it": name_of(terms, turn["to"], [turn["from"]]),
             "Status": "" if turn["proved"] else "not proved",
         }
         for turn in turns[:_MOST_ROWS]
@@ -96,7 +102,7 @@ def spread_table(result: OfStudy, found: Mapping[str, Any]) -> Table:
     """Of a point or an evaluation."""
     terms, titles = Terms(result), {"p05": "5%", "p50": "Median", "mean": "Mean", "p95": "95%"}
     rows = (
-        {"Figure": (name := spread_name(terms, key))[0].upper() + name[1:]}
+        {"Figure": capitalised(terms.name(key))}
         | {title: spread_amount(terms, key, own[at]) for at, title in titles.items()}
         for key, own in found.get("spread", {}).items()
     )

@@ -94,7 +94,7 @@ class LongRun(Lifetime, total=False):
     mtbf: Real
     mean_down_time: Real
     downtime_hours_per_year: float
-    sil: int  # with proof tests: the band of this PFD, or 0 for none
+    sil: int | None  # of a safety function: the band of its PFD, or 0 for none
     risk_reduction: Real  # 1/PFD
     output_levels: list[OutputLevel]  # with a `demand`; the highest first
 
@@ -139,6 +139,7 @@ class Evaluation(OfStudy, Sets, FirstFailure, LongRun, Doubts):
     importance_time: float | None
     blocks: dict[str, BlockImportance]
     irrelevant: list[str]
+    leans_on: NotRequired[str | None]  # the part whose figures move the measure most
     single_points_of_failure: NotRequired[list[str]]
     life_reason: NotRequired[str]  # why there is no time to first failure
     parts: dict[str, PartSummary]

@@ -1,6 +1,7 @@
 """A path into a study, and a value at it, as a reader would have them."""
 
 from dataclasses import dataclass
+from typing import Any, cast
 
 from optirel.base.prose import digits, percent
 from optirel.result_types.terms import Terms
@@ -17,6 +18,7 @@ _WORDS = {
     "fit": "FIT",
     "fpmh": "FPMH",
     "mttr": "repair time",
+    "ride_through": "ride-through",
     "common_cause": "β",
     "lambda_du": "λDU",
     "lambda_dd": "λDD",
@@ -73,6 +75,13 @@ class Quantity:
         return f"the {' '.join(words or keys)}" + (f" of {owner}" if owner else "")
 
     @property
+    def caveat(self) -> str:
+        """On what it does not cover, as a sentence after a space."""
+        if self._last != "ride_through":
+            return ""
+        return " The ride-through covers only switch-overs: an outage for a repair counts in full."
+
+    @property
     def is_share(self) -> bool:
         return self._last.endswith(_SHARES)
 
@@ -96,4 +105,14 @@ class Quantity:
     def amount(self, value: float | str) -> str:
         if isinstance(value, str):
             return value
+        listed = (
+            one
+            for one in cast(Any, self.terms.result).get("varied", ())
+            if one["path"] == self.path
+        )
+        written = {
+            x: text for one in listed for x, text in zip(one["numbers"] or (), one["values"])
+        }
+        if self._last.endswith(_TIMES) and isinstance(written.get(value), str):
+            return str(written[value])  # in the unit that the study chose for it
         return percent(value) if self.is_share else f"{digits(value, 3)} {self.unit}".strip()

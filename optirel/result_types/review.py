@@ -9,6 +9,7 @@ from optirel.result_types.common import Amounts, DesignData, PartSummary, Real, 
 from optirel.result_types.evaluation import LongRun
 from optirel.result_types.spares import BlockSpares
 from optirel.result_types.sweep import Candidate
+from optirel.result_types.what_if import VariedPath
 
 
 class BillLine(TypedDict):
@@ -100,8 +101,10 @@ class DesignLine(TypedDict):
 
 
 class Lines(TypedDict):
-    """The designs that win somewhere, along the one path that is varied."""
+    """The designs that win somewhere, along the one path that is varied, or else along a price."""
 
+    varied: NotRequired[VariedPath]  # the price, where the values are total costs
+    turns: NotRequired[list[float]]  # where the best changes
     at: list[float]
     lines: list[DesignLine]
 

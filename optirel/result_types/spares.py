@@ -1,9 +1,11 @@
 """The next spare for one design."""
 
+import math
 from typing import Literal, NotRequired, TypeAlias, final
 
 from typing_extensions import TypedDict
 
+from optirel.base.prose import number
 from optirel.result_types.common import Amounts, DesignData, OfStudy, Real
 from optirel.result_types.what_if import Setting, VariedPath
 
@@ -29,6 +31,7 @@ class SpareOption(Equivalents):
     mode: NotRequired[str]  # `hot`, where the block is stated to be
     gain: NotRequired[Real]
     gain_per_cost: NotRequired[Real]
+    total_cost: NotRequired[float]  # of the design with it
 
 
 class BlockSpares(TypedDict):
@@ -44,7 +47,8 @@ class Spares(TypedDict):
     unreliability: float | None
     unavailability: NotRequired[float | None]
     lost_output: NotRequired[float | None]
-    blocks: dict[str, BlockSpares]
+    total_cost: NotRequired[float]
+    blocks: dict[str, BlockSpares]  # the best gain first
 
 
 class Split(TypedDict):
@@ -82,6 +86,10 @@ class Weighed(TypedDict, total=False):
 
 class SparesVariation(Setting, total=False):
     baseline: Real
+    unreliability: float | None
+    unavailability: float | None
+    lost_output: float | None
+    total_cost: float
     blocks: dict[str, BlockSpares]
     block: str  # in which a spare does most
     better: list[str | None]  # with one entry: the mode of that spare
@@ -91,7 +99,34 @@ class SparesVariation(Setting, total=False):
 class SparesResult(OfStudy, Spares, Weighed):
     kind: Literal["compare"]
     recommendation: str
+    meets_targets: NotRequired[bool]  # as it stands, where the study has any
     used: Amounts
     design: DesignData
     varied: NotRequired[list[VariedPath]]
     variations: NotRequired[list[SparesVariation]]
+
+
+def gain_of(option: SpareOption) -> float:
+    return -math.inf if option["value"] is None else number(option["gain"])
+
+
+def has_price(entry: BlockSpares) -> bool:
+    return any(amount for mode in SPARE_MODES for amount in entry[mode]["added"].values())
+
+
+def best_spare(found: Spares, objective: str) -> tuple[str, SpareMode] | None:
+    """The block and the mode in which a spare does most for the objective, if any does anything."""
+    ranked = found["blocks"]
+    # Where other parts have prices, one with none is more likely a gap in the study than a gift.
+    names = [name for name, entry in ranked.items() if has_price(entry)] or [*ranked]
+    each = [
+        (name, mode) for name in names for mode in SPARE_MODES if gain_of(ranked[name][mode]) > 0
+    ]
+
+    def standing(spare: tuple[str, SpareMode]) -> float:
+        """Rounded, so that warm takes a tie."""
+        option = ranked[spare[0]][spare[1]]
+        by_total = objective == "total_cost" and "total_cost" in found
+        return float(f"{-option.get('total_cost', math.inf) if by_total else gain_of(option):.9g}")
+
+    return max(each, key=standing, default=None)

@@ -16,8 +16,9 @@ from optirel.result_types.common import (
     SolverUsed,
 )
 from optirel.result_types.spares import Weighed
-from optirel.result_types.what_if import Setting, TurningPoint, VariedPath
+from optirel.result_types.what_if import Setting, Stretch, TurningPoint, VariedPath
 
+Found: TypeAlias = Mapping[str, Any]  # a point with a design, or any other design with its figures
 Section: TypeAlias = Literal["budget", "require"]
 SECTIONS: tuple[Section, ...] = ("budget", "require")
 Status: TypeAlias = Literal["optimal", "local", "feasible", "infeasible", "unknown"]
@@ -98,6 +99,13 @@ class Recommended(TypedDict):
     point: int  # from 0
     why: str
     budget: float | None
+    holds: NotRequired[list[Stretch]]  # for each numeric path under `vary`
+
+
+class LeastTotalCost(Candidate):
+    """Within the loosest limits of a sweep that has another objective."""
+
+    proved: bool
 
 
 class Change(TypedDict):
@@ -120,6 +128,7 @@ class Variation(Setting):
 
 class Swept(OfStudy):
     baseline: NotRequired[Candidate]
+    least_total_cost: NotRequired[LeastTotalCost]
     crossovers: NotRequired[list[Crossover] | None]  # None if the exact frontier is too dear
     steps: NotRequired[dict[str, list[Candidate]]]  # that frontier, by option or by mode
     varied: NotRequired[list[VariedPath]]
@@ -148,7 +157,9 @@ class FrontiersResult(Swept, Weighed):
     best_design: str
     modes: dict[str, list[str]]
     frontiers: dict[str, list[Point]]
-    better: list[str | None]
+    better: list[str | None]  # None where neither has a design, or a stopped run left it open
+    weighed: NotRequired[bool]  # whether any block can have both modes
+    left_as_stated: NotRequired[list[str]]  # sentences on the blocks that cannot
     changes: list[Change]
 
 

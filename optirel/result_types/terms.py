@@ -1,24 +1,23 @@
 """A result's measures, resources and designs, in words."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 from optirel.base.prose import (
     digits,
-    downtime,
-    joined,
     number,
-    percent,
-    plural,
     probability,
     with_unit,
 )
 from optirel.model.blocks.arrangement import Curve
-from optirel.model.measures import find, named
-from optirel.result_types.common import DesignData, FillingData, OfStudy, Shape
+from optirel.model.measures import every, find, named
+from optirel.model.measures.measure import Measure
+from optirel.model.measures.readouts import FAILURES, Readout, Shares, Unit
+from optirel.result_types.common import DesignData, FillingData, OfStudy, Shape, StudyData
+from optirel.result_types.readings import Reading
 
 _PER_YEAR = {"min": 525_600, "h": 8760, "hr": 8760, "hour": 8760, "d": 365, "day": 365, "month": 12}
 COST_KINDS = {
@@ -48,17 +47,6 @@ def is_steady(key: str) -> bool:
     return bool((measure := find(key)) and measure.curve is Curve.UPTIME)
 
 
-def by_total_cost(result: OfStudy) -> bool:
-    """Whether its frontier runs along the total cost, and not along what is bought.
-
-    The best design at a price would test as often as it could, whatever that cost.
-    """
-    blocks = (one for one in result["study"].get("blocks", {}).values() if isinstance(one, dict))
-    has_intervals = any(isinstance(block.get("test_interval"), list) for block in blocks)
-    is_total = result["objective"]["name"] == "total_cost" and not result.get("every_design")
-    return is_total and has_intervals and is_chance(result["measure"])
-
-
 def complement(found: Mapping[str, Any], key: str) -> Any:
     """1 less a chance, from a point or a result that holds it to full precision."""
     if lost_key := named(key).lost_key if is_chance(key) else None:
@@ -70,49 +58,10 @@ def complement(found: Mapping[str, Any], key: str) -> Any:
     )
 
 
-def sil_band(pfd: float) -> int:
-    """IEC 61508's band for a low-demand function; 0 if it reaches none."""
-    return sum(pfd < limit for limit in (1e-1, 1e-2, 1e-3, 1e-4))
-
-
-def is_below_the_bands(pfd: float) -> bool:
-    return pfd < 1e-5
-
-
-def sil_sentence(pfd: float) -> str:
-    place = f"falls in the SIL {sil_band(pfd)} band" if sil_band(pfd) else "falls in no SIL band"
-    if is_below_the_bands(pfd):
-        place = "lies below the lowest band, that of SIL 4, and no more than SIL 4 may be claimed"
-    return (
-        f"A PFDavg of {digits(pfd, 3)} {place}. The bands are for low-demand mode, and are the PFD "
-        "requirement alone: a SIL also sets rules for architecture and systematic faults."
-    )
-
-
-def sil_name(pfd: float) -> str:
-    if is_below_the_bands(pfd):
-        return "Below that of SIL 4"
-    return f"SIL {sil_band(pfd)}" if sil_band(pfd) else "None"
-
-
-def loss_note(measure: str, found: Mapping[str, Any]) -> str:
-    """What a chance of the long run leaves, such as `3 hours a year down`."""
-    if measure == "throughput":
-        return f"{percent(found['lost_output'])} of the output lost"
-    return f"{downtime(found['unavailability'])} down"
-
-
-def estimate_sentence(found: Mapping[str, Any]) -> str:
-    """How wide the first of the main intervals is, for a result or a point that is simulated."""
-    text, main = (
-        "These are estimates from a simulation",
-        ("unavailability", "mttf", "unreliability"),
-    )
-    for name in (name for name in main if name in found["intervals"]):
-        low, high = (digits(end, 3) for end in found["intervals"][name])
-        label = name.upper() if name == "mttf" else name
-        return f"{text}: the 95% interval of the {label} is {low} to {high}."
-    return f"{text}."
+def names_for(measure: str) -> list[str]:
+    """Each under which a target may be set for the measure; its own comes first."""
+    others = (one.name for one in every() if one.judged_by.name == measure)
+    return [*dict.fromkeys([measure, *others])]
 
 
 @dataclass(frozen=True)
@@ -125,41 +74,112 @@ class Terms:
     def time_unit(self) -> str:
         return self.result.get("time_unit") or ""
 
-    @cached_property
-    def is_safety(self) -> bool:
-        """Whether it is of a safety function: one with proof tests, judged by its PFD."""
-        study = self.result["study"]
-        blocks = (one for one in study.get("blocks", {}).values() if isinstance(one, dict))
-        is_tested = any("test_interval" in block for block in blocks)
-        return is_tested and self.result["measure"] == "availability" and "load" not in study
-
     @property
     def year(self) -> float | None:
         """In the study's unit, if that is a shorter time."""
         return _PER_YEAR.get(self.time_unit.lower().removesuffix("s"))
 
-    def between_trips(self, rate: float) -> str:
-        """The mean time between spurious trips, in years where that is what people say."""
-        if not rate:
-            return "infinite"
-        years = 1 / rate / (self.year or math.inf)
-        return f"{digits(years, 3)} years" if years > 1 else with_unit(1 / rate, self.time_unit, 3)
+    @cached_property
+    def _stand_ins(self) -> dict[str, Measure]:
+        study, system = self.result["study"], self.result["system"]
+        shapes = system.get("options", {"": system}).values()
+        is_all_tested = all(_is_tested(study, shape, shape) for shape in shapes)
+        return {one.judged_by.name: one for one in every() if one.stands_in(study, is_all_tested)}
 
-    def safety_facts(self, found: Mapping[str, Any]) -> list[str]:
-        """Of a point or an evaluation, as phrases."""
-        pfd = found["unavailability"]
-        facts = [f"a PFDavg of {digits(pfd, 3)}"]
-        facts += [f"a risk reduction factor of {digits(1 / pfd, 3)}"] if pfd else []
-        if rate := found.get("spurious_trip_rate"):
-            facts.append(f"a mean of {self.between_trips(rate)} between spurious trips")
-        return facts
+    def read_as(self, name: str) -> Measure:
+        """The measure, or the one that this study's field reads in its place."""
+        return self._stand_ins.get(name) or named(name)
+
+    @property
+    def measure(self) -> Measure:
+        return self.read_as(self.result["measure"])
+
+    def _measures(self, also: Iterable[str] = ()) -> list[Measure]:
+        """Every one that may have figures here, the study's own first."""
+        usual = (one.name for one in every() if one.judged_by.name == one.name)
+        return [*map(self.read_as, dict.fromkeys([self.result["measure"], *also, *usual]))]
+
+    @property
+    def long_run_shares(self) -> list[Shares]:
+        """All that the blocks may share out in the long run."""
+        each = (one.shares for one in self._measures() if one.curve is Curve.UPTIME)
+        return [*dict.fromkeys(shares for shares in each if shares is not FAILURES)]
+
+    def shares(self, figure: str) -> Shares:
+        """Those that a figure draws."""
+        return next((one for one in self.long_run_shares if one.figure == figure), FAILURES)
+
+    def _read(self, readout: Readout, stored: Any, lost: Any = None) -> Reading:
+        key, unit, value = readout.key, readout.unit, readout.derived(number(stored))
+        measure, symbol, spoken = None if unit is Unit.RESOURCE else find(key), "", ""
+        time, when = self.result.get("mission_time"), ""
+        if time and measure and measure.needs_mission:
+            when = f" at {self.time(time, 6)}"
+        if unit is Unit.RESOURCE:
+            symbol = self._unit_of_resource(key)
+        elif unit is Unit.RATE:
+            symbol = self.per_time
+        elif unit is Unit.TIME:
+            symbol, spoken = self.time_unit, self._as_written(value)
+        elif unit is Unit.LONG_TIME:
+            years, symbol = value / (self.year or math.inf), self.time_unit
+            spoken = with_unit(years, "years", 3) if years > 1 else with_unit(value, symbol, 3)
+        article = "an" if readout.label[0] in "aeio" else "a"
+        wording = (readout.wording or f"{article} {readout.label} of {{}}") + when
+        return Reading(key, readout.label + when, unit, value, symbol, wording, lost, spoken)
+
+    def reading(self, key: str, value: Any = None, failed: Any = None) -> Reading:
+        """Of a resource, a measure, or any other figure by its key in a result.
+
+        `failed` is 1 less a chance, or the point or result that holds it.
+        """
+        if key not in self.result["resources"]:
+            if measure := find(key):
+                lost = complement(failed, key) if isinstance(failed, Mapping) else failed
+                return self._read(measure.own_readout, value, lost)
+            for readout in (one for measure in self._measures() for one in measure.readouts):
+                if readout.key == key:
+                    return self._read(readout, value)
+        label = "total cost" if key == "total_cost" else key
+        return self._read(Readout(key, label, Unit.RESOURCE), value)
+
+    def readings(self, found: Mapping[str, Any], details: bool = False) -> list[Reading]:
+        """Every figure of a point, an evaluation or any other design, the main one first."""
+        own = found.get("measures", {})
+        lives = {f"b{percent}": life for percent, life in found.get("b_lives", {}).items()}
+        stored = {self.result["measure"]: found.get("value"), **lives, **found, **own}
+        each = []
+        for measure in self._measures([*own, *lives]):
+            is_aside = measure.name in lives and measure != self.measure
+            for readout in measure.readouts:
+                is_wanted = details or not (readout.is_detail or is_aside)
+                if is_wanted and stored.get(readout.key) is not None:
+                    lost = found.get(measure.lost_key or "")
+                    each.append(self._read(readout, stored[readout.key], lost))
+        if "total_cost" in found:
+            each.append(self.reading("total_cost", found["total_cost"]))
+        return each
+
+    def main(self, found: Mapping[str, Any]) -> Reading:
+        """The figure by which its field knows the design."""
+        return self.readings(found)[0]
+
+    def outcome(self, found: Mapping[str, Any]) -> Reading:
+        """Its objective: what is made least, or else its main figure."""
+        name, own = self.result["objective"]["name"], found.get("on_average", found)
+        return self.reading(name, own["value"]) if self.is_resource(name) else self.main(own)
+
+    def cells(self, found: Mapping[str, Any], count: int = 4) -> dict[str, str]:
+        """Its readings, by their titles."""
+        return {one.title: one.figure(count) for one in self.readings(found)}
+
+    def _as_written(self, time: Any) -> str:
+        written = self.result.get("as_written", {}).items()
+        return next((text for text, own in written if own == time), "")
 
     def time(self, value: Any, count: int = 4) -> str:
         """As the study wrote it, if it did."""
-        written = self.result.get("as_written", {}).items()
-        return next(
-            (text for text, t in written if t == value), with_unit(value, self.time_unit, count)
-        )
+        return self._as_written(value) or with_unit(value, self.time_unit, count)
 
     def rate(self, value: Any, count: int = 4) -> str:
         per = self.time_unit and math.isfinite(number(value))
@@ -173,49 +193,29 @@ class Terms:
     def is_resource(self, key: str) -> bool:
         return key in self.result["resources"] or not find(key)
 
-    def name(self, key: str) -> str:
-        """Of a resource or a measure, as a sentence has it."""
-        if self.is_resource(key):
-            return "total cost" if key == "total_cost" else key
-        return named(key).label + self._at_the_mission(key)
+    def _unit_of_resource(self, key: str) -> str:
+        key = key if key in self.result["resources"] else "cost"
+        own = self.result.get("units", {}).get(key, "")
+        return (self.result.get("currency") or own) if key == "cost" else own
 
-    def _at_the_mission(self, key: str) -> str:
-        time = self.result.get("mission_time")
-        return f" at {self.time(time, 6)}" if time and named(key).needs_mission else ""
+    def name(self, key: str) -> str:
+        return self.reading(key).label
 
     def unit(self, key: str) -> str:
-        if self.is_resource(key):
-            key = key if key in self.result["resources"] else "cost"
-            own = self.result.get("units", {}).get(key, "")
-            return (self.result.get("currency") or own) if key == "cost" else own
-        if named(key).is_rate:
-            return self.per_time
-        return self.time_unit if named(key).is_time else ""
+        return self.reading(key).symbol
 
     def title(self, key: str, prefix: str = "") -> str:
-        """For an axis or a column."""
-        name, unit = f"{prefix} {self.name(key)}".strip(), self.unit(key)
-        return name[0].upper() + name[1:] + (f" ({unit})" if unit else "")
+        reading = self.reading(key)
+        return replace(reading, label=f"{prefix} {reading.label}".strip()).title
 
     def figure(self, key: str, value: Any, failed: Any = None, count: int = 4) -> str:
-        """`failed` is 1 less a probability, or the point or result that holds it."""
-        if self.is_resource(key):
-            return digits(value, max(count, 6))
-        failed = complement(failed, key) if isinstance(failed, Mapping) else failed
-        return probability(value, failed, count) if is_chance(key) else digits(value, count)
+        return self.reading(key, value, failed).figure(count)
 
     def amount(self, key: str, value: Any, failed: Any = None, count: int = 4) -> str:
-        unit = self.unit(key) if math.isfinite(number(value)) else ""
-        if unit and not self.is_resource(key) and named(key).is_time:
-            return self.time(value, count)
-        return f"{self.figure(key, value, failed, count)} {unit}".strip()
+        return self.reading(key, value, failed).amount(count)
 
     def phrase(self, key: str, value: Any, failed: Any = None) -> str:
-        """Such as `a cost of 400 EUR`."""
-        amount = self.amount(key, value, failed)
-        if self.is_resource(key):
-            return f"{'an' if key[0] in 'aeio' else 'a'} {self.name(key)} of {amount}"
-        return f"{named(key).article} {named(key).label} of {amount}{self._at_the_mission(key)}"
+        return self.reading(key, value, failed).phrase()
 
     def less(self, key: str) -> str:
         """The word for a design that uses less of a resource."""
@@ -237,7 +237,7 @@ class Terms:
         count, needed = sum(filled["units"].values()), self.required(block, filled)
         active, notes = filled.get("active", needed), list[str]()
         is_hot = filled["redundancy"] == "hot"
-        if self.is_safety and count and (count > 1 or "test_interval" in filled):
+        if self.measure.votes_as_moon and count and (count > 1 or "test_interval" in filled):
             notes.append(f"{needed}oo{count}")
             notes += [] if is_hot or count == needed else [filled["redundancy"]]
         elif count > needed:
@@ -257,55 +257,22 @@ class Terms:
         how = self.running(block, filled)
         return f"{units} ({how})" if how else units or "nothing"
 
-    def choices(
-        self, design: DesignData, before: DesignData | None = None, count: int = 4
-    ) -> list[str]:
-        """What the optimiser chose; or, given `before`, only what differs from that design."""
-        old = before or DesignData(blocks={}, variables={})
-        return [
-            *(
-                [f"option: {design.get('option')}"]
-                if design.get("option") != old.get("option")
-                else []
-            ),
-            *(
-                f"{block}: {self.filling(block, filled)}"
-                for block, filled in design["blocks"].items()
-                if block in self.result["system"]["open"] and filled != old["blocks"].get(block)
-            ),
-            *(
-                f"{name} = {self.variable(value, count)}"
-                for name, value in design["variables"].items()
-                if value != old["variables"].get(name)
-            ),
-        ]
-
-    def described(self, design: DesignData) -> str:
-        """For a headline. With many blocks, those that are run alike are named together."""
-        blocks = {n: f for n, f in design["blocks"].items() if n in self.result["system"]["open"]}
-        values = [f"{name} = {self.variable(x)}" for name, x in design["variables"].items()]
-        text = joined([*(f"{self.filling(n, f)} for {n}" for n, f in blocks.items()), *values])
-        if len(blocks) + len(values) > 6:
-            alike: dict[str, list[str]] = {}
-            for name, filled in sorted(
-                blocks.items(), key=lambda one: -sum(one[1]["units"].values())
-            ):
-                how, count = self.running(name, filled), sum(filled["units"].values())
-                alike.setdefault(plural(count, "unit") + (f" ({how})" if how else ""), []).append(
-                    name
-                )
-            groups = [
-                f"{units} in {joined(names) if len(names) < 5 else f'each of {len(names)} blocks'}"
-                for units, names in alike.items()
-            ]
-            text = "; ".join([*groups, *([joined(values, 4)] if values else [])])
-        if option := design.get("option"):
-            return f"the option “{option}”" + (f", with {text}" if text else "")
-        return text or "the design as it stands"
-
     @staticmethod
     def variable(value: float, count: int = 4) -> str:
         return probability(value, None, count)
+
+
+def _is_tested(study: StudyData, shape: Shape, whole: Shape) -> bool:
+    """Whether every block of `shape` is proof tested, itself or throughout its assemblies."""
+    assemblies = whole.get("assemblies", {})
+    for name in named_in(shape):
+        block = study.get("blocks", {}).get(name, name)
+        block = block if isinstance(block, dict) else {"part": block}
+        parts = [block["part"]] if isinstance(block["part"], str) else block["part"]
+        inside = (p in assemblies and _is_tested(study, assemblies[p], whole) for p in parts)
+        if "test_interval" not in block and not all(inside):
+            return False
+    return True
 
 
 def shape_of(result: OfStudy, design: DesignData) -> Shape:

@@ -14,6 +14,20 @@ class VariedPath(TypedDict):
     own: float | None  # the study's value, if that is a number
 
 
+class Stretch(TypedDict):
+    """Around the stated value, within those listed, over which the same design is recommended.
+
+    Its ends are null if the stated value is not among those, or if they could not be found.
+    """
+
+    path: str
+    low: float | None
+    high: float | None
+    beyond: dict[str, DesignData | None]  # `below` and `above`, where the recommendation changes
+    past: dict[str, float]  # the nearest value on each of those sides at which it was seen to
+    proved: bool
+
+
 class Setting(TypedDict):
     set: dict[str, float | str]  # by path
     reason: NotRequired[str]  # why it has no answer

@@ -16,13 +16,11 @@ from optirel.analysis.sweep.run import Options
 from optirel.report import decision, what_ifs
 from optirel.report.display import Table
 from optirel.report.figures import style
-from optirel.report.purchases import bought
-from optirel.report.reversals import reversals
-from optirel.report.reviewers import without_advice
 from optirel.report.summaries import summary
-from optirel.report.tradeoff import Found, TradeOff
-from optirel.result_types.kinds import StudyResult, is_sweep
-from optirel.result_types.sweep import points_of, rival_points
+from optirel.report.tradeoff import TradeOff
+from optirel.result_types.kinds import StudyResult, is_frontiers, is_sweep
+from optirel.result_types.names import step_to
+from optirel.result_types.sweep import Found, points_of, rival_points
 from optirel.service import jobs
 
 SECONDS = 4.0  # of solving
@@ -36,17 +34,17 @@ class _Plot:
     def __init__(self, trade: TradeOff) -> None:
         self.trade, self.ax = trade, Figure().add_subplot()
         x = trade.x([one for line in trade.lines for one in line.designs] + [*trade.designed])
-        x = np.append(x, trade.x([trade.baseline[1]] if trade.baseline else []))
+        x = np.append(x, trade.x([trade.baseline.found] if trade.baseline else []))
         x = np.append(x, [point["budget"][trade.across] for point in trade.budgets])
         room = 0.05 * (np.ptp(x) or abs(x[0]) or 1)
         self.ax.set_xlim(x.min() - room, x.max() + room)
         style.plain_ticks(self.ax.xaxis, 4)
-        trade.reading.apply(self.ax, trade.in_view)
+        trade.axis.apply(self.ax, trade.in_view)
 
     def _places(self, x: Any, y: Any) -> Any:
         """What cannot be shown, such as an endless life, is at the better edge."""
         shares = (self.ax.transScale + self.ax.transLimits).transform(np.column_stack([x, y]))
-        is_up = self.trade.reading.rises or self.ax.yaxis_inverted()
+        is_up = self.trade.axis.rises or self.ax.yaxis_inverted()
         return np.clip(np.nan_to_num(shares, nan=float(is_up)), 0, 1)
 
     def _ticks(self, axis: Axis, side: int) -> list[tuple[float, str]]:
@@ -65,7 +63,7 @@ class _Plot:
                 "blocks": {k: terms.filling(k, v) for k, v in design["blocks"].items()},
                 "facts": decision.figures(terms, one)
                 | {k: terms.variable(v) for k, v in design["variables"].items()},
-                "bought": bought(terms, design, designs[i - 1]["design"]) if i else "",
+                "bought": step_to(terms, design, designs[i - 1]["design"]) if i else "",
                 "recommended": bool(trade.recommended and trade.recommended["design"] == design),
             }
             for i, (one, place) in enumerate(zip(designs, places))
@@ -73,23 +71,28 @@ class _Plot:
         ]
 
     def data(self) -> dict[str, Any]:
-        trade, targets = self.trade, self.trade.reading.shown(self.trade.targets)
+        trade, targets = self.trade, self.trade.axis.shown(self.trade.targets)
         assert trade.recommended
         return {
             "across": {
                 "title": trade.terms.title(trade.across),
                 "ticks": self._ticks(self.ax.xaxis, 0),
             },
-            "up": {"title": trade.reading.title, "ticks": self._ticks(self.ax.yaxis, 1)},
+            "up": {"title": trade.axis.title, "ticks": self._ticks(self.ax.yaxis, 1)},
             "setting": trade.setting,
             "lines": [
-                {"name": line.name, "exact": line.is_exact, "spots": self.spots(line.designs)}
+                {
+                    "name": line.name,
+                    "mode": line.key if is_frontiers(trade.result) else None,
+                    "exact": line.is_exact,
+                    "spots": self.spots(line.designs),
+                }
                 for line in trade.lines[:_MOST_LINES]
             ],
             "lines_left": len(trade.lines[_MOST_LINES:]),
             "targets": self._places(targets, targets)[:, 1].tolist(),
-            "recommended": self.spots([trade.recommended])[0],
-            "baseline": self.spots([trade.baseline[1]])[0] | {"name": trade.baseline[0]}
+            "recommended": self.spots([trade.recommended])[0] | {"name": trade.mark},
+            "baseline": self.spots([trade.baseline.found])[0] | {"name": trade.baseline.heading}
             if trade.baseline
             else None,
         }
@@ -124,18 +127,18 @@ def sketch(request: jobs.Request) -> dict[str, Any]:
         result = compare(study, (), options)
     else:
         result = Inquiry(study, options).finish() if study.has_choices else evaluate(study, ())
-    plot, changes = None, []
+    plot, review = None, around_the_points(result, _FOR_THE_STEPS) if is_sweep(result) else {}
+    said = decision.Decision(result, review, for_its_author=True)
     if is_sweep(result) and result["recommended"]:
-        review = around_the_points(result, _FOR_THE_STEPS)
-        plot, changes = _Plot(TradeOff(result, review)).data(), reversals(result, review)
-        items: list[Any] = [what_ifs.variations_table(result), decision.table(result, review)]
+        plot = _Plot(TradeOff(result, review)).data()
+        items: list[Any] = [what_ifs.variations_table(result), said.table]
     else:
         items = summary(result)[1]
     return {
         "standing": _standing(result),
-        "headline": without_advice(decision.headline(result)),
-        "grounds": " ".join(decision.grounds(result)),
-        "changes": changes,
+        "headline": said.headline,
+        "grounds": " ".join(said.grounds),
+        "changes": said.reversals,
         "plot": plot,
         "tables": [_table(one) for one in items if isinstance(one, Table) and one.rows],
     }

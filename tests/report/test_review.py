@@ -11,7 +11,7 @@ from pytest import approx
 
 import optirel
 from optirel.base import examples
-from optirel.report import decision
+from optirel.report.decision import Decision
 from optirel.report.gallery import pictures
 from optirel.report.tradeoff import TradeOff
 from tests.report.support import assert_legible
@@ -76,7 +76,7 @@ def test_the_first_page_sets_the_choice_against_the_baseline_and_two_rivals():
     today = {"blocks": {"pumps": {"units": {"pump": 1}}, "valves": {"units": {"valve": 3}}}}
     result = optirel.sweep(study(baseline=today), recommend=10)
     assert (result.baseline["value"], result.baseline["used"]) == (approx(0.8 * 0.999), {"cost": 6})
-    table = decision.table(result.to_dict(), result._reviewed(30))
+    table = Decision(result.to_dict(), result._reviewed(30)).table
     rows = {row[0]: row[1:] for row in table.rows}
     assert table.columns[1:3] == ["Baseline", "★ Recommended"] and len(table.columns) == 5
     for pumps, valves, cost, works in zip(*rows.values()):
@@ -84,14 +84,14 @@ def test_the_first_page_sets_the_choice_against_the_baseline_and_two_rivals():
         assert float(cost) == 3 * p + v
         assert float(works) == approx((1 - 0.2**p) * (1 - 0.1**v), abs=1e-4)
     cost, works, counts = best(10, "pump", "valve")
-    headline = decision.headline(result.to_dict())
+    headline = Decision(result.to_dict(), {}).headline
     assert f"{counts['pump']} × pump" in headline and f"cost of {cost}" in headline
     assert float(re.search(r"0\.\d+", headline)[0]) == approx(works, abs=1e-3)
 
 
 def test_with_no_baseline_the_cheapest_design_stands_in_by_name():
     result = optirel.sweep(study(budget={"cost": [10, 16]}))
-    table = decision.table(result.to_dict(), result._reviewed(30))
+    table = Decision(result.to_dict(), result._reviewed(30)).table
     assert table.columns[1] == "Cheapest working design"
     assert [row[1] for row in table.rows[-2:]] == ["4", "0.72"]
 

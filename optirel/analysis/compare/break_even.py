@@ -5,15 +5,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from optirel.algebra.formula import Formula
-from optirel.base.prose import digits, joined, percent
 from optirel.model.blocks.arrangement import Curve
 from optirel.result_types.spares import BreakEven
-from optirel.result_types.terms import Terms
 from optirel.space.assessment import Assessment, assess
 from optirel.space.axes import Mode
 from optirel.space.blocks import Block
 from optirel.space.problem import Design, Goal, Problem
-from optirel.tables.units import is_time, time_factor
 
 _HALVINGS = 20  # of a range of logarithms, which leaves four digits
 _LEAST_CHANCE = 1e-12  # of a failed start
@@ -72,35 +69,3 @@ def break_even(
         "pause": pause,
         "switch_price": price,
     }
-
-
-def _short_time(terms: Terms, time: float) -> str:
-    """In seconds or minutes, where the study's own unit would read badly."""
-    for unit in ("s", "min") if is_time(terms.time_unit) else ():
-        if (amount := time / (time_factor(unit, terms.time_unit) or 1)) < 120:
-            return f"{digits(amount, 3)} {unit}"
-    return terms.time(time, 3)
-
-
-def in_words(terms: Terms, found: BreakEven) -> str:
-    """The sentence, with a space before it; or nothing."""
-    limits, many = [], len(found["blocks"]) > 1
-    if (start := found["start_success"]) is not None:
-        limits.append(f"if its spares start under {percent(start)} of the time")
-    if (pause := found["pause"]) is not None:
-        by = f" by over {_short_time(terms, pause)}" if pause else " at all"
-        limits.append(f"if a switch-over outlasts the ride-through{by}")
-    if (price := found["switch_price"]) is not None:
-        amount = f"{digits(price)} {terms.unit('cost')}".strip()
-        limits.append(
-            f"if its {'switches together cost' if many else 'switch costs'} {amount} more"
-        )
-    listed = "; or ".join(limits)
-    return f" Cold stops winning in {joined(found['blocks'], 4)} {listed}." if limits else ""
-
-
-def bound_sentence(names: Sequence[str]) -> str:
-    return (
-        f" Cold has a free, perfect, instant switch in {joined([*names], 4)}, so it is a bound and "
-        "not a recommendation: state each mode's `start_success` and `switch`."
-    )

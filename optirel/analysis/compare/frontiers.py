@@ -1,29 +1,36 @@
 """Warm or cold, for a study with choices: its sweep all warm, all cold, and free by block."""
 
 import itertools
-import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, cast
 
-from optirel.analysis.compare import break_even
 from optirel.analysis.compare.offers import Offer, offer
 from optirel.analysis.compare.weighing import weighed
 from optirel.analysis.describe import finished, rechecked
 from optirel.analysis.estimates import overlap
-from optirel.analysis.inquiry import Family, add_baseline, add_crossovers, add_doubts
+from optirel.analysis.inquiry import (
+    Family,
+    add_baseline,
+    add_crossovers,
+    add_doubts,
+    add_least_total_cost,
+)
 from optirel.analysis.sweep.rivals import changes
 from optirel.analysis.sweep.run import Options, Sweep, stopping_on_interrupt
 from optirel.analysis.what_if import variations
+from optirel.analysis.what_if.following import follow_paths
 from optirel.base.progress import Progress, Step
-from optirel.base.prose import digits, joined, number
+from optirel.base.prose import joined, number
+from optirel.claims.claim import beats
+from optirel.claims.findings import conclusion
 from optirel.errors import InputError
 from optirel.optimize.deadline import Deadline
-from optirel.result_types.claims import further_findings
+from optirel.result_types.frontier import is_settled
 from optirel.result_types.spares import SPARE_MODES
 from optirel.result_types.sweep import FrontiersResult, Point, SweepResult, judged
-from optirel.result_types.terms import Terms, complement, is_chance
+from optirel.result_types.terms import Terms
 from optirel.space.blocks import Block
 from optirel.study.checking import Checked
 
@@ -100,15 +107,14 @@ def frontiers(
         },
         "frontiers": {kind: sweep["points"] for kind, sweep in sweeps.items()},
     }
-    result["better"] = [
-        _better(result, *pair) for pair in zip(*(result["frontiers"][m] for m in SPARE_MODES))
-    ]
+    result["better"] = _better(result, result["frontiers"], bool(result["stopped"]))
     result["changes"] = changes(result, [None if one == "tie" else one for one in result["better"]])
     result |= weighed(result, restricted, open_)
     if result["stopped"] == "interrupted":
         deadline.interrupt()
     with stopping_on_interrupt(deadline):
         add_baseline(result, checked)
+        add_least_total_cost(result, restricted["free"], deadline)
         if open_:
             add_crossovers(
                 result, {mode: restricted[mode].problems for mode in SPARE_MODES}, deadline
@@ -117,21 +123,9 @@ def frontiers(
         if checked.varied:
             _vary(result, checked, open_, options, deadline, progress)
     result["stopped"] = "interrupted" if deadline.interrupted else result["stopped"]
-    kept = _left_as_stated(offers, refused)
-    if open_:
-        result["recommendation"] = _frontier_advice(result) + kept
-    elif kept:
-        result["recommendation"] = (
-            f"{kept.strip()} State both modes in `redundancy` to compare them."
-        )
-    else:
-        result["recommendation"] = (
-            "No block can hold a spare, so warm and cold are alike: give a "
-            "block a range of `units` to compare them."
-        )
+    result |= {"weighed": bool(open_), "left_as_stated": _left_as_stated(offers, refused, open_)}
     result = finished(result)
-    result["recommendation"] += further_findings(result)
-    return cast(FrontiersResult, result)
+    return cast(FrontiersResult, {**result, "recommendation": conclusion(result)})
 
 
 def _vary(
@@ -149,118 +143,67 @@ def _vary(
         if deadline.run_seconds_left <= 0:
             result["stopped"] = result["stopped"] or "time limit"
             return {"reason": variations.NOT_REACHED}
-        each = {}
+        each, is_stopped = {}, False
         for kind, modes in _SIDES.items():
             sweep = family.sweep(_restricted(varied, free, modes), options)
             with deadline.share(min(3 * count, 25)):
                 sweep.solve(deadline)
-            each[kind] = sweep.points(deadline)
+            each[kind], is_stopped = sweep.points(deadline), is_stopped or sweep.is_cut_short
+        result["stopped"] = result["stopped"] or ("time limit" if is_stopped else None)
         progress(Step(next(done), count, phase="varying"))
-        better = [_better(result, *pair) for pair in zip(each["warm"], each["cold"])]
+        better = _better(result, each, is_stopped)
         return {"points": each.pop("free"), "frontiers": each, "better": better}
 
     result["varied"] = variations.described(checked)
     result["variations"] = [*variations.each_answer(checked, answer)]
     for variation in result["variations"]:
         variation.setdefault("points", [])
-    set_free = partial(_restricted, free=free, sides=SPARE_MODES)
-    turns, warnings = variations.turning_points(checked, deadline, set_free)
-    result["warnings"] += variations.faults(result["variations"]) + warnings
-    if turns is not None:
-        result["turning_points"] = turns
+    result["warnings"] += variations.faults(result["variations"])
+    follow_paths(result, checked, deadline, partial(_restricted, free=free, sides=SPARE_MODES))
 
 
-def _left_as_stated(offers: Sequence[tuple[Block, Offer]], refused: list[str]) -> str:
-    """Sentences on the blocks that were not weighed warm against cold, each after a space."""
-    by_reason, text = dict[str, list[str]](), ""
+def _left_as_stated(
+    offers: Sequence[tuple[Block, Offer]], refused: list[str], weighed: Sequence[Block]
+) -> list[str]:
+    """Sentences on the blocks that were not weighed warm against cold."""
+    if not offers:
+        return [
+            "No block can hold a spare, so warm and cold are alike: give a block a range of "
+            "`units` to compare them."
+        ]
+    by_reason, found = dict[str, list[str]](), []
     for block, own in offers:
         if not own.has_both:
             by_reason.setdefault(own.why_not, []).append(block.name)
     for reason, names in by_reason.items():
         each = "Each of" if len(names) > 1 else "The block"
-        text += f" {each} {joined(names)} stays as it is, since {reason}."
+        found.append(f"{each} {joined(names)} stays as it is, since {reason}.")
     if hot := [b.name for b, own in offers if own.has_both and own.sides["warm"] == ("hot",)]:
-        text += f" In {joined(hot)}, warm stands for the hot mode on offer."
+        found.append(f"In {joined(hot)}, warm stands for the hot mode on offer.")
     if refused:
-        text += (
-            f" No accurate method covers both in {joined(refused)}, whose spares stay as stated."
+        found.append(
+            f"No accurate method covers both in {joined(refused)}, whose spares stay as stated."
         )
-    return text
+    return found if weighed else [*found, "State both modes in `redundancy` to compare them."]
 
 
-def _better(result: FrontiersResult, warm: Point, cold: Point) -> str | None:
-    """warm, cold or tie; None where neither has a design."""
-    if not (warm["design"] and cold["design"]):
-        return "warm" if warm["design"] else "cold" if cold["design"] else None
-    warm, cold = judged(warm), judged(cold)
-    a, b = number(warm["value"]), number(cold["value"])
-    if is_chance(name := result["objective"]["name"]) and max(a, b) > 0.5:
-        a, b = -number(complement(warm, name)), -number(complement(cold, name))
-    if math.isclose(a, b, rel_tol=1e-8) or overlap(warm, cold, name):
-        return "tie"
-    return "warm" if (a > b) != result["objective"]["minimised"] else "cold"
+def _better(
+    result: FrontiersResult, lines: Mapping[str, Sequence[Point]], is_stopped: bool
+) -> list[str | None]:
+    """At each point: warm, cold or tie. A search that was stopped loses only by its bound."""
+    terms, objective = Terms(result), result["objective"]
 
-
-def _frontier_advice(result: FrontiersResult) -> str:
-    terms, better, frontiers = Terms(result), result["better"], result["frontiers"]
-    winners = [mode for mode in SPARE_MODES if mode in better]
-    bounds = result["cold_is_a_bound"] if "cold" in better else []
-    if not any(better):
-        return (
-            "No design was found at any point, warm or cold: raise the budget or lower the target."
+    def verdict(warm: Point, cold: Point) -> str | None:
+        if not (warm["design"] or cold["design"]):
+            return None
+        mode, winner, loser = (
+            ("warm", warm, cold) if beats(terms, warm, cold) else ("cold", cold, warm)
         )
-    if not winners:
-        text = "Warm and cold spares do equally well at every point"
-    elif len(winners) == 1:
-        where = "wherever the two differ" if "tie" in better else "at every point"
-        other = "cold" if winners == ["warm"] else "warm"
-        text = f"All {winners[0]} beats all {other}" + (f" {where}" if len(better) > 1 else "")
-        if _spare_modes(result) <= {winners[0]} and not (bounds and winners == ["cold"]):
-            text = f"Keep spares {winners[0]}: a{text[1:]}"
-    elif len(result["swept"]) == 1 and len(result["changes"]) <= 3:
-        axis, changes = result["swept"][0], result["changes"]
-        steps = [
-            f"{c['to']} from {terms.phrase(axis['name'], c[axis['section']][axis['name']])}"
-            for c in changes
-        ]
-        text = (
-            f"All {'warm' if changes[0]['to'] == 'cold' else 'cold'} is "
-            f"better at first, then {joined(steps)}"
-        )
-    else:
-        text = (
-            f"All cold is better at {better.count('cold')} points and "
-            f"all warm at {better.count('warm')}"
-        )
-    edge, name = 0.0, result["objective"]["name"]
-    effect = f"cuts the un{name}" if is_chance(name) else f"improves the {terms.name(name)}"
+        is_close = loser["design"] and overlap(judged(warm), judged(cold), objective["name"])
+        if is_close or not beats(terms, winner, loser):
+            return "tie" if not is_stopped or (is_settled(warm) and is_settled(cold)) else None
+        margin = number(judged(winner)["value"]) - number(loser["bound"])
+        is_beyond_reach = margin < 0 if objective["minimised"] else margin > 0
+        return mode if not is_stopped or is_settled(loser) or is_beyond_reach else None
 
-    def figure(point: Point) -> float:
-        return number(
-            complement(judged(point), name) if is_chance(name) else judged(point)["value"]
-        )
-
-    for i, mode in enumerate(better):
-        best, single = frontiers["free"][i], frontiers["cold" if mode == "cold" else "warm"][i]
-        if best["design"] and single["design"] and _better(result, single, best) == "cold":
-            edge = max(edge, abs(figure(best) / (figure(single) or math.nan) - 1))
-    if edge:
-        text += f", and choosing block by block {effect} by up to {digits(100 * edge, 2)}% more"
-    text += "." + (break_even.bound_sentence(bounds) if bounds else "")
-    if found := result.get("break_even"):
-        at = f" At point {found['point'] + 1}, c" if len(better) > 1 else " C"
-        text += break_even.in_words(terms, found).replace(" C", at, 1)
-    if any("method" in point for points in frontiers.values() for point in points):
-        text += " Some figures are simulated: a tie means that the two cannot be told apart."
-    return text
-
-
-def _spare_modes(result: FrontiersResult) -> set[str]:
-    """How the spares of the best designs are run, in all of their blocks."""
-    terms, designs = Terms(result), (point["design"] for point in result["frontiers"]["free"])
-    spared = [(name, one) for design in designs if design for name, one in design["blocks"].items()]
-    return {
-        "hot" if one.get("active", 0) > terms.required(name, one) else one["redundancy"]
-        for name, one in spared
-        if terms.spares(name, one)
-    }
+    return [*map(verdict, lines["warm"], lines["cold"])]

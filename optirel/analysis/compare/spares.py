@@ -3,11 +3,13 @@
 import math
 from collections import Counter
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, cast
 
 from optirel.analysis.compare.offers import offer
 from optirel.analysis.compare.what_if import WhatIf, matching
+from optirel.analysis.evaluate.long_run import total_cost
 from optirel.base.prose import number
 from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Arrangement
@@ -18,6 +20,7 @@ from optirel.result_types.spares import (
     SpareMode,
     SpareOption,
     Spares,
+    gain_of,
 )
 from optirel.space.axes import Choice
 from optirel.space.blocks import Block
@@ -75,7 +78,16 @@ def next_spares(
         key=lambda name: -float(f"{max(gain_of(found[name][mode]) for mode in SPARE_MODES):.10g}"),
     )
     blocks = {name: found[name] for name in ranked}
-    return cast(Spares, {"baseline": what_if.baseline, **_lost(what_if, 0.0), "blocks": blocks})
+    now = {"baseline": what_if.baseline, **_lost(what_if, 0.0), **_total(problem, design)}
+    return cast(Spares, {**now, "blocks": blocks})
+
+
+def _total(problem: Problem, design: Design) -> Any:
+    """Its total cost, where the study has `economics` and that can be worked out."""
+    with suppress(CannotCompute):
+        if problem.economics:
+            return {"total_cost": total_cost(problem, design)["total_cost"]}
+    return {}
 
 
 def _lost(what_if: WhatIf, gain: float) -> Any:
@@ -83,10 +95,6 @@ def _lost(what_if: WhatIf, gain: float) -> Any:
     return {"unreliability": None} | (
         {key: max(failed - gain, 0)} if key and failed is not None else {}
     )
-
-
-def gain_of(option: SpareOption) -> float:
-    return -math.inf if option["value"] is None else number(option["gain"])
 
 
 def _refused(error: CannotCompute, added: dict[str, float]) -> SpareOption:
@@ -104,7 +112,7 @@ class _Spare:
         what_if: WhatIf,
         full: bool,
     ) -> None:
-        self.resources, self.values, self.full = problem.resources, design.values, full
+        self.problem, self.design, self.values, self.full = problem, design, design.values, full
         self.index, self.what_if, self.block, self.choice = index, what_if, block, choice
         self.outer, self.outer_choice = problem.blocks[index], design.choices[index]
         self.offer = offer(problem, block)
@@ -138,11 +146,15 @@ class _Spare:
             self.outer, self.outer_choice, self.block.name, with_spare(self.choice, mode)
         )
         after, before = (self.outer.uses(one, self.values) for one in (more, self.outer_choice))
-        added = {name: float(f"{a - b:.12g}") for name, a, b in zip(self.resources, after, before)}
+        amounts = zip(self.problem.resources, after, before)
+        added = {name: float(f"{a - b:.12g}") for name, a, b in amounts}
         try:
             option = self.outcome(self.outer.arrangement(more, self.values), added)
         except CannotCompute as error:  # an assembly's own life is built with it
             option = _refused(error, added)
+        if option["value"] is not None:
+            spared = with_filling(self.problem, self.design, self.outer.name, more)
+            option |= _total(self.problem, spared)
         if matched and option["value"] is not None:
             option.update(self.equivalent(number(option["gain"])))  # type: ignore[typeddict-item]
         return option

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, cast
 
+from optirel.analysis.advice import main_resource, with_recommendation
 from optirel.analysis.describe import finished, header
 from optirel.analysis.evaluate.run import only_design
-from optirel.analysis.sweep.advice import main_resource, with_recommendation
 from optirel.analysis.sweep.points import with_shortfall
 from optirel.analysis.sweep.rivals import rank, with_rivals
 from optirel.analysis.sweep.run import Options, Sweep, swept_keys
@@ -14,9 +14,10 @@ from optirel.base.progress import Progress, untold
 from optirel.base.prose import number
 from optirel.cost.prices import within
 from optirel.errors import InputError, listing
+from optirel.model.measures import named
 from optirel.result_types.common import OfStudy, Origin, Shape
 from optirel.result_types.sweep import Point, SweepResult
-from optirel.result_types.terms import is_ceiling
+from optirel.result_types.terms import complement, is_ceiling, names_for
 from optirel.space.problem import Goal
 from optirel.study.checking import Checked
 
@@ -26,7 +27,15 @@ _MUST_AGREE = {
     "time_unit": "time units",
     "currency": "currencies",
 }
-_OF_ONE_STUDY = ("steps", "varied", "variations", "turning_points", "baseline", "crossovers")
+_OF_ONE_STUDY = (
+    "steps",
+    "varied",
+    "variations",
+    "turning_points",
+    "baseline",
+    "crossovers",
+    "least_total_cost",
+)
 
 
 def _left_aside(rivals: Sequence[Checked | SweepResult]) -> list[str]:
@@ -41,10 +50,9 @@ def _left_aside(rivals: Sequence[Checked | SweepResult]) -> list[str]:
 
 
 def _check_alike(headers: Sequence[OfStudy], goals: Sequence[Goal]) -> None:
-    asks_reliability = headers[0]["measure"] == "reliability" or any(
-        "reliability" in g.require for g in goals
-    )
-    keys = _MUST_AGREE | ({"mission_time": "mission times"} if asks_reliability else {})
+    asked = [headers[0]["measure"], *(name for goal in goals for name in goal.require)]
+    needs_mission = any(named(name).needs_mission for name in asked)
+    keys = _MUST_AGREE | ({"mission_time": "mission times"} if needs_mission else {})
     facts: dict[str, list[Any]] = {
         what: [one.get(key) for one in headers] for key, what in keys.items()
     }
@@ -98,18 +106,22 @@ def _within(point: Point, goal: Goal, used: str, reached: Any) -> bool:
     )
 
 
+def _reached(point: Point) -> dict[str, Any]:
+    """Under each name that a target may have."""
+    return {
+        name: complement(point, measure) if name != measure else value
+        for measure, value in point["measures"].items()
+        for name in names_for(measure)
+    }
+
+
 def _carried(result: SweepResult, points: Sequence[Point], goal: Goal) -> Point:
     """A saved sweep's answer to a goal, which it may not have been asked."""
     asked: Any = {"budget": dict(goal.budget), "require": dict(goal.require)}
     for point in points:
         if all(point.get(key) == value for key, value in asked.items()):
             return point
-    fitting = [
-        p
-        for p in points
-        if p["design"]
-        and _within(p, goal, "used", {**p["measures"], "pfd": p.get("unavailability")})
-    ]
+    fitting = [p for p in points if p["design"] and _within(p, goal, "used", _reached(p))]
     looser = [
         p
         for p in points
@@ -202,6 +214,7 @@ def compare_studies(
         "studies": origins,
         "swept": swept_keys(goals),
         "every_design": False,
+        "recommended": None,
         "stopped": next(filter(None, (one["stopped"] for one in results)), None),
         "system": {
             **first["system"],

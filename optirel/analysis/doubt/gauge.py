@@ -85,12 +85,12 @@ class Gauge:
             times, times * step * np.append(-1 / math.expm1(-step), np.ones(len(times) - 1))
         )
 
-    def read(self, design: Design, rows: Rows) -> "Reading":
-        return Reading(self, design, self.tables.of(design, rows))
+    def read(self, design: Design, rows: Rows) -> "ByScenario":
+        return ByScenario(self, design, self.tables.of(design, rows))
 
 
 @dataclass(frozen=True)
-class Reading:
+class ByScenario:
     """One design's figures, each by scenario."""
 
     gauge: Gauge

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from optirel.analysis.describe import design_data, design_from
-from optirel.analysis.doubt.gauge import Gauge, Reading
+from optirel.analysis.doubt.gauge import ByScenario, Gauge
 from optirel.analysis.doubt.rivals import Entrant, Field, chance_best
 from optirel.analysis.doubt.scenarios import Rows, Tables
 from optirel.base.arrays import Array
@@ -49,13 +49,11 @@ def _measures(problem: Problem, also: Sequence[str]) -> list[Measure]:
     return [problem.measure(name) for name in dict.fromkeys(names)]
 
 
-def _figures(reading: Reading, measures: Sequence[Measure]) -> dict[str, Array]:
+def _figures(reading: ByScenario, measures: Sequence[Measure]) -> dict[str, Array]:
     found = {}
     for measure in measures:
-        if measure.lost_key and measure.name != Throughput.name:
-            found[measure.lost_key] = reading.lost(measure)
-        else:
-            found[measure.name] = reading.value(measure)
+        read = reading.value if measure.spread_key == measure.name else reading.lost
+        found[measure.spread_key] = read(measure)
     return found | ({"total_cost": reading.total_cost} if reading.gauge.problem.economics else {})
 
 

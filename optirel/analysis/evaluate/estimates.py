@@ -35,7 +35,7 @@ def estimates(problem: Problem, design: Design, found: Mapping[str, Any]) -> Lif
                 works, failed = life.survival_at(problem.mission)
                 ends |= {"reliability": works[0], "unreliability": failed[0]}
         # Both terms of a ratio move, so their ends say nothing of it.
-        unbounded = "mean_down_time", "sil", "output_levels"
+        unbounded = "mean_down_time", "output_levels"
         return {name: end for name, end in ends.items() if name not in unbounded}
 
     return intervals(figures) if of_life or of_long_run else {}

@@ -14,10 +14,11 @@ from optirel.analysis.describe import NO_BASELINE, design_data, finished, header
 from optirel.analysis.doubt import run as doubt
 from optirel.analysis.evaluate.blocks import blocks
 from optirel.analysis.evaluate.estimates import estimates
-from optirel.analysis.evaluate.long_run import long_run, output, total_cost, trips
+from optirel.analysis.evaluate.long_run import long_run, output, safety_figures, total_cost, trips
 from optirel.analysis.evaluate.simulation import simulation
-from optirel.analysis.evaluate.summary import summary
+from optirel.analysis.evaluate.tornado import leans_on
 from optirel.analysis.what_if import variations
+from optirel.claims.findings import conclusion
 from optirel.errors import CannotCompute, InputError, listing, suggest
 from optirel.model import importance, summaries
 from optirel.model.ageing import ageing_class, mttf_bound, reliability_bound
@@ -169,6 +170,9 @@ def evaluate(
         "design": design_data(problem, design),
         "warnings": warnings,
     }
+    answer |= {**safety_figures(answer, steady), "leans_on": None}
+    with suppress(CannotCompute):
+        answer["leans_on"] = leans_on(problem, design, answer["blocks"])
     if problem.is_uncertain:
         also = [name for name in ("mttf", "reliability") if is_timed and answer[name] is not None]
         also = [name for name in also if math.isfinite(answer[name])]
@@ -181,7 +185,7 @@ def evaluate(
         answer["variations"] = [*variations.each_answer(checked, _main_figures)]
         warnings += variations.faults(answer["variations"])
     result: Evaluation = finished(answer | estimates(problem, design, answer))
-    return {**result, "summary": summary(result)}
+    return {**result, "summary": conclusion(result)}
 
 
 def _main_figures(checked: Checked) -> dict[str, Any]:

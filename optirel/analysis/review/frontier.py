@@ -6,11 +6,13 @@ from dataclasses import replace
 
 from optirel.analysis.describe import rechecked, strict
 from optirel.analysis.sweep.points import candidate
-from optirel.analysis.sweep.steps import exact_steps, unbeaten
+from optirel.analysis.sweep.steps import exact_steps
+from optirel.analysis.what_if.turning import best_of
 from optirel.base.prose import number
+from optirel.cost.lifetime import TOTAL_COST, Economics
 from optirel.errors import CannotCompute
 from optirel.optimize.deadline import Deadline
-from optirel.optimize.solve import solve_one
+from optirel.result_types.frontier import across, non_dominated
 from optirel.result_types.kinds import is_frontiers, recommended_point
 from optirel.result_types.review import Review
 from optirel.result_types.sweep import AnySweep, Candidate
@@ -21,18 +23,24 @@ from optirel.space.problem import Goal, Problem
 _BARELY = 1e-9  # of the recommended design's measure: one that has less does not work
 
 
+def with_modes_set_free(result: AnySweep, problems: Sequence[Problem]) -> list[Problem]:
+    """As a comparison has them."""
+    if not is_frontiers(result):
+        return [*problems]
+    modes = result["modes"]
+    return [
+        one.with_each_block(lambda b: replace(b, modes=b.modes.offering(*modes[b.name])))
+        for one in problems
+    ]
+
+
 def as_solved(result: AnySweep) -> list[Problem]:
     """An exact frontier maximises whatever the study asks, and a comparison frees the spares."""
     problems = [
         replace(rechecked(origin["study"]).choosing(origin["option"]).problem, option=name)
         for name, origin in result.get("studies", {}).items()
     ] or rechecked(result["study"]).problems
-    if is_frontiers(result):
-        modes = result["modes"]
-        problems = [
-            p.with_each_block(lambda b: replace(b, modes=b.modes.offering(*modes[b.name])))
-            for p in problems
-        ]
+    problems = with_modes_set_free(result, problems)
     asked = result["objective"]
     return [replace(p, objective=asked["name"], minimising=asked["minimised"]) for p in problems]
 
@@ -41,17 +49,20 @@ def _cheapest(result: AnySweep, problems: Sequence[Problem], seconds: float) -> 
     own, measure, resource = recommended_point(result), result["measure"], result["along"]
     assert own
     least = _BARELY * (1 if is_chance(measure) else min(number(own["measures"][measure]), 1e100))
-    goal, deadline, found = Goal({}, {measure: least}), Deadline(seconds), []
-    for problem in problems:
-        lean = replace(problem, objective=resource, minimising=True, goals=(goal,), ranks=False)
-        deadline.points_left = 1
-        if (solution := solve_one(lean, goal, deadline)).status not in ("optimal", "infeasible"):
-            return None
-        found += [(solution.best, problem)] if solution.best else []
-    if not found:
-        return None
-    best, problem = max(found, key=lambda one: one[0].rank)
-    return candidate(problem, assess(problem.judged, best.design))
+
+    def by_outlay(problem: Problem) -> Problem:
+        """What it costs to run counts too, or designs that differ only in that would tie."""
+        if resource == "cost" and problem.economics and problem.economics.worth:
+            upkeep = Economics(problem.economics.worth)
+            return replace(problem, objective=TOTAL_COST, minimising=True, economics=upkeep)
+        return replace(problem, objective=resource, minimising=True)
+
+    deadline = Deadline(seconds, len(problems))
+    lean, best, is_proved = best_of(
+        [*map(by_outlay, problems)], Goal({}, {measure: least}), deadline
+    )
+    problem = next(one for one in problems if one.option == lean.option)
+    return candidate(problem, assess(problem.judged, best.design)) if best and is_proved else None
 
 
 def around_the_points(result: AnySweep, seconds: float) -> Review:
@@ -71,7 +82,9 @@ def around_the_points(result: AnySweep, seconds: float) -> Review:
         steps = steps | (exact_steps(result, {"free": problems}, Deadline(3 * seconds)) or {})
     if steps:
         found["steps"] = steps
-        found["frontier"] = unbeaten(result, [one for line in steps.values() for one in line])
+        found["frontier"] = non_dominated(
+            result, [one for line in steps.values() for one in line], across(result)
+        )
     with suppress(CannotCompute):
         if "baseline" not in result and (cheapest := _cheapest(result, problems, seconds)):
             found["cheapest"] = strict(cheapest)

@@ -16,12 +16,12 @@ from optirel.analysis.doubt import run as doubt
 from optirel.analysis.evaluate.blocks import assemblies, own_causes, share_of, shares_of_loss
 from optirel.analysis.evaluate.long_run import long_run, output, trips
 from optirel.analysis.evaluate.run import parts_in
+from optirel.analysis.evaluate.tornado import SWING, by_its_measure, tornado
 from optirel.analysis.review import curves, sensitivity
 from optirel.analysis.review.considered import considered
 from optirel.analysis.review.frontier import around_the_points, as_solved
-from optirel.analysis.review.lines import design_lines
+from optirel.analysis.review.lines import design_lines, price_lines
 from optirel.analysis.sweep.checkpoint import fingerprint
-from optirel.base import clock
 from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Curve
 from optirel.model.causes import Causes
@@ -30,6 +30,7 @@ from optirel.model.measures import Availability, Throughput
 from optirel.model.summaries import b_life, mttf
 from optirel.optimize.deadline import OutOfTime
 from optirel.result_types.common import DesignData
+from optirel.result_types.frontier import loosest
 from optirel.result_types.kinds import (
     AnyResult,
     StudyResult,
@@ -66,7 +67,7 @@ def review(result: StudyResult, seconds: float) -> Review:
     problem = replace(
         checked.problem, objective=result["measure"], minimising=False, decides_on_mean=False
     )
-    problem = sensitivity.by_its_measure(problem)
+    problem = by_its_measure(problem)
     design = design_from(problem, chosen)
     own = _value(problem, design)
     found |= {"design": chosen, "bill": _bill(problem, design), "parts": parts_in(problem, design)}
@@ -80,15 +81,15 @@ def review(result: StudyResult, seconds: float) -> Review:
     if is_sweep(result) and "spurious_trip_rate" in found.get("long_run", ()):
         found["considered"] = considered(result, problem, design)
     spares: Spares | None = result if is_spares(result) else None
-    if is_sweep(result) and (lines := design_lines(result)):
-        found["lines"] = lines
-    found |= {"swing": sensitivity.SWING, "reach": sensitivity.REACH, "ranges": None}
+    found |= {"swing": SWING, "reach": sensitivity.REACH, "ranges": None}
     found["spares"] = spares["blocks"] if spares else None
     # Each change would take a simulation of its own, and a small one would be lost in the noise.
     if is_estimate(problem, design):
         with suppress(CannotCompute):
             _add_life(found, result, checked, design)
         return strict(found)
+    if lines := design_lines(result):
+        found["lines"] = lines
     with suppress(CannotCompute):
         found["modes"] = _modes(problem, design)
     found |= _independence(problem, design)
@@ -99,10 +100,15 @@ def review(result: StudyResult, seconds: float) -> Review:
     with suppress(CannotCompute):
         _add_life(found, result, checked, design)
     with suppress(CannotCompute):
-        found["tornado"] = sensitivity.tornado(problem, design, clock.now() + max(seconds, 10))
+        found["tornado"] = tornado(problem, design, max(seconds, 10))
     if point and is_sweep(result):
         found |= around_the_points(result, seconds)
         found |= _solved_again(result, point, design, found, seconds)
+        if "price_range" in found and "varied" not in result:
+            problems = as_solved(result)
+            kind = (sensitivity.priced_loss(problems[0]) or ("", ""))[1]
+            if lines := price_lines(problems, chosen, found["price_range"], kind):
+                found["lines"] = lines
     return strict(found)
 
 
@@ -175,7 +181,8 @@ def _solved_again(
     problems = [replace(problem, goals=(goal,)) for problem in as_solved(result)]
     own = [problem.option for problem in problems].index(chosen.get("option"))
     by_total = problems[own].minimises_total
-    least = result["recommended"] and result["recommended"]["why"] == "total cost" and not by_total
+    why = result["recommended"] and result["recommended"]["why"]
+    least = why == "total cost" and not by_total
     if least and (among := sensitivity.price_range_among(problems[own], point, points_of(result))):
         found["price_range"] = among
     if not seconds or point["status"] != "optimal" or any(one.variables for one in problems):
@@ -183,8 +190,11 @@ def _solved_again(
     if len(problems) == 1 and not problems[0].has_choices:
         return found
     with suppress(OutOfTime, CannotCompute):
-        rematch = sensitivity.Rematch(problems, own, design, 3 * seconds)
-        if by_total and (prices := rematch.price_range()):
+        # The least total cost of all the points is that of the loosest.
+        widest = (Goal(**loosest(points_of(result))),)
+        rivals = [replace(problem, goals=widest) for problem in problems]
+        rematch = sensitivity.Rematch(rivals, own, design, 3 * seconds)
+        if by_total and why == "total cost" and (prices := rematch.price_range()):
             found["price_range"] = prices
     offered = (name for one in problems for name, part in one.parts.items() if not part.assembly)
     parts = [

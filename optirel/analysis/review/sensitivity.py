@@ -5,43 +5,20 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from optirel.algebra.formula import Formula, combine
+from optirel.algebra.formula import Formula
 from optirel.analysis.describe import design_data
+from optirel.analysis.evaluate.tornado import with_life
 from optirel.analysis.what_if.turning import Line, Turn, leader_of
-from optirel.base import clock
 from optirel.errors import CannotCompute
 from optirel.optimize.deadline import Deadline, OutOfTime
-from optirel.result_types.review import PriceRange, RangeEnd, TornadoBar
+from optirel.result_types.common import DesignData
+from optirel.result_types.review import PriceRange, RangeEnd
 from optirel.result_types.sweep import Point, judged
-from optirel.space.assessment import assess
-from optirel.space.blocks import Block, Part
-from optirel.space.problem import Design, Goal, Problem
+from optirel.space.blocks import Block
+from optirel.space.problem import Design, Problem
 
-SWING = 1.5  # the tornado divides and multiplies each life by this
-REACH = 4.0  # and the search for a better design goes this far
+REACH = 4.0  # the search for a better design scales each life by up to this
 _PRICE_REACH = 1000.0
-
-
-def with_life(problem: Problem, name: str, factor: float) -> Problem:
-    """The problem if one part lasted `factor` times as long."""
-
-    def change(part: Part) -> Part:
-        return replace(part, life=replace(part.life, factor=factor)) if part.name == name else part
-
-    return problem.with_parts(change)
-
-
-def _with_repair(problem: Problem, name: str, factor: float) -> Problem:
-    """The problem if one part were repaired `factor` times as fast."""
-
-    def change(part: Part) -> Part:
-        return (
-            replace(part, mttr=Formula(combine("/", part.mttr.tree, factor)))
-            if part.name == name and part.mttr
-            else part
-        )
-
-    return problem.with_parts(change)
 
 
 def with_common_cause(problem: Problem, names: Sequence[str], beta: float) -> Problem:
@@ -49,47 +26,6 @@ def with_common_cause(problem: Problem, names: Sequence[str], beta: float) -> Pr
         return replace(block, common_cause=Formula(beta)) if block.name in names else block
 
     return problem.with_each_block(change)
-
-
-def by_its_measure(problem: Problem) -> Problem:
-    """So that assessing a design computes nothing else."""
-    return replace(
-        problem, objective=problem.measures[0], minimising=False, goals=(Goal(),), economics=None
-    )
-
-
-def tornado(problem: Problem, design: Design, until: float) -> list[TornadoBar]:
-    """The design's measure with each life and repair time worse and better, widest swing first."""
-    problem, bars = by_its_measure(problem), list[TornadoBar]()
-    held = [
-        (b, p) for b, own, _ in problem.placed(design) for p, n in zip(b.parts, own.counts) if n
-    ]
-    varied = dict.fromkeys((part.name, False) for _, part in held if not part.assembly)
-    varied |= dict.fromkeys((p.name, True) for block, p in held if p.mttr and not block.tests)
-    start = clock.now()
-    for name, repair in varied:
-        # With bars missing it might miss the widest, so stop as soon as the pace is too slow.
-        share = min(1, (len(bars) + 10) / len(varied))
-        if clock.now() - start > share * (until - start):
-            return []
-        change = _with_repair if repair else with_life
-        ends = [assess(change(problem, name, factor), design) for factor in (1 / SWING, SWING)]
-        values, failed = (
-            [one.value for one in ends],
-            [one.complement(problem.objective) for one in ends],
-        )
-        lost = [one or 0.0 for one in failed]
-        swing = values[1] - values[0] if None in failed else lost[0] - lost[1]
-        bars.append(
-            {
-                "part": name,
-                "values": values,
-                "unreliabilities": lost,
-                "swing": swing,
-                "repair": repair,
-            }
-        )
-    return sorted(bars, key=lambda bar: -bar["swing"])
 
 
 class Rematch:
@@ -165,16 +101,19 @@ def price_range_among(problem: Problem, own: Point, points: Sequence[Point]) -> 
     if not (priced := priced_loss(problem)):
         return None
     (key, kind, price), costs = priced, judged(own)["costs"]
-    others = [judged(point)["costs"] for point in points if point["design"]]
-    low = max([0.0, *(crossing(costs, one, kind) for one in others if one[kind] > costs[kind])])
-    high = min(
-        [math.inf, *(crossing(costs, one, kind) for one in others if one[kind] < costs[kind])]
-    )
+    ends: list[tuple[float, DesignData | None]] = [(0.0, None), (math.inf, None)]  # factor, rival
+    for point in (point for point in points if point["design"]):
+        other = judged(point)["costs"]
+        if other[kind] > costs[kind] and crossing(costs, other, kind) > ends[0][0]:
+            ends[0] = crossing(costs, other, kind), point["design"]
+        elif other[kind] < costs[kind] and crossing(costs, other, kind) < ends[1][0]:
+            ends[1] = crossing(costs, other, kind), point["design"]
     return {
         "key": key,
         "price": price,
-        "low": price * low,
-        "high": price * high,
+        "low": price * ends[0][0],
+        "high": price * ends[1][0],
         "reach": math.inf,
         "among_points": True,
+        "beyond": [design for _, design in ends],
     }

@@ -4,11 +4,12 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any, cast
 
-from optirel.analysis.sweep.advice import main_resource, merit
+from optirel.analysis.advice import main_resource
 from optirel.analysis.sweep.points import with_shortfall
 from optirel.base.prose import number
 from optirel.optimize.shortfall import among, in_words
 from optirel.optimize.solution import RUNNERS_UP
+from optirel.result_types.frontier import is_settled, merit, non_dominated
 from optirel.result_types.sweep import (
     AnySweep,
     Candidate,
@@ -18,8 +19,6 @@ from optirel.result_types.sweep import (
     judged,
     points_of,
 )
-
-_SETTLED = ("optimal", "infeasible")
 
 
 def rank(result: SweepResult, found: Point | Candidate) -> tuple[float, float]:
@@ -33,7 +32,7 @@ def rank(result: SweepResult, found: Point | Candidate) -> tuple[float, float]:
 def with_rivals(result: SweepResult, each: Mapping[str, list[Point]]) -> SweepResult:
     """The rivals have the same points, unless each is an exact frontier."""
     if result["every_design"]:
-        points = _unbeaten(result, [point for points in each.values() for point in points])
+        points = _joint_frontier(result, [point for points in each.values() for point in points])
     else:
         points = [_best(result, at) for at in zip(*each.values())]
     merged: SweepResult = {**result, "points": points, "options": dict(each)}
@@ -55,9 +54,7 @@ def _best(result: SweepResult, rivals: Sequence[Point]) -> Point:
     )
     value, sign = number(judged(point)["value"]), -1 if least else 1
     doubts = [
-        p
-        for p in rivals
-        if p["status"] not in _SETTLED and not sign * number(p["bound"]) <= sign * value
+        p for p in rivals if not is_settled(p) and not sign * number(p["bound"]) <= sign * value
     ]
     if not doubts:
         return point
@@ -88,22 +85,21 @@ def _none_of(rivals: Sequence[Point]) -> Point:
     return with_shortfall({**point, "reason": reason, "bound": None}, shortfall)
 
 
-def _unbeaten(result: SweepResult, points: list[Point]) -> list[Point]:
+def _joint_frontier(result: SweepResult, points: list[Point]) -> list[Point]:
+    """Of the rivals' exact frontiers, for each setting of the other limits."""
     resource, lines = main_resource(result), dict[object, list[Point]]()
-    found = [point for point in points if point["design"]]
-    settled = all(point["status"] in _SETTLED for point in points) and not result["stopped"]
-    for point in sorted(found, key=lambda p: (p["used"][resource], -merit(result, p))):
-        line = lines.setdefault(
-            (*{**point["budget"], resource: 0}.values(), *point["require"].values()), []
+    doubt: Any = {"runners_up_proved": False}
+    if result["stopped"] or not all(map(is_settled, points)):
+        doubt |= {"status": "feasible", "bound": None, "gap": None}
+    for point in (point for point in points if point["design"]):
+        setting = *{**point["budget"], resource: 0}.values(), *point["require"].values()
+        reason = point["reason"] or (
+            "Not every option's frontier is proved." if "status" in doubt else None
         )
-        if not line or merit(result, point) > merit(result, line[-1]):
-            line.append({**point, "runners_up_proved": False})
-            if not settled:
-                reason = point["reason"] or "Not every option's frontier is proved."
-                line[-1].update(
-                    {"status": "feasible", "bound": None, "gap": None, "reason": reason}
-                )
-    return [point for line in lines.values() for point in line] or points[:1]
+        lines.setdefault(setting, []).append(cast(Point, {**point, **doubt, "reason": reason}))
+    return [p for line in lines.values() for p in non_dominated(result, line, resource)] or points[
+        :1
+    ]
 
 
 def changes(result: AnySweep, winners: Sequence[str | None]) -> list[Change]:

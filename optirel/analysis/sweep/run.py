@@ -9,8 +9,8 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
+from optirel.analysis.advice import with_recommendation
 from optirel.analysis.describe import finished, header, strict
-from optirel.analysis.sweep.advice import with_recommendation
 from optirel.analysis.sweep.audit import Auditor
 from optirel.analysis.sweep.checkpoint import Checkpoint, fingerprint
 from optirel.analysis.sweep.cluster import Cluster, Request
@@ -39,6 +39,7 @@ class Options:
     resume: bool = False
     gap: float = 0.0
     patient: bool = True  # whether a proof may take all of `time_limit`, or that is only a cap
+    recommend: float | None = None  # the budget to recommend for
 
     def deadline(self, points: int) -> Deadline:
         return Deadline(self.time_limit, points, self.patient, self.gap)

@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import TypeAlias
 
 from optirel.analysis.describe import strict
-from optirel.analysis.sweep.advice import merit
 from optirel.analysis.sweep.points import candidate
 from optirel.cost.prices import within
 from optirel.errors import CannotCompute
@@ -14,6 +13,7 @@ from optirel.optimize.deadline import Deadline, OutOfTime
 from optirel.optimize.descent import frontier
 from optirel.optimize.solution import Solution
 from optirel.optimize.solve import Sweeper
+from optirel.result_types.frontier import across, is_above, merit, non_dominated, spent_on
 from optirel.result_types.kinds import recommended_point
 from optirel.result_types.sweep import (
     AnySweep,
@@ -23,7 +23,7 @@ from optirel.result_types.sweep import (
     points_of,
     rival_points,
 )
-from optirel.result_types.terms import by_total_cost
+from optirel.result_types.terms import is_ceiling, names_for
 from optirel.space.problem import Goal, Problem
 
 Steps: TypeAlias = dict[str, list[Candidate]]  # by line, cheapest first
@@ -32,7 +32,6 @@ _MOST_SOLVED = 600  # for all of the lines together
 _AROUND = 2.0  # one design is shown among those from half its cost to twice
 _BEYOND = 1.15  # the dearest target's cost, times this, is where its frontier ends
 _BETTER = 1e-6  # the share by which a target passes what the last design reached
-_TIE = 1e-9
 
 
 def _span(result: AnySweep, own: Point) -> tuple[float, float]:
@@ -55,8 +54,7 @@ class _Lister:
         self.result, self.own, self.deadline, self.left = result, own, deadline, _MOST_SOLVED
         self.measure = result["measure"]
         # The frontier's own measure takes the place of its target. Every other target stays.
-        freed = (self.measure, "pfd" if self.measure == "availability" else "")
-        freed = freed if result["objective"]["minimised"] else ("", "")
+        freed = names_for(self.measure) if result["objective"]["minimised"] else []
         self.kept = {k: v for k, v in own["require"].items() if k not in freed}
 
     def _solved(self, sweeper: Sweeper, goal: Goal) -> Solution:
@@ -88,8 +86,8 @@ class _Lister:
     def by_target(self, problem: Problem) -> Iterator[Candidate]:
         """For a total cost: each step is the least that does better than the one before."""
         totals = [point["total_cost"] for point in points_of(self.result) if point["design"]]
-        name = "pfd" if self.measure == "availability" else self.measure
-        goal = Goal(self.own["budget"], self.kept | {name: 1 - 1e-9 if name == "pfd" else 1e-9})
+        name = names_for(self.measure)[-1]  # a ceiling on the loss keeps more digits
+        goal = Goal(self.own["budget"], self.kept | {name: 1 - 1e-9 if is_ceiling(name) else 1e-9})
         problem = replace(problem, goals=(goal,), ranks=False, shelf={})
         sweeper = Sweeper(problem)
         while best := self._solved(sweeper, goal).best:
@@ -98,24 +96,7 @@ class _Lister:
             if best.value >= max(totals) * (1 if len({*totals}) > 1 else _BEYOND**2) or not lost:
                 return
             lost *= 1 - _BETTER
-            goal = Goal(goal.budget, self.kept | {name: lost if name == "pfd" else 1 - lost})
-
-
-def unbeaten(result: AnySweep, found: Sequence[Candidate]) -> list[Candidate]:
-    """Cheapest first."""
-
-    def spent(one: Candidate) -> float:
-        return one["total_cost"] if by_total_cost(result) else one["used"][result["along"]]
-
-    kept: list[Candidate] = []
-    for one in sorted(found, key=lambda one: (spent(one), -merit(result, one))):
-        if not kept or _is_above(merit(result, one), merit(result, kept[-1])):
-            kept.append(one)
-    return kept
-
-
-def _is_above(merit: float, other: float) -> bool:
-    return merit > other and not math.isclose(merit, other, rel_tol=_TIE)
+            goal = Goal(goal.budget, self.kept | {name: lost if is_ceiling(name) else 1 - lost})
 
 
 def exact_steps(
@@ -128,30 +109,31 @@ def exact_steps(
     if any(problem.variables for problems in lines.values() for problem in problems):
         return None
     lister = _Lister(result, own, deadline)
-    listed = lister.by_target if by_total_cost(result) else lister.by_budget
+    resource = across(result)
+    listed = lister.by_budget if resource == result["along"] else lister.by_target
     try:
         each = {
             name: [one for p in problems for one in listed(p)] for name, problems in lines.items()
         }
     except (CannotCompute, OutOfTime):
         return None
-    return strict({name: unbeaten(result, found) for name, found in each.items()})
+    return strict({name: non_dominated(result, found, resource) for name, found in each.items()})
 
 
 def crossovers(result: AnySweep, steps: Steps) -> list[Crossover]:
     """Each change of lead past the least budget. In a tie, the lead stays where it is."""
-    resource, is_total = result["along"], by_total_cost(result)
+    resource = result["along"]
     budgets = [point["budget"].get(resource, 0.0) for point in points_of(result)]
     least = 0.0 if result["objective"]["minimised"] else min(budgets)
     priced = [
-        (one["total_cost"] if is_total else one["used"][resource], name, merit(result, one))
+        (spent_on(one, across(result)), name, merit(result, one))
         for name, line in steps.items()
         for one in line
     ]
     leader, found = None, list[Crossover]()
     for cost in sorted({least, *(cost for cost, _, _ in priced if not within(cost, least))}):
         reached = {name: worth for spent, name, worth in priced if within(spent, cost)}
-        best = [name for name in reached if not _is_above(max(reached.values()), reached[name])]
+        best = [name for name in reached if not is_above(max(reached.values()), reached[name])]
         if leader not in best and (len(best) == 1 or (leader and best)):
             if leader:
                 found.append({"cost": cost, "to": best[0]})

@@ -11,10 +11,11 @@ from optirel.optimize.deadline import Deadline, OutOfTime
 from optirel.optimize.solve import solve_one
 from optirel.result_types.common import DesignData
 from optirel.space.assessment import Assessment, assess
-from optirel.space.problem import Problem
+from optirel.space.problem import Goal, Problem
 
 _CLOSE = 2e-4  # relative; between the last value at which one design wins and the next's first
 _TIE = 1e-9
+_ALL_RANKS = 99
 _FLOOR = 1e-9  # of the range, for a turn at 0
 
 
@@ -43,7 +44,7 @@ def leader_of(problem: Problem, data: DesignData, is_proved: bool = True) -> Lea
     return Leader(data, (problem.option, fillings, listed), is_proved)
 
 
-def carried(problems: Sequence[Problem], data: DesignData, point: int) -> Assessment | None:
+def carried(problems: Sequence[Problem], data: DesignData, point: int | None) -> Assessment | None:
     """The design in a variation; None if it is not on offer there, or misses the point's goal."""
     problem = next(one for one in problems if one.option == data.get("option")).judged
     blocks = dict(data["blocks"])
@@ -60,52 +61,68 @@ def carried(problems: Sequence[Problem], data: DesignData, point: int) -> Assess
     if any(design.values[name] not in values for name, values in problem.listed.items()):
         return None
     found = assess(problem, design)
-    return found if found.meets(problem.goals[point]) else None
+    return found if point is None or found.meets(problem.goals[point]) else None
+
+
+def best_of(
+    problems: Sequence[Problem], goal: Goal, deadline: Deadline
+) -> tuple[Problem, Assessment | None, bool]:
+    """The best design of any option, with its problem; and whether that is proved."""
+    alone = [replace(problem, goals=(goal,), ranks=False) for problem in problems]
+    solutions = [solve_one(problem, goal, deadline) for problem in alone]
+    is_proved = all(one.status in ("optimal", "infeasible") for one in solutions)
+    ranks = [one.best.rank if one.best else () for one in solutions]
+    place = ranks.index(max(ranks))
+    return problems[place], solutions[place].best, is_proved
 
 
 class Line:
-    """`problems_at` gives a study's options for each value. `is_whole` is for a count."""
+    """A study along one number. `problems_at` gives its options for each value.
+
+    `is_whole` is for a count. A `point` of None stands for the one that `picks` chooses, given
+    the best design of each.
+    """
 
     def __init__(
         self,
         problems_at: Callable[[float], Sequence[Problem]],
         deadline: Deadline,
         is_whole: bool = False,
+        picks: Callable[[Sequence[Assessment | None]], int | None] = lambda _: 0,
     ) -> None:
+        self.picks = picks
         self.at, self.deadline, self.is_whole = lru_cache(64)(problems_at), deadline, is_whole
-        self._solved, self._shelf = lru_cache(256)(self._solve), dict[object, Any]()
+        self._solved, self._shelf = lru_cache(4096)(self._solve), dict[object, Any]()
 
-    def _solve(self, x: float, point: int) -> tuple[Leader, float]:
-        found, is_proved = [], True
-        for problem in self.at(x):
-            if (left := self.deadline.run_seconds_left) <= 0:
-                raise OutOfTime
-            goal = problem.goals[point]
-            with self.deadline.aside(left):
-                solution = solve_one(
-                    replace(problem, goals=(goal,), ranks=False, shelf=self._shelf),
-                    goal,
-                    self.deadline,
-                )
-            if solution.cut_short:
-                raise OutOfTime
-            is_proved &= solution.status in ("optimal", "infeasible")
-            found += [(problem, solution.best)] if solution.best else []
-        if not found:
-            return Leader(None, None, is_proved), -math.inf
-        problem, best = max(found, key=lambda one: one[1].rank)
-        return leader_of(problem, design_data(problem, best.design), is_proved), best.rank[0]
+    def _solve(self, x: float, point: int) -> tuple[Leader, Assessment | None]:
+        if (left := self.deadline.run_seconds_left) <= 0:
+            raise OutOfTime
+        problems = [replace(problem, shelf=self._shelf) for problem in self.at(x)]
+        with self.deadline.aside(left, 0):
+            problem, best, is_proved = best_of(problems, problems[0].goals[point], self.deadline)
+        if not is_proved and self.deadline.run_seconds_left <= 0:
+            raise OutOfTime
+        if not best:
+            return Leader(None, None, is_proved), None
+        return leader_of(problem, design_data(problem, best.design), is_proved), best
 
-    def leader(self, x: float, point: int, held: Leader | None = None) -> Leader:
-        """In a tie, it is the one that is `held`."""
-        found, merit = self._solved(x, point)
+    def leader(self, x: float, point: int | None, held: Leader | None = None) -> Leader:
+        """In a tie, it is the one that is `held`. A recommendation has tie-breaks, though."""
+        depth, is_proved = 1, True
+        if point is None:
+            each = [self._solved(x, i) for i in range(len(self.at(x)[0].goals))]
+            depth, is_proved = _ALL_RANKS, all(leader.is_proved for leader, _ in each)
+            if (point := self.picks([best for _, best in each])) is None:
+                return Leader(None, None, is_proved)
+        found, best = self._solved(x, point)
         if held and held.design and held.identity != found.identity:
             own = carried(self.at(x), held.design, point)
-            if own and own.rank[0] >= merit - _TIE * abs(merit):
-                return held._replace(is_proved=found.is_proved)
-        return found
+            pairs = zip(own.rank[:depth], best.rank) if own and best else ()
+            if own and all(mine >= theirs - _TIE * abs(theirs) for mine, theirs in pairs):
+                found = held._replace(is_proved=found.is_proved)
+        return found._replace(is_proved=found.is_proved and is_proved)
 
-    def turns(self, held: Leader, start: float, end: float, point: int) -> Iterator[Turn]:
+    def turns(self, held: Leader, start: float, end: float, point: int | None) -> Iterator[Turn]:
         """In order, from `start`, where `held` is the best. `end` may lie on either side."""
         floor = _FLOOR * abs(end - start)
         while (last := self.leader(end, point, held)).identity != held.identity:
@@ -130,12 +147,19 @@ class Line:
             return (a + b) // 2
         return math.sqrt(a * b) if min(a, b) > 0 else (a + b) / 2
 
-    def _crossing(self, a: Leader, b: Leader, near: float, far: float, point: int) -> list[float]:
+    def _crossing(
+        self, a: Leader, b: Leader, near: float, far: float, point: int | None
+    ) -> list[float]:
         """Values just either side of where two designs do equally well, which takes no search."""
         from scipy.optimize import brentq
 
+        if point is None and len(self.at(near)[0].goals) > 1:
+            return []
+
         def lead(x: float) -> float:
-            own, other = (one.design and carried(self.at(x), one.design, point) for one in (a, b))
+            own, other = (
+                one.design and carried(self.at(x), one.design, point or 0) for one in (a, b)
+            )
             if own and other:
                 return own.rank[0] - other.rank[0] + _TIE * abs(other.rank[0])
             return 1.0 if own or not (other or a.design) else -1.0

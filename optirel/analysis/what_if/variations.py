@@ -1,26 +1,19 @@
-"""Each combination of the varied values, as a study of its own; and the turning points among
-them.
-"""
+"""Each combination of the varied values, as a study of its own."""
 
 import itertools
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from optirel.analysis.describe import rechecked, strict
-from optirel.analysis.what_if.turning import Line
 from optirel.errors import OptirelError
-from optirel.optimize.deadline import Deadline, OutOfTime
-from optirel.result_types.what_if import TurningPoint, VariedPath
-from optirel.space.problem import Problem
+from optirel.result_types.what_if import VariedPath
 from optirel.study.checking import Checked
 from optirel.study.varying import Varied, with_values
 
 NOT_REACHED = "The run was stopped before this variation."
 _PROBES = 16  # steps across the range, since a design may win only between two listed values
-_MOST_TURNS = 500
 
 
 def described(checked: Checked) -> list[VariedPath]:
@@ -66,45 +59,3 @@ def probes(varied: Varied, count: int = _PROBES) -> list[float]:
     between: Any = spaced(low, high, count + 1)[1:-1] if len({*varied.numbers}) <= count else []
     rounded = (float(round(x) if varied.is_whole else f"{x:.6g}") for x in between)
     return sorted({*varied.numbers, *(x for x in rounded if low < x < high)})
-
-
-def turning_points(
-    checked: Checked, deadline: Deadline, prepared: Callable[[Checked], Checked] = replace
-) -> tuple[list[TurningPoint] | None, list[str]]:
-    """With one numeric path; and warnings.
-
-    `prepared` may change each variation before it is solved.
-    """
-    varied, *others = checked.varied
-    if others or not varied.numbers:
-        return None, []
-
-    def problems_at(x: float) -> Sequence[Problem]:
-        return prepared(variation(checked, [x])).problems
-
-    line, found, xs = Line(problems_at, deadline, varied.is_whole), [], probes(varied)
-    try:
-        deadline.tell("finding the turning points")
-        held = [line.leader(xs[0], i) for i in range(len(line.at(xs[0])[0].goals))]
-        for start, end in itertools.pairwise(xs):
-            for point in range(len(held)):
-                for turn in line.turns(held[point], start, end, point):
-                    before, held[point] = turn.before, turn.after
-                    place = {"path": varied.path, "point": point, "at": turn.at}
-                    is_proved = before.is_proved and turn.after.is_proved
-                    found.append(
-                        place
-                        | {"from": before.design, "to": turn.after.design, "proved": is_proved}
-                    )
-                    if len(found) > _MOST_TURNS:
-                        return None, [
-                            f"There are over {_MOST_TURNS} turning points, so none is listed. "
-                            f"Narrow the range."
-                        ]
-    except OutOfTime:
-        return None, ["There was no time to find the turning points."]
-    except OptirelError as error:
-        return None, [
-            f"There are no turning points, since a value between those listed is refused: {error}"
-        ]
-    return strict(sorted(found, key=lambda one: (one["point"], one["at"]))), []

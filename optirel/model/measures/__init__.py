@@ -19,6 +19,11 @@ MEASURES: list[type[Measure]] = [
 ]
 
 
+def every(mission: float | None = None) -> list[Measure]:
+    """One of each kind."""
+    return [kind(mission) for kind in MEASURES]
+
+
 def find(name: str, mission: float | None = None) -> Measure | None:
     """The measure of this name, if there is one."""
     return next(filter(None, (kind.parsed(name, mission) for kind in MEASURES)), None)

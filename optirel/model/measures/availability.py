@@ -1,9 +1,9 @@
 """The long-run share of time that the system works, averaged over the tests' common period."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -11,9 +11,18 @@ from optirel.base.arrays import Array
 from optirel.model.blocks.arrangement import Curve, Filled
 from optirel.model.lives.life import Life, kinks_of
 from optirel.model.measures.measure import Columns, Figure, Measure, Sample, Target
+from optirel.model.measures.readouts import Readout, Shares, Unit, reciprocal
 from optirel.model.quadrature.periodic import Phases, phases_for
 
 Steps: TypeAlias = tuple[tuple[float, float], ...]  # levels of output, each with its weight
+
+_DOWNTIME = Shares(
+    "downtime",
+    "the downtime",
+    "It is down most through",
+    "downtime_share",
+    ("downtime", "downtime_shocks"),
+)
 
 
 def phases_of(uptime: Life) -> Phases:
@@ -39,6 +48,18 @@ class Availability(Measure):
     curve = Curve.UPTIME
     is_chance = True
     lost_key = "unavailability"
+    shares = _DOWNTIME
+
+    @property
+    def readouts(self) -> tuple[Readout, ...]:
+        return (
+            Readout("unavailability", "downtime", Unit.DOWNTIME, "{} of downtime"),
+            self.own_readout,
+            Readout("unavailability", "unavailability", is_detail=True),
+            Readout("failure_frequency", "failure frequency", Unit.RATE, is_detail=True),
+            Readout("mtbf", "MTBF", Unit.TIME, is_detail=True),
+            Readout("mean_down_time", "mean down time", Unit.TIME, is_detail=True),
+        )
 
     @property
     def counts_part_output(self) -> bool:
@@ -82,6 +103,27 @@ class Pfd(Measure):
     curve = Curve.UPTIME
     is_chance = True
     more_is_better = False
+    shares = _DOWNTIME._replace(noun="the PFD", lead_in="It fails on demand most through")
+    own_figures = ("sawtooth", "trips")
+    votes_as_moon = True
+
+    @property
+    def readouts(self) -> tuple[Readout, ...]:
+        # The frequency counts detected failures too, which a PFH leaves out.
+        lapses = "losses of the function, detected or not (this is no PFH)"
+        return (
+            Readout("unavailability", "PFDavg", Unit.PFD),
+            Readout("unavailability", "risk reduction factor", derived=reciprocal),
+            Readout("unavailability", "SIL band, low demand", Unit.SIL_BAND),
+            Readout("failure_frequency", lapses, Unit.RATE, is_detail=True),
+            Readout("mean_down_time", "mean time unable to act", Unit.TIME, is_detail=True),
+        )
+
+    def stands_in(self, study: Mapping[str, Any], is_all_tested: bool) -> bool:
+        """In a safety function. A plant is none just because one of its blocks is tested."""
+        has_device = any("lambda_du" in part for part in study.get("parts", {}).values())
+        is_asked = "safety" in study or self.name in study.get("require", ())
+        return (is_asked or has_device or is_all_tested) and "load" not in study
 
     @property
     def judged_by(self) -> Measure:

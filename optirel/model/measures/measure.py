@@ -1,9 +1,9 @@
 """What a measure offers. Each is Σ weight · h(the blocks' chances), over some columns."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from optirel.model.blocks.arrangement import Arrangement, Curve, Filled
 from optirel.model.first_failure import curve_of
 from optirel.model.lives.life import Life
 from optirel.model.measures.load import Load
+from optirel.model.measures.readouts import FAILURES, Readout, Shares, Unit
 from optirel.model.structure.decision_diagram import DecisionDiagram
 
 # How far short of its target a measure may fall through rounding alone.
@@ -84,6 +85,9 @@ class Measure(ABC):
     needs_mission: ClassVar[bool] = False
     is_sum: ClassVar[bool] = True  # if not, each target for it is one for some sum
     spans_the_life: ClassVar[bool] = False  # whether it is the area under the whole curve
+    shares: ClassVar[Shares] = FAILURES
+    own_figures: ClassVar[tuple[str, ...]] = ()  # that a report shows beside the shares
+    votes_as_moon: ClassVar[bool] = False  # whether its field writes 2 of 3 as 2oo3
 
     @property
     @abstractmethod
@@ -103,6 +107,27 @@ class Measure(ABC):
     @property
     def article(self) -> str:
         return "an" if self.label[0] in "aeio" else "a"
+
+    @property
+    def own_readout(self) -> Readout:
+        """Its value itself."""
+        unit = Unit.TIME if self.is_time else Unit.RATE if self.is_rate else Unit.NUMBER
+        unit = Unit.CHANCE if self.is_chance and self.more_is_better else unit
+        return Readout(self.name, self.label, unit, f"{self.article} {self.label} of {{}}")
+
+    @property
+    def readouts(self) -> tuple[Readout, ...]:
+        """The first is the one that a headline gives, and that a frontier is drawn in."""
+        return (self.own_readout,)
+
+    @property
+    def spread_key(self) -> str:
+        """Under which results hold its spread over the unknowns."""
+        return self.judged_by.lost_key or self.name
+
+    def stands_in(self, study: Mapping[str, Any], is_all_tested: bool) -> bool:
+        """Whether this study's figures of `judged_by` are read as this measure."""
+        return False
 
     @property
     def judged_by(self) -> "Measure":

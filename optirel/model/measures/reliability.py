@@ -7,6 +7,7 @@ import numpy as np
 
 from optirel.model.lives.life import Life
 from optirel.model.measures.measure import Columns, Figure, Measure
+from optirel.model.measures.readouts import Readout
 
 
 @dataclass(frozen=True)
@@ -14,6 +15,10 @@ class Reliability(Measure):
     name = "reliability"
     is_chance = needs_mission = True
     lost_key = "unreliability"
+
+    @property
+    def readouts(self) -> tuple[Readout, ...]:
+        return self.own_readout, Readout("unreliability", "chance of failure", is_detail=True)
 
     @cached_property
     def fixed(self) -> Columns:

@@ -1,9 +1,10 @@
 """How often a safety function trips with no cause. It can only be limited, or priced."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from optirel.model.blocks.arrangement import Arrangement, Curve, Filled
 from optirel.model.measures.measure import Figure, Measure
+from optirel.model.measures.readouts import Readout, Unit, reciprocal
 from optirel.model.trips import trip_rate
 
 
@@ -13,6 +14,14 @@ class SpuriousTrips(Measure):
     curve = Curve.UPTIME
     is_rate = is_tally = True
     more_is_better = False
+
+    @property
+    def readouts(self) -> tuple[Readout, ...]:
+        wording = "a mean of {} between spurious trips"
+        return (
+            Readout(self.name, "between spurious trips", Unit.LONG_TIME, wording, reciprocal),
+            replace(self.own_readout, is_detail=True),
+        )
 
     def figure(self, filled: Filled) -> Figure:
         return Figure(trip_rate(filled))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from optirel.model.measures.availability import Availability, Steps
+from optirel.model.measures.readouts import Readout, Shares, Unit
 
 
 @dataclass(frozen=True)
@@ -13,6 +14,20 @@ class Throughput(Availability):
     """∫ P(output ≥ x) · P(load ≥ x) dx over the mean load. The first factor falls in steps."""
 
     name, lost_key = "throughput", "lost_output"
+    spread_key = name
+    shares = Shares(
+        "lost_output",
+        "the lost output",
+        "It loses most through",
+        "lost_output_share",
+        ("output_losers", "output_shocks"),
+    )
+    own_figures = ("output_levels",)
+
+    @property
+    def readouts(self) -> tuple[Readout, ...]:
+        lost = Readout("lost_output", "output lost", Unit.SHARE, "{} of the output lost")
+        return lost, self.own_readout
 
     @property
     def counts_part_output(self) -> bool:

@@ -178,7 +178,8 @@ class Slide:
                 own.attrib.update({"marL": str(Pt(size)), "indent": str(-Pt(size))})
                 own.append(own.makeelement(own.tag.replace("pPr", "buChar"), {"char": "•"}))
 
-    def table(self, box: Box, table: Table) -> None:
+    def table(self, box: Box, table: Table) -> int:
+        """Gives the height that it takes."""
         rows = [table.columns, *table.rows] if table.columns[0] else table.rows
         width, margins = box.width // len(table.columns), Inches(0.1)
         for size in range(16, _SMALLEST - 1, -1):
@@ -203,6 +204,7 @@ class Slide:
                     if table.columns[j].startswith("★") and i:
                         run.font.bold = True
                         run.font.color.theme_color = MSO_THEME_COLOR.ACCENT_1
+        return sum(heights)
 
     def picture(self, box: Box, png: bytes, description: str) -> None:
         """As large as fits, in the middle."""

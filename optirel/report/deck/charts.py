@@ -23,7 +23,8 @@ from pptx.util import Pt
 from xlsxwriter import Workbook
 
 from optirel.report.deck.canvas import Box, Slide
-from optirel.report.tradeoff import Found, TradeOff
+from optirel.report.tradeoff import TradeOff
+from optirel.result_types.sweep import Found
 from optirel.result_types.terms import is_chance, is_steady
 
 _ACCENTS = [getattr(MSO_THEME_COLOR, f"ACCENT_{i}") for i in (1, 2, 5, 6, 3)]
@@ -147,7 +148,7 @@ class _Frontier:
                     y,
                     **look | {"dash": MSO_LINE.ROUND_DOT, "marker": XL_MARKER_STYLE.CIRCLE},
                 )
-        for target in trade.reading.shown(trade.own_target):
+        for target in trade.axis.shown(trade.own_target):
             self.add(
                 "Target",
                 [min(self.x), end],
@@ -157,11 +158,14 @@ class _Frontier:
             )
         if trade.baseline:
             self.mark(
-                trade.baseline[0], [trade.baseline[1]], marker=XL_MARKER_STYLE.DIAMOND, size=11
+                trade.baseline.heading,
+                [trade.baseline.found],
+                marker=XL_MARKER_STYLE.DIAMOND,
+                size=11,
             )
         if trade.recommended:
             self.mark(
-                "Recommended",
+                trade.mark,
                 [trade.recommended],
                 marker=XL_MARKER_STYLE.CIRCLE,
                 size=15,
@@ -173,7 +177,7 @@ class _Frontier:
         trade, heights = self.trade, list[float]()
 
         def places(x: Any, y: Any) -> Any:
-            return np.array([_share(x, self.x, False), _share(y, self.y, trade.reading.is_log)])
+            return np.array([_share(x, self.x, False), _share(y, self.y, trade.axis.is_log)])
 
         ends = [places(one.x_values, one.y_values) for one in self.data if len(one)]
         pieces = [np.linspace(a, b, 60) for own in ends for a, b in itertools.pairwise(own.T)]
@@ -226,12 +230,12 @@ def frontier(slide: Slide, box: Box, trade: TradeOff) -> None:
         frame = point.data_label.text_frame
         frame.text, frame.word_wrap, point.data_label.position = text, False, XL_LABEL_POSITION.LEFT
         frame.paragraphs[0].runs[0].font.size = Pt(12)
-    reading, title = trade.reading, trade.reading.title
+    axis, title = trade.axis, trade.axis.title
     # A chart cannot name its ticks by their nines, so it shows the chance of failure itself.
-    if reading.is_log and is_chance(trade.measure) and not is_steady(trade.measure):
+    if axis.is_log and is_chance(trade.measure) and not is_steady(trade.measure):
         title = title.replace("Reliability", "Chance of failure").replace(" at ", " by ")
     _axis(chart.category_axis, trade.terms.title(trade.across), built.x, False)
-    _axis(chart.value_axis, title, built.y, reading.is_log)
+    _axis(chart.value_axis, title, built.y, axis.is_log)
 
 
 def shares(slide: Slide, box: Box, ranked: Sequence[tuple[str, float]], of: str) -> None:

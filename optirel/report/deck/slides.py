@@ -5,8 +5,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, cast
 
-from optirel.base.prose import joined, percent, plural
-from optirel.report import decision, design_tables, review_tables, sweep_tables
+from optirel.base.prose import joined
+from optirel.claims.figures import SinglePoints
+from optirel.claims.findings import leans_on, main_cause
+from optirel.claims.rivals import MoreBuys
+from optirel.report import design_tables, review_tables, sweep_tables
+from optirel.report.decision import Decision
 from optirel.report.deck import canvas, charts
 from optirel.report.deck.canvas import Slide
 from optirel.report.display import Table
@@ -14,13 +18,12 @@ from optirel.report.figures.design import ranked_shares
 from optirel.report.figures.scales import is_map
 from optirel.report.gallery import Picture
 from optirel.report.images import Image
-from optirel.report.reversals import leaning, reversals
-from optirel.report.reviewers import caution, sentences, without_advice
-from optirel.report.sections import SHARES, risk_figure
+from optirel.report.reviewers import caution
+from optirel.report.sections import risk_figure
 from optirel.report.tradeoff import TradeOff, caption
-from optirel.result_types.kinds import StudyResult, is_frontiers, is_spares, is_sweep
+from optirel.result_types.kinds import StudyResult, is_spares, is_sweep
 from optirel.result_types.review import Review
-from optirel.result_types.sweep import AnySweep, judged
+from optirel.result_types.sweep import AnySweep
 from optirel.result_types.terms import Terms
 
 _MOST_BARS, _MOST_BULLETS, _MOST_ROWS = 9, 8, 10
@@ -36,10 +39,11 @@ class _Deck:
         template: Path | None,
     ) -> None:
         self.result, self.review, self.gallery, self.terms = result, review, gallery, Terms(result)
-        self.deck = canvas.opened(template)
+        self.deck, self.said = canvas.opened(template), Decision(result, review)
+        self.leaning = [claim.sentence(self.terms) for claim in leans_on(review)]
 
     def _slide(self, title: str) -> Slide:
-        return Slide(self.deck, without_advice(title).removesuffix("."))
+        return Slide(self.deck, title.removesuffix("."))
 
     def _picture(self, slide: Slide, box: canvas.Box, name: str) -> None:
         slide.picture(
@@ -47,20 +51,11 @@ class _Deck:
         )
 
     def decision(self) -> None:
-        slide, table = (
-            self._slide(decision.headline(self.result)),
-            decision.table(self.result, self.review),
-        )
-        grounds = without_advice(" ".join(decision.grounds(self.result)))
-        if table.rows:
-            slide.table(slide.box.part(down=(0, 0.76)), table)
-        notes = [" ".join(filter(None, [f"{self.result['name']}.", table.note, grounds]))]
-        slide.text(
-            slide.box.part(down=(0.8 if table.rows else 0, 1)),
-            notes,
-            14 if table.rows else 20,
-            False,
-        )
+        slide, table = self._slide(self.said.headline), self.said.table
+        taken = slide.table(slide.box.part(down=(0, 0.7)), table) if table.rows else 0
+        below = slide.box.part(down=(taken / slide.box.height + 0.03, 1))
+        notes = [f"{self.result['name']}. {table.note}".strip(), *self.said.grounds]
+        slide.text(below, notes, 14 if table.rows else 20, bullets=False)
 
     def trade_off(self, result: AnySweep) -> None:
         trade = TradeOff(result, self.review)
@@ -69,7 +64,8 @@ class _Deck:
             shown = sweep_tables.shown_points(result, _MOST_ROWS - 2)
             slide.table(slide.box, sweep_tables.points_table(result, shown))
             return
-        slide = self._slide(_what_more_buys(trade))
+        top = trade.best[-1] if trade.best else trade.recommended
+        slide = self._slide(MoreBuys(result, trade.recommended, top).sentence(self.terms))
         if is_map(result):
             self._picture(slide, slide.box, "frontier")
             return
@@ -80,28 +76,18 @@ class _Deck:
     def next_spare(self) -> None:
         if is_spares(self.result) and (blocks := self.result["blocks"]):
             table: Any = review_tables.next_spare(self.result, blocks)[0]
-            slide = self._slide(f"One more unit does most in {next(iter(blocks))}")
+            slide = self._slide("What one more unit would do in each block")
             slide.table(slide.box, Table(table.title, table.columns, table.rows[:_MOST_ROWS]))
 
     def diagram(self) -> None:
         if "design" not in self.review:
             return
-        review = self.review
-        units = plural(
-            sum(
-                line["count"]
-                for line in review["bill"]
-                if line["part"] and line["part"] not in _assemblies(self.result)
-            ),
-            "unit",
+        review, assemblies = self.review, _assemblies(self.result)
+        units = sum(
+            one["count"] for one in review["bill"] if one["part"] not in (None, *assemblies)
         )
-        alone = review.get("single_points", [])
-        finding = (
-            f"one failure in {joined(alone, 3, 'or')} stops it"
-            if alone
-            else "no single failure stops it"
-        )
-        slide = self._slide(f"The design has {units}, and {finding}")
+        alone = SinglePoints(review["design"], review.get("single_points", []), units)
+        slide = self._slide(alone.sentence(self.terms))
         if "diagram" in self.gallery:
             self._picture(slide, slide.box, "diagram")
         else:
@@ -110,46 +96,38 @@ class _Deck:
             )
 
     def risk(self) -> None:
-        name = risk_figure(self.result, self.review, self.gallery)
-        notes = [*filter(None, [leaning(self.result, self.review)])]
-        if name:
-            ranked = ranked_shares(*(cast(Any, self.review).get(key, {}) for key in SHARES[name]))
-            of = {"causes": "the failures", "lost_output": "the lost output"}.get(
-                name, "the PFD" if self.terms.is_safety else "the downtime"
-            )
-            block, share = ranked[0]
-            is_tied = share - ranked[1][1] < 1e-6
+        if name := risk_figure(self.result, self.review, self.gallery):
+            shared = self.terms.shares(name)
+            shares, shocks = (cast(Any, self.review).get(key, {}) for key in shared.in_review)
             slide = self._slide(
-                f"{percent(share, 2)} of {of} "
-                f"{'each ' if is_tied else ''}come{'' if name == 'causes' else 's'} from {block}"
-                + (" and others like it" if is_tied else "")
+                main_cause(self.result, self.review["design"], shared, shares).sentence(self.terms)
             )
-            charts.shares(slide, slide.box.part((0, 0.62)), ranked[:_MOST_BARS], of)
-            notes.append(design_tables.single_points(self.review["single_points"]))
+            ranked = ranked_shares(shares, shocks)[:_MOST_BARS]
+            charts.shares(slide, slide.box.part((0, 0.62)), ranked, shared.noun)
+            notes = [*self.leaning, design_tables.single_points(self.review["single_points"])]
             slide.text(slide.box.part((0.65, 1), (0.05, 1)), notes, 16)
-        elif notes and "tornado" in self.gallery:
-            slide = self._slide(notes[0].partition(": ")[0])
+        elif self.leaning and "tornado" in self.gallery:
+            slide = self._slide(self.leaning[0].partition(": ")[0])
             self._picture(slide, slide.box, "tornado")
 
     def reversals(self) -> None:
-        found = reversals(self.result, self.review)
-        found = [one for one in found if one != leaning(self.result, self.review)] or found
-        if not found:
+        if not (found := [one for one in self.said.reversals if one not in self.leaning]):
             return
-        title, *rest = sentences(found[0])
-        if len(title) > _LONGEST_TITLE and ", choose " in title:
-            title, rest = f"{title.partition(', choose ')[0]}, the choice changes", [found[0]]
-        slide, bullets = (
-            self._slide(title),
-            [*filter(None, [" ".join(rest), *found[1:]])][:_MOST_BULLETS],
-        )
         is_risk_drawn = risk_figure(self.result, self.review, self.gallery)
         wanted = ("decision_map", "what_if", *(["tornado"] if is_risk_drawn else []))
-        wanted += ("reliability",) if is_frontiers(self.result) else ()
-        if figure := next((name for name in wanted if name in self.gallery), None):
+        figure = next((name for name in wanted if name in self.gallery), None)
+        title, *bullets = found
+        if len(title) > _LONGEST_TITLE or not (bullets or figure):
+            is_choice = is_sweep(self.result)
+            title = "What would change the decision" if is_choice else "What the result depends on"
+            bullets = found
+        slide = self._slide(title)
+        if figure:
             self._picture(slide, slide.box.part((0.42, 1)) if bullets else slide.box, figure)
         if bullets:
-            slide.text(slide.box.part((0, 0.4 if figure else 1), (0.04, 1)), bullets)
+            slide.text(
+                slide.box.part((0, 0.4 if figure else 1), (0.04, 1)), bullets[:_MOST_BULLETS]
+            )
 
     def assumptions(self) -> None:
         result = self.result
@@ -166,23 +144,6 @@ class _Deck:
 def _assemblies(result: StudyResult) -> set[str]:
     shapes = [result["system"], *result["system"].get("options", {}).values()]
     return {name for shape in shapes for name in shape.get("assemblies", ())}
-
-
-def _what_more_buys(trade: TradeOff) -> str:
-    """From the recommended design to the best that is shown."""
-    terms, own, best = trade.terms, trade.recommended, trade.best[-1] if trade.best else None
-    assert own
-    if not best or (extra := trade.x([best])[0] - trade.x([own])[0]) <= 0:
-        return f"No design in this range does better than {decision.gives(terms, own)}"
-    more = terms.amount(trade.across, float(f"{extra:.3g}"))
-    more += " more" if terms.unit(trade.across) else f" more {terms.name(trade.across)}"
-    text = f"Going on to {decision.gives(terms, best)} would take {more}"
-    is_total = trade.result["objective"]["name"] == "total_cost" and trade.across != "total_cost"
-    return text + (
-        ", and does not pay"
-        if is_total and judged(best)["total_cost"] > judged(own)["total_cost"]
-        else ""
-    )
 
 
 def deck(

@@ -27,7 +27,7 @@ _MARGIN, _CAPTION, _HEADING = 22.0, 34.0, 42.0
 _SHADES = LinearSegmentedColormap.from_list("shades", ["#ffffff", "#fdd9a0", "#f29e4c"])
 _CARDS: dict[str, dict[str, Any]] = {
     "hot": {"edgecolor": INK, "linestyle": "-"},
-    "warm": {"edgecolor": style.RED, "linestyle": (0, (1.2, 1.2))},
+    "warm": {"edgecolor": style.ORANGE, "linestyle": (0, (1.2, 1.2))},
     "cold": {"edgecolor": style.BLUE, "linestyle": (0, (4, 2))},
 }
 
@@ -66,7 +66,7 @@ class Drawing:
         )
         self.name = design["option"] if "studies" in result else self.name
         steady = review.get("shown_by") == "downtime"
-        loss = "PFD" if Terms(result).is_safety else "downtime"
+        loss = self.terms.shares("downtime").noun.removeprefix("the ")
         self.what = (
             loss if steady else "mission failures" if review.get("causes_by") else "failures"
         )
@@ -94,7 +94,9 @@ class Drawing:
         if not self.terms.spares(name, filled) and sum(filled["units"].values()) > 1:
             lines.append("all needed")
         how, spares = self.terms.running(name, filled), self.terms.spares(name, filled)
-        how = re.sub("^(hot|warm|cold)", lambda mode: plural(spares, f"{mode[1]} spare"), how)
+        how = re.sub(
+            "^(hot|warm|cold)", lambda mode: "including " + plural(spares, f"{mode[1]} spare"), how
+        )
         lines += how.replace(", tested", "\ntested").splitlines()
         if any(shares.values()) and filled["units"]:
             share = shares[name]

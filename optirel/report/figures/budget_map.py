@@ -10,6 +10,7 @@ from matplotlib.lines import Line2D
 from optirel.report.figures import style
 from optirel.report.figures.scales import Scale, scales
 from optirel.report.figures.style import GREY
+from optirel.report.tradeoff import TradeOff
 from optirel.result_types.kinds import recommended_point
 from optirel.result_types.sweep import AnySweep, points_of
 
@@ -18,7 +19,7 @@ def budget_map(ax: Axes, result: AnySweep) -> None:
     across, up = scales(result)
     entries = _map(ax, result, across, up)
     if own := recommended_point(result):
-        entries.append((style.ring(ax, across.of([own]), up.of([own])), "Recommended"))
+        entries.append((style.ring(ax, across.of([own]), up.of([own])), TradeOff(result, {}).mark))
     across.apply(ax.xaxis)
     up.apply(ax.yaxis)
     style.label(ax, result["name"], across.title, up.title, grid=None)

@@ -1,6 +1,7 @@
 """One design: its life, what fails it, where a spare helps, and how far to trust it."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -9,9 +10,10 @@ from matplotlib.axes import Axes
 from optirel.base import prose
 from optirel.base.prose import digits, number, percent
 from optirel.report.figures import style
-from optirel.report.figures.readings import Reading
+from optirel.report.figures.measure_axis import MeasureAxis
 from optirel.report.figures.style import BLUE, GREY, INK, LINES, MOST_BARS, ORANGE, floats
 from optirel.result_types.common import OfStudy
+from optirel.result_types.readings import Unit
 from optirel.result_types.review import Curves, Review
 from optirel.result_types.spares import SPARE_MODES
 from optirel.result_types.terms import Terms, complement, is_chance, is_steady
@@ -91,9 +93,10 @@ def ranked_shares(
     return sorted([*apart.items(), *common.items()], key=lambda item: -round(item[1], 9))
 
 
-def _shares(
-    ax: Axes, shares: Mapping[str, float], shocks: Mapping[str, float], title: str, of: str
-) -> None:
+def _shares(ax: Axes, result: OfStudy, review: Any, figure: str, when: str = "") -> None:
+    shared = Terms(result).shares(figure)
+    shares, shocks = (review.get(key, {}) for key in shared.in_review)
+    title, of = f"What causes {shared.noun}{when}", shared.noun
     ranked = ranked_shares(shares, shocks)
     names, sizes = zip(*ranked[:MOST_BARS])
     colours = [BLUE if name in shares else ORANGE for name in names]
@@ -111,25 +114,11 @@ def causes(ax: Axes, result: OfStudy, review: Review) -> None:
     when = "" if "curves" not in review and "long_run" not in review else ", over the whole life"
     if until := review.get("causes_by"):
         when = f" within {Terms(result).time(until, 6)}"
-    _shares(
-        ax,
-        review["causes"],
-        review.get("shocks", {}),
-        f"What causes failure{when}",
-        "system failures",
-    )
+    _shares(ax, result, review, "causes", when)
 
 
-def downtime(ax: Axes, result: OfStudy, review: Review) -> None:
-    words = ("What causes downtime", "the downtime")
-    if Terms(result).is_safety:
-        words = ("Each block's share of the PFD", "the PFD")
-    _shares(ax, review["downtime"], review["downtime_shocks"], *words)
-
-
-def lost_output(ax: Axes, result: OfStudy, review: Review) -> None:
-    shares, shocks = review["output_losers"], review["output_shocks"]
-    _shares(ax, shares, shocks, "What loses the output", "the lost output")
+downtime = partial(_shares, figure="downtime")
+lost_output = partial(_shares, figure="lost_output")
 
 
 def output_levels(ax: Axes, result: OfStudy, review: Review) -> None:
@@ -153,7 +142,7 @@ def output_levels(ax: Axes, result: OfStudy, review: Review) -> None:
 
 def gains(ax: Axes, result: OfStudy, review: Review) -> None:
     terms, measure, spares = Terms(result), result["measure"], review["spares"] or {}
-    names, entries = list(spares)[:MOST_BARS], []
+    names, entries, main = list(spares)[:MOST_BARS], [], terms.measure.readouts[0]
     alike = all(
         one["warm"].get("gain") == one["cold"].get("gain", one["warm"].get("gain"))
         for one in spares.values()
@@ -180,7 +169,7 @@ def gains(ax: Axes, result: OfStudy, review: Review) -> None:
     style.label(
         ax,
         title,
-        "Fall in the PFDavg" if terms.is_safety else terms.title(measure, "gain in"),
+        f"Fall in the {main.label}" if main.unit is Unit.PFD else terms.title(measure, "gain in"),
         None,
         grid="x",
     )
@@ -193,11 +182,11 @@ def tornado(ax: Axes, result: OfStudy, review: Review) -> None:
     nines = is_chance(measure) and not is_steady(measure) and style.needs_nines(failed)
     ends = failed if nines else np.array([floats(bar["values"]) for bar in bars])
     centre = number(complement(review, measure) if nines else review["value"])
-    reading = Reading(terms, measure).suiting(failed.ravel())
+    axis = MeasureAxis(terms, measure).suiting(failed.ravel())
     if is_steady(measure):
         ends, centre = (
-            reading.shown(failed),
-            float(reading.shown(number(complement(review, measure)))),
+            axis.shown(failed),
+            float(axis.shown(number(complement(review, measure)))),
         )
     names = f"{review['swing']:g} times worse", f"{review['swing']:g} times better"
     repaired = any(bar.get("repair") for bar in bars)
@@ -223,7 +212,7 @@ def tornado(ax: Axes, result: OfStudy, review: Review) -> None:
     title = f"If a part's life{' or repair time' if repaired else ''} is wrong" + style.of_the_most(
         len(bars), len(review["tornado"])
     )
-    style.label(ax, title, reading.title, None, grid="x")
+    style.label(ax, title, axis.title, None, grid="x")
     style.legend(ax, entries)
 
 

@@ -10,20 +10,16 @@ from matplotlib.lines import Line2D
 from optirel.base.prose import number, shortened
 from optirel.report.figures import labels, style
 from optirel.report.figures.style import BLUE, GREEN, GREY, INK, LINES
-from optirel.report.tradeoff import Found, TradeOff
+from optirel.report.tradeoff import TradeOff
 from optirel.result_types.kinds import is_frontiers
-from optirel.result_types.sweep import points_of
+from optirel.result_types.sweep import Found, points_of
 from optirel.result_types.terms import is_chance
 
 _Entries: TypeAlias = list[tuple[Any, str]]
 
 _LIGHT = "#b4b4b4"
 _OPTION_LOOKS = [{**LINES[2], "linestyle": "-"}, LINES[1], *LINES[3:], LINES[0]]
-_MODE_LOOKS = {
-    "warm": LINES[1],
-    "cold": {**LINES[2], "linestyle": "-"},
-    "free": {"color": INK, "linewidth": 1, "zorder": 3},
-}
+_MIXED_LOOK = {"color": INK, "linewidth": 1, "zorder": 3}
 _MOST_ABSENT = 6  # options with no design, each with its reason
 _LABEL_WIDTH, _LONGEST_NAME = 24, 44
 
@@ -37,11 +33,9 @@ def _lines(ax: Axes, trade: TradeOff, end: float) -> _Entries:
     is_curve = any(one["design"]["variables"] and not trade.is_exact for one in trade.best)
     for i, line in enumerate(drawn):
         name = _short(line.name) if line.name == line.key else line.name
-        look = (
-            _MODE_LOOKS[line.key]
-            if is_frontiers(trade.result)
-            else _OPTION_LOOKS[i % len(_OPTION_LOOKS)]
-        )
+        look = _OPTION_LOOKS[i % len(_OPTION_LOOKS)]
+        if is_frontiers(trade.result):
+            look = style.mode_look(line.key) or _MIXED_LOOK
         if i >= len(_OPTION_LOOKS):
             look = {"color": _LIGHT, "linewidth": 1, "zorder": 1.2}
             name = f"{len(drawn) - len(_OPTION_LOOKS)} other options"
@@ -91,7 +85,7 @@ def _budgets(ax: Axes, trade: TradeOff) -> _Entries:
 def _doubts(ax: Axes, trade: TradeOff) -> _Entries:
     entries, (x, low, high) = _Entries(), trade.band
     if len(x):
-        ends = trade.reading.shown(low), trade.reading.shown(high)
+        ends = trade.axis.shown(low), trade.axis.shown(high)
         look: Any = {"color": BLUE, "alpha": 0.16}
         shade: Any
         if len({*x}) > 1:
@@ -113,7 +107,7 @@ def _doubts(ax: Axes, trade: TradeOff) -> _Entries:
         p for p in open_ if p["bound"] is not None and not trade.result["objective"]["minimised"]
     ]:
         bounds = np.array([number(point["bound"]) for point in bounded])
-        y = trade.reading.shown(1 - bounds if is_chance(trade.measure) else bounds)
+        y = trade.axis.shown(1 - bounds if is_chance(trade.measure) else bounds)
         x = [point["budget"].get(trade.across, point["used"][trade.across]) for point in bounded]
         entries.append((ax.plot(x, y, "_", ms=12, mew=2, color=GREY)[0], "Bound"))
     return entries
@@ -121,21 +115,23 @@ def _doubts(ax: Axes, trade: TradeOff) -> _Entries:
 
 def _marks(ax: Axes, trade: TradeOff) -> _Entries:
     entries = _Entries()
-    for target in trade.reading.shown(trade.targets)[:: 1 + len(trade.targets) // 13]:
+    for target in trade.axis.shown(trade.targets)[:: 1 + len(trade.targets) // 13]:
         rule = ax.axhline(target, color=GREEN, linewidth=1, linestyle=(0, (5, 3)), zorder=1.1)
     if len(trade.targets):
         entries.append((rule, "Targets" if len(trade.targets) > 1 else "Target"))
     if len(trade.result["swept"]) and not trade.budgets and trade.is_exact and trade.designed:
         ax.plot(trade.x(trade.designed), trade.y(trade.designed), "o", color=INK, ms=3.5, zorder=4)
     if trade.baseline:
-        name, design = trade.baseline
+        name, design = trade.baseline.heading, trade.baseline.found
         mark = ax.plot(trade.x([design]), trade.y([design]), "D", color=INK, ms=7, zorder=4)[0]
         entries.append((mark, name))
     if own := trade.recommended:
         ax.plot(trade.x([own]), trade.y([own]), "o", color=INK, ms=4, zorder=4)
         why = trade.result["recommended"] and trade.result["recommended"]["why"]
-        reason = {"knee": ": the knee", "total cost": ": least total cost"}.get(why or "", "")
-        entries.append((style.ring(ax, trade.x([own]), trade.y([own])), f"Recommended{reason}"))
+        reason = {"knee": ": the knee", "total cost": ": least total cost of the points"}.get(
+            why or "", ""
+        )
+        entries.append((style.ring(ax, trade.x([own]), trade.y([own])), trade.mark + reason))
     return entries
 
 
@@ -168,7 +164,7 @@ def places(trade: TradeOff) -> tuple[Any, Any]:
 def frontier(ax: Axes, trade: TradeOff) -> None:
     designs = [*trade.best, *trade.designed, *(d for line in trade.lines for d in line.designs)]
     x = np.append(trade.x(designs), [point["budget"][trade.across] for point in trade.budgets])
-    x = np.append(x, trade.x([trade.baseline[1]] if trade.baseline else []))
+    x = np.append(x, trade.x([trade.baseline.found] if trade.baseline else []))
     end = x.max(initial=0) + (0 if trade.budgets or not len(x) else 0.04 * np.ptp(x))
     entries = [
         *_lines(ax, trade, end),
@@ -181,12 +177,12 @@ def frontier(ax: Axes, trade: TradeOff) -> None:
     else:
         style.plain_ticks(ax.xaxis, 5 if x.max(initial=0) >= 1e6 else 6)
     ax.margins(x=0.05)
-    trade.reading.apply(ax, trade.in_view)
+    trade.axis.apply(ax, trade.in_view)
     on_average = ", on average" if trade.recommended and "on_average" in trade.recommended else ""
     title = trade.result["name"] + (f", at {trade.setting}" if trade.setting else "")
     across = trade.terms.title(trade.across)
     if len(trade.lines) > 1 and not trade.is_exact:
         across += "; only the swept points are shown"
-    style.label(ax, title, across, trade.reading.title + on_average)
+    style.label(ax, title, across, trade.axis.title + on_average)
     style.legend(ax, entries)
     labels.after_layout(ax, partial(_label, ax, trade))

@@ -11,9 +11,10 @@ from optirel.report.figures import style
 from optirel.report.figures.style import BLUE, GREEN, GREY, INK, ORANGE, PURPLE
 from optirel.result_types.common import OfStudy
 from optirel.result_types.kinds import recommended_point
+from optirel.result_types.readings import Unit, is_below_the_bands, sil_band
 from optirel.result_types.review import Review
 from optirel.result_types.sweep import AnySweep, Candidate, Point, points_of
-from optirel.result_types.terms import COST_KINDS, Terms, is_below_the_bands, sil_band
+from optirel.result_types.terms import COST_KINDS, Terms
 
 _COLOURS = {
     "purchase": BLUE,
@@ -86,7 +87,8 @@ def sawtooth(ax: Axes, result: OfStudy, review: Review) -> None:
         (ax.plot(t, failed, color=BLUE, linewidth=1.5)[0], "At each time"),
         (ax.axhline(mean, color=INK, linestyle="--", linewidth=1.3), f"Average, {digits(mean, 3)}"),
     ]
-    if band and not is_below_the_bands(mean):
+    is_pfd = Terms(result).reading("unavailability").unit is Unit.PFD
+    if is_pfd and band and not is_below_the_bands(mean):
         low, high = 10.0 ** -(band + 1), 10.0**-band
         entries.append(
             (
@@ -98,5 +100,6 @@ def sawtooth(ax: Axes, result: OfStudy, review: Review) -> None:
     style.plain_ticks(ax.xaxis)
     style.plain_ticks(ax.yaxis)
     title = "Between overhauls" if teeth.get("overhaul") else "Between proof tests"
-    style.label(ax, title, f"Time ({unit})" if unit else "Time", "Probability of failure on demand")
+    up = "Probability of failure on demand" if is_pfd else "Unavailability"
+    style.label(ax, title, f"Time ({unit})" if unit else "Time", up)
     style.legend(ax, entries)

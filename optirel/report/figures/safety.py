@@ -8,12 +8,12 @@ from matplotlib.axes import Axes
 
 from optirel.report.figures import labels, style
 from optirel.report.figures.style import BLUE, GREY
-from optirel.result_types.common import DesignData
+from optirel.result_types.names import step_to
 from optirel.result_types.review import Considered, Review
 from optirel.result_types.sweep import AnySweep, points_of
 from optirel.result_types.terms import Terms
 
-_MOST_LABELS = 9
+_MOST_LABELS, _LONGEST_LABEL = 9, 30
 
 
 def sil_bands(ax: Axes) -> None:
@@ -29,17 +29,6 @@ def sil_bands(ax: Axes) -> None:
             ax.text(
                 1.01, middle, f"SIL {band}", transform=where, ha="left", va="center", color=GREY
             )
-
-
-def _votes(terms: Terms, design: DesignData, before: DesignData) -> str:
-    """The votes in which a design differs from another."""
-
-    def vote(name: str, of: DesignData) -> str:
-        filled = of["blocks"].get(name)
-        return f"{terms.required(name, filled)}oo{sum(filled['units'].values())}" if filled else ""
-
-    changed = [name for name in design["blocks"] if vote(name, design) != vote(name, before)]
-    return ", ".join(f"{name[:20]} {vote(name, design)}" for name in changed if len(changed) == 1)
 
 
 def trips(ax: Axes, result: AnySweep, review: Review) -> None:
@@ -64,8 +53,8 @@ def trips(ax: Axes, result: AnySweep, review: Review) -> None:
     sil_bands(ax)
     named: dict[str, tuple[float, float]] = {}
     for one, *place in zip(others, x[1:], y[1:]):
-        if votes := _votes(terms, one["design"], own["design"]):
-            named.setdefault(votes, (place[0], place[1]))
+        if len(step := step_to(terms, one["design"], own["design"])) <= _LONGEST_LABEL:
+            named.setdefault(step, (place[0], place[1]))
 
     def label() -> None:
         labeller = labels.Labeller(ax)

@@ -2,6 +2,7 @@
 
 import logging
 import math
+import re
 import textwrap
 import threading
 import warnings
@@ -97,6 +98,14 @@ def undrawable(texts: Iterable[str]) -> list[str]:
         for text in unusual
         if not all(any(font.get_char_index(ord(c)) for font in fonts) for c in text)
     ]
+
+
+def mode_look(name: str) -> dict[str, Any] | None:
+    """Of a line that stands for warm or for cold spares, which have one colour everywhere."""
+    for mode, look in ("warm", LINES[1]), ("cold", {**LINES[2], "linestyle": "-"}):
+        if set(re.findall(r"\b(warm|cold)\b", name.lower())) == {mode}:
+            return look
+    return None
 
 
 def wrapped(text: str, width: int) -> str:

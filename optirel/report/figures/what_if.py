@@ -1,7 +1,7 @@
 """What if: each design's line along one varied number, or the winner over the plane of two."""
 
 from collections import Counter
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,13 +9,13 @@ from matplotlib.axis import Axis
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
-from optirel.base.prose import percent
+from optirel.base.prose import capitalised, percent
 from optirel.report.figures import style
-from optirel.report.figures.readings import Reading
+from optirel.report.figures.measure_axis import MeasureAxis
 from optirel.report.figures.style import BLUE, GREY, INK, LINES, floats
 from optirel.report.what_ifs import NO_ANSWER, outcomes, quantity_shown, shown_point
-from optirel.result_types.claims import short_names
-from optirel.result_types.kinds import StudyResult, is_sweep
+from optirel.result_types.kinds import StudyResult, is_sweep, recommended_point
+from optirel.result_types.names import name_of
 from optirel.result_types.quantities import Quantity
 from optirel.result_types.review import Review
 from optirel.result_types.sweep import judged
@@ -25,6 +25,7 @@ from optirel.result_types.what_if import VariedPath
 _TINTS = ("#9ecae1", "#fdd49e", "#a1d9c3", "#e7b8d3", "#f7f0a0", "#c5b8e0", "#f0b09a", "#cfe3a0")
 _HATCHES = ("", "//", "..", "\\\\", "xx", "--", "||", "++")  # for grey print
 _FIXED_TINTS = {"Cold": _TINTS[0], "Warm": _TINTS[1], "No design": "#e6e6e6", NO_ANSWER: "#ffffff"}
+_FIXED_TINTS |= {"Cold spares": _TINTS[0], "Warm spares": _TINTS[1]}
 _OTHERS = "Other designs"
 
 
@@ -51,61 +52,74 @@ def _ticks(axis: Axis, quantity: Quantity, varied: VariedPath) -> None:
         axis.set_major_formatter(lambda value, _: percent(round(value, 12)))
 
 
-def _lines(result: StudyResult, review: Review, reading: Reading) -> dict[str, tuple[Any, Any]]:
-    x, each = _places(result["varied"][0]), outcomes(result)
-    order = np.argsort(x)
+def _lines(result: StudyResult, review: Review, scale: MeasureAxis) -> dict[str, tuple[Any, Any]]:
+    """Those of a review are curves. Any others are only the values that were tried."""
     if lines := review.get("lines"):
-        names = short_names(reading.terms, [line["design"] for line in lines["lines"]])
-        return {
-            name: (lines["at"], floats(one["values"])) for name, one in zip(names, lines["lines"])
-        }
-    variations: Any = result["variations"]
-    if all("frontiers" in one for one in variations):
-        index = shown_point(result)
-        sides = {
-            mode: [judged(one["frontiers"][mode][index]) for one in variations]
+        designs = [line["design"] for line in lines["lines"]]
+        names = [capitalised(name_of(scale.terms, one, designs, 60)) for one in designs]
+        each = zip(names if is_sweep(result) else ["This design"], lines["lines"])
+        return {name: (lines["at"], floats(line["values"])) for name, line in each}
+    varied, stated = result["varied"][0], cast(Any, result)
+    at_own = recommended_point(result) or {"value": stated.get("baseline"), **stated}
+    name = "The best at each value" if is_sweep(result) else "This design"
+    found = {name: [*(one.figures for one in outcomes(result)), judged(at_own)]}
+    if all("frontiers" in one for one in stated["variations"]):
+        own = stated["recommended"]["point"] if stated["recommended"] else 0
+        pairs = [*((one, shown_point(result, one)) for one in stated["variations"]), (stated, own)]
+        found = {
+            f"All {mode}": [judged(one["frontiers"][mode][index]) for one, index in pairs]
             for mode in ("warm", "cold")
         }
-        return {f"All {mode}": (x[order], reading.raw(own)[order]) for mode, own in sides.items()}
-    name = "The best at each value" if is_sweep(result) else "This design"
-    return {name: (x[order], floats(one.lost for one in each)[order])}
+    x = np.append(_places(varied), [varied["own"]] if _is_in_view(varied) else [])
+    order = np.argsort(x)
+    return {name: (x[order], scale.raw(own)[order]) for name, own in found.items()}
+
+
+def _is_in_view(varied: VariedPath) -> bool:
+    """Whether the stated value lies among those listed."""
+    numbers, own = varied["numbers"], varied["own"]
+    return bool(numbers and own is not None and min(numbers) <= own <= max(numbers))
 
 
 def one_path(ax: Axes, result: StudyResult, review: Review) -> None:
-    terms, (varied,) = Terms(result), result["varied"]
-    quantity, reading = Quantity(terms, varied["path"]), Reading(terms, quantity_shown(result))
-    lines, entries = _lines(result, review, reading), list[tuple[Any, str]]()
+    terms, price = Terms(result), review["lines"].get("varied") if "lines" in review else None
+    varied = price or result["varied"][0]
+    quantity = Quantity(terms, varied["path"])
+    scale = MeasureAxis(terms, "total_cost" if price else quantity_shown(result))
+    lines, entries = _lines(result, review, scale), list[tuple[Any, str]]()
     every = np.concatenate([y for _, y in lines.values()])
     if "lines" in review:  # far from the best, a line would only flatten the others
         each = np.array([y for _, y in lines.values()])
-        every = (np.fmax if reading.rises else np.fmin).reduce(each)
+        every = (np.fmax if scale.rises else np.fmin).reduce(each)
         every = np.append(every, np.clip(each, np.nanmin(every) / 1.3, np.nanmax(every) * 1.15))
-    reading = reading.suiting(every)
-    for (name, (x, y)), look in zip(lines.items(), [LINES[1], LINES[2], *LINES[3:], LINES[0]]):
+    scale = scale.suiting(every)
+    by_mode = {name: (style.mode_look(name) or {}).get("color") for name in lines}
+    for (name, (x, y)), look in zip(lines.items(), [*LINES[2:], *LINES[:2]]):
         look = {"color": BLUE} if len(lines) == 1 else look
-        look = look if "lines" in review else {**look, "marker": "o" if len(x) < 40 else ""}
-        look = look if varied["numbers"] else {**look, "linestyle": ""}
-        entries.append((ax.plot(x, reading.shown(y), **look)[0], name))
+        if {*by_mode.values()} == {*style.MODE_COLOURS.values()}:
+            look = {**look, "color": by_mode[name]}
+        if "lines" not in review:  # a straight line would claim to know what lies between
+            look = {
+                **look,
+                "marker": "o",
+                "linewidth": 0.8,
+                "linestyle": ":" if varied["numbers"] else "",
+            }
+        entries.append((ax.plot(x, scale.shown(y), **look)[0], name))
     _ticks(ax.xaxis, quantity, varied)
-    reading.apply(ax, every)
-    turns = result.get("turning_points", []) if is_sweep(result) else []
-    turns = [one for one in turns if one["point"] == shown_point(result)]
-    for turn in turns:
-        rule = ax.axvline(turn["at"], color=GREY, linewidth=1, linestyle=":")
+    scale.apply(ax, every)
+    listed = result.get("turning_points", []) if is_sweep(result) else []
+    turns = [one["at"] for one in listed if one["point"] == shown_point(result)]
+    turns = review["lines"]["turns"] if price else turns
+    for at in turns:
+        rule = ax.axvline(at, color=GREY, linewidth=1, linestyle=":")
     if turns:
-        places = " and ".join(
-            quantity.amount(one["at"]).removesuffix(f" {quantity.unit}") for one in turns
-        )
+        places = " and ".join(quantity.amount(at).removesuffix(f" {quantity.unit}") for at in turns)
         entries.append((rule, "The best changes" + (f" at {places}" if len(turns) < 5 else "")))
-    places = _places(varied)
-    if (
-        varied["numbers"]
-        and varied["own"] is not None
-        and places.min() <= varied["own"] <= places.max()
-    ):
+    if varied["own"] is not None and _is_in_view(varied):
         rule = ax.axvline(varied["own"], color=INK, linewidth=1.2)
         entries.append((rule, f"As stated: {quantity.amount(varied['own'])}"))
-    style.label(ax, f"What if {quantity.name} is another?", quantity.title, reading.title)
+    style.label(ax, f"What if {quantity.name} is another?", quantity.title, scale.title)
     style.legend(ax, entries)
 
 
@@ -153,16 +167,14 @@ def two_paths(ax: Axes, result: StudyResult) -> None:
         else "The best design, by region"
     )
     if result["kind"] == "evaluate":
-        reading, lost = (
-            Reading(terms, result["measure"]),
-            floats(one.lost for one in outcomes(result)),
-        )
-        reading = reading.suiting(lost)
+        scale = MeasureAxis(terms, result["measure"])
+        lost = scale.raw(one.figures for one in outcomes(result))
+        scale = scale.suiting(lost)
         mesh = ax.pcolormesh(
-            *map(_edges, varied), _gridded(result, reading.shown(lost)), cmap="cividis"
+            *map(_edges, varied), _gridded(result, scale.shown(lost)), cmap="cividis"
         )
         ax.figure.colorbar(mesh, cax=ax.inset_axes((1.03, 0, 0.035, 1)))
-        title = reading.title
+        title = scale.title
     else:
         entries = _winners(ax, result)
     for axis, quantity, one in zip((ax.xaxis, ax.yaxis), quantities, varied):

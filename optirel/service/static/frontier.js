@@ -35,9 +35,13 @@ const diamond = ([x, y]) => h("path", { d: `M${x} ${y - 6}l6 6l-6 6l-6 -6z` });
 const wordsFor = (spot) => Object.entries(spot.facts).map((fact) => fact.join(" ")).join("; ");
 
 function marks({ lines, targets, recommended, baseline }, at) {
-  const steps = ({ spots, exact }, i) => {
+  const steps = ({ spots, exact, mode }, i) => {
     const corners = spots.flatMap((spot, j) => [spot.at, [spots[j + 1]?.at[0] ?? 1, spot.at[1]]]);
-    return h("polyline", { points: corners.map(at).join(" "), class: exact ? "steps" : "steps rough", ...lookOf(i) });
+    return h("polyline", {
+      points: corners.map(at).join(" "),
+      class: exact ? "steps" : "steps rough",
+      ...lookOf(i, mode),
+    });
   };
   const dot = (spot, fill) => {
     const [cx, cy] = at(spot.at);
@@ -54,21 +58,24 @@ function marks({ lines, targets, recommended, baseline }, at) {
     h("circle", { cx, cy, r: 12, class: "shown" }),
     ring(at(recommended.at)),
     baseline && [diamond(at(baseline.at)), dot(baseline, "transparent")],
-    lines.map(({ spots }, i) => spots.map((spot) => dot(spot, lookOf(i).stroke))),
+    lines.map(({ spots, mode }, i) => spots.map((spot) => dot(spot, lookOf(i, mode).stroke))),
   ];
 }
 
-function key({ lines, lines_left: left, targets, baseline, setting }) {
+function key({ lines, lines_left: left, targets, baseline, recommended, setting }) {
   const stroke = (more) => h("polyline", { points: "0,8 24,8", ...more });
   const nameOf = (
     { name, exact, spots },
   ) => (exact || !spots.length ? name || "Exact frontier" : `${name && `${name}: `}swept points only`);
   const entries = [
-    ...lines.map((line, i) => [line.spots.length > 0 && stroke({ class: "steps", ...lookOf(i) }), nameOf(line)]),
+    ...lines.map((
+      line,
+      i,
+    ) => [line.spots.length > 0 && stroke({ class: "steps", ...lookOf(i, line.mode) }), nameOf(line)]),
     left > 0 && [null, `${left} more options are in the report`],
     targets.length > 0 && [stroke({ class: "target" }), "Target"],
     baseline && [diamond([12, 8]), baseline.name],
-    [ring([12, 8]), "Recommended"],
+    [ring([12, 8]), recommended.name],
     setting && [null, `At ${setting}`],
   ];
   return legend(entries.filter(Boolean));
@@ -78,7 +85,11 @@ function card({ lines, recommended, baseline }) {
   const named = lines.flatMap(({ name, spots }) =>
     spots.map((spot) => [spot, [name, Object.values(spot.facts)[0], spot.bought].filter(Boolean).join(" · ")])
   );
-  const all = [[recommended, "★ Recommended"], ...(baseline ? [[baseline, baseline.name]] : []), ...named];
+  const all = [
+    [recommended, recommended.name === "Recommended" ? "★ Recommended" : recommended.name],
+    ...(baseline ? [[baseline, baseline.name]] : []),
+    ...named,
+  ];
   const index = String(all.findIndex(([spot]) => spot === state.spot));
   const facts = Object.entries({ Option: state.spot.option, ...state.spot.facts }).filter(([, value]) => value);
   return h(

@@ -5,7 +5,13 @@ const COLOURS = ["#0072b2", "#d98200", "#009e73", "#cc79a7", "#222222", "#56b4e9
 const DASHES = ["", "7 4", "2 3", "10 3 2 3"];
 const [LETTER, RIGHT, TOP, BOTTOM] = [8, 18, 26, 42]; // px
 
-export const lookOf = (i) => ({ stroke: COLOURS[i % COLOURS.length], "stroke-dasharray": DASHES[i % DASHES.length] });
+const MODES = { cold: 0, warm: 1, free: 4 }; // as in the report and on the slides
+
+/** @param {number} place @param {keyof typeof MODES} [mode] */
+export function lookOf(place, mode) {
+  const i = mode ? MODES[mode] : place;
+  return { stroke: COLOURS[i % COLOURS.length], "stroke-dasharray": DASHES[i % DASHES.length] };
+}
 
 /** @typedef {{title: string, ticks: [number, string][]}} Axis */
 

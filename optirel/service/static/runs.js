@@ -83,12 +83,15 @@ async function addToOverlay(own) {
 function points(own) {
   const { result } = own.runs[0];
   const option = (point, i) => {
+    const isDecided = !["no knee", "best"].includes(result.recommended?.why);
     const selected = i === result.recommended?.point;
     return point.design &&
       h(
         "option",
         { value: i + 1, selected },
-        `Point ${i + 1}: ${result.along} ${figure(point.used[result.along])}${selected ? ", recommended" : ""}`,
+        `Point ${i + 1}: ${result.along} ${figure(point.used[result.along])}${
+          selected && isDecided ? ", recommended" : ""
+        }`,
       );
   };
   const others = [

@@ -8,7 +8,7 @@ from pytest import approx
 import optirel
 import optirel.plots
 from optirel.analysis.describe import design_data
-from optirel.analysis.review.sensitivity import with_life
+from optirel.analysis.evaluate.tornado import with_life
 from optirel.optimize.solution import best_first
 from optirel.study.checking import check
 from tests.support import CONFIGS, brute_force, every_design, life, one_block, random_study
@@ -47,7 +47,7 @@ def test_causes_are_those_of_the_mission_and_say_so(tmp_path):
     )
     assert result._reviewed()["causes"]["battery"] == result.blocks["battery"]["cause_in_mission"]
     assert "of failures within the mission" in result.summary
-    assert optirel.plots.causes(result).get_title("left") == "What causes failure within 6"
+    assert optirel.plots.causes(result).get_title("left") == "What causes failures within 6"
 
 
 def test_robustness_is_against_each_point_s_own_target():

@@ -1,6 +1,4 @@
-"""A measure up an axis, as its field reads it: downtime a year, nines, a PFD in its bands,
-money.
-"""
+"""A measure up an axis, as its field reads it: downtime a year, nines, or a PFD in its bands."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -11,13 +9,14 @@ from matplotlib.axes import Axes
 
 from optirel.report.figures import style
 from optirel.report.figures.safety import sil_bands
+from optirel.result_types.readings import Reading, Unit
 from optirel.result_types.terms import Terms, complement, is_ceiling, is_chance
 
 _UNITS_OF_DOWNTIME = ((1.0, "hours"), (60.0, "minutes"), (3600.0, "seconds"))
 
 
 @dataclass(frozen=True)
-class Reading:
+class MeasureAxis:
     """A *raw* figure is the measure itself; or 1 less it, for a chance."""
 
     terms: Terms
@@ -34,18 +33,30 @@ class Reading:
         )
 
     @property
+    def _main(self) -> Reading:
+        """What the axis shows. It has no value."""
+        terms = self.terms
+        key = (
+            self.name if terms.is_resource(self.name) else terms.read_as(self.name).readouts[0].key
+        )
+        return terms.reading(key)
+
+    @property
     def _is_loss(self) -> bool:
         """Whether what is lost is shown, and not what is kept."""
-        return self.name in ("availability", "throughput")
+        return self._main.key != self.name
 
     def raw(self, found: Iterable[Mapping[str, Any]]) -> Any:
         """Of points, or of other designs with their figures."""
         if is_chance(self.name):
             return style.floats(complement(one, self.name) for one in found)
-        each = ({**one.get("used", {}), **one, **one.get("measures", {})} for one in found)
+        each = (
+            {self.name: one.get("value"), **one.get("used", {}), **one, **one.get("measures", {})}
+            for one in found
+        )
         return style.floats(one.get(self.name) for one in each)
 
-    def suiting(self, raw: Any) -> "Reading":
+    def suiting(self, raw: Any) -> "MeasureAxis":
         """With the scale and the unit that show these figures best."""
         raw = raw[np.isfinite(raw)]
         if not is_chance(self.name):
@@ -53,14 +64,17 @@ class Reading:
         positive = raw[raw > 0]
         if not self._is_loss:
             return replace(self, is_log=style.needs_nines(positive))
-        is_log = bool(len(positive)) and (self.terms.is_safety or style.spans_decades(positive, 8))
-        if self.terms.is_safety or self.name == "throughput":
-            return replace(self, is_log=is_log, factor=1.0 if self.terms.is_safety else 100.0)
+        kind = self._main.unit
+        is_log = bool(len(positive)) and (kind is Unit.PFD or style.spans_decades(positive, 8))
+        if kind is Unit.SHARE:
+            return replace(self, is_log=is_log, factor=100.0, unit="%")
+        if kind is not Unit.DOWNTIME:
+            return replace(self, is_log=is_log)
         hours = 8760 * (np.median(positive) if len(positive) else 1)
         per_hour, unit = next(
             (one for one in _UNITS_OF_DOWNTIME if hours * one[0] >= 0.5), _UNITS_OF_DOWNTIME[-1]
         )
-        return replace(self, is_log=is_log, factor=8760 * per_hour, unit=unit)
+        return replace(self, is_log=is_log, factor=8760 * per_hour, unit=f"{unit} a year")
 
     def shown(self, raw: Any) -> Any:
         raw = np.asarray(raw, float)
@@ -70,9 +84,7 @@ class Reading:
 
     @property
     def title(self) -> str:
-        if self.name == "availability":
-            return "PFDavg" if self.terms.is_safety else f"Downtime ({self.unit} a year)"
-        return "Output lost (%)" if self.name == "throughput" else self.terms.title(self.name)
+        return self._main.title + (f" ({self.unit})" if self.unit else "")
 
     def apply(self, ax: Axes, raw: Any, margin: float = 0.09) -> None:
         """Scale, limits and ticks, for showing these figures."""
@@ -93,5 +105,5 @@ class Reading:
         if is_chance(self.name) and not self._is_loss:
             ax.yaxis.set_major_formatter(lambda lost, _: style.nines_text(lost))
             ax.invert_yaxis()
-        elif self.name == "availability" and self.terms.is_safety:
+        elif self._main.unit is Unit.PFD:
             sil_bands(ax)

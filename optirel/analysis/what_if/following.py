@@ -1,0 +1,155 @@
+"""Along each numeric path: where the best designs change, and how far the recommendation holds."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+from optirel.analysis.advice import Standing, recommend
+from optirel.analysis.describe import strict
+from optirel.analysis.what_if.turning import Leader, Line, Turn, leader_of
+from optirel.analysis.what_if.variations import probes, variation
+from optirel.errors import CannotCompute, OptirelError
+from optirel.optimize.deadline import Deadline, OutOfTime
+from optirel.result_types.kinds import recommended_point
+from optirel.result_types.sweep import AnySweep, design_of
+from optirel.result_types.what_if import Stretch, TurningPoint
+from optirel.space.assessment import Assessment
+from optirel.space.problem import Problem
+from optirel.study.checking import Checked
+from optirel.study.varying import Varied
+
+_MOST_TURNS = 500
+_SECONDS = 10.0  # at most for each path, where several are varied
+
+
+def follow_paths(
+    result: AnySweep,
+    checked: Checked,
+    deadline: Deadline,
+    prepared: Callable[[Checked], Checked] = replace,
+) -> None:
+    """Adds `recommended.holds`; and with one path, `turning_points`.
+
+    `prepared` may change each variation before it is solved.
+    """
+    is_alone, chosen = len(checked.varied) == 1, result["recommended"]
+    for varied in (one for one in checked.varied if one.numbers):
+        stretch: Stretch = {
+            "path": varied.path,
+            "low": None,
+            "high": None,
+            "beyond": {},
+            "past": {},
+            "proved": False,
+        }
+        is_around = chosen and varied.own is not None and _spans(varied, varied.own)
+        line, what = _line(result, checked, varied, deadline, prepared), "the turning points"
+        try:
+            deadline.tell(f"finding {what}")
+            with deadline.aside(math.inf if is_alone else _SECONDS):
+                has_points = is_around and len(checked.problem.goals) > 1
+                turns = [*_turns(line, varied)] if is_alone or has_points else []
+                if is_alone:
+                    result["turning_points"] = _as_data(varied, turns)
+                what = f"how far the recommendation holds along `{varied.path}`"
+                if is_around:
+                    stretch = _stretch(result, line, varied, [turn for _, turn in turns]) or stretch
+        except OutOfTime:
+            result["warnings"].append(f"There was no time to find {what}.")
+        except OptirelError as error:
+            result["warnings"].append(f"It was not possible to find {what}: {error}")
+        if chosen:
+            chosen.setdefault("holds", []).append(strict(stretch))
+
+
+def _spans(varied: Varied, x: float) -> bool:
+    return bool(varied.numbers and min(varied.numbers) <= x <= max(varied.numbers))
+
+
+def _line(
+    result: AnySweep,
+    checked: Checked,
+    varied: Varied,
+    deadline: Deadline,
+    prepared: Callable[[Checked], Checked],
+) -> Line:
+    def problems_at(x: float) -> Sequence[Problem]:
+        return prepared(variation(replace(checked, varied=(varied,)), [x])).problems
+
+    def standing(found: Assessment) -> Standing:
+        value, lost = found.figures[result["measure"]]
+        total = math.fsum(found.costs.values()) if found.costs else None
+        return Standing(found.used[result["along"]], value if lost is None else -lost, total)
+
+    def picks(bests: Sequence[Assessment | None]) -> int | None:
+        budget = result["recommended"]["budget"] if result["recommended"] else None
+        picked = recommend([standing(best) if best else None for best in bests], budget)
+        return picked[0] if picked else None
+
+    return Line(problems_at, deadline, varied.is_whole, picks)
+
+
+def _turns(line: Line, varied: Varied) -> Iterator[tuple[int, Turn]]:
+    """Each with its point."""
+    places, count = probes(varied), itertools.count(1)
+    held = [line.leader(places[0], point) for point in range(len(line.at(places[0])[0].goals))]
+    for (start, end), point in itertools.product(itertools.pairwise(places), range(len(held))):
+        for turn in line.turns(held[point], start, end, point):
+            if next(count) > _MOST_TURNS:
+                raise CannotCompute(f"there are over {_MOST_TURNS} of them. Narrow the range.")
+            held[point] = turn.after
+            yield point, turn
+
+
+def _as_data(varied: Varied, turns: Sequence[tuple[int, Turn]]) -> list[TurningPoint]:
+    return [
+        strict(
+            {
+                "path": varied.path,
+                "point": point,
+                "at": turn.at,
+                "from": turn.before.design,
+                "to": turn.after.design,
+                "proved": turn.before.is_proved and turn.after.is_proved,
+            }
+        )
+        for point, turn in sorted(turns, key=lambda one: (one[0], one[1].at))
+    ]
+
+
+def _stretch(result: AnySweep, line: Line, varied: Varied, turns: Sequence[Turn]) -> Stretch | None:
+    """Outwards from the stated value. None if solving again there recommends another design.
+
+    The choice among points can jump wherever any point's design does, so each side of each of
+    those `turns` is looked at.
+    """
+    own, point = varied.own, recommended_point(result)
+    assert own is not None and point
+    design = design_of(point)
+    problem = next(one for one in line.at(own) if one.option == design.get("option"))
+    held = leader_of(problem, design)
+    if line.leader(own, None, held).identity != held.identity:
+        return None
+    places = sorted({*probes(varied), *(x for turn in turns for x in (turn.last, turn.past))})
+    sides = {
+        "below": [x for x in reversed(places) if x < own],
+        "above": [x for x in places if x > own],
+    }
+    ends, found, seen = dict[str, float](), dict[str, Turn](), list[Leader]()
+    for side, outwards in sides.items():
+        ends[side] = own
+        for x in outwards:
+            seen.append(line.leader(x, None, held))
+            if turn := next(line.turns(held, ends[side], x, None), None):
+                ends[side], found[side] = turn.last, turn
+                break
+            ends[side] = x
+    return {
+        "path": varied.path,
+        "low": ends["below"],
+        "high": ends["above"],
+        "beyond": {side: turn.after.design for side, turn in found.items()},
+        "past": {side: turn.past for side, turn in found.items()},
+        "proved": all(leader.is_proved for leader in seen),
+    }

@@ -1,0 +1,68 @@
+"""No study makes a false claim, whichever of its features meet."""
+
+import os
+import random
+
+import pytest
+
+import optirel
+from tests.claims.second_opinion import false_claims
+from tests.differential.studies import drawn
+
+STUDIES = int(os.environ.get("STUDIES", 60))
+FIRST = int(os.environ.get("FIRST", 0))
+
+
+def numeric_paths(study):
+    """Each number that may be varied, with its stated value."""
+    for section in ("budget", "require", "economics"):
+        for key, value in study.get(section, {}).items():
+            if not isinstance(value, list) and (section != "require" or key in ("mttf", "b10")):
+                yield f"{section}.{key}", value
+    for name, part in study["parts"].items():
+        for key in ("cost", "mttr", "lambda_du", "lambda_dd"):
+            if isinstance(part.get(key), int | float) and part[key]:
+                yield f"parts.{name}.{key}", part[key]
+        for key in {"mean", "scale"} & part.get("life", {}).keys():
+            yield f"parts.{name}.life.{key}", part["life"][key]
+
+
+def with_more_questions(study, rng):
+    """More points, a price beside another objective, an unknown, and some what-ifs."""
+    if isinstance(costs := study["budget"].get("cost"), list) and rng.random() < 0.5:
+        study["budget"]["cost"] = sorted(
+            {round(max(costs) * x, 2) for x in (0.5, 0.7, 0.85, 1, 1.3)}
+        )
+    if "economics" not in study and study.get("maximize") in ("availability", "reliability"):
+        prices = {"horizon": 10, "downtime_cost": rng.choice([1, 8])}
+        prices = prices if study["maximize"] == "availability" else {"failure_cost": 40}
+        study |= {"economics": prices} if rng.random() < 0.6 else {}
+    lives = [part for part in study["parts"].values() if "life" in part]
+    if lives and rng.random() < 0.1:
+        rng.choice(lives)["error_factor"] = 3
+        study |= {"decide_on": "mean"} if rng.random() < 0.4 else {}
+    elif rng.random() < 0.5:
+        paths = [*numeric_paths(study)]
+        spans = [(0.4, 1, 2.5), (0.3, 3), (1, 4), (2, 3, 5)]
+        for path, value in rng.sample(paths, min(len(paths), rng.choice([1, 1, 2]))):
+            study.setdefault("vary", {})[path] = [round(value * x, 4) for x in rng.choice(spans)]
+    return study
+
+
+@pytest.mark.parametrize("seed", range(FIRST, FIRST + STUDIES))
+def test_every_claim_of_a_random_study_is_true(seed, request):
+    rng = random.Random(seed)
+    study = with_more_questions(drawn(seed)[0], rng)
+    ask, limit = rng.choice([optirel.sweep, optirel.sweep, optirel.compare]), None
+    if rng.random() < 0.15:
+        request.getfixturevalue("ticking")
+        limit = rng.choice([0.01, 0.05, 0.3])
+    try:
+        result = ask(optirel.Study(**study), time_limit=limit)
+    except optirel.InputError as error:
+        assert "decide_on" in str(error) or ask is optirel.compare
+        return
+    assert not false_claims(result)
+    if result.recommended and "modes" not in result.to_dict():
+        one = rng.choice([optirel.evaluate, optirel.compare])(result.study_at())
+        assert not false_claims(one)
