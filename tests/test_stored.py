@@ -134,3 +134,12 @@ def test_a_baseline_and_the_crossovers():
     for result in swept_and_saved("1-baseline"):
         assert result.baseline["value"] == approx(0.75)
         assert result.crossovers == [{"cost": 3, "to": "one"}, {"cost": 4, "to": "many"}]
+
+
+def test_the_least_total_cost_and_how_far_a_recommendation_holds():
+    # The totals are about 110 for one pump, 30 for two and 40 for four.
+    for result in swept_and_saved("1-claims"):
+        assert result.least_total_cost["design"]["blocks"]["pumps"]["units"] == {"pump": 2}
+        (holds,) = result.recommended["holds"]
+        assert (holds["low"], holds["high"]) == approx((30 / 0.1, 2000), rel=0.01)
+        assert result.points[0]["on_average"]["error"] < 1e-4

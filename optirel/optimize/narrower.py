@@ -11,6 +11,7 @@ from functools import cached_property, partial
 from optirel.errors import CannotCompute
 from optirel.optimize.cases import EveryCase
 from optirel.optimize.deadline import Deadline
+from optirel.optimize.on_average import OnAverage
 from optirel.optimize.solution import Solution, best_first, with_better
 from optirel.space.assessment import Assessment
 from optirel.space.blocks import Block
@@ -71,10 +72,12 @@ def _freedom(problem: Problem) -> tuple[object, ...]:
 class Narrower:
     """The narrower problems' best designs, found only when they are needed."""
 
-    def __init__(self, problem: Problem, solver_for: Callable[[Problem], EveryCase]) -> None:
+    def __init__(
+        self, problem: Problem, solver_for: Callable[[Problem], EveryCase | OnAverage]
+    ) -> None:
         self.problem, self._solver_for = problem, solver_for
         self._found: dict[object, list[Assessment]] = {}
-        self._solvers: dict[int, EveryCase] = {}
+        self._solvers: dict[int, EveryCase | OnAverage] = {}
 
     @cached_property
     def _problems(self) -> list[Problem]:

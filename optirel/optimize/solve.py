@@ -6,7 +6,7 @@ from functools import cached_property, partial
 
 from optirel.errors import CannotCompute, InputError, suggest
 from optirel.optimize.allocator import free_a_large_array
-from optirel.optimize.cases import EveryCase, solver_for
+from optirel.optimize.cases import EveryCase
 from optirel.optimize.continuous.blackbox import OptunaSolver
 from optirel.optimize.continuous.proving import GlobalSolver
 from optirel.optimize.continuous.slsqp import SlsqpSolver
@@ -16,6 +16,7 @@ from optirel.optimize.discrete.solvers import ExactSolver, MilpSolver
 from optirel.optimize.enumeration import EnumerationSolver
 from optirel.optimize.menus.menu import TooManyFillings
 from optirel.optimize.narrower import Narrower
+from optirel.optimize.on_average import OnAverage, solver_of
 from optirel.optimize.shortfall import Explainer
 from optirel.optimize.solution import Solution, Solver, with_better
 from optirel.result_types.common import SolverUsed
@@ -66,7 +67,7 @@ def choose(problem: Problem, name: str = "auto") -> tuple[type[Solver], str]:
 
 
 def solve_one(problem: Problem, goal: Goal, deadline: Deadline) -> Solution:
-    return next(solver_for(choose(problem)[0], problem.judged).solve([goal], deadline))
+    return next(solver_of(choose(problem)[0], problem.judged).solve([goal], deadline))
 
 
 class Sweeper:
@@ -80,10 +81,10 @@ class Sweeper:
         free_a_large_array()
         self.problem, self.asked = problem, solver
         solver_type, reason = choose(problem := problem.judged, solver)
-        self.solver, self._shortest_run = solver_for(solver_type, problem), solver_type.shortest_run
+        self.solver, self._shortest_run = solver_of(solver_type, problem), solver_type.shortest_run
         self.used: SolverUsed = {"name": solver_type.name, "reason": reason}
         self._explainer = Explainer(problem, solve_one)
-        self._narrower = Narrower(problem, partial(solver_for, solver_type))
+        self._narrower = Narrower(problem, partial(solver_of, solver_type))
         for one in self.solver.solvers:
             if (
                 solver == "auto"
@@ -124,12 +125,12 @@ class Sweeper:
             except TooManyFillings:
                 if self.asked != "auto":
                     raise
-                solver = self.solver = solver_for(OptunaSolver, self.problem.judged)
+                solver = self.solver = solver_of(OptunaSolver, self.problem.judged)
                 self.used = {"name": "optuna", "reason": "a block's menu is too long to list"}
 
     @cached_property
-    def _milp(self) -> EveryCase:
-        return solver_for(MilpSolver, self.problem.judged)
+    def _milp(self) -> EveryCase | OnAverage:
+        return solver_of(MilpSolver, self.problem.judged)
 
 
 def shared_between_points(solutions: Sequence[Solution]) -> list[Solution]:

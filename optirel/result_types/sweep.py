@@ -31,6 +31,7 @@ class Figures(Lifetime):
     value: Real
     measures: dict[str, Real]
     unreliability: float | None
+    error: NotRequired[float | None]  # of means: the relative difference between the last rules
 
 
 class Candidate(Figures):

@@ -1,8 +1,8 @@
 """A design as the model finds it, whatever a solver believed."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,7 +13,11 @@ from optirel.model.first_failure import is_estimated
 from optirel.model.measures import Availability, Reliability, named
 from optirel.model.measures.measure import Figure, Measure
 from optirel.model.survival import Survival
-from optirel.space.problem import Design, Goal, Problem
+from optirel.space.problem import Design, Goal, Means, Problem
+from optirel.space.rules_for_means import least_sampling_error
+
+AGREEMENT = 1e-4  # relative, between two quadratures. The finer is then far closer than that
+SAMPLING_ERROR = 0.02  # relative, at which a sampled mean is taken no further
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,7 @@ class Assessment:
     rank: tuple[float, ...]  # more is better: the objective, and then the tie-breaks
     costs: Mapping[str, float] | None = None  # the total cost, by kind
     listed: tuple[float, ...] = ()  # its values of the discrete variables
+    error: float | None = None  # relative, of means over unknowns
 
     @property
     def identity(self) -> object:
@@ -90,6 +95,8 @@ def assess(
     problem: Problem, design: Design, used: Mapping[str, float] | None = None, shift: int = 0
 ) -> Assessment:
     """Give `used` if the design is priced already. With a `shift`, estimates are at that end."""
+    if problem.refines:
+        return _refined(problem, design, used, shift)
     filled, used = problem.filled(design), used or problem.used(design)
     filled = filled.shifted(shift) if shift else filled
     measures = map(problem.measure, (*problem.measures, *problem.tallies))
@@ -108,3 +115,37 @@ def assess(
         value, rank = figures[problem.objective].value, (merit, *thrift)
     listed = tuple(design.values[name] for name in problem.listed)
     return Assessment(design, used, figures, value, rank, costs, listed)
+
+
+def difference(one: Assessment, other: Assessment) -> float:
+    """The largest relative one between their figures, with a chance read from its nearer end."""
+    pairs = [(one.value, other.value)] if one.costs else []
+    for own, rival in zip(one.figures.values(), other.figures.values()):
+        is_near_one = own.lost is not None and rival.lost is not None and own.lost < own.value
+        pairs.append(
+            (own.lost or 0.0, rival.lost or 0.0) if is_near_one else (own.value, rival.value)
+        )
+    return max(0.0 if a == b else abs(a - b) / max(abs(a), abs(b)) for a, b in pairs)
+
+
+def error_of(means: Means, fineness: int, by_rule: Sequence[Assessment]) -> float:
+    """Of the last of one design's assessments. Two samples may agree by luck, so it takes three."""
+    needed = 3 if means.is_sampled and len(means.finenesses) > 2 else 2
+    if len(by_rule) < needed:
+        return math.inf
+    least = least_sampling_error(fineness) if means.is_sampled else 0.0
+    return max(least, *(difference(by_rule[-1], coarser) for coarser in by_rule[-needed:-1]))
+
+
+def _refined(
+    problem: Problem, design: Design, used: Mapping[str, float] | None, shift: int
+) -> Assessment:
+    means, each = problem.means, list[Assessment]()
+    for fineness in means.finenesses:
+        each.append(assess(means.by_rule(fineness), means.nested(design), used, shift))
+        error = error_of(means, fineness, each)
+        if error <= (SAMPLING_ERROR if means.is_sampled else AGREEMENT) or is_estimate(
+            problem, design
+        ):
+            break
+    return replace(each[-1], design=design, error=error if error < math.inf else None)

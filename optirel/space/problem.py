@@ -4,8 +4,8 @@ import itertools
 import math
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import Any
+from functools import cache, cached_property
+from typing import Any, NamedTuple
 
 from optirel import limits
 from optirel.cost.lifetime import TOTAL_COST, Economics
@@ -17,11 +17,20 @@ from optirel.model.lives.life import Life
 from optirel.model.measures import Availability, Mttf, Reliability, find, named
 from optirel.model.measures.load import Load
 from optirel.model.measures.measure import Loss, Measure, Target
+from optirel.model.structure.compiling import compile_structure
 from optirel.model.structure.decision_diagram import DecisionDiagram
 from optirel.model.structure.gates import Structure
 from optirel.space.axes import Choice
 from optirel.space.blocks import Assembly, Block, Line, Part
-from optirel.space.unknowns import AveragedBlock, Scenarios, shared_parts, uncertain_parts
+from optirel.space.modules import Modules
+from optirel.space.unknowns import (
+    AveragedBlock,
+    Scenarios,
+    plain,
+    rules_for,
+    shared_parts,
+    uncertain_parts,
+)
 
 _FEW_BLOCKS = 6
 
@@ -70,6 +79,7 @@ class Problem:
     shelf: dict[object, Any] | None = field(default=None, compare=False)  # of variations' menus
     decides_on_mean: bool = False
     scenarios: Scenarios | None = None  # in a problem that is `averaged`
+    refines: bool = False  # whether its means are taken by finer rules, until two agree
 
     @cached_property
     def is_uncertain(self) -> bool:
@@ -78,10 +88,32 @@ class Problem:
     @cached_property
     def averaged(self) -> "Problem":
         """The problem whose figures are this one's, on average over the unknowns."""
+        return replace(self._by_rule(0), refines=True)
+
+    def _by_rule(self, fineness: int) -> "Problem":
         shared = tuple(shared_parts(self.blocks))
-        scenarios = Scenarios(shared) if shared else None
-        blocks = (AveragedBlock.of(b, scenarios) if uncertain_parts(b) else b for b in self.blocks)
-        return replace(self, blocks=tuple(blocks), scenarios=scenarios, decides_on_mean=False)
+        scenarios = Scenarios(shared, fineness) if shared else None
+        blocks = tuple(
+            AveragedBlock.of(block, scenarios, fineness) if uncertain_parts(block) else block
+            for block in self.blocks
+        )
+        return replace(
+            self, blocks=blocks, scenarios=scenarios, decides_on_mean=False, refines=False
+        )
+
+    @cached_property
+    def means(self) -> "Means":
+        """The rules by which a problem that `refines` takes its means."""
+        # The first failure of repaired blocks takes another method inside an assembly.
+        is_plain = not (self.is_restored and self.asks_for(Curve.LIFE))
+        modules = Modules.of(tuple(map(plain, self.blocks)), self.structure) if is_plain else None
+        grouped = self
+        if modules:
+            diagram = compile_structure(modules.structure, len(modules.blocks))
+            grouped = replace(
+                self, blocks=modules.blocks, structure=modules.structure, diagram=diagram
+            )
+        return Means(cache(grouped._by_rule), modules, *rules_for(grouped.blocks))
 
     @property
     def judged(self) -> "Problem":
@@ -317,6 +349,23 @@ class Problem:
             block.amounts(own, design.values) for block, own in zip(self.blocks, design.choices)
         )
         return dict(zip(self.resources, total(line for lines in each for line in lines)))
+
+
+class Means(NamedTuple):
+    by_rule: Callable[[int], Problem]  # of some fineness. Its blocks are the `modules`, if any
+    modules: Modules | None
+    finenesses: range
+    is_sampled: bool
+
+    def nested(self, design: Design) -> Design:
+        return (
+            replace(design, choices=self.modules.nested(design.choices)) if self.modules else design
+        )
+
+    def flat(self, design: Design) -> Design:
+        return (
+            replace(design, choices=self.modules.flat(design.choices)) if self.modules else design
+        )
 
 
 def unrepaired_parts(blocks: Sequence[Block]) -> list[str]:

@@ -7,13 +7,11 @@ the search is left as it is. Those that several blocks share make scenarios, whi
 import itertools
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
-from functools import lru_cache
 from typing import TypeAlias
 
 import numpy as np
-from scipy import special
 
 from optirel.algebra.formula import Formula, combine
 from optirel.base.arrays import Array
@@ -23,34 +21,11 @@ from optirel.model.lives.life import ScaleFamily, Stretched
 from optirel.model.lives.template import Values
 from optirel.space.axes import Choice
 from optirel.space.blocks import Block, Part
+from optirel.space.rules_for_means import COARSEST, FINEST, MOST_ON_A_GRID, rule
 
 Draw: TypeAlias = Mapping[str, Sequence[float]]  # by part: a score for each of its unknowns
 
-# Even steps in the score. They reach further up, where several units failing together weighs most.
-NODES = {1: np.linspace(-5.6, 7.2, 33), 2: np.linspace(-4.8, 6.0, 13)}
-_SAMPLED = 128  # scenarios for a mean over more unknowns than that
-
-
-def sobol(size: int, count: int) -> Array:
-    """Scrambled Sobol scores with a fixed seed, as [scenario, unknown]."""
-    from scipy.stats import qmc
-
-    return special.ndtri(qmc.Sobol(size, seed=0).random(count))
-
-
-def chances_of(scores: Array) -> Array:
-    """The weights of even steps in a standard normal score."""
-    density = np.exp(-(scores**2) / 2)
-    return density / density.sum()
-
-
-@lru_cache(maxsize=32)
-def rule(size: int) -> tuple[Array, Array]:
-    """For a mean over so many unknowns: the scores, as [node, unknown], and their weights."""
-    if size not in NODES:
-        return sobol(size, _SAMPLED), np.full(_SAMPLED, 1 / _SAMPLED)
-    weights = map(math.prod, itertools.product(chances_of(NODES[size]), repeat=size))
-    return np.array([*itertools.product(NODES[size], repeat=size)]), np.array([*weights])
+_MOST_WORK = 6000  # versions of one filling
 
 
 def draws_of(parts: Sequence[Part], scores: Array) -> list[Draw]:
@@ -77,10 +52,37 @@ def uncertain_in(block: Block, choice: Choice) -> list[Part]:
     return _distinct(_held(block, choice))
 
 
+def most_at_once(block: Block, but: Collection[Part] = ()) -> int:
+    """How many unknowns one filling may hold, apart from those of some parts."""
+    names = {part.name for part in but}
+    sizes = [part.unknowns for part in uncertain_parts(block) if part.name not in names]
+    together = block.counts.mixing or block.has_assemblies
+    return sum(sizes) if together else max(sizes, default=0)
+
+
 def shared_parts(blocks: Sequence[Block]) -> list[Part]:
     offered = [part for block in blocks for part in uncertain_parts(block)]
     users = Counter(part.name for part in offered)
     return _distinct(part for part in offered if users[part.name] > 1)
+
+
+def rules_for(blocks: Sequence[Block]) -> tuple[range, bool]:
+    """The finenesses that are not too dear for these blocks, and whether any rule is sampled."""
+    shared = shared_parts(blocks)
+    sizes = sum(part.unknowns for part in shared), max(most_at_once(b, shared) for b in blocks)
+
+    def work(fineness: int) -> int:
+        return math.prod(len(rule(size, fineness)[1]) for size in sizes if size)
+
+    finest = max(f for f in range(FINEST + 1) if not f or work(f) <= _MOST_WORK)
+    return range(COARSEST, finest + 1), max(sizes) > MOST_ON_A_GRID
+
+
+def plain(block: Block) -> Block:
+    """With its stated values, if it was averaged."""
+    if not isinstance(block, AveragedBlock):
+        return block
+    return Block(**{one.name: getattr(block, one.name) for one in fields(Block)})
 
 
 def _drawn_part(part: Part, draw: Draw) -> Part:
@@ -127,10 +129,15 @@ class Scenarios:
     """For the unknowns that several blocks share."""
 
     parts: tuple[Part, ...]
+    fineness: int = 0
+
+    @property
+    def size(self) -> int:
+        return sum(part.unknowns for part in self.parts)
 
     @property
     def _rule(self) -> tuple[Array, Array]:
-        return rule(sum(part.unknowns for part in self.parts))
+        return rule(self.size, self.fineness)
 
     @property
     def weights(self) -> Array:
@@ -150,23 +157,24 @@ class Scenarios:
 @dataclass(frozen=True)
 class AveragedBlock(Block):
     scenarios: Scenarios | None = None
+    fineness: int = 0
 
     @staticmethod
-    def of(block: Block, scenarios: Scenarios | None) -> "AveragedBlock":
+    def of(block: Block, scenarios: Scenarios | None, fineness: int) -> "AveragedBlock":
         own = {one.name: getattr(block, one.name) for one in fields(Block)}
-        return AveragedBlock(**own, scenarios=scenarios)
+        return AveragedBlock(**own, scenarios=scenarios, fineness=fineness)
 
     def _arrange(self, choice: Choice, values: Values) -> Arrangement:
-        plain = Block(**{one.name: getattr(self, one.name) for one in fields(Block)})
-        nominal, held = plain.arrangement(choice, values), uncertain_in(self, choice)
+        block = plain(self)
+        nominal, held = block.arrangement(choice, values), uncertain_in(self, choice)
         shared = {part.name for part in self.scenarios.parts} if self.scenarios else set()
         own = [part for part in held if part.name not in shared]
 
         def given(known: Draw) -> Arrangement:
             if not own:
-                return drawn(plain, choice, values, known) if known else nominal
-            scores, weights = rule(sum(part.unknowns for part in own))
-            each = (drawn(plain, choice, values, {**known, **one}) for one in draws_of(own, scores))
+                return drawn(block, choice, values, known) if known else nominal
+            scores, weights = rule(sum(part.unknowns for part in own), self.fineness)
+            each = (drawn(block, choice, values, {**known, **one}) for one in draws_of(own, scores))
             return Averaged.of(nominal, [*zip(weights.tolist(), each)])
 
         if len(own) == len(held) or not self.scenarios:

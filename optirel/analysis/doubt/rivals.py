@@ -12,7 +12,7 @@ from optirel.analysis.doubt.scenarios import Rows
 from optirel.base.arrays import Array
 from optirel.cost.prices import within
 from optirel.errors import CannotCompute
-from optirel.space import unknowns
+from optirel.space import rules_for_means
 from optirel.space.assessment import is_estimate
 from optirel.space.blocks import Assembly, Part
 from optirel.space.moves import neighbours
@@ -94,9 +94,9 @@ class Field:
         names = {part.name for gauge in self.gauges for part in gauge.sampled}
         found = {}
         for part in self.parts:
-            scores, chances = _SCORES[:, None], unknowns.chances_of(_SCORES)
+            scores, chances = _SCORES[:, None], rules_for_means.chances_of(_SCORES)
             if part.unknowns > 1:
-                scores, chances = unknowns.sobol(part.unknowns, 64), np.full(64, 1 / 64)
+                scores, chances = rules_for_means.sobol(part.unknowns, 64), np.full(64, 1 / 64)
             others = Rows.sampled(
                 [p for p in self.parts if p.name in names - {part.name}], _SAMPLES
             )

@@ -57,6 +57,17 @@ def _figures(reading: ByScenario, measures: Sequence[Measure]) -> dict[str, Arra
     return found | ({"total_cost": reading.total_cost} if reading.gauge.problem.economics else {})
 
 
+def _controlled_means(problem: Problem, design: Design) -> dict[str, float]:
+    """Of the figures by which the design is judged, refined until two rules agree."""
+    if problem.mean_refusal:
+        return {}
+    found, means = assess(problem.averaged, design), dict[str, float]()
+    for name, (value, lost) in found.figures.items():
+        key = problem.measure(name).spread_key
+        means[key] = value if key == name else lost or 0.0
+    return means | ({"total_cost": sum(found.costs.values())} if found.costs else {})
+
+
 def _doubts(
     gauge: Gauge, measures: Sequence[Measure], design: Design, goals: Sequence[Goal]
 ) -> Doubts:
@@ -71,6 +82,9 @@ def _doubts(
         is_sum = all(one.is_sum for one in measures if one.name == name)
         mean = float((means[name] if is_sum else each).mean())
         spread[name] = {"mean": mean, "p05": low, "p50": middle, "p95": high}
+    for name, mean in _controlled_means(gauge.problem, design).items():
+        if name in spread:
+            spread[name]["mean"] = mean
     if not any(goal.require for goal in goals):
         return {"spread": spread}
     met = np.all([reading.meets(goal) for goal in goals], axis=0)

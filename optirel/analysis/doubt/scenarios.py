@@ -17,10 +17,11 @@ from optirel.model.structure.series import in_series
 from optirel.model.survival import Survival
 from optirel.model.trips import trip_rate
 from optirel.optimize.menus.time_weights import TimeWeights
-from optirel.space import unknowns
+from optirel.space import rules_for_means, unknowns
 from optirel.space.axes import Choice
 from optirel.space.blocks import Block, Part
 from optirel.space.problem import Design, Problem
+from optirel.space.rules_for_means import MOST_ON_A_GRID
 
 COUNT = 1024
 _LEAST, _MOST = 1e-40, 700.0  # of a cumulative hazard
@@ -40,7 +41,7 @@ class Rows:
         if not parts:
             return Rows(1, {})
         ends = np.cumsum([part.unknowns for part in parts])
-        each = np.split(unknowns.sobol(int(ends[-1]), count), ends[:-1], axis=1)
+        each = np.split(rules_for_means.sobol(int(ends[-1]), count), ends[:-1], axis=1)
         return Rows(count, {part.name: own for part, own in zip(parts, each)})
 
 
@@ -54,9 +55,7 @@ def must_be_sampled(problem: Problem) -> set[str]:
     """The parts that cannot be averaged within a filling's table."""
     names = {part.name for part in unknowns.shared_parts(problem.blocks)}
     for block in problem.blocks:
-        sizes = [part.unknowns for part in unknowns.uncertain_parts(block)]
-        together = block.counts.mixing or block.has_assemblies
-        if (sum(sizes) if together else max(sizes, default=0)) > max(unknowns.NODES):
+        if unknowns.most_at_once(block) > MOST_ON_A_GRID:
             names |= {part.name for part in unknowns.uncertain_parts(block)}
     return names
 
@@ -116,27 +115,29 @@ class Tables:
     def _filling(self, block: Block, choice: Choice, values: Values, rows: Rows) -> Array:
         """As [row, column], with one row if they are all the same."""
         parts, key = unknowns.uncertain_in(block, choice), _key(block, choice, values)
-        if (size := sum(part.unknowns for part in parts)) > max(unknowns.NODES):
+        if (size := sum(part.unknowns for part in parts)) > MOST_ON_A_GRID:
             self._check_quick(block, choice, values, size)
             scores = np.hstack([rows.scores[part.name] for part in parts])
             distinct, places = np.unique(scores, axis=0, return_inverse=True)
             return self._at(block, choice, values, distinct)[places.ravel()]
         if key not in self._at_nodes:
             self._at_nodes[key] = (
-                self._at(block, choice, values, unknowns.rule(size)[0])
+                self._at(block, choice, values, rules_for_means.rule(size)[0])
                 if size
                 else self._row(block.arrangement(choice, values))[None]
             )
         if not size:
             return self._at_nodes[key]
-        nodes, known = unknowns.NODES[size], list[Array]()
+        nodes, known = rules_for_means.nodes(size), list[Array]()
         table = self._at_nodes[key].reshape(*[len(nodes)] * size, -1)
         for part in parts:
             for i in range(part.unknowns):
                 if part.name in rows.scores:
                     known.append(rows.scores[part.name][:, i])
                 else:
-                    table = _averaged(np.moveaxis(table, len(known), 0), unknowns.chances_of(nodes))
+                    table = _averaged(
+                        np.moveaxis(table, len(known), 0), rules_for_means.chances_of(nodes)
+                    )
         return _between(table, nodes, known) if known else table[None]
 
 

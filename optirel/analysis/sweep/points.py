@@ -27,6 +27,7 @@ def candidate(problem: Problem, found: Assessment) -> Candidate:
     if not problem.asks_for(Curve.UPTIME):  # it was not averaged over the scenarios
         mean.pop("unavailability", None)
     del mean["design"], mean["used"]
+    mean["error"] = found.error
     nominal["on_average"] = mean
     return nominal
 
