@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any, TypeVar
 
@@ -177,7 +178,9 @@ def design_from(problem: Problem, data: DesignData) -> Design:
             counts, filled["redundancy"], filled.get("active"), filled.get("test_interval")
         )
         own = own._replace(required=filled.get("required")) if block.vote.offered else own
-        if own.active and own not in block.settings(counts):
+        # A comparison may have put the spares in a mode that the study does not offer.
+        modes = block.modes.offering(*dict.fromkeys([*block.modes.offered, own.mode]))
+        if own.active and own not in replace(block, modes=modes).settings(counts):
             own = own._replace(active=None)
         inner = [tuple(map(choice, p.contents)) if n else () for p, n in zip(block.parts, counts)]
         return block.with_contents(own, inner)
