@@ -49,14 +49,10 @@ def break_even(
         return found.meets(goal) and (not warm or found.rank[0] > warm.rank[0])
 
     def with_failed_starts(chance: float) -> bool:
-        def change(mode: Mode) -> Mode:
-            stated = float(mode.start_success(cold.values))
-            return replace(mode, start_success=Formula(min(stated, 1 - chance)))
-
-        return wins(change)
+        return wins(lambda mode: replace(mode, start_success=Formula(1 - chance)))
 
     def with_pause(pause: float) -> bool:
-        return wins(lambda mode: replace(mode, pause=max(mode.pause, pause)))
+        return wins(lambda mode: replace(mode, pause=pause))
 
     failed_starts = _edge(with_failed_starts, _LEAST_CHANCE, 1.0)
     if problem.asks_for(Curve.UPTIME):
