@@ -41,9 +41,9 @@ class SharedLoad(BlockModel):
     def is_for(self, block, curve):
         return curve is Curve.LIFE and not (block.standby or block.is_restored)
 
-    def refusal(self, block, curve):
+    def covers(self, block, curve):
         is_pair = block.count == 2 and block.is_alike and block.vote.required == 1
-        return None if is_pair and block.units[0].constant_rate else "it is no exponential pair."
+        return is_pair and block.units[0].constant_rate
 
     def life(self, block):
         return Gamma(0.5 / block.units[0].constant_rate, 2.0)

@@ -63,6 +63,7 @@ def _together(filled: Filled, section: tuple[int, ...]) -> Life | Lifetimes:
             )
     if all(life.constant_rate for block in blocks for life in lives_in(block)):
         with suppress(CannotCompute):
-            rules = StructureRules(filled, False, section)
-            return States(rules, True, sum(b.count for b in blocks) + 2, limits.MARKOV_STATES).life
-    return first_failures(StructureRules(filled, True, section))
+            rules = StructureRules(filled, one_by_one=False, among=section)
+            longest = sum(block.count for block in blocks) + 2
+            return States(rules, to_failure=True, longest=longest, most=limits.MARKOV_STATES).life
+    return first_failures(StructureRules(filled, one_by_one=True, among=section))

@@ -60,7 +60,7 @@ def _voted(
 def device_history(block: Arrangement, until: float, rng: Generator) -> History:
     """Whether the block would act on a demand."""
     tests = block.tests or Tests(until / _REDRAWS)
-    if block.standby:  # beside devices in a tested assembly, and with none of its own
+    if block.is_interactive:  # beside devices in a tested assembly, and with none of its own
         return between_tests(
             block_lives(block, rng, math.ceil(until / tests.interval)), tests.interval
         )

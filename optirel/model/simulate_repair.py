@@ -1,6 +1,7 @@
 """Failures, repairs and tests played out one by one. It shares no mathematics with the chains."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache, partial
@@ -68,6 +69,12 @@ class _Crew:
         sizes = (block.groups[part].capacity for part, s in zip(self.part, state) if s == _RUNS)
         return sum(sizes) >= block.level * block.output.demand * (1 - ROUNDING)
 
+    def _speed(self, state: list[int]) -> float:
+        if not self.block.effects:
+            return 1.0
+        running = Counter(part for part, own in zip(self.part, state) if own == _RUNS)
+        return self.block.speed([running[part] for part in range(len(self.block.groups))])
+
     def _wants_more(self, state: list[int]) -> bool:
         short = state.count(_RUNS) < (self.standby.active or 0) or not self._is_up(state)
         return short or not self.block.standby
@@ -77,7 +84,7 @@ class _Crew:
         block, standby, rng, count = self.block, self.standby, self.rng, len(self.part)
         state = [_RUNS if unit < block.running else _WAITS for unit in range(count)]
         left, since = [next(self._lives[part]) for part in self.part], [0.0] * count
-        due = [math.inf] * count
+        due, paces = [math.inf] * count, [0.0] * count
         due += [self._shock(part) for part in range(len(block.groups)) if self.beta]
         queue: list[int] = []
         now, behind, up, jammed, crews = 0.0, 0.0, True, False, block.crews or count
@@ -85,10 +92,8 @@ class _Crew:
         drawn_each_time = bool(standby.switch and standby.switch.timeless) and not for_a_life
 
         def put(unit: int, new: int) -> None:
-            left[unit] -= {_RUNS: 1.0, _WAITS: standby.dormancy, _FAILED: 0.0}[state[unit]] * (
-                now - since[unit]
-            )
-            speed = 1.0 if new == _RUNS else standby.dormancy
+            left[unit] -= 0.0 if state[unit] == _FAILED else paces[unit] * (now - since[unit])
+            paces[unit] = speed = self._speed(state) if new == _RUNS else standby.dormancy
             state[unit], since[unit] = new, now
             due[unit] = now + max(left[unit], 0) / speed if speed else math.inf
 
@@ -131,6 +136,9 @@ class _Crew:
                 else:
                     put(state.index(_WAITS), _RUNS)
                     switched = True
+            for unit in range(count) if block.effects else ():  # they may now age at another speed
+                if state[unit] == _RUNS:
+                    put(unit, _RUNS)
             for unit in queue[:crews]:
                 if due[unit] == math.inf and (mttr := block.groups[self.part[unit]].mttr):
                     due[unit] = now + rng.exponential(mttr)
@@ -156,7 +164,7 @@ def _history(block: Arrangement, until: float, rng: Generator) -> History:
         return between_tests(block_lives(block, rng, math.ceil(until / span)), span)
     if all(group.mttr for group in block.groups):
         return alternating(np.array([*_Crew(block, rng).changes(until)]))
-    if block.standby or block.common_cause:
+    if block.is_interactive or block.common_cause:
         raise CannotCompute("copies that are repaired within are played only if independent.")
     each = [
         history(group.inside, until, rng)

@@ -1,7 +1,6 @@
 """The axes of a block. Its fillings are its counts, times the ways along each other axis."""
 
 import itertools
-from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,6 +9,7 @@ from typing import Any, NamedTuple
 from optirel import limits
 from optirel.algebra.formula import Formula
 from optirel.cost.prices import Prices
+from optirel.model.blocks.arrangement import Effect
 from optirel.model.blocks.records import Output, PartialTests, Standby, Tests, Vote
 from optirel.model.blocks.threshold import fewest, first_enough
 from optirel.model.lives.template import LifeTemplate, Values
@@ -68,20 +68,27 @@ def only(part: int, size: int, parts: int) -> tuple[int, ...]:
     return tuple(size if place == part else 0 for place in range(parts))
 
 
-class Axis(ABC):
-    """`needed` is how many of a choice's units must run."""
+class Axis:
+    """One way in which a block's fillings may differ, or one fact that holds for them all.
 
-    @abstractmethod
+    `needed` is how many of a choice's units must run. The defaults are those of a fact.
+    """
+
     def ways(self, choice: Choice, needed: int) -> list[Choice]:
         """The choice at each place on this axis; none if its units will not do."""
+        return [choice]
 
-    @abstractmethod
     def stated(self, choice: Choice, values: Values) -> dict[str, Any]:
         """Its records in the block's `Arrangement`."""
+        return {}
 
-    @abstractmethod
+    def effects(self, values: Values) -> list[Effect]:
+        """What it does to the block's rules."""
+        return []
+
     def reported(self, choice: Choice) -> dict[str, Any]:
         """Its keys in a result's design."""
+        return {}
 
     @property
     def formulas(self) -> list[Formula | LifeTemplate]:

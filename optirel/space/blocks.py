@@ -142,10 +142,12 @@ class Block:
     crews: int | None = None
     pinned: Choice | None = None  # its only filling
     detected_cause: Formula | None = None
+    own_axes: tuple[Axis, ...] = ()  # of the features that have no field of their own here
 
     @cached_property
     def axes(self) -> tuple[Axis, ...]:
-        return tuple(axis for axis in (self.vote, self.modes, self.tests) if axis is not None)
+        usual = (axis for axis in (self.vote, self.modes, self.tests) if axis is not None)
+        return *usual, *self.own_axes
 
     @property
     def running_alone(self) -> "Block":
@@ -320,6 +322,10 @@ class Block:
         held = zip(self.parts, choice.counts, choice.inner or itertools.repeat(()))
         groups = tuple(part.group(values, count, inner) for part, count, inner in held if count)
         records = {k: v for axis in self.axes for k, v in axis.stated(choice, values).items()}
+        if self.own_axes:
+            records["effects"] = tuple(
+                one for axis in self.own_axes for one in axis.effects(values)
+            )
         beta = float(self.common_cause(values)) if self.common_cause else None
         records["detected_cause"] = (
             float(self.detected_cause(values)) if self.detected_cause else beta
@@ -333,9 +339,9 @@ class Block:
         if self.counts.mixing:
             fullest.append((most,) * parts)
         interval = self.tests.intervals[0] if self.tests else None
-        each = (
-            self.arrangement(Choice(counts, mode, None, interval), values) for counts in fullest
-        )
+        # An effect may show only where more units run than must.
+        active = self.modes.actives[-1] if self.own_axes and self.modes.actives else None
+        each = (self.arrangement(Choice(one, mode, active, interval), values) for one in fullest)
         return reduce(and_, (one.promised(curve) for one in each))
 
     def shocks(self, values: Values) -> list[Arrangement]:

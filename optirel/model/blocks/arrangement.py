@@ -3,6 +3,7 @@
 An arrangement only states facts. Its figures come from the first of `MODELS` that covers it.
 """
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -13,8 +14,10 @@ from operator import and_
 from typing import Any, ClassVar, NamedTuple
 
 from optirel.errors import CannotCompute
+from optirel.model.blocks import traits
 from optirel.model.blocks.records import Output, Revealed, Standby, Tests, Vote
 from optirel.model.blocks.threshold import fewest, first_enough, meets, shares_of
+from optirel.model.blocks.traits import Trait, refusal_of, smallest_clash
 from optirel.model.lives.fixed import Fixed
 from optirel.model.lives.life import Life, Stretched
 from optirel.model.structure.decision_diagram import DecisionDiagram
@@ -40,27 +43,30 @@ class Promise(Flag):
     FATAL_SHOCKS = auto()  # it has failed once a shock has struck each of its parts
 
 
-class Extra(Flag):
-    """What a block may have that only some models know of. The others are not asked."""
-
-    NOTHING = 0
-    LEVEL = auto()  # it has spares that wait, and counts as up below its full demand
-    DEVICE = auto()  # it has detected failures, or tests that find only some failures
-
-
 class BlockModel(ABC):
-    """One method for the figures of some kind of block."""
+    """One method for the figures of some kind of block.
+
+    It is asked in three steps: whether it `accepts` all of the block's traits, whether it `is_for`
+    that kind of block, and whether it `covers` this very one. The first line of a subclass's
+    docstring is its entry in the manual.
+    """
 
     name: ClassVar[str]
+    accepts: ClassVar[frozenset[Trait]] = frozenset()
+    curves: ClassVar[tuple[Curve, ...]] = (Curve.LIFE, Curve.UPTIME)  # that it can give
     is_estimate: ClassVar[bool] = False  # if so, it must honour an arrangement's `shift`
-    honours: ClassVar[Extra] = Extra.NOTHING
+    has_exact_mean: ClassVar[bool] = False  # although its curve is an estimate
 
     @abstractmethod
     def is_for(self, block: "Arrangement", curve: Curve) -> bool:
-        """Whether this is its kind of block. Counts have no say here, but only in `refusal`."""
+        """Whether this is its kind of block. Counts have no say here, but only in `covers`."""
 
-    def refusal(self, block: "Arrangement", curve: Curve) -> str | None:
-        """Why it cannot cover this block of its kind, with the remedy."""
+    def covers(self, block: "Arrangement", curve: Curve) -> bool:
+        """Whether it can work out this block of its kind. If not, the next method is tried."""
+        return not self.limit(block, curve)
+
+    def limit(self, block: "Arrangement", curve: Curve) -> str | None:
+        """For a method that no other follows: what stops it here, with the remedy."""
         return None
 
     def promises(self, block: "Arrangement") -> Promise:
@@ -79,6 +85,21 @@ class BlockModel(ABC):
 
 # In the order in which they are tried. The package's __init__ fills it.
 MODELS: list[BlockModel] = []
+
+
+class Effect(ABC):
+    """What a feature does to a block's rules. A subclass is a frozen dataclass of its numbers.
+
+    The Markov chains and both simulators honour any effect, through `Arrangement.speed`.
+    """
+
+    @abstractmethod
+    def matters(self, block: "Arrangement") -> bool:
+        """False if it changes nothing in this block, which then keeps its faster methods."""
+
+    @abstractmethod
+    def speed(self, block: "Arrangement", running: Sequence[int]) -> float:
+        """How fast a running unit ages, given how many of each group run."""
 
 
 @dataclass(frozen=True)
@@ -124,6 +145,7 @@ class Arrangement:
     shift: int = 0  # -1 or 1, for the worse or the better end of an estimate's 95% interval
     output: Output | None = None
     detected_cause: float | None = None  # β for detected failures
+    effects: tuple[Effect, ...] = ()
 
     def __post_init__(self) -> None:
         if self.standby and self.count <= self.running:
@@ -135,6 +157,17 @@ class Arrangement:
             object.__setattr__(self, "detected_cause", None)
         if self.crews and (self.crews >= self.count or not any(g.mttr for g in self.groups)):
             object.__setattr__(self, "crews", None)
+        if self.effects:
+            object.__setattr__(self, "effects", tuple(e for e in self.effects if e.matters(self)))
+
+    def speed(self, running: Sequence[int]) -> float:
+        """How fast a running unit ages, given how many of each group run. A stated life is at 1."""
+        return math.prod(effect.speed(self, running) for effect in self.effects)
+
+    @property
+    def is_interactive(self) -> bool:
+        """Whether what one unit does depends on which others run."""
+        return bool(self.standby or self.effects)
 
     @property
     def versions(self) -> Sequence[tuple[float, "Arrangement"]]:
@@ -204,8 +237,8 @@ class Arrangement:
 
     @property
     def ties_its_copies(self) -> bool:
-        """Whether it holds assemblies that are repaired within, and do not go their own ways."""
-        tied = (self.standby or self.common_cause) and not self.tests
+        """Whether it holds dependent copies of an assembly whose contents are repaired."""
+        tied = (self.is_interactive or self.common_cause) and not self.tests
         return bool(tied) and any(group.has_restored_contents for group in self.groups)
 
     @property
@@ -244,7 +277,7 @@ class Arrangement:
         level = next(share for share in self.shares if meets(share, level))
         if not self.output or level == 1:
             return self
-        if self.standby:
+        if self.is_interactive:
             return replace(self, output=replace(self.output, level=level))
         sizes, demand = [group.capacity for group in self.groups], level * self.output.demand
         needed = fewest(sizes, [group.count for group in self.groups], demand)
@@ -254,15 +287,26 @@ class Arrangement:
     def level(self) -> float:
         return self.output.level if self.output else 1.0
 
-    @property
-    def extras(self) -> Extra:
-        extras = Extra.LEVEL if self.level < 1 else Extra.NOTHING
-        return extras | Extra.DEVICE if self.is_device else extras
+    @cached_property
+    def traits(self) -> frozenset[Trait]:
+        """All that it has, of which a method must know."""
+        has = {
+            traits.WAITING: self.standby,
+            traits.REPAIR: self.is_repaired,
+            traits.SHARED_CREWS: self.crews and self.is_repaired,
+            traits.PROOF_TESTS: self.tests,
+            traits.IMPERFECT_TESTS: self.tests and not self.tests.are_perfect,
+            traits.DETECTED_FAILURES: self.is_device and any(map(_detects, self.groups)),
+            traits.COMMON_CAUSE: self.common_cause,
+            traits.PART_OUTPUT: self.level < 1,
+            traits.VARYING_SPEED: self.effects,
+        }
+        return frozenset(trait for trait in has if has[trait])
 
     def _models(self, curve: Curve) -> Iterator[BlockModel]:
         """Those for its kind of block, in order."""
-        extras = self.extras
-        return (one for one in MODELS if extras in one.honours and one.is_for(self, curve))
+        offered = (one for one in MODELS if self.traits <= one.accepts and curve in one.curves)
+        return (one for one in offered if one.is_for(self, curve))
 
     def with_standby(self, **changes: Any) -> "Arrangement":
         return replace(self, standby=self.standby and replace(self.standby, **changes))
@@ -291,23 +335,41 @@ class Arrangement:
         within = (g.inside.unrepaired if g.mttr else g.inside for g in block.groups if g.inside)
         return block.model(curve).is_estimate or any(one.is_estimated(curve) for one in within)
 
-    def model(self, curve: Curve, exact: bool = False) -> BlockModel:
-        """The first that covers it. Failing that, the last one's reason is raised."""
-        reason = "no method covers this block."
-        for model in self._models(curve):
-            if not (exact and model.is_estimate):
-                if not (refusal := model.refusal(self, curve)):
-                    return model
-                reason = refusal
-        raise CannotCompute(reason)
+    @property
+    def has_exact_mean(self) -> bool:
+        """Whether its mean life is exact, even if its curve is not."""
+        if not self.is_estimated(Curve.LIFE):
+            return True
+        is_nested = any(
+            group.inside and group.inside.is_estimated(Curve.LIFE) for group in self.groups
+        )
+        return not (self.is_restored or is_nested) and self.model(Curve.LIFE).has_exact_mean
 
-    def refusal(self, curve: Curve, exact: bool = False) -> str | None:
-        """Why no model covers it, or no `exact` one; None if one does."""
+    def model(self, curve: Curve) -> BlockModel:
+        """The first that covers it. Failing that, `CannotCompute` says why none does."""
+        last = None
+        for last in self._models(curve):
+            if last.covers(self, curve):
+                return last
+
+        def is_accepted(some: frozenset[Trait]) -> bool:
+            return any(some <= one.accepts and curve in one.curves for one in MODELS)
+
+        asked = "the first failure" if curve is Curve.LIFE else "the long run"
+        limit = last and last.limit(self, curve)
+        raise CannotCompute(limit or refusal_of(smallest_clash(self.traits, is_accepted), asked))
+
+    def refusal(self, curve: Curve) -> str | None:
+        """Why no model covers it; None if one does."""
         try:
-            self.model(curve, exact)
+            self.model(curve)
         except CannotCompute as error:
             return str(error)
         return None
+
+    def is_exact(self, curve: Curve) -> bool:
+        """Whether a model that is no estimate covers it."""
+        return any(not one.is_estimate and one.covers(self, curve) for one in self._models(curve))
 
     def promised(self, curve: Curve) -> Promise:
         """What holds for this kind of block whatever its counts, and so whichever model is used."""
@@ -339,7 +401,7 @@ class Arrangement:
                 within += group.count * inner.repairs
                 tests += group.count * inner.tests
                 running += started * inner.running
-        if within and self.standby and self.tests:
+        if within and self.is_interactive and self.tests:
             raise CannotCompute(_WAITING_CONTENTS)
         if within and self.ties_its_copies:
             return Upkeep(self.model(Curve.UPTIME).repair_costs(self), tests, running)

@@ -9,12 +9,13 @@ import numpy as np
 from optirel import limits
 from optirel.base.arrays import Array
 from optirel.errors import CannotCompute
-from optirel.model.blocks import sparse_chains
-from optirel.model.blocks.arrangement import Arrangement, BlockModel, Curve, Extra, Promise
+from optirel.model.blocks import sparse_chains, traits
+from optirel.model.blocks.arrangement import Arrangement, BlockModel, Curve, Promise
 from optirel.model.blocks.markov import Chain, Recurrent, stationary
-from optirel.model.blocks.repair import LongRun, is_dependent
-from optirel.model.blocks.rules import BlockRules, Rules, lives_in, refusal_of_rules
-from optirel.model.blocks.waiting import is_plain_cold, standby_promises, standby_refusal
+from optirel.model.blocks.records import Vote
+from optirel.model.blocks.repair import LongRun, needs_the_rules
+from optirel.model.blocks.rules import IN_THE_RULES, BlockRules, Rules, lives_in, refusal_of_rules
+from optirel.model.blocks.waiting import is_plain_cold, is_within_reach, standby_promises
 from optirel.model.lives.life import Life
 
 TOO_MANY_STATES = (
@@ -24,27 +25,27 @@ TOO_MANY_STATES = (
 
 
 class MarkovChain(BlockModel):
-    name, honours = "Markov chain", Extra.LEVEL
+    """Exponential lives, within a limit on the number of states."""
+
+    name, accepts = "Markov chain", IN_THE_RULES
 
     def is_for(self, block: Arrangement, curve: Curve) -> bool:
-        if not block.is_repaired and (block.tests or curve is not Curve.LIFE or not block.standby):
-            return False
-        if block.is_repaired and not is_dependent(block, curve):
+        if not needs_the_rules(block, curve):
             return False
         # Sums of like exponential lives are gamma lives, which need no chain.
-        closed = not block.is_repaired and block.is_alike and is_plain_cold(block)
-        closed &= block.level == 1
-        return not closed and all(life.constant_rate for life in lives_in(block))
+        is_gamma = block.traits == {traits.WAITING} and block.is_alike and is_plain_cold(block)
+        return not is_gamma and all(life.constant_rate for life in lives_in(block))
 
-    def refusal(self, block: Arrangement, curve: Curve) -> str | None:
-        reason = None if block.is_repaired else standby_refusal(block)
-        if reason := reason or refusal_of_rules(block, curve is Curve.UPTIME):
-            return reason
+    def covers(self, block: Arrangement, curve: Curve) -> bool:
+        if not (block.is_repaired or is_within_reach(block)):
+            return False
+        if refusal_of_rules(block, in_the_long_run=curve is Curve.UPTIME):
+            return False
         try:
             _ = _chain(block, curve).life if curve is Curve.LIFE else _long_run(block)
-        except CannotCompute as error:
-            return str(error)
-        return None
+        except CannotCompute:
+            return False
+        return True
 
     def promises(self, block: Arrangement) -> Promise:
         return Promise.NOTHING if block.is_repaired else standby_promises(block)
@@ -62,13 +63,12 @@ class MarkovChain(BlockModel):
 @lru_cache(maxsize=512)
 def _chain(block: Arrangement, curve: Curve) -> "States":
     # With one unit running and no repair, the recursion serves better than a large chain.
-    has_other = not (
-        block.is_repaired or block.common_cause or block.vote.demand or block.vote.required > 1
-    )
+    has_other = block.traits <= {traits.WAITING, traits.PART_OUTPUT} and block.vote == Vote()
     most = limits.DENSE_STATES if has_other else limits.MARKOV_STATES
     to_failure = curve is Curve.LIFE
     longest = block.count - (block.vote.required if block.level == 1 else 1) + 3
-    return States(BlockRules(block, False, to_failure), to_failure, longest, most)
+    rules = BlockRules(block, one_by_one=False, for_a_life=to_failure)
+    return States(rules, to_failure=to_failure, longest=longest, most=most)
 
 
 @lru_cache(maxsize=4096)
@@ -99,10 +99,11 @@ class _Moves(NamedTuple):
 class States:
     """If `to_failure`, every state in which the whole is down is merged into a last one.
 
-    `longest` is the most moves that it can take to fail, with no repair.
+    `longest` is the most moves that it can take to fail, with no repair, and `most` the limit on
+    the number of states.
     """
 
-    def __init__(self, rules: Rules, to_failure: bool, longest: int, most: int) -> None:
+    def __init__(self, rules: Rules, *, to_failure: bool, longest: int, most: int) -> None:
         self.rules, self.to_failure, self.longest = rules, to_failure, longest
         self.states: list[Hashable] = [rules.start]
         self._found: list[tuple[int, int, float, float, float]] = []

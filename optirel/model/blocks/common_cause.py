@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from optirel.model.blocks import traits
 from optirel.model.blocks.arrangement import Arrangement, BlockModel, Curve, Group, Promise
 from optirel.model.blocks.hot import AllNeeded
 from optirel.model.lives.delayed import Delayed
@@ -33,25 +34,21 @@ def share(life: Life, fraction: float) -> Life:
 def beside_its_shock(block: Arrangement) -> tuple[Life, Arrangement]:
     """For one part: the shock, and the block as it would be with the rest of the hazard."""
     (group,), beta = block.groups, block.common_cause or 0.0
-    own = Group(share(group.life, 1 - beta), group.count)
+    own = Group(share(group.life, 1 - beta), group.count, group.capacity)
     return share(group.life, beta), replace(block, groups=(own,), common_cause=None)
 
 
 class BesideItsShock(BlockModel):
     """One part's shock is in series with the rest of its block."""
 
-    name = "closed form"
+    name, curves = "closed form", (Curve.LIFE,)
+    accepts = frozenset({traits.COMMON_CAUSE, traits.WAITING, traits.VARYING_SPEED})
 
     def is_for(self, block: Arrangement, curve: Curve) -> bool:
-        one_part = len(block.groups) == 1 and not block.is_restored
-        return curve is Curve.LIFE and bool(block.common_cause) and one_part
+        return bool(block.common_cause) and len(block.groups) == 1
 
-    def refusal(self, block: Arrangement, curve: Curve) -> str | None:
-        return (
-            None
-            if block.common_cause == 1
-            else beside_its_shock(block)[1].refusal(curve, exact=True)
-        )
+    def covers(self, block: Arrangement, curve: Curve) -> bool:
+        return block.common_cause == 1 or beside_its_shock(block)[1].is_exact(curve)
 
     def promises(self, block: Arrangement) -> Promise:
         return beside_its_shock(block)[1].promised(Curve.LIFE) | Promise.FATAL_SHOCKS

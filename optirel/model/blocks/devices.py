@@ -10,7 +10,8 @@ from functools import cached_property
 import numpy as np
 
 from optirel.base.arrays import Array, quietly
-from optirel.model.blocks.arrangement import Arrangement, BlockModel, Curve, Extra, Group, Promise
+from optirel.model.blocks import traits
+from optirel.model.blocks.arrangement import Arrangement, BlockModel, Curve, Group, Promise
 from optirel.model.blocks.records import Revealed, Tests
 from optirel.model.blocks.threshold import Member, threshold
 from optirel.model.lives.life import Life, Outline
@@ -19,21 +20,43 @@ from optirel.model.system import System
 
 
 class SafetyDevices(BlockModel):
-    name, honours = "closed form", Extra.DEVICE | Extra.LEVEL
+    """Safety devices that all run, with detected failures or imperfect tests."""
+
+    name, curves = "closed form", (Curve.UPTIME,)
+    accepts = frozenset(
+        {
+            traits.PROOF_TESTS,
+            traits.IMPERFECT_TESTS,
+            traits.DETECTED_FAILURES,
+            traits.REPAIR,
+            traits.SHARED_CREWS,
+            traits.COMMON_CAUSE,
+        }
+    )
 
     def is_for(self, block: Arrangement, curve: Curve) -> bool:
         return block.is_device
 
-    def refusal(self, block: Arrangement, curve: Curve) -> str | None:
-        if curve is Curve.LIFE:
-            return _uptime_refusal(block) or (
-                "detected failures and imperfect tests give a PFD, but no time to first failure. "
-                "Ask about `pfd` or `availability`."
-            )
-        return _uptime_refusal(block)
+    def limit(self, block: Arrangement, curve: Curve) -> str | None:
+        for group in block.groups:
+            if not block.tests and (group.mttr or group.inside):
+                return (
+                    "in an untested block, a part with `lambda_dd` cannot be mixed with a repaired "
+                    "part or an assembly. Give each a block of its own."
+                )
+            if not (block.tests or group.life.timeless):
+                return (
+                    "only a proof test finds undetected failures. Give the block a `test_interval`."
+                )
+            for inner in (
+                group.inside.tested(block.tests).blocks if group.inside and block.tests else ()
+            ):
+                if reason := inner.refusal(Curve.UPTIME):
+                    return reason
+        return None
 
     def promises(self, block: Arrangement) -> Promise:
-        return Promise.NOTHING if block.standby else Promise.FATAL_SHOCKS
+        return Promise.FATAL_SHOCKS
 
     def uptime(self, block: Arrangement) -> Life:
         diagram, members = members_of(block)
@@ -49,29 +72,6 @@ class SafetyDevices(BlockModel):
             for hazard in group.life.cumulative(np.array([interval]))
             if not group.life.timeless
         )
-
-
-def _uptime_refusal(block: Arrangement) -> str | None:
-    if block.standby:
-        return (
-            "`lambda_dd`, `test_coverage` and `partial_test` have no method where spares wait. "
-            "Keep the units hot."
-        )
-    for group in block.groups:
-        if not block.tests and (group.mttr or group.inside):
-            return (
-                "in an untested block, a part with `lambda_dd` cannot be mixed with a repaired "
-                "part or an assembly. Give each a block of its own."
-            )
-        if not (block.tests or group.life.timeless):
-            return "only a proof test finds undetected failures. Give the block a `test_interval`."
-        if group.inside and block.tests:
-            inner = (
-                one.refusal(Curve.UPTIME, True) for one in group.inside.tested(block.tests).blocks
-            )
-            if reason := next(filter(None, inner), None):
-                return reason
-    return None
 
 
 def members_of(block: Arrangement) -> tuple[DecisionDiagram, list[tuple[Member, Life]]]:

@@ -6,6 +6,7 @@ decision diagram, and a distribution function only to split some hazards for a c
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import TypeAlias
 
 import numpy as np
@@ -14,9 +15,11 @@ from numpy.random import Generator
 from optirel.base.arrays import Array, quietly
 from optirel.model.blocks.arrangement import Arrangement, Filled, Group
 from optirel.model.blocks.common_cause import share
-from optirel.model.blocks.records import Vote
-from optirel.model.blocks.threshold import ROUNDING
+from optirel.model.blocks.records import Standby, Vote
+from optirel.model.blocks.threshold import ROUNDING, meets
 from optirel.model.structure.gates import IN, OUT, Gate, Network, Structure
+
+_COUNTED_RUNS = 200_000
 
 Drawer: TypeAlias = Callable[[Arrangement, Generator, int], Array]
 
@@ -92,6 +95,8 @@ def block_lives(block: Arrangement, rng: Generator, runs: int) -> Array:
     """When an unrepaired block fails, in each run."""
     if not block.groups:
         return np.zeros(runs)
+    if block.effects:
+        return _at_varying_speed(block, rng, runs)[0]
     lives, shocks, beta = [], [], block.common_cause or 0.0
     for group in block.groups:
         lives += [with_share(group, 1 - beta, rng, runs) for _ in range(group.count)]
@@ -121,3 +126,55 @@ def block_lives(block: Arrangement, rng: Generator, runs: int) -> Array:
     return through_votes(
         replace(block, vote=Vote(1, block.level * block.output.demand)), in_service
     )
+
+
+def failed_in_draws(block: Arrangement, time: float) -> list[float]:
+    """An estimate of how many units of each group have failed by then, whatever the block does."""
+    failures = _at_varying_speed(block, np.random.default_rng(0), _COUNTED_RUNS)[1]
+    each = iter((failures <= time).mean(axis=1).tolist())
+    return [sum(islice(each, group.count)) for group in block.groups]
+
+
+@quietly
+def _at_varying_speed(block: Arrangement, rng: Generator, runs: int) -> tuple[Array, Array]:
+    """When the block fails, and when each of its units does, as [unit, run].
+
+    Each failure changes how fast the others age, so all the runs step from one failure to the next.
+    """
+    beta, standby = block.common_cause or 0.0, block.standby or Standby(1.0)
+    group_of = np.repeat(range(len(block.groups)), [group.count for group in block.groups])
+    left = np.array([with_share(block.groups[g], 1 - beta, rng, runs) for g in group_of])
+    shocks = np.array([with_share(group, beta, rng, runs) for group in block.groups])[group_of]
+    switch = standby.switch.draw(rng, runs) if standby.switch else np.inf
+    running = np.repeat(np.arange(block.count)[:, None] < block.running, runs, axis=1)
+    waiting, failures = ~running, np.full(left.shape, np.inf)
+    now, ends, jammed = np.zeros(runs), np.full(runs, np.inf), np.zeros(runs, bool)
+    sizes = np.array([block.groups[g].capacity if block.output else 1.0 for g in group_of])
+    demand = block.output.demand if block.output else block.vote.required
+
+    for _ in range(block.count):
+        counts = np.array([running[group_of == g].sum(axis=0) for g in range(len(block.groups))])
+        codes = np.ravel_multi_index(tuple(counts), [group.count + 1 for group in block.groups])
+        _, first, kind = np.unique(codes, return_index=True, return_inverse=True)
+        speed = np.array([block.speed(counts[:, run].tolist()) for run in first])[kind]
+        paces = np.where(running, speed, waiting * standby.dormancy)
+        own = np.where(left > 0, now + left / paces, now)
+        due = np.where(running | waiting, np.minimum(own, shocks), np.inf)
+        after = due.min(axis=0)
+        left -= np.where(paces > 0, np.nan_to_num(paces * (after - now), posinf=0), 0)
+        now, fails = after, (due == after) & (after < np.inf)
+        failures, running, waiting = (
+            np.where(fails, now, failures),
+            running & ~fails,
+            waiting & ~fails,
+        )
+        for unit in range(block.running, block.count):
+            called = waiting[unit] & ~jammed & ~meets(sizes @ running, demand)
+            starts = called & (rng.random(runs) < standby.start_success)
+            jammed |= starts & ((rng.random(runs) >= standby.life_success) | (switch <= now))
+            failures[unit, called & ~starts] = now[called & ~starts]
+            running[unit] |= starts & ~jammed
+            waiting[unit] &= ~called | (starts & jammed)
+        is_down = ~meets(sizes @ running, block.level * demand)
+        ends = np.where(is_down, np.minimum(ends, now), ends)
+    return ends, failures

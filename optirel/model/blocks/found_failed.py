@@ -11,6 +11,7 @@ from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.blocks.chains import States
 from optirel.model.blocks.common_cause import share
+from optirel.model.blocks.draws import failed_in_draws
 from optirel.model.blocks.markov import Chain
 from optirel.model.blocks.rules import BlockRules, State, lives_in, refusal_of_rules
 from optirel.model.lives.life import Life
@@ -22,10 +23,14 @@ _NEAR_AN_END = 2.0 ** -np.arange(6, 50)  # of the span, where a density may be i
 
 def failed_by(block: Arrangement, time: float) -> list[float]:
     """The mean number in each group, whether or not the block itself has failed."""
-    if not (standby := block.standby):
+    if not block.is_interactive:
         return [g.count * float(g.life.survival_at(time).failed[0]) for g in block.groups]
-    if all(life.constant_rate for life in lives_in(block)) and not refusal_of_rules(block, False):
+    if all(life.constant_rate for life in lives_in(block)) and not refusal_of_rules(
+        block, in_the_long_run=False
+    ):
         return _by_chain(block, time)
+    if block.effects or not (standby := block.standby):
+        return failed_in_draws(block, time)
     beta, has_many_spares = block.common_cause, block.count > block.running + 1
     if (beta and len(block.groups) > 1) or (
         standby.switch and standby.start_success < 1 and has_many_spares
@@ -45,7 +50,8 @@ def failed_by(block: Arrangement, time: float) -> list[float]:
 
 
 def _by_chain(block: Arrangement, time: float) -> list[float]:
-    chain = States(BlockRules(block, False, True), False, block.count + 2, limits.DENSE_STATES)
+    rules = BlockRules(block, one_by_one=False, for_a_life=True)
+    chain = States(rules, to_failure=False, longest=block.count + 2, most=limits.DENSE_STATES)
     # Every way ends in a state with no exit, and a last state is wanted that stands for none.
     chances = Chain(np.pad(chain.flows, (0, 1)), block.count + 2).states(np.array([time]))[0, :-1]
     states = cast(list[State], chain.states)

@@ -4,7 +4,8 @@ import math
 from collections.abc import Sequence
 
 from optirel.errors import CannotCompute
-from optirel.model.blocks.arrangement import Arrangement, BlockModel, Curve, Extra, Group, Promise
+from optirel.model.blocks import traits
+from optirel.model.blocks.arrangement import Arrangement, BlockModel, Curve, Group, Promise
 from optirel.model.blocks.common_cause import share
 from optirel.model.blocks.hot import AllNeeded, Hot
 from optirel.model.blocks.threshold import Member, threshold
@@ -31,14 +32,13 @@ class LeftOut(BlockModel):
 
 
 class Independent(BlockModel):
+    """Hot units of any life; in the long run, each with a crew of its own and no common cause."""
+
     name = "closed form"
+    accepts = frozenset({traits.REPAIR, traits.COMMON_CAUSE})
 
     def is_for(self, block: Arrangement, curve: Curve) -> bool:
-        if block.standby or block.tests:
-            return False
-        if curve is Curve.LIFE:
-            return not block.is_restored
-        return not (block.common_cause or (block.crews and block.is_restored))
+        return not (block.is_restored if curve is Curve.LIFE else block.common_cause)
 
     def promises(self, block: Arrangement) -> Promise:
         unrestored = Promise.NOTHING if block.is_restored else Promise.SCALES | Promise.FATAL_SHOCKS
@@ -61,11 +61,13 @@ class Independent(BlockModel):
 class Unchanging(BlockModel):
     """Where nothing ages, a fixed reliability counts as the availability."""
 
-    name, honours = "closed form", Extra.LEVEL
+    name, curves = "closed form", (Curve.UPTIME,)
+    accepts = frozenset(
+        {traits.WAITING, traits.COMMON_CAUSE, traits.PART_OUTPUT, traits.VARYING_SPEED}
+    )
 
     def is_for(self, block: Arrangement, curve: Curve) -> bool:
-        dependent = block.standby or block.common_cause
-        return curve is Curve.UPTIME and not block.is_restored and bool(dependent)
+        return bool(block.traits)
 
     def promises(self, block: Arrangement) -> Promise:
         return block.promised(Curve.LIFE)

@@ -13,7 +13,8 @@ from typing import Any, TypeVar
 
 from optirel import limits
 from optirel.errors import CannotCompute
-from optirel.model.blocks.arrangement import Arrangement, BlockModel, Curve, Extra, Group, Promise
+from optirel.model.blocks import traits
+from optirel.model.blocks.arrangement import Arrangement, BlockModel, Curve, Group, Promise
 from optirel.model.blocks.found_failed import failed_by
 from optirel.model.blocks.standby import Mixture
 from optirel.model.blocks.uptime import Sawtooth, Tested
@@ -24,12 +25,23 @@ _Thing = TypeVar("_Thing")
 
 
 class ProofTested(BlockModel):
-    name, honours = "quadrature", Extra.LEVEL
+    """Perfect proof tests, between which the block is as it would be with no repair."""
+
+    name = "quadrature"
+    accepts = frozenset(
+        {
+            traits.PROOF_TESTS,
+            traits.WAITING,
+            traits.COMMON_CAUSE,
+            traits.PART_OUTPUT,
+            traits.VARYING_SPEED,
+        }
+    )
 
     def is_for(self, block: Arrangement, curve: Curve) -> bool:
         return bool(block.tests)
 
-    def refusal(self, block: Arrangement, curve: Curve) -> str | None:
+    def limit(self, block: Arrangement, curve: Curve) -> str | None:
         return block.unrepaired.refusal(Curve.LIFE)
 
     def promises(self, block: Arrangement) -> Promise:

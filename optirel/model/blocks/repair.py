@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from optirel.model.blocks import cold_repair
+from optirel.model.blocks import cold_repair, traits
 from optirel.model.blocks.arrangement import Arrangement, BlockModel, Curve
 from optirel.model.blocks.independent import all_running
 from optirel.model.blocks.uptime import Steady
@@ -28,24 +28,25 @@ class LongRun(NamedTuple):
         return LongRun(uptime, repair_costs / stretch)
 
 
-def is_dependent(block: Arrangement, curve: Curve) -> bool:
-    """Whether a repaired block's curve takes more than that of each unit alone."""
-    return curve is Curve.LIFE or bool(block.standby or block.common_cause or block.crews)
+def needs_the_rules(block: Arrangement, curve: Curve) -> bool:
+    """Whether the block's curve takes more than that of each unit alone."""
+    if not block.is_repaired:
+        return curve is Curve.LIFE and block.is_interactive
+    return curve is Curve.LIFE or bool(block.is_interactive or block.common_cause or block.crews)
 
 
 class NoSpare(BlockModel):
     """The first failure of any unit is the block's, so repair comes too late to matter."""
 
-    name = "closed form"
+    name, curves = "closed form", (Curve.LIFE,)
+    accepts = frozenset({traits.REPAIR, traits.SHARED_CREWS, traits.WAITING, traits.COMMON_CAUSE})
 
     def is_for(self, block: Arrangement, curve: Curve) -> bool:
-        return curve is Curve.LIFE and block.is_repaired
+        return block.is_repaired
 
-    def refusal(self, block: Arrangement, curve: Curve) -> str | None:
-        if block.has_spare:
-            return "it has a spare."
+    def covers(self, block: Arrangement, curve: Curve) -> bool:
         inner = (group.inside for group in block.groups if group.inside)
-        return "its contents are not in series." if any(one.entangled for one in inner) else None
+        return not (block.has_spare or any(one.entangled for one in inner))
 
     def life(self, block: Arrangement) -> Life:
         return all_running(block, [g.inside.life if g.inside else g.life for g in block.groups])
@@ -54,13 +55,14 @@ class NoSpare(BlockModel):
 class ColdUnderRepair(BlockModel):
     """One running unit that is not exponential, with cold spares of the same part."""
 
-    name = "quadrature"
+    name, curves = "quadrature", (Curve.UPTIME,)
+    accepts = frozenset({traits.REPAIR, traits.SHARED_CREWS, traits.WAITING})
 
     def is_for(self, block: Arrangement, curve: Curve) -> bool:
-        if curve is not Curve.UPTIME or not (block.is_repaired and block.standby):
+        if not (block.is_repaired and block.standby):
             return False
         (group, *others), standby = block.groups, block.standby
-        plain = not (standby.dormancy or standby.switch or standby.fail_back or block.common_cause)
+        plain = not (standby.dormancy or standby.switch or standby.fail_back)
         alone = block.running == 1 and standby.start_success == 1 and not others
         return plain and alone and bool(group.mttr) and not group.life.constant_rate
 

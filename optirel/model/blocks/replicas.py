@@ -8,7 +8,7 @@ so keeps its units' ages true. This is failure biasing on Nicola and Shahabuddin
 
 from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -16,7 +16,7 @@ from numpy.random import Generator
 from optirel import limits
 from optirel.base.arrays import Array, quietly
 from optirel.errors import CannotCompute
-from optirel.model.blocks.rules import Rules, clock_of
+from optirel.model.blocks.rules import Key, Rules
 from optirel.model.lives.life import Life
 
 _LEAST_SHARE = 0.25  # of the chance that a twin gives to a start or a switch-over going wrong
@@ -34,9 +34,9 @@ class Table:
         self.rules = rules
         self.states: list[Hashable] = []
         self._index: dict[Hashable, int] = {}
-        self.columns: dict[tuple[Any, ...], int] = {}
+        self.columns: dict[Key, int] = {}
         self.lives: list[Life | None] = []
-        self._keys: list[dict[int, tuple[Any, ...]]] = []
+        self._keys: list[dict[int, Key]] = []
         self._outcomes: dict[tuple[int, int], _Outcomes] = {}
         self.paces, self.up = np.zeros((64, limits.SIMULATED_CLOCKS)), np.zeros(64, bool)
         self._number(rules.start)
@@ -50,7 +50,7 @@ class Table:
             self.up[row] = self.rules.is_up(state)
             self._keys.append({})
             for key, pace, life in self.rules.events(state):
-                column = self.columns.setdefault(clock_of(key), len(self.columns))
+                column = self.columns.setdefault(key.clock, len(self.columns))
                 if column == len(self.lives):
                     self.lives.append(life)
                 if column >= limits.SIMULATED_CLOCKS:
@@ -188,16 +188,16 @@ class Player:
         lives, every = self.table.lives, np.arange(len(biased))
         paces, ages = self.table.paces[twins.state, : len(lives)], twins.ages[:, : len(lives)]
         fails = np.array([bool(life) for life in lives])
-        mending = paces[:, ~fails].sum(axis=1, keepdims=True)
+        repair_rate = paces[:, ~fails].sum(axis=1, keepdims=True)
         # The hazard a typical repair from now stands for the one that will apply.
-        ahead = ages + paces / mending
+        ahead = ages + paces / repair_rate
         rates = paces.copy()
         for column, life in enumerate(lives):
             if life:
                 rates[:, column] *= np.nan_to_num(life.hazard(ahead[:, column]), posinf=1e100)
-        rates = np.minimum(rates, 1e3 * mending)
+        rates = np.minimum(rates, 1e3 * repair_rate)
         live = fails & (paces > 0)
-        even = np.where(live, mending / np.maximum(live.sum(axis=1, keepdims=True), 1), 0)
+        even = np.where(live, repair_rate / np.maximum(live.sum(axis=1, keepdims=True), 1), 0)
         # Only the choice of event is biased. To hasten it too makes the variance infinite.
         total = rates.sum(axis=1)
         elapsed = self.rng.exponential(size=len(total)) / total
@@ -206,7 +206,7 @@ class Player:
         column = (np.cumsum(chances, axis=1) < self.rng.random((len(total), 1))).sum(axis=1)
         column = np.minimum(column, len(lives) - 1)
         after = ages + paces * elapsed[:, None]
-        gained, true = mending[:, 0] * elapsed, paces[every, column].copy()
+        gained, true = repair_rate[:, 0] * elapsed, paces[every, column].copy()
         for own, life in enumerate(lives):
             if life:
                 used = life.cumulative(after[:, own]) - life.cumulative(ages[:, own])

@@ -6,10 +6,12 @@ simulation that stands in where no chain will do. The simulator of `--simulate` 
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from enum import Enum, auto
 from functools import cache
 from operator import add, mul
 from typing import Any, NamedTuple, Protocol
 
+from optirel.model.blocks import traits
 from optirel.model.blocks.arrangement import Arrangement, Filled, Group
 from optirel.model.blocks.common_cause import share
 from optirel.model.blocks.records import Standby
@@ -18,13 +20,50 @@ from optirel.model.lives.life import Life
 from optirel.model.lives.weibull import Weibull
 from optirel.model.summaries import mean_life
 
-FAILS, FAILS_WAITING, SHOCK, SWITCH_DIES, MENDED, INSIDE, RESUMES = range(7)
+# What the rules have a meaning for, and so what any method that is built on them accepts.
+IN_THE_RULES = frozenset(
+    {
+        traits.WAITING,
+        traits.REPAIR,
+        traits.SHARED_CREWS,
+        traits.COMMON_CAUSE,
+        traits.PART_OUTPUT,
+        traits.VARYING_SPEED,
+    }
+)
+
+
+class Kind(Enum):
+    """Of an event."""
+
+    FAILS = auto()  # a running unit
+    FAILS_WAITING = auto()
+    SHOCK = auto()  # a common-cause failure of all of one part's units
+    SWITCH_DIES = auto()
+    REPAIRED = auto()
+    RESUMES = auto()  # after the pause of a switch-over
+    INSIDE = auto()  # something happens within a copy of an assembly, or within a block of it
+
+
+class Key(NamedTuple):
+    """Which event. `place` is that of a unit, or for a shock that of a group."""
+
+    kind: Kind
+    place: int = 0
+    inner: "Key | None" = None  # what happens `INSIDE`
+
+    @property
+    def clock(self) -> "Key":
+        """The age that it depends on. A unit has one, whether it runs or waits."""
+        if self.inner:
+            return self._replace(inner=self.inner.clock)
+        return self._replace(kind=Kind.FAILS) if self.kind is Kind.FAILS_WAITING else self
 
 
 class Event(NamedTuple):
     """`pace` is how fast its `life` is used up; or, for a repair, which has none, its rate."""
 
-    key: tuple[Any, ...]  # a kind and a place, and then the key of any event within that place
+    key: Key
     pace: float
     life: Life | None = None
 
@@ -33,7 +72,7 @@ class Outcome(NamedTuple):
     chance: float
     state: Hashable
     paused: float = 0.0  # for how long its takeover interrupts the block
-    renewed: tuple[tuple[Any, ...], ...] = ()  # the clocks that start again from 0
+    renewed: tuple[Key, ...] = ()  # the clocks that start again from 0
 
 
 class Rules(Protocol):
@@ -44,15 +83,10 @@ class Rules(Protocol):
 
     def events(self, state: Any) -> Iterator[Event]: ...
 
-    def outcomes(self, state: Any, key: tuple[Any, ...]) -> Iterator[Outcome]: ...
+    def outcomes(self, state: Any, key: Key) -> Iterator[Outcome]: ...
 
-    def price(self, key: tuple[Any, ...]) -> float:
+    def price(self, key: Key) -> float:
         """Of the repair that this event ends; 0 for any other event."""
-
-
-def clock_of(key: tuple[Any, ...]) -> tuple[Any, ...]:
-    """The age that an event depends on. A unit has one, whether it runs or waits."""
-    return (*key[:-2], FAILS, key[-1]) if key[-2] == FAILS_WAITING else key
 
 
 class State(NamedTuple):
@@ -81,7 +115,7 @@ class BlockRules:
     """
 
     def __init__(
-        self, block: Arrangement, one_by_one: bool, for_a_life: bool, is_inside: bool = False
+        self, block: Arrangement, *, one_by_one: bool, for_a_life: bool, is_inside: bool = False
     ) -> None:
         self.is_inside = is_inside
         self.block, self.standby = block, block.standby or Standby(1.0)
@@ -96,7 +130,7 @@ class BlockRules:
             self.places += [replace(group, count=1)] * group.count if apart else [group]
             self.group_of += [index] * (len(self.places) - len(self.group_of))
         self.inside = {
-            place: StructureRules(group.inside, one_by_one)
+            place: StructureRules(group.inside, one_by_one=one_by_one)
             for place, group in enumerate(self.places)
             if group.inside and group.has_restored_contents
         }
@@ -148,28 +182,45 @@ class BlockRules:
 
     def events(self, state: State) -> Iterator[Event]:
         if state.pausing:
-            yield Event((RESUMES, 0), 1 / self.standby.pause)
+            yield Event(Key(Kind.RESUMES), 1 / self.standby.pause)
             return
-        dormancy = self.standby.dormancy
+        dormancy, speed = self.standby.dormancy, self._speed(state)
         for place, life in enumerate(self.lives):
             running, waiting = state.running[place], state.waiting[place]
             if place in self.inside:
-                for key, pace, own in self.inside[place].events(state.inside[place]):
-                    if pace := pace * dormancy if own and waiting else pace:
-                        yield Event((INSIDE, place, *key), pace, own and share(own, 1 - self.beta))
+                ageing = dormancy if waiting else speed if running else 1.0
+                yield from self._events_inside(state, place, ageing)
             elif not life.timeless:
                 if running:
-                    yield Event((FAILS, place), running, life)
+                    yield Event(Key(Kind.FAILS, place), running * speed, life)
                 if waiting and dormancy:
-                    yield Event((FAILS_WAITING, place), waiting * dormancy, life)
+                    yield Event(Key(Kind.FAILS_WAITING, place), waiting * dormancy, life)
         for group, shock in enumerate(self.shocks):
             if any(state.running[p] or state.waiting[p] for p in self._places_of(group)):
-                yield Event((SHOCK, group), 1.0, shock)
+                yield Event(Key(Kind.SHOCK, group), 1.0, shock)
         if self.switch and state.switch_alive:
-            yield Event((SWITCH_DIES, 0), 1.0, self.switch)
-        mending = state.queue[: self.crews]
-        for place in dict.fromkeys(mending):
-            yield Event((MENDED, place), mending.count(place) / (self.places[place].mttr or 0.0))
+            yield Event(Key(Kind.SWITCH_DIES), 1.0, self.switch)
+        in_repair = state.queue[: self.crews]
+        for place in dict.fromkeys(in_repair):
+            yield Event(
+                Key(Kind.REPAIRED, place), in_repair.count(place) / (self.places[place].mttr or 0.0)
+            )
+
+    def _speed(self, state: State) -> float:
+        if not self.block.effects:
+            return 1.0
+        running = [0] * len(self.block.groups)
+        for group, count in zip(self.group_of, state.running):
+            running[group] += count
+        return self.block.speed(running)
+
+    def _events_inside(self, state: State, place: int, ageing: float) -> Iterator[Event]:
+        """A copy's units age at its own speed, but their repairs go on as ever."""
+        for key, pace, life in self.inside[place].events(state.inside[place]):
+            if not life:
+                yield Event(Key(Kind.INSIDE, place, key), pace)
+            elif ageing:
+                yield Event(Key(Kind.INSIDE, place, key), pace * ageing, share(life, 1 - self.beta))
 
     @property
     def clocks(self) -> int:
@@ -186,33 +237,33 @@ class BlockRules:
     def _places_of(self, group: int) -> list[int]:
         return [place for place, own in enumerate(self.group_of) if own == group]
 
-    def price(self, key: tuple[Any, ...]) -> float:
-        if key[0] == INSIDE:
-            return self.inside[key[1]].price(key[2:])
-        return self.places[key[1]].repair_cost if key[0] == MENDED else 0.0
+    def price(self, key: Key) -> float:
+        if key.inner:
+            return self.inside[key.place].price(key.inner)
+        return self.places[key.place].repair_cost if key.kind is Kind.REPAIRED else 0.0
 
-    def outcomes(self, state: State, key: tuple[Any, ...]) -> Iterator[Outcome]:
+    def outcomes(self, state: State, key: Key) -> Iterator[Outcome]:
         for one in self._outcomes(state, key):
             after: Any = one.state
             held = one.paused and self.is_inside
             yield one._replace(state=after._replace(pausing=True), paused=0.0) if held else one
 
-    def _outcomes(self, state: State, key: tuple[Any, ...]) -> Iterator[Outcome]:
-        kind, place = key[:2]
-        if kind == RESUMES:
+    def _outcomes(self, state: State, key: Key) -> Iterator[Outcome]:
+        kind, place, inner = key
+        if kind is Kind.RESUMES:
             yield Outcome(1.0, state._replace(pausing=False))
-        elif kind == MENDED:
+        elif kind is Kind.REPAIRED:
             first = state.queue.index(place)
             queue = self._queued(state.queue[:first] + state.queue[first + 1 :])
-            yield self._mended(state._replace(queue=queue), place)
-        elif kind == SWITCH_DIES:
+            yield self._repaired(state._replace(queue=queue), place)
+        elif kind is Kind.SWITCH_DIES:
             yield Outcome(1.0, state._replace(switch_alive=False))
-        elif kind == INSIDE:
-            yield from self._changed_inside(state, place, key[2:])
-        elif kind == SHOCK:
+        elif inner:
+            yield from self._changed_inside(state, place, inner)
+        elif kind is Kind.SHOCK:
             yield from self._calling(self.struck(state, self._places_of(place)), 1.0, False)
         else:
-            running, waiting = (1, 0) if kind == FAILS else (0, 1)
+            running, waiting = (1, 0) if kind is Kind.FAILS else (0, 1)
             yield from self._calling(self._without(state, place, running, waiting), 1.0, False)
 
     def _queued(self, queue: tuple[int, ...]) -> tuple[int, ...]:
@@ -254,11 +305,11 @@ class BlockRules:
         if starts and success:
             yield from self._calling(running, chance * starts * success, True)
 
-    def _mended(self, state: State, place: int) -> Outcome:
+    def _repaired(self, state: State, place: int) -> Outcome:
         """It goes straight into a block that is down, and then the spares follow, with no risk."""
-        renewed: tuple[tuple[Any, ...], ...] = ((FAILS, place),)
+        renewed: tuple[Key, ...] = (Key(Kind.FAILS, place),)
         if state.jammed and not state.switch_alive:  # the failed switch-over has shown it
-            state, renewed = state._replace(switch_alive=True), (*renewed, (SWITCH_DIES, 0))
+            state, renewed = state._replace(switch_alive=True), (*renewed, Key(Kind.SWITCH_DIES))
         if self._wants_more(state):
             state = state._replace(running=_plus(state.running, place, 1), jammed=False)
         else:
@@ -269,7 +320,7 @@ class BlockRules:
             1.0, self._in_listed_order(state) if self.standby.fail_back else state, 0.0, renewed
         )
 
-    def _changed_inside(self, state: State, place: int, key: tuple[Any, ...]) -> Iterator[Outcome]:
+    def _changed_inside(self, state: State, place: int, key: Key) -> Iterator[Outcome]:
         """A copy has failed when its own structure has, and is mended when that works again."""
         rules = self.inside[place]
         for chance, inner, _, renewed in rules.outcomes(state.inside[place], key):
@@ -277,11 +328,11 @@ class BlockRules:
             after = state._replace(inside=_with(state.inside, place, inner))
             following = [Outcome(1.0, after)]
             if is_up and not was_up:
-                following = [self._mended(after, place)]
+                following = [self._repaired(after, place)]
             elif was_up and not is_up:
                 lost = self._without(after, place, state.running[place], state.waiting[place])
                 following = [*self._calling(lost, 1.0, False)]
-            clocks = tuple((INSIDE, place, *clock) for clock in renewed)
+            clocks = tuple(Key(Kind.INSIDE, place, clock) for clock in renewed)
             for one in following:
                 yield one._replace(chance=chance * one.chance, renewed=(*clocks, *one.renewed))
 
@@ -292,19 +343,22 @@ def _shock(life: Life, beta: float) -> Life:
 
 
 class StructureRules:
-    """Blocks that go their own ways, joined by a structure: one copy of an assembly.
+    """Independent blocks, joined by a structure: one copy of an assembly.
 
     Given `among`, it is a whole system up to its first failure, and no other block fails.
     """
 
     def __init__(
-        self, filled: Filled, one_by_one: bool, among: Sequence[int] | None = None
+        self, filled: Filled, *, one_by_one: bool, among: Sequence[int] | None = None
     ) -> None:
         self.filled, is_inside = filled, among is None
         self.among = range(len(filled.blocks)) if among is None else among
         # A pause matters to a life only where it stops the whole, which `outcomes` tells.
         self.blocks = [
-            BlockRules(filled.blocks[i], one_by_one, False, is_inside) for i in self.among
+            BlockRules(
+                filled.blocks[i], one_by_one=one_by_one, for_a_life=False, is_inside=is_inside
+            )
+            for i in self.among
         ]
         self.start: tuple[State, ...] = tuple(block.start for block in self.blocks)
         self._works = cache(self._structure_works)
@@ -318,8 +372,9 @@ class StructureRules:
     def _ups(self, state: tuple[State, ...]) -> list[bool]:
         return [block.is_up(own) and not own.pausing for block, own in zip(self.blocks, state)]
 
-    def price(self, key: tuple[Any, ...]) -> float:
-        return self.blocks[key[1]].price(key[2:])
+    def price(self, key: Key) -> float:
+        assert key.inner
+        return self.blocks[key.place].price(key.inner)
 
     def struck(self, state: Any) -> tuple[State, ...]:
         return tuple(b.struck(own, range(len(b.places))) for b, own in zip(self.blocks, state))
@@ -330,18 +385,21 @@ class StructureRules:
     def events(self, state: Any) -> Iterator[Event]:
         for place, (block, own) in enumerate(zip(self.blocks, state or ())):
             for key, pace, life in block.events(own):
-                yield Event((INSIDE, place, *key), pace, life)
+                yield Event(Key(Kind.INSIDE, place, key), pace, life)
 
-    def outcomes(self, state: Any, key: tuple[Any, ...]) -> Iterator[Outcome]:
+    def outcomes(self, state: Any, key: Key) -> Iterator[Outcome]:
         """A state of None is that of a whole which a pause has stopped."""
-        place = key[1]
-        for chance, own, paused, renewed in self.blocks[place].outcomes(state[place], key[2:]):
+        _, place, inner = key
+        assert inner
+        for chance, own, paused, renewed in self.blocks[place].outcomes(state[place], inner):
             after: Any = _with(state, place, own)
             if paused:
                 others = self._ups(after)
                 others[place] = False
                 after = after if self._works(tuple(others)) else None
-            yield Outcome(chance, after, 0.0, tuple((INSIDE, place, *one) for one in renewed))
+            yield Outcome(
+                chance, after, 0.0, tuple(Key(Kind.INSIDE, place, one) for one in renewed)
+            )
 
 
 def leaves(block: Arrangement) -> Iterator[tuple[Arrangement, Group]]:

@@ -14,11 +14,11 @@ from numpy.random import Generator
 from optirel import limits
 from optirel.base.arrays import Array
 from optirel.errors import CannotCompute
-from optirel.model.blocks.arrangement import Arrangement, BlockModel, Curve, Extra, Promise
+from optirel.model.blocks.arrangement import Arrangement, BlockModel, Curve, Promise
 from optirel.model.blocks.draws import block_lives
-from optirel.model.blocks.repair import LongRun, is_dependent
+from optirel.model.blocks.repair import LongRun, needs_the_rules
 from optirel.model.blocks.replicas import Player
-from optirel.model.blocks.rules import BlockRules, Rules, lives_in, refusal_of_rules
+from optirel.model.blocks.rules import IN_THE_RULES, BlockRules, Rules, lives_in, refusal_of_rules
 from optirel.model.blocks.waiting import standby_promises
 from optirel.model.lives.empirical import Empirical
 from optirel.model.lives.life import Life
@@ -47,22 +47,25 @@ def _too_large(block: Arrangement) -> str | None:
 
 
 class Simulated(BlockModel):
-    name, is_estimate, honours = "simulation", True, Extra.LEVEL
+    """The last resort, for any lives."""
+
+    name, is_estimate, accepts = "simulation", True, IN_THE_RULES
 
     def is_for(self, block: Arrangement, curve: Curve) -> bool:
-        if block.is_repaired:
-            return is_dependent(block, curve)
-        return curve is Curve.LIFE and bool(block.standby) and not block.tests
+        return needs_the_rules(block, curve)
 
-    def refusal(self, block: Arrangement, curve: Curve) -> str | None:
+    def limit(self, block: Arrangement, curve: Curve) -> str | None:
         if not block.is_repaired:
-            if block.level < 1:
+            if block.level < 1 and not block.effects:  # its full output is exact, and so unlabelled
                 return (
                     "the part output of waiting spares that are not repaired needs exponential "
                     "lives. Keep them hot, or give each an `mttr` in place of tests."
                 )
             if block.count > limits.STANDBY_UNITS:
-                return f"a standby block holds at most {limits.STANDBY_UNITS} units. Lower `units`."
+                return (
+                    "a block whose units depend on each other holds at most "
+                    f"{limits.STANDBY_UNITS} units. Lower `units`."
+                )
             return None
         if not all(map(has_moment, lives_in(block))):
             return "a life with an infinite mean cannot be simulated under repair. Use another."

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from optirel import limits
+from optirel.model.blocks import traits
 from optirel.model.blocks.ageing_switch import behind_switch
 from optirel.model.blocks.arrangement import Arrangement, BlockModel, Curve, Group, Promise
 from optirel.model.blocks.few_spares import FewSpares
@@ -22,10 +23,11 @@ _CANNOT_START_DEAD = 1e-12  # a chance of being dead at the start that counts as
 class Waiting(BlockModel):
     """What these models share."""
 
-    name = "quadrature"
+    name, curves = "quadrature", (Curve.LIFE,)
+    accepts = frozenset({traits.WAITING, traits.COMMON_CAUSE})
 
     def is_for(self, block: Arrangement, curve: Curve) -> bool:
-        if curve is not Curve.LIFE or not block.standby or block.is_restored:
+        if not block.standby:
             return False
         shock_is_apart = block.common_cause and len(block.groups) == 1
         return not shock_is_apart and self.takes(block, block.standby)
@@ -38,17 +40,8 @@ class Waiting(BlockModel):
     def takes(self, block: Arrangement, standby: Standby) -> bool:
         raise NotImplementedError
 
-    def refusal(self, block: Arrangement, curve: Curve) -> str | None:
-        if reason := standby_refusal(block):
-            return reason
-        if block.vote.demand:
-            return "waiting spares of different capacities need exponential lives."
-        if block.common_cause:
-            return (
-                "`common_cause` among waiting spares of mixed parts needs exponential lives. "
-                "Use those, hot redundancy, or one part."
-            )
-        return None
+    def covers(self, block: Arrangement, curve: Curve) -> bool:
+        return is_within_reach(block) and not (block.vote.demand or block.common_cause)
 
     def promises(self, block: Arrangement) -> Promise:
         return standby_promises(block)
@@ -56,6 +49,8 @@ class Waiting(BlockModel):
 
 def standby_promises(block: Arrangement) -> Promise:
     """Of any model that follows the usual rules for an unrepaired block."""
+    if block.effects:
+        return Promise.FATAL_SHOCKS
     usual = Promise.USUAL_STANDBY | Promise.FATAL_SHOCKS
     switch = block.standby and block.standby.switch
     if _adds_wearing_lives(block):
@@ -76,17 +71,10 @@ def _adds_wearing_lives(block: Arrangement) -> bool:
     return one_at_a_time and all(group.life.wears for group in block.groups)
 
 
-def standby_refusal(block: Arrangement) -> str | None:
-    """What rules out every method for unrepaired spares that wait."""
-    if block.count > limits.STANDBY_UNITS:
-        return f"a standby block holds at most {limits.STANDBY_UNITS} units. Lower `units`."
-    if any(group.life.outline.jumps for group in block.groups):
-        return (
-            "part of this normal life lies below 0, so with a `location` some units all fail at "
-            "that instant, and waiting spares have no accurate method for it. Add the `location` "
-            "to the `mean`, or use a Weibull or lognormal life."
-        )
-    return None
+def is_within_reach(block: Arrangement) -> bool:
+    """Of the exact methods for unrepaired spares: not too many, and no life with a step."""
+    has_a_step = any(group.life.outline.jumps for group in block.groups)
+    return block.count <= limits.STANDBY_UNITS and not has_a_step
 
 
 class NeverSwitched(Waiting):
@@ -97,8 +85,8 @@ class NeverSwitched(Waiting):
     def takes(self, block: Arrangement, standby: Standby) -> bool:
         return not (standby.life_success and standby.start_success)
 
-    def refusal(self, block: Arrangement, curve: Curve) -> str | None:
-        return None
+    def covers(self, block: Arrangement, curve: Curve) -> bool:
+        return True
 
     def life(self, block: Arrangement) -> Life:
         return block.without_spares.life
@@ -107,21 +95,27 @@ class NeverSwitched(Waiting):
 class SettledSwitch(BlockModel):
     """A switch that is good or bad from the start, for all that it matters to a life."""
 
-    name = "quadrature"
+    name, curves = "quadrature", (Curve.LIFE,)
+    accepts = frozenset(
+        {
+            traits.WAITING,
+            traits.COMMON_CAUSE,
+            traits.REPAIR,
+            traits.SHARED_CREWS,
+            traits.VARYING_SPEED,
+        }
+    )
 
     def is_for(self, block: Arrangement, curve: Curve) -> bool:
-        switch = block.standby and block.standby.switch
-        if curve is not Curve.LIFE or block.tests or not switch:
+        if not (switch := block.standby and block.standby.switch):
             return False
         return switch.timeless or all(group.life.timeless for group in block.groups)
 
     def _either(self, block: Arrangement) -> tuple[Arrangement, Arrangement]:
         return block.with_standby(switch=None), block.with_standby(switch=None, success=0.0)
 
-    def refusal(self, block: Arrangement, curve: Curve) -> str | None:
-        return next(
-            filter(None, (one.refusal(curve, exact=True) for one in self._either(block))), None
-        )
+    def covers(self, block: Arrangement, curve: Curve) -> bool:
+        return all(one.is_exact(curve) for one in self._either(block))
 
     def promises(self, block: Arrangement) -> Promise:
         return self._either(block)[0].promised(Curve.LIFE)
@@ -151,10 +145,9 @@ class FailedStarts(Waiting):
             )
             yield chance, replace(block, groups=tuple(groups)).with_standby(start_success=1.0)
 
-    def refusal(self, block: Arrangement, curve: Curve) -> str | None:
-        if math.prod(group.count + 1 for group in block.groups) > _MOST_OUTCOMES:
-            return "these spares can fail to start in too many ways."
-        return block.with_standby(start_success=1.0).refusal(curve, exact=True)
+    def covers(self, block: Arrangement, curve: Curve) -> bool:
+        ways = math.prod(group.count + 1 for group in block.groups)
+        return ways <= _MOST_OUTCOMES and block.with_standby(start_success=1.0).is_exact(curve)
 
     def life(self, block: Arrangement) -> Life:
         return Mixture(tuple((chance, one.life) for chance, one in self._outcomes(block)))
@@ -173,8 +166,8 @@ class Rescaled(Waiting):
         assert isinstance(unit, ScaleFamily)
         return replace(block, groups=(Group(replace(unit, scale=1.0), block.count),)), unit.scale
 
-    def refusal(self, block: Arrangement, curve: Curve) -> str | None:
-        return super().refusal(block, curve) or self._standard(block)[0].refusal(curve, exact=True)
+    def covers(self, block: Arrangement, curve: Curve) -> bool:
+        return super().covers(block, curve) and self._standard(block)[0].is_exact(curve)
 
     def life(self, block: Arrangement) -> Life:
         standard, scale = self._standard(block)
@@ -208,34 +201,15 @@ class SeveralRunning(Waiting):
     def takes(self, block: Arrangement, standby: Standby) -> bool:
         return block.vote.required > 1 and self.is_sure(standby)
 
-    def refusal(self, block: Arrangement, curve: Curve) -> str | None:
-        assert block.standby
-        if reason := super().refusal(block, curve):
-            return reason
-        unit, switch = block.groups[0].life, block.standby.switch
-        kind = "warm standby" if block.standby.dormancy else "cold standby"
-        opening = "with `required` above 1, optirel has no accurate method for"
-        if not block.is_alike:
-            return (
-                f"{opening} {kind} of mixed parts that are not exponential. "
-                "Use hot redundancy, exponential lives, or spares of one part."
-            )
-        if is_plain_cold(block):
-            return None
-        if switch and not switch.timeless:
-            kind += " behind a switch that ages"
-        elif not block.standby.dormancy:
-            kind += " with `active`"
-        if unit.dead_at_start > _CANNOT_START_DEAD or unit.outline.end < math.inf or unit.timeless:
-            return (
-                f"{opening} {kind} of a life that is bounded or can start dead. Use a Weibull life."
-            )
-        if block.count - block.running > limits.FEW_SPARES:
-            return (
-                f"{opening} {kind} with over {limits.FEW_SPARES} waiting spares that are not "
-                "exponential. Lower `units`, or use hot redundancy or exponential lives."
-            )
-        return None
+    def covers(self, block: Arrangement, curve: Curve) -> bool:
+        if not (super().covers(block, curve) and block.is_alike):
+            return False
+        unit = block.groups[0].life
+        is_open_ended = unit.outline.end == math.inf and not unit.timeless
+        is_plain = is_open_ended and unit.dead_at_start <= _CANNOT_START_DEAD
+        return is_plain_cold(block) or (
+            is_plain and block.count - block.running <= limits.FEW_SPARES
+        )
 
     def life(self, block: Arrangement) -> Life:
         assert block.standby

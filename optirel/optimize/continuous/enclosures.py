@@ -161,7 +161,11 @@ class BlockEnclosure:
         if filling.is_estimated(Curve.LIFE):
             raise NoEnclosure("a life that is simulated")
         only_lives = not (
-            self.waits[pick] or block.common_cause or block.has_assemblies or block.is_restored
+            self.waits[pick]
+            or block.common_cause
+            or block.has_assemblies
+            or block.is_restored
+            or block.own_axes
         )
         varies = any(part.life.variables for part in held) if only_lives else block.life_variables
         if not (held and varies):

@@ -40,27 +40,30 @@ def _hardest(block: Block, values: Values, spares: int = 1) -> Iterator[Arrangem
 def with_limits_of_methods(block: Block, values: Values) -> Block:
     """With no `max`, its spares stop where the exact methods do, or at a few if there are none."""
     may_wait = any(block.modes[name].waits(values) for name in block.modes.offered)
-    if not (block.can_spare and (may_wait or block.is_restored)):
+    if not (block.can_spare and (may_wait or block.is_restored or block.own_axes)):
         return block
     for one in _hardest(block, values):
-        if one.is_device and one.standby:
-            raise InputError(one.refusal(Curve.UPTIME) or "")
+        if one.is_device and one.is_interactive and (reason := one.refusal(Curve.UPTIME)):
+            raise InputError(reason)
 
-    def refusal(spares: int, exact: bool) -> str | None:
-        for one in _hardest(block, values, spares):
-            curve = Curve.UPTIME if one.is_repaired else Curve.LIFE
-            if (exact or not one.is_repaired) and (
-                reason := (one if one.is_repaired else one.unrepaired).refusal(curve, exact)
-            ):
-                return reason
-        return None
+    def has_exact_method(spares: int) -> bool:
+        each = _hardest(block, values, spares)
+        return all(
+            one.is_exact(Curve.UPTIME) if one.is_repaired else one.unrepaired.is_exact(Curve.LIFE)
+            for one in each
+        )
 
-    if reason := refusal(1, exact=False):
-        raise InputError(reason)
+    for one in _hardest(block, values):
+        if not one.is_repaired and (reason := one.unrepaired.refusal(Curve.LIFE)):
+            raise InputError(reason)
     running = max(block.counts.sizes[0], block.vote.required, *block.modes.actives[:1])
-    if block.counts.open_ended and refusal(1, exact=True):
+    if block.counts.open_ended and not has_exact_method(1):
         return block.with_counts(most_simulated=running + limits.SIMULATED_SPARES)
-    if block.counts.open_ended and block.vote.required > 1 and refusal(limits.FEW_SPARES + 1, True):
+    if (
+        block.counts.open_ended
+        and block.vote.required > 1
+        and not has_exact_method(limits.FEW_SPARES + 1)
+    ):
         running = max(block.vote.required, *block.modes.actives[:1], 0)
         return block.with_counts(most_waiting=running + limits.FEW_SPARES)
     return block
@@ -138,7 +141,7 @@ def check_methods(problem: Problem, values: Values, findings: Findings) -> None:
             with findings.at("blocks", block.name):
                 _ = block.shares
                 for one in _hardest(block, values):
-                    if (least := one.delivering(one.shares[0])).extras:
+                    if (least := one.delivering(one.shares[0])).level < 1 or least.is_device:
                         _ = least.model(Curve.UPTIME).is_estimate or least.uptime
     if problem.asks_for(Curve.LIFE) and problem.has_choices and problem.is_restored:
         refused = _entangled(problem, values) if problem.is_entangled else iter([])

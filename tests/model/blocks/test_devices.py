@@ -126,7 +126,11 @@ def test_a_trip_limit_holds_with_a_continuous_variable():
         (DEVICE, {"test_interval": 1, "test_coverage": 0.9}, "Add `overhaul_interval`"),
         (DEVICE, IMPERFECT | {"test_interval": [1, 3]}, "3 does not divide 4"),
         (DEVICE, STROKED | {"test_coverage": 0.3}, "finds only what a proof test does"),
-        (DEVICE, IMPERFECT | {"units": 2, "redundancy": "cold"}, "where spares wait"),
+        (
+            DEVICE,
+            IMPERFECT | {"units": 2, "redundancy": "cold"},
+            "`lambda_dd`. and spares that wait",
+        ),
     ],
 )
 def test_a_mistake_names_its_remedy(part, block, said):
