@@ -14,12 +14,12 @@ from optirel.analysis.review.frontier import around_the_points
 from optirel.base.arrays import with_usual_errors
 from optirel.base.files import as_json
 from optirel.errors import InputError
+from optirel.keys.findings import Findings, Source
 from optirel.report.custody import Custody
 from optirel.report.folder import Wanted, possible_files, write_folder
 from optirel.result_types.kinds import AnyResult, is_sweep
 from optirel.result_types.review import Review
 from optirel.result_types.sweep import points_of
-from optirel.study.findings import Findings, Source
 from optirel.study.loading import from_data, read_result
 from optirel.study.schema import Study
 

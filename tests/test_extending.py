@@ -1,9 +1,12 @@
-"""A new measure and a new block model, each defined here alone, work through every solver."""
+"""A new measure, a new block model and a new feature, each defined here alone, work throughout."""
 
 import ast
 import itertools
+import json
 import math
 import re
+import subprocess
+import sys
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,6 +17,7 @@ from scipy import integrate, optimize
 
 import optirel
 from optirel.model import measures
+from optirel.model.blocks import traits
 from optirel.model.blocks.arrangement import MODELS, BlockModel, Curve
 from optirel.model.lives.gamma import Gamma
 from optirel.model.measures.measure import Columns, Measure
@@ -141,3 +145,89 @@ def test_the_optimiser_names_no_measure():
     named = re.compile(r"mttf|reliability|availability|pfd|b.?life|\bb10", re.IGNORECASE)
     for path in (ROOT / "optirel/optimize").rglob("*.py"):
         assert not named.search(ast.unparse(ast.parse(path.read_text("utf-8")))), path
+
+
+OUTSIDE = """
+from dataclasses import dataclass
+
+from optirel.features.feature import Feature
+from optirel.features.registry import register
+from optirel.keys.fields import Hint, Number, Section, key
+from optirel.keys.scope import FRACTION
+from optirel.model.blocks.arrangement import Effect
+from optirel.space.axes import Axis
+
+
+class Keys(Section):
+    duty: Number | None = key("The share of the time under load.", hint=Hint("Duty cycle"))
+
+
+@dataclass(frozen=True)
+class PartTime(Effect):
+    share: float
+
+    def matters(self, block):
+        return not all(group.life.timeless for group in block.groups)
+
+    def speed(self, block, running):
+        return self.share
+
+
+@dataclass(frozen=True)
+class Duty(Axis):
+    share: object
+
+    def effects(self, values):
+        return [PartTime(float(self.share(values)))]
+
+
+class DutyCycle(Feature):
+    block_keys = Keys
+
+    def read_block(self, written, reader):
+        if written.duty is None:
+            return {}
+        return {"own_axes": [Duty(reader.formula(written.duty, FRACTION, "duty"))]}
+
+    def assumptions(self, block):
+        if any(isinstance(axis, Duty) for axis in block.own_axes):
+            yield "units age only under load"
+
+
+register(DutyCycle())
+
+import json
+import optirel
+from optirel.service.form import sections
+
+parts = {"p": {"life": {"dist": "exponential", "mean": 100}, "cost": 1}, "q": {"reliability": 1}}
+blocks = {"a": {"part": "p", "units": {"max": 3}, "duty": "25%"}, "b": {"part": "q", "duty": 0.5}}
+study = optirel.Study(parts=parts, blocks=blocks, system="series(a, b)", budget={"cost": 2})
+found = optirel.sweep(study).to_dict()
+found["label"] = next(one["label"] for one in sections()["Block"] if one["key"] == "duty")
+try:
+    optirel.sweep(study, set={"blocks.a.duty": 2})
+except optirel.InputError as error:
+    found["mistake"] = str(error)
+print(json.dumps(found))
+"""
+
+
+def test_a_feature_from_outside_reaches_the_study_the_search_the_result_and_the_page():
+    run = subprocess.run([sys.executable, "-c", OUTSIDE], capture_output=True, text=True)
+    assert not run.returncode, run.stderr
+    found = json.loads(run.stdout)
+    (point,) = found["points"]
+    assert (point["status"], point["value"]) == ("optimal", approx(100 * (1 + 1 / 2) / 0.25))
+    assert "In a and b, units age only under load." in found["assumptions"]
+    assert any(one.startswith("blocks.b.duty: it cannot affect") for one in found["warnings"])
+    assert found["label"] == "Duty cycle" and "blocks.a.duty: " in found["mistake"]
+
+
+def test_a_trait_that_no_method_accepts_is_refused_by_name(monkeypatch):
+    for model in MODELS:
+        monkeypatch.setattr(type(model), "accepts", model.accepts - {traits.COMMON_CAUSE})
+    block = {"part": "p", "units": 3, "common_cause": 0.123, "redundancy": "cold"}
+    asked = optirel.Study(parts={"p": life("exponential", mean=2)}, blocks={"b": block}, system="b")
+    with pytest.raises(optirel.InputError, match=r"blocks\.b: .* a `common_cause`\. Remove"):
+        optirel.evaluate(asked)

@@ -12,6 +12,7 @@ import numpy as np
 from optirel.analysis.assumptions import assumptions, rests_on
 from optirel.analysis.design_studies import origin_of
 from optirel.errors import CannotCompute
+from optirel.keys.findings import Findings, Source
 from optirel.model.measures import Availability, Throughput
 from optirel.model.structure.compiling import compile_structure
 from optirel.model.structure.gates import IN, OUT, Gate, Network, leaves
@@ -31,7 +32,6 @@ from optirel.space.axes import Choice
 from optirel.space.blocks import Assembly, Block
 from optirel.space.problem import Design, Problem
 from optirel.study.checking import Checked, check_data
-from optirel.study.findings import Findings, Source
 from optirel.version import FORMAT, __version__
 
 NO_BASELINE = "baseline: only a sweep is measured against it, and this study has one design."

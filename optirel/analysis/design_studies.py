@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from optirel.features.registry import features
 from optirel.result_types.common import DesignData, FillingData, OfStudy, Shape, StudyData
 from optirel.result_types.terms import is_chance, named_in, shape_of
 
@@ -20,21 +21,10 @@ def _settled(block: dict[str, Any], filled: FillingData) -> dict[str, Any]:
     if not filled["units"]:
         return kept | {"units": 0}
     kept["part"] = filled["units"]
-    # Hot by choice stays a list, since a single `hot` is a fact that `compare` would respect.
-    if isinstance(kept.get("redundancy"), list):
-        kept["redundancy"] = ["hot"] if filled["redundancy"] == "hot" else filled["redundancy"]
-    modes = kept.get("redundancy")
-    if isinstance(modes, dict):
-        own = filled["redundancy"]
-        kept["redundancy"] = {
-            own: modes.get(own) or (modes.get("active") if own == "hot" else None) or {}
-        }
-    if "active" in filled and (filled["redundancy"] != "hot" or isinstance(modes, dict)):
-        kept["active"] = filled["active"]
     if isinstance(block.get("required"), list):
         kept["required"] = [filled["required"]]
-    if "test_interval" in filled and isinstance(block["test_interval"], list):
-        kept["test_interval"] = filled["test_interval"]
+    for feature in features():
+        kept = feature.settled(kept, filled)
     return kept
 
 

@@ -4,10 +4,10 @@ from dataclasses import asdict
 from typing import Any
 
 from optirel.errors import InputError
+from optirel.keys.findings import Key
 from optirel.report.figures import layout
 from optirel.study.drawing import shapes
 from optirel.study.drawing.shapes import Group, Shape, parts_of, section
-from optirel.study.findings import Key
 
 _MOST_SYSTEMS, _MOST_BOXES = 120, 150
 _LETTER, _HEIGHT, _NARROWEST, _WIDEST = 7.6, 68.0, 140.0, 184.0

@@ -3,7 +3,9 @@
 import functools
 from typing import Any
 
-from optirel.service.hints import FORM_NAMES, HINTS, Hint
+from optirel.keys import fields
+from optirel.keys.fields import Hint
+from optirel.service.hints import FORM_NAMES, HINTS
 from optirel.study.schema import Study
 
 _KINDS = {"string": "text", "number": "number", "integer": "number", "boolean": "flag"}
@@ -40,9 +42,15 @@ def _forms(schema: dict[str, Any]) -> list[dict[str, Any]]:
 
 
 def _fields(name: str, schema: dict[str, Any]) -> list[dict[str, Any]]:
-    found = []
+    found, section = [], next(one for one in fields.sections() if one.__name__ == name)
+    declared = {
+        key: note
+        for key, own in section.model_fields.items()
+        for note in own.metadata
+        if isinstance(note, Hint)
+    }
     for key, own in schema["properties"].items():
-        hint = HINTS.get(f"{name}.{key}") or HINTS.get(key) or Hint()
+        hint = declared.get(key) or HINTS.get(f"{name}.{key}") or HINTS.get(key) or Hint()
         default = own.get("default")
         found.append(
             hint._asdict()

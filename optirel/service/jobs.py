@@ -16,13 +16,13 @@ from optirel.analysis.inquiry import Inquiry
 from optirel.analysis.sweep.run import Options
 from optirel.base.progress import Progress
 from optirel.errors import InputError, OptirelError
+from optirel.keys.findings import Source
 from optirel.optimize.solve import choose
 from optirel.result_types.kinds import StudyResult
 from optirel.results import Result
 from optirel.service import processes
 from optirel.study import setting
 from optirel.study.checking import Checked
-from optirel.study.findings import Source
 from optirel.study.loading import from_bytes
 
 

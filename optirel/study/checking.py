@@ -9,6 +9,9 @@ from pydantic import ValidationError
 from optirel import limits
 from optirel.base.arrays import with_usual_errors
 from optirel.errors import InputError
+from optirel.keys.findings import Findings, Source
+from optirel.keys.schema_errors import explain
+from optirel.keys.scope import POSITIVE, STRICT_PROBABILITY, Scope
 from optirel.result_types.common import TableAccount
 from optirel.space.problem import Design, Problem
 from optirel.study.attached.inlining import with_attachments
@@ -16,11 +19,8 @@ from optirel.study.building.baseline import read_baseline
 from optirel.study.building.goals import adopt_budget_units, resource_named
 from optirel.study.building.problem import assemble
 from optirel.study.building.systems import read_systems
-from optirel.study.findings import Findings, Source
-from optirel.study.formulas.scope import POSITIVE, STRICT_PROBABILITY, Scope
-from optirel.study.formulas.variables import check_all_used, read_variables
 from optirel.study.schema import Study
-from optirel.study.schema_errors import explain
+from optirel.study.variables import check_all_used, read_variables
 from optirel.study.varying import Varied, read_varied, with_values
 
 _WORDS_TRIED = 10  # of a path's values that are no numbers

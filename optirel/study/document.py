@@ -13,7 +13,7 @@ import yaml
 
 from optirel import limits
 from optirel.errors import InputError, Mistake
-from optirel.study.findings import Findings, Key
+from optirel.keys.findings import Findings, Key
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _NULLS = ("", "~", "null", "Null", "NULL")

@@ -7,11 +7,11 @@ from typing import Any
 
 from optirel import limits
 from optirel.errors import InputError, Mistake, listing
+from optirel.keys.findings import Findings, Source
+from optirel.keys.scope import Scope
 from optirel.study.attached.catalogue import Catalogue
 from optirel.study.attached.titles import known_words
 from optirel.study.editing import as_yaml
-from optirel.study.findings import Findings, Source
-from optirel.study.formulas.scope import Scope
 from optirel.study.loading import from_bytes
 from optirel.tables.table import split_sheet
 

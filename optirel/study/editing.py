@@ -10,8 +10,8 @@ from typing import Any
 import yaml
 
 from optirel.errors import InputError
+from optirel.keys.findings import Findings, Source
 from optirel.study import document
-from optirel.study.findings import Findings, Source
 from optirel.study.paths import value_at
 from optirel.tables.text import as_it_looks
 

@@ -8,9 +8,9 @@ from typing import Any
 
 from optirel import limits
 from optirel.errors import InputError, Mistake
+from optirel.keys.findings import Findings, Source
 from optirel.study import document
 from optirel.study.checking import check_data
-from optirel.study.findings import Findings, Source
 from optirel.study.schema import Study
 from optirel.tables.text import (
     as_it_looks,

@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from optirel.errors import InputError
-from optirel.study.findings import Key
+from optirel.keys.findings import Key
 from optirel.study.schema import Life, Study
 
 _BY_NAME = ("variables", "parts", "blocks")

@@ -5,9 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 from optirel.errors import InputError
+from optirel.keys.findings import Findings, Key, Source
 from optirel.study import paths
 from optirel.study.checking import Checked, check, check_data
-from optirel.study.findings import Findings, Key, Source
 from optirel.study.schema import Study
 
 

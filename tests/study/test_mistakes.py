@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import optirel
 from optirel import limits
-from optirel.study.findings import Source
+from optirel.keys.findings import Source
 from optirel.study.loading import from_bytes
 from tests.support import CONFIGS, ROOT, life, written
 

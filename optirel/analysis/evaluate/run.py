@@ -20,6 +20,7 @@ from optirel.analysis.evaluate.tornado import leans_on
 from optirel.analysis.what_if import variations
 from optirel.claims.findings import conclusion
 from optirel.errors import CannotCompute, InputError, listing, suggest
+from optirel.keys.scope import NOT_NEGATIVE, Scope
 from optirel.model import importance, summaries
 from optirel.model.ageing import ageing_class, mttf_bound, reliability_bound
 from optirel.model.blocks.arrangement import Curve
@@ -44,7 +45,6 @@ from optirel.result_types.evaluation import (
 from optirel.space.assessment import assess, is_estimate
 from optirel.space.problem import Design, Problem, unrepaired_parts
 from optirel.study.checking import Checked
-from optirel.study.formulas.scope import NOT_NEGATIVE, Scope
 
 
 def only_design(checked: Checked) -> Design:

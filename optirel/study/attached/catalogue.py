@@ -8,11 +8,11 @@ from typing import Any
 
 from optirel.base.prose import digits, joined
 from optirel.errors import InputError, Mistake
+from optirel.keys.findings import Findings, Key
+from optirel.keys.scope import Scope
 from optirel.study.attached import titles
 from optirel.study.attached.titles import DEVICE_RATES, NOT_FITTED, OPTIONAL, PARAMETERS
 from optirel.study.building.lives import DIMENSIONS
-from optirel.study.findings import Findings, Key
-from optirel.study.formulas.scope import Scope
 from optirel.tables import units
 from optirel.tables.amounts import money, physical
 from optirel.tables.headers import Column, folded, is_number

@@ -10,15 +10,15 @@ from pydantic import ValidationError
 from optirel import limits
 from optirel.base.prose import joined
 from optirel.errors import InputError, Mistake, listing
+from optirel.features.standby import switches_of
+from optirel.keys.findings import Findings, Key
+from optirel.keys.schema_errors import explain
+from optirel.keys.scope import Scope
 from optirel.result_types.terms import is_steady
 from optirel.study.attached.catalogue import Catalogue
 from optirel.study.building.blocks import part_names
-from optirel.study.building.modes import switches_of
 from optirel.study.building.parts import price_keys
-from optirel.study.findings import Findings, Key
-from optirel.study.formulas.scope import Scope
 from optirel.study.schema import Block, Life, LifeTable, Part, Study, Switch, plain
-from optirel.study.schema_errors import explain
 from optirel.tables.sheets import Row
 from optirel.tables.table import split_sheet
 from optirel.tables.units import time_factor

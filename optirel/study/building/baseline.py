@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from optirel import limits
 from optirel.algebra.formula import canonical
 from optirel.errors import InputError, listing, suggest
+from optirel.keys.findings import Findings
+from optirel.keys.scope import POSITIVE, Scope
 from optirel.space.axes import Choice
 from optirel.space.blocks import Block
 from optirel.space.problem import Design, Problem
 from optirel.study import schema
-from optirel.study.findings import Findings
-from optirel.study.formulas.scope import POSITIVE, Scope
 
 
 def _choice(block: Block, written: schema.Filling | None, scope: Scope) -> Choice:

@@ -4,30 +4,42 @@ import copy
 from collections import ChainMap
 from collections.abc import Mapping, MutableMapping, Sequence
 from dataclasses import replace
-from typing import cast
+from typing import Any, cast
 
 from optirel import limits
-from optirel.algebra.formula import Formula
 from optirel.errors import InputError, listing, suggest
+from optirel.features.feature import Reader
+from optirel.features.output import read_demand
+from optirel.features.registry import features
+from optirel.keys.findings import Findings, Key, Source
+from optirel.keys.scope import NOT_NEGATIVE, Scope
 from optirel.model.blocks.threshold import fewest
 from optirel.model.structure.compiling import compile_structure
 from optirel.space.axes import Votes
 from optirel.space.blocks import Assembly, Block, Part
 from optirel.study import schema
 from optirel.study.building.methods import with_limits_of_methods
-from optirel.study.building.modes import read_modes
 from optirel.study.building.parts import PartBuilder, price_keys
-from optirel.study.building.safety import read_tests
 from optirel.study.building.sizes import read_actives, read_counts, warn_of_near_misses
 from optirel.study.building.systems import Written
-from optirel.study.findings import Findings, Key, Source
-from optirel.study.formulas.scope import FRACTION, NOT_NEGATIVE, POSITIVE, Rule, Scope
 
 _COUNTS_CHECKED = 200  # with no `max`. A larger count whose price is negative is not offered
 
 
 def part_names(block: schema.Block) -> list[str]:
     return [block.part] if isinstance(block.part, str) else list(block.part)
+
+
+def _read_features(block: schema.Block, reader: Reader) -> dict[str, Any] | None:
+    """The fields of `Block` that the features set; None if one of them could not be read."""
+    each = []
+    for feature in features():
+        with reader.findings.at(*reader.key):
+            each.append(feature.read_block(block, reader))
+    if len(each) < len(features()):
+        return None
+    fields = {name: value for own in each for name, value in own.items()}
+    return fields | {"own_axes": tuple(axis for own in each for axis in own.get("own_axes", ()))}
 
 
 class Builder:
@@ -119,47 +131,30 @@ class Builder:
                 self._part(part)  # to name the loop, if that is why it is missing
         return self.blocks.get(name)
 
-    def _formula(
-        self, written: float | str | None, default: float, rule: Rule, key: Key
-    ) -> Formula:
-        with self.findings.at(*key):
-            if written is not None:
-                return self.scope.checked(self.scope.formula(written, rule.dimension), rule)
-        return Formula(default)
-
     def _built(self, name: str, block: schema.Block) -> Block:
         key, names = ("blocks", name), part_names(block)
-        modes = read_modes(block, key, self.maker)
-        beta = self._formula(block.common_cause, 0.0, FRACTION, (*key, "common_cause"))
+        reader = Reader(self.maker, key)
+        fields = _read_features(block, reader)
         for part in names:
             if part not in self.written and ("parts", part) not in self.findings.broken:
                 self._unknown_part((*key, "part"), part)
         if len(set(names)) < len(names):
             raise InputError("a part is listed twice. For a fixed mix, write `part: {a: 2, b: 1}`.")
         parts = tuple(filter(None, [self._part(part) for part in names]))
-        demand = self._demand(block, parts)
+        demand = read_demand(block, {one.name: self.written[one.name] for one in parts}, reader)
         votes = tuple(sorted({*block.required})) if isinstance(block.required, list) else ()
         needs = [fewest([part.capacity], [10**9], demand) for part in parts if demand]
         needs = needs or [*votes] or [cast(int, block.required)]
         counts = read_counts(block, needs)
-        if len(parts) < len(names):
+        if len(parts) < len(names) or fields is None:
             raise InputError([])
         capacities = tuple(part.capacity for part in parts) if demand else ()
         lean = bool(demand or votes) and block.units is None and not counts.mixes
+        actives = self._actives(block, key, min(needs), counts.sizes[-1])
+        fields["modes"] = replace(fields["modes"], actives=actives)
         built = Block(
-            name,
-            parts,
-            counts,
-            Votes(min(needs), demand, capacities, lean, votes),
-            replace(modes, actives=self._actives(block, key, min(needs), counts.sizes[-1])),
-            read_tests(block, key, self.scope, self.findings),
-            beta if beta.tree else None,
-            block.crews,
+            name, parts, counts, Votes(min(needs), demand, capacities, lean, votes), **fields
         )
-        if block.common_cause_detected is not None:
-            place = (*key, "common_cause_detected")
-            detected = self._formula(block.common_cause_detected, 0.0, FRACTION, place)
-            built = replace(built, detected_cause=detected)
         if unusable := [str(k) for k in votes if k > counts.sizes[-1]]:
             message = (
                 f"a vote of {listing(unusable, 'or')} takes more units than the block may hold."
@@ -205,18 +200,6 @@ class Builder:
                 "a spare that has taken over stays in service, even once the first unit is "
                 "repaired. Add `fail_back: true` if the first is preferred, or else `false`.",
             )
-
-    def _demand(self, block: schema.Block, parts: Sequence[Part]) -> float | None:
-        if block.demand is None:
-            return None
-        if "required" in block.model_fields_set:
-            raise InputError("`demand` takes the place of `required`. Keep one.")
-        for part in parts:
-            if self.written[part.name].capacity is None:
-                raise InputError(
-                    f"it has a `demand`, but `{part.name}` has no `capacity`. Add one."
-                )
-        return self.scope.number(self.scope.amount(block.demand, "capacity"), POSITIVE)
 
     def _actives(self, block: schema.Block, key: Key, required: int, most: int) -> Sequence[int]:
         with self.findings.at(*key, "active"):

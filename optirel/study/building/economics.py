@@ -2,8 +2,8 @@
 
 from optirel.cost.lifetime import Economics, present_worth
 from optirel.errors import InputError
-from optirel.study.findings import Findings
-from optirel.study.formulas.scope import NOT_NEGATIVE, Dimension, Rule, Scope
+from optirel.keys.findings import Findings
+from optirel.keys.scope import NOT_NEGATIVE, Dimension, Rule, Scope
 from optirel.study.schema import Study
 from optirel.tables.units import time_factor
 

@@ -9,10 +9,8 @@ from decimal import Decimal
 from optirel import limits
 from optirel.cost.lifetime import TOTAL_COST
 from optirel.errors import InputError, listing, misspelt, suggest
-from optirel.model.measures import MEASURES, Measure, find
-from optirel.space.problem import Goal
-from optirel.study.findings import Findings
-from optirel.study.formulas.scope import (
+from optirel.keys.findings import Findings
+from optirel.keys.scope import (
     ANY,
     NOT_NEGATIVE,
     POSITIVE,
@@ -21,6 +19,8 @@ from optirel.study.formulas.scope import (
     Rule,
     Scope,
 )
+from optirel.model.measures import MEASURES, Measure, find
+from optirel.space.problem import Goal
 from optirel.study.schema import Steps, Study, Sweep
 
 _LOSSES = ("pfd", "unavailability", "downtime")  # that users try to minimise

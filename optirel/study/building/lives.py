@@ -2,11 +2,11 @@
 
 from optirel.algebra.formula import Formula, combine
 from optirel.errors import InputError, listing, nearest
+from optirel.keys.findings import Findings, Key
+from optirel.keys.scope import ANY, NOT_NEGATIVE, POSITIVE, Dimension, Rule, Scope
 from optirel.model.lives.doubt import CountedFailures, FitDoubt, FittedParameters
 from optirel.model.lives.registry import DISTRIBUTIONS
 from optirel.model.lives.template import LifeTemplate
-from optirel.study.findings import Findings, Key
-from optirel.study.formulas.scope import ANY, NOT_NEGATIVE, POSITIVE, Dimension, Rule, Scope
 from optirel.study.schema import Life
 from optirel.tables import units
 

@@ -5,6 +5,7 @@ from itertools import chain, islice
 
 from optirel import limits
 from optirel.errors import CannotCompute, InputError, listing
+from optirel.keys.findings import Findings
 from optirel.model.blocks.arrangement import Arrangement, Curve
 from optirel.model.blocks.rules import refusal_of_rules
 from optirel.model.lives.template import Values
@@ -15,7 +16,6 @@ from optirel.optimize.cases import cases_of
 from optirel.space.axes import Choice, only
 from optirel.space.blocks import Block
 from optirel.space.problem import Problem, unrepaired_parts
-from optirel.study.findings import Findings
 
 
 def _hardest(block: Block, values: Values, spares: int = 1) -> Iterator[Arrangement]:

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 
 from optirel.errors import InputError, listing
+from optirel.keys.findings import Findings
+from optirel.keys.scope import FRACTION, POSITIVE, Rule, Scope
 from optirel.model.blocks.arrangement import Curve
 from optirel.model.measures.load import Load
 from optirel.model.structure.decision_diagram import sections_in_series
 from optirel.space.blocks import Block
 from optirel.space.problem import Problem
-from optirel.study.findings import Findings
-from optirel.study.formulas.scope import FRACTION, POSITIVE, Rule, Scope
 from optirel.study.schema import Study
 
 _LEVEL = Rule(FRACTION.allows, "a level is a share of the full demand, from 0 to 1", "share")

@@ -6,15 +6,16 @@ from dataclasses import replace
 from optirel.algebra.formula import Formula
 from optirel.cost.prices import Prices
 from optirel.errors import InputError
+from optirel.features.feature import Reader
+from optirel.features.registry import features
+from optirel.keys.findings import Findings, Key
+from optirel.keys.scope import NOT_NEGATIVE, PROBABILITY, Rule, Scope
 from optirel.model.lives.doubt import ErrorFactor
 from optirel.model.lives.fixed import Fixed
 from optirel.model.lives.template import LifeTemplate
 from optirel.space.blocks import Part
 from optirel.study import schema
 from optirel.study.building.lives import template
-from optirel.study.building.safety import with_rates
-from optirel.study.findings import Findings, Key
-from optirel.study.formulas.scope import NOT_NEGATIVE, POSITIVE, PROBABILITY, Dimension, Rule, Scope
 
 _FREE = Formula(0.0)
 _SUSPECT = 0.1  # a reliability this low is more likely a probability of failure
@@ -41,9 +42,15 @@ class PartBuilder:
                 "device's `lambda_du`. Give exactly one."
             )
         has_life = part.system is None and not part.has_rates
-        built = Part(name, self.life(part, key) if has_life else LifeTemplate(), prices)
-        built = replace(self._with_upkeep(built, part), error_factor=self._error_factor(name, part))
-        return with_rates(built, part, self.scope, self.findings) if part.has_rates else built
+        life = self.life(part, key) if has_life else LifeTemplate()
+        built = Part(name, life, prices, error_factor=self._error_factor(name, part))
+        reader = Reader(self, key)
+        if part.running_cost is not None:
+            running = reader.money(part.running_cost, "running_cost", dimension="rate")
+            built = replace(built, running_cost=running)
+        for feature in features():
+            built = feature.read_part(built, part, reader)
+        return built
 
     def _error_factor(self, name: str, part: schema.Part) -> ErrorFactor | None:
         with self.findings.at("parts", name, "error_factor"):
@@ -52,34 +59,6 @@ class PartBuilder:
             if part.error_factor is not None:
                 ratio = self.scope.number(part.error_factor, _ERROR_FACTOR)
                 return ErrorFactor(ratio) if ratio > 1 else None
-        return None
-
-    def _with_upkeep(self, built: Part, part: schema.Part) -> Part:
-        key, scope = ("parts", built.name), self.scope
-        if part.capacity is part.mttr is part.repair_cost is part.running_cost is None:
-            return built
-        with self.findings.at(*key, "capacity"):
-            if part.capacity is not None:
-                capacity = scope.number(scope.amount(part.capacity, "capacity"), POSITIVE)
-                built = replace(built, capacity=capacity)
-        with self.findings.at(*key, "mttr"):
-            if part.mttr is not None and part.reliability is None:
-                built = replace(
-                    built, mttr=scope.checked(scope.formula(part.mttr, "time"), POSITIVE)
-                )
-        return replace(
-            built,
-            repair_cost=self.money(part.repair_cost, (*key, "repair_cost")),
-            running_cost=self.money(part.running_cost, (*key, "running_cost"), "rate"),
-        )
-
-    def money(
-        self, written: float | str | None, key: Key, dimension: Dimension = None
-    ) -> Formula | None:
-        """None where nothing is to be paid."""
-        with self.findings.at(*key):
-            formula = self.scope.formula(self.scope.amount(written or 0.0, "cost"), dimension)
-            return self.scope.checked(formula, NOT_NEGATIVE) if formula.tree else None
         return None
 
     def prices(self, priced: schema.Part | schema.Switch, key: Key, also: list[str]) -> Prices:

@@ -6,6 +6,9 @@ from dataclasses import replace
 from optirel import limits
 from optirel.cost.lifetime import TOTAL_COST
 from optirel.errors import InputError, suggest
+from optirel.features.standby import switches_of
+from optirel.keys.findings import Findings
+from optirel.keys.scope import POSITIVE, Scope
 from optirel.model.structure.compiling import compile_structure
 from optirel.model.structure.gates import series
 from optirel.space.problem import Problem, Variable
@@ -14,15 +17,12 @@ from optirel.study.building.blocks import Builder, part_names
 from optirel.study.building.economics import read_economics
 from optirel.study.building.goals import read_goals
 from optirel.study.building.methods import check_methods
-from optirel.study.building.modes import switches_of
 from optirel.study.building.output import read_load, warn_of_output
 from optirel.study.building.parts import price_keys
 from optirel.study.building.sizes import check_bounded
 from optirel.study.building.structures import Names
 from optirel.study.building.systems import Systems, Written
 from optirel.study.building.unused import warn_of_free_parts, warn_of_unused
-from optirel.study.findings import Findings
-from optirel.study.formulas.scope import POSITIVE, Scope
 from optirel.study.schema import Study
 
 

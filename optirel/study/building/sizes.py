@@ -9,11 +9,11 @@ from typing import Any
 
 from optirel import limits
 from optirel.errors import InputError, listing
+from optirel.keys.findings import Findings
 from optirel.model.blocks.threshold import meets
 from optirel.space.axes import Counts
 from optirel.space.blocks import Block, Part
 from optirel.study import schema
-from optirel.study.findings import Findings
 
 _NEAR_MISS = 0.011  # of a demand: three of 33 against 100 is such a miss
 _MOST_ADDED = 30  # units; with more, a small step short is no sign of rounding

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 
 from optirel import limits
 from optirel.errors import InputError
+from optirel.keys.findings import Findings, Key
 from optirel.model.structure.gates import Gate, Structure, leaves
 from optirel.study import schema
 from optirel.study.building.structures import Names, read_structure
-from optirel.study.findings import Findings, Key
 
 
 @dataclass

@@ -14,6 +14,9 @@ from pydantic import BaseModel
 
 from optirel.cost.lifetime import Economics
 from optirel.errors import OptirelError
+from optirel.features.registry import features
+from optirel.keys.fields import Applies
+from optirel.keys.findings import Findings, Key, Source
 from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.lives.template import Values
 from optirel.space.axes import only
@@ -23,13 +26,12 @@ from optirel.study import schema
 from optirel.study.building.blocks import Builder
 from optirel.study.building.economics import read_economics
 from optirel.study.building.parts import price_keys
-from optirel.study.findings import Findings, Key, Source
 
 _Section = TypeVar("_Section", bound=BaseModel)
 
 # What a part or a block is, as against how it is set: without these there is nothing to build.
-_DEFINING = {"part", "units", "required", "demand", "life", "reliability", "system", "cost", "uses"}
-_DEFINING |= {"lambda_du", "lambda_dd", "lambda_s", "error_factor"}
+_DEFINING = {"part", "units", "required", "life", "reliability", "system", "cost", "uses"}
+_DEFINING |= {"error_factor", *(key for feature in features() for key in feature.defining_keys)}
 # What people write to say that nothing is special here. The textbook's warm spare is a hot one.
 _NEUTRAL = (0.0, 1.0, "0%", "100%", "active", "warm", ["hot"])
 # A switch-over that is ridden through changes no figure, which is just what its time says.
@@ -55,9 +57,10 @@ def _left_out(section: _Section, skipped: set[str]) -> Iterator[tuple[Key, _Sect
 
 
 def _says_something(value: Any, default: Any) -> bool:
-    if isinstance(value, schema.PartialTest):
+    is_section = isinstance(value, BaseModel) and not isinstance(value, _WHOLES)
+    if is_section and any(field.is_required() for field in type(value).model_fields.values()):
         return True
-    if isinstance(value, BaseModel) and not isinstance(value, _WHOLES):
+    if is_section:
         return any(_left_out(value, set()))
     if value is False:
         return False
@@ -163,7 +166,7 @@ class _Survey:
     def warn(self, place: Key, section: BaseModel, key: Key, compared: bool = False) -> None:
         """The schema may say where the key does apply."""
         field = type(section).model_fields[str(key[0])]
-        applies = [note.text for note in field.metadata if isinstance(note, schema.Applies)]
+        applies = [note.text for note in field.metadata if isinstance(note, Applies)]
         message = " ".join(["it cannot affect the answer here.", *applies])
         self.findings.warn(place, message, unless_compared=compared)
 

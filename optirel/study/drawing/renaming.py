@@ -8,12 +8,12 @@ from typing import Any
 
 from optirel.algebra.formula import NAME, canonical
 from optirel.errors import InputError
+from optirel.keys.fields import DECIMAL
+from optirel.keys.findings import Key
 from optirel.study.building.structures import TOKEN
 from optirel.study.drawing import shapes
 from optirel.study.drawing.shapes import section
-from optirel.study.findings import Key
 from optirel.study.paths import split, value_at, with_value
-from optirel.study.schema import DECIMAL
 
 _WITH_FORMULAS = (
     "variables",

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple, TypeAlias
 from pydantic import ValidationError
 
 from optirel.errors import InputError
+from optirel.keys.findings import Key
 from optirel.model.structure.gates import Gate
 from optirel.study import schema
 from optirel.study.building.structures import Names, read_structure
-from optirel.study.findings import Key
 from optirel.study.paths import value_at
 
 ENDS = IN, OUT = "in", "out"

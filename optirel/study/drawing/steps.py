@@ -7,9 +7,9 @@ from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 from optirel.errors import InputError
+from optirel.keys.findings import Key
 from optirel.study.drawing import networks, shapes, trees
 from optirel.study.drawing.shapes import Shape, Tree, names_in, parts_of, section
-from optirel.study.findings import Key
 from optirel.study.paths import split, value_at, with_value
 
 

@@ -11,8 +11,8 @@ from typing import Any, Literal
 from optirel import limits
 from optirel.algebra.formula import Formula, canonical, substituted
 from optirel.errors import InputError, suggest
-from optirel.study.formulas.ranges import breach
-from optirel.study.schema import DECIMAL
+from optirel.keys.fields import DECIMAL
+from optirel.keys.ranges import breach
 from optirel.tables import units
 from optirel.tables.amounts import ResourceUnits, money, physical
 from optirel.tables.numerals import numeral

@@ -9,7 +9,7 @@ from pydantic import BaseModel, ValidationError
 
 from optirel import limits
 from optirel.errors import listing, misspelt, suggest
-from optirel.study.findings import Key
+from optirel.keys.findings import Key
 
 _NOT_KEYS = ("<one>", "<list>", "<keys>", "[key]")
 _WANTED = {

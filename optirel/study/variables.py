@@ -6,10 +6,10 @@ from typing import Any
 
 from optirel.algebra.formula import NAME, RESERVED, canonical
 from optirel.errors import InputError
+from optirel.keys.findings import Findings
+from optirel.keys.scope import Scope
 from optirel.space.problem import Problem
 from optirel.study import schema
-from optirel.study.findings import Findings
-from optirel.study.formulas.scope import Scope
 from optirel.study.schema import Study
 
 

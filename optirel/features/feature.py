@@ -1,0 +1,116 @@
+"""What a feature declares, and what it is given to read its keys with."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, Protocol
+
+from optirel.algebra.formula import Formula
+from optirel.base.prose import digits
+from optirel.cost.prices import Prices
+from optirel.keys.fields import Section
+from optirel.keys.findings import Findings, Key
+from optirel.keys.scope import NOT_NEGATIVE, Dimension, Rule, Scope
+from optirel.model.blocks.arrangement import BlockModel
+from optirel.model.lives.template import LifeTemplate
+from optirel.result_types.common import FillingData
+from optirel.space.blocks import Block, Part
+from optirel.space.problem import Problem
+
+
+class Maker(Protocol):
+    """It reads what a switch shares with a part: its prices and its life."""
+
+    scope: Scope
+    findings: Findings
+
+    def prices(self, priced: Any, key: Key, also: list[str]) -> Prices: ...
+
+    def life(self, part: Any, key: Key) -> LifeTemplate: ...
+
+
+@dataclass(frozen=True)
+class Reader:
+    """For the keys of one part or block, at `key` in the study.
+
+    Each method takes a value as it was written, and its `place` within the section. A mistake is
+    noted there, and a harmless value stands in for it, so that all mistakes are found in one pass.
+    """
+
+    maker: Maker
+    key: Key
+
+    @property
+    def scope(self) -> Scope:
+        return self.maker.scope
+
+    @property
+    def findings(self) -> Findings:
+        return self.maker.findings
+
+    def formula(
+        self, written: float | str, rule: Rule, *place: str, dimension: Dimension = None
+    ) -> Formula:
+        """A number, or a formula in the study's variables, that obeys `rule` over their ranges."""
+        with self.findings.at(*self.key, *place):
+            return self.scope.checked(
+                self.scope.formula(written, dimension or rule.dimension), rule
+            )
+        return Formula(1.0)
+
+    def time(self, written: float | str, rule: Rule, *place: str) -> float:
+        """In the study's unit."""
+        with self.findings.at(*self.key, *place):
+            return self.scope.number(written, rule, "time")
+        return math.nan
+
+    def money(
+        self, written: float | str | None, *place: str, dimension: Dimension = None
+    ) -> Formula | None:
+        """None where nothing is to be paid."""
+        with self.findings.at(*self.key, *place):
+            formula = self.scope.formula(self.scope.amount(written or 0.0, "cost"), dimension)
+            return self.scope.checked(formula, NOT_NEGATIVE) if formula.tree else None
+        return None
+
+
+class Feature:
+    """One thing that a study may state. Override what applies, and list it in `registry.py`.
+
+    The schema, the page's fields and the check for keys with no effect are all made from its keys.
+    """
+
+    block_keys: ClassVar[type[Section] | None] = None
+    part_keys: ClassVar[type[Section] | None] = None
+    filling_keys: ClassVar[type[Section] | None] = None  # by which a design states its choices
+    defining_keys: ClassVar[tuple[str, ...]] = ()  # without which there is nothing to build
+    methods: ClassVar[tuple[BlockModel, ...]] = ()  # of its own, which are tried before the others
+
+    def read_block(self, written: Any, reader: Reader) -> dict[str, Any]:
+        """The fields of `Block` that its keys set. Those under `own_axes` are added to others'."""
+        return {}
+
+    def read_part(self, part: Part, written: Any, reader: Reader) -> Part:
+        """The part, with what its keys say."""
+        return part
+
+    def settled(self, written: dict[str, Any], filled: FillingData) -> dict[str, Any]:
+        """A block's keys, with this feature's choices made as a design makes them."""
+        return written
+
+    def assumptions(self, block: Block) -> Iterator[str]:
+        """What is taken for granted. Each completes a sentence that opens `In pumps, `."""
+        return iter(())
+
+    def general_assumptions(self, problem: Problem) -> Iterator[str]:
+        """Whole sentences, on the system as a whole."""
+        return iter(())
+
+    def rests_on(self, blocks: Sequence[Block]) -> Iterator[str]:
+        """Its main assumptions, each in a few words, for the sentence that states a proof."""
+        return iter(())
+
+
+def stated_as(formula: Formula, otherwise: str) -> str:
+    """Its number, for an assumption; or `otherwise` if a variable moves it."""
+    return digits(formula.tree, 6) if isinstance(formula.tree, float) else otherwise

@@ -1,0 +1,29 @@
+"""The features, in the order in which their keys are listed and read."""
+
+import functools
+
+from optirel.features import common_cause, output, proof_tests, repair, standby
+from optirel.features.feature import Feature
+from optirel.model.blocks.arrangement import MODELS
+
+FEATURES: list[Feature] = [
+    output.PartOutput(),
+    standby.WaitingSpares(),
+    common_cause.CommonCause(),
+    repair.Repair(),
+    proof_tests.ProofTesting(),
+]
+
+
+def register(feature: Feature) -> None:
+    """Add one from outside the package. That must come before any study is made or read."""
+    if features.cache_info().currsize:
+        raise RuntimeError("the study's schema has been made already. Register the feature sooner.")
+    FEATURES.append(feature)
+
+
+@functools.cache
+def features() -> tuple[Feature, ...]:
+    """All of them. From the first call on, the list is closed and their methods are in use."""
+    MODELS[:0] = [method for feature in FEATURES for method in feature.methods]
+    return tuple(FEATURES)

@@ -1,0 +1,72 @@
+"""Repair: a failed unit is made as new in an exponential time, by one of the block's crews."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+from optirel.features.feature import Feature, Reader
+from optirel.keys.fields import (
+    MONEY,
+    NEEDS_A_HORIZON,
+    TIME,
+    Count,
+    Hint,
+    Number,
+    Section,
+    key,
+)
+from optirel.keys.scope import POSITIVE
+from optirel.space.blocks import Block, Part
+
+
+class PartKeys(Section):
+    mttr: Number | None = key(
+        "The mean time from a unit's failure until it is as new.",
+        applies="What a test finds is mended at once, so in a tested block, or beside `lambda_du`, "
+        "it counts only for `lambda_dd` and `lambda_s`. A fixed `reliability` is the availability.",
+        hint=Hint("Repair time", TIME, ("!reliability",)),
+    )
+    repair_cost: Number | None = key(
+        "For each repair.",
+        applies=f"{NEEDS_A_HORIZON}, and an `mttr` or a `test_interval`.",
+        hint=Hint(unit=MONEY, when=("mttr|/blocks.*.test_interval",)),
+    )
+
+
+class BlockKeys(Section):
+    crews: Count | None = key(
+        "How many units can be under repair at once. The default is all.",
+        applies="It needs more units than crews, with an `mttr` and no tests.",
+        hint=Hint("Repair crews", when=("/parts.*.mttr", "!test_interval")),
+    )
+
+
+def is_repaired(block: Block) -> bool:
+    """Whether its own units are repaired as soon as they fail."""
+    return not block.tests and any(part.mttr for part in block.parts)
+
+
+class Repair(Feature):
+    part_keys, block_keys = PartKeys, BlockKeys
+
+    def read_block(self, written: BlockKeys, reader: Reader) -> dict[str, Any]:
+        return {"crews": written.crews}
+
+    def read_part(self, part: Part, written: Any, reader: Reader) -> Part:
+        if written.mttr is not None and written.reliability is None:
+            mttr = reader.formula(written.mttr, POSITIVE, "mttr", dimension="time")
+            part = replace(part, mttr=mttr)
+        if written.repair_cost is not None:
+            part = replace(part, repair_cost=reader.money(written.repair_cost, "repair_cost"))
+        return part
+
+    def assumptions(self, block: Block) -> Iterator[str]:
+        if is_repaired(block):
+            crews = f"at most {block.crews} at a time, in turn" if block.crews else "all at once"
+            yield f"failed units are repaired to as new, {crews}, in an exponential time"
+
+    def rests_on(self, blocks: Sequence[Block]) -> Iterator[str]:
+        if any(map(is_repaired, blocks)):
+            yield "repair to as new"
+        elif not any(block.is_restored for block in blocks):
+            yield "no repair"

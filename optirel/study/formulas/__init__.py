@@ -1,1 +1,0 @@
-"""A study's numbers and formulas: their names, units and ranges."""
