@@ -80,6 +80,8 @@ def is_estimate(problem: Problem, design: Design) -> bool:
         problem.filled(design),
         {problem.measure(name).curve for name in problem.measures},
     )
+    if problem.asks_only_for_a_mean:
+        return not filled.blocks[0].has_exact_mean
     return any(is_estimated(filled, curve) for curve in curves | problem.upkeep_curves)
 
 

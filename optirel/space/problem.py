@@ -184,6 +184,12 @@ class Problem:
         unpriced = self.measure(Availability.name if self.has_availability else Reliability.name)
         return Loss(prices=prices or ((unpriced, 0.0),))
 
+    @property
+    def asks_only_for_a_mean(self) -> bool:
+        """Whether the system is one unrepaired block, of which nothing counts but its mean life."""
+        is_mean = all(self.measure(name).spans_the_life for name in self.measures)
+        return is_mean and len(self.every_block) == 1 and not self.is_restored
+
     def asks_for(self, curve: Curve) -> bool:
         """Whether one of its measures reads this curve."""
         return any(self.measure(name).curve is curve for name in self.measures)

@@ -27,7 +27,8 @@ def estimates(problem: Problem, design: Design, found: Mapping[str, Any]) -> Lif
             ends["total_cost"] = total_cost(problem, design, shift)["total_cost"]
         if of_life:
             life = curve_of(shifted, Curve.LIFE)
-            if found["mttf"] is not None:
+            is_exact = len(filled.blocks) == 1 and filled.blocks[0].has_exact_mean
+            if found["mttf"] is not None and not is_exact:
                 ends["mttf"] = summaries.mttf(life)
             for percent, time in found["b_lives"].items():
                 ends[f"b{percent}"] = time and summaries.b_life(life, float(percent))

@@ -21,12 +21,15 @@ class Ledger:
     columns: list[int]  # among the resources and then the tallies
     tallies: tuple[Measure, ...] = ()
     paid: Economics = Economics()  # noqa: RUF009
+    only_a_mean: bool = False  # whether a filling with an exact mean life is then no estimate
 
     @staticmethod
     def of(problem: Problem) -> "Ledger":
         paid = problem.economics if problem.minimises_total else None
         tallies = tuple(map(problem.measure, problem.tallies))
-        return Ledger(problem.limited_indices, tallies, paid or Economics())
+        return Ledger(
+            problem.limited_indices, tallies, paid or Economics(), problem.asks_only_for_a_mean
+        )
 
     def bought(self, amounts: ArrayLike) -> Array:
         """From amounts by resource, on the last axis. Nothing is known yet of a tally."""

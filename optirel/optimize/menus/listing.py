@@ -245,7 +245,8 @@ class _Lister:
             if ((use := fillings.uses_of(choice)) <= self.room).all():
                 filling = fillings.arrangement(choice, self.deadline)
                 curves.append(self.asked.survival(filling))
-                estimated |= any(map(filling.is_estimated, self._curves_read(filling)))
+                if not (fillings.ledger.only_a_mean and filling.has_exact_mean):
+                    estimated |= any(map(filling.is_estimated, self._curves_read(filling)))
                 kept.append(choice)
                 uses.append(use)
         both = np.reshape(curves, (len(kept), 2, len(self.asked.times))).swapaxes(0, 1)

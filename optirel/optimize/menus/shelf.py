@@ -16,7 +16,13 @@ _MOST_NUMBERS = 1e7  # on one shelf
 def _key(variants: Sequence[Fillings], room: Array, asked: TimeWeights) -> object:
     """All that a menu depends on. The price of a loss is not among that."""
     first, ledger = variants[0], variants[0].ledger
-    priced = *ledger.columns, ledger.tallies, ledger.paid.worth, ledger.paid.spurious_trip_cost
+    priced = (
+        *ledger.columns,
+        ledger.tallies,
+        ledger.only_a_mean,
+        ledger.paid.worth,
+        ledger.paid.spurious_trip_cost,
+    )
     columns = (
         asked.times.tobytes(),
         *((curve, level, span.stop) for curve, level, span in asked.runs),
