@@ -1,7 +1,7 @@
 """The small steps between the ways to fill a block."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from optirel.space.axes import Choice
 from optirel.space.blocks import Block
@@ -64,3 +64,16 @@ def _steps_inside(block: Block, choice: Choice) -> Iterator[Choice]:
             for other in neighbours(part.contents[i], own):
                 changed = (*inner[:i], other, *inner[i + 1 :])
                 yield choice._replace(inner=(*choice.inner[:p], changed, *choice.inner[p + 1 :]))
+
+
+def is_filled_alike(blocks: Sequence[Block], choices: Sequence[Choice]) -> bool:
+    """Whether each assembly has the same contents in every block that holds it, as it must."""
+    contents: dict[str, tuple[Choice, ...]] = {}
+    to_visit = [*zip(blocks, choices)]
+    while to_visit:
+        block, choice = to_visit.pop()
+        for part, count, inner in zip(block.parts, choice.counts, choice.inner):
+            if count and contents.setdefault(part.name, inner) != inner:
+                return False
+            to_visit += zip(part.contents, inner) if count else ()
+    return True

@@ -15,7 +15,7 @@ from optirel.errors import CannotCompute
 from optirel.space import rules_for_means
 from optirel.space.assessment import is_estimate
 from optirel.space.blocks import Assembly, Part
-from optirel.space.moves import neighbours
+from optirel.space.moves import is_filled_alike, neighbours
 from optirel.space.problem import Design, Goal, Problem
 
 Entrant: TypeAlias = tuple[Gauge, Design]
@@ -127,6 +127,8 @@ def chance_best(own: Entrant, rivals: Sequence[Entrant], goal: Goal) -> float:
 
 
 def _fits(problem: Problem, design: Design, goal: Goal) -> bool:
+    if not is_filled_alike(problem.blocks, design.choices):
+        return False
     used = problem.used(design) if goal.budget else {}
     return all(within(used[name], most) for name, most in goal.budget.items())
 

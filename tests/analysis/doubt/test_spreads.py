@@ -107,6 +107,21 @@ def test_the_best_on_average_equals_brute_force_over_the_scenarios(seed):
     assert point.get("other_choice", point)["design"] == nominal["design"]
 
 
+def test_a_rival_fills_an_assembly_alike_in_every_block_that_holds_it():
+    parts = {
+        "light": exponential(4, 1, cost=1),
+        "strong": exponential(40, 1, cost=2),
+        "new": exponential(50, 3, cost=0),
+        "side": {"system": "series(pump, valve)"},
+    }
+    blocks = {"pump": {"part": ["light", "strong"]}, "valve": "new", "a": "side", "b": "side"}
+    study = optirel.Study(
+        parts=parts, blocks=blocks, system="series(a, b)", mission_time=1, budget={"cost": 3}
+    )
+    # One strong pump would fit the budget, but both sides are built alike.
+    assert optirel.sweep(study).points[0]["chance_best"] == 1
+
+
 def test_the_chance_of_being_best_is_that_of_the_rate_at_which_two_designs_cross():
     parts = {"known": exponential(1000, 1, cost=1), "new": exponential(1200, 3, cost=1)}
     study = optirel.Study(
