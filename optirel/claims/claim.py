@@ -40,8 +40,8 @@ class Solve(Protocol):
     def figures(self, design: DesignData, limits: Found | None = None) -> Found:
         """Of one design. Given limits, `meets` says whether it is on offer and within them."""
 
-    def evaluation(self, design: DesignData) -> Found:
-        """Of one design, as a study of its own."""
+    def evaluation(self, design: DesignData, only: Sequence[str] = ()) -> Found:
+        """Of one design, as a study of its own; or of `only` those of its blocks, in series."""
 
     def recommended(self) -> Found | None:
         """The point that the whole sweep recommends."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import cast
 
 from optirel.base.prose import capitalised, digits, downtime, joined, number, percent, plural
 from optirel.claims.claim import PAST, Claim, Solve, agree, beats, has_figures, worth
@@ -188,8 +189,10 @@ class Weakness(Claim):
         def lost(mode: str) -> float:
             filled = {**self.design["blocks"][self.block], "redundancy": mode}
             design = {**self.design, "blocks": {**self.design["blocks"], self.block: filled}}
-            block = solve.evaluation(design)["blocks"][self.block]  # type: ignore[arg-type]
-            return block["unavailability"]
+            found = solve.evaluation(cast(DesignData, design))
+            if self.block not in found["blocks"]:  # it is inside an assembly
+                found = solve.evaluation(cast(DesignData, design), only=[self.block])
+            return found["blocks"][self.block]["unavailability"]
 
         if self.split["time"] is not None or self.split["estimated"]:
             return True

@@ -200,10 +200,10 @@ class SecondOpinion:
             self._solved[key] = best and self._figures(problem, best.design, limits)
         return self._solved[key]
 
-    def evaluation(self, design):
+    def evaluation(self, design, only=()):
         every = {"open": [*design["blocks"]]}
         result = {**self.result, "study": self.study, "system": self.result["system"] | every}
-        study = study_with(result, design)
+        study = study_with(result, design, only)
         for name, filled in design["blocks"].items():
             block = study["blocks"].get(name)
             if (

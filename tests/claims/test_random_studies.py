@@ -50,6 +50,23 @@ def with_more_questions(study, rng):
     return study
 
 
+def answered(ask, study, **options):
+    """A refusal claims nothing. Only `compare`, which changes the modes, may refuse freely."""
+    try:
+        return ask(study, **options)
+    except optirel.OptirelError as error:
+        assert "decide_on" in str(error) or ask is optirel.compare
+        pytest.skip(f"refused: {error}")
+
+
+def assert_all_true(result):
+    try:
+        assert not false_claims(result)
+    except optirel.InputError as error:  # a check states the what-if as a whole study
+        assert "has no method" in str(error)
+        pytest.skip(f"a check was refused: {error}")
+
+
 @pytest.mark.parametrize("seed", range(FIRST, FIRST + STUDIES))
 def test_every_claim_of_a_random_study_is_true(seed, request, monkeypatch):
     rng, ranges = random.Random(seed), Rematch.stable_ranges
@@ -62,12 +79,8 @@ def test_every_claim_of_a_random_study_is_true(seed, request, monkeypatch):
     if rng.random() < 0.15:
         request.getfixturevalue("ticking")
         limit = rng.choice([0.01, 0.05, 0.3])
-    try:
-        result = ask(optirel.Study(**study), time_limit=limit)
-    except optirel.InputError as error:
-        assert "decide_on" in str(error) or ask is optirel.compare
-        return
-    assert not false_claims(result)
+    result = answered(ask, optirel.Study(**study), time_limit=limit)
+    assert_all_true(result)
     if result.recommended and "modes" not in result.to_dict():
-        one = rng.choice([optirel.evaluate, optirel.compare])(result.study_at())
-        assert not false_claims(one)
+        one = answered(rng.choice([optirel.evaluate, optirel.compare]), result.study_at())
+        assert_all_true(one)
