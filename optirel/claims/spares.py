@@ -52,6 +52,9 @@ class NextSpare(Claim):
         mode, change = option.get("mode", self.side), _change(terms, result, option)
         if cost := option["added"].get("cost"):
             change += f" for {terms.phrase('cost', cost)}"
+        now = result["design"]["blocks"][block]
+        if sum(now["units"].values()) > 1 and (now["redundancy"] == "cold") != (mode == "cold"):
+            change += f", with all of the block's spares {mode}"
         if "total_cost" in option:
             totals = result["total_cost"], option["total_cost"]
             before, after = (terms.amount("total_cost", total) for total in totals)

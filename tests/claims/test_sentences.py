@@ -1,6 +1,7 @@
 """Sentences and keys where features meet, against closed forms."""
 
 import itertools
+import math
 from dataclasses import replace
 
 import openpyxl
@@ -87,6 +88,18 @@ def test_warm_against_cold_gives_its_margin_and_its_reason():
     text = optirel.compare(GENERATORS).recommendation
     assert text.startswith("Keep spares warm, not cold. All warm gives a total cost of 259,137")
     assert "does worse cold mainly through the pause of each switch-over" in text
+
+
+def test_a_spare_that_turns_the_others_cold_says_so_and_keeps_its_digits():
+    part = life("exponential", mean=5) | {"mttr": 25, "cost": 1}
+    blocks = {"pumps": {"part": "pump", "units": 30}}
+    study = optirel.Study(
+        parts={"pump": part}, blocks=blocks, system="pumps", maximize="availability"
+    )
+    result, terms = optirel.compare(study), [5**n / math.factorial(n) for n in range(32)]
+    erlang_loss = terms[-1] / sum(terms)
+    assert result.blocks["pumps"]["cold"]["unavailability"] == approx(erlang_loss, rel=1e-8, abs=0)
+    assert "with all of the block's spares cold" in result.recommendation
 
 
 @pytest.mark.parametrize(("price", "opening"), [(1, "No spare pays"), (100, "Add a warm spare")])

@@ -27,6 +27,7 @@ from optirel.space.blocks import Block
 from optirel.space.problem import Design, Problem
 
 _LIFE_FACTORS = (2.0, 8.0, 100.0, 1e4, 1e12)  # tried in turn as the search's upper end
+_CANCELS = 1e-5  # a remainder below this share of the loss has lost digits in the subtraction
 
 
 def with_spare(choice: Choice, mode: str) -> Choice:
@@ -166,13 +167,17 @@ class _Spare:
             gain = self.what_if.gain(self.index, changed)
         except CannotCompute as error:
             return _refused(error, added)
-        cost = added.get("cost", 0)
+        cost, lost = added.get("cost", 0), _lost(self.what_if, gain)
+        failed, measure = self.what_if.failed, self.what_if.measure
+        if failed and measure.lost_key and failed - gain < _CANCELS * failed:
+            _, direct = measure.figure(self.what_if.filled.with_block(self.index, changed))
+            lost[measure.lost_key] = direct
         return {
             "value": self.what_if.baseline + gain,
             "gain": gain,
             "added": added,
             "gain_per_cost": gain / cost if cost > 0 else None,
-        } | _lost(self.what_if, gain)
+        } | lost
 
     def _gain_by_lasting(self, log_factor: float) -> float:
         return self.what_if.gain_by_life(self.index, self.now.lasting(math.exp(log_factor)))
