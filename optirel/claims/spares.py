@@ -53,7 +53,7 @@ class NextSpare(Claim):
         if cost := option["added"].get("cost"):
             change += f" for {terms.phrase('cost', cost)}"
         now = result["design"]["blocks"][block]
-        if sum(now["units"].values()) > 1 and (now["redundancy"] == "cold") != (mode == "cold"):
+        if terms.spares(block, now) and (now["redundancy"] == "cold") != (mode == "cold"):
             change += f", with all of the block's spares {mode}"
         if "total_cost" in option:
             totals = result["total_cost"], option["total_cost"]

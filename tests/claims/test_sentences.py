@@ -102,6 +102,15 @@ def test_a_spare_that_turns_the_others_cold_says_so_and_keeps_its_digits():
     assert "with all of the block's spares cold" in result.recommendation
 
 
+def test_a_cold_spare_breaks_even_with_the_hot_one_that_is_on_offer():
+    modes = {"hot": {"start_success": 0.5}, "cold": {"start_success": 0.9}}
+    blocks = {"pumps": {"part": "pump", "units": 1, "redundancy": modes}}
+    parts = {"pump": life("exponential", mean=1000)}
+    result = optirel.compare(optirel.Study(parts=parts, blocks=blocks, system="pumps"))
+    # A hot spare is still there half of the time, and starts half of those times.
+    assert result.to_dict()["break_even"]["start_success"] == approx(0.25, rel=1e-3)
+
+
 @pytest.mark.parametrize(("price", "opening"), [(1, "No spare pays"), (100, "Add a warm spare")])
 def test_the_next_spare_follows_the_objective(price, opening):
     study = priced(price).to_dict() | {"blocks": {"pumps": "pump"}, "minimize": "total_cost"}

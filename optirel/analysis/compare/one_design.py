@@ -94,8 +94,9 @@ def _weighed(problem: Problem, design: Design, result: SparesResult) -> Weighed:
     ]
     name, mode = leader or ("", "warm")
     if mode == "cold" and result["blocks"][name]["warm"]["value"] is not None:
+        modes = [result["blocks"][name][side].get("mode", side) for side in SPARE_MODES]
         warm, cold = (
-            with_filling(problem, design, name, with_spare(placed[name][1], m)) for m in SPARE_MODES
+            with_filling(problem, design, name, with_spare(placed[name][1], m)) for m in modes
         )
         measured = replace(problem, objective=problem.measures[0], minimising=False)
         measured = problem if problem.minimises_total else measured
