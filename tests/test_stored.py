@@ -143,3 +143,9 @@ def test_the_least_total_cost_and_how_far_a_recommendation_holds():
         (holds,) = result.recommended["holds"]
         assert (holds["low"], holds["high"]) == approx((30 / 0.1, 2000), rel=0.01)
         assert result.points[0]["on_average"]["error"] < 1e-4
+
+
+def test_a_shared_load_gives_its_closed_form():
+    # With r fans running, the next fails at the rate r (2/r)² per 1,000 h.
+    for result in swept_and_saved("1-load-sharing"):
+        assert [point["value"] for point in result.points] == approx([500, 1250, 2250])

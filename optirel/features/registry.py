@@ -2,13 +2,14 @@
 
 import functools
 
-from optirel.features import common_cause, output, proof_tests, repair, standby
+from optirel.features import common_cause, load_sharing, output, proof_tests, repair, standby
 from optirel.features.feature import Feature
 from optirel.model.blocks.arrangement import MODELS
 
 FEATURES: list[Feature] = [
     output.PartOutput(),
     standby.WaitingSpares(),
+    load_sharing.LoadSharing(),
     common_cause.CommonCause(),
     repair.Repair(),
     proof_tests.ProofTesting(),

@@ -32,10 +32,13 @@ class Chain:
     starts: float
     pause: float
     fail_back: bool
+    exponent: float = 0  # of a shared load
+
+    def _supply(self, status):
+        return sum(unit.capacity for unit, own in zip(self.units, status) if own == RUNS)
 
     def is_up(self, status, level=1):
-        supply = sum(unit.capacity for unit, own in zip(self.units, status) if own == RUNS)
-        return supply >= level * self.demand - 1e-9
+        return self._supply(status) >= level * self.demand - 1e-9
 
     def _calling(self, status, queue, jammed, rate, switched=False):
         """Each way that it can end: its rate, its state, and whether a spare took over."""
@@ -62,8 +65,9 @@ class Chain:
     def moves(self, state):
         status, queue, _ = state
         alive = [i for i, own in enumerate(status) if own != FAILED]
+        eased = (self.demand / max(self._supply(status), self.demand)) ** self.exponent
         for i in alive:
-            speed = 1 if status[i] == RUNS else self.dormancy
+            speed = eased if status[i] == RUNS else self.dormancy
             yield from self._striking(state, [i], self.units[i].rate * (1 - self.beta) * speed)
         for part, rate in {(self.units[i].part, self.units[i].rate) for i in alive}:
             struck = [i for i in alive if self.units[i].part == part]
@@ -107,6 +111,10 @@ class Chain:
         for _ in range(int(steps.max())):
             reached.append(reached[-1] @ step)
         return (np.array(reached)[steps.astype(int)] * onward[place]).sum(axis=1)
+
+    def failed_by(self, time, unit):
+        states, rates = self._generator
+        return linalg.expm(rates * time)[0] @ [status[unit] == FAILED for status, *_ in states]
 
     @cached_property
     def shares(self):

@@ -203,6 +203,7 @@ class Model:
             block.get("start_success", 1),
             block["pause"],
             block.get("fail_back", False),
+            block.get("load_sharing", 0),
         )
 
     def _cold_pair(self, name, design, t):
@@ -219,7 +220,7 @@ class Model:
     def left_alone(self, name, design, t, level=1):
         """Its reliability with no repair and no test."""
         filling = design[name]
-        if not self.waits(name, filling):
+        if not (self.waits(name, filling) or self._shares_load(name, filling)):
             each = {part: self._unit(part, design, t, self.left_alone) for part in {*filling.units}}
             return (
                 self._hot(name, filling.units, [each[part] for part in filling.units], level)
@@ -241,7 +242,7 @@ class Model:
             ways = _together(self._draws(inner, design, t) for inner in names)
             return [(p, through(self.parts[part]["system"], dict(zip(names, c)))) for p, c in ways]
 
-        if self.waits(name, design[name]):
+        if self.waits(name, design[name]) or self._shares_load(name, design[name]):
             return [(1, self.left_alone(name, design, t))]
         ways = _together(map(of_unit, design[name].units))
         return [(p, self._hot(name, design[name].units, curves) + 0 * t) for p, curves in ways]
@@ -272,7 +273,11 @@ class Model:
     def _is_dependent(self, name, filling):
         block = self.blocks[name]
         crowded = block.get("crews", math.inf) < len(filling.units)
-        return self.waits(name, filling) or crowded or "common_cause" in block
+        is_coupled = self.waits(name, filling) or self._shares_load(name, filling)
+        return is_coupled or crowded or "common_cause" in block
+
+    def _shares_load(self, name, filling):
+        return bool(filling.units) and "load_sharing" in self.blocks[name]
 
     def _up_alone(self, part):
         mean = self.parts[part]["life"]["mean"]
@@ -289,7 +294,7 @@ class Model:
             return self.left_alone(name, design, t % filling.interval, level)
         if self._is_repaired(filling) and self._is_dependent(name, filling):
             return self._chain(name, filling, True).availability(level) + 0 * t
-        if self.waits(name, filling):
+        if self.waits(name, filling) or self._shares_load(name, filling):
             return self.left_alone(name, design, t)
         each = {
             part: self._up_alone(part)
@@ -313,6 +318,8 @@ class Model:
                 total += devices.upkeep(self.parts[part], self.blocks[name], filling.interval)
             elif filling.interval:
                 found = price and price * (1 - self._bare(part, filling.interval))
+                if self._shares_load(name, filling):
+                    found = price * self._chain(name, filling, False).failed_by(filling.interval, i)
                 total += (self.blocks[name].get("test_cost", 0) + found) / filling.interval
             elif price and self._is_dependent(name, filling):
                 total += price * self._chain(name, filling, True).repairs(i)

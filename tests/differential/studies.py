@@ -14,14 +14,32 @@ _SHAPES = {
 }
 
 
-def drawn(seed):
-    """A study, and all of its designs."""
+def drawn(seed, change=None):
+    """A study, and all of its designs. `change` adds a key to it, and says whether it could."""
     rng = random.Random(seed)
     while True:
-        maker = _Maker(rng)
-        if 1 < count_designs(study := maker.study(), _MOST_DESIGNS) <= _MOST_DESIGNS:
+        study = (maker := _Maker(rng)).study()
+        if change and not change(study, rng):
+            continue
+        if 1 < count_designs(study, _MOST_DESIGNS) <= _MOST_DESIGNS:
             designs = every_design(study)
             return _with_goals(study, designs, maker.open_ended, rng), designs
+
+
+def share_a_load(study, rng):
+    """In the blocks of a few exponential units, but not in an assembly that may wait."""
+    parts, blocks = study["parts"], study["blocks"].values()
+    held = [
+        (block, [block["part"]] if isinstance(block["part"], str) else [*block["part"]])
+        for block in blocks
+    ]
+    if any("redundancy" in block and "system" in parts[names[0]] for block, names in held):
+        return False
+    for block, names in held:
+        is_open = isinstance(units := block.get("units"), dict) and "max" not in units
+        if units != 1 and not is_open and all("mean" in parts[n].get("life", {}) for n in names):
+            block["load_sharing"] = rng.choice([0.5, 1, 2])
+    return any("load_sharing" in block for block in blocks)
 
 
 class _Maker:

@@ -10,7 +10,7 @@ from pytest import approx
 import optirel
 from tests.differential.brute_force import CEILINGS, MOST_UNITS, canonical
 from tests.differential.model import Filling, Model
-from tests.differential.studies import drawn
+from tests.differential.studies import drawn, share_a_load
 
 STUDIES = int(os.environ.get("STUDIES", 200))
 CLOSE = 2e-7
@@ -130,7 +130,15 @@ class Truth:
 
 @pytest.mark.parametrize("seed", range(STUDIES))
 def test_a_sweep_agrees_with_brute_force(seed):
-    study, designs = drawn(seed)
+    check_sweep(seed, *drawn(seed))
+
+
+@pytest.mark.parametrize("seed", range(STUDIES // 4))
+def test_a_sweep_with_a_shared_load_agrees_with_brute_force(seed):
+    check_sweep(seed, *drawn(seed, share_a_load))
+
+
+def check_sweep(seed, study, designs):
     truth, result = Truth(study, designs), optirel.sweep(optirel.Study(**study))
     assert not [warning for warning in result.warnings if "fault" in warning]
     for point in result.points:

@@ -150,15 +150,16 @@ class Arrangement:
     def __post_init__(self) -> None:
         if self.standby and self.count <= self.running:
             object.__setattr__(self, "standby", None)
-        # A lone unit's shock is just part of its life, unless it strikes while the unit waits.
-        if not (self.common_cause and (self.standby or any(g.count > 1 for g in self.groups))):
+        if self.effects:
+            object.__setattr__(self, "effects", tuple(e for e in self.effects if e.matters(self)))
+        # A lone unit's shock is just part of its life, unless the unit ages at another speed.
+        has_shocks = self.is_interactive or any(group.count > 1 for group in self.groups)
+        if not (self.common_cause and has_shocks):
             object.__setattr__(self, "common_cause", None)
         if self.detected_cause is not None and not (self.detected_cause and self._shares_detected):
             object.__setattr__(self, "detected_cause", None)
         if self.crews and (self.crews >= self.count or not any(g.mttr for g in self.groups)):
             object.__setattr__(self, "crews", None)
-        if self.effects:
-            object.__setattr__(self, "effects", tuple(e for e in self.effects if e.matters(self)))
 
     def speed(self, running: Sequence[int]) -> float:
         """How fast a running unit ages, given how many of each group run. A stated life is at 1."""
