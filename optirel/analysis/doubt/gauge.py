@@ -89,6 +89,15 @@ class Gauge:
         return ByScenario(self, design, self.tables.of(design, rows))
 
 
+def _interpolated(times: Array, hazards: Array, percent: float) -> Array:
+    """The B-life of each row of cumulative hazards, at even steps in log time."""
+    x, level = np.log(times), -math.log1p(-percent / 100)
+    logs = np.log(np.clip(hazards, 1e-300, 1e300) / level)
+    after = np.clip((logs < 0).sum(axis=1), 1, len(x) - 1)
+    before, past = (logs[np.arange(len(logs)), after + i] for i in (-1, 0))
+    return np.exp(x[after] - np.nan_to_num(past / (past - before)) * (x[1] - x[0]))
+
+
 @dataclass(frozen=True)
 class ByScenario:
     """One design's figures, each by scenario."""
@@ -109,11 +118,12 @@ class ByScenario:
         if not isinstance(measure, BLife):
             return np.exp(-self._hazards(measure)) @ self.gauge.columns[measure].weights
         mean = self.gauge.problem.measure(Mttf.name)
-        x, level = np.log(self.gauge.columns[mean].times), -math.log1p(-measure.percent / 100)
-        logs = np.log(np.clip(self._hazards(mean), 1e-300, 1e300) / level)
-        after = np.clip((logs < 0).sum(axis=1), 1, len(x) - 1)
-        before, past = (logs[np.arange(len(logs)), after + i] for i in (-1, 0))
-        return np.exp(x[after] - np.nan_to_num(past / (past - before)) * (x[1] - x[0]))
+        times, stated = self.gauge.columns[mean].times, self.gauge.problem.system(self.design)
+        found = _interpolated(times, self._hazards(mean), measure.percent)
+        # The error of interpolation is known for the stated life, and is much the same near it.
+        rough = _interpolated(times, stated.cumulative(times)[None], measure.percent)[0]
+        correction = b_life(stated, measure.percent) / rough
+        return found * correction if 0.9 < correction < 1.1 else found
 
     @cached_property
     def _used(self) -> dict[str, float]:

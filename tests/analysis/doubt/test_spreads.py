@@ -107,6 +107,16 @@ def test_the_best_on_average_equals_brute_force_over_the_scenarios(seed):
     assert point.get("other_choice", point)["design"] == nominal["design"]
 
 
+def test_a_narrow_spread_of_a_b_life_holds_the_true_one():
+    parts = {"pump": exponential(4, 1), "seal": exponential(1e6, 3)}
+    blocks = {"pumps": {"part": "pump", "units": 2, "test_interval": 1.3}}
+    study = optirel.Study(parts=parts, blocks=blocks, system="series(pumps, seal)", maximize="b10")
+    per_test = 1 - math.expm1(-1.3 / 4) ** 2
+    b10 = 1.3 - 4 * math.log1p(-math.sqrt(1 - 0.9 / per_test))
+    spread = optirel.evaluate(study).to_dict()["spread"]["b10"]
+    assert (spread["p05"], spread["p95"]) == approx((b10, b10), rel=1e-4)
+
+
 def test_a_rival_fills_an_assembly_alike_in_every_block_that_holds_it():
     parts = {
         "light": exponential(4, 1, cost=1),
