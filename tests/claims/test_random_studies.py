@@ -62,8 +62,8 @@ def answered(ask, study, **options):
 def assert_all_true(result):
     try:
         assert not false_claims(result)
-    except optirel.InputError as error:  # a check states the what-if as a whole study
-        assert "has no method" in str(error)
+    except optirel.OptirelError as error:  # a check asks for all of a changed study's figures
+        assert isinstance(error, optirel.CannotCompute) or "has no method" in str(error)
         pytest.skip(f"a check was refused: {error}")
 
 

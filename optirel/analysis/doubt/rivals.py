@@ -25,7 +25,7 @@ _MOST_NEAR, _MOST_FILLINGS = 800, 14  # designs looked at for a point; and filli
 _MOST_CURVES = 40_000  # worked out for rivals, in one problem
 _SCORES = np.linspace(-4.8, 7.2, 41)  # at which one unknown is learnt
 _SAMPLES = 16  # of the others that cannot be averaged, for each of those
-_TIE = 1e-9
+_TIE = 1e-6  # a rival that is better by a smaller share than this is as good
 
 
 def _every_design(problem: Problem) -> list[Design] | None:
