@@ -70,7 +70,9 @@ def _between_tests(node: _Node, interval: float) -> _Node:
 
 def _block(block: Arrangement, place: Place, steady: bool) -> _Node:
     """It is opened only as far as its model promises that its members are independent."""
-    if block.is_device and steady:
+    if block.is_device and (block.is_interactive or not steady):
+        return _Node(place, block.uptime if steady else block.life)
+    if block.is_device:
         diagram, played = members_of(block)
         each = {
             one: _Node((*place, SHOCK) if one.is_shock else place, life) for one, life in played

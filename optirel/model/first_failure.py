@@ -1,17 +1,18 @@
-"""The first failure of a whole in which repaired blocks back each other up.
+"""The first failure of a whole in which repaired or tested blocks back each other up.
 
 Blocks in series keep their own lives. The others are one chain of all their states together, or,
 where that cannot be had, one simulation.
 """
 
 from contextlib import suppress
+from dataclasses import replace
 from functools import lru_cache
 
 from optirel import limits
 from optirel.errors import CannotCompute
-from optirel.model.blocks.arrangement import Curve, Filled
+from optirel.model.blocks.arrangement import Arrangement, Curve, Filled, Group
 from optirel.model.blocks.chains import States
-from optirel.model.blocks.rules import StructureRules, lives_in, refusal_of_rules
+from optirel.model.blocks.rules import StructureRules, has_constant_rates, refusal_of_rules
 from optirel.model.blocks.simulated import Lifetimes, first_failures
 from optirel.model.lives.fixed import Fixed
 from optirel.model.lives.life import Life
@@ -48,20 +49,44 @@ def is_estimated(filled: Filled, curve: Curve) -> bool:
     )
 
 
+def spans_tests(filled: Filled) -> bool:
+    """Whether its first failure needs the tests' whole calendar, and not one interval alone."""
+    if filled.entangled and any(block.tests for block in filled.blocks):
+        return True
+    copies = (group.inside for block in filled.blocks for group in block.groups if group.inside)
+    return any(block.is_device for block in filled.blocks) or any(map(spans_tests, copies))
+
+
 def _sections(filled: Filled) -> list[tuple[tuple[int, ...], bool]]:
     each = (tuple(level.block for level in levels) for levels in sections_in_series(filled.diagram))
     return [(blocks, not {*blocks}.isdisjoint(filled.entangled)) for blocks in each]
 
 
+def _renewed_together(filled: Filled, section: tuple[int, ...]) -> Arrangement | None:
+    """As one tested assembly, if perfect tests leave all of these blocks as new at once."""
+    blocks = [filled.blocks[i] for i in section if filled.blocks[i].groups]
+    tests = {block.tests and block.tests.free for block in blocks}
+    if len(tests) > 1 or None in tests or any(block.is_device for block in blocks):
+        return None
+    sound = Arrangement((Group(_SOUND, 1),))
+    own = (block.unrepaired if i in section else sound for i, block in enumerate(filled.blocks))
+    inside = replace(filled, blocks=tuple(own))
+    if inside.is_estimated(Curve.LIFE):
+        return None
+    return Arrangement((Group(inside.life, 1, inside=inside),), tests=tests.pop())
+
+
 @lru_cache(maxsize=256)
 def _together(filled: Filled, section: tuple[int, ...]) -> Life | Lifetimes:
     blocks = [filled.blocks[i] for i in section]
+    if renewed := _renewed_together(filled, section):
+        return renewed.life
     for index, block in zip(section, blocks):
         if reason := refusal_of_rules(block, in_the_long_run=False):
             raise CannotCompute(
                 f"block `{filled.names[index]}` is not in series with the rest, and {reason}"
             )
-    if all(life.constant_rate for block in blocks for life in lives_in(block)):
+    if all(map(has_constant_rates, blocks)):
         with suppress(CannotCompute):
             rules = StructureRules(filled, one_by_one=False, among=section)
             longest = sum(block.count for block in blocks) + 2

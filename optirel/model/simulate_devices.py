@@ -60,6 +60,8 @@ def _voted(
 def device_history(block: Arrangement, until: float, rng: Generator) -> History:
     """Whether the block would act on a demand."""
     tests = block.tests or Tests(until / _REDRAWS)
+    if block.is_interactive and replace(block, tests=tests).is_device:
+        raise CannotCompute("devices that wait or share a load are not played.")
     if block.is_interactive:  # beside devices in a tested assembly, and with none of its own
         return between_tests(
             block_lives(block, rng, math.ceil(until / tests.interval)), tests.interval

@@ -25,7 +25,7 @@ from optirel.model import importance, summaries
 from optirel.model.ageing import ageing_class, mttf_bound, reliability_bound
 from optirel.model.blocks.arrangement import Curve
 from optirel.model.blocks.hot import Hot
-from optirel.model.first_failure import curve_of, is_estimated
+from optirel.model.first_failure import curve_of, is_estimated, spans_tests
 from optirel.model.lives.life import Life
 from optirel.model.measures import BLife, Throughput
 from optirel.model.structure.decision_diagram import DecisionDiagram
@@ -103,13 +103,16 @@ def evaluate(
             return None
 
     system, always = None, (long_run, output, trips, total_cost, simulation, doubt.of_design)
+    is_asked = times or age is not None or problem.asks_for(Curve.LIFE) or not spans_tests(filled)
     try:
+        if not is_asked:  # a PFD needs no life
+            raise CannotCompute("it was not asked for. Give a `mission_time`, or `--at`.")
         system = curve_of(filled, Curve.LIFE)
     except CannotCompute as error:
         if not problem.has_availability:
             raise
         reason = str(error)
-        if times or not any(block.is_device for block in filled.blocks):  # a PFD needs no life
+        if is_asked:
             warnings.append(f"The time to first failure is left out: {reason}")
     steady: LongRun = {}
     if problem.has_availability or problem.asks_for(Curve.UPTIME):
@@ -128,6 +131,9 @@ def evaluate(
         )
     tripping = attempt("The spurious trip rate", trips, filled) if problem.can_trip else None
     steady = steady and steady | (tripping or LongRun())
+    played = None if spans_tests(filled) else system
+    if simulate and system and not played:
+        warnings.append("The simulation leaves out the time to first failure under these tests.")
     is_timed = bool(system) and not filled.entangled
     when = importance_time(problem, system, times) if system else 0.0
     answer: Any = {
@@ -157,7 +163,7 @@ def evaluate(
             simulation,
             filled,
             problem.load,
-            system,
+            played,
             steady,
             times,
             simulate,

@@ -328,7 +328,11 @@ class Arrangement:
     def is_estimated(self, curve: Curve) -> bool:
         """Whether this curve rests on a simulation, here or within."""
         if self.is_device:
-            return False
+            if self.refusal(curve):
+                return False
+            tests = self.tests if curve is Curve.UPTIME and not self.is_interactive else None
+            copies = (g.inside.tested(tests) for g in self.groups if g.inside and tests)
+            return self.model(curve).is_estimate or any(one.is_estimated(curve) for one in copies)
         if self.tests or not self.is_restored:
             block, curve = self.unrepaired, Curve.LIFE
         else:
@@ -402,6 +406,10 @@ class Arrangement:
                 within += group.count * inner.repairs
                 tests += group.count * inner.tests
                 running += started * inner.running
+        if self.is_device and self.is_interactive:
+            is_priced = within or any(group.repair_cost for group in self.groups)
+            dangerous = self.model(Curve.UPTIME).repair_costs(self) if is_priced else 0.0
+            return Upkeep(dangerous + sum(map(_safe_repair_costs, self.groups)), tests, running)
         if within and self.is_interactive and self.tests:
             raise CannotCompute(_WAITING_CONTENTS)
         if within and self.ties_its_copies:
@@ -423,6 +431,13 @@ class Arrangement:
 def _detects(group: Group) -> bool:
     within = (g for block in group.inside.blocks for g in block.groups) if group.inside else ()
     return bool(group.detected_rate) or any(map(_detects, within))
+
+
+def _safe_repair_costs(group: Group) -> float:
+    """Per unit of time. Every unit may trip, whether it runs or waits."""
+    within = (g for block in group.inside.blocks for g in block.groups) if group.inside else ()
+    trips = replace(group.revealed, detected=0.0).repairs if group.revealed else 0.0
+    return group.count * (trips * group.repair_cost + sum(map(_safe_repair_costs, within)))
 
 
 _NEVER_NEEDED = Arrangement((Group(Fixed(1.0), 1),))

@@ -13,6 +13,7 @@ from optirel.base.arrays import Array, quietly
 from optirel.model.blocks import traits
 from optirel.model.blocks.arrangement import Arrangement, BlockModel, Curve, Group, Promise
 from optirel.model.blocks.records import Revealed, Tests
+from optirel.model.blocks.rules import MIXED_WITH_DEVICES
 from optirel.model.blocks.threshold import Member, threshold
 from optirel.model.lives.life import Life, Outline
 from optirel.model.structure.decision_diagram import DecisionDiagram
@@ -40,10 +41,7 @@ class SafetyDevices(BlockModel):
     def limit(self, block: Arrangement, curve: Curve) -> str | None:
         for group in block.groups:
             if not block.tests and (group.mttr or group.inside):
-                return (
-                    "in an untested block, a part with `lambda_dd` cannot be mixed with a repaired "
-                    "part or an assembly. Give each a block of its own."
-                )
+                return MIXED_WITH_DEVICES
             if not (block.tests or group.life.timeless):
                 return (
                     "only a proof test finds undetected failures. Give the block a `test_interval`."

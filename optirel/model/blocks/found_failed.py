@@ -9,11 +9,12 @@ from optirel import limits
 from optirel.base.arrays import Array
 from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Arrangement
+from optirel.model.blocks.block_rules import State
 from optirel.model.blocks.chains import States
 from optirel.model.blocks.common_cause import share
 from optirel.model.blocks.draws import failed_in_draws
 from optirel.model.blocks.markov import Chain
-from optirel.model.blocks.rules import BlockRules, State, lives_in, refusal_of_rules
+from optirel.model.blocks.rules import lives_in, refusal_of_rules, rules_of
 from optirel.model.lives.life import Life
 from optirel.model.quadrature import panels
 from optirel.model.summaries import breaks_of
@@ -50,7 +51,7 @@ def failed_by(block: Arrangement, time: float) -> list[float]:
 
 
 def _by_chain(block: Arrangement, time: float) -> list[float]:
-    rules = BlockRules(block, one_by_one=False, for_a_life=True)
+    rules = rules_of(block, one_by_one=False, for_a_life=True)
     chain = States(rules, to_failure=False, longest=block.count + 2, most=limits.DENSE_STATES)
     # Every way ends in a state with no exit, and a last state is wanted that stands for none.
     chances = Chain(np.pad(chain.flows, (0, 1)), block.count + 2).states(np.array([time]))[0, :-1]

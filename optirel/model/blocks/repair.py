@@ -10,7 +10,7 @@ from optirel.model.lives.life import Life
 
 
 class LongRun(NamedTuple):
-    uptime: Steady
+    uptime: Life
     repair_costs: float  # per unit of time
 
     @staticmethod
@@ -30,6 +30,10 @@ class LongRun(NamedTuple):
 
 def needs_the_rules(block: Arrangement, curve: Curve) -> bool:
     """Whether the block's curve takes more than that of each unit alone."""
+    if block.is_device:
+        return curve is Curve.LIFE or block.is_interactive
+    if block.tests:  # each leaves it as new
+        return False
     if not block.is_repaired:
         return curve is Curve.LIFE and block.is_interactive
     return curve is Curve.LIFE or bool(block.is_interactive or block.common_cause or block.crews)

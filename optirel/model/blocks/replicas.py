@@ -16,14 +16,16 @@ from numpy.random import Generator
 from optirel import limits
 from optirel.base.arrays import Array, quietly
 from optirel.errors import CannotCompute
-from optirel.model.blocks.rules import Key, Rules
+from optirel.model.blocks.events import Key, Outcome, Rules
 from optirel.model.lives.life import Life
+from optirel.model.quadrature.periodic import Calendar
 
 _LEAST_SHARE = 0.25  # of the chance that a twin gives to a start or a switch-over going wrong
 _LONGEST_EXCURSION = 40  # events, after which a twin goes on with no bias
 # So that the work counted follows the time taken: a call to numpy costs as much as some events,
 # and an event costs twice as much among some more clocks.
 _OVERHEAD, _CLOCKS = 40, 7
+_NO_EVENT = -1  # in place of a column
 _LEVELS = np.geomspace(1e-12, 40, 700)
 
 
@@ -38,6 +40,7 @@ class Table:
         self.lives: list[Life | None] = []
         self._keys: list[dict[int, Key]] = []
         self._outcomes: dict[tuple[int, int], _Outcomes] = {}
+        self._tested: dict[tuple[int, frozenset[float]], Outcome] = {}
         self.paces, self.up = np.zeros((64, limits.SIMULATED_CLOCKS)), np.zeros(64, bool)
         self._number(rules.start)
 
@@ -61,6 +64,13 @@ class Table:
                     )
                 self.paces[row, column], self._keys[row][column] = pace, key
         return self._index[state]
+
+    def on_schedule(self, state: int, due: frozenset[float]) -> Outcome:
+        """With the number of the state that follows."""
+        if (state, due) not in self._tested:
+            found = self.rules.on_schedule(self.states[state], due)
+            self._tested[state, due] = found._replace(state=self._number(found.state))
+        return self._tested[state, due]
 
     def outcomes(self, state: int, column: int) -> "_Outcomes":
         if (state, column) not in self._outcomes:
@@ -92,6 +102,11 @@ class Copies:
         return Copies(self.state[rows], self.ages[rows], self.weight[rows])
 
 
+def _batches(kinds: Array, order: Array) -> list[Array]:
+    """The rows in `order`, which sorts them by kind, as one array for each kind."""
+    return np.split(order, np.flatnonzero(np.diff(kinds[order])) + 1) if len(order) else []
+
+
 class Player:
     """Plays `count` copies from new, with no bias."""
 
@@ -115,8 +130,8 @@ class Player:
             return np.exp(np.interp(levels, np.log(_LEVELS), self._inverses[life]))
 
     @quietly
-    def next_events(self) -> tuple[Array, Array]:
-        """Each copy is aged up to its next event. The time that this takes, and its column."""
+    def next_events(self, longest: Array | None = None) -> tuple[Array, Array]:
+        """Each copy is aged up to its next event, or by `longest`. That time, and the column."""
         copies, lives = self.copies, self.table.lives
         paces = self.table.paces[copies.state, : len(lives)]
         waits = self.rng.exponential(size=paces.shape)
@@ -128,17 +143,26 @@ class Player:
             elif life and life.constant_rate:
                 waits[:, column] /= life.constant_rate
         waits = np.where(paces > 0, waits / paces, np.inf)
-        column = waits.argmin(axis=1)
-        elapsed = waits[np.arange(len(column)), column]
+        first = waits.argmin(axis=1)
+        elapsed = waits[np.arange(len(first)), first]
+        if longest is not None:
+            first[elapsed >= longest] = _NO_EVENT
+            elapsed = np.fmin(elapsed, longest)
         copies.ages[:, : len(lives)] += paces * elapsed[:, None]
-        return elapsed, column
+        return elapsed, first
+
+    def step(self) -> Array:
+        """Each copy goes through its next event. The time that this takes."""
+        elapsed, column = self.next_events()
+        self.happen(self.copies, column)
+        return elapsed
 
     def happen(self, copies: Copies, column: Array, tilted: Array | None = None) -> Array:
         """Each copy's event takes effect; where `tilted`, with a bias. Whether it paused."""
         paused, luck = np.zeros(len(column), bool), self.rng.random(len(column))
         kinds = copies.state * limits.SIMULATED_CLOCKS + column
         order = np.argsort(kinds, kind="stable")
-        batches = np.split(order, np.flatnonzero(np.diff(kinds[order])) + 1)
+        batches = _batches(kinds, order[column[order] != _NO_EVENT])
         clocks = len(self.table.lives)
         self.work += len(column) * (1 + clocks // _CLOCKS) + _OVERHEAD * (len(batches) + clocks)
         for rows in batches:
@@ -218,3 +242,55 @@ class Player:
         )
         twins.ages[:, : len(lives)] = after
         return elapsed, column, twins.weight
+
+
+class ScheduledPlayer(Player):
+    """For rules with scheduled events, so that each copy has a place in their calendar."""
+
+    def __init__(self, rules: Rules, count: int, rng: Generator) -> None:
+        super().__init__(rules, count, rng)
+        self.calendar = Calendar(rules.intervals)
+        self._kinds = [*dict.fromkeys(due for _, due in self.calendar.steps)]
+        self._kind_at = np.array([self._kinds.index(due) for _, due in self.calendar.steps])
+        self._tests = np.zeros(count, int)  # that each copy has been through
+        self.since_a_test = np.zeros(count)
+        self.spent = np.zeros(count)  # in the last step
+
+    def keep(self, rows: Array) -> None:
+        super().keep(rows)
+        self._tests, self.since_a_test = self._tests[rows], self.since_a_test[rows]
+
+    @property
+    def phase(self) -> Array:
+        """Each copy's step of the calendar."""
+        return self._tests % len(self.calendar.steps)
+
+    @property
+    def periods(self) -> Array:
+        """That each copy has finished."""
+        return self._tests // len(self.calendar.steps)
+
+    def step(self, last_period: float = np.inf) -> Array:
+        """A copy that has finished so many periods stands still."""
+        phase, goes_on = self.phase, self.periods < last_period
+        left = np.where(goes_on, self.calendar.gaps[phase] - self.since_a_test, 0.0)
+        elapsed, column = self.next_events(left)
+        prices = np.array([*map(self.table.rules.price, self.table.columns), 0.0])
+        self.spent = prices[column]
+        self.happen(self.copies, column)
+        is_due = goes_on & (column == _NO_EVENT)
+        self._test(np.flatnonzero(is_due), self._kind_at[phase])
+        self._tests = self._tests + is_due
+        self.since_a_test = np.where(is_due, 0.0, self.since_a_test + elapsed)
+        return elapsed
+
+    def _test(self, rows: Array, kind: Array) -> None:
+        copies, columns = self.copies, self.table.columns
+        cases = copies.state * len(self._kinds) + kind
+        for own in _batches(cases, rows[np.argsort(cases[rows], kind="stable")]):
+            found = self.table.on_schedule(int(copies.state[own[0]]), self._kinds[kind[own[0]]])
+            clocks = [columns[clock] for clock in found.renewed if clock in columns]
+            renewed = own[:, None], np.array(clocks, int)
+            copies.state[own], self.spent[own] = found.state, found.cost
+            copies.ages[renewed], self._ends[renewed] = 0, np.nan
+            self.work += _OVERHEAD

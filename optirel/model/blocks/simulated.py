@@ -14,19 +14,22 @@ from numpy.random import Generator
 from optirel import limits
 from optirel.base.arrays import Array
 from optirel.errors import CannotCompute
+from optirel.model.blocks import scheduled_runs
 from optirel.model.blocks.arrangement import Arrangement, BlockModel, Curve, Promise
 from optirel.model.blocks.draws import block_lives
+from optirel.model.blocks.events import Rules
 from optirel.model.blocks.repair import LongRun, needs_the_rules
-from optirel.model.blocks.replicas import Player
-from optirel.model.blocks.rules import IN_THE_RULES, BlockRules, Rules, lives_in, refusal_of_rules
+from optirel.model.blocks.replicas import Player, ScheduledPlayer
+from optirel.model.blocks.rules import IN_THE_RULES, leaves, lives_in, refusal_of_rules, rules_of
 from optirel.model.blocks.waiting import standby_promises
 from optirel.model.lives.empirical import Empirical
+from optirel.model.lives.fixed import Fixed
 from optirel.model.lives.life import Life
 from optirel.model.summaries import has_moment
 
 AIM = 0.02  # the half-width of an interval, as a share of its estimate
 _Z = 1.96
-_COPIES = 2_000
+_COPIES, _TESTED_COPIES = 2_000, 10_000
 _RUN_IN = 12  # events for each unit, before anything is counted
 _ROUND = 10  # events of each copy, between looks at the interval
 _COMMON = 0.02  # of events, if they are failures of the whole
@@ -36,7 +39,7 @@ _FEWEST_FAILURES = 300
 
 
 def _too_large(block: Arrangement) -> str | None:
-    clocks = BlockRules(block, one_by_one=True, for_a_life=False).clocks
+    clocks = rules_of(block, one_by_one=True, for_a_life=False).clocks
     if clocks <= limits.SIMULATED_CLOCKS:
         return None
     return (
@@ -55,7 +58,7 @@ class Simulated(BlockModel):
         return needs_the_rules(block, curve)
 
     def limit(self, block: Arrangement, curve: Curve) -> str | None:
-        if not block.is_repaired:
+        if not block.is_restored:
             if block.level < 1 and not block.effects:  # its full output is exact, and so unlabelled
                 return (
                     "the part output of waiting spares that are not repaired needs exponential "
@@ -67,12 +70,19 @@ class Simulated(BlockModel):
                     f"{limits.STANDBY_UNITS} units. Lower `units`."
                 )
             return None
-        if not all(map(has_moment, lives_in(block))):
+        is_tested = block.tests or block.is_device
+        if not (is_tested or all(map(has_moment, lives_in(block)))):
             return "a life with an infinite mean cannot be simulated under repair. Use another."
+        has_tests_inside = not block.tests and any(own.tests for own, _ in leaves(block))
+        if curve is Curve.UPTIME and has_tests_inside:
+            return (
+                "proof tests inside assemblies that depend on each other need exponential lives, "
+                f"and at most {limits.DENSE_STATES} Markov states. Test the outer block."
+            )
         return refusal_of_rules(block, curve is Curve.UPTIME) or _too_large(block)
 
     def promises(self, block: Arrangement) -> Promise:
-        return Promise.NOTHING if block.is_repaired else standby_promises(block)
+        return Promise.NOTHING if block.is_restored else standby_promises(block)
 
     def life(self, block: Arrangement) -> Life:
         return _lifetimes(block.shifted(0)).at(block.shift)
@@ -100,25 +110,26 @@ def _rng() -> Generator:
 
 @lru_cache(maxsize=256)
 def _lifetimes(block: Arrangement) -> Lifetimes:
-    if block.is_repaired:
-        return first_failures(BlockRules(block, one_by_one=True, for_a_life=True))
+    if block.is_restored:
+        return first_failures(rules_of(block, one_by_one=True, for_a_life=True))
     runs = min(_DRAWS, limits.SIMULATION_STEPS // block.count)
     return Lifetimes.of(block_lives(block, _rng(), runs))
 
 
 def first_failures(rules: Rules) -> Lifetimes:
     """Played plainly to the end. A small trial tells how many runs the effort allows."""
+    if not rules.is_up(rules.start):
+        return Lifetimes(lambda shift: Fixed(0.0))
     trial, work = _played_to_failure(rules, _FEWEST_FAILURES)
     more = min(_FIRST_FAILURES, len(trial) * limits.SIMULATION_STEPS // (2 * work))
     return Lifetimes.of(_played_to_failure(rules, more)[0] if more > 2 * len(trial) else trial)
 
 
 def _played_to_failure(rules: Rules, count: int) -> tuple[Array, int]:
-    player, ended, times = Player(rules, count, _rng()), list[Array](), np.zeros(count)
+    player = (ScheduledPlayer if rules.intervals else Player)(rules, count, _rng())
+    ended, times = list[Array](), np.zeros(count)
     for _ in range(limits.SIMULATION_STEPS // _FEWEST_FAILURES):
-        elapsed, column = player.next_events()
-        times += elapsed
-        player.happen(player.copies, column)
+        times += player.step()
         going = player.table.up[player.copies.state]
         ended.append(times[~going])
         if not going.any():
@@ -142,10 +153,12 @@ def _played_to_failure(rules: Rules, count: int) -> tuple[Array, int]:
 @lru_cache(maxsize=1024)
 def _long_run(block: Arrangement) -> dict[int, LongRun]:
     """By shift. The copies are independent, so their spread gives the interval."""
-    rules = BlockRules(block, one_by_one=True, for_a_life=False)
+    rules = rules_of(block, one_by_one=True, for_a_life=False)
+    if rules.intervals:
+        return scheduled_runs.long_run(ScheduledPlayer(rules, _TESTED_COPIES, _rng()), AIM, _Z)
     player, every = Player(rules, _COPIES, _rng()), np.arange(_COPIES)
     for _ in range(_RUN_IN * sum(1 for _ in rules.events(rules.start)) + _RUN_IN * block.count):
-        player.happen(player.copies, player.next_events()[1])
+        player.step()
     has_density = not any(
         life.dead_at_start > 1e-9 or life.outline.jumps for life in lives_in(block)
     )

@@ -1,10 +1,12 @@
 """Averages over the tests' common period, and integrals of a life that has a kink at each test."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -29,6 +31,23 @@ def common_period(intervals: Sequence[float]) -> float:
             "Round them to multiples of one interval, such as 730 h."
         )
     return tests * shortest
+
+
+class Calendar:
+    """The tests of one common period. A step is the time to the next, and which then fall due."""
+
+    def __init__(self, intervals: Iterable[float]) -> None:
+        self.intervals = tuple(sorted(intervals))
+        self.period = common_period(self.intervals)
+        due: dict[Fraction, set[float]] = defaultdict(set)
+        for interval in self.intervals:
+            count = round(self.period / interval)
+            for test in range(1, count + 1):
+                due[Fraction(test, count)].add(interval)
+        marks = [Fraction(0), *sorted(due)]
+        self.steps = [(float(b - a) * self.period, frozenset(due[b])) for a, b in pairwise(marks)]
+        self.starts = np.array([float(mark) * self.period for mark in marks[:-1]])
+        self.gaps = np.array([gap for gap, _ in self.steps])
 
 
 @dataclass(frozen=True)

@@ -53,11 +53,14 @@ def with_limits_of_methods(block: Block, values: Values) -> Block:
             for one in each
         )
 
+    # Their chains soon grow too large, and then each count is simulated.
+    has_waiting_devices = any(a.is_device and a.is_interactive for a in _hardest(block, values))
+
     for one in _hardest(block, values):
         if not one.is_repaired and (reason := one.unrepaired.refusal(Curve.LIFE)):
             raise InputError(reason)
     running = max(block.counts.sizes[0], block.vote.required, *block.modes.actives[:1])
-    if block.counts.open_ended and not has_exact_method(1):
+    if block.counts.open_ended and (has_waiting_devices or not has_exact_method(1)):
         return block.with_counts(most_simulated=running + limits.SIMULATED_SPARES)
     if (
         block.counts.open_ended

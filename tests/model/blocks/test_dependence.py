@@ -120,3 +120,17 @@ def test_a_weibull_pair_behind_a_weibull_switch():
     expected = math.exp(-(1.5**0.5)) + integrate.quad(served, 0, 1.5, epsabs=1e-12)[0]
     found = arranged(((Weibull(1.0, 0.5), 2),), 1, 0.0, 1.0, 0, Weibull(2.0, 3.0)).life
     assert found.survival_at(1.5).works[0] == approx(expected, rel=1e-7)
+
+
+@pytest.mark.parametrize("measure", ["availability", "mttf"])
+@pytest.mark.parametrize("keys", [{"redundancy": "cold"}, {"common_cause": 0.1}])
+def test_copies_that_lack_a_block_which_they_need_never_work(measure, keys):
+    parts = {"p": life("exponential", mean=2) | {"mttr": 0.1, "cost": 1}}
+    parts["side"] = {"system": "series(x, y)"}
+    blocks = {"x": "p", "y": {"part": "p", "units": [0, 1]}}
+    blocks["b"] = {"part": "side", "units": 2, **keys}
+    study = optirel.Study(
+        parts=parts, blocks=blocks, system="b", maximize=measure, budget={"cost": [2, 4]}
+    )
+    without, whole = (point["value"] for point in optirel.sweep(study).points)
+    assert not without and whole > 0.9

@@ -126,11 +126,7 @@ def test_a_trip_limit_holds_with_a_continuous_variable():
         (DEVICE, {"test_interval": 1, "test_coverage": 0.9}, "Add `overhaul_interval`"),
         (DEVICE, IMPERFECT | {"test_interval": [1, 3]}, "3 does not divide 4"),
         (DEVICE, STROKED | {"test_coverage": 0.3}, "finds only what a proof test does"),
-        (
-            DEVICE,
-            IMPERFECT | {"units": 2, "redundancy": "cold"},
-            "`lambda_dd`. and spares that wait",
-        ),
+        ({"reliability": 0.9}, IMPERFECT | {"units": 2, "redundancy": "cold"}, "a `life`"),
     ],
 )
 def test_a_mistake_names_its_remedy(part, block, said):
