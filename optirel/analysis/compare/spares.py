@@ -121,9 +121,8 @@ class _Spare:
 
     def options(self) -> BlockSpares:
         own, full = self.block is self.outer, self.full
-        matched = (
-            full and own and not (self.now.is_restored or self.what_if.measure.counts_part_output)
-        )
+        is_a_life = not (self.now.is_restored or self.what_if.measure.counts_part_output)
+        matched = full and own and is_a_life and self.what_if.is_linear
         warm, cold = (self.on_offer(side, matched) for side in SPARE_MODES)
         found: BlockSpares = {"warm": warm, "cold": cold, "break_even_switch": None}
         if full and own:

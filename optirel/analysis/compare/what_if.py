@@ -6,7 +6,9 @@ from collections.abc import Callable
 import numpy as np
 
 from optirel.base.arrays import Array
-from optirel.model.blocks.arrangement import Arrangement, Filled
+from optirel.errors import CannotCompute
+from optirel.model.blocks.arrangement import Arrangement, Curve, Filled, not_in_series
+from optirel.model.first_failure import curve_of, is_estimated
 from optirel.model.lives.life import Life
 from optirel.model.measures.measure import Figure, Measure
 from optirel.model.summaries import has_moment, rule_of
@@ -22,18 +24,28 @@ class WhatIf:
     """R is linear in each block's own, with the Birnbaum importance as its slope."""
 
     def __init__(self, filled: Filled, measure: Measure) -> None:
-        self.filled, self.measure, self.system = filled, measure, filled.curve(measure.curve)
+        self.filled, self.measure, self.system = filled, measure, curve_of(filled, measure.curve)
+        # Restored blocks that back each other up have no lives of their own in the whole's.
+        self.is_linear = measure.curve is Curve.UPTIME or not filled.entangled
+        if not self.is_linear:
+            self._check_exact(filled)
         self.baseline, self.failed = measure.figure(filled)
-        spans = measure.spans_the_life and has_moment(self.system)
+        spans = self.is_linear and measure.spans_the_life and has_moment(self.system)
         self._rule = rule_of(self.system).widened() if spans else None
-        self._columns = measure.fixed or self._rule
+        self._columns = self.is_linear and (measure.fixed or self._rule)
         if self._columns:
             self._blocks = self.system.blocks(self._columns.times)
             self._whole, self._birnbaum = self.system.diagram.birnbaum(self._blocks)
 
+    def _check_exact(self, filled: Filled) -> None:
+        if is_estimated(filled, self.measure.curve):
+            raise CannotCompute(not_in_series(filled.names[filled.entangled[0]]))
+
     def gain(self, block: int, changed: Arrangement) -> float:
         """How much the measure rises if the block is filled so."""
-        if self.measure.counts_part_output:
+        if not self.is_linear:
+            self._check_exact(self.filled.with_block(block, changed))
+        if self.measure.counts_part_output or not self.is_linear:
             return self._rise_to(self.measure.figure(self.filled.with_block(block, changed)))
         return self.gain_by_life(block, changed.curve(self.measure.curve))
 
