@@ -118,9 +118,19 @@ class ByScenario:
         if not isinstance(measure, BLife):
             return np.exp(-self._hazards(measure)) @ self.gauge.columns[measure].weights
         mean = self.gauge.problem.measure(Mttf.name)
-        times, stated = self.gauge.columns[mean].times, self.gauge.problem.system(self.design)
-        found = _interpolated(times, self._hazards(mean), measure.percent)
-        # The error of interpolation is known for the stated life, and is much the same near it.
+        return _interpolated(self.gauge.columns[mean].times, self._hazards(mean), measure.percent)
+
+    @quietly
+    def shown(self, measure: Measure) -> Array:
+        """`value`, less the error of a B-life's interpolation at the stated life.
+
+        Designs are ranked by `value` itself, since they then share that error.
+        """
+        found, problem = self.value(measure), self.gauge.problem
+        if not isinstance(measure, BLife):
+            return found
+        times = self.gauge.columns[problem.measure(Mttf.name)].times
+        stated = problem.system(self.design)
         rough = _interpolated(times, stated.cumulative(times)[None], measure.percent)[0]
         correction = b_life(stated, measure.percent) / rough
         return found * correction if 0.9 < correction < 1.1 else found

@@ -52,7 +52,7 @@ def _measures(problem: Problem, also: Sequence[str]) -> list[Measure]:
 def _figures(reading: ByScenario, measures: Sequence[Measure]) -> dict[str, Array]:
     found = {}
     for measure in measures:
-        read = reading.value if measure.spread_key == measure.name else reading.lost
+        read = reading.shown if measure.spread_key == measure.name else reading.lost
         found[measure.spread_key] = read(measure)
     return found | ({"total_cost": reading.total_cost} if reading.gauge.problem.economics else {})
 
