@@ -11,7 +11,7 @@ SHORT_TESTS := tests/optimize/test_contract.py tests/test_as_a_library.py tests/
 	tests/service/test_server.py::test_a_job_gives_the_command_lines_result_and_can_be_listed_and_deleted
 TESTS := $(if $(SHORT),$(SHORT_TESTS),tests)
 
-.PHONY: run test slow oldest newest lint fuzz examples schema surface benchmark
+.PHONY: run test slow oldest newest lint fuzz examples schema surface docs benchmark
 
 run: .venv/.run
 	$(BIN)/optirel sweep configs/three-components.yaml
@@ -57,6 +57,9 @@ schema: .venv/.run
 		> optirel/study.schema.json
 	$(BIN)/python -c "import json; from optirel.result_types.kinds import json_schema; print(json.dumps(json_schema(), indent=1))" \
 		> optirel/result.schema.json
+
+docs: .venv/.dev
+	$(BIN)/python -m tests.methods_page
 
 surface: .venv/.dev
 	$(BIN)/python -m tests.surface

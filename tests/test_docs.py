@@ -7,6 +7,7 @@ import shlex
 import pytest
 
 import optirel
+from tests import methods_page
 from tests.support import ROOT, written
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -55,6 +56,10 @@ def test_every_link_leads_to_a_file_and_a_heading():
             if anchor:
                 headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.MULTILINE)
                 assert anchor in [heading.lower().replace(" ", "-") for heading in headings], anchor
+
+
+def test_the_table_of_methods_is_as_they_declare():
+    assert methods_page.PAGE.read_text("utf-8") == methods_page.page(), "run `make docs`"
 
 
 def test_every_public_name_is_documented():

@@ -74,7 +74,7 @@ def mean_life_under_a_shared_load(block: Arrangement) -> float:
 
 
 class OrderStatistics(BlockModel):
-    """Like units that share a load: the mean life is exact, and the curve is simulated."""
+    """Like units of any life that share a load."""
 
     name, curves = "simulation", (Curve.LIFE,)
     accepts = frozenset({traits.VARYING_SPEED})

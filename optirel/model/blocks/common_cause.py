@@ -39,7 +39,7 @@ def beside_its_shock(block: Arrangement) -> tuple[Life, Arrangement]:
 
 
 class BesideItsShock(BlockModel):
-    """One part's shock is in series with the rest of its block."""
+    """One part with a common cause, whose shock is in series with the rest of the block."""
 
     name, curves = "closed form", (Curve.LIFE,)
     accepts = frozenset({traits.COMMON_CAUSE, traits.WAITING, traits.VARYING_SPEED})

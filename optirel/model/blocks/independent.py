@@ -18,7 +18,7 @@ from optirel.model.system import System
 
 
 class LeftOut(BlockModel):
-    """A block with no units counts as failed."""
+    """A block with no units, which counts as failed."""
 
     name = "closed form"
 
@@ -59,7 +59,7 @@ class Independent(BlockModel):
 
 
 class Unchanging(BlockModel):
-    """Where nothing ages, a fixed reliability counts as the availability."""
+    """Units that do not age, whose fixed reliability counts as their availability."""
 
     name, curves = "closed form", (Curve.UPTIME,)
     accepts = frozenset(

@@ -40,7 +40,7 @@ def needs_the_rules(block: Arrangement, curve: Curve) -> bool:
 
 
 class NoSpare(BlockModel):
-    """The first failure of any unit is the block's, so repair comes too late to matter."""
+    """A repaired block with no spare, whose first failure is that of any unit."""
 
     name, curves = "closed form", (Curve.LIFE,)
     accepts = frozenset({traits.REPAIR, traits.SHARED_CREWS, traits.WAITING, traits.COMMON_CAUSE})

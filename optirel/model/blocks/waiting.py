@@ -78,7 +78,7 @@ def is_within_reach(block: Arrangement) -> bool:
 
 
 class NeverSwitched(Waiting):
-    """No switch-over works in time, so the spares are of no use."""
+    """Spares that are of no use, since no switch-over works in time."""
 
     name = "closed form"
 
@@ -127,7 +127,7 @@ class SettledSwitch(BlockModel):
 
 
 class FailedStarts(Waiting):
-    """A spare that will not start is as one that is not there, so the block is a mixture."""
+    """Spares that may not start, as a mixture of blocks with fewer spares."""
 
     def takes(self, block: Arrangement, standby: Standby) -> bool:
         return standby.start_success < 1
@@ -175,7 +175,7 @@ class Rescaled(Waiting):
 
 
 class OneAtATime(Waiting):
-    """One unit is enough. Those that start out running count as the first."""
+    """Spares of any life, where one unit is enough. Those that start out running count as one."""
 
     def takes(self, block: Arrangement, standby: Standby) -> bool:
         return block.vote.required == 1 and self.is_sure(standby)

@@ -1,4 +1,4 @@
-// Whether a field applies. `service/hints.py` describes the conditions.
+// Whether a field applies. `Hint` in `keys/fields.py` describes the conditions.
 import { isGiven, valueAt } from "./data.js";
 
 /** @param {string[]} path */
