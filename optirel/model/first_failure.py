@@ -24,11 +24,11 @@ _SOUND = Fixed(1.0)
 
 def curve_of(filled: Filled, curve: Curve) -> System:
     """The whole's uptime, or its time to first failure on any structure."""
-    if curve is Curve.UPTIME or not filled.entangled:
+    if curve is Curve.UPTIME or not filled.dependent:
         return filled.curve(curve)
     shift, lives = filled.blocks[0].shift, []
-    for section, is_entangled in _sections(filled):
-        if is_entangled:
+    for section, is_dependent in _sections(filled):
+        if is_dependent:
             life = _together(filled.shifted(0), section)
             lives.append(life.at(shift) if isinstance(life, Lifetimes) else life)
         else:
@@ -39,19 +39,19 @@ def curve_of(filled: Filled, curve: Curve) -> System:
 
 def is_estimated(filled: Filled, curve: Curve) -> bool:
     """Whether `curve_of` rests on a simulation."""
-    if curve is Curve.UPTIME or not filled.entangled:
+    if curve is Curve.UPTIME or not filled.dependent:
         return filled.is_estimated(curve)
     return any(
         isinstance(_together(filled.shifted(0), section), Lifetimes)
-        if is_entangled
+        if is_dependent
         else any(filled.blocks[i].is_estimated(curve) for i in section)
-        for section, is_entangled in _sections(filled)
+        for section, is_dependent in _sections(filled)
     )
 
 
 def spans_tests(filled: Filled) -> bool:
     """Whether its first failure needs the tests' whole calendar, and not one interval alone."""
-    if filled.entangled and any(block.tests for block in filled.blocks):
+    if filled.dependent and any(block.tests for block in filled.blocks):
         return True
     copies = (group.inside for block in filled.blocks for group in block.groups if group.inside)
     return any(block.is_device for block in filled.blocks) or any(map(spans_tests, copies))
@@ -59,7 +59,7 @@ def spans_tests(filled: Filled) -> bool:
 
 def _sections(filled: Filled) -> list[tuple[tuple[int, ...], bool]]:
     each = (tuple(level.block for level in levels) for levels in sections_in_series(filled.diagram))
-    return [(blocks, not {*blocks}.isdisjoint(filled.entangled)) for blocks in each]
+    return [(blocks, not {*blocks}.isdisjoint(filled.dependent)) for blocks in each]
 
 
 def _renewed_together(filled: Filled, section: tuple[int, ...]) -> Arrangement | None:

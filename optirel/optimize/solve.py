@@ -52,7 +52,7 @@ def choose(problem: Problem, name: str = "auto") -> tuple[type[Solver], str]:
                 f"Use `auto`, which picks `{choose(problem)[0].name}`."
             )
         return SOLVERS[name], "it was asked for"
-    if problem.is_entangled:
+    if problem.has_dependent_blocks:
         why = "repaired blocks back each other up, so each design's first failure is found apart"
         return OptunaSolver if EnumerationSolver.refusal(problem) else EnumerationSolver, why
     if not problem.variables:

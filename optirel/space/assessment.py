@@ -22,6 +22,8 @@ SAMPLING_ERROR = 0.02  # relative, at which a sampled mean is taken no further
 
 @dataclass(frozen=True)
 class Assessment:
+    """A design with its exact figures, worked out apart from any search."""
+
     design: Design
     used: Mapping[str, float]
     figures: Mapping[str, Figure]  # by measure

@@ -98,6 +98,8 @@ class Axis:
 
 @dataclass(frozen=True)
 class Votes(Axis):
+    """How many units must run: the k of k-out-of-n, or enough for a demand."""
+
     required: int  # the least on offer; with a `demand`, the fewest of any part that meet it
     demand: float | None = None
     capacities: tuple[float, ...] = ()  # by part
@@ -216,6 +218,8 @@ class Modes(Axis):
 
 
 class Partial(NamedTuple):
+    """Partial tests as a study states them, before the variables have values."""
+
     interval: float
     coverage: Formula
     cost: Formula
@@ -223,6 +227,8 @@ class Partial(NamedTuple):
 
 @dataclass(frozen=True)
 class ProofTests(Axis):
+    """The proof-test intervals on offer, and what the tests find and cost."""
+
     intervals: tuple[float, ...]
     cost: Formula
     coverage: Formula = _ONE

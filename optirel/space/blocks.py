@@ -36,6 +36,8 @@ class Line(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Assembly:
+    """A block diagram that is bought, copied and backed up as one part."""
+
     blocks: tuple["Block", ...]
     structure: Structure
     diagram: DecisionDiagram
@@ -45,7 +47,7 @@ class Assembly:
         return Filled(self.structure, self.diagram, blocks, tuple(b.name for b in self.blocks))
 
     @cached_property
-    def is_entangled(self) -> bool:
+    def has_dependent_blocks(self) -> bool:
         """Whether some restored block may not be in series, so that lives do not combine."""
         if not any(block.is_restored for block in self.blocks):
             return False
@@ -87,6 +89,8 @@ class Rates(NamedTuple):
 
 @dataclass(frozen=True)
 class Part:
+    """What can be bought. Its numbers are formulas, since a design's variables may move them."""
+
     name: str
     life: LifeTemplate  # empty for an assembly
     prices: Prices  # an assembly's own, without its contents

@@ -37,6 +37,8 @@ _FEW_BLOCKS = 6
 
 @dataclass(frozen=True)
 class Variable:
+    """A continuous design variable, and its range."""
+
     name: str
     low: float
     high: float
@@ -44,6 +46,8 @@ class Variable:
 
 @dataclass(frozen=True)
 class Design:
+    """One answer: a filling for each block, and a value for each variable."""
+
     choices: tuple[Choice, ...]
     values: Mapping[str, float] = field(default_factory=dict)
 
@@ -62,6 +66,8 @@ class Goal:
 
 @dataclass(frozen=True)
 class Problem:
+    """A checked study, ready to solve: what may be chosen, what is asked, and at which goals."""
+
     blocks: tuple[Block, ...]
     structure: Structure
     diagram: DecisionDiagram
@@ -125,7 +131,7 @@ class Problem:
         """Why no design can be chosen on average."""
         if odd := [name for name in self.measures if not self.measure(name).is_sum]:
             return f"the mean of `{odd[0]}` is no sum over blocks. Use `reliability` or `mttf`."
-        if self.is_entangled:
+        if self.has_dependent_blocks:
             return (
                 "the first failure of repaired blocks that back each other up is no sum over "
                 "them. Ask about `availability`."
@@ -209,10 +215,10 @@ class Problem:
         return any(block.running_costs for block in self.every_block)
 
     @cached_property
-    def is_entangled(self) -> bool:
+    def has_dependent_blocks(self) -> bool:
         """Whether it asks about the first failure, and some restored block may not be in series."""
         whole = Assembly(self.blocks, self.structure, self.diagram)
-        return self.asks_for(Curve.LIFE) and whole.is_entangled
+        return self.asks_for(Curve.LIFE) and whole.has_dependent_blocks
 
     def targets(self, goal: Goal) -> list[Target]:
         sums = {name: value for name, value in goal.require.items() if name not in self.tallies}
@@ -358,6 +364,8 @@ class Problem:
 
 
 class Means(NamedTuple):
+    """The problem averaged over its unknowns, by quadrature rules of rising fineness."""
+
     by_rule: Callable[[int], Problem]  # of some fineness. Its blocks are the `modules`, if any
     modules: Modules | None
     finenesses: range

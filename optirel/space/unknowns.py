@@ -29,6 +29,7 @@ _MOST_WORK = 6000  # versions of one filling
 
 
 def draws_of(parts: Sequence[Part], scores: Array) -> list[Draw]:
+    """For each row of normal scores, those of each part, by its name."""
     ends = [*itertools.pairwise(itertools.accumulate((p.unknowns for p in parts), initial=0))]
     return [{p.name: row[a:b] for p, (a, b) in zip(parts, ends)} for row in scores.tolist()]
 
@@ -61,6 +62,7 @@ def most_at_once(block: Block, but: Collection[Part] = ()) -> int:
 
 
 def shared_parts(blocks: Sequence[Block]) -> list[Part]:
+    """The uncertain parts that several of these blocks may hold, which makes them dependent."""
     offered = [part for block in blocks for part in uncertain_parts(block)]
     users = Counter(part.name for part in offered)
     return _distinct(part for part in offered if users[part.name] > 1)
@@ -156,6 +158,8 @@ class Scenarios:
 
 @dataclass(frozen=True)
 class AveragedBlock(Block):
+    """A block whose curves are means over its own unknowns, in each scenario of the shared ones."""
+
     scenarios: Scenarios | None = None
     fineness: int = 0
 

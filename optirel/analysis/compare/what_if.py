@@ -26,7 +26,7 @@ class WhatIf:
     def __init__(self, filled: Filled, measure: Measure) -> None:
         self.filled, self.measure, self.system = filled, measure, curve_of(filled, measure.curve)
         # Restored blocks that back each other up have no lives of their own in the whole's.
-        self.is_linear = measure.curve is Curve.UPTIME or not filled.entangled
+        self.is_linear = measure.curve is Curve.UPTIME or not filled.dependent
         if not self.is_linear:
             self._check_exact(filled)
         self.baseline, self.failed = measure.figure(filled)
@@ -39,7 +39,7 @@ class WhatIf:
 
     def _check_exact(self, filled: Filled) -> None:
         if is_estimated(filled, self.measure.curve):
-            raise CannotCompute(not_in_series(filled.names[filled.entangled[0]]))
+            raise CannotCompute(not_in_series(filled.names[filled.dependent[0]]))
 
     def gain(self, block: int, changed: Arrangement) -> float:
         """How much the measure rises if the block is filled so."""

@@ -44,7 +44,7 @@ def _measures(problem: Problem, also: Sequence[str]) -> list[Measure]:
         names += [Availability.name, *([Throughput.name] if problem.has_demand else [])]
     elif problem.mission_time is not None and not problem.is_restored:
         names.append(Reliability.name)
-    if problem.is_entangled:
+    if problem.has_dependent_blocks:
         raise CannotCompute("the first failure of these repaired blocks is no sum over them.")
     return [problem.measure(name) for name in dict.fromkeys(names)]
 
@@ -103,7 +103,7 @@ def of_design(problem: Problem, design: Design, also: Sequence[str]) -> Doubts:
 def band(problem: Problem, design: Design, times: Array) -> Array:
     """The 5th and the 95th percentile of the unreliability, as [2, time]."""
     filled = problem.filled(design)
-    if filled.entangled or filled.is_estimated(Curve.LIFE):
+    if filled.dependent or filled.is_estimated(Curve.LIFE):
         raise CannotCompute(_SIMULATED)
     measure = problem.measure(Mttf.name)
     tables = Tables(problem, TimeWeights.of([measure], {measure: Columns(times, 0 * times)}, False))

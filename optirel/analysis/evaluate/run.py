@@ -134,7 +134,7 @@ def evaluate(
     played = None if spans_tests(filled) else system
     if simulate and system and not played:
         warnings.append("The simulation leaves out the time to first failure under these tests.")
-    is_timed = bool(system) and not filled.entangled
+    is_timed = bool(system) and not filled.dependent
     when = importance_time(problem, system, times) if system else 0.0
     answer: Any = {
         **header(checked),
@@ -230,7 +230,7 @@ def _life(
     )
     filled = problem.filled(only_design(checked))
     is_simulated = is_estimated(filled, Curve.LIFE)
-    is_rough = is_simulated or filled.entangled
+    is_rough = is_simulated or filled.dependent
     twins = (
         {}
         if problem.is_restored or is_simulated

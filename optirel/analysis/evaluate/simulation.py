@@ -131,7 +131,7 @@ def simulation(
         runs = max(2, min(runs, int(affordable)))
     mean, lasted = _Mean(), np.zeros(len(asked), int)
     batches: Iterable[Array] = lifetimes(filled, runs, seed, partial(first_failures, until=until))
-    if filled.entangled:
+    if filled.dependent:
         batches = [first_failures_together(filled, np.random.default_rng(seed), runs, until)]
     for drawn in batches:
         mean.add(drawn)

@@ -483,7 +483,7 @@ class Filled:
         return self.diagram.lifetime([float(bool(block.groups)) for block in self.blocks]) > 0
 
     @cached_property
-    def entangled(self) -> list[int]:
+    def dependent(self) -> list[int]:
         """The restored blocks not in series, whose first failure need not be the whole's."""
         if not (self.is_restored and self._can_work):
             return []
@@ -493,8 +493,8 @@ class Filled:
     @cached_property
     def life(self) -> System:
         """From the blocks' own lives. `first_failure.py` covers more."""
-        if self.entangled:
-            raise CannotCompute(not_in_series(self.names[self.entangled[0]]))
+        if self.dependent:
+            raise CannotCompute(not_in_series(self.names[self.dependent[0]]))
         return System(self.diagram, tuple(block.life for block in self.blocks))
 
     def tested(self, tests: Tests) -> "Filled":

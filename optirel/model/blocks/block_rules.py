@@ -16,6 +16,8 @@ from optirel.model.summaries import mean_life
 
 
 class State(NamedTuple):
+    """What a block's units are doing. A place holds one unit, or several that are alike."""
+
     running: tuple[int, ...]  # by place
     waiting: tuple[int, ...]
     queue: tuple[int, ...] = ()  # the places of the failed units, those under repair first
@@ -123,8 +125,10 @@ class BlockRules:
         for place, life in enumerate(self.lives):
             running, waiting = state.running[place], state.waiting[place]
             if place in self.inside:
-                ageing = dormancy if waiting else speed if running else 1.0
-                yield from self._events_inside(state, place, ageing)
+                in_service = dormancy if waiting else speed
+                yield from self._events_inside(
+                    state, place, in_service if running or waiting else 1
+                )
             elif not life.timeless:
                 if running:
                     yield Event(Key(Kind.FAILS, place), running * speed, life)

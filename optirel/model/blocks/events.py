@@ -44,6 +44,8 @@ class Event(NamedTuple):
 
 
 class Outcome(NamedTuple):
+    """One way in which an event may end, with its chance given the event."""
+
     chance: float
     state: Any
     paused: float = 0.0  # for how long its takeover interrupts the block

@@ -21,6 +21,8 @@ from optirel.model.survival import Survival
 
 @dataclass(frozen=True)
 class FewSpares(Life):
+    """The life of a k-out-of-n block of like units, with one or two spares that wait."""
+
     unit: Life
     running: Life  # the units that start out running, with no spare
     required: int

@@ -57,6 +57,8 @@ class Revealed:
 
 @dataclass(frozen=True)
 class PartialTests:
+    """Tests between the proof tests, such as partial strokes of a valve."""
+
     interval: float
     coverage: float  # of the whole hidden hazard
     cost: float = 0.0  # for each unit, at each one that is not a proof test

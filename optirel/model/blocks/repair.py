@@ -10,6 +10,8 @@ from optirel.model.lives.life import Life
 
 
 class LongRun(NamedTuple):
+    """The steady state of a repaired or tested block."""
+
     uptime: Life
     repair_costs: float  # per unit of time
 
@@ -50,7 +52,7 @@ class NoSpare(BlockModel):
 
     def covers(self, block: Arrangement, curve: Curve) -> bool:
         inner = (group.inside for group in block.groups if group.inside)
-        return not (block.has_spare or any(one.entangled for one in inner))
+        return not (block.has_spare or any(one.dependent for one in inner))
 
     def life(self, block: Arrangement) -> Life:
         return all_running(block, [g.inside.life if g.inside else g.life for g in block.groups])

@@ -1,9 +1,9 @@
-"""Many independent copies of some rules, played together with units of any life.
+"""Many independent copies of some rules, simulated together, with units of any life.
 
-A failure of the whole is often rare, so plain play would seldom see one. Each time that a copy
-leaves the state in which all is well, a twin of it is played to the end of that excursion with
-failures made likely, and weighted by its likelihood ratio. The copy itself plays on unbiased, and
-so keeps its units' ages true. This is failure biasing on Nicola and Shahabuddin's A-cycles.
+A failure of the whole is often rare, so plain simulation would seldom see one. Each time that a
+copy leaves the state in which all is well, a twin of it is run to the end of that excursion with
+failures made likely, and weighted by its likelihood ratio. The copy itself runs on unbiased, and so
+keeps its units' ages true. This is failure biasing on Nicola and Shahabuddin's A-cycles.
 """
 
 from collections.abc import Hashable
@@ -107,8 +107,8 @@ def _batches(kinds: Array, order: Array) -> list[Array]:
     return np.split(order, np.flatnonzero(np.diff(kinds[order])) + 1) if len(order) else []
 
 
-class Player:
-    """Plays `count` copies from new, with no bias."""
+class Simulator:
+    """Runs `count` copies from new, with no bias."""
 
     def __init__(self, rules: Rules, count: int, rng: Generator) -> None:
         self.table, self.rng, self.work = Table(rules), rng, 0
@@ -244,7 +244,7 @@ class Player:
         return elapsed, column, twins.weight
 
 
-class ScheduledPlayer(Player):
+class ScheduledSimulator(Simulator):
     """For rules with scheduled events, so that each copy has a place in their calendar."""
 
     def __init__(self, rules: Rules, count: int, rng: Generator) -> None:

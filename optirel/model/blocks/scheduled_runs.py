@@ -10,7 +10,7 @@ from scipy import special
 from optirel import limits
 from optirel.base.arrays import Array
 from optirel.model.blocks.repair import LongRun
-from optirel.model.blocks.replicas import ScheduledPlayer
+from optirel.model.blocks.replicas import ScheduledSimulator
 from optirel.model.lives.life import Composite, Outline
 from optirel.model.quadrature.periodic import Calendar
 from optirel.model.survival import Survival
@@ -72,13 +72,13 @@ class _Tally:
         self.down, self.failures = np.zeros((2, len(calendar.steps), _BINS))
         self.by_copy = np.zeros((3, copies))  # the time down, the failures and the costs
 
-    def play(self, player: ScheduledPlayer, last_period: int) -> None:
-        while (player.periods < last_period).any():
-            phase, began = player.phase, player.since_a_test
-            was_up = player.table.up[player.copies.state]
-            elapsed = player.step(last_period)
-            fails = was_up & ~player.table.up[player.copies.state]
-            self.by_copy += np.where(was_up, 0, elapsed), fails, player.spent
+    def run(self, simulator: ScheduledSimulator, last_period: int) -> None:
+        while (simulator.periods < last_period).any():
+            phase, began = simulator.phase, simulator.since_a_test
+            was_up = simulator.table.up[simulator.copies.state]
+            elapsed = simulator.step(last_period)
+            fails = was_up & ~simulator.table.up[simulator.copies.state]
+            self.by_copy += np.where(was_up, 0, elapsed), fails, simulator.spent
             width = self.calendar.gaps[phase] / _BINS
             start, end = began / width, (began + elapsed) / width
             bins = np.minimum(end[fails].astype(int), _BINS - 1)
@@ -87,17 +87,17 @@ class _Tally:
             np.add.at(self.down, phase[~was_up], high - low)
 
 
-def long_run(player: ScheduledPlayer, aim: float, z: float) -> dict[int, LongRun]:
+def long_run(simulator: ScheduledSimulator, aim: float, z: float) -> dict[int, LongRun]:
     """By shift. After one period, only a repair that spans its end recalls the start."""
-    calendar, copies = player.calendar, len(player.phase)
-    _Tally(calendar, copies).play(player, 1)
+    calendar, copies = simulator.calendar, len(simulator.phase)
+    _Tally(calendar, copies).run(simulator, 1)
     tally, periods = _Tally(calendar, copies), 0
     while True:
         periods += 1
-        tally.play(player, periods + 1)
+        tally.run(simulator, periods + 1)
         means = tally.by_copy.mean(axis=1)
         errors = z * tally.by_copy.std(axis=1, ddof=1) / math.sqrt(copies)
-        if 0 < errors[0] <= aim * means[0] or player.work > limits.SIMULATION_STEPS:
+        if 0 < errors[0] <= aim * means[0] or simulator.work > limits.SIMULATION_STEPS:
             break
     runs = copies * periods
     down, failing = _smoothed(tally.down / runs), _smoothed(tally.failures / runs)

@@ -19,7 +19,7 @@ from optirel.model.blocks.arrangement import Arrangement, BlockModel, Curve, Pro
 from optirel.model.blocks.draws import block_lives
 from optirel.model.blocks.events import Rules
 from optirel.model.blocks.repair import LongRun, needs_the_rules
-from optirel.model.blocks.replicas import Player, ScheduledPlayer
+from optirel.model.blocks.replicas import ScheduledSimulator, Simulator
 from optirel.model.blocks.rules import IN_THE_RULES, leaves, lives_in, refusal_of_rules, rules_of
 from optirel.model.blocks.waiting import standby_promises
 from optirel.model.lives.empirical import Empirical
@@ -95,6 +95,8 @@ class Simulated(BlockModel):
 
 
 class Lifetimes(NamedTuple):
+    """A life that is estimated from simulated times, with each end of its 95% interval."""
+
     at: Callable[[int], Life]  # by shift
 
     @staticmethod
@@ -117,30 +119,30 @@ def _lifetimes(block: Arrangement) -> Lifetimes:
 
 
 def first_failures(rules: Rules) -> Lifetimes:
-    """Played plainly to the end. A small trial tells how many runs the effort allows."""
+    """By crude Monte Carlo. A small trial tells how many runs the effort allows."""
     if not rules.is_up(rules.start):
         return Lifetimes(lambda shift: Fixed(0.0))
-    trial, work = _played_to_failure(rules, _FEWEST_FAILURES)
+    trial, work = _run_to_failure(rules, _FEWEST_FAILURES)
     more = min(_FIRST_FAILURES, len(trial) * limits.SIMULATION_STEPS // (2 * work))
-    return Lifetimes.of(_played_to_failure(rules, more)[0] if more > 2 * len(trial) else trial)
+    return Lifetimes.of(_run_to_failure(rules, more)[0] if more > 2 * len(trial) else trial)
 
 
-def _played_to_failure(rules: Rules, count: int) -> tuple[Array, int]:
-    player = (ScheduledPlayer if rules.intervals else Player)(rules, count, _rng())
+def _run_to_failure(rules: Rules, count: int) -> tuple[Array, int]:
+    simulator = (ScheduledSimulator if rules.intervals else Simulator)(rules, count, _rng())
     ended, times = list[Array](), np.zeros(count)
     for _ in range(limits.SIMULATION_STEPS // _FEWEST_FAILURES):
-        times += player.step()
-        going = player.table.up[player.copies.state]
+        times += simulator.step()
+        going = simulator.table.up[simulator.copies.state]
         ended.append(times[~going])
         if not going.any():
-            return np.concatenate(ended), player.work
+            return np.concatenate(ended), simulator.work
         if not going.all():
-            player.keep(going)
+            simulator.keep(going)
             times = times[going]
         # With few failures by now, the last of them lies far beyond the effort allowed.
         if (
             count == _FEWEST_FAILURES
-            and player.work > limits.SIMULATION_STEPS / 30
+            and simulator.work > limits.SIMULATION_STEPS / 30
             and len(times) > 0.7 * count
         ):
             break
@@ -155,28 +157,28 @@ def _long_run(block: Arrangement) -> dict[int, LongRun]:
     """By shift. The copies are independent, so their spread gives the interval."""
     rules = rules_of(block, one_by_one=True, for_a_life=False)
     if rules.intervals:
-        return scheduled_runs.long_run(ScheduledPlayer(rules, _TESTED_COPIES, _rng()), AIM, _Z)
-    player, every = Player(rules, _COPIES, _rng()), np.arange(_COPIES)
+        return scheduled_runs.long_run(ScheduledSimulator(rules, _TESTED_COPIES, _rng()), AIM, _Z)
+    simulator, every = Simulator(rules, _COPIES, _rng()), np.arange(_COPIES)
     for _ in range(_RUN_IN * sum(1 for _ in rules.events(rules.start)) + _RUN_IN * block.count):
-        player.step()
+        simulator.step()
     has_density = not any(
         life.dead_at_start > 1e-9 or life.outline.jumps for life in lives_in(block)
     )
     time, takeovers = np.zeros((2, _COPIES))
     plain, biased = np.zeros((2, 2, _COPIES))  # the time down, and the failures
     events = np.zeros((limits.SIMULATED_CLOCKS, _COPIES))
-    wanted, start = has_density, player.work
+    wanted, start = has_density, simulator.work
     while True:
         for _ in range(_ROUND):
-            copies = player.copies
-            was_up, was_well = player.table.up[copies.state], player.is_well(copies.state)
-            elapsed, column = player.next_events()
+            copies = simulator.copies
+            was_up, was_well = simulator.table.up[copies.state], simulator.is_well(copies.state)
+            elapsed, column = simulator.next_events()
             if wanted and was_well.any():
-                biased[:, was_well] += player.excursions(copies.take(was_well), column[was_well])
-            takeovers += player.happen(copies, column)
+                biased[:, was_well] += simulator.excursions(copies.take(was_well), column[was_well])
+            takeovers += simulator.happen(copies, column)
             time += elapsed
             events[column, every] += 1
-            plain += np.where(was_up, 0, elapsed), was_up & ~player.table.up[copies.state]
+            plain += np.where(was_up, 0, elapsed), was_up & ~simulator.table.up[copies.state]
         # Where failures are common, the bias gains nothing and its weights run wild.
         wanted &= plain[1].sum() < _COMMON * events.sum()
         down, failures = biased if wanted else plain
@@ -185,9 +187,9 @@ def _long_run(block: Arrangement) -> dict[int, LongRun]:
             0 < _ratio(one, time)[1] <= AIM * _ratio(one, time)[0]
             for one in (outage, failures + (takeovers if rules.standby.pause else 0))
         )
-        if is_close or player.work - start > limits.SIMULATION_STEPS:
+        if is_close or simulator.work - start > limits.SIMULATION_STEPS:
             break
-    columns = player.table.columns
+    columns = simulator.table.columns
     costs = np.array([*map(rules.price, columns)]) @ events[: len(columns)]
 
     def at(shift: int) -> LongRun:

@@ -45,6 +45,8 @@ def shares_of(units: tuple[tuple[float, int], ...], demand: float) -> tuple[floa
 
 
 class Member(NamedTuple):
+    """One input of a block's vote: a unit of a group, or that group's common-cause shock."""
+
     group: int
     is_shock: bool
 

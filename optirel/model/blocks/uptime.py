@@ -15,6 +15,8 @@ from optirel.model.survival import Survival
 
 @dataclass(frozen=True)
 class Steady(Composite):
+    """An availability that is the same at every time. `frequency` is that of its failures."""
+
     works: float
     failed: float
     frequency: float

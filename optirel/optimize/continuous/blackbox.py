@@ -32,6 +32,8 @@ _POLISH_STEPS = 400  # climbs; ten times as many plain evaluations
 
 
 class OptunaSolver(Solver):
+    """A black-box search, which accepts any problem and proves nothing."""
+
     name = "optuna"
     trials = 150
 

@@ -35,6 +35,8 @@ class _Boxes:
 
 
 class BoxSearch:
+    """Interval branch and bound: a box goes when no point in it can beat the best design."""
+
     def __init__(self, proof: Proof, space: Space) -> None:
         self.proof, self.space = proof, space
         self.rule: Rule | None = None

@@ -50,7 +50,7 @@ class Gradients:
             return self._by_differences(None, values)
         measure = self.problem.measure(name)
         is_known = measure.fixed or measure.spans_the_life or not measure.is_sum
-        if measure.curve is not Curve.LIFE or not is_known or self.problem.is_entangled:
+        if measure.curve is not Curve.LIFE or not is_known or self.problem.has_dependent_blocks:
             return self._by_differences(measure, values)
         blocks = self.problem.arrangements(Design(self.choices, values))
         system = System(self.problem.diagram, tuple(block.life for block in blocks))

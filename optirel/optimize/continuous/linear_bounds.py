@@ -17,6 +17,8 @@ _HUGE = 1e100  # stands for infinity, so that a weight of 0 removes a term
 
 @dataclass(frozen=True)
 class LinearBounds:
+    """Lower bounds on several functions over many boxes, by the mean-value (centred) form."""
+
     least: Array  # [box, function]
     centre: Array
     slope: Array  # [box, function, variable]: the middle of its range, times the half-width

@@ -130,6 +130,8 @@ class Proof:
 
 
 class Verdict(NamedTuple):
+    """How a proof ended. It is `closed` if nothing can beat the best design found."""
+
     closed: bool
     bound: float | None = None
     why_open: str | None = None

@@ -34,11 +34,13 @@ _NEAR_THE_TOP = 1e-4  # a rough climb that ends this close is worth finishing
 
 
 class GlobalSolver(SlsqpSolver):
+    """A local search, then a proof: by tangent planes where it is concave, or else over boxes."""
+
     name = "global"
 
     @staticmethod
     def refusal(problem: Problem) -> str | None:
-        if problem.is_entangled:
+        if problem.has_dependent_blocks:
             return "its repaired blocks back each other up"
         return None if problem.variables else "the study has no continuous variables"
 
@@ -86,7 +88,8 @@ class GlobalSolver(SlsqpSolver):
         starts += [optimum.z for optimum in known[:1]]
         found: list[Optimum] = []
         for turn in range(len(starts) + 3):
-            z = starts[turn] if turn < len(starts) else found[0].z if found else starts[0]
+            best_so_far = found[0].z if found else starts[0]
+            z = starts[turn] if turn < len(starts) else best_so_far
             if found and deadline.expired:
                 break
             pinned = Pinned(self.problem, self.coordinates.values(z))

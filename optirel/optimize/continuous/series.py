@@ -71,6 +71,8 @@ class _Cells:
 
 
 class SeriesSearch:
+    """Branch and bound with a Lagrangian relaxation that separates over the blocks."""
+
     def __init__(self, proof: Proof, space: Space) -> None:
         self.proof, self.space = proof, space
         variables = proof.problem.variables

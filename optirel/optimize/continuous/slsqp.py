@@ -21,6 +21,8 @@ _CARRIED = 3  # local optima followed from one budget to the next
 
 
 class SlsqpSolver(Solver):
+    """Sequential quadratic programming from several starts, in turn with the discrete search."""
+
     name = "slsqp"
     shortest_run = 12
 
@@ -33,7 +35,7 @@ class SlsqpSolver(Solver):
     def refusal(problem: Problem) -> str | None:
         if not problem.variables:
             return "the study has no continuous variables"
-        if problem.is_entangled:
+        if problem.has_dependent_blocks:
             return "its repaired blocks back each other up"
         if is_separable(problem) or _enumerated(problem):
             return None

@@ -23,7 +23,7 @@ from optirel.optimize.deadline import Deadline, OutOfTime
 from optirel.optimize.discrete.bound_tables import Grid, quantum
 from optirel.optimize.discrete.branch_and_bound import Pool
 from optirel.optimize.discrete.menu_search import MenuSearch
-from optirel.optimize.discrete.outlasting import least_steps, unbeaten
+from optirel.optimize.discrete.outlasting import least_steps, non_dominated
 from optirel.optimize.discrete.section_knapsack import SectionKnapsack
 from optirel.optimize.discrete.section_lists import SectionList, designs_in, listed
 from optirel.optimize.menus.time_weights import TimeWeights
@@ -79,20 +79,22 @@ class LongSeries:
             if deadline.run_seconds_left < 0:
                 raise OutOfTime
             own = listed(levels, search.menus, search.extras, probes, allowance)
-            lists.append(own.take(self._unbeaten(own.hazards, own.extras, steps)))
+            lists.append(own.take(self._non_dominated(own.hazards, own.extras, steps)))
             steps.append(least_steps(lists[-1].hazards))
         for s, own in enumerate(lists):
-            lists[s] = own.take(self._unbeaten(own.hazards, own.extras, steps[:s] + steps[s + 1 :]))
+            lists[s] = own.take(
+                self._non_dominated(own.hazards, own.extras, steps[:s] + steps[s + 1 :])
+            )
         self.lists = SectionKnapsack(lists, self.grid)
 
-    def _unbeaten(self, hazards: Array, uses: Array, others: Sequence[Array]) -> Array:
+    def _non_dominated(self, hazards: Array, uses: Array, others: Sequence[Array]) -> Array:
         """`others` has the `least_steps` of some of the sections that are in series with these."""
         if not (self._prunes and len(hazards)):
             return np.arange(len(hazards))
         weights = self.weights * np.exp(-np.cumsum(sum(others, 0 * self.weights)))
-        return unbeaten(hazards, uses, self.grid.cell(uses), weights, self.shortest)
+        return non_dominated(hazards, uses, self.grid.cell(uses), weights, self.shortest)
 
-    def _unbeaten_starts(self, lists: SectionKnapsack) -> Callable[[Array], Array]:
+    def _non_dominated_starts(self, lists: SectionKnapsack) -> Callable[[Array], Array]:
         """For rows that pick an entry from each of the first few sections."""
         steps = [least_steps(one.hazards) for one in lists.sections]
 
@@ -100,7 +102,7 @@ class LongSeries:
             pairs = [*zip(lists.sections, rows.T)]
             hazards = reduce(np.add, (one.hazards[column] for one, column in pairs))
             uses = reduce(np.add, (one.extras[column] for one, column in pairs))
-            return self._unbeaten(hazards, uses, steps[len(pairs) :])
+            return self._non_dominated(hazards, uses, steps[len(pairs) :])
 
         return kept
 
@@ -137,7 +139,7 @@ class LongSeries:
                 width,
                 holder.merged,
                 deadline,
-                self._unbeaten_starts(lists),
+                self._non_dominated_starts(lists),
             )
             for start in range(0, len(rows), 8):
                 if deadline.expired or bounds[start] <= holder.floor(pool.enough):
@@ -160,7 +162,7 @@ class LongSeries:
             first, second, *waiting = waiting
             others = [own for key, own in steps.items() if key not in (id(first), id(second))]
             both, left = first.joined(second), left - pairs
-            joined.append(both.take(self._unbeaten(both.hazards, both.extras, others)))
+            joined.append(both.take(self._non_dominated(both.hazards, both.extras, others)))
         return SectionKnapsack(joined + waiting, self.grid) if joined else None
 
     def _narrowed(

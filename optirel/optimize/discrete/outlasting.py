@@ -20,7 +20,9 @@ def least_steps(hazards: Array) -> Array:
     return np.maximum(steps.min(axis=0), 0).astype(float)
 
 
-def unbeaten(hazards: Array, uses: Array, groups: Array, weights: Array, scale: float) -> Array:
+def non_dominated(
+    hazards: Array, uses: Array, groups: Array, weights: Array, scale: float
+) -> Array:
     """Rows of `hazards`, which is [design, rising time]. Only those of one group are compared.
 
     `weights` are w·W₀, and `scale` is a mean life that the best design has at least.

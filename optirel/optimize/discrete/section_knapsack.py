@@ -95,7 +95,7 @@ class SectionKnapsack:
         width: int,
         merged: Callable[[int, Array], Array] | None,
         deadline: Deadline,
-        unbeaten: Callable[[Array], Array] | None = None,
+        non_dominated: Callable[[Array], Array] | None = None,
     ) -> tuple[Array, Array, float]:
         """The designs whose bound passes `floor`, best first, and the best that did not fit."""
         ahead = [table[:, 0] for table in self._knapsacks([v[:, None] for v in values], ending)][
@@ -139,8 +139,8 @@ class SectionKnapsack:
                 behind[start : start + _CHUNK] = merged(s, rows[start : start + _CHUNK])
             bounds = behind + ahead[s + 1][self.grid.cell(left)]
             best = np.argsort(-bounds)[: np.count_nonzero(bounds > floor)]
-            if unbeaten:
-                best = best[unbeaten(rows[best])]
+            if non_dominated:
+                best = best[non_dominated(rows[best])]
             if len(best) > width:
                 best, dropped = best[:width], max(dropped, bounds[best[width]])
             rows, left, behind, bounds = rows[best], left[best], behind[best], bounds[best]

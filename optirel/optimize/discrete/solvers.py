@@ -73,7 +73,7 @@ class MenuSolver(Solver):
 
     @staticmethod
     def refusal(problem: Problem) -> str | None:
-        if problem.is_entangled:
+        if problem.has_dependent_blocks:
             return (
                 "its repaired blocks back each other up, so the first failure is no sum over them"
             )

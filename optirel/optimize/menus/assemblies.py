@@ -34,7 +34,7 @@ _KEPT_WHOLE = 200  # designs of an assembly, up to which beaten ones stay, as ru
 
 
 class Contents(NamedTuple):
-    """An assembly's unbeaten designs, for one copy."""
+    """An assembly's non-dominated designs, for one copy."""
 
     choices: list[tuple[Choice, ...]]
     uses: Array
@@ -90,7 +90,7 @@ class Assemblies:
         if not self.fillings.ledger.adds_over_units(self.block):
             return False
         filling = self.block.arrangement(way, self.fillings.values)
-        if Curve.LIFE in self.asked.curves and assembly.is_entangled:
+        if Curve.LIFE in self.asked.curves and assembly.has_dependent_blocks:
             return False
         if isinstance(self.block, AveragedBlock):
             return False  # the copies share their unknowns

@@ -94,7 +94,7 @@ _SIMULATED_VARIABLES = (
 )
 
 
-def _entangled(problem: Problem, values: Values) -> Iterator[tuple[str, str]]:
+def _dependent_refusals(problem: Problem, values: Values) -> Iterator[tuple[str, str]]:
     """Each block that keeps repaired blocks which back each other up from a first failure."""
     for levels in sections_in_series(problem.diagram):
         blocks = [problem.blocks[level.block] for level in levels]
@@ -147,7 +147,7 @@ def check_methods(problem: Problem, values: Values, findings: Findings) -> None:
                     if (least := one.delivering(one.shares[0])).level < 1 or least.is_device:
                         _ = least.model(Curve.UPTIME).is_estimate or least.uptime
     if problem.asks_for(Curve.LIFE) and problem.has_choices and problem.is_restored:
-        refused = _entangled(problem, values) if problem.is_entangled else iter([])
+        refused = _dependent_refusals(problem, values) if problem.has_dependent_blocks else iter([])
         for name, reason in islice(
             chain(refused, _refusals(problem.blocks, values, Curve.LIFE)), 1
         ):

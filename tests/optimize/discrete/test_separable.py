@@ -8,7 +8,7 @@ from pytest import approx
 
 import optirel
 from optirel.optimize.discrete import total_cost
-from optirel.optimize.discrete.outlasting import least_steps, unbeaten
+from optirel.optimize.discrete.outlasting import least_steps, non_dominated
 
 BLOCKS, COUNTS = 10, np.arange(1, 4)
 
@@ -53,6 +53,6 @@ def test_a_design_that_is_called_beaten_is_best_beside_no_rest_of_the_series():
 
     own, rest = hazards(400), hazards(60)
     discounted = np.exp(-np.cumsum(least_steps(rest)))
-    kept = unbeaten(own, np.zeros((400, 1)), np.zeros(400, int), discounted, 1.0)
+    kept = non_dominated(own, np.zeros((400, 1)), np.zeros(400, int), discounted, 1.0)
     means = np.exp(-own.astype(float)) @ np.exp(-rest.astype(float)).T
     assert len(kept) < 40 and set(means.argmax(axis=0)) <= set(kept)

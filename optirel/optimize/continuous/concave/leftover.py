@@ -92,6 +92,8 @@ class _Corner:
 
 
 class LeftoverSearch:
+    """The proof for one discrete design, where a few variables lie outside the concave form."""
+
     def __init__(
         self, proof: Proof, plane: Plane, choices: tuple[Choice, ...], stop: Callable[[], bool]
     ) -> None:

@@ -22,6 +22,8 @@ _HAIR = 4e-15  # by which the answer lies inside its limits
 
 
 class Iterate(NamedTuple):
+    """One point of the augmented Lagrangian method. `y` holds the variables' logarithms."""
+
     y: Array
     levels: Smooth  # the objective's, and then those that are limited
     weights: Array  # the multipliers

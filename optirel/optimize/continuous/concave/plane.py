@@ -1,7 +1,7 @@
 """One discrete design's covered variables: their optimum, and what a tangent plane rules out.
 
-A row's *level* is the logarithm of its quantity, signed so that less is better. Each level ℓ is
-convex in the form bent(κ, ℓ), as a function of bent(a, y), where bent(p, x) = (e^(p·x) - 1)/p.
+A row's *level* is the logarithm of its quantity, signed so that less is better. A level ℓ becomes
+convex under Box-Cox transforms: `box_cox(κ, ℓ)` is a convex function of `box_cox(a, y)`.
 """
 
 import math
@@ -21,11 +21,12 @@ _ROUNDING = 2e-12  # of a level, allowed to every limit before anything is ruled
 _FAR_WORSE = 0.9  # of the objective; a bound need not tell designs past this apart
 
 
-def bent(power: Array, x: Array) -> Array:
+def box_cox(power: Array, x: Array) -> Array:
+    """The Box-Cox transform of e^x: (e^(p·x) - 1)/p for the power p, and x itself for p = 0."""
     return np.where(np.isinf(x) & (power * x < 0), -1 / power, x * special.exprel(power * x))
 
 
-def unbent(power: Array, x: Array) -> Array:
+def inverse_box_cox(power: Array, x: Array) -> Array:
     return np.where(power == 0, x, np.log1p(np.maximum(power * x, -1)) / power)
 
 
@@ -61,7 +62,7 @@ class Plane:
         self.limits = np.array([level_of(row, row.limit) for row in rows[1:]])
         self.signs = np.array([-1.0 if row.spans_the_life else 1.0 for row in rows])
         self._kappa = np.where(self.signs > 0, 1.0, -1.0 if shape.by_scales else 0.0)
-        self._bends = np.array([shape.bends.get(name, 0.0) for name in self.names])
+        self._box_cox_powers = np.array([shape.bends.get(name, 0.0) for name in self.names])
 
     def levels(self, y: Array, rest: Rest | None = None) -> Smooth:
         value, slope, curvature = self.quantities.at(y, rest)
@@ -93,16 +94,20 @@ class Plane:
 
     def reach(self, y: Array, ranges: tuple[Array, Array]) -> tuple[Array, Array]:
         """The ranges, in the coordinates in which a tangent at y is flat."""
-        return bent(self._bends, ranges[0] - y), bent(self._bends, ranges[1] - y)
+        return box_cox(self._box_cox_powers, ranges[0] - y), box_cox(
+            self._box_cox_powers, ranges[1] - y
+        )
 
     def _rooms(self, levels: Smooth) -> Array:
-        return bent(self._kappa[1:], self.limits + _ROUNDING - levels.value[1:])
+        return box_cox(self._kappa[1:], self.limits + _ROUNDING - levels.value[1:])
 
     def narrowed(self, y: Array, levels: Smooth, cutoff: float) -> tuple[Array, Array]:
         """The ranges, less what the tangents at y rule out for a level below `cutoff`."""
-        rooms = np.append(bent(self._kappa[0], cutoff - levels.value[0]), self._rooms(levels))
+        rooms = np.append(box_cox(self._kappa[0], cutoff - levels.value[0]), self._rooms(levels))
         ends = _narrowed(levels.slope, rooms, *self.reach(y, self.ranges))
-        low, high = (np.clip(y + unbent(self._bends, end), *self.ranges) for end in ends)
+        low, high = (
+            np.clip(y + inverse_box_cox(self._box_cox_powers, end), *self.ranges) for end in ends
+        )
         return np.fmin(low, y), np.fmax(high, y)
 
     def floor(self, now: Iterate) -> float:
@@ -116,7 +121,7 @@ class Plane:
             return math.inf
         reach = _narrowed(slopes[:1], np.array([_FAR_WORSE]), *reach)
         change = min(float(lowest(slopes[0] + held, *reach) - spare), _FAR_WORSE)
-        floor = float(now.levels.value[0] + unbent(self._kappa[0], np.array(change)))
+        floor = float(now.levels.value[0] + inverse_box_cox(self._kappa[0], np.array(change)))
         return -math.inf if math.isnan(floor) else floor
 
 

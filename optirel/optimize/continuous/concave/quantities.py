@@ -23,6 +23,8 @@ _NUDGE = 1e-5  # in log time, for the slope of e
 
 
 class Smooth(NamedTuple):
+    """Several functions at one point, with their gradients and Hessians."""
+
     value: Array  # [row]
     slope: Array  # [row, variable]
     curvature: Array  # [row, variable, variable]
@@ -37,6 +39,8 @@ class Rest(Protocol):
 
 
 class Quantities:
+    """The objective and the constraints of one discrete design, with two derivatives of each."""
+
     def __init__(self, shape: Shape, names: Sequence[str], rows: Sequence[Row]) -> None:
         self.shape, self.names, self.rows = shape, names, rows
         self._column = {name: i for i, name in enumerate(names)}
