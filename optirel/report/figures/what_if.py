@@ -97,7 +97,8 @@ def one_path(ax: Axes, result: StudyResult, review: Review) -> None:
     for (name, (x, y)), look in zip(lines.items(), [*LINES[2:], *LINES[:2]]):
         look = {"color": BLUE} if len(lines) == 1 else look
         if {*by_mode.values()} == {*style.MODE_COLOURS.values()}:
-            look = {**look, "color": by_mode[name]}
+            alike = [other for other in lines if by_mode[other] == by_mode[name]]
+            look = {**LINES[alike.index(name) % len(LINES)], "color": by_mode[name]}
         if "lines" not in review:  # a straight line would claim to know what lies between
             look = {
                 **look,
