@@ -110,10 +110,18 @@ def _in_words(terms: Terms, design: DesignData, named: Sequence[Choice], most: i
         if choice.kind == "variable":
             phrases.append(f"{choice.name} = {own[choice]}")
         elif choice.kind == "block":
-            phrases.append(own[choice] if is_alone else f"{own[choice]} for {choice.name}")
+            is_plain = is_alone or _is_named_for_its_part(design, choice.name)
+            phrases.append(own[choice] if is_plain else f"{own[choice]} for {choice.name}")
     if len(phrases) > most:
         phrases[most - 1 :] = [f"{len(phrases) - most + 1} more changes"]
     return _with_option(design if _OPTION in named else None, joined(phrases, 99))
+
+
+def _is_named_for_its_part(design: DesignData, block: str) -> bool:
+    """As `pumps` is, if it alone holds a `pump`. Its units then say which block is meant."""
+    held = [part for filled in design["blocks"].values() for part in filled["units"]]
+    own = design["blocks"][block]["units"]
+    return any(block in (part, f"{part}s") and held.count(part) == 1 for part in own)
 
 
 def _with_option(design: DesignData | None, text: str) -> str:
