@@ -111,6 +111,17 @@ def test_a_cold_spare_breaks_even_with_the_hot_one_that_is_on_offer():
     assert result.to_dict()["break_even"]["start_success"] == approx(0.25, rel=1e-3)
 
 
+def test_the_next_cheaper_step_is_not_taken_from_below_where_a_line_was_listed():
+    parts = {"dear": {"reliability": 0.5, "cost": 6}, "cheap": {"reliability": 0.6, "cost": 3}}
+    blocks = {name: {"part": name, "units": {"max": 5}} for name in parts}
+    system = {"options": {"one": "dear", "many": "cheap"}}
+    study = optirel.Study(parts=parts, blocks=blocks, system=system, budget={"cost": [9, 10]})
+    result = optirel.sweep(study)
+    # At 6, two cheap units give 0.84. The dear one's 0.5 is no step of the frontier.
+    assert 0.5 not in [one["value"] for one in result._reviewed(30)["frontier"]]
+    assert not false_claims(result)
+
+
 @pytest.mark.parametrize(("price", "opening"), [(1, "No spare pays"), (100, "Add a warm spare")])
 def test_the_next_spare_follows_the_objective(price, opening):
     study = priced(price).to_dict() | {"blocks": {"pumps": "pump"}, "minimize": "total_cost"}

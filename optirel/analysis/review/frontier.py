@@ -6,13 +6,12 @@ from dataclasses import replace
 
 from optirel.analysis.describe import rechecked, strict
 from optirel.analysis.sweep.points import candidate
-from optirel.analysis.sweep.steps import exact_steps
+from optirel.analysis.sweep.steps import exact_steps, merged
 from optirel.analysis.what_if.turning import best_of
 from optirel.base.prose import number
 from optirel.cost.lifetime import TOTAL_COST, Economics
 from optirel.errors import CannotCompute
 from optirel.optimize.deadline import Deadline
-from optirel.result_types.frontier import across, non_dominated
 from optirel.result_types.kinds import is_frontiers, recommended_point
 from optirel.result_types.review import Review
 from optirel.result_types.sweep import AnySweep, Candidate
@@ -82,9 +81,7 @@ def around_the_points(result: AnySweep, seconds: float) -> Review:
         steps = steps | (exact_steps(result, {"free": problems}, Deadline(3 * seconds)) or {})
     if steps:
         found["steps"] = steps
-        found["frontier"] = non_dominated(
-            result, [one for line in steps.values() for one in line], across(result)
-        )
+        found["frontier"] = merged(result, steps.values())
     with suppress(CannotCompute):
         if "baseline" not in result and (cheapest := _cheapest(result, problems, seconds)):
             found["cheapest"] = strict(cheapest)

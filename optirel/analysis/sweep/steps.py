@@ -1,7 +1,7 @@
 """The exact frontier around a sweep's points, line by line, and where its lines cross."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import TypeAlias
 
@@ -112,12 +112,25 @@ def exact_steps(
     resource = across(result)
     listed = lister.by_budget if resource == result["along"] else lister.by_target
     try:
-        each = {
-            name: [one for p in problems for one in listed(p)] for name, problems in lines.items()
-        }
+        each = {name: [[*listed(p)] for p in problems] for name, problems in lines.items()}
     except (CannotCompute, OutOfTime):
         return None
-    return strict({name: non_dominated(result, found, resource) for name, found in each.items()})
+    return strict({name: merged(result, found) for name, found in each.items()})
+
+
+def merged(result: AnySweep, lines: Iterable[Sequence[Candidate]]) -> list[Candidate]:
+    """The frontier of several lines, as far down as it is known.
+
+    Each line is listed only down to its first step within the least budget. Below the best of
+    those steps, a design that was not listed may beat those that were.
+    """
+    lines, resource, own = [*filter(None, lines)], across(result), recommended_point(result)
+    steps = non_dominated(result, [one for line in lines for one in line], resource)
+    if not own or result["every_design"] or resource != result["along"]:
+        return steps
+    least = _span(result, own)[0]
+    below = [one for one in steps if within(spent_on(one, resource), least)]
+    return steps[max(len(below) - 1, 0) :]
 
 
 def crossovers(result: AnySweep, steps: Steps) -> list[Crossover]:
