@@ -57,6 +57,20 @@ def spans_tests(filled: Filled) -> bool:
     return any(block.is_device for block in filled.blocks) or any(map(spans_tests, copies))
 
 
+def is_given_unasked(filled: Filled) -> bool:
+    """Not of safety devices, whose PFD needs no life; nor of tested blocks, by simulation."""
+    if not spans_tests(filled):
+        return True
+    if not filled.dependent or any(block.is_device for block in filled.blocks):
+        return False
+    return all(
+        _renewed_together(filled, section)
+        or all(has_constant_rates(filled.blocks[i]) for i in section)
+        for section, is_dependent in _sections(filled)
+        if is_dependent
+    )
+
+
 def _sections(filled: Filled) -> list[tuple[tuple[int, ...], bool]]:
     each = (tuple(level.block for level in levels) for levels in sections_in_series(filled.diagram))
     return [(blocks, not {*blocks}.isdisjoint(filled.dependent)) for blocks in each]

@@ -25,7 +25,7 @@ from optirel.model import importance, summaries
 from optirel.model.ageing import ageing_class, mttf_bound, reliability_bound
 from optirel.model.blocks.arrangement import Curve
 from optirel.model.blocks.hot import Hot
-from optirel.model.first_failure import curve_of, is_estimated, spans_tests
+from optirel.model.first_failure import curve_of, is_estimated, is_given_unasked, spans_tests
 from optirel.model.lives.life import Life
 from optirel.model.measures import BLife, Throughput
 from optirel.model.structure.decision_diagram import DecisionDiagram
@@ -103,9 +103,9 @@ def evaluate(
             return None
 
     system, always = None, (long_run, output, trips, total_cost, simulation, doubt.of_design)
-    is_asked = times or age is not None or problem.asks_for(Curve.LIFE) or not spans_tests(filled)
+    is_asked = times or age is not None or problem.asks_for(Curve.LIFE) or is_given_unasked(filled)
     try:
-        if not is_asked:  # a PFD needs no life
+        if not is_asked:
             raise CannotCompute("it was not asked for. Give a `mission_time`, or `--at`.")
         system = curve_of(filled, Curve.LIFE)
     except CannotCompute as error:

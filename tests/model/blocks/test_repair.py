@@ -71,7 +71,6 @@ def test_simulation_agrees_on_the_long_run(seed):
         simulate=30_000,
         seed=seed,
     )
-    assert result.mttf is None and "not asked for" in result.life_reason
     assert within_interval(result.simulation["unavailability"], result.unavailability)
     assert within_interval(result.simulation["failure_frequency"], result.failure_frequency)
     assert sum(result.blocks[name]["downtime_share"] for name in "abc") == approx(1)

@@ -201,7 +201,7 @@ def test_blocks_that_are_tested_apart(shape):
 
     mean = integrate.quad(works, 0, 2, points=[1])[0] / (1 - works(2))
     part = life("weibull", scale=2, shape=2) if shape == 2 else life("exponential", mean=2)
-    found = evaluated(side_by_side(part, [1, 2]))
+    found = evaluated(side_by_side(part, [1, 2], **({"maximize": "mttf"} if shape == 2 else {})))
     assert found["mttf"] == approx(mean, rel=1e-8 if shape == 1 else 0.04)
     assert ("method" in found) == (shape == 2)
 
