@@ -15,6 +15,32 @@ from optirel.errors import CannotCompute
 from optirel.model.lives.life import Composite, Outline
 from optirel.model.survival import Survival
 
+_MOST_DOUBLINGS = 900
+
+
+def poisson(means: Array, terms: int) -> Array:
+    """The chance of each number of jumps below `terms`, as [mean, number]."""
+    ratios = means[:, None] / np.arange(1, terms)
+    return np.cumprod(np.column_stack([np.exp(-means), ratios]), axis=1)
+
+
+def powers_until_absorbed(step: Array) -> list[Array]:
+    """The transitions over 1, 2, 4... steps, until the last state is all but certain.
+
+    Squaring would double the error in each row's sum, and swamp a tiny chance of failure. So the
+    rest of each row is scaled to 1 less that chance, which is itself a sum of positive terms.
+    """
+    step, powers = step.copy(), list[Array]()
+    while not powers or powers[-1][:-1, :-1].max() > 1e-300:
+        if len(powers) > _MOST_DOUBLINGS:
+            raise CannotCompute("this block's time to first failure is too long to compute.")
+        step[-1, -1], mostly_up = 1, step[:, -1] < 0.5
+        rows = step[mostly_up]
+        step[mostly_up, :-1] *= ((1 - rows[:, -1]) / rows[:, :-1].sum(axis=1))[:, None]
+        powers.append(step)
+        step = step @ step
+    return powers
+
 
 class Chain(Composite):
     """The time to reach the last state from the first. No state is ever entered twice."""
@@ -52,8 +78,7 @@ class Chain(Composite):
         """The chance of each state, as [*time, state]."""
         visits, steps = self._doublings
         whole, part = np.divmod(np.minimum(t.ravel(), self._horizon) * self._speed, 1)
-        ratios = part[:, None] / np.arange(1, self._terms)
-        states = np.cumprod(np.column_stack([np.exp(-part), ratios]), axis=1) @ visits
+        states = poisson(part, self._terms) @ visits
         for step in steps:
             whole, odd = np.divmod(whole, 2)
             states[odd > 0] = states[odd > 0] @ step
@@ -87,23 +112,12 @@ class Chain(Composite):
 
 
 class Recurrent(Chain):
-    """A chain that repair takes back to earlier states, however much faster that is than failure.
-
-    Squaring would double the error in each row's sum, and swamp a tiny chance of failure. So the
-    rest of each row is scaled to 1 less that chance, which is itself a sum of positive terms.
-    """
+    """A chain that repair takes back to earlier states, however much faster than failure."""
 
     def __init__(self, flows: Array, longest: int) -> None:
         super().__init__(flows, longest)
-        (visits, step), steps = self._first_step, list[Array]()
-        while not steps or steps[-1][:-1, :-1].max() > 1e-300:
-            if len(steps) > 900:
-                raise CannotCompute("this block's time to first failure is too long to compute.")
-            step[-1, -1], mostly_up = 1, step[:, -1] < 0.5
-            rows = step[mostly_up]
-            step[mostly_up, :-1] *= ((1 - rows[:, -1]) / rows[:, :-1].sum(axis=1))[:, None]
-            steps.append(step)
-            step = step @ step
+        visits, step = self._first_step
+        steps = powers_until_absorbed(step)
         self._horizon = 2.0 ** (len(steps) - 1) / self._speed
         self._doublings = visits, steps
 

@@ -14,14 +14,12 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from optirel.base.arrays import Array
-from optirel.errors import CannotCompute
-from optirel.model.blocks.markov import stationary
+from optirel.model.blocks.markov import poisson, powers_until_absorbed, stationary
 from optirel.model.lives.life import Composite, Outline
 from optirel.model.quadrature.periodic import Calendar, phases_for
 from optirel.model.survival import Survival
 
 _TERMS = 28  # of the series for under one mean jump, and of each Chebyshev series after that
-_MOST_DOUBLINGS = 900
 
 
 class Jumps(NamedTuple):
@@ -29,12 +27,6 @@ class Jumps(NamedTuple):
 
     target: Array
     cost: Array
-
-
-def _poisson(means: Array) -> Array:
-    """The chance of each number of jumps, as [mean, number]."""
-    ratios = means[:, None] / np.arange(1, _TERMS)
-    return np.cumprod(np.column_stack([np.exp(-means), ratios]), axis=1)
 
 
 class _FreeRun:
@@ -51,7 +43,7 @@ class _FreeRun:
 
     def _short(self, columns: Array, jumps: float) -> Array:
         found = np.zeros(columns.shape)
-        for chance in _poisson(np.array([jumps]))[0]:
+        for chance in poisson(np.array([jumps]), _TERMS)[0]:
             found += chance * columns
             columns = self._jump @ columns
         return found
@@ -81,7 +73,7 @@ class _FreeRun:
         jumps = times * self.speed
         fraction, stretch = np.frexp(jumps)
         weights = chebyshev.chebvander(4 * fraction - 3, _TERMS - 1)
-        weights[jumps < 1] = _poisson(jumps[jumps < 1])
+        weights[jumps < 1] = poisson(jumps[jumps < 1], _TERMS)
         return np.where(jumps < 1, 0, stretch), weights
 
 
@@ -172,17 +164,7 @@ class ScheduledLife(_Scheduled):
 
     @cached_property
     def _powers(self) -> list[Array]:
-        """Over 1, 2, 4... periods. Rows are scaled as in `Recurrent`, to keep a tiny chance."""
-        step, powers = self._period.copy(), list[Array]()
-        while not powers or powers[-1][:-1, :-1].max() > 1e-300:
-            if len(powers) > _MOST_DOUBLINGS:
-                raise CannotCompute("this block's time to first failure is too long to compute.")
-            step[-1, -1], mostly_up = 1, step[:, -1] < 0.5
-            rows = step[mostly_up]
-            step[mostly_up, :-1] *= ((1 - rows[:, -1]) / rows[:, :-1].sum(axis=1))[:, None]
-            powers.append(step)
-            step = step @ step
-        return powers
+        return powers_until_absorbed(self._period)
 
     def _starts(self, periods: Array) -> tuple[Array, Array]:
         horizon = 2.0 ** (len(self._powers) - 1)
