@@ -16,6 +16,7 @@ from pytest import approx
 from scipy import integrate, optimize
 
 import optirel
+from optirel.features.registry import features
 from optirel.model import measures
 from optirel.model.blocks import traits
 from optirel.model.blocks.arrangement import MODELS, BlockModel, Curve
@@ -155,11 +156,15 @@ from optirel.features.registry import register
 from optirel.keys.fields import Hint, Number, Section, key
 from optirel.keys.scope import FRACTION
 from optirel.model.blocks.arrangement import Effect
-from optirel.space.axes import Axis
+from optirel.space.axes import ListedChoice
 
 
 class Keys(Section):
-    duty: Number | None = key("The share of the time under load.", hint=Hint("Duty cycle"))
+    duty: Number | list[Number] | None = key("The share under load.", hint=Hint("Duty cycle"))
+
+
+class Chosen(Section):
+    duty: float | None = key("The share under load.")
 
 
 @dataclass(frozen=True)
@@ -174,20 +179,20 @@ class PartTime(Effect):
 
 
 @dataclass(frozen=True)
-class Duty(Axis):
-    share: object
-
-    def effects(self, values):
-        return [PartTime(float(self.share(values)))]
+class Duty(ListedChoice):
+    def effects(self, choice, values):
+        return [PartTime(self.value(choice))]
 
 
 class DutyCycle(Feature):
-    block_keys = Keys
+    block_keys, filling_keys = Keys, Chosen
 
     def read_block(self, written, reader):
         if written.duty is None:
             return {}
-        return {"own_axes": [Duty(reader.formula(written.duty, FRACTION, "duty"))]}
+        listed = written.duty if isinstance(written.duty, list) else [written.duty]
+        shares = tuple(reader.formula(one, FRACTION, "duty").tree for one in listed)
+        return {"own_axes": [Duty("duty", shares)]}
 
     def assumptions(self, block):
         if any(isinstance(axis, Duty) for axis in block.own_axes):
@@ -201,9 +206,16 @@ import optirel
 from optirel.service.form import sections
 
 parts = {"p": {"life": {"dist": "exponential", "mean": 100}, "cost": 1}, "q": {"reliability": 1}}
-blocks = {"a": {"part": "p", "units": {"max": 3}, "duty": "25%"}, "b": {"part": "q", "duty": 0.5}}
-study = optirel.Study(parts=parts, blocks=blocks, system="series(a, b)", budget={"cost": 2})
-found = optirel.sweep(study).to_dict()
+a = {"part": "p", "units": {"max": 3}, "duty": [0.5, "25%", 1]}
+blocks = {"a": a, "b": {"part": "q", "duty": 0.5}}
+today = {"blocks": {"a": {"units": {"p": 2}, "duty": 0.5}}}
+study = optirel.Study(
+    parts=parts, blocks=blocks, system="series(a, b)", budget={"cost": 2}, baseline=today
+)
+result = optirel.sweep(study)
+found = result.to_dict()
+found["alone"] = optirel.evaluate(result.study_at(0)).to_dict()["mttf"]
+found["said"] = str(result)
 found["label"] = next(one["label"] for one in sections()["Block"] if one["key"] == "duty")
 try:
     optirel.sweep(study, set={"blocks.a.duty": 2})
@@ -219,9 +231,23 @@ def test_a_feature_from_outside_reaches_the_study_the_search_the_result_and_the_
     found = json.loads(run.stdout)
     (point,) = found["points"]
     assert (point["status"], point["value"]) == ("optimal", approx(100 * (1 + 1 / 2) / 0.25))
+    assert point["design"]["blocks"]["a"]["duty"] == 0.25 and "duty 0.25" in found["said"]
+    assert found["alone"] == approx(point["value"])
+    assert found["baseline"]["value"] == approx(100 * (1 + 1 / 2) / 0.5)
     assert "In a and b, units age only under load." in found["assumptions"]
     assert any(one.startswith("blocks.b.duty: it cannot affect") for one in found["warnings"])
     assert found["label"] == "Duty cycle" and "blocks.a.duty: " in found["mistake"]
+
+
+def test_no_key_of_a_feature_is_looked_up_or_written_in_more_than_eight_source_files():
+    sections = [one for f in features() for one in (f.block_keys, f.part_keys) if one]
+    texts = {}
+    for path in (ROOT / "optirel").rglob("*.py"):
+        nodes = ast.walk(ast.parse(path.read_text("utf-8")))
+        texts[path] = {node.value for node in nodes if isinstance(node, ast.Constant)}
+    for key in (key for section in sections for key in section.model_fields):
+        files = [path.name for path, words in texts.items() if key in words]
+        assert len(files) <= 8, (key, files)
 
 
 def test_a_trait_that_no_method_accepts_is_refused_by_name(monkeypatch):

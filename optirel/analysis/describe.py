@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from itertools import pairwise
 from typing import Any, TypeVar
 
@@ -152,9 +151,7 @@ def _as_network(problem: Problem | Assembly) -> Network | None:
 
 def _filling(block: Block, choice: Choice) -> FillingData:
     units = {part.name: n for part, n in zip(block.parts, choice.counts) if n}
-    data: Any = {"units": units, "redundancy": choice.mode}
-    for axis in block.axes if units else ():
-        data |= axis.reported(choice)
+    data: Any = {"units": units, **block.reported(choice)}
     return data
 
 
@@ -174,16 +171,8 @@ def design_from(problem: Problem, data: DesignData) -> Design:
     def choice(block: Block) -> Choice:
         filled = data["blocks"][block.name]
         counts = tuple(filled["units"].get(part.name, 0) for part in block.parts)
-        own = Choice(
-            counts, filled["redundancy"], filled.get("active"), filled.get("test_interval")
-        )
-        own = own._replace(required=filled.get("required")) if block.vote.offered else own
-        # A comparison may have put the spares in a mode that the study does not offer.
-        modes = block.modes.offering(*dict.fromkeys([*block.modes.offered, own.mode]))
-        if own.active and own not in replace(block, modes=modes).settings(counts):
-            own = own._replace(active=None)
         inner = [tuple(map(choice, p.contents)) if n else () for p, n in zip(block.parts, counts)]
-        return block.with_contents(own, inner)
+        return block.with_contents(block.chosen(counts, filled), inner)
 
     return Design(tuple(map(choice, problem.blocks)), data["variables"])
 

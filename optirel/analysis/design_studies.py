@@ -1,10 +1,11 @@
 """One design of a result, as a study with no choices left."""
 
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from optirel.features.registry import features
 from optirel.result_types.common import DesignData, FillingData, OfStudy, Shape, StudyData
-from optirel.result_types.terms import is_chance, named_in, shape_of
+from optirel.result_types.terms import is_chance, named_in, own_choices, shape_of
 
 _OF_THE_QUESTION = ("budget", "require", "minimize", "decide_on", "vary", "baseline")
 
@@ -17,7 +18,7 @@ def origin_of(result: OfStudy, design: DesignData) -> tuple[StudyData, str | Non
 
 
 def _settled(block: dict[str, Any], filled: FillingData) -> dict[str, Any]:
-    kept = {key: value for key, value in block.items() if key not in ("units", "mixing", "active")}
+    kept = {key: value for key, value in block.items() if key not in ("units", "mixing")}
     if not filled["units"]:
         return kept | {"units": 0}
     kept["part"] = filled["units"]
@@ -25,7 +26,8 @@ def _settled(block: dict[str, Any], filled: FillingData) -> dict[str, Any]:
         kept["required"] = [filled["required"]]
     for feature in features():
         kept = feature.settled(kept, filled)
-    return kept
+    # Any other key of the design is a choice from a list.
+    return kept | {key: value for key, value in own_choices(filled).items() if key in kept}
 
 
 def study_with(result: OfStudy, design: DesignData, only: list[str] | None = None) -> StudyData:
@@ -71,10 +73,13 @@ def _prune(study: StudyData, shape: Shape) -> None:
             )
     study["blocks"] = {name: block for name, block in study["blocks"].items() if name in names}
     study["parts"] = {name: part for name, part in study["parts"].items() if name in parts}
-    blocks = [block for block in study["blocks"].values() if isinstance(block, dict)]
-    modes = [
-        m for b in blocks if isinstance(b.get("redundancy"), dict) for m in b["redundancy"].values()
-    ]
-    switches = [(one or {}).get("switch", {}) for one in (*blocks, *modes)]
-    used = {name for one in [*study["parts"].values(), *switches] for name in one.get("uses", ())}
+    used = {*_resources_in([*study["parts"].values(), *study["blocks"].values()])}
     study["units"] = {k: v for k, v in study.get("units", {}).items() if k in (*used, "cost")}
+
+
+def _resources_in(sections: Iterable[Any]) -> Iterator[str]:
+    """Those named under a `uses`, at any depth."""
+    for section in sections:
+        if isinstance(section, dict):
+            yield from section.get("uses") or ()
+            yield from _resources_in(section.values())

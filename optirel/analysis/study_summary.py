@@ -1,6 +1,7 @@
 """What a study was taken to mean, for its author to check."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from optirel.analysis.describe import finished, header
 from optirel.analysis.evaluate.run import part_summary
@@ -52,20 +53,23 @@ def understood(checked: Checked) -> CheckResult:
 
 
 def _offer(block: Block, owner: str | None) -> BlockOffer:
-    most = 0 if block.pinned else None if block.counts.open_ended else block.counts.sizes[-1]
-    offer: BlockOffer = {
+    counts = block.counts
+    most = None if counts.open_ended else counts.sizes[-1]
+    offer: Any = {
         "parts": [part.name for part in block.parts],
-        "mixing": block.counts.mixing,
-        "units": {"min": 0 if block.counts.optional else block.counts.sizes[0], "max": most},
-        "redundancy": list(block.modes.offered),
+        "mixing": counts.mixing,
+        "units": {
+            "min": 0 if counts.optional else counts.sizes[0],
+            "max": 0 if block.pinned else most,
+        },
     }
-    if len(block.counts.mixes) == 1:
-        offer["mix"] = list(block.counts.mixes[0])
-    if block.vote.offered:
-        offer["votes"] = list(block.vote.offered)
-    if block.vote.demand:
-        offer["demand"] = block.vote.demand
-    return {**offer, "within": owner} if owner else offer
+    for axis in block.axes:
+        offer |= axis.summary
+    if len(counts.mixes) == 1:
+        offer["mix"] = list(counts.mixes[0])
+    if owner:
+        offer["within"] = owner
+    return offer
 
 
 def _settings(points: Sequence[Mapping[str, float]]) -> dict[str, list[float]]:

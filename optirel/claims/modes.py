@@ -14,7 +14,7 @@ from optirel.result_types.frontier import (
 from optirel.result_types.names import name_of, new_mode
 from optirel.result_types.spares import SPARE_MODES, SpareMode, Splits
 from optirel.result_types.sweep import Found, FrontiersResult, Point, judged
-from optirel.result_types.terms import COST_KINDS, Terms
+from optirel.result_types.terms import COST_KINDS, Terms, in_mode, mode_of
 from optirel.tables.units import is_time, time_factor
 
 _CAUSES = {
@@ -89,7 +89,7 @@ class ModesWin(Claim):
         """How the spares of the best designs are run, in all of their blocks."""
         designs = filter(None, (point["design"] for point in self.result["frontiers"]["free"]))
         return {
-            "hot" if one.get("active", 0) > terms.required(name, one) else one["redundancy"]
+            "hot" if terms.running_spares(name, one) else mode_of(one)
             for design in designs
             for name, one in design["blocks"].items()
             if terms.spares(name, one)
@@ -187,7 +187,7 @@ class Weakness(Claim):
         """The block is indeed the worse in that mode."""
 
         def lost(mode: str) -> float:
-            filled = {**self.design["blocks"][self.block], "redundancy": mode}
+            filled = in_mode(self.design["blocks"][self.block], mode)
             design = {**self.design, "blocks": {**self.design["blocks"], self.block: filled}}
             found = solve.evaluation(cast(DesignData, design))
             if self.block not in found["blocks"]:  # it is inside an assembly

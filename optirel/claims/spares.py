@@ -18,7 +18,7 @@ from optirel.result_types.spares import (
     has_price,
 )
 from optirel.result_types.sweep import Found
-from optirel.result_types.terms import Terms
+from optirel.result_types.terms import Terms, in_mode, mode_of
 
 REPAIRS = {"faster_repair": "Halving the repair time of", "another_crew": "Another crew for"}
 
@@ -28,7 +28,7 @@ def with_spare(result: SparesResult, block: str, side: SpareMode) -> DesignData:
     design = copy.deepcopy(result["design"])
     filled = design["blocks"][block]
     filled["units"][[*filled["units"]][-1]] += 1
-    filled["redundancy"] = result["blocks"][block][side].get("mode", side)
+    design["blocks"][block] = in_mode(filled, result["blocks"][block][side].get("mode", side))
     return design
 
 
@@ -53,7 +53,7 @@ class NextSpare(Claim):
         if cost := option["added"].get("cost"):
             change += f" for {terms.phrase('cost', cost)}"
         now = result["design"]["blocks"][block]
-        if terms.spares(block, now) and (now["redundancy"] == "cold") != (mode == "cold"):
+        if terms.spares(block, now) and (mode_of(now) == "cold") != (mode == "cold"):
             change += f", with all of the block's spares {mode}"
         if "total_cost" in option:
             totals = result["total_cost"], option["total_cost"]

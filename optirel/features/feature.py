@@ -94,6 +94,10 @@ class Feature:
         """The part, with what its keys say."""
         return part
 
+    def read_filling(self, keys: dict[str, Any], block: Block, scope: Scope) -> dict[str, Any]:
+        """The keys of a block in a user's own design, with its own put as a result has them."""
+        return keys
+
     def settled(self, written: dict[str, Any], filled: FillingData) -> dict[str, Any]:
         """A block's keys, with this feature's choices made as a design makes them."""
         return written

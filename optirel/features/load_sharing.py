@@ -22,7 +22,7 @@ from optirel.model.blocks.simulated import Simulated
 from optirel.model.lives.life import Life, Stretched
 from optirel.model.lives.template import LifeTemplate, Values
 from optirel.model.summaries import has_moment, mttf
-from optirel.space.axes import Axis
+from optirel.space.axes import Axis, Choice
 from optirel.space.blocks import Block
 
 _EXPONENT = Rule(lambda m: (m >= 0) & (m <= 20), "the exponent lies between 0 and 20")
@@ -104,7 +104,7 @@ class OrderStatistics(BlockModel):
 class _Stated(Axis):
     exponent: Formula
 
-    def effects(self, values: Values) -> list[Effect]:
+    def effects(self, choice: Choice, values: Values) -> list[Effect]:
         return [SharedLoad(float(self.exponent(values)))]
 
     @property

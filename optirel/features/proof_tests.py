@@ -140,6 +140,13 @@ class ProofTesting(Feature):
             raise InputError([])
         return {"tests": tests}
 
+    def read_filling(self, keys: dict[str, Any], block: Block, scope: Scope) -> dict[str, Any]:
+        if "test_interval" not in keys:
+            return keys
+        if not block.tests:
+            raise InputError("the block does not offer this interval. Add it there.")
+        return keys | {"test_interval": scope.number(keys["test_interval"], POSITIVE, "time")}
+
     def settled(self, written: dict[str, Any], filled: FillingData) -> dict[str, Any]:
         if "test_interval" in filled and isinstance(written["test_interval"], list):
             return written | {"test_interval": filled["test_interval"]}

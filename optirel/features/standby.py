@@ -31,7 +31,7 @@ from optirel.keys.fields import (
     key,
 )
 from optirel.keys.lives import Life
-from optirel.keys.scope import FRACTION, NOT_NEGATIVE, PROBABILITY
+from optirel.keys.scope import FRACTION, NOT_NEGATIVE, PROBABILITY, Scope
 from optirel.model.lives.fixed import Fixed
 from optirel.result_types.common import FillingData
 from optirel.space.axes import Mode, Modes
@@ -154,6 +154,9 @@ class WaitingSpares(Feature):
             )
         }
 
+    def read_filling(self, keys: dict[str, Any], block: Block, scope: Scope) -> dict[str, Any]:
+        return keys | {"redundancy": "hot"} if keys.get("redundancy") == "active" else keys
+
     def settled(self, written: dict[str, Any], filled: FillingData) -> dict[str, Any]:
         mode, stated = filled["redundancy"], written.get("redundancy")
         kept = {name: value for name, value in written.items() if name != "active"}
@@ -207,6 +210,25 @@ class WaitingSpares(Feature):
         if is_stated:
             kind = "perfect" if any(is_stated.values()) else "free, perfect"
             yield f"a {kind} switch in {joined([*is_stated], 3)}"
+
+
+def restricted(written: dict[str, Any], block: Block, sides: Sequence[str]) -> dict[str, Any]:
+    """A block's keys, offering only the modes on these sides of a comparison: warm, cold or both.
+
+    A block that states its modes keeps those of each side, with their own keys.
+    """
+    modes: Any = [*sides]
+    if block.modes.each_stated:
+        stated = written["redundancy"].items()
+        modes = {name: keys for name, keys in stated if side_of(name) in sides}
+    elif len(sides) > 1 and len(block.modes.offered) > 1 and "hot" in block.modes.offered:
+        modes.append("hot")
+    return {**written, "redundancy": modes}
+
+
+def side_of(mode: str) -> str:
+    """In a comparison, every mode but cold counts as warm."""
+    return "cold" if mode == "cold" else "warm"
 
 
 def _waiting_modes(block: Block) -> list[Mode]:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from functools import reduce
-from typing import Any, get_args
+from typing import Any, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
@@ -31,8 +31,7 @@ _HOMES = {
     ("Part", "mtbf mttf mean"): "Give it as `life: {{dist: exponential, mean: ...}}`.",
     ("Part", "rate failure_rate lambda"): "Give it as `life: {{dist: exponential, rate: ...}}`.",
     ("Part", "dist shape scale fit fpmh location"): "`{}` goes under `life`.",
-    ("Part", "units required redundancy dormancy crews test_interval"): "`{}` goes on a block.",
-    ("Block", "life reliability mttr mtbf mttf cost capacity repair_cost"): "That goes on a part.",
+    ("Block", "mtbf mttf"): "That goes on a part.",
     ("Block", "success"): "`success` goes under `switch`.",
     ("Study", "horizon discount_rate downtime_cost failure_cost"): "`{}` goes under `economics`.",
 }
@@ -83,7 +82,7 @@ def _unknown_key(key: Key, root: Any, data: Any, value: Any) -> tuple[str, str |
     word, section = str(key[-1]), _section_at(root, key[:-1])
     if value is None and re.fullmatch(r"[0-9]+", word):
         return "a comma has split a number. Use a decimal point, and no thousands separator.", None
-    if home := _home_of(word.lower(), section):
+    if home := _home_of(word.lower(), section, root):
         return f"unknown key here. {home}", None
     fields = {field.alias or name: field for name, field in section.model_fields.items()}
     stated = reduce(_within, key[:-1], data)
@@ -114,13 +113,22 @@ def _would_do(section: Any, name: str, value: Any) -> bool:
     return True
 
 
-def _home_of(word: str, section: Any) -> str | None:
+def _home_of(word: str, section: Any, root: Any) -> str | None:
     """Where a key belongs that is sound, but misplaced."""
     if word in section.model_fields:
         return None
     for (kind, words), home in _HOMES.items():
         if kind == section.__name__ and word in words.split():
             return home.format(word)
+    if section.__name__ not in ("Part", "Block"):
+        return None
+    part, block = (
+        next(_sections(root.model_fields[name].annotation)) for name in ("parts", "blocks")
+    )
+    if section is part and word in block.model_fields:
+        return f"`{word}` goes on a block."
+    if section is block and word in part.model_fields:
+        return "That goes on a part."
     return None
 
 
@@ -130,9 +138,16 @@ def _section_at(model: Any, key: Key) -> Any:
     for step in steps:
         annotation = model.model_fields[step].annotation
         model = next(_sections(annotation))
-        if step in ("redundancy", "part") or getattr(annotation, "__origin__", None) is dict:
+        if _is_by_name(annotation):
             next(steps)
     return model
+
+
+def _is_by_name(annotation: Any) -> bool:
+    """Whether its sections are the values of a mapping."""
+    if get_origin(annotation) is dict:
+        return any(_sections(annotation))
+    return any(map(_is_by_name, get_args(annotation)))
 
 
 def _sections(annotation: Any) -> Iterator[Any]:

@@ -8,7 +8,7 @@ from optirel.report.decision import MOST_REVERSALS, Decision
 from optirel.report.display import Item, Table
 from optirel.report.sources import sources
 from optirel.report.standby_tables import split_table
-from optirel.result_types.check import CheckResult
+from optirel.result_types.check import BlockOffer, CheckResult
 from optirel.result_types.fit import FitResult
 from optirel.result_types.kinds import AnyResult, is_sweep, recommended_point
 from optirel.result_types.review import Review
@@ -173,27 +173,8 @@ def _understood(result: CheckResult) -> list[Item]:
     facts["Solver"] = (
         result["solver"] and f"{result['solver']['name']}, since {result['solver']['reason']}"
     )
-    blocks = (
-        {
-            "Block": name,
-            "Parts": (" and " if block["mixing"] else " or ").join(block["parts"])
-            + ", mixed" * block["mixing"],
-            "Units": str(low)
-            if low == high
-            else f"{low} to {high}"
-            if high is not None
-            else f"{low} or more",
-            "Required": f"a capacity of {digits(block['demand'])}"
-            if "demand" in block
-            else " or ".join(map(str, block.get("votes", [result["system"]["required"][name]]))),
-            "Inside": block.get("within"),
-            "Spares": " or ".join(block["redundancy"])
-            if high != result["system"]["required"][name]
-            else "",
-        }
-        for name, block in result["blocks"].items()
-        for low, high in [(block["units"]["min"], block["units"]["max"])]
-    )
+    required = result["system"]["required"]
+    blocks = (_offer(name, block, required[name]) for name, block in result["blocks"].items())
     return [
         Table.of_facts("The study", facts),
         Table.of("Blocks", blocks),
@@ -207,3 +188,21 @@ def _understood(result: CheckResult) -> list[Item]:
         ),
         design_tables.parts_table(result, result["parts"]),
     ]
+
+
+def _offer(name: str, block: BlockOffer, required: int) -> dict[str, str | None]:
+    """One row of the table of blocks."""
+    low, high = block["units"]["min"], block["units"]["max"]
+    units = f"{low} or more" if high is None else f"{low} to {high}"
+    parts = " or ".join(block["parts"])
+    if block["mixing"]:
+        parts = " and ".join(block["parts"]) + ", mixed"
+    votes = " or ".join(map(str, block.get("votes", [required])))
+    return {
+        "Block": name,
+        "Parts": parts,
+        "Units": str(low) if low == high else units,
+        "Required": f"a capacity of {digits(block['demand'])}" if "demand" in block else votes,
+        "Inside": block.get("within"),
+        "Spares": " or ".join(block["redundancy"]) if high != required else "",
+    }

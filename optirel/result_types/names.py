@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from optirel.base.prose import joined, plural
 from optirel.result_types.common import DesignData
-from optirel.result_types.terms import Terms
+from optirel.result_types.terms import Terms, in_mode, mode_of
 
 _MOST_LISTED = 6  # choices; past that, blocks that are run alike are named together
 _MOST_CHANGES = 3  # in the label of a step
@@ -48,9 +48,9 @@ def new_mode(terms: Terms, design: DesignData | None, other: DesignData | None) 
         if choice.kind != "block" or choice not in rival:
             return None
         filled, was = design["blocks"][choice.name], other["blocks"][choice.name]
-        if {**was, "redundancy": filled["redundancy"]} != filled:
+        if in_mode(was, mode_of(filled)) != filled:
             return None
-        modes.add(filled["redundancy"])
+        modes.add(mode_of(filled))
     return modes.pop() if len(modes) == 1 else None
 
 

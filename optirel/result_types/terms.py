@@ -235,21 +235,33 @@ class Terms:
     def running(self, block: str, filled: FillingData) -> str:
         """Such as `3 of 4, cold`: how the units are run, where there is anything to say."""
         count, needed = sum(filled["units"].values()), self.required(block, filled)
-        active, notes = filled.get("active", needed), list[str]()
-        is_hot = filled["redundancy"] == "hot"
+        notes = []
         if self.measure.votes_as_moon and count and (count > 1 or "test_interval" in filled):
             notes.append(f"{needed}oo{count}")
-            notes += [] if is_hot or count == needed else [filled["redundancy"]]
+            if mode_of(filled) != "hot" and count != needed:
+                notes.append(mode_of(filled))
         elif count > needed:
             if needed > 1:
                 notes.append(f"{needed} of {count}")
-            mixed = f"{active} running, {count - active} {filled['redundancy']}"
-            notes.append(
-                "hot" if active == count else mixed if active > needed else filled["redundancy"]
-            )
+            notes.append(self._spares_in_words(block, filled))
         if "test_interval" in filled:
             notes.append(f"tested every {self.time(filled['test_interval'], 6)}")
+        for key, value in own_choices(filled).items():
+            notes.append(f"{key.replace('_', ' ')} {digits(value)}")
         return ", ".join(notes)
+
+    def running_spares(self, block: str, filled: FillingData) -> int:
+        """How many units start out running beyond those that must, where the design says."""
+        return max(filled.get("active", 0) - self.required(block, filled), 0)
+
+    def _spares_in_words(self, block: str, filled: FillingData) -> str:
+        running = self.running_spares(block, filled)
+        waiting = self.spares(block, filled) - running
+        if not waiting:
+            return "hot"
+        if running:
+            return f"{filled['active']} running, {waiting} {mode_of(filled)}"
+        return mode_of(filled)
 
     def filling(self, block: str, filled: FillingData) -> str:
         """Such as `3 × pump (cold)`."""
@@ -260,6 +272,21 @@ class Terms:
     @staticmethod
     def variable(value: float, count: int = 4) -> str:
         return probability(value, None, count)
+
+
+def mode_of(filled: FillingData) -> str:
+    """How its spares wait: hot, warm or cold."""
+    return filled["redundancy"]
+
+
+def in_mode(filled: FillingData, mode: str) -> FillingData:
+    """The same units, with the spares waiting in another mode."""
+    return {**filled, "redundancy": mode}
+
+
+def own_choices(filled: FillingData) -> dict[str, Any]:
+    """What it chooses from the lists of features that `FillingData` does not name."""
+    return {key: value for key, value in filled.items() if key not in FillingData.__annotations__}
 
 
 def _is_tested(study: StudyData, shape: Shape, whole: Shape) -> bool:

@@ -1,7 +1,8 @@
 """The axes of a block. Its fillings are its counts, times the ways along each other axis."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -15,6 +16,7 @@ from optirel.model.blocks.threshold import fewest, first_enough
 from optirel.model.lives.template import LifeTemplate, Values
 
 _ONE = Formula(1.0)
+Keys = Mapping[str, Any]  # of one block in a design, such as its `redundancy`
 
 
 class Choice(NamedTuple):
@@ -26,6 +28,7 @@ class Choice(NamedTuple):
     interval: float | None = None
     inner: tuple[tuple["Choice", ...], ...] = ()  # by part: how an assembly's blocks are filled
     required: int | None = None  # where the vote is a choice
+    own: tuple[tuple[str, float], ...] = ()  # the key and the value of each `ListedChoice`
 
 
 @dataclass(frozen=True)
@@ -37,9 +40,7 @@ class Counts:
     optional: bool = False  # whether the block may be left out
     mixing: bool = False
     mixes: tuple[tuple[int, ...], ...] = ()  # where each part has counts of its own: all of them
-    most_waiting: int = (
-        limits.STANDBY_UNITS
-    )  # units in all, past which no exact method covers standby
+    most_waiting: int = limits.STANDBY_UNITS  # past which no exact method covers standby
     most_simulated: int = limits.UNITS  # with no `max`, where each count would be simulated
 
     def limit(self, standby: bool) -> int:
@@ -82,7 +83,7 @@ class Axis:
         """Its records in the block's `Arrangement`."""
         return {}
 
-    def effects(self, values: Values) -> list[Effect]:
+    def effects(self, choice: Choice, values: Values) -> list[Effect]:
         """What it does to the block's rules."""
         return []
 
@@ -90,10 +91,52 @@ class Axis:
         """Its keys in a result's design."""
         return {}
 
+    def chosen(self, choice: Choice, keys: Keys) -> Choice:
+        """The choice at the place that a result's design gives: the inverse of `reported`."""
+        return choice
+
+    def agrees(self, choice: Choice, keys: Keys, needed: int) -> bool:
+        """Whether the choice is as a user's own design has it. That may leave keys out."""
+        own = self.reported(choice)
+        return all(math.isclose(own[key], keys[key]) for key in own.keys() & keys.keys())
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """What is on offer, as `optirel check` reports it."""
+        return {}
+
     @property
     def formulas(self) -> list[Formula | LifeTemplate]:
         """Those that bear on the block's curves."""
         return []
+
+
+@dataclass(frozen=True)
+class ListedChoice(Axis):
+    """A number that the search chooses from a list, and that a design gives under `key`.
+
+    A feature adds what the number does, in `effects` or `stated`.
+    """
+
+    key: str
+    offered: tuple[float, ...]
+
+    def value(self, choice: Choice) -> float:
+        """The first on offer, until one is chosen."""
+        return dict(choice.own).get(self.key, self.offered[0])
+
+    def _at(self, choice: Choice, value: float) -> Choice:
+        return choice._replace(own=tuple((dict(choice.own) | {self.key: value}).items()))
+
+    def ways(self, choice: Choice, needed: int) -> list[Choice]:
+        return [self._at(choice, value) for value in self.offered]
+
+    def reported(self, choice: Choice) -> dict[str, Any]:
+        return {self.key: self.value(choice)}
+
+    def chosen(self, choice: Choice, keys: Keys) -> Choice:
+        is_open = len(self.offered) > 1
+        return self._at(choice, keys[self.key] if is_open else self.offered[0])
 
 
 @dataclass(frozen=True)
@@ -130,6 +173,17 @@ class Votes(Axis):
 
     def reported(self, choice: Choice) -> dict[str, Any]:
         return {"required": self.needs(choice)} if self.demand or self.offered else {}
+
+    def chosen(self, choice: Choice, keys: Keys) -> Choice:
+        return choice._replace(required=keys.get("required")) if self.offered else choice
+
+    def agrees(self, choice: Choice, keys: Keys, needed: int) -> bool:
+        return not self.offered or super().agrees(choice, keys, needed)
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        stated = {"votes": list(self.offered), "demand": self.demand}
+        return {key: value for key, value in stated.items() if value}
 
 
 @dataclass(frozen=True)
@@ -197,16 +251,39 @@ class Modes(Axis):
         if not mode.waits(values):
             return {}
         switch = mode.switch_life.build(values) if mode.switch_life else None
-        dormancy, success = float(mode.dormancy(values)), float(mode.success(values))
-        starts, idle = (
+        standby = Standby(
+            float(mode.dormancy(values)),
+            float(mode.success(values)),
+            choice.active,
+            switch,
             float(mode.start_success(values)),
-            float(mode.idle_cost(values) if mode.idle_cost else 0),
+            mode.pause,
+            self.fail_back,
+            float(mode.idle_cost(values)) if mode.idle_cost else 0.0,
         )
-        rest = starts, mode.pause, self.fail_back, idle
-        return {"standby": Standby(dormancy, success, choice.active, switch, *rest)}
+        return {"standby": standby}
 
     def reported(self, choice: Choice) -> dict[str, Any]:
-        return {"active": choice.active or sum(choice.counts)} if self.actives else {}
+        keys: dict[str, Any] = {"redundancy": choice.mode}
+        if self.actives:
+            keys["active"] = choice.active or sum(choice.counts)
+        return keys
+
+    def chosen(self, choice: Choice, keys: Keys) -> Choice:
+        """A comparison may have put the spares in a mode that is not on offer."""
+        return choice._replace(mode=keys["redundancy"], active=keys.get("active"))
+
+    def agrees(self, choice: Choice, keys: Keys, needed: int) -> bool:
+        if "active" in keys and choice.active not in (keys["active"], None):
+            return False
+        name = keys.get("redundancy", choice.mode)
+        if name == choice.mode or sum(choice.counts) <= needed:
+            return True
+        return name in self.offered and self[name].all_run and self[choice.mode].all_run
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        return {"redundancy": list(self.offered)}
 
     @property
     def formulas(self) -> list[Formula | LifeTemplate]:
@@ -266,3 +343,8 @@ class ProofTests(Axis):
 
     def reported(self, choice: Choice) -> dict[str, Any]:
         return {"test_interval": choice.interval}
+
+    def chosen(self, choice: Choice, keys: Keys) -> Choice:
+        """A lone interval is no choice: a design from another variation takes it as it is here."""
+        is_open = len(self.intervals) > 1
+        return choice._replace(interval=keys["test_interval"] if is_open else self.intervals[0])

@@ -18,7 +18,17 @@ from optirel.model.lives.fixed import Fixed
 from optirel.model.lives.template import LifeTemplate, Values
 from optirel.model.structure.decision_diagram import DecisionDiagram
 from optirel.model.structure.gates import Structure
-from optirel.space.axes import Axis, Choice, Counts, Modes, ProofTests, Votes, only
+from optirel.space.axes import (
+    Axis,
+    Choice,
+    Counts,
+    Keys,
+    ListedChoice,
+    Modes,
+    ProofTests,
+    Votes,
+    only,
+)
 
 
 class Line(NamedTuple):
@@ -182,6 +192,10 @@ class Block:
         return frozenset(share for units in together for share in shares_of(units, demand))
 
     @property
+    def has_listed_choices(self) -> bool:
+        return any(isinstance(axis, ListedChoice) for axis in self.own_axes)
+
+    @property
     def has_assemblies(self) -> bool:
         return len(self.within) > 1
 
@@ -266,6 +280,22 @@ class Block:
             ways = [further for way in ways for further in axis.ways(way, self.vote.needs(way))]
         return ways
 
+    def reported(self, choice: Choice) -> dict[str, Any]:
+        """The keys by which a design states how these units are run."""
+        axes = self.axes if any(choice.counts) else [replace(self.modes, actives=())]
+        return {key: value for axis in axes for key, value in axis.reported(choice).items()}
+
+    def chosen(self, counts: tuple[int, ...], keys: Keys) -> Choice:
+        """The inverse of `reported`. Assemblies are left unfilled."""
+        choice = self.empty._replace(counts=counts)
+        for axis in self.axes if any(counts) else [self.modes]:
+            choice = axis.chosen(choice, keys)
+        # `active` is reported even where it is no choice, as when every unit runs.
+        modes = self.modes.offering(*dict.fromkeys([*self.modes.offered, choice.mode]))
+        if choice.active and choice not in replace(self, modes=modes).settings(counts):
+            return choice._replace(active=None)
+        return choice
+
     def with_contents(self, choice: Choice, inner: Sequence[tuple[Choice, ...]] = ()) -> Choice:
         """Its assemblies filled as `inner` says, by part, or else at their smallest."""
         if not (self.has_assemblies and any(choice.counts)):
@@ -328,7 +358,7 @@ class Block:
         records = {k: v for axis in self.axes for k, v in axis.stated(choice, values).items()}
         if self.own_axes:
             records["effects"] = tuple(
-                one for axis in self.own_axes for one in axis.effects(values)
+                one for axis in self.own_axes for one in axis.effects(choice, values)
             )
         beta = float(self.common_cause(values)) if self.common_cause else None
         records["detected_cause"] = (
@@ -338,6 +368,8 @@ class Block:
 
     def promised(self, mode: str, values: Values, curve: Curve) -> Promise:
         """What the models promise of every filling in this mode: each part's, and their mix's."""
+        if self.has_listed_choices:
+            return Promise.NOTHING
         most, parts = self.counts.sizes[-1], len(self.parts)
         fullest = [only(part, most, parts) for part in range(parts)]
         if self.counts.mixing:

@@ -26,6 +26,7 @@ from optirel.base.prose import joined, number
 from optirel.claims.claim import beats
 from optirel.claims.findings import conclusion
 from optirel.errors import InputError
+from optirel.features.standby import restricted
 from optirel.optimize.deadline import Deadline
 from optirel.result_types.frontier import is_settled
 from optirel.result_types.spares import SPARE_MODES
@@ -44,20 +45,9 @@ def _offers(checked: Checked, names: Sequence[str]) -> list[tuple[Block, Offer]]
 
 
 def _restricted(checked: Checked, free: Sequence[Block], sides: Sequence[str]) -> Checked:
-    """A block that states its modes keeps those of each side, with their own keys."""
+    """The study, with the spares of the `free` blocks kept to these sides."""
     blocks = dict(checked.data.get("blocks", {}))
-    for block in free:
-        written, offered = blocks[block.name], block.modes.offered
-        modes: Any = [*sides]
-        if block.modes.each_stated:
-            modes = {
-                name: keys
-                for name, keys in written["redundancy"].items()
-                if ("cold" if name == "cold" else "warm") in sides
-            }
-        elif len(sides) > 1 and len(offered) > 1 and "hot" in offered:
-            modes.append("hot")
-        blocks[block.name] = {**written, "redundancy": modes}
+    blocks |= {block.name: restricted(blocks[block.name], block, sides) for block in free}
     data = {key: value for key, value in checked.data.items() if key not in ("vary", "baseline")}
     return rechecked({**data, "blocks": blocks})
 

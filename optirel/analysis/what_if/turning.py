@@ -47,11 +47,7 @@ def leader_of(problem: Problem, data: DesignData, is_proved: bool = True) -> Lea
 def carried(problems: Sequence[Problem], data: DesignData, point: int | None) -> Assessment | None:
     """The design in a variation; None if it is not on offer there, or misses the point's goal."""
     problem = next(one for one in problems if one.option == data.get("option")).judged
-    blocks = dict(data["blocks"])
-    for block in problem.every_block:
-        if len(block.intervals) == 1 and "test_interval" in blocks.get(block.name, ()):
-            blocks[block.name] = {**blocks[block.name], "test_interval": block.intervals[0]}
-    design = design_from(problem, {**data, "blocks": blocks})
+    design = design_from(problem, data)
     for block, own, _ in problem.placed(design):
         is_offered = sum(own.counts) in block.counts.sizes and (
             own._replace(inner=()) in block.settings(own.counts)

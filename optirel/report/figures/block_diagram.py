@@ -18,7 +18,7 @@ from optirel.report.figures import layout, style
 from optirel.report.figures.style import GREY, INK
 from optirel.result_types.common import DesignData, OfStudy, Shape
 from optirel.result_types.review import Review
-from optirel.result_types.terms import Terms, named_in, shape_of
+from optirel.result_types.terms import Terms, mode_of, named_in, shape_of
 
 MOST_BOXES = 150
 
@@ -197,7 +197,7 @@ class Drawing:
             )
 
         spares = range(min(self.terms.spares(name, filled), 2), 0, -1)
-        cards = [box(i * _CARD, facecolor="white", **_CARDS[filled["redundancy"]]) for i in spares]
+        cards = [box(i * _CARD, facecolor="white", **_CARDS[mode_of(filled)]) for i in spares]
         shade = panel.shares.get(name, 0) / (max(panel.shares.values(), default=0) or 1)
         edge = INK if filled["units"] else "#bbbbbb"
         return [*cards, box(0, facecolor=_SHADES(shade), edgecolor=edge)]

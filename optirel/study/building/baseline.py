@@ -1,13 +1,13 @@
 """The design in use today, as a design of one of the study's problems."""
 
-import math
 from collections.abc import Sequence
 
 from optirel import limits
 from optirel.algebra.formula import canonical
 from optirel.errors import InputError, listing, suggest
+from optirel.features.registry import features
 from optirel.keys.findings import Findings
-from optirel.keys.scope import POSITIVE, Scope
+from optirel.keys.scope import Scope
 from optirel.space.axes import Choice
 from optirel.space.blocks import Block
 from optirel.space.problem import Design, Problem
@@ -28,37 +28,17 @@ def _choice(block: Block, written: schema.Filling | None, scope: Scope) -> Choic
         return block.empty
     if sum(counts) > limits.UNITS or not (ways := block.settings(counts)):
         raise InputError("these units cannot meet the block's vote or demand. Correct `units`.")
-    if written.redundancy and any(map(block.has_spare, ways)):
-        mode = "hot" if written.redundancy == "active" else written.redundancy
-        ways = [
-            w
-            for w in ways
-            if w.mode == mode or _both_run(block, w.mode, mode) or not block.has_spare(w)
-        ]
-    if written.required and block.vote.offered:
-        ways = [way for way in ways if way.required == written.required]
-    if written.active:
-        ways = [way for way in ways if way.active in (written.active, None)]
-    if written.test_interval is not None:
-        time = scope.number(written.test_interval, POSITIVE, "time")
-        ways = [way for way in ways if math.isclose(way.interval or 0, time, rel_tol=1e-9)]
+    keys = written.model_dump(exclude_none=True, exclude={"units"})
+    for feature in features():
+        keys = feature.read_filling(keys, block, scope)
+    for axis in block.axes:
+        ways = [way for way in ways if axis.agrees(way, keys, block.vote.needs(way))]
     if not ways:
         raise InputError("the block does not offer this mode, vote or interval. Add it there.")
-    keys = {
-        "mode": "redundancy",
-        "required": "required",
-        "active": "active",
-        "interval": "test_interval",
-    }
-    if open_ := [
-        key for field, key in keys.items() if len({getattr(way, field) for way in ways}) > 1
-    ]:
+    each = [block.reported(way) for way in ways]
+    if open_ := [key for key in each[0] if any(one[key] != each[0][key] for one in each)]:
         raise InputError(f"the block offers a choice of {listing(open_)}. Say which is in use.")
     return ways[0]
-
-
-def _both_run(block: Block, one: str, other: str) -> bool:
-    return other in block.modes.offered and block.modes[one].all_run and block.modes[other].all_run
 
 
 def read_baseline(
