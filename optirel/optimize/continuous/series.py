@@ -21,11 +21,21 @@ from optirel.optimize.continuous.linear_bounds import LinearBounds
 from optirel.optimize.continuous.polish import Coordinates
 from optirel.optimize.continuous.proof import OUT_OF_EFFORT, Proof, Row, Verdict, separated
 from optirel.optimize.continuous.space import Space
+from optirel.optimize.discrete.relaxation import relax
 from optirel.space.problem import Problem
 
 MOST_OWN_VARIABLES = 3
-_PIECES = 6
-_DEAD = 1e4  # a cumulative hazard
+_PIECES = 6  # into which a cell is cut
+_FIRST_PIECES = 12  # of a filling's whole box, shared among its variables
+_DEAD = 1e4  # a cumulative hazard that stands for an infinite one
+_LEAST_GAP = 1e-9  # as a share of the best design's value
+_IN_THE_MIX = 1e-7  # the least share that is not the linear solver's rounding
+# Where the cells' width costs the bound less than this share of the gap, branch instead of cutting.
+_FINE_ENOUGH = 0.2
+_WORTH_CUTTING = 0.3  # times the average block's part of that cost
+# Effort is counted and not timed, so that runs repeat. These are in proportion to the time taken.
+_WORK_OF_AN_ENCLOSURE, _WORK_BY_CELL_ENCLOSED = 4e5, 300
+_WORK_OF_A_RELAXATION, _WORK_BY_CELL_RELAXED = 1e6, 3000
 
 
 def is_separable(problem: Problem) -> bool:
@@ -118,7 +128,7 @@ class SeriesSearch:
             low, high = np.zeros((2, len(one.choices), self.width))
             low[:, : len(own)], high[:, : len(own)] = self.space.low[own], self.space.high[own]
             for axis in range(len(own)):
-                low, high = separated(low, high, np.full(len(low), axis), 12 // len(own))
+                low, high = separated(low, high, np.full(len(low), axis), _FIRST_PIECES // len(own))
             pieces.append(self._cells(i, np.arange(len(low)) % len(one.choices), low, high))
         return _Cells.join(pieces)
 
@@ -139,7 +149,7 @@ class SeriesSearch:
         whole = coordinates.box(low[:, :size], high[:, :size])
         centre = coordinates.box((low + high)[:, :size] / 2)
         over, at = ([enclosed(row, box) for row in self.rows] for box in (whole, centre))
-        self.proof.work_left -= 4e5 + 300 * len(picks)
+        self.proof.work_left -= _WORK_OF_AN_ENCLOSURE + _WORK_BY_CELL_ENCLOSED * len(picks)
         bounds = LinearBounds.of(over, at, coordinates.names, (high - low) / 2)
         return _Cells(np.full(len(picks), block), picks, low, high, bounds)
 
@@ -161,10 +171,11 @@ class SeriesSearch:
         favourite = np.minimum.reduceat(centre, starts)
         blur = float((favourite - least).sum())
         mixed = self._mixed(cells, shares)
-        if mixed is not None and blur < 0.2 * min(gap, abs(floor)):
+        if mixed is not None and blur < _FINE_ENOUGH * min(gap, abs(floor)):
             return floor, [cells.take(kept & side) for side in mixed]
         error = np.where(kept, favourite[cells.block] - lowest, -np.inf)
-        rough = (error >= 0.3 * blur / len(starts)) & (cells.high > cells.low).any(axis=1)
+        can_be_cut = (cells.high > cells.low).any(axis=1)
+        rough = can_be_cut & (error >= _WORTH_CUTTING * blur / len(starts))
         if blur <= 1e-13 * abs(floor) or not rough.any():
             return floor, [
                 cells.take(kept & side) for side in mixed or self._apart(cells, shares, kept)
@@ -189,37 +200,18 @@ class SeriesSearch:
 
     def _relaxed(self, cells: _Cells, starts: Array, limits: Array) -> tuple[Array, Array]:
         """The linear relaxation on the cells' centres: each one's share, and the multipliers."""
-        from scipy import sparse
-        from scipy.optimize import linprog
-
-        self.proof.work_left -= 1e6 + 3000 * len(cells.pick)
-        least = np.minimum.reduceat(cells.bounds.centre, starts)
-        extra, room = cells.bounds.centre - least[cells.block], limits - least.sum(axis=0)
-        scale = np.maximum(np.abs(room), 1e-9 * np.abs(limits)) + 1e-300
-        if limits[0] == math.inf:
-            scale[0] = np.median(extra[:, 0]) or 1.0
-        table, count = np.minimum(extra / scale, 1e7), len(limits) - 1
-        # Constraints may be broken at a price, since no mix of centres need fit.
-        one_each = sparse.csr_array(
-            (np.ones(len(table)), (cells.block, np.arange(len(table)))),
-            shape=(len(starts), len(table) + count),
-        )
-        found = linprog(
-            np.append(table[:, 0], [1e5] * count),
-            np.hstack([table[:, 1:].T, -np.eye(count)]),
-            room[1:] / scale[1:],
-            one_each,
-            np.ones(len(starts)),
-            options={"presolve": False, "dual_feasibility_tolerance": 1e-9},
-        )
-        if not found.success:
-            return 1.0 * np.isin(np.arange(len(table)), starts), np.eye(count + 1)[0]
-        prices = np.maximum(-found.ineqlin.marginals, 0) * scale[0] / scale[1:]
-        return found.x[: len(table)], np.append(1, prices)
+        self.proof.work_left -= _WORK_OF_A_RELAXATION + _WORK_BY_CELL_RELAXED * len(cells.pick)
+        centre = cells.bounds.centre
+        gap = None
+        if limits[0] < math.inf:
+            least = np.minimum.reduceat(centre[:, 0], starts).sum()
+            gap = max(abs(limits[0] - least), _LEAST_GAP * abs(limits[0]))
+        shares, multipliers = relax(centre[:, 0], centre[:, 1:], limits[1:], cells.block, gap)
+        return shares, np.append(1, multipliers)
 
     def _try(self, cells: _Cells, shares: Array, hope: float) -> None:
         """Polish the relaxation's design, if it mixes no fillings and may be better."""
-        rows = np.flatnonzero(shares > 1e-7)
+        rows = np.flatnonzero(shares > _IN_THE_MIX)
         pairs = np.unique(np.column_stack([cells.block[rows], cells.pick[rows]]), axis=0)
         limit = _additive(self.proof.objective)
         if len(pairs) > len(self.own) or hope >= limit:
@@ -235,7 +227,7 @@ class SeriesSearch:
 
     def _mixed(self, cells: _Cells, shares: Array) -> list[Array] | None:
         """Two sides that part unlike cells which the relaxation mixes, the heavier first."""
-        rows, best = np.flatnonzero(shares > 1e-7), None
+        rows, best = np.flatnonzero(shares > _IN_THE_MIX), None
         for a, b in itertools.combinations(
             rows[np.bincount(cells.block[rows])[cells.block[rows]] > 1], 2
         ):

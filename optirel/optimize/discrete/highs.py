@@ -12,11 +12,19 @@ from optirel.base.arrays import Array
 _LOOK_EVERY = 0.02  # seconds
 
 
+class Columns(NamedTuple):
+    """A compressed sparse column matrix. scipy's will do too, but that is slow to import."""
+
+    indptr: Array
+    indices: Array
+    data: Array
+
+
 class Programme(NamedTuple):
-    """The least of cost · x, with low ≤ matrix · x ≤ high, and each x from 0 to 1."""
+    """The least of cost · x, with low ≤ matrix · x ≤ high, and each x binary or else x ≥ 0."""
 
     cost: Array
-    matrix: Any  # sparse
+    matrix: Any  # as `Columns`
     low: Array
     high: Array
     is_integer: bool
@@ -35,7 +43,7 @@ class Answer(NamedTuple):
 
 
 def solve(
-    programme: Programme, options: Mapping[str, float], stopped: Callable[[], bool]
+    programme: Programme, options: Mapping[str, float | str], stopped: Callable[[], bool]
 ) -> Answer:
     """`stopped` is asked now and then whether to give up."""
     import highspy
@@ -76,13 +84,13 @@ def solve(
 def _model(programme: Programme) -> Any:
     import highspy
 
-    matrix = programme.matrix.tocsc()
-    rows, columns = matrix.shape
+    matrix, rows, columns = programme.matrix, len(programme.low), len(programme.cost)
     lp: Any = highspy.HighsLp()
     if programme.is_integer:
         lp.integrality_ = [highspy.HighsVarType.kInteger] * columns
     lp.num_row_, lp.num_col_, lp.col_cost_ = rows, columns, programme.cost
-    lp.col_lower_, lp.col_upper_ = np.zeros(columns), np.ones(columns)
+    lp.col_lower_ = np.zeros(columns)
+    lp.col_upper_ = np.full(columns, 1.0 if programme.is_integer else np.inf)
     lp.row_lower_, lp.row_upper_ = programme.low, programme.high
     lp.a_matrix_.format_ = highspy.MatrixFormat.kColwise
     lp.a_matrix_.start_, lp.a_matrix_.index_ = matrix.indptr, matrix.indices

@@ -12,6 +12,7 @@ from optirel.optimize.deadline import Deadline
 from optirel.optimize.discrete import highs
 from optirel.optimize.discrete.highs import End, Programme
 from optirel.optimize.discrete.menu_search import MenuSearch, Outcome, Picks
+from optirel.optimize.discrete.relaxation import relax
 from optirel.optimize.solution import RUNNERS_UP
 
 _SURELY = 1e4  # a cumulative hazard that stands for an infinite one
@@ -105,7 +106,8 @@ class _Knapsack:
         usable = (self.rows - cheapest[:, self.group] <= spare[:, None]).all(axis=0)
         if not np.logical_or.reduceat(usable, self.starts).all():
             return Outcome([], True)
-        multipliers = self.relax(usable)
+        entries = self.cost[usable], self.rows[:, usable].T
+        multipliers = relax(*entries, self.caps, self.group[usable]).multipliers
         priced = np.where(usable, self.cost + multipliers @ self.rows, np.inf)
         reduced = priced - self.least(priced)[self.group]
         floor = float(self.least(priced).sum() - multipliers @ self.caps)
@@ -151,8 +153,8 @@ class _Knapsack:
     def fits(self, chosen: Array) -> bool:
         return bool((self.rows[:, chosen].sum(axis=1) <= self.caps).all())
 
-    def model(self, core: Array, is_integer: bool) -> tuple[Programme, Array]:
-        """The problem over the `core` entries, with each group's least taken off; and its scales.
+    def model(self, core: Array) -> Programme:
+        """The problem over the `core` entries, with each group's least taken off.
 
         The first rows pick one entry from each group, and the rest are the caps.
         """
@@ -167,27 +169,17 @@ class _Knapsack:
         one_each = sparse.csr_array(
             (np.ones(len(entries)), (self.group[entries], np.arange(len(entries))))
         )
-        matrix, ones = (
-            sparse.vstack([one_each, sparse.csr_array(table[1:])]),
-            np.ones(len(self.starts)),
-        )
+        matrix = sparse.vstack([one_each, sparse.csr_array(table[1:])]).tocsc()
+        ones = np.ones(len(self.starts))
         low = np.append(ones, np.full(len(self.caps), -np.inf))
         high = np.append(ones, (self.caps - least[1:].sum(axis=1)) / scale[1:])
-        return Programme(table[0], matrix, low, high, is_integer), scale
-
-    def relax(self, usable: Array) -> Array:
-        """The linear relaxation's multipliers; zeros, which are also valid, if it has none."""
-        programme, scale = self.model(usable, False)
-        answer = highs.solve(programme, {}, lambda: False) if len(self.caps) else None
-        if not answer or answer.end is not End.OPTIMAL or answer.duals is None:
-            return np.zeros(len(self.caps))
-        return np.maximum(-answer.duals[len(self.starts) :], 0) * scale[0] / scale[1:]
+        return Programme(table[0], matrix, low, high, is_integer=True)
 
     def integer(self, core: Array) -> tuple[bool, Array | None]:
         """Whether the core was searched to the end, and its best design."""
         from scipy import sparse
 
-        (programme, _), entries = self.model(core, True), np.flatnonzero(core)
+        programme, entries = self.model(core), np.flatnonzero(core)
         while not self.deadline.expired:
             options = _NO_GAP | {"time_limit": max(self.deadline.seconds_left, _LEAST_SECONDS)}
             end, x, _ = highs.solve(programme, options, lambda: self.deadline.interrupted)
@@ -200,8 +192,9 @@ class _Knapsack:
             if self.fits(taken := entries[x > 0.5]):
                 return end is End.OPTIMAL, taken
             # It fits only within HiGHS's tolerance: forbid it, and ask again.
+            cut = sparse.csr_array(np.round(x)[None])
             programme = programme._replace(
-                matrix=sparse.vstack([programme.matrix, sparse.csr_array(np.round(x)[None])]),
+                matrix=sparse.vstack([programme.matrix, cut]).tocsc(),
                 low=np.append(programme.low, -np.inf),
                 high=np.append(programme.high, len(taken) - 1),
             )

@@ -14,6 +14,7 @@ from scipy import special
 
 from optirel.base.arrays import Array, quietly
 from optirel.optimize.discrete.menu_search import MenuSearch, Picks
+from optirel.optimize.discrete.relaxation import relax
 
 _DEAD = 40.0  # an H past which a block has as good as failed
 _ROUNDING = 1e-11  # of the total
@@ -42,7 +43,6 @@ class SeparableBound:
         self.floor = -math.inf  # no open design has a lower total
         self._extra = np.zeros(self.open.shape)  # what each entry adds to that
         self._ceiling = np.full(self.weights.shape[1], np.inf)  # on an open design's H
-        self._prices = np.zeros(len(limits) + len(floors))
 
     @quietly
     def narrow(self, cutoff: float) -> None:
@@ -50,10 +50,11 @@ class SeparableBound:
         before = math.inf
         for _ in range(_TURNS):
             total, rows, rooms = self._linear()
-            self._set_prices(total, rows, rooms)
-            priced = np.where(self.open, total + rows @ self._prices, np.inf)
+            group = np.nonzero(self.open)[0]
+            prices = relax(total[self.open], rows[self.open], rooms, group).multipliers
+            priced = np.where(self.open, total + rows @ prices, np.inf)
             least = priced.min(axis=1, keepdims=True)
-            self.floor = float(least.sum() - self._prices @ rooms)
+            self.floor = float(least.sum() - prices @ rooms)
             self._extra = priced - least
             kept = self.open & (self._extra <= max(self._gap(cutoff), 0))
             if np.array_equal(kept, self.open) and not self._gap(cutoff) < 0.9 * before:
@@ -86,24 +87,6 @@ class SeparableBound:
         rooms = np.append(self.limits, -self.floors)
         rows = np.concatenate([self.uses, lost], axis=2) * np.isfinite(rooms)
         return self.uses[..., 0] + lost[..., 0], rows, np.where(np.isfinite(rooms), rooms, 0)
-
-    def _set_prices(self, total: Array, rows: Array, rooms: Array) -> None:
-        """Each in turn, to the least at which the cheapest entries keep that limit."""
-        total, blocks = np.where(self.open, total, np.inf), np.arange(len(total))
-
-        def is_kept(row: int, price: float) -> bool:
-            self._prices[row] = price
-            picks = (total + rows @ self._prices).argmin(axis=1)
-            return bool(rows[blocks, picks, row].sum() <= rooms[row])
-
-        for row in np.flatnonzero(rooms).tolist():
-            if not is_kept(row, 0.0):
-                usual = math.log(total.min(axis=1).sum() / abs(rooms[row]) + 1e-300)
-                low, high = usual - 25, usual + 8
-                while high - low > 1e-4:
-                    middle = (low + high) / 2
-                    low, high = (low, middle) if is_kept(row, math.exp(middle)) else (middle, high)
-                self._prices[row] = math.exp(high)
 
     @property
     def favourite(self) -> Picks:

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from pytest import approx
-from scipy.sparse import csr_array
+from scipy.sparse import csc_array
 
 import optirel
 from optirel.optimize.deadline import Deadline
@@ -194,7 +194,7 @@ def test_two_threads_may_run_highs_at_once():
     rng, both = np.random.default_rng(0), threading.Barrier(2)
     weights = rng.uniform(1, 2, (4, 60))
     room = weights.sum(axis=1) / 2
-    knapsack = highs.Programme(-weights.sum(axis=0), csr_array(weights), 0 * room, room, True)
+    knapsack = highs.Programme(-weights.sum(axis=0), csc_array(weights), 0 * room, room, True)
 
     def stop_once_both_run():
         both.wait(60)
