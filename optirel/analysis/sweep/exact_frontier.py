@@ -1,13 +1,12 @@
 """The exact frontier: every design that no cheaper one beats."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 from optirel import limits
 from optirel.analysis.sweep.checkpoint import Checkpoint
 from optirel.errors import CannotCompute
 from optirel.optimize.deadline import Deadline
-from optirel.optimize.descent import frontier
+from optirel.optimize.descent import frontier, maximising
 from optirel.optimize.solution import Solution
 from optirel.optimize.solve import Sweeper
 from optirel.result_types.sweep import SweptKey
@@ -30,8 +29,7 @@ def frontier_problems(
     if first.minimising:
         resource, measure = first.resources[first.limited_indices[0]], first.measures[0]
         goals = _up_to_the_dearest_target(sweepers, resource, deadline)
-        changed = [replace(p, objective=measure, minimising=False, goals=goals) for p in problems]
-        return changed, resource
+        return [maximising(problem, measure, goals) for problem in problems], resource
     budgets = [axis["name"] for axis in swept if axis["section"] == "budget"] or first.limited
     if not budgets:
         raise CannotCompute("--all needs a `budget`, up to which it lists designs. Add one.")
@@ -43,17 +41,12 @@ def _up_to_the_dearest_target(
 ) -> tuple[Goal, ...]:
     """The same for every option, or one would seem to lead where another had merely stopped."""
     problem, goals = sweepers[0].problem, []
-    # The frontier's own measure takes the place of its target. Every other target stays.
-    names = problem.goals[0].require
-    replaced = {
-        name for name in names if problem.measure(name).judged_by.name == problem.measures[0]
-    }
     for rivals in zip(*(list(one.unexplained(problem.goals, deadline)) for one in sweepers)):
         if found := [solution.best for solution in rivals if solution.best]:
             goal, used = rivals[0].goal, max(found, key=lambda one: one.rank).used[resource]
             top = used * _PAST_THE_LEAST_TOTAL if problem.minimises_total else used
             budget = {**goal.budget, resource: min(top, goal.budget.get(resource, top))}
-            goals.append(Goal(budget, {k: v for k, v in goal.require.items() if k not in replaced}))
+            goals.append(Goal(budget, goal.require))
     if not goals:
         raise CannotCompute(
             "no design meets any target, so --all has no end. Sweep without it to see why."
@@ -71,7 +64,7 @@ def every_step(
         tops[*({**goal.budget, resource: 0}.values()), *goal.require.values()] = goal
     count = 0
     for top in reversed(tops.values()):
-        for solution in _descend(sweeper, top, resource, saved, deadline):
+        for solution in _checkpointed(sweeper, top, resource, saved, deadline):
             if (count := count + 1) > limits.SWEEP_POINTS:
                 raise CannotCompute(
                     f"the exact frontier has over {limits.SWEEP_POINTS:,} designs, which is the "
@@ -80,27 +73,20 @@ def every_step(
             yield solution
 
 
-def _descend(
-    sweeper: Sweeper, goal: Goal, resource: str, saved: Checkpoint, deadline: Deadline
+def _checkpointed(
+    sweeper: Sweeper, top: Goal, resource: str, saved: Checkpoint, deadline: Deadline
 ) -> Iterator[Solution]:
-    """The steps, each at its own price. A design that a cheaper one equals is no step."""
+    """One front's steps. It has a point with no design only if it is empty, or is not whole."""
 
     def solve(goal: Goal) -> Solution:
         deadline.points_left = _STEPS_AHEAD
-        return saved.get(sweeper.problem, goal) or next(sweeper.unexplained([goal], deadline))
+        solution = saved.get(sweeper.problem, goal) or next(sweeper.unexplained([goal], deadline))
+        if solution.best:
+            saved.add(sweeper.problem, solution)
+        return solution
 
-    held: Solution | None = None
-    for solution in frontier(solve, goal, resource, deadline):
-        if not solution.best:
-            yield held or next(sweeper.solve([solution.goal], deadline))
-            if held and solution.status != "infeasible":
-                yield solution  # so that the frontier does not seem to be whole
-            return
-        saved.add(sweeper.problem, solution)
-        if held and held.designs[0].rank[0] > solution.best.rank[0]:
-            yield held
-        priced = Goal({**goal.budget, resource: solution.best.used[resource]}, goal.require)
-        held = replace(
-            solution, goal=priced, designs=[d for d in solution.designs if d.meets(priced)]
-        )
-    yield from filter(None, [held])
+    for before, step in enumerate(frontier(solve, top, resource, deadline)):
+        if not (step.best or before):
+            yield next(sweeper.solve([step.goal], deadline))  # which says why there is none
+        elif step.status != "infeasible":
+            yield step

@@ -10,7 +10,7 @@ from optirel.analysis.sweep.points import candidate
 from optirel.cost.prices import within
 from optirel.errors import CannotCompute
 from optirel.optimize.deadline import Deadline, OutOfTime
-from optirel.optimize.descent import frontier
+from optirel.optimize.descent import frontier, maximising
 from optirel.optimize.solution import Solution
 from optirel.optimize.solve import Sweeper
 from optirel.result_types.frontier import across, is_above, merit, non_dominated, spent_on
@@ -31,6 +31,7 @@ Steps: TypeAlias = dict[str, list[Candidate]]  # by line, cheapest first
 _MOST_SOLVED = 600  # for all of the lines together
 _AROUND = 2.0  # one design is shown among those from half its cost to twice
 _BEYOND = 1.15  # the dearest target's cost, times this, is where its frontier ends
+_ANY = 1e-9  # a target that any design that works at all will meet
 _BETTER = 1e-6  # the share by which a target passes what the last design reached
 
 
@@ -53,9 +54,6 @@ class _Lister:
     def __init__(self, result: AnySweep, own: Point, deadline: Deadline) -> None:
         self.result, self.own, self.deadline, self.left = result, own, deadline, _MOST_SOLVED
         self.measure = result["measure"]
-        # The frontier's own measure takes the place of its target. Every other target stays.
-        freed = names_for(self.measure) if result["objective"]["minimised"] else []
-        self.kept = {k: v for k, v in own["require"].items() if k not in freed}
 
     def _solved(self, sweeper: Sweeper, goal: Goal) -> Solution:
         self.left, self.deadline.points_left = self.left - 1, 1
@@ -70,13 +68,11 @@ class _Lister:
 
     def by_budget(self, problem: Problem) -> Iterator[Candidate]:
         resource, (least, most) = self.result["along"], _span(self.result, self.own)
-        top = Goal({**self.own["budget"], resource: most}, self.kept)
-        problem = replace(
-            problem, objective=self.measure, minimising=False, goals=(top,), ranks=False
-        )
+        top = Goal({**self.own["budget"], resource: most}, self.own["require"])
+        problem = replace(maximising(problem, self.measure, [top]), ranks=False)
         sweeper = Sweeper(problem)
         for solution in frontier(
-            lambda goal: self._solved(sweeper, goal), top, resource, self.deadline
+            lambda goal: self._solved(sweeper, goal), problem.goals[0], resource, self.deadline
         ):
             if solution.best:
                 yield candidate(problem, solution.best)
@@ -87,7 +83,9 @@ class _Lister:
         """For a total cost: each step is the least that does better than the one before."""
         totals = [point["total_cost"] for point in points_of(self.result) if point["design"]]
         name = names_for(self.measure)[-1]  # a ceiling on the loss keeps more digits
-        goal = Goal(self.own["budget"], self.kept | {name: 1 - 1e-9 if is_ceiling(name) else 1e-9})
+        own = Goal(self.own["budget"], self.own["require"])
+        others = dict(maximising(problem, self.measure, [own]).goals[0].require)
+        goal = Goal(own.budget, others | {name: 1 - _ANY if is_ceiling(name) else _ANY})
         problem = replace(problem, goals=(goal,), ranks=False, shelf={})
         sweeper = Sweeper(problem)
         while best := self._solved(sweeper, goal).best:
@@ -96,7 +94,7 @@ class _Lister:
             if best.value >= max(totals) * (1 if len({*totals}) > 1 else _BEYOND**2) or not lost:
                 return
             lost *= 1 - _BETTER
-            goal = Goal(goal.budget, self.kept | {name: lost if is_ceiling(name) else 1 - lost})
+            goal = Goal(goal.budget, others | {name: lost if is_ceiling(name) else 1 - lost})
 
 
 def exact_steps(
