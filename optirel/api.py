@@ -79,13 +79,10 @@ def evaluate(
     `given` is an age that the system is known to have reached. `failure_probability` adds the
     info-gap robustness at each time. `simulate` draws that many lifetimes as a second opinion.
     """
-    times = (
-        []
-        if at is None
-        else [at]
-        if isinstance(at, str) or not isinstance(at, Iterable)
-        else list(at)
-    )
+    if isinstance(at, Iterable) and not isinstance(at, str):
+        times = list(at)
+    else:
+        times = [] if at is None else [at]
     return Result(
         evaluating.evaluate(
             _checked(study, set, vary), times, given, failure_probability, simulate, seed

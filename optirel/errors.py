@@ -81,7 +81,9 @@ def misspelt(word: str, keys: Iterable[str]) -> str | None:
     `probability`, would be accepted and give a wrong answer.
     """
     plain = word.casefold()[:60].replace("-", "_").replace(" ", "_")
-    most = 0 if plain in _OTHER_TERMS else 1 if len(plain) < _LONG_WORD else 2
+    most = 1 if len(plain) < _LONG_WORD else 2  # edits
+    if plain in _OTHER_TERMS:
+        most = 0
     close = {key: count for key in keys if (count := _edits(plain, key)) <= most}
     return min(close, key=close.__getitem__, default=None)
 

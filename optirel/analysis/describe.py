@@ -52,7 +52,9 @@ def strict(value: Any) -> Any:
     if type(value) in (str, int):
         return value
     if isinstance(value, float):
-        return float(value) if math.isfinite(value) else None if value != value else str(value)
+        if math.isnan(value):
+            return None
+        return float(value) if math.isfinite(value) else str(value)
     if isinstance(value, Mapping):
         return {key: strict(inner) for key, inner in value.items()}
     if isinstance(value, np.ndarray | np.generic):

@@ -10,12 +10,12 @@ from typing import Any
 
 from optirel.analysis.advice import with_recommendation
 from optirel.analysis.describe import finished, strict
-from optirel.analysis.doubt import run as doubt
 from optirel.analysis.sweep.checkpoint import Checkpoint
 from optirel.analysis.sweep.cluster import Cluster
 from optirel.analysis.sweep.points import candidate
 from optirel.analysis.sweep.run import Options, Sweep, stopping_on_interrupt
 from optirel.analysis.sweep.steps import crossovers, exact_steps
+from optirel.analysis.uncertainty import run as uncertainty
 from optirel.analysis.what_if import variations
 from optirel.analysis.what_if.following import follow_paths
 from optirel.analysis.what_if.turning import best_of
@@ -41,9 +41,11 @@ def add_doubts(result: AnySweep, checked: Checked, deadline: Deadline) -> None:
         points, options = points_of(result), result.get("options", {})
         each = [] if result["every_design"] else [*options.values()]  # type: ignore[attr-defined]
         with deadline.share(_HALF):
-            result["warnings"] += doubt.add_to_points(checked.problems, points, each, deadline)
+            result["warnings"] += uncertainty.add_to_points(
+                checked.problems, points, each, deadline
+            )
         if checked.has_choices and any("spread" in point for point in points):
-            result["warnings"] += doubt.add_other_choices(checked.problems, points, deadline)
+            result["warnings"] += uncertainty.add_other_choices(checked.problems, points, deadline)
 
 
 def add_baseline(result: AnySweep, checked: Checked) -> None:
@@ -179,7 +181,7 @@ class Inquiry:
             result["stopped"] = result["stopped"] or ("time limit" if sweep.is_cut_short else None)
             result["warnings"] += [fault for run in sweep.runs for fault in run.auditor.faults]
             if len(self.settings) <= _FEW and any(p.is_uncertain for p in sweep.checked.problems):
-                doubt.add_to_points(sweep.solved.problems, points, [], deadline)
+                uncertainty.add_to_points(sweep.solved.problems, points, [], deadline)
             yield {"set": setting, "points": points}
 
     def _vary(self, result: SweepResult, deadline: Deadline, tell: Progress) -> None:

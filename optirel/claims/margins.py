@@ -43,8 +43,10 @@ class Holds(Claim):
                 f"{subject} stays the choice for any value of {quantity.name} from {low} to "
                 f"{high}.{tail}"
             )
-        span = f"at least {low}" if "below" in beyond else f"at most {high}"
-        span = (f"between {low} and {high}" if low != high else low) if len(beyond) > 1 else span
+        if len(beyond) > 1:
+            span = f"between {low} and {high}" if low != high else low
+        else:
+            span = f"at least {low}" if "below" in beyond else f"at most {high}"
         condition = f"{quantity.name} is {span}"
         modes = {new_mode(terms, self.design, rival) for rival in beyond.values()}
         if len(modes) == 1 and (mode := modes.pop()):

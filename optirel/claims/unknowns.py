@@ -49,7 +49,9 @@ class Spread(Claim):
 
 def _rounded(chance: float) -> str:
     """It comes from about a thousand scenarios."""
-    return "over 99%" if chance > 0.99 else "under 1%" if chance < 0.01 else f"{chance:.0%}"
+    if chance > 0.99:
+        return "over 99%"
+    return "under 1%" if chance < 0.01 else f"{chance:.0%}"
 
 
 @dataclass(frozen=True)

@@ -22,8 +22,9 @@ from optirel.space.blocks import Block, Part
 class PartKeys(Section):
     mttr: Number | None = key(
         "The mean time from a unit's failure until it is as new.",
-        applies="What a test finds is mended at once, so in a tested block, or beside `lambda_du`, "
-        "it counts only for `lambda_dd` and `lambda_s`. A fixed `reliability` is the availability.",
+        applies="What a test finds is repaired at once, so in a tested block, or beside "
+        "`lambda_du`, it counts only for `lambda_dd` and `lambda_s`. A fixed `reliability` is "
+        "the availability.",
         hint=Hint("Repair time", TIME, ("!reliability",)),
     )
     repair_cost: Number | None = key(

@@ -64,7 +64,7 @@ class Findings:
         if mistake not in self.mistakes:
             self.mistakes.append(mistake)
         if len(self.mistakes) >= limits.MISTAKES_SHOWN:
-            more = Mistake("there may be more mistakes. Mend these, and check again.")
+            more = Mistake("there may be more mistakes. Correct these, and check again.")
             raise _Enough([*self.mistakes, more])
 
     def is_broken(self, *sections: str) -> bool:

@@ -44,14 +44,19 @@ def breach(
         ends = {name: Enclosure(Span(a, b)) for name, a, b in zip(names, low.T, high.T)}
         span = enclose(formula.tree, ends).value
         least, most = span.low, span.high
-        doubt = np.flatnonzero(~(fine(least) & fine(most)) & np.ones(len(low), bool))
-        if not len(doubt) or step == min(70 * len(names), 280):
+        unsettled = np.flatnonzero(~(fine(least) & fine(most)) & np.ones(len(low), bool))
+        if not len(unsettled) or step == min(70 * len(names), 280):
             break
         # Too many to follow: keep those nearest to trouble, the smallest and largest values.
-        doubt = doubt[np.argsort(values[-len(low) :][doubt])]
-        if len(doubt) > _BOXES:
-            doubt = np.r_[doubt[: _BOXES // 2], doubt[-_BOXES // 2 :]]
-        low, high, middle, axis = low[doubt], high[doubt], middle[doubt], step % len(names)
+        unsettled = unsettled[np.argsort(values[-len(low) :][unsettled])]
+        if len(unsettled) > _BOXES:
+            unsettled = np.r_[unsettled[: _BOXES // 2], unsettled[-_BOXES // 2 :]]
+        low, high, middle, axis = (
+            low[unsettled],
+            high[unsettled],
+            middle[unsettled],
+            step % len(names),
+        )
         upper_low, lower_high = low.copy(), high.copy()
         lower_high[:, axis] = middle[:, axis]
         upper_low[:, axis] = np.minimum(middle[:, axis] + whole[axis], high[:, axis])

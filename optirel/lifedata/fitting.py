@@ -198,10 +198,9 @@ def _profile_end(surface: _Surface, best: Array, axis: int, side: int, level: fl
         inside, outside = outside, 2 * outside
         if abs(best[axis] + side * outside) > _REACH:
             far = surface.parameters(best + side * 2 * _REACH * own)[axis]
-            rising = far > surface.parameters(best)[axis]
-            return (
-                math.inf if rising else -math.inf if surface.names[axis] in ("mu", "mean") else 0.0
-            )
+            if far > surface.parameters(best)[axis]:
+                return math.inf
+            return -math.inf if surface.names[axis] in ("mu", "mean") else 0.0
     distance = optimize.brentq(excess, inside, outside, rtol=1e-6)
     return surface.parameters(best + side * distance * own)[axis]
 

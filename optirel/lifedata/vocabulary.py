@@ -88,15 +88,20 @@ def guess(title: str) -> str | None:
             return "time"
         if has(r"censor\w*|susp\w*|survivors?|survived|run ?outs?|unfailed|still \w+"):
             return "censored"
-        return "lower" if has("lower|left") else "end" if has("upper|right") else "time"
+        if has("lower|left"):
+            return "lower"
+        return "end" if has("upper|right") else "time"
     if has(_NOT + f"(?:{_FAILS})") or (has(_LASTS + "|remaining") and not has(_FAILS)):
-        negated = has(_NOT + f"(?:{_LASTS})")
-        return "failed" if negated else None if len(title.split()) > 3 else "censored"
+        if has(_NOT + f"(?:{_LASTS})"):
+            return "failed"
+        return None if len(title.split()) > 3 else "censored"
     if has(f"{_FAILS}|{_HAPPENINGS}") or title == "uncensored":
         return "status" if has(_LASTS) else "failed"
     if re.search(_COUNTS, title):
         return "count"
-    return "cens" if has(r"cens\w*") else "status" if has("status|state|event|outcome") else None
+    if has(r"cens\w*"):
+        return "cens"
+    return "status" if has("status|state|event|outcome") else None
 
 
 _ALSO = {

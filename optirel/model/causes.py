@@ -73,11 +73,11 @@ def _block(block: Arrangement, place: Place, steady: bool) -> _Node:
     if block.is_device and (block.is_interactive or not steady):
         return _Node(place, block.uptime if steady else block.life)
     if block.is_device:
-        diagram, played = members_of(block)
+        diagram, own_lives = members_of(block)
         each = {
-            one: _Node((*place, SHOCK) if one.is_shock else place, life) for one, life in played
+            one: _Node((*place, SHOCK) if one.is_shock else place, life) for one, life in own_lives
         }
-        return _Node(place, None, diagram, tuple(each[one] for one, _ in played))
+        return _Node(place, None, diagram, tuple(each[one] for one, _ in own_lives))
     if block.tests and steady:
         return _between_tests(_block(block.unrepaired, place, False), block.tests.interval)
     curve = Curve.UPTIME if steady else Curve.LIFE

@@ -1,4 +1,4 @@
-"""Safety devices played out: each kind of failure of each unit, and each shock, on its own."""
+"""Safety devices, simulated: each kind of failure of each unit, and each shock, on its own."""
 
 import math
 from collections.abc import Callable
@@ -31,7 +31,7 @@ def _in_series(group: Group) -> list[Group]:
         return [group]
     blocks = inside.blocks
     if len(inside.vital) < len(blocks) or any(b.has_spare or b.common_cause for b in blocks):
-        raise CannotCompute("a common cause among assemblies with spares inside is not played.")
+        raise CannotCompute("a common cause among assemblies with spares inside is not simulated.")
     return [one for b in blocks for g in b.groups for one in _in_series(g) * g.count]
 
 
@@ -41,7 +41,7 @@ def _voted(
     of_part: Callable[[Group, float, float], History],
     of_copy: Callable[[Filled], History],
 ) -> History:
-    """`of_part` plays so much of a part's two rates."""
+    """`of_part` simulates so much of a part's two rates."""
     units = []
     for group in block.groups:
         if group.count == 1 or not any(betas):
@@ -61,7 +61,7 @@ def device_history(block: Arrangement, until: float, rng: Generator) -> History:
     """Whether the block would act on a demand."""
     tests = block.tests or Tests(until / _REDRAWS)
     if block.is_interactive and replace(block, tests=tests).is_device:
-        raise CannotCompute("devices that wait or share a load are not played.")
+        raise CannotCompute("devices that wait or share a load are not simulated.")
     if block.is_interactive:  # beside devices in a tested assembly, and with none of its own
         return between_tests(
             block_lives(block, rng, math.ceil(until / tests.interval)), tests.interval

@@ -1,4 +1,4 @@
-"""Failures, repairs and tests played out one by one. It shares no mathematics with the chains."""
+"""Failures, repairs and tests simulated one by one. It shares no mathematics with the chains."""
 
 import math
 from collections import Counter
@@ -165,7 +165,7 @@ def _history(block: Arrangement, until: float, rng: Generator) -> History:
     if all(group.mttr for group in block.groups):
         return alternating(np.array([*_Crew(block, rng).changes(until)]))
     if block.is_interactive or block.common_cause:
-        raise CannotCompute("copies that are repaired within are played only if independent.")
+        raise CannotCompute("copies that are repaired within are simulated only if independent.")
     each = [
         history(group.inside, until, rng)
         if group.inside and not group.mttr
@@ -179,7 +179,9 @@ def _history(block: Arrangement, until: float, rng: Generator) -> History:
 def first_failures_together(filled: Filled, rng: Generator, runs: int, until: float) -> Array:
     """Of a whole whose repaired blocks back each other up. Infinite where none is by `until`."""
     if any(b.is_restored and not all(g.mttr for g in b.groups) for b in filled.blocks):
-        raise CannotCompute("the first failure of copies that are repaired within is not played.")
+        raise CannotCompute(
+            "the first failure of copies that are repaired within is not simulated."
+        )
     crews = {i: _Crew(block, rng) for i, block in enumerate(filled.blocks) if block.is_restored}
     others = {i: block_lives(b, rng, runs) for i, b in enumerate(filled.blocks) if i not in crews}
 
@@ -204,7 +206,9 @@ def first_failures(block: Arrangement, rng: Generator, runs: int, until: float) 
     if block.tests:
         return _first_under_tests(block, block.tests.interval, rng, runs, until)
     if block.has_spare and any(group.has_restored_contents for group in block.groups):
-        raise CannotCompute("the first failure of copies that are repaired within is not played.")
+        raise CannotCompute(
+            "the first failure of copies that are repaired within is not simulated."
+        )
     if block.has_spare:
         crew = _Crew(block, rng)
         return np.array([next(crew.changes(until, for_a_life=True), np.inf) for _ in range(runs)])

@@ -93,8 +93,9 @@ class EveryCase:
         bound = (min if least else max)(known) if bounds and known == bounds else None
         status: Status = "optimal" if designs else "infeasible"
         if open_:
-            local = all(one.status == "local" for one in open_)
-            status = "unknown" if not designs else "local" if local else "feasible"
+            status = "local" if all(one.status == "local" for one in open_) else "feasible"
+            if not designs:
+                status = "unknown"
         reason = next((one.reason for one in open_ if one.reason), None)
         stopped = any(one.cut_short for one in solutions)
         ranked = all(one.ranked or one.status == "infeasible" for one in solutions)

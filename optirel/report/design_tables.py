@@ -210,16 +210,17 @@ def simulation_table(result: Evaluation, simulation: Simulation) -> Table:
     terms = Terms(result)
 
     def row(name: str, computed: Any, drawn: Estimate) -> dict[str, str]:
-        ends = drawn["interval"]
+        if ends := drawn["interval"]:
+            interval = " to ".join(digits(end, 6) for end in ends)
+        elif drawn is simulation["mttf"]:
+            interval = "none: infinite variance"
+        else:
+            interval = "none: too few failures"
         return {
             "Measure": name,
             "Computed": digits(computed, 6),
             "Simulated": digits(drawn["estimate"], 6),
-            "95% interval": " to ".join(digits(end, 6) for end in ends)
-            if ends
-            else "none: infinite variance"
-            if drawn is simulation["mttf"]
-            else "none: too few failures",
+            "95% interval": interval,
         }
 
     rows = (
@@ -229,15 +230,15 @@ def simulation_table(result: Evaluation, simulation: Simulation) -> Table:
     for drawn, works in zip(simulation["reliability"], computed):
         name = "Reliability" if drawn["time"] is None else f"R({terms.time(drawn['time'], 7)})"
         rows.append(row(name, works, drawn))
-    played = [f"{simulation['runs']:,} simulated lifetimes"] if rows else []
+    runs = [f"{simulation['runs']:,} simulated lifetimes"] if rows else []
     if "unavailability" in simulation:
         estimates: Any = simulation
         for key in (key for key in _OF_THE_LONG_RUN if key in simulation):
             plain = terms.reading(key)
             title = capitalised(key.replace("_", " ")) if plain.unit in _NOT_PLAIN else plain.title
             rows.append(row(title, result.get(key), estimates[key]))
-        played.append(f"one history of {terms.time(simulation['time_played'], 3)}")
-    title = f"A second opinion: {joined(played)}"
+        runs.append(f"one history of {terms.time(simulation['time_played'], 3)}")
+    title = f"A second opinion: {joined(runs)}"
     return Table.of(title, rows, "By chance alone, one interval in twenty misses.")
 
 

@@ -55,7 +55,10 @@ def outcomes(result: StudyResult) -> list[Outcome]:
             none = "No design" if all(is_settled(side[place]) for side in sides) else "Not settled"
             winner = {"warm": "Warm", "cold": "Cold", "tie": "A tie"}.get(mode, none)
             winner += f", in {one['block']}" if len(one.get("blocks", ())) > 1 and mode else ""
-        winner = NO_ANSWER if "reason" in one else "" if result["kind"] == "evaluate" else winner
+        if "reason" in one:
+            winner = NO_ANSWER
+        elif result["kind"] == "evaluate":
+            winner = ""
         found.append(Outcome(one["set"], {"value": one.get("baseline"), **judged(point)}, winner))
     return found
 

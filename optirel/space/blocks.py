@@ -13,9 +13,9 @@ from optirel.model.blocks.arrangement import Arrangement, Curve, Filled, Group, 
 from optirel.model.blocks.common_cause import share
 from optirel.model.blocks.records import Revealed
 from optirel.model.blocks.threshold import shares_of
-from optirel.model.lives.doubt import ErrorFactor
 from optirel.model.lives.fixed import Fixed
 from optirel.model.lives.template import LifeTemplate, Values
+from optirel.model.lives.uncertainty import ErrorFactor
 from optirel.model.structure.decision_diagram import DecisionDiagram
 from optirel.model.structure.gates import Structure
 from optirel.space.axes import (

@@ -118,7 +118,8 @@ def draft(file: str, folder: Path = Path()) -> tuple[str, list[str]]:
         about = part.pop("description")
         lines.append(f"  {as_yaml(name)}: {as_yaml(part)}" + (f"  # {about}" if about else ""))
     lines += _question(parts, {name: int(count) for name, count in counts.items()}, spared)
-    lines += [f"maximize: {'availability' if repaired else 'mttf' if ageing else 'reliability'}"]
+    unrepaired = "mttf" if ageing else "reliability"
+    lines += [f"maximize: {'availability' if repaired else unrepaired}"]
     text = "\n".join(lines) + "\n"
     from_bytes(text.encode(), Source(f"the draft from {label}"), "draft")
     return text, notes

@@ -29,7 +29,7 @@ def _number(written: Any, key: Key, scope: Scope) -> float:
     if isinstance(written, bool) or not isinstance(written, str | float | int):
         raise InputError("give a number.")
     last = str(key[-1])
-    resource = "cost" if "cost" in last else "capacity" if last == "demand" else last
+    resource = "cost" if "cost" in last else {"demand": "capacity"}.get(last, last)
     with suppress(InputError):
         return scope.any_number(written if isinstance(written, str) else float(written))
     return scope.any_number(scope.amount(written, resource))

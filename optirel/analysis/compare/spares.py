@@ -191,8 +191,9 @@ class _Spare:
                 break
         timeless, rate = self.now.life.timeless, part and part.constant_rate
         better = part.lasting(factor) if part and factor and timeless else None
+        longer = factor if gain else 1.0
         return {
-            "equivalent_life_factor": None if timeless else factor if gain else 1.0,
+            "equivalent_life_factor": None if timeless else longer,
             "equivalent_rate": rate / factor if rate and factor else None,
             "equivalent_reliability": 1 - better.dead_at_start if better else None,
         }

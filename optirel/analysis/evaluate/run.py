@@ -11,12 +11,12 @@ import numpy as np
 from optirel import limits
 from optirel.analysis import robustness
 from optirel.analysis.describe import NO_BASELINE, design_data, finished, header, lifetime, spend
-from optirel.analysis.doubt import run as doubt
 from optirel.analysis.evaluate.blocks import blocks
 from optirel.analysis.evaluate.estimates import estimates
 from optirel.analysis.evaluate.long_run import long_run, output, safety_figures, total_cost, trips
 from optirel.analysis.evaluate.simulation import simulation
 from optirel.analysis.evaluate.tornado import leans_on
+from optirel.analysis.uncertainty import run as uncertainty
 from optirel.analysis.what_if import variations
 from optirel.claims.findings import conclusion
 from optirel.errors import CannotCompute, InputError, listing, suggest
@@ -102,7 +102,7 @@ def evaluate(
             warnings.append(f"{what} is left out: {error}")
             return None
 
-    system, always = None, (long_run, output, trips, total_cost, simulation, doubt.of_design)
+    system, always = None, (long_run, output, trips, total_cost, simulation, uncertainty.of_design)
     is_asked = times or age is not None or problem.asks_for(Curve.LIFE) or is_given_unasked(filled)
     try:
         if not is_asked:
@@ -131,8 +131,8 @@ def evaluate(
         )
     tripping = attempt("The spurious trip rate", trips, filled) if problem.can_trip else None
     steady = steady and steady | (tripping or LongRun())
-    played = None if spans_tests(filled) else system
-    if simulate and system and not played:
+    simulated = None if spans_tests(filled) else system
+    if simulate and system and not simulated:
         warnings.append("The simulation leaves out the time to first failure under these tests.")
     is_timed = bool(system) and not filled.dependent
     when = importance_time(problem, system, times) if system else 0.0
@@ -163,7 +163,7 @@ def evaluate(
             simulation,
             filled,
             problem.load,
-            played,
+            simulated,
             steady,
             times,
             simulate,
@@ -182,7 +182,7 @@ def evaluate(
     if problem.is_uncertain:
         also = [name for name in ("mttf", "reliability") if is_timed and answer[name] is not None]
         also = [name for name in also if math.isfinite(answer[name])]
-        answer |= attempt("The spread", doubt.of_design, problem, design, also) or {}
+        answer |= attempt("The spread", uncertainty.of_design, problem, design, also) or {}
     answer |= {"life_reason": reason} if reason else {}
     if checked.baseline:
         answer["warnings"].append(NO_BASELINE)
@@ -207,7 +207,7 @@ def _main_figures(checked: Checked) -> dict[str, Any]:
             works, failed = system.survival_at(problem.mission)
             figures |= {"reliability": works[0], "unreliability": failed[0]}
     with suppress(CannotCompute):
-        figures |= doubt.of_design(problem, design, ()) if problem.is_uncertain else {}
+        figures |= uncertainty.of_design(problem, design, ()) if problem.is_uncertain else {}
     return figures | ({"method": "simulation"} if is_estimate(problem, design) else {})
 
 

@@ -58,11 +58,11 @@ def _share(count: int, runs: int) -> Estimate:
 
 def _batches(filled: Filled, until: float, seed: int) -> Array:
     """The share of time down and the failures per time, as [2, batch]. The run-in is left out."""
-    played = history(filled, until, np.random.default_rng(seed))
+    simulated = history(filled, until, np.random.default_rng(seed))
     edges = np.linspace(0, until, _BATCHES + 2)[1:]
-    times = np.append(played.times, max(until, played.times[-1]))
-    down = np.interp(edges, times, np.append(0, np.cumsum(np.diff(times) * ~played.up)))
-    failures = np.searchsorted(played.times[played.fails], edges)
+    times = np.append(simulated.times, max(until, simulated.times[-1]))
+    down = np.interp(edges, times, np.append(0, np.cumsum(np.diff(times) * ~simulated.up)))
+    failures = np.searchsorted(simulated.times[simulated.fails], edges)
     return np.diff([down, failures]) / np.diff(edges)
 
 
@@ -73,21 +73,21 @@ def _batch_mean(each: Array, is_seen: bool) -> Estimate:
 
 
 def _long_run(filled: Filled, load: Load, steady: LongRun, runs: int, seed: int) -> dict[str, Any]:
-    """One history of about `runs` failures, played again for each level of output."""
+    """One history of about `runs` failures, simulated again for each level of output."""
     served = Throughput(load=load).steps(lambda: filled.shares) if "throughput" in steady else ()
     levels = {level for level, _ in (*load.steps, *served)}
     rate, events = events_per_time(filled), limits.SIMULATED_EVENTS / len(levels)
     until = min(max(runs, 1000), events) / rate if rate else 1.0
-    played = {level: _batches(filled.delivering(level), until, seed) for level in levels}
-    down, failures = np.sum([share * played[level] for level, share in load.steps], axis=0)
-    is_seen = played[max(levels)][1].mean() * until >= _BATCHES + 1
+    simulated = {level: _batches(filled.delivering(level), until, seed) for level in levels}
+    down, failures = np.sum([share * simulated[level] for level, share in load.steps], axis=0)
+    is_seen = simulated[max(levels)][1].mean() * until >= _BATCHES + 1
     found = {
         "time_played": until,
         "unavailability": _batch_mean(down, is_seen),
         "failure_frequency": _batch_mean(failures, is_seen),
     }
     if served:
-        lost = np.sum([area * played[level][0] for level, area in served], axis=0)
+        lost = np.sum([area * simulated[level][0] for level, area in served], axis=0)
         found["lost_output"] = _batch_mean(lost, is_seen)
     if steady.get("spurious_trip_rate"):
         found["spurious_trip_rate"] = _trips(filled, runs, seed)
@@ -98,8 +98,8 @@ def _trips(filled: Filled, runs: int, seed: int) -> Estimate:
     """From a history of their own, of about `runs` safe failures."""
     until = min(max(runs, 1000), limits.SIMULATED_EVENTS) / safe_failures_per_time(filled)
     rng = np.random.default_rng(seed)
-    played = joined([untripped(block, until, rng) for block in filled.blocks])
-    counts = np.histogram(played.times[played.fails], _BATCHES, (0, until))[0]
+    simulated = joined([untripped(block, until, rng) for block in filled.blocks])
+    counts = np.histogram(simulated.times[simulated.fails], _BATCHES, (0, until))[0]
     return _batch_mean(counts * _BATCHES / until, counts.sum() >= _BATCHES)
 
 
@@ -121,7 +121,7 @@ def simulation(
         math.inf,
     )
     if rate := events_per_time(filled):
-        # A history is played event by event, so there are only as many as the limit allows.
+        # A history is simulated event by event, so there are only as many as the limit allows.
         affordable = limits.SIMULATED_EVENTS / (rate * summaries.mean_life(system) + 5)
         if affordable < min(runs, 200):
             finite, until = False, max(asked, default=0.0)

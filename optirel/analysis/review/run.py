@@ -12,7 +12,6 @@ from optirel.analysis import robustness
 from optirel.analysis.compare.offers import offer
 from optirel.analysis.compare.spares import next_spares, with_filling, with_spare
 from optirel.analysis.describe import checked_for, design_from, strict
-from optirel.analysis.doubt import run as doubt
 from optirel.analysis.evaluate.blocks import assemblies, own_causes, share_of, shares_of_loss
 from optirel.analysis.evaluate.long_run import long_run, output, trips
 from optirel.analysis.evaluate.run import parts_in
@@ -22,6 +21,7 @@ from optirel.analysis.review.considered import considered
 from optirel.analysis.review.frontier import around_the_points, as_solved
 from optirel.analysis.review.lines import design_lines, price_lines
 from optirel.analysis.sweep.checkpoint import fingerprint
+from optirel.analysis.uncertainty import run as uncertainty
 from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Curve
 from optirel.model.causes import Causes
@@ -164,7 +164,9 @@ def _add_life(found: Review, result: StudyResult, checked: Checked, design: Desi
     found["curves"] = curves.curves(lives, curves.times_for(lives, problem.mission_time, 0.02))
     if problem.is_uncertain:
         with suppress(CannotCompute):
-            found["band"] = doubt.band(problem, design, np.array(found["curves"]["time"])).tolist()
+            found["band"] = uncertainty.band(
+                problem, design, np.array(found["curves"]["time"])
+            ).tolist()
     point = recommended_point(result)
     mildest = min(
         (goal.require for goal in problem.goals), key=lambda one: one.get("reliability", 0)

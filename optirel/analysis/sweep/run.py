@@ -201,7 +201,8 @@ class Sweep:
         return self.result(deadline)["points"] if self.checked.options else strict(self._each()[""])
 
     def result(self, deadline: Deadline) -> SweepResult:
-        checked, each, stopped = self.solved, self._each(), self.is_cut_short
+        checked, each = self.solved, self._each()
+        stopped = "time limit" if self.is_cut_short else None
         answer: Any = {
             **header(checked),
             "kind": "sweep",
@@ -213,7 +214,7 @@ class Sweep:
             ),
             "swept": self.runs[0].swept,
             "every_design": self.options.every_design,
-            "stopped": "interrupted" if deadline.interrupted else "time limit" if stopped else None,
+            "stopped": "interrupted" if deadline.interrupted else stopped,
             "points": next(iter(each.values())),
         }
         answer["warnings"] += [fault for run in self.runs for fault in run.auditor.faults]

@@ -233,8 +233,8 @@ class Arrangement:
     @cached_property
     def is_restored(self) -> bool:
         """Whether it, or anything in it, is repaired or tested."""
-        mended = (g.mttr or g.detected_rate or g.has_restored_contents for g in self.groups)
-        return bool(self.tests) or any(mended)
+        repaired = (g.mttr or g.detected_rate or g.has_restored_contents for g in self.groups)
+        return bool(self.tests) or any(repaired)
 
     @property
     def ties_its_copies(self) -> bool:

@@ -280,7 +280,7 @@ class BlockRules:
         return self.inside[place].is_up(state.inside[place])
 
     def _settled(self, state: State) -> Iterator[Outcome]:
-        """A unit with rules of its own has failed while those are down, and is mended after."""
+        """A unit with rules of its own has failed while those are down, and is repaired after."""
         serving = [p for p in self.inside if state.running[p] or state.waiting[p]]
         if lost := [place for place in serving if not self._is_sound(state, place)]:
             for place in lost:
@@ -290,9 +290,9 @@ class BlockRules:
         renewed: list[Key] = []
         for place in self.inside:
             if place not in serving and self._is_sound(state, place):
-                mended = self._repaired(state, place)
-                state = mended.state
-                renewed += mended.renewed
+                repaired = self._repaired(state, place)
+                state = repaired.state
+                renewed += repaired.renewed
         yield Outcome(1.0, state, renewed=tuple(renewed))
 
 

@@ -20,7 +20,7 @@ from optirel.model.survival import LOG_RANGE
 @lru_cache(maxsize=4096)
 @quietly
 def _still_failed(unit: Life, failed: int, crews: int, mttr: float) -> Array:
-    """The chance that 0, 1... of so many failed units are still not mended when a life ends."""
+    """The chance that 0, 1... of so many failed units are still not repaired when a life ends."""
     if not failed:
         return np.ones(1)
     repairs = Chain(np.diag(np.minimum(np.arange(failed, 0, -1), crews) / mttr, 1), failed)

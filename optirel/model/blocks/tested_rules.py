@@ -65,8 +65,8 @@ class UnitRules:
         renewed = (Key(Kind.FAILS, i) for i, (_, span) in enumerate(self.layers) if span in due)
         if state.hidden not in due:
             return Outcome(1.0, state, renewed=tuple(renewed))
-        mended = state._replace(hidden=0.0)
-        return Outcome(1.0, mended, renewed=tuple(renewed), cost=self.group.repair_cost)
+        repaired = state._replace(hidden=0.0)
+        return Outcome(1.0, repaired, renewed=tuple(renewed), cost=self.group.repair_cost)
 
     def struck(self, state: Faults) -> Faults:
         """After a failed start: repaired if its failures are detected, or else at a proof test."""

@@ -15,9 +15,9 @@ from optirel.base.arrays import Array, quietly
 from optirel.model.chance import Chance, NoEnclosure
 from optirel.model.lives.competing import Competing
 from optirel.model.lives.delayed import Delayed
-from optirel.model.lives.doubt import FitDoubt
 from optirel.model.lives.hazard import HazardLife
 from optirel.model.lives.life import Life
+from optirel.model.lives.uncertainty import FitUncertainty
 
 Values: TypeAlias = Mapping[str, float]
 
@@ -35,21 +35,27 @@ class LifeTemplate:
     modes: tuple["LifeTemplate", ...] = ()
     location: Formula | None = None
     factor: float = 1.0  # for asking what a longer or shorter life would do; `slopes` ignores it
-    doubt: FitDoubt | None = None
+    uncertainty: FitUncertainty | None = None
 
     @cached_property
     def unknowns(self) -> int:
-        return (self.doubt.size if self.doubt else 0) + sum(mode.unknowns for mode in self.modes)
+        return (self.uncertainty.size if self.uncertainty else 0) + sum(
+            mode.unknowns for mode in self.modes
+        )
 
     def drawn(self, scores: Iterator[float]) -> "LifeTemplate":
         """The life that it is, if its unknowns take the next of these scores."""
         if not self.unknowns:
             return self
-        factors = self.doubt.factors([*islice(scores, self.doubt.size)]) if self.doubt else ()
+        factors = (
+            self.uncertainty.factors([*islice(scores, self.uncertainty.size)])
+            if self.uncertainty
+            else ()
+        )
         moved = [Formula(combine("*", one.tree, by)) for one, by in zip(self.parameters, factors)]
         parameters = (*moved, *self.parameters[len(moved) :])
         modes = tuple(mode.drawn(scores) for mode in self.modes)
-        return replace(self, parameters=parameters, modes=modes, doubt=None)
+        return replace(self, parameters=parameters, modes=modes, uncertainty=None)
 
     @cached_property
     def variables(self) -> frozenset[str]:

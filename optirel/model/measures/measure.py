@@ -111,8 +111,12 @@ class Measure(ABC):
     @property
     def own_readout(self) -> Readout:
         """Its value itself."""
-        unit = Unit.TIME if self.is_time else Unit.RATE if self.is_rate else Unit.NUMBER
-        unit = Unit.CHANCE if self.is_chance and self.more_is_better else unit
+        if self.is_chance and self.more_is_better:
+            unit = Unit.CHANCE
+        elif self.is_time:
+            unit = Unit.TIME
+        else:
+            unit = Unit.RATE if self.is_rate else Unit.NUMBER
         return Readout(self.name, self.label, unit, f"{self.article} {self.label} of {{}}")
 
     @property

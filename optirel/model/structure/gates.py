@@ -63,3 +63,10 @@ def leaves(gate: Gate | int) -> Iterator[int]:
     else:
         for member in gate.members:
             yield from leaves(member)
+
+
+def opening(k: int, members: int) -> str:
+    """How a study writes a gate that needs k of so many members, up to the first of them."""
+    if k == members:
+        return "series("
+    return "parallel(" if k == 1 else f"k_of_n({k}, "

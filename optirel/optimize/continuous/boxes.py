@@ -125,9 +125,9 @@ class BoxSearch:
             boxes.picks, boxes.low + half * (1 + start), boxes.high - half * (1 - stop), bound
         ).take(kept)
         # A wide box's multipliers say little, so its constraints' own errors count as well.
-        doubt = np.concatenate([lagrangian.doubt, found.doubt], axis=1)
-        doubt = doubt / (doubt.sum(axis=2, keepdims=True) + 1e-300)
-        blame = 4 * doubt[:, 0] + doubt[:, 1:].mean(axis=1) + 1e-9 * half
+        slope_radius = np.concatenate([lagrangian.slope_radius, found.slope_radius], axis=1)
+        slope_radius = slope_radius / (slope_radius.sum(axis=2, keepdims=True) + 1e-300)
+        blame = 4 * slope_radius[:, 0] + slope_radius[:, 1:].mean(axis=1) + 1e-9 * half
         blame = (
             blame
             * ((stop - start) / 2) ** 2

@@ -22,7 +22,7 @@ class LinearBounds:
     least: Array  # [box, function]
     centre: Array
     slope: Array  # [box, function, variable]: the middle of its range, times the half-width
-    doubt: Array  # half the width of its range, likewise
+    slope_radius: Array  # half the width of its range, likewise
 
     @staticmethod
     def of(
@@ -37,12 +37,12 @@ class LinearBounds:
                 if slope := whole.slopes.get(name):
                     low[:, i, j, None], high[:, i, j, None] = slope.low, slope.high
         unknown = ~(np.abs(low) + np.abs(high) < _HUGE)
-        slope_, doubt = (np.where(unknown, 0, (high + sign * low) / 2) for sign in (1, -1))
+        slope_, slope_radius = (np.where(unknown, 0, (high + sign * low) / 2) for sign in (1, -1))
         return LinearBounds(
             np.fmin(np.fmax(least, -_HUGE), _HUGE),
             np.fmin(np.fmax(centre, -_HUGE), _HUGE),
             slope_ * half[:, None],
-            np.where(unknown, _HUGE, doubt * half[:, None]),
+            np.where(unknown, _HUGE, slope_radius * half[:, None]),
         )
 
     def take(self, rows: Array) -> "LinearBounds":
@@ -61,7 +61,7 @@ class LinearBounds:
 
     @property
     def centred(self) -> Array:
-        return self.centre - (np.abs(self.slope) + self.doubt).sum(axis=-1)
+        return self.centre - (np.abs(self.slope) + self.slope_radius).sum(axis=-1)
 
     @property
     def lowest(self) -> Array:
@@ -75,7 +75,7 @@ class LinearBounds:
         """
         weights = np.zeros(self.least.shape)
         weights[:, 0] = 1
-        binding = (2 * self.centre - self.centred > 0) & (self.doubt.max(axis=-1) < _HUGE)
+        binding = (2 * self.centre - self.centred > 0) & (self.slope_radius.max(axis=-1) < _HUGE)
         binding &= self.slope.any(axis=-1)
         live = 1 + np.flatnonzero(binding[:, 1:].any(axis=0))
         if len(live) > 1:
@@ -84,7 +84,7 @@ class LinearBounds:
             normal = rows @ rows.transpose(0, 2, 1) + 1e-12 * np.eye(len(live))
             fitted = np.linalg.solve(normal, -rows @ self.slope[:, 0, :, None]) / size
             weights[:, live] = np.clip(fitted[..., 0], 0, _HUGE)
-        gain = self.centre - self.doubt.sum(axis=-1)
+        gain = self.centre - self.slope_radius.sum(axis=-1)
         for j in [*live] * min(len(live), 2):
             weights[:, j] = 0
             rest, own = np.einsum("bf,bfv->bv", weights, self.slope), self.slope[:, j]
@@ -97,12 +97,12 @@ class LinearBounds:
 
     def where_negative(self) -> tuple[Array, Array]:
         """The part of each box in which every function may be 0 or less, from -1 to 1."""
-        drop = np.abs(self.slope) + self.doubt
+        drop = np.abs(self.slope) + self.slope_radius
         room = -self.centred[..., None] - drop
-        gentlest = np.abs(self.slope) - self.doubt
+        gentlest = np.abs(self.slope) - self.slope_radius
         reach = np.where(room > 0, room / gentlest, room / drop) + 1e-9
         reach = np.where(
-            (gentlest > 0) & (self.doubt.max(axis=-1, keepdims=True) < _HUGE), reach, 1
+            (gentlest > 0) & (self.slope_radius.max(axis=-1, keepdims=True) < _HUGE), reach, 1
         )
         high = np.where(self.slope > 0, reach, 1).min(axis=1)
         low = np.where(self.slope < 0, -reach, -1).max(axis=1)

@@ -183,7 +183,9 @@ class SeriesSearch:
         pieces = [cells.take(kept & ~rough)]
         for block in np.unique(cells.block[rough]):
             rows = rough & (cells.block == block)
-            axis = (priced.doubt[rows, 0] + 1e-300 * (cells.high - cells.low)[rows]).argmax(axis=1)
+            axis = (priced.slope_radius[rows, 0] + 1e-300 * (cells.high - cells.low)[rows]).argmax(
+                axis=1
+            )
             ends = separated(cells.low[rows], cells.high[rows], axis, _PIECES)
             pieces.append(self._cells(block, np.tile(cells.pick[rows], _PIECES), *ends))
         return floor, [_Cells.join(pieces)]

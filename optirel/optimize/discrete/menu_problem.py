@@ -158,7 +158,9 @@ class MenuProblem:
 
     def loss(self, minimising: bool) -> Loss:
         """What the search makes least."""
-        return total if self.problem.minimises_total else first_use if minimising else less_score
+        if self.problem.minimises_total:
+            return total
+        return first_use if minimising else less_score
 
     def with_runners_up(self, outcome: Outcome, goal: Goal, minimising: bool) -> Outcome:
         """Beaten entries cannot give the best design, but they can give the next."""

@@ -90,9 +90,9 @@ class _Lister:
                     f"block `{block.name}` can be filled in too many ways to list. "
                     "Offer fewer parts, turn `mixing` off, or use --solver optuna."
                 )
-        why = (
-            None if most == wanted else Why.TOO_MANY_MIXES if block.counts.mixing else Why.TOO_MANY
-        )
+        why = None
+        if most < wanted:
+            why = Why.TOO_MANY_MIXES if block.counts.mixing else Why.TOO_MANY
         if why and block.counts.mixes:
             raise TooManyFillings(f"block `{block.name}` has too many mixes to list. Offer fewer.")
         if why is Why.TOO_MANY_MIXES:

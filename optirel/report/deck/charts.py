@@ -82,9 +82,9 @@ def _ticks(values: Any, is_log: bool) -> Any:
 
 def _share(own: Any, values: Any, is_log: bool) -> Any:
     """How far along the axis of `values` each of `own` lies."""
-    bent: Any = np.log if is_log else np.array
-    low, high = bent(_ticks(values, is_log)[[0, -1]])
-    return (bent(own) - low) / (high - low)
+    scaled: Any = np.log if is_log else np.array
+    low, high = scaled(_ticks(values, is_log)[[0, -1]])
+    return (scaled(own) - low) / (high - low)
 
 
 def _axis(axis: Any, title: str, values: Any, is_log: bool) -> None:

@@ -67,9 +67,8 @@ class Drawing:
         self.name = design["option"] if "studies" in result else self.name
         steady = review.get("shown_by") == "downtime"
         loss = self.terms.shares("downtime").noun.removeprefix("the ")
-        self.what = (
-            loss if steady else "mission failures" if review.get("causes_by") else "failures"
-        )
+        failures = "mission failures" if review.get("causes_by") else "failures"
+        self.what = loss if steady else failures
         bottom = 0.0
         for part, shape in _shapes(result, design).items():
             found = review["downtime"] if steady else review.get("causes", {})

@@ -196,13 +196,9 @@ def tornado(ax: Axes, result: OfStudy, review: Review) -> None:
     ]
     entries.append((ax.axvline(centre, color=INK, linewidth=1), "As stated"))
     ax.use_sticky_edges = False
-    style.named_rows(
-        ax,
-        [
-            bar["part"] + (": repair time" if bar.get("repair") else (": life" if repaired else ""))
-            for bar in bars
-        ],
-    )
+    of_a_life = ": life" if repaired else ""
+    rows = [bar["part"] + (": repair time" if bar.get("repair") else of_a_life) for bar in bars]
+    style.named_rows(ax, rows)
     if nines:
         style.nines(ax.xaxis, ends)
         few: Any = {"numticks": 4} if style.spans_decades(ends, 6.3) else {"nbins": 3}

@@ -51,7 +51,9 @@ class Scale:
 
     @property
     def is_linear(self) -> bool:
-        ratio = 1000 if self.section == "value" else 5 if is_ceiling(self.name) else 200
+        ratio = 5 if is_ceiling(self.name) else 200
+        if self.section == "value":
+            ratio = 1000
         return not (self.nines or style.spans_decades(self.all, ratio))
 
     def apply(self, axis: Axis) -> None:

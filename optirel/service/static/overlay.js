@@ -18,8 +18,8 @@ export function axesOf(result) {
 }
 
 function axis(title, values, isLog = false) {
-  const bent = isLog ? Math.log10 : (x) => x;
-  const [least, most] = [Math.min(...values), Math.max(...values)].map(bent);
+  const scaled = isLog ? Math.log10 : (x) => x;
+  const [least, most] = [Math.min(...values), Math.max(...values)].map(scaled);
   const pad = (most - least) * 0.05 || Math.abs(least) * 0.1 || 1, low = least - pad, span = most - least + 2 * pad;
   const size = 10 ** Math.floor(Math.log10(span / 4));
   const step = Math.max([1, 2, 5].map((k) => k * size).find((one) => span / one <= 6) ?? 10 * size, Number(isLog));
@@ -28,7 +28,7 @@ function axis(title, values, isLog = false) {
   for (let k = Math.ceil(low / step); k * step <= low + span; k++) {
     ticks.push([(k * step - low) / span, isLog ? `1e${k * step}` : figure(k * step + 0)]);
   }
-  return { title, ticks, share: (x) => (bent(x) - low) / span };
+  return { title, ticks, share: (x) => (scaled(x) - low) / span };
 }
 
 /** @param {{label: string, result: any}[]} runs */

@@ -181,11 +181,12 @@ class Catalogue:
             entry["reliability"] = 1.0
         elif len(given) > 1:
             rates = {
-                name: (1 / value if value else math.inf)
-                if name == "mean"
-                else value * (units.rate_factor(name, self.time_unit) or 1.0)
+                name: value * (units.rate_factor(name, self.time_unit) or 1.0)
                 for name, value in given.items()
+                if name != "mean"
             }
+            if "mean" in given:
+                rates["mean"] = 1 / given["mean"] if given["mean"] else math.inf
             kept = "mean" if "mean" in given else next(iter(given))
             for name in given.keys() - {kept}:
                 if not math.isclose(rates[name], rates[kept], rel_tol=0.02):

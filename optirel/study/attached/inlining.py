@@ -187,7 +187,7 @@ def _fitted(life: Life, key: Key, encoding: str | None, scope: Scope, findings: 
     for warning in (*data.warnings, *(f"{label}: {text}" for text in sample.warnings)):
         findings.warn(key, re.sub(r"--by (\S+)", r"`where: {\1: ...}`", warning))
     findings.tables += filter(None, [data.account])
-    if not (doubt := uncertainty(sample, fit)):
+    if not (spread := uncertainty(sample, fit)):
         message = "the data say too little for the fit's uncertainty to be drawn, so none is."
         findings.warn(key, f"{message} Give the part an `error_factor`.")
-    return Life.model_validate({"dist": life.dist, **fit.parameters, "uncertainty": doubt})
+    return Life.model_validate({"dist": life.dist, **fit.parameters, "uncertainty": spread})

@@ -4,9 +4,9 @@ from optirel.algebra.formula import Formula, combine
 from optirel.errors import InputError, listing, nearest
 from optirel.keys.findings import Findings, Key
 from optirel.keys.scope import ANY, NOT_NEGATIVE, POSITIVE, Dimension, Rule, Scope
-from optirel.model.lives.doubt import CountedFailures, FitDoubt, FittedParameters
 from optirel.model.lives.registry import DISTRIBUTIONS
 from optirel.model.lives.template import LifeTemplate
+from optirel.model.lives.uncertainty import CountedFailures, FittedParameters, FitUncertainty
 from optirel.study.schema import Life
 from optirel.tables import units
 
@@ -23,7 +23,7 @@ _ALSO_CALLED |= {"mttf": "mean", "sigma": "std", "sd": "std", "mu": "mean", "std
 def template(life: Life, key: Key, scope: Scope, findings: Findings) -> LifeTemplate:
     """Raises InputError with no mistake of its own if its parameters' are already noted."""
     given = {k: v for k, v in life if v is not None and k not in ("dist", "uncertainty")}
-    doubt = _doubt(life)
+    uncertainty = _uncertainty(life)
     _check_names(life.dist, {*given, *(life.model_extra or ())} - {"location"})
     formulas: dict[str, Formula] = {}
     modes = []
@@ -53,16 +53,18 @@ def template(life: Life, key: Key, scope: Scope, findings: Findings) -> LifeTemp
     start = trees[kind.start] if kind.start else 0.0
     delay = combine("+", start, trees.get("location", 0.0))
     location = Formula(delay) if delay else None
-    return LifeTemplate(kind.family, checked, location=location, doubt=doubt)
+    return LifeTemplate(kind.family, checked, location=location, uncertainty=uncertainty)
 
 
-def _doubt(life: Life) -> FitDoubt | None:
+def _uncertainty(life: Life) -> FitUncertainty | None:
     if not (own := life.uncertainty):
         return None
     is_exponential = life.dist == "exponential"
     if is_exponential and own.failures and not own.log_std and own.correlation is None:
         return CountedFailures(own.failures, bool(own.stopped_by_clock))
-    sizes = (1,) if is_exponential else (1, 2) if life.dist in _FITTED else ()
+    sizes = [1, 2] if life.dist in _FITTED else []
+    if is_exponential:
+        sizes = [1]
     if own.log_std and len(own.log_std) in sizes and own.failures is own.stopped_by_clock is None:
         return FittedParameters(
             tuple(own.log_std), (own.correlation or 0.0) if own.log_std[1:] else 0.0
@@ -70,7 +72,7 @@ def _doubt(life: Life) -> FitDoubt | None:
     raise InputError(
         f"`uncertainty` takes `failures` for an exponential life, or `log_std` for "
         f"{listing(_FITTED, 'or')}. "
-        "For any other doubt, give the part an `error_factor`."
+        "For any other uncertainty, give the part an `error_factor`."
     )
 
 

@@ -21,7 +21,8 @@ from optirel.space.problem import Problem, unrepaired_parts
 def _hardest(block: Block, values: Values, spares: int = 1) -> Iterator[Arrangement]:
     """Each part, or all mixed, in each mode: at the most units, or with `spares` if open-ended."""
     count, offer = len(block.parts), block.counts
-    for part in range(0 if block.pinned else 1 if offer.mixing else count):
+    mixes = 1 if offer.mixing else count
+    for part in range(0 if block.pinned else mixes):
         plenty = (limits.UNITS,) * count if offer.mixing else only(part, limits.UNITS, count)
         running = max(block.vote.needs(Choice(plenty, "hot")), *block.modes.actives[:1], 0)
         size = max(offer.sizes[0], running + spares) if offer.open_ended else offer.sizes[-1]

@@ -10,9 +10,9 @@ from optirel.features.feature import Reader
 from optirel.features.registry import features
 from optirel.keys.findings import Findings, Key
 from optirel.keys.scope import NOT_NEGATIVE, PROBABILITY, Rule, Scope
-from optirel.model.lives.doubt import ErrorFactor
 from optirel.model.lives.fixed import Fixed
 from optirel.model.lives.template import LifeTemplate
+from optirel.model.lives.uncertainty import ErrorFactor
 from optirel.space.blocks import Part
 from optirel.study import schema
 from optirel.study.building.lives import template

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from optirel import limits
 from optirel.errors import InputError
 from optirel.keys.findings import Findings, Key
-from optirel.model.structure.gates import Gate, Structure, leaves
+from optirel.model.structure.gates import Gate, Structure, leaves, opening
 from optirel.study import schema
 from optirel.study.building.structures import Names, read_structure
 
@@ -81,9 +81,7 @@ def _warn_of_repeats(gate: Structure | int, written: Written, findings: Findings
     def text(gate: Gate | int) -> str:
         if isinstance(gate, int):
             return names[gate]
-        inner, size = ", ".join(map(text, gate.members)), len(gate.members)
-        word = "series(" if gate.k == size else "parallel(" if gate.k == 1 else f"k_of_n({gate.k}, "
-        return f"{word}{inner})"
+        return opening(gate.k, len(gate.members)) + ", ".join(map(text, gate.members)) + ")"
 
     if count > 1 and gate.k < len(gate.members):
         twin = next(member for member in gate.members if _shape(member) == shape)

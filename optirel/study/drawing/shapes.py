@@ -7,7 +7,7 @@ from pydantic import ValidationError
 
 from optirel.errors import InputError
 from optirel.keys.findings import Key
-from optirel.model.structure.gates import Gate
+from optirel.model.structure.gates import Gate, opening
 from optirel.study import schema
 from optirel.study.building.structures import Names, read_structure
 from optirel.study.paths import value_at
@@ -110,10 +110,7 @@ def written(shape: Shape) -> Any:
         return {"edges": [[a, b] for a, b in dict.fromkeys(shape)]} if shape else None
     if not isinstance(shape, Group):
         return shape and quoted(shape)
-    opening = (
-        "series(" if shape.is_series else "parallel(" if shape.k == 1 else f"k_of_n({shape.k}, "
-    )
-    return f"{opening}{', '.join(map(written, shape.members))})"
+    return opening(shape.k, len(shape.members)) + ", ".join(map(written, shape.members)) + ")"
 
 
 def as_links(shape: Shape) -> Links:

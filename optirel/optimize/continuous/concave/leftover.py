@@ -164,9 +164,9 @@ class LeftoverSearch:
             )
             if not (np.isfinite(value) and np.isfinite(curvature).all()):
                 break
-            doubt = lowest(slope, *plane.reach(y, ranges))
-            least = max(least, float(value + doubt - allowed))
-            if -doubt < 0.1 * abs(value - allowed - enough):
+            most_drop = lowest(slope, *plane.reach(y, ranges))
+            least = max(least, float(value + most_drop - allowed))
+            if -most_drop < 0.1 * abs(value - allowed - enough):
                 break
             y = np.clip(y + newton_step(slope, curvature, ranges[0] - y, ranges[1] - y), *ranges)
         # `least` bounds the objective's quantity over its value at the centre, with its sign.

@@ -58,4 +58,4 @@ class FittedParameters:
 
 
 # Each gives `factors` on the family's first parameters. A higher first score is a shorter life.
-FitDoubt: TypeAlias = CountedFailures | FittedParameters
+FitUncertainty: TypeAlias = CountedFailures | FittedParameters

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from optirel.analysis.doubt.scenarios import Outcomes, Rows, Tables, must_be_sampled
+from optirel.analysis.uncertainty.scenarios import Outcomes, Rows, Tables, must_be_sampled
 from optirel.base.arrays import Array, quietly
 from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Curve

@@ -7,8 +7,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from optirel.analysis.doubt.gauge import Gauge
-from optirel.analysis.doubt.scenarios import Rows
+from optirel.analysis.uncertainty.gauge import Gauge
+from optirel.analysis.uncertainty.scenarios import Rows
 from optirel.base.arrays import Array
 from optirel.cost.prices import within
 from optirel.errors import CannotCompute

@@ -7,9 +7,9 @@ from typing import Literal
 import numpy as np
 
 from optirel.analysis.describe import design_data, design_from
-from optirel.analysis.doubt.gauge import ByScenario, Gauge
-from optirel.analysis.doubt.rivals import Entrant, Field, chance_best
-from optirel.analysis.doubt.scenarios import Rows, Tables
+from optirel.analysis.uncertainty.gauge import ByScenario, Gauge
+from optirel.analysis.uncertainty.rivals import Entrant, Field, chance_best
+from optirel.analysis.uncertainty.scenarios import Rows, Tables
 from optirel.base.arrays import Array
 from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Curve
