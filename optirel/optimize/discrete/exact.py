@@ -27,6 +27,7 @@ from optirel.optimize.solution import RUNNERS_UP
 
 # Work is counted in array elements, not seconds, so that a run can be repeated exactly.
 _FIRST_TABLE_WORK = 4e6
+_FEWEST_CELLS = 64
 _GROWTH = 6  # from one effort to the next
 _LONG_WORK = 5e7  # a search that outlasts this is worth a local improvement of its design
 _MOST_TABLE_WORK = 2e10
@@ -62,6 +63,10 @@ class ExactSearch(MenuSearch):
         entries = [len(menu) for menu in self.menus]
         return list(sections_of(self.diagram, entries, len(self.time_weights.times)))
 
+    @cached_property
+    def _designs(self) -> float:
+        return min(math.prod(map(len, self.menus)), _MOST_TABLE_WORK)
+
     def _spare(self, limits: Array) -> Array:
         return np.minimum(limits - self.least, self._dearest * (1 + 1e-12))
 
@@ -76,8 +81,11 @@ class ExactSearch(MenuSearch):
         held = times * (sum(nodes for nodes, _ in widths) + 6 * (max(widths)[0] + 1))
         most = min(_MOST_TABLE_WORK / per_cell, _MOST_TABLE_NUMBERS / held)
         spare = np.maximum(self._spare(self.caps), 0)
-        grid = Grid(spare, self._quanta, min(work / per_cell, most), most)
-        last = grid.is_exact or work / per_cell >= most
+        cells = min(work / per_cell, most)
+        if not effort:  # tables should not cost more than trying every design for every goal
+            cells = min(cells, max(self._designs * self.goals * times / per_cell, _FEWEST_CELLS))
+        grid = Grid(spare, self._quanta, cells, most)
+        last = grid.is_exact or cells >= most
         sections = [
             one for one in self._sections if one.work * len(self._sections) <= work and effort
         ]
