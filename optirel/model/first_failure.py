@@ -12,7 +12,7 @@ from optirel import limits
 from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Arrangement, Curve, Filled, Group
 from optirel.model.blocks.chains import States
-from optirel.model.blocks.rules import StructureRules, has_constant_rates, refusal_of_rules
+from optirel.model.blocks.rules import Subject, has_constant_rates, refusal_of_rules
 from optirel.model.blocks.simulated import Lifetimes, first_failures
 from optirel.model.lives.fixed import Fixed
 from optirel.model.lives.life import Life
@@ -100,9 +100,9 @@ def _together(filled: Filled, section: tuple[int, ...]) -> Life | Lifetimes:
             raise CannotCompute(
                 f"block `{filled.names[index]}` is not in series with the rest, and {reason}"
             )
+    subject = Subject(filled, to_failure=True, among=section)
     if all(map(has_constant_rates, blocks)):
         with suppress(CannotCompute):
-            rules = StructureRules(filled, one_by_one=False, among=section)
             longest = sum(block.count for block in blocks) + 2
-            return States(rules, to_failure=True, longest=longest, most=limits.MARKOV_STATES).life
-    return first_failures(StructureRules(filled, one_by_one=True, among=section))
+            return States(subject, longest=longest, most=limits.MARKOV_STATES).life
+    return first_failures(subject.rules(one_by_one=True))

@@ -54,7 +54,7 @@ def break_even(
     def with_pause(pause: float) -> bool:
         return wins(lambda mode: replace(mode, pause=pause))
 
-    failed_starts = _edge(with_failed_starts, _LEAST_CHANCE, 1.0)
+    failed_starts = _edge(with_failed_starts, _LEAST_CHANCE, 1 - _LEAST_CHANCE)
     if problem.asks_for(Curve.UPTIME):
         pause = _edge(with_pause, *_PAUSES)
     else:  # for a life, any pause is as bad as another

@@ -1,6 +1,6 @@
 """The rules by which a block's units fail, are called, start, are switched in and are repaired."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import replace
 from operator import add, mul
 from typing import Any, NamedTuple
@@ -93,6 +93,13 @@ class BlockRules:
             return self._has_enough(state)
         supply = sum(g.capacity * n for g, n in zip(self.places, state.running))
         return meets(supply, level * output.demand)
+
+    def summary(self, state: State) -> Hashable:
+        inside: list[Any] = [()] * len(self.places)
+        for place, rules in self.inside.items():
+            inside[place] = rules.summary(state.inside[place])
+        units = sorted(zip(self.group_of, state.running, state.waiting, inside))
+        return tuple(units), state.jammed, state.switch_alive, state.pausing, *sorted(state.shocked)
 
     def _has_enough(self, state: State) -> bool:
         """For the whole demand, which is what spares are called for."""

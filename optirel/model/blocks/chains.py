@@ -1,8 +1,8 @@
 """Exponential lives, by the Markov chain that their rules give."""
 
-from collections.abc import Hashable
+from dataclasses import replace
 from functools import cached_property, lru_cache
-from typing import NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -11,24 +11,23 @@ from optirel.base.arrays import Array
 from optirel.errors import CannotCompute
 from optirel.model.blocks import sparse_chains, traits
 from optirel.model.blocks.arrangement import Arrangement, BlockModel, Curve, Promise
-from optirel.model.blocks.block_rules import BlockRules
-from optirel.model.blocks.events import Rules
 from optirel.model.blocks.markov import Chain, Recurrent, stationary
-from optirel.model.blocks.records import Vote
+from optirel.model.blocks.records import Output, Vote
 from optirel.model.blocks.repair import LongRun, needs_the_rules
-from optirel.model.blocks.rules import IN_THE_RULES, has_constant_rates, refusal_of_rules, rules_of
-from optirel.model.blocks.scheduled_chains import Jumps, ScheduledLife, ScheduledUptime
+from optirel.model.blocks.rules import (
+    IN_THE_RULES,
+    Subject,
+    has_constant_rates,
+    refusal_of_rules,
+    rules_of,
+)
+from optirel.model.blocks.scheduled_chains import ScheduledLife, ScheduledUptime
+from optirel.model.blocks.state_graph import Moves, graph_of
 from optirel.model.blocks.waiting import is_plain_cold, is_within_reach, standby_promises
 from optirel.model.lives.fixed import Fixed
 from optirel.model.lives.life import Life
-from optirel.model.quadrature.periodic import Calendar
 
 _Curve = TypeVar("_Curve", ScheduledLife, ScheduledUptime)
-
-TOO_MANY_STATES = (
-    f"this needs over {limits.MARKOV_STATES:,} Markov states, which is the limit. "
-    "Use fewer units or fewer different parts."
-)
 
 
 class MarkovChain(BlockModel):
@@ -67,25 +66,27 @@ class MarkovChain(BlockModel):
         return _long_run(block).repair_costs
 
 
-@lru_cache(maxsize=512)
+@lru_cache(maxsize=64)
 def _chain(block: Arrangement, curve: Curve) -> "States":
     # With one unit running and no repair, the recursion serves better than a large chain.
     has_other = block.traits <= {traits.WAITING, traits.PART_OUTPUT} and block.vote == Vote()
     most = limits.DENSE_STATES if has_other else limits.MARKOV_STATES
     to_failure = curve is Curve.LIFE
     longest = block.count - (block.vote.required if block.level == 1 else 1) + 3
-    rules = rules_of(block, one_by_one=False, for_a_life=to_failure)
-    return States(rules, to_failure=to_failure, longest=longest, most=most)
+    return States(Subject(block, to_failure), longest=longest, most=most)
 
 
 @lru_cache(maxsize=4096)
 def _long_run(block: Arrangement) -> LongRun:
-    chain = _chain(block, Curve.UPTIME)
-    assert isinstance(chain.rules, BlockRules)
-    if chain.calendar:
-        uptime = chain.on_schedule(ScheduledUptime)
+    """The chain is the same at every level of output, which only says which states count as up."""
+    in_full = replace(block, output=block.output and Output(block.output.demand))
+    chain = _chain(in_full, Curve.UPTIME)
+    moves, rules = chain.moves, rules_of(block, one_by_one=False, for_a_life=False)
+    up = chain.graph.by_state(rules.is_up)
+    if chain.graph.calendar:
+        uptime = chain.on_schedule(ScheduledUptime, up)
         return LongRun(uptime, uptime.repair_costs)
-    moves, shares, up = chain.moves, chain.shares, chain.up
+    shares = chain.shares
     flow = shares[moves.source] * moves.rate
     failing = up[moves.source] & ~up[moves.target]
     return LongRun.with_pauses(
@@ -93,107 +94,64 @@ def _long_run(block: Arrangement) -> LongRun:
         float(shares[~up].sum()),
         float(flow[failing].sum()),
         float(flow[moves.paused > 0].sum()),
-        pause=chain.rules.standby.pause,
+        pause=rules.standby.pause,
         repair_costs=float(flow @ moves.price),
     )
 
 
-class _Moves(NamedTuple):
-    source: Array
-    target: Array
-    rate: Array
-    paused: Array
-    price: Array  # of the repair that the move ends
-
-
 class States:
-    """If `to_failure`, every state in which the whole is down is merged into a last one.
+    """The Markov chain of a subject. Each figure raises `CannotCompute` past `most` states.
 
-    `longest` is the most moves that it can take to fail, with no repair, and `most` the limit on
-    the number of states.
+    `longest` is the most moves that it can take to fail, with no repair.
     """
 
-    def __init__(self, rules: Rules, *, to_failure: bool, longest: int, most: int) -> None:
-        self.rules, self.to_failure, self.longest = rules, to_failure, longest
-        self.states: list[Hashable] = [rules.start]
-        self._found: list[tuple[int, int, float, float, float]] = []
-        self.calendar = Calendar(rules.intervals) if rules.intervals else None
-        self._is_repaired, self._most = (
-            False,
-            min(most, limits.DENSE_STATES) if self.calendar else most,
-        )
-        self._index = {rules.start: 0}
-        tests = [due for _, due in self.calendar.steps] if self.calendar else []
-        self._tested: dict[frozenset[float], list[tuple[int, float]]] = {due: [] for due in tests}
-        for source, state in enumerate(self.states):
-            if len(self.states) > self._most:
-                break
-            for due, jumps in self._tested.items():
-                tested = rules.on_schedule(state, due)
-                jumps.append((self._number(tested.state), tested.cost))
-            for key, pace, life in rules.events(state):
-                rate = pace * (life.constant_rate or 0.0) if life else pace
-                self._is_repaired |= not life
-                price = 0.0 if life or to_failure else rules.price(key)
-                for one in rules.outcomes(state, key):
-                    target = self._number(one.state)
-                    self._found.append((source, target, rate * one.chance, one.paused, price))
-
-    def _number(self, state: Hashable) -> int:
-        """Its place among the states, which it joins if it is new; -1 for the merged last one."""
-        if state not in self._index:
-            has_ended = self.to_failure and not self.rules.is_up(state)
-            self._index[state] = -1 if has_ended else len(self.states)
-            self.states += [] if has_ended else [state]
-        return self._index[state]
+    def __init__(self, subject: Subject, *, longest: int, most: int) -> None:
+        self.rules, self.longest = subject.rules(one_by_one=False), longest
+        self.graph = graph_of(subject.shape, most)
 
     @cached_property
-    def moves(self) -> _Moves:
-        if len(self.states) > self._most:
-            raise CannotCompute(TOO_MANY_STATES)
-        found = self._found or [(0, 0, 0.0, 0.0, 0.0)]  # where nothing can happen
-        source, target, rate, paused, price = map(np.array, zip(*found))
-        return _Moves(source, np.where(target < 0, len(self.states), target), rate, paused, price)
-
-    @cached_property
-    def up(self) -> Array:
-        return np.array([self.rules.is_up(state) for state in self.states])
+    def moves(self) -> Moves:
+        return self.graph.moves(self.rules)
 
     @property
-    def _size(self) -> int:
-        return len(self.states) + 1 if self.to_failure else len(self.states)
+    def _is_large(self) -> bool:
+        return (self.graph.size or 0) - self.graph.to_failure > limits.DENSE_STATES
 
     @property
     def flows(self) -> Array:
         """The rate from each state to each other."""
-        moves, flows = self.moves, np.zeros((self._size, self._size))
+        moves, size = self.moves, self.graph.size or 0
+        flows = np.zeros((size, size))
         np.add.at(flows, (moves.source, moves.target), moves.rate)
         return flows
 
-    def on_schedule(self, kind: type[_Curve]) -> _Curve:
-        """The curve of a chain that has a `calendar`."""
-        assert self.calendar
-        moves, size = self.moves, self._size
-        last = [(size - 1, 0.0)] if self.to_failure else []
-        jumps = {due: Jumps(*map(np.array, zip(*own, *last))) for due, own in self._tested.items()}
-        spending = np.bincount(moves.source, moves.rate * moves.price, size)
-        return kind(self.flows, np.pad(self.up, (0, len(last))), spending, self.calendar, jumps)
+    @property
+    def _sparse_flows(self) -> Any:
+        return sparse_chains.matrix(*self.moves[:3], self.graph.size or 0)
+
+    def on_schedule(self, kind: type[_Curve], up: Array) -> _Curve:
+        """The curve of a chain that has a calendar."""
+        moves, graph = self.moves, self.graph
+        assert graph.calendar
+        spending = np.bincount(moves.source, moves.rate * moves.price, len(up))
+        return kind(self.flows, up, spending, graph.calendar, graph.jumps(self.rules))
 
     @cached_property
     def life(self) -> Life:
         if not self.rules.is_up(self.rules.start):
             return Fixed(0.0)
-        if self.calendar:
-            life = self.on_schedule(ScheduledLife)
+        if self._is_large:
+            return sparse_chains.Absorption(self._sparse_flows)
+        flows = self.flows
+        if self.graph.calendar:
+            life = self.on_schedule(ScheduledLife, np.arange(len(flows)) < len(flows) - 1)
             _ = life.outline  # which is where a life that is too long is refused
             return life
-        if len(self.states) > limits.DENSE_STATES:
-            return sparse_chains.Absorption(sparse_chains.matrix(*self.moves[:3], self._size))
-        return (Recurrent if self._is_repaired else Chain)(self.flows, self.longest)
+        return (Recurrent if self.graph.is_repaired else Chain)(flows, self.longest)
 
     @cached_property
     def shares(self) -> Array:
         """Of the time, in the long run."""
-        if len(self.states) > limits.DENSE_STATES:
-            return sparse_chains.stationary(sparse_chains.matrix(*self.moves[:3], self._size))
+        if self._is_large:
+            return sparse_chains.stationary(self._sparse_flows)
         return stationary(self.flows)

@@ -69,6 +69,9 @@ class Rules(Protocol):
 
     def is_up(self, state: Any) -> bool: ...
 
+    def summary(self, state: Any) -> Hashable:
+        """The same for states that differ only in which like unit is which, or in a queue."""
+
     def events(self, state: Any) -> Iterator[Event]: ...
 
     def outcomes(self, state: Any, key: Key) -> Iterator[Outcome]: ...

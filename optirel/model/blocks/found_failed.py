@@ -1,7 +1,6 @@
 """How many of an unrepaired block's units have failed by some time, as a proof test finds them."""
 
 from dataclasses import replace
-from typing import cast
 
 import numpy as np
 
@@ -9,12 +8,11 @@ from optirel import limits
 from optirel.base.arrays import Array
 from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Arrangement
-from optirel.model.blocks.block_rules import State
 from optirel.model.blocks.chains import States
 from optirel.model.blocks.common_cause import share
 from optirel.model.blocks.draws import failed_in_draws
 from optirel.model.blocks.markov import Chain
-from optirel.model.blocks.rules import lives_in, refusal_of_rules, rules_of
+from optirel.model.blocks.rules import Subject, lives_in, refusal_of_rules
 from optirel.model.lives.life import Life
 from optirel.model.quadrature import panels
 from optirel.model.summaries import breaks_of
@@ -51,12 +49,13 @@ def failed_by(block: Arrangement, time: float) -> list[float]:
 
 
 def _by_chain(block: Arrangement, time: float) -> list[float]:
-    rules = rules_of(block, one_by_one=False, for_a_life=True)
-    chain = States(rules, to_failure=False, longest=block.count + 2, most=limits.DENSE_STATES)
+    if block.standby:
+        block = block.with_standby(success=block.standby.life_success)
+    subject = Subject(block, to_failure=False)
+    chain = States(subject, longest=block.count + 2, most=limits.DENSE_STATES)
     # Every way ends in a state with no exit, and a last state is wanted that stands for none.
     chances = Chain(np.pad(chain.flows, (0, 1)), block.count + 2).states(np.array([time]))[0, :-1]
-    states = cast(list[State], chain.states)
-    good = np.array([np.add(state.running, state.waiting) for state in states])
+    good = chain.graph.by_state(lambda state: np.add(state.running, state.waiting))
     return [float(chances @ (g.count - own)) for g, own in zip(block.groups, good.T)]
 
 

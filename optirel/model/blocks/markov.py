@@ -134,11 +134,14 @@ def stationary(flows: Array) -> Array:
     """By Grassmann, Taksar and Heyman's elimination, which never subtracts."""
     flows, shares, first = flows.copy(), np.zeros(len(flows)), 0
     for last in reversed(range(1, len(flows))):
+        # In Crout's order: a row and a column take the earlier eliminations only when they are due.
+        gone = slice(last + 1, None)
+        flows[last, :last] += flows[last, gone] @ flows[gone, :last]
         if not (back := flows[last, :last].sum()):
             first = last  # the states before it are left for good
             break
+        flows[:last, last] += flows[:last, gone] @ flows[gone, last]
         flows[:last, last] /= back
-        flows[:last, :last] += np.outer(flows[:last, last], flows[last, :last])
     shares[first] = 1
     for state in range(first + 1, len(flows)):
         shares[state] = shares[:state] @ flows[:state, state]

@@ -6,13 +6,14 @@ keeps its own.
 """
 
 from collections.abc import Iterator, Sequence
-from functools import cache, partial
-from typing import Any
+from functools import cache
+from typing import Any, NamedTuple, cast
 
 from optirel.model.blocks import traits
 from optirel.model.blocks.arrangement import Arrangement, Filled, Group
 from optirel.model.blocks.block_rules import BlockRules, State
-from optirel.model.blocks.events import Event, Key, Kind, Outcome
+from optirel.model.blocks.events import Event, Key, Kind, Outcome, Rules
+from optirel.model.blocks.shapes import Shaper
 from optirel.model.blocks.tested_rules import TestedRules
 from optirel.model.lives.life import Life
 
@@ -41,7 +42,10 @@ def rules_of(
     block: Arrangement, *, one_by_one: bool, for_a_life: bool, is_inside: bool = False
 ) -> BlockRules:
     """`one_by_one` keeps like units apart, so that each can have an age."""
-    of_copy = partial(StructureRules, one_by_one=one_by_one)
+
+    def of_copy(filled: Filled) -> Rules:
+        return cast(Rules, Remembered(StructureRules(filled, one_by_one=one_by_one)))
+
     if block.groups and (block.tests or block.is_device):
         return TestedRules(block, of_copy, one_by_one=one_by_one)
     return BlockRules(
@@ -89,6 +93,9 @@ class StructureRules:
     def is_up(self, state: Any) -> bool:
         return state is not None and self._works(tuple(self._ups(state)))
 
+    def summary(self, state: Any) -> tuple[Any, ...]:
+        return tuple(block.summary(own) for block, own in zip(self.blocks, state or ()))
+
     def events(self, state: Any) -> Iterator[Event]:
         for place, (block, own) in enumerate(zip(self.blocks, state or ())):
             for key, pace, life in block.events(own):
@@ -113,6 +120,38 @@ class StructureRules:
         renewed = (Key(Kind.INSIDE, i, key) for i, one in enumerate(each) for key in one.renewed)
         after, cost = tuple(one.state for one in each), sum(one.cost for one in each)
         return Outcome(1.0, after, renewed=tuple(renewed), cost=cost)
+
+
+class Remembered:
+    """The same rules, for a copy: each of its few states recurs with every state of the others."""
+
+    def __init__(self, rules: Rules) -> None:
+        self.start, self.intervals, self.clocks = rules.start, rules.intervals, rules.clocks
+        self.is_up, self.summary = cache(rules.is_up), cache(rules.summary)
+        self.struck, self.price = cache(rules.struck), cache(rules.price)
+        self.on_schedule = cache(rules.on_schedule)
+        self.events = cache(lambda state: tuple(rules.events(state)))
+        self.outcomes = cache(lambda state, key: tuple(rules.outcomes(state, key)))
+
+
+class Subject(NamedTuple):
+    """What a chain or a simulation is of: a block, or those `among` a structure's blocks."""
+
+    whole: Arrangement | Filled
+    to_failure: bool
+    among: tuple[int, ...] | None = None
+
+    def rules(self, *, one_by_one: bool) -> Rules:
+        if isinstance(self.whole, Filled):
+            return StructureRules(self.whole, one_by_one=one_by_one, among=self.among)
+        return rules_of(self.whole, one_by_one=one_by_one, for_a_life=self.to_failure)
+
+    @property
+    def shape(self) -> "Subject":
+        """With arbitrary rates and chances, but the same states and transitions."""
+        if isinstance(self.whole, Filled):
+            return self._replace(whole=Shaper().filled(self.whole))
+        return self._replace(whole=Shaper().block(self.whole))
 
 
 def _copy_of(block: Arrangement, group: Group) -> Filled | None:

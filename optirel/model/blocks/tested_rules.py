@@ -44,6 +44,9 @@ class UnitRules:
     def is_up(self, state: Faults) -> bool:
         return state == self.start
 
+    def summary(self, state: Faults) -> Faults:
+        return state
+
     def events(self, state: Faults) -> Iterator[Event]:
         for place, (life, interval) in enumerate(self.layers):
             if interval > state.hidden:
