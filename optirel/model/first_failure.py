@@ -12,8 +12,8 @@ from optirel import limits
 from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Arrangement, Curve, Filled, Group
 from optirel.model.blocks.chains import States
+from optirel.model.blocks.first_runs import Lifetimes, first_failures
 from optirel.model.blocks.rules import Subject, has_constant_rates, refusal_of_rules
-from optirel.model.blocks.simulated import Lifetimes, first_failures
 from optirel.model.lives.fixed import Fixed
 from optirel.model.lives.life import Life
 from optirel.model.structure.decision_diagram import sections_in_series
@@ -105,4 +105,4 @@ def _together(filled: Filled, section: tuple[int, ...]) -> Life | Lifetimes:
         with suppress(CannotCompute):
             longest = sum(block.count for block in blocks) + 2
             return States(subject, longest=longest, most=limits.MARKOV_STATES).life
-    return first_failures(subject.rules(one_by_one=True))
+    return first_failures(subject)

@@ -1,296 +1,164 @@
 """Many independent copies of some rules, simulated together, with units of any life.
 
-A failure of the whole is often rare, so plain simulation would seldom see one. Each time that a
-copy leaves the state in which all is well, a twin of it is run to the end of that excursion with
-failures made likely, and weighted by its likelihood ratio. The copy itself runs on unbiased, and so
-keeps its units' ages true. This is failure biasing on Nicola and Shahabuddin's A-cycles.
+Each step takes every copy through its next event, by whole-array operations on the rules' table.
+The numbers for a step's memoryless clock and outcome come from a stream of their own, so that
+like blocks are simulated on common random numbers for as long as their events agree.
 """
 
-from collections.abc import Hashable
-from dataclasses import dataclass
-from typing import NamedTuple
+from functools import lru_cache
 
 import numpy as np
 from numpy.random import Generator
 
-from optirel import limits
 from optirel.base.arrays import Array, quietly
-from optirel.errors import CannotCompute
-from optirel.model.blocks.events import Key, Outcome, Rules
+from optirel.model.blocks.events import Rules
+from optirel.model.blocks.transition_table import MEMORYLESS, Table
 from optirel.model.lives.life import Life
 from optirel.model.quadrature.periodic import Calendar
 
-_LEAST_SHARE = 0.25  # of the chance that a twin gives to a start or a switch-over going wrong
-_LONGEST_EXCURSION = 40  # events, after which a twin goes on with no bias
-# So that the work counted follows the time taken: a call to numpy costs as much as some events,
-# and an event costs twice as much among some more clocks.
-_OVERHEAD, _CLOCKS = 40, 7
+# So that the work counted follows the time taken: a step costs as much as some events more, and
+# an event costs twice as much among some more clocks.
+_WORK_OF_A_STEP, _CLOCKS = 1_200, 10
 _NO_EVENT = -1  # in place of a column
 _LEVELS = np.geomspace(1e-12, 40, 700)
+_AT_ONCE = 1e-300  # what is left of a life that has run out. A pace of 0 still stops it
 
 
-class Table:
-    """The rules as arrays, filled in as states are reached. Columns are clocks, then repairs."""
-
-    def __init__(self, rules: Rules) -> None:
-        self.rules = rules
-        self.states: list[Hashable] = []
-        self._index: dict[Hashable, int] = {}
-        self.columns: dict[Key, int] = {}
-        self.lives: list[Life | None] = []
-        self._keys: list[dict[int, Key]] = []
-        self._outcomes: dict[tuple[int, int], _Outcomes] = {}
-        self._tested: dict[tuple[int, frozenset[float]], Outcome] = {}
-        self.paces, self.up = np.zeros((64, limits.SIMULATED_CLOCKS)), np.zeros(64, bool)
-        self._number(rules.start)
-
-    def _number(self, state: Hashable) -> int:
-        if state not in self._index:
-            row = self._index[state] = len(self.states)
-            self.states.append(state)
-            if row == len(self.up):
-                self.paces, self.up = np.vstack([self.paces, 0 * self.paces]), np.tile(self.up, 2)
-            self.up[row] = self.rules.is_up(state)
-            self._keys.append({})
-            for key, pace, life in self.rules.events(state):
-                column = self.columns.setdefault(key.clock, len(self.columns))
-                if column == len(self.lives):
-                    self.lives.append(life)
-                if column >= limits.SIMULATED_CLOCKS:
-                    raise CannotCompute(
-                        "the blocks that are simulated together have over "
-                        f"{limits.SIMULATED_CLOCKS} "
-                        "lives and repairs to time, which is the limit. Use fewer units."
-                    )
-                self.paces[row, column], self._keys[row][column] = pace, key
-        return self._index[state]
-
-    def on_schedule(self, state: int, due: frozenset[float]) -> Outcome:
-        """With the number of the state that follows."""
-        if (state, due) not in self._tested:
-            found = self.rules.on_schedule(self.states[state], due)
-            self._tested[state, due] = found._replace(state=self._number(found.state))
-        return self._tested[state, due]
-
-    def outcomes(self, state: int, column: int) -> "_Outcomes":
-        if (state, column) not in self._outcomes:
-            found = [*self.rules.outcomes(self.states[state], self._keys[state][column])]
-            targets = np.array([self._number(one.state) for one in found])
-            renewed = [[self.columns[c] for c in one.renewed if c in self.columns] for one in found]
-            chances = np.array([one.chance for one in found])
-            tilted = (1 - _LEAST_SHARE) * chances + _LEAST_SHARE / len(found)
-            paused = np.array([one.paused > 0 for one in found])
-            self._outcomes[state, column] = _Outcomes(targets, chances, tilted, paused, renewed)
-        return self._outcomes[state, column]
+@lru_cache(maxsize=256)
+def _log_times(life: Life) -> Array:
+    return np.log(np.maximum(life.time_at(_LEVELS), 1e-300))
 
 
-class _Outcomes(NamedTuple):
-    targets: Array
-    chances: Array
-    tilted: Array  # as a twin draws them
-    paused: Array
-    renewed: list[list[int]]
-
-
-@dataclass
-class Copies:
-    state: Array
-    ages: Array  # [copy, column]
-    weight: Array
-
-    def take(self, rows: Array) -> "Copies":
-        return Copies(self.state[rows], self.ages[rows], self.weight[rows])
-
-
-def _batches(kinds: Array, order: Array) -> list[Array]:
-    """The rows in `order`, which sorts them by kind, as one array for each kind."""
-    return np.split(order, np.flatnonzero(np.diff(kinds[order])) + 1) if len(order) else []
+def _drawn(life: Life, rng: Generator, count: int) -> Array:
+    try:
+        return life.draw(rng, count)
+    except NotImplementedError:  # an assembly's life, or a share of one, is read off its H
+        levels = np.log(rng.exponential(size=count))
+        return np.exp(np.interp(levels, np.log(_LEVELS), _log_times(life)))
 
 
 class Simulator:
     """Runs `count` copies from new, with no bias."""
 
-    def __init__(self, rules: Rules, count: int, rng: Generator) -> None:
-        self.table, self.rng, self.work = Table(rules), rng, 0
-        shape = count, limits.SIMULATED_CLOCKS
-        self.copies = Copies(np.zeros(count, int), np.zeros(shape), np.ones(count))
-        self._ends = np.full(shape, np.nan)  # the age at which each unit will fail, once drawn
-        self._inverses: dict[Life, Array] = {}
+    def __init__(self, table: Table, count: int, seed: int = 0) -> None:
+        self.table, self.events, self._work = table, 0, 0
+        self._by_step, self._by_life, self.spare_rng = np.random.default_rng(seed).spawn(3)
+        self.state = np.zeros(count, int)
+        # As [column, copy]: the age at which each unit will fail, and how much of that is left.
+        self._ends, self._left = np.zeros((2, 1, count))
+        self.paused, self.spent = np.zeros(count, bool), np.zeros(count)  # in the last step
+
+    @property
+    def work(self) -> int:
+        """So far, in events of a small block. It stands for the time, and repeats exactly."""
+        return self._work + self.table.work
+
+    def charge(self, events: int, dearer: int = 1) -> None:
+        """For one step of so many copies."""
+        self.events += events
+        clocks = len(self.table.life_of)
+        self._work += dearer * (events * (_CLOCKS + clocks) // _CLOCKS + _WORK_OF_A_STEP)
 
     def keep(self, rows: Array) -> None:
-        self.copies, self._ends = self.copies.take(rows), self._ends[rows]
+        self.state = self.state[rows]
+        self._ends, self._left = (np.compress(rows, own, 1) for own in (self._ends, self._left))
 
-    def _drawn(self, life: Life, count: int) -> Array:
-        try:
-            return life.draw(self.rng, count)
-        except NotImplementedError:  # an assembly's life, or a share of one, is read off its H
-            if life not in self._inverses:
-                self._inverses[life] = np.log(np.maximum(life.time_at(_LEVELS), 1e-300))
-            levels = np.log(self.rng.exponential(size=count))
-            return np.exp(np.interp(levels, np.log(_LEVELS), self._inverses[life]))
+    @quietly
+    def ages(self, rows: Array) -> Array:
+        """Of these copies' units, as [column, copy]. One that will never fail counts as new."""
+        used = self._ends.take(rows, axis=1) - self._left.take(rows, axis=1)
+        return np.where(used > 0, used, 0.0)
+
+    def _renew(self, columns: Array, rows: Array) -> None:
+        kinds = self.table.life_of[columns]
+        lives = np.empty(len(rows))
+        for kind, life in enumerate(self.table.lives):
+            own = kinds == kind
+            lives[own] = _drawn(life, self._by_life, int(np.count_nonzero(own)))
+        self._ends[columns, rows] = self._left[columns, rows] = np.maximum(lives, _AT_ONCE)
+
+    def _add_new_columns(self) -> None:
+        known, count = self._left.shape
+        if more := len(self.table.life_of) - known:
+            room = (0, more), (0, 0)
+            self._ends, self._left = np.pad(self._ends, room), np.pad(self._left, room)
+            columns, rows = np.divmod(np.arange(more * count), count)
+            self._renew(known + columns, rows)
 
     @quietly
     def next_events(self, longest: Array | None = None) -> tuple[Array, Array]:
         """Each copy is aged up to its next event, or by `longest`. That time, and the column."""
-        copies, lives = self.copies, self.table.lives
-        paces = self.table.paces[copies.state, : len(lives)]
-        waits = self.rng.exponential(size=paces.shape)
-        for column, life in enumerate(lives):
-            if life and not life.constant_rate:
-                new = np.isnan(self._ends[:, column])
-                self._ends[new, column] = self._drawn(life, int(new.sum()))
-                waits[:, column] = np.maximum(self._ends[:, column] - copies.ages[:, column], 0)
-            elif life and life.constant_rate:
-                waits[:, column] /= life.constant_rate
-        waits = np.where(paces > 0, waits / paces, np.inf)
-        first = waits.argmin(axis=1)
-        elapsed = waits[np.arange(len(first)), first]
-        if longest is not None:
-            first[elapsed >= longest] = _NO_EVENT
-            elapsed = np.fmin(elapsed, longest)
-        copies.ages[:, : len(lives)] += paces * elapsed[:, None]
-        return elapsed, first
+        self._add_new_columns()
+        left, paces = self._left, self.table.paces.take(self.state, axis=1)
+        self._by_step.standard_exponential(out=left[MEMORYLESS])
+        waits = left / paces
+        elapsed = waits.min(axis=0)
+        numbers = np.arange(len(left), dtype=np.int8)[:, None]
+        column = ((waits == elapsed) * numbers).max(axis=0).astype(int)
+        if longest is None:
+            column[elapsed == np.inf] = _NO_EVENT
+        else:
+            column[elapsed >= longest] = _NO_EVENT
+            elapsed = np.minimum(elapsed, longest)
+        paces *= elapsed
+        left -= paces
+        np.fmax(left, _AT_ONCE, out=left)
+        return elapsed, column
+
+    def happen(self, column: Array) -> None:
+        """Each copy's event takes effect."""
+        self.charge(len(column))
+        luck, rows = self._by_step.random(len(column)), np.flatnonzero(column != _NO_EVENT)
+        self.paused, self.spent = np.zeros(len(column), bool), np.zeros(len(column))
+        some = np.s_[:] if len(rows) == len(column) else rows
+        first = self.table.first_outcomes(self.state[some], column[some])
+        self._move(rows, self.table.drawn(first, luck[some]))
+
+    def _move(self, rows: Array, outcomes: Array) -> None:
+        table, some = self.table, np.s_[:] if len(rows) == len(self.state) else rows
+        self.state[some] = table.target[outcomes]
+        self.paused[some], self.spent[some] = table.paused[outcomes], table.cost[outcomes]
+        renewed = table.renews[: len(self._left)].take(outcomes, axis=1)
+        columns, places = np.divmod(np.flatnonzero(renewed), max(len(rows), 1))
+        self._renew(columns, rows[places])
+        table.reach(self.state)
 
     def step(self) -> Array:
         """Each copy goes through its next event. The time that this takes."""
         elapsed, column = self.next_events()
-        self.happen(self.copies, column)
+        self.happen(column)
         return elapsed
-
-    def happen(self, copies: Copies, column: Array, tilted: Array | None = None) -> Array:
-        """Each copy's event takes effect; where `tilted`, with a bias. Whether it paused."""
-        paused, luck = np.zeros(len(column), bool), self.rng.random(len(column))
-        kinds = copies.state * limits.SIMULATED_CLOCKS + column
-        order = np.argsort(kinds, kind="stable")
-        batches = _batches(kinds, order[column[order] != _NO_EVENT])
-        clocks = len(self.table.lives)
-        self.work += len(column) * (1 + clocks // _CLOCKS) + _OVERHEAD * (len(batches) + clocks)
-        for rows in batches:
-            found = self.table.outcomes(*divmod(int(kinds[rows[0]]), limits.SIMULATED_CLOCKS))
-            picks = np.zeros(len(rows), int)
-            if len(found.targets) > 1:
-                picks = np.searchsorted(np.cumsum(found.chances)[:-1], luck[rows])
-                if tilted is not None:
-                    others = np.searchsorted(np.cumsum(found.tilted)[:-1], luck[rows])
-                    picks = np.where(tilted[rows], others, picks)
-                    copies.weight[rows] *= np.where(
-                        tilted[rows], (found.chances / found.tilted)[picks], 1
-                    )
-            copies.state[rows], paused[rows] = found.targets[picks], found.paused[picks]
-            for pick, columns in enumerate(found.renewed):
-                for renewed in columns:
-                    copies.ages[rows[picks == pick], renewed] = 0
-                    if copies is self.copies:
-                        self._ends[rows[picks == pick], renewed] = np.nan
-        return paused
-
-    def is_well(self, state: Array) -> Array:
-        """Whether nothing is under repair."""
-        repairs = [column for column, life in enumerate(self.table.lives) if not life]
-        return np.logical_not(self.table.paces[state][:, repairs].any(axis=1))
-
-    @quietly
-    def excursions(self, twins: Copies, column: Array) -> Array:
-        """The weighted time down, and number of failures, from these events until all is well."""
-        found, rows = np.zeros((2, len(column))), np.arange(len(column))
-        was_up, biased = np.ones(len(rows), bool), np.ones(len(rows), bool)
-        for step in range(limits.SIMULATED_EVENTS):
-            self.happen(twins, column, biased)
-            is_up = self.table.up[twins.state]
-            found[1, rows] += np.where(was_up & ~is_up, twins.weight, 0)
-            going = ~self.is_well(twins.state) & (twins.weight > 0)
-            biased = (biased & is_up & (step < _LONGEST_EXCURSION))[going]
-            twins, rows, was_up = twins.take(going), rows[going], is_up[going]
-            if not len(rows):
-                break
-            elapsed, column, weight = self._biased_event(twins, biased)
-            found[0, rows] += np.where(was_up, 0, weight * elapsed)
-        return found
-
-    def _biased_event(self, twins: Copies, biased: Array) -> tuple[Array, Array, Array]:
-        """Every clock is drawn as an exponential one, and the weight makes up for that."""
-        lives, every = self.table.lives, np.arange(len(biased))
-        paces, ages = self.table.paces[twins.state, : len(lives)], twins.ages[:, : len(lives)]
-        fails = np.array([bool(life) for life in lives])
-        repair_rate = paces[:, ~fails].sum(axis=1, keepdims=True)
-        # The hazard a typical repair from now stands for the one that will apply.
-        ahead = ages + paces / repair_rate
-        rates = paces.copy()
-        for column, life in enumerate(lives):
-            if life:
-                rates[:, column] *= np.nan_to_num(life.hazard(ahead[:, column]), posinf=1e100)
-        rates = np.minimum(rates, 1e3 * repair_rate)
-        live = fails & (paces > 0)
-        even = np.where(live, repair_rate / np.maximum(live.sum(axis=1, keepdims=True), 1), 0)
-        # Only the choice of event is biased. To hasten it too makes the variance infinite.
-        total = rates.sum(axis=1)
-        elapsed = self.rng.exponential(size=len(total)) / total
-        chances = np.maximum(rates, np.where(biased[:, None], even, 0.02 * even))
-        chances /= chances.sum(axis=1, keepdims=True)
-        column = (np.cumsum(chances, axis=1) < self.rng.random((len(total), 1))).sum(axis=1)
-        column = np.minimum(column, len(lives) - 1)
-        after = ages + paces * elapsed[:, None]
-        gained, true = repair_rate[:, 0] * elapsed, paces[every, column].copy()
-        for own, life in enumerate(lives):
-            if life:
-                used = life.cumulative(after[:, own]) - life.cumulative(ages[:, own])
-                gained += np.where(paces[:, own] > 0, used, 0)
-                chosen = column == own
-                true[chosen] *= life.hazard(after[chosen, own])
-        twins.weight *= np.nan_to_num(
-            np.exp(total * elapsed - gained) * true / (total * chances[every, column])
-        )
-        twins.ages[:, : len(lives)] = after
-        return elapsed, column, twins.weight
 
 
 class ScheduledSimulator(Simulator):
     """For rules with scheduled events, so that each copy has a place in their calendar."""
 
-    def __init__(self, rules: Rules, count: int, rng: Generator) -> None:
-        super().__init__(rules, count, rng)
+    def __init__(self, rules: Rules, count: int) -> None:
         self.calendar = Calendar(rules.intervals)
-        self._kinds = [*dict.fromkeys(due for _, due in self.calendar.steps)]
-        self._kind_at = np.array([self._kinds.index(due) for _, due in self.calendar.steps])
-        self._tests = np.zeros(count, int)  # that each copy has been through
+        kinds = [*dict.fromkeys(due for _, due in self.calendar.steps)]
+        super().__init__(Table(rules, kinds), count)
+        self._kind_at = np.array([kinds.index(due) for _, due in self.calendar.steps])
+        self.phase = np.zeros(count, int)  # each copy's step of the calendar
+        self.periods = np.zeros(count, int)  # that it has finished
         self.since_a_test = np.zeros(count)
-        self.spent = np.zeros(count)  # in the last step
 
     def keep(self, rows: Array) -> None:
         super().keep(rows)
-        self._tests, self.since_a_test = self._tests[rows], self.since_a_test[rows]
-
-    @property
-    def phase(self) -> Array:
-        """Each copy's step of the calendar."""
-        return self._tests % len(self.calendar.steps)
-
-    @property
-    def periods(self) -> Array:
-        """That each copy has finished."""
-        return self._tests // len(self.calendar.steps)
+        self.phase, self.periods = self.phase[rows], self.periods[rows]
+        self.since_a_test = self.since_a_test[rows]
 
     def step(self, last_period: float = np.inf) -> Array:
         """A copy that has finished so many periods stands still."""
-        phase, goes_on = self.phase, self.periods < last_period
-        left = np.where(goes_on, self.calendar.gaps[phase] - self.since_a_test, 0.0)
+        goes_on = self.periods < last_period
+        left = np.where(goes_on, self.calendar.gaps[self.phase] - self.since_a_test, 0.0)
         elapsed, column = self.next_events(left)
-        prices = np.array([*map(self.table.rules.price, self.table.columns), 0.0])
-        self.spent = prices[column]
-        self.happen(self.copies, column)
+        self.happen(column)
         is_due = goes_on & (column == _NO_EVENT)
-        self._test(np.flatnonzero(is_due), self._kind_at[phase])
-        self._tests = self._tests + is_due
+        rows = np.flatnonzero(is_due)
+        kinds = self._kind_at[self.phase[rows]]
+        self._move(rows, self.table.test_outcomes(self.state[rows], kinds))
+        phase = self.phase + is_due
+        is_over = phase == len(self._kind_at)
+        self.phase, self.periods = np.where(is_over, 0, phase), self.periods + is_over
         self.since_a_test = np.where(is_due, 0.0, self.since_a_test + elapsed)
         return elapsed
-
-    def _test(self, rows: Array, kind: Array) -> None:
-        copies, columns = self.copies, self.table.columns
-        cases = copies.state * len(self._kinds) + kind
-        for own in _batches(cases, rows[np.argsort(cases[rows], kind="stable")]):
-            found = self.table.on_schedule(int(copies.state[own[0]]), self._kinds[kind[own[0]]])
-            clocks = [columns[clock] for clock in found.renewed if clock in columns]
-            renewed = own[:, None], np.array(clocks, int)
-            copies.state[own], self.spent[own] = found.state, found.cost
-            copies.ages[renewed], self._ends[renewed] = 0, np.nan
-            self.work += _OVERHEAD

@@ -8,16 +8,17 @@ import numpy as np
 from scipy import special
 
 from optirel import limits
+from optirel.base import progress
 from optirel.base.arrays import Array
 from optirel.model.blocks.repair import LongRun
 from optirel.model.blocks.replicas import ScheduledSimulator
+from optirel.model.blocks.steady_runs import AIM, NONE_SEEN, Z
 from optirel.model.lives.life import Composite, Outline
 from optirel.model.quadrature.periodic import Calendar
 from optirel.model.survival import Survival
 
 _BINS = 16  # in which the time between two tests is counted
 _DEGREE = 6  # of the polynomial that is fitted to those
-_NONE_SEEN = 3  # events, which bound the mean at 95% where none was seen
 
 
 def _bernstein(x: Array) -> Array:
@@ -74,10 +75,11 @@ class _Tally:
 
     def run(self, simulator: ScheduledSimulator, last_period: int) -> None:
         while (simulator.periods < last_period).any():
+            progress.report(f"simulating a tested block, period {last_period}")
             phase, began = simulator.phase, simulator.since_a_test
-            was_up = simulator.table.up[simulator.copies.state]
+            was_up = simulator.table.up[simulator.state]
             elapsed = simulator.step(last_period)
-            fails = was_up & ~simulator.table.up[simulator.copies.state]
+            fails = was_up & ~simulator.table.up[simulator.state]
             self.by_copy += np.where(was_up, 0, elapsed), fails, simulator.spent
             width = self.calendar.gaps[phase] / _BINS
             start, end = began / width, (began + elapsed) / width
@@ -87,7 +89,7 @@ class _Tally:
             np.add.at(self.down, phase[~was_up], high - low)
 
 
-def long_run(simulator: ScheduledSimulator, aim: float, z: float) -> dict[int, LongRun]:
+def long_run(simulator: ScheduledSimulator) -> dict[int, LongRun]:
     """By shift. After one period, only a repair that spans its end recalls the start."""
     calendar, copies = simulator.calendar, len(simulator.phase)
     _Tally(calendar, copies).run(simulator, 1)
@@ -96,15 +98,15 @@ def long_run(simulator: ScheduledSimulator, aim: float, z: float) -> dict[int, L
         periods += 1
         tally.run(simulator, periods + 1)
         means = tally.by_copy.mean(axis=1)
-        errors = z * tally.by_copy.std(axis=1, ddof=1) / math.sqrt(copies)
-        if 0 < errors[0] <= aim * means[0] or simulator.work > limits.SIMULATION_STEPS:
+        errors = Z * tally.by_copy.std(axis=1, ddof=1) / math.sqrt(copies)
+        if 0 < errors[0] <= AIM * means[0] or simulator.work > limits.SIMULATION_STEPS:
             break
     runs = copies * periods
     down, failing = _smoothed(tally.down / runs), _smoothed(tally.failures / runs)
 
     def at(shift: int) -> LongRun:
         scale = np.maximum(1 - shift * errors / np.maximum(means, 1e-300), 0)
-        unseen = _NONE_SEEN / runs if shift < 0 and not means[0] else 0.0
+        unseen = NONE_SEEN / runs if shift < 0 and not means[0] else 0.0
         curves = down * scale[0] + unseen, failing * scale[1] + unseen / calendar.period
         costs = means[2] * scale[2] / (periods * calendar.period)
         return LongRun(_Estimate(calendar, *curves), float(costs))
