@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 from optirel.base import clock
-from optirel.base.progress import Progress, Step, untold
+from optirel.base.progress import Progress, Step, listening, untold
 
-_GRACE = 2.0  # seconds past the limit, to finish with a design
-_LAST_CHANCE = 1.0  # seconds in all, for side questions that are asked past the limit
+_GRACE = 0.6  # seconds past the limit, to finish with a design
+_LAST_CHANCE = 0.6  # seconds in all, for side questions that are asked past the limit
 _SHORT_GRACE = 0.2  # for one part of a run, which others follow
 _SLOW = 0.1  # of the time that was left, after which `if_slow` acts
 
@@ -92,6 +92,10 @@ class Deadline:
             task()
         if self.overdue:
             raise OutOfTime
+
+    def watching(self) -> AbstractContextManager[None]:
+        """Meanwhile, slow work in the model is `check`ed each time that it reports its progress."""
+        return listening(lambda doing: self.check())
 
     @contextmanager
     def if_slow(self, task: Callable[[], None]) -> Iterator[None]:

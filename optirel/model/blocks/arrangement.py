@@ -69,6 +69,10 @@ class BlockModel(ABC):
         """For a method that no other follows: what stops it here, with the remedy."""
         return None
 
+    def is_slow(self, block: "Arrangement") -> bool:
+        """Whether a search should put off asking for this block's figures. Judge it at a glance."""
+        return self.is_estimate
+
     def promises(self, block: "Arrangement") -> Promise:
         return Promise.NOTHING
 
@@ -375,6 +379,10 @@ class Arrangement:
     def is_exact(self, curve: Curve) -> bool:
         """Whether a model that is no estimate covers it."""
         return any(not one.is_estimate and one.covers(self, curve) for one in self._models(curve))
+
+    def likely_model(self, curve: Curve) -> BlockModel | None:
+        """The first for its kind of block, without the work of finding whether that covers it."""
+        return next(self._models(curve), None)
 
     def promised(self, curve: Curve) -> Promise:
         """What holds for this kind of block whatever its counts, and so whichever model is used."""

@@ -1,5 +1,6 @@
 """Exponential lives, by the Markov chain that their rules give."""
 
+import math
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import Any, TypeVar
@@ -27,6 +28,7 @@ from optirel.model.blocks.waiting import is_plain_cold, is_within_reach, standby
 from optirel.model.lives.fixed import Fixed
 from optirel.model.lives.life import Life
 
+_QUICK_STATES = 60
 _Curve = TypeVar("_Curve", ScheduledLife, ScheduledUptime)
 
 
@@ -53,6 +55,9 @@ class MarkovChain(BlockModel):
             return False
         return True
 
+    def is_slow(self, block: Arrangement) -> bool:
+        return _rough_states(block) > _QUICK_STATES
+
     def promises(self, block: Arrangement) -> Promise:
         return Promise.NOTHING if block.is_restored else standby_promises(block)
 
@@ -64,6 +69,18 @@ class MarkovChain(BlockModel):
 
     def repair_costs(self, block: Arrangement) -> float:
         return _long_run(block).repair_costs
+
+
+def _rough_states(block: Arrangement) -> float:
+    """Each unit runs, waits or has failed, and the order of a queue of unlike ones matters."""
+    ways = 1.0
+    for group in block.groups:
+        if group.inside and group.has_restored_contents:
+            ways *= math.prod(map(_rough_states, group.inside.blocks)) ** min(group.count, 6)
+        else:
+            ways *= (group.count + 1) ** (2 if block.is_device else 1)
+    queued = min(block.count - (block.crews or block.count), 10)
+    return min(ways * len(block.groups) ** queued, limits.MARKOV_STATES)
 
 
 @lru_cache(maxsize=64)

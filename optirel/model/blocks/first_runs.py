@@ -188,7 +188,7 @@ class _Hazards:
     @property
     def error(self) -> float:
         """Relative, of what sets the mean life: H up to the last knot, and the hazard after it."""
-        own = self._errors[min(self._levels.searchsorted(1.0), len(self._levels) - 1)]
+        own = self._errors[min(int(self._levels.searchsorted(1.0)), len(self._levels) - 1)]
         return float(max(own, self._late_error * math.exp(-self._levels[-1])))
 
     def life(self, shift: int) -> Life:

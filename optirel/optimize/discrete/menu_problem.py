@@ -101,6 +101,7 @@ class MenuProblem:
     menus: list[Menu]
     starts: list[Picks] = field(default_factory=list)  # the neighbouring goal's designs
     most_effort: float = math.inf
+    _met_an_estimate: bool = False  # in settling a rough entry
 
     @staticmethod
     def build(
@@ -191,20 +192,43 @@ class MenuProblem:
         if not all(map(len, self.menus)):
             return Outcome([], True)
         while self._settle((outcome := self._search(goal, deadline, minimising)).found, deadline):
-            del self.search
-            if deadline.expired:
+            if deadline.run_seconds_left <= 0:
                 return Outcome(outcome.found, False, outcome.bound)
         return outcome
 
     def _settle(self, found: Sequence[Picks], deadline: Deadline) -> bool:
-        rough = {(b, e) for picks in found for b, e in enumerate(picks) if self.menus[b].rough[e]}
+        """Work out these designs' rough entries, and those that the search would take instead."""
+        rough: set[tuple[int, int]] = set()
+        for block, entry in {each for picks in found for each in enumerate(picks)}:
+            if (menu := self.menus[block]).rough[entry]:
+                rivals = np.flatnonzero(menu.rough & (menu.uses <= menu.uses[entry]).all(axis=1))
+                rivals = rivals[(menu.failed[rivals] <= menu.failed[entry]).all(axis=1)]
+                rough |= {(block, rival) for rival in rivals.tolist()}
+        if rough:
+            for searched in ("search", "_whole"):
+                vars(self).pop(searched, None)
         for block, entry in sorted(rough):
             menu = self.menus[block]
-            fillings = self.variants[block][menu.variants[entry]]
-            filling = fillings.arrangement(self._choice(block, entry), deadline)
-            menu.works[entry], menu.failed[entry] = self.time_weights.survival(filling)
+            fillings, choice = (
+                self.variants[block][menu.variants[entry]],
+                self._choice(block, entry),
+            )
+            left = sum(int(own.rough.sum()) for own in self.menus)
+            deadline.tell(f"working out block {fillings.block.name}, at most {left} fillings to go")
+            with deadline.watching():
+                filling = fillings.arrangement(choice, deadline)
+                curve, uses = self.time_weights.survival(filling), fillings.uses_of(choice)
+                self._met_an_estimate |= fillings.is_estimate(filling, self.time_weights.curves)
+            (menu.works[entry], menu.failed[entry]), menu.uses[entry] = curve, uses
             menu.rough[entry] = False
         return bool(rough)
+
+    @property
+    def is_estimated(self) -> bool:
+        """Whether any filling on the menus rests on a simulation."""
+        relaxed = vars(self).get("relaxed")
+        own = self._met_an_estimate or any(menu.estimated for menu in self.menus)
+        return own or bool(relaxed and relaxed.is_estimated)
 
     def _choice(self, block: int, entry: int) -> Choice:
         menu, entry = self._placed(block, entry)

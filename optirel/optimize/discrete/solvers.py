@@ -149,9 +149,10 @@ class MenuSolver(Solver):
     def menu_problem(self, layout: Layout, deadline: Deadline) -> MenuProblem:
         if layout not in self._menu_problems:
             deadline.tell("listing each block's fillings")
-        menu_problem = self._menu_problems.pop(layout, None) or MenuProblem.build(
-            self.problem, self.variants, layout, self.search, deadline
-        )
+        with deadline.watching():
+            menu_problem = self._menu_problems.pop(layout, None) or MenuProblem.build(
+                self.problem, self.variants, layout, self.search, deadline
+            )
         self._menu_problems = dict(
             [*self._menu_problems.items(), (layout, menu_problem)][-_LAYOUTS_KEPT:]
         )
@@ -187,6 +188,7 @@ class MenuSolver(Solver):
             return replace(answer, bound=None), ()
         with deadline.to_the_end() if answer.proved else nullcontext():
             beyond = beyond_the_menus(menu_problem, outcome, goal, deadline, minimising)
+        self._estimated |= menu_problem.is_estimated
         if beyond.settled and answer.near:
             return replace(answer, bound=None), ()
         if beyond.settled:
@@ -200,8 +202,8 @@ class MenuSolver(Solver):
         """Run the search, and have the model check both its designs and its arithmetic."""
         menu_problem = self.menu_problem(layout, deadline)
         menu_problem.most_effort = self.most_effort
-        self._estimated |= any(menu.estimated for menu in menu_problem.menus)
         outcome = menu_problem.run(goal, deadline, minimising)
+        self._estimated |= menu_problem.is_estimated
         if not outcome.found:
             return menu_problem, outcome, _Answer([], outcome.proved)
         best = menu_problem.search.trimmed(outcome.found[0], menu_problem.floors(goal))

@@ -1,7 +1,7 @@
 """What a block can be filled with, and for how much, before any life is looked at."""
 
 import itertools
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 from dataclasses import replace
 from functools import cached_property
 
@@ -95,6 +95,17 @@ class Fillings:
 
     def uses_of(self, choice: Choice) -> Array:
         return self.ledger.uses(self.block, choice, self.values)
+
+    def purchase(self, choice: Choice) -> Array:
+        """What it uses at least, which takes no model to know."""
+        return self.ledger.bought(self.block.uses(choice, self.values))
+
+    def is_estimate(self, filling: Arrangement, curves: Set[Curve]) -> bool:
+        """Whether these curves of it, or the price of its repairs, rest on a simulation."""
+        if self.ledger.only_a_mean and filling.has_exact_mean:
+            return False
+        is_priced = self.worth and filling.upkeep.repairs
+        return any(map(filling.is_estimated, curves | {Curve.UPTIME} if is_priced else curves))
 
     def least(self, units: int) -> Array:
         """No filling with this many units or more uses less."""

@@ -7,9 +7,10 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from optirel.base import progress
 from optirel.base.arrays import Array, quietly
 from optirel.model.blocks import votes
-from optirel.model.blocks.arrangement import Arrangement, Curve, Promise
+from optirel.model.blocks.arrangement import Arrangement, BlockModel, Promise
 from optirel.model.blocks.coarse import cold_bounds
 from optirel.model.blocks.threshold import meets
 from optirel.model.survival import Survival
@@ -53,9 +54,9 @@ def build_menu(
     exact, rough = np.flatnonzero(~menu.rough), np.flatnonzero(menu.rough)
     kept = exact[undominated(costs[exact])]
     outdone = np.any(np.all(costs[kept] <= costs[rough, None], axis=2), axis=1)
-    kept = np.concatenate([kept, rough[~outdone]])
+    kept = np.concatenate([kept, rough if menu.complete else rough[~outdone]])
     rest = np.delete(np.arange(len(menu)), kept)
-    if not menu.complete or len(rough) or len(rest) * len(asked.times) > _MOST_BEATEN:
+    if not menu.complete or len(rest) * len(asked.times) > _MOST_BEATEN:
         return replace(menu.take(kept), complete=False)
     return replace(menu.take(kept), beaten=menu.take(rest))
 
@@ -211,7 +212,7 @@ class _Lister:
             beaten |= (uses[rival] <= uses).all(axis=1) & (most_failed[rival] < failed).all(axis=1)
         everyone = np.ones(len(counts), bool)
         menu = self._menu(counts, mode, everyone, uses, Survival(1 - failed, failed))
-        return replace(menu, rough=everyone).take(np.flatnonzero(~beaten))
+        return replace(menu, rough=everyone, complete=False).take(np.flatnonzero(~beaten))
 
     def _by_settings(self, mode: str, counts: Array) -> Menu | None:
         """The slow path, which takes any block."""
@@ -239,21 +240,35 @@ class _Lister:
         return Menu.join([replace(self._one_by_one(singly), cuts=tuple(cuts)), *menus])
 
     def _one_by_one(self, choices: Sequence[Choice]) -> Menu:
-        fillings, kept, uses, curves = self.fillings, [], [], []
-        estimated = False
-        for choice in choices:
-            if ((use := fillings.uses_of(choice)) <= self.room).all():
+        """A slow filling is put off: it is entered as perfect, and at its purchase price alone."""
+        fillings, columns = self.fillings, len(self.asked.times)
+        kept, uses, curves, rough, estimated = [], [], [], [], False
+        for place, choice in enumerate(choices, 1):
+            if not ((use := fillings.purchase(choice)) <= self.room).all():
+                continue
+            if slow := self._slow_models(choice):
+                curve = np.array([np.ones(columns), np.zeros(columns)])
+                estimated |= any(model.is_estimate for model in slow)
+            else:
+                progress.report(f"block {self.block.name}, filling {place} of {len(choices)}")
+                if not ((use := fillings.uses_of(choice)) <= self.room).all():
+                    continue
                 filling = fillings.arrangement(choice, self.deadline)
-                curves.append(self.asked.survival(filling))
-                if not (fillings.ledger.only_a_mean and filling.has_exact_mean):
-                    estimated |= any(map(filling.is_estimated, self._curves_read(filling)))
-                kept.append(choice)
-                uses.append(use)
-        both = np.reshape(curves, (len(kept), 2, len(self.asked.times))).swapaxes(0, 1)
+                curve = self.asked.survival(filling)
+                estimated |= fillings.is_estimate(filling, self.asked.curves)
+            kept.append(choice)
+            uses.append(use)
+            curves.append(curve)
+            rough.append(bool(slow))
+        both = np.reshape(curves, (len(kept), 2, columns)).swapaxes(0, 1)
         uses_by_entry = np.reshape(uses, (len(kept), len(self.room)))
         menu = menu_of(self.block, kept, uses_by_entry, Survival(*both))
-        return replace(menu, estimated=estimated)
+        return replace(menu, estimated=estimated, rough=np.array(rough, bool))
 
-    def _curves_read(self, filling: Arrangement) -> set[Curve]:
-        priced = self.fillings.worth and filling.upkeep.repairs
-        return self.asked.curves | {Curve.UPTIME} if priced else self.asked.curves
+    def _slow_models(self, choice: Choice) -> list[BlockModel]:
+        """None for a mean life, since a perfect block's is infinite."""
+        if not self.may_bound or any(measure.spans_the_life for measure in self.asked.spans):
+            return []
+        filling = self.block.arrangement(choice, self.fillings.values)
+        models = (filling.likely_model(curve) for curve in self.asked.curves)
+        return [model for model in models if model and model.is_slow(filling)]

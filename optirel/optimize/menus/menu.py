@@ -35,7 +35,7 @@ class Menu:
     uses: Array  # [entry, resource]
     works: Array  # [entry, time]
     failed: Array
-    rough: Array  # whether `works` is only a bound from above, to be settled if it is picked
+    rough: Array  # whether `works` and `uses` are only bounds, to be settled if it is picked
     listed: Array  # the whole filling, as an object, unless its counts and mode say it all
     cuts: tuple[Cut, ...] = ()
     beaten: "Menu | None" = None  # what another entry beats, kept for the runners-up
