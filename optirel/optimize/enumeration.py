@@ -6,7 +6,7 @@ from functools import cached_property
 
 from optirel import limits
 from optirel.cost.prices import within
-from optirel.optimize.deadline import Deadline
+from optirel.optimize.deadline import Deadline, OutOfTime
 from optirel.optimize.solution import ESTIMATED, Solution, Solver, best_first
 from optirel.space.assessment import Assessment, assess, is_estimate
 from optirel.space.blocks import Assembly
@@ -44,7 +44,6 @@ class EnumerationSolver(Solver):
     def solve(self, goals: Sequence[Goal], deadline: Deadline) -> Iterator[Solution]:
         for goal in goals:
             deadline.next_point()
-            deadline.tell("trying every design")
             yield self._solution(goal, deadline)
 
     def _solution(self, goal: Goal, deadline: Deadline) -> Solution:
@@ -56,7 +55,13 @@ class EnumerationSolver(Solver):
             if design.choices not in self._assessed:
                 if stopped := deadline.overdue or (deadline.expired and bool(found)):
                     break
-                own = assess(self.problem, design, used), is_estimate(self.problem, design)
+                deadline.tell(f"trying design {len(self._assessed) + 1} of {len(self._priced)}")
+                try:
+                    with deadline.watching():
+                        own = assess(self.problem, design, used), is_estimate(self.problem, design)
+                except OutOfTime:
+                    stopped = True
+                    break
                 self._assessed[design.choices] = own
             found.append(self._assessed[design.choices][0])
             estimated |= self._assessed[design.choices][1]

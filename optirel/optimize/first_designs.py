@@ -21,7 +21,7 @@ from optirel.space.blocks import Block
 from optirel.space.moves import filling
 from optirel.space.problem import Design, Goal, Problem
 
-_SECONDS = 1.0  # after which no further design is tried
+_SECONDS = 0.5  # after which no further design is tried
 _SIZES = (1, 2, 3, 5, 8, 13, 30)  # places in a block's list of sizes
 
 

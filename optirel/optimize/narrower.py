@@ -12,8 +12,9 @@ from optirel.errors import CannotCompute
 from optirel.optimize.cases import EveryCase
 from optirel.optimize.deadline import Deadline
 from optirel.optimize.on_average import OnAverage
-from optirel.optimize.solution import Solution, best_first, with_better
-from optirel.space.assessment import Assessment
+from optirel.optimize.solution import ESTIMATED, Solution, best_first, with_better
+from optirel.optimize.stand_in import stand_in
+from optirel.space.assessment import Assessment, assess
 from optirel.space.blocks import Block
 from optirel.space.problem import Goal, Problem
 
@@ -75,13 +76,17 @@ class Narrower:
     def __init__(
         self, problem: Problem, solver_for: Callable[[Problem], EveryCase | OnAverage]
     ) -> None:
-        self.problem, self._solver_for = problem, solver_for
+        self._stated, self.problem, self._solver_for = problem, problem.judged, solver_for
         self._found: dict[object, list[Assessment]] = {}
         self._solvers: dict[int, EveryCase | OnAverage] = {}
 
     @cached_property
     def _problems(self) -> list[Problem]:
-        return narrowings(self.problem)
+        """First the stand-in, unless there are variables, whose search is no quicker for it."""
+        if self.problem.variables or not self.problem.has_discrete_choices:
+            return narrowings(self.problem)
+        quick = stand_in(self._stated).with_each_block(_unmixed).with_each_block(_few_units)
+        return [quick, *narrowings(self.problem)]
 
     def solve_all(self, deadline: Deadline) -> None:
         goals = [goal for goal in self.problem.goals if goal.key not in self._found]
@@ -89,7 +94,8 @@ class Narrower:
 
     def improved(self, solution: Solution, deadline: Deadline) -> Solution:
         goal = solution.goal
-        if solution.status in ("optimal", "infeasible") or not self._problems:
+        is_whole = solution.best and solution.reason == ESTIMATED and not solution.cut_short
+        if solution.status in ("optimal", "infeasible") or is_whole or not self._problems:
             return solution
         if goal.key not in self._found:
             share = deadline.run_seconds_left / (max(deadline.points_left, 0) + 1)
@@ -105,9 +111,21 @@ class Narrower:
         with deadline.aside(seconds, urgent=True):
             for place in range(len(self._problems)):
                 deadline.points_left = len(goals)
-                with deadline.share(len(self._problems) - place), suppress(CannotCompute):
+                sharing = len(self._problems) - place if place else 1
+                with deadline.share(sharing), suppress(CannotCompute):
                     for solution in self._solutions(place, goals, deadline):
-                        self._found[solution.goal.key] += solution.designs[:1]
+                        self._found[solution.goal.key] += self._judged(place, solution, deadline)
+
+    def _judged(self, place: int, solution: Solution, deadline: Deadline) -> list[Assessment]:
+        """Its best design that meets the goal in the real problem."""
+        if place or self.problem.variables:
+            return [*solution.designs[:1]]
+        for design in (one.design for one in solution.designs):
+            if deadline.overdue and any(self._found.values()):
+                break
+            if (found := assess(self.problem, design)).meets(solution.goal):
+                return [found]
+        return []
 
     def _solutions(
         self, place: int, goals: Sequence[Goal], deadline: Deadline

@@ -84,7 +84,7 @@ class Sweeper:
         self.solver, self._shortest_run = solver_of(solver_type, problem), solver_type.shortest_run
         self.used: SolverUsed = {"name": solver_type.name, "reason": reason}
         self._explainer = Explainer(problem, solve_one)
-        self._narrower = Narrower(problem, partial(solver_of, solver_type))
+        self._narrower = Narrower(self.problem, partial(solver_of, solver_type))
         for one in self.solver.solvers:
             if (
                 solver == "auto"

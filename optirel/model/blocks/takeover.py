@@ -15,6 +15,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from optirel.base import progress
 from optirel.base.arrays import Array, quietly
 from optirel.model.blocks.hot import Hot
 from optirel.model.lives.delayed import Delayed
@@ -101,6 +102,7 @@ def _tabulate(function: Callable[[Array], Survival], used: Life, spare: Life, d:
     def combined(s: Array | float, life: Array | float) -> Array:
         return np.maximum(s, (1 - d) * s + life if d < 1 else life)
 
+    progress.report("tabulating the life of a standby block")
     a, b = used.outline, spare.outline
     start, end = float(combined(a.start, b.start)), float(combined(a.end, b.end))
     if start >= end:
