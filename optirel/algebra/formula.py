@@ -251,3 +251,15 @@ class _Parser:
         if name in FUNCTIONS and name in RESERVED:
             raise self.unexpected("`(`")
         return math.pi if name == "pi" else name
+
+
+def varying_factor(tree: Tree) -> Tree:
+    """The formula without its constant factors. Two with the same one are proportional."""
+    if not Formula(tree).names:
+        return 1.0
+    if not (isinstance(tree, tuple) and tree[0] in ("*", "/")):
+        return tree
+    left, right = map(varying_factor, tree[1:])
+    if right == 1.0:
+        return left
+    return right if left == 1.0 and tree[0] == "*" else (tree[0], left, right)

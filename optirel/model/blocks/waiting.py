@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import cast
 
 from optirel import limits
 from optirel.model.blocks import traits
@@ -154,24 +155,30 @@ class FailedStarts(Waiting):
 
 
 class Rescaled(Waiting):
-    """Parts that differ only in scale share their tables, as do the steps of an optimiser."""
+    """Blocks that differ only in scale share their tables, as do the steps of an optimiser."""
 
     def takes(self, block: Arrangement, standby: Standby) -> bool:
-        unit = block.groups[0].life
-        scaled = isinstance(unit, ScaleFamily) and unit.scale != 1
-        return scaled and block.is_alike and not (standby.switch or block.vote.demand)
-
-    def _standard(self, block: Arrangement) -> tuple[Arrangement, float]:
-        unit = block.groups[0].life
-        assert isinstance(unit, ScaleFamily)
-        return replace(block, groups=(Group(replace(unit, scale=1.0), block.count),)), unit.scale
+        units = [group.life for group in block.groups if isinstance(group.life, ScaleFamily)]
+        is_scaled = len(units) == len(block.groups) and units[0].scale != 1
+        return is_scaled and not (standby.switch or block.vote.demand)
 
     def covers(self, block: Arrangement, curve: Curve) -> bool:
-        return super().covers(block, curve) and self._standard(block)[0].is_exact(curve)
+        return super().covers(block, curve) and in_units_of_its_first_scale(block).is_exact(curve)
 
     def life(self, block: Arrangement) -> Life:
-        standard, scale = self._standard(block)
-        return Stretched(standard.life, scale)
+        scale = cast(ScaleFamily, block.groups[0].life).scale
+        return Stretched(in_units_of_its_first_scale(block).life, scale)
+
+
+def in_units_of_its_first_scale(block: Arrangement) -> Arrangement:
+    """An unrepaired block, each of whose lives is a `ScaleFamily`, with its first scale made 1."""
+    units = cast(list[ScaleFamily], [group.life for group in block.groups])
+    # Rounded, so that two scales which move together keep one ratio.
+    lives = [replace(one, scale=float(f"{one.scale / units[0].scale:.12g}")) for one in units]
+    if block.is_alike and not (block.common_cause or block.vote.demand):
+        return replace(block, groups=(Group(lives[0], block.count),))
+    each = zip(lives, block.groups)
+    return replace(block, groups=tuple(Group(life, g.count, g.capacity) for life, g in each))
 
 
 class OneAtATime(Waiting):

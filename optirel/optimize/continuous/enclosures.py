@@ -8,16 +8,17 @@ from itertools import compress
 
 import numpy as np
 
+from optirel.algebra.formula import varying_factor
 from optirel.algebra.interval import ONE, UNKNOWN, ZERO, Box, Enclosure, Span, enclose
 from optirel.base.arrays import Array
 from optirel.cost.prices import Prices
 from optirel.model.blocks import votes
-from optirel.model.blocks.arrangement import Curve, Group, Promise
+from optirel.model.blocks.arrangement import Curve, Promise
 from optirel.model.blocks.standby import enclosed_by_success
-from optirel.model.blocks.waiting import is_plain_cold
+from optirel.model.blocks.waiting import in_units_of_its_first_scale, is_plain_cold
 from optirel.model.chance import Chance, NoEnclosure, through
 from optirel.model.lives.life import ScaleFamily
-from optirel.model.lives.template import Values
+from optirel.model.lives.template import LifeTemplate, Values
 from optirel.model.survival import Survival
 from optirel.space.axes import Choice
 from optirel.space.blocks import Block
@@ -40,6 +41,15 @@ def _gathered(spans: Sequence[Span], rows: Sequence[Array], shape: tuple[int, in
     for span, where in zip(spans, rows):
         low[where], high[where] = span.low, span.high
     return Span(low, high)
+
+
+def _scale_together(lives: Sequence[LifeTemplate]) -> bool:
+    """Whether only their scales vary, and those are constant multiples of one formula."""
+    for life in lives:
+        is_scaled = life.family and issubclass(life.family, ScaleFamily) and not life.location
+        if not is_scaled or any(formula.names for formula in life.parameters[1:]):
+            return False
+    return len({varying_factor(life.parameters[0].tree) for life in lives}) == 1
 
 
 class BlockEnclosure:
@@ -207,13 +217,10 @@ class BlockEnclosure:
         if mode.dormancy.names or mode.start_success.names:
             raise NoEnclosure("a spare whose `dormancy` or `start_success` varies")
         if any(life.variables for life in lives):
-            group, *others = filling.groups
-            scale, *rest = lives[0].parameters or (None,)
-            varies = lives[0].location or any(formula.names for formula in rest)
-            if others or varies or not (scale and isinstance(group.life, ScaleFamily)):
-                raise NoEnclosure("waiting spares in which more than one part's scale varies")
-            filling = replace(filling, groups=(Group(replace(group.life, scale=1.0), group.count),))
-            age /= enclose(scale.tree, box)
+            if not _scale_together(lives):
+                raise NoEnclosure("waiting spares in which more than one common scale varies")
+            filling = in_units_of_its_first_scale(filling)
+            age /= enclose(lives[0].parameters[0].tree, box)
         if not mode.success.names:
             return filling.life.enclosed_at(age)
         plain = filling.running == 1 and is_plain_cold(filling)
