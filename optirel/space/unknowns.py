@@ -87,6 +87,21 @@ def plain(block: Block) -> Block:
     return Block(**{one.name: getattr(block, one.name) for one in fields(Block)})
 
 
+def axes_for(parts: Sequence[Part], filling: Arrangement) -> Array:
+    """The directions of a grid over these parts' scores, as rows.
+
+    Independent normal scores are the same when turned. Waiting spares of two parts need a table for
+    each ratio of the parts' scales, so their grid is turned to make that ratio one of its axes.
+    """
+    factors = [part.error_factor for part in parts if part.error_factor and part.unknowns == 1]
+    if not (len(factors) == len(parts) == 2 and filling.standby and not filling.is_restored):
+        return np.eye(sum(part.unknowns for part in parts))
+    first, second = (math.log(factor.ratio) for factor in factors)
+    # The grid reaches further up each axis, so neither may point down the wider unknown.
+    ratio = np.array([first, -second]) * (1 if first >= second else -1)
+    return np.array([ratio, [second, first]]) / math.hypot(first, second)
+
+
 def _drawn_part(part: Part, draw: Draw) -> Part:
     if part.assembly:
         blocks = tuple(_drawn(block, draw) for block in part.contents)
@@ -178,7 +193,8 @@ class AveragedBlock(Block):
             if not own:
                 return drawn(block, choice, values, known) if known else nominal
             scores, weights = rule(sum(part.unknowns for part in own), self.fineness)
-            each = (drawn(block, choice, values, {**known, **one}) for one in draws_of(own, scores))
+            draws = draws_of(own, scores @ axes_for(own, nominal))
+            each = (drawn(block, choice, values, {**known, **one}) for one in draws)
             return Averaged.of(nominal, [*zip(weights.tolist(), each)])
 
         if len(own) == len(held) or not self.scenarios:

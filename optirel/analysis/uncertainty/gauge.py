@@ -53,7 +53,8 @@ class Gauge:
 
         if measure.spans_the_life:
             return self._over_the_life(measure)
-        return measure.columns(Sample(problem.diagram, problem.intervals, curves, problem.shares))
+        sample = Sample(problem.diagram, problem.intervals, curves, problem.shares, is_rough=True)
+        return measure.columns(sample)
 
     @quietly
     def _over_the_life(self, measure: Measure) -> Columns:

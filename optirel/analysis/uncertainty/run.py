@@ -15,7 +15,7 @@ from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Curve
 from optirel.model.measures import Availability, Mttf, Reliability, Throughput
 from optirel.model.measures.measure import Columns, Measure
-from optirel.optimize.deadline import Deadline
+from optirel.optimize.deadline import Deadline, OutOfTime
 from optirel.optimize.menus.time_weights import TimeWeights
 from optirel.optimize.solution import Solution
 from optirel.optimize.solve import Sweeper
@@ -119,7 +119,10 @@ def add_to_points(
 ) -> list[str]:
     """`each` has the options' own points, where they line up with `points`. Returns warnings."""
     try:
-        _Weigher(problems, points, each).run(deadline)
+        with deadline.watching():
+            _Weigher(problems, points, each).run(deadline)
+    except OutOfTime:
+        return ["The spread over the uncertain parts is not whole, since the run was stopped."]
     except CannotCompute as error:
         return [f"The spread over the uncertain parts is left out: {error}"]
     if any(one.variables for one in problems):
@@ -161,7 +164,7 @@ class _Weigher:
             if deadline.overdue or deadline.interrupted:
                 raise CannotCompute(f"the run was stopped at point {index + 1}.")
             if point["design"]:
-                deadline.tell("weighing the unknowns")
+                deadline.tell(f"weighing the unknowns at point {index + 1} of {len(self.points)}")
                 gauge, design = self._entrant(point["design"])
                 goal = Goal(point["budget"], point["require"])
                 point.update(_doubts(gauge, _measures(gauge.problem, ()), design, [goal]))  # type: ignore[typeddict-item]

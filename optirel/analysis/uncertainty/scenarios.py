@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from optirel.base import progress
 from optirel.base.arrays import Array, quietly
 from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Arrangement, Curve
@@ -25,7 +26,7 @@ from optirel.space.rules_for_means import MOST_ON_A_GRID
 
 COUNT = 1024
 _LEAST, _MOST = 1e-40, 700.0  # of a cumulative hazard
-_KEPT_NUMBERS = 1.5e7
+_KEPT_NUMBERS = 8e6
 _EXTRAS = 2  # columns after the hazards: the costs over time, and the spurious trips
 
 
@@ -71,6 +72,7 @@ class Tables:
 
     @quietly
     def of(self, design: Design, rows: Rows) -> Outcomes:
+        progress.report(f"{self.work:,} curves worked out")
         total = np.zeros((rows.count, len(self.asked.times) + _EXTRAS))
         for places, diagram in in_series(self.problem.diagram):
             own = [(self.problem.blocks[i], design.choices[i]) for i in places]
@@ -92,6 +94,7 @@ class Tables:
 
     def _row(self, filling: Arrangement) -> Array:
         self.work += len(self.asked.runs)
+        progress.report(f"{self.work:,} curves worked out")
         hazards = np.clip(Survival(*self.asked.survival(filling)).cumulative(), 0, _MOST)
         prices = self.problem.economics
         upkeep = math.fsum(prices.over_time(filling).values()) if prices else 0.0
@@ -108,8 +111,8 @@ class Tables:
         if not is_quick and not one.is_restored and one.life.outline.tabulated:
             raise CannotCompute(
                 f"block `{block.name}` has over two unknowns among waiting spares that age, so "
-                f"each "
-                "scenario would take a quadrature of its own. Keep to one uncertain part there."
+                "each scenario would take a quadrature of its own. Keep to one uncertain part "
+                "there."
             )
 
     def _filling(self, block: Block, choice: Choice, values: Values, rows: Rows) -> Array:
@@ -120,16 +123,21 @@ class Tables:
             scores = np.hstack([rows.scores[part.name] for part in parts])
             distinct, places = np.unique(scores, axis=0, return_inverse=True)
             return self._at(block, choice, values, distinct)[places.ravel()]
-        if key not in self._at_nodes:
-            self._at_nodes[key] = (
-                self._at(block, choice, values, rules_for_means.rule(size)[0])
-                if size
-                else self._row(block.arrangement(choice, values))[None]
-            )
         if not size:
+            if key not in self._at_nodes:
+                self._at_nodes[key] = self._row(block.arrangement(choice, values))[None]
             return self._at_nodes[key]
+        grid = rules_for_means.rule(size)[0]
+        axes = unknowns.axes_for(parts, block.arrangement(choice, values))
+        if key not in self._at_nodes:
+            self._at_nodes[key] = self._at(block, choice, values, grid @ axes)
         nodes, known = rules_for_means.nodes(size), list[Array]()
         table = self._at_nodes[key].reshape(*[len(nodes)] * size, -1)
+        if all(part.name in rows.scores for part in parts):
+            scores = np.hstack([rows.scores[part.name] for part in parts])
+            return _between(table, nodes, [*axes @ scores.T])
+        if any(part.name in rows.scores for part in parts) and (axes != np.eye(size)).any():
+            table = _between(table, nodes, [*axes @ grid.T]).reshape(table.shape)
         for part in parts:
             for i in range(part.unknowns):
                 if part.name in rows.scores:

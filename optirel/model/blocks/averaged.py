@@ -5,7 +5,7 @@ A structure is linear in it, so means carry over.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -13,7 +13,13 @@ from optirel.base.arrays import Array
 from optirel.model.blocks.arrangement import Arrangement, Curve, Promise, Upkeep
 from optirel.model.blocks.standby import Mixture
 from optirel.model.lives.life import Composite, Life, Outline, Stretched
+from optirel.model.quadrature.periodic import common_period
 from optirel.model.survival import Survival
+
+_BLURS = 8  # so many factors spread a steep fall out
+_MANY_TIMES = 200
+_PHASE_DIGITS = 12
+_REMEMBERED = 4  # sets of times, at which one mean is kept
 
 
 @dataclass(frozen=True)
@@ -51,23 +57,53 @@ class Averaged(Arrangement):
 
     @cached_property
     def life(self) -> Life:
-        lives = [one.life for _, one in self.each]
-        stretched = [life for life in lives if isinstance(life, Stretched)]
-        is_one_life = len(stretched) == len(lives) and len({one.base for one in stretched}) == 1
-        if is_one_life and not stretched[0].base.outline.kinks:
-            factors = tuple(life.factor for life in stretched)
-            return Blurred(stretched[0].base, factors, tuple(weight for weight, _ in self.each))
-        return Mixture(tuple((weight, one.life) for weight, one in self.each))
+        """The versions that are one life, stretched, are read from it together."""
+        apart, by_base = list[tuple[float, Life]](), dict[Life, list[tuple[float, float]]]()
+        for weight, one in self.each:
+            if isinstance(one.life, Stretched) and not one.life.base.outline.kinks:
+                by_base.setdefault(one.life.base, []).append((weight, one.life.factor))
+            else:
+                apart.append((weight, one.life))
+        for base, own in by_base.items():
+            weights, factors = np.array(own).T
+            if len(own) < _BLURS:
+                apart += [(weight, Stretched(base, factor)) for weight, factor in own]
+            else:
+                shares = tuple((weights / weights.sum()).tolist())
+                apart.append((float(weights.sum()), Blurred(base, tuple(factors.tolist()), shares)))
+        return apart[0][1] if len(apart) == 1 else Mixture(tuple(apart))
 
     @cached_property
     def uptime(self) -> Life:
-        return Mixture(tuple((weight, one.uptime) for weight, one in self.each))
+        return _MeanUptime(tuple((weight, one.uptime) for weight, one in self.each))
 
     @cached_property
     def upkeep(self) -> Upkeep:
         return Upkeep(
             *np.sum([np.multiply(w, one.upkeep) for w, one in self.each], axis=0).tolist()
         )
+
+
+@dataclass(frozen=True)
+class _MeanUptime(Mixture):
+    """A system's tests may span many periods of this block's. Each phase is worked out once."""
+
+    @cached_property
+    def _at(self) -> Callable[[bytes], Survival]:
+        @lru_cache(_REMEMBERED)
+        def at(times: bytes) -> Survival:
+            t = np.frombuffer(times)
+            phases = np.round(t / common_period(self.outline.periods) % 1, _PHASE_DIGITS)
+            _, first, same = np.unique(phases, return_index=True, return_inverse=True)
+            return Survival(*(side[same] for side in Mixture.survival(self, t[first])))
+
+        return at
+
+    def survival(self, t: Array) -> Survival:
+        if t.size < _MANY_TIMES or not self.outline.periods:
+            return super().survival(t)
+        both = self._at(np.asarray(t, float).tobytes())
+        return Survival(*(side.reshape(t.shape).copy() for side in both))
 
 
 @dataclass(frozen=True)

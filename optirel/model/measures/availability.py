@@ -12,7 +12,7 @@ from optirel.model.blocks.arrangement import Curve, Filled
 from optirel.model.lives.life import Life, kinks_of
 from optirel.model.measures.measure import Columns, Figure, Measure, Sample, Target
 from optirel.model.measures.readouts import Readout, Shares, Unit, reciprocal
-from optirel.model.quadrature.periodic import Phases, phases_for
+from optirel.model.quadrature.periodic import Phases, fewer_phases, phases_for
 
 Steps: TypeAlias = tuple[tuple[float, float], ...]  # levels of output, each with its weight
 
@@ -77,7 +77,8 @@ class Availability(Measure):
             return np.array([0 * t, *(uptime.survival(t).failed for uptime in uptimes)])
 
         phases = phases_for(curves, sample.intervals, kinks_of(uptimes))
-        return _Average.of(phases, self.steps(sample.shares))
+        nodes = fewer_phases(phases, curves, sample.intervals) if sample.is_rough else None
+        return _Average.of(phases, self.steps(sample.shares), nodes)
 
     def is_one_column(self, intervals: Sequence[float]) -> bool:
         return not intervals and len(self.load.steps) == 1
@@ -144,13 +145,15 @@ class _Average(Columns):
     steps: Steps
 
     @staticmethod
-    def of(phases: Phases, steps: Steps) -> "_Average":
-        weights = np.outer([weight for _, weight in steps], phases.weights).ravel()
-        return _Average(np.tile(phases.times, len(steps)), weights, phases, steps)
+    def of(phases: Phases, steps: Steps, nodes: tuple[Array, Array] | None = None) -> "_Average":
+        """`nodes` are times and weights to use in place of those of the phases."""
+        times, weights = nodes or (phases.times, phases.weights)
+        weights = np.outer([weight for _, weight in steps], weights).ravel()
+        return _Average(np.tile(times, len(steps)), weights, phases, steps)
 
     @property
     def levels(self) -> Array:
-        return np.repeat([level for level, _ in self.steps], len(self.phases.times))
+        return np.repeat([level for level, _ in self.steps], len(self.times) // len(self.steps))
 
     def halved(self) -> Columns:
         return self.of(self.phases.halved(), self.steps) if len(self.phases.low) else self

@@ -31,6 +31,7 @@ class Sample(NamedTuple):
     intervals: Sequence[float]  # of every proof test on offer
     curves: Callable[[Curve], list[list[Life]]]  # by block: those of its extreme fillings
     shares: Callable[[], Sequence[float]]  # of full output, that any filling can deliver
+    is_rough: bool = False  # whether four digits will do, as for one scenario among many
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
-from numpy.polynomial import chebyshev
+from numpy.polynomial import chebyshev, legendre
 
 from optirel import limits
 from optirel.base.arrays import Array, quietly
@@ -18,6 +18,7 @@ from optirel.model.quadrature import panels
 from optirel.model.quadrature.rules import Rule
 
 _DEGREE = 16
+_SHORT_ORDERS, _ROUGHLY = (4, 6, 10), 1e-4
 
 
 def common_period(intervals: Sequence[float]) -> float:
@@ -89,6 +90,42 @@ def phases_for(
     owner, known = np.zeros(len(edges) - 1, int), np.zeros((len(curves(edges[:1])), 1))
     found = panels.integrate(integrands, owner, edges[:-1], edges[1:], known, 1e-10 / len(edges))
     return Phases(np.sort(found.low), np.sort(found.high))
+
+
+def fewer_phases(
+    phases: Phases, curves: Callable[[Array], Array], intervals: Sequence[float]
+) -> tuple[Array, Array]:
+    """Times and weights that average each row of `curves(t)` to 1e-4, as few as can be found.
+
+    Where each interval divides the next, a curve is smooth in the time since the last test, and
+    also in the count of each kind of test since the next rarer one. So a product of short rules
+    will do. Otherwise, or if none is close enough, they are those of `phases`.
+    """
+    ordered = sorted(intervals)
+    counts = [longer / shorter for shorter, longer in pairwise(ordered)]
+    if ordered and all(math.isclose(count, round(count), rel_tol=1e-10) for count in counts):
+        means = curves(phases.times) @ phases.weights
+        for order in _SHORT_ORDERS:
+            x, w = legendre.leggauss(order)
+            times, weights = ordered[0] * (x + 1) / 2, w / 2
+            for interval, count in zip(ordered, counts):
+                places, own = _mean_over(round(count), order)
+                times = np.add.outer(places * interval, times).ravel()
+                weights = np.outer(own, weights).ravel()
+            if np.allclose(curves(times) @ weights, means, rtol=_ROUGHLY, atol=0):
+                return times, weights
+    return phases.times, phases.weights
+
+
+def _mean_over(count: int, order: int) -> tuple[Array, Array]:
+    """Some of the whole numbers below `count`, with weights that average a polynomial over all."""
+    places = np.unique(np.round((legendre.leggauss(order)[0] + 1) * count / 2 - 0.5))
+    if len(places) < order:
+        return np.arange(count), np.full(count, 1 / count)
+    every, some = (
+        legendre.legvander(2 * x / count - 1, order - 1) for x in (np.arange(count), places)
+    )
+    return places, np.linalg.solve(some.T, every.mean(axis=0))
 
 
 @dataclass(frozen=True)
