@@ -12,7 +12,6 @@ import numpy as np
 
 from optirel.algebra.formula import Formula
 from optirel.errors import CannotCompute
-from optirel.model.blocks.arrangement import Curve
 from optirel.model.lives.template import LifeTemplate
 from optirel.model.lives.weibull import Weibull
 from optirel.model.summaries import mean_life

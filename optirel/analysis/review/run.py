@@ -25,6 +25,7 @@ from optirel.analysis.uncertainty import run as uncertainty
 from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Curve
 from optirel.model.causes import Causes
+from optirel.model.first_failure import is_given_unasked
 from optirel.model.lives.life import Life
 from optirel.model.measures import Availability, Throughput
 from optirel.model.summaries import b_life, mttf
@@ -120,10 +121,11 @@ def _causes(problem: Problem, design: Design) -> Review:
         each = {name: share_of(shares, name, shock) or 0.0 for name in filled.names}
         return {name: share for name, share in each.items() if share or not shock}
 
-    with suppress(CannotCompute):
-        shares = Causes(filled).of_failure(mission)
-        until = None if filled.life.timeless else mission
-        found |= {"causes": by_block(shares), "shocks": by_block(shares, True), "causes_by": until}
+    if mission is not None or problem.asks_for(Curve.LIFE) or is_given_unasked(filled):
+        with suppress(CannotCompute):
+            shares = Causes(filled).of_failure(mission)
+            found |= {"causes": by_block(shares), "shocks": by_block(shares, True)}
+            found["causes_by"] = None if filled.life.timeless else mission
     if problem.has_availability or problem.asks_for(Curve.UPTIME):
         with suppress(CannotCompute):
             shares = shares_of_loss(filled, Availability(load=problem.load))

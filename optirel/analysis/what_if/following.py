@@ -87,7 +87,13 @@ def _line(
         picked = recommend([standing(best) if best else None for best in bests], budget)
         return picked[0] if picked else None
 
-    return Line(problems_at, deadline, varied.is_whole, picks)
+    line = Line(problems_at, deadline, varied.is_whole, picks)
+    if len(checked.varied) == 1:  # its variations have solved the listed values already
+        for x, answer in zip(varied.numbers or (), result.get("variations", ())):
+            for index, point in enumerate(answer["points"]):
+                if point["status"] in ("optimal", "infeasible"):
+                    line.known[x, index] = point["design"]
+    return line
 
 
 def _turns(line: Line, varied: Varied) -> Iterator[tuple[int, Turn]]:

@@ -87,12 +87,19 @@ class Line:
         picks: Callable[[Sequence[Assessment | None]], int | None] = lambda _: 0,
     ) -> None:
         self.picks = picks
-        self.at, self.deadline, self.is_whole = lru_cache(64)(problems_at), deadline, is_whole
+        self.known: dict[tuple[float, int], DesignData | None] = {}  # proved, by value and point
+        self.at, self.deadline, self.is_whole = lru_cache(128)(problems_at), deadline, is_whole
         self._solved, self._shelf = lru_cache(4096)(self._solve), dict[object, Any]()
 
     def _solve(self, x: float, point: int) -> tuple[Leader, Assessment | None]:
         if (left := self.deadline.run_seconds_left) <= 0:
             raise OutOfTime
+        if (x, point) in self.known:
+            if not (data := self.known[x, point]):
+                return Leader(None, None), None
+            problem = next(one for one in self.at(x) if one.option == data.get("option"))
+            if found := carried([problem], data, point):
+                return leader_of(problem, data), found
         problems = [replace(problem, shelf=self._shelf) for problem in self.at(x)]
         with self.deadline.aside(left, 0):
             problem, best, is_proved = best_of(problems, problems[0].goals[point], self.deadline)
@@ -153,6 +160,8 @@ class Line:
             return []
 
         def lead(x: float) -> float:
+            if self.deadline.run_seconds_left <= 0:
+                raise OutOfTime
             own, other = (
                 one.design and carried(self.at(x), one.design, point or 0) for one in (a, b)
             )
