@@ -45,6 +45,7 @@ def _area(
     return float(rule.weights @ curve(rule.times))
 
 
+@lru_cache(maxsize=1024)
 def mttf(life: Life) -> float:
     """∫R dt, which is infinite unless R falls faster than 1/t."""
     if not has_moment(life):
@@ -81,6 +82,7 @@ def std(life: Life) -> float:
     return math.sqrt(below + _area(late, [b - mean for b in breaks], life.outline.tail, 2))
 
 
+@lru_cache(maxsize=1024)
 def b_life(life: Life, percent: float) -> float:
     """The time by which `percent` in a hundred have failed."""
     return float(life.time_at(np.array([-math.log1p(-percent / 100)]))[0])
@@ -95,7 +97,7 @@ def given_survival(life: Life, age: float, further: Array) -> Array:
 def mean_residual_life(life: Life, age: float) -> float:
     """The mean further life of those that reach `age`; nan if as good as none do."""
     # H(age + u) - H(age) loses digits in proportion to H.
-    if not life.cumulative(np.array([age]))[0] < (190 if life.outline.tabulated else 1e5):
+    if not life.cumulative(np.array([age]))[0] < (45 if life.outline.tabulated else 1e5):
         return math.nan
     if not has_moment(life):
         return math.inf

@@ -42,12 +42,18 @@ def rounding_noise(t: Array, outline: Outline) -> Array:
 class Tabulated(Life):
     """Samples `function`, which may give R and Q times any constant, until it is resolved.
 
-    `marks` are times that span the life from Q = FLOOR to R = FLOOR.
+    `marks` are times that span the life from Q = `floor` to R = `floor`.
     """
 
     @quietly
-    def __init__(self, function: Callable[[Array], Survival], outline: Outline, marks: Array):
-        self._outline = outline
+    def __init__(
+        self,
+        function: Callable[[Array], Survival],
+        outline: Outline,
+        marks: Array,
+        floor: float = FLOOR,
+    ):
+        self._outline, self._floor = outline, floor
         start, end = outline.start, outline.end
         first = start + max(_CLOSEST * start, math.exp(-LOG_RANGE))
         last = min(end * (1 - _CLOSEST), math.exp(LOG_RANGE))
@@ -85,8 +91,8 @@ class Tabulated(Life):
             noise = 100 * slope * rounding_noise(t, self._outline).min(axis=1)
             # Near the floor, what earlier tables only extrapolate starts to show.
             depth = np.where(np.ptp(np.sign(logit), axis=1), 0, np.abs(logit).min(axis=1))
-            done = error <= _TOLERANCE + noise + np.minimum(FLOOR * np.exp(depth), 1e-3)
-            beyond = depth > -math.log(FLOOR)
+            done = error <= _TOLERANCE + noise + np.minimum(self._floor * np.exp(depth), 1e-3)
+            beyond = depth > -math.log(self._floor)
             kept.append(tuple(array[done & ~beyond] for array in (low, high, x, logit)))
             low, high, error = (array[~done & ~beyond] for array in (low, high, error))
             if not len(low):
