@@ -289,6 +289,15 @@ class Arrangement:
         return replace(self, vote=Vote(needed, self.vote.demand and demand), output=None)
 
     @property
+    def in_full(self) -> "Arrangement":
+        """The block that counts as up only while it delivers all of its demand."""
+        return (
+            self
+            if self.level == 1
+            else replace(self, output=self.output and Output(self.output.demand))
+        )
+
+    @property
     def level(self) -> float:
         return self.output.level if self.output else 1.0
 

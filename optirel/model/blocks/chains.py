@@ -1,7 +1,6 @@
 """Exponential lives, by the Markov chain that their rules give."""
 
 import math
-from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import Any, TypeVar
 
@@ -13,7 +12,7 @@ from optirel.errors import CannotCompute
 from optirel.model.blocks import sparse_chains, traits
 from optirel.model.blocks.arrangement import Arrangement, BlockModel, Curve, Promise
 from optirel.model.blocks.markov import Chain, Recurrent, stationary
-from optirel.model.blocks.records import Output, Vote
+from optirel.model.blocks.records import Vote
 from optirel.model.blocks.repair import LongRun, needs_the_rules
 from optirel.model.blocks.rules import (
     IN_THE_RULES,
@@ -96,8 +95,7 @@ def _chain(block: Arrangement, curve: Curve) -> "States":
 @lru_cache(maxsize=4096)
 def _long_run(block: Arrangement) -> LongRun:
     """The chain is the same at every level of output, which only says which states count as up."""
-    in_full = replace(block, output=block.output and Output(block.output.demand))
-    chain = _chain(in_full, Curve.UPTIME)
+    chain = _chain(block.in_full, Curve.UPTIME)
     moves, rules = chain.moves, rules_of(block, one_by_one=False, for_a_life=False)
     up = chain.graph.by_state(rules.is_up)
     if chain.graph.calendar:

@@ -52,15 +52,16 @@ class Twins:
         more = len(self._table.life_of) - len(ages)
         return np.pad(ages, [(0, more), (0, 0)]) if more else ages
 
-    def _by_life(self, function: str, ages: Array) -> Array:
-        found = np.zeros(ages.shape)
+    def _by_life(self, function: str, ages: Array, paces: Array) -> Array:
+        """For each clock that runs; 0 for the rest."""
+        found, runs = np.zeros(ages.shape), paces > 0
         for kind, life in enumerate(self._table.lives):
-            own = ages[columns := self._table.life_of == kind]
-            found[columns] = getattr(life, function)(own.ravel()).reshape(own.shape)
+            own = np.flatnonzero(runs & (self._table.life_of == kind)[:, None])
+            np.put(found, own, getattr(life, function)(ages.take(own)))
         return found
 
     def _rates(self, paces: Array, ages: Array) -> Array:
-        hazards = np.fmin(self._by_life("hazard", ages), _HUGE)
+        hazards = np.fmin(self._by_life("hazard", ages, paces), _HUGE)
         hazards[MEMORYLESS] = 1.0
         return hazards * paces
 
@@ -97,8 +98,8 @@ class Twins:
             # The wait is drawn as if only the memoryless events could end it.
             paces, ages = table.paces.take(state, axis=1), self._all_columns(ages)
             elapsed = self._rng.standard_exponential(len(rows)) / paces[MEMORYLESS]
-            before, ages = self._by_life("cumulative", ages), ages + paces * elapsed
-            gained = np.where(paces > 0, self._by_life("cumulative", ages) - before, 0.0)
+            before, ages = self._by_life("cumulative", ages, paces), ages + paces * elapsed
+            gained = self._by_life("cumulative", ages, paces) - before
             stay = weight * np.fmax(np.exp(-gained.sum(axis=0)), 0) / paces[MEMORYLESS]
             found.down[rows] += np.where(table.up[state], 0.0, stay)
             rates, time = self._rates(paces, ages), time + elapsed

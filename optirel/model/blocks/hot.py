@@ -40,10 +40,13 @@ class AllNeeded(Life):
 
     def draw(self, rng: Generator, runs: int) -> Array:
         """A share of a hazard has no sampler of its own, so this inverts a table of H."""
-        levels = np.geomspace(1e-9, 30, 1500)
-        times = self.time_at(levels)
-        drawn = np.interp(rng.exponential(size=runs), levels, np.minimum(times, 1e300))
+        drawn = np.interp(rng.exponential(size=runs), *self._inverse)
         return np.where(drawn < 1e290, drawn, np.inf)
+
+    @cached_property
+    def _inverse(self) -> tuple[Array, Array]:
+        levels = np.geomspace(1e-9, 30, 1500)
+        return levels, np.minimum(self.time_at(levels), 1e300)
 
     @cached_property
     def outline(self) -> Outline:

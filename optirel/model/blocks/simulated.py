@@ -23,12 +23,13 @@ from optirel.model.blocks.rules import (
     refusal_of_rules,
     rules_of,
 )
-from optirel.model.blocks.steady_runs import AIM, SteadyRun
+from optirel.model.blocks.steady_runs import SteadyRun
 from optirel.model.blocks.waiting import standby_promises
 from optirel.model.lives.life import Life
 from optirel.model.summaries import has_moment
 
 _TESTED_COPIES = 10_000
+_MINOR_SHARE = 0.05
 _DRAWS = 400_000
 
 
@@ -103,5 +104,8 @@ def _long_run(block: Arrangement) -> dict[int, LongRun]:
     rules = rules_of(block, one_by_one=True, for_a_life=False)
     if rules.intervals:
         return scheduled_runs.long_run(ScheduledSimulator(rules, _TESTED_COPIES))
-    run = SteadyRun(block, rules).until(AIM)
+    minor = 0.0
+    if block.level < 1:  # beside the chance of losing any output at all
+        minor = _MINOR_SHARE * float(block.in_full.uptime.survival_at(0).failed[0])
+    run = SteadyRun(block, rules).until_close(minor)
     return {shift: run.at(shift) for shift in (-1, 0, 1)}

@@ -19,6 +19,7 @@ from optirel.model.blocks.transition_table import Table
 from optirel.model.lives.life import Life
 
 AIM = 0.02  # the half-width of an interval, as a share of its estimate
+_MINOR_AIM = 0.08
 Z = 1.96
 NONE_SEEN = 3  # events, which bound the mean at 95% where none was seen
 _COPIES = 1_000
@@ -88,9 +89,11 @@ class SteadyRun:
         each = (_ratio(one, self._time) for one in (down + pauses * self._pause, failures + pauses))
         return max(error / estimate if estimate else math.inf for estimate, error in each)
 
-    def until(self, aim: float) -> "SteadyRun":
-        """On to this relative error, or as far as the limit on the effort allows."""
-        while (error := self.error) > aim:
+    def until_close(self, minor: float) -> "SteadyRun":
+        """Or as far as the effort allows. An unavailability below `minor` need be less close."""
+        while (error := self.error) > AIM:
+            if error <= _MINOR_AIM and _ratio(self._down_and_failures[0], self._time)[0] < minor:
+                break
             if self._steps and self.simulator.work > limits.SIMULATION_STEPS:
                 break
             so_far = f", to within {percent(error, 2)} so far" if error < 1 else ""
