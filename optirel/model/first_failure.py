@@ -29,7 +29,7 @@ def curve_of(filled: Filled, curve: Curve) -> System:
     shift, lives = filled.blocks[0].shift, []
     for section, is_dependent in _sections(filled):
         if is_dependent:
-            life = _together(filled.shifted(0), section)
+            life = _together(_alone(filled, section), section)
             lives.append(life.at(shift) if isinstance(life, Lifetimes) else life)
         else:
             own = (b.life if i in section else _SOUND for i, b in enumerate(filled.blocks))
@@ -42,7 +42,7 @@ def is_estimated(filled: Filled, curve: Curve) -> bool:
     if curve is Curve.UPTIME or not filled.dependent:
         return filled.is_estimated(curve)
     return any(
-        isinstance(_together(filled.shifted(0), section), Lifetimes)
+        isinstance(_together(_alone(filled, section), section), Lifetimes)
         if is_dependent
         else any(filled.blocks[i].is_estimated(curve) for i in section)
         for section, is_dependent in _sections(filled)
@@ -76,15 +76,20 @@ def _sections(filled: Filled) -> list[tuple[tuple[int, ...], bool]]:
     return [(blocks, not {*blocks}.isdisjoint(filled.dependent)) for blocks in each]
 
 
+def _alone(filled: Filled, section: tuple[int, ...]) -> Filled:
+    """With every other block sound, so that designs which differ only there share its life."""
+    sound = Arrangement((Group(_SOUND, 1),))
+    own = (block.shifted(0) if i in section else sound for i, block in enumerate(filled.blocks))
+    return replace(filled, blocks=tuple(own))
+
+
 def _renewed_together(filled: Filled, section: tuple[int, ...]) -> Arrangement | None:
     """As one tested assembly, if perfect tests leave all of these blocks as new at once."""
     blocks = [filled.blocks[i] for i in section if filled.blocks[i].groups]
     tests = {block.tests and block.tests.free for block in blocks}
     if len(tests) > 1 or None in tests or any(block.is_device for block in blocks):
         return None
-    sound = Arrangement((Group(_SOUND, 1),))
-    own = (block.unrepaired if i in section else sound for i, block in enumerate(filled.blocks))
-    inside = replace(filled, blocks=tuple(own))
+    inside = _alone(filled, section).unrepaired
     if inside.is_estimated(Curve.LIFE):
         return None
     return Arrangement((Group(inside.life, 1, inside=inside),), tests=tests.pop())

@@ -3,14 +3,27 @@
 import itertools
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from typing import TypeAlias
 
 from optirel import limits
 from optirel.cost.prices import within
+from optirel.model.blocks.rules import has_constant_rates
+from optirel.model.measures import named
 from optirel.optimize.deadline import Deadline, OutOfTime
 from optirel.optimize.solution import ESTIMATED, Solution, Solver, best_first
+from optirel.optimize.stand_in import stand_in
+from optirel.result_types.sweep import Status
 from optirel.space.assessment import Assessment, assess, is_estimate
 from optirel.space.blocks import Assembly
 from optirel.space.problem import Design, Goal, Problem
+
+_Priced: TypeAlias = tuple[Design, dict[str, float]]
+
+_SIMULATED = 5  # designs for a point, of those that meet its goal
+_NEAR = 4.0  # a factor, by which the stand-in may miss a target
+_SHORTLISTED = (
+    f"{ESTIMATED} Only the designs that would do best with exponential lives were simulated."
+)
 
 
 def _designs(problem: Problem) -> list[Design]:
@@ -32,7 +45,7 @@ class EnumerationSolver(Solver):
         return None
 
     @cached_property
-    def _priced(self) -> list[tuple[Design, dict[str, float]]]:
+    def _priced(self) -> list[_Priced]:
         """The leanest first, so that a run which is stopped has done the quick ones."""
         priced = [(design, self.problem.used(design)) for design in _designs(self.problem)]
         return sorted(priced, key=lambda one: sum(sum(c.counts) for c in one[0].choices))
@@ -41,36 +54,79 @@ class EnumerationSolver(Solver):
     def _assessed(self) -> dict[object, tuple[Assessment, bool]]:
         return {}
 
+    @cached_property
+    def _by_stand_in(self) -> "EnumerationSolver | None":
+        """Where lives that are not exponential make most designs a simulation of their own."""
+        problem = self.problem
+        if not problem.has_dependent_blocks or problem.intervals:  # tests may make any life exact
+            return None
+        for design, _ in self._priced:
+            filled = problem.filled(design)
+            if not all(has_constant_rates(filled.blocks[i]) for i in filled.dependent):
+                return EnumerationSolver(stand_in(problem))
+        return None
+
     def solve(self, goals: Sequence[Goal], deadline: Deadline) -> Iterator[Solution]:
         for goal in goals:
             deadline.next_point()
             yield self._solution(goal, deadline)
 
-    def _solution(self, goal: Goal, deadline: Deadline) -> Solution:
-        found: list[Assessment] = []
-        estimated = stopped = False
-        for design, used in self._priced:
-            if not all(within(used[name], most) for name, most in goal.budget.items()):
-                continue
+    def _each(self, priced: Sequence[_Priced], deadline: Deadline) -> Iterator[Assessment]:
+        """It raises `OutOfTime` once it has to stop."""
+        for place, (design, used) in enumerate(priced):
             if design.choices not in self._assessed:
-                if stopped := deadline.overdue or (deadline.expired and bool(found)):
-                    break
-                deadline.tell(f"trying design {len(self._assessed) + 1} of {len(self._priced)}")
-                try:
-                    with deadline.watching():
-                        own = assess(self.problem, design, used), is_estimate(self.problem, design)
-                except OutOfTime:
-                    stopped = True
-                    break
+                if deadline.overdue or (deadline.expired and place):
+                    raise OutOfTime
+                deadline.tell(f"trying design {place + 1}, of at most {len(priced)}")
+                with deadline.watching():
+                    own = assess(self.problem, design, used), is_estimate(self.problem, design)
                 self._assessed[design.choices] = own
-            found.append(self._assessed[design.choices][0])
-            estimated |= self._assessed[design.choices][1]
+            yield self._assessed[design.choices][0]
+
+    def _shortlisted(
+        self, quick: "EnumerationSolver", priced: Sequence[_Priced], goal: Goal, deadline: Deadline
+    ) -> Iterator[Assessment]:
+        """In the stand-in's order, until enough are found that meet the goal."""
+        hopeful = (one for one in quick._each(priced, deadline) if _comes_near(one, goal))
+        ranked = sorted(hopeful, key=lambda one: one.rank, reverse=True)
+        each = self._each([(one.design, dict(one.used)) for one in ranked], deadline)
+        return itertools.islice((one for one in each if one.meets(goal)), _SIMULATED)
+
+    def _solution(self, goal: Goal, deadline: Deadline) -> Solution:
+        fitting = [
+            (design, used)
+            for design, used in self._priced
+            if all(within(used[name], most) for name, most in goal.budget.items())
+        ]
+        found, stopped = list[Assessment](), False
+        quick = self._by_stand_in if len(fitting) > _SIMULATED else None
+        try:
+            if quick:
+                found.extend(self._shortlisted(quick, fitting, goal, deadline))
+            else:
+                found.extend(self._each(fitting, deadline))
+        except OutOfTime:
+            stopped = True
         designs = best_first(found, goal)
-        if stopped or estimated:
-            reason = ESTIMATED if estimated else None
-            return Solution(
-                goal, "feasible" if designs else "unknown", designs, None, reason, cut_short=stopped
-            )
+        reason = ESTIMATED if any(self._assessed[one.design.choices][1] for one in found) else None
+        if quick:
+            reason = _SHORTLISTED
+        if stopped or reason:
+            status: Status = "feasible" if designs else "unknown"
+            return Solution(goal, status, designs, None, reason, cut_short=stopped)
         if not designs:
             return Solution(goal, "infeasible")
         return Solution(goal, "optimal", designs, designs[0].value, ranked=True)
+
+
+def _comes_near(found: Assessment, goal: Goal) -> bool:
+    """Whether the stand-in's figures are so close to the targets that the real ones may do."""
+    for name, target in goal.require.items():
+        measure, value = named(name), found.read(name)
+        if measure.is_chance and measure.more_is_better:
+            is_near = 1 - value <= _NEAR * (1 - target)
+        else:
+            is_near = value * _NEAR >= target if measure.more_is_better else value <= _NEAR * target
+        if not is_near:
+            return False
+    return True

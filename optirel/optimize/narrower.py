@@ -94,7 +94,7 @@ class Narrower:
 
     def improved(self, solution: Solution, deadline: Deadline) -> Solution:
         goal = solution.goal
-        is_whole = solution.best and solution.reason == ESTIMATED and not solution.cut_short
+        is_whole = solution.best and ESTIMATED in (solution.reason or "") and not solution.cut_short
         if solution.status in ("optimal", "infeasible") or is_whole or not self._problems:
             return solution
         if goal.key not in self._found:
