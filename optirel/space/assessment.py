@@ -16,6 +16,7 @@ from optirel.model.survival import Survival
 from optirel.space.problem import Design, Goal, Means, Problem
 from optirel.space.rules_for_means import least_sampling_error
 
+_TINY = 1e-100
 AGREEMENT = 1e-4  # relative, between two quadratures. The finer is then far closer than that
 SAMPLING_ERROR = 0.02  # relative, at which a sampled mean is taken no further
 
@@ -62,6 +63,15 @@ class Assessment:
     def reaches(self, name: str, target: float) -> bool:
         measure = named(name)
         return measure.reaches(self.figures[measure.judged_by.name], target)
+
+    def slack(self, goal: Goal) -> float:
+        """The least share by which it keeps a limit or passes a target; below 0 if it misses."""
+        shares = [1 - self.used[name] / (most or _TINY) for name, most in goal.budget.items()]
+        for name, target in goal.require.items():
+            ratio = self.read(name) / (target or _TINY)
+            shares.append(ratio - 1 if named(name).more_is_better else 1 - ratio)
+        least = max(abs(min([*shares, 1.0])), _TINY)
+        return least if self.meets(goal) else -least
 
     def meets(self, goal: Goal) -> bool:
         fits = all(within(self.used[name], limit) for name, limit in goal.budget.items())

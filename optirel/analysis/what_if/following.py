@@ -99,8 +99,10 @@ def _line(
 def _turns(line: Line, varied: Varied) -> Iterator[tuple[int, Turn]]:
     """Each with its point."""
     places, count = probes(varied), itertools.count(1)
+    line.at_every_point |= {*places}
     held = [line.leader(places[0], point) for point in range(len(line.at(places[0])[0].goals))]
     for (start, end), point in itertools.product(itertools.pairwise(places), range(len(held))):
+        line.deadline.tell(f"finding turning points, up to {end:g} of {places[-1]:g}")
         for turn in line.turns(held[point], start, end, point):
             if next(count) > _MOST_TURNS:
                 raise CannotCompute(f"there are over {_MOST_TURNS} of them. Narrow the range.")

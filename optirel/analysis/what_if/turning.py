@@ -3,17 +3,21 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from optirel.analysis.describe import design_data, design_from
+from optirel.optimize.cases import EveryCase
 from optirel.optimize.deadline import Deadline, OutOfTime
-from optirel.optimize.solve import solve_one
+from optirel.optimize.on_average import OnAverage, solver_of
+from optirel.optimize.solution import Solution
+from optirel.optimize.solve import choose, solve_one
 from optirel.result_types.common import DesignData
 from optirel.space.assessment import Assessment, assess
 from optirel.space.problem import Goal, Problem
 
 _CLOSE = 2e-4  # relative; between the last value at which one design wins and the next's first
+_ROOT = 1e-7  # relative, of where two designs change places
 _TIE = 1e-9
 _ALL_RANKS = 99
 _FLOOR = 1e-9  # of the range, for a turn at 0
@@ -65,7 +69,12 @@ def best_of(
 ) -> tuple[Problem, Assessment | None, bool]:
     """The best design of any option, with its problem; and whether that is proved."""
     alone = [replace(problem, goals=(goal,), ranks=False) for problem in problems]
-    solutions = [solve_one(problem, goal, deadline) for problem in alone]
+    return _best_among(problems, [solve_one(problem, goal, deadline) for problem in alone])
+
+
+def _best_among(
+    problems: Sequence[Problem], solutions: Sequence[Solution]
+) -> tuple[Problem, Assessment | None, bool]:
     is_proved = all(one.status in ("optimal", "infeasible") for one in solutions)
     ranks = [one.best.rank if one.best else () for one in solutions]
     place = ranks.index(max(ranks))
@@ -86,10 +95,17 @@ class Line:
         is_whole: bool = False,
         picks: Callable[[Sequence[Assessment | None]], int | None] = lambda _: 0,
     ) -> None:
-        self.picks = picks
+        self.picks, self._solvers = picks, lru_cache(2)(self._new_solvers)
+        self.at_every_point: set[float] = set()  # values at which the points share their menus
         self.known: dict[tuple[float, int], DesignData | None] = {}  # proved, by value and point
         self.at, self.deadline, self.is_whole = lru_cache(128)(problems_at), deadline, is_whole
         self._solved, self._shelf = lru_cache(4096)(self._solve), dict[object, Any]()
+
+    def _shelved(self, x: float) -> list[Problem]:
+        return [replace(problem, shelf=self._shelf, ranks=False) for problem in self.at(x)]
+
+    def _new_solvers(self, x: float) -> list[EveryCase | OnAverage]:
+        return [solver_of(choose(problem)[0], problem.judged) for problem in self._shelved(x)]
 
     def _solve(self, x: float, point: int) -> tuple[Leader, Assessment | None]:
         if (left := self.deadline.run_seconds_left) <= 0:
@@ -100,9 +116,13 @@ class Line:
             problem = next(one for one in self.at(x) if one.option == data.get("option"))
             if found := carried([problem], data, point):
                 return leader_of(problem, data), found
-        problems = [replace(problem, shelf=self._shelf) for problem in self.at(x)]
+        goal = self.at(x)[0].goals[point]
         with self.deadline.aside(left, 0):
-            problem, best, is_proved = best_of(problems, problems[0].goals[point], self.deadline)
+            if x in self.at_every_point:
+                solutions = [next(one.solve([goal], self.deadline)) for one in self._solvers(x)]
+                problem, best, is_proved = _best_among(self.at(x), solutions)
+            else:
+                problem, best, is_proved = best_of(self._shelved(x), goal, self.deadline)
         if not is_proved and self.deadline.run_seconds_left <= 0:
             raise OutOfTime
         if not best:
@@ -113,6 +133,7 @@ class Line:
         """In a tie, it is the one that is `held`. A recommendation has tie-breaks, though."""
         depth, is_proved = 1, True
         if point is None:
+            self.at_every_point.add(x)
             each = [self._solved(x, i) for i in range(len(self.at(x)[0].goals))]
             depth, is_proved = _ALL_RANKS, all(leader.is_proved for leader, _ in each)
             if (point := self.picks([best for _, best in each])) is None:
@@ -153,24 +174,48 @@ class Line:
     def _crossing(
         self, a: Leader, b: Leader, near: float, far: float, point: int | None
     ) -> list[float]:
-        """Values just either side of where two designs do equally well, which takes no search."""
+        """Values just either side of where `a` gives way to `b`, which takes no search.
+
+        That is where `a` stops meeting the goal, or `b` starts to, or else where they are equal.
+        """
         from scipy.optimize import brentq
 
-        if point is None and len(self.at(near)[0].goals) > 1:
+        has_many_points = point is None and len(self.at(near)[0].goals) > 1
+        if has_many_points or self.is_whole or self.at(near)[0].variables:
             return []
 
-        def lead(x: float) -> float:
+        @cache
+        def assessed(x: float, is_own: bool) -> Assessment | None:
             if self.deadline.run_seconds_left <= 0:
                 raise OutOfTime
-            own, other = (
-                one.design and carried(self.at(x), one.design, point or 0) for one in (a, b)
-            )
+            design = (a if is_own else b).design
+            return carried(self.at(x), design, None) if design else None
+
+        def slack(x: float, is_own: bool) -> float:
+            found = assessed(x, is_own)
+            return found.slack(self.at(x)[0].goals[point or 0]) if found else -1.0
+
+        def lead(x: float) -> float:
+            own, other = assessed(x, True), assessed(x, False)
             if own and other:
                 return own.rank[0] - other.rank[0] + _TIE * abs(other.rank[0])
-            return 1.0 if own or not (other or a.design) else -1.0
+            return 1.0 if own else -1.0
 
-        if self.is_whole or self.at(near)[0].variables or not lead(near) > 0 > lead(far):
+        def root(margin: Callable[[float], float], start: float, end: float) -> float | None:
+            if not margin(start) > 0 > margin(end):
+                return None
+            xtol = _FLOOR * abs(far - near)
+            return float(brentq(margin, start, end, xtol=xtol, rtol=_ROOT, disp=False))
+
+        lost = root(lambda x: slack(x, True), near, far)
+        gained = root(lambda x: -slack(x, False), near, far)
+        start, end = near if gained is None else gained, far if lost is None else lost
+        both_will_do = (end - start) * (far - near) > 0
+        if not a.design or (gained is not None and both_will_do and lead(start) <= 0):
+            found = gained
+        elif not both_will_do or (found := root(lead, start, end)) is None:
+            found = lost
+        if found is None:
             return []
-        root = brentq(lead, near, far, xtol=_FLOOR * abs(far - near), rtol=1e-8, disp=False)
-        step = math.copysign(0.4 * _CLOSE * root, far - near)
-        return [x for x in (root - step, root + step) if min(near, far) < x < max(near, far)]
+        step = math.copysign(0.4 * _CLOSE * found, far - near)
+        return [x for x in (found - step, found + step) if min(near, far) < x < max(near, far)]

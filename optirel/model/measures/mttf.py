@@ -1,5 +1,6 @@
 """The mean time to the first failure: ∫R dt, by one quadrature for all designs."""
 
+from functools import lru_cache
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -29,7 +30,8 @@ class Mttf(Measure):
     is_time = spans_the_life = True
 
     def columns(self, sample: Sample) -> Columns:
-        return _Quadrature.of(_shared_rule(sample.diagram, sample.curves(self.curve)))
+        options = tuple(map(tuple, sample.curves(self.curve)))
+        return _Quadrature.of(_shared_rule(sample.diagram, options))
 
     def of(self, curve: Life) -> Figure:
         return Figure(mttf(curve))
@@ -61,7 +63,8 @@ class _Quadrature(Columns):
         return self.of(finer) if (finer := _refined(self.rule, diagram, menus)) else self
 
 
-def _shared_rule(diagram: DecisionDiagram, options: Sequence[Sequence[Life]]) -> Rule:
+@lru_cache(maxsize=64)
+def _shared_rule(diagram: DecisionDiagram, options: tuple[tuple[Life, ...], ...]) -> Rule:
     """One quadrature rule for every design whose blocks lie among, or between, `options`.
 
     Its ends come from curves above and below them all. Its panels resolve those, the blocks'

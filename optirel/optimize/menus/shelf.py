@@ -23,12 +23,8 @@ def _key(variants: Sequence[Fillings], room: Array, asked: TimeWeights) -> objec
         ledger.paid.worth,
         ledger.paid.spurious_trip_cost,
     )
-    columns = (
-        asked.times.tobytes(),
-        *((curve, level, span.stop) for curve, level, span in asked.runs),
-    )
     values = tuple(tuple(one.values.items()) for one in variants)
-    return first.block, values, first.reach, first.thorough, priced, room.tobytes(), columns
+    return first.block, values, first.reach, first.thorough, priced, room.tobytes(), asked.key
 
 
 def shelved_menu(

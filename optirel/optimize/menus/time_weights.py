@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -11,6 +11,8 @@ from optirel.base.arrays import Array
 from optirel.model.blocks.arrangement import Arrangement, Curve
 from optirel.model.measures.measure import Columns, Measure
 from optirel.model.survival import Survival
+
+_MOST_REMEMBERED = 1_000  # columns
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,18 @@ class TimeWeights:
         return {measure.curve for measure in self.spans}
 
     def survival(self, block: Arrangement) -> Array:
-        """R and Q, as [2, time]."""
+        """R and Q, as [2, time]. Variations of a study ask again for most of the same ones."""
+        if len(self.times) > _MOST_REMEMBERED or block.versions:
+            return self._survival(block)
+        return _remembered(_Columns(self.key, self), block).copy()
+
+    @cached_property
+    def key(self) -> tuple[object, ...]:
+        """All that says which curves are read, and when."""
+        runs = ((curve, level, span.stop) for curve, level, span in self.runs)
+        return self.times.tobytes(), *runs
+
+    def _survival(self, block: Arrangement) -> Array:
         both = np.empty((2, len(self.times)))
         for curve, level, columns in self.runs:
             own = block if self.scenarios is None else block.given(self.scenarios[columns.start])
@@ -83,3 +96,16 @@ class TimeWeights:
     def worth(self, survival: Survival) -> Array:
         """What R at each time counts for."""
         return np.where(self.by_loss, -survival.failed, survival.works)
+
+
+@dataclass(frozen=True)
+class _Columns:
+    """Time weights that count as equal if they read the same curves at the same times."""
+
+    key: tuple[object, ...]
+    asked: TimeWeights = field(compare=False)
+
+
+@lru_cache(maxsize=2048)
+def _remembered(columns: _Columns, block: Arrangement) -> Array:
+    return columns.asked._survival(block)
