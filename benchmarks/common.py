@@ -6,14 +6,16 @@ import platform
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import psutil
 
 ROOT = Path(__file__).parent.parent
 CONFIGS, STUDIES = ROOT / "configs", ROOT / "benchmarks/studies"
+UNIT_REVISION = "3f4be66"
 COMMAND = [sys.executable, "-m", "optirel"]
 
 
@@ -58,11 +60,30 @@ def in_a_new_process(function, *arguments):
         return pool.apply(_measured, (function, arguments))
 
 
-def command_seconds(*arguments, expect=0):
-    start = time.perf_counter()
-    done = subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True)
+def command_seconds(*arguments, expect=0, source=ROOT):
+    start, command = time.perf_counter(), [*COMMAND, *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, text=True, cwd=source)
     assert done.returncode == expect, done.stderr
     return time.perf_counter() - start
+
+
+@contextmanager
+def checked_out(revision):
+    """A folder with the source of another revision."""
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", revision], cwd=ROOT)
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        subprocess.run([sys.executable, "-m", "compileall", "-q", "optirel"], cwd=folder)
+        yield Path(folder)
+
+
+@contextmanager
+def unit_of_time():
+    """A function that times the main example's whole command, at a fixed revision."""
+    with checked_out(UNIT_REVISION) as old:
+        sweep = "sweep", "configs/three-components.yaml", "--out", old / "out"
+        command_seconds(*sweep, source=old)
+        yield lambda: command_seconds(*sweep, source=old)
 
 
 def command_megabytes(*arguments):

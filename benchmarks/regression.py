@@ -7,11 +7,9 @@ import json
 import os
 import subprocess
 import sys
-import tempfile
-from pathlib import Path
 
 from benchmarks import architectures, scaling
-from benchmarks.common import CONFIGS, ROOT, STUDIES, heading, line
+from benchmarks.common import CONFIGS, ROOT, STUDIES, checked_out, heading, line
 
 ALLOWED = 1.1  # times as long as the other revision
 _REPEATS = 3
@@ -66,10 +64,8 @@ def swept_by(source, study):
 if __name__ == "__main__":
     revision, *names = sys.argv[1:]
     heading(f"Beside {revision}: the least processor time of {_REPEATS}, taking turns")
-    with tempfile.TemporaryDirectory() as other:
-        archive = subprocess.check_output(["git", "archive", revision], cwd=ROOT)
-        subprocess.run(["tar", "-x", "-C", other], input=archive, check=True)
-        for name, study in studies(Path(other)).items():
+    with checked_out(revision) as other:
+        for name, study in studies(other).items():
             if names and name not in names:
                 continue
             turns = [[swept_by(source, study) for source in (ROOT, other)] for _ in range(_REPEATS)]

@@ -1,0 +1,104 @@
+"""How long a user waits for whole commands, in units of the main example at a fixed revision.
+
+Usage: python -m benchmarks.waiting [examples] [slow] [stops]
+"""
+
+import json
+import signal
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from benchmarks.common import (
+    COMMAND,
+    CONFIGS,
+    STUDIES,
+    command_megabytes,
+    command_seconds,
+    heading,
+    line,
+    unit_of_time,
+)
+
+QUICKEST = {"three-components": 0.6, "pump-line": 0.6}
+SLOW = {
+    "wearing-standby": 4,
+    "mixed-generators": 4,
+    "uncertain-mean-life": 4,
+    "uncertain-loop": 4,
+    "fifty-variations": 2,
+}
+MEGABYTES = 300
+STOP_AFTER, STOP_WITHIN = 2.0, 2.0  # seconds
+
+
+class Timer:
+    """The machine's speed drifts, so the unit is the median of its last three measurements."""
+
+    def __init__(self, unit, folder):
+        self.unit, self.folder, self.units = unit, folder, [unit(), unit()]
+
+    def again(self):
+        self.units = [*self.units[-2:], self.unit()]
+
+    def __call__(self, label, target, *arguments, out="other", repeats=1):
+        each = (command_seconds(*arguments, "--out", self.folder / out) for _ in range(repeats))
+        seconds = statistics.median(each)
+        units = seconds / statistics.median(self.units)
+        line(f"{label}: {seconds:.1f} s, {units:.2f} units of {target:g}", units <= target)
+        return seconds
+
+
+def examples(timed):
+    heading("The examples")
+    for study in sorted(CONFIGS.glob("*.yaml")):
+        name, result = study.stem, timed.folder / study.stem / "result.json"
+        timed.again()
+        repeats = 5 if name in QUICKEST else 1
+        timed(f"sweep {name}", QUICKEST.get(name, 2), "sweep", study, out=name, repeats=repeats)
+        point = json.loads(result.read_text())["recommended"]["point"] + 1
+        timed(f"evaluate {name}", 2, "evaluate", result, "--point", point, out=f"{name}-e")
+        timed(f"next spare of {name}", 2, "compare", result, "--point", point, out=f"{name}-s")
+        timed(f"compare {name}", 3, "compare", study, out=f"{name}-c")
+
+
+def slow(timed):
+    heading("Ordinary studies that lean on simulation, chains, unknowns and variations")
+    for name, target in SLOW.items():
+        timed.again()
+        sweep = "sweep", STUDIES / f"{name}.yaml"
+        alone = timed(name, target, *sweep, out=name)
+        if name.startswith("uncertain"):
+            megabytes = command_megabytes(*sweep, "--out", timed.folder / name)
+            line(f"{name}: {megabytes:.0f} MB", megabytes <= MEGABYTES)
+        if name == "fifty-variations":
+            shared = command_seconds(*sweep, "--workers", 2, "--out", timed.folder / name)
+            line(f"{name} with two workers: {shared:.1f} s", shared <= 1.1 * alone)
+
+
+def stops(timed):
+    heading(f"From a stop after {STOP_AFTER:g} s until the result is written")
+    for name in SLOW:
+        out = timed.folder / f"{name}-stopped"
+        command = [*COMMAND, "sweep", STUDIES / f"{name}.yaml", "--out", out]
+        running = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        time.sleep(STOP_AFTER)
+        running.send_signal(signal.SIGINT)
+        stopped = time.time()
+        running.wait()
+        ended, result = time.time() - stopped, out / "result.json"
+        late = result.stat().st_mtime - stopped
+        value = json.loads(result.read_text())["points"][-1]["value"]
+        text = f"{name}: {late:.1f} s, and {ended:.1f} s with the report; the last value is {value}"
+        line(text, late <= STOP_WITHIN)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch, unit_of_time() as unit:
+        timer = Timer(unit, Path(scratch))
+        for section in (examples, slow, stops):
+            if section.__name__ in sys.argv[1:] or not sys.argv[1:]:
+                section(timer)
