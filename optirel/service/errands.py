@@ -3,19 +3,16 @@
 import os
 import tempfile
 import time
-import traceback
 from collections.abc import Callable
 from contextlib import suppress
-from multiprocessing.connection import Connection
 from typing import Any, TypeVar
 
 import anyio
 import psutil
 from fastapi import HTTPException, Request
 
-from optirel.errors import CannotCompute, InputError, OptirelError
-from optirel.service import processes
 from optirel.service.settings import Settings
+from optirel.service.warm_workers import Pool, Worker
 
 SECONDS = 30.0  # from a request's arrival
 AT_ONCE = 12
@@ -34,26 +31,11 @@ class TooMuch(HTTPException):
         )
 
 
-def _errand(pipe: Connection, folder: str, work: Callable[..., Any], *arguments: Any) -> None:
-    processes.settle_in()
-    tempfile.tempdir = folder  # which the server removes, however this ends
-    try:
-        pipe.send((None, work(*arguments)))
-    except InputError as error:
-        pipe.send((InputError, [error.mistakes]))
-    except OptirelError as error:
-        pipe.send((CannotCompute, [str(error)]))
-    except OSError as error:
-        pipe.send((OSError, [error.errno, error.strerror]))
-    except Exception as error:
-        traceback.print_exc()
-        message = f"optirel failed with {type(error).__name__}. The server's log has the details."
-        pipe.send((HTTPException, [500, message]))
-
-
 class Errands:
     def __init__(self, settings: Settings) -> None:
         self.settings, self._turns = settings, anyio.Semaphore(AT_ONCE)
+        self.pool = Pool()
+        self.pool.warm_up()
 
     async def run(self, request: Request, work: Callable[..., _T], *arguments: Any) -> _T:
         """It ends early if the client leaves. The request's body must have been read."""
@@ -66,33 +48,33 @@ class Errands:
         raise TooMuch(f"took over {SECONDS:g} s")
 
     async def _apart(self, request: Request, work: Callable[..., Any], arguments: Any) -> Any:
-        context = processes.context()
-        ours, theirs = context.Pipe(duplex=False)
-        with ours, theirs, tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-            process = context.Process(
-                target=_errand, args=(theirs, folder, work, *arguments), daemon=True
-            )
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+            worker, is_sound = None, False
             try:
-                await anyio.to_thread.run_sync(process.start)
-                theirs.close()
-                await self._wait(request, process.pid, ours)
-                return await anyio.to_thread.run_sync(ours.recv)
-            except EOFError:
+                with anyio.CancelScope(shield=True):
+                    worker = await anyio.to_thread.run_sync(self.pool.take)
+                assert worker
+                await anyio.to_thread.run_sync(worker.pipe.send, (folder, work, arguments))
+                await self._wait(request, worker)
+                answer = await anyio.to_thread.run_sync(worker.pipe.recv)
+                is_sound = True
+                return answer
+            except (EOFError, ConnectionError):  # a broken pipe is among these, and no full disk
                 raise TooMuch("lost its process") from None
             finally:
-                if process.pid:
-                    process.kill()
+                if worker:
+                    self.pool.give_back(worker, is_sound)
 
-    async def _wait(self, request: Request, pid: int, pipe: Connection) -> None:
+    async def _wait(self, request: Request, worker: Worker) -> None:
         start, limit = time.monotonic(), self.settings.memory_limit
-        while not await anyio.to_thread.run_sync(pipe.poll, _TICK):
+        while not await anyio.to_thread.run_sync(worker.pipe.poll, _TICK):
             if await request.is_disconnected():
                 raise TooMuch("was no longer wanted")
             if time.monotonic() - start < _PROMPT:
                 continue
             with suppress(psutil.Error):
-                own = psutil.Process(pid)
-                if hasattr(os, "nice"):
+                own = psutil.Process(worker.process.pid)
+                if hasattr(os, "nice") and not self.pool.keeps:  # it could not be undone
                     own.nice(10)
                 if own.memory_info().rss > limit * 1e6:
                     raise TooMuch(f"went over the server's memory limit of {limit:,} MB")

@@ -1,13 +1,11 @@
 """Where the server's child processes come from, and what each does first."""
 
 import functools
-import gc
+import importlib
 import multiprocessing
-import os
-import signal
-import threading
 from typing import Any
 
+from optirel.base import processes
 from optirel.optimize.allocator import reuse_freed_memory
 
 # Imported once by the process that the others are forked from.
@@ -22,7 +20,9 @@ _PRELOADED = [
 
 @functools.cache
 def context() -> Any:
-    if "forkserver" not in multiprocessing.get_all_start_methods():
+    """A program that has set the start method to `spawn` gets that, as Windows does."""
+    is_chosen = multiprocessing.get_start_method(allow_none=True) == "spawn"
+    if is_chosen or "forkserver" not in multiprocessing.get_all_start_methods():
         return multiprocessing.get_context("spawn")
     forking = multiprocessing.get_context("forkserver")
     forking.set_forkserver_preload(_PRELOADED)
@@ -30,13 +30,7 @@ def context() -> Any:
 
 
 def settle_in() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server to act on
-    threading.Thread(target=_die_with_the_server, daemon=True).start()
+    processes.settle_in()
     reuse_freed_memory()
-    gc.freeze()  # a collection would copy every page that it shares with its parent
-
-
-def _die_with_the_server() -> None:
-    if server := multiprocessing.parent_process():
-        server.join()
-        os._exit(1)
+    for module in _PRELOADED:  # where there is no fork, a warm worker has them before it is needed
+        importlib.import_module(module)

@@ -39,8 +39,8 @@ class Server(httpx.Client):
 
 
 @contextmanager
-def serving(folder, *options):
-    command = [*COMMAND, "serve", "--port", "0", "--data", folder, *options]
+def serving(folder, *options, program=COMMAND):
+    command = [*program, "serve", "--port", "0", "--data", folder, *options]
     with subprocess.Popen(
         command, cwd=ROOT, stdout=subprocess.PIPE, text=True, start_new_session=True
     ) as process:
