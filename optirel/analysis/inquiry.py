@@ -11,10 +11,10 @@ from typing import Any
 from optirel.analysis.advice import with_recommendation
 from optirel.analysis.describe import finished, strict
 from optirel.analysis.sweep.checkpoint import Checkpoint
-from optirel.analysis.sweep.cluster import Cluster
 from optirel.analysis.sweep.points import candidate
 from optirel.analysis.sweep.run import Options, Sweep, stopping_on_interrupt
 from optirel.analysis.sweep.steps import crossovers, exact_steps
+from optirel.analysis.sweep.tasks import Workers
 from optirel.analysis.uncertainty import run as uncertainty
 from optirel.analysis.what_if import variations
 from optirel.analysis.what_if.following import follow_paths
@@ -99,7 +99,7 @@ class Family:
         self,
         checked: Checked,
         options: Options,
-        cluster: Cluster | None = None,
+        cluster: Workers | None = None,
         saved: tuple[Checkpoint, Any] | None = None,
     ) -> Sweep:
         """Past a few, none has runners-up, and a design is checked from outside only once."""
@@ -113,7 +113,7 @@ class Family:
 class Inquiry:
     """Once made, its study's own points are queued on the cluster, so several can share one."""
 
-    def __init__(self, checked: Checked, options: Options, cluster: Cluster | None = None) -> None:
+    def __init__(self, checked: Checked, options: Options, cluster: Workers | None = None) -> None:
         self.checked, self.options, self.cluster = checked, options, cluster
         self.settings = variations.settings(checked) if checked.varied else []
         limit = options.time_limit
@@ -161,6 +161,7 @@ class Inquiry:
     def _each(self, result: SweepResult, deadline: Deadline, tell: Progress) -> Iterator[Variation]:
         # A cluster is given them all at once. Here, each is built only when its turn comes.
         queued = [*map(self._sweep_of, self.settings)] if self.cluster else []
+        is_here = not self.cluster or self.cluster.includes_this_process
         for i, setting in enumerate(self.settings):
             if deadline.run_seconds_left <= 0:
                 result["stopped"] = result["stopped"] or "time limit"
@@ -172,7 +173,7 @@ class Inquiry:
                 ):
                     raise sweep
                 # Each has a fair chance of a proof, so a tight limit leaves the last ones undone.
-                with deadline.share(1 if self.cluster else min(len(self.settings) - i + 1, _FEW)):
+                with deadline.share(min(len(self.settings) - i + 1, _FEW) if is_here else 1):
                     sweep.solve(deadline, partial(self._tell, tell, i + 1))
             except OptirelError as error:
                 yield {"set": setting, "points": [], "reason": str(error)}

@@ -1,58 +1,35 @@
-"""Solving runs of a sweep's points on Dask: on this machine's cores, or on a cluster."""
+"""Solving runs of a sweep's points on a Dask cluster."""
 
-import logging
 import pkgutil
-import tempfile
 import threading
 import time
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
-from dataclasses import replace
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from functools import cached_property
+from typing import Any
 
-from optirel.analysis.describe import rechecked
+from optirel.analysis.sweep.local_workers import LocalWorkers
+from optirel.analysis.sweep.tasks import Arrival, Request, Run, Workers, deadline_for, solved_afar
 from optirel.base.borrowing import settings_restored
 from optirel.errors import CannotCompute, InputError
-from optirel.optimize.allocator import reuse_freed_memory
 from optirel.optimize.deadline import Deadline
-from optirel.optimize.solution import Solution
-from optirel.optimize.solve import Sweeper
-from optirel.result_types.common import SolverUsed, StudyData
 from optirel.version import __version__
 
 _PATIENCE = 10  # seconds to wait for a scheduler, or for a first worker
 _LOOK_EVERY = 0.5  # seconds
-_worker = threading.local()
 
 
-class Request(NamedTuple):
-    """What a worker needs to know of a sweep."""
-
-    study: StudyData
-    option: str | None
-    solver: str
-    patient: bool
-    gap: float
-    ranks: bool
-
-
-def solve_run(
-    version: str, request: Request, points: Sequence[int], seconds: float | None
-) -> tuple[list[tuple[int, Solution]], SolverUsed]:
-    """A worker's task. It keeps the last study's menus and tables for its next run."""
+def solve_runs(
+    version: str, request: Request, runs: Sequence[Run], seconds: float | None
+) -> list[Arrival]:
+    """A Dask worker's task."""
     if version != __version__:
         raise CannotCompute(
             f"a worker has optirel {__version__}, not {version}. Install the same on all."
         )
-    study, option, solver, patient, gap, ranks = request
-    if getattr(_worker, "key", None) != (study, option, solver, ranks):
-        problem = replace(rechecked(study).choosing(option).problem, ranks=ranks)
-        _worker.sweeper, _worker.key = Sweeper(problem, solver), (study, option, solver, ranks)
-    sweeper: Sweeper = _worker.sweeper
-    goals = [sweeper.problem.goals[i] for i in points]
-    deadline = Deadline(seconds, len(goals), patient, gap)
+    deadline = deadline_for(request, runs, seconds)
     with _stopping_if_cancelled(deadline):
-        return list(zip(points, sweeper.solve(goals, deadline))), sweeper.used
+        return solved_afar(request, runs, deadline)
 
 
 @contextmanager
@@ -86,35 +63,34 @@ def _stopping_if_cancelled(deadline: Deadline) -> Iterator[None]:
 
 
 class Cluster:
+    includes_this_process = False
+
     def __init__(self, client: Any) -> None:
         self.client = client
 
-    def submit(
-        self, request: Request, runs: Sequence[Sequence[int]], time_limit: float | None
-    ) -> list[Any]:
-        threads = max(sum(self.client.nthreads().values()), 1)
-        share = time_limit and time_limit / -(-max(len(runs), 1) // threads)
+    def submit(self, request: Request, runs: Sequence[Run], time_limit: float | None) -> list[Any]:
+        """A variation is one task, since its runs share their menus and there are many of them."""
+        batches = [runs] if request.is_variation and runs else [[run] for run in runs]
+        turns = -(-max(len(batches), 1) // self._threads)
+        arguments = solve_runs, __version__, request
+        share = time_limit and time_limit / turns
         # Large budgets take longest, and starting with them leaves no straggler at the end.
         return [
-            self.client.submit(
-                solve_run,
-                __version__,
-                request,
-                run,
-                share,
-                priority=run[0],
-                pure=False,
-            )
-            for run in reversed(runs)
+            self.client.submit(*arguments, batch, share, priority=batch[0][0], pure=False)
+            for batch in reversed(batches)
         ]
 
+    @cached_property
+    def _threads(self) -> int:
+        return max(sum(self.client.nthreads().values()), 1)
+
     def arrivals(
-        self, futures: list[Any], deadline: Deadline
-    ) -> Iterator[tuple[list[tuple[int, Solution]], SolverUsed]]:
+        self, submitted: list[Any], deadline: Deadline, here: Callable[[Run], Iterator[Arrival]]
+    ) -> Iterator[Arrival]:
         """Dask runs a lost worker's tasks again by itself."""
         import distributed
 
-        staffed = time.monotonic()
+        futures, staffed = submitted, time.monotonic()
         while futures and not deadline.overdue and not deadline.interrupted:
             try:
                 done, waiting = distributed.wait(
@@ -131,7 +107,7 @@ class Cluster:
             futures = list(waiting)
             for future in done:
                 try:
-                    yield future.result()
+                    yield from future.result()
                 except (distributed.KilledWorker, distributed.CancelledError) as error:
                     raise _lost(type(error).__name__) from None
         self.client.cancel(futures)
@@ -145,18 +121,18 @@ def _lost(why: str) -> CannotCompute:
 
 
 @contextmanager
-def connected(workers: int, scheduler: str | None) -> Iterator[Cluster | None]:
+def connected(workers: int, scheduler: str | None) -> Iterator[Workers | None]:
     if workers < 1 or (scheduler and workers > 1):
         raise InputError("give `workers` of 1 or more, or a `scheduler`, but not both.")
-    if workers == 1 and not scheduler:
-        yield None
-        return
-    with settings_restored(), _client(workers, scheduler) as client:
-        if scheduler:
+    if scheduler:
+        with settings_restored(), _client(scheduler) as client:
             _check_equipped(client, scheduler)
-        else:
-            client.run(reuse_freed_memory)
-        yield Cluster(client)
+            yield Cluster(client)
+    elif workers > 1:
+        with closing(LocalWorkers(workers)) as local:
+            yield local
+    else:
+        yield None
 
 
 def _check_equipped(client: Any, address: str) -> None:
@@ -181,34 +157,19 @@ def _check_equipped(client: Any, address: str) -> None:
 
 
 @contextmanager
-def _client(workers: int, scheduler: str | None) -> Iterator[Any]:
+def _client(address: str) -> Iterator[Any]:
     try:
-        import dask.config
         import distributed
     except ImportError:
         raise CannotCompute(
-            "--workers and --scheduler need the `cluster` extra. "
+            "--scheduler needs the `cluster` extra. "
             'In optirel\'s source folder, run: pip install ".[cluster]"'
         ) from None
-    with ExitStack() as stack:
-        if not scheduler:  # with no dashboard, nobody reads the samples that it takes
-            stack.enter_context(dask.config.set({"distributed.worker.profile.enabled": False}))
-        address = scheduler or stack.enter_context(
-            distributed.LocalCluster(
-                n_workers=workers,
-                threads_per_worker=1,
-                host="127.0.0.1",
-                dashboard_address=None,
-                scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-                silence_logs=logging.CRITICAL,
-                local_directory=stack.enter_context(tempfile.TemporaryDirectory()),
-            )
-        )
-        try:
-            client = distributed.Client(address, timeout=_PATIENCE, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise InputError(
-                f"no Dask scheduler answers at `{scheduler}` ({error}). Check the address."
-            ) from None
-        with client, client.as_current():
-            yield client
+    try:
+        client = distributed.Client(address, timeout=_PATIENCE, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"no Dask scheduler answers at `{address}` ({error}). Check the address."
+        ) from None
+    with client, client.as_current():
+        yield client

@@ -1,5 +1,6 @@
 """The best design at each budget or target."""
 
+import itertools
 import signal
 import threading
 from collections.abc import Iterator, Sequence
@@ -13,10 +14,10 @@ from optirel.analysis.advice import with_recommendation
 from optirel.analysis.describe import finished, header, strict
 from optirel.analysis.sweep.audit import Auditor
 from optirel.analysis.sweep.checkpoint import Checkpoint, fingerprint
-from optirel.analysis.sweep.cluster import Cluster, Request
 from optirel.analysis.sweep.exact_frontier import every_step, frontier_problems
 from optirel.analysis.sweep.points import point_data
 from optirel.analysis.sweep.rivals import with_rivals
+from optirel.analysis.sweep.tasks import Arrival, Request, Workers, solved
 from optirel.base.progress import Progress, Step, untold
 from optirel.errors import InputError
 from optirel.optimize.deadline import Deadline
@@ -61,7 +62,7 @@ class _Run:
         checked: Checked,
         options: Options,
         checkpoint: Checkpoint,
-        cluster: Cluster | None,
+        cluster: Workers | None,
         setting: Any,
     ) -> None:
         self.setting = setting
@@ -86,6 +87,7 @@ class _Run:
                 options.patient,
                 options.gap,
                 problem.ranks,
+                problem.shelf is not None,
             )
             self.futures = self.cluster.submit(request, self.runs, options.time_limit)
 
@@ -108,18 +110,14 @@ class _Run:
             sweeper, resource = Sweeper(problem, self.options.solver), self.swept[0]["name"]
             saved = Checkpoint(None, "", False) if self.setting else self.checkpoint
             yield from enumerate(every_step(sweeper, resource, saved, deadline))
-        elif self.cluster:
-            for solved, self.used in self.cluster.arrivals(self.futures, deadline):  # noqa: B020
-                for index, solution in solved:
-                    self.checkpoint.add(problem, solution, self.setting)
-                    yield index, solution
-        else:
-            for run in self.runs:
-                goals = [problem.goals[i] for i in run]
-                for index, solution in zip(run, self.sweeper.solve(goals, deadline)):
-                    self.checkpoint.add(problem, solution, self.setting)
-                    self.used = self.sweeper.used
-                    yield index, solution
+            return
+        here = partial(solved, self.sweeper, deadline=deadline)
+        arrivals: Iterator[Arrival] = itertools.chain.from_iterable(map(here, self.runs))
+        if self.cluster:
+            arrivals = self.cluster.arrivals(self.futures, deadline, here)
+        for place, solution, self.used in arrivals:
+            self.checkpoint.add(problem, solution, self.setting)
+            yield place, solution
 
     @cached_property
     def in_order(self) -> list[Solution]:
@@ -138,7 +136,7 @@ class Sweep:
         self,
         checked: Checked,
         options: Options,
-        cluster: Cluster | None = None,
+        cluster: Workers | None = None,
         within: tuple[Checkpoint, Any] | None = None,
     ) -> None:
         """A variation is `within` its study's checkpoint, under its setting."""
@@ -174,7 +172,8 @@ class Sweep:
             deadline.watcher = untold if tell is untold else partial(self._tell, tell, run)
             deadline.points_left = sum(map(len, run.runs))
             # On a cluster every option is already at work.
-            with deadline.share(1 if run.cluster else len(self.runs) - place):
+            is_here = not run.cluster or run.cluster.includes_this_process
+            with deadline.share(len(self.runs) - place if is_here else 1):
                 for index, solution in run.arrivals(deadline):
                     run.solutions[index] = run.auditor.checked(solution)
                     tell(self._counted(Step()))

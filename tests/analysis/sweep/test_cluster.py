@@ -1,3 +1,4 @@
+import multiprocessing
 import os
 import signal
 import subprocess
@@ -49,19 +50,43 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_frontier(tmp_path):
     assert shared == optirel.sweep(study).to_dict()
 
 
-def test_local_workers_give_the_same_result_as_one_process():
-    study = optirel.load(CONFIGS / "three-components.yaml").model_copy(
-        update={"budget": {"cost": {"from": 1, "to": 14}}}
-    )
+@pytest.fixture
+def prompt(monkeypatch):
+    monkeypatch.setattr("optirel.analysis.sweep.local_workers.START_AFTER", 0)
+
+
+def test_local_workers_give_the_same_result_as_one_process(prompt):
+    study = optirel.load(CONFIGS / "bridge.yaml")
     before = dict(os.environ)
-    assert optirel.sweep(study, workers=2).to_dict() == optirel.sweep(study).to_dict()
-    assert dict(os.environ) == before
+    with connected(2, None) as workers:
+        sweep = Sweep(check(study), Options(), workers)
+        assert eventually(lambda: sweep.runs[0].futures[-1].answer)
+        assert sweep.finish() == optirel.sweep(study).to_dict()
+    assert dict(os.environ) == before and not multiprocessing.active_children()
+
+
+def test_the_runs_of_a_lost_local_worker_are_solved_all_the_same(prompt):
+    study = optirel.load(CONFIGS / "bridge.yaml")
+    with connected(2, None) as workers:
+        sweep = Sweep(check(study), Options(), workers)
+        assert eventually(lambda: sweep.runs[0].futures[-1].done.is_set())
+        for child in multiprocessing.active_children():
+            child.kill()
+        assert sweep.finish() == optirel.sweep(study).to_dict()
+
+
+def test_a_sweep_that_ends_before_workers_would_help_starts_none(monkeypatch):
+    monkeypatch.setattr("optirel.analysis.sweep.local_workers.START_AFTER", 3600)
+    monkeypatch.setattr(multiprocessing, "get_context", None)
+    study, vary = CONFIGS / "bridge.yaml", {"mission_time": [100, 200]}
+    shared = optirel.sweep(study, workers=4, vary=vary).to_dict()
+    assert shared == optirel.sweep(study, vary=vary).to_dict()
 
 
 def test_without_the_extra_the_error_says_how_to_install_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(optirel.CannotCompute, match=r"pip install .*\[cluster\]"):
-        optirel.sweep(CONFIGS / "bridge.yaml", workers=2)
+        optirel.sweep(CONFIGS / "bridge.yaml", scheduler="tcp://127.0.0.1:1")
 
 
 @pytest.fixture
