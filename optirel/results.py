@@ -2,6 +2,7 @@
 
 import copy
 import json
+import math
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
@@ -11,6 +12,7 @@ from typing import Any, cast
 from optirel.analysis.design_studies import study_with
 from optirel.analysis.review import run as review
 from optirel.analysis.review.frontier import around_the_points
+from optirel.base import progress
 from optirel.base.arrays import with_usual_errors
 from optirel.base.files import as_json
 from optirel.errors import InputError
@@ -72,11 +74,13 @@ class Result:
         return from_data(study_with(data, design), Findings(Source()))
 
     @with_usual_errors
-    def _reviewed(self, seconds: float | None = None) -> Review:
+    def _reviewed(self, seconds: float | None = None, allowed: float = math.inf) -> Review:
         """With no `seconds`, the review in hand will do, and nothing is solved for a new one."""
         if self._review is None or seconds is not None:
             data = self._data
-            self._review = {} if data["kind"] == "fit" else review.review(data, seconds or 0)
+            self._review = (
+                {} if data["kind"] == "fit" else review.review(data, seconds or 0, allowed)
+            )
         return self._review
 
     @with_usual_errors
@@ -112,7 +116,10 @@ class Result:
         return written
 
     @with_usual_errors
-    def _write(self, custody: Custody, wanted: Wanted, sensitivity: float | None) -> list[Path]:
+    def _write(
+        self, custody: Custody, wanted: Wanted, sensitivity: float | None, allowed: float = math.inf
+    ) -> list[Path]:
+        """`allowed` is the seconds that are left for the review."""
         text = as_json(self._data)
         custody.make_way()
         changed = custody.is_changed("result.json", text)
@@ -124,12 +131,13 @@ class Result:
         reviewed: Review = {}
         is_reviewed = wanted.report or wanted.deck
         if is_reviewed or not is_sweep(self._data):
-            reviewed = self._reviewed(sensitivity if is_reviewed else None)
-        elif wanted.formats and sensitivity:
+            reviewed = self._reviewed(sensitivity if is_reviewed else None, allowed)
+        elif wanted.formats and sensitivity and allowed:
             reviewed = self._for_the_frontier()
         if wanted.report and reviewed:
             written += custody.write({"review.json": as_json(reviewed, compact=True)})
-        return written + write_folder(custody, self._data, reviewed, wanted)
+        with progress.stage("drawing and writing"):
+            return written + write_folder(custody, self._data, reviewed, wanted)
 
 
 def load_result(path: str | Path) -> Result:

@@ -193,17 +193,19 @@ def evaluate(
     output = commands.Output(out, json, formats, not no_report, None, deck, template)
     design, folder = commands.design_in(study, point, "evaluate")
     changes = commands.Changes.of(set_, vary)
-    with output.holding(folder, "evaluate", commands.checking.check(design).name, study) as custody:
-        result = api.evaluate(
-            design,
-            at,
-            given=given,
-            failure_probability=failure_probability,
-            simulate=simulate,
-            seed=seed,
-            set=changes.settings,
-            vary=changes.vary,
-        )
+    name = commands.checking.check(design).name
+    with output.holding(folder, "evaluate", name, study) as custody:
+        with commands.terminal.progress(name):
+            result = api.evaluate(
+                design,
+                at,
+                given=given,
+                failure_probability=failure_probability,
+                simulate=simulate,
+                seed=seed,
+                set=changes.settings,
+                vary=changes.vary,
+            )
         output.deliver(result, custody)
 
 

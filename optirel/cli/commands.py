@@ -1,6 +1,7 @@
 """What the commands do between reading their options and printing their answer."""
 
 import json
+import math
 import sys
 import tempfile
 from collections.abc import Sequence
@@ -17,6 +18,7 @@ from optirel.analysis.study_summary import understood
 from optirel.analysis.sweep.cluster import connected
 from optirel.analysis.sweep.run import Options
 from optirel.api import rivals_from
+from optirel.base import clock
 from optirel.base.files import as_json, write_atomically
 from optirel.cli import terminal
 from optirel.cli.streams import surviving
@@ -45,10 +47,16 @@ class Output:
     sensitivity: float | None = None
     deck: bool = False
     template: Path | None = None
+    time_limit: float | None = None  # of the search, within which the review must stay too
 
     def __post_init__(self) -> None:
+        self._started = clock.now()
         formats = self.formats or ["png", "svg"]
         self.wanted = Wanted.checked(formats, self.report, self.deck, self.template)
+
+    @property
+    def _seconds_left(self) -> float:
+        return max((self.time_limit or math.inf) - (clock.now() - self._started), 0.0)
 
     def holding(self, default_folder: Path, kind: str, name: str, source: Path | None) -> Custody:
         names = possible_files(kind, self.wanted)
@@ -59,8 +67,9 @@ class Output:
         data, written = result._data, []
         stopped = data.get("stopped") == "interrupted"
         try:
-            seconds = 0 if stopped else self.sensitivity
-            written = result._write(custody, self.wanted, seconds)
+            allowed = 0.0 if data.get("stopped") else self._seconds_left
+            with terminal.progress(data["name"]):
+                written = result._write(custody, self.wanted, self.sensitivity, allowed)
         except OptirelError:
             if custody.is_changed("result.json", text := as_json(data)):
                 with suppress(OSError, OptirelError):
@@ -135,6 +144,7 @@ def sweep(
             "two studies have the same file name, so they would share a folder. Rename one."
         )
     studies = _load_all(paths, changes)
+    output = replace(output, time_limit=options.time_limit and options.time_limit * len(paths))
     with ExitStack() as stack:
         held = [
             stack.enter_context(
@@ -184,6 +194,7 @@ def compare(
     options: Options,
     output: Output,
 ) -> None:
+    output = replace(output, time_limit=options.time_limit)
     if len(paths) > 1:
         named = [*blocks, *([str(point)] if point else []), *changes.settings, *changes.vary]
         _compare_rivals(paths, named, options, output)

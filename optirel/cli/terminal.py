@@ -16,7 +16,7 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from optirel.base.progress import Progress, Step
+from optirel.base.progress import Progress, Step, detailed
 from optirel.base.prose import digits, percent
 from optirel.cli.streams import surviving
 from optirel.report.display import Table
@@ -137,12 +137,13 @@ def progress(name: str) -> Iterator[Progress]:
         pause = 1.5 * _QUIET_SECONDS
         while not ended.wait(pause):
             with surviving(sys.stderr):
-                print(bar.tasks[0].description, file=sys.stderr)
+                print(f"{bar.tasks[0].description} ({bar.tasks[0].elapsed:.0f} s)", file=sys.stderr)
             pause = _LOG_SECONDS
 
     (showing := threading.Thread(target=show_if_slow, daemon=True)).start()
     try:
-        yield tell
+        with detailed(tell) as told:
+            yield told
     finally:
         ended.set()
         showing.join()

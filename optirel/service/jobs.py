@@ -14,7 +14,7 @@ from optirel.analysis.compare import run as compare
 from optirel.analysis.evaluate import run as evaluate
 from optirel.analysis.inquiry import Inquiry
 from optirel.analysis.sweep.run import Options
-from optirel.base.progress import Progress
+from optirel.base.progress import Progress, detailed
 from optirel.errors import InputError, OptirelError
 from optirel.keys.findings import Source
 from optirel.optimize.solve import choose
@@ -89,9 +89,11 @@ def work(request: Request, folder: Path, time_limit: float, pipe: Connection) ->
     if hasattr(os, "nice"):
         os.nice(10)  # so that the server answers at once, however busy the cores are
     try:
-        data = request.answer(folder, time_limit, lambda step: pipe.send(("running", step)))
-        Result(data).save(folder, formats=())
+        with detailed(lambda step: pipe.send(("running", step))) as tell:
+            Result(request.answer(folder, time_limit, tell)).save(folder, formats=())
         pipe.send(("done", None))
+    except BrokenPipeError:  # the server has gone, or has dismissed this job
+        return
     except OptirelError as error:
         pipe.send(("failed", str(error)))
     except OSError as error:

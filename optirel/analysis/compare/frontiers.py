@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from functools import partial
 from typing import Any, cast
 
@@ -21,7 +20,7 @@ from optirel.analysis.sweep.rivals import changes
 from optirel.analysis.sweep.run import Options, Sweep, stopping_on_interrupt
 from optirel.analysis.what_if import variations
 from optirel.analysis.what_if.following import follow_paths
-from optirel.base.progress import Progress, Step
+from optirel.base.progress import Progress, Step, stage
 from optirel.base.prose import joined, number
 from optirel.claims.claim import beats
 from optirel.claims.findings import conclusion
@@ -69,17 +68,18 @@ def frontiers(
     restricted = {kind: _restricted(checked, open_, modes) for kind, modes in _SIDES.items()}
     has_more = checked.varied or any(one.is_uncertain for one in checked.problems)
     deadline, parts = options.deadline(1), 6 if has_more else 3
-    share = replace(options, time_limit=options.time_limit and options.time_limit / parts)
 
     def tell(before: int, step: Step) -> None:
         if step.total:
             progress(step._replace(done=before * step.total + step.done, total=3 * step.total))
 
     sweeps: dict[str, SweepResult] = {}
-    for i, (kind, one) in enumerate(restricted.items()):
-        sweeps[kind] = Sweep(one, share).finish(partial(tell, i))
-        if sweeps[kind]["stopped"] == "interrupted":
-            share = replace(share, time_limit=1e-3)
+    with stopping_on_interrupt(deadline):
+        for i, (kind, one) in enumerate(restricted.items()):
+            sweep = Sweep(one, options)
+            with deadline.share(parts - i):
+                sweep.solve(deadline, partial(tell, i))
+            sweeps[kind] = sweep.result(deadline)
     free = sweeps["free"]
     result: Any = {
         **{key: value for key, value in free.items() if key not in ("points", "options")},
@@ -99,10 +99,9 @@ def frontiers(
     }
     result["better"] = _better(result, result["frontiers"], bool(result["stopped"]))
     result["changes"] = changes(result, [None if one == "tie" else one for one in result["better"]])
-    result |= weighed(result, restricted, open_)
-    if result["stopped"] == "interrupted":
-        deadline.interrupt()
     with stopping_on_interrupt(deadline):
+        with deadline.watching(), stage("weighing warm against cold"):
+            result |= weighed(result, restricted, open_)
         add_baseline(result, checked)
         add_least_total_cost(result, restricted["free"], deadline)
         if open_:

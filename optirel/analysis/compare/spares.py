@@ -10,6 +10,7 @@ from typing import Any, cast
 from optirel.analysis.compare.offers import offer
 from optirel.analysis.compare.what_if import WhatIf, matching
 from optirel.analysis.evaluate.long_run import total_cost
+from optirel.base import progress
 from optirel.base.prose import number
 from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Arrangement
@@ -58,7 +59,8 @@ def next_spares(
 ) -> Spares:
     """One more unit in each named block, best gain first.
 
-    Unless `full`, only what is quick is worked out: no equivalents, and no simulation.
+    Unless `full`, only what is quick is worked out: no equivalents, and no simulation
+    for a design that is exact.
     """
     what_if = WhatIf(problem.filled(design), problem.measure(problem.measures[0]))
     if what_if.baseline == math.inf:
@@ -73,7 +75,8 @@ def next_spares(
             # A name that stands in several places has no one next spare.
             if block.name in names and any(choice.counts) and places[block.name] == 1:
                 spare = _Spare(problem, design, i, block, choice, what_if, full)
-                found[block.name] = spare.options()
+                with progress.stage(f"block {block.name}, {len(found) + 1} of {len(names)}"):
+                    found[block.name] = spare.options()
     ranked = sorted(
         found,
         key=lambda name: -float(f"{max(gain_of(found[name][mode]) for mode in SPARE_MODES):.10g}"),
@@ -161,7 +164,10 @@ class _Spare:
 
     def outcome(self, changed: Arrangement, added: dict[str, float]) -> SpareOption:
         try:
-            if not self.full and changed.is_estimated(self.what_if.measure.curve):
+            curve = self.what_if.measure.curve
+            if not (self.full or self.what_if.filled.is_estimated(curve)) and changed.is_estimated(
+                curve
+            ):
                 raise CannotCompute("it would take a simulation, which `optirel compare` runs.")
             gain = self.what_if.gain(self.index, changed)
         except CannotCompute as error:

@@ -12,7 +12,7 @@ from optirel.base.prose import number
 from optirel.cost.lifetime import TOTAL_COST
 from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Arrangement
-from optirel.optimize.deadline import Deadline
+from optirel.optimize.deadline import Deadline, OutOfTime
 from optirel.optimize.solve import solve_one
 from optirel.result_types.kinds import recommended_point
 from optirel.result_types.spares import Weighed
@@ -32,13 +32,13 @@ def weighed(result: FrontiersResult, each: Mapping[str, Checked], free: Sequence
     found: Weighed = {"cold_is_a_bound": [block.name for block in free if is_bound(block)]}
     if not result["recommended"] or result["stopped"]:
         return found
-    with suppress(CannotCompute):
+    with suppress(CannotCompute, OutOfTime):
         found |= _splits(result, each["free"], {block.name for block in free})
     wins = [i for i, mode in enumerate(result["better"]) if mode == "cold"]
     if wins and not each["free"].problem.decides_on_mean:
         recommended = result["recommended"]["point"]
         index = min(wins, key=lambda i: abs(i - recommended))
-        with suppress(CannotCompute):
+        with suppress(CannotCompute, OutOfTime):
             found |= _break_even(result, each, index, free)
     return found
 

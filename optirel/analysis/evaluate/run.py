@@ -18,6 +18,7 @@ from optirel.analysis.evaluate.simulation import simulation
 from optirel.analysis.evaluate.tornado import leans_on
 from optirel.analysis.uncertainty import run as uncertainty
 from optirel.analysis.what_if import variations
+from optirel.base import progress
 from optirel.claims.findings import conclusion
 from optirel.errors import CannotCompute, InputError, listing, suggest
 from optirel.keys.scope import NOT_NEGATIVE, Scope
@@ -93,11 +94,10 @@ def evaluate(
     def attempt(what: str, function: Callable[..., Any], *arguments: Any) -> Any:
         """One figure that cannot be had does not hold back the rest."""
         try:
-            return (
-                None
-                if system and system.timeless and function not in always
-                else function(*arguments)
-            )
+            if system and system.timeless and function not in always:
+                return None
+            with progress.stage(what[0].lower() + what[1:]):
+                return function(*arguments)
         except CannotCompute as error:
             warnings.append(f"{what} is left out: {error}")
             return None
@@ -107,7 +107,8 @@ def evaluate(
     try:
         if not is_asked:
             raise CannotCompute("it was not asked for. Give a `mission_time`, or `--at`.")
-        system = curve_of(filled, Curve.LIFE)
+        with progress.stage("the time to first failure"):
+            system = curve_of(filled, Curve.LIFE)
     except CannotCompute as error:
         if not problem.has_availability:
             raise
@@ -177,7 +178,7 @@ def evaluate(
         "warnings": warnings,
     }
     answer |= {**safety_figures(answer, steady), "leans_on": None}
-    with suppress(CannotCompute):
+    with suppress(CannotCompute), progress.stage("the part that it leans on"):
         answer["leans_on"] = leans_on(problem, design, answer["blocks"])
     if problem.is_uncertain:
         also = [name for name in ("mttf", "reliability") if is_timed and answer[name] is not None]

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 from optirel.algebra.formula import Formula, combine
-from optirel.base import clock
+from optirel.base import clock, progress
 from optirel.base.prose import number
 from optirel.result_types.evaluation import BlockImportance
 from optirel.result_types.review import TornadoBar
@@ -82,7 +82,8 @@ def tornado(
         if clock.now() - start > seconds * min(1, (done + 10) / len(varied)):
             return []
         change = with_repair if repair else with_life
-        ends = [assess(change(problem, name, factor), design) for factor in (1 / SWING, SWING)]
+        with progress.stage(f"bar {done + 1} of {len(varied)}"):
+            ends = [assess(change(problem, name, factor), design) for factor in (1 / SWING, SWING)]
         values = [one.value for one in ends]
         failed = [one.complement(problem.objective) for one in ends]
         lost = [one or 0.0 for one in failed]

@@ -1,10 +1,12 @@
 """What a design review needs beyond a result: curves, causes, a bill, and how far to trust it."""
 
 import datetime
-from collections.abc import Sequence
-from contextlib import suppress
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -22,6 +24,7 @@ from optirel.analysis.review.frontier import around_the_points, as_solved
 from optirel.analysis.review.lines import design_lines, price_lines
 from optirel.analysis.sweep.checkpoint import fingerprint
 from optirel.analysis.uncertainty import run as uncertainty
+from optirel.base import progress
 from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Curve
 from optirel.model.causes import Causes
@@ -29,7 +32,7 @@ from optirel.model.first_failure import is_given_unasked
 from optirel.model.lives.life import Life
 from optirel.model.measures import Availability, Throughput
 from optirel.model.summaries import b_life, mttf
-from optirel.optimize.deadline import OutOfTime
+from optirel.optimize.deadline import Deadline, OutOfTime
 from optirel.result_types.common import DesignData
 from optirel.result_types.frontier import loosest
 from optirel.result_types.kinds import (
@@ -50,6 +53,10 @@ from optirel.version import FORMAT
 
 SECONDS = 1.0  # for solving again, unless more is asked for
 _RANKED_BLOCKS = 60
+_SOLVES_IN_ALL = 8  # times `seconds`, that the parts which solve again may take together
+_SIMULATING = 8.0  # seconds at most, for the what-ifs of a simulated design
+_A_MOMENT = 0.01
+_Optional: TypeAlias = Callable[[str], AbstractContextManager[None]]
 _BETAS = (0.02, 0.1)
 
 
@@ -58,8 +65,12 @@ def stamp(result: AnyResult) -> str:
     return fingerprint(result)
 
 
-def review(result: StudyResult, seconds: float) -> Review:
-    """For the recommended design, or the only one. With 0 `seconds`, nothing is solved."""
+def review(result: StudyResult, seconds: float, allowed: float = math.inf) -> Review:
+    """For the recommended design, or the only one. With 0 `seconds`, nothing is solved.
+
+    What is slow is left out once the time `allowed` has passed.
+    """
+    seconds = min(seconds, allowed / _SOLVES_IN_ALL)
     found: Review = {"format": FORMAT, "result": stamp(result), "date": str(datetime.date.today())}
     point = recommended_point(result)
     if not (chosen := (point and point["design"]) if is_sweep(result) else result["design"]):
@@ -78,33 +89,35 @@ def review(result: StudyResult, seconds: float) -> Review:
         "unavailability": own["unavailability"],
         "lost_output": own["lost_output"],
     }
-    found |= _causes(problem, design)
+    is_simulated = is_estimate(problem, design)
+    deadline = Deadline(max(min(allowed, _SIMULATING if is_simulated else math.inf), _A_MOMENT))
+    part = partial(_optional, deadline)
+    found |= _causes(problem, design, part)
     if is_sweep(result) and "spurious_trip_rate" in found.get("long_run", ()):
         found["considered"] = considered(result, problem, design)
     spares: Spares | None = result if is_spares(result) else None
     found |= {"swing": SWING, "reach": sensitivity.REACH, "ranges": None}
     found["spares"] = spares["blocks"] if spares else None
-    # Each change would take a simulation of its own, and a small one would be lost in the noise.
-    if is_estimate(problem, design):
-        with suppress(CannotCompute):
-            _add_life(found, result, checked, design)
-        return strict(found)
-    if lines := design_lines(result):
-        found["lines"] = lines
-    with suppress(CannotCompute):
+    with part("the tornado"):
+        found["tornado"] = tornado(problem, design, min(max(seconds, 10), allowed + 1))
+    with part("warm against cold"):
         found["modes"] = _modes(problem, design)
-    found |= _independence(problem, design)
+    with part("a common cause"):
+        found |= _independence(problem, design)
     if not spares and len(chosen["blocks"]) <= _RANKED_BLOCKS:
-        with suppress(CannotCompute):
+        with part("the next spare"):
             spares = strict(next_spares(problem, design, chosen["blocks"], full=False))
             found["spares"] = spares["blocks"]
-    with suppress(CannotCompute):
+    with part("the life"):
         _add_life(found, result, checked, design)
-    with suppress(CannotCompute):
-        found["tornado"] = tornado(problem, design, max(seconds, 10))
+    with part("the varied numbers"):
+        if lines := design_lines(result):
+            found["lines"] = lines
     if point and is_sweep(result):
-        found |= around_the_points(result, seconds)
-        found |= _solved_again(result, point, design, found, seconds)
+        with progress.stage("the exact frontier"):
+            found |= around_the_points(result, seconds)
+        with progress.stage("how far the choice holds"):
+            found |= _solved_again(result, point, design, found, seconds)
         if "price_range" in found and "varied" not in result:
             problems = as_solved(result)
             kind = (sensitivity.priced_loss(problems[0]) or ("", ""))[1]
@@ -113,7 +126,14 @@ def review(result: StudyResult, seconds: float) -> Review:
     return strict(found)
 
 
-def _causes(problem: Problem, design: Design) -> Review:
+@contextmanager
+def _optional(deadline: Deadline, name: str) -> Iterator[None]:
+    """A part of the review, which is left out if it cannot be had, or not in time."""
+    with suppress(CannotCompute, OutOfTime), progress.stage(name), deadline.watching():
+        yield
+
+
+def _causes(problem: Problem, design: Design, part: _Optional) -> Review:
     filled, mission = problem.filled(design), problem.mission_time
     found: Review = {"single_points": filled.single_points}
 
@@ -122,12 +142,12 @@ def _causes(problem: Problem, design: Design) -> Review:
         return {name: share for name, share in each.items() if share or not shock}
 
     if mission is not None or problem.asks_for(Curve.LIFE) or is_given_unasked(filled):
-        with suppress(CannotCompute):
+        with part("the causes of failure"):
             shares = Causes(filled).of_failure(mission)
             found |= {"causes": by_block(shares), "shocks": by_block(shares, True)}
             found["causes_by"] = None if filled.life.timeless else mission
     if problem.has_availability or problem.asks_for(Curve.UPTIME):
-        with suppress(CannotCompute):
+        with part("the causes of downtime"):
             shares = shares_of_loss(filled, Availability(load=problem.load))
             found["long_run"] = long_run(filled, problem.load)
             found |= {"downtime": by_block(shares), "downtime_shocks": by_block(shares, True)}
@@ -146,11 +166,11 @@ def _causes(problem: Problem, design: Design) -> Review:
     steady = "downtime" in found and (is_steady(problem.objective) or "causes" not in found)
     found["shown_by"] = "downtime" if steady else "failures"
     found["inner_causes"] = {}
-    for part, inner in assemblies(problem, design):
-        with suppress(CannotCompute):
+    for assembly, inner in assemblies(problem, design):
+        with part("the causes within assemblies"):
             inside = shares_of_loss(inner, Availability()) if steady else own_causes(inner, mission)
             if inside:
-                found["inner_causes"][part] = {
+                found["inner_causes"][assembly] = {
                     name: share_of(inside, name) or 0.0 for name in inner.names
                 }
     return found

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from optirel.analysis.describe import rechecked, strict
+from optirel.base import progress
 from optirel.errors import OptirelError
 from optirel.result_types.what_if import VariedPath
 from optirel.study.checking import Checked
@@ -36,11 +37,14 @@ def variation(checked: Checked, values: Sequence[Any]) -> Checked:
 
 def each_answer(checked: Checked, answer: Callable[[Checked], Any]) -> Iterator[Any]:
     """A combination that makes no sound study has its reason, and holds no other back."""
-    for setting in settings(checked):
+    every = settings(checked)
+    for place, setting in enumerate(every, 1):
         try:
-            yield {"set": setting, **answer(variation(checked, [*setting.values()]))}
+            with progress.stage(f"variation {place} of {len(every)}"):
+                found = answer(variation(checked, [*setting.values()]))
         except OptirelError as error:
-            yield {"set": setting, "reason": str(error)}
+            found = {"reason": str(error)}
+        yield {"set": setting, **found}
 
 
 def faults(variations: Sequence[Any]) -> list[str]:

@@ -12,6 +12,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.random import Generator
 
+from optirel.base import progress
 from optirel.base.arrays import Array, quietly
 from optirel.model.blocks.arrangement import Arrangement, Filled, Group
 from optirel.model.blocks.common_cause import share
@@ -31,6 +32,7 @@ def lifetimes(
     rng = np.random.default_rng(seed)
     batch = max(1, 1_000_000 // (len(filled.blocks) + max(b.count for b in filled.blocks)))
     for done in range(0, runs, batch):
+        progress.report(f"{done:,} of {runs:,} lifetimes")
         yield drawn(filled, rng, min(batch, runs - done), restored)
 
 

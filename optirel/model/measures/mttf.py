@@ -1,9 +1,9 @@
 """The mean time to the first failure: ∫R dt, by one quadrature for all designs."""
 
-from functools import lru_cache
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
