@@ -9,10 +9,13 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
+from optirel.base import assistant
 from optirel.cli import streams
 from optirel.errors import OptirelError
 from optirel.optimize.allocator import reuse_freed_memory
 from optirel.version import __version__
+
+_DRAWING_COMMANDS = {"sweep", "compare", "evaluate", "report"}
 
 app = typer.Typer(
     help="Redundancy allocation with proven optima. Start with `optirel init`.",
@@ -380,6 +383,13 @@ def serve(
     )
 
 
+def _get_ready_to_draw() -> None:
+    """Loading matplotlib and its fonts takes as long as all else before the figures."""
+    from optirel.report import folder, gallery, page  # noqa: F401
+
+    gallery.warm_up()
+
+
 def main() -> None:
     # The arrays are small, so more BLAS threads only cost time at start and fight over cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -388,6 +398,8 @@ def main() -> None:
     os.environ.pop("MPLBACKEND", None)  # figures go only to files, so a wrong one need not matter
     reuse_freed_memory()
     streams.allow_any_text()
+    if {*sys.argv[1:2]} & _DRAWING_COMMANDS and "--help" not in sys.argv:
+        assistant.hire(_get_ready_to_draw)
     try:
         app(prog_name="optirel")
     except OSError as error:

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from optirel.base.arrays import with_usual_errors
+from optirel.base.assistant import done_by_assistant
 from optirel.errors import CannotCompute, InputError, listing, suggest
 from optirel.report.custody import CHECKPOINT, Custody
 from optirel.report.records import about, as_csv, as_workbook, records
@@ -98,6 +100,16 @@ def write_folder(custody: Custody, result: AnyResult, review: Review, wanted: Wa
     )
     if not (wanted.formats or wanted.report or wanted.deck):
         return written
+    files, notes = done_by_assistant(_drawn, result, review, wanted)
+    custody.notes += notes
+    return written + custody.write(files)
+
+
+@with_usual_errors
+def _drawn(
+    result: AnyResult, review: Review, wanted: Wanted
+) -> tuple[dict[str, bytes | str], list[str]]:
+    """The files that need matplotlib, and any warnings about them."""
     # matplotlib's settings come from files and variables that are not ours.
     try:
         import optirel.report.gallery  # noqa: F401
@@ -106,12 +118,6 @@ def write_folder(custody: Custody, result: AnyResult, review: Review, wanted: Wa
             f"matplotlib cannot start ({error}). Check MPLBACKEND and any matplotlibrc. The result "
             "is saved: `optirel report` draws its figures."
         ) from None
-    return written + custody.write(_drawn(custody, result, review, wanted))
-
-
-def _drawn(
-    custody: Custody, result: AnyResult, review: Review, wanted: Wanted
-) -> dict[str, bytes | str]:
     from optirel.report.figures.style import undrawable
     from optirel.report.gallery import pictures, render_ahead
 
@@ -130,8 +136,9 @@ def _drawn(
     names = [result["name"], *(result.get("groups", ()) if result["kind"] == "fit" else ())]
     if result["kind"] != "fit":
         names += [*result["system"]["required"], *review.get("parts", ()), *result["resources"]]
+    notes = []
     if missing := undrawable(names):
-        custody.notes.append(
+        notes.append(
             f"No installed font can draw {listing(missing)}, so PNG and PDF figures show boxes "
             "there. Install Noto Sans CJK, or use the SVG figures."
         )
@@ -143,4 +150,4 @@ def _drawn(
         from optirel.report.deck.slides import deck
 
         files[DECK] = deck(result, review, gallery, wanted.template)
-    return files
+    return files, notes

@@ -2,13 +2,11 @@
 
 import io
 import multiprocessing
-import os
 import signal
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,6 +14,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
+from optirel.base.assistant import can_fork
 from optirel.report.figures import (
     block_diagram,
     budget_map,
@@ -36,6 +35,7 @@ from optirel.result_types.review import Review
 from optirel.result_types.sweep import design_of
 
 _DPI = 160
+_WRITER_OPTIONS: dict[str, Any] = {"png": {"pil_kwargs": {"compress_level": 3}}}
 _UNDATED: dict[str, dict[str, Any]] = {
     "svg": {"Date": None},
     "pdf": {"CreationDate": None},
@@ -83,6 +83,7 @@ class Picture:
                     format=kind,
                     metadata=_UNDATED[kind],
                     dpi=min(_DPI, 6000 / max(self.size)),
+                    **_WRITER_OPTIONS.get(kind, {}),
                 )
             self._rendered[kind] = stream.getvalue()
         return self._rendered[kind]
@@ -94,17 +95,19 @@ class Picture:
         return np.abs([0, 1] - self.axes.figure.transFigure.inverted().transform(pixels))
 
 
+def warm_up() -> None:
+    """Draw a figure that is thrown away, so that the fonts and the writers are loaded."""
+    picture = Picture(lambda ax: None, (1.5, 1.5))
+    for kind in ("png", "svg"):
+        picture.render(kind)
+
+
 def render_ahead(jobs: Sequence[tuple[Picture, Sequence[str]]]) -> None:
     """Share the drawing with a forked twin, where there is a core for it and forking is safe.
 
     Drawing is most of a small study's time. Whatever the twin does not deliver is drawn later.
     """
-    threads = list(Path("/proc/self/task").glob("*"))
-    if (
-        len(threads) != 1
-        or len(os.sched_getaffinity(0)) < 2
-        or multiprocessing.current_process().daemon
-    ):
+    if not can_fork():
         return
 
     def draw(share: Sequence[tuple[Picture, Sequence[str]]]) -> list[dict[str, bytes]]:
