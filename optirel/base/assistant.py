@@ -12,7 +12,10 @@ from typing import Any, TypeVar
 
 _T = TypeVar("_T")
 
-_hired: list[Connection] = []
+_PATIENCE = 3.0  # seconds. It would hold its memory all through a long search
+
+_hired: list[tuple[Connection, Callable[[], None]]] = []
+_ready: list[Connection] = []
 
 
 def can_fork() -> bool:
@@ -22,8 +25,8 @@ def can_fork() -> bool:
 
 
 def hire(prepare: Callable[[], None]) -> None:
-    """Where that can be done. It is ended when this process ends."""
-    if _hired or not can_fork():
+    """Where that can be done. It soon leaves, unless it is `wanted`."""
+    if not can_fork():
         return
     ours, theirs = Pipe()
     with theirs, suppress(OSError):
@@ -31,7 +34,20 @@ def hire(prepare: Callable[[], None]) -> None:
             ours.close()
             _serve(theirs, prepare)
         atexit.register(os.kill, pid, signal.SIGKILL)
-        _hired.append(ours)
+        _hired.append((ours, prepare))
+
+
+def wanted() -> None:
+    """Its job will come soon. One that has left is replaced."""
+    if _hired and _hired[0][0].poll():
+        gone, prepare = _hired.pop()
+        gone.close()
+        hire(prepare)
+    for pipe, _ in _hired:
+        with suppress(OSError):
+            pipe.send(None)
+    _ready.extend(pipe for pipe, _ in _hired)
+    _hired.clear()
 
 
 def _serve(pipe: Connection, prepare: Callable[[], None]) -> None:
@@ -40,16 +56,19 @@ def _serve(pipe: Connection, prepare: Callable[[], None]) -> None:
         for stream in range(3):  # so that nobody waits for it to close them
             os.dup2(os.open(os.devnull, os.O_RDWR), stream)
         prepare()
-        work, arguments = pipe.recv()
-        pipe.send(work(*arguments))
+        if pipe.poll(_PATIENCE):
+            pipe.recv()  # that it is wanted
+            work, arguments = pipe.recv()
+            pipe.send(work(*arguments))
     finally:
         os._exit(0)
 
 
 def done_by_assistant(work: Callable[..., _T], *arguments: Any) -> _T:
     """Or here, if there is none, or it fails. Any error is then raised from here."""
-    if _hired:
-        with _hired.pop() as pipe, suppress(EOFError, OSError):
+    wanted()
+    if _ready:
+        with _ready.pop() as pipe, suppress(EOFError, OSError):
             pipe.send((work, arguments))
             return pipe.recv()
     return work(*arguments)

@@ -18,7 +18,7 @@ from optirel.analysis.study_summary import understood
 from optirel.analysis.sweep.cluster import connected
 from optirel.analysis.sweep.run import Options
 from optirel.api import rivals_from
-from optirel.base import clock
+from optirel.base import assistant, clock
 from optirel.base.files import as_json, write_atomically
 from optirel.cli import terminal
 from optirel.cli.streams import surviving
@@ -65,6 +65,7 @@ class Output:
     def deliver(self, result: Result, custody: Custody) -> None:
         """Save and print. The answer is printed even if the folder cannot be written."""
         data, written = result._data, []
+        assistant.wanted()
         stopped = data.get("stopped") == "interrupted"
         try:
             allowed = 0.0 if data.get("stopped") else self._seconds_left
