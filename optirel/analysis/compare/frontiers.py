@@ -100,7 +100,7 @@ def frontiers(
     result["better"] = _better(result, result["frontiers"], bool(result["stopped"]))
     result["changes"] = changes(result, [None if one == "tie" else one for one in result["better"]])
     with stopping_on_interrupt(deadline):
-        with deadline.watching(), stage("weighing warm against cold"):
+        with stage("weighing warm against cold"), deadline.watching():
             result |= weighed(result, restricted, open_)
         add_baseline(result, checked)
         add_least_total_cost(result, restricted["free"], deadline)
