@@ -11,6 +11,7 @@ import numpy as np
 from optirel.analysis.assumptions import assumptions, rests_on
 from optirel.analysis.design_studies import origin_of
 from optirel.errors import CannotCompute
+from optirel.features.registry import features
 from optirel.keys.findings import Findings, Source
 from optirel.model.measures import Availability, Throughput
 from optirel.model.structure.compiling import compile_structure
@@ -164,6 +165,8 @@ def design_data(problem: Problem, design: Design) -> DesignData:
         "variables": {name: design.values[name] for name in names},
         "blocks": {block.name: _filling(block, own) for block, own, _ in problem.placed(design)},
     }
+    for feature in features():
+        data.update(feature.stated_in(data))  # type: ignore[typeddict-item]
     return {"option": problem.option, **data} if problem.option else data
 
 
@@ -202,6 +205,15 @@ def lifetime(problem: Problem, found: Assessment) -> Lifetime:
     if found.costs:
         data |= {"total_cost": math.fsum(found.costs.values()), "costs": dict(found.costs)}
     return data
+
+
+def own_figures(problem: Problem, design: Design) -> Lifetime:
+    """Those that the features add, as far as they can be had."""
+    found: Any = {}
+    for feature in features():
+        with suppress(CannotCompute):
+            found |= feature.figures(problem, design)
+    return found
 
 
 def spend(problem: Problem, design: Design) -> dict[str, dict[str, float]]:

@@ -3,7 +3,9 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from optirel.algebra.formula import canonical
 from optirel.features.registry import features
+from optirel.keys.scope import Scope
 from optirel.result_types.common import DesignData, FillingData, OfStudy, Shape, StudyData
 from optirel.result_types.terms import is_chance, named_in, own_choices, shape_of
 
@@ -17,7 +19,7 @@ def origin_of(result: OfStudy, design: DesignData) -> tuple[StudyData, str | Non
     return result["study"], design.get("option")
 
 
-def _settled(block: dict[str, Any], filled: FillingData) -> dict[str, Any]:
+def _settled(block: dict[str, Any], filled: FillingData, scope: Scope) -> dict[str, Any]:
     kept = {key: value for key, value in block.items() if key not in ("units", "mixing")}
     if not filled["units"]:
         return kept | {"units": 0}
@@ -25,9 +27,17 @@ def _settled(block: dict[str, Any], filled: FillingData) -> dict[str, Any]:
     if isinstance(block.get("required"), list):
         kept["required"] = [filled["required"]]
     for feature in features():
-        kept = feature.settled(kept, filled)
+        kept = feature.settled(kept, filled, scope)
     # Any other key of the design is a choice from a list.
     return kept | {key: value for key, value in own_choices(filled).items() if key in kept}
+
+
+def _scope_of(study: StudyData) -> Scope:
+    """For reading its times again. Its variables all have their values by now."""
+    scope = Scope(study.get("time_unit"))
+    for name, value in study["variables"].items():
+        scope.constants[canonical(name)] = scope.any_number(value)
+    return scope
 
 
 def study_with(result: OfStudy, design: DesignData, only: list[str] | None = None) -> StudyData:
@@ -39,10 +49,13 @@ def study_with(result: OfStudy, design: DesignData, only: list[str] | None = Non
     study["variables"] = {k: v for k, v in stated if not isinstance(v, dict | list)} | design[
         "variables"
     ]
+    scope = _scope_of(study)
     blocks = study["blocks"] = dict(study.get("blocks", {}))
     for name in {*result["system"]["open"]} & design["blocks"].keys():
         if isinstance(blocks.get(name), dict):
-            blocks[name] = _settled(blocks[name], design["blocks"][name])
+            blocks[name] = _settled(blocks[name], design["blocks"][name], scope)
+    for feature in features():
+        study["parts"] = feature.settle_parts(study["parts"], design)
     if option:
         study["system"] = study["system"]["options"][option]
     shape = shape_of(result, design)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from optirel.base.prose import capitalised, number
 from optirel.claims.claim import Claim, Solve, agree, beats, has_figures, worth
 from optirel.claims.figures import gives
+from optirel.model.blocks.arrangement import Upkeep
 from optirel.result_types.frontier import across, alike, is_decided, merit, non_dominated, spent_on
 from optirel.result_types.kinds import is_frontiers, recommended_point
 from optirel.result_types.review import Review
@@ -31,9 +32,7 @@ class Column(Claim):
 
 
 def _upkeep(found: Found) -> float:
-    return sum(
-        judged(found).get("costs", {}).get(kind, 0) for kind in ("repairs", "tests", "running")
-    )
+    return sum(judged(found).get("costs", {}).get(kind, 0) for kind in Upkeep._fields)
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,11 @@ from optirel.result_types.spares import (
 from optirel.result_types.sweep import Found
 from optirel.result_types.terms import Terms, in_mode, mode_of
 
-REPAIRS = {"faster_repair": "Halving the repair time of", "another_crew": "Another crew for"}
+REPAIRS = {
+    "spare_in_store": "One more spare in store for",
+    "faster_repair": "Halving the repair time of",
+    "another_crew": "Another crew for",
+}
 
 
 def with_spare(result: SparesResult, block: str, side: SpareMode) -> DesignData:
@@ -196,6 +200,9 @@ class BetterRepair(Claim):
         if self.key == "another_crew":
             crews = self.result["study"]["blocks"][self.block]["crews"]
             solve = solve.setting(f"blocks.{self.block}.crews", crews + 1)
+        if self.key == "spare_in_store":
+            part = [*blocks[self.block]["units"]][-1]
+            solve = solve.setting(f"parts.{part}.stock", design["stock"][part] + 1)
         for part in blocks[self.block]["units"] if self.key == "faster_repair" else ():
             if sum(part in one["units"] for one in blocks.values()) > 1:
                 return True  # a study cannot change the part in this block alone

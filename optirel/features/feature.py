@@ -1,21 +1,23 @@
 """What a feature declares, and what it is given to read its keys with."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Protocol
 
 from optirel.algebra.formula import Formula
 from optirel.base.prose import digits
 from optirel.cost.prices import Prices
+from optirel.errors import InputError
 from optirel.keys.fields import Section
 from optirel.keys.findings import Findings, Key
 from optirel.keys.scope import NOT_NEGATIVE, Dimension, Rule, Scope
 from optirel.model.blocks.arrangement import BlockModel
 from optirel.model.lives.template import LifeTemplate
-from optirel.result_types.common import FillingData
+from optirel.result_types.common import DesignData, FillingData
+from optirel.space.axes import Axis
 from optirel.space.blocks import Block, Part
-from optirel.space.problem import Problem
+from optirel.space.problem import Design, Problem
 
 
 class Maker(Protocol):
@@ -23,6 +25,7 @@ class Maker(Protocol):
 
     scope: Scope
     findings: Findings
+    resources: Sequence[str]
 
     def prices(self, priced: Any, key: Key, also: list[str]) -> Prices: ...
 
@@ -64,6 +67,12 @@ class Reader:
             return self.scope.number(written, rule, "time")
         return math.nan
 
+    def amount(self, written: float | str, *place: str, dimension: Dimension = None) -> float:
+        """Money that no variable moves."""
+        with self.findings.at(*self.key, *place):
+            return self.scope.number(self.scope.amount(written, "cost"), NOT_NEGATIVE, dimension)
+        return 0.0
+
     def money(
         self, written: float | str | None, *place: str, dimension: Dimension = None
     ) -> Formula | None:
@@ -94,11 +103,34 @@ class Feature:
         """The part, with what its keys say."""
         return part
 
+    def axes_of(self, parts: Sequence[Part], written: Any, reader: Reader) -> list[Axis]:
+        """Those of a block that depend on its parts. They follow the ones from `read_block`."""
+        return []
+
+    def priced(self, written: Any) -> Iterable[Any]:
+        """The sections of a block that have a `cost` and `uses` of their own."""
+        return ()
+
+    def check(self, problem: Problem, findings: Findings) -> None:
+        """For mistakes that show only in the whole."""
+
+    def stated_in(self, design: DesignData) -> dict[str, Any]:
+        """Its keys at the top of a result's design, from those of the blocks."""
+        return {}
+
+    def settle_parts(self, parts: dict[str, Any], design: DesignData) -> dict[str, Any]:
+        """A study's parts, with this feature's choices made as a design makes them."""
+        return parts
+
+    def figures(self, problem: Problem, design: Design) -> dict[str, Any]:
+        """Its keys among a design's figures."""
+        return {}
+
     def read_filling(self, keys: dict[str, Any], block: Block, scope: Scope) -> dict[str, Any]:
         """The keys of a block in a user's own design, with its own put as a result has them."""
         return keys
 
-    def settled(self, written: dict[str, Any], filled: FillingData) -> dict[str, Any]:
+    def settled(self, written: dict[str, Any], filled: FillingData, scope: Scope) -> dict[str, Any]:
         """A block's keys, with this feature's choices made as a design makes them."""
         return written
 
@@ -118,3 +150,14 @@ class Feature:
 def stated_as(formula: Formula, otherwise: str) -> str:
     """Its number, for an assumption; or `otherwise` if a variable moves it."""
     return digits(formula.tree, 6) if isinstance(formula.tree, float) else otherwise
+
+
+def check_is_repaired(parts: Sequence[Part], written: Any, what: str) -> None:
+    """Of a block as it is `written`. `what` names the key that needs this."""
+    if written.test_interval is not None or any(part.is_device for part in parts):
+        raise InputError(
+            f"{what} has no method beside proof tests. Give the parts an `mttr` alone."
+        )
+    for part in parts:
+        if not (part.mttr or any(block.is_restored for block in part.contents)):
+            raise InputError(f"{what} needs units that are repaired. Give `{part.name}` an `mttr`.")

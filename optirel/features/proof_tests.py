@@ -147,7 +147,7 @@ class ProofTesting(Feature):
             raise InputError("the block does not offer this interval. Add it there.")
         return keys | {"test_interval": scope.number(keys["test_interval"], POSITIVE, "time")}
 
-    def settled(self, written: dict[str, Any], filled: FillingData) -> dict[str, Any]:
+    def settled(self, written: dict[str, Any], filled: FillingData, scope: Scope) -> dict[str, Any]:
         if "test_interval" in filled and isinstance(written["test_interval"], list):
             return written | {"test_interval": filled["test_interval"]}
         return written

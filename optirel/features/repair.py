@@ -16,7 +16,12 @@ from optirel.keys.fields import (
     key,
 )
 from optirel.keys.scope import POSITIVE
+from optirel.model.blocks.arrangement import Curve
+from optirel.model.blocks.block_rules import CAUSES, REPAIR
+from optirel.model.blocks.layers import DOWN
+from optirel.model.causes import Causes
 from optirel.space.blocks import Block, Part
+from optirel.space.problem import Design, Problem
 
 
 class PartKeys(Section):
@@ -60,6 +65,22 @@ class Repair(Feature):
         if written.repair_cost is not None:
             part = replace(part, repair_cost=reader.money(written.repair_cost, "repair_cost"))
         return part
+
+    def figures(self, problem: Problem, design: Design) -> dict[str, Any]:
+        """Where there is more to the downtime than repair."""
+        placed = [(b.name, b.arrangement(c, design.values)) for b, c, _ in problem.placed(design)]
+        if not (problem.has_availability and any(one.policies for _, one in placed)):
+            return {}
+        amounts = Causes(problem.filled(design), steady=True).of_downtime()
+        split = dict.fromkeys(CAUSES, 0.0)
+        for place, amount in amounts.items():
+            block = dict(placed)[next(filter(None, reversed(place)))]
+            means = block.model(Curve.UPTIME).means(block) if block.is_repaired else {}
+            own = {cause: means.get((DOWN, cause), 0.0) for cause in CAUSES}
+            for cause, part in own.items() if any(own.values()) else [(REPAIR, 1.0)]:
+                split[cause] += amount * part / (sum(own.values()) or 1.0)
+        total = sum(split.values())
+        return {"downtime_by_cause": {k: v / total for k, v in split.items()}} if total else {}
 
     def assumptions(self, block: Block) -> Iterator[str]:
         if is_repaired(block):

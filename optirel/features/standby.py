@@ -140,6 +140,9 @@ class WaitingSpares(Feature):
 
     block_keys, filling_keys = BlockKeys, FillingKeys
 
+    def priced(self, written: BlockKeys) -> Iterator[Switch]:
+        return switches_of(written)
+
     def read_block(self, written: BlockKeys, reader: Reader) -> dict[str, Any]:
         offered, modes = _own_keys(written), _ModeReader(written, reader)
         every = tuple(modes.mode(name, *offered.get(name, (name, _NO_KEYS))) for name in _NAMES)
@@ -157,7 +160,7 @@ class WaitingSpares(Feature):
     def read_filling(self, keys: dict[str, Any], block: Block, scope: Scope) -> dict[str, Any]:
         return keys | {"redundancy": "hot"} if keys.get("redundancy") == "active" else keys
 
-    def settled(self, written: dict[str, Any], filled: FillingData) -> dict[str, Any]:
+    def settled(self, written: dict[str, Any], filled: FillingData, scope: Scope) -> dict[str, Any]:
         mode, stated = filled["redundancy"], written.get("redundancy")
         kept = {name: value for name, value in written.items() if name != "active"}
         if isinstance(stated, list):

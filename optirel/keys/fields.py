@@ -156,6 +156,14 @@ Sizes: TypeAlias = Annotated[
 ]
 
 
+class Steps(Section):
+    """A sweep, with both ends included."""
+
+    start: Number = Field(alias="from", description="The first value.")
+    to: Number = key("The last value.", ...)
+    step: Number = key("From one value to the next.", 1.0)
+
+
 def sections(base: type[Section] = Section) -> Iterator[type[Section]]:
     """All that have been declared."""
     for section in base.__subclasses__():

@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache, partial
-from heapq import merge
-from itertools import repeat
+from heapq import heappop, heappush, merge
+from itertools import islice, repeat
 
 import numpy as np
 from numpy.random import Generator
@@ -20,7 +20,7 @@ from optirel.model.blocks.draws import (
     through_structure,
     with_share,
 )
-from optirel.model.blocks.records import Standby
+from optirel.model.blocks.records import AgeReplacement, Buffer, Standby, Stores
 from optirel.model.blocks.threshold import ROUNDING
 from optirel.model.histories import History, alternating, between_tests, joined
 from optirel.model.lives.life import Composite, Life, Outline
@@ -29,7 +29,8 @@ from optirel.model.summaries import mean_life
 from optirel.model.survival import Survival
 
 _REDRAWS = 20_000  # of a fixed reliability, over a whole history
-_RUNS, _WAITS, _FAILED = range(3)
+_RUNS, _WAITS, _FAILED, _REPLACED = range(4)
+_MOMENT = 1e-14  # of the time, so that a replacement ends after it starts
 
 
 class _Crew:
@@ -40,6 +41,12 @@ class _Crew:
         self.part = [i for i, group in enumerate(block.groups) for _ in range(group.count)]
         self.standby, self.beta = block.standby or Standby(1.0), block.common_cause or 0.0
         self._lives = [self._stream(group) for group in block.groups]
+        self.planned_stops: set[float] = set()  # the times at which planned work took it down
+        policies = block.policies
+        self.plan = next((one for one in policies if isinstance(one, AgeReplacement)), None)
+        stores = (one.by_group for one in policies if isinstance(one, Stores))
+        self.stores = next(stores, (None,) * len(block.groups))
+        self.buffer = next((one.time for one in policies if isinstance(one, Buffer)), 0.0)
         self._switches = self.standby.switch and self._stream(
             Group(self.standby.switch, 1), whole=True
         )
@@ -80,6 +87,23 @@ class _Crew:
         return short or not self.block.standby
 
     def changes(self, until: float, for_a_life: bool = False) -> Iterator[float]:
+        """Less the start of each outage, for as long as any buffer lasts."""
+        self.planned_stops.clear()
+        each = self._unbuffered(until, for_a_life)
+        if not self.buffer:
+            yield from each
+            return
+        for down in each:
+            up, empty = next(each, math.inf), down + self.buffer
+            if down in self.planned_stops:
+                self.planned_stops.add(empty)
+            yield from (time for time in (empty, up) if time < until and up > empty)
+
+    def first_failure(self, until: float) -> float:
+        stops = islice(self.changes(until, for_a_life=True), 0, None, 2)
+        return next((time for time in stops if time not in self.planned_stops), math.inf)
+
+    def _unbuffered(self, until: float, for_a_life: bool) -> Iterator[float]:
         """A pause stops the block's own clock, so `now` lags the time by all pauses so far."""
         block, standby, rng, count = self.block, self.standby, self.rng, len(self.part)
         state = [_RUNS if unit < block.running else _WAITS for unit in range(count)]
@@ -87,27 +111,57 @@ class _Crew:
         due, paces = [math.inf] * count, [0.0] * count
         due += [self._shock(part) for part in range(len(block.groups)) if self.beta]
         queue: list[int] = []
+        shelf = [store.stock if store else math.inf for store in self.stores]
+        unsupplied: list[int] = []  # the failed units that wait for a spare, in turn
+        orders: list[tuple[float, int]] = []  # a heap of when each arrives, and of which part
+        renewals = [self.plan and self.plan.by_group[part] for part in self.part]
+        ages = [self.plan.age if self.plan and one else math.inf for one in renewals]
+        to_run, is_planned = [*ages], [False] * count  # of each unit's next replacement
         now, behind, up, jammed, crews = 0.0, 0.0, True, False, block.crews or count
         switch_dies = next(self._switches) if self._switches else math.inf
         drawn_each_time = bool(standby.switch and standby.switch.timeless) and not for_a_life
 
         def put(unit: int, new: int) -> None:
-            left[unit] -= 0.0 if state[unit] == _FAILED else paces[unit] * (now - since[unit])
+            left[unit] -= 0.0 if state[unit] >= _FAILED else paces[unit] * (now - since[unit])
+            to_run[unit] -= now - since[unit] if state[unit] == _RUNS else 0.0
             paces[unit] = speed = self._speed(state) if new == _RUNS else standby.dormancy
             state[unit], since[unit] = new, now
             due[unit] = now + max(left[unit], 0) / speed if speed else math.inf
+            is_planned[unit] = new == _RUNS and now + to_run[unit] < due[unit]
+            due[unit] = now + max(to_run[unit], 0) if is_planned[unit] else due[unit]
 
         def fail(unit: int) -> None:
-            if state[unit] != _FAILED:
-                state[unit], due[unit] = _FAILED, math.inf
-                queue.append(unit)
+            if state[unit] >= _FAILED:
+                return
+            state[unit], due[unit], part = _FAILED, math.inf, self.part[unit]
+            if store := self.stores[part]:
+                heappush(orders, (now + rng.exponential(store.lead_time), part))
+            shelf[part] -= 1
+            (queue if shelf[part] >= 0 else unsupplied).append(unit)
 
         for unit in range(count):
             put(unit, state[unit])
-        while (now := min(due)) + behind < until:
-            event, switched = due.index(now), False
-            if event < count and state[event] == _FAILED:
-                queue.remove(event)
+        while (now := min(*due, orders[0][0] if orders else math.inf)) + behind < until:
+            switched, was = False, (state.count(_FAILED), jammed)
+            event = due.index(now) if now in due else None
+            is_by_plan = (
+                event is not None and event < count and state[event] == _RUNS and is_planned[event]
+            )
+            if event is None:
+                part = heappop(orders)[1]
+                shelf[part] += 1
+                for unit in [one for one in unsupplied if self.part[one] == part][:1]:
+                    unsupplied.remove(unit)
+                    queue.append(unit)
+            elif is_by_plan and (renewal := renewals[event]):
+                state[event], due[event] = (
+                    _REPLACED,
+                    now + rng.exponential(renewal.time) + _MOMENT * now,
+                )
+            elif event < count and state[event] >= _FAILED:
+                if state[event] == _FAILED:
+                    queue.remove(event)
+                to_run[event] = ages[event]
                 if jammed and self._switches and switch_dies <= now:
                     switch_dies = now + next(self._switches)
                 left[event], jammed = next(self._lives[self.part[event]]), False
@@ -144,6 +198,8 @@ class _Crew:
                     due[unit] = now + rng.exponential(mttr)
             if self._delivers(state) != up:
                 up = not up
+                if is_by_plan and was == (state.count(_FAILED), jammed):
+                    self.planned_stops.add(now + behind)
                 yield now + behind
             elif switched and standby.pause and self._is_up(state):
                 yield now + behind
@@ -163,8 +219,10 @@ def _history(block: Arrangement, until: float, rng: Generator) -> History:
         span = block.tests.interval if block.tests else until / _REDRAWS
         return between_tests(block_lives(block, rng, math.ceil(until / span)), span)
     if all(group.mttr for group in block.groups):
-        return alternating(np.array([*_Crew(block, rng).changes(until)]))
-    if block.is_interactive or block.common_cause:
+        crew = _Crew(block, rng)
+        found = alternating(np.array([*crew.changes(until)]))
+        return found._replace(fails=found.fails & ~np.isin(found.times, [*crew.planned_stops]))
+    if block.is_interactive or block.common_cause or block.policies:
         raise CannotCompute("copies that are repaired within are simulated only if independent.")
     each = [
         history(group.inside, until, rng)
@@ -194,8 +252,12 @@ def first_failures_together(filled: Filled, rng: Generator, runs: int, until: fl
         changes = (zip(crew.changes(until), repeat(i)) for i, crew in crews.items())
         down = frozenset[int]()
         for time, block in merge(sorted((own[run], i) for i, own in others.items()), *changes):
-            if time >= until or not works(down := down ^ {block}):
-                return time if time < until else math.inf
+            if time >= until:
+                break
+            worked, down = works(down), down ^ {block}
+            is_planned = block in crews and time in crews[block].planned_stops
+            if worked and not (works(down) or is_planned):
+                return time
         return math.inf
 
     return np.array([first(run) for run in range(runs)])
@@ -205,13 +267,14 @@ def first_failures(block: Arrangement, rng: Generator, runs: int, until: float) 
     """Infinite where there is none by `until`."""
     if block.tests:
         return _first_under_tests(block, block.tests.interval, rng, runs, until)
-    if block.has_spare and any(group.has_restored_contents for group in block.groups):
+    outlasts = block.has_spare or block.policies  # the first failure of a unit
+    if outlasts and any(group.has_restored_contents for group in block.groups):
         raise CannotCompute(
             "the first failure of copies that are repaired within is not simulated."
         )
-    if block.has_spare:
+    if outlasts:
         crew = _Crew(block, rng)
-        return np.array([next(crew.changes(until, for_a_life=True), np.inf) for _ in range(runs)])
+        return np.array([crew.first_failure(until) for _ in range(runs)])
     if not any(group.has_restored_contents for group in block.groups):
         return block_lives(block, rng, runs)
     each = [
@@ -294,6 +357,9 @@ def events_per_time(filled: Filled) -> float:
     """Roughly how many failures and tests there are, to size a simulation."""
     rate = 0.0
     for block in filled.blocks:
+        rate += sum(
+            block.count / one.age for one in block.policies if isinstance(one, AgeReplacement)
+        )
         rate += block.count / block.tests.layers[0][1] / 20 if block.tests else 0
         for group in block.groups:
             rate += group.count * group.detected_rate

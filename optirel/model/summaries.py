@@ -8,6 +8,7 @@ import numpy as np
 
 from optirel.base.arrays import Array, quietly
 from optirel.model.lives.life import Life
+from optirel.model.lives.timer import Timer
 from optirel.model.lives.weibull import Weibull
 from optirel.model.quadrature.periodic import periodic_rule
 from optirel.model.quadrature.rules import Rule, rule_for
@@ -59,7 +60,7 @@ def mean_life(life: Life) -> float:
     """Of a unit, for its share of time under repair."""
     if isinstance(life, Weibull) and life.shape > 0.01:
         return life.scale * math.gamma(1 + 1 / life.shape)
-    return mttf(life)
+    return life.time if isinstance(life, Timer) else mttf(life)
 
 
 def std(life: Life) -> float:

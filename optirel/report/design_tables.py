@@ -18,6 +18,12 @@ _MOST_LEVELS = 25
 _OF_THE_LONG_RUN = "unavailability", "failure_frequency", "lost_output", "spurious_trip_rate"
 _NOT_PLAIN = Unit.DOWNTIME, Unit.SHARE  # whose titles would not suit a bare number
 _OWN = "unavailability", "spurious_trip_rate"  # that a block has apart from the system
+_CAUSES = {
+    "repair": "Repair",
+    "waiting_for_a_crew": "Waiting for a crew",
+    "waiting_for_a_spare": "Waiting for a spare",
+    "planned": "Planned work",
+}
 _AGEING = {
     "IFR": "IFR: the hazard rises",
     "DFR": "DFR: the hazard falls",
@@ -35,6 +41,27 @@ def facts(result: OfStudy, found: Found, count: int) -> dict[str, str]:
     """Every reading of a design, with its unit."""
     readings = Terms(result).readings(found, details=True)
     return {capitalised(one.label): one.amount(count) for one in readings}
+
+
+def maintenance_tables(result: OfStudy, found: Found, count: int = 4) -> list[Table]:
+    """Of a design's stores, and of what its downtime is spent on."""
+    terms, stock = Terms(result), (found.get("design") or {}).get("stock", {})
+    stores = (
+        {
+            "Part": part,
+            "In store": str(stock.get(part, 0)),
+            "Failures that find a spare": percent(one["fill_rate"], count),
+            "Mean wait for one": terms.time(one["mean_wait"], 3),
+        }
+        for part, one in found.get("stores", {}).items()
+    )
+    causes = (
+        {"Cause": _CAUSES[cause], "Share": percent(share, 3)}
+        for cause, share in found.get("downtime_by_cause", {}).items()
+        if share
+    )
+    tables = Table.of("Spares in store", stores), Table.of("The downtime, by cause", causes)
+    return [table for table in tables if table.rows]
 
 
 def levels_table(found: LongRun, count: int) -> Table:
@@ -247,6 +274,7 @@ def evaluation(result: Evaluation, count: int = 4) -> list[Item]:
         life_facts(result, count),
         *intervals_table(result, count),
         levels_table(result, count),
+        *maintenance_tables(result, result, count),
         times_table(result, count),
         blocks_table(result),
         parts_table(result, result["parts"]),

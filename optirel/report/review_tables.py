@@ -1,6 +1,7 @@
 """The next spare for a design, and its review, in tables."""
 
 from dataclasses import replace
+from typing import Any
 
 from optirel.base.prose import digits, joined, percent, probability
 from optirel.report.design_tables import with_unit_title
@@ -11,6 +12,12 @@ from optirel.result_types.review import BillLine, InfoGap, ModeValue, Review
 from optirel.result_types.spares import SPARE_MODES, BlockSpares
 from optirel.result_types.terms import Terms
 
+_OTHER_STEPS = {
+    "spare_in_store": "a spare in store",
+    "faster_repair": "repair in half the time",
+    "another_crew": "another crew",
+}
+
 
 def next_spare(result: OfStudy, spares: dict[str, BlockSpares], count: int = 4) -> list[Item]:
     terms, rows, refusals = Terms(result), [], []
@@ -18,10 +25,8 @@ def next_spare(result: OfStudy, spares: dict[str, BlockSpares], count: int = 4) 
         options = {f"a {entry[mode].get('mode', mode)} spare": entry[mode] for mode in SPARE_MODES}
         if entry["warm"] == entry["cold"]:
             options = {"a spare, warm or cold": entry["warm"]}
-        options |= (
-            {"repair in half the time": entry["faster_repair"]} if "faster_repair" in entry else {}
-        )
-        options |= {"another crew": entry["another_crew"]} if "another_crew" in entry else {}
+        stated: Any = entry
+        options |= {words: stated[key] for key, words in _OTHER_STEPS.items() if key in stated}
         for step, option in options.items():
             if option["value"] is None:
                 if "mode" not in entry["warm"] or "hot" in step:

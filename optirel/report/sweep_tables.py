@@ -5,6 +5,7 @@ from typing import Any
 
 from optirel.base.prose import digits, joined, percent
 from optirel.report.decision import figures
+from optirel.report.design_tables import maintenance_tables
 from optirel.report.display import Item, Table
 from optirel.report.standby_tables import intervals_table, split_table
 from optirel.result_types.common import DesignData
@@ -208,4 +209,6 @@ def summary(result: AnySweep, count: int = 4) -> list[Item]:
         items += [points_table(result, shown, count), options_table(result, shown)]
     if len(result["system"]["open"]) > _MOST_CHANGES:
         items.append(whole_design(result))
-    return [*items, *intervals_table(recommended_point(result) or {}, count), *remarks(result)]
+    point: Any = recommended_point(result) or {}
+    items += maintenance_tables(result, point, count)
+    return [*items, *intervals_table(point, count), *remarks(result)]

@@ -16,12 +16,21 @@ class FillingData(TypedDict):
     required: NotRequired[int]  # where a demand sets it, or it is a choice
     active: NotRequired[int]
     test_interval: NotRequired[float]
+    replace_at: NotRequired[float | Literal["never"]]
+    buffer: NotRequired[float]
+    stock: NotRequired[dict[str, int]]  # by part, where no other block draws on its store
 
 
 class DesignData(TypedDict):
     variables: dict[str, float]
     blocks: dict[str, FillingData]  # inner ones too, with their counts in one copy
     option: NotRequired[str]
+    stock: NotRequired[dict[str, int]]  # by part
+
+
+class StoreData(TypedDict):
+    fill_rate: float  # the share of failures that find a spare
+    mean_wait: float  # of a failed unit, for one
 
 
 class GateData(TypedDict):
@@ -61,6 +70,8 @@ class Lifetime(TypedDict, total=False):
     spurious_trip_rate: float  # of parts with safe failures
     total_cost: float
     costs: Amounts  # the total cost, by kind
+    stores: dict[str, StoreData]  # by part
+    downtime_by_cause: Amounts  # shares: repair, waiting for a spare or a crew, and planned work
     method: Literal["simulation"]  # if any figure is an estimate
     intervals: dict[str, list[Real]]  # at 95%, of each figure that is one
 

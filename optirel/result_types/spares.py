@@ -40,6 +40,7 @@ class BlockSpares(TypedDict):
     break_even_switch: float | None
     faster_repair: NotRequired[SpareOption]  # in half the time
     another_crew: NotRequired[SpareOption]
+    spare_in_store: NotRequired[SpareOption]
 
 
 class Spares(TypedDict):

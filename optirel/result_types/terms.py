@@ -23,6 +23,8 @@ _PER_YEAR = {"min": 525_600, "h": 8760, "hr": 8760, "hour": 8760, "d": 365, "day
 COST_KINDS = {
     "purchase": "Purchase",
     "repairs": "Repairs",
+    "replacements": "Planned replacements",
+    "holding": "Holding spares",
     "tests": "Tests",
     "running": "Running and idling",
     "trips": "Spurious trips",
@@ -246,9 +248,22 @@ class Terms:
             notes.append(self._spares_in_words(block, filled))
         if "test_interval" in filled:
             notes.append(f"tested every {self.time(filled['test_interval'], 6)}")
+        notes += self._maintenance(filled)
         for key, value in own_choices(filled).items():
             notes.append(f"{key.replace('_', ' ')} {digits(value)}")
         return ", ".join(notes)
+
+    def _maintenance(self, filled: FillingData) -> list[str]:
+        notes = []
+        if age := filled.get("replace_at"):
+            notes.append("run to failure" if age == "never" else f"replaced at {self.time(age, 6)}")
+        for part, count in filled.get("stock", {}).items():
+            what = f" {part}" if len(filled["units"]) > 1 else ""
+            notes.append(f"{count or 'none'}{what} in store")
+        if "buffer" in filled:
+            time = filled["buffer"]
+            notes.append(f"a buffer of {self.time(time, 6)}" if time else "no buffer")
+        return notes
 
     def running_spares(self, block: str, filled: FillingData) -> int:
         """How many units start out running beyond those that must, where the design says."""

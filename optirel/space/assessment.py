@@ -119,8 +119,7 @@ def assess(
     if problem.economics:
         lost = {name: figure.lost or 0.0 for name, figure in figures.items()}
         costs = problem.economics.by_kind(used["cost"], filled, lost)
-        if not problem.has_running_costs:
-            del costs["running"]
+        costs = {kind: cost for kind, cost in costs.items() if kind not in problem.absent_costs}
         amounts[TOTAL_COST] = math.fsum(costs.values())
     merit, thrift = _merit(figures[problem.measures[0]]), [-amounts[n] for n in problem.limited]
     if problem.minimising:

@@ -5,12 +5,12 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from optirel import limits
 from optirel.algebra.formula import Formula
 from optirel.cost.prices import Prices
-from optirel.model.blocks.arrangement import Effect
+from optirel.model.blocks.arrangement import Arrangement, Effect
 from optirel.model.blocks.records import Output, PartialTests, Standby, Tests, Vote
 from optirel.model.blocks.threshold import fewest, first_enough
 from optirel.model.lives.template import LifeTemplate, Values
@@ -75,6 +75,13 @@ class Axis:
     `needed` is how many of a choice's units must run. The defaults are those of a fact.
     """
 
+    cost_kinds: ClassVar[tuple[str, ...]] = ()  # of `Upkeep`, that only it gives rise to
+
+    @property
+    def prices(self) -> list[Prices]:
+        """Of all that may be `bought`."""
+        return []
+
     def ways(self, choice: Choice, needed: int) -> list[Choice]:
         """The choice at each place on this axis; none if its units will not do."""
         return [choice]
@@ -85,6 +92,18 @@ class Axis:
 
     def effects(self, choice: Choice, values: Values) -> list[Effect]:
         """What it does to the block's rules."""
+        return []
+
+    def amended(self, block: Arrangement, choice: Choice, values: Values) -> Arrangement:
+        """The block once all else is stated, with any `Policy` of this axis."""
+        return block
+
+    def next_steps(self, choice: Choice) -> dict[str, Choice]:
+        """What `compare` weighs beside one more unit, by its key in the result."""
+        return {}
+
+    def bought(self, choice: Choice) -> list[tuple[str, Prices, int]]:
+        """What it adds to the bill: each line's name, its prices and its count."""
         return []
 
     def reported(self, choice: Choice) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from operator import and_
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from optirel.algebra.formula import Formula
 from optirel.cost.prices import Prices, total
@@ -29,6 +29,8 @@ from optirel.space.axes import (
     Votes,
     only,
 )
+
+_Record = TypeVar("_Record")
 
 
 class Line(NamedTuple):
@@ -112,6 +114,10 @@ class Part:
     rates: Rates | None = None
     is_device: bool = False  # whether its `life` is to a failure that only a test finds
     error_factor: ErrorFactor | None = None
+    own: tuple[Any, ...] = ()  # the records of features that have no field of their own here
+
+    def record(self, kind: type[_Record]) -> _Record | None:
+        return next((one for one in self.own if isinstance(one, kind)), None)
 
     @property
     def unknowns(self) -> int:
@@ -220,8 +226,9 @@ class Block:
 
     @cached_property
     def prices(self) -> list[Prices]:
-        """Of its parts and its switches."""
-        return [*(part.prices for part in self.parts), *(mode.switch for mode in self.modes.every)]
+        """Of its parts, its switches, and whatever else it may buy."""
+        own = [*(part.prices for part in self.parts), *(mode.switch for mode in self.modes.every)]
+        return own + [prices for axis in self.own_axes for prices in axis.prices]
 
     @property
     def running_costs(self) -> list[Formula]:
@@ -283,7 +290,10 @@ class Block:
     def reported(self, choice: Choice) -> dict[str, Any]:
         """The keys by which a design states how these units are run."""
         axes = self.axes if any(choice.counts) else [replace(self.modes, actives=())]
-        return {key: value for axis in axes for key, value in axis.reported(choice).items()}
+        keys: dict[str, Any] = {}
+        for key, value in (item for axis in axes for item in axis.reported(choice).items()):
+            keys[key] = keys.get(key, {}) | value if isinstance(value, dict) else value
+        return keys
 
     def chosen(self, counts: tuple[int, ...], keys: Keys) -> Choice:
         """The inverse of `reported`. Assemblies are left unfilled."""
@@ -364,7 +374,10 @@ class Block:
         records["detected_cause"] = (
             float(self.detected_cause(values)) if self.detected_cause else beta
         )
-        return Arrangement(groups, common_cause=beta, crews=self.crews, **records)
+        block = Arrangement(groups, common_cause=beta, crews=self.crews, **records)
+        for axis in self.own_axes if groups else ():
+            block = axis.amended(block, choice, values)
+        return block
 
     def promised(self, mode: str, values: Values, curve: Curve) -> Promise:
         """What the models promise of every filling in this mode: each part's, and their mix's."""
@@ -406,6 +419,8 @@ class Block:
             lines += [Line(block.name, p.name, p.prices, n, copies) for p, n in bought if n]
             if block.waits(own, values):
                 lines.append(Line(block.name, None, block.modes[own.mode].switch, 1, copies))
+            for axis in block.own_axes if any(own.counts) else ():
+                lines += [Line(block.name, *bought, copies) for bought in axis.bought(own)]
         return lines
 
     @cached_property

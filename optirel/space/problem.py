@@ -204,6 +204,7 @@ class Problem:
     def upkeep_curves(self) -> set[Curve]:
         """The long run, if the total cost counts repairs."""
         priced = any(part.repair_cost for part in self.parts.values())
+        priced |= "replacements" not in self.absent_costs
         return (
             {Curve.UPTIME}
             if priced and self.is_restored and self.economics and self.economics.worth
@@ -211,8 +212,11 @@ class Problem:
         )
 
     @cached_property
-    def has_running_costs(self) -> bool:
-        return any(block.running_costs for block in self.every_block)
+    def absent_costs(self) -> set[str]:
+        """The kinds of cost that only some studies have, and this one has not."""
+        own = {kind for b in self.every_block for axis in b.own_axes for kind in axis.cost_kinds}
+        own |= {"running"} if any(block.running_costs for block in self.every_block) else set()
+        return {"running", "replacements", "holding"} - own
 
     @cached_property
     def has_dependent_blocks(self) -> bool:

@@ -25,6 +25,7 @@ from optirel.keys.fields import (
     Section,
     Size,
     Sizes,
+    Steps,
     UnitRange,
     key,
 )
@@ -32,7 +33,17 @@ from optirel.keys.findings import Source
 from optirel.keys.lives import Life, LifeTable
 from optirel.version import FORMAT
 
-__all__ = ["Block", "Life", "LifeTable", "Part", "Study", "Switch", "UnitRange", "Variable"]
+__all__ = [
+    "Block",
+    "Life",
+    "LifeTable",
+    "Part",
+    "Steps",
+    "Study",
+    "Switch",
+    "UnitRange",
+    "Variable",
+]
 
 
 def _with_features(own: type[Section], kind: str) -> list[Any]:
@@ -116,14 +127,6 @@ class Block(*_with_features(_Place, "block_keys")):  # type: ignore[misc]
     """A place in the diagram, filled with units of parts."""
 
 
-class Steps(Section):
-    """A sweep, with both ends included."""
-
-    start: Number = Field(alias="from", description="The first value.")
-    to: Number = key("The last value.", ...)
-    step: Number = key("From one value to the next.", 1.0)
-
-
 class Robustness(Section):
     """The requirement that info-gap robustness is measured against."""
 
@@ -178,6 +181,7 @@ class Baseline(Section):
     option: Name | None = key("Which of the rival architectures it is.")
     blocks: dict[Name, Filling] = key("Each block that has a choice.", {})
     variables: dict[Name, Number] = key("The value of each variable.", {})
+    stock: dict[Name, Size] = key("The spares in store, by part.", {})
 
 
 class Study(Section):

@@ -10,8 +10,8 @@ from optirel import limits
 from optirel.errors import InputError
 from optirel.keys.findings import Findings, Key
 from optirel.keys.scope import Scope
+from optirel.keys.sweeps import stepped
 from optirel.study import paths
-from optirel.study.building.goals import stepped
 from optirel.study.schema import Steps, Study, Sweep
 
 

@@ -130,6 +130,9 @@ class _Spare:
         found: BlockSpares = {"warm": warm, "cold": cold, "break_even_switch": None}
         if full and own:
             found["break_even_switch"] = self.break_even(found)
+        steps: Any = found
+        for axis in self.block.own_axes:
+            steps |= {key: self.option(new) for key, new in axis.next_steps(self.choice).items()}
         now = self.now
         if own and not now.tests and any(group.mttr for group in now.groups):
             faster = tuple(replace(g, mttr=g.mttr and g.mttr / 2) for g in now.groups)
@@ -141,13 +144,11 @@ class _Spare:
     def on_offer(self, side: SpareMode, matched: bool) -> SpareOption:
         if not (modes := self.offer.sides[side]):
             return {"value": None, "added": {}, "reason": f"{self.offer.why_not}."}
-        option = self.option(modes[0], matched)
+        option = self.option(with_spare(self.choice, modes[0]), matched)
         return option if modes[0] == side else {**option, "mode": modes[0]}
 
-    def option(self, mode: str, matched: bool) -> SpareOption:
-        more = refilled(
-            self.outer, self.outer_choice, self.block.name, with_spare(self.choice, mode)
-        )
+    def option(self, new: Choice, matched: bool = False) -> SpareOption:
+        more = refilled(self.outer, self.outer_choice, self.block.name, new)
         after, before = (self.outer.uses(one, self.values) for one in (more, self.outer_choice))
         amounts = zip(self.problem.resources, after, before)
         added = {name: float(f"{a - b:.12g}") for name, a, b in amounts}

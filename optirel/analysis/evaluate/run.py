@@ -10,7 +10,15 @@ import numpy as np
 
 from optirel import limits
 from optirel.analysis import robustness
-from optirel.analysis.describe import NO_BASELINE, design_data, finished, header, lifetime, spend
+from optirel.analysis.describe import (
+    NO_BASELINE,
+    design_data,
+    finished,
+    header,
+    lifetime,
+    own_figures,
+    spend,
+)
 from optirel.analysis.evaluate.blocks import blocks
 from optirel.analysis.evaluate.estimates import estimates
 from optirel.analysis.evaluate.long_run import long_run, output, safety_figures, total_cost, trips
@@ -152,6 +160,7 @@ def evaluate(
             if system
             else _no_life(times)
         ),
+        **own_figures(problem, design),
         "given": age,
         **_sets(problem),
         "importance_time": when if system and is_timed and not system.timeless else None,

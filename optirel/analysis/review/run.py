@@ -54,7 +54,7 @@ from optirel.version import FORMAT
 SECONDS = 1.0  # for solving again, unless more is asked for
 _RANKED_BLOCKS = 60
 _SOLVES_IN_ALL = 8  # times `seconds`, that the parts which solve again may take together
-_SIMULATING = 8.0  # seconds at most, for the what-ifs of a simulated design
+_SIMULATING = 5.0  # seconds at most, for the what-ifs of a simulated design
 _A_MOMENT = 0.01
 _Optional: TypeAlias = Callable[[str], AbstractContextManager[None]]
 _BETAS = (0.02, 0.1)

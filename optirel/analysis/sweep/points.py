@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import Any, cast
 
 from optirel.analysis import robustness
-from optirel.analysis.describe import design_data, lifetime, spend
+from optirel.analysis.describe import design_data, lifetime, own_figures, spend
 from optirel.analysis.estimates import intervals, overlap
 from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Curve
@@ -95,6 +95,7 @@ def point_data(checked: Checked, solution: Solution) -> Point:
     point = {
         **point,
         **cast(Point, candidate(problem, best)),
+        **own_figures(problem, best.design),
         "spend": spend(problem, best.design),
         "marginal": solution.marginal,
         "on_bound": {

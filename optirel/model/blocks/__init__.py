@@ -3,6 +3,7 @@
 from optirel.model.blocks import (
     chains,
     common_cause,
+    cycles,
     devices,
     independent,
     proof_tests,
@@ -19,6 +20,7 @@ MODELS += [
     common_cause.BesideItsShock(),
     independent.Independent(),
     independent.Unchanging(),
+    cycles.RenewalCycles(),
     repair.NoSpare(),
     repair.ColdUnderRepair(),
     waiting.NeverSwitched(),

@@ -5,7 +5,7 @@ An arrangement only states facts. Its figures come from the first of `MODELS` th
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, Flag, auto
 from functools import cached_property, lru_cache, reduce
@@ -86,6 +86,10 @@ class BlockModel(ABC):
         """Per unit of time in the long run. With `ties_its_copies`, those inside them count too."""
         return 0.0
 
+    def means(self, block: "Arrangement") -> Mapping[Hashable, float]:
+        """The long-run mean of each of the rules' `gauges`; none if it does not know them."""
+        return {}
+
 
 # In the order in which they are tried. The package's __init__ fills it.
 MODELS: list[BlockModel] = []
@@ -104,6 +108,39 @@ class Effect(ABC):
     @abstractmethod
     def speed(self, block: "Arrangement", running: Sequence[int]) -> float:
         """How fast a running unit ages, given how many of each group run."""
+
+
+class Cycle(NamedTuple):
+    """One unit's mean times from new until it is new again, where nothing else bears on it."""
+
+    running: float
+    fails: float  # the chance that it ends in a failure, and not in planned work
+    down: Mapping[str, float]  # by cause
+
+
+class Policy(ABC):
+    """How a repaired block is maintained, beyond its crews. A subclass is a frozen dataclass.
+
+    It adds a layer of events to the block's rules, and so reaches the chains and the estimates.
+    """
+
+    trait: ClassVar[Trait]
+    has_timers: ClassVar[bool] = False  # fixed times, which no Markov chain can hold
+
+    @abstractmethod
+    def around(self, rules: Any) -> Any:
+        """The block's rules, in a `Layer` with its own events."""
+
+    def alone(self, group: "Group", index: int, cycle: Cycle) -> Cycle | None:
+        """The cycle of a hot unit with a crew of its own; None if it ties the units together."""
+        return None
+
+    def upkeep(self, block: "Arrangement") -> "Upkeep":
+        return Upkeep()
+
+    def shaped(self, amount: Callable[[float], float]) -> "Policy":
+        """With each number that moves only rates replaced by `amount` of it."""
+        return self
 
 
 @dataclass(frozen=True)
@@ -134,6 +171,12 @@ class Upkeep(NamedTuple):
     repairs: float = 0.0
     tests: float = 0.0
     running: float = 0.0  # of the units that run, and of those that wait
+    replacements: float = 0.0
+    holding: float = 0.0
+
+    @staticmethod
+    def total(each: Iterable["Upkeep"]) -> "Upkeep":
+        return Upkeep(*map(sum, zip(*each)))
 
 
 @dataclass(frozen=True)
@@ -150,10 +193,13 @@ class Arrangement:
     output: Output | None = None
     detected_cause: float | None = None  # β for detected failures
     effects: tuple[Effect, ...] = ()
+    policies: tuple[Policy, ...] = ()  # the innermost layer first
 
     def __post_init__(self) -> None:
         if self.standby and self.count <= self.running:
             object.__setattr__(self, "standby", None)
+        if self.policies and not self.is_repaired:
+            object.__setattr__(self, "policies", ())
         if self.effects:
             object.__setattr__(self, "effects", tuple(e for e in self.effects if e.matters(self)))
         # A lone unit's shock is just part of its life, unless the unit ages at another speed.
@@ -243,7 +289,7 @@ class Arrangement:
     @property
     def ties_its_copies(self) -> bool:
         """Whether it holds dependent copies of an assembly whose contents are repaired."""
-        tied = (self.is_interactive or self.common_cause) and not self.tests
+        tied = (self.is_interactive or self.common_cause or self.policies) and not self.tests
         return bool(tied) and any(group.has_restored_contents for group in self.groups)
 
     @property
@@ -315,7 +361,7 @@ class Arrangement:
             traits.PART_OUTPUT: self.level < 1,
             traits.VARYING_SPEED: self.effects,
         }
-        return frozenset(trait for trait in has if has[trait])
+        return frozenset([*filter(has.get, has), *(policy.trait for policy in self.policies)])
 
     def _models(self, curve: Curve) -> Iterator[BlockModel]:
         """Those for its kind of block, in order."""
@@ -412,6 +458,15 @@ class Arrangement:
     @cached_property
     def upkeep(self) -> Upkeep:
         """Its own, and that of what its assemblies hold."""
+        inner = ((g.count, g.inside.upkeep) for g in self.groups if g.inside and not self.tests)
+        of_copies = (
+            Upkeep(replacements=n * u.replacements, holding=n * u.holding) for n, u in inner
+        )
+        of_policies = (policy.upkeep(self) for policy in self.policies)
+        return Upkeep.total([self._usual_upkeep, *of_copies, *of_policies])
+
+    @property
+    def _usual_upkeep(self) -> Upkeep:
         within = running = 0.0
         tests = self.count * self.tests.cost_rate if self.tests else 0.0
         if self.standby:
@@ -553,7 +608,7 @@ class Filled:
 
     @cached_property
     def upkeep(self) -> Upkeep:
-        return Upkeep(*map(sum, zip(*(block.upkeep for block in self.blocks))))
+        return Upkeep.total(block.upkeep for block in self.blocks)
 
     @property
     def single_points(self) -> list[str]:

@@ -14,6 +14,10 @@ from optirel.model.lives.life import Life
 from optirel.model.lives.weibull import Weibull
 from optirel.model.summaries import mean_life
 
+# Why a unit is out of service.
+REPAIR, CREW, SPARE, PLANNED = "repair", "waiting_for_a_crew", "waiting_for_a_spare", "planned"
+CAUSES = (REPAIR, CREW, SPARE, PLANNED)
+
 
 class State(NamedTuple):
     """What a block's units are doing. A place holds one unit, or several that are alike."""
@@ -26,6 +30,7 @@ class State(NamedTuple):
     inside: tuple[Any, ...] = ()  # by place, of a unit that has rules of its own
     pausing: bool = False
     shocked: frozenset[int] = frozenset()  # the groups that a detected common cause holds out
+    layers: tuple[Any, ...] = ()  # what each `Layer` around the block's rules keeps
 
 
 def _with(each: tuple[Any, ...], place: int, new: Any) -> tuple[Any, ...]:
@@ -100,6 +105,30 @@ class BlockRules:
             inside[place] = rules.summary(state.inside[place])
         units = sorted(zip(self.group_of, state.running, state.waiting, inside))
         return tuple(units), state.jammed, state.switch_alive, state.pausing, *sorted(state.shocked)
+
+    @property
+    def core(self) -> "BlockRules":
+        """The rules within any layers."""
+        return self
+
+    def gauges(self, state: State) -> dict[Hashable, float]:
+        """Figures of a state, which its `summary` decides. Here: the units out, by cause."""
+        return {
+            REPAIR: min(len(state.queue), self.crews),
+            CREW: max(len(state.queue) - self.crews, 0),
+        }
+
+    def taken_out(self, state: State, place: int) -> Iterator[Outcome]:
+        """A running unit stops with no failure, and spares are called for it."""
+        stopped = state._replace(running=_plus(state.running, place, -1))
+        return map(self._with_its_pause, self._calling(stopped, 1.0, False))
+
+    def put_back(self, state: State, place: int) -> Outcome:
+        """The unit that was `taken_out` is as new."""
+        return self._repaired(state, place)
+
+    def queued(self, state: State, queue: tuple[int, ...]) -> State:
+        return state._replace(queue=self._queued(queue))
 
     def _has_enough(self, state: State) -> bool:
         """For the whole demand, which is what spares are called for."""
@@ -188,10 +217,12 @@ class BlockRules:
         return self.places[key.place].repair_cost if key.kind is Kind.REPAIRED else 0.0
 
     def outcomes(self, state: State, key: Key) -> Iterator[Outcome]:
-        for one in self._outcomes(state, key):
-            after: Any = one.state
-            held = one.paused and self.is_inside
-            yield one._replace(state=after._replace(pausing=True), paused=0.0) if held else one
+        return map(self._with_its_pause, self._outcomes(state, key))
+
+    def _with_its_pause(self, outcome: Outcome) -> Outcome:
+        if not (outcome.paused and self.is_inside):
+            return outcome
+        return outcome._replace(state=outcome.state._replace(pausing=True), paused=0.0)
 
     def _outcomes(self, state: State, key: Key) -> Iterator[Outcome]:
         kind, place, inner = key
@@ -271,7 +302,8 @@ class BlockRules:
             changed = state._replace(inside=_with(state.inside, place, inner.state))
             for one in self._settled(changed):
                 chance = inner.chance * one.chance
-                yield one._replace(chance=chance, renewed=(*clocks, *one.renewed))
+                renewed = (*clocks, *one.renewed)
+                yield one._replace(chance=chance, renewed=renewed, is_planned=inner.is_planned)
 
     def on_schedule(self, state: State, due: frozenset[float]) -> Outcome:
         renewed, cost = list[Key](), 0.0

@@ -1,6 +1,7 @@
 """Exponential lives, by the Markov chain that their rules give."""
 
 import math
+from collections.abc import Hashable, Mapping
 from functools import cached_property, lru_cache
 from typing import Any, TypeVar
 
@@ -11,6 +12,7 @@ from optirel.base.arrays import Array
 from optirel.errors import CannotCompute
 from optirel.model.blocks import sparse_chains, traits
 from optirel.model.blocks.arrangement import Arrangement, BlockModel, Curve, Promise
+from optirel.model.blocks.layers import gauged, weighed
 from optirel.model.blocks.markov import Chain, Recurrent, stationary
 from optirel.model.blocks.records import Vote
 from optirel.model.blocks.repair import LongRun, needs_the_rules
@@ -69,6 +71,18 @@ class MarkovChain(BlockModel):
     def repair_costs(self, block: Arrangement) -> float:
         return _long_run(block).repair_costs
 
+    def means(self, block: Arrangement) -> Mapping[Hashable, float]:
+        chain, rules = steady_chain(block), rules_of(block, one_by_one=False, for_a_life=False)
+        if chain.graph.calendar:
+            return {}
+        each = chain.graph.by_class(chain.shares)
+        return weighed((share, gauged(rules, one, not rules.is_up(one))) for one, share in each)
+
+
+def steady_chain(block: Arrangement) -> "States":
+    """It is the same at every level of output, which only says which states count as up."""
+    return _chain(block.in_full, Curve.UPTIME)
+
 
 def _rough_states(block: Arrangement) -> float:
     """Each unit runs, waits or has failed, and the order of a queue of unlike ones matters."""
@@ -94,8 +108,7 @@ def _chain(block: Arrangement, curve: Curve) -> "States":
 
 @lru_cache(maxsize=4096)
 def _long_run(block: Arrangement) -> LongRun:
-    """The chain is the same at every level of output, which only says which states count as up."""
-    chain = _chain(block.in_full, Curve.UPTIME)
+    chain = steady_chain(block)
     moves, rules = chain.moves, rules_of(block, one_by_one=False, for_a_life=False)
     up = chain.graph.by_state(rules.is_up)
     if chain.graph.calendar:

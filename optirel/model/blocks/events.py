@@ -17,6 +17,10 @@ class Kind(Enum):
     SWITCH_DIES = auto()
     REPAIRED = auto()
     RESUMES = auto()  # after the pause of a switch-over
+    ARRIVES = auto()  # a unit that was ordered
+    DUE = auto()  # a unit reaches the age at which it is replaced
+    REPLACED = auto()
+    RUNS_OUT = auto()  # a buffer
     INSIDE = auto()  # something happens within a copy of an assembly, or within a block of it
 
 
@@ -51,6 +55,7 @@ class Outcome(NamedTuple):
     paused: float = 0.0  # for how long its takeover interrupts the block
     renewed: tuple[Key, ...] = ()  # the clocks that start again from 0
     cost: float = 0.0  # of the repairs that a scheduled event makes
+    is_planned: bool = False  # if so, a stop that it makes is no failure
 
 
 class Rules(Protocol):

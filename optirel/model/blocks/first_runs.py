@@ -79,7 +79,7 @@ def _run_to_failure(simulator: Simulator, patience: float | None) -> Array | Non
     while len(times):
         progress.report(f"simulating first failures, {count - len(times):,} of {count:,}")
         times += simulator.step()
-        going, step = simulator.table.up[simulator.state] & (times < np.inf), step + 1
+        going, step = ~simulator.failed & (times < np.inf), step + 1
         if not going.all():
             ended.append(times[~going])
             simulator.keep(going)
@@ -135,17 +135,17 @@ def _by_excursions(table: Table, longest: float) -> Lifetimes | None:
 
 def _wave(simulator: Simulator, knots: Array, going_on: Array) -> Array:
     """Up to each knot from the last: the failures and the time at risk, as [2, batch, knot]."""
-    table, twins, count = simulator.table, Twins(simulator, to_failure=True), len(simulator.state)
+    twins, count = Twins(simulator, to_failure=True), len(simulator.state)
     copies, time = np.arange(count), np.zeros(count)
     stops = knots[(going_on > copies[:, None]).sum(axis=1) - 1]
     lost, starts = np.zeros((_BATCHES, len(knots) + 1)), list[tuple[Array, Array]]()
     while len(copies):
         elapsed, column = simulator.next_events(stops[copies] - time[copies])
         time[copies] += elapsed
-        branched = copies[twins.branch(has_event := column >= 0)]
+        branched = copies[twins.branch(column)]
         starts.append((branched, time[branched]))
         simulator.happen(column)
-        simulator.keep(goes_on := has_event & table.up[simulator.state])
+        simulator.keep(goes_on := (column >= 0) & ~simulator.failed)
         copies = copies[goes_on]
         if not len(copies) or sum(len(own) for own, _ in starts) > _TWINS_AT_ONCE:
             progress.report("simulating rare first failures")

@@ -97,3 +97,36 @@ class Tests:
     @property
     def free(self) -> "Tests":
         return replace(self, cost=0.0, partial=self.partial and replace(self.partial, cost=0.0))
+
+
+@dataclass(frozen=True)
+class Store:
+    """Of one part. Each failure takes a spare, and orders another."""
+
+    lead_time: float
+    stock: int = 0
+    holding_cost: float = 0.0  # for each spare, per unit of time
+
+
+@dataclass(frozen=True)
+class Stores:
+    by_group: tuple[Store | None, ...]
+
+
+@dataclass(frozen=True)
+class Renewal:
+    """The planned replacement of one unit."""
+
+    time: float = 0.0
+    cost: float = 0.0
+
+
+@dataclass(frozen=True)
+class AgeReplacement:
+    age: float
+    by_group: tuple[Renewal | None, ...]
+
+
+@dataclass(frozen=True)
+class Buffer:
+    time: float

@@ -1,5 +1,6 @@
 """Repaired blocks that need no Markov chain, and what the long run of any of them consists of."""
 
+from collections.abc import Hashable, Mapping
 from typing import NamedTuple
 
 from optirel.model.blocks import cold_repair, traits
@@ -14,6 +15,7 @@ class LongRun(NamedTuple):
 
     uptime: Life
     repair_costs: float  # per unit of time
+    means: Mapping[Hashable, float] | None = None  # of the rules' gauges
 
     @staticmethod
     def with_pauses(
@@ -38,14 +40,17 @@ def needs_the_rules(block: Arrangement, curve: Curve) -> bool:
         return False
     if not block.is_repaired:
         return curve is Curve.LIFE and block.is_interactive
-    return curve is Curve.LIFE or bool(block.is_interactive or block.common_cause or block.crews)
+    is_tied = block.is_interactive or block.common_cause or block.crews or block.policies
+    return curve is Curve.LIFE or bool(is_tied)
 
 
 class NoSpare(BlockModel):
     """A repaired block with no spare, whose first failure is that of any unit."""
 
     name, curves = "closed form", (Curve.LIFE,)
-    accepts = frozenset({traits.REPAIR, traits.SHARED_CREWS, traits.WAITING, traits.COMMON_CAUSE})
+    accepts = frozenset(
+        {traits.REPAIR, traits.SHARED_CREWS, traits.WAITING, traits.COMMON_CAUSE, traits.STORE}
+    )
 
     def is_for(self, block: Arrangement, curve: Curve) -> bool:
         return block.is_repaired

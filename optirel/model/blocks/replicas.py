@@ -14,6 +14,7 @@ from optirel.base.arrays import Array, quietly
 from optirel.model.blocks.events import Rules
 from optirel.model.blocks.transition_table import MEMORYLESS, Table
 from optirel.model.lives.life import Life
+from optirel.model.lives.timer import Timer
 from optirel.model.quadrature.periodic import Calendar
 
 # So that the work counted follows the time taken: a step costs as much as some events more, and
@@ -46,7 +47,8 @@ class Simulator:
         self.state = np.zeros(count, int)
         # As [column, copy]: the age at which each unit will fail, and how much of that is left.
         self._ends, self._left = np.zeros((2, 1, count))
-        self.paused, self.spent = np.zeros(count, bool), np.zeros(count)  # in the last step
+        self.spent = np.zeros(count)  # this and the next are of the last step
+        self.paused, self.failed = np.zeros((2, count), bool)
 
     @property
     def work(self) -> int:
@@ -109,19 +111,28 @@ class Simulator:
         """Each copy's event takes effect."""
         self.charge(len(column))
         luck, rows = self._by_step.random(len(column)), np.flatnonzero(column != _NO_EVENT)
-        self.paused, self.spent = np.zeros(len(column), bool), np.zeros(len(column))
+        self.spent = np.zeros(len(column))
+        self.paused, self.failed = np.zeros((2, len(column)), bool)
         some = np.s_[:] if len(rows) == len(column) else rows
         first = self.table.first_outcomes(self.state[some], column[some])
         self._move(rows, self.table.drawn(first, luck[some]))
 
     def _move(self, rows: Array, outcomes: Array) -> None:
         table, some = self.table, np.s_[:] if len(rows) == len(self.state) else rows
-        self.state[some] = table.target[outcomes]
+        was_up, self.state[some] = table.up[self.state[some]], table.target[outcomes]
+        self.failed[some] |= was_up & ~table.up[self.state[some]] & ~table.planned[outcomes]
         self.paused[some], self.spent[some] = table.paused[outcomes], table.cost[outcomes]
         renewed = table.renews[: len(self._left)].take(outcomes, axis=1)
         columns, places = np.divmod(np.flatnonzero(renewed), max(len(rows), 1))
         self._renew(columns, rows[places])
         table.reach(self.state)
+
+    def stagger(self) -> None:
+        """Units that are renewed at one age stay in step for long, so spread them out."""
+        self._add_new_columns()
+        for column, kind in enumerate(self.table.life_of[1:].tolist(), 1):
+            if isinstance(life := self.table.lives[kind], Timer) and life.recurs:
+                self._left[column] = life.time * (1 - self._by_life.random(len(self.state)))
 
     def step(self) -> Array:
         """Each copy goes through its next event. The time that this takes."""

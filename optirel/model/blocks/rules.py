@@ -13,6 +13,7 @@ from optirel.model.blocks import traits
 from optirel.model.blocks.arrangement import Arrangement, Filled, Group
 from optirel.model.blocks.block_rules import BlockRules, State
 from optirel.model.blocks.events import Event, Key, Kind, Outcome, Rules
+from optirel.model.blocks.layers import Layer
 from optirel.model.blocks.shapes import Shaper
 from optirel.model.blocks.tested_rules import TestedRules
 from optirel.model.lives.life import Life
@@ -29,6 +30,9 @@ IN_THE_RULES = frozenset(
         traits.PROOF_TESTS,
         traits.IMPERFECT_TESTS,
         traits.DETECTED_FAILURES,
+        traits.STORE,
+        traits.REPLACEMENT,
+        traits.BUFFER,
     }
 )
 
@@ -40,7 +44,7 @@ MIXED_WITH_DEVICES = (
 
 def rules_of(
     block: Arrangement, *, one_by_one: bool, for_a_life: bool, is_inside: bool = False
-) -> BlockRules:
+) -> BlockRules | Layer:
     """`one_by_one` keeps like units apart, so that each can have an age."""
 
     def of_copy(filled: Filled) -> Rules:
@@ -48,9 +52,12 @@ def rules_of(
 
     if block.groups and (block.tests or block.is_device):
         return TestedRules(block, of_copy, one_by_one=one_by_one)
-    return BlockRules(
+    rules = BlockRules(
         block, of_copy, one_by_one=one_by_one, for_a_life=for_a_life, is_inside=is_inside
     )
+    for policy in block.policies:
+        rules = policy.around(rules)
+    return rules
 
 
 class StructureRules:
@@ -105,15 +112,15 @@ class StructureRules:
         """A state of None is that of a whole which a pause has stopped."""
         _, place, inner = key
         assert inner
-        for chance, own, paused, renewed, _ in self.blocks[place].outcomes(state[place], inner):
+        for one in self.blocks[place].outcomes(state[place], inner):
+            chance, own, paused, renewed = one[:4]
             after: Any = (*state[:place], own, *state[place + 1 :])
-            if paused:
+            if paused and not one.is_planned:
                 others = self._ups(after)
                 others[place] = False
                 after = after if self._works(tuple(others)) else None
-            yield Outcome(
-                chance, after, 0.0, tuple(Key(Kind.INSIDE, place, one) for one in renewed)
-            )
+            clocks = tuple(Key(Kind.INSIDE, place, clock) for clock in renewed)
+            yield Outcome(chance, after, 0.0, clocks, is_planned=one.is_planned)
 
     def on_schedule(self, state: Any, due: frozenset[float]) -> Outcome:
         each = [block.on_schedule(own, due) for block, own in zip(self.blocks, state)]
@@ -181,7 +188,14 @@ def lives_in(block: Arrangement) -> Iterator[Life]:
 
 def has_constant_rates(block: Arrangement) -> bool:
     """Whether each life that the rules time is exponential, so that they make a Markov chain."""
-    return all(life.constant_rate or _never_fails(life) for life in lives_in(block))
+    is_memoryless = all(life.constant_rate or _never_fails(life) for life in lives_in(block))
+    return is_memoryless and not has_timers(block)
+
+
+def has_timers(block: Arrangement) -> bool:
+    """Whether a policy of it, or of a block within it, acts at a fixed time."""
+    inner = (one for group in block.groups if group.inside for one in group.inside.blocks)
+    return any(policy.has_timers for policy in block.policies) or any(map(has_timers, inner))
 
 
 def _never_fails(life: Life) -> bool:

@@ -79,7 +79,7 @@ class _Tally:
             phase, began = simulator.phase, simulator.since_a_test
             was_up = simulator.table.up[simulator.state]
             elapsed = simulator.step(last_period)
-            fails = was_up & ~simulator.table.up[simulator.state]
+            fails = simulator.failed
             self.by_copy += np.where(was_up, 0, elapsed), fails, simulator.spent
             width = self.calendar.gaps[phase] / _BINS
             start, end = began / width, (began + elapsed) / width

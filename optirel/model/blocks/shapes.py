@@ -63,6 +63,7 @@ class Shaper:
             detected_cause=block.detected_cause and self._chance(block.detected_cause),
             tests=block.tests and block.tests.free,
             shift=0,
+            policies=tuple(policy.shaped(self._amount) for policy in block.policies),
         )
 
     def filled(self, filled: Filled) -> Filled:

@@ -3,6 +3,7 @@
 The effort is counted in events and the seed is fixed, so an estimate repeats exactly.
 """
 
+from collections.abc import Hashable, Mapping
 from functools import lru_cache
 
 import numpy as np
@@ -88,6 +89,9 @@ class Simulated(BlockModel):
     def repair_costs(self, block: Arrangement) -> float:
         return _long_run(block.shifted(0))[block.shift].repair_costs
 
+    def means(self, block: Arrangement) -> Mapping[Hashable, float]:
+        return _long_run(block.shifted(0))[0].means or {}
+
 
 @lru_cache(maxsize=256)
 def _lifetimes(block: Arrangement) -> Lifetimes:
@@ -108,4 +112,5 @@ def _long_run(block: Arrangement) -> dict[int, LongRun]:
     if block.level < 1:  # beside the chance of losing any output at all
         minor = _MINOR_SHARE * float(block.in_full.uptime.survival_at(0).failed[0])
     run = SteadyRun(block, rules).until_close(minor)
-    return {shift: run.at(shift) for shift in (-1, 0, 1)}
+    means = run.means() if block.policies or block.crews else None
+    return {shift: run.at(shift)._replace(means=means) for shift in (-1, 0, 1)}

@@ -139,6 +139,11 @@ class StateGraph:
         """A figure that depends only on a state's `summary`, in each state but the merged one."""
         return np.array([figure(state) for (state,) in self._alike.examples])[self._class_of]
 
+    def by_class(self, amounts: Array) -> list[tuple[Any, float]]:
+        """One state with each `summary`, and the sum of the amounts of all states that have it."""
+        sums = np.bincount(self._class_of, amounts).tolist()
+        return [(state, total) for (state,), total in zip(self._alike.examples, sums)]
+
 
 @lru_cache(maxsize=1024)
 def graph_of(shape: Subject, most: int) -> StateGraph:

@@ -1,7 +1,8 @@
 """The long run of a repaired block by simulation, with its 95% interval."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
+from typing import cast
 
 import numpy as np
 
@@ -10,8 +11,9 @@ from optirel.base import progress
 from optirel.base.arrays import Array
 from optirel.base.prose import percent
 from optirel.model.blocks.arrangement import Arrangement
-from optirel.model.blocks.block_rules import BlockRules
-from optirel.model.blocks.excursions import Twins
+from optirel.model.blocks.block_rules import BlockRules, State
+from optirel.model.blocks.excursions import Twins, added
+from optirel.model.blocks.layers import Layer, gauged, weighed
 from optirel.model.blocks.repair import LongRun
 from optirel.model.blocks.replicas import Simulator
 from optirel.model.blocks.rules import lives_in
@@ -42,17 +44,19 @@ def _ratio(amounts: Array, time: Array) -> tuple[float, float]:
 class SteadyRun:
     """The copies are independent, so their spread gives the interval. It can be taken further."""
 
-    def __init__(self, block: Arrangement, rules: BlockRules) -> None:
-        self._pause = rules.standby.pause
+    def __init__(self, block: Arrangement, rules: BlockRules | Layer) -> None:
+        self._rules, self._pause = rules, rules.standby.pause
         self._longest_repair = max(group.mttr or 0 for group in block.groups)
         self.simulator = simulator = Simulator(Table(rules), _COPIES)
-        for _ in range(_RUN_IN * (len([*rules.events(rules.start)]) + block.count)):
+        for step in range(_RUN_IN * (len([*rules.events(rules.start)]) + block.count)):
+            if step in (0, _RUN_IN):  # by the second time, the spares' clocks are known too
+                simulator.stagger()
             simulator.step()
             progress.report("simulating a block")
         self._twins = Twins(simulator, False) if have_densities(lives_in(block)) else None
         self._time, self._takeovers, self._costs = np.zeros((3, _COPIES))
         self._plain, self._weighted = np.zeros((2, 2, _COPIES))  # the time down, and the failures
-        self._steps = 0
+        self._steps, self._by_state = 0, np.zeros(0)  # the time in each state
 
     def _round(self) -> None:
         simulator, table, branched = self.simulator, self.simulator.table, []
@@ -60,13 +64,14 @@ class SteadyRun:
         for _ in range(steps):
             was_up = table.up[simulator.state]
             elapsed, column = simulator.next_events()
+            self._by_state = added(self._by_state, simulator.state, elapsed)
             if self._twins:
-                branched.append(self._twins.branch())
+                branched.append(self._twins.branch(column))
             simulator.happen(column)
             self._time += elapsed
             self._takeovers += simulator.paused
             self._costs += simulator.spent
-            self._plain += np.where(was_up, 0, elapsed), was_up & ~table.up[simulator.state]
+            self._plain += np.where(was_up, 0, elapsed), simulator.failed
         self._steps += steps
         # Where failures are common, steering gains nothing and its weights run wild.
         if self._plain[1].sum() > _COMMON * self._steps * _COPIES:
@@ -100,6 +105,20 @@ class SteadyRun:
             progress.report(f"simulating a block{so_far}")
             self._round()
         return self
+
+    def means(self) -> dict[Hashable, float]:
+        """Of the rules' gauges. The time down is the twins', where there are any."""
+        table, total = self.simulator.table, self._time.sum()
+        times = self._by_state.copy()
+        if self._twins:
+            times[~table.up[: len(times)]] = 0
+            down = self._twins.down_by_state
+            times = added(times, np.arange(len(down)), down)
+        states = cast(list[State], table.states)
+        return weighed(
+            (float(times[i] / total), gauged(self._rules, states[i], not table.up[i]))
+            for i in np.flatnonzero(times).tolist()
+        )
 
     def at(self, shift: float) -> LongRun:
         """The estimate; or, at -1 and 1, the worse and the better end of its interval."""

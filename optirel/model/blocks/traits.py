@@ -31,6 +31,9 @@ PART_OUTPUT = Trait(
     "part output from units that depend on each other", "ask about `availability` with no `load`"
 )
 VARYING_SPEED = Trait("units that age faster as fewer run", "remove the key that makes them")
+STORE = Trait("spares that are ordered (`lead_time`)", "add the `lead_time` to the `mttr`")
+REPLACEMENT = Trait("planned replacement (`replace_at`)", "remove `replace_at`")
+BUFFER = Trait("a `buffer`", "remove `buffer`")
 
 
 def smallest_clash(

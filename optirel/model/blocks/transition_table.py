@@ -15,9 +15,11 @@ from optirel.errors import CannotCompute
 from optirel.model.blocks.events import Event, Key, Outcome, Rules
 from optirel.model.blocks.state_graph import rate_of
 from optirel.model.lives.life import Life
+from optirel.model.lives.timer import Timer
 
 MEMORYLESS = 0  # the column
 _UNFILLED = -1
+_BY_OUTCOME = ("target", "siblings", "chance", "below", "cost", "paused", "planned", "renews")
 _FIRST_SIZE = 64
 _WORK_OF_A_STATE, _WORK_OF_AN_OUTCOME = 400, 200  # in events that take as long to simulate
 
@@ -68,7 +70,7 @@ class Table:
         self.size = 0
         self.target, self.siblings = np.zeros((2, _FIRST_SIZE), int)
         self.chance, self.below, self.cost = np.zeros((3, _FIRST_SIZE))
-        self.paused = np.zeros(_FIRST_SIZE, bool)
+        self.paused, self.planned = np.zeros((2, _FIRST_SIZE), bool)
         self.renews = np.zeros((1, _FIRST_SIZE), bool)  # [column, outcome]
         self.reach(np.array([self._number(rules.start)]))
 
@@ -144,7 +146,7 @@ class Table:
         self.size += len(ordered)
         self.work += _WORK_OF_AN_OUTCOME * len(ordered)
         if self.size > len(self.target):
-            for name in ("target", "siblings", "chance", "below", "cost", "paused", "renews"):
+            for name in _BY_OUTCOME:
                 setattr(self, name, _widened(getattr(self, name), self.size))
         below = 0.0
         for place, one in enumerate(ordered, first):
@@ -152,6 +154,7 @@ class Table:
             self.target[place], self.siblings[place] = self._number(one.state), len(ordered)
             self.chance[place], self.below[place] = one.chance, below
             self.cost[place], self.paused[place] = one.cost, one.paused > 0
+            self.planned[place] = one.is_planned
             for clock in one.renewed:
                 if clock in self._columns:
                     self.renews[self._columns[clock], place] = True
@@ -159,6 +162,12 @@ class Table:
                     self._unknown_clocks.setdefault(clock, []).append(place)
         self.below[self.size - 1] = 1.0
         return first
+
+    @property
+    def timers(self) -> Array:
+        """By column: the age at which it runs out, if it is a `Timer`; or else infinity."""
+        ages = [life.time if isinstance(life, Timer) else np.inf for life in self.lives]
+        return np.array([*ages, np.inf])[self.life_of]
 
     def drawn(self, first: Array, luck: Array) -> Array:
         """The outcome that each uniform number picks, among those from `first` on."""

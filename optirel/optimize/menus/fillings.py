@@ -104,7 +104,7 @@ class Fillings:
         """Whether these curves of it, or the price of its repairs, rest on a simulation."""
         if self.ledger.only_a_mean and filling.has_exact_mean:
             return False
-        is_priced = self.worth and filling.upkeep.repairs
+        is_priced = self.worth and (filling.upkeep.repairs or filling.upkeep.replacements)
         return any(map(filling.is_estimated, curves | {Curve.UPTIME} if is_priced else curves))
 
     def least(self, units: int) -> Array:

@@ -19,6 +19,8 @@ from optirel.result_types.terms import COST_KINDS, Terms
 _COLOURS = {
     "purchase": BLUE,
     "repairs": GREEN,
+    "replacements": "#a6dba0",
+    "holding": "#CC79A7",
     "tests": PURPLE,
     "running": GREY,
     "trips": "#F0E442",

@@ -1,6 +1,8 @@
 """The design in use today, as a design of one of the study's problems."""
 
+import itertools
 from collections.abc import Sequence
+from typing import Any
 
 from optirel import limits
 from optirel.algebra.formula import canonical
@@ -14,13 +16,17 @@ from optirel.space.problem import Design, Problem
 from optirel.study import schema
 
 
-def _choice(block: Block, written: schema.Filling | None, scope: Scope) -> Choice:
+def _choice(
+    block: Block, written: schema.Filling | None, shared: dict[str, Any], scope: Scope
+) -> Choice:
     """It may hold more or fewer units than are on offer. Its assemblies are left unfilled."""
     names = [part.name for part in block.parts]
     if not written:
-        if block.has_own_choices:
+        if not block.has_own_choices:
+            return block.smallest
+        if len({choice.counts for choice in itertools.islice(block.choices(), 1000)}) > 1:
             raise InputError("this block has a choice. Say how it is filled, under `units`.")
-        return block.smallest
+        written = schema.Filling(units=dict(zip(names, block.smallest.counts)))
     for name in written.units.keys() - {*names}:
         raise InputError(f"the block has no part `{name}`. {suggest(name, names)}")
     counts = tuple(written.units.get(name, 0) for name in names)
@@ -28,7 +34,7 @@ def _choice(block: Block, written: schema.Filling | None, scope: Scope) -> Choic
         return block.empty
     if sum(counts) > limits.UNITS or not (ways := block.settings(counts)):
         raise InputError("these units cannot meet the block's vote or demand. Correct `units`.")
-    keys = written.model_dump(exclude_none=True, exclude={"units"})
+    keys = shared | written.model_dump(exclude_none=True, exclude={"units"})
     for feature in features():
         keys = feature.read_filling(keys, block, scope)
     for axis in block.axes:
@@ -57,11 +63,12 @@ def read_baseline(
         )
         findings.conclude()
     problem, seen = options[written.option], set[str]()
+    shared = written.model_dump(exclude={"option", "blocks", "variables"})
 
     def filled(block: Block) -> Choice:
         seen.add(block.name)
         with findings.at("baseline", "blocks", block.name):
-            own = _choice(block, written.blocks.get(block.name), scope)
+            own = _choice(block, written.blocks.get(block.name), shared, scope)
             inner = [
                 tuple(map(filled, p.contents)) if n else () for p, n in zip(block.parts, own.counts)
             ]

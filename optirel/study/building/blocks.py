@@ -148,6 +148,8 @@ class Builder:
         counts = read_counts(block, needs)
         if len(parts) < len(names) or fields is None:
             raise InputError([])
+        for feature in features():
+            fields["own_axes"] += tuple(feature.axes_of(parts, block, reader))
         capacities = tuple(part.capacity for part in parts) if demand else ()
         lean = bool(demand or votes) and block.units is None and not counts.mixes
         actives = self._actives(block, key, min(needs), counts.sizes[-1])

@@ -4,9 +4,7 @@ import itertools
 import math
 from collections.abc import Collection, Mapping
 from contextlib import suppress
-from decimal import Decimal
 
-from optirel import limits
 from optirel.cost.lifetime import TOTAL_COST
 from optirel.errors import InputError, listing, misspelt, suggest
 from optirel.keys.findings import Findings
@@ -19,6 +17,7 @@ from optirel.keys.scope import (
     Rule,
     Scope,
 )
+from optirel.keys.sweeps import check_count, stepped
 from optirel.model.measures import MEASURES, Measure, find
 from optirel.space.problem import Goal
 from optirel.study.schema import Steps, Study, Sweep
@@ -106,7 +105,7 @@ def read_goals(
                     axes[section, measure.name] = _values(sweep, scope, rule, dimension)
     points = [Goal()]
     with findings.at(*next(iter(axes), ())[:1]):
-        _check_count(math.prod(map(len, axes.values())))
+        check_count(math.prod(map(len, axes.values())))
         points = [_goal(dict(zip(axes, point))) for point in itertools.product(*axes.values())]
     return objective, tuple(points)
 
@@ -118,14 +117,6 @@ def _goal(point: Mapping[tuple[str, str], float]) -> Goal:
     return Goal(of("budget"), of("require"))
 
 
-def _check_count(points: float) -> None:
-    if points > limits.SWEEP_POINTS:
-        raise InputError(
-            f"the sweep has {points:,.6g} points, and the limit is {limits.SWEEP_POINTS:,}. "
-            "Take a larger `step`."
-        )
-
-
 def _values(sweep: Sweep, scope: Scope, rule: Rule, dimension: Dimension) -> list[float]:
     if not isinstance(sweep, Steps):
         return [
@@ -135,18 +126,6 @@ def _values(sweep: Sweep, scope: Scope, rule: Rule, dimension: Dimension) -> lis
     dimension = dimension or rule.dimension
     first, last = (scope.number(end, rule, dimension) for end in (sweep.start, sweep.to))
     return stepped(first, last, scope.number(sweep.step, ANY, dimension))
-
-
-def stepped(first: float, last: float, step: float) -> list[float]:
-    """With both ends included."""
-    if not step > 0:
-        raise InputError(f"it is {step:g}, but `step` must be above 0. Correct it.")
-    if last < first:
-        raise InputError("`to` is below `from`. Swap them.")
-    _check_count((last - first) / step + 1)
-    # In decimal, so that three steps of 0.1 make 0.3.
-    inner = range(math.ceil((last - first) / step - 1e-9))
-    return [*(float(Decimal(repr(first)) + i * Decimal(repr(step))) for i in inner), last]
 
 
 def _written(sweep: Sweep) -> list[float | str]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from optirel import limits
 from optirel.cost.lifetime import TOTAL_COST
 from optirel.errors import InputError, suggest
-from optirel.features.standby import switches_of
+from optirel.features.registry import features
 from optirel.keys.findings import Findings
 from optirel.keys.scope import POSITIVE, Scope
 from optirel.model.structure.compiling import compile_structure
@@ -102,7 +102,9 @@ def assemble(
         written = _written_blocks(study, systems.every, findings)
     _check_owners(study, written, systems, findings)
     used = [study.parts.get(name) for block in written.values() for name in part_names(block)]
-    switches = [switch for block in written.values() for switch in switches_of(block)]
+    switches = [
+        one for b in written.values() for feature in features() for one in feature.priced(b)
+    ]
     if study.economics:  # a total cost needs a cost
         switches.append(schema.Switch(cost=0))
     resources = _resources([*filter(None, used), *switches], findings)
@@ -153,7 +155,10 @@ def assemble(
         return []
     problems = _with_a_way_to_decide(study, _with_an_objective(study, problems, findings), findings)
     for problem in problems:
-        check_methods(problem, builder.middle, findings)
+        for feature in features():
+            feature.check(problem, findings)
+        if not findings.mistakes:
+            check_methods(problem, builder.middle, findings)
     if not (findings.mistakes or findings.is_quiet):
         warn_of_unused(study, builder, problems, findings)
         warn_of_free_parts(study, problems, findings)
