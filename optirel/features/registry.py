@@ -2,7 +2,15 @@
 
 import functools
 
-from optirel.features import common_cause, load_sharing, output, proof_tests, repair, standby
+from optirel.features import (
+    common_cause,
+    load_sharing,
+    output,
+    proof_tests,
+    repair,
+    replacement,
+    standby,
+)
 from optirel.features.feature import Feature
 from optirel.model.blocks.arrangement import MODELS
 
@@ -12,6 +20,7 @@ FEATURES: list[Feature] = [
     load_sharing.LoadSharing(),
     common_cause.CommonCause(),
     repair.Repair(),
+    replacement.PlannedReplacement(),
     proof_tests.ProofTesting(),
 ]
 
