@@ -10,6 +10,7 @@ from optirel.features import (
     repair,
     replacement,
     standby,
+    stock,
 )
 from optirel.features.feature import Feature
 from optirel.model.blocks.arrangement import MODELS
@@ -21,6 +22,7 @@ FEATURES: list[Feature] = [
     common_cause.CommonCause(),
     repair.Repair(),
     replacement.PlannedReplacement(),
+    stock.SparesInStore(),
     proof_tests.ProofTesting(),
 ]
 
