@@ -3,6 +3,7 @@
 import functools
 
 from optirel.features import (
+    buffers,
     common_cause,
     load_sharing,
     output,
@@ -23,6 +24,7 @@ FEATURES: list[Feature] = [
     repair.Repair(),
     replacement.PlannedReplacement(),
     stock.SparesInStore(),
+    buffers.Buffers(),
     proof_tests.ProofTesting(),
 ]
 

@@ -188,7 +188,8 @@ def test_every_key_of_the_schema_has_a_field_with_its_help(visit, host):
     """Each section is opened at one place, and all of its keys must then be on the page."""
     life = {"dist": "x", "data": {}, "uncertainty": {}}
     block = {"units": {}, "switch": {}, "partial_test": {}, "redundancy": {"warm": {}}}
-    study = {"parts": {"p": {"life": life}}, "blocks": {"b": {"part": "p", **block}}}
+    part, block = {"life": life, "replacement": {}}, block | {"buffer": {}}
+    study = {"parts": {"p": part}, "blocks": {"b": {"part": "p", **block}}}
     study |= {"variables": {"x": {}}, "system": {}, "budget": {"cost": {}}, "load": [{}]}
     study |= {"robustness": {}, "economics": {}, "baseline": {"blocks": {"b": {}}}}
     places = {"Study": "", "Variable": "variables.x", "Network": "system", "Steps": "budget.cost"}
@@ -198,6 +199,7 @@ def test_every_key_of_the_schema_has_a_field_with_its_help(visit, host):
     places |= {"PartialTest": "blocks.b.partial_test", "Standby": "blocks.b.redundancy.warm"}
     places |= {"Robustness": "robustness", "Economics": "economics", "Baseline": "baseline"}
     places |= {"Filling": "baseline.blocks.b"}
+    places |= {"BufferKeys": "blocks.b.buffer", "ReplacementKeys": "parts.p.replacement"}
     bench, found = (
         visit(saved(host, json.dumps(study))),
         {"parts", "blocks"},
