@@ -24,6 +24,14 @@ QUESTIONS = {
 }
 
 
+def test_maintenance_is_stored_with_its_choices():
+    motor = 750 / (750 + 0.5 * 100 + 0.5 * 10)
+    for result in swept_and_saved("1-maintenance"):
+        (point,) = result.points
+        assert point["design"]["blocks"]["motors"]["replace_at"] == 1000
+        assert point["value"] == approx(motor * (1 - 0.02 / math.e) * 100 / 151)
+
+
 def key_paths(data, within=()):
     if isinstance(data, dict | list):
         for key, value in data.items() if isinstance(data, dict) else enumerate(data):

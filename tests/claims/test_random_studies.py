@@ -84,3 +84,40 @@ def test_every_claim_of_a_random_study_is_true(seed, request, monkeypatch):
     if result.recommended and "modes" not in result.to_dict():
         one = answered(rng.choice([optirel.evaluate, optirel.compare]), result.study_at())
         assert_all_true(one)
+
+
+def maintained(rng):
+    """Two or three repaired blocks, each with some of a store, an overhaul and a buffer."""
+    parts, blocks = {}, {}
+    for name in "abc"[: rng.randint(2, 3)]:
+        part = {"life": {"dist": "exponential", "mean": rng.randint(5, 30) * 100}}
+        part |= {"mttr": rng.choice([5, 40]), "cost": rng.randint(2, 9), "repair_cost": 0.1}
+        block = {"part": f"{name} unit", "units": {"max": rng.randint(1, 3)}}
+        if rng.random() < 0.3:
+            part["life"] = {"dist": "weibull", "scale": part["life"]["mean"], "shape": 2.5}
+            part["replacement"] = {"time": 2, "cost": 0.02}
+            block["replace_at"] = [300, 900, "never"]
+        else:
+            block |= rng.choice([{}, {"crews": 1}, {"redundancy": ["hot", "cold"]}])
+            if rng.random() < 0.6:
+                part |= {"lead_time": 300, "stock": {"max": 2}, "holding_cost": 1e-4}
+            if rng.random() < 0.4:
+                block["buffer"] = [0, {"time": 6, "cost": rng.randint(1, 5)}]
+        parts[block["part"]], blocks[name] = part, block
+    system = rng.choice(["series({})", "k_of_n(2, {})"]).format(", ".join(blocks))
+    study = {"parts": parts, "blocks": blocks, "system": system, "budget": {"cost": [30, 45]}}
+    if rng.random() < 0.5:
+        return study | {"maximize": "availability"}
+    return study | {"minimize": "total_cost", "economics": {"horizon": 1e4, "downtime_cost": 0.2}}
+
+
+@pytest.mark.parametrize("seed", range(FIRST, FIRST + STUDIES // 8))
+def test_every_claim_of_a_study_with_maintenance_is_true(seed):
+    rng = random.Random(seed)
+    study = optirel.Study(**with_more_questions(maintained(rng), rng))
+    result = answered(rng.choice([optirel.sweep, optirel.compare]), study)
+    assert_all_true(result)
+    if result.recommended and "modes" not in result.to_dict():
+        assert_all_true(
+            answered(rng.choice([optirel.evaluate, optirel.compare]), result.study_at())
+        )
