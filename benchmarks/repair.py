@@ -160,6 +160,22 @@ def two_modes():
         )
 
 
+def replacement():
+    heading("Replacement at an age, beside RePyability")
+    life, renewal = {"dist": "weibull", "scale": 3000, "shape": 2.5}, {"time": 4}
+    part = {"life": life, "mttr": 20, "cost": 1, "replacement": renewal}
+    block = {"part": "p", "replace_at": 1500}
+    study = optirel.Study(parts={"p": part}, blocks={"b": block}, system="b", budget={"cost": 1})
+    seconds, result = timed(lambda: optirel.sweep(afresh(study)), 5)
+    plan = {"interval": 1500, "duration": surpyval.Exponential.from_params([1 / 4])}
+    wearing = surpyval.Weibull.from_params([3000, 2.5])
+    peer, down = timed(lambda: _one(wearing, preventive=plan).mean_unavailability(), 5)
+    error = abs(result.points[0]["unavailability"] / down - 1)
+    line(
+        f"differs by {error:.0e}; a whole sweep {seconds:.4f} s against {peer:.4f} s", error < 1e-6
+    )
+
+
 if __name__ == "__main__":
     agreement()
     most_available()
@@ -168,3 +184,4 @@ if __name__ == "__main__":
     for network in NETWORKS:
         for limit in (4, None):
             allocation(network, limit)
+    replacement()
