@@ -130,12 +130,11 @@ def rivals_from(
             one = load_result(one)
         if not isinstance(one, Result):
             rivals.append(_checked(one))
-        elif (data := one._data)["kind"] == "fit":
+            continue
+        data = cast(Result, one)._data
+        if data["kind"] == "fit":
             raise InputError(f"`{data['name']}` is a fit. Compare studies, or their results.")
-        else:
-            rivals.append(
-                data if data["kind"] == "sweep" else rechecked(data["study"], is_quiet=False)
-            )
+        rivals.append(data if data["kind"] == "sweep" else rechecked(data["study"], is_quiet=False))
     return rivals
 
 

@@ -32,6 +32,14 @@ def test_maintenance_is_stored_with_its_choices():
         assert point["value"] == approx(motor * (1 - 0.02 / math.e) * 100 / 151)
 
 
+def test_shared_crews_are_stored_with_their_count():
+    """Two machines, of which 0, 1 or 2 are out in the proportions 1 : 2ρ : 2ρ² with one crew."""
+    for result in swept_and_saved("1-crews"):
+        (point,) = result.points
+        assert point["design"]["crews"] == {"fitters": 1}
+        assert point["value"] == approx(1 / (1 + 2 * 0.1 + 2 * 0.1**2))
+
+
 def key_paths(data, within=()):
     if isinstance(data, dict | list):
         for key, value in data.items() if isinstance(data, dict) else enumerate(data):

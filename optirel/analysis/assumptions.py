@@ -27,9 +27,11 @@ def _opening(blocks: Sequence[Block]) -> str:
         opening += ", apart from the stated common causes"
     if not any(block.is_restored for block in blocks):
         return f"{opening}, and nothing is repaired."
+    is_shared = any(axis.is_shared for block in blocks for axis in block.own_axes)
+    apart = "Apart from what they share, blocks" if is_shared else "Blocks"
     return (
-        f"{opening}. Blocks are repaired or tested independently of each other, and their units go "
-        "on running and failing while the system is down. A life or a reliability is up to the "
+        f"{opening}. {apart} are repaired or tested independently of each other, and their units "
+        "go on running and failing while the system is down. A life or a reliability is up to the "
         "system's first failure."
     )
 

@@ -55,7 +55,7 @@ def study_with(result: OfStudy, design: DesignData, only: list[str] | None = Non
         if isinstance(blocks.get(name), dict):
             blocks[name] = _settled(blocks[name], design["blocks"][name], scope)
     for feature in features():
-        study["parts"] = feature.settle_parts(study["parts"], design)
+        study |= feature.settled_study(study, design)
     if option:
         study["system"] = study["system"]["options"][option]
     shape = shape_of(result, design)

@@ -1,9 +1,9 @@
 """What a feature declares, and what it is given to read its keys with."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, Protocol
+from typing import Any, ClassVar, Protocol, TypeAlias
 
 from optirel.algebra.formula import Formula
 from optirel.base.prose import digits
@@ -12,12 +12,14 @@ from optirel.errors import InputError
 from optirel.keys.fields import Section
 from optirel.keys.findings import Findings, Key
 from optirel.keys.scope import NOT_NEGATIVE, Dimension, Rule, Scope
-from optirel.model.blocks.arrangement import BlockModel
+from optirel.model.blocks.arrangement import BlockModel, Curve
 from optirel.model.lives.template import LifeTemplate
-from optirel.result_types.common import DesignData, FillingData
-from optirel.space.axes import Axis
+from optirel.result_types.common import DesignData, FillingData, StudyData
+from optirel.space.axes import Axis, Choice
 from optirel.space.blocks import Block, Part
 from optirel.space.problem import Design, Problem
+
+Means: TypeAlias = Callable[[], Mapping[Hashable, float]]
 
 
 class Maker(Protocol):
@@ -91,6 +93,7 @@ class Feature:
 
     block_keys: ClassVar[type[Section] | None] = None
     part_keys: ClassVar[type[Section] | None] = None
+    study_keys: ClassVar[type[Section] | None] = None
     filling_keys: ClassVar[type[Section] | None] = None  # by which a design states its choices
     defining_keys: ClassVar[tuple[str, ...]] = ()  # without which there is nothing to build
     methods: ClassVar[tuple[BlockModel, ...]] = ()  # of its own, which are tried before the others
@@ -111,16 +114,17 @@ class Feature:
         """The sections of a block that have a `cost` and `uses` of their own."""
         return ()
 
-    def check(self, problem: Problem, findings: Findings) -> None:
-        """For mistakes that show only in the whole."""
+    def completed(self, problem: Problem, study: Any, reader: Reader) -> Problem:
+        """The whole problem, with whatever ties its blocks together."""
+        return problem
 
     def stated_in(self, design: DesignData) -> dict[str, Any]:
         """Its keys at the top of a result's design, from those of the blocks."""
         return {}
 
-    def settle_parts(self, parts: dict[str, Any], design: DesignData) -> dict[str, Any]:
-        """A study's parts, with this feature's choices made as a design makes them."""
-        return parts
+    def settled_study(self, study: StudyData, design: DesignData) -> StudyData:
+        """The study's sections that change, if its choices outside the blocks are the design's."""
+        return {}
 
     def figures(self, problem: Problem, design: Design) -> dict[str, Any]:
         """Its keys among a design's figures."""
@@ -161,3 +165,33 @@ def check_is_repaired(parts: Sequence[Part], written: Any, what: str) -> None:
     for part in parts:
         if not (part.mttr or any(block.is_restored for block in part.contents)):
             raise InputError(f"{what} needs units that are repaired. Give `{part.name}` an `mttr`.")
+
+
+def sharing(
+    problem: Problem, holders: Sequence[Block], owners: Sequence[Block], what: str
+) -> Block:
+    """The block whose filling states the size of `what`, which all the `holders` share.
+
+    `owners` are those that use it in every design.
+    """
+    top = {block.name for block in problem.blocks}
+    if inner := [block.name for block in holders if block.name not in top]:
+        raise InputError(
+            f"{what} would serve `{inner[0]}`, which is inside an assembly, and other places too. "
+            "That has no method. Name the block in `system` itself."
+        )
+    if not owners:
+        raise InputError(
+            f"{what} must serve some block in every design. Give one of them no choice of part, "
+            "and a unit at least."
+        )
+    return owners[0]
+
+
+def long_run_means(problem: Problem, design: Design) -> Iterator[tuple[Block, Choice, Means]]:
+    """Each repaired block of the design, with a function for the means of its rules' gauges."""
+    outer = dict(zip((block.name for block in problem.blocks), problem.filled(design).blocks))
+    for block, choice, _ in problem.placed(design):
+        own = outer.get(block.name) or block.arrangement(choice, design.values)
+        if own.is_repaired:
+            yield block, choice, lambda own=own: own.model(Curve.UPTIME).means(own)  # type: ignore[misc]

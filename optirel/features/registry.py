@@ -5,6 +5,7 @@ import functools
 from optirel.features import (
     buffers,
     common_cause,
+    crews,
     load_sharing,
     output,
     proof_tests,
@@ -25,6 +26,7 @@ FEATURES: list[Feature] = [
     replacement.PlannedReplacement(),
     stock.SparesInStore(),
     buffers.Buffers(),
+    crews.SharedCrews(),
     proof_tests.ProofTesting(),
 ]
 

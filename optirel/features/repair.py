@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Annotated, Any
 
-from optirel.features.feature import Feature, Reader
+from pydantic import Discriminator, Tag
+
+from optirel.features.feature import Feature, Reader, long_run_means
 from optirel.keys.fields import (
+    DECIMAL,
     MONEY,
     NEEDS_A_HORIZON,
     TIME,
@@ -16,12 +19,16 @@ from optirel.keys.fields import (
     key,
 )
 from optirel.keys.scope import POSITIVE
-from optirel.model.blocks.arrangement import Curve
 from optirel.model.blocks.block_rules import CAUSES, REPAIR
 from optirel.model.blocks.layers import DOWN
 from optirel.model.causes import Causes
 from optirel.space.blocks import Block, Part
 from optirel.space.problem import Design, Problem
+
+_COUNT, _NAME = Tag("<one>"), Tag("<name>")
+_COUNT_OR_NAME = Discriminator(
+    lambda value: "<name>" if isinstance(value, str) and not DECIMAL.fullmatch(value) else "<one>"
+)
 
 
 class PartKeys(Section):
@@ -40,8 +47,9 @@ class PartKeys(Section):
 
 
 class BlockKeys(Section):
-    crews: Count | None = key(
-        "How many units can be under repair at once. The default is all.",
+    crews: Annotated[Annotated[Count, _COUNT] | Annotated[str, _NAME], _COUNT_OR_NAME] | None = key(
+        "How many units can be under repair at once, or the name of shared crews. "
+        "The default is all.",
         applies="It needs more units than crews, with an `mttr` and no tests.",
         hint=Hint("Repair crews", when=("/parts.*.mttr", "!test_interval")),
     )
@@ -56,7 +64,7 @@ class Repair(Feature):
     part_keys, block_keys = PartKeys, BlockKeys
 
     def read_block(self, written: BlockKeys, reader: Reader) -> dict[str, Any]:
-        return {"crews": written.crews}
+        return {"crews": written.crews if isinstance(written.crews, int) else None}
 
     def read_part(self, part: Part, written: Any, reader: Reader) -> Part:
         if written.mttr is not None and written.reliability is None:
@@ -68,14 +76,14 @@ class Repair(Feature):
 
     def figures(self, problem: Problem, design: Design) -> dict[str, Any]:
         """Where there is more to the downtime than repair."""
-        placed = [(b.name, b.arrangement(c, design.values)) for b, c, _ in problem.placed(design)]
-        if not (problem.has_availability and any(one.policies for _, one in placed)):
+        placed = (b.arrangement(c, design.values) for b, c, _ in problem.placed(design))
+        if not (problem.has_availability and any(one.policies for one in placed)):
             return {}
         amounts = Causes(problem.filled(design), steady=True).of_downtime()
         split = dict.fromkeys(CAUSES, 0.0)
+        known = {block.name: means for block, _, means in long_run_means(problem, design)}
         for place, amount in amounts.items():
-            block = dict(placed)[next(filter(None, reversed(place)))]
-            means = block.model(Curve.UPTIME).means(block) if block.is_repaired else {}
+            means = known.get(next(filter(None, reversed(place))), dict)()
             own = {cause: means.get((DOWN, cause), 0.0) for cause in CAUSES}
             for cause, part in own.items() if any(own.values()) else [(REPAIR, 1.0)]:
                 split[cause] += amount * part / (sum(own.values()) or 1.0)
@@ -85,6 +93,8 @@ class Repair(Feature):
     def assumptions(self, block: Block) -> Iterator[str]:
         if is_repaired(block):
             crews = f"at most {block.crews} at a time, in turn" if block.crews else "all at once"
+            if not block.crews and any(axis.is_shared for axis in block.own_axes):
+                crews = "as soon as they can be"
             yield f"failed units are repaired to as new, {crews}, in an exponential time"
 
     def rests_on(self, blocks: Sequence[Block]) -> Iterator[str]:

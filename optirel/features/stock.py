@@ -3,17 +3,18 @@
 A failed unit that finds no spare waits its turn for the next to arrive. Only then is it repaired.
 """
 
-import itertools
 import math
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 from optirel.algebra.formula import Formula
+from optirel.base.prose import joined
 from optirel.cost.prices import Prices
-from optirel.errors import InputError, listing
-from optirel.features.feature import Feature, Reader, check_is_repaired
+from optirel.errors import InputError
+from optirel.features.feature import Feature, Reader, check_is_repaired, long_run_means, sharing
 from optirel.keys.fields import (
     MONEY_RATE,
     NEEDS_A_HORIZON,
@@ -27,23 +28,20 @@ from optirel.keys.fields import (
     UnitRange,
     key,
 )
-from optirel.keys.findings import Findings
 from optirel.keys.scope import POSITIVE
 from optirel.model.blocks import traits
-from optirel.model.blocks.arrangement import Arrangement, Curve, Cycle, Group, Policy, Upkeep
+from optirel.model.blocks.arrangement import Arrangement, Cycle, Group, Policy, Upkeep
 from optirel.model.blocks.block_rules import SPARE, State
-from optirel.model.blocks.cycles import FAILURES
 from optirel.model.blocks.events import Event, Key, Kind, Outcome
 from optirel.model.blocks.layers import Layer
 from optirel.model.blocks.records import Store, Stores
+from optirel.model.blocks.workshop import FAILURES, IN_TIME, arrival, store_gauges
 from optirel.model.lives.template import Values
-from optirel.model.lives.weibull import Weibull
-from optirel.result_types.common import DesignData, StoreData
+from optirel.result_types.common import DesignData, StoreData, StudyData
 from optirel.space.axes import Axis, Choice, Keys, ListedChoice
 from optirel.space.blocks import Block, Part
 from optirel.space.problem import Design, Problem
 
-_IN_TIME = "in time"  # with a group's place: the rate of the failures that find a spare
 _MOST_STOCK = 50
 
 
@@ -87,21 +85,13 @@ class _Supplying(Layer):
         orders: _Orders = self.own(state)
         found = self.inner.gauges(state) | {SPARE: len(orders.waiting)}
         for group, store in self._stores.items():
-            # In the long run each failure is matched by an arrival, which is late or is not.
-            placed = orders.placed[group]
-            found[FAILURES, group] = placed / store.lead_time
-            found[_IN_TIME, group] = placed / store.lead_time if placed <= store.stock else 0.0
-            found[SPARE, group] = max(placed - store.stock, 0)
+            found |= store_gauges(group, store, orders.placed[group])
         return found
 
     def events(self, state: State) -> Iterator[Event]:
         yield from self.inner.events(state)
         for group, store in () if state.pausing else self._stores.items():
-            placed, key = self.own(state).placed[group], Key(Kind.ARRIVES, group)
-            if placed > store.stock:  # a unit waits for it, so it counts as part of a repair
-                yield Event(key, placed / store.lead_time)
-            elif placed:
-                yield Event(key, placed, Weibull(store.lead_time))
+            yield from arrival(Key(Kind.ARRIVES, group), store, self.own(state).placed[group])
 
     def outcomes(self, state: State, key: Key) -> Iterator[Outcome]:
         if key.kind is not Kind.ARRIVES:
@@ -132,6 +122,15 @@ class _Supplying(Layer):
 class _Stocked(Stores, Policy):
     trait = traits.STORE
 
+    @property
+    def is_shared(self) -> bool:
+        return any(store and store.shared_as for store in self.by_group)
+
+    @property
+    def private(self) -> Policy | None:
+        own = tuple(None if store and store.shared_as else store for store in self.by_group)
+        return _Stocked(own) if any(own) else None
+
     def around(self, rules: Any) -> Layer:
         return _Supplying(rules, self)
 
@@ -145,7 +144,8 @@ class _Stocked(Stores, Policy):
         return Upkeep(holding=sum(one.stock * one.holding_cost for one in self.by_group if one))
 
     def shaped(self, amount: Callable[[float], float]) -> Policy:
-        return _Stocked(tuple(s and Store(amount(s.lead_time), s.stock) for s in self.by_group))
+        each = (s and Store(amount(s.lead_time), s.stock, 0.0, s.shared_as) for s in self.by_group)
+        return _Stocked(tuple(each))
 
 
 @dataclass(frozen=True)
@@ -164,7 +164,15 @@ class _Stock(ListedChoice):
     place: int = 0
     store: Store = Store(1.0)  # noqa: RUF009
     price: Prices = Prices(())  # noqa: RUF009
+    is_stated_here: bool = True  # of the blocks that share a store, only one has its stock
     cost_kinds = ("holding",)
+
+    @property
+    def is_shared(self) -> bool:
+        return bool(self.store.shared_as)
+
+    def group(self, choice: Choice) -> int:
+        return sum(map(bool, choice.counts[: self.place]))
 
     @property
     def part(self) -> str:
@@ -173,30 +181,31 @@ class _Stock(ListedChoice):
     def ways(self, choice: Choice, needed: int) -> list[Choice]:
         return super().ways(choice, needed) if choice.counts[self.place] else [choice]
 
-    def _count(self, choice: Choice) -> int | None:
-        return int(self.value(choice)) if choice.counts[self.place] else None
+    def count(self, choice: Choice) -> int | None:
+        is_here = choice.counts[self.place] and self.is_stated_here
+        return int(self.value(choice)) if is_here else None
 
     def next_steps(self, choice: Choice) -> dict[str, Choice]:
         """One more spare, of the part that one more unit would be."""
-        if (count := self._count(choice)) is None or any(choice.counts[self.place + 1 :]):
+        if (count := self.count(choice)) is None or any(choice.counts[self.place + 1 :]):
             return {}
         return {"spare_in_store": self._at(choice, count + 1)}
 
     def bought(self, choice: Choice) -> list[tuple[str, Prices, int]]:
-        count = self._count(choice)
+        count = self.count(choice)
         return [(f"{self.part}, in store", self.price, count)] if count else []
 
     def amended(self, block: Arrangement, choice: Choice, values: Values) -> Arrangement:
-        if (count := self._count(choice)) is None:
+        if not choice.counts[self.place]:
             return block
         others = [one for one in block.policies if not isinstance(one, Stores)]
         known = (one.by_group for one in block.policies if isinstance(one, Stores))
         stores = [*next(known, [None] * len(block.groups))]
-        stores[sum(map(bool, choice.counts[: self.place]))] = replace(self.store, stock=count)
+        stores[self.group(choice)] = replace(self.store, stock=self.count(choice) or 0)
         return replace(block, policies=(*others, _Stocked(tuple(stores))))
 
     def reported(self, choice: Choice) -> dict[str, Any]:
-        count = self._count(choice)
+        count = self.count(choice)
         return {} if count is None else {"stock": {self.part: count}}
 
     def chosen(self, choice: Choice, keys: Keys) -> Choice:
@@ -205,7 +214,7 @@ class _Stock(ListedChoice):
         return super().chosen(choice, {self.key: keys.get("stock", {}).get(self.part, 0)})
 
     def agrees(self, choice: Choice, keys: Keys, needed: int) -> bool:
-        count = self._count(choice)
+        count = self.count(choice)
         return count is None or keys.get("stock", {}).get(self.part, count) == count
 
 
@@ -251,39 +260,42 @@ class SparesInStore(Feature):
                 axes.append(_Stock(f"stock of {part.name}", offer.stocks, place, store, price))
         return axes
 
-    def check(self, problem: Problem, findings: Findings) -> None:
+    def completed(self, problem: Problem, study: Any, reader: Reader) -> Problem:
         for name, part in problem.parts.items():
             if part.record(_Offer) and sum(_places(b, name) for b in problem.blocks) > 1:
-                holders = [b.name for b in problem.every_block if part in b.parts]
-                findings.add(
-                    ("parts", name, "lead_time"),
-                    f"one store would serve {listing(holders)}, in several places, and that has "
-                    "no method. Give each block a part of its own.",
-                )
+                with reader.findings.at("parts", name, "lead_time"):
+                    holders = [b for b in problem.every_block if name in _names(b)]
+                    owners = [b for b in holders if _always_holds(b, name)]
+                    owner = sharing(problem, holders, owners, "one store")
+                    problem = problem.with_each_block(partial(_sharing, name, owner.name))
+        return problem
 
     def stated_in(self, design: DesignData) -> dict[str, Any]:
         each = (filled.get("stock", {}) for filled in design["blocks"].values())
         stock = {part: count for own in each for part, count in own.items()}
         return {"stock": stock} if stock else {}
 
-    def settle_parts(self, parts: dict[str, Any], design: DesignData) -> dict[str, Any]:
-        chosen = design.get("stock", {}).items()
-        return parts | {name: _with_stock(parts[name], count) for name, count in chosen}
+    def settled_study(self, study: StudyData, design: DesignData) -> StudyData:
+        parts, chosen = study["parts"], design.get("stock", {}).items()
+        return {"parts": parts | {name: _with_stock(parts[name], count) for name, count in chosen}}
 
     def figures(self, problem: Problem, design: Design) -> dict[str, Any]:
         stores: dict[str, StoreData] = {}
-        for block, choice, _ in problem.placed(design):
-            held = [*itertools.compress(block.parts, choice.counts)]
-            for group, part in enumerate(held):
-                if part.record(_Offer):
-                    filling = block.arrangement(choice, design.values)
-                    means = filling.model(Curve.UPTIME).means(filling)
-                    failures = means.get((FAILURES, group)) or math.inf
-                    stores[part.name] = {
-                        "fill_rate": means.get((_IN_TIME, group), 0.0) / failures,
-                        "mean_wait": means.get((SPARE, group), 0.0) / failures,  # Little's law
+        for block, choice, means_of in long_run_means(problem, design):
+            for axis in block.own_axes:
+                if isinstance(axis, _Stock) and axis.count(choice) is not None:
+                    name = axis.store.shared_as or axis.group(choice)
+                    failures = (means := means_of()).get((FAILURES, name)) or math.inf
+                    stores[axis.part] = {
+                        "fill_rate": means.get((IN_TIME, name), 0.0) / failures,
+                        "mean_wait": means.get((SPARE, name), 0.0) / failures,  # Little's law
                     }
         return {"stores": stores} if stores else {}
+
+    def general_assumptions(self, problem: Problem) -> Iterator[str]:
+        axes = (axis for block in problem.blocks for axis in block.own_axes)
+        if shared := [*{a.part: 0 for a in axes if isinstance(a, _Stock) and a.is_shared}]:
+            yield f"The store of {joined(shared)} serves each block that holds the part, in turn."
 
     def assumptions(self, block: Block) -> Iterator[str]:
         if any(isinstance(axis, _Stock) for axis in block.own_axes):
@@ -291,6 +303,26 @@ class SparesInStore(Feature):
                 "each failure uses up a spare and orders another, which arrives after an "
                 "exponential time; a unit with no spare waits for one before its repair starts"
             )
+
+
+def _names(block: Block) -> list[str]:
+    return [part.name for part in block.parts]
+
+
+def _always_holds(block: Block, name: str) -> bool:
+    place, counts = _names(block).index(name), block.counts
+    is_in_all = len(block.parts) == 1 or (counts.mixes and all(mix[place] for mix in counts.mixes))
+    return bool(is_in_all) and not (counts.optional or block.pinned)
+
+
+def _sharing(name: str, owner: str, block: Block) -> Block:
+    def shared(axis: Axis) -> Axis:
+        if not (isinstance(axis, _Stock) and axis.part == name):
+            return axis
+        axis = replace(axis, store=replace(axis.store, shared_as=name))
+        return axis if block.name == owner else replace(axis, offered=(0,), is_stated_here=False)
+
+    return replace(block, own_axes=tuple(map(shared, block.own_axes)))
 
 
 def _with_stock(part: dict[str, Any], count: int) -> dict[str, Any]:

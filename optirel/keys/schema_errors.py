@@ -11,7 +11,7 @@ from optirel import limits
 from optirel.errors import listing, misspelt, suggest
 from optirel.keys.findings import Key
 
-_NOT_KEYS = ("<one>", "<list>", "<keys>", "[key]")
+_NOT_KEYS = ("<one>", "<list>", "<keys>", "<name>", "[key]")
 _WANTED = {
     "int": "a whole number",
     "bool": "`true` or `false`",

@@ -13,7 +13,8 @@ from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Arrangement, Curve, Filled, Group
 from optirel.model.blocks.chains import States
 from optirel.model.blocks.first_runs import Lifetimes, first_failures
-from optirel.model.blocks.rules import Subject, has_constant_rates, refusal_of_rules
+from optirel.model.blocks.rules import has_constant_rates, refusal_of_rules
+from optirel.model.blocks.subject import Subject
 from optirel.model.lives.fixed import Fixed
 from optirel.model.lives.life import Life
 from optirel.model.structure.decision_diagram import sections_in_series
@@ -29,7 +30,7 @@ def curve_of(filled: Filled, curve: Curve) -> System:
     shift, lives = filled.blocks[0].shift, []
     for section, is_dependent in _sections(filled):
         if is_dependent:
-            life = _together(_alone(filled, section), section)
+            life = _together(alone(filled, section), section)
             lives.append(life.at(shift) if isinstance(life, Lifetimes) else life)
         else:
             own = (b.life if i in section else _SOUND for i, b in enumerate(filled.blocks))
@@ -42,7 +43,7 @@ def is_estimated(filled: Filled, curve: Curve) -> bool:
     if curve is Curve.UPTIME or not filled.dependent:
         return filled.is_estimated(curve)
     return any(
-        isinstance(_together(_alone(filled, section), section), Lifetimes)
+        isinstance(_together(alone(filled, section), section), Lifetimes)
         if is_dependent
         else any(filled.blocks[i].is_estimated(curve) for i in section)
         for section, is_dependent in _sections(filled)
@@ -58,7 +59,9 @@ def spans_tests(filled: Filled) -> bool:
 
 
 def is_given_unasked(filled: Filled) -> bool:
-    """Not of safety devices, whose PFD needs no life; nor of tested blocks, by simulation."""
+    """Not of safety devices, whose PFD needs no life; nor of coupled or tested blocks, if slow."""
+    if filled.coupled:
+        return False
     if not spans_tests(filled):
         return True
     if not filled.dependent or any(block.is_device for block in filled.blocks):
@@ -73,12 +76,13 @@ def is_given_unasked(filled: Filled) -> bool:
 
 def _sections(filled: Filled) -> list[tuple[tuple[int, ...], bool]]:
     each = (tuple(level.block for level in levels) for levels in sections_in_series(filled.diagram))
-    return [(blocks, not {*blocks}.isdisjoint(filled.dependent)) for blocks in each]
+    sections = [one for one in each if {*one}.isdisjoint(filled.coupled)] + [filled.coupled]
+    return [(one, not {*one}.isdisjoint(filled.dependent)) for one in sections if one]
 
 
-def _alone(filled: Filled, section: tuple[int, ...]) -> Filled:
+def alone(filled: Filled, section: tuple[int, ...]) -> Filled:
     """With every other block sound, so that designs which differ only there share its life."""
-    sound = Arrangement((Group(_SOUND, 1),))
+    filled, sound = filled.uncoupled, Arrangement((Group(_SOUND, 1),))
     own = (block.shifted(0) if i in section else sound for i, block in enumerate(filled.blocks))
     return replace(filled, blocks=tuple(own))
 
@@ -89,7 +93,7 @@ def _renewed_together(filled: Filled, section: tuple[int, ...]) -> Arrangement |
     tests = {block.tests and block.tests.free for block in blocks}
     if len(tests) > 1 or None in tests or any(block.is_device for block in blocks):
         return None
-    inside = _alone(filled, section).unrepaired
+    inside = alone(filled, section).unrepaired
     if inside.is_estimated(Curve.LIFE):
         return None
     return Arrangement((Group(inside.life, 1, inside=inside),), tests=tests.pop())
@@ -98,6 +102,11 @@ def _renewed_together(filled: Filled, section: tuple[int, ...]) -> Arrangement |
 @lru_cache(maxsize=256)
 def _together(filled: Filled, section: tuple[int, ...]) -> Life | Lifetimes:
     blocks = [filled.blocks[i] for i in section]
+    if filled.coupled and sum(block.count for block in blocks) > limits.COUPLED_UNITS:
+        raise CannotCompute(
+            f"the first failure of blocks that share a store or crews takes at most "
+            f"{limits.COUPLED_UNITS} units in all. Ask about `availability`."
+        )
     if renewed := _renewed_together(filled, section):
         return renewed.life
     for index, block in zip(section, blocks):

@@ -37,6 +37,8 @@ class _Crew:
     """One block's units, as a stream of the times at which it goes down or comes up."""
 
     def __init__(self, block: Arrangement, rng: Generator) -> None:
+        if block.is_shared:
+            raise CannotCompute("blocks that share a store or crews are not simulated here.")
         self.block, self.rng = block, rng
         self.part = [i for i, group in enumerate(block.groups) for _ in range(group.count)]
         self.standby, self.beta = block.standby or Standby(1.0), block.common_cause or 0.0

@@ -7,10 +7,10 @@ from typing import TypeAlias
 
 from optirel import limits
 from optirel.cost.prices import within
-from optirel.model.blocks.rules import has_constant_rates
+from optirel.model.blocks.rules import lives_in
 from optirel.model.measures import named
 from optirel.optimize.deadline import Deadline, OutOfTime
-from optirel.optimize.solution import ESTIMATED, Solution, Solver, best_first
+from optirel.optimize.solution import ESTIMATED, RUNNERS_UP, Solution, Solver, best_first
 from optirel.optimize.stand_in import stand_in
 from optirel.result_types.sweep import Status
 from optirel.space.assessment import Assessment, assess, is_estimate
@@ -26,9 +26,13 @@ _SHORTLISTED = (
 )
 
 
+def _most(problem: Problem) -> int:
+    return limits.COUPLED_DESIGNS if problem.is_coupled else limits.ENUMERATED_DESIGNS
+
+
 def _designs(problem: Problem) -> list[Design]:
     every = Assembly(problem.blocks, problem.structure, problem.diagram).designs()
-    return [*map(Design, itertools.islice(every, limits.ENUMERATED_DESIGNS + 1))]
+    return [*map(Design, itertools.islice(every, _most(problem) + 1))]
 
 
 class EnumerationSolver(Solver):
@@ -40,8 +44,8 @@ class EnumerationSolver(Solver):
             return "the study has continuous variables"
         if any(block.counts.open_ended for block in problem.every_block):
             return "a block has no `units.max`"
-        if len(_designs(problem)) > limits.ENUMERATED_DESIGNS:
-            return f"there are over {limits.ENUMERATED_DESIGNS:,} designs"
+        if len(_designs(problem)) > _most(problem):
+            return f"there are over {_most(problem):,} designs"
         return None
 
     @cached_property
@@ -60,10 +64,14 @@ class EnumerationSolver(Solver):
         problem = self.problem
         if not problem.has_dependent_blocks or problem.intervals:  # tests may make any life exact
             return None
+        quick = stand_in(problem)
+        if all(own is other for own, other in zip(problem.blocks, quick.blocks)):
+            return None
         for design, _ in self._priced:
             filled = problem.filled(design)
-            if not all(has_constant_rates(filled.blocks[i]) for i in filled.dependent):
-                return EnumerationSolver(stand_in(problem))
+            lives = (life for i in filled.dependent for life in lives_in(filled.blocks[i]))
+            if not all(life.constant_rate or life.timeless for life in lives):
+                return EnumerationSolver(quick)
         return None
 
     def solve(self, goals: Sequence[Goal], deadline: Deadline) -> Iterator[Solution]:
@@ -82,6 +90,27 @@ class EnumerationSolver(Solver):
                     own = assess(self.problem, design, used), is_estimate(self.problem, design)
                 self._assessed[design.choices] = own
             yield self._assessed[design.choices][0]
+
+    def _worth_trying(
+        self, priced: Sequence[_Priced], goal: Goal, deadline: Deadline
+    ) -> Iterator[Assessment]:
+        """The cheapest first, until the purchase alone costs more than each of the leaders in all.
+
+        No other kind of cost is negative, so no design after that can be among them.
+        """
+        problem = self.problem
+        resource = "cost" if problem.minimises_total else problem.objective
+        if not problem.minimising or resource not in problem.resources:
+            yield from self._each(priced, deadline)
+            return
+        ordered, leaders = sorted(priced, key=lambda one: one[1][resource]), list[float]()
+        each = self._each(ordered, deadline)
+        for _, used in ordered:
+            if len(leaders) > RUNNERS_UP and used[resource] > leaders[-1]:
+                return
+            yield (found := next(each))
+            if found.meets(goal):
+                leaders = sorted([*leaders, found.value])[: 1 + RUNNERS_UP]
 
     def _shortlisted(
         self, quick: "EnumerationSolver", priced: Sequence[_Priced], goal: Goal, deadline: Deadline
@@ -104,7 +133,7 @@ class EnumerationSolver(Solver):
             if quick:
                 found.extend(self._shortlisted(quick, fitting, goal, deadline))
             else:
-                found.extend(self._each(fitting, deadline))
+                found.extend(self._worth_trying(fitting, goal, deadline))
         except OutOfTime:
             stopped = True
         designs = best_first(found, goal)

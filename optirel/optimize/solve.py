@@ -53,7 +53,11 @@ def choose(problem: Problem, name: str = "auto") -> tuple[type[Solver], str]:
             )
         return SOLVERS[name], "it was asked for"
     if problem.has_dependent_blocks:
-        why = "repaired blocks back each other up, so each design's first failure is found apart"
+        why = f"{problem.dependence}, so each design is worked out whole"
+        if problem.is_coupled and (reason := EnumerationSolver.refusal(problem)):
+            raise CannotCompute(
+                f"{why}, but {reason}. Offer fewer choices, or use --solver optuna."
+            )
         return OptunaSolver if EnumerationSolver.refusal(problem) else EnumerationSolver, why
     if not problem.variables:
         large = len(problem.blocks) > _LONG_SERIES or len(problem.limited) > _MANY_RESOURCES

@@ -44,7 +44,7 @@ def facts(result: OfStudy, found: Found, count: int) -> dict[str, str]:
 
 
 def maintenance_tables(result: OfStudy, found: Found, count: int = 4) -> list[Table]:
-    """Of a design's stores, and of what its downtime is spent on."""
+    """Of a design's stores and crews, and of what its downtime is spent on."""
     terms, stock = Terms(result), (found.get("design") or {}).get("stock", {})
     stores = (
         {
@@ -60,7 +60,17 @@ def maintenance_tables(result: OfStudy, found: Found, count: int = 4) -> list[Ta
         for cause, share in found.get("downtime_by_cause", {}).items()
         if share
     )
-    tables = Table.of("Spares in store", stores), Table.of("The downtime, by cause", causes)
+    crews = (
+        {
+            "Crews": name,
+            "Count": str(found["design"]["crews"][name]),
+            "Utilisation": percent(one["utilisation"], count),
+            "Mean wait for one": terms.time(one["mean_wait"], 3),
+        }
+        for name, one in found.get("crews", {}).items()
+    )
+    tables = [Table.of("Spares in store", stores), Table.of("Shared crews", crews)]
+    tables.append(Table.of("The downtime, by cause", causes))
     return [table for table in tables if table.rows]
 
 

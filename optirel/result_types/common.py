@@ -18,7 +18,10 @@ class FillingData(TypedDict):
     test_interval: NotRequired[float]
     replace_at: NotRequired[float | Literal["never"]]
     buffer: NotRequired[float]
-    stock: NotRequired[dict[str, int]]  # by part, where no other block draws on its store
+    stock: NotRequired[
+        dict[str, int]
+    ]  # by part. Of the blocks that share a store, the first has it
+    crews: NotRequired[dict[str, int]]  # by name, likewise
 
 
 class DesignData(TypedDict):
@@ -26,6 +29,12 @@ class DesignData(TypedDict):
     blocks: dict[str, FillingData]  # inner ones too, with their counts in one copy
     option: NotRequired[str]
     stock: NotRequired[dict[str, int]]  # by part
+    crews: NotRequired[dict[str, int]]  # by name
+
+
+class CrewsData(TypedDict):
+    utilisation: float  # the share of its time that each spends on repairs
+    mean_wait: float  # of a unit that is ready for repair
 
 
 class StoreData(TypedDict):
@@ -71,6 +80,7 @@ class Lifetime(TypedDict, total=False):
     total_cost: float
     costs: Amounts  # the total cost, by kind
     stores: dict[str, StoreData]  # by part
+    crews: dict[str, CrewsData]  # by name
     downtime_by_cause: Amounts  # shares: repair, waiting for a spare or a crew, and planned work
     method: Literal["simulation"]  # if any figure is an estimate
     intervals: dict[str, list[Real]]  # at 95%, of each figure that is one

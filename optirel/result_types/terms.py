@@ -260,6 +260,7 @@ class Terms:
         for part, count in filled.get("stock", {}).items():
             what = f" {part}" if len(filled["units"]) > 1 else ""
             notes.append(f"{count or 'none'}{what} in store")
+        notes += (f"{count} × {name}" for name, count in filled.get("crews", {}).items())
         if "buffer" in filled:
             time = filled["buffer"]
             notes.append(f"a buffer of {self.time(time, 6)}" if time else "no buffer")

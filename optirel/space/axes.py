@@ -78,6 +78,11 @@ class Axis:
     cost_kinds: ClassVar[tuple[str, ...]] = ()  # of `Upkeep`, that only it gives rise to
 
     @property
+    def is_shared(self) -> bool:
+        """Whether it ties its block to others."""
+        return False
+
+    @property
     def prices(self) -> list[Prices]:
         """Of all that may be `bought`."""
         return []

@@ -12,6 +12,7 @@ from optirel.cost.lifetime import TOTAL_COST, Economics
 from optirel.cost.prices import total
 from optirel.errors import CannotCompute, listing
 from optirel.model.blocks.arrangement import Arrangement, Curve, Filled
+from optirel.model.coupling import coupled
 from optirel.model.first_failure import curve_of
 from optirel.model.lives.life import Life
 from optirel.model.measures import Availability, Mttf, Reliability, find, named
@@ -131,6 +132,8 @@ class Problem:
         """Why no design can be chosen on average."""
         if odd := [name for name in self.measures if not self.measure(name).is_sum]:
             return f"the mean of `{odd[0]}` is no sum over blocks. Use `reliability` or `mttf`."
+        if self.is_coupled:
+            return "blocks that share a store or crews have no mean over unknowns. Use `vary`."
         if self.has_dependent_blocks:
             return (
                 "the first failure of repaired blocks that back each other up is no sum over "
@@ -220,9 +223,23 @@ class Problem:
 
     @cached_property
     def has_dependent_blocks(self) -> bool:
-        """Whether it asks about the first failure, and some restored block may not be in series."""
+        """Whether its measures are no sums over blocks, so that each design is worked out whole."""
         whole = Assembly(self.blocks, self.structure, self.diagram)
-        return self.asks_for(Curve.LIFE) and whole.has_dependent_blocks
+        return self.is_coupled or (self.asks_for(Curve.LIFE) and whole.has_dependent_blocks)
+
+    @cached_property
+    def is_coupled(self) -> bool:
+        """Whether some of its blocks share a store or crews."""
+        return any(axis.is_shared for block in self.blocks for axis in block.own_axes)
+
+    @property
+    def dependence(self) -> str:
+        """Why it `has_dependent_blocks`, within a sentence."""
+        return (
+            "blocks share a store or crews"
+            if self.is_coupled
+            else "repaired blocks back each other up"
+        )
 
     def targets(self, goal: Goal) -> list[Target]:
         sums = {name: value for name, value in goal.require.items() if name not in self.tallies}
@@ -343,9 +360,8 @@ class Problem:
         return [b.arrangement(c, design.values) for b, c in zip(self.blocks, design.choices)]
 
     def filled(self, design: Design) -> Filled:
-        return Assembly(self.blocks, self.structure, self.diagram).filled(
-            design.choices, design.values
-        )
+        whole = Assembly(self.blocks, self.structure, self.diagram)
+        return coupled(whole.filled(design.choices, design.values))
 
     def system(self, design: Design) -> Life:
         """Its time to first failure."""

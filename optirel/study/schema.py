@@ -182,11 +182,10 @@ class Baseline(Section):
     blocks: dict[Name, Filling] = key("Each block that has a choice.", {})
     variables: dict[Name, Number] = key("The value of each variable.", {})
     stock: dict[Name, Size] = key("The spares in store, by part.", {})
+    crews: dict[Name, Count] = key("How many there are of each kind of shared crews.", {})
 
 
-class Study(Section):
-    """A system, the parts it can be built from, and the question to answer."""
-
+class _Asked(Section):
     format: Annotated[int, Field(ge=1, le=FORMAT)] = key(
         "The version of the file's format.", FORMAT
     )
@@ -244,6 +243,10 @@ class Study(Section):
     revision: Annotated[str, Field(coerce_numbers_to_str=True, max_length=200)] | None = key(
         "For the report."
     )
+
+
+class Study(*_with_features(_Asked, "study_keys")):  # type: ignore[misc]
+    """A system, the parts it can be built from, and the question to answer."""
 
     _source: Source = PrivateAttr(Source())
     _checked: Any = PrivateAttr(None)

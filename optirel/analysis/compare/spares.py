@@ -165,10 +165,9 @@ class _Spare:
 
     def outcome(self, changed: Arrangement, added: dict[str, float]) -> SpareOption:
         try:
-            curve = self.what_if.measure.curve
-            if not (self.full or self.what_if.filled.is_estimated(curve)) and changed.is_estimated(
-                curve
-            ):
+            curve, filled = self.what_if.measure.curve, self.what_if.filled
+            after = filled.with_block(self.index, changed) if filled.coupled else changed
+            if not (self.full or filled.is_estimated(curve)) and after.is_estimated(curve):
                 raise CannotCompute("it would take a simulation, which `optirel compare` runs.")
             gain = self.what_if.gain(self.index, changed)
         except CannotCompute as error:

@@ -26,7 +26,7 @@ class WhatIf:
     def __init__(self, filled: Filled, measure: Measure) -> None:
         self.filled, self.measure, self.system = filled, measure, curve_of(filled, measure.curve)
         # Restored blocks that back each other up have no lives of their own in the whole's.
-        self.is_linear = measure.curve is Curve.UPTIME or not filled.dependent
+        self.is_linear = not (filled.coupled if measure.curve is Curve.UPTIME else filled.dependent)
         if not self.is_linear:
             self._check_exact(filled)
         self.baseline, self.failed = measure.figure(filled)
@@ -38,7 +38,7 @@ class WhatIf:
             self._whole, self._birnbaum = self.system.diagram.birnbaum(self._blocks)
 
     def _check_exact(self, filled: Filled) -> None:
-        if is_estimated(filled, self.measure.curve):
+        if self.measure.curve is Curve.LIFE and is_estimated(filled, Curve.LIFE):
             raise CannotCompute(not_in_series(filled.names[filled.dependent[0]]))
 
     def gain(self, block: int, changed: Arrangement) -> float:

@@ -45,7 +45,7 @@ def _measures(problem: Problem, also: Sequence[str]) -> list[Measure]:
     elif problem.mission_time is not None and not problem.is_restored:
         names.append(Reliability.name)
     if problem.has_dependent_blocks:
-        raise CannotCompute("the first failure of these repaired blocks is no sum over them.")
+        raise CannotCompute(f"its {problem.dependence}, so its measure is no sum over them.")
     return [problem.measure(name) for name in dict.fromkeys(names)]
 
 

@@ -20,7 +20,7 @@ from optirel.model.blocks.threshold import fewest, first_enough, meets, shares_o
 from optirel.model.blocks.traits import Trait, refusal_of, smallest_clash
 from optirel.model.lives.fixed import Fixed
 from optirel.model.lives.life import Life, Stretched
-from optirel.model.structure.decision_diagram import DecisionDiagram
+from optirel.model.structure.decision_diagram import DecisionDiagram, sections_in_series
 from optirel.model.structure.gates import Structure
 from optirel.model.system import System
 
@@ -135,6 +135,16 @@ class Policy(ABC):
         """The cycle of a hot unit with a crew of its own; None if it ties the units together."""
         return None
 
+    @property
+    def is_shared(self) -> bool:
+        """Whether it ties its block to others. No method then takes the block on its own."""
+        return False
+
+    @property
+    def private(self) -> "Policy | None":
+        """Without what is shared."""
+        return self
+
     def upkeep(self, block: "Arrangement") -> "Upkeep":
         return Upkeep()
 
@@ -214,6 +224,10 @@ class Arrangement:
     def speed(self, running: Sequence[int]) -> float:
         """How fast a running unit ages, given how many of each group run. A stated life is at 1."""
         return math.prod(effect.speed(self, running) for effect in self.effects)
+
+    @property
+    def is_shared(self) -> bool:
+        return any(policy.is_shared for policy in self.policies)
 
     @property
     def is_interactive(self) -> bool:
@@ -360,6 +374,7 @@ class Arrangement:
             traits.COMMON_CAUSE: self.common_cause,
             traits.PART_OUTPUT: self.level < 1,
             traits.VARYING_SPEED: self.effects,
+            traits.SHARING: self.is_shared,
         }
         return frozenset([*filter(has.get, has), *(policy.trait for policy in self.policies)])
 
@@ -556,11 +571,26 @@ class Filled:
 
     @cached_property
     def dependent(self) -> list[int]:
-        """The restored blocks not in series, whose first failure need not be the whole's."""
+        """The restored blocks that are coupled or not in series: they have no life of their own."""
         if not (self.is_restored and self._can_work):
             return []
         fine = self.vital | self.diagram.irrelevant
-        return [i for i, block in enumerate(self.blocks) if block.is_restored and i not in fine]
+        each = enumerate(self.blocks)
+        return [i for i, one in each if one.is_shared or (one.is_restored and i not in fine)]
+
+    @property
+    def uncoupled(self) -> "Filled":
+        """With its blocks as they were stated, before `coupling.py` gave them joint figures."""
+        return self
+
+    @cached_property
+    def coupled(self) -> tuple[int, ...]:
+        """The blocks that share a store or crews, and all that are not in series with those."""
+        if not any(block.is_shared for block in self.blocks):
+            return ()
+        each = ([level.block for level in levels] for levels in sections_in_series(self.diagram))
+        found = {i for own in each if any(self.blocks[i].is_shared for i in own) for i in own}
+        return tuple(sorted(found | {i for i, one in enumerate(self.blocks) if one.is_shared}))
 
     @cached_property
     def life(self) -> System:
@@ -625,7 +655,7 @@ class Filled:
 def not_in_series(name: str) -> str:
     """Why a design's time to first failure does not follow from its blocks'."""
     return (
-        f"block `{name}` is repaired or tested, and is not in series with the rest, so the time to "
-        "first failure does not follow from the blocks' own. Ask about `availability`, or make the "
-        "redundant units one block."
+        f"block `{name}` is repaired or tested, and is not in series with the rest or shares a "
+        "store or crews, so the time to first failure does not follow from the blocks' own. Ask "
+        "about `availability`, or make the redundant units one block."
     )

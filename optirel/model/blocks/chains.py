@@ -18,13 +18,13 @@ from optirel.model.blocks.records import Vote
 from optirel.model.blocks.repair import LongRun, needs_the_rules
 from optirel.model.blocks.rules import (
     IN_THE_RULES,
-    Subject,
     has_constant_rates,
     refusal_of_rules,
     rules_of,
 )
 from optirel.model.blocks.scheduled_chains import ScheduledLife, ScheduledUptime
 from optirel.model.blocks.state_graph import Moves, graph_of
+from optirel.model.blocks.subject import Subject
 from optirel.model.blocks.waiting import is_plain_cold, is_within_reach, standby_promises
 from optirel.model.lives.fixed import Fixed
 from optirel.model.lives.life import Life

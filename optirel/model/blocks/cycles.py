@@ -14,10 +14,11 @@ from optirel.model.blocks.block_rules import REPAIR
 from optirel.model.blocks.independent import all_running
 from optirel.model.blocks.layers import DOWN
 from optirel.model.blocks.uptime import Steady
+from optirel.model.blocks.workshop import FAILURES
 from optirel.model.lives.life import Life
 from optirel.model.summaries import mean_life
 
-FAILURES, REPLACEMENTS = "failures", "replacements"  # with a group's place: how many in a time
+REPLACEMENTS = "replacements"  # a gauge, with a group's place: how many in a unit of time
 
 
 @lru_cache(maxsize=4096)

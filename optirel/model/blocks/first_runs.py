@@ -13,8 +13,9 @@ from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Filled
 from optirel.model.blocks.excursions import Twins
 from optirel.model.blocks.replicas import ScheduledSimulator, Simulator
-from optirel.model.blocks.rules import Subject, leaves, lives_in
+from optirel.model.blocks.rules import leaves, lives_in
 from optirel.model.blocks.steady_runs import AIM, Z, have_densities
+from optirel.model.blocks.subject import Subject
 from optirel.model.blocks.transition_table import Table
 from optirel.model.lives.empirical import Empirical
 from optirel.model.lives.fixed import Fixed

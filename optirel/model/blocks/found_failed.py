@@ -12,7 +12,8 @@ from optirel.model.blocks.chains import States
 from optirel.model.blocks.common_cause import share
 from optirel.model.blocks.draws import failed_in_draws
 from optirel.model.blocks.markov import Chain
-from optirel.model.blocks.rules import Subject, lives_in, refusal_of_rules
+from optirel.model.blocks.rules import lives_in, refusal_of_rules
+from optirel.model.blocks.subject import Subject
 from optirel.model.lives.life import Life
 from optirel.model.quadrature import panels
 from optirel.model.summaries import breaks_of

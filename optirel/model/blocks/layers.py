@@ -1,7 +1,7 @@
 """More events around a block's rules, with some state of their own; and means of their gauges."""
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping
-from typing import Any
+from typing import Any, Protocol
 
 from optirel.model.blocks.block_rules import CAUSES, REPAIR, BlockRules, State
 from optirel.model.blocks.events import Event, Key, Outcome
@@ -61,7 +61,11 @@ class Layer:
         return self.inner.price(key)
 
 
-def gauged(rules: BlockRules | Layer, state: State, is_down: bool) -> Mapping[Hashable, float]:
+class Gauged(Protocol):
+    def gauges(self, state: Any) -> dict[Hashable, float]: ...
+
+
+def gauged(rules: Gauged, state: Any, is_down: bool) -> Mapping[Hashable, float]:
     """While the block is down, each cause takes the share of the units that it holds out."""
     found = rules.gauges(state)
     if not is_down:

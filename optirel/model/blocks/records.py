@@ -106,11 +106,23 @@ class Store:
     lead_time: float
     stock: int = 0
     holding_cost: float = 0.0  # for each spare, per unit of time
+    shared_as: str | None = (
+        None  # its name, if several blocks draw on it. One of them has its stock
+    )
 
 
 @dataclass(frozen=True)
 class Stores:
     by_group: tuple[Store | None, ...]
+
+
+@dataclass(frozen=True)
+class Crews:
+    """Those that serve every block that names them. One of those blocks has their count."""
+
+    name: str
+    count: int = 0
+    running_cost: float = 0.0  # for each, per unit of time
 
 
 @dataclass(frozen=True)

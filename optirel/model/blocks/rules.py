@@ -7,14 +7,13 @@ keeps its own.
 
 from collections.abc import Iterator, Sequence
 from functools import cache
-from typing import Any, NamedTuple, cast
+from typing import Any, cast
 
 from optirel.model.blocks import traits
 from optirel.model.blocks.arrangement import Arrangement, Filled, Group
 from optirel.model.blocks.block_rules import BlockRules, State
 from optirel.model.blocks.events import Event, Key, Kind, Outcome, Rules
 from optirel.model.blocks.layers import Layer
-from optirel.model.blocks.shapes import Shaper
 from optirel.model.blocks.tested_rules import TestedRules
 from optirel.model.lives.life import Life
 
@@ -67,16 +66,21 @@ class StructureRules:
     """
 
     def __init__(
-        self, filled: Filled, *, one_by_one: bool, among: Sequence[int] | None = None
+        self,
+        filled: Filled,
+        *,
+        one_by_one: bool,
+        among: Sequence[int] | None = None,
+        holds_pauses: bool = False,
     ) -> None:
-        self.filled, is_inside = filled, among is None
+        self.filled, is_inside = filled, among is None or holds_pauses
         self.among = range(len(filled.blocks)) if among is None else among
         # A pause matters to a life only where it stops the whole, which `outcomes` tells.
         self.blocks = [
             rules_of(filled.blocks[i], one_by_one=one_by_one, for_a_life=False, is_inside=is_inside)
             for i in self.among
         ]
-        self.start: tuple[State, ...] = tuple(block.start for block in self.blocks)
+        self.start: tuple[Any, ...] = tuple(block.start for block in self.blocks)
         self.intervals = frozenset[float]().union(*(block.intervals for block in self.blocks))
         self.clocks = sum(block.clocks for block in self.blocks)
         self._works = cache(self._structure_works)
@@ -139,26 +143,6 @@ class Remembered:
         self.on_schedule = cache(rules.on_schedule)
         self.events = cache(lambda state: tuple(rules.events(state)))
         self.outcomes = cache(lambda state, key: tuple(rules.outcomes(state, key)))
-
-
-class Subject(NamedTuple):
-    """What a chain or a simulation is of: a block, or those `among` a structure's blocks."""
-
-    whole: Arrangement | Filled
-    to_failure: bool
-    among: tuple[int, ...] | None = None
-
-    def rules(self, *, one_by_one: bool) -> Rules:
-        if isinstance(self.whole, Filled):
-            return StructureRules(self.whole, one_by_one=one_by_one, among=self.among)
-        return rules_of(self.whole, one_by_one=one_by_one, for_a_life=self.to_failure)
-
-    @property
-    def shape(self) -> "Subject":
-        """With arbitrary rates and chances, but the same states and transitions."""
-        if isinstance(self.whole, Filled):
-            return self._replace(whole=Shaper().filled(self.whole))
-        return self._replace(whole=Shaper().block(self.whole))
 
 
 def _copy_of(block: Arrangement, group: Group) -> Filled | None:

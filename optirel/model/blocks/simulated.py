@@ -18,13 +18,13 @@ from optirel.model.blocks.repair import LongRun, needs_the_rules
 from optirel.model.blocks.replicas import ScheduledSimulator
 from optirel.model.blocks.rules import (
     IN_THE_RULES,
-    Subject,
     leaves,
     lives_in,
     refusal_of_rules,
     rules_of,
 )
 from optirel.model.blocks.steady_runs import SteadyRun
+from optirel.model.blocks.subject import Subject
 from optirel.model.blocks.waiting import standby_promises
 from optirel.model.lives.life import Life
 from optirel.model.summaries import has_moment
@@ -111,6 +111,6 @@ def _long_run(block: Arrangement) -> dict[int, LongRun]:
     minor = 0.0
     if block.level < 1:  # beside the chance of losing any output at all
         minor = _MINOR_SHARE * float(block.in_full.uptime.survival_at(0).failed[0])
-    run = SteadyRun(block, rules).until_close(minor)
+    run = SteadyRun([block], rules, rules.standby.pause).until_close(minor)
     means = run.means() if block.policies or block.crews else None
     return {shift: run.at(shift)._replace(means=means) for shift in (-1, 0, 1)}

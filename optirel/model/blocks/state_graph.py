@@ -16,8 +16,8 @@ from optirel.base import progress
 from optirel.base.arrays import Array
 from optirel.errors import CannotCompute
 from optirel.model.blocks.events import Event, Rules
-from optirel.model.blocks.rules import Subject
 from optirel.model.blocks.scheduled_chains import Jumps
+from optirel.model.blocks.subject import Subject
 from optirel.model.quadrature.periodic import Calendar
 
 _STATES_BETWEEN_REPORTS = 500

@@ -1,8 +1,8 @@
 """The long run of a repaired block by simulation, with its 95% interval."""
 
 import math
-from collections.abc import Hashable, Iterable
-from typing import cast
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -11,9 +11,8 @@ from optirel.base import progress
 from optirel.base.arrays import Array
 from optirel.base.prose import percent
 from optirel.model.blocks.arrangement import Arrangement
-from optirel.model.blocks.block_rules import BlockRules, State
 from optirel.model.blocks.excursions import Twins, added
-from optirel.model.blocks.layers import Layer, gauged, weighed
+from optirel.model.blocks.layers import gauged, weighed
 from optirel.model.blocks.repair import LongRun
 from optirel.model.blocks.replicas import Simulator
 from optirel.model.blocks.rules import lives_in
@@ -44,16 +43,18 @@ def _ratio(amounts: Array, time: Array) -> tuple[float, float]:
 class SteadyRun:
     """The copies are independent, so their spread gives the interval. It can be taken further."""
 
-    def __init__(self, block: Arrangement, rules: BlockRules | Layer) -> None:
-        self._rules, self._pause = rules, rules.standby.pause
-        self._longest_repair = max(group.mttr or 0 for group in block.groups)
+    def __init__(self, blocks: Sequence[Arrangement], rules: Any, pause: float = 0.0) -> None:
+        """`rules` are those of these blocks, one by one. A takeover stops them for the `pause`."""
+        self._rules, self._pause, units = rules, pause, sum(block.count for block in blocks)
+        self._longest_repair = max(g.mttr or 0 for block in blocks for g in block.groups)
         self.simulator = simulator = Simulator(Table(rules), _COPIES)
-        for step in range(_RUN_IN * (len([*rules.events(rules.start)]) + block.count)):
+        for step in range(_RUN_IN * (len([*rules.events(rules.start)]) + units)):
             if step in (0, _RUN_IN):  # by the second time, the spares' clocks are known too
                 simulator.stagger()
             simulator.step()
             progress.report("simulating a block")
-        self._twins = Twins(simulator, False) if have_densities(lives_in(block)) else None
+        can_steer = all(have_densities(lives_in(block)) for block in blocks)
+        self._twins = Twins(simulator, False) if can_steer else None
         self._time, self._takeovers, self._costs = np.zeros((3, _COPIES))
         self._plain, self._weighted = np.zeros((2, 2, _COPIES))  # the time down, and the failures
         self._steps, self._by_state = 0, np.zeros(0)  # the time in each state
@@ -114,7 +115,7 @@ class SteadyRun:
             times[~table.up[: len(times)]] = 0
             down = self._twins.down_by_state
             times = added(times, np.arange(len(down)), down)
-        states = cast(list[State], table.states)
+        states = table.states
         return weighed(
             (float(times[i] / total), gauged(self._rules, states[i], not table.up[i]))
             for i in np.flatnonzero(times).tolist()

@@ -33,6 +33,7 @@ PART_OUTPUT = Trait(
 VARYING_SPEED = Trait("units that age faster as fewer run", "remove the key that makes them")
 STORE = Trait("spares that are ordered (`lead_time`)", "add the `lead_time` to the `mttr`")
 REPLACEMENT = Trait("planned replacement (`replace_at`)", "remove `replace_at`")
+SHARING = Trait("a store or crews that it shares, taken on its own", "ask about the whole system")
 BUFFER = Trait("a `buffer`", "remove `buffer`")
 
 

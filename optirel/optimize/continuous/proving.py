@@ -41,7 +41,7 @@ class GlobalSolver(SlsqpSolver):
     @staticmethod
     def refusal(problem: Problem) -> str | None:
         if problem.has_dependent_blocks:
-            return "its repaired blocks back each other up"
+            return f"its {problem.dependence}"
         return None if problem.variables else "the study has no continuous variables"
 
     def solve(self, goals: Sequence[Goal], deadline: Deadline) -> Iterator[Solution]:

@@ -74,9 +74,7 @@ class MenuSolver(Solver):
     @staticmethod
     def refusal(problem: Problem) -> str | None:
         if problem.has_dependent_blocks:
-            return (
-                "its repaired blocks back each other up, so the first failure is no sum over them"
-            )
+            return f"its {problem.dependence}, so its measure is no sum over them"
         return "the study has continuous variables" if problem.variables else None
 
     @cached_property

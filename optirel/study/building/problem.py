@@ -6,6 +6,7 @@ from dataclasses import replace
 from optirel import limits
 from optirel.cost.lifetime import TOTAL_COST
 from optirel.errors import InputError, suggest
+from optirel.features.feature import Reader
 from optirel.features.registry import features
 from optirel.keys.findings import Findings
 from optirel.keys.scope import POSITIVE, Scope
@@ -153,12 +154,12 @@ def assemble(
                 findings.warn(one.key, message)
     if findings.mistakes:
         return []
-    problems = _with_a_way_to_decide(study, _with_an_objective(study, problems, findings), findings)
+    problems = _with_an_objective(study, problems, findings)
     for problem in problems:
-        for feature in features():
-            feature.check(problem, findings)
-        if not findings.mistakes:
-            check_methods(problem, builder.middle, findings)
+        check_methods(problem, builder.middle, findings)
+    for feature in features():
+        problems = [feature.completed(one, study, Reader(builder.maker, ())) for one in problems]
+    problems = _with_a_way_to_decide(study, problems, findings)
     if not (findings.mistakes or findings.is_quiet):
         warn_of_unused(study, builder, problems, findings)
         warn_of_free_parts(study, problems, findings)

@@ -1,0 +1,100 @@
+"""Blocks that share crews or a store, against chains that are written out here."""
+
+import itertools
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import optirel
+from tests.features.support import exponential, weibull
+from tests.features.test_stock import PUMP
+from tests.features.test_stock import by_brute_force as one_store
+
+LIVES, REPAIRS, PRICES = (900, 2500), (70, 25), (300, 800)
+
+
+def plant(units, count, system="series(a, b)", shape=None, **study):
+    """Two blocks of hot units, of which one is enough, and their fitters."""
+    lives = [weibull(mean, shape) if shape else exponential(mean) for mean in LIVES]
+    parts = {
+        name: {"life": life, "mttr": mttr, "cost": cost}
+        for name, life, mttr, cost in zip("pq", lives, REPAIRS, PRICES)
+    }
+    blocks = {
+        name: {"part": part, "units": own, "crews": "fitters"}
+        for name, part, own in zip("ab", parts, units)
+    }
+    keys = {"parts": parts, "blocks": blocks, "crews": {"fitters": count}, "system": system}
+    return optirel.Study(time_unit="h", **keys, **study)
+
+
+def by_brute_force(units, count, is_down=any):
+    """The unavailability and the crews' utilisation. A state is the queue of failed units."""
+    states = [
+        queue
+        for length in range(sum(units) + 1)
+        for queue in itertools.product((0, 1), repeat=length)
+        if all(queue.count(block) <= units[block] for block in (0, 1))
+    ]
+    rates = np.zeros((len(states), len(states)))
+    for i, queue in enumerate(states):
+        for block in 0, 1:
+            if working := units[block] - queue.count(block):
+                rates[i, states.index((*queue, block))] += working / LIVES[block]
+        for place, block in enumerate(queue[:count]):
+            rates[i, states.index(queue[:place] + queue[place + 1 :])] += 1 / REPAIRS[block]
+    rates -= np.diag(rates.sum(axis=1))
+    rates[:, 0] = 1
+    shares = np.linalg.solve(rates.T, np.eye(len(states))[0])
+    down = [is_down(queue.count(block) == units[block] for block in (0, 1)) for queue in states]
+    return shares[down].sum(), shares @ [min(len(queue), count) / count for queue in states]
+
+
+@pytest.mark.parametrize(("units", "count"), [((1, 1), 1), ((3, 2), 1), ((2, 3), 2)])
+@pytest.mark.parametrize(("system", "is_down"), [("series(a, b)", any), ("parallel(a, b)", all)])
+def test_shared_crews_match_a_queue_that_is_written_out(units, count, system, is_down):
+    found = optirel.evaluate(plant(units, {"count": count}, system)).to_dict()
+    own = found["unavailability"], found["crews"]["fitters"]["utilisation"]
+    assert own == approx(by_brute_force(units, count, is_down), rel=1e-7)
+
+
+def test_wearing_units_that_share_crews_are_an_estimate():
+    found = optirel.evaluate(plant((2, 2), {"count": 1}, shape=1 + 1e-7)).to_dict()
+    assert found["method"] == "simulation"
+    assert found["unavailability"] == approx(by_brute_force((2, 2), 1)[0], rel=0.05)
+
+
+@pytest.mark.parametrize("downtime_cost", [0.01, 3, 400])
+def test_the_bound_by_the_purchase_never_cuts_off_the_best_design(downtime_cost):
+    """Cheap downtime ends the search after a few designs, and dear downtime after none."""
+    economics = {"horizon": 1e4, "downtime_cost": downtime_cost}
+    crews = {"count": {"max": 2}, "running_cost": 0.02}
+    study = plant([{"max": 3}] * 2, crews, economics=economics, minimize="total_cost")
+    totals = {
+        (units, count): np.dot(units, PRICES)
+        + 1e4 * (0.02 * count + downtime_cost * by_brute_force(units, count)[0])
+        for units in itertools.product((1, 2, 3), repeat=2)
+        for count in (1, 2)
+    }
+    (point,) = optirel.sweep(study).points
+    best = min(totals, key=totals.get)
+    assert point["status"] == "optimal" and point["design"]["crews"] == {"fitters": best[1]}
+    assert point["total_cost"] == approx(totals[best])
+
+
+@pytest.mark.parametrize("crews", [None, 1])
+def test_one_store_serves_two_blocks_as_it_would_one_block_of_both(crews):
+    """Two lone units in series are a block that needs both, and each has a crew either way."""
+    blocks = {name: {"part": "p", "crews": crews} for name in "ab"}
+    study = optirel.Study(parts={"p": PUMP | {"stock": 1}}, blocks=blocks, system="series(a, b)")
+    found = optirel.evaluate(study).to_dict()
+    own = found["unavailability"], *found["stores"]["p"].values()
+    assert own == approx(one_store(2, 2, 1), rel=1e-9)
+
+
+def test_crews_that_do_not_exist_are_named_with_the_nearest():
+    blocks = {"a": {"part": "p", "crews": "fiters"}}
+    keys = {"parts": {"p": PUMP}, "blocks": blocks, "crews": {"fitters": {}}, "system": "a"}
+    with pytest.raises(optirel.InputError, match=r"blocks.a.crews: .*`fiters`.*`fitters`"):
+        optirel.evaluate(optirel.Study(**keys))
