@@ -21,6 +21,7 @@ _ROUNDING = 1e-11  # of the total
 _MOST_LISTED = 200_000  # designs
 _NUMBERS_AT_ONCE = 2_000_000
 _TURNS = 30
+_TIE_BREAK = 1e-4  # a share of each price
 
 
 def is_separable(search: MenuSearch) -> bool:
@@ -42,6 +43,7 @@ class SeparableBound:
         self.uses[self.open] = np.vstack([menu.uses for menu in search.menus])
         self.floor = -math.inf  # no open design has a lower total
         self._extra = np.zeros(self.open.shape)  # what each entry adds to that
+        self._priced_uses = np.zeros(self.open.shape)
         self._ceiling = np.full(self.weights.shape[1], np.inf)  # on an open design's H
 
     @quietly
@@ -56,6 +58,7 @@ class SeparableBound:
             least = priced.min(axis=1, keepdims=True)
             self.floor = float(least.sum() - prices @ rooms)
             self._extra = priced - least
+            self._priced_uses = rows @ prices
             kept = self.open & (self._extra <= max(self._gap(cutoff), 0))
             if np.array_equal(kept, self.open) and not self._gap(cutoff) < 0.9 * before:
                 return
@@ -90,7 +93,8 @@ class SeparableBound:
 
     @property
     def favourite(self) -> Picks:
-        return tuple(self._extra.argmin(axis=1).tolist())
+        """At the best prices two entries tie. Higher ones favour that which keeps the limits."""
+        return tuple((self._extra + _TIE_BREAK * self._priced_uses).argmin(axis=1).tolist())
 
     def best_below(self, cutoff: float, count: int) -> list[Picks] | None:
         """The best designs that keep the limits, among all that the bound leaves below `cutoff`.
