@@ -39,7 +39,7 @@ def test_stopping_highs_leaves_no_thread_behind():
     rng = random.Random(0)  # a market-split problem, which takes hours
     weights = np.array([[rng.randint(0, 99) for _ in range(60)] for _ in range(7)])
     halves = weights.sum(axis=1) // 2
-    problem = highs.Programme(np.ones(60), sparse.csr_array(weights * 1.0), halves, halves, True)
+    problem = highs.Programme(np.ones(60), sparse.csc_array(weights * 1.0), halves, halves, True)
     threads, asked = threading.active_count(), iter(range(100))
     assert highs.solve(problem, {}, lambda: next(asked) > 5).end is highs.End.OPEN
     assert threading.active_count() <= threads

@@ -85,6 +85,7 @@ def _model(programme: Programme) -> Any:
     import highspy
 
     matrix, rows, columns = programme.matrix, len(programme.low), len(programme.cost)
+    assert len(matrix.indptr) == columns + 1, "HiGHS can crash on a matrix that is not by columns"
     lp: Any = highspy.HighsLp()
     if programme.is_integer:
         lp.integrality_ = [highspy.HighsVarType.kInteger] * columns
