@@ -11,7 +11,7 @@ import numpy as np
 from optirel.base.arrays import Array
 from optirel.cost.prices import Prices
 from optirel.errors import InputError
-from optirel.features.feature import Feature, Reader, check_is_repaired
+from optirel.features.feature import Feature, Reader, check_is_offered, check_is_repaired
 from optirel.keys.fields import (
     BY_FORM,
     FILLED,
@@ -258,8 +258,7 @@ class Buffers(Feature):
     def read_filling(self, keys: dict[str, Any], block: Block, scope: Scope) -> dict[str, Any]:
         if "buffer" not in keys:
             return keys
-        if not any(isinstance(axis, _Offered) for axis in block.own_axes):
-            raise InputError("the block offers no `buffer`. Add it there.")
+        check_is_offered(block, "buffer")
         return keys | {"buffer": scope.number(keys["buffer"], NOT_NEGATIVE, "time")}
 
     def settled(self, written: dict[str, Any], filled: FillingData, scope: Scope) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from optirel.keys.scope import NOT_NEGATIVE, Dimension, Rule, Scope
 from optirel.model.blocks.arrangement import BlockModel, Curve
 from optirel.model.lives.template import LifeTemplate
 from optirel.result_types.common import DesignData, FillingData, StudyData
-from optirel.space.axes import Axis, Choice
+from optirel.space.axes import Axis, Choice, ListedChoice
 from optirel.space.blocks import Block, Part
 from optirel.space.problem import Design, Problem
 
@@ -165,6 +165,12 @@ def check_is_repaired(parts: Sequence[Part], written: Any, what: str) -> None:
     for part in parts:
         if not (part.mttr or any(block.is_restored for block in part.contents)):
             raise InputError(f"{what} needs units that are repaired. Give `{part.name}` an `mttr`.")
+
+
+def check_is_offered(block: Block, key: str) -> None:
+    """For a user's own design, which gives a value to the `ListedChoice` with this key."""
+    if not any(isinstance(axis, ListedChoice) and axis.key == key for axis in block.own_axes):
+        raise InputError(f"the block offers no `{key}`. Add it there.")
 
 
 def sharing(

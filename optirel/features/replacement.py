@@ -11,7 +11,7 @@ import numpy as np
 
 from optirel.base.arrays import Array
 from optirel.errors import InputError
-from optirel.features.feature import Feature, Reader, check_is_repaired
+from optirel.features.feature import Feature, Reader, check_is_offered, check_is_repaired
 from optirel.keys.fields import (
     BY_FORM,
     FILLED,
@@ -254,8 +254,7 @@ class PlannedReplacement(Feature):
     def read_filling(self, keys: dict[str, Any], block: Block, scope: Scope) -> dict[str, Any]:
         if "replace_at" not in keys:
             return keys
-        if not any(isinstance(axis, _Ages) for axis in block.own_axes):
-            raise InputError("the block offers no `replace_at`. Add it there.")
+        check_is_offered(block, "replace_at")
         return keys | {"replace_at": _age(keys["replace_at"], scope)}
 
     def settled(self, written: dict[str, Any], filled: FillingData, scope: Scope) -> dict[str, Any]:
