@@ -10,9 +10,9 @@ from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
-from scipy import special
 
 from optirel import limits
+from optirel.base import special
 from optirel.errors import InputError, suggest
 
 # A number, a name, or an operation followed by its operands.
@@ -40,7 +40,7 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "step": lambda x: np.heaviside(x, 0.5),  # not for users: the slope of min and max
     # Not for users: these turn a Weibull mean into a scale.
     "gamma": special.gamma,
-    "digamma": special.digamma,
+    "digamma": lambda x: special.digamma(x),
 }
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _TOKEN = re.compile(rf"{_NUMBER}|{NAME}|\*\*|\S")

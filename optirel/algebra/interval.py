@@ -10,9 +10,9 @@ from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 import numpy as np
-from scipy import special
 
 from optirel.algebra.formula import Tree
+from optirel.base import special
 
 Function: TypeAlias = Callable[[Any], Any]
 

@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from optirel import limits
 from optirel.analysis.describe import finished
+from optirel.base import special
 from optirel.base.progress import Progress, Step, untold
 from optirel.base.prose import joined
 from optirel.errors import CannotCompute, InputError, OptirelError

@@ -9,9 +9,10 @@ import math
 from functools import lru_cache
 
 import numpy as np
-from scipy import special
 
+from optirel.base import special
 from optirel.base.arrays import Array
+from optirel.base.sobol import sobol_points
 
 MOST_ON_A_GRID = 2  # unknowns. A mean over more is sampled
 COARSEST, FINEST = -1, 4
@@ -27,9 +28,7 @@ _PLAIN_SHARE = 0.5  # of the samples. It bounds every weight by 2
 
 def sobol(size: int, count: int, seed: int = 0) -> Array:
     """Scrambled Sobol scores, as [scenario, unknown]."""
-    from scipy.stats import qmc
-
-    return special.ndtri(qmc.Sobol(size, seed=seed).random(count))
+    return special.ndtri(sobol_points(size, count, seed))
 
 
 def chances_of(scores: Array) -> Array:

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
 from optirel.base.arrays import Array
+from optirel.base.roots import root_between
 from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Arrangement, Curve, Filled, not_in_series
 from optirel.model.first_failure import curve_of, is_estimated
@@ -69,11 +71,11 @@ class WhatIf:
 
 def matching(gains: Callable[[float], float], gain: float, low: float, high: float) -> float | None:
     """The x between the ends at which `gains(x)`, which rises with x, is `gain`."""
-    from scipy.optimize import brentq
 
+    @cache
     def excess(x: float) -> float:
         return min(gains(x), 1e300) - gain
 
     if not math.isfinite(gain) or not excess(low) <= 0 <= excess(high):
         return None
-    return float(brentq(excess, low, high, xtol=1e-11))
+    return root_between(excess, low, high, xtol=1e-11)

@@ -6,9 +6,9 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from optirel import limits
+from optirel.base import special
 from optirel.base.arrays import Array, quietly
 from optirel.model import summaries
 from optirel.model.blocks.arrangement import Filled

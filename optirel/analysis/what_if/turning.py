@@ -7,6 +7,7 @@ from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from optirel.analysis.describe import design_data, design_from
+from optirel.base.roots import root_between
 from optirel.optimize.cases import EveryCase
 from optirel.optimize.deadline import Deadline, OutOfTime
 from optirel.optimize.on_average import OnAverage, solver_of
@@ -178,8 +179,6 @@ class Line:
 
         That is where `a` stops meeting the goal, or `b` starts to, or else where they are equal.
         """
-        from scipy.optimize import brentq
-
         has_many_points = point is None and len(self.at(near)[0].goals) > 1
         if has_many_points or self.is_whole or self.at(near)[0].variables:
             return []
@@ -205,7 +204,7 @@ class Line:
             if not margin(start) > 0 > margin(end):
                 return None
             xtol = _FLOOR * abs(far - near)
-            return float(brentq(margin, start, end, xtol=xtol, rtol=_ROOT, disp=False))
+            return root_between(margin, start, end, xtol=xtol, rtol=_ROOT)
 
         lost = root(lambda x: slack(x, True), near, far)
         gained = root(lambda x: -slack(x, False), near, far)

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 from numpy.random import Generator
-from scipy import special
 
+from optirel.base import special
 from optirel.base.arrays import Array, quietly
 from optirel.model.lives.life import Life, Outline, cliffs_of
 from optirel.model.survival import Survival

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import special
 
+from optirel.base import special
 from optirel.base.arrays import Array, quietly
 from optirel.model.blocks.takeover import takeover
 from optirel.model.lives.fixed import Fixed

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import special
 
 from optirel import limits
-from optirel.base import progress
+from optirel.base import progress, special
 from optirel.base.arrays import Array
 from optirel.model.blocks.repair import LongRun
 from optirel.model.blocks.replicas import ScheduledSimulator

@@ -5,8 +5,8 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import special
 
+from optirel.base import special
 from optirel.base.arrays import Array, quietly
 from optirel.errors import CannotCompute
 from optirel.model.lives.life import Composite, Outline

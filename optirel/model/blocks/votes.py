@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from functools import reduce
 
 import numpy as np
-from scipy import special
 
 from optirel.algebra.interval import Enclosure
+from optirel.base import special
 from optirel.base.arrays import Array, quietly
 from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.blocks.hot import Hot

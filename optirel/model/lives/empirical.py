@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import special
 
+from optirel.base import special
 from optirel.base.arrays import Array, quietly
 from optirel.model.lives.fixed import Fixed
 from optirel.model.lives.life import Life, Outline

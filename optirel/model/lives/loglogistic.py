@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.random import Generator
-from scipy import special
 
 from optirel.algebra.interval import Enclosure, Span
+from optirel.base import special
 from optirel.base.arrays import Array, quietly
 from optirel.model.chance import Chance
 from optirel.model.lives.distribution import Distribution

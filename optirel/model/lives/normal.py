@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.random import Generator
-from scipy import special
 
 from optirel.algebra.interval import Enclosure
+from optirel.base import special
 from optirel.base.arrays import Array, quietly
 from optirel.model.chance import Chance
 from optirel.model.lives.distribution import Distribution

@@ -10,9 +10,9 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 from numpy.polynomial import chebyshev
-from scipy import special
 
 from optirel.algebra.interval import Span
+from optirel.base import special
 from optirel.base.arrays import Array, quietly
 from optirel.errors import CannotCompute
 from optirel.model.lives.life import Life, Outline

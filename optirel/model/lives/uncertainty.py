@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from scipy import special
+from optirel.base import special
 
 _Z95 = 1.6448536269514722
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from optirel.algebra.interval import Box, Enclosure, Span
+from optirel.base import special
 from optirel.base.arrays import Array
 from optirel.model.measures import named
 from optirel.optimize.continuous.gradients import Gradients

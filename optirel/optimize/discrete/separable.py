@@ -10,8 +10,8 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-from scipy import special
 
+from optirel.base import special
 from optirel.base.arrays import Array, quietly
 from optirel.optimize.discrete.menu_search import MenuSearch, Picks
 from optirel.optimize.discrete.relaxation import relax

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from scipy import special
 
+from optirel.base import special
 from optirel.base.prose import digits
 from optirel.report.figures import style
 from optirel.report.figures.style import BLUE, GREY, INK, floats

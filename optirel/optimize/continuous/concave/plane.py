@@ -8,8 +8,8 @@ import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from scipy import special
 
+from optirel.base import special
 from optirel.base.arrays import TINY, Array
 from optirel.optimize.continuous.concave.newton import Iterate, minimise
 from optirel.optimize.continuous.concave.quantities import Quantities, Rest, Smooth
