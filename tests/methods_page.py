@@ -6,7 +6,7 @@ import itertools
 from optirel.base.prose import joined
 from optirel.features.registry import features
 from optirel.model.blocks import traits
-from optirel.model.blocks.arrangement import MODELS, Curve
+from optirel.model.blocks.method import MODELS, Curve
 from tests.support import ROOT
 
 PAGE = ROOT / "docs/methods.md"

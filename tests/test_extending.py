@@ -19,7 +19,7 @@ import optirel
 from optirel.features.registry import features
 from optirel.model import measures
 from optirel.model.blocks import traits
-from optirel.model.blocks.arrangement import MODELS, BlockModel, Curve
+from optirel.model.blocks.method import MODELS, BlockModel, Curve
 from optirel.model.lives.gamma import Gamma
 from optirel.model.measures.measure import Columns, Measure
 from tests.support import ROOT, life
@@ -155,7 +155,7 @@ from optirel.features.feature import Feature
 from optirel.features.registry import register
 from optirel.keys.fields import Hint, Number, Section, key
 from optirel.keys.scope import FRACTION
-from optirel.model.blocks.arrangement import Effect
+from optirel.model.blocks.policies import Effect
 from optirel.space.axes import ListedChoice
 
 

@@ -5,10 +5,11 @@ import os
 import signal
 from collections.abc import Callable
 from contextlib import suppress
-from multiprocessing import Pipe, current_process
+from multiprocessing import Pipe
 from multiprocessing.connection import Connection
-from pathlib import Path
 from typing import Any, TypeVar
+
+from optirel.base.forking import fork
 
 _T = TypeVar("_T")
 
@@ -18,23 +19,18 @@ _hired: list[tuple[Connection, Callable[[], None]]] = []
 _ready: list[Connection] = []
 
 
-def can_fork() -> bool:
-    """Whether there is a core for another process, and forking is safe. That is only on Linux."""
-    threads = list(Path("/proc/self/task").glob("*"))
-    return len(threads) == 1 and len(os.sched_getaffinity(0)) > 1 and not current_process().daemon
-
-
 def hire(prepare: Callable[[], None]) -> None:
     """Where that can be done. It soon leaves, unless it is `wanted`."""
-    if not can_fork():
-        return
     ours, theirs = Pipe()
-    with theirs, suppress(OSError):
-        if not (pid := os.fork()):
+    with theirs:
+        if (pid := fork()) == 0:
             ours.close()
             _serve(theirs, prepare)
-        atexit.register(os.kill, pid, signal.SIGKILL)
-        _hired.append((ours, prepare))
+    if not pid:
+        ours.close()
+        return
+    atexit.register(os.kill, pid, signal.SIGKILL)
+    _hired.append((ours, prepare))
 
 
 def wanted() -> None:
@@ -53,8 +49,6 @@ def wanted() -> None:
 def _serve(pipe: Connection, prepare: Callable[[], None]) -> None:
     try:
         signal.signal(signal.SIGINT, signal.SIG_IGN)
-        for stream in range(3):  # so that nobody waits for it to close them
-            os.dup2(os.open(os.devnull, os.O_RDWR), stream)
         prepare()
         if pipe.poll(_PATIENCE):
             pipe.recv()  # that it is wanted

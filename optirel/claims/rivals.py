@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from optirel.base.prose import capitalised, number
 from optirel.claims.claim import Claim, Solve, agree, beats, has_figures, worth
 from optirel.claims.figures import gives
-from optirel.model.blocks.arrangement import Upkeep
+from optirel.model.blocks.policies import Upkeep
 from optirel.result_types.frontier import across, alike, is_decided, merit, non_dominated, spent_on
 from optirel.result_types.kinds import is_frontiers, recommended_point
 from optirel.result_types.review import Review

@@ -5,7 +5,6 @@ import math
 import os
 import re
 import sys
-import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,6 +15,7 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
+from optirel.base.forking import Ticker
 from optirel.base.progress import Progress, Step, detailed
 from optirel.base.prose import digits, percent
 from optirel.cli.streams import surviving
@@ -27,6 +27,7 @@ from optirel.result_types.review import Review
 
 _DIGITS = 7
 _QUIET_SECONDS = 1.0  # work that ends sooner shows no progress
+_REDRAW_SECONDS = 0.1
 _LOG_SECONDS = 5.0  # between lines of progress, where there is no terminal
 
 
@@ -114,8 +115,8 @@ def progress(name: str) -> Iterator[Progress]:
         bars.BarColumn(),
         bars.TimeElapsedColumn(),
     )
-    bar = bars.Progress(*columns, console=console, transient=True)
-    task, ended = bar.add_task(printable(name), total=None), threading.Event()
+    bar = bars.Progress(*columns, console=console, transient=True, auto_refresh=False)
+    task, next_line = bar.add_task(printable(name), total=None), 1.5 * _QUIET_SECONDS
 
     def tell(step: Step) -> None:
         points = f"{step.done}{f' of {step.total}' if step.total else ''} points"
@@ -131,19 +132,21 @@ def progress(name: str) -> Iterator[Progress]:
         bar.update(task, completed=step.done, total=step.total, description=text)
 
     def show_if_slow() -> None:
-        if console.is_terminal and not ended.wait(_QUIET_SECONDS):
-            with bar:
-                ended.wait()
-        pause = 1.5 * _QUIET_SECONDS
-        while not ended.wait(pause):
+        nonlocal next_line
+        elapsed = bar.tasks[0].elapsed or 0.0
+        if console.is_terminal and elapsed > _QUIET_SECONDS:
+            bar.start()
+            bar.refresh()
+        elif not console.is_terminal and elapsed > next_line:
+            next_line = elapsed + _LOG_SECONDS
             with surviving(sys.stderr):
-                print(f"{bar.tasks[0].description} ({bar.tasks[0].elapsed:.0f} s)", file=sys.stderr)
-            pause = _LOG_SECONDS
+                print(f"{bar.tasks[0].description} ({elapsed:.0f} s)", file=sys.stderr)
 
-    (showing := threading.Thread(target=show_if_slow, daemon=True)).start()
+    (ticker := Ticker(show_if_slow, _REDRAW_SECONDS)).start()
     try:
         with detailed(tell) as told:
             yield told
     finally:
-        ended.set()
-        showing.join()
+        ticker.stop()
+        if bar.live.is_started:
+            bar.stop()

@@ -4,7 +4,9 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from optirel.model.blocks.arrangement import Arrangement, Filled, Upkeep
+from optirel.model.blocks.arrangement import Arrangement
+from optirel.model.blocks.filled import Filled
+from optirel.model.blocks.policies import Upkeep
 from optirel.model.trips import trip_rate
 
 TOTAL_COST = "total_cost"

@@ -29,12 +29,14 @@ from optirel.keys.fields import (
 )
 from optirel.keys.scope import NOT_NEGATIVE, Scope
 from optirel.model.blocks import traits
-from optirel.model.blocks.arrangement import Arrangement, BlockModel, Curve, Policy
+from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.blocks.block_rules import CAUSES, PLANNED, State
 from optirel.model.blocks.chains import MarkovChain, steady_chain
 from optirel.model.blocks.events import Event, Key, Kind, Outcome
 from optirel.model.blocks.layers import DOWN, Layer, gauged, weighed
 from optirel.model.blocks.markov import poisson
+from optirel.model.blocks.method import BlockModel, Curve
+from optirel.model.blocks.policies import Policy
 from optirel.model.blocks.records import Buffer, Vote
 from optirel.model.blocks.repair import LongRun
 from optirel.model.blocks.rules import IN_THE_RULES, has_constant_rates, rules_of

@@ -24,8 +24,9 @@ from optirel.keys.fields import (
     key,
 )
 from optirel.model.blocks import traits
-from optirel.model.blocks.arrangement import Arrangement, Policy, Upkeep
+from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.blocks.block_rules import CREW
+from optirel.model.blocks.policies import Policy, Upkeep
 from optirel.model.blocks.records import Crews
 from optirel.model.blocks.workshop import BUSY, REPAIRS
 from optirel.model.lives.template import Values

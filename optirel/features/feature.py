@@ -12,7 +12,7 @@ from optirel.errors import InputError
 from optirel.keys.fields import Section
 from optirel.keys.findings import Findings, Key
 from optirel.keys.scope import NOT_NEGATIVE, Dimension, Rule, Scope
-from optirel.model.blocks.arrangement import BlockModel, Curve
+from optirel.model.blocks.method import BlockModel, Curve
 from optirel.model.lives.template import LifeTemplate
 from optirel.result_types.common import DesignData, FillingData, StudyData
 from optirel.space.axes import Axis, Choice, ListedChoice

@@ -16,8 +16,10 @@ from optirel.features.feature import Feature, Reader, stated_as
 from optirel.keys.fields import Hint, Number, Section, key
 from optirel.keys.scope import Rule
 from optirel.model.blocks import traits
-from optirel.model.blocks.arrangement import Arrangement, BlockModel, Curve, Effect, Promise
+from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.blocks.hot import Hot
+from optirel.model.blocks.method import BlockModel, Curve, Promise
+from optirel.model.blocks.policies import Effect
 from optirel.model.blocks.simulated import Simulated
 from optirel.model.lives.life import Life, Stretched
 from optirel.model.lives.template import LifeTemplate, Values

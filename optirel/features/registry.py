@@ -15,7 +15,7 @@ from optirel.features import (
     stock,
 )
 from optirel.features.feature import Feature
-from optirel.model.blocks.arrangement import MODELS
+from optirel.model.blocks.method import MODELS
 
 FEATURES: list[Feature] = [
     output.PartOutput(),

@@ -30,11 +30,13 @@ from optirel.keys.scope import NOT_NEGATIVE, POSITIVE, Scope
 from optirel.keys.sweeps import stepped
 from optirel.model.ageing import ageing_class
 from optirel.model.blocks import traits
-from optirel.model.blocks.arrangement import Arrangement, Curve, Cycle, Group, Policy, Upkeep
+from optirel.model.blocks.arrangement import Arrangement, Group
 from optirel.model.blocks.block_rules import PLANNED, State
 from optirel.model.blocks.cycles import REPLACEMENTS
 from optirel.model.blocks.events import Event, Key, Kind, Outcome
 from optirel.model.blocks.layers import Layer
+from optirel.model.blocks.method import Curve
+from optirel.model.blocks.policies import Cycle, Policy, Upkeep
 from optirel.model.blocks.records import AgeReplacement, Renewal
 from optirel.model.lives.life import Life
 from optirel.model.lives.template import Values

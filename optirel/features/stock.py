@@ -30,10 +30,11 @@ from optirel.keys.fields import (
 )
 from optirel.keys.scope import POSITIVE
 from optirel.model.blocks import traits
-from optirel.model.blocks.arrangement import Arrangement, Cycle, Group, Policy, Upkeep
+from optirel.model.blocks.arrangement import Arrangement, Group
 from optirel.model.blocks.block_rules import SPARE, State
 from optirel.model.blocks.events import Event, Key, Kind, Outcome
 from optirel.model.blocks.layers import Layer
+from optirel.model.blocks.policies import Cycle, Policy, Upkeep
 from optirel.model.blocks.records import Store, Stores
 from optirel.model.blocks.workshop import FAILURES, IN_TIME, arrival, store_gauges
 from optirel.model.lives.template import Values

@@ -10,10 +10,12 @@ import numpy as np
 
 from optirel.base.arrays import Array, quietly
 from optirel.errors import CannotCompute
-from optirel.model.blocks.arrangement import Arrangement, Curve, Filled, Promise
+from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.blocks.common_cause import BesideItsShock, beside_its_shock
 from optirel.model.blocks.devices import members_of
+from optirel.model.blocks.filled import Filled
 from optirel.model.blocks.independent import member_life, unit_uptime, voting
+from optirel.model.blocks.method import Curve, Promise
 from optirel.model.blocks.repair import NoSpare
 from optirel.model.blocks.uptime import Sawtooth, Steady, Tested
 from optirel.model.lives.life import Life

@@ -13,8 +13,10 @@ from typing import Any
 import numpy as np
 
 from optirel.base.arrays import Array
-from optirel.model.blocks.arrangement import Arrangement, BlockModel, Curve, Filled
+from optirel.model.blocks.arrangement import Arrangement
+from optirel.model.blocks.filled import Filled
 from optirel.model.blocks.layers import DOWN
+from optirel.model.blocks.method import BlockModel, Curve
 from optirel.model.blocks.uptime import Steady
 from optirel.model.first_failure import alone
 from optirel.model.joint_long_run import Joint, jointly

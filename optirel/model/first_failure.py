@@ -10,9 +10,11 @@ from functools import lru_cache
 
 from optirel import limits
 from optirel.errors import CannotCompute
-from optirel.model.blocks.arrangement import Arrangement, Curve, Filled, Group
+from optirel.model.blocks.arrangement import Arrangement, Group
 from optirel.model.blocks.chains import States
+from optirel.model.blocks.filled import Filled
 from optirel.model.blocks.first_runs import Lifetimes, first_failures
+from optirel.model.blocks.method import Curve
 from optirel.model.blocks.rules import has_constant_rates, refusal_of_rules
 from optirel.model.blocks.subject import Subject
 from optirel.model.lives.fixed import Fixed

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from optirel.base.arrays import Array
-from optirel.model.blocks.arrangement import Arrangement, Filled
+from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.blocks.draws import through_structure, through_votes
+from optirel.model.blocks.filled import Filled
 
 
 class History(NamedTuple):

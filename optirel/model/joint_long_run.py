@@ -16,9 +16,11 @@ from optirel.base import progress
 from optirel.base.arrays import Array
 from optirel.errors import CannotCompute
 from optirel.model.blocks import traits
-from optirel.model.blocks.arrangement import Arrangement, Curve, Filled
+from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.blocks.chains import MarkovChain, States, steady_chain
+from optirel.model.blocks.filled import Filled
 from optirel.model.blocks.layers import DOWN, gauged, weighed
+from optirel.model.blocks.method import Curve
 from optirel.model.blocks.records import Vote
 from optirel.model.blocks.repair import LongRun
 from optirel.model.blocks.rules import has_constant_rates, refusal_of_rules

@@ -8,8 +8,9 @@ import numpy as np
 from numpy.random import Generator
 
 from optirel.errors import CannotCompute
-from optirel.model.blocks.arrangement import Arrangement, Filled, Group
+from optirel.model.blocks.arrangement import Arrangement, Group
 from optirel.model.blocks.draws import block_lives, with_share
+from optirel.model.blocks.filled import Filled
 from optirel.model.blocks.records import Tests, Vote
 from optirel.model.histories import History, alternating, between_tests, joined
 

@@ -13,13 +13,14 @@ from numpy.random import Generator
 
 from optirel.base.arrays import Array
 from optirel.errors import CannotCompute
-from optirel.model.blocks.arrangement import Arrangement, Filled, Group
+from optirel.model.blocks.arrangement import Arrangement, Group
 from optirel.model.blocks.draws import (
     block_lives,
     drawn,
     through_structure,
     with_share,
 )
+from optirel.model.blocks.filled import Filled
 from optirel.model.blocks.records import AgeReplacement, Buffer, Standby, Stores
 from optirel.model.blocks.threshold import ROUNDING
 from optirel.model.histories import History, alternating, between_tests, joined

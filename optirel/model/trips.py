@@ -8,7 +8,8 @@ from typing import NamedTuple
 from numpy.polynomial import polynomial
 
 from optirel.errors import CannotCompute
-from optirel.model.blocks.arrangement import Arrangement, Filled, Group
+from optirel.model.blocks.arrangement import Arrangement, Group
+from optirel.model.blocks.filled import Filled
 from optirel.model.structure.decision_diagram import DecisionDiagram
 from optirel.model.structure.gates import Gate, Structure
 from optirel.model.structure.path_sets import minimal_paths

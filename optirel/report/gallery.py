@@ -1,10 +1,7 @@
 """Which figures a result has, and turning one into a file's bytes."""
 
 import io
-import multiprocessing
-import signal
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
@@ -14,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from optirel.base.assistant import can_fork
+from optirel.base.forking import side_by_side
 from optirel.report.figures import (
     block_diagram,
     budget_map,
@@ -103,33 +100,13 @@ def warm_up() -> None:
 
 
 def render_ahead(jobs: Sequence[tuple[Picture, Sequence[str]]]) -> None:
-    """Share the drawing with a forked twin, where there is a core for it and forking is safe.
+    """Drawing is most of a small study's time, so it is shared with another core."""
 
-    Drawing is most of a small study's time. Whatever the twin does not deliver is drawn later.
-    """
-    if not can_fork():
-        return
+    def draw(picture: Picture, kinds: Sequence[str]) -> dict[str, bytes]:
+        return {kind: picture.render(kind) for kind in kinds}
 
-    def draw(share: Sequence[tuple[Picture, Sequence[str]]]) -> list[dict[str, bytes]]:
-        return [{kind: picture.render(kind) for kind in kinds} for picture, kinds in share]
-
-    def twin_draws() -> None:
-        signal.signal(signal.SIGINT, signal.SIG_IGN)
-        with suppress(Exception):  # the same error will be raised, and reported, in the parent
-            sending.send(draw(jobs[1::2]))
-
-    receiving, sending = multiprocessing.Pipe(duplex=False)
-    twin = multiprocessing.get_context("fork").Process(target=twin_draws, daemon=True)
-    with receiving, suppress(EOFError, OSError):
-        with sending:
-            twin.start()
-        try:
-            draw(jobs[::2])
-            for (picture, _), drawn in zip(jobs[1::2], receiving.recv()):
-                picture._rendered.update(drawn)
-        finally:
-            twin.kill()
-            twin.join()
+    for (picture, _), drawn in zip(jobs, side_by_side([partial(draw, *job) for job in jobs])):
+        picture._rendered.update(drawn)
 
 
 def _fit_margins(figure: Figure, ax: Axes) -> None:

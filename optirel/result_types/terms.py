@@ -12,7 +12,7 @@ from optirel.base.prose import (
     probability,
     with_unit,
 )
-from optirel.model.blocks.arrangement import Curve
+from optirel.model.blocks.method import Curve
 from optirel.model.measures import every, find, named
 from optirel.model.measures.measure import Measure
 from optirel.model.measures.readouts import FAILURES, Readout, Shares, Unit

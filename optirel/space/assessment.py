@@ -8,7 +8,7 @@ import numpy as np
 
 from optirel.cost.lifetime import TOTAL_COST
 from optirel.cost.prices import within
-from optirel.model.blocks.arrangement import Filled
+from optirel.model.blocks.filled import Filled
 from optirel.model.first_failure import is_estimated
 from optirel.model.measures import Availability, Reliability, named
 from optirel.model.measures.measure import Figure, Measure

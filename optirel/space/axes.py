@@ -10,7 +10,8 @@ from typing import Any, ClassVar, NamedTuple
 from optirel import limits
 from optirel.algebra.formula import Formula
 from optirel.cost.prices import Prices
-from optirel.model.blocks.arrangement import Arrangement, Effect
+from optirel.model.blocks.arrangement import Arrangement
+from optirel.model.blocks.policies import Effect
 from optirel.model.blocks.records import Output, PartialTests, Standby, Tests, Vote
 from optirel.model.blocks.threshold import fewest, first_enough
 from optirel.model.lives.template import LifeTemplate, Values

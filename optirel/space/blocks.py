@@ -9,8 +9,10 @@ from typing import Any, NamedTuple, TypeVar
 
 from optirel.algebra.formula import Formula
 from optirel.cost.prices import Prices, total
-from optirel.model.blocks.arrangement import Arrangement, Curve, Filled, Group, Promise
+from optirel.model.blocks.arrangement import Arrangement, Group
 from optirel.model.blocks.common_cause import share
+from optirel.model.blocks.filled import Filled
+from optirel.model.blocks.method import Curve, Promise
 from optirel.model.blocks.records import Revealed
 from optirel.model.blocks.threshold import shares_of
 from optirel.model.lives.fixed import Fixed

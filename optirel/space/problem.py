@@ -11,7 +11,9 @@ from optirel import limits
 from optirel.cost.lifetime import TOTAL_COST, Economics
 from optirel.cost.prices import total
 from optirel.errors import CannotCompute, listing
-from optirel.model.blocks.arrangement import Arrangement, Curve, Filled
+from optirel.model.blocks.arrangement import Arrangement
+from optirel.model.blocks.filled import Filled
+from optirel.model.blocks.method import Curve
 from optirel.model.coupling import coupled
 from optirel.model.first_failure import curve_of
 from optirel.model.lives.life import Life

@@ -15,8 +15,9 @@ import numpy as np
 
 from optirel.algebra.formula import Formula, combine
 from optirel.base.arrays import Array
-from optirel.model.blocks.arrangement import Arrangement, Curve, Promise
+from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.blocks.averaged import Averaged, Rescaled
+from optirel.model.blocks.method import Curve, Promise
 from optirel.model.lives.life import ScaleFamily, Stretched
 from optirel.model.lives.template import Values
 from optirel.space.axes import Choice

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from optirel.algebra.formula import Formula
-from optirel.model.blocks.arrangement import Curve
+from optirel.model.blocks.method import Curve
 from optirel.result_types.spares import BreakEven
 from optirel.space.assessment import Assessment, assess
 from optirel.space.axes import Mode

@@ -5,7 +5,8 @@ from contextlib import suppress
 
 from optirel.analysis.evaluate.run import importance_time
 from optirel.errors import CannotCompute
-from optirel.model.blocks.arrangement import Arrangement, Curve
+from optirel.model.blocks.arrangement import Arrangement
+from optirel.model.blocks.method import Curve
 from optirel.model.first_failure import curve_of
 from optirel.model.measures.availability import availability
 from optirel.result_types.spares import Split, Weighed

@@ -9,7 +9,9 @@ import numpy as np
 from optirel.base.arrays import Array
 from optirel.base.roots import root_between
 from optirel.errors import CannotCompute
-from optirel.model.blocks.arrangement import Arrangement, Curve, Filled, not_in_series
+from optirel.model.blocks.arrangement import Arrangement
+from optirel.model.blocks.filled import Filled, not_in_series
+from optirel.model.blocks.method import Curve
 from optirel.model.first_failure import curve_of, is_estimated
 from optirel.model.lives.life import Life
 from optirel.model.measures.measure import Figure, Measure

@@ -9,7 +9,7 @@ import numpy as np
 from optirel.analysis.evaluate.long_run import by_place
 from optirel.errors import CannotCompute
 from optirel.model import importance
-from optirel.model.blocks.arrangement import Filled
+from optirel.model.blocks.filled import Filled
 from optirel.model.causes import SHOCK, Causes, Place
 from optirel.model.measures import Availability, Throughput
 from optirel.model.measures.availability import availability, phases_of

@@ -6,7 +6,7 @@ from typing import Any
 from optirel.analysis.estimates import intervals
 from optirel.analysis.evaluate.long_run import long_run, output, total_cost
 from optirel.model import summaries
-from optirel.model.blocks.arrangement import Curve
+from optirel.model.blocks.method import Curve
 from optirel.model.first_failure import curve_of, is_estimated
 from optirel.result_types.common import Lifetime
 from optirel.space.problem import Design, Problem

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from optirel.analysis.describe import lifetime
 from optirel.cost.lifetime import TOTAL_COST
-from optirel.model.blocks.arrangement import Filled
+from optirel.model.blocks.filled import Filled
 from optirel.model.causes import Causes, Place
 from optirel.model.measures import Availability, Throughput
 from optirel.model.measures.availability import availability

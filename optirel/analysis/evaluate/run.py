@@ -32,8 +32,8 @@ from optirel.errors import CannotCompute, InputError, listing, suggest
 from optirel.keys.scope import NOT_NEGATIVE, Scope
 from optirel.model import importance, summaries
 from optirel.model.ageing import ageing_class, mttf_bound, reliability_bound
-from optirel.model.blocks.arrangement import Curve
 from optirel.model.blocks.hot import Hot
+from optirel.model.blocks.method import Curve
 from optirel.model.first_failure import curve_of, is_estimated, is_given_unasked, spans_tests
 from optirel.model.lives.life import Life
 from optirel.model.measures import BLife, Throughput

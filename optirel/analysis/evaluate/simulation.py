@@ -11,8 +11,8 @@ from optirel import limits
 from optirel.base import special
 from optirel.base.arrays import Array, quietly
 from optirel.model import summaries
-from optirel.model.blocks.arrangement import Filled
 from optirel.model.blocks.draws import lifetimes
+from optirel.model.blocks.filled import Filled
 from optirel.model.histories import joined
 from optirel.model.measures import Throughput
 from optirel.model.measures.load import Load

@@ -26,7 +26,7 @@ from optirel.analysis.sweep.checkpoint import fingerprint
 from optirel.analysis.uncertainty import run as uncertainty
 from optirel.base import progress
 from optirel.errors import CannotCompute
-from optirel.model.blocks.arrangement import Curve
+from optirel.model.blocks.method import Curve
 from optirel.model.causes import Causes
 from optirel.model.first_failure import is_given_unasked
 from optirel.model.lives.life import Life

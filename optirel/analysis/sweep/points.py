@@ -8,7 +8,7 @@ from optirel.analysis import robustness
 from optirel.analysis.describe import design_data, lifetime, own_figures, spend
 from optirel.analysis.estimates import intervals, overlap
 from optirel.errors import CannotCompute
-from optirel.model.blocks.arrangement import Curve
+from optirel.model.blocks.method import Curve
 from optirel.optimize.shortfall import least_budget
 from optirel.optimize.solution import Solution
 from optirel.result_types.common import Lifetime

@@ -10,7 +10,7 @@ import numpy as np
 from optirel.analysis.uncertainty.scenarios import Outcomes, Rows, Tables, must_be_sampled
 from optirel.base.arrays import Array, quietly
 from optirel.errors import CannotCompute
-from optirel.model.blocks.arrangement import Curve
+from optirel.model.blocks.method import Curve
 from optirel.model.lives.life import Life
 from optirel.model.measures import BLife, Mttf
 from optirel.model.measures.measure import Columns, Measure, Sample

@@ -12,7 +12,7 @@ from optirel.analysis.uncertainty.rivals import Entrant, Field, chance_best
 from optirel.analysis.uncertainty.scenarios import Rows, Tables
 from optirel.base.arrays import Array
 from optirel.errors import CannotCompute
-from optirel.model.blocks.arrangement import Curve
+from optirel.model.blocks.method import Curve
 from optirel.model.measures import Availability, Mttf, Reliability, Throughput
 from optirel.model.measures.measure import Columns, Measure
 from optirel.optimize.deadline import Deadline, OutOfTime

@@ -11,8 +11,9 @@ import numpy as np
 from optirel.base import progress
 from optirel.base.arrays import Array, quietly
 from optirel.errors import CannotCompute
-from optirel.model.blocks.arrangement import Arrangement, Curve
+from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.blocks.averaged import Rescaled
+from optirel.model.blocks.method import Curve
 from optirel.model.lives.template import Values
 from optirel.model.structure.series import in_series
 from optirel.model.survival import Survival

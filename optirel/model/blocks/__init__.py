@@ -11,7 +11,7 @@ from optirel.model.blocks import (
     simulated,
     waiting,
 )
-from optirel.model.blocks.arrangement import MODELS
+from optirel.model.blocks.method import MODELS
 
 MODELS += [
     independent.LeftOut(),

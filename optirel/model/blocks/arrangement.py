@@ -1,156 +1,28 @@
-"""The units in one block and how they back each other up; and what a model of that must offer.
+"""The units in one block and how they back each other up.
 
 An arrangement only states facts. Its figures come from the first of `MODELS` that covers it.
 """
 
 import math
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from enum import Enum, Flag, auto
 from functools import cached_property, lru_cache, reduce
 from itertools import accumulate
 from operator import and_
-from typing import Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from optirel.errors import CannotCompute
 from optirel.model.blocks import traits
+from optirel.model.blocks.method import MODELS, BlockModel, Curve, Promise
+from optirel.model.blocks.policies import Effect, Policy, Upkeep
 from optirel.model.blocks.records import Output, Revealed, Standby, Tests, Vote
 from optirel.model.blocks.threshold import fewest, first_enough, meets, shares_of
 from optirel.model.blocks.traits import Trait, refusal_of, smallest_clash
 from optirel.model.lives.fixed import Fixed
 from optirel.model.lives.life import Life, Stretched
-from optirel.model.structure.decision_diagram import DecisionDiagram, sections_in_series
-from optirel.model.structure.gates import Structure
-from optirel.model.system import System
 
-
-class Curve(Enum):
-    """What is asked of a block. Either comes as a `Life`, so that structures take both."""
-
-    LIFE = auto()  # the chance of no failure by each time
-    UPTIME = auto()  # the chance of being up in the long run, by the phase of the tests
-
-
-class Promise(Flag):
-    """What a fast path may take for granted. With no promise, a block takes the slow path."""
-
-    NOTHING = 0
-    INDEPENDENT = auto()  # it is its vote, over units that share nothing but the common cause
-    SCALES = auto()  # units that last twice as long make it last twice as long
-    USUAL_STANDBY = auto()  # spares come in by the rules in docs/standby.md
-    LOG_CONCAVE = auto()  # log R is concave in log t, though its `Life` may not know it
-    FATAL_SHOCKS = auto()  # it has failed once a shock has struck each of its parts
-
-
-class BlockModel(ABC):
-    """One method for the figures of some kind of block.
-
-    It is asked in three steps: whether it `accepts` all of the block's traits, whether it `is_for`
-    that kind of block, and whether it `covers` this very one. The first line of a subclass's
-    docstring is its entry in the manual.
-    """
-
-    name: ClassVar[str]
-    accepts: ClassVar[frozenset[Trait]] = frozenset()
-    curves: ClassVar[tuple[Curve, ...]] = (Curve.LIFE, Curve.UPTIME)  # that it can give
-    is_estimate: ClassVar[bool] = False  # if so, it must honour an arrangement's `shift`
-    has_exact_mean: ClassVar[bool] = False  # although its curve is an estimate
-
-    @abstractmethod
-    def is_for(self, block: "Arrangement", curve: Curve) -> bool:
-        """Whether this is its kind of block. Counts have no say here, but only in `covers`."""
-
-    def covers(self, block: "Arrangement", curve: Curve) -> bool:
-        """Whether it can work out this block of its kind. If not, the next method is tried."""
-        return not self.limit(block, curve)
-
-    def limit(self, block: "Arrangement", curve: Curve) -> str | None:
-        """For a method that no other follows: what stops it here, with the remedy."""
-        return None
-
-    def is_slow(self, block: "Arrangement") -> bool:
-        """Whether a search should put off asking for this block's figures. Judge it at a glance."""
-        return self.is_estimate
-
-    def promises(self, block: "Arrangement") -> Promise:
-        return Promise.NOTHING
-
-    def life(self, block: "Arrangement") -> Life:
-        raise NotImplementedError
-
-    def uptime(self, block: "Arrangement") -> Life:
-        raise NotImplementedError
-
-    def repair_costs(self, block: "Arrangement") -> float:
-        """Per unit of time in the long run. With `ties_its_copies`, those inside them count too."""
-        return 0.0
-
-    def means(self, block: "Arrangement") -> Mapping[Hashable, float]:
-        """The long-run mean of each of the rules' `gauges`; none if it does not know them."""
-        return {}
-
-
-# In the order in which they are tried. The package's __init__ fills it.
-MODELS: list[BlockModel] = []
-
-
-class Effect(ABC):
-    """What a feature does to a block's rules. A subclass is a frozen dataclass of its numbers.
-
-    The Markov chains and both simulators honour any effect, through `Arrangement.speed`.
-    """
-
-    @abstractmethod
-    def matters(self, block: "Arrangement") -> bool:
-        """False if it changes nothing in this block, which then keeps its faster methods."""
-
-    @abstractmethod
-    def speed(self, block: "Arrangement", running: Sequence[int]) -> float:
-        """How fast a running unit ages, given how many of each group run."""
-
-
-class Cycle(NamedTuple):
-    """One unit's mean times from new until it is new again, where nothing else bears on it."""
-
-    running: float
-    fails: float  # the chance that it ends in a failure, and not in planned work
-    down: Mapping[str, float]  # by cause
-
-
-class Policy(ABC):
-    """How a repaired block is maintained, beyond its crews. A subclass is a frozen dataclass.
-
-    It adds a layer of events to the block's rules, and so reaches the chains and the estimates.
-    """
-
-    trait: ClassVar[Trait]
-    has_timers: ClassVar[bool] = False  # fixed times, which no Markov chain can hold
-
-    @abstractmethod
-    def around(self, rules: Any) -> Any:
-        """The block's rules, in a `Layer` with its own events."""
-
-    def alone(self, group: "Group", index: int, cycle: Cycle) -> Cycle | None:
-        """The cycle of a hot unit with a crew of its own; None if it ties the units together."""
-        return None
-
-    @property
-    def is_shared(self) -> bool:
-        """Whether it ties its block to others. No method then takes the block on its own."""
-        return False
-
-    @property
-    def private(self) -> "Policy | None":
-        """Without what is shared."""
-        return self
-
-    def upkeep(self, block: "Arrangement") -> "Upkeep":
-        return Upkeep()
-
-    def shaped(self, amount: Callable[[float], float]) -> "Policy":
-        """With each number that moves only rates replaced by `amount` of it."""
-        return self
+if TYPE_CHECKING:
+    from optirel.model.blocks.filled import Filled
 
 
 @dataclass(frozen=True)
@@ -173,20 +45,6 @@ class Group:
     @property
     def has_restored_contents(self) -> bool:
         return bool(self.inside and self.inside.is_restored)
-
-
-class Upkeep(NamedTuple):
-    """Costs per unit of time, by kind."""
-
-    repairs: float = 0.0
-    tests: float = 0.0
-    running: float = 0.0  # of the units that run, and of those that wait
-    replacements: float = 0.0
-    holding: float = 0.0
-
-    @staticmethod
-    def total(each: Iterable["Upkeep"]) -> "Upkeep":
-        return Upkeep(*map(sum, zip(*each)))
 
 
 @dataclass(frozen=True)
@@ -540,122 +398,3 @@ _WAITING_CONTENTS = (
     "repairs inside tested assemblies that wait are not counted. Remove `repair_cost` from their "
     "contents, or keep the copies hot."
 )
-
-
-@dataclass(frozen=True)
-class Filled:
-    """Filled blocks in a structure: a whole design, or one copy of an assembly."""
-
-    structure: Structure
-    diagram: DecisionDiagram
-    blocks: tuple[Arrangement, ...]
-    names: tuple[str, ...]
-
-    @cached_property
-    def is_restored(self) -> bool:
-        return any(block.is_restored for block in self.blocks)
-
-    @cached_property
-    def unrepaired(self) -> "Filled":
-        blocks = tuple(block.unrepaired for block in self.blocks)
-        return replace(self, blocks=blocks) if self.is_restored else self
-
-    @property
-    def vital(self) -> frozenset[int]:
-        return self.diagram.vital([i for i, block in enumerate(self.blocks) if not block.groups])
-
-    @property
-    def _can_work(self) -> bool:
-        """False if the blocks that are left out cut every path."""
-        return self.diagram.lifetime([float(bool(block.groups)) for block in self.blocks]) > 0
-
-    @cached_property
-    def dependent(self) -> list[int]:
-        """The restored blocks that are coupled or not in series: they have no life of their own."""
-        if not (self.is_restored and self._can_work):
-            return []
-        fine = self.vital | self.diagram.irrelevant
-        each = enumerate(self.blocks)
-        return [i for i, one in each if one.is_shared or (one.is_restored and i not in fine)]
-
-    @property
-    def uncoupled(self) -> "Filled":
-        """With its blocks as they were stated, before `coupling.py` gave them joint figures."""
-        return self
-
-    @cached_property
-    def coupled(self) -> tuple[int, ...]:
-        """The blocks that share a store or crews, and all that are not in series with those."""
-        if not any(block.is_shared for block in self.blocks):
-            return ()
-        each = ([level.block for level in levels] for levels in sections_in_series(self.diagram))
-        found = {i for own in each if any(self.blocks[i].is_shared for i in own) for i in own}
-        return tuple(sorted(found | {i for i, one in enumerate(self.blocks) if one.is_shared}))
-
-    @cached_property
-    def life(self) -> System:
-        """From the blocks' own lives. `first_failure.py` covers more."""
-        if self.dependent:
-            raise CannotCompute(not_in_series(self.names[self.dependent[0]]))
-        return System(self.diagram, tuple(block.life for block in self.blocks))
-
-    def tested(self, tests: Tests) -> "Filled":
-        """As the contents of a tested block, whose tests are paid for there."""
-        free = tests.free
-        return replace(
-            self, blocks=tuple(replace(b, tests=free) if b.groups else b for b in self.blocks)
-        )
-
-    @property
-    def shares(self) -> list[float]:
-        """Of full output, that the whole may deliver: its best path's worst share."""
-        return sorted({share for block in self.blocks for share in block.shares})
-
-    def delivering(self, level: float) -> "Filled":
-        """The whole that counts as up while it delivers this share of full output."""
-        if level == 1:
-            return self
-        return replace(self, blocks=tuple(block.delivering(level) for block in self.blocks))
-
-    def given(self, scenario: int) -> "Filled":
-        return replace(self, blocks=tuple(block.given(scenario) for block in self.blocks))
-
-    def with_block(self, place: int, block: Arrangement) -> "Filled":
-        return replace(self, blocks=(*self.blocks[:place], block, *self.blocks[place + 1 :]))
-
-    def shifted(self, shift: int) -> "Filled":
-        return replace(self, blocks=tuple(block.shifted(shift) for block in self.blocks))
-
-    def is_estimated(self, curve: Curve) -> bool:
-        return any(block.is_estimated(curve) for block in self.blocks)
-
-    @cached_property
-    def uptime(self) -> System:
-        return System(self.diagram, tuple(block.uptime for block in self.blocks))
-
-    def curve(self, curve: Curve) -> System:
-        return self.life if curve is Curve.LIFE else self.uptime
-
-    @cached_property
-    def upkeep(self) -> Upkeep:
-        return Upkeep.total(block.upkeep for block in self.blocks)
-
-    @property
-    def single_points(self) -> list[str]:
-        """The blocks in which the failure of one unit fails the whole."""
-        found: list[str] = []
-        for i in sorted(self.vital):
-            block = self.blocks[i]
-            is_late = block.standby and block.standby.pause  # its spares come in after a stop
-            for group in (block.without_spares if is_late else block).vital_groups:
-                found += group.inside.single_points if group.inside else [self.names[i]]
-        return list(dict.fromkeys(found))
-
-
-def not_in_series(name: str) -> str:
-    """Why a design's time to first failure does not follow from its blocks'."""
-    return (
-        f"block `{name}` is repaired or tested, and is not in series with the rest or shares a "
-        "store or crews, so the time to first failure does not follow from the blocks' own. Ask "
-        "about `availability`, or make the redundant units one block."
-    )

@@ -10,7 +10,9 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from optirel.base.arrays import Array
-from optirel.model.blocks.arrangement import Arrangement, Curve, Promise, Upkeep
+from optirel.model.blocks.arrangement import Arrangement
+from optirel.model.blocks.method import Curve, Promise
+from optirel.model.blocks.policies import Upkeep
 from optirel.model.blocks.standby import Mixture
 from optirel.model.lives.life import Composite, Life, Outline, Stretched
 from optirel.model.quadrature.periodic import common_period

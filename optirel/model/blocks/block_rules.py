@@ -5,9 +5,10 @@ from dataclasses import replace
 from operator import add, mul
 from typing import Any, NamedTuple
 
-from optirel.model.blocks.arrangement import Arrangement, Filled, Group
+from optirel.model.blocks.arrangement import Arrangement, Group
 from optirel.model.blocks.common_cause import share
 from optirel.model.blocks.events import Event, Key, Kind, Outcome, Rules
+from optirel.model.blocks.filled import Filled
 from optirel.model.blocks.records import Standby
 from optirel.model.blocks.threshold import meets
 from optirel.model.lives.life import Life

@@ -11,9 +11,10 @@ from optirel import limits
 from optirel.base.arrays import Array
 from optirel.errors import CannotCompute
 from optirel.model.blocks import sparse_chains, traits
-from optirel.model.blocks.arrangement import Arrangement, BlockModel, Curve, Promise
+from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.blocks.layers import gauged, weighed
 from optirel.model.blocks.markov import Chain, Recurrent, stationary
+from optirel.model.blocks.method import BlockModel, Curve, Promise
 from optirel.model.blocks.records import Vote
 from optirel.model.blocks.repair import LongRun, needs_the_rules
 from optirel.model.blocks.rules import (

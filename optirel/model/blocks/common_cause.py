@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from optirel.model.blocks import traits
-from optirel.model.blocks.arrangement import Arrangement, BlockModel, Curve, Group, Promise
+from optirel.model.blocks.arrangement import Arrangement, Group
 from optirel.model.blocks.hot import AllNeeded
+from optirel.model.blocks.method import BlockModel, Curve, Promise
 from optirel.model.lives.delayed import Delayed
 from optirel.model.lives.fixed import Fixed
 from optirel.model.lives.life import Life

@@ -9,10 +9,12 @@ from collections.abc import Hashable, Mapping
 from functools import lru_cache
 
 from optirel.model.blocks import traits
-from optirel.model.blocks.arrangement import Arrangement, BlockModel, Curve, Cycle
+from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.blocks.block_rules import REPAIR
 from optirel.model.blocks.independent import all_running
 from optirel.model.blocks.layers import DOWN
+from optirel.model.blocks.method import BlockModel, Curve
+from optirel.model.blocks.policies import Cycle
 from optirel.model.blocks.uptime import Steady
 from optirel.model.blocks.workshop import FAILURES
 from optirel.model.lives.life import Life

@@ -11,7 +11,8 @@ import numpy as np
 
 from optirel.base.arrays import Array, quietly
 from optirel.model.blocks import traits
-from optirel.model.blocks.arrangement import Arrangement, BlockModel, Curve, Group, Promise
+from optirel.model.blocks.arrangement import Arrangement, Group
+from optirel.model.blocks.method import BlockModel, Curve, Promise
 from optirel.model.blocks.records import Revealed, Tests
 from optirel.model.blocks.rules import MIXED_WITH_DEVICES
 from optirel.model.blocks.threshold import Member, threshold

@@ -14,8 +14,9 @@ from numpy.random import Generator
 
 from optirel.base import progress
 from optirel.base.arrays import Array, quietly
-from optirel.model.blocks.arrangement import Arrangement, Filled, Group
+from optirel.model.blocks.arrangement import Arrangement, Group
 from optirel.model.blocks.common_cause import share
+from optirel.model.blocks.filled import Filled
 from optirel.model.blocks.records import Standby, Vote
 from optirel.model.blocks.threshold import ROUNDING, meets
 from optirel.model.structure.gates import IN, OUT, Gate, Network, Structure

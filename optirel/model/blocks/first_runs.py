@@ -10,8 +10,8 @@ from optirel import limits
 from optirel.base import progress
 from optirel.base.arrays import Array, quietly
 from optirel.errors import CannotCompute
-from optirel.model.blocks.arrangement import Filled
 from optirel.model.blocks.excursions import Twins
+from optirel.model.blocks.filled import Filled
 from optirel.model.blocks.replicas import ScheduledSimulator, Simulator
 from optirel.model.blocks.rules import leaves, lives_in
 from optirel.model.blocks.steady_runs import AIM, Z, have_densities

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 
 from optirel.errors import CannotCompute
 from optirel.model.blocks import traits
-from optirel.model.blocks.arrangement import Arrangement, BlockModel, Curve, Group, Promise
+from optirel.model.blocks.arrangement import Arrangement, Group
 from optirel.model.blocks.common_cause import share
 from optirel.model.blocks.hot import AllNeeded, Hot
+from optirel.model.blocks.method import BlockModel, Curve, Promise
 from optirel.model.blocks.threshold import Member, threshold
 from optirel.model.blocks.uptime import Steady
 from optirel.model.lives.fixed import Fixed

@@ -14,8 +14,9 @@ from typing import Any, TypeVar
 from optirel import limits
 from optirel.errors import CannotCompute
 from optirel.model.blocks import traits
-from optirel.model.blocks.arrangement import Arrangement, BlockModel, Curve, Group, Promise
+from optirel.model.blocks.arrangement import Arrangement, Group
 from optirel.model.blocks.found_failed import failed_by
+from optirel.model.blocks.method import BlockModel, Curve, Promise
 from optirel.model.blocks.standby import Mixture
 from optirel.model.blocks.uptime import Sawtooth, Tested
 from optirel.model.lives.fixed import Fixed

@@ -4,8 +4,9 @@ from collections.abc import Hashable, Mapping
 from typing import NamedTuple
 
 from optirel.model.blocks import cold_repair, traits
-from optirel.model.blocks.arrangement import Arrangement, BlockModel, Curve
+from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.blocks.independent import all_running
+from optirel.model.blocks.method import BlockModel, Curve
 from optirel.model.blocks.uptime import Steady
 from optirel.model.lives.life import Life
 

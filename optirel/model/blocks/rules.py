@@ -10,9 +10,10 @@ from functools import cache
 from typing import Any, cast
 
 from optirel.model.blocks import traits
-from optirel.model.blocks.arrangement import Arrangement, Filled, Group
+from optirel.model.blocks.arrangement import Arrangement, Group
 from optirel.model.blocks.block_rules import BlockRules, State
 from optirel.model.blocks.events import Event, Key, Kind, Outcome, Rules
+from optirel.model.blocks.filled import Filled
 from optirel.model.blocks.layers import Layer
 from optirel.model.blocks.tested_rules import TestedRules
 from optirel.model.lives.life import Life

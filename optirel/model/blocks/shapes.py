@@ -8,7 +8,8 @@ means that a new one can cost time but never give a wrong answer.
 import random
 from dataclasses import replace
 
-from optirel.model.blocks.arrangement import Arrangement, Filled, Group
+from optirel.model.blocks.arrangement import Arrangement, Group
+from optirel.model.blocks.filled import Filled
 from optirel.model.blocks.records import Revealed, Standby
 from optirel.model.lives.life import Life
 from optirel.model.lives.weibull import Weibull

@@ -11,9 +11,10 @@ import numpy as np
 from optirel import limits
 from optirel.base import progress
 from optirel.model.blocks import scheduled_runs
-from optirel.model.blocks.arrangement import Arrangement, BlockModel, Curve, Promise
+from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.blocks.draws import block_lives
 from optirel.model.blocks.first_runs import Lifetimes, first_failures
+from optirel.model.blocks.method import BlockModel, Curve, Promise
 from optirel.model.blocks.repair import LongRun, needs_the_rules
 from optirel.model.blocks.replicas import ScheduledSimulator
 from optirel.model.blocks.rules import (

@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
-from optirel.model.blocks.arrangement import Arrangement, Filled
+from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.blocks.events import Rules
+from optirel.model.blocks.filled import Filled
 from optirel.model.blocks.rules import StructureRules, rules_of
 from optirel.model.blocks.shapes import Shaper
 from optirel.model.blocks.workshop import Workshop

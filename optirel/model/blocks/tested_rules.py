@@ -9,10 +9,11 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from optirel.model.blocks.arrangement import Arrangement, Filled, Group
+from optirel.model.blocks.arrangement import Arrangement, Group
 from optirel.model.blocks.block_rules import BlockRules, State
 from optirel.model.blocks.common_cause import share
 from optirel.model.blocks.events import Event, Key, Kind, Outcome, Rules
+from optirel.model.blocks.filled import Filled
 from optirel.model.blocks.records import Tests
 from optirel.model.lives.weibull import Weibull
 

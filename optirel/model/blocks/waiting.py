@@ -9,8 +9,9 @@ from typing import cast
 from optirel import limits
 from optirel.model.blocks import traits
 from optirel.model.blocks.ageing_switch import behind_switch
-from optirel.model.blocks.arrangement import Arrangement, BlockModel, Curve, Group, Promise
+from optirel.model.blocks.arrangement import Arrangement, Group
 from optirel.model.blocks.few_spares import FewSpares
+from optirel.model.blocks.method import BlockModel, Curve, Promise
 from optirel.model.blocks.records import Standby
 from optirel.model.blocks.renewals import Renewals
 from optirel.model.blocks.standby import Mixture, one_at_a_time

@@ -9,9 +9,10 @@ from collections.abc import Hashable, Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple, TypeAlias
 
-from optirel.model.blocks.arrangement import Arrangement, Filled
+from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.blocks.block_rules import CAUSES, CREW, REPAIR, SPARE, State
 from optirel.model.blocks.events import Event, Key, Kind, Outcome
+from optirel.model.blocks.filled import Filled
 from optirel.model.blocks.layers import DOWN
 from optirel.model.blocks.records import Crews, Store, Stores
 from optirel.model.blocks.rules import StructureRules

@@ -8,7 +8,8 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from optirel.base.arrays import Array
-from optirel.model.blocks.arrangement import Curve, Filled
+from optirel.model.blocks.filled import Filled
+from optirel.model.blocks.method import Curve
 from optirel.model.lives.life import Life, kinks_of
 from optirel.model.measures.measure import Columns, Figure, Measure, Sample, Target
 from optirel.model.measures.readouts import Readout, Shares, Unit, reciprocal

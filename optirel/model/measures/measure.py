@@ -8,7 +8,9 @@ from typing import Any, ClassVar, NamedTuple, Self
 import numpy as np
 
 from optirel.base.arrays import Array
-from optirel.model.blocks.arrangement import Arrangement, Curve, Filled
+from optirel.model.blocks.arrangement import Arrangement
+from optirel.model.blocks.filled import Filled
+from optirel.model.blocks.method import Curve
 from optirel.model.first_failure import curve_of
 from optirel.model.lives.life import Life
 from optirel.model.measures.load import Load

@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass, replace
 
-from optirel.model.blocks.arrangement import Arrangement, Curve, Filled
+from optirel.model.blocks.arrangement import Arrangement
+from optirel.model.blocks.filled import Filled
+from optirel.model.blocks.method import Curve
 from optirel.model.measures.measure import Figure, Measure
 from optirel.model.measures.readouts import Readout, Unit, reciprocal
 from optirel.model.trips import trip_rate

@@ -13,7 +13,7 @@ from optirel.algebra.interval import ONE, UNKNOWN, ZERO, Box, Enclosure, Span, e
 from optirel.base.arrays import Array
 from optirel.cost.prices import Prices
 from optirel.model.blocks import votes
-from optirel.model.blocks.arrangement import Curve, Promise
+from optirel.model.blocks.method import Curve, Promise
 from optirel.model.blocks.standby import enclosed_by_success
 from optirel.model.blocks.waiting import in_units_of_its_first_scale, is_plain_cold
 from optirel.model.chance import Chance, NoEnclosure, through

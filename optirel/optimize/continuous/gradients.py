@@ -8,7 +8,8 @@ from optirel.base.arrays import Array
 from optirel.cost.lifetime import TOTAL_COST
 from optirel.errors import CannotCompute
 from optirel.model.blocks import votes
-from optirel.model.blocks.arrangement import Arrangement, Curve, Promise
+from optirel.model.blocks.arrangement import Arrangement
+from optirel.model.blocks.method import Curve, Promise
 from optirel.model.lives.template import Values
 from optirel.model.measures.measure import Measure
 from optirel.model.quadrature.rules import Rule

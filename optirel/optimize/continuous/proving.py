@@ -9,7 +9,7 @@ from optirel import limits
 from optirel.base.arrays import quietly
 from optirel.cost.prices import within
 from optirel.errors import CannotCompute
-from optirel.model.blocks.arrangement import Curve
+from optirel.model.blocks.method import Curve
 from optirel.optimize.continuous.boxes import BoxSearch, loose_bound
 from optirel.optimize.continuous.concave.search import TangentSearch, shapes_for
 from optirel.optimize.continuous.gridded import Pinned

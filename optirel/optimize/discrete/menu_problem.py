@@ -11,7 +11,7 @@ import numpy as np
 
 from optirel.base.arrays import Array
 from optirel.cost.prices import ROUNDING
-from optirel.model.blocks.arrangement import Curve
+from optirel.model.blocks.method import Curve
 from optirel.model.lives.life import Life
 from optirel.model.measures.measure import Columns, Measure, Sample
 from optirel.model.measures.scenarios import InScenarios

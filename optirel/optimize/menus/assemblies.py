@@ -10,7 +10,7 @@ import numpy as np
 
 from optirel.base.arrays import Array
 from optirel.model.blocks import votes
-from optirel.model.blocks.arrangement import Curve, Promise
+from optirel.model.blocks.method import Curve, Promise
 from optirel.model.structure.decision_diagram import ROOT
 from optirel.model.survival import Survival
 from optirel.optimize.deadline import Deadline

@@ -9,7 +9,8 @@ import numpy as np
 
 from optirel.base.arrays import Array
 from optirel.cost.prices import NO_PRICE, Prices
-from optirel.model.blocks.arrangement import Arrangement, Curve, Promise
+from optirel.model.blocks.arrangement import Arrangement
+from optirel.model.blocks.method import Curve, Promise
 from optirel.model.lives.template import Values
 from optirel.optimize.deadline import Deadline
 from optirel.optimize.menus.cuts import Cut, Why

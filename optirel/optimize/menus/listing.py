@@ -10,8 +10,9 @@ import numpy as np
 from optirel.base import progress
 from optirel.base.arrays import Array, quietly
 from optirel.model.blocks import votes
-from optirel.model.blocks.arrangement import Arrangement, BlockModel, Promise
+from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.blocks.coarse import cold_bounds
+from optirel.model.blocks.method import BlockModel, Promise
 from optirel.model.blocks.threshold import meets
 from optirel.model.survival import Survival
 from optirel.optimize.deadline import Deadline

@@ -8,7 +8,8 @@ from itertools import pairwise
 import numpy as np
 
 from optirel.base.arrays import Array
-from optirel.model.blocks.arrangement import Arrangement, Curve
+from optirel.model.blocks.arrangement import Arrangement
+from optirel.model.blocks.method import Curve
 from optirel.model.measures.measure import Columns, Measure
 from optirel.model.survival import Survival
 

@@ -6,7 +6,8 @@ from itertools import chain, islice
 from optirel import limits
 from optirel.errors import CannotCompute, InputError, listing
 from optirel.keys.findings import Findings
-from optirel.model.blocks.arrangement import Arrangement, Curve
+from optirel.model.blocks.arrangement import Arrangement
+from optirel.model.blocks.method import Curve
 from optirel.model.blocks.rules import refusal_of_rules
 from optirel.model.lives.template import Values
 from optirel.model.quadrature.periodic import common_period

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from optirel.errors import InputError, listing
 from optirel.keys.findings import Findings
 from optirel.keys.scope import FRACTION, POSITIVE, Rule, Scope
-from optirel.model.blocks.arrangement import Curve
+from optirel.model.blocks.method import Curve
 from optirel.model.measures.load import Load
 from optirel.model.structure.decision_diagram import sections_in_series
 from optirel.space.blocks import Block

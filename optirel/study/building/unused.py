@@ -17,7 +17,8 @@ from optirel.errors import OptirelError
 from optirel.features.registry import features
 from optirel.keys.fields import Applies
 from optirel.keys.findings import Findings, Key, Source
-from optirel.model.blocks.arrangement import Arrangement, Policy
+from optirel.model.blocks.arrangement import Arrangement
+from optirel.model.blocks.policies import Policy
 from optirel.model.lives.template import Values
 from optirel.space.axes import only
 from optirel.space.blocks import Block
@@ -71,7 +72,7 @@ def _unpriced(record: Any) -> Any:
     """With every running cost taken out, as it is where no time is paid for."""
     if isinstance(record, tuple):
         return tuple(map(_unpriced, record))
-    is_ours = type(record).__module__.endswith(("records", "arrangement"))
+    is_ours = type(record).__module__.endswith(("records", "arrangement", "filled"))
     if not (is_ours or isinstance(record, Policy)):
         return record
     fields = (field.name for field in dataclasses.fields(record))

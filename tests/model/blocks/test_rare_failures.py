@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from optirel.base import progress
-from optirel.model.blocks.arrangement import Arrangement, Curve, Group
+from optirel.model.blocks.arrangement import Arrangement, Group
+from optirel.model.blocks.method import Curve
 from optirel.model.blocks.records import Standby, Vote
 from optirel.model.lives.weibull import Weibull
 from optirel.model.summaries import mttf

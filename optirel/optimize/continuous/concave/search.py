@@ -8,7 +8,7 @@ import numpy as np
 from optirel import limits
 from optirel.base.arrays import Array, quietly
 from optirel.errors import CannotCompute
-from optirel.model.blocks.arrangement import Curve
+from optirel.model.blocks.method import Curve
 from optirel.optimize.continuous.concave.leftover import MOST_LEFT_OVER, LeftoverSearch
 from optirel.optimize.continuous.concave.newton import Iterate
 from optirel.optimize.continuous.concave.plane import Plane, amount_of, level_of

@@ -19,7 +19,7 @@ from typing import TypeAlias
 
 from optirel.algebra.convexity import Monomial, is_convex, monomial, monomials
 from optirel.algebra.formula import Formula, combine, substituted
-from optirel.model.blocks.arrangement import Curve, Promise
+from optirel.model.blocks.method import Curve, Promise
 from optirel.model.lives.life import Life, ScaleFamily
 from optirel.model.lives.template import LifeTemplate
 from optirel.model.structure.decision_diagram import DecisionDiagram
