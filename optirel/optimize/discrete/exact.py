@@ -67,6 +67,10 @@ class ExactSearch(MenuSearch):
     def _designs(self) -> float:
         return min(math.prod(map(len, self.menus)), _MOST_TABLE_WORK)
 
+    @property
+    def _wanted(self) -> int:
+        return 1 + RUNNERS_UP if self.ranks else 1
+
     def _spare(self, limits: Array) -> Array:
         return np.minimum(limits - self.least, self._dearest * (1 + 1e-12))
 
@@ -113,7 +117,10 @@ class ExactSearch(MenuSearch):
         """Fill the pool. Returns None when done, or else the best score still open."""
         if (spare < 0).any():
             return None
-        ceiling, effort, tables = math.inf, 0, None
+        # A frontier asks one search about budget after budget, and each is as hard as the last.
+        first = max(self._built, default=0) if self.goals == 1 and not self.ranks else 0
+        first = 0 if is_long_series(self) else first
+        ceiling, effort, tables = math.inf, first, None
         while True:
             work = self._plan(effort).work
             try:
@@ -121,7 +128,7 @@ class ExactSearch(MenuSearch):
             except OutOfTime:
                 work = math.inf  # on the tables in hand, until there is a design to show
             assert tables
-            if effort and pool.members and not (cheapest or self.labels):
+            if effort > first and pool.members and not (cheapest or self.labels):
                 ceiling = min(
                     ceiling, self._from_the_top(tables, pool, spare, floors, work, deadline)
                 )
@@ -192,7 +199,7 @@ class ExactSearch(MenuSearch):
         self, limits: Array, floors: Array, starts: Sequence[Picks], deadline: Deadline
     ) -> Outcome:
         margin = partial(self.within_gap, gap=deadline.gap) if deadline.gap else None
-        pool = Pool(1 + RUNNERS_UP, self.labels, margin)
+        pool = Pool(self._wanted, self.labels, margin)
         for picks in starts:
             if (self.uses(picks) <= limits).all() and (
                 (scores := self.scores(picks)) >= floors
@@ -207,7 +214,7 @@ class ExactSearch(MenuSearch):
 
     def minimise(self, limits: Array, floors: Array, deadline: Deadline) -> Outcome:
         """Widen the budget from the least that the tables allow, so that few nodes are open."""
-        pool, spare, base = Pool(1 + RUNNERS_UP), self._spare(limits), self.least[0]
+        pool, spare, base = Pool(self._wanted), self._spare(limits), self.least[0]
         if (spare < 0).any():
             return Outcome([], True)
         tables = self._tables(0, deadline)

@@ -245,6 +245,8 @@ class MenuProblem:
 
     def _search(self, goal: Goal, deadline: Deadline, minimising: bool) -> Outcome:
         self.search.most_effort = self.most_effort
+        # A climb from the runners-up may end higher than one from the best.
+        self.search.ranks = self.problem.ranks or bool(self.problem.variables)
         limits = self.limits(goal)
         if self.problem.minimises_total:
             ranked = self.problem.is_small

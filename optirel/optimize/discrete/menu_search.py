@@ -68,6 +68,7 @@ class MenuSearch(ABC):
     """`limits` cap each resource, and `floors` are the least that each score may be."""
 
     most_effort = math.inf  # past which `TooSlow` is raised
+    ranks = True  # whether the runners-up are wanted
 
     def __init__(
         self,
