@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import TypeAlias, cast
 
 import numpy as np
+from numpy.polynomial.legendre import leggauss
 
 from optirel.base.arrays import Array, quietly
 from optirel.errors import CannotCompute
@@ -26,6 +27,8 @@ from optirel.model.summaries import breaks_of, rule_of
 from optirel.model.survival import LOG_RANGE, Survival
 from optirel.model.system import System, at_least
 
+_PIECE = 400  # phases that are worked out together
+_MOST_BY_ONE_RULE = 200  # leaves
 SHOCK = None
 # The names of the blocks from the outermost in, and then SHOCK for a common cause.
 Place: TypeAlias = tuple[str | None, ...]
@@ -43,6 +46,11 @@ class _Node:
     @cached_property
     def leaves(self) -> list["_Node"]:
         return [leaf for one in dict.fromkeys(self.members) for leaf in one.leaves] or [self]
+
+    @cached_property
+    def size(self) -> int:
+        """Its leaves, with each copy counted."""
+        return sum(one.size for one in self.members) or 1
 
     def weigh(self, of: Callable[[Life], Survival]) -> tuple[Survival, Array]:
         """Its survival, and the Birnbaum importance of each leaf, summed over the copies."""
@@ -151,7 +159,7 @@ class Causes:
     def of_downtime(self) -> dict[Place, float]:
         """These add up to the unavailability."""
         phases = phases_of(self.whole)
-        pieces = np.array_split(np.arange(len(phases.times)), 1 + len(phases.times) // 200)
+        pieces = np.array_split(np.arange(len(phases.times)), 1 + len(phases.times) // _PIECE)
         return self.by_place(
             np.sum([self._down_at(phases.times[i]) @ phases.weights[i] for i in pieces], axis=0)
         )
@@ -182,8 +190,7 @@ class Causes:
         dead = self._each(lambda life: life.survival(t).failed)
         if not dead.any():
             return dead
-        edges = np.concatenate([[0], 2.0 ** np.arange(-12, -1), np.linspace(0.5, 1, 5)])
-        along = panels.nodes(edges[:-1], edges[1:]).ravel()
+        along, weights = _along_the_diagonal(self.tree.size)
         # What never works, such as a block that is left out, is no cause unless nothing else is.
         absent = bool(self.whole.survival(t).works.any())
 
@@ -193,7 +200,6 @@ class Causes:
             return Survival(1 - failed, failed)
 
         pulls = self._importance(partly).reshape(*dead.shape, -1)
-        weights = np.outer(np.diff(edges), panels.WEIGHTS).ravel()
         return np.where(absent & (dead == 1), 0, dead * (pulls @ weights))
 
     def _mean_importance(self, t: Array, stretch: Array | float) -> Array:
@@ -233,6 +239,16 @@ class Causes:
             if len(low) > 5000:
                 break
         raise CannotCompute("the causes of failure do not converge. Look for extreme parameters.")
+
+
+def _along_the_diagonal(leaves: int) -> tuple[Array, Array]:
+    """A rule over 0 to 1 for a Birnbaum importance, which is a polynomial of a lower degree."""
+    if leaves <= _MOST_BY_ONE_RULE:
+        x, weights = leggauss(leaves // 2 + 1)
+        return (x + 1) / 2, weights / 2
+    edges = np.concatenate([[0], 2.0 ** np.arange(-12, -1), np.linspace(0.5, 1, 5)])
+    along = panels.nodes(edges[:-1], edges[1:]).ravel()
+    return along, np.outer(np.diff(edges), panels.WEIGHTS).ravel()
 
 
 def _lost(before: Survival, after: Survival) -> Array:

@@ -9,6 +9,7 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from optirel.algebra.formula import Formula
 from optirel.cost.prices import Prices
@@ -84,6 +85,7 @@ class Modules:
     places: tuple[tuple[int, ...], ...]
 
     @staticmethod
+    @lru_cache(maxsize=8)
     def of(blocks: tuple[Block, ...], structure: Structure) -> "Modules | None":
         """None where that would gain nothing."""
         shared = shared_parts(blocks)

@@ -9,6 +9,7 @@ import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
+from functools import cached_property, lru_cache
 from typing import TypeAlias
 
 import numpy as np
@@ -83,9 +84,7 @@ def rules_for(blocks: Sequence[Block]) -> tuple[range, bool]:
 
 def plain(block: Block) -> Block:
     """With its stated values, if it was averaged."""
-    if not isinstance(block, AveragedBlock):
-        return block
-    return Block(**{one.name: getattr(block, one.name) for one in fields(Block)})
+    return block.stated if isinstance(block, AveragedBlock) else block
 
 
 def axes_for(parts: Sequence[Part], filling: Arrangement) -> Array:
@@ -179,13 +178,18 @@ class AveragedBlock(Block):
     scenarios: Scenarios | None = None
     fineness: int = 0
 
+    @cached_property
+    def stated(self) -> Block:
+        return Block(**{one.name: getattr(self, one.name) for one in fields(Block)})
+
     @staticmethod
+    @lru_cache(maxsize=64)  # so that each question about a problem finds its fillings worked out
     def of(block: Block, scenarios: Scenarios | None, fineness: int) -> "AveragedBlock":
         own = {one.name: getattr(block, one.name) for one in fields(Block)}
         return AveragedBlock(**own, scenarios=scenarios, fineness=fineness)
 
     def _arrange(self, choice: Choice, values: Values) -> Arrangement:
-        block = plain(self)
+        block = self.stated
         nominal, held = block.arrangement(choice, values), uncertain_in(self, choice)
         shared = {part.name for part in self.scenarios.parts} if self.scenarios else set()
         own = [part for part in held if part.name not in shared]

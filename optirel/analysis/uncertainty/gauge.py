@@ -112,7 +112,14 @@ class ByScenario:
 
     def lost(self, measure: Measure) -> Array:
         """1 less a chance."""
-        return -np.expm1(-self._hazards(measure)) @ self.gauge.columns[measure].weights
+        if measure not in self._lost:
+            weights = self.gauge.columns[measure].weights
+            self._lost[measure] = -(np.expm1(-self._hazards(measure)) @ weights)
+        return self._lost[measure]
+
+    @cached_property
+    def _lost(self) -> dict[Measure, Array]:
+        return {}
 
     @quietly
     def value(self, measure: Measure) -> Array:

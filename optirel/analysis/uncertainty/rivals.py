@@ -25,6 +25,7 @@ _MOST_NEAR, _MOST_FILLINGS = 800, 14  # designs looked at for a point; and filli
 _MOST_CURVES = 40_000  # worked out for rivals, in one problem
 _SCORES = np.linspace(-4.8, 7.2, 41)  # at which one unknown is learnt
 _SAMPLES = 16  # of the others that cannot be averaged, for each of those
+_GOALS_AHEAD = 32  # against which a rival is judged while its reading is at hand
 _TIE = 1e-6  # a rival that is better by a smaller share than this is as good
 
 
@@ -69,6 +70,8 @@ class Field:
     def __init__(self, gauges: Sequence[Gauge], parts: Sequence[Part]) -> None:
         self.gauges, self.parts = gauges, parts
         self._every = [_every_design(gauge.problem) for gauge in gauges]
+        self._goals = gauges[0].problem.goals[:_GOALS_AHEAD] if gauges else ()
+        self._standings: dict[object, tuple[Array, dict[object, Array]]] = {}
 
     def rivals(self, seeds: Sequence[Entrant], goal: Goal, most: int) -> tuple[list[Entrant], bool]:
         """Those within the budget, the best on average first; and whether they are all of them."""
@@ -115,15 +118,23 @@ class Field:
             worth[name] = float((merits.max(axis=0) - chosen) @ chances)
         return dict(sorted(worth.items(), key=lambda one: -one[1]))
 
+    def _standing(self, gauge: Gauge, design: Design, goal: Goal) -> tuple[Array, Array]:
+        """Its merit by scenario, and where it meets the goal. A sweep's points share rivals."""
+        key = gauge, design.choices, *sorted(design.values.items())
+        merit, met = self._standings.get(key, (None, {}))
+        if merit is None or goal.key not in met:
+            reading = gauge.read(design, gauge.rows)
+            merit, met = reading.merit, {g.key: reading.meets(g) for g in (goal, *self._goals)}
+            self._standings[key] = merit, met
+        return merit, met[goal.key]
 
-def chance_best(own: Entrant, rivals: Sequence[Entrant], goal: Goal) -> float:
-    """That it meets its targets, and that no rival which does so too is better."""
-    reading = own[0].read(own[1], own[0].rows)
-    merit, is_best = reading.merit, reading.meets(goal)
-    for gauge, design in rivals:
-        other = gauge.read(design, gauge.rows)
-        is_best &= ~(other.meets(goal) & (other.merit > merit + _TIE * np.abs(merit)))
-    return float(is_best.mean())
+    def chance_best(self, own: Entrant, rivals: Sequence[Entrant], goal: Goal) -> float:
+        """That it meets its targets, and that no rival which does so too is better."""
+        merit, is_best = self._standing(*own, goal)
+        for rival in rivals:
+            other, meets = self._standing(*rival, goal)
+            is_best = is_best & ~(meets & (other > merit + _TIE * np.abs(merit)))
+        return float(is_best.mean())
 
 
 def _fits(problem: Problem, design: Design, goal: Goal) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 
 from optirel.analysis.describe import design_data, design_from
 from optirel.analysis.uncertainty.gauge import ByScenario, Gauge
-from optirel.analysis.uncertainty.rivals import Entrant, Field, chance_best
+from optirel.analysis.uncertainty.rivals import Entrant, Field
 from optirel.analysis.uncertainty.scenarios import Rows, Tables
 from optirel.base.arrays import Array
 from optirel.errors import CannotCompute
@@ -181,7 +181,7 @@ class _Weigher:
         )
         most = int(np.clip(_WORK / len(self.points) / size, _FEWEST_RIVALS, _MOST_RIVALS))
         rivals, is_whole = self.field.rivals(seeds, goal, most)
-        point["chance_best"] = chance_best(seeds[0], rivals, goal)
+        point["chance_best"] = self.field.chance_best(seeds[0], rivals, goal)
         if not goal.require:
             point["worth_knowing"] = self.field.worth_knowing([seeds[0], *rivals])
         if not (is_whole and self.every_option):
