@@ -14,13 +14,15 @@ from optirel.optimize.solution import ESTIMATED, RUNNERS_UP, Solution, Solver, b
 from optirel.optimize.stand_in import stand_in
 from optirel.result_types.sweep import Status
 from optirel.space.assessment import Assessment, assess, is_estimate
+from optirel.space.axes import Choice
 from optirel.space.blocks import Assembly
 from optirel.space.problem import Design, Goal, Problem
 
 _Priced: TypeAlias = tuple[Design, dict[str, float]]
 
-_SIMULATED = 5  # designs for a point, of those that meet its goal
+_SIMULATED = 4  # designs for a point, of those that meet its goal
 _NEAR = 4.0  # a factor, by which the stand-in may miss a target
+_OUTRUN = 2.0  # a factor, in the objective or in a chance of failure
 _SHORTLISTED = (
     f"{ESTIMATED} Only the designs that would do best with exponential lives were simulated."
 )
@@ -116,10 +118,17 @@ class EnumerationSolver(Solver):
         self, quick: "EnumerationSolver", priced: Sequence[_Priced], goal: Goal, deadline: Deadline
     ) -> Iterator[Assessment]:
         """In the stand-in's order, until enough are found that meet the goal."""
+        priced = priced if self.problem.minimising else _fullest(priced)
         hopeful = (one for one in quick._each(priced, deadline) if _comes_near(one, goal))
         ranked = sorted(hopeful, key=lambda one: one.rank, reverse=True)
         each = self._each([(one.design, dict(one.used)) for one in ranked], deadline)
-        return itertools.islice((one for one in each if one.meets(goal)), _SIMULATED)
+        meeting: list[Assessment] = []
+        for rough in ranked:
+            if len(meeting) == _SIMULATED or (meeting[1:] and _is_outrun(rough, meeting[0])):
+                return
+            if (found := next(each)).meets(goal):
+                meeting.append(rough)
+                yield found
 
     def _solution(self, goal: Goal, deadline: Deadline) -> Solution:
         fitting = [
@@ -146,6 +155,24 @@ class EnumerationSolver(Solver):
         if not designs:
             return Solution(goal, "infeasible")
         return Solution(goal, "optimal", designs, designs[0].value, ranked=True)
+
+
+def _fullest(priced: Sequence[_Priced]) -> list[_Priced]:
+    """Those to which no unit can be added within the budget."""
+    smaller = set[tuple[Choice, ...]]()
+    for design, _ in priced:
+        for place, own in enumerate(design.choices):
+            for part in (part for part, count in enumerate(own.counts) if count):
+                counts = tuple(n - (i == part) for i, n in enumerate(own.counts))
+                before, after = design.choices[:place], design.choices[place + 1 :]
+                smaller.add((*before, own._replace(counts=counts), *after))
+    return [one for one in priced if one[0].choices not in smaller]
+
+
+def _is_outrun(rival: Assessment, leader: Assessment) -> bool:
+    """Whether, by the stand-in, it is so far behind that simulating it would be a waste."""
+    own, best = abs(rival.rank[0]), abs(leader.rank[0])
+    return max(own, best) > _OUTRUN * min(own, best)
 
 
 def _comes_near(found: Assessment, goal: Goal) -> bool:
