@@ -2,11 +2,11 @@
 others.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from optirel.analysis.advice import with_recommendation
 from optirel.analysis.describe import finished, strict
@@ -19,13 +19,14 @@ from optirel.analysis.uncertainty import run as uncertainty
 from optirel.analysis.what_if import variations
 from optirel.analysis.what_if.following import follow_paths
 from optirel.analysis.what_if.turning import best_of
+from optirel.base.forking import side_by_side
 from optirel.base.progress import Progress, Step, untold
 from optirel.claims.findings import conclusion
 from optirel.cost.lifetime import TOTAL_COST
 from optirel.errors import CannotCompute, InputError, OptirelError
 from optirel.optimize.deadline import Deadline
 from optirel.result_types.frontier import loosest
-from optirel.result_types.sweep import AnySweep, SweepResult, Variation, judged, points_of
+from optirel.result_types.sweep import AnySweep, Point, SweepResult, Variation, judged, points_of
 from optirel.space.assessment import assess
 from optirel.space.problem import Goal, Problem
 from optirel.study.checking import Checked
@@ -40,12 +41,26 @@ def add_doubts(result: AnySweep, checked: Checked, deadline: Deadline) -> None:
     if any(problem.is_uncertain for problem in checked.problems):
         points, options = points_of(result), result.get("options", {})
         each = [] if result["every_design"] else [*options.values()]  # type: ignore[attr-defined]
-        with deadline.share(_HALF):
-            result["warnings"] += uncertainty.add_to_points(
-                checked.problems, points, each, deadline
-            )
-        if checked.has_choices and any("spread" in point for point in points):
-            result["warnings"] += uncertainty.add_other_choices(checked.problems, points, deadline)
+
+        def spreads() -> list[str]:
+            with deadline.share(_HALF):
+                return uncertainty.add_to_points(checked.problems, points, each, deadline)
+
+        def other_choices() -> tuple[list[str], list[Point]]:
+            own = [point.copy() for point in points]
+            return uncertainty.add_other_choices(checked.problems, own, deadline), own
+
+        is_simulated = any("method" in point for point in points)
+        if is_simulated or not (checked.has_choices and any(p["design"] for p in points)):
+            result["warnings"] += spreads()
+            return
+        # The first job is always done here, so it may write to the points.
+        jobs: list[Any] = [spreads, other_choices]
+        of_spreads, (of_choices, chosen) = side_by_side(jobs)
+        result["warnings"] += of_spreads + of_choices
+        for point, own in zip(points, chosen):
+            if "other_choice" in own:
+                point["other_choice"] = own["other_choice"]
 
 
 def add_baseline(result: AnySweep, checked: Checked) -> None:
@@ -86,6 +101,12 @@ def add_crossovers(
     result["crossovers"] = None if steps is None else crossovers(result, steps)
     if steps is not None:
         result["steps"] = steps
+
+
+class _Varied(NamedTuple):
+    variation: Variation
+    is_cut_short: bool
+    faults: Sequence[str] = ()  # that its audit found
 
 
 class Family:
@@ -140,7 +161,10 @@ class Inquiry:
             if self.settings:
                 self._vary(result, deadline, tell)
         result["stopped"] = "interrupted" if deadline.interrupted else result["stopped"]
-        result = finished(result) if has_more or checked.options or checked.baseline else result
+        is_added_to = has_more or checked.options or checked.baseline
+        result = finished(result) if is_added_to else result
+        if not (is_added_to or result["stopped"] or "least_total_cost" in result):
+            return result
         return {**result, "recommendation": conclusion(result)}
 
     def _tell(self, tell: Progress, before: int, step: Step) -> None:
@@ -158,36 +182,40 @@ class Inquiry:
         except OptirelError as error:
             return error
 
-    def _each(self, result: SweepResult, deadline: Deadline, tell: Progress) -> Iterator[Variation]:
-        # A cluster is given them all at once. Here, each is built only when its turn comes.
-        queued = [*map(self._sweep_of, self.settings)] if self.cluster else []
+    def _variation(
+        self, place: int, queued: list[Sweep | OptirelError], deadline: Deadline, tell: Progress
+    ) -> _Varied:
+        setting, count = self.settings[place], len(self.settings)
         is_here = not self.cluster or self.cluster.includes_this_process
-        for i, setting in enumerate(self.settings):
-            if deadline.run_seconds_left <= 0:
-                result["stopped"] = result["stopped"] or "time limit"
-                yield {"set": setting, "points": [], "reason": variations.NOT_REACHED}
-                continue
-            try:
-                if isinstance(
-                    sweep := queued.pop(0) if queued else self._sweep_of(setting), OptirelError
-                ):
-                    raise sweep
-                # Each has a fair chance of a proof, so a tight limit leaves the last ones undone.
-                with deadline.share(min(len(self.settings) - i + 1, _FEW) if is_here else 1):
-                    sweep.solve(deadline, partial(self._tell, tell, i + 1))
-            except OptirelError as error:
-                yield {"set": setting, "points": [], "reason": str(error)}
-                continue
-            points = sweep.points(deadline)
-            result["stopped"] = result["stopped"] or ("time limit" if sweep.is_cut_short else None)
-            result["warnings"] += [fault for run in sweep.runs for fault in run.auditor.faults]
-            if len(self.settings) <= _FEW and any(p.is_uncertain for p in sweep.checked.problems):
-                uncertainty.add_to_points(sweep.solved.problems, points, [], deadline)
-            yield {"set": setting, "points": points}
+        if deadline.run_seconds_left <= 0:
+            return _Varied({"set": setting, "points": [], "reason": variations.NOT_REACHED}, True)
+        try:
+            sweep = queued.pop(0) if queued else self._sweep_of(setting)
+            if isinstance(sweep, OptirelError):
+                raise sweep
+            # Each has a fair chance of a proof, so a tight limit leaves the last ones undone.
+            with deadline.share(min(count - place + 1, _FEW) if is_here else 1):
+                sweep.solve(deadline, partial(self._tell, tell, place + 1))
+        except OptirelError as error:
+            return _Varied({"set": setting, "points": [], "reason": str(error)}, False)
+        points = sweep.points(deadline)
+        if count <= _FEW and any(one.is_uncertain for one in sweep.checked.problems):
+            uncertainty.add_to_points(sweep.solved.problems, points, [], deadline)
+        faults = [fault for run in sweep.runs for fault in run.auditor.faults]
+        return _Varied({"set": setting, "points": points}, sweep.is_cut_short, faults)
 
     def _vary(self, result: SweepResult, deadline: Deadline, tell: Progress) -> None:
         result["varied"] = variations.described(self.checked)
-        result["variations"] = [*self._each(result, deadline, tell)]
+        # A cluster is given them all at once. Here, each is built only when its turn comes.
+        queued = [*map(self._sweep_of, self.settings)] if self.cluster else []
+        places = range(len(self.settings))
+        jobs = [partial(self._variation, place, queued, deadline, tell) for place in places]
+        self.sweep.checkpoint.begin()
+        each = [job() for job in jobs] if self.cluster else side_by_side(jobs)
+        result["variations"] = [one.variation for one in each]
+        result["warnings"] += [fault for one in each for fault in one.faults]
+        if any(one.is_cut_short for one in each):
+            result["stopped"] = result["stopped"] or "time limit"
         result["warnings"] = [
             *dict.fromkeys(result["warnings"] + variations.faults(result["variations"]))
         ]

@@ -58,11 +58,21 @@ def _serve(pipe: Connection, prepare: Callable[[], None]) -> None:
         os._exit(0)
 
 
-def done_by_assistant(work: Callable[..., _T], *arguments: Any) -> _T:
-    """Or here, if there is none, or it fails. Any error is then raised from here."""
+def handed_to_assistant(work: Callable[..., _T], *arguments: Any) -> Callable[[], _T]:
+    """A function that waits for the answer.
+
+    If there is no assistant, or it fails, that does the work here, and so raises any error.
+    """
     wanted()
-    if _ready:
-        with _ready.pop() as pipe, suppress(EOFError, OSError):
+    pipe = _ready.pop() if _ready else None
+    if pipe:
+        with suppress(OSError):
             pipe.send((work, arguments))
-            return pipe.recv()
-    return work(*arguments)
+
+    def answer() -> _T:
+        if pipe:
+            with pipe, suppress(EOFError, OSError):
+                return pipe.recv()
+        return work(*arguments)
+
+    return answer

@@ -77,8 +77,8 @@ def fork() -> int | None:
 def side_by_side(jobs: Sequence[Callable[[], _T]]) -> list[_T]:
     """What each job returns. This process works from the front, and the twin from the back.
 
-    A job may change nothing that its caller goes on to read. Whatever the twin does not deliver is
-    done here, so any error is raised from here.
+    The first job is always done here, and no other may change what the caller goes on to read.
+    Whatever the twin does not deliver is done here too, so any error is raised from here.
     """
     done: dict[int, _T] = {}
     if len(jobs) > 1 and _sharing.acquire(blocking=False):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from optirel.base.arrays import with_usual_errors
-from optirel.base.assistant import done_by_assistant
+from optirel.base.assistant import handed_to_assistant
 from optirel.errors import CannotCompute, InputError, listing, suggest
 from optirel.report.custody import CHECKPOINT, Custody
 from optirel.report.records import about, as_csv, as_workbook, records
@@ -93,14 +93,16 @@ def _check_formats(formats: Sequence[str]) -> list[str]:
 
 def write_folder(custody: Custody, result: AnyResult, review: Review, wanted: Wanted) -> list[Path]:
     """The tables go first, so that a figure that cannot be drawn costs nothing else."""
+    is_drawn = wanted.formats or wanted.report or wanted.deck
+    drawn = handed_to_assistant(_drawn, result, review, wanted) if is_drawn else None
     tables = records(result, review)
     files: dict[str, bytes | str] = {f"{name}.csv": as_csv(rows) for name, rows in tables.items()}
     written = custody.write(
         files | {"tables.xlsx": as_workbook({"about": about(result), **tables})}
     )
-    if not (wanted.formats or wanted.report or wanted.deck):
+    if not drawn:
         return written
-    files, notes = done_by_assistant(_drawn, result, review, wanted)
+    files, notes = drawn()
     custody.notes += notes
     return written + custody.write(files)
 

@@ -20,6 +20,7 @@ from optirel.analysis.sweep.rivals import changes
 from optirel.analysis.sweep.run import Options, Sweep, stopping_on_interrupt
 from optirel.analysis.what_if import variations
 from optirel.analysis.what_if.following import follow_paths
+from optirel.base.forking import side_by_side
 from optirel.base.progress import Progress, Step, stage
 from optirel.base.prose import joined, number
 from optirel.claims.claim import beats
@@ -73,13 +74,15 @@ def frontiers(
         if step.total:
             progress(step._replace(done=before * step.total + step.done, total=3 * step.total))
 
-    sweeps: dict[str, SweepResult] = {}
+    def swept(place: int, one: Checked) -> SweepResult:
+        sweep = Sweep(one, options)
+        with deadline.share(parts - place):
+            sweep.solve(deadline, partial(tell, place))
+        return sweep.result(deadline)
+
     with stopping_on_interrupt(deadline):
-        for i, (kind, one) in enumerate(restricted.items()):
-            sweep = Sweep(one, options)
-            with deadline.share(parts - i):
-                sweep.solve(deadline, partial(tell, i))
-            sweeps[kind] = sweep.result(deadline)
+        jobs = [partial(swept, *each) for each in enumerate(restricted.values())]
+        sweeps = dict(zip(restricted, side_by_side(jobs)))
     free = sweeps["free"]
     result: Any = {
         **{key: value for key, value in free.items() if key not in ("points", "options")},

@@ -5,12 +5,14 @@ from collections import Counter
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any, cast
 
 from optirel.analysis.compare.offers import offer
 from optirel.analysis.compare.what_if import WhatIf, matching
 from optirel.analysis.evaluate.long_run import total_cost
 from optirel.base import progress
+from optirel.base.forking import side_by_side
 from optirel.base.prose import number
 from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Arrangement
@@ -68,15 +70,21 @@ def next_spares(
             f"this design's `{what_if.measure.name}` is infinite, so no spare can add to it. "
             "Set `maximize` to a B-life such as `b10`, or to `reliability`."
         )
-    found: dict[str, BlockSpares] = {}
     places = Counter(block.name for block, *_ in problem.placed(design))
-    for i, (outer, own) in enumerate(zip(problem.blocks, design.choices)):
-        for block, choice, _ in outer.filled_with(own):
-            # A name that stands in several places has no one next spare.
-            if block.name in names and any(choice.counts) and places[block.name] == 1:
-                spare = _Spare(problem, design, i, block, choice, what_if, full)
-                with progress.stage(f"block {block.name}, {len(found) + 1} of {len(names)}"):
-                    found[block.name] = spare.options()
+    spares = [
+        _Spare(problem, design, i, block, choice, what_if, full)
+        for i, (outer, own) in enumerate(zip(problem.blocks, design.choices))
+        for block, choice, _ in outer.filled_with(own)
+        # A name that stands in several places has no one next spare.
+        if block.name in names and any(choice.counts) and places[block.name] == 1
+    ]
+
+    def weighed(place: int, spare: _Spare) -> tuple[str, BlockSpares]:
+        with progress.stage(f"block {spare.block.name}, {place} of {len(names)}"):
+            return spare.block.name, spare.options()
+
+    jobs = [partial(weighed, *each) for each in enumerate(spares, 1)]
+    found = dict(side_by_side(jobs) if full else (job() for job in jobs))
     ranked = sorted(
         found,
         key=lambda name: -float(f"{max(gain_of(found[name][mode]) for mode in SPARE_MODES):.10g}"),

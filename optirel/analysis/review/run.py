@@ -25,6 +25,7 @@ from optirel.analysis.review.lines import design_lines, price_lines
 from optirel.analysis.sweep.checkpoint import fingerprint
 from optirel.analysis.uncertainty import run as uncertainty
 from optirel.base import progress
+from optirel.base.forking import side_by_side
 from optirel.errors import CannotCompute
 from optirel.model.blocks.method import Curve
 from optirel.model.causes import Causes
@@ -43,7 +44,7 @@ from optirel.result_types.kinds import (
     recommended_point,
 )
 from optirel.result_types.review import BillLine, ModeValue, Review
-from optirel.result_types.spares import SPARE_MODES, BlockSpares, Spares
+from optirel.result_types.spares import SPARE_MODES, BlockSpares
 from optirel.result_types.sweep import AnySweep, Candidate, Point, points_of
 from optirel.result_types.terms import Terms, is_steady
 from optirel.space.assessment import assess, is_estimate
@@ -54,7 +55,7 @@ from optirel.version import FORMAT
 SECONDS = 1.0  # for solving again, unless more is asked for
 _RANKED_BLOCKS = 60
 _SOLVES_IN_ALL = 8  # times `seconds`, that the parts which solve again may take together
-_SIMULATING = 5.0  # seconds at most, for the what-ifs of a simulated design
+_SIMULATING = 4.0  # seconds at most, for the what-ifs of a simulated design
 _A_MOMENT = 0.01
 _Optional: TypeAlias = Callable[[str], AbstractContextManager[None]]
 _BETAS = (0.02, 0.1)
@@ -92,38 +93,91 @@ def review(result: StudyResult, seconds: float, allowed: float = math.inf) -> Re
     is_simulated = is_estimate(problem, design)
     deadline = Deadline(max(min(allowed, _SIMULATING if is_simulated else math.inf), _A_MOMENT))
     part = partial(_optional, deadline)
-    found |= _causes(problem, design, part)
-    if is_sweep(result) and "spurious_trip_rate" in found.get("long_run", ()):
-        found["considered"] = considered(result, problem, design)
-    spares: Spares | None = result if is_spares(result) else None
     found |= {"swing": SWING, "reach": sensitivity.REACH, "ranges": None}
-    found["spares"] = spares["blocks"] if spares else None
-    with part("the tornado"):
-        found["tornado"] = tornado(problem, design, min(max(seconds, 10), allowed + 1))
-    with part("warm against cold"):
-        found["modes"] = _modes(problem, design)
-    with part("a common cause"):
-        found |= _independence(problem, design)
-    if not spares and len(chosen["blocks"]) <= _RANKED_BLOCKS:
-        with part("the next spare"):
-            spares = strict(next_spares(problem, design, chosen["blocks"], full=False))
-            found["spares"] = spares["blocks"]
-    with part("the life"):
-        _add_life(found, result, checked, design)
-    with part("the varied numbers"):
-        if lines := design_lines(result):
-            found["lines"] = lines
+    tornado_seconds = min(max(seconds, 10), allowed + 1)
+    jobs = [
+        partial(_sensitivity, result, problem, design, found, part, tornado_seconds, seconds),
+        partial(_next_spares_and_life, result, checked, problem, design, found, part),
+        partial(_modes_and_independence, problem, design, part),
+        partial(_causes_and_rivals, result, problem, design, part),
+        partial(_varied_numbers, result, part),
+    ]
     if point and is_sweep(result):
-        with progress.stage("the exact frontier"):
-            found |= around_the_points(result, seconds)
+        jobs.append(partial(_exact_frontier, result, seconds))
+    for more in side_by_side(jobs):
+        found |= more
+    return strict(found)
+
+
+def _sensitivity(
+    result: StudyResult,
+    problem: Problem,
+    design: Design,
+    known: Review,
+    part: _Optional,
+    tornado_seconds: float,
+    seconds: float,
+) -> Review:
+    found: Review = {"design": known["design"]}
+    with part("the tornado"):
+        found["tornado"] = tornado(problem, design, tornado_seconds)
+    if (point := recommended_point(result)) and is_sweep(result):
         with progress.stage("how far the choice holds"):
             found |= _solved_again(result, point, design, found, seconds)
         if "price_range" in found and "varied" not in result:
             problems = as_solved(result)
             kind = (sensitivity.priced_loss(problems[0]) or ("", ""))[1]
-            if lines := price_lines(problems, chosen, found["price_range"], kind):
+            if lines := price_lines(problems, found["design"], found["price_range"], kind):
                 found["lines"] = lines
-    return strict(found)
+    return found
+
+
+def _next_spares_and_life(
+    result: StudyResult,
+    checked: Checked,
+    problem: Problem,
+    design: Design,
+    known: Review,
+    part: _Optional,
+) -> Review:
+    found: Review = {"spares": result["blocks"] if is_spares(result) else None}
+    blocks = known["design"]["blocks"]
+    if not is_spares(result) and len(blocks) <= _RANKED_BLOCKS:
+        with part("the next spare"):
+            found["spares"] = strict(next_spares(problem, design, blocks, full=False))["blocks"]
+    with part("the life"):
+        _add_life(found, result, checked, design)
+    return found
+
+
+def _modes_and_independence(problem: Problem, design: Design, part: _Optional) -> Review:
+    found = Review()
+    with part("warm against cold"):
+        found["modes"] = _modes(problem, design)
+    with part("a common cause"):
+        found |= _independence(problem, design)
+    return found
+
+
+def _causes_and_rivals(
+    result: StudyResult, problem: Problem, design: Design, part: _Optional
+) -> Review:
+    found = _causes(problem, design, part)
+    if is_sweep(result) and "spurious_trip_rate" in found.get("long_run", ()):
+        found["considered"] = considered(result, problem, design)
+    return found
+
+
+def _varied_numbers(result: StudyResult, part: _Optional) -> Review:
+    with part("the varied numbers"):
+        if lines := design_lines(result):
+            return {"lines": lines}
+    return {}
+
+
+def _exact_frontier(result: AnySweep, seconds: float) -> Review:
+    with progress.stage("the exact frontier"):
+        return around_the_points(result, seconds)
 
 
 @contextmanager

@@ -59,11 +59,20 @@ class Checkpoint:
             return
         saved = {name: getattr(solution, name) for name in _PLAIN}
         saved["designs"] = [design_data(problem, found.design) for found in solution.designs]
+        self._append(json.dumps([_key(problem, solution.goal, setting), saved]) + "\n")
+
+    def begin(self) -> None:
+        """Write its opening, so that several processes may then add to it."""
+        self._append("")
+
+    def _append(self, line: str) -> None:
+        if not self.path:
+            return
         try:
             if self._opening:
                 write_atomically(self.path, self._opening)
                 self._opening = None
-            with self.path.open("a", encoding="utf-8") as stream:
-                stream.write(json.dumps([_key(problem, solution.goal, setting), saved]) + "\n")
+            with self.path.open("ab", buffering=0) as stream:  # one write, so lines never mix
+                stream.write(line.encode())
         except (OSError, InputError):  # a full disk is no reason to stop solving
             self.path, self.lost = None, True

@@ -3,10 +3,12 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TypeAlias
 
 from optirel.analysis.describe import strict
 from optirel.analysis.sweep.points import candidate
+from optirel.base.forking import side_by_side
 from optirel.cost.prices import within
 from optirel.errors import CannotCompute
 from optirel.optimize.deadline import Deadline, OutOfTime
@@ -109,9 +111,16 @@ def exact_steps(
     lister = _Lister(result, own, deadline)
     resource = across(result)
     listed = lister.by_budget if resource == result["along"] else lister.by_target
-    try:
-        each = {name: [[*listed(p)] for p in problems] for name, problems in lines.items()}
-    except (CannotCompute, OutOfTime):
+
+    def line(problems: Sequence[Problem]) -> list[list[Candidate]] | None:
+        try:
+            return [[*listed(problem)] for problem in problems]
+        except (CannotCompute, OutOfTime):
+            return None
+
+    listings = side_by_side([partial(line, problems) for problems in lines.values()])
+    each = {name: found for name, found in zip(lines, listings) if found is not None}
+    if len(each) < len(lines):
         return None
     return strict({name: merged(result, found) for name, found in each.items()})
 

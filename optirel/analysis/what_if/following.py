@@ -4,15 +4,17 @@ import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 from optirel.analysis.advice import Standing, recommend
 from optirel.analysis.describe import strict
 from optirel.analysis.what_if.turning import Leader, Line, Turn, leader_of
 from optirel.analysis.what_if.variations import probes, variation
+from optirel.base.forking import side_by_side
 from optirel.errors import CannotCompute, OptirelError
 from optirel.optimize.deadline import Deadline, OutOfTime
 from optirel.result_types.kinds import recommended_point
-from optirel.result_types.sweep import AnySweep, design_of
+from optirel.result_types.sweep import AnySweep, design_of, points_of
 from optirel.result_types.what_if import Stretch, TurningPoint
 from optirel.space.assessment import Assessment
 from optirel.space.problem import Problem
@@ -21,6 +23,7 @@ from optirel.study.varying import Varied
 
 _MOST_TURNS = 500
 _SECONDS = 10.0  # at most for each path, where several are varied
+_SIMULATING = 4.0  # seconds at most, where each step may take a simulation, and blur its turn
 
 
 def follow_paths(
@@ -34,6 +37,9 @@ def follow_paths(
     `prepared` may change each variation before it is solved.
     """
     is_alone, chosen = len(checked.varied) == 1, result["recommended"]
+    seconds = math.inf if is_alone else _SECONDS
+    if any("method" in point for point in points_of(result)):
+        seconds = _SIMULATING
     for varied in (one for one in checked.varied if one.numbers):
         stretch: Stretch = {
             "path": varied.path,
@@ -47,7 +53,7 @@ def follow_paths(
         line, what = _line(result, checked, varied, deadline, prepared), "the turning points"
         try:
             deadline.tell(f"finding {what}")
-            with deadline.aside(math.inf if is_alone else _SECONDS):
+            with deadline.aside(seconds):
                 has_points = is_around and len(checked.problem.goals) > 1
                 turns = [*_turns(line, varied)] if is_alone or has_points else []
                 if is_alone:
@@ -98,16 +104,25 @@ def _line(
 
 def _turns(line: Line, varied: Varied) -> Iterator[tuple[int, Turn]]:
     """Each with its point."""
-    places, count = probes(varied), itertools.count(1)
+    places = probes(varied)
     line.at_every_point |= {*places}
     held = [line.leader(places[0], point) for point in range(len(line.at(places[0])[0].goals))]
-    for (start, end), point in itertools.product(itertools.pairwise(places), range(len(held))):
-        line.deadline.tell(f"finding turning points, up to {end:g} of {places[-1]:g}")
-        for turn in line.turns(held[point], start, end, point):
-            if next(count) > _MOST_TURNS:
-                raise CannotCompute(f"there are over {_MOST_TURNS} of them. Narrow the range.")
-            held[point] = turn.after
-            yield point, turn
+
+    def at_points(points: range) -> list[tuple[int, Turn]]:
+        found = list[tuple[int, Turn]]()
+        for (start, end), point in itertools.product(itertools.pairwise(places), points):
+            line.deadline.tell(f"finding turning points, up to {end:g} of {places[-1]:g}")
+            for turn in line.turns(held[point], start, end, point):
+                if len(found) >= _MOST_TURNS:
+                    raise CannotCompute(f"there are over {_MOST_TURNS} of them. Narrow the range.")
+                held[point] = turn.after
+                found.append((point, turn))
+        return found
+
+    # The points at one value share their menus, so they are dealt out in just two hands.
+    hands = filter(None, (range(first, len(held), 2) for first in (0, 1)))
+    for found in side_by_side([partial(at_points, hand) for hand in hands]):
+        yield from found
 
 
 def _as_data(varied: Varied, turns: Sequence[tuple[int, Turn]]) -> list[TurningPoint]:
