@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any, TypeVar
 
@@ -15,7 +16,8 @@ from optirel.features.registry import features
 from optirel.keys.findings import Findings, Source
 from optirel.model.measures import Availability, Throughput
 from optirel.model.structure.compiling import compile_structure
-from optirel.model.structure.gates import IN, OUT, Gate, Network, leaves
+from optirel.model.structure.decision_diagram import DecisionDiagram
+from optirel.model.structure.gates import IN, OUT, Gate, Network, Structure, leaves
 from optirel.model.structure.path_sets import minimal_paths
 from optirel.model.trips import trip_rate
 from optirel.result_types.common import (
@@ -128,21 +130,22 @@ def _shape(whole: Problem | Assembly) -> Shape:
             return names[gate]
         return {"k": gate.k, "members": [tree(member) for member in gate.members]}
 
-    structure = _as_network(whole) or whole.structure
+    structure = _as_network(whole.structure, whole.diagram) or whole.structure
     if isinstance(structure, Network):
         return {"edges": [[names[a], names[b]] for a, b in structure.edges]}
     return {"gate": tree(structure)}
 
 
-def _as_network(problem: Problem | Assembly) -> Network | None:
+@lru_cache(maxsize=16)
+def _as_network(gate: Structure, diagram: DecisionDiagram) -> Network | None:
     """Path sets that share blocks, as the graph that their order suggests, if it has no others."""
-    gate, count = problem.structure, len(problem.blocks)
+    count = len(diagram.levels)
     if isinstance(gate, Network) or gate.k > 1 or not count < len(list(leaves(gate))) < 400:
         return None
     paths = [[IN, *leaves(member), OUT] for member in gate.members]
     network = Network(tuple(dict.fromkeys(edge for path in paths for edge in pairwise(path))))
     try:
-        own = minimal_paths(problem.diagram, 200)
+        own = minimal_paths(diagram, 200)
         return (
             network
             if own[1] and own == minimal_paths(compile_structure(network, count), 200)

@@ -40,8 +40,13 @@ def _scope_of(study: StudyData) -> Scope:
     return scope
 
 
-def study_with(result: OfStudy, design: DesignData, only: list[str] | None = None) -> StudyData:
-    """Given `only`, it holds just those of the system's blocks, in series."""
+def study_with(
+    result: OfStudy, design: DesignData, only: list[str] | None = None, lean: bool = False
+) -> StudyData:
+    """Given `only`, it holds just those of the system's blocks, in series.
+
+    If `lean`, it has none of the parts that the design does not hold.
+    """
     whole, option = origin_of(result, design)
     study = {k: v for k, v in whole.items() if k not in _OF_THE_QUESTION}
     study["maximize"] = result["measure"]
@@ -65,7 +70,7 @@ def study_with(result: OfStudy, design: DesignData, only: list[str] | None = Non
             "gate": {"k": len(only), "members": [*only]},
             "assemblies": shape.get("assemblies", {}),
         }
-    if option or "assemblies" in shape:
+    if lean or option or "assemblies" in shape:
         _prune(study, shape)
     ages = any(part.keys() & {"life", "lambda_du"} for part in study["parts"].values())
     if not (is_chance(result["measure"]) or ages):

@@ -247,7 +247,11 @@ class Modes(Axis):
     fail_back: bool = False
 
     def __getitem__(self, name: str) -> Mode:
-        return next(mode for mode in self.every if mode.name == name)
+        return self._by_name[name]
+
+    @cached_property
+    def _by_name(self) -> dict[str, Mode]:
+        return {mode.name: mode for mode in self.every}
 
     def offering(self, *names: str) -> "Modes":
         return replace(self, offered=names)

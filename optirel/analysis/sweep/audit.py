@@ -94,7 +94,7 @@ class Auditor:
         if asked.is_coupled:  # its blocks have no meaning apart
             self._blocks, self._whole = {}, None
         if missing := [name for name, key in keys.items() if key not in self._blocks]:
-            study = study_with(self._header, data, missing if self._whole else None)
+            study = study_with(self._header, data, missing if self._whole else None, lean=True)
             built = rechecked(study).problem
             for block in built.blocks:
                 used = dict(zip(built.resources, block.uses(block.smallest, {})))

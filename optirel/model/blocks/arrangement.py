@@ -238,7 +238,7 @@ class Arrangement:
 
     def _models(self, curve: Curve) -> Iterator[BlockModel]:
         """Those for its kind of block, in order."""
-        offered = (one for one in MODELS if self.traits <= one.accepts and curve in one.curves)
+        offered = _accepting(tuple(MODELS), self.traits, curve)
         return (one for one in offered if one.is_for(self, curve))
 
     def with_standby(self, **changes: Any) -> "Arrangement":
@@ -282,12 +282,18 @@ class Arrangement:
         )
         return not (self.is_restored or is_nested) and self.model(Curve.LIFE).has_exact_mean
 
+    @cached_property
+    def _covering(self) -> dict[Curve, BlockModel]:
+        return {}
+
     def model(self, curve: Curve) -> BlockModel:
         """The first that covers it. Failing that, `CannotCompute` says why none does."""
+        if curve in self._covering:
+            return self._covering[curve]
         last = None
         for last in self._models(curve):
             if last.covers(self, curve):
-                return last
+                return self._covering.setdefault(curve, last)
 
         def is_accepted(some: frozenset[Trait]) -> bool:
             return any(some <= one.accepts and curve in one.curves for one in MODELS)
@@ -386,6 +392,13 @@ def _safe_repair_costs(group: Group) -> float:
 
 
 _NEVER_NEEDED = Arrangement((Group(Fixed(1.0), 1),))
+
+
+@lru_cache(maxsize=256)
+def _accepting(
+    models: tuple[BlockModel, ...], held: frozenset[Trait], curve: Curve
+) -> list[BlockModel]:
+    return [one for one in models if held <= one.accepts and curve in one.curves]
 
 
 @lru_cache(maxsize=4096)

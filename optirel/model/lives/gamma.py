@@ -58,7 +58,10 @@ class Gamma(ScaleFamily):
     @quietly
     def hazard(self, t: Array) -> Array:
         works = self.survival(t).works
-        return np.where(works > 1e-260, self.density(t) / works, self._far_hazard(t))
+        hazard = self.density(t) / works
+        if (far := ~(works > 1e-260)).any():
+            hazard[far] = self._far_hazard(t[far])
+        return hazard
 
     @quietly
     def partials(self, t: Array) -> tuple[Array, ...]:

@@ -1,9 +1,12 @@
 """Continuous variables with a proof: climb to a good design, then show that none is better."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property, lru_cache
+
+import numpy as np
 
 from optirel import limits
 from optirel.base.arrays import quietly
@@ -28,6 +31,7 @@ _WORK = 2.5e9  # array elements for a point, which is a few seconds
 _AFTER_A_MISS = 0.04  # of that, once a neighbouring point has gone unproved
 _PLANES = 2  # times that, for tangent planes, which nearly always close
 _MOST_BOXED = 5  # variables, past which boxes do not close where tangent planes have not
+_STARTS_KEPT = 10
 _RECOUNTS = 60  # climbs
 _PAIRS = 2000  # of changes, looked at for each design
 _NEAR_THE_TOP = 1e-4  # a rough climb that ends this close is worth finishing
@@ -92,13 +96,20 @@ class GlobalSolver(SlsqpSolver):
             z = starts[turn] if turn < len(starts) else best_so_far
             if found and deadline.expired:
                 break
-            pinned = Pinned(self.problem, self.coordinates.values(z))
+            pinned = self._pinned_at(tuple(z.tolist()))
             tried = {optimum.choices for optimum in found}
-            designs = [d.design.choices for d in pinned.solve_one(goal, deadline).designs[:2]]
+            designs = [d.design.choices for d in pinned.solve_afresh(goal, deadline).designs[:2]]
             fresh = [(choices, z) for choices in designs if choices not in tried]
             found = distinct([*found, *self._climb(fresh, goal, deadline)])
         smallest = tuple(block.smallest for block in self.problem.blocks)
         return found or self._climb([(smallest, starts[0])], goal, deadline)
+
+    @cached_property
+    def _pinned_at(self) -> Callable[[tuple[float, ...]], Pinned]:
+        """Every goal tries the same starts, and can share their menus."""
+        return lru_cache(_STARTS_KEPT)(
+            lambda z: Pinned(self.problem, self.coordinates.values(np.array(z)))
+        )
 
     @quietly
     def _prove(self, proof: Proof) -> Verdict:

@@ -96,12 +96,20 @@ class MenuSolver(Solver):
         limits = [limits_of(self.problem, goal) for goal in self.problem.goals]
         return tuple(np.max(limits, axis=0).tolist())
 
-    def solve(self, goals: Sequence[Goal], deadline: Deadline) -> Iterator[Solution]:
+    def _forget_the_last_run(self) -> None:
         self._reach = (0,) * len(self.problem.blocks)
         for menu_problem in self._menu_problems.values():
             menu_problem.starts = []
             if menu_problem.relaxed:
                 menu_problem.relaxed.starts = []
+
+    def solve_afresh(self, goal: Goal, deadline: Deadline) -> Solution:
+        """As `solve_one`, with nothing kept from earlier goals but menus and tables."""
+        self._forget_the_last_run()
+        return self.solve_one(goal, deadline)
+
+    def solve(self, goals: Sequence[Goal], deadline: Deadline) -> Iterator[Solution]:
+        self._forget_the_last_run()
         for goal in goals:
             deadline.next_point()
             yield self.solve_one(goal, deadline)

@@ -44,7 +44,8 @@ def with_limits_of_methods(block: Block, values: Values) -> Block:
     may_wait = any(block.modes[name].waits(values) for name in block.modes.offered)
     if not (block.can_spare and (may_wait or block.is_restored or block.own_axes)):
         return block
-    for one in _hardest(block, values):
+    hardest = [*_hardest(block, values)]
+    for one in hardest:
         if one.is_device and one.is_interactive and (reason := one.refusal(Curve.UPTIME)):
             raise InputError(reason)
 
@@ -56,9 +57,9 @@ def with_limits_of_methods(block: Block, values: Values) -> Block:
         )
 
     # Their chains soon grow too large, and then each count is simulated.
-    has_waiting_devices = any(a.is_device and a.is_interactive for a in _hardest(block, values))
+    has_waiting_devices = any(a.is_device and a.is_interactive for a in hardest)
 
-    for one in _hardest(block, values):
+    for one in hardest:
         if not one.is_repaired and (reason := one.unrepaired.refusal(Curve.LIFE)):
             raise InputError(reason)
     running = max(block.counts.sizes[0], block.vote.required, *block.modes.actives[:1])
