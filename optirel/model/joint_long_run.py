@@ -1,18 +1,14 @@
 """The long run of blocks that share stores or crews, taken together."""
 
 import math
-from bisect import bisect
-from collections import defaultdict
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
-from functools import cache, lru_cache, reduce
-from itertools import accumulate
+from functools import lru_cache, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from optirel import limits
-from optirel.base import progress
 from optirel.base.arrays import Array
 from optirel.errors import CannotCompute
 from optirel.model.blocks import traits
@@ -21,15 +17,13 @@ from optirel.model.blocks.chains import MarkovChain, States, steady_chain
 from optirel.model.blocks.filled import Filled
 from optirel.model.blocks.layers import DOWN, gauged, weighed
 from optirel.model.blocks.method import Curve
+from optirel.model.blocks.one_history import OneHistory
 from optirel.model.blocks.records import Vote
 from optirel.model.blocks.repair import LongRun
 from optirel.model.blocks.rules import has_constant_rates, refusal_of_rules
-from optirel.model.blocks.state_graph import rate_of
-from optirel.model.blocks.steady_runs import AIM, SteadyRun, Z
+from optirel.model.blocks.steady_runs import SteadyRun
 from optirel.model.blocks.subject import Subject
 from optirel.model.blocks.workshop import Workshop, shared_stores
-
-_BATCH, _FEWEST_BATCHES, _MOST_BATCHES = 5_000, 20, 60  # events; and how many such
 
 
 class Joint(NamedTuple):
@@ -68,13 +62,8 @@ def jointly(filled: Filled) -> Joint:
         chain = States(Subject(filled, to_failure=False), longest=0, most=limits.MARKOV_STATES)
         if chain.graph.size:
             return _by_chain(chain)
-    if is_markov:
-        return _by_one_history(Workshop(filled, one_by_one=False))
-    if sum(block.count for block in members) > limits.COUPLED_UNITS:
-        raise CannotCompute(
-            f"blocks that share a store or crews hold over {limits.COUPLED_UNITS} units, which is "
-            "the limit unless all lives are exponential, with no `buffer` or `replace_at`."
-        )
+    if is_markov or sum(block.count for block in members) > limits.COUPLED_UNITS:
+        return _by_one_history(Workshop(filled, one_by_one=not is_markov))
     run = SteadyRun(members, Workshop(filled, one_by_one=True)).until_close(0.0)
     return Joint({shift: run.at(shift) for shift in (-1, 0, 1)}, run.means(), is_estimate=True)
 
@@ -149,60 +138,12 @@ def _down_given_out(votes: tuple[tuple[int, int], ...], total: int) -> Array:
 
 
 def _by_one_history(rules: Workshop) -> Joint:
-    """Of a chain too large to list, with each stay at its mean. Batch means give the interval."""
-    rng, state = np.random.default_rng(0), rules.start
-    batches, times = list[list[float]](), defaultdict[Hashable, float](float)
-    known: dict[Hashable, tuple[list[Any], list[float], bool]] = {}
-
-    def at(state: Hashable) -> tuple[list[Any], list[float], bool]:
-        if state not in known:
-            events = [*rules.events(state)]
-            below = [*accumulate(map(rate_of, events))]
-            known[state] = [event.key for event in events], below, rules.is_up(state)
-        return known[state]
-
-    @cache
-    def after(state: Hashable, key: Any) -> tuple[list[Any], list[float]]:
-        each = [*rules.outcomes(state, key)]
-        return [one.state for one in each], [*accumulate(one.chance for one in each)]
-
-    while len(batches) < _MOST_BATCHES and (
-        len(batches) < _FEWEST_BATCHES or _error(batches) > AIM
-    ):
-        progress.report(f"simulating the blocks together, {len(batches) * _BATCH:,} events so far")
-        time = down = failures = costs = 0.0
-        for first, second in rng.random((_BATCH, 2)).tolist():
-            keys, below, was_up = at(state)
-            stay, key = 1 / below[-1], keys[bisect(below, first * below[-1])]
-            times[state] += stay
-            states, chances = after(state, key)
-            state = states[bisect(chances, second * chances[-1])]
-            time, down = time + stay, down + (0.0 if was_up else stay)
-            failures, costs = failures + (was_up and not at(state)[2]), costs + rules.price(key)
-        batches.append([time, down, failures, costs])
-    estimates, errors = _ratios(batches)
-    total, by_summary = math.fsum(times.values()), dict[Hashable, tuple[Any, float]]()
-    for one, stay in times.items():
-        summary = rules.summary(one)
-        by_summary[summary] = one, by_summary.get(summary, (one, 0.0))[1] + stay / total
-    means = weighed((x, gauged(rules, one, not at(one)[2])) for one, x in by_summary.values())
+    history = OneHistory(rules).until_close()
+    estimates, errors = history.ratios()
     if not estimates[0]:
         raise CannotCompute(
             "the blocks that share a store or crews have too many Markov states, and fail together "
             "too seldom to simulate. Share less, or use fewer units."
         )
     each = {s: _long_run(*np.maximum(estimates - s * errors, 0).tolist()) for s in (-1, 0, 1)}
-    return Joint(each, means, is_estimate=True)
-
-
-def _ratios(batches: list[list[float]]) -> tuple[Array, Array]:
-    """The time down, the failures and the costs, per unit of time; and their half-widths."""
-    time, amounts = np.array(batches)[:, :1], np.array(batches)[:, 1:]
-    estimates = amounts.sum(axis=0) / time.sum()
-    spread = np.std(amounts - estimates * time, axis=0, ddof=1) / time.mean()
-    return estimates, Z * spread / math.sqrt(len(batches))
-
-
-def _error(batches: list[list[float]]) -> float:
-    estimates, errors = _ratios(batches)
-    return float(errors[0] / estimates[0]) if estimates[0] else math.inf
+    return Joint(each, history.means(), is_estimate=True)

@@ -68,12 +68,15 @@ class Gauged(Protocol):
 def gauged(rules: Gauged, state: Any, is_down: bool) -> Mapping[Hashable, float]:
     """While the block is down, each cause takes the share of the units that it holds out."""
     found = rules.gauges(state)
-    if not is_down:
-        return found
+    return found | shares_of_causes(found) if is_down else found
+
+
+def shares_of_causes(found: Mapping[Hashable, float]) -> dict[Hashable, float]:
+    """From the units that are out, by cause."""
     out = {cause: found.get(cause, 0.0) for cause in CAUSES}
     if not any(out.values()):  # what has failed is inside an assembly
         out[REPAIR] = 1.0
-    return found | {(DOWN, cause): count / sum(out.values()) for cause, count in out.items()}
+    return {(DOWN, cause): count / sum(out.values()) for cause, count in out.items()}
 
 
 def weighed(each: Iterable[tuple[float, Mapping[Hashable, float]]]) -> dict[Hashable, float]:

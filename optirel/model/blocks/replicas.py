@@ -30,7 +30,7 @@ def _log_times(life: Life) -> Array:
     return np.log(np.maximum(life.time_at(_LEVELS), 1e-300))
 
 
-def _drawn(life: Life, rng: Generator, count: int) -> Array:
+def drawn(life: Life, rng: Generator, count: int) -> Array:
     try:
         return life.draw(rng, count)
     except NotImplementedError:  # an assembly's life, or a share of one, is read off its H
@@ -76,7 +76,7 @@ class Simulator:
         lives = np.empty(len(rows))
         for kind, life in enumerate(self.table.lives):
             own = kinds == kind
-            lives[own] = _drawn(life, self._by_life, int(np.count_nonzero(own)))
+            lives[own] = drawn(life, self._by_life, int(np.count_nonzero(own)))
         self._ends[columns, rows] = self._left[columns, rows] = np.maximum(lives, _AT_ONCE)
 
     def _add_new_columns(self) -> None:

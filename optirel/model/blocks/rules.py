@@ -84,7 +84,7 @@ class StructureRules:
         self.start: tuple[Any, ...] = tuple(block.start for block in self.blocks)
         self.intervals = frozenset[float]().union(*(block.intervals for block in self.blocks))
         self.clocks = sum(block.clocks for block in self.blocks)
-        self._works = cache(self._structure_works)
+        self.works = cache(self._structure_works)
 
     def _structure_works(self, up: tuple[bool, ...]) -> bool:
         lives = [1.0] * len(self.filled.blocks)
@@ -92,8 +92,11 @@ class StructureRules:
             lives[index] = float(works)
         return self.filled.diagram.lifetime(lives) > 0
 
+    def is_up_at(self, place: int, own: State) -> bool:
+        return self.blocks[place].is_up(own) and not own.pausing
+
     def _ups(self, state: tuple[State, ...]) -> list[bool]:
-        return [block.is_up(own) and not own.pausing for block, own in zip(self.blocks, state)]
+        return [self.is_up_at(place, state[place]) for place in range(len(self.blocks))]
 
     def price(self, key: Key) -> float:
         assert key.inner
@@ -103,7 +106,7 @@ class StructureRules:
         return tuple(block.struck(own) for block, own in zip(self.blocks, state))
 
     def is_up(self, state: Any) -> bool:
-        return state is not None and self._works(tuple(self._ups(state)))
+        return state is not None and self.works(tuple(self._ups(state)))
 
     def summary(self, state: Any) -> tuple[Any, ...]:
         return tuple(block.summary(own) for block, own in zip(self.blocks, state or ()))
@@ -123,7 +126,7 @@ class StructureRules:
             if paused and not one.is_planned:
                 others = self._ups(after)
                 others[place] = False
-                after = after if self._works(tuple(others)) else None
+                after = after if self.works(tuple(others)) else None
             clocks = tuple(Key(Kind.INSIDE, place, clock) for clock in renewed)
             yield Outcome(chance, after, 0.0, clocks, is_planned=one.is_planned)
 

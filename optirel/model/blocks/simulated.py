@@ -4,6 +4,7 @@ The effort is counted in events and the seed is fixed, so an estimate repeats ex
 """
 
 from collections.abc import Hashable, Mapping
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -85,13 +86,21 @@ class Simulated(BlockModel):
         return _lifetimes(block.shifted(0)).at(block.shift)
 
     def uptime(self, block: Arrangement) -> Life:
-        return _long_run(block.shifted(0))[block.shift].uptime
+        return _long_run(_as_simulated(block))[block.shift].uptime
 
     def repair_costs(self, block: Arrangement) -> float:
-        return _long_run(block.shifted(0))[block.shift].repair_costs
+        return _long_run(_as_simulated(block))[block.shift].repair_costs
 
     def means(self, block: Arrangement) -> Mapping[Hashable, float]:
-        return _long_run(block.shifted(0))[0].means or {}
+        return _long_run(_as_simulated(block))[0].means or {}
+
+
+def _as_simulated(block: Arrangement) -> Arrangement:
+    """So that blocks which differ only in what they cost to run share one simulation."""
+    if not any(group.running_cost for group in block.groups):
+        return block.shifted(0)
+    groups = tuple(replace(group, running_cost=0.0) for group in block.groups)
+    return replace(block, groups=groups).shifted(0)
 
 
 @lru_cache(maxsize=256)

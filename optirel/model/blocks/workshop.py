@@ -107,35 +107,52 @@ class Workshop(StructureRules):
             *(tuple(sorted(map(self._group, one))) for one in lists),
         )
 
-    def gauges(self, state: Any) -> dict[Hashable, float]:
-        """The causes count the units that are out in the blocks that are down."""
-        pipeline: _Pipeline = state[-1]
-        found: dict[Hashable, float] = dict.fromkeys(CAUSES, 0.0)
-        down = {block for block, is_up in enumerate(self._ups(state)) if not is_up}
-        for block, (rules, own) in enumerate(zip(self.blocks, state)):
-            found[DOWN, block] = float(block in down)
-            for name, value in rules.gauges(own).items():
-                if name not in CAUSES:
-                    found[block, name] = value
-                elif block in down:
-                    found[name] += value
-        for store, placed, waiting in zip(self.stores, pipeline.placed, pipeline.unsupplied):
+    def gauges_at(self, place: int, own: Any) -> dict[Hashable, float]:
+        """Those that one block's `own` state decides; or, at the last place, the pipeline's."""
+        if place < len(self.blocks):
+            each = self.blocks[place].gauges(own).items()
+            found: dict[Hashable, float] = {(place, k): x for k, x in each if k not in CAUSES}
+            return found | {(DOWN, place): float(not self.is_up_at(place, own))}
+        found = {}
+        for store, placed in zip(self.stores, own.placed):
             found |= store_gauges(store.shared_as, store, placed)
+        for crews, queue in zip(self.crews, own.queues):
+            served = queue[: crews.count]
+            found[BUSY, crews.name] = len(served) / crews.count
+            found[CREW, crews.name] = len(queue) - len(served)
+            found[REPAIRS, crews.name] = sum(map(self._rate, served))
+        return found
+
+    def causes(self, state: Any) -> dict[Hashable, float]:
+        """The units that are out in the blocks that are down."""
+        pipeline: _Pipeline = state[-1]
+        down = {block for block, is_up in enumerate(self._ups(state)) if not is_up}
+        own = [self.blocks[block].gauges(state[block]) for block in down]
+        found: dict[Hashable, float] = {c: sum(one.get(c, 0.0) for one in own) for c in CAUSES}
+        for waiting in pipeline.unsupplied:
             found[SPARE] += sum(block in down for block, _ in waiting)
         for crews, queue in zip(self.crews, pipeline.queues):
-            served, waiting = queue[: crews.count], queue[crews.count :]
-            found[BUSY, crews.name], found[CREW, crews.name] = (
-                len(served) / crews.count,
-                len(waiting),
-            )
-            found[REPAIRS, crews.name] = sum(map(self._rate, served))
-            found[REPAIR] += sum(block in down for block, _ in served)
-            found[CREW] += sum(block in down for block, _ in waiting)
+            found[REPAIR] += sum(block in down for block, _ in queue[: crews.count])
+            found[CREW] += sum(block in down for block, _ in queue[crews.count :])
+        return found
+
+    def gauges(self, state: Any) -> dict[Hashable, float]:
+        found = self.causes(state)
+        for place, own in enumerate(state):
+            found |= self.gauges_at(place, own)
         return found
 
     def events(self, state: Any) -> Iterator[Event]:
-        yield from super().events(state)
-        pipeline: _Pipeline = state[-1]
+        for place, own in enumerate(state):
+            yield from self.events_at(place, own)
+
+    def events_at(self, place: int, own: Any) -> Iterator[Event]:
+        """Of one block in its `own` state; or, at the last place, of the pipeline."""
+        if place < len(self.blocks):
+            for key, pace, life in self.blocks[place].events(own):
+                yield Event(Key(Kind.INSIDE, place, key), pace, life)
+            return
+        pipeline: _Pipeline = own
         for index, (store, placed) in enumerate(zip(self.stores, pipeline.placed)):
             yield from arrival(Key(Kind.ARRIVES, index), store, placed)
         for crews, queue in zip(self.crews, pipeline.queues):
