@@ -140,9 +140,10 @@ def evaluate(
         )
     tripping = attempt("The spurious trip rate", trips, filled) if problem.can_trip else None
     steady = steady and steady | (tripping or LongRun())
-    simulated = None if spans_tests(filled) else system
+    simulated = None if spans_tests(filled) or filled.coupled else system
     if simulate and system and not simulated:
-        warnings.append("The simulation leaves out the time to first failure under these tests.")
+        where = "of blocks that share something" if filled.coupled else "under these tests"
+        warnings.append(f"The simulation leaves out the time to first failure {where}.")
     is_timed = bool(system) and not filled.dependent
     when = importance_time(problem, system, times) if system else 0.0
     answer: Any = {
