@@ -18,7 +18,7 @@ from optirel.space.axes import Choice
 from optirel.space.blocks import Assembly
 from optirel.space.problem import Design, Goal, Problem
 
-_Priced: TypeAlias = tuple[Design, dict[str, float]]
+Priced: TypeAlias = tuple[Design, dict[str, float]]
 
 _SIMULATED = 4  # designs for a point, of those that meet its goal
 _NEAR = 4.0  # a factor, by which the stand-in may miss a target
@@ -51,7 +51,7 @@ class EnumerationSolver(Solver):
         return None
 
     @cached_property
-    def _priced(self) -> list[_Priced]:
+    def _priced(self) -> list[Priced]:
         """The leanest first, so that a run which is stopped has done the quick ones."""
         priced = [(design, self.problem.used(design)) for design in _designs(self.problem)]
         return sorted(priced, key=lambda one: sum(sum(c.counts) for c in one[0].choices))
@@ -81,7 +81,7 @@ class EnumerationSolver(Solver):
             deadline.next_point()
             yield self._solution(goal, deadline)
 
-    def _each(self, priced: Sequence[_Priced], deadline: Deadline) -> Iterator[Assessment]:
+    def _each(self, priced: Sequence[Priced], deadline: Deadline) -> Iterator[Assessment]:
         """It raises `OutOfTime` once it has to stop."""
         for place, (design, used) in enumerate(priced):
             if design.choices not in self._assessed:
@@ -94,7 +94,7 @@ class EnumerationSolver(Solver):
             yield self._assessed[design.choices][0]
 
     def _worth_trying(
-        self, priced: Sequence[_Priced], goal: Goal, deadline: Deadline
+        self, priced: Sequence[Priced], goal: Goal, deadline: Deadline
     ) -> Iterator[Assessment]:
         """The cheapest first, until the purchase alone costs more than each of the leaders in all.
 
@@ -115,7 +115,7 @@ class EnumerationSolver(Solver):
                 leaders = sorted([*leaders, found.value])[: 1 + RUNNERS_UP]
 
     def _shortlisted(
-        self, quick: "EnumerationSolver", priced: Sequence[_Priced], goal: Goal, deadline: Deadline
+        self, quick: "EnumerationSolver", priced: Sequence[Priced], goal: Goal, deadline: Deadline
     ) -> Iterator[Assessment]:
         """In the stand-in's order, until enough are found that meet the goal."""
         priced = priced if self.problem.minimising else _fullest(priced)
@@ -157,7 +157,7 @@ class EnumerationSolver(Solver):
         return Solution(goal, "optimal", designs, designs[0].value, ranked=True)
 
 
-def _fullest(priced: Sequence[_Priced]) -> list[_Priced]:
+def _fullest(priced: Sequence[Priced]) -> list[Priced]:
     """Those to which no unit can be added within the budget."""
     smaller = set[tuple[Choice, ...]]()
     for design, _ in priced:

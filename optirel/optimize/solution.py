@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import ClassVar
 
+from optirel.model.measures import named
 from optirel.optimize.deadline import Deadline
 from optirel.result_types.sweep import Argument, Shortfall, Status
 from optirel.space.assessment import Assessment
@@ -28,6 +29,23 @@ def best_first(found: Iterable[Assessment], goal: Goal) -> list[Assessment]:
         if candidate.meets(goal):
             distinct.setdefault(candidate.identity, candidate)
     return list(distinct.values())[: 1 + RUNNERS_UP]
+
+
+def excess(found: Assessment, goal: Goal) -> float:
+    """How far a design is from meeting the goal, as a sum of fractions; 0 if it does."""
+    if found.meets(goal):
+        return 0.0
+    over = [found.used[name] / (limit or 1e-9) - 1 for name, limit in goal.budget.items()]
+    ratios = {name: found.read(name) / target for name, target in goal.require.items()}
+    under = [
+        1 - ratio if named(name).more_is_better else ratio - 1 for name, ratio in ratios.items()
+    ]
+    return min(math.fsum(max(part, 0) for part in (*over, *under)), 1e300)
+
+
+def shortfall_first(found: Assessment, goal: Goal) -> tuple[float, ...]:
+    """A key that is least for the best design, even among those that miss the goal."""
+    return (excess(found, goal), *(-value for value in found.rank))
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from optirel.optimize.cases import EveryCase
 from optirel.optimize.continuous.blackbox import OptunaSolver
 from optirel.optimize.continuous.proving import GlobalSolver
 from optirel.optimize.continuous.slsqp import SlsqpSolver
+from optirel.optimize.coupled_search import CoupledSolver
 from optirel.optimize.deadline import Deadline
 from optirel.optimize.discrete.menu_search import TooSlow
 from optirel.optimize.discrete.solvers import ExactSolver, MilpSolver
@@ -29,6 +30,7 @@ SOLVERS: dict[str, type[Solver]] = {
         ExactSolver,
         MilpSolver,
         EnumerationSolver,
+        CoupledSolver,
         GlobalSolver,
         SlsqpSolver,
         OptunaSolver,
@@ -54,10 +56,10 @@ def choose(problem: Problem, name: str = "auto") -> tuple[type[Solver], str]:
         return SOLVERS[name], "it was asked for"
     if problem.has_dependent_blocks:
         why = f"{problem.dependence}, so each design is worked out whole"
-        if problem.is_coupled and (reason := EnumerationSolver.refusal(problem)):
-            raise CannotCompute(
-                f"{why}, but {reason}. Offer fewer choices, or use --solver optuna."
-            )
+        if problem.is_coupled and (reason := CoupledSolver.refusal(problem)):
+            raise CannotCompute(f"{why}, but {reason}. Give each a list of values.")
+        if problem.is_coupled:
+            return CoupledSolver, why
         return OptunaSolver if EnumerationSolver.refusal(problem) else EnumerationSolver, why
     if not problem.variables:
         large = len(problem.blocks) > _LONG_SERIES or len(problem.limited) > _MANY_RESOURCES

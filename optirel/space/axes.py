@@ -150,18 +150,18 @@ class ListedChoice(Axis):
         """The first on offer, until one is chosen."""
         return dict(choice.own).get(self.key, self.offered[0])
 
-    def _at(self, choice: Choice, value: float) -> Choice:
+    def at(self, choice: Choice, value: float) -> Choice:
         return choice._replace(own=tuple((dict(choice.own) | {self.key: value}).items()))
 
     def ways(self, choice: Choice, needed: int) -> list[Choice]:
-        return [self._at(choice, value) for value in self.offered]
+        return [self.at(choice, value) for value in self.offered]
 
     def reported(self, choice: Choice) -> dict[str, Any]:
         return {self.key: self.value(choice)}
 
     def chosen(self, choice: Choice, keys: Keys) -> Choice:
         is_open = len(self.offered) > 1
-        return self._at(choice, keys[self.key] if is_open else self.offered[0])
+        return self.at(choice, keys[self.key] if is_open else self.offered[0])
 
 
 @dataclass(frozen=True)

@@ -89,6 +89,7 @@ class Problem:
     decides_on_mean: bool = False
     scenarios: Scenarios | None = None  # in a problem that is `averaged`
     refines: bool = False  # whether its means are taken by finer rules, until two agree
+    apart: Callable[[Filled], Filled] | None = None  # in place of coupling its blocks, for a search
 
     @cached_property
     def is_uncertain(self) -> bool:
@@ -232,7 +233,8 @@ class Problem:
     @cached_property
     def is_coupled(self) -> bool:
         """Whether some of its blocks share a store or crews."""
-        return any(axis.is_shared for block in self.blocks for axis in block.own_axes)
+        axes = (axis for block in self.blocks for axis in block.own_axes)
+        return not self.apart and any(axis.is_shared for axis in axes)
 
     @property
     def dependence(self) -> str:
@@ -363,7 +365,7 @@ class Problem:
 
     def filled(self, design: Design) -> Filled:
         whole = Assembly(self.blocks, self.structure, self.diagram)
-        return coupled(whole.filled(design.choices, design.values))
+        return (self.apart or coupled)(whole.filled(design.choices, design.values))
 
     def system(self, design: Design) -> Life:
         """Its time to first failure."""

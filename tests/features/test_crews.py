@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 import optirel
-from tests.features.support import exponential, weibull
+from tests.features.support import agrees_with_the_second_simulator, exponential, weibull
 from tests.features.test_stock import PUMP
 from tests.features.test_stock import by_brute_force as one_store
 
@@ -98,3 +98,41 @@ def test_crews_that_do_not_exist_are_named_with_the_nearest():
     keys = {"parts": {"p": PUMP}, "blocks": blocks, "crews": {"fitters": {}}, "system": "a"}
     with pytest.raises(optirel.InputError, match=r"blocks.a.crews: .*`fiters`.*`fitters`"):
         optirel.evaluate(optirel.Study(**keys))
+
+
+def test_the_second_simulator_agrees_on_a_shared_store_and_crews():
+    study = plant((2, 2), {"count": 1}).to_dict()
+    study["parts"] = {"p": study["parts"]["p"] | {"lead_time": 300, "stock": 1}}
+    study["blocks"]["b"] |= {"part": "p", "redundancy": "cold"}
+    result = optirel.evaluate(optirel.Study(**study), simulate=20_000).to_dict()
+    assert "method" not in result
+    assert agrees_with_the_second_simulator(result, "unavailability", "failure_frequency")
+
+
+@pytest.mark.slow
+def test_many_wearing_units_with_a_crew_each_are_estimated_as_if_independent():
+    life, renewal = weibull(1000, 3), {"time": 5}
+    part = {"life": life, "mttr": 50, "replacement": renewal}
+    blocks = {f"b{i}": {"part": "p", "replace_at": 700} for i in range(13)}
+    keys = {"parts": {"p": part}, "system": f"series({', '.join(blocks)})"}
+    apart = optirel.evaluate(optirel.Study(**keys, blocks=blocks))
+    blocks = {name: block | {"crews": "fitters"} for name, block in blocks.items()}
+    shared = optirel.evaluate(
+        optirel.Study(**keys, blocks=blocks, crews={"fitters": {"count": 13}})
+    )
+    assert shared.method == "simulation"
+    assert shared.unavailability == approx(apart.unavailability, rel=0.04)
+    assert shared.failure_frequency == approx(apart.failure_frequency, rel=0.04)
+    assert shared.downtime_by_cause["planned"] == approx(
+        apart.downtime_by_cause["planned"], rel=0.2
+    )
+
+
+def test_past_the_limit_of_designs_the_best_is_still_found_but_not_claimed(monkeypatch):
+    question = {"economics": {"horizon": 50_000, "downtime_cost": 4}, "minimize": "total_cost"}
+    study = plant(({"max": 3}, {"max": 3}), {"count": [1, 2], "running_cost": 0.002}, **question)
+    (proved,) = optirel.sweep(study).points
+    monkeypatch.setattr(optirel.limits, "COUPLED_DESIGNS", 5)
+    (found,) = optirel.sweep(study).points
+    assert (proved["status"], found["status"]) == ("optimal", "feasible")
+    assert found["design"] == proved["design"]

@@ -97,7 +97,8 @@ class _Run:
 
     @cached_property
     def opening(self) -> Assessment | None:
-        return self.first.at(self.checked.problem.goals[0])
+        problem = self.checked.problem  # if it is coupled, a first design may be slow to work out
+        return None if problem.is_coupled else self.first.at(problem.goals[0])
 
     def aim_at_frontier(self, problem: Problem, resource: str) -> None:
         self.checked = replace(self.checked, problem=problem)

@@ -1,7 +1,6 @@
 """Whatever the other solvers cannot take: a seeded optuna search, then a local polish."""
 
 import logging
-import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -9,14 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from optirel.base.borrowing import log_level
-from optirel.model.measures import named
 from optirel.optimize.continuous.polish import Coordinates, Polisher
 from optirel.optimize.deadline import Deadline
 from optirel.optimize.discrete.menu_problem import limits_of
 from optirel.optimize.local_search import search_nearby
 from optirel.optimize.menus.fillings import Fillings
 from optirel.optimize.menus.ledger import Ledger
-from optirel.optimize.solution import Solution, Solver, best_first
+from optirel.optimize.solution import Solution, Solver, best_first, excess, shortfall_first
 from optirel.space.assessment import Assessment, assess
 from optirel.space.axes import Choice, only
 from optirel.space.blocks import Block
@@ -51,7 +49,9 @@ class OptunaSolver(Solver):
             deadline.next_point()
             found = [*previous, *self.sample(goal, deadline)]
             if found:
-                found += self._polish(min(found, key=lambda one: _order(one, goal)), goal, deadline)
+                found += self._polish(
+                    min(found, key=lambda one: shortfall_first(one, goal)), goal, deadline
+                )
             previous = best_first(found, goal)
             yield Solution(
                 goal, "feasible" if previous else "unknown", previous, cut_short=deadline.expired
@@ -84,7 +84,7 @@ class OptunaSolver(Solver):
                 _suggest(trial, i, *pair) for i, pair in enumerate(zip(problem.blocks, sizes))
             )
             found.append(assess(problem, Design(tuple(choices), values)))
-            trial.set_constraint("goal", _excess(found[-1], goal))
+            trial.set_constraint("goal", excess(found[-1], goal))
             study.tell(trial, max(min(found[-1].rank[0], 1e300), -1e300))
         return found
 
@@ -109,7 +109,7 @@ class OptunaSolver(Solver):
 
         def is_better(choices: tuple[Choice, ...]) -> bool:
             tried = self._tuned(Design(choices, found[0].design.values), goal, deadline)
-            better = _order(tried, goal) < _order(found[0], goal)
+            better = shortfall_first(tried, goal) < shortfall_first(found[0], goal)
             found.insert(0 if better else len(found), tried)
             return better
 
@@ -140,19 +140,3 @@ def _suggest(trial: "Trial", index: int, block: Block, sizes: Sequence[int]) -> 
     if listed := block.counts.mixes:
         counts = [*listed[trial.suggest_int(f"mix {index}", 0, len(listed) - 1)]]
     return filling(block, tuple(counts), mode) or block.smallest
-
-
-def _excess(found: Assessment, goal: Goal) -> float:
-    """How far a design is from meeting the goal, as a sum of fractions; 0 if it does."""
-    if found.meets(goal):
-        return 0.0
-    over = [found.used[name] / (limit or 1e-9) - 1 for name, limit in goal.budget.items()]
-    ratios = {name: found.read(name) / target for name, target in goal.require.items()}
-    under = [
-        1 - ratio if named(name).more_is_better else ratio - 1 for name, ratio in ratios.items()
-    ]
-    return min(math.fsum(max(part, 0) for part in (*over, *under)), 1e300)
-
-
-def _order(found: Assessment, goal: Goal) -> tuple[float, ...]:
-    return (_excess(found, goal), *(-value for value in found.rank))
