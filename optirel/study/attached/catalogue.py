@@ -19,8 +19,7 @@ from optirel.tables.headers import Column, folded, is_number
 from optirel.tables.sheets import Row
 from optirel.tables.table import BLANKS, read_table
 
-_TIMED = {**DIMENSIONS, "mttr": "time"}
-_PRICES = ("cost", "repair_cost")
+_TIMED = DIMENSIONS | dict.fromkeys(titles.TIMES, "time")
 _YES, _NO = ("1", "yes", "y", "true", "x", "fitted"), ("0", "no", "n", "false")
 _ABSURD_HOURS = 168.0  # a mean life below this suggests a rate in FIT or FPMH
 _DISTS = {"exp": "exponential", "expon": "exponential", "gaussian": "normal"}
@@ -50,6 +49,9 @@ class Catalogue:
                 path, label, titles.layout_for(self.resources, True), sheet, encoding
             )
             optional = {*optional, "mttr"}
+        # A supplier's list has a lead time and a stock too, which are not those of a store.
+        if "mttr" in optional and any(c.title.startswith("lead_time") for c in table.every):
+            optional = {*optional, *titles.OF_A_STORE}
         self.table = table
         titles.assign(table, optional)
         self._unused_quantities = [] if counting else table.columns.pop("quantity", [])
@@ -136,6 +138,12 @@ class Catalogue:
         for meaning in ("reliability", "cost", "quantity", "error_factor", *OPTIONAL):
             if column := table.filled(row, meaning, ("",) if meaning == "cost" else BLANKS):
                 entry[meaning] = self._value(row, column, meaning, (*key, meaning))
+        for meaning in [one for one in titles.OF_A_REPLACEMENT if one in entry]:
+            inner = meaning.removeprefix("replacement_")
+            entry.setdefault("replacement", {})[inner] = entry.pop(meaning)
+            self.findings.elsewhere[(*key, "replacement", inner)] = self.findings.elsewhere[
+                (*key, meaning)
+            ]
         for resource in self.resources:
             if column := table.filled(row, f"uses {resource}"):
                 value = self._value(row, column, f"uses {resource}", (*key, "uses", resource))
@@ -205,9 +213,9 @@ class Catalogue:
         for beside, about in self._unit_columns.items():
             unit = self.table.text(row, beside)
             suits = {"time": units.is_usage, "rate": units.per}.get(
-                _TIMED.get(meaning) or "", money if meaning in _PRICES else physical
+                _TIMED.get(meaning) or "", money if meaning in titles.PRICES else physical
             )
-            counts = meaning in _TIMED or meaning in _PRICES or meaning.startswith("uses ")
+            counts = meaning in _TIMED or meaning in titles.PRICES or meaning.startswith("uses ")
             if unit.lower() in BLANKS or not counts:
                 continue
             if about == column or (
@@ -258,13 +266,13 @@ class Catalogue:
                 unit, titled = self._rate_units(value, unit, titled, column)
             if unit or titled:
                 self.units.setdefault(column.index, titled or unit)
-            if meaning == "running_cost":
+            if meaning in titles.PRICES_PER_TIME:
                 is_money = bool(money(unit))
                 amount = self._amount(value, unit, "", "cost") if is_money else value
                 return self._in_study_units(amount, titled if is_money else unit or titled, "rate")
             if meaning in _TIMED:
                 return self._in_study_units(value, unit or titled, meaning)
-            if meaning in _PRICES or meaning.startswith("uses ") or meaning == "capacity":
+            if meaning in titles.PRICES or meaning.startswith("uses ") or meaning == "capacity":
                 return self._amount(value, unit, titled, meaning)
             return self._plain(value, unit, titled, meaning)
         except InputError as error:
@@ -318,7 +326,7 @@ class Catalogue:
         return value * factor
 
     def _amount(self, value: float, unit: str, titled: str, meaning: str) -> float:
-        resource = "cost" if meaning in _PRICES else meaning.removeprefix("uses ")
+        resource = "cost" if meaning in titles.PRICES else meaning.removeprefix("uses ")
         own = self.scope.units
         if resource == "cost":
             titled = "" if titled.lower() in ("each", "net") else titled
@@ -367,6 +375,12 @@ class Catalogue:
             numeric = all(map(is_number, words - {*BLANKS}))
             if column.meaning == "running_cost":
                 why = "it counts only with `economics: {horizon: ...}`"
+            elif column.meaning in titles.OF_A_STORE and "mttr" in table.columns:
+                why = "if spares are ordered after each failure, title the wait `lead_time`"
+            elif column.meaning in titles.OF_A_REPLACEMENT and "mttr" in table.columns:
+                why = "it counts only in a block with `replace_at`"
+            elif column.meaning in (*titles.OF_A_STORE, *titles.OF_A_REPLACEMENT):
+                continue
             elif column.meaning in OPTIONAL and column.meaning != "capacity":
                 why = "repair is not asked about. Add `repair: true` to use it"
             elif column in self._unused_quantities and not words <= {"1", *BLANKS}:

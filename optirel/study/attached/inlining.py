@@ -15,6 +15,7 @@ from optirel.keys.findings import Findings, Key
 from optirel.keys.schema_errors import explain
 from optirel.keys.scope import Scope
 from optirel.result_types.terms import is_steady
+from optirel.study.attached import titles
 from optirel.study.attached.catalogue import Catalogue
 from optirel.study.building.blocks import part_names
 from optirel.study.building.parts import price_keys
@@ -73,6 +74,11 @@ def _listed(
         optional.append("capacity")
     if is_paid:
         optional.append("running_cost")
+    is_replaced = any(block.replace_at is not None for block in blocks)
+    has_a_store = any(part.lead_time is not None for part in study.parts.values())
+    optional += titles.OF_A_REPLACEMENT if is_replaced else ()
+    if repaired and (is_replaced or has_a_store or study.crews or any(b.buffer for b in blocks)):
+        optional += titles.OF_A_STORE
     path = _found(label, findings)
     counting = study.system is None
     catalogue = Catalogue(

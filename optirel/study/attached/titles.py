@@ -63,7 +63,19 @@ OPTIONAL = {
     "repair_cost": "cost per repair, cost of repair",
     "running_cost": "operating cost",
     "capacity": "",
+    "lead_time": "leadtime, delivery time",
+    "stock": "spares, spares in store, spares in stock, stock level",
+    "holding_cost": "storage cost",
+    "replacement_time": "overhaul time, planned replacement time",
+    "replacement_cost": "overhaul cost, planned replacement cost",
 }
+OF_A_STORE = ("lead_time", "stock", "holding_cost")
+OF_A_REPLACEMENT = ("replacement_time", "replacement_cost")
+TIMES = ("mttr", "lead_time", "replacement_time")
+PRICES, PRICES_PER_TIME = (
+    ("cost", "repair_cost", "replacement_cost"),
+    ("running_cost", "holding_cost"),
+)
 _OTHERS = {
     "dist": "distribution, life distribution",
     "reliability": "",
@@ -86,6 +98,7 @@ _ALSO = {
     "mttr": "restore",
     "repair_cost": "price",
     "running_cost": "annual yearly monthly weekly daily hourly",
+    "holding_cost": "annual yearly monthly weekly daily hourly",
     "cost": "net list purchase",
     "quantity": "qnty number no off used unit part item board",
     "capacity": "rated unit",
@@ -167,7 +180,7 @@ def known_words(meaning: str, column: Column) -> set[str]:
 
 def unit_in(column: Column, meaning: str) -> str:
     """The unit that the title gives its numbers, wherever in the title it stands."""
-    if meaning in ("rate", "running_cost", *DEVICE_RATES):
+    if meaning in ("rate", *PRICES_PER_TIME, *DEVICE_RATES):
         stated = column.unit if units.per(column.unit) else unit_within(column.title, units.per)
         span = stated or period(column.word) or period(folded(column.unit))
         if span and "%" not in span and re.search(r"%|\b(?:percent|pct)\b", column.title.lower()):
@@ -176,7 +189,7 @@ def unit_in(column: Column, meaning: str) -> str:
         return span if span and (stated or plain) else column.unit
     if column.unit:
         return column.unit
-    if DIMENSIONS.get(meaning) == "time" or meaning == "mttr":
+    if DIMENSIONS.get(meaning) == "time" or meaning in TIMES:
         return unit_within(column.title, units.is_usage)
     return unit_within(column.title, physical) if meaning.startswith("uses ") else ""
 
