@@ -2,6 +2,7 @@
 
 import random
 from collections import Counter
+from functools import partial
 from itertools import pairwise
 
 import surpyval
@@ -11,6 +12,7 @@ import optirel
 from benchmarks.common import STUDIES, afresh, heading, line, timed
 
 _HORIZON, _DOWNTIME = 87_600, 400
+_AVAILABLE = {"maximize": "availability"}
 NETWORKS = {
     "series": list(pairwise(["in", *(f"b{i}" for i in range(12)), "out"])),
     # Four columns of three, each block feeding two in the next column.
@@ -176,6 +178,51 @@ def replacement():
     )
 
 
+def crews():
+    heading("Six blocks in series with two shared crews, beside RePyability")
+    parts = dict([*figures(2).items()][:6])
+    parts = {name: (scale, 1, mttr, cost) for name, (scale, _, mttr, cost) in parts.items()}
+    edges, question = [*pairwise(["in", *parts, "out"])], {"crews": {"fitters": {"count": 2}}}
+    question["budget"] = {"cost": 1e6}
+    study = ours(edges, parts, block={"crews": "fitters"}, question=question | _AVAILABLE)
+    seconds, result = timed(lambda: optirel.sweep(afresh(study)), 3)
+    components = {
+        name: {
+            "reliability": surpyval.Exponential.from_params([1 / scale]),
+            "repairability": surpyval.Exponential.from_params([1 / mttr]),
+        }
+        for name, (scale, _, mttr, _) in parts.items()
+    }
+    peer, down = timed(
+        lambda: RepairableRBD(edges, components, repair_crews=2).mean_unavailability(), 3
+    )
+    error = abs(result.points[0]["unavailability"] / down - 1)
+    line(
+        f"differs by {error:.0e}; a whole sweep {seconds:.3f} s against {peer:.3f} s", error < 1e-8
+    )
+
+
+def stock():
+    """RePyability's units go on failing while the store is empty, so ours have spares enough."""
+    heading("The fill rate of a store, beside RePyability")
+    part = {"life": {"dist": "exponential", "mean": 100}, "mttr": 1e-3, "lead_time": 300}
+    block = {"part": "p", "units": 15, "redundancy": "cold"}
+    study = optirel.Study(
+        parts={"p": part | {"stock": 7, "cost": 1}},
+        blocks={"b": block},
+        system="b",
+        budget={"cost": 99},
+        **_AVAILABLE,
+    )
+    seconds, result = timed(lambda: optirel.sweep(afresh(study)), 3)
+    pump = {"reliability": surpyval.Exponential.from_params([0.01]), "repairability": "instant"}
+    rbd = partial(RepairableRBD, [("in", "b"), ("b", "out")], {"b": pump})
+    peer, found = timed(lambda: rbd().spares_stock(300.0, fill_rate=0.95)["b"], 3)
+    error = abs(result.points[0]["stores"]["p"]["fill_rate"] / found.fill_rate - 1)
+    text = f"differs by {error:.0e}; a whole sweep {seconds:.3f} s against {peer:.3f} s"
+    line(text, found.stock == 7 and error < 1e-4)
+
+
 if __name__ == "__main__":
     agreement()
     most_available()
@@ -185,3 +232,5 @@ if __name__ == "__main__":
         for limit in (4, None):
             allocation(network, limit)
     replacement()
+    crews()
+    stock()

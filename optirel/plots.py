@@ -22,6 +22,7 @@ __all__ = [
     "output_levels",
     "probability",
     "reliability",
+    "replacement_age",
     "robustness",
     "sawtooth",
     "spend",
@@ -88,3 +89,4 @@ total_cost = _plot(
 )
 what_if = _plot("what_if", "Each design's line along the one varied number, and where they cross.")
 decision_map = _plot("decision_map", "The plane of two varied numbers, coloured by the winner.")
+replacement_age = _plot("replacement_age", "The total cost against the age at replacement.")

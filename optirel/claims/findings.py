@@ -8,6 +8,7 @@ from typing import Any
 from optirel.base.prose import number
 from optirel.claims import choice, figures, margins, modes, rivals, spares, unknowns
 from optirel.claims.claim import Claim, beats, worth
+from optirel.claims.plan import plan
 from optirel.model.measures.readouts import FAILURES, Shares
 from optirel.result_types.common import DesignData
 from optirel.result_types.evaluation import Evaluation
@@ -160,7 +161,7 @@ def _of_a_sweep(result: AnySweep, review: Review | None) -> Findings:
     if least and least["total_cost"] < judged(point)["total_cost"] * (1 - 1e-9):
         is_named = result["recommended"]["why"] == "named"
         found.grounds += [] if is_named else [choice.CheaperInAll(result, point, least)]
-    found.grounds += [*_about(terms, point), choice.Standing(point)]
+    found.grounds += [*plan(terms, point), *_about(terms, point), choice.Standing(point)]
     if (
         review is None and len(rival_points(result)) > 1 and not is_frontiers(result)
     ):  # a review has a table for these

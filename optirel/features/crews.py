@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
-from optirel.errors import InputError, suggest
+from optirel.errors import suggest
 from optirel.features.feature import Feature, Reader, check_is_repaired, long_run_means, sharing
 from optirel.keys.fields import (
     BY_FORM,
@@ -21,6 +21,7 @@ from optirel.keys.fields import (
     Number,
     Section,
     UnitRange,
+    counts_in,
     key,
 )
 from optirel.model.blocks import traits
@@ -101,17 +102,6 @@ class _Count(ListedChoice):
         return not count or keys.get("crews", {}).get(self.crews.name, count) == count
 
 
-def _counts(written: Any) -> tuple[int, ...]:
-    if not isinstance(written, UnitRange):
-        return tuple(sorted({*written})) if isinstance(written, list) else (written,)
-    if (
-        written.max is None
-        or not 0 < (least := 1 if written.min is None else written.min) <= written.max
-    ):
-        raise InputError("give a `max`, and no `min` below 1 or above that.")
-    return tuple(range(least, written.max + 1))
-
-
 class SharedCrews(Feature):
     study_keys, filling_keys = StudyKeys, FillingKeys
 
@@ -145,7 +135,7 @@ class SharedCrews(Feature):
 
     def figures(self, problem: Problem, design: Design) -> dict[str, Any]:
         found: dict[str, CrewsData] = {}
-        for block, choice, means_of in long_run_means(problem, design):
+        for block, choice, means_of in long_run_means(problem, design, _Count):
             for name in block.reported(choice).get("crews", ()):
                 repairs = (means := means_of()).get((REPAIRS, name)) or math.inf
                 wait = means.get((CREW, name), 0.0) / repairs  # Little's law
@@ -168,7 +158,7 @@ def _serving(
     problem: Problem, name: str, written: CrewKeys, holders: list[Block], reader: Reader
 ) -> Problem:
     owners = [block for block in holders if not (block.counts.optional or block.pinned)]
-    owner, counts = sharing(problem, holders, owners, "a crew"), _counts(written.count)
+    owner, counts = sharing(problem, holders, owners, "a crew"), counts_in(written.count, 1)
     cost = reader.amount(written.running_cost, "crews", name, "running_cost", dimension="rate")
     if cost and not (problem.economics and problem.economics.worth):
         message = f"it cannot affect the answer here. {NEEDS_A_HORIZON}."

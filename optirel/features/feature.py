@@ -15,6 +15,7 @@ from optirel.keys.scope import NOT_NEGATIVE, Dimension, Rule, Scope
 from optirel.model.blocks.method import BlockModel, Curve
 from optirel.model.lives.template import LifeTemplate
 from optirel.result_types.common import DesignData, FillingData, StudyData
+from optirel.result_types.review import Review
 from optirel.space.axes import Axis, Choice, ListedChoice
 from optirel.space.blocks import Block, Part
 from optirel.space.problem import Design, Problem
@@ -130,6 +131,10 @@ class Feature:
         """Its keys among a design's figures."""
         return {}
 
+    def reviewed(self, problem: Problem, design: Design) -> Review:
+        """Its keys in the review of a design, for the report's figures and tables."""
+        return {}
+
     def read_filling(self, keys: dict[str, Any], block: Block, scope: Scope) -> dict[str, Any]:
         """The keys of a block in a user's own design, with its own put as a result has them."""
         return keys
@@ -194,8 +199,15 @@ def sharing(
     return owners[0]
 
 
-def long_run_means(problem: Problem, design: Design) -> Iterator[tuple[Block, Choice, Means]]:
-    """Each repaired block of the design, with a function for the means of its rules' gauges."""
+def long_run_means(
+    problem: Problem, design: Design, kind: type[Axis] = Axis
+) -> Iterator[tuple[Block, Choice, Means]]:
+    """Each repaired block of the design, with a function for the means of its rules' gauges.
+
+    There are none unless some block has an axis of this `kind`.
+    """
+    if not any(isinstance(axis, kind) for block in problem.every_block for axis in block.own_axes):
+        return
     outer = dict(zip((block.name for block in problem.blocks), problem.filled(design).blocks))
     for block, choice, _ in problem.placed(design):
         own = outer.get(block.name) or block.arrangement(choice, design.values)

@@ -4,12 +4,13 @@ import math
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from itertools import compress
+from itertools import compress, islice
 from typing import Annotated, Any
 
 import numpy as np
 
 from optirel.base.arrays import Array
+from optirel.cost.lifetime import TOTAL_COST
 from optirel.errors import InputError
 from optirel.features.feature import Feature, Reader, check_is_offered, check_is_repaired
 from optirel.keys.fields import (
@@ -41,15 +42,20 @@ from optirel.model.blocks.records import AgeReplacement, Renewal
 from optirel.model.lives.life import Life
 from optirel.model.lives.template import Values
 from optirel.model.lives.timer import Timer
+from optirel.model.measures import Availability
 from optirel.model.quadrature.intervals import across
 from optirel.model.summaries import breaks_of
 from optirel.result_types.common import FillingData
+from optirel.result_types.review import ByAge, Review
+from optirel.space.assessment import assess, is_estimate
 from optirel.space.axes import Axis, Choice, Keys, ListedChoice
 from optirel.space.blocks import Block, Part
+from optirel.space.problem import Design, Goal, Problem
 
 NEVER = "never"
 _INSTANT = 1e-9  # of the age: how long a simulation takes for a replacement that takes no time
 _MOST_AGES = 100
+_MOST_CURVES, _STEPS, _MOST_SIMULATED = 3, 30, 5  # in the figure: blocks, and the ages of each
 
 
 class ReplacementKeys(Section):
@@ -214,6 +220,41 @@ def _ages(written: Any, scope: Scope) -> list[float]:
     return stepped(first, last, step)
 
 
+def _by_age(problem: Problem, design: Design, place: int, axis: _Ages) -> ByAge:
+    """At the ages on offer; and between them too, unless each would take a simulation."""
+    figure = TOTAL_COST if problem.economics and problem.economics.worth else "unavailability"
+    objective = TOTAL_COST if figure == TOTAL_COST else Availability.name
+    asked = replace(problem, objective=objective, minimising=figure == TOTAL_COST, goals=(Goal(),))
+
+    def at(age: float) -> Design:
+        choices = [*design.choices]
+        choices[place] = axis.at(choices[place], age)
+        return replace(design, choices=tuple(choices))
+
+    def value(age: float) -> float:
+        found = assess(asked, at(age))
+        return found.value if asked.minimising else found.unavailability or 0.0
+
+    ages = offered = [age for age in axis.offered if age < math.inf]
+    chosen = axis.value(design.choices[place])
+    if is_simulated := is_estimate(asked, at(offered[0])):
+        nearest = sorted(offered, key=lambda age: abs(age - min(chosen, ages[-1])))
+        ages = offered = sorted(nearest[:_MOST_SIMULATED])
+        ages = ages if ages[1:] else [ages[0] / 2, ages[0], 1.5 * ages[0]]
+    else:
+        ages = sorted({*offered, *np.geomspace(offered[0] / 3, 2 * offered[-1], _STEPS).tolist()})
+    return {
+        "block": problem.blocks[place].name,
+        "figure": figure,
+        "is_simulated": is_simulated,
+        "ages": ages,
+        "values": [*map(value, ages)],
+        "offered": offered,
+        "chosen": chosen if chosen < math.inf else None,
+        "never": value(math.inf),
+    }
+
+
 class PlannedReplacement(Feature):
     part_keys, block_keys, filling_keys = PartKeys, BlockKeys, FillingKeys
 
@@ -252,6 +293,17 @@ class PlannedReplacement(Feature):
                     )
             return [_Ages("replace_at", tuple(ages), tuple(renewals))]
         raise InputError([])
+
+    def reviewed(self, problem: Problem, design: Design) -> Review:
+        each = (
+            _by_age(problem, design, place, axis)
+            for place, (block, choice) in enumerate(zip(problem.blocks, design.choices))
+            for axis in block.own_axes
+            if isinstance(axis, _Ages) and axis.offered[0] < math.inf
+            if any(compress(axis.renewals, choice.counts)) and problem.has_availability
+        )
+        curves = [*islice(each, _MOST_CURVES)]
+        return {"by_age": curves} if curves else {}
 
     def read_filling(self, keys: dict[str, Any], block: Block, scope: Scope) -> dict[str, Any]:
         if "replace_at" not in keys:

@@ -1,5 +1,6 @@
 """Spares that wait, warm or cold: their modes, each from its own keys or else from the block's."""
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import Annotated, Any, Literal, TypeAlias
 
@@ -36,6 +37,7 @@ from optirel.model.lives.fixed import Fixed
 from optirel.result_types.common import FillingData
 from optirel.space.axes import Mode, Modes
 from optirel.space.blocks import Block
+from optirel.space.problem import Problem
 
 _ROUNDING = 1e-12  # so that 60 s is ridden through in 1 min
 _NAMES = ("hot", "warm", "cold")
@@ -45,6 +47,8 @@ _NEEDS_A_SPARE = (
 _WAITS = "redundancy=warm,cold"  # as a hint's condition
 
 ModeName: TypeAlias = Annotated[Literal["hot", "active", "warm", "cold"], BeforeValidator(folded)]
+
+_STANDS_BY = re.compile("generator|genset|diesel|standby|back-?up", re.IGNORECASE)
 
 
 class Switch(Section):
@@ -172,6 +176,24 @@ class WaitingSpares(Feature):
         if "active" in filled and (mode != "hot" or isinstance(stated, dict)):
             kept["active"] = filled["active"]
         return kept
+
+    def completed(self, problem: Problem, study: Any, reader: Reader) -> Problem:
+        """A name is all that tells a standby generator from a pump that is meant to run."""
+        named = (
+            (place, block)
+            for place, block in enumerate(problem.blocks)
+            if block.is_restored
+            and _STANDS_BY.search(" ".join([block.name, *(p.name for p in block.parts)]))
+        )
+        for place, block in named:
+            if place not in problem.diagram.vital([]) | problem.diagram.irrelevant:
+                reader.findings.warn(
+                    ("system",),
+                    f"`{block.name}` backs other blocks up, but counts as running all the time. If "
+                    "it waits until it is needed, put it in one block with what it backs up: "
+                    "`part: {mains: 1, generator: 2}`, `redundancy: cold` and `fail_back: true`.",
+                )
+        return problem
 
     def assumptions(self, block: Block) -> Iterator[str]:
         if not block.can_spare:

@@ -25,7 +25,7 @@ from optirel.keys.fields import (
     Section,
     Size,
     Sizes,
-    UnitRange,
+    counts_in,
     key,
 )
 from optirel.keys.scope import POSITIVE
@@ -190,7 +190,7 @@ class _Stock(ListedChoice):
         """One more spare, of the part that one more unit would be."""
         if (count := self.count(choice)) is None or any(choice.counts[self.place + 1 :]):
             return {}
-        return {"spare_in_store": self._at(choice, count + 1)}
+        return {"spare_in_store": self.at(choice, count + 1)}
 
     def bought(self, choice: Choice) -> list[tuple[str, Prices, int]]:
         count = self.count(choice)
@@ -202,7 +202,9 @@ class _Stock(ListedChoice):
         others = [one for one in block.policies if not isinstance(one, Stores)]
         known = (one.by_group for one in block.policies if isinstance(one, Stores))
         stores = [*next(known, [None] * len(block.groups))]
-        stores[self.group(choice)] = replace(self.store, stock=self.count(choice) or 0)
+        stock = self.count(choice) or 0
+        holding = self.store.holding_cost if stock else 0.0
+        stores[self.group(choice)] = replace(self.store, stock=stock, holding_cost=holding)
         return replace(block, policies=(*others, _Stocked(tuple(stores))))
 
     def reported(self, choice: Choice) -> dict[str, Any]:
@@ -220,11 +222,7 @@ class _Stock(ListedChoice):
 
 
 def _stocks(written: Any) -> tuple[int, ...]:
-    if isinstance(written, UnitRange):
-        if written.max is None or written.max < (written.min or 0):
-            raise InputError("give a `max`, which is no less than the `min`.")
-        written = [*range(written.min or 0, written.max + 1)]
-    stocks = tuple(sorted({*written})) if isinstance(written, list) else (written,)
+    stocks = counts_in(written, 0)
     if stocks[-1] > _MOST_STOCK:
         raise InputError(f"a store holds at most {_MOST_STOCK} spares. Lower it.")
     return stocks
@@ -282,7 +280,7 @@ class SparesInStore(Feature):
 
     def figures(self, problem: Problem, design: Design) -> dict[str, Any]:
         stores: dict[str, StoreData] = {}
-        for block, choice, means_of in long_run_means(problem, design):
+        for block, choice, means_of in long_run_means(problem, design, _Stock):
             for axis in block.own_axes:
                 if isinstance(axis, _Stock) and axis.count(choice) is not None:
                     name = axis.store.shared_as or axis.group(choice)

@@ -156,6 +156,16 @@ Sizes: TypeAlias = Annotated[
 ]
 
 
+def counts_in(written: int | list[int] | UnitRange, least: int) -> tuple[int, ...]:
+    """Of a count, a list or a range, rising. A range with no `min` starts at `least`."""
+    if not isinstance(written, UnitRange):
+        return tuple(sorted({*written})) if isinstance(written, list) else (written,)
+    first = least if written.min is None else written.min
+    if written.max is None or not least <= first <= written.max:
+        raise InputError(f"give a `max`, and no `min` below {least} or above that.")
+    return tuple(range(first, written.max + 1))
+
+
 class Steps(Section):
     """A sweep, with both ends included."""
 

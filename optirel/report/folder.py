@@ -24,7 +24,7 @@ _OF_A_SWEEP: tuple[str, ...] = (
     "sawtooth",
     "trips",
 )
-_OF_A_SWEEP += ("what_if", "decision_map")
+_OF_A_SWEEP += ("what_if", "decision_map", "replacement_age")
 _OF_A_DESIGN: tuple[str, ...] = (
     "diagram",
     "reliability",
@@ -35,6 +35,7 @@ _OF_A_DESIGN: tuple[str, ...] = (
     "robustness",
 )
 _OF_A_DESIGN += ("downtime", "sawtooth", "output_levels", "lost_output", "what_if", "decision_map")
+_OF_A_DESIGN += ("replacement_age",)
 # For each kind of result, the tables and the figures that it may have.
 _CONTENTS = {
     "sweep": (("frontier", "options", "runners_up", "bill", "variations"), _OF_A_SWEEP),

@@ -21,6 +21,7 @@ from optirel.report.figures import (
     labels,
     life_data,
     lifetime,
+    maintenance,
     safety,
     style,
     what_if,
@@ -31,6 +32,11 @@ from optirel.result_types.kinds import AnyResult, is_sweep, recommended_point
 from optirel.result_types.review import Review
 from optirel.result_types.sweep import design_of
 
+# By the key of a review that holds its data: a figure's name, and what draws it.
+_OF_FEATURES: dict[str, tuple[str, Callable[..., None]]] = {
+    "sawtooth": ("sawtooth", lifetime.sawtooth),
+    "by_age": ("replacement_age", maintenance.replacement_age),
+}
 _DPI = 160
 _WRITER_OPTIONS: dict[str, Any] = {"png": {"pil_kwargs": {"compress_level": 3}}}
 _UNDATED: dict[str, dict[str, Any]] = {
@@ -165,8 +171,9 @@ def pictures(result: AnyResult, review: Review) -> dict[str, Picture]:
         found["what_if"] = Picture(partial(what_if.one_path, result=result, review=review))
     elif len(varied) == 2:
         found["decision_map"] = Picture(partial(what_if.two_paths, result=result))
-    if "sawtooth" in review:
-        found["sawtooth"] = Picture(partial(lifetime.sawtooth, result=result, review=review))
+    for key, (name, draw) in _OF_FEATURES.items():
+        if key in review:
+            found[name] = Picture(partial(draw, result=result, review=review))
     if (
         "design" in review
         and block_diagram.box_count(result, review["design"]) <= block_diagram.MOST_BOXES

@@ -20,6 +20,7 @@ _DESCRIPTIONS = {
     "trips": "The PFD against the time between spurious trips, for the designs considered",
     "sawtooth": "The unavailability between proof tests",
     "total_cost": "The total cost of designs along the frontier, by kind",
+    "replacement_age": "The total cost against the age at which units are replaced",
     "gains": "The gain from one more warm or cold unit in each block",
     "tornado": "The objective with each part's life shorter and longer",
     "robustness": "The margin on the failure probability, against time",

@@ -55,6 +55,8 @@ def main_figure(result: StudyResult, review: Review, gallery: Mapping[str, Pictu
     ]
     if is_sweep(result) and not result["recommended"]:
         return None
+    if is_sweep(result) and len(points_of(result)) == 1 and "frontier" not in review:
+        wanted.insert(0, "total_cost")  # since its frontier would be one dot
     return next((name for name in (*wanted, "reliability", "diagram") if name in gallery), None)
 
 
@@ -78,7 +80,7 @@ def page(result: StudyResult, review: Review, gallery: Mapping[str, Picture]) ->
         grounds=grounds,
         first=_filled([table, figure]),
         caption=caption(TradeOff(result, review))
-        if name and is_sweep(result) and not is_map(result)
+        if name == "frontier" and is_sweep(result) and not is_map(result)
         else "",
         changes=changes[:MOST_REVERSALS],
         asks="What would change the decision" if is_sweep(result) else "What it depends on",

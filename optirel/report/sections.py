@@ -83,6 +83,7 @@ class Sections:
             self._short(review_tables.bill_table(result, review["bill"])),
             self._figures("total_cost")
             or design_tables.costs_table(result, self.found.get("costs", {})),
+            self._figures("replacement_age"),
             *map(self._short, design_tables.maintenance_tables(result, self.found)),
             *intervals_table(self.found, 4),
         ]

@@ -109,7 +109,21 @@ class Lines(TypedDict):
     lines: list[DesignLine]
 
 
+class ByAge(TypedDict):
+    """The design's total cost, or else its unavailability, by one block's age at replacement."""
+
+    block: str
+    figure: str
+    is_simulated: bool
+    ages: list[float]
+    values: list[float]
+    offered: list[float]
+    chosen: float | None
+    never: float  # the value with no planned replacement
+
+
 class Review(TypedDict, total=False):
+    by_age: list[ByAge]
     steps: dict[str, list[Candidate]]  # the exact frontier of each line; "" names the only one
     cheapest: Candidate  # of all the designs that work
     lines: Lines

@@ -27,6 +27,7 @@ from optirel.analysis.uncertainty import run as uncertainty
 from optirel.base import progress
 from optirel.base.forking import side_by_side
 from optirel.errors import CannotCompute
+from optirel.features.registry import features
 from optirel.model.blocks.method import Curve
 from optirel.model.causes import Causes
 from optirel.model.first_failure import is_given_unasked
@@ -101,6 +102,7 @@ def review(result: StudyResult, seconds: float, allowed: float = math.inf) -> Re
         partial(_modes_and_independence, problem, design, part),
         partial(_causes_and_rivals, result, problem, design, part),
         partial(_varied_numbers, result, part),
+        partial(_of_features, replace(checked.problem, decides_on_mean=False), design, part),
     ]
     if point and is_sweep(result):
         jobs.append(partial(_exact_frontier, result, seconds))
@@ -165,6 +167,14 @@ def _causes_and_rivals(
     found = _causes(problem, design, part)
     if is_sweep(result) and "spurious_trip_rate" in found.get("long_run", ()):
         found["considered"] = considered(result, problem, design)
+    return found
+
+
+def _of_features(problem: Problem, design: Design, part: _Optional) -> Review:
+    found = Review()
+    for feature in features():
+        with part("the design's own figures"):
+            found |= feature.reviewed(problem, design)
     return found
 
 
