@@ -262,7 +262,8 @@ def plain(value: Any) -> Any:
         return value
     if isinstance(value, BaseModel):
         given = value.model_fields_set
-        stated = ((k, v) for k, v in vars(value).items() if k in given and v is not None)
+        every = vars(value) | (value.model_extra or {})
+        stated = ((k, v) for k, v in every.items() if k in given and v is not None)
         return {"from" if k == "start" else k: plain(v) for k, v in stated}
     if isinstance(value, Mapping):
         return {key: plain(inner) for key, inner in value.items()}
