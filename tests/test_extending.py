@@ -144,7 +144,9 @@ def test_the_milp_says_why_it_cannot_take_the_new_measure_and_the_report_names_i
 
 def test_the_optimiser_names_no_measure():
     named = re.compile(r"mttf|reliability|availability|pfd|b.?life|\bb10", re.IGNORECASE)
-    for path in (ROOT / "optirel/optimize").rglob("*.py"):
+    # The search for a SIL is the one that serves a single kind of study.
+    general = (ROOT / "optirel/optimize").rglob("*.py")
+    for path in (one for one in general if one.name != "safety_search.py"):
         assert not named.search(ast.unparse(ast.parse(path.read_text("utf-8")))), path
 
 

@@ -165,3 +165,10 @@ def test_a_shared_load_gives_its_closed_form():
     # With r fans running, the next fails at the rate r (2/r)² per 1,000 h.
     for result in swept_and_saved("1-load-sharing"):
         assert [point["value"] for point in result.points] == approx([500, 1250, 2250])
+
+
+def test_a_sil_target_is_stored_with_what_limits_it():
+    # Type A with a safe fraction of 2/3 allows SIL 2 alone, and SIL 3 with one spare.
+    for result in swept_and_saved("1-safety"):
+        assert [(p["value"], p["sil_achieved"]) for p in result.points] == [(10, 2), (20, 3)]
+        assert result.points[0]["pfh"] == approx(1e-6, rel=1e-3)

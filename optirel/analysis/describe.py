@@ -210,13 +210,17 @@ def lifetime(problem: Problem, found: Assessment) -> Lifetime:
     return data
 
 
-def own_figures(problem: Problem, design: Design) -> Lifetime:
+def own_figures(problem: Problem, design: Design, is_a_rival: bool = False) -> Lifetime:
     """Those that the features add, as far as they can be had."""
     found: Any = {}
-    for feature in features():
+    for feature in (one for one in features() if one.figures_for_rivals or not is_a_rival):
         with suppress(CannotCompute):
             found |= feature.figures(problem, design)
     return found
+
+
+def own_warnings(problem: Problem, design: Design) -> list[str]:
+    return [warning for feature in features() for warning in feature.warnings(problem, design)]
 
 
 def spend(problem: Problem, design: Design) -> dict[str, dict[str, float]]:

@@ -72,7 +72,7 @@ def study_with(
         }
     if lean or option or "assemblies" in shape:
         _prune(study, shape)
-    ages = any(part.keys() & {"life", "lambda_du"} for part in study["parts"].values())
+    ages = any(part.keys() & {"life", "lambda_du", "lambda_d"} for part in study["parts"].values())
     if not (is_chance(result["measure"]) or ages):
         del study["maximize"]  # what is left has no life to measure
     return study

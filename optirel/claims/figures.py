@@ -11,19 +11,19 @@ from optirel.result_types.readings import Reading, Unit, is_below_the_bands, sil
 from optirel.result_types.sweep import Found, judged
 from optirel.result_types.terms import Terms
 
-_ROUGH = Unit.PFD, Unit.NUMBER, Unit.SHARE  # of which a sentence gives three digits
+_ROUGH = Unit.PFD, Unit.PFH, Unit.NUMBER, Unit.SHARE  # of which a sentence gives three digits
 
 
 def gives(terms: Terms, found: Found) -> str:
     """Its main figure, as its field says it."""
     main = terms.main(judged(found))
-    count = 2 if main.unit in (Unit.PFD, Unit.SHARE) else 4
+    count = 2 if main.unit in (Unit.PFD, Unit.PFH, Unit.SHARE) else 4
     return main.phrase(count) + (" on average" if "on_average" in found else "")
 
 
 def in_full(terms: Terms, found: Found) -> str:
     """All of its figures, as one phrase."""
-    each = [one for one in terms.readings(judged(found)) if one.unit is not Unit.SIL_BAND]
+    each = [one for one in terms.readings(judged(found)) if not one.is_level]
     phrases = [one.phrase(3 if one.unit in _ROUGH else 4) for one in each]
     return joined(phrases) + (", on average" if "on_average" in found else "")
 

@@ -9,6 +9,7 @@ from optirel.base.prose import number
 from optirel.claims import choice, figures, margins, modes, rivals, spares, unknowns
 from optirel.claims.claim import Claim, beats, worth
 from optirel.claims.plan import plan
+from optirel.claims.safety import Achieves
 from optirel.model.measures.readouts import FAILURES, Shares
 from optirel.result_types.common import DesignData
 from optirel.result_types.evaluation import Evaluation
@@ -83,7 +84,9 @@ def leans_on(review: Review) -> list[Claim]:
 
 def _about(terms: Terms, found: Found) -> Iterator[Claim]:
     """What qualifies the figures of one design."""
-    for reading in terms.readings(judged(found)):
+    if "sil_achieved" in found:
+        yield Achieves(found)
+    for reading in terms.readings(judged(found)) if "sil_achieved" not in found else ():
         if reading.unit is Unit.SIL_BAND:
             yield figures.Band(found["design"], reading.value)
     if "method" in found:

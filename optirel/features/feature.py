@@ -12,6 +12,7 @@ from optirel.errors import InputError
 from optirel.keys.fields import Section
 from optirel.keys.findings import Findings, Key
 from optirel.keys.scope import NOT_NEGATIVE, Dimension, Rule, Scope
+from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.blocks.method import BlockModel, Curve
 from optirel.model.lives.template import LifeTemplate
 from optirel.result_types.common import DesignData, FillingData, StudyData
@@ -98,6 +99,7 @@ class Feature:
     filling_keys: ClassVar[type[Section] | None] = None  # by which a design states its choices
     defining_keys: ClassVar[tuple[str, ...]] = ()  # without which there is nothing to build
     methods: ClassVar[tuple[BlockModel, ...]] = ()  # of its own, which are tried before the others
+    figures_for_rivals: ClassVar[bool] = False  # whether its `figures` are quick enough for those
 
     def read_block(self, written: Any, reader: Reader) -> dict[str, Any]:
         """The fields of `Block` that its keys set. Those under `own_axes` are added to others'."""
@@ -130,6 +132,14 @@ class Feature:
     def figures(self, problem: Problem, design: Design) -> dict[str, Any]:
         """Its keys among a design's figures."""
         return {}
+
+    def of_block(self, problem: Problem, block: Arrangement) -> dict[str, Any]:
+        """Its keys among a block's figures, in an evaluation."""
+        return {}
+
+    def warnings(self, problem: Problem, design: Design) -> Iterator[str]:
+        """About a design that is reported."""
+        return iter(())
 
     def reviewed(self, problem: Problem, design: Design) -> Review:
         """Its keys in the review of a design, for the report's figures and tables."""

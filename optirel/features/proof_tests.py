@@ -1,4 +1,4 @@
-"""Proof tests, which find hidden failures; and the three rates of a safety device."""
+"""Proof tests, which find hidden failures."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -15,7 +15,6 @@ from optirel.keys.fields import (
     MONEY,
     NEEDS_A_HORIZON,
     ONE,
-    RATE,
     SHARE,
     TIME,
     Hint,
@@ -24,13 +23,10 @@ from optirel.keys.fields import (
     key,
 )
 from optirel.keys.findings import Findings, Key
-from optirel.keys.scope import FRACTION, NOT_NEGATIVE, POSITIVE, Rule, Scope
-from optirel.model.lives.fixed import Fixed
-from optirel.model.lives.template import LifeTemplate
-from optirel.model.lives.weibull import Weibull
+from optirel.keys.scope import FRACTION, POSITIVE, Rule, Scope
 from optirel.result_types.common import FillingData
 from optirel.space.axes import Partial, ProofTests
-from optirel.space.blocks import Block, Part, Rates
+from optirel.space.blocks import Block
 
 _FREE = Formula(0.0)
 _TESTED = ("test_interval",)  # as a hint's condition
@@ -39,25 +35,6 @@ _WITHIN = Rule(
     "a partial test finds only what a proof test does: `test_coverage` less this"
     " cannot be negative",
 )
-
-
-class PartKeys(Section):
-    lambda_du: Number | None = key(
-        "A safety device's rate of dangerous undetected failures.",
-        hint=Hint("λ DU", RATE, ("!life", "!reliability", "!system")),
-    )
-    lambda_dd: Number | None = key(
-        "Its rate of dangerous detected failures. It needs an `mttr`.",
-        hint=Hint("λ DD", RATE, ("lambda_du|lambda_s",)),
-    )
-    lambda_s: Number | None = key(
-        "Its rate of safe failures, which trip it. It needs an `mttr`.",
-        hint=Hint("λ S", RATE, ("lambda_du|lambda_dd",)),
-    )
-
-    @property
-    def has_rates(self) -> bool:
-        return any(rate is not None for rate in (self.lambda_du, self.lambda_dd, self.lambda_s))
 
 
 class PartialTest(Section):
@@ -105,29 +82,7 @@ class FillingKeys(Section):
 
 
 class ProofTesting(Feature):
-    part_keys, block_keys, filling_keys = PartKeys, BlockKeys, FillingKeys
-    defining_keys = tuple(PartKeys.model_fields)
-
-    def read_part(self, part: Part, written: Any, reader: Reader) -> Part:
-        """A device's life is to an undetected failure. Its `mttr` is for the other two kinds."""
-        if not written.has_rates:
-            return part
-        hidden, detected, safe = _read_rates(written, reader)
-        life = LifeTemplate(Fixed, (Formula(1.0),))
-        if hidden.tree:
-            life = LifeTemplate(Weibull, (Formula(combine("/", 1.0, hidden.tree)),))
-        elif written.lambda_du is None:
-            reader.findings.warn(
-                reader.key,
-                "it has no `lambda_du`, so none of its failures stays hidden. Add it, with 0 if "
-                "that is meant.",
-            )
-        revealed = None
-        if detected.tree or safe.tree:
-            if not part.mttr:
-                raise InputError("`lambda_dd` and `lambda_s` need a time to repair. Add `mttr`.")
-            revealed = Rates(detected, safe, part.mttr)
-        return replace(part, life=life, mttr=None, rates=revealed, is_device=True)
+    block_keys, filling_keys = BlockKeys, FillingKeys
 
     def read_block(self, written: BlockKeys, reader: Reader) -> dict[str, Any]:
         if written.test_interval is None:
@@ -153,12 +108,6 @@ class ProofTesting(Feature):
         return written
 
     def assumptions(self, block: Block) -> Iterator[str]:
-        if any(part.rates for part in block.parts):
-            yield (
-                "a detected failure leaves its unit unable to act, and a safe one leaves it "
-                "tripped, "
-                "until it is repaired; the vote is not changed meanwhile"
-            )
         if tests := block.tests:
             unused = any(part.mttr for inner in block.within for part in inner.parts)
             effect = "leaves every unit as new"
@@ -180,18 +129,6 @@ class ProofTesting(Feature):
     def rests_on(self, blocks: Sequence[Block]) -> Iterator[str]:
         if coverages := {block.tests.coverage.tree for block in blocks if block.tests}:
             yield "perfect proof tests" if coverages == {1} else "the stated test coverage"
-
-
-def _read_rates(written: PartKeys, reader: Reader) -> list[Formula]:
-    """Undetected, detected and safe. One that a variable moves must stay above 0."""
-    rates, scope = [], reader.scope
-    for name in PartKeys.model_fields:
-        with reader.findings.at(*reader.key, name):
-            formula = scope.formula(getattr(written, name) or 0.0, "rate")
-            rates.append(scope.checked(formula, POSITIVE if formula.names else NOT_NEGATIVE))
-    if len(rates) < len(PartKeys.model_fields):
-        raise InputError([])
-    return rates
 
 
 def _read_tests(written: BlockKeys, reader: Reader) -> ProofTests:

@@ -6,11 +6,14 @@ from optirel.features import (
     buffers,
     common_cause,
     crews,
+    devices,
     load_sharing,
     output,
     proof_tests,
     repair,
     replacement,
+    safety,
+    staggering,
     standby,
     stock,
 )
@@ -27,7 +30,10 @@ FEATURES: list[Feature] = [
     stock.SparesInStore(),
     buffers.Buffers(),
     crews.SharedCrews(),
+    devices.SafetyDevices(),
     proof_tests.ProofTesting(),
+    staggering.StaggeredTests(),
+    safety.SafetyFunction(),
 ]
 
 

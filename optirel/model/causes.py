@@ -85,9 +85,10 @@ def _block(block: Arrangement, place: Place, steady: bool) -> _Node:
     if block.is_device:
         diagram, own_lives = members_of(block)
         each = {
-            one: _Node((*place, SHOCK) if one.is_shock else place, life) for one, life in own_lives
+            (one, life): _Node((*place, SHOCK) if one.is_shock else place, life)
+            for one, life in own_lives
         }
-        return _Node(place, None, diagram, tuple(each[one] for one, _ in own_lives))
+        return _Node(place, None, diagram, tuple(each[one] for one in own_lives))
     if block.tests and steady:
         return _between_tests(_block(block.unrepaired, place, False), block.tests.interval)
     curve = Curve.UPTIME if steady else Curve.LIFE

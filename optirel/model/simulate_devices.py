@@ -3,10 +3,12 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 from numpy.random import Generator
 
+from optirel.base.arrays import Array
 from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Arrangement, Group
 from optirel.model.blocks.draws import block_lives, with_share
@@ -39,23 +41,36 @@ def _in_series(group: Group) -> list[Group]:
 def _voted(
     block: Arrangement,
     betas: tuple[float, float],
-    of_part: Callable[[Group, float, float], History],
-    of_copy: Callable[[Filled], History],
+    of_part: Callable[[Group, float, float, range], History],
+    of_copy: Callable[[Filled, range], History],
 ) -> History:
-    """`of_part` simulates so much of a part's two rates."""
-    units = []
+    """`of_part` simulates so much of a part's two rates. Each is told which units it is for."""
+    units: list[History] = []
     for group in block.groups:
+        every = range(len(units), len(units) + group.count)
+        each = [range(unit, unit + 1) for unit in every]
         if group.count == 1 or not any(betas):
-            units += [
-                of_copy(group.inside) if group.inside else of_part(group, 1, 1)
-                for _ in range(group.count)
-            ]
+            inside = group.inside
+            units += [of_copy(inside, own) if inside else of_part(group, 1, 1, own) for own in each]
             continue
-        parts, rest = _in_series(group), [1 - beta for beta in betas]
-        shocks = [of_part(part, *betas) for part in parts]
-        for _ in range(group.count):
-            units.append(joined([*shocks, *(of_part(part, *rest) for part in parts)]))
+        parts, (hidden, detected) = _in_series(group), betas
+        shocks = [of_part(part, hidden, detected, every) for part in parts]
+        for own in each:
+            rest = (of_part(part, 1 - hidden, 1 - detected, own) for part in parts)
+            units.append(joined([*shocks, *rest]))
     return joined(units, block) if units else History(np.zeros(1), *np.zeros((2, 1), bool))
+
+
+def _hidden(group: Group, share: float, tests: Array, rng: Generator) -> History:
+    """A failure between two of these tests lasts until `mrt` after the second."""
+    failures = tests[:-1] + with_share(group, share, rng, len(tests) - 1)
+    found = failures < tests[1:]
+    starts, ends = failures[found], tests[1:][found] + group.mrt
+    apart = starts[1:] > ends[:-1]
+    changes = np.column_stack(
+        [starts[np.r_[True, apart][: len(starts)]], ends[np.r_[apart, True][: len(ends)]]]
+    )
+    return alternating(changes.ravel())
 
 
 def device_history(block: Arrangement, until: float, rng: Generator) -> History:
@@ -68,17 +83,27 @@ def device_history(block: Arrangement, until: float, rng: Generator) -> History:
             block_lives(block, rng, math.ceil(until / tests.interval)), tests.interval
         )
 
-    def of_part(group: Group, hidden: float, detected: float) -> History:
-        each = [
-            between_tests(with_share(group, hidden * share, rng, math.ceil(until / span)), span)
-            for share, span in tests.layers
-        ]
+    def turns(units: range) -> list[float]:
+        shares = [unit / block.count for unit in units] if tests.staggered else tests.turns
+        return [float(share) for share in shares]
+
+    def of_part(group: Group, hidden: float, detected: float, units: range) -> History:
+        each = []
+        for share, span in tests.layers:
+            count = math.ceil(until / span)
+            if group.mrt or tests.is_in_turn:
+                late = np.array(turns(units)) * tests.interval % span
+                calendar = np.unique(np.append(0, np.add.outer(span * np.arange(count + 1), late)))
+                each.append(_hidden(group, hidden * share, calendar, rng))
+            else:
+                each.append(between_tests(with_share(group, hidden * share, rng, count), span))
         if own := group.revealed:
             each.append(_repaired(detected * own.detected, own.mttr, until, rng))
         return joined(each)
 
-    def of_copy(inside: Filled) -> History:
-        return joined([device_history(b, until, rng) for b in inside.tested(tests).blocks], inside)
+    def of_copy(inside: Filled, units: range) -> History:
+        own = replace(tests, turns=tuple(map(Fraction, turns(units))))
+        return joined([device_history(b, until, rng) for b in inside.tested(own).blocks], inside)
 
     return _voted(block, (block.common_cause or 0, block.detected_cause or 0), of_part, of_copy)
 
@@ -88,11 +113,11 @@ def untripped(block: Arrangement, until: float, rng: Generator) -> History:
     if not block.groups:
         return _NEVER
 
-    def of_part(group: Group, share: float, _: float) -> History:
+    def of_part(group: Group, share: float, *_: object) -> History:
         own = group.revealed
         return _repaired(share * own.safe, own.mttr, until, rng) if own else _NEVER
 
-    def of_copy(inside: Filled) -> History:
+    def of_copy(inside: Filled, _: range) -> History:
         return joined([untripped(inner, until, rng) for inner in inside.blocks])
 
     quiet = replace(block, vote=Vote(block.count - block.vote.required + 1))

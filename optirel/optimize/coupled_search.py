@@ -106,7 +106,7 @@ class CoupledSolver(EnumerationSolver):
         """
         problem, leaders = self.problem, list[float]()
         resource = "cost" if problem.minimises_total else problem.objective
-        is_bounded = not problem.asks_for(Curve.LIFE)
+        is_bounded = not (problem.asks_for(Curve.LIFE) or problem.wholes)
         queue = [
             (used.get(resource, 0.0) if problem.minimising else -float("inf"), is_bounded, place)
             for place, (_, used) in enumerate(priced)

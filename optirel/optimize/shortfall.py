@@ -37,7 +37,9 @@ class Explainer:
 
         reachable, ruled_out = dict[str, Real](), solution.status == "infeasible"
         for name, target in goal.require.items():
-            found = ask(named(name).judged_by.name, named(name).is_tally, Goal(goal.budget))
+            found = ask(
+                (own := named(name).judged_by).name, not own.more_is_better, Goal(goal.budget)
+            )
             if found.best and not found.best.reaches(name, target):
                 reachable[name] = found.best.read(name)
                 ruled_out |= found.status == "optimal" and _misses(found, name, target)
@@ -156,7 +158,8 @@ def in_words(shortfall: Shortfall, has_targets: bool, ruled_out: bool) -> str:
     for name, value in shortfall["reachable"].items():
         which = "can be reached" if shortfall["proved"] else "was reached"
         end = "most" if named(name).more_is_better else "least"
-        sentences.append(f"The {end} {name.replace('_', ' ')} that {which} is {number(value):.7g}.")
+        label = named(name).label if named(name).is_whole else name.replace("_", " ")
+        sentences.append(f"The {end} {label} that {which} is {number(value):.7g}.")
     return " ".join(filter(None, [*sentences, shortfall["caveat"]]))
 
 

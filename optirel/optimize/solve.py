@@ -18,6 +18,7 @@ from optirel.optimize.enumeration import EnumerationSolver
 from optirel.optimize.menus.menu import TooManyFillings
 from optirel.optimize.narrower import Narrower
 from optirel.optimize.on_average import OnAverage, solver_of
+from optirel.optimize.safety_search import SafetySolver
 from optirel.optimize.shortfall import Explainer
 from optirel.optimize.solution import Solution, Solver, with_better
 from optirel.result_types.common import SolverUsed
@@ -31,6 +32,7 @@ SOLVERS: dict[str, type[Solver]] = {
         MilpSolver,
         EnumerationSolver,
         CoupledSolver,
+        SafetySolver,
         GlobalSolver,
         SlsqpSolver,
         OptunaSolver,
@@ -54,6 +56,8 @@ def choose(problem: Problem, name: str = "auto") -> tuple[type[Solver], str]:
                 f"Use `auto`, which picks `{choose(problem)[0].name}`."
             )
         return SOLVERS[name], "it was asked for"
+    if not SafetySolver.refusal(problem):
+        return SafetySolver, "a PFH or a SIL is no sum over blocks, but has a bound that is"
     if problem.has_dependent_blocks:
         why = f"{problem.dependence}, so each design is worked out whole"
         if problem.is_coupled and (reason := CoupledSolver.refusal(problem)):

@@ -75,6 +75,7 @@ def possible_files(kind: str, wanted: Wanted) -> list[str]:
     if wanted.deck and kind == "fit":
         raise InputError("a fit has no slides. Leave the deck out.")
     names = ["result.json", "tables.xlsx", *(f"{name}.csv" for name in tables)]
+    names += ["verification.csv", "verdict.csv"] if kind != "fit" else []
     if report and kind != "fit":
         names += ["report.html", "review.json"]
     if wanted.deck:

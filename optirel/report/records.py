@@ -7,18 +7,25 @@ from collections.abc import Iterable, Mapping
 from datetime import datetime
 from typing import Any, TypeAlias
 
+from optirel.report import verification
 from optirel.report.decision import Decision
 from optirel.result_types.common import DesignData, OfStudy
 from optirel.result_types.frontier import is_decided
 from optirel.result_types.kinds import AnyResult, is_sweep
-from optirel.result_types.readings import Unit
 from optirel.result_types.review import Review
 from optirel.result_types.sweep import Found, Point, Recommended, judged
 from optirel.result_types.terms import Terms
 
 Records: TypeAlias = list[dict[str, Any]]
 
-_OVER_THE_LIFE = "unavailability", "lost_output", "spurious_trip_rate", "total_cost", "costs"
+_OVER_THE_LIFE: tuple[str, ...] = (
+    "unavailability",
+    "lost_output",
+    "spurious_trip_rate",
+    "total_cost",
+    "costs",
+)
+_OVER_THE_LIFE += ("pfh",)
 _OF_THE_UNKNOWNS = "spread", "chance_met", "chance_best", "worth_knowing"
 _WIDEST_SHEET, _LONGEST_CELL = 16_384, 32_767  # Excel's limits
 
@@ -80,6 +87,9 @@ def records(result: AnyResult, review: Review) -> dict[str, Records]:
         found["variations"] = [
             row for one in result.get("variations", ()) for row in _varied(result, one)
         ]
+    if result["kind"] != "fit" and "verification" in review:
+        trips = review.get("long_run", {}).get("spurious_trip_rate")
+        found |= verification.sheets(result, review["verification"], trips)
     found["bill"] = [
         _flat({**line, "part": line["part"] or "switch"}) for line in review.get("bill", ())
     ]
@@ -172,7 +182,7 @@ def _readings(result: OfStudy, found: Found) -> dict[str, float | str]:
     """By their titles, which hold their units."""
     cells: dict[str, float | str] = {}
     for one in Terms(result).readings(found):
-        if one.unit is Unit.SIL_BAND:
+        if one.is_level:
             cells[one.title] = one.figure()
         elif math.isfinite(one.value):
             title, value = one.plain

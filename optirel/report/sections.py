@@ -10,6 +10,7 @@ from optirel.report.images import images
 from optirel.report.reviewers import caution, without_advice
 from optirel.report.sources import sources
 from optirel.report.standby_tables import intervals_table, split_table
+from optirel.report.verification import verification
 from optirel.result_types.kinds import (
     StudyResult,
     is_frontiers,
@@ -50,6 +51,7 @@ class Sections:
         if "design" in review:
             self.body = {
                 "The design": self._design(),
+                "Verification": self._verification(),
                 "What drives the risk": self._risk(),
                 "Warm or cold": self._spares() if result["kind"] == "compare" else [],
             }
@@ -87,6 +89,13 @@ class Sections:
             *map(self._short, design_tables.maintenance_tables(result, self.found)),
             *intervals_table(self.found, 4),
         ]
+
+    def _verification(self) -> list[Any]:
+        if "verification" not in self.review:
+            return []
+        trips = self.review.get("long_run", {}).get("spurious_trip_rate")
+        tables = verification(self.result, self.review["verification"], trips)
+        return [*tables, self._figures("sawtooth")]
 
     def _risk(self) -> list[Any]:
         result, review, items = self.result, self.review, list[Any]()

@@ -38,7 +38,8 @@ class Line(NamedTuple):
 class TradeOff:
     def __init__(self, result: AnySweep, review: Review) -> None:
         self.result, self.review, self.terms = result, review, Terms(result)
-        self.measure, self.recommended = result["measure"], recommended_point(result)
+        self.measure = self.terms.measure.shown_by or result["measure"]
+        self.recommended = recommended_point(result)
         self.across = across(result)
         self.mark = "Recommended" if is_decided(result) else "Top of the range"
 

@@ -4,6 +4,8 @@ from typing import Any, Literal, NotRequired, TypeAlias
 
 from typing_extensions import TypedDict
 
+from optirel.result_types.safety import SilLimit
+
 # Strict JSON has no infinity and no nan. `wording.number` turns one of these into a float.
 Real: TypeAlias = float | Literal["inf", "-inf"] | None
 Amounts: TypeAlias = dict[str, float]  # by resource or by measure
@@ -16,6 +18,7 @@ class FillingData(TypedDict):
     required: NotRequired[int]  # where a demand sets it, or it is a choice
     active: NotRequired[int]
     test_interval: NotRequired[float]
+    staggered: NotRequired[bool]
     replace_at: NotRequired[float | Literal["never"]]
     buffer: NotRequired[float]
     stock: NotRequired[
@@ -77,6 +80,12 @@ class Lifetime(TypedDict, total=False):
     throughput: float  # with a `demand`: the share of the load that is served
     lost_output: float  # 1 less that
     spurious_trip_rate: float  # of parts with safe failures
+    sil: int | None  # of a safety function: the band of its PFD or its PFH, or 0 for none
+    sil_allowed: int | None  # by its architecture and its parts; None if neither was assessed
+    sil_achieved: int  # the lesser of the two
+    sil_limited_by: list[SilLimit]
+    pfh: float  # per hour
+    risk_reduction: Real  # 1/PFD
     total_cost: float
     costs: Amounts  # the total cost, by kind
     stores: dict[str, StoreData]  # by part

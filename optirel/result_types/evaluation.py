@@ -46,6 +46,8 @@ class BlockImportance(TypedDict):
     downtime_share: NotRequired[float | None]
     lost_output_share: NotRequired[float | None]
     spurious_trip_rate: NotRequired[float]  # its own
+    fault_tolerance: NotRequired[int]  # in a safety function
+    safe_failure_fraction: NotRequired[float | None]
 
 
 class Twin(TypedDict):
@@ -94,8 +96,6 @@ class LongRun(Lifetime, total=False):
     mtbf: Real
     mean_down_time: Real
     downtime_hours_per_year: float
-    sil: int | None  # of a safety function: the band of its PFD, or 0 for none
-    risk_reduction: Real  # 1/PFD
     output_levels: list[OutputLevel]  # with a `demand`; the highest first
 
 

@@ -7,7 +7,7 @@ from typing import TypeVar
 from optirel.base.prose import number
 from optirel.result_types.common import Amounts, OfStudy
 from optirel.result_types.sweep import SECTIONS, AnySweep, Found, Point, SweptKey, judged, points_of
-from optirel.result_types.terms import complement, is_ceiling, is_chance, names_for
+from optirel.result_types.terms import Terms, complement, is_ceiling, is_chance, names_for
 
 _Found = TypeVar("_Found", bound=Found)
 
@@ -36,6 +36,8 @@ def is_decided(result: AnySweep) -> bool:
 def merit(result: OfStudy, found: Found) -> float:
     """The measure; or, for a probability, that less 1, which keeps its digits."""
     name, own = result["measure"], judged(found)
+    if "pfh" in own and Terms(result).measure.shown_by == "pfh":
+        return -number(own["pfh"])
     if is_chance(name) and number(complement(own, name)) < 0.5:
         return -number(complement(own, name))
     return number(own["measures"][name]) - is_chance(name)

@@ -35,6 +35,11 @@ class Reading:
     spoken: str = ""  # its amount, where the study or custom has a better way to say that
     by_block: Mapping[str, float] = field(default_factory=dict)  # shares of what is lost
 
+    @property
+    def is_level(self) -> bool:
+        """Whether it is a SIL, which has a sentence of its own."""
+        return self.unit in (Unit.SIL, Unit.SIL_BAND)
+
     def figure(self, count: int = 4) -> str:
         """For a cell under its `title`, with `count` significant digits."""
         match self.unit:
@@ -48,6 +53,8 @@ class Reading:
                 return "Below that of SIL 4"
             case Unit.SIL_BAND:
                 return f"SIL {sil_band(self.value)}" if sil_band(self.value) else "None"
+            case Unit.SIL:
+                return f"SIL {self.value:.0f}" if self.value > 0 else "None"
             case Unit.LONG_TIME:
                 return self.spoken
             case Unit.RESOURCE:

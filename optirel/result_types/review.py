@@ -7,6 +7,7 @@ from typing_extensions import TypedDict
 
 from optirel.result_types.common import Amounts, DesignData, PartSummary, Real, Robustness
 from optirel.result_types.evaluation import LongRun
+from optirel.result_types.safety import Verification
 from optirel.result_types.spares import BlockSpares
 from optirel.result_types.sweep import Candidate
 from optirel.result_types.what_if import VariedPath
@@ -124,6 +125,7 @@ class ByAge(TypedDict):
 
 class Review(TypedDict, total=False):
     by_age: list[ByAge]
+    verification: Verification
     steps: dict[str, list[Candidate]]  # the exact frontier of each line; "" names the only one
     cheapest: Candidate  # of all the designs that work
     lines: Lines

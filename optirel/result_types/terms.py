@@ -86,7 +86,8 @@ class Terms:
         study, system = self.result["study"], self.result["system"]
         shapes = system.get("options", {"": system}).values()
         is_all_tested = all(_is_tested(study, shape, shape) for shape in shapes)
-        return {one.judged_by.name: one for one in every() if one.stands_in(study, is_all_tested)}
+        each = filter(None, (one.stand_in(study, is_all_tested) for one in every()))
+        return {one.judged_by.name: one for one in each}
 
     def read_as(self, name: str) -> Measure:
         """The measure, or the one that this study's field reads in its place."""
@@ -121,6 +122,8 @@ class Terms:
             symbol = self._unit_of_resource(key)
         elif unit is Unit.RATE:
             symbol = self.per_time
+        elif unit is Unit.PFH:
+            symbol = "per hour"
         elif unit is Unit.TIME:
             symbol, spoken = self.time_unit, self._as_written(value)
         elif unit is Unit.LONG_TIME:
@@ -154,17 +157,19 @@ class Terms:
         for measure in self._measures([*own, *lives]):
             is_aside = measure.name in lives and measure != self.measure
             for readout in measure.readouts:
-                is_wanted = details or not (readout.is_detail or is_aside)
+                is_asked = readout.key == measure.name and measure.is_whole and measure.name in own
+                is_wanted = details or is_asked or not (readout.is_detail or is_aside)
                 if is_wanted and stored.get(readout.key) is not None:
                     lost = found.get(measure.lost_key or "")
                     each.append(self._read(readout, stored[readout.key], lost))
         if "total_cost" in found:
             each.append(self.reading("total_cost", found["total_cost"]))
-        return each
+        return [*{one.label: one for one in each}.values()]
 
     def main(self, found: Mapping[str, Any]) -> Reading:
         """The figure by which its field knows the design."""
-        return self.readings(found)[0]
+        each = self.readings(found) or self.readings(found, details=True)
+        return next((one for one in each if one.key == self.measure.shown_by), each[0])
 
     def outcome(self, found: Mapping[str, Any]) -> Reading:
         """Its objective: what is made least, or else its main figure."""
@@ -248,6 +253,7 @@ class Terms:
             notes.append(self._spares_in_words(block, filled))
         if "test_interval" in filled:
             notes.append(f"tested every {self.time(filled['test_interval'], 6)}")
+        notes += ["staggered"] if filled.get("staggered") and count > 1 else []
         notes += self._maintenance(filled)
         for key, value in own_choices(filled).items():
             notes.append(f"{key.replace('_', ' ')} {digits(value)}")

@@ -3,7 +3,7 @@
 from optirel.keys.fields import IS_PAID, MONEY, MONEY_RATE, RATE, SHARE, TIME, Hint
 from optirel.model.lives.registry import DISTRIBUTIONS
 
-_NOT_A_DEVICE = "!lambda_du"
+_NOT_A_DEVICE = "!lambda_du", "!lambda_d"
 _MEASURES = ("reliability", "mttf", "availability", "throughput", "b10")
 
 FORM_NAMES = {
@@ -49,11 +49,11 @@ HINTS = {
     "Life.location": Hint(unit=TIME, when=("dist=weibull,gamma,lognormal",)),
     "Life.data": Hint("Life data", when=("dist", "!mean", "!scale", "!rate")),
     "Life.uncertainty": Hint(when=("dist", "!data")),
-    "Part.life": Hint(when=("!reliability", _NOT_A_DEVICE, "!system")),
-    "Part.reliability": Hint("Fixed reliability", SHARE, ("!life", _NOT_A_DEVICE, "!system")),
+    "Part.life": Hint(when=("!reliability", *_NOT_A_DEVICE, "!system")),
+    "Part.reliability": Hint("Fixed reliability", SHARE, ("!life", *_NOT_A_DEVICE, "!system")),
     "Part.quantity": Hint(when=("!/system",)),
     "Part.running_cost": Hint(unit=MONEY_RATE, when=(IS_PAID,)),
-    "Part.system": Hint("Made of", when=("!life", "!reliability", _NOT_A_DEVICE, "cost")),
+    "Part.system": Hint("Made of", when=("!life", "!reliability", *_NOT_A_DEVICE, "cost")),
     "Part.error_factor": Hint(when=("!system",)),
     "Block.part": Hint(names="parts"),
     "Block.required": Hint("Must run", when=("!demand",)),
@@ -82,7 +82,9 @@ HINTS = {
     "Study.maximize": _question("Maximise", "", "!minimize", offered=_MEASURES),
     "Study.minimize": _question("Minimise", "", "!maximize", offered=("cost", "total_cost")),
     "Study.budget": _question(offered=("cost", "weight")),
-    "Study.require": _question("Targets", offered=(*_MEASURES, "pfd", "spurious_trip_rate")),
+    "Study.require": _question(
+        "Targets", offered=(*_MEASURES, "pfd", "pfh", "sil", "spurious_trip_rate")
+    ),
     "Study.vary": _question("What if", "", "vary"),
     "Study.baseline": _question(),
     "Study.decide_on": _question(

@@ -113,9 +113,12 @@ def assess(
         return _refined(problem, design, used, shift)
     filled, used = problem.filled(design), used or problem.used(design)
     filled = filled.shifted(shift) if shift else filled
-    measures = map(problem.measure, (*problem.measures, *problem.tallies))
+    measures = map(problem.measure, (*problem.measures, *problem.tallies, *problem.wholes))
     figures = {measure.name: _figure(problem, measure, filled) for measure in measures}
-    amounts, costs = {**used, **{name: figures[name].value for name in problem.tallies}}, None
+    amounts, costs = (
+        {**used, **{name: figures[name].value for name in (*problem.tallies, *problem.wholes)}},
+        None,
+    )
     if problem.economics:
         lost = {name: figure.lost or 0.0 for name, figure in figures.items()}
         costs = problem.economics.by_kind(used["cost"], filled, lost)
@@ -126,6 +129,7 @@ def assess(
         value, rank = amounts[problem.objective], (thrift[0], merit, *thrift[1:])
     else:
         value, rank = figures[problem.objective].value, (merit, *thrift)
+        rank = (value, *rank) if problem.objective in problem.wholes else rank
     listed = tuple(design.values[name] for name in problem.listed)
     return Assessment(design, used, figures, value, rank, costs, listed)
 

@@ -108,6 +108,10 @@ class Axis:
         """What `compare` weighs beside one more unit, by its key in the result."""
         return {}
 
+    def periods(self, tests: "ProofTests", sizes: Sequence[int]) -> list[float]:
+        """Any that it adds to the calendar of a block with these tests and counts."""
+        return []
+
     def bought(self, choice: Choice) -> list[tuple[str, Prices, int]]:
         """What it adds to the bill: each line's name, its prices and its count."""
         return []
@@ -342,7 +346,7 @@ class ProofTests(Axis):
     partial: Partial | None = None
 
     @property
-    def periods(self) -> tuple[float, ...]:
+    def intervals_of_all(self) -> tuple[float, ...]:
         """Of every kind of test on offer."""
         others = self.overhaul, self.partial and self.partial.interval
         return (*self.intervals, *filter(None, others))

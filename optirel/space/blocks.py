@@ -13,7 +13,7 @@ from optirel.model.blocks.arrangement import Arrangement, Group
 from optirel.model.blocks.common_cause import share
 from optirel.model.blocks.filled import Filled
 from optirel.model.blocks.method import Curve, Promise
-from optirel.model.blocks.records import Revealed
+from optirel.model.blocks.records import Certificate, Revealed
 from optirel.model.blocks.threshold import shares_of
 from optirel.model.lives.fixed import Fixed
 from optirel.model.lives.template import LifeTemplate, Values
@@ -115,6 +115,8 @@ class Part:
     running_cost: Formula | None = None
     rates: Rates | None = None
     is_device: bool = False  # whether its `life` is to a failure that only a test finds
+    mrt: float = 0.0
+    certificate: Certificate = Certificate()  # noqa: RUF009
     error_factor: ErrorFactor | None = None
     own: tuple[Any, ...] = ()  # the records of features that have no field of their own here
 
@@ -147,7 +149,10 @@ class Part:
         repair_cost = float(self.repair_cost(values)) if self.repair_cost else 0.0
         running_cost = float(self.running_cost(values)) if self.running_cost else 0.0
         revealed = Revealed(*(float(one(values)) for one in self.rates)) if self.rates else None
-        return Group(life, count, self.capacity, mttr, repair_cost, inside, running_cost, revealed)
+        as_a_device = revealed, self.mrt, self.certificate
+        return Group(
+            life, count, self.capacity, mttr, repair_cost, inside, running_cost, *as_a_device
+        )
 
 
 @dataclass(frozen=True)
@@ -189,6 +194,14 @@ class Block:
     @property
     def intervals(self) -> tuple[float, ...]:
         return self.tests.intervals if self.tests else ()
+
+    @property
+    def periods(self) -> list[float]:
+        """Every test on offer falls at a multiple of one of these."""
+        if not self.tests:
+            return []
+        own = (axis.periods(self.tests, self.counts.sizes) for axis in self.own_axes)
+        return [*self.tests.intervals_of_all, *itertools.chain(*own)]
 
     @cached_property
     def shares(self) -> frozenset[float]:

@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from optirel import limits
 from optirel.cost.lifetime import TOTAL_COST, Economics
@@ -34,6 +34,8 @@ from optirel.space.unknowns import (
     shared_parts,
     uncertain_parts,
 )
+
+_Record = TypeVar("_Record")
 
 _FEW_BLOCKS = 6
 
@@ -90,6 +92,10 @@ class Problem:
     scenarios: Scenarios | None = None  # in a problem that is `averaged`
     refines: bool = False  # whether its means are taken by finer rules, until two agree
     apart: Callable[[Filled], Filled] | None = None  # in place of coupling its blocks, for a search
+    settings: tuple[object, ...] = ()  # the records of features that bear on the whole
+
+    def setting(self, kind: type[_Record]) -> _Record | None:
+        return next((one for one in self.settings if isinstance(one, kind)), None)
 
     @cached_property
     def is_uncertain(self) -> bool:
@@ -133,6 +139,8 @@ class Problem:
     @property
     def mean_refusal(self) -> str | None:
         """Why no design can be chosen on average."""
+        if self.wholes:
+            return "a PFH or a SIL is judged by the stated rates. Require a `pfd` for its mean."
         if odd := [name for name in self.measures if not self.measure(name).is_sum]:
             return f"the mean of `{odd[0]}` is no sum over blocks. Use `reliability` or `mttf`."
         if self.is_coupled:
@@ -155,7 +163,7 @@ class Problem:
         return 1.0 if self.mission_time is None else self.mission_time
 
     def measure(self, name: str) -> Measure:
-        measure = named(name, self.mission_time)
+        measure = named(name, self.mission_time).under(self.settings)
         return measure if self.load.is_full else replace(measure, load=self.load)
 
     def shares(self) -> list[float]:
@@ -171,6 +179,7 @@ class Problem:
         """The objective if it is a measure, then those required, then those with a price."""
         wanted = [] if self.minimising else [self.objective]
         wanted += [name for name in self.goals[0].require if name not in self.tallies]
+        wanted = [Availability.name if name in self.wholes else name for name in wanted]
         wanted += [name for _, name, price in (self.economics or Economics()).losses if price]
         judged = (self.measure(name).judged_by.name for name in wanted or [self._usual_measure])
         return tuple(dict.fromkeys(judged))
@@ -182,9 +191,16 @@ class Problem:
         found = (find(name) for name in wanted if name not in self.resources)
         return tuple(measure.name for measure in found if measure and measure.is_tally)
 
+    @cached_property
+    def wholes(self) -> tuple[str, ...]:
+        """The measures that are no sums of any kind, and are worked out for each whole design."""
+        wanted = dict.fromkeys([self.objective, *self.goals[0].require])
+        found = (find(name) for name in wanted if name not in self.resources)
+        return tuple(measure.name for measure in found if measure and measure.is_whole)
+
     @property
     def _usual_measure(self) -> str:
-        if self.has_availability:
+        if self.has_availability or self.wholes:
             return Availability.name
         return Mttf.name if any(part.ages for part in self.parts.values()) else Reliability.name
 
@@ -246,13 +262,14 @@ class Problem:
         )
 
     def targets(self, goal: Goal) -> list[Target]:
-        sums = {name: value for name, value in goal.require.items() if name not in self.tallies}
+        others = *self.tallies, *self.wholes
+        sums = {name: value for name, value in goal.require.items() if name not in others}
         return [self.measure(name).target(value) for name, value in sums.items()]
 
     @cached_property
     def intervals(self) -> list[float]:
         """Of every test and overhaul on offer."""
-        return sorted({t for block in self.every_block if block.tests for t in block.tests.periods})
+        return sorted({t for block in self.every_block for t in block.periods})
 
     @cached_property
     def can_trip(self) -> bool:

@@ -15,7 +15,7 @@ from optirel.claims.rivals import columns
 from optirel.report.decision import Decision
 from optirel.report.what_ifs import outcomes
 from tests.claims.second_opinion import SecondOpinion, false_claims
-from tests.support import CONFIGS, life
+from tests.support import CONFIGS, ROOT, life
 
 GENERATORS = CONFIGS / "standby-generators.yaml"
 DOWN = 10 / 1010  # a pump's share of the time
@@ -200,7 +200,7 @@ def test_with_no_knee_nothing_is_starred():
 
 
 def test_the_workbook_names_the_study_and_marks_the_recommended_design(tmp_path):
-    result = optirel.sweep(CONFIGS / "safety-function.yaml")
+    result = optirel.sweep(ROOT / "tests/pfd-targets.yaml")
     result.save(tmp_path, formats=(), report=False)
     book = openpyxl.load_workbook(tmp_path / "tables.xlsx")
     about, (titles, *rows) = dict(book["about"].values), book["frontier"].values

@@ -192,14 +192,14 @@ def test_every_key_of_the_schema_has_a_field_with_its_help(visit, host):
     study = {"parts": {"p": part}, "blocks": {"b": {"part": "p", **block}}}
     study |= {"variables": {"x": {}}, "system": {}, "budget": {"cost": {}}, "load": [{}]}
     study |= {"robustness": {}, "economics": {}, "baseline": {"blocks": {"b": {}}}}
-    study |= {"crews": {"c": {}}}
+    study |= {"crews": {"c": {}}, "safety": {}}
     places = {"Study": "", "Variable": "variables.x", "Network": "system", "Steps": "budget.cost"}
     places |= {"Part": "parts.p", "Life": "parts.p.life", "LifeTable": "parts.p.life.data"}
     places |= {"FitUncertainty": "parts.p.life.uncertainty", "Block": "blocks.b"}
     places |= {"UnitRange": "blocks.b.units", "Switch": "blocks.b.switch", "LoadStep": "load.0"}
     places |= {"PartialTest": "blocks.b.partial_test", "Standby": "blocks.b.redundancy.warm"}
     places |= {"Robustness": "robustness", "Economics": "economics", "Baseline": "baseline"}
-    places |= {"Filling": "baseline.blocks.b", "CrewKeys": "crews.c"}
+    places |= {"Filling": "baseline.blocks.b", "CrewKeys": "crews.c", "SafetyKeys": "safety"}
     places |= {"BufferKeys": "blocks.b.buffer", "ReplacementKeys": "parts.p.replacement"}
     bench, found = (
         visit(saved(host, json.dumps(study))),

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 import optirel
-from tests.support import CONFIGS
+from tests.support import CONFIGS, ROOT
 
 pytestmark = pytest.mark.slow
 
@@ -123,6 +123,6 @@ def test_the_safety_function(visit):
     bench.add("require.pfd")
     bench.form("require.pfd", "A list")
     bench.fill("require", pfd="0.002, 0.0015, 0.001, 0.0008")
-    found, wanted = bench.result(), optirel.sweep(CONFIGS / "safety-function.yaml")
+    found, wanted = bench.result(), optirel.sweep(ROOT / "tests/pfd-targets.yaml")
     assert totals(found["points"]) == approx(totals(wanted.points))
     assert [p["design"] for p in found["points"]] == [p["design"] for p in wanted.points]

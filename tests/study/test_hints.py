@@ -65,7 +65,7 @@ def test_no_key_is_suggested_that_would_be_wrong_or_taken(part, remedy):
     ("part", "rest", "said", "unsaid"),
     [
         ({"probability": 1e-3}, {}, "1 less it", "Did you mean"),
-        ({"reliability": 0.9}, {"require": {"pfh": 1e-7}}, "Choose from", "Did you mean"),
+        ({"reliability": 0.9}, {"require": {"mdt": 1e-7}}, "Choose from", "Did you mean"),
         ({"reliability": 0.9, "shelf_life": 400}, {}, "Choose from", "goes under `uses`"),
         ({"reliability": 0.9, "weight": 4}, {}, "goes under `uses`", "Did you mean"),
         ({"reliability": 0.9}, {"load": [{"level": 1, "share": 1}] * 900}, "900 entries", "empty"),

@@ -91,7 +91,7 @@ def frontiers(
         "better": [],
         "changes": [],
         "best_design": free["recommendation"],
-        "warnings": list(checked.warnings),
+        "warnings": [*dict.fromkeys([*checked.warnings, *free["warnings"]])],
         "stopped": next(filter(None, (sweep["stopped"] for sweep in sweeps.values())), None),
         "modes": {
             block.name: list(block.modes.offered)

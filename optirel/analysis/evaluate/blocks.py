@@ -8,6 +8,7 @@ import numpy as np
 
 from optirel.analysis.evaluate.long_run import by_place
 from optirel.errors import CannotCompute
+from optirel.features.registry import features
 from optirel.model import importance
 from optirel.model.blocks.filled import Filled
 from optirel.model.causes import SHOCK, Causes, Place
@@ -144,6 +145,8 @@ def blocks(
             one["common_cause_in_mission"] = share_of(early, name, shock=True)
         if "spurious_trip_rate" in steady:
             one["spurious_trip_rate"] = trip_rate(block.arrangement(choice, design.values))
+        for feature in features():
+            one.update(feature.of_block(problem, block.arrangement(choice, design.values)))  # type: ignore[typeddict-item]
         if lost is not None:
             one["lost_output_share"] = share_of(lost, name)
         if steady:

@@ -12,12 +12,10 @@ from optirel.model.causes import Causes, Place
 from optirel.model.measures import Availability, Throughput
 from optirel.model.measures.availability import availability
 from optirel.model.measures.load import Load
-from optirel.model.measures.readouts import Unit, reciprocal
+from optirel.model.measures.readouts import reciprocal
 from optirel.model.trips import trip_rate
-from optirel.result_types.common import Lifetime, OfStudy
+from optirel.result_types.common import Lifetime
 from optirel.result_types.evaluation import LongRun, OutputLevel
-from optirel.result_types.readings import sil_band
-from optirel.result_types.terms import Terms
 from optirel.space.assessment import assess
 from optirel.space.problem import Design, Goal, Problem
 
@@ -52,14 +50,6 @@ def long_run(filled: Filled, load: Load) -> LongRun:
     if not (filled.uptime.outline.periods or any(block.is_device for block in filled.blocks)):
         return found
     return {**found, "risk_reduction": reciprocal(failed)}
-
-
-def safety_figures(result: OfStudy, steady: LongRun) -> LongRun:
-    """Only a safety function has a SIL."""
-    for reading in Terms(result).readings(steady):
-        if reading.unit is Unit.SIL_BAND:
-            return {"sil": sil_band(reading.value), "risk_reduction": reciprocal(reading.value)}
-    return {"sil": None}
 
 
 def trips(filled: Filled) -> LongRun:

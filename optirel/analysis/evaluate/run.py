@@ -17,11 +17,12 @@ from optirel.analysis.describe import (
     header,
     lifetime,
     own_figures,
+    own_warnings,
     spend,
 )
 from optirel.analysis.evaluate.blocks import blocks
 from optirel.analysis.evaluate.estimates import estimates
-from optirel.analysis.evaluate.long_run import long_run, output, safety_figures, total_cost, trips
+from optirel.analysis.evaluate.long_run import long_run, output, total_cost, trips
 from optirel.analysis.evaluate.simulation import simulation
 from optirel.analysis.evaluate.tornado import leans_on
 from optirel.analysis.uncertainty import run as uncertainty
@@ -187,7 +188,8 @@ def evaluate(
         "design": design_data(problem, design),
         "warnings": warnings,
     }
-    answer |= {**safety_figures(answer, steady), "leans_on": None}
+    answer |= {"sil": answer.get("sil"), "leans_on": None}
+    warnings += own_warnings(problem, design)
     with suppress(CannotCompute), progress.stage("the part that it leans on"):
         answer["leans_on"] = leans_on(problem, design, answer["blocks"])
     if problem.is_uncertain:

@@ -105,6 +105,7 @@ class Auditor:
                 minimising=asked.minimising,
                 goals=asked.goals[:1],
                 resources=asked.resources,
+                settings=asked.settings,
             )
         return [self._blocks[key] for key in keys.values()]
 

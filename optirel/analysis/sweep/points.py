@@ -40,6 +40,7 @@ def _figures(problem: Problem, found: Assessment) -> Candidate:
         "measures": dict(found.measures),
         "unreliability": found.unreliability,
         **lifetime(problem, found),
+        **(own_figures(problem, found.design, is_a_rival=True) if not problem.refines else {}),
         "design": design_data(problem, found.design),
     }
     return figures

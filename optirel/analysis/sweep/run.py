@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from optirel.analysis.advice import with_recommendation
-from optirel.analysis.describe import finished, header, strict
+from optirel.analysis.describe import finished, header, own_warnings, strict
 from optirel.analysis.sweep.audit import Auditor
 from optirel.analysis.sweep.checkpoint import Checkpoint, fingerprint
 from optirel.analysis.sweep.exact_frontier import every_step, frontier_problems
@@ -120,6 +120,18 @@ class _Run:
             self.checkpoint.add(problem, solution, self.setting)
             yield place, solution
 
+    def warnings(self) -> Iterator[str]:
+        """Of the points' designs, each at the first point that has it."""
+        problem, seen = self.checked.problem, set[str]()
+        for number, solution in enumerate(self.in_order, 1):
+            for warning in own_warnings(problem, solution.best.design) if solution.best else ():
+                where = [f"Point {number}"] * (len(self.in_order) > 1) + [
+                    *filter(None, [problem.option])
+                ]
+                if warning not in seen:
+                    yield ": ".join(filter(None, [", ".join(where), warning]))
+                seen.add(warning)
+
     @cached_property
     def in_order(self) -> list[Solution]:
         if self.options.every_design:
@@ -218,6 +230,7 @@ class Sweep:
             "points": next(iter(each.values())),
         }
         answer["warnings"] += [fault for run in self.runs for fault in run.auditor.faults]
+        answer["warnings"] += dict.fromkeys(one for run in self.runs for one in run.warnings())
         if self.checkpoint.lost:
             answer["warnings"].append("The checkpoint could not be written, so --resume has none.")
         return with_recommendation(

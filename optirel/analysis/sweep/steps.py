@@ -25,7 +25,7 @@ from optirel.result_types.sweep import (
     points_of,
     rival_points,
 )
-from optirel.result_types.terms import is_ceiling, names_for
+from optirel.result_types.terms import Terms, is_ceiling, names_for
 from optirel.space.problem import Goal, Problem
 
 Steps: TypeAlias = dict[str, list[Candidate]]  # by line, cheapest first
@@ -105,6 +105,8 @@ def exact_steps(
     """At the recommended point's other limits. None if it cannot be had by the deadline."""
     own = recommended_point(result)
     if not own or own["status"] != "optimal" or result["stopped"]:
+        return None
+    if Terms(result).measure.shown_by:  # its frontier would be that of another figure
         return None
     if any(problem.variables for problems in lines.values() for problem in problems):
         return None

@@ -85,7 +85,7 @@ def _doubts(
     for name, mean in _controlled_means(gauge.problem, design).items():
         if name in spread:
             spread[name]["mean"] = mean
-    if not any(goal.require for goal in goals):
+    if gauge.problem.wholes or not any(goal.require for goal in goals):
         return {"spread": spread}
     met = np.all([reading.meets(goal) for goal in goals], axis=0)
     return {"spread": spread, "chance_met": float(met.mean())}
@@ -125,6 +125,8 @@ def add_to_points(
         return ["The spread over the uncertain parts is not whole, since the run was stopped."]
     except CannotCompute as error:
         return [f"The spread over the uncertain parts is left out: {error}"]
+    if any(one.wholes for one in problems):
+        return ["The chances of meeting a PFH or a SIL are left out. A `pfd` target has them."]
     if any(one.variables for one in problems):
         return [
             "`chance_best` and `worth_knowing` are left out, since the best values of continuous "
@@ -152,7 +154,7 @@ class _Weigher:
                     problem, _measures(problem, ()), designs, parts, rows
                 )
         self.field = Field([*self.gauges.values()], parts)
-        self.weighs = not any(one.variables for one in problems)
+        self.weighs = not any(one.variables or one.wholes for one in problems)
         self.every_option = len(self.gauges) == len(problems) or bool(each)
 
     def _entrant(self, data: DesignData) -> Entrant:

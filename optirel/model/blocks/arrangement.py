@@ -5,7 +5,7 @@ An arrangement only states facts. Its figures come from the first of `MODELS` th
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache, reduce
 from itertools import accumulate
 from operator import and_
@@ -15,7 +15,7 @@ from optirel.errors import CannotCompute
 from optirel.model.blocks import traits
 from optirel.model.blocks.method import MODELS, BlockModel, Curve, Promise
 from optirel.model.blocks.policies import Effect, Policy, Upkeep
-from optirel.model.blocks.records import Output, Revealed, Standby, Tests, Vote
+from optirel.model.blocks.records import Certificate, Output, Revealed, Standby, Tests, Vote
 from optirel.model.blocks.threshold import fewest, first_enough, meets, shares_of
 from optirel.model.blocks.traits import Trait, refusal_of, smallest_clash
 from optirel.model.lives.fixed import Fixed
@@ -37,6 +37,8 @@ class Group:
     inside: "Filled | None" = None  # of an assembly
     running_cost: float = 0.0  # for each running unit, per unit of time
     revealed: Revealed | None = None  # of a safety device, whose `life` is to an undetected failure
+    mrt: float = 0.0  # for which a unit that a test finds failed stays out
+    certificate: Certificate = field(default=Certificate(), compare=False)
 
     @property
     def detected_rate(self) -> float:
@@ -107,10 +109,11 @@ class Arrangement:
 
     @cached_property
     def is_device(self) -> bool:
-        """Whether it has detected failures or imperfect tests. Tests reach into its assemblies."""
+        """Whether it has detected failures, or tests that do not leave all as new at once."""
         if not self.tests:
             return any(group.detected_rate for group in self.groups)
-        return not self.tests.are_perfect or any(map(_detects, self.groups))
+        is_late = self.tests.is_in_turn or any(map(_has_mrt, self.groups))
+        return is_late or not self.tests.are_perfect or any(map(_detects, self.groups))
 
     @cached_property
     def count(self) -> int:
@@ -229,6 +232,8 @@ class Arrangement:
             traits.PROOF_TESTS: self.tests,
             traits.IMPERFECT_TESTS: self.tests and not self.tests.are_perfect,
             traits.DETECTED_FAILURES: self.is_device and any(map(_detects, self.groups)),
+            traits.STAGGERED_TESTS: self.tests and self.tests.is_in_turn,
+            traits.REPAIR_AFTER_TESTS: self.tests and any(map(_has_mrt, self.groups)),
             traits.COMMON_CAUSE: self.common_cause,
             traits.PART_OUTPUT: self.level < 1,
             traits.VARYING_SPEED: self.effects,
@@ -382,6 +387,11 @@ class Arrangement:
 def _detects(group: Group) -> bool:
     within = (g for block in group.inside.blocks for g in block.groups) if group.inside else ()
     return bool(group.detected_rate) or any(map(_detects, within))
+
+
+def _has_mrt(group: Group) -> bool:
+    within = (g for block in group.inside.blocks for g in block.groups) if group.inside else ()
+    return bool(group.mrt) or any(map(_has_mrt, within))
 
 
 def _safe_repair_costs(group: Group) -> float:

@@ -5,7 +5,9 @@ repaired at once, so it puts the unit out with the odds λ · mttr. Each kind ha
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from fractions import Fraction
+from functools import cache, cached_property
+from itertools import accumulate
 
 import numpy as np
 
@@ -29,6 +31,8 @@ class SafetyDevices(BlockModel):
         {
             traits.PROOF_TESTS,
             traits.IMPERFECT_TESTS,
+            traits.STAGGERED_TESTS,
+            traits.REPAIR_AFTER_TESTS,
             traits.DETECTED_FAILURES,
             traits.REPAIR,
             traits.SHARED_CREWS,
@@ -79,19 +83,31 @@ def members_of(block: Arrangement) -> tuple[DecisionDiagram, list[tuple[Member, 
     sizes = tuple(group.capacity if vote.demand else 1.0 for group in block.groups)
     betas = block.common_cause or 0.0, block.detected_cause or 0.0
     diagram, members = threshold(sizes, counts, vote.demand or vote.required, any(betas))
-    lives: dict[Member, Life] = {}
-    for member in set(members):
-        group = block.groups[member.group]
-        lives[member] = whole = _unit(group, block.tests)
-        if group.count > 1 and any(betas):
-            hidden, detected = (beta if member.is_shock else 1 - beta for beta in betas)
-            lives[member] = _Share(whole, _unit(_hidden(group), block.tests), hidden, detected)
-    return diagram, [(member, lives[member]) for member in members]
+    tests, starts = block.tests, [*accumulate(counts, initial=0)]
+
+    @cache
+    def life(member: Member, units: range) -> Life:
+        """A shock is found by the first test of any of its `units`."""
+        group, own = block.groups[member.group], tests
+        if tests and tests.staggered:
+            own = replace(tests, turns=tuple(Fraction(unit, block.count) for unit in units))
+        if group.count == 1 or not any(betas):
+            return _unit(group, own)
+        hidden, detected = (beta if member.is_shock else 1 - beta for beta in betas)
+        return _Share(_unit(group, own), _unit(_hidden(group), own), hidden, detected)
+
+    found, unit = [], 0
+    for member in members:
+        units = range(*starts[member.group : member.group + 2])
+        if tests and tests.staggered and not member.is_shock:
+            units, unit = range(unit, unit + 1), unit + 1
+        found.append((member, life(member, units)))
+    return diagram, found
 
 
 def _unit(group: Group, tests: Tests | None) -> Life:
     if not (group.inside and tests):
-        return _Unit(group.life, tests and tests.free, group.revealed)
+        return _Unit(group.life, tests and tests.free, group.revealed, group.mrt)
     return group.inside.tested(tests).uptime
 
 
@@ -107,6 +123,10 @@ class _Unit(Life):
     life: Life
     tests: Tests | None
     revealed: Revealed | None
+    mrt: float = 0.0
+
+    def _age(self, t: Array, interval: float) -> Array:
+        return self.tests.since(t, interval) + self.mrt if self.tests else t
 
     @property
     def _layers(self) -> tuple[tuple[float, float], ...]:
@@ -114,17 +134,23 @@ class _Unit(Life):
 
     def cumulative(self, t: Array) -> Array:
         odds = self.revealed.detected * self.revealed.mttr if self.revealed else 0.0
-        each = [share * self.life.cumulative(t % interval) for share, interval in self._layers]
+        each = [
+            share * self.life.cumulative(self._age(t, interval)) for share, interval in self._layers
+        ]
         return np.sum(each, axis=0) + np.log1p(odds)
 
     def hazard(self, t: Array) -> Array:
-        each = [share * self.life.hazard(t % interval) for share, interval in self._layers]
+        each = [
+            share * self.life.hazard(self._age(t, interval)) for share, interval in self._layers
+        ]
         return np.sum(each, axis=0) + (self.revealed.detected if self.revealed else 0.0)
 
     @cached_property
     def outline(self) -> Outline:
-        periods = tuple(sorted({interval for _, interval in self._layers})) if self.tests else ()
-        kinks = tuple(kink for kink in self.life.outline.kinks if kink < max(periods, default=0))
+        periods, ages = self.tests.periods if self.tests else (), self.life.outline.kinks
+        kinks = tuple(
+            age - self.mrt for age in ages if 0 <= age - self.mrt < max(periods, default=0)
+        )
         return Outline(kinks=kinks, periods=periods)
 
     @cached_property

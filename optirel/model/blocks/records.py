@@ -1,8 +1,13 @@
 """The small records of which an arrangement is made. Each is absent where it does not apply."""
 
+import math
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
 
+import numpy as np
+
+from optirel.base.arrays import Array
 from optirel.model.lives.life import Life
 
 
@@ -56,6 +61,15 @@ class Revealed:
 
 
 @dataclass(frozen=True)
+class Certificate:
+    """What is stated of a part for a SIL. No curve depends on it."""
+
+    kind: str | None = None  # A or B
+    capability: int | None = None  # systematic
+    usual_mrt: float | None = None  # its `mttr`, where no `mrt` is stated
+
+
+@dataclass(frozen=True)
 class PartialTests:
     """Tests between the proof tests, such as partial strokes of a valve."""
 
@@ -73,6 +87,32 @@ class Tests:
     coverage: float = 1.0
     overhaul: float | None = None
     partial: PartialTests | None = None
+    staggered: bool = False  # whether each of n units is tested 1/n of the interval after the last
+    turns: tuple[Fraction, ...] = (
+        Fraction(0),
+    )  # how late its tests are, as shares of the interval
+
+    @property
+    def is_in_turn(self) -> bool:
+        return self.staggered or any(self.turns)
+
+    def since(self, t: Array, interval: float) -> Array:
+        """The time since the last of its tests that have this interval."""
+        if not any(self.turns):
+            return t % interval
+        return np.min([(t - float(turn) * self.interval) % interval for turn in self.turns], axis=0)
+
+    @property
+    def periods(self) -> tuple[float, ...]:
+        """Each of its tests falls at a multiple of one of these."""
+        periods = {interval for _, interval in self.layers}
+        if any(self.turns):
+            steps = (turn.denominator for turn in self.turns)
+            periods.add(
+                self.interval
+                / math.lcm(*steps, round(self.interval / min(self.interval, *periods)))
+            )
+        return tuple(sorted(periods))
 
     @cached_property
     def layers(self) -> tuple[tuple[float, float], ...]:
@@ -96,7 +136,9 @@ class Tests:
 
     @property
     def free(self) -> "Tests":
-        return replace(self, cost=0.0, partial=self.partial and replace(self.partial, cost=0.0))
+        """As they reach one unit, and all that is in it."""
+        partial = self.partial and replace(self.partial, cost=0.0)
+        return replace(self, cost=0.0, partial=partial, staggered=False)
 
 
 @dataclass(frozen=True)

@@ -25,6 +25,8 @@ PROOF_TESTS = Trait("proof tests (`test_interval`)", "give `mttr` in place of `t
 IMPERFECT_TESTS = Trait(
     "tests that miss failures (`test_coverage`, `partial_test`)", "remove those keys"
 )
+STAGGERED_TESTS = Trait("`staggered` tests", "remove `staggered`")
+REPAIR_AFTER_TESTS = Trait("a repair after each test (`mrt`)", "remove `mrt`")
 DETECTED_FAILURES = Trait("detected failures (`lambda_dd`)", "remove `lambda_dd`")
 COMMON_CAUSE = Trait("a `common_cause`", "remove `common_cause`")
 PART_OUTPUT = Trait(

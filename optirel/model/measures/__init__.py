@@ -1,10 +1,11 @@
 """The measures that a study may name. A new one is its own file, and an entry here."""
 
-from optirel.model.measures.availability import Availability, Pfd
+from optirel.model.measures.availability import Availability
 from optirel.model.measures.b_life import BLife
 from optirel.model.measures.measure import Measure
 from optirel.model.measures.mttf import Mttf
 from optirel.model.measures.reliability import Reliability
+from optirel.model.measures.safety import Pfd, Pfh, Sil
 from optirel.model.measures.spurious_trips import SpuriousTrips
 from optirel.model.measures.throughput import Throughput
 
@@ -15,6 +16,8 @@ MEASURES: list[type[Measure]] = [
     Throughput,
     BLife,
     Pfd,
+    Pfh,
+    Sil,
     SpuriousTrips,
 ]
 

@@ -1,9 +1,9 @@
 """The long-run share of time that the system works, averaged over the tests' common period."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
@@ -11,13 +11,13 @@ from optirel.base.arrays import Array
 from optirel.model.blocks.filled import Filled
 from optirel.model.blocks.method import Curve
 from optirel.model.lives.life import Life, kinks_of
-from optirel.model.measures.measure import Columns, Figure, Measure, Sample, Target
-from optirel.model.measures.readouts import Readout, Shares, Unit, reciprocal
+from optirel.model.measures.measure import Columns, Figure, Measure, Sample
+from optirel.model.measures.readouts import Readout, Shares, Unit
 from optirel.model.quadrature.periodic import Phases, fewer_phases, phases_for
 
 Steps: TypeAlias = tuple[tuple[float, float], ...]  # levels of output, each with its weight
 
-_DOWNTIME = Shares(
+DOWNTIME = Shares(
     "downtime",
     "the downtime",
     "It is down most through",
@@ -49,7 +49,7 @@ class Availability(Measure):
     curve = Curve.UPTIME
     is_chance = True
     lost_key = "unavailability"
-    shares = _DOWNTIME
+    shares = DOWNTIME
 
     @property
     def readouts(self) -> tuple[Readout, ...]:
@@ -95,47 +95,6 @@ class Availability(Measure):
         each = [np.multiply(availability(one.uptime), w) for one, w in self.by_level(filled)]
         works, failed = (min(math.fsum(side), 1.0) for side in zip(*each))
         return Figure(1 - failed if failed < 0.5 else works, failed)
-
-
-@dataclass(frozen=True)
-class Pfd(Measure):
-    """The average probability of failure on demand, 1 - availability. It can only be required."""
-
-    name, label = "pfd", "PFD"
-    curve = Curve.UPTIME
-    is_chance = True
-    more_is_better = False
-    shares = _DOWNTIME._replace(noun="the PFD", lead_in="It fails on demand most through")
-    own_figures = ("sawtooth", "trips")
-    votes_as_moon = True
-
-    @property
-    def readouts(self) -> tuple[Readout, ...]:
-        # The frequency counts detected failures too, which a PFH leaves out.
-        lapses = "losses of the function, detected or not (this is no PFH)"
-        return (
-            Readout("unavailability", "PFDavg", Unit.PFD),
-            Readout("unavailability", "risk reduction factor", derived=reciprocal),
-            Readout("unavailability", "SIL band, low demand", Unit.SIL_BAND),
-            Readout("failure_frequency", lapses, Unit.RATE, is_detail=True),
-            Readout("mean_down_time", "mean time unable to act", Unit.TIME, is_detail=True),
-        )
-
-    def stands_in(self, study: Mapping[str, Any], is_all_tested: bool) -> bool:
-        """In a safety function. A plant is none just because one of its blocks is tested."""
-        has_device = any("lambda_du" in part for part in study.get("parts", {}).values())
-        is_asked = "safety" in study or self.name in study.get("require", ())
-        return (is_asked or has_device or is_all_tested) and "load" not in study
-
-    @property
-    def judged_by(self) -> Measure:
-        return Availability(self.mission, load=self.load)
-
-    def read(self, figure: Figure) -> float:
-        return figure.lost or 0.0
-
-    def beating(self, value: float) -> Target:
-        return Target(self.judged_by, 1 - value, 0.0, value)
 
 
 @dataclass(frozen=True, eq=False)

@@ -83,6 +83,8 @@ class Measure(ABC):
     is_time: ClassVar[bool] = False
     is_rate: ClassVar[bool] = False
     is_tally: ClassVar[bool] = False  # whether it adds over blocks, as a resource does
+    is_whole: ClassVar[bool] = False  # whether it is no sum of any kind, and can only be required
+    shown_by: ClassVar[str | None] = None  # the key of the figure that stands for it, if another
     more_is_better: ClassVar[bool] = True
     lost_key: ClassVar[str | None] = None  # under which results hold 1 less a chance
     needs_mission: ClassVar[bool] = False
@@ -132,9 +134,13 @@ class Measure(ABC):
         """Under which results hold its spread over the unknowns."""
         return self.judged_by.lost_key or self.name
 
-    def stands_in(self, study: Mapping[str, Any], is_all_tested: bool) -> bool:
-        """Whether this study's figures of `judged_by` are read as this measure."""
-        return False
+    def stand_in(self, study: Mapping[str, Any], is_all_tested: bool) -> "Measure | None":
+        """The measure as which this study's figures of `judged_by` are read, if not their own."""
+        return None
+
+    def under(self, settings: Sequence[object]) -> Self:
+        """With what it needs of a problem's settings."""
+        return self
 
     @property
     def judged_by(self) -> "Measure":

@@ -13,6 +13,8 @@ class Unit(Enum):
     DOWNTIME = auto()  # a share of the time, as so long a year
     PFD = auto()  # a probability that is read against the SIL bands
     SIL_BAND = auto()  # the band in which such a probability lies
+    PFH = auto()  # a rate per hour, whatever the unit of time
+    SIL = auto()  # a level
     TIME = auto()
     LONG_TIME = auto()  # in years, once it is over one
     RATE = auto()

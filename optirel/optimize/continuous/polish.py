@@ -131,7 +131,7 @@ class Polisher:
             amount = min(amount, 1e300) + shift
             return _Term(-math.log(amount), -slope / amount, -amount)
 
-        logs |= {name: shortfall(name, 1e-300) for name in problem.tallies}
+        logs |= {name: shortfall(name, 1e-300) for name in (*problem.tallies, *problem.wholes)}
         objective = (
             shortfall(problem.objective, offset) if problem.minimising else logs[problem.objective]
         )
@@ -155,7 +155,10 @@ class Polisher:
         from scipy.optimize import minimize
 
         offset = 0.0
-        if self.problem.minimising and self.problem.objective not in self.problem.tallies:
+        if self.problem.minimising and self.problem.objective not in (
+            *self.problem.tallies,
+            *self.problem.wholes,
+        ):
             used = self.gradients.uses(self.coordinates.values(start))[0]
             offset = 1e-3 * float(used[self.problem.limited_indices[0]]) or 1e-9
         seen: dict[bytes, _Functions] = {}

@@ -75,6 +75,8 @@ class MenuSolver(Solver):
     def refusal(problem: Problem) -> str | None:
         if problem.has_dependent_blocks:
             return f"its {problem.dependence}, so its measure is no sum over them"
+        if problem.wholes:
+            return "a PFH or a SIL is no sum over its blocks"
         return "the study has continuous variables" if problem.variables else None
 
     @cached_property

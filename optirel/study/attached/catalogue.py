@@ -44,7 +44,8 @@ class Catalogue:
         """If not `counting`, the study says how many of each part there are."""
         self.resources = [name for name in resources if name != "cost"]
         table = read_table(path, label, titles.layout_for(self.resources), sheet, encoding)
-        if table.titled("lambda_du"):
+        has_lambda_d = any(c.word.replace(" ", "") in ("λd", "lambdad") for c in table.every)
+        if table.titled("lambda_du") or (has_lambda_d and table.titled("diagnostic_coverage")):
             table = read_table(
                 path, label, titles.layout_for(self.resources, True), sheet, encoding
             )
@@ -55,7 +56,12 @@ class Catalogue:
         self.table = table
         titles.assign(table, optional)
         self._unused_quantities = [] if counting else table.columns.pop("quantity", [])
-        table.numeric = table.columns.keys() - {"part", "dist"}
+        table.numeric = table.columns.keys() - {
+            "part",
+            "dist",
+            "device_type",
+            "systematic_capability",
+        }
         self._unit_columns = titles.unit_columns(table)
         table.columns |= {"unit": [*self._unit_columns]} if self._unit_columns else {}
         self.scope, self.findings = scope, findings
@@ -123,7 +129,7 @@ class Catalogue:
             raise self._unclear(row, column)
         columns = {p: c for p in PARAMETERS if (c := table.filled(row, p, BLANKS))}
         entry: dict[str, Any] = self._device_rates(row, key)
-        if entry and columns:
+        if entry.keys() & DEVICE_RATES and columns:
             unused = joined([f"`{column.title}`" for column in columns.values()])
             self.warn(f"where a row has a device's rates, {unused} is not used.")
         elif dist := self._dist(row, columns):
@@ -156,6 +162,18 @@ class Catalogue:
             if column := self.table.filled(row, meaning, BLANKS):
                 rates[meaning] = self._value(row, column, "rate", (*key, meaning))
                 self._check_plain_rate(rates[meaning], column)
+        titled = self.table.columns
+        for column in [*titled.get("lambda_du", ()), *titled.get("lambda_d", ())]:
+            if rates and column.meaning not in rates:
+                message = "the undetected rate is missing, and is never taken as 0. Give it, or 0."
+                raise InputError(self.table.mistake(message, row.line, column))
+        for meaning in ("diagnostic_coverage", "mrt"):
+            if rates and (column := self.table.filled(row, meaning, BLANKS)):
+                rates[meaning] = self._value(row, column, meaning, (*key, meaning))
+        for meaning in ("device_type", "systematic_capability"):
+            if column := self.table.filled(row, meaning, BLANKS):
+                self.findings.elsewhere[(*key, meaning)] = self.table.mistake("", row.line, column)
+                rates[meaning] = self.table.text(row, column)
         if safe := [rates.pop(kind) for kind in ("lambda_sd", "lambda_su") if kind in rates]:
             if any(isinstance(one, str) for one in safe):
                 raise InputError(self.table.mistake("give each safe rate as a number.", row.line))
@@ -352,7 +370,11 @@ class Catalogue:
         return float(f"{value * factors[-1]:.15g}") if factors else value
 
     def _plain(self, value: float, unit: str, titled: str, meaning: str) -> float:
-        if meaning == "reliability" and unit in ("", "%") and titled in ("", "%"):
+        if (
+            meaning in ("reliability", "diagnostic_coverage")
+            and unit in ("", "%")
+            and titled in ("", "%")
+        ):
             # A workbook holds 95% as 0.95, and a plain 95 under that title means the same.
             if titled and not unit and value <= 1 and self.table.delimiter:
                 raise InputError(

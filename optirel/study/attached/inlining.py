@@ -127,7 +127,7 @@ def _listed(
 def _counted(entry: dict[str, Any], row: Row, catalogue: Catalogue) -> bool:
     """Whether a row takes part in a parts count. Its designators may give its quantity."""
     table = catalogue.table
-    if not entry.keys() & {"life", "reliability", "lambda_du"}:
+    if not entry.keys() & {"life", "reliability", "lambda_du", "lambda_d"}:
         table.left_out[row.line] = "no life"
         return False
     if (places := catalogue.designated(row)) and entry.setdefault("quantity", places) not in (

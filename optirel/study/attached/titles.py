@@ -57,6 +57,13 @@ DEVICE_RATES = {
         "su": "safe undetected",
     }.items()
 }
+DEVICE_RATES["lambda_d"] = "λd, λ d, lambdad, dangerous failure rate, dangerous rate"
+CERTIFICATE = {
+    "diagnostic_coverage": "dc, dcd, dc d",
+    "device_type": "element type, component type, type a/b",
+    "systematic_capability": "sc, systematic sil",
+    "mrt": "",
+}
 # Read only where the study has a use for them.
 OPTIONAL = {
     "mttr": "mean time to repair, repair time, mean repair time",
@@ -71,7 +78,7 @@ OPTIONAL = {
 }
 OF_A_STORE = ("lead_time", "stock", "holding_cost")
 OF_A_REPLACEMENT = ("replacement_time", "replacement_cost")
-TIMES = ("mttr", "lead_time", "replacement_time")
+TIMES = ("mttr", "mrt", "lead_time", "replacement_time")
 PRICES, PRICES_PER_TIME = (
     ("cost", "repair_cost", "replacement_cost"),
     ("running_cost", "holding_cost"),
@@ -88,7 +95,8 @@ _OTHERS = {
     "unit": "units, uom, time unit, currency",
 }
 _MEANINGS = synonyms(NAMES | PARAMETERS | OPTIONAL | _OTHERS)
-_HIDDEN, _DEVICES = "lambda_du", synonyms(DEVICE_RATES)
+_HIDDEN, _DEVICES = "lambda_du", synonyms(DEVICE_RATES | CERTIFICATE)
+_OF_DEVICES_ALONE = {k: v for k, v in _DEVICES.items() if v in (_HIDDEN, "diagnostic_coverage")}
 _ALSO = {
     "rate": "fail constant base annual annualised annualized yearly monthly weekly daily hourly "
     "percent pct unit part λp",
@@ -135,7 +143,7 @@ def _guess(title: str) -> str | None:
 
 def layout_for(resources: Collection[str], devices: bool = False) -> Layout:
     """Only among `devices` does a title such as `λS` mean a rate of safe failures."""
-    meanings = _MEANINGS | (_DEVICES if devices else synonyms({_HIDDEN: DEVICE_RATES[_HIDDEN]}))
+    meanings = _MEANINGS | (_DEVICES if devices else _OF_DEVICES_ALONE)
     own = {folded(name): f"uses {name}" for name in resources}
     for ours, theirs in (("weight", "mass"), ("mass", "weight")):
         meanings |= {theirs: own[ours]} if ours in own and theirs not in own else {}
@@ -149,7 +157,9 @@ def layout_for(resources: Collection[str], devices: bool = False) -> Layout:
     def is_header(known: Collection[str]) -> bool:
         if {*NAMES} & {*known}:
             return bool({*known} - {*NAMES, "unit"})
-        return bool({*known} & {"rate", "mean", "fit", "fpmh", "reliability", "scale", _HIDDEN})
+        return bool(
+            {*known} & {"rate", "mean", "fit", "fpmh", "reliability", "scale", _HIDDEN, "lambda_d"}
+        )
 
     return Layout(
         meanings | own,
@@ -204,7 +214,7 @@ def _names_lives(table: Table, column: Column) -> bool:
 
 def assign(table: Table, optional: Collection[str]) -> None:
     """Fills in `table.columns`. A guess at a title never displaces a known one."""
-    lives = {*PARAMETERS, "reliability", _HIDDEN}
+    lives = {*PARAMETERS, "reliability", _HIDDEN, "lambda_d"}
     sure = {c.meaning for c in table.every if c.rank < GUESSED} - {"min", "max", "location"}
     for meaning in dict.fromkeys(column.meaning for column in table.every):
         if meaning in (None, "unit", *NAMES) or (meaning in OPTIONAL and meaning not in optional):
@@ -237,6 +247,11 @@ def assign(table: Table, optional: Collection[str]) -> None:
         counts = [c for c in table.titled("unit") if c.word == "units" and _filled(table, c)]
         counts = [c for c in counts if all(map(str.isdigit, _filled(table, c)))]
         table.columns |= {"quantity": counts} if counts else {}
+    if _HIDDEN in table.columns:  # beside the rates that they give, these say nothing more
+        for meaning in ("lambda_d", "diagnostic_coverage"):
+            table.columns.pop(meaning, None)
+    elif "lambda_d" not in table.columns:
+        table.columns.pop("diagnostic_coverage", None)
     naming = [column for meaning in NAMES for column in table.titled(meaning)[:1]]
     if not naming:
         raise table.refusal("no column is known to name the parts. Title one `part`.")
@@ -248,6 +263,9 @@ def assign(table: Table, optional: Collection[str]) -> None:
         :1
     ]
     for column in table.unused:
+        letters = {text.upper().removeprefix("TYPE").strip() for text in _filled(table, column)}
+        if column.word == "type" and letters and letters <= {"A", "B"} and sure & {*DEVICE_RATES}:
+            table.columns.setdefault("device_type", [column])
         if any(NOT_FITTED.fullmatch(folded(text)) for text in _filled(table, column)):
             table.columns.setdefault("marks parts not fitted", []).append(column)
 

@@ -1,8 +1,9 @@
 """What is asked: the objective, and the budgets and targets of each point."""
 
+import copy
 import itertools
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 
 from optirel.cost.lifetime import TOTAL_COST
@@ -19,12 +20,15 @@ from optirel.keys.scope import (
 )
 from optirel.keys.sweeps import check_count, stepped
 from optirel.model.measures import MEASURES, Measure, find
+from optirel.model.measures.safety import Pfh, Sil
 from optirel.space.problem import Goal
 from optirel.study.schema import Steps, Study, Sweep
 
 _LOSSES = ("pfd", "unavailability", "downtime")  # that users try to minimise
 _NOT_AN_OBJECTIVE = "write `maximize: availability`, or a target as `require: {pfd: 1e-3}`."
 _NO_TALLY = "it is no objective. Limit it under `require`, or price it under `economics`."
+_ONLY_A_TARGET = "it is no objective. Write `minimize: cost`, and put it under `require`."
+_LEVEL = Rule(lambda x: x in (1, 2, 3, 4), "a SIL is 1, 2, 3 or 4")
 
 
 def measure_named(word: str, timeless: bool, mission_given: bool) -> Measure:
@@ -32,7 +36,9 @@ def measure_named(word: str, timeless: bool, mission_given: bool) -> Measure:
     if not (measure := find(name := word.lower())):
         if name in _LOSSES:
             raise InputError(_NOT_AN_OBJECTIVE)
-        known = [one.name for kind in MEASURES if (one := kind()).more_is_better]
+        known = [
+            one.name for kind in MEASURES if (one := kind()).more_is_better and not one.is_whole
+        ]
         every = (kind() for kind in MEASURES)
         possible = [one.name for one in every if not (timeless and one.is_time)]
         meant = misspelt(name, possible)
@@ -73,6 +79,8 @@ def read_goals(
                 )
             if (tally := find(study.minimize)) and tally.is_tally:
                 raise InputError(_NO_TALLY)
+            if tally and tally.is_whole and tally.name not in (priced or ()):
+                raise InputError(_ONLY_A_TARGET)
             if study.minimize in {*_LOSSES} - {*(priced or ())}:
                 raise InputError(_NOT_AN_OBJECTIVE)
             known = [study.minimize] if total or priced is None else priced
@@ -83,7 +91,9 @@ def read_goals(
                 raise InputError("say what the design must achieve, as in `require: {mttf: 5000}`.")
     elif study.maximize:
         with findings.at("maximize"):
-            if not (measure := measure_named(study.maximize, timeless, timed)).more_is_better:
+            if (measure := measure_named(study.maximize, timeless, timed)).is_whole:
+                raise InputError(_ONLY_A_TARGET)
+            if not measure.more_is_better:
                 raise InputError(_NO_TALLY if measure.is_tally else _NOT_AN_OBJECTIVE)
             objective = measure.name
 
@@ -102,6 +112,8 @@ def read_goals(
                     rule = STRICT_PROBABILITY if measure.is_chance else POSITIVE
                     dimension: Dimension = "time" if measure.is_time else None
                     dimension = "rate" if measure.is_rate else dimension
+                    rule = _LEVEL if measure.name == Sil.name else rule
+                    sweep = _per_hour(sweep, scope) if measure.name == Pfh.name else sweep
                     axes[section, measure.name] = _values(sweep, scope, rule, dimension)
     points = [Goal()]
     with findings.at(*next(iter(axes), ())[:1]):
@@ -142,8 +154,19 @@ def adopt_budget_units(study: Study, scope: Scope) -> None:
                 scope.amount(value, name)
 
 
-def _in_own_unit(sweep: Sweep, resource: str, scope: Scope) -> Sweep:
-    values = [scope.amount(value, resource) for value in _written(sweep)]
+def _converted(sweep: Sweep, convert: Callable[[float | str], float | str]) -> Sweep:
+    values = [*map(convert, _written(sweep))]
     if isinstance(sweep, Steps):
         return sweep.model_copy(update=dict(zip(("start", "to", "step"), values)))
     return values
+
+
+def _in_own_unit(sweep: Sweep, resource: str, scope: Scope) -> Sweep:
+    return _converted(sweep, lambda value: scope.amount(value, resource))
+
+
+def _per_hour(sweep: Sweep, scope: Scope) -> Sweep:
+    """A plain number is per hour already, whatever the study's unit."""
+    in_hours = copy.copy(scope)
+    in_hours.time_unit = "h"
+    return _converted(sweep, lambda value: in_hours.number(value, POSITIVE, "rate"))

@@ -19,6 +19,7 @@ from optirel.keys.fields import Applies
 from optirel.keys.findings import Findings, Key, Source
 from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.blocks.policies import Policy
+from optirel.model.blocks.records import Certificate
 from optirel.model.lives.template import Values
 from optirel.space.axes import only
 from optirel.space.blocks import Block
@@ -85,6 +86,8 @@ def _as_read(block: Arrangement) -> Arrangement:
         replace(
             group,
             mttr=None if block.tests else group.mttr,
+            mrt=group.mrt if block.tests else 0.0,
+            certificate=Certificate(),
             capacity=group.capacity if block.output else 1.0,
             repair_cost=group.repair_cost if block.tests or group.mttr or group.revealed else 0.0,
             inside=group.inside if block.detected_cause else None,

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 import optirel
-from tests.support import CONFIGS, life, one_block, written
+from tests.support import ROOT, life, one_block, written
 
 DEVICE = {"lambda_du": 0.3, "lambda_dd": 0.5, "lambda_s": 0.4, "mttr": 0.02}
 IMPERFECT = {"test_interval": 1, "test_coverage": 0.7, "overhaul_interval": 4}
@@ -80,7 +80,7 @@ def test_a_device_with_no_hidden_failures_needs_no_test():
 
 
 def test_two_of_three_wins_only_where_trips_have_a_price():
-    study = optirel.load(CONFIGS / "safety-function.yaml").to_dict()
+    study = optirel.load(ROOT / "tests/pfd-targets.yaml").to_dict()
     result = optirel.sweep(optirel.Study(**study))
     assert {point["design"]["blocks"]["sensors"]["required"] for point in result.points} == {2}
     assert "(2oo3, tested" in result.recommendation and "low-demand" in result.recommendation

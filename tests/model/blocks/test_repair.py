@@ -134,7 +134,7 @@ def test_a_tested_pair_against_its_closed_form(x):
     assert result.unavailability == approx(down, rel=1e-9, abs=0)
     assert result.failure_frequency == approx(q**2, rel=1e-9, abs=0)
     assert result.mttf == approx((1 - down) / q**2, rel=1e-8)
-    assert "PFD requirement alone" in result.summary
+    assert "architecture was not assessed" in result.summary
 
 
 def test_common_cause_has_its_share_of_a_tested_block():

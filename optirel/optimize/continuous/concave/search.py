@@ -30,7 +30,7 @@ _NEARBY, _PAIRS = 400, 2000  # designs solved, and pairs of changes looked at, b
 def shapes_for(problem: Problem) -> Shapes | None:
     """None if tangent planes do not suit the problem."""
     measures = [problem.measure(name) for name in (*problem.measures, *problem.goals[0].require)]
-    if problem.minimises_total or problem.tallies:
+    if problem.minimises_total or problem.tallies or problem.wholes:
         return None
     for one in measures:
         is_known = one.spans_the_life or (one.fixed and one.is_one_column(()))
