@@ -29,6 +29,7 @@ from optirel.model.system import System, at_least
 
 _PIECE = 400  # phases that are worked out together
 _MOST_BY_ONE_RULE = 200  # leaves
+_FEW_LEAVES = 28
 SHOCK = None
 # The names of the blocks from the outermost in, and then SHOCK for a common cause.
 Place: TypeAlias = tuple[str | None, ...]
@@ -191,7 +192,16 @@ class Causes:
         dead = self._each(lambda life: life.survival(t).failed)
         if not dead.any():
             return dead
-        along, weights = _along_the_diagonal(self.tree.size)
+        if self.tree.size > _FEW_LEAVES:  # with rare failures, a short rule is as good as exact
+            rough, finer = (
+                self._shared_out(t, dead, size) for size in (_FEW_LEAVES // 2, _FEW_LEAVES)
+            )
+            if (abs(rough - finer).sum(axis=0) <= 1e-11 * finer.sum(axis=0)).all():
+                return finer
+        return self._shared_out(t, dead, self.tree.size)
+
+    def _shared_out(self, t: Array, dead: Array, degree: int) -> Array:
+        along, weights = _along_the_diagonal(degree)
         # What never works, such as a block that is left out, is no cause unless nothing else is.
         absent = bool(self.whole.survival(t).works.any())
 

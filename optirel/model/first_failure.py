@@ -19,7 +19,6 @@ from optirel.model.blocks.rules import has_constant_rates, refusal_of_rules
 from optirel.model.blocks.subject import Subject
 from optirel.model.lives.fixed import Fixed
 from optirel.model.lives.life import Life
-from optirel.model.structure.decision_diagram import sections_in_series
 from optirel.model.system import System, at_least
 
 _SOUND = Fixed(1.0)
@@ -77,7 +76,7 @@ def is_given_unasked(filled: Filled) -> bool:
 
 
 def _sections(filled: Filled) -> list[tuple[tuple[int, ...], bool]]:
-    each = (tuple(level.block for level in levels) for levels in sections_in_series(filled.diagram))
+    each = map(tuple, filled.diagram.sections)
     sections = [one for one in each if {*one}.isdisjoint(filled.coupled)] + [filled.coupled]
     return [(one, not {*one}.isdisjoint(filled.dependent)) for one in sections if one]
 

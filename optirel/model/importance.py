@@ -10,7 +10,7 @@ from optirel.model.system import System
 
 def structural(diagram: DecisionDiagram) -> Array:
     """The share of the other blocks' states in which a block decides the system's."""
-    half = np.full((len(diagram.levels), 1), 0.5)
+    half = np.full((diagram.count, 1), 0.5)
     return diagram.birnbaum(Survival(half, half))[1][:, 0]
 
 

@@ -11,7 +11,7 @@ from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Arrangement, Group
 from optirel.model.blocks.filled import Filled
 from optirel.model.structure.decision_diagram import DecisionDiagram
-from optirel.model.structure.gates import Gate, Structure
+from optirel.model.structure.gates import FaultTree, Gate, Structure
 from optirel.model.structure.path_sets import minimal_paths
 
 _PATHS_READ = 200  # in the search for a vote that is written as paths
@@ -45,6 +45,8 @@ def _of_whole(filled: Filled) -> _Trips:
 @lru_cache(maxsize=256)
 def check_no_vote(structure: Structure, diagram: DecisionDiagram) -> None:
     def has_vote(gate: Structure | int) -> bool:
+        if isinstance(gate, FaultTree):
+            return any(1 < one.k < len(one.inputs) for one in gate.gates)
         if not isinstance(gate, Gate):
             return False
         return 1 < gate.k < len(gate.members) or any(map(has_vote, gate.members))

@@ -19,7 +19,7 @@ from optirel.model.blocks.common_cause import share
 from optirel.model.blocks.filled import Filled
 from optirel.model.blocks.records import Standby, Vote
 from optirel.model.blocks.threshold import ROUNDING, meets
-from optirel.model.structure.gates import IN, OUT, Gate, Network, Structure
+from optirel.model.structure.gates import IN, OUT, FaultTree, Gate, Network, Structure
 
 _COUNTED_RUNS = 200_000
 
@@ -48,6 +48,10 @@ def drawn(filled: Filled, rng: Generator, runs: int, restored: Drawer | None = N
 
 def through_structure(structure: Structure, ends: Sequence[Array]) -> Array:
     """When the whole fails; or, given 1 for each block that is up and else 0, whether it is up."""
+    if isinstance(structure, FaultTree):
+        return structure.fold(
+            ends.__getitem__, lambda gate, each: np.sort(each, axis=0)[gate.k - 1]
+        )
     return _gate(structure, ends) if isinstance(structure, Gate) else _network(structure, ends)
 
 

@@ -8,7 +8,7 @@ from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.blocks.method import Curve
 from optirel.model.blocks.policies import Upkeep
 from optirel.model.blocks.records import Tests
-from optirel.model.structure.decision_diagram import DecisionDiagram, sections_in_series
+from optirel.model.structure.decision_diagram import DecisionDiagram
 from optirel.model.structure.gates import Structure
 from optirel.model.system import System
 
@@ -59,7 +59,7 @@ class Filled:
         """The blocks that share a store or crews, and all that are not in series with those."""
         if not any(block.is_shared for block in self.blocks):
             return ()
-        each = ([level.block for level in levels] for levels in sections_in_series(self.diagram))
+        each = self.diagram.sections
         found = {i for own in each if any(self.blocks[i].is_shared for i in own) for i in own}
         return tuple(sorted(found | {i for i, one in enumerate(self.blocks) if one.is_shared}))
 

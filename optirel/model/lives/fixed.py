@@ -39,8 +39,7 @@ class Fixed(Life):
 
     @classmethod
     def enclosed(cls, t: Enclosure, *parameters: Enclosure) -> Chance:
-        (reliability,) = parameters
-        return Chance.of(reliability)
+        return Chance.of(parameters[0])
 
     def time_at(self, levels: Array) -> Array:
         return np.where(self.cumulative(levels) >= levels, 0.0, np.inf)

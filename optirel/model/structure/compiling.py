@@ -6,19 +6,23 @@ blocks stay together, and the diagram is as narrow as a modular reduction would 
 
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import lru_cache
+from functools import lru_cache, partial
 from statistics import fmean
 from typing import TypeAlias
 
 from optirel import limits
 from optirel.errors import CannotCompute
+from optirel.model.structure import large_diagrams
 from optirel.model.structure.decision_diagram import FAILED, WORKS, DecisionDiagram
-from optirel.model.structure.gates import IN, OUT, Gate, Network, Structure, leaves
+from optirel.model.structure.gates import IN, OUT, FaultTree, Gate, Network, Structure, leaves
+from optirel.model.structure.modular import ModularDiagram
+from optirel.model.structure.tree_modules import orders
 
 # For each node of a level, where it leads if the level's block has failed and if it works.
 # Plain pairs, since sifting makes millions of them.
 Level: TypeAlias = list[tuple[int, int]]
 _LOW, _HIGH = 0, 1
+_SMALL_TREE = 40  # events, counted each time that they are reached
 _TERMINALS: Level = [(FAILED, FAILED), (WORKS, WORKS)]
 
 
@@ -28,11 +32,32 @@ class _TooLarge(Exception):
 
 @lru_cache(maxsize=128)
 def compile_structure(structure: Structure, blocks: int) -> DecisionDiagram:
+    """Level by level where that is small, since most searches walk the levels. Else modular.
+
+    Small structures are built here, which takes less time than loading the compiled library.
+    """
+    if isinstance(structure, FaultTree) and structure.leaf_count > _SMALL_TREE:
+        return modular(structure, blocks)
+    try:
+        return _in_levels(structure, blocks)
+    except CannotCompute:
+        if isinstance(structure, Network):
+            raise
+        return modular(structure, blocks)
+
+
+@lru_cache(maxsize=32)
+def modular(structure: Gate | FaultTree, blocks: int) -> ModularDiagram:
+    tree = structure if isinstance(structure, FaultTree) else FaultTree.of(structure)
+    return ModularDiagram(large_diagrams.build(tree, blocks), partial(_in_levels, tree, blocks))
+
+
+def _in_levels(structure: Structure, blocks: int) -> DecisionDiagram:
     """The narrowest diagram found among a few orders of the blocks, improved by sifting."""
     best: tuple[list[int], list[Level]] | None = None
     steps = limits.DIAGRAM_STEPS
-    for partial in _orders(structure):
-        order = list(dict.fromkeys([*partial, *range(blocks)]))
+    for named in _orders(structure):
+        order = list(dict.fromkeys([*named, *range(blocks)]))
         with suppress(_TooLarge):
             builder = _Builder(order, steps)
             levels = builder.levels(builder.build(structure))
@@ -58,6 +83,9 @@ def _orders(structure: Structure) -> Iterator[list[int]]:
     if isinstance(structure, Network):
         yield [node for node in structure.reachable() if node >= 0]
         yield [node for edge in structure.edges for node in edge if node >= 0]
+        return
+    if isinstance(structure, FaultTree):
+        yield from orders({~j: gate for j, gate in enumerate(structure.gates)})
         return
     named = list(leaves(structure))
     yield named
@@ -129,18 +157,24 @@ class _Builder:
     def build(self, structure: Structure | int) -> int:
         if isinstance(structure, int):
             return self.node(self.level_of[structure], FAILED, WORKS)
-        return self.gate(structure) if isinstance(structure, Gate) else self.network(structure)
+        if isinstance(structure, FaultTree):
+            return structure.fold(
+                self.build, lambda gate, each: self.vote(len(each) - gate.k + 1, each)
+            )
+        if isinstance(structure, Network):
+            return self.network(structure)
+        return self.vote(structure.k, [*map(self.build, structure.members)])
 
-    def gate(self, gate: Gate) -> int:
+    def vote(self, needed: int, members: list[int]) -> int:
         # Deepest first, so that each join walks through one member only.
-        members = sorted(map(self.build, gate.members), key=self.depth, reverse=True)
-        at_least = [WORKS] + [FAILED] * gate.k
+        members = sorted(members, key=self.depth, reverse=True)
+        at_least = [WORKS] + [FAILED] * needed
         for taken, member in enumerate(members, 1):
-            fewest = max(1, gate.k - (len(members) - taken))
-            for k in range(min(taken, gate.k), fewest - 1, -1):
+            fewest = max(1, needed - (len(members) - taken))
+            for k in range(min(taken, needed), fewest - 1, -1):
                 with_it = self.join(FAILED, member, at_least[k - 1])
                 at_least[k] = self.join(WORKS, with_it, at_least[k])
-        return at_least[gate.k]
+        return at_least[needed]
 
     def network(self, network: Network) -> int:
         """Whether each block leads to OUT, iterated until loops change nothing more."""

@@ -56,6 +56,16 @@ class DecisionDiagram:
             tuple(Level(b, *np.array(pairs).T) for b, pairs in zip(order, levels))
         )
 
+    @property
+    def count(self) -> int:
+        """Of its blocks."""
+        return len(self.levels)
+
+    @cached_property
+    def sections(self) -> list[list[int]]:
+        """The blocks, in groups that are in series with each other."""
+        return [[level.block for level in levels] for levels in sections_in_series(self)]
+
     @cached_property
     def size(self) -> int:
         return sum(len(level.low) - 2 for level in self.levels)
@@ -74,7 +84,7 @@ class DecisionDiagram:
 
     def vital(self, absent: Collection[int] = ()) -> frozenset[int]:
         """The blocks that the system cannot do without, when those `absent` have failed."""
-        works = np.ones((len(self.levels), 1))
+        works = np.ones((self.count, 1))
         works[list(absent)] = 0
         return frozenset(
             np.flatnonzero(self.birnbaum(Survival(works, 1 - works))[1] * works > 0.5).tolist()

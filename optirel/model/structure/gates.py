@@ -1,10 +1,12 @@
 """Structures: which sets of working blocks keep the system working. Blocks are numbered."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import TypeAlias
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeAlias, TypeVar
 
 IN, OUT = -1, -2
+
+_T = TypeVar("_T")
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,73 @@ class Network:
         return order
 
 
-Structure: TypeAlias = Gate | Network
+class TreeGate(NamedTuple):
+    """Its event occurs when at least `k` of its inputs do."""
+
+    k: int
+    inputs: tuple[int, ...]  # the failure of block i as i, and gate j of the tree as ~j
+    name: str | None = None
+
+
+@dataclass(frozen=True)
+class FaultTree:
+    """Fails when its top event occurs. Gates may be shared, so they stand in one flat list.
+
+    Each gate comes after its inputs, and the top gate is the last.
+    """
+
+    gates: tuple[TreeGate, ...]
+    labels: tuple[tuple[str, str], ...] = field(default=(), compare=False)  # by name
+
+    def fold(self, event: Callable[[int], _T], gate: Callable[[TreeGate, list[_T]], _T]) -> _T:
+        """The top gate's value, with each gate worked out once from those of its inputs."""
+        done: list[_T] = []
+        for one in self.gates:
+            done.append(gate(one, [event(i) if i >= 0 else done[~i] for i in one.inputs]))
+        return done[-1]
+
+    @property
+    def leaf_count(self) -> int:
+        """How many boxes its block diagram has, where a shared gate is drawn each time."""
+        return self.fold(lambda block: 1, lambda gate, counts: sum(counts))
+
+    def pruned(self) -> "FaultTree":
+        """Without the gates that the top does not depend on."""
+        needed = {len(self.gates) - 1}
+        for j in reversed(range(len(self.gates))):
+            needed.update(~i for i in self.gates[j].inputs if i < 0 and j in needed)
+        places = {~j: ~place for place, j in enumerate(sorted(needed))}
+        kept = (self.gates[j] for j in sorted(needed))
+        return FaultTree(
+            tuple(one._replace(inputs=tuple(places.get(i, i) for i in one.inputs)) for one in kept)
+        )
+
+    def as_gate(self) -> Gate:
+        """The reliability block diagram. It is only for a tree with a small `leaf_count`."""
+
+        def dual(gate: TreeGate, members: list[Gate | int]) -> Gate | int:
+            is_plain = len(members) == 1
+            return members[0] if is_plain else Gate(len(members) - gate.k + 1, tuple(members))
+
+        whole = self.fold(int, dual)
+        return series([whole]) if isinstance(whole, int) else whole
+
+    @staticmethod
+    def of(whole: Gate) -> "FaultTree":
+        gates: list[TreeGate] = []
+
+        def added(gate: Gate | int) -> int:
+            if isinstance(gate, int):
+                return gate
+            inputs = tuple(map(added, gate.members))
+            gates.append(TreeGate(len(inputs) - gate.k + 1, inputs))
+            return -len(gates)
+
+        added(whole)
+        return FaultTree(tuple(gates))
+
+
+Structure: TypeAlias = Gate | Network | FaultTree
 
 
 def series(members: Sequence[Gate | int]) -> Gate:

@@ -1,9 +1,17 @@
 """Minimal path sets, listed for display. The minimal cut sets are those of the dual."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
+import numpy as np
+
+from optirel.errors import CannotCompute
 from optirel.model.structure.decision_diagram import FAILED, ROOT, WORKS, DecisionDiagram
+from optirel.model.structure.modular import ModularDiagram
+from optirel.model.structure.set_family import family_of, lightest_first
+
+_MOST_NAMED = 6_000  # blocks, over all the sets of a large diagram
 
 
 class _Opened(NamedTuple):
@@ -15,14 +23,30 @@ class _Opened(NamedTuple):
 def minimal_paths(diagram: DecisionDiagram, most: int) -> tuple[list[list[int]], bool]:
     """Up to `most` minimal path sets, smallest first, and whether that is all of them."""
     found: list[list[int]] = []
-    for path in _walk(diagram, steps=400_000):
+    paths = _walk(diagram, steps=400_000)
+    if isinstance(diagram, ModularDiagram):
+        paths = _smallest_first(diagram)
+    for path in paths:
         if path is None or len(found) == most:
             return sorted(found, key=lambda blocks: (len(blocks), blocks)), False
         found.append(sorted(path))
     return sorted(found, key=lambda blocks: (len(blocks), blocks)), True
 
 
-def _walk(diagram: DecisionDiagram, steps: int) -> Iterator[tuple[int, ...] | None]:
+def _smallest_first(diagram: ModularDiagram) -> Iterator[Sequence[int] | None]:
+    """It yields None where there are too many to go on."""
+    named = 0
+    with suppress(CannotCompute):
+        for path in lightest_first(family_of(diagram), np.ones(diagram.count)):
+            if (named := named + len(path)) > _MOST_NAMED:
+                break
+            yield path
+        else:
+            return
+    yield None
+
+
+def _walk(diagram: DecisionDiagram, steps: int) -> Iterator[Sequence[int] | None]:
     """Depth first, yielding None if the steps run out.
 
     Beside the current node go its rivals: the nodes reached had one chosen block been left

@@ -12,6 +12,7 @@ from optirel.model.structure.decision_diagram import (
     Level,
     sections_in_series,
 )
+from optirel.model.structure.modular import ModularDiagram
 
 _MOST_BLOCKS = 40  # in a section whose polynomial is worked out
 
@@ -19,6 +20,8 @@ _MOST_BLOCKS = 40  # in a section whose polynomial is worked out
 @lru_cache(maxsize=256)
 def in_series(diagram: DecisionDiagram) -> list[tuple[tuple[int, ...], DecisionDiagram]]:
     """Each section's blocks, and its diagram over their places in that list."""
+    if isinstance(diagram, ModularDiagram):
+        return [(tuple(range(diagram.count)), diagram)]
     found = []
     for levels in sections_in_series(diagram):
         own = [Level(i, level.low, level.high) for i, level in enumerate(levels)]
@@ -34,7 +37,9 @@ def keeps_ageing(diagram: DecisionDiagram) -> bool:
     With x = R/Q of a block, and A(x) = Σ x^i · (the states that work with i blocks up), the ratio
     is (1 + x)·x·A'/A - n·x. It falls with x if its derivative's numerator has no term above 0.
     """
-    count = len(diagram.levels)
+    count = diagram.count
+    if isinstance(diagram, ModularDiagram):
+        return False
     if count == 1 or count > _MOST_BLOCKS:
         return count == 1
     states = np.zeros((2, count + 1), object)  # whole numbers, so that a sign is exact
