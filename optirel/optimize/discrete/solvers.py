@@ -14,6 +14,7 @@ from optirel.cost.prices import ROUNDING
 from optirel.errors import CannotCompute
 from optirel.model.lives.template import Values
 from optirel.model.measures.measure import Measure
+from optirel.model.structure.modular import ModularDiagram
 from optirel.optimize.deadline import Deadline, OutOfTime
 from optirel.optimize.discrete.all_counts import beyond_the_menus
 from optirel.optimize.discrete.exact import ExactSearch
@@ -24,6 +25,7 @@ from optirel.optimize.discrete.menu_problem import (
 )
 from optirel.optimize.discrete.menu_search import MenuSearch, Outcome
 from optirel.optimize.discrete.milp import MilpSearch
+from optirel.optimize.discrete.tree_search import TreeSearch
 from optirel.optimize.first_designs import FirstDesigns
 from optirel.optimize.menus.cuts import Cut, Why
 from optirel.optimize.menus.fillings import Fillings
@@ -154,12 +156,17 @@ class MenuSolver(Solver):
         reason = answer.caveat or (WITHIN_GAP if answer.near else None)
         return Solution(goal, status, designs, bound, reason, cut_short=stopped)
 
+    @property
+    def _search_type(self) -> type[MenuSearch]:
+        is_large = isinstance(self.problem.diagram, ModularDiagram) and not self.problem.variables
+        return TreeSearch if is_large and self.search is ExactSearch else self.search
+
     def menu_problem(self, layout: Layout, deadline: Deadline) -> MenuProblem:
         if layout not in self._menu_problems:
             deadline.tell("listing each block's fillings")
         with deadline.watching():
             menu_problem = self._menu_problems.pop(layout, None) or MenuProblem.build(
-                self.problem, self.variants, layout, self.search, deadline
+                self.problem, self.variants, layout, self._search_type, deadline
             )
         self._menu_problems = dict(
             [*self._menu_problems.items(), (layout, menu_problem)][-_LAYOUTS_KEPT:]
