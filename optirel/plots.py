@@ -15,6 +15,7 @@ __all__ = [
     "decision_map",
     "diagram",
     "downtime",
+    "fault_tree",
     "frontier",
     "gains",
     "hazard",
@@ -90,3 +91,4 @@ total_cost = _plot(
 what_if = _plot("what_if", "Each design's line along the one varied number, and where they cross.")
 decision_map = _plot("decision_map", "The plane of two varied numbers, coloured by the winner.")
 replacement_age = _plot("replacement_age", "The total cost against the age at replacement.")
+fault_tree = _plot("fault_tree", "The fault tree of the design, folded to fit a page.")

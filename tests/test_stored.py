@@ -172,3 +172,9 @@ def test_a_sil_target_is_stored_with_what_limits_it():
     for result in swept_and_saved("1-safety"):
         assert [(p["value"], p["sil_achieved"]) for p in result.points] == [(10, 2), (20, 3)]
         assert result.points[0]["pfh"] == approx(1e-6, rel=1e-3)
+
+
+def test_a_fault_tree_is_stored_with_its_gates_written_in():
+    for result in swept_and_saved("1-fault-tree"):
+        assert result.points[0]["value"] == approx(0.99 * 0.8)
+        assert result.study["system"]["fault_tree"]["gates"] == {"top": "or(a, b)"}

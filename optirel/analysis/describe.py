@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from optirel import limits
 from optirel.analysis.assumptions import assumptions, rests_on
 from optirel.analysis.design_studies import origin_of
 from optirel.errors import CannotCompute
@@ -17,7 +18,7 @@ from optirel.keys.findings import Findings, Source
 from optirel.model.measures import Availability, Throughput
 from optirel.model.structure.compiling import compile_structure
 from optirel.model.structure.decision_diagram import DecisionDiagram
-from optirel.model.structure.gates import IN, OUT, Gate, Network, Structure, leaves
+from optirel.model.structure.gates import IN, OUT, FaultTree, Gate, Network, leaves
 from optirel.model.structure.path_sets import minimal_paths
 from optirel.model.trips import trip_rate
 from optirel.result_types.common import (
@@ -37,6 +38,7 @@ from optirel.study.checking import Checked, check_data
 from optirel.version import FORMAT, __version__
 
 NO_BASELINE = "baseline: only a sweep is measured against it, and this study has one design."
+_MOST_BOXES = 40  # for a fault tree to be given as a block diagram too
 _PLACES = {
     "format": -2,
     "kind": -1,
@@ -130,16 +132,21 @@ def _shape(whole: Problem | Assembly) -> Shape:
             return names[gate]
         return {"k": gate.k, "members": [tree(member) for member in gate.members]}
 
-    structure = _as_network(whole.structure, whole.diagram) or whole.structure
+    structure = whole.structure
+    if isinstance(structure, FaultTree):
+        if structure.leaf_count > _MOST_BOXES or len(structure.gates) > 2 * limits.NESTING:
+            return {"events": [block.name for block in whole.blocks]}
+        return {"gate": tree(structure.as_gate())}
+    structure = _as_network(structure, whole.diagram) or structure
     if isinstance(structure, Network):
         return {"edges": [[names[a], names[b]] for a, b in structure.edges]}
     return {"gate": tree(structure)}
 
 
 @lru_cache(maxsize=16)
-def _as_network(gate: Structure, diagram: DecisionDiagram) -> Network | None:
+def _as_network(gate: Gate | Network, diagram: DecisionDiagram) -> Network | None:
     """Path sets that share blocks, as the graph that their order suggests, if it has no others."""
-    count = len(diagram.levels)
+    count = diagram.count
     if isinstance(gate, Network) or gate.k > 1 or not count < len(list(leaves(gate))) < 400:
         return None
     paths = [[IN, *leaves(member), OUT] for member in gate.members]

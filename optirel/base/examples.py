@@ -12,7 +12,9 @@ def names() -> list[str]:
 
 
 def files(name: str) -> dict[str, str]:
-    """The study's text, and then that of each table that it names."""
+    """The study's text, and then that of each table or tree that it names."""
     study = (FOLDER / f"{name}.yaml").read_text("utf-8")
-    tables = [path for path in sorted(FOLDER.glob("*.csv")) if path.name in study]
+    tables = [
+        path for path in sorted(FOLDER.iterdir()) if path.suffix != ".yaml" and path.name in study
+    ]
     return {f"{name}.yaml": study} | {path.name: path.read_text("utf-8") for path in tables}

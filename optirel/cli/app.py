@@ -97,10 +97,13 @@ def init(
         bool, Option("--schema", help="Write only the JSON Schemas, of studies and results.")
     ] = False,
     table: Annotated[
-        str | None, Option("--from", metavar="TABLE", help="Draft a study from this list of parts.")
+        str | None,
+        Option(
+            "--from", metavar="TABLE", help="Draft a study from this list of parts, or fault tree."
+        ),
     ] = None,
 ) -> None:
-    """Write a commented starter study, an example, or a draft from a spreadsheet."""
+    """Write a commented starter study, an example, or a draft from a spreadsheet or a tree."""
     from optirel.cli import starters
 
     if list_:
@@ -337,6 +340,24 @@ def report(
     commands.report(
         result, recommend, commands.Output(out, False, formats, True, sensitivity, deck, template)
     )
+
+
+@app.command()
+def export(
+    study: StudyFile,
+    point: Annotated[
+        int | None,
+        Option(metavar="N", min=1, help="Which point's design. [default: the recommended one]"),
+    ] = None,
+    set_: Set = None,
+    out: Annotated[
+        Path | None, Option(metavar="FILE", help="Where it goes. [default: it is printed]")
+    ] = None,
+) -> None:
+    """Write a design as an Open-PSA fault tree, for another tool to check."""
+    from optirel.cli import commands
+
+    commands.export(study, point, commands.Changes.of(set_, None), out)
 
 
 @app.command()

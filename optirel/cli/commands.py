@@ -250,3 +250,26 @@ def report(path: Path, recommend: float | None, output: Output) -> None:
             f"{path}: this result has been cut or edited ({error!r}). Run its study again."
         ) from None
     print(f"Wrote {len(written)} files to {folder}.")
+
+
+def export(path: Path, point: int | None, changes: Changes, out: Path | None) -> None:
+    """A study with choices is solved first."""
+    from optirel.analysis.evaluate.run import only_design
+    from optirel.analysis.export import open_psa
+
+    is_saved = path.is_file() and is_result(path)
+    study = design_in(path, point, "export")[0] if is_saved else load(path)
+    checked = setting.changed(study, changes.settings)
+    terminal.warn(checked.warnings)
+    if checked.has_choices:
+        with terminal.progress(checked.name) as tell:
+            found = Result(Inquiry(checked, Options(), None).finish(tell))
+        place = point - 1 if point else (found.recommended or {"point": 0})["point"]
+        checked = checking.check(found.study_at(place))
+    elif point and point > 1 and not is_saved:
+        raise InputError("the study has only one design. Leave --point out.")
+    if out and out.exists() and out.resolve() in {path.resolve(), *study._source.read}:
+        raise InputError(f"{out} is one of the study's own files. Choose another with --out.")
+    text = open_psa(checked.problem, only_design(checked), checked.name)
+    with surviving(sys.stdout):
+        print(f"Wrote {write_atomically(out, text)}" if out else text)

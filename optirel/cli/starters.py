@@ -36,12 +36,14 @@ def write(wanted: str | None, folder: Path) -> None:
 def write_draft(table: str, name: str, folder: Path) -> None:
     from optirel.cli.terminal import warn
     from optirel.study.drafting import draft
+    from optirel.study.tree_drafts import draft_from_tree
 
     if not name.endswith((".yaml", ".yml")):
         raise InputError(
             "--from writes a study of its own. Give it a name that ends in .yaml, or none."
         )
-    text, notes = draft(table)
+    is_a_tree = table.lower().endswith(".xml")
+    text, notes = draft_from_tree(Path(table), folder) if is_a_tree else draft(table)
     warn(notes)
     _write_new({folder / name: text})
 

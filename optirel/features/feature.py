@@ -133,6 +133,10 @@ class Feature:
         """Its keys among a design's figures."""
         return {}
 
+    def evaluated(self, problem: Problem, design: Design) -> dict[str, Any]:
+        """Its further keys in an evaluation, which are too slow or long for each point."""
+        return {}
+
     def of_block(self, problem: Problem, block: Arrangement) -> dict[str, Any]:
         """Its keys among a block's figures, in an evaluation."""
         return {}

@@ -7,6 +7,7 @@ from optirel.features import (
     common_cause,
     crews,
     devices,
+    fault_trees,
     load_sharing,
     output,
     proof_tests,
@@ -34,6 +35,7 @@ FEATURES: list[Feature] = [
     proof_tests.ProofTesting(),
     staggering.StaggeredTests(),
     safety.SafetyFunction(),
+    fault_trees.FaultTreeAnalysis(),
 ]
 
 

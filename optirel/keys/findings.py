@@ -22,6 +22,7 @@ class Source:
     folder: Path = Path()
     confined: bool = False
     lines: dict[Key, int] = field(default_factory=dict)
+    read: set[Path] = field(default_factory=set)  # the files of its fault trees
 
     def find(self, name: str) -> Path:
         if not self.confined:

@@ -222,7 +222,8 @@ def structure_remarks(result: Evaluation) -> Iterator[str]:
     ):
         sets = [f"{{{', '.join(one)}}}" for one in listed]
         count = f"{len(sets):,}" if whole else f"over {len(sets):,}"
-        yield f"Minimal {kind} sets ({count}): {joined(sets, _MOST_SETS)}."
+        if listed or whole:
+            yield f"Minimal {kind} sets ({count}): {joined(sets, _MOST_SETS)}."
     if bounds := result["bounds"]:
         yield (
             "No block's hazard falls, so their mean lives alone give MTTF ≥ "

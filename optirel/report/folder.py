@@ -24,7 +24,7 @@ _OF_A_SWEEP: tuple[str, ...] = (
     "sawtooth",
     "trips",
 )
-_OF_A_SWEEP += ("what_if", "decision_map", "replacement_age")
+_OF_A_SWEEP += ("what_if", "decision_map", "replacement_age", "fault_tree")
 _OF_A_DESIGN: tuple[str, ...] = (
     "diagram",
     "reliability",
@@ -35,7 +35,8 @@ _OF_A_DESIGN: tuple[str, ...] = (
     "robustness",
 )
 _OF_A_DESIGN += ("downtime", "sawtooth", "output_levels", "lost_output", "what_if", "decision_map")
-_OF_A_DESIGN += ("replacement_age",)
+_OF_A_DESIGN += ("replacement_age", "fault_tree")
+_OF_FEATURES = ("verification", "verdict", "events", "cut_sets")
 # For each kind of result, the tables and the figures that it may have.
 _CONTENTS = {
     "sweep": (("frontier", "options", "runners_up", "bill", "variations"), _OF_A_SWEEP),
@@ -75,7 +76,7 @@ def possible_files(kind: str, wanted: Wanted) -> list[str]:
     if wanted.deck and kind == "fit":
         raise InputError("a fit has no slides. Leave the deck out.")
     names = ["result.json", "tables.xlsx", *(f"{name}.csv" for name in tables)]
-    names += ["verification.csv", "verdict.csv"] if kind != "fit" else []
+    names += [f"{name}.csv" for name in _OF_FEATURES] if kind != "fit" else []
     if report and kind != "fit":
         names += ["report.html", "review.json"]
     if wanted.deck:

@@ -17,6 +17,7 @@ from optirel.report.figures import (
     budget_map,
     by_point,
     design,
+    fault_tree,
     frontier,
     labels,
     life_data,
@@ -174,6 +175,9 @@ def pictures(result: AnyResult, review: Review) -> dict[str, Picture]:
     for key, (name, draw) in _OF_FEATURES.items():
         if key in review:
             found[name] = Picture(partial(draw, result=result, review=review))
+    if "fault_tree" in review:
+        draw = partial(fault_tree.fault_tree, result=result, review=review)
+        found["fault_tree"] = Picture(draw, fault_tree.size(review))
     if (
         "design" in review
         and block_diagram.box_count(result, review["design"]) <= block_diagram.MOST_BOXES

@@ -11,6 +11,7 @@ _DESCRIPTIONS = {
     "variables": "The best value of each variable at each point",
     "spend": "What each block takes at each point",
     "diagram": "The block diagram of the design",
+    "fault_tree": "The fault tree, folded to fit",
     "reliability": "Reliability against time",
     "hazard": "Hazard against time",
     "causes": "Each block's share of system failures",

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from datetime import datetime
 from typing import Any, TypeAlias
 
-from optirel.report import verification
+from optirel.report import fault_tree, verification
 from optirel.report.decision import Decision
 from optirel.result_types.common import DesignData, OfStudy
 from optirel.result_types.frontier import is_decided
@@ -90,6 +90,10 @@ def records(result: AnyResult, review: Review) -> dict[str, Records]:
     if result["kind"] != "fit" and "verification" in review:
         trips = review.get("long_run", {}).get("spurious_trip_rate")
         found |= verification.sheets(result, review["verification"], trips)
+    if tree := review.get("fault_tree") or (
+        result["kind"] == "evaluate" and result.get("fault_tree")
+    ):
+        found |= fault_tree.sheets(tree)
     found["bill"] = [
         _flat({**line, "part": line["part"] or "switch"}) for line in review.get("bill", ())
     ]

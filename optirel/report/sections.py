@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, cast
 
-from optirel.report import design_tables, review_tables, sweep_tables, what_ifs
+from optirel.report import design_tables, fault_tree, review_tables, sweep_tables, what_ifs
 from optirel.report.display import Table
 from optirel.report.gallery import Picture
 from optirel.report.images import images
@@ -76,9 +76,9 @@ class Sections:
 
     def _design(self) -> list[Any]:
         result, review = self.result, self.review
-        is_drawn = "diagram" in self._gallery
+        drawn = next((name for name in ("fault_tree", "diagram") if name in self._gallery), None)
         return [
-            self._figures("diagram") if is_drawn else "The system is too large to draw legibly.",
+            self._figures(drawn) if drawn else "The system is too large to draw legibly.",
             design_tables.single_points(review["single_points"])
             if "single_points" in review
             else "",
@@ -99,6 +99,7 @@ class Sections:
 
     def _risk(self) -> list[Any]:
         result, review, items = self.result, self.review, list[Any]()
+        items += fault_tree.tables(review["fault_tree"]) if "fault_tree" in review else []
         items.append(self._figures(risk_figure(result, review, self._gallery), "tornado"))
         items.append(self._figures(*Terms(result).measure.own_figures))
         if result["kind"] == "evaluate" or "band" in review:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from optirel.base.prose import digits, joined, percent, plural, with_unit
-from optirel.report import design_tables, review_tables, sweep_tables, what_ifs
+from optirel.report import design_tables, fault_tree, review_tables, sweep_tables, what_ifs
 from optirel.report.decision import MOST_REVERSALS, Decision
 from optirel.report.display import Item, Table
 from optirel.report.sources import sources
@@ -38,6 +38,7 @@ def summary(
         items += review_tables.next_spare(result, result["blocks"], count)
         items += split_table(result, result.get("split"))
     else:
+        items += fault_tree.tables(result["fault_tree"]) if "fault_tree" in result else []
         items += design_tables.evaluation(result, count)
     found: Any = (recommended_point(result) or {}) if is_sweep(result) else result
     items += [what_ifs.variations_table(result), what_ifs.turning_table(result)]

@@ -51,10 +51,11 @@ class GateData(TypedDict):
 
 
 class Shape(TypedDict):
-    """It has a `gate` or `edges`. In an edge, null is `in` or `out`."""
+    """It has a `gate`, `edges` or `events`. In an edge, null is `in` or `out`."""
 
     gate: NotRequired[GateData | str]
     edges: NotRequired[list[list[str | None]]]
+    events: NotRequired[list[str]]  # of a large fault tree, whose gates are in the `study`
     assemblies: NotRequired[dict[str, "Shape"]]  # by part
 
 

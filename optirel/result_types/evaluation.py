@@ -14,6 +14,7 @@ from optirel.result_types.common import (
     Real,
     Robustness,
 )
+from optirel.result_types.fault_tree import TreeAnalysis
 from optirel.result_types.what_if import Setting, VariedPath
 
 
@@ -147,5 +148,6 @@ class Evaluation(OfStudy, Sets, FirstFailure, LongRun, Doubts):
     used: Amounts
     spend: dict[str, Amounts]
     design: DesignData
+    fault_tree: NotRequired[TreeAnalysis]
     varied: NotRequired[list[VariedPath]]
     variations: NotRequired[list[Evaluated]]

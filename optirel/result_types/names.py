@@ -69,6 +69,8 @@ def name_of(
         return "no design"
     own = choices(terms, design)
     rivals = [one for one in beside if one and choices(terms, one) != own]
+    if (not rivals or in_full) and (spared := _of_a_tree(terms, design)):
+        return spared
     if not rivals or in_full:
         whole = _in_words(terms, design, [*own])
         if len(whole) <= room or not rivals:
@@ -85,6 +87,21 @@ def name_of(
         elif len(text) > room:
             text = _in_words(terms, design, telling, _MOST_CHANGES)
     return f"the design with {text}" if in_full and not text.startswith("“") else text
+
+
+def _of_a_tree(terms: Terms, design: DesignData) -> str | None:
+    """A fault tree's design, by the events that are not as the tree has them."""
+    if "fault_tree" not in (system := terms.result["study"].get("system", "")) or isinstance(
+        system, str
+    ):
+        return None
+    changed = [
+        one
+        for one in choices(terms, design)
+        if one.kind != "block" or design["blocks"][one.name]["units"] != {one.name: 1}
+    ]
+    text = _in_words(terms, design, changed, _MOST_LISTED + 2).replace(" (hot)", "")
+    return text if changed else "no spares"
 
 
 def _differences(own: dict[Choice, str], rival: dict[Choice, str]) -> set[Choice]:

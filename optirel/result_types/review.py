@@ -7,6 +7,7 @@ from typing_extensions import TypedDict
 
 from optirel.result_types.common import Amounts, DesignData, PartSummary, Real, Robustness
 from optirel.result_types.evaluation import LongRun
+from optirel.result_types.fault_tree import TreeAnalysis
 from optirel.result_types.safety import Verification
 from optirel.result_types.spares import BlockSpares
 from optirel.result_types.sweep import Candidate
@@ -125,6 +126,7 @@ class ByAge(TypedDict):
 
 class Review(TypedDict, total=False):
     by_age: list[ByAge]
+    fault_tree: TreeAnalysis
     verification: Verification
     steps: dict[str, list[Candidate]]  # the exact frontier of each line; "" names the only one
     cheapest: Candidate  # of all the designs that work

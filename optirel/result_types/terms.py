@@ -336,4 +336,6 @@ def named_in(shape: Shape) -> list[str]:
     def leaves(gate: Any) -> list[str]:
         return [gate] if isinstance(gate, str) else [n for m in gate["members"] for n in leaves(m)]
 
+    if "events" in shape:
+        return [*shape["events"]]
     return leaves(shape["gate"]) if "gate" in shape else [n for e in shape["edges"] for n in e if n]

@@ -11,6 +11,7 @@ FORM_NAMES = {
     "UnitRange": "A range",
     "Steps": "A range",
     "LifeTable": "With its columns",
+    "FaultTree": "Its gates",
     "Network": "Paths, cuts or links",
 }
 
@@ -51,6 +52,9 @@ HINTS = {
     "Life.uncertainty": Hint(when=("dist", "!data")),
     "Part.life": Hint(when=("!reliability", *_NOT_A_DEVICE, "!system")),
     "Part.reliability": Hint("Fixed reliability", SHARE, ("!life", *_NOT_A_DEVICE, "!system")),
+    "Part.failure_probability": Hint(
+        unit=SHARE, when=("!life", "!reliability", *_NOT_A_DEVICE, "!system")
+    ),
     "Part.quantity": Hint(when=("!/system",)),
     "Part.running_cost": Hint(unit=MONEY_RATE, when=(IS_PAID,)),
     "Part.system": Hint("Made of", when=("!life", "!reliability", *_NOT_A_DEVICE, "cost")),

@@ -15,6 +15,7 @@ from optirel.keys.scope import POSITIVE, STRICT_PROBABILITY, Scope
 from optirel.result_types.common import TableAccount
 from optirel.space.problem import Design, Problem
 from optirel.study.attached.inlining import with_attachments
+from optirel.study.attached.trees import basic_events, with_events, with_trees
 from optirel.study.building.baseline import read_baseline
 from optirel.study.building.goals import adopt_budget_units, resource_named
 from optirel.study.building.problem import assemble
@@ -41,6 +42,7 @@ class Checked:
     unless_compared: tuple[str, ...] = ()  # the warnings of keys that only `compare` reads
     varied: tuple[Varied, ...] = ()
     baseline: tuple[str | None, Design] | None = None  # its option, and its design
+    common_causes: frozenset[str] = frozenset()  # the events that a tree's groups were expanded to
 
     @property
     def problems(self) -> tuple[Problem, ...]:
@@ -86,8 +88,12 @@ def check_data(data: Any, findings: Findings) -> tuple[Study, Checked]:
     scope = read_variables(written, findings)
     scope.units.update(written.units | ({"cost": written.currency} if written.currency else {}))
     adopt_budget_units(written, scope)
-    systems = read_systems(written, findings)
-    study = with_attachments(written, systems.names, scope, findings)
+    study, events = with_trees(written, scope, findings)
+    systems = read_systems(study, findings)
+    if events.parts and not all(one.structure for one in systems.every):
+        findings.conclude()
+    study, under = with_events(study, events, basic_events(systems), findings)
+    study = with_attachments(study, systems.names, under, scope, findings)
     # Keys keep their order, since that of `budget` and `require` is the order of the sweep.
     order = list(dict.fromkeys([*data, *Study.model_fields]))
     sections = sorted(["budget", "require"], key=order.index)
@@ -128,6 +134,7 @@ def check_data(data: Any, findings: Findings) -> tuple[Study, Checked]:
         tuple(findings.unless_compared),
         varied,
         baseline,
+        frozenset(events.common_causes),
     )
 
 

@@ -24,12 +24,20 @@ from optirel.version import FORMAT
 
 
 def load(path: str | Path) -> Study:
-    """Read and check a study file, or take the study out of a saved `result.json`."""
+    """Read and check a study file, an Open-PSA fault tree, or the study in a `result.json`."""
     path, label = in_either_form(Path(path)), str(path)
     source = Source(label, path.parent.absolute())
+    if path.suffix.lower() == ".xml":
+        return from_data(of_a_tree(path.name), Findings(source))
     if path.is_file() and is_result(path):
         return from_data(read_result(path).get("study"), Findings(source))
     return from_bytes(read_bytes(path, limits.STUDY_BYTES, label), source, path.stem)
+
+
+def of_a_tree(file: str) -> dict[str, Any]:
+    """The study that asks for the probability of a fault tree's top event."""
+    name = Path(file).stem[: limits.NAME_LENGTH].strip() or "Study"
+    return {"name": name, "system": {"fault_tree": file}}
 
 
 def from_bytes(content: bytes, source: Source, default_name: str) -> Study:

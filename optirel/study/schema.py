@@ -59,8 +59,23 @@ class Variable(Section):
     max: Number = key("The greatest value on offer.", ...)
 
 
+class FaultTree(Section):
+    """A fault tree, from a file or written here. Each basic event is a block or a part."""
+
+    file: Annotated[Annotated[str, ONE] | Annotated[list[str], FILLED, LIST], BY_FORM] | None = key(
+        "An Open-PSA model, or the files that make one up."
+    )
+    top: Name | None = key("The top gate, where there are several.")
+    gates: dict[Name, Annotated[str, Field(coerce_numbers_to_str=True)]] = key(
+        "Each a formula of or(...), and(...) and at_least(k, ...), over events and other gates.", {}
+    )
+    labels: dict[Name, Annotated[str, Field(max_length=1000)]] = key(
+        "What each gate or event means, for the drawing.", {}
+    )
+
+
 class Network(Section):
-    """A structure by one of: its path sets, its cut sets, edges from `in` to `out`, or rivals."""
+    """A structure by one of: path sets, cut sets, edges, a fault tree, or rivals."""
 
     paths: Annotated[list[Annotated[list[Name], FILLED]], FILLED] | None = key(
         "Sets of blocks, any one of which is enough."
@@ -71,6 +86,9 @@ class Network(Section):
     edges: list[Annotated[list[Name], Field(min_length=2, max_length=2)]] | None = key(
         "Links as [from, to], leading from `in` to `out`."
     )
+    fault_tree: (
+        Annotated[Annotated[str, ONE] | Annotated[FaultTree, KEYS], SHORT_OR_LONG] | None
+    ) = key("An Open-PSA file, or the tree's gates.")
     options: "Annotated[dict[Name, Layout], FILLED] | None" = key(
         "Rival architectures by name, of which the optimiser picks one."
     )
@@ -86,6 +104,7 @@ Network.model_rebuild()
 class _Bought(Section):
     life: Life | None = key("How long one unit lasts.")
     reliability: Number | None = key("The probability that it works, whatever the time.")
+    failure_probability: Number | None = key("1 less the reliability, with its own digits.")
     cost: Number | None = key("The price of one unit. It may use `n`, the count in its block.")
     uses: dict[Name, Number] = key("What one unit takes of other resources.", {})
     quantity: Annotated[int, Field(ge=0, le=limits.QUANTITY)] | None = key(
@@ -111,7 +130,11 @@ class _Place(Section):
         | Annotated[list[Name], FILLED, LIST]
         | Annotated[dict[Name, Sizes], FILLED, KEYS],
         BY_FORM,
-    ] = key("A part, a list to choose from, or the counts of each in a mix.", ...)
+    ] = key(
+        "A part, a list to choose from, or the counts of each in a mix. In a fault tree, the "
+        "default is the event itself.",
+        "",
+    )
     units: Sizes | None = key(
         "How many units: a number, a list or a range. The default is `required`."
     )

@@ -41,7 +41,9 @@ def changed(
     for path, value in (settings or {}).items():
         key = paths.resolved(checked.data, path)
         from_a_table = key[0] == "parts" and (
-            paths.value_at(written, key[:2]) is None or paths.value_at(written, (*key[:3], "data"))
+            paths.value_at(written, key[:2]) is None
+            or (len(key) > 3 and paths.value_at(written, key[:3]) is None)
+            or paths.value_at(written, (*key[:3], "data"))
         )
         if from_a_table:
             late[key] = value

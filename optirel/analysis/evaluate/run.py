@@ -30,6 +30,7 @@ from optirel.analysis.what_if import variations
 from optirel.base import progress
 from optirel.claims.findings import conclusion
 from optirel.errors import CannotCompute, InputError, listing, suggest
+from optirel.features.registry import features
 from optirel.keys.scope import NOT_NEGATIVE, Scope
 from optirel.model import importance, summaries
 from optirel.model.ageing import ageing_class, mttf_bound, reliability_bound
@@ -39,6 +40,7 @@ from optirel.model.first_failure import curve_of, is_estimated, is_given_unasked
 from optirel.model.lives.life import Life
 from optirel.model.measures import BLife, Throughput
 from optirel.model.structure.decision_diagram import DecisionDiagram
+from optirel.model.structure.modular import ModularDiagram
 from optirel.model.structure.path_sets import minimal_paths
 from optirel.model.summaries import mean_life
 from optirel.model.system import System
@@ -55,6 +57,8 @@ from optirel.result_types.evaluation import (
 from optirel.space.assessment import assess, is_estimate
 from optirel.space.problem import Design, Problem, unrepaired_parts
 from optirel.study.checking import Checked
+
+_PATHS_UP_TO = 2_000  # nodes. The path sets of a larger tree are too long to read
 
 
 def only_design(checked: Checked) -> Design:
@@ -190,6 +194,11 @@ def evaluate(
     }
     answer |= {"sil": answer.get("sil"), "leans_on": None}
     warnings += own_warnings(problem, design)
+    for feature in features():
+        try:
+            answer |= feature.evaluated(problem, design)
+        except CannotCompute as error:
+            warnings.append(f"Part of the answer is left out: {error}")
     with suppress(CannotCompute), progress.stage("the part that it leans on"):
         answer["leans_on"] = leans_on(problem, design, answer["blocks"])
     if problem.is_uncertain:
@@ -278,7 +287,7 @@ def importance_time(problem: Problem, system: System, times: Sequence[float] = (
     """The mission time; or else the first time asked for; or else the median life."""
     if time := problem.mission_time or next(iter(times), None):
         return time
-    median = summaries.b_life(system, 50)
+    median = 1.0 if system.timeless else summaries.b_life(system, 50)
     return median if 0 < median < math.inf else 1.0
 
 
@@ -314,7 +323,9 @@ def _sets(problem: Problem) -> Sets:
         sets, whole = minimal_paths(diagram, limits.LISTED_SETS)
         return [[problem.blocks[i].name for i in one] for one in sets], whole
 
-    (paths, all_paths), (cuts, all_cuts) = listed(problem.diagram), listed(problem.diagram.dual())
+    cuts, all_cuts = listed(problem.diagram.dual())
+    is_large = isinstance(problem.diagram, ModularDiagram) and problem.diagram.size > _PATHS_UP_TO
+    paths, all_paths = ([], False) if is_large else listed(problem.diagram)
     return {
         "all_path_sets_listed": all_paths,
         "min_path_sets": paths,

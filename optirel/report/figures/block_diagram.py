@@ -24,7 +24,7 @@ MOST_BOXES = 150
 
 _FONT, _LINE, _PADDING, _CARD = 10.0, 13.0, 8.0, 4.0
 _MARGIN, _CAPTION, _HEADING = 22.0, 34.0, 42.0
-_SHADES = LinearSegmentedColormap.from_list("shades", ["#ffffff", "#fdd9a0", "#f29e4c"])
+SHADES = LinearSegmentedColormap.from_list("shades", ["#ffffff", "#fdd9a0", "#f29e4c"])
 _CARDS: dict[str, dict[str, Any]] = {
     "hot": {"edgecolor": INK, "linestyle": "-"},
     "warm": {"edgecolor": style.ORANGE, "linestyle": (0, (1.2, 1.2))},
@@ -46,6 +46,8 @@ def _shapes(result: OfStudy, design: DesignData) -> dict[str | None, Shape]:
 
 def box_count(result: OfStudy, design: DesignData) -> int:
     shapes = _shapes(result, design).values()
+    if any("events" in one for one in shapes):
+        return MOST_BOXES + 1
     return sum(len(one["edges"]) // 2 if "edges" in one else len(named_in(one)) for one in shapes)
 
 
@@ -199,7 +201,7 @@ class Drawing:
         cards = [box(i * _CARD, facecolor="white", **_CARDS[mode_of(filled)]) for i in spares]
         shade = panel.shares.get(name, 0) / (max(panel.shares.values(), default=0) or 1)
         edge = INK if filled["units"] else "#bbbbbb"
-        return [*cards, box(0, facecolor=_SHADES(shade), edgecolor=edge)]
+        return [*cards, box(0, facecolor=SHADES(shade), edgecolor=edge)]
 
     def _caption(self) -> str:
         notes = (

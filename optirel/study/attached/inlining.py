@@ -1,7 +1,7 @@
 """Writing the tables that a study names into it, so that it stands alone."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +17,7 @@ from optirel.keys.scope import Scope
 from optirel.result_types.terms import is_steady
 from optirel.study.attached import titles
 from optirel.study.attached.catalogue import Catalogue
+from optirel.study.attached.trees import laid_over
 from optirel.study.building.blocks import part_names
 from optirel.study.building.parts import price_keys
 from optirel.study.schema import Block, Life, LifeTable, Part, Study, Switch, plain
@@ -26,9 +27,16 @@ from optirel.tables.units import time_factor
 
 
 def with_attachments(
-    study: Study, in_system: Collection[str], scope: Scope, findings: Findings
+    study: Study,
+    in_system: Collection[str],
+    events: Mapping[str, Part],
+    scope: Scope,
+    findings: Findings,
 ) -> Study:
-    """The study with the catalogue's parts that it uses, and with fitted parameters."""
+    """The study with the catalogue's parts that it uses, and with fitted parameters.
+
+    The catalogue's keys are laid over those of a fault tree's `events`, and the study's over both.
+    """
     parts = {}
     for name, part in study.parts.items():
         findings.broken.add(("parts", name))
@@ -44,16 +52,26 @@ def with_attachments(
             message = "a switch's life is not fitted here. Run `optirel fit`, and paste its line."
             findings.add(("blocks", name, "switch", "life"), message)
             findings.conclude()
+    listed: dict[str, Part] = {}
     if study.catalogue is not None:
         findings.broken.add(("catalogue",))
         with findings.at("catalogue"):
-            parts |= _listed(study, study.catalogue, in_system, scope, findings)
+            listed = _listed(study, study.catalogue, in_system, events, scope, findings)
             findings.broken.remove(("catalogue",))
+    for name, event in events.items():
+        event = laid_over(event, listed.pop(name)) if name in listed else event
+        parts[name] = laid_over(event, parts[name]) if name in parts else event
+    parts |= listed
     return study.model_copy(update={"parts": parts, "catalogue": None, "encoding": None})
 
 
 def _listed(
-    study: Study, file: str, in_system: Collection[str], scope: Scope, findings: Findings
+    study: Study,
+    file: str,
+    in_system: Collection[str],
+    events: Collection[str],
+    scope: Scope,
+    findings: Findings,
 ) -> dict[str, Part]:
     blocks = [Block(part=b) if isinstance(b, str) else b for b in study.blocks.values()]
     wanted = {*in_system, *(name for block in blocks for name in part_names(block))}
@@ -97,7 +115,7 @@ def _listed(
                 continue
             if counting and (name in lines or len(name) > limits.NAME_LENGTH):
                 name = f"{name[:60]} (line {row.line})"
-            if name in lines or name in study.parts:
+            if name in lines or (name in study.parts and name not in events):
                 other = f"on line {lines[name]}" if name in lines else "under `parts` in the study"
                 message = f"the part `{name}` is also {other}. Remove or rename one."
                 raise InputError(Mistake(message, label, row.line))
@@ -127,7 +145,7 @@ def _listed(
 def _counted(entry: dict[str, Any], row: Row, catalogue: Catalogue) -> bool:
     """Whether a row takes part in a parts count. Its designators may give its quantity."""
     table = catalogue.table
-    if not entry.keys() & {"life", "reliability", "lambda_du", "lambda_d"}:
+    if not entry.keys() & {"life", "reliability", "failure_probability", "lambda_du", "lambda_d"}:
         table.left_out[row.line] = "no life"
         return False
     if (places := catalogue.designated(row)) and entry.setdefault("quantity", places) not in (

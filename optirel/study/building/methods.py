@@ -11,7 +11,6 @@ from optirel.model.blocks.method import Curve
 from optirel.model.blocks.rules import refusal_of_rules
 from optirel.model.lives.template import Values
 from optirel.model.quadrature.periodic import common_period
-from optirel.model.structure.decision_diagram import sections_in_series
 from optirel.model.trips import check_no_vote, trip_rate
 from optirel.optimize.cases import cases_of
 from optirel.space.axes import Choice, only
@@ -99,8 +98,8 @@ _SIMULATED_VARIABLES = (
 
 def _dependent_refusals(problem: Problem, values: Values) -> Iterator[tuple[str, str]]:
     """Each block that keeps repaired blocks which back each other up from a first failure."""
-    for levels in sections_in_series(problem.diagram):
-        blocks = [problem.blocks[level.block] for level in levels]
+    for section in problem.diagram.sections:
+        blocks = [problem.blocks[i] for i in section]
         for block in blocks if len(blocks) > 1 and any(b.is_restored for b in blocks) else ():
             for one in _hardest(block, values):
                 if reason := refusal_of_rules(one, in_the_long_run=False):

@@ -7,7 +7,6 @@ from optirel.keys.findings import Findings
 from optirel.keys.scope import FRACTION, POSITIVE, Rule, Scope
 from optirel.model.blocks.method import Curve
 from optirel.model.measures.load import Load
-from optirel.model.structure.decision_diagram import sections_in_series
 from optirel.space.blocks import Block
 from optirel.space.problem import Problem
 from optirel.study.schema import Study
@@ -77,8 +76,8 @@ def warn_of_output(problems: Sequence[Problem], findings: Findings) -> None:
 
 
 def _warn_of_parallel_demands(problem: Problem, findings: Findings) -> None:
-    for levels in sections_in_series(problem.diagram):
-        blocks = (problem.blocks[level.block] for level in levels)
+    for section in problem.diagram.sections:
+        blocks = (problem.blocks[i] for i in section)
         if len(names := [block.name for block in blocks if block.vote.demand]) > 1:
             findings.warn(
                 ("blocks", names[0], "demand"),

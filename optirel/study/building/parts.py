@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from optirel.algebra.formula import Formula
+from optirel.algebra.formula import Formula, combine
 from optirel.cost.prices import Prices
 from optirel.errors import InputError
 from optirel.features.feature import Reader
@@ -36,10 +36,11 @@ class PartBuilder:
         """An assembly is still without its contents."""
         key = ("parts", name)
         prices = self.prices(part, key, ["n"])
-        if [part.life, part.reliability, part.system, part.has_rates or None].count(None) != 3:
+        kinds = part.life, part.reliability, part.failure_probability, part.system
+        if [*kinds, part.has_rates or None].count(None) != len(kinds):
             raise InputError(
-                "a part needs a `life` or a `reliability`, or else a `system`, or a safety "
-                "device's `lambda_du`. Give exactly one."
+                "a part needs a `life` or a `reliability`, or else a `failure_probability`, a "
+                "`system`, or a safety device's `lambda_du`. Give exactly one."
             )
         has_life = part.system is None and not part.has_rates
         life = self.life(part, key) if has_life else LifeTemplate()
@@ -77,6 +78,13 @@ class PartBuilder:
         return Prices(tuple(formulas.get(name, _FREE) for name in self.resources))
 
     def life(self, part: schema.Part | schema.Switch, key: Key) -> LifeTemplate:
+        if isinstance(part, schema.Part) and part.failure_probability is not None:
+            with self.findings.at(*key, "failure_probability"):
+                written = self.scope.formula(part.failure_probability, "share")
+                failed = self.scope.checked(written, PROBABILITY)
+                works = Formula(combine("-", 1.0, failed.tree))
+                return LifeTemplate(Fixed, (works,) if failed.names else (works, failed))
+            raise InputError([])
         with self.findings.at(*key, "life" if part.life else "reliability"):
             if part.life is None:
                 formula = self.scope.checked(

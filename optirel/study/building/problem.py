@@ -5,13 +5,13 @@ from dataclasses import replace
 
 from optirel import limits
 from optirel.cost.lifetime import TOTAL_COST
-from optirel.errors import InputError, suggest
+from optirel.errors import InputError, listing, suggest
 from optirel.features.feature import Reader
 from optirel.features.registry import features
 from optirel.keys.findings import Findings
 from optirel.keys.scope import POSITIVE, Scope
 from optirel.model.structure.compiling import compile_structure
-from optirel.model.structure.gates import series
+from optirel.model.structure.gates import FaultTree, series
 from optirel.space.problem import Problem, Variable
 from optirel.study import schema
 from optirel.study.building.blocks import Builder, part_names
@@ -149,9 +149,12 @@ def assemble(
             diagram = compile_structure(one.structure, len(blocks))
             priced = resources or ("cost",)
             problems.append(Problem(blocks, one.structure, diagram, variables, priced, *question))
-            for i in sorted(diagram.irrelevant):
-                message = f"block `{blocks[i].name}` is irrelevant: the system never needs it."
-                findings.warn(one.key, message)
+            idle = [blocks[i].name for i in sorted(diagram.irrelevant)]
+            if idle and isinstance(one.structure, FaultTree):
+                findings.warn(one.key, f"no minimal cut set holds {listing(idle, 'or')}.")
+                continue
+            for name in idle:
+                findings.warn(one.key, f"block `{name}` is irrelevant: the system never needs it.")
     if findings.mistakes:
         return []
     problems = _with_an_objective(study, problems, findings)
@@ -176,6 +179,8 @@ def _with_an_objective(study: Study, problems: list[Problem], findings: Findings
         return [replace(one, objective="availability") for one in problems]
     if first.objective != "mttf":
         return problems
+    if isinstance(first.structure, FaultTree) and first.mission_time and not first.is_restored:
+        return [replace(one, objective="reliability") for one in problems]
     if len(problems) == 1 and not first.has_choices:
         return [replace(first, objective="availability")] if first.has_availability else problems
     if first.mission_time is not None or first.has_availability:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from typing import NamedTuple
 
 from optirel import limits
 from optirel.errors import InputError, suggest
@@ -10,7 +11,17 @@ from optirel.model.structure.gates import IN, OUT, Gate, Structure
 from optirel.study import schema
 
 TOKEN = re.compile(r"""\s*("[^"]*"|'[^']*'|[(),]|[^(),]+)""")
-_GATES = ("series", "parallel", "k_of_n")
+
+
+class Logic(NamedTuple):
+    """The words for a gate that needs all of its members, any one, or so many."""
+
+    every: str
+    any: str
+    vote: str
+
+
+BLOCK_LOGIC, FAULT_LOGIC = Logic("series", "parallel", "k_of_n"), Logic("and", "or", "at_least")
 
 
 class Names(dict[str, int]):
@@ -27,10 +38,10 @@ class Names(dict[str, int]):
 
 def read_structure(system: str | schema.Network, names: Names, known: Collection[str]) -> Structure:
     if isinstance(system, str):
-        whole = names[system.strip()] if system.strip() in known else _Parser(system, names).whole()
+        whole = names[system.strip()] if system.strip() in known else Parser(system, names).whole()
         return structure.series([whole]) if isinstance(whole, int) else whole
-    if [system.paths, system.cuts, system.edges].count(None) != 2:
-        raise InputError("give exactly one of `paths`, `cuts` and `edges`.")
+    if [system.paths, system.cuts, system.edges].count(None) != 2 or system.fault_tree:
+        raise InputError("give exactly one of `paths`, `cuts`, `edges` and `fault_tree`.")
     if system.edges is not None:
         return _network(system.edges, names)
     sets = [
@@ -57,18 +68,17 @@ def _network(edges: list[list[str]], names: Names) -> structure.Network:
     return network
 
 
-class _Parser:
+class Parser:
     """A name runs up to the next bracket or comma. One that holds those goes in quotes."""
 
-    def __init__(self, text: str, names: Names) -> None:
-        self.names = names
+    def __init__(self, text: str, names: Names, logic: Logic = BLOCK_LOGIC) -> None:
+        self.names, self.logic = names, logic
         self.tokens = ["", *(token.strip() for token in reversed(TOKEN.findall(text.strip())))]
 
     def unexpected(self, wanted: str) -> InputError:
         found = f"`{self.tokens[-1][:60]}`" if self.tokens[-1] else "the end"
-        return InputError(
-            f"expected {wanted} but found {found}. Write it like series(a, parallel(b, c))."
-        )
+        like = f"{self.logic.every}(a, {self.logic.any}(b, c))"
+        return InputError(f"expected {wanted} but found {found}. Write it like {like}.")
 
     def take(self, symbol: str) -> bool:
         return self.tokens[-1] == symbol and bool(self.tokens.pop())
@@ -89,14 +99,23 @@ class _Parser:
         return self.names[word[1:-1] if quoted else word]
 
     def gate(self, word: str, depth: int) -> Gate:
-        if word.lower() not in _GATES:
-            raise InputError(f"`{word[:60]}(...)` is not known. {suggest(word, _GATES)}")
+        every, _, vote = self.logic
+        if self.logic is FAULT_LOGIC and word.lower() in ("not", "xor", "nand", "nor"):
+            raise InputError(
+                f"a tree with `{word}` is not coherent: a failure could prevent the top event. "
+                "Leave out the events that must not occur, which gives an upper bound."
+            )
+        if word.lower() not in self.logic:
+            raise InputError(f"`{word[:60]}(...)` is not known. {suggest(word, self.logic)}")
         if depth > limits.NESTING:
             raise InputError(f"nested over {limits.NESTING} deep, the limit. Flatten it.")
         k = 1
-        if word.lower() == "k_of_n":
+        if word.lower() == vote:
             if not re.fullmatch("[0-9]{1,6}", self.tokens[-1]):
-                raise InputError("k_of_n starts with how many must work, as in k_of_n(2, a, b, c).")
+                must = "work" if self.logic is BLOCK_LOGIC else "occur"
+                raise InputError(
+                    f"{vote} starts with how many must {must}, as in {vote}(2, a, b, c)."
+                )
             k = int(self.tokens.pop())
             if not self.take(","):
                 raise self.unexpected("`,`")
@@ -107,6 +126,6 @@ class _Parser:
             raise self.unexpected("`,` or `)`")
         if not 1 <= k <= len(members):
             raise InputError(
-                f"k_of_n needs {k} of {len(members)}. Give a k from 1 to {len(members)}."
+                f"{vote} needs {k} of {len(members)}. Give a k from 1 to {len(members)}."
             )
-        return Gate(len(members) if word.lower() == "series" else k, tuple(members))
+        return Gate(len(members) if word.lower() == every else k, tuple(members))

@@ -8,6 +8,7 @@ from optirel.errors import InputError
 from optirel.keys.findings import Findings, Key
 from optirel.model.structure.gates import Gate, Structure, leaves, opening
 from optirel.study import schema
+from optirel.study.building.fault_trees import read_tree
 from optirel.study.building.structures import Names, read_structure
 
 
@@ -33,6 +34,8 @@ class Systems:
 
 
 def read_systems(study: schema.Study, findings: Findings) -> Systems:
+    known = {*study.blocks, *study.parts}
+
     def read(system: str | schema.Network | None, *key: str) -> Written:
         written = Written(key)
         with findings.at(*key):
@@ -41,8 +44,12 @@ def read_systems(study: schema.Study, findings: Findings) -> Systems:
                     "`options` stand alone, in the study's own `system`. For rival assemblies, "
                     "give a block a list of them as its `part`."
                 )
-            if system is not None:
-                known = {*study.blocks, *study.parts}
+            if isinstance(system, schema.Network) and system.model_fields_set == {"fault_tree"}:
+                if not isinstance(tree := system.fault_tree, schema.FaultTree):
+                    raise InputError("give the tree's file, or its `gates`.")
+                own = (*key, "fault_tree")
+                written.structure = read_tree(tree, written.names, known, own, findings)
+            elif system is not None:
                 written.structure = read_structure(system, written.names, known)
                 _warn_of_repeats(written.structure, written, findings)
         return written

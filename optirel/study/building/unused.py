@@ -33,7 +33,8 @@ _Section = TypeVar("_Section", bound=BaseModel)
 
 # What a part or a block is, as against how it is set: without these there is nothing to build.
 _DEFINING = {"part", "units", "required", "life", "reliability", "system", "cost", "uses"}
-_DEFINING |= {"error_factor", *(key for feature in features() for key in feature.defining_keys)}
+_DEFINING |= {"error_factor", "failure_probability"}
+_DEFINING |= {key for feature in features() for key in feature.defining_keys}
 # What people write to say that nothing is special here. The textbook's warm spare is a hot one.
 _NEUTRAL = (0.0, 1.0, "0%", "100%", "active", "warm", ["hot"])
 # A switch-over that is ridden through changes no figure, which is just what its time says.

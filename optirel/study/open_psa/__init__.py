@@ -1,0 +1,1 @@
+"""Reading fault trees in the Open-PSA Model Exchange Format."""
