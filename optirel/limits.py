@@ -26,6 +26,7 @@ DIAGRAM_STEPS = 200_000  # for a diagram with a node at every level
 DIAGRAM_NODES = 12_000_000  # made while a large diagram is built
 TREE_BYTES = 10_000_000  # over all the files of a fault tree
 TREE_FILES = 100
+PHASES = 50
 GATES = 20_000
 CCF_MEMBERS = 8
 MARKOV_STATES = 20_000

@@ -21,6 +21,7 @@ __all__ = [
     "hazard",
     "lost_output",
     "output_levels",
+    "phases",
     "probability",
     "reliability",
     "replacement_age",
@@ -92,3 +93,4 @@ what_if = _plot("what_if", "Each design's line along the one varied number, and 
 decision_map = _plot("decision_map", "The plane of two varied numbers, coloured by the winner.")
 replacement_age = _plot("replacement_age", "The total cost against the age at replacement.")
 fault_tree = _plot("fault_tree", "The fault tree of the design, folded to fit a page.")
+phases = _plot("phases", "The reliability through the phases, and where the mission is lost.")

@@ -178,3 +178,11 @@ def test_a_fault_tree_is_stored_with_its_gates_written_in():
     for result in swept_and_saved("1-fault-tree"):
         assert result.points[0]["value"] == approx(0.99 * 0.8)
         assert result.study["system"]["fault_tree"]["gates"] == {"top": "or(a, b)"}
+
+
+def test_sites_a_shared_cause_and_phases_are_stored():
+    for result in swept_and_saved("1-ties"):
+        (point,) = result.points
+        assert point["value"] == approx(math.exp(-0.03) * (1 - math.expm1(-0.42) ** 2))
+        assert point["design"]["sites"] == {"buses": {"units": [1, 1]}}
+        assert [one["name"] for one in point["phases"]] == ["start", "run"]

@@ -176,7 +176,7 @@ def design_data(problem: Problem, design: Design) -> DesignData:
         "blocks": {block.name: _filling(block, own) for block, own, _ in problem.placed(design)},
     }
     for feature in features():
-        data.update(feature.stated_in(data))  # type: ignore[typeddict-item]
+        data.update(feature.stated_in(data) | feature.in_design(problem, design))  # type: ignore[typeddict-item]
     return {"option": problem.option, **data} if problem.option else data
 
 

@@ -84,6 +84,9 @@ def _prune(study: StudyData, shape: Shape) -> None:
     for name in names:
         block = study["blocks"].get(name, name)
         held = block if isinstance(block, str) else block["part"]
+        names += (
+            [block["spread_over"]] if "spread_over" in block and isinstance(block, dict) else []
+        )
         for part in {*([held] if isinstance(held, str) else held)} - parts:
             parts.add(part)
             names += (

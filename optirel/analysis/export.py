@@ -9,34 +9,11 @@ from optirel.model.blocks.arrangement import Arrangement, Group
 from optirel.model.blocks.filled import Filled
 from optirel.model.blocks.method import Curve
 from optirel.model.lives.life import Life
-from optirel.model.structure.decision_diagram import FAILED, ROOT, WORKS, DecisionDiagram
-from optirel.model.structure.gates import FaultTree, Gate, TreeGate
+from optirel.model.structure.as_tree import as_tree
 from optirel.space.problem import Design, Problem
 
 _MOST_EVENTS = 100_000
 _Input = tuple[str, str]  # the kind of reference, and the name
-
-
-def _from_diagram(diagram: DecisionDiagram) -> FaultTree:
-    """A node has failed if it does whatever its block does, or if its block and low side have."""
-    gates: list[TreeGate] = []
-
-    def joined(k: int, *inputs: int) -> int:
-        gates.append(TreeGate(k, inputs))
-        return -len(gates)
-
-    below: dict[int, int] = {}
-    for level in reversed(diagram.levels):
-        here = {}
-        for node, (high, low) in enumerate(level.edges[ROOT:], ROOT):
-            if high == low:
-                here[node] = below[high]
-                continue
-            with_it = level.block if low == FAILED else joined(2, level.block, below[low])
-            here[node] = with_it if high == WORKS else joined(1, with_it, below[high])
-        below = here
-    joined(1, below[ROOT])
-    return FaultTree(tuple(gates)).pruned()
 
 
 def _is_plain_vote(block: Arrangement) -> bool:
@@ -108,9 +85,7 @@ class _Writer:
         return self.gate(name, len(units) - block.vote.required + 1, each, label)
 
     def whole(self, name: str, filled: Filled, prefix: str = "") -> _Input:
-        tree = filled.structure
-        if not isinstance(tree, FaultTree):
-            tree = FaultTree.of(tree) if isinstance(tree, Gate) else _from_diagram(filled.diagram)
+        tree = as_tree(filled.structure, len(filled.blocks))
         labels, done = dict(tree.labels), dict[int, _Input]()
         for j, gate in enumerate(tree.gates):
             for i in (i for i in gate.inputs if i not in done):
@@ -125,7 +100,7 @@ class _Writer:
 
 def open_psa(problem: Problem, design: Design, name: str) -> str:
     """Each event has its probability at the mission time, so the other tool needs no time."""
-    filled = problem.filled(design)
+    filled = problem.filled(design).at_the_end
     if filled.is_restored:
         raise CannotCompute(
             "a design with repair or tests is no fault tree of fixed probabilities. Remove "

@@ -122,7 +122,7 @@ class _Folder:
 
 def analysis(problem: Problem, design: Design, tree: FaultTree) -> TreeAnalysis:
     filled = problem.filled(design)
-    if filled.coupled:
+    if filled.coupled or problem.ties:
         raise CannotCompute("its events are not independent, so cut sets have no probabilities.")
     blocks, weights = chances = _chances(problem, filled)
     events, by_order, likeliest = _importances(filled, blocks, weights), None, list[CutSet]()

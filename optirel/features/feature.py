@@ -125,6 +125,10 @@ class Feature:
         """Its keys at the top of a result's design, from those of the blocks."""
         return {}
 
+    def in_design(self, problem: Problem, design: Design) -> dict[str, Any]:
+        """Its keys at the top of a result's design, where those follow from the whole."""
+        return {}
+
     def settled_study(self, study: StudyData, design: DesignData) -> StudyData:
         """The study's sections that change, if its choices outside the blocks are the design's."""
         return {}
@@ -222,7 +226,8 @@ def long_run_means(
     """
     if not any(isinstance(axis, kind) for block in problem.every_block for axis in block.own_axes):
         return
-    outer = dict(zip((block.name for block in problem.blocks), problem.filled(design).blocks))
+    filled = problem.filled(design)
+    outer = {name: filled.joint(place) for place, name in enumerate(filled.names)}
     for block, choice, _ in problem.placed(design):
         own = outer.get(block.name) or block.arrangement(choice, design.values)
         if own.is_repaired:

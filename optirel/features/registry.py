@@ -10,10 +10,12 @@ from optirel.features import (
     fault_trees,
     load_sharing,
     output,
+    phases,
     proof_tests,
     repair,
     replacement,
     safety,
+    sites,
     staggering,
     standby,
     stock,
@@ -35,6 +37,8 @@ FEATURES: list[Feature] = [
     proof_tests.ProofTesting(),
     staggering.StaggeredTests(),
     safety.SafetyFunction(),
+    sites.Sites(),
+    phases.Phases(),
     fault_trees.FaultTreeAnalysis(),
 ]
 

@@ -129,6 +129,8 @@ def _by_formula(block: Arrangement, safety: Safety) -> float | None:
 
 def by_the_standard(problem: Problem, filled: Filled) -> float:
     """The sum of its formulas over blocks in series. Where it has none, our own model stands in."""
+    if problem.ties:  # its formulas know of no cause that crosses blocks
+        return None
     safety, blocks = _safety(problem), [_as_in_the_standard(problem, b) for b in filled.blocks]
     total = sum(
         _by_formula(blocks[i], safety) or _own_figure(blocks[i], safety) for i in filled.vital
@@ -245,7 +247,9 @@ def sheet(problem: Problem, design: Design) -> Verification:
                 "share": _own_figure(own, safety) / figure
                 if figure and place in filled.vital
                 else None,
-                "simplified": _by_formula(_as_in_the_standard(problem, own), safety),
+                "simplified": None
+                if problem.ties
+                else _by_formula(_as_in_the_standard(problem, own), safety),
                 "longest_interval": longest,
                 "is_the_longest_tried": is_last,
             }

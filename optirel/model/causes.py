@@ -81,7 +81,7 @@ def _between_tests(node: _Node, interval: float) -> _Node:
 
 def _block(block: Arrangement, place: Place, steady: bool) -> _Node:
     """It is opened only as far as its model promises that its members are independent."""
-    if block.is_device and (block.is_interactive or not steady):
+    if block.is_opaque or (block.is_device and (block.is_interactive or not steady)):
         return _Node(place, block.uptime if steady else block.life)
     if block.is_device:
         diagram, own_lives = members_of(block)
@@ -123,6 +123,7 @@ class Causes:
     """Of the first failure or, if `steady`, of the failures and the downtime in the long run."""
 
     def __init__(self, filled: Filled, steady: bool = False) -> None:
+        filled = filled.at_the_end
         self.whole = filled.uptime if steady else filled.life
         self.tree = _tree(filled, (), steady)
         self.lives: list[Life] = [leaf.life for leaf in self.tree.leaves if leaf.life]

@@ -26,6 +26,7 @@ _SOUND = Fixed(1.0)
 
 def curve_of(filled: Filled, curve: Curve) -> System:
     """The whole's uptime, or its time to first failure on any structure."""
+    filled = filled.expanded
     if curve is Curve.UPTIME or not filled.dependent:
         return filled.curve(curve)
     shift, lives = filled.blocks[0].shift, []
@@ -41,8 +42,9 @@ def curve_of(filled: Filled, curve: Curve) -> System:
 
 def is_estimated(filled: Filled, curve: Curve) -> bool:
     """Whether `curve_of` rests on a simulation."""
-    if curve is Curve.UPTIME or not filled.dependent:
+    if curve is Curve.UPTIME or not filled.expanded.dependent:
         return filled.is_estimated(curve)
+    filled = filled.expanded
     return any(
         isinstance(_together(alone(filled, section), section), Lifetimes)
         if is_dependent
@@ -53,6 +55,7 @@ def is_estimated(filled: Filled, curve: Curve) -> bool:
 
 def spans_tests(filled: Filled) -> bool:
     """Whether its first failure needs the tests' whole calendar, and not one interval alone."""
+    filled = filled.expanded
     if filled.dependent and any(block.tests for block in filled.blocks):
         return True
     copies = (group.inside for block in filled.blocks for group in block.groups if group.inside)
@@ -61,6 +64,8 @@ def spans_tests(filled: Filled) -> bool:
 
 def is_given_unasked(filled: Filled) -> bool:
     """Not of safety devices, whose PFD needs no life; nor of coupled or tested blocks, if slow."""
+    if filled.expanded is not filled:
+        return not filled.is_restored
     if filled.coupled:
         return False
     if not spans_tests(filled):
@@ -103,6 +108,10 @@ def _renewed_together(filled: Filled, section: tuple[int, ...]) -> Arrangement |
 @lru_cache(maxsize=256)
 def _together(filled: Filled, section: tuple[int, ...]) -> Life | Lifetimes:
     blocks = [filled.blocks[i] for i in section]
+    if any(block.is_opaque for block in blocks):
+        raise CannotCompute(
+            "a common cause across unlike tests has no first failure. Ask about `pfd`."
+        )
     if filled.coupled and sum(block.count for block in blocks) > limits.COUPLED_UNITS:
         raise CannotCompute(
             f"the first failure of blocks that share a store or crews takes at most "

@@ -23,7 +23,7 @@ from optirel.model.blocks.repair import LongRun
 from optirel.model.blocks.rules import has_constant_rates, refusal_of_rules
 from optirel.model.blocks.steady_runs import SteadyRun
 from optirel.model.blocks.subject import Subject
-from optirel.model.blocks.workshop import Workshop, shared_stores
+from optirel.model.blocks.workshop import Workshop, shared_shocks, shared_stores
 
 
 class Joint(NamedTuple):
@@ -48,7 +48,8 @@ def _long_run(failed: float, failures: float, costs: float) -> LongRun:
 def jointly(filled: Filled) -> Joint:
     """Of its `coupled` blocks, with every other block sound."""
     members = [filled.blocks[i] for i in filled.coupled]
-    if joint := _as_one_fleet(filled, members):
+    has_shocks = bool(shared_shocks(members))
+    if not has_shocks and (joint := _as_one_fleet(filled, members)):
         return joint
     for index, block in zip(filled.coupled, members):
         is_nested = any(group.has_restored_contents for group in block.groups)
@@ -62,7 +63,8 @@ def jointly(filled: Filled) -> Joint:
         chain = States(Subject(filled, to_failure=False), longest=0, most=limits.MARKOV_STATES)
         if chain.graph.size:
             return _by_chain(chain)
-    if is_markov or sum(block.count for block in members) > limits.COUPLED_UNITS:
+    is_large = is_markov or sum(block.count for block in members) > limits.COUPLED_UNITS
+    if is_large and not has_shocks:
         return _by_one_history(Workshop(filled, one_by_one=not is_markov))
     run = SteadyRun(members, Workshop(filled, one_by_one=True)).until_close(0.0)
     return Joint({shift: run.at(shift) for shift in (-1, 0, 1)}, run.means(), is_estimate=True)

@@ -16,6 +16,7 @@ from optirel.model.blocks.draws import (
 )
 from optirel.model.blocks.records import AgeReplacement, Buffer, Crews, Standby, Stores
 from optirel.model.blocks.threshold import ROUNDING
+from optirel.model.blocks.workshop import shared_shocks
 from optirel.model.histories import History, alternating
 from optirel.model.summaries import mean_life
 
@@ -27,6 +28,7 @@ class _Shop:
     """The stores and the crews of some blocks, be they shared or a block's own."""
 
     def __init__(self, blocks: Sequence["Units"], rng: Generator) -> None:
+        self.shocks: dict[str, float] = {}  # by part, the time of the next
         self.rng, self.orders = rng, list[tuple[float, int]]()  # a heap: when, and for which store
         self.shelf, self.crews = Counter[Hashable](), Counter[Hashable]()
         self.unsupplied, self.queues = defaultdict[Any, Any](list), defaultdict[Any, Any](list)
@@ -127,8 +129,14 @@ class Units:
             yield from with_share(group, 1.0 if whole else 1 - self.beta, self.rng, size).tolist()
             size = min(2 * size, 2000)
 
-    def _shock(self, part: int) -> float:
-        return self.rng.exponential(mean_life(self.block.groups[part].life) / self.beta)
+    def _shock(self, part: int, now: float, shop: "_Shop") -> float:
+        """When the next comes. Blocks that share a shock all take the same time."""
+        mean = mean_life(self.block.groups[part].life) / self.beta
+        if not (shared := shared_shocks([self.block])):
+            return now + self.rng.exponential(mean)
+        if shop.shocks.get(name := next(iter(shared)), 0.0) <= now:
+            shop.shocks[name] = now + self.rng.exponential(mean)
+        return shop.shocks[name]
 
     def _is_up(self, state: list[int]) -> bool:
         block = self.block
@@ -199,7 +207,7 @@ class Units:
         state = [_RUNS if unit < block.running else _WAITS for unit in range(count)]
         left, since = [next(self._lives[part]) for part in self.part], [0.0] * count
         due, paces = [math.inf] * count, [0.0] * count
-        due += [self._shock(part) for part in range(len(block.groups)) if self.beta]
+        due += [self._shock(part, 0.0, shop) for part in range(len(block.groups)) if self.beta]
         self.due = due
         renewals = [self.plan and self.plan.by_group[part] for part in self.part]
         ages = [self.plan.age if self.plan and one else math.inf for one in renewals]
@@ -253,7 +261,7 @@ class Units:
             elif event < count:
                 fail(event)
             else:
-                due[event] = now + self._shock(event - count)
+                due[event] = self._shock(event - count, now, shop)
                 for unit in range(count):
                     if self.part[unit] == event - count:
                         fail(unit)

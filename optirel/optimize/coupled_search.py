@@ -60,6 +60,8 @@ class CoupledSolver(EnumerationSolver):
 
     @staticmethod
     def refusal(problem: Problem) -> str | None:
+        if problem.ties:
+            return f"its {problem.dependence}"
         if not problem.is_coupled:
             return "no blocks share a store or crews"
         return "the study has continuous variables" if problem.variables else None

@@ -64,7 +64,9 @@ class EnumerationSolver(Solver):
     def _by_stand_in(self) -> "EnumerationSolver | None":
         """Where lives that are not exponential make most designs a simulation of their own."""
         problem = self.problem
-        if not problem.has_dependent_blocks or problem.intervals:  # tests may make any life exact
+        if (
+            not (problem.has_dependent_blocks and problem.is_restored) or problem.intervals
+        ):  # tests may make any life exact
             return None
         quick = stand_in(problem)
         if all(own is other for own, other in zip(problem.blocks, quick.blocks)):

@@ -49,7 +49,7 @@ def _only(mode: str, block: Block) -> Block:
 
 def narrowings(problem: Problem) -> list[Problem]:
     """The narrowest first: few units and one mode, then one mode, and then no mixing."""
-    if problem.is_coupled:  # its own search starts from a quick model
+    if problem.is_coupled or problem.ties:  # its own search starts from a quick model
         return []
     modes = {mode for block in problem.every_block for mode in block.distinct_modes}
     single: list[Callable[[Block], Block]] = [

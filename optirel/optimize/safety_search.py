@@ -74,7 +74,7 @@ class SafetySolver(Solver):
 
     @staticmethod
     def refusal(problem: Problem) -> str | None:
-        if problem.variables or problem.is_coupled:
+        if problem.variables or problem.is_coupled or problem.ties:
             return "the study has continuous variables, or blocks that share something"
         return None if problem.wholes else "no target is a PFH or a SIL"
 

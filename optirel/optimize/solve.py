@@ -7,6 +7,7 @@ from functools import cached_property, partial
 from optirel.errors import CannotCompute, InputError, suggest
 from optirel.optimize.allocator import free_a_large_array
 from optirel.optimize.cases import EveryCase
+from optirel.optimize.conditioning import ConditionedSolver
 from optirel.optimize.continuous.blackbox import OptunaSolver
 from optirel.optimize.continuous.proving import GlobalSolver
 from optirel.optimize.continuous.slsqp import SlsqpSolver
@@ -16,6 +17,7 @@ from optirel.optimize.discrete.menu_search import TooSlow
 from optirel.optimize.discrete.solvers import ExactSolver, MilpSolver
 from optirel.optimize.enumeration import EnumerationSolver
 from optirel.optimize.menus.menu import TooManyFillings
+from optirel.optimize.mission_search import MissionSolver
 from optirel.optimize.narrower import Narrower
 from optirel.optimize.on_average import OnAverage, solver_of
 from optirel.optimize.safety_search import SafetySolver
@@ -32,6 +34,8 @@ SOLVERS: dict[str, type[Solver]] = {
         MilpSolver,
         EnumerationSolver,
         CoupledSolver,
+        ConditionedSolver,
+        MissionSolver,
         SafetySolver,
         GlobalSolver,
         SlsqpSolver,
@@ -58,11 +62,15 @@ def choose(problem: Problem, name: str = "auto") -> tuple[type[Solver], str]:
         return SOLVERS[name], "it was asked for"
     if not SafetySolver.refusal(problem):
         return SafetySolver, "a PFH or a SIL is no sum over blocks, but has a bound that is"
+    if not ConditionedSolver.refusal(problem):
+        return ConditionedSolver, "blocks are independent once their sites and shocks are known"
+    if not MissionSolver.refusal(problem):
+        return MissionSolver, "one diagram of all the phases gives every non-dominated design"
     if problem.has_dependent_blocks:
         why = f"{problem.dependence}, so each design is worked out whole"
-        if problem.is_coupled and (reason := CoupledSolver.refusal(problem)):
+        if problem.is_coupled and not problem.ties and (reason := CoupledSolver.refusal(problem)):
             raise CannotCompute(f"{why}, but {reason}. Give each a list of values.")
-        if problem.is_coupled:
+        if problem.is_coupled and not problem.ties:
             return CoupledSolver, why
         return OptunaSolver if EnumerationSolver.refusal(problem) else EnumerationSolver, why
     if not problem.variables:

@@ -24,7 +24,7 @@ _OF_A_SWEEP: tuple[str, ...] = (
     "sawtooth",
     "trips",
 )
-_OF_A_SWEEP += ("what_if", "decision_map", "replacement_age", "fault_tree")
+_OF_A_SWEEP += ("what_if", "decision_map", "replacement_age", "fault_tree", "phases")
 _OF_A_DESIGN: tuple[str, ...] = (
     "diagram",
     "reliability",
@@ -35,7 +35,7 @@ _OF_A_DESIGN: tuple[str, ...] = (
     "robustness",
 )
 _OF_A_DESIGN += ("downtime", "sawtooth", "output_levels", "lost_output", "what_if", "decision_map")
-_OF_A_DESIGN += ("replacement_age", "fault_tree")
+_OF_A_DESIGN += ("replacement_age", "fault_tree", "phases")
 _OF_FEATURES = ("verification", "verdict", "events", "cut_sets")
 # For each kind of result, the tables and the figures that it may have.
 _CONTENTS = {

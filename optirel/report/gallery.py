@@ -23,6 +23,7 @@ from optirel.report.figures import (
     life_data,
     lifetime,
     maintenance,
+    mission,
     safety,
     style,
     what_if,
@@ -37,6 +38,7 @@ from optirel.result_types.sweep import design_of
 _OF_FEATURES: dict[str, tuple[str, Callable[..., None]]] = {
     "sawtooth": ("sawtooth", lifetime.sawtooth),
     "by_age": ("replacement_age", maintenance.replacement_age),
+    "mission": ("phases", mission.phases),
 }
 _DPI = 160
 _WRITER_OPTIONS: dict[str, Any] = {"png": {"pil_kwargs": {"compress_level": 3}}}

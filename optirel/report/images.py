@@ -12,6 +12,7 @@ _DESCRIPTIONS = {
     "spend": "What each block takes at each point",
     "diagram": "The block diagram of the design",
     "fault_tree": "The fault tree, folded to fit",
+    "phases": "The reliability through the phases of the mission",
     "reliability": "Reliability against time",
     "hazard": "Hazard against time",
     "causes": "Each block's share of system failures",

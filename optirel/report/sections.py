@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, cast
 
-from optirel.report import design_tables, fault_tree, review_tables, sweep_tables, what_ifs
+from optirel.report import design_tables, fault_tree, review_tables, sweep_tables, ties, what_ifs
 from optirel.report.display import Table
 from optirel.report.gallery import Picture
 from optirel.report.images import images
@@ -85,7 +85,8 @@ class Sections:
             self._short(review_tables.bill_table(result, review["bill"])),
             self._figures("total_cost")
             or design_tables.costs_table(result, self.found.get("costs", {})),
-            self._figures("replacement_age"),
+            self._figures("replacement_age", "phases"),
+            *ties.tables(result, self.found, review),
             *map(self._short, design_tables.maintenance_tables(result, self.found)),
             *intervals_table(self.found, 4),
         ]

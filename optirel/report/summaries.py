@@ -3,7 +3,7 @@
 from typing import Any
 
 from optirel.base.prose import digits, joined, percent, plural, with_unit
-from optirel.report import design_tables, fault_tree, review_tables, sweep_tables, what_ifs
+from optirel.report import design_tables, fault_tree, review_tables, sweep_tables, ties, what_ifs
 from optirel.report.decision import MOST_REVERSALS, Decision
 from optirel.report.display import Item, Table
 from optirel.report.sources import sources
@@ -41,6 +41,7 @@ def summary(
         items += fault_tree.tables(result["fault_tree"]) if "fault_tree" in result else []
         items += design_tables.evaluation(result, count)
     found: Any = (recommended_point(result) or {}) if is_sweep(result) else result
+    items += ties.tables(result, found, review or result)
     items += [what_ifs.variations_table(result), what_ifs.turning_table(result)]
     items += [what_ifs.spread_table(result, found), what_ifs.worth_table(result, found)]
     return decision.headline, [*filter(None, items)], ""

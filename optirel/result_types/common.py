@@ -5,6 +5,7 @@ from typing import Any, Literal, NotRequired, TypeAlias
 from typing_extensions import TypedDict
 
 from optirel.result_types.safety import SilLimit
+from optirel.result_types.ties import PhaseFigures
 
 # Strict JSON has no infinity and no nan. `wording.number` turns one of these into a float.
 Real: TypeAlias = float | Literal["inf", "-inf"] | None
@@ -33,6 +34,7 @@ class DesignData(TypedDict):
     option: NotRequired[str]
     stock: NotRequired[dict[str, int]]  # by part
     crews: NotRequired[dict[str, int]]  # by name
+    sites: NotRequired[dict[str, dict[str, list[int]]]]  # each block's units at each site
 
 
 class CrewsData(TypedDict):
@@ -85,6 +87,7 @@ class Lifetime(TypedDict, total=False):
     sil_allowed: int | None  # by its architecture and its parts; None if neither was assessed
     sil_achieved: int  # the lesser of the two
     sil_limited_by: list[SilLimit]
+    phases: list[PhaseFigures]
     pfh: float  # per hour
     risk_reduction: Real  # 1/PFD
     total_cost: float

@@ -15,6 +15,7 @@ from optirel.result_types.common import (
     Robustness,
 )
 from optirel.result_types.fault_tree import TreeAnalysis
+from optirel.result_types.ties import SiteLoss
 from optirel.result_types.what_if import Setting, VariedPath
 
 
@@ -148,6 +149,7 @@ class Evaluation(OfStudy, Sets, FirstFailure, LongRun, Doubts):
     used: Amounts
     spend: dict[str, Amounts]
     design: DesignData
+    site_losses: NotRequired[list[SiteLoss]]
     fault_tree: NotRequired[TreeAnalysis]
     varied: NotRequired[list[VariedPath]]
     variations: NotRequired[list[Evaluated]]

@@ -11,6 +11,7 @@ from optirel.result_types.fault_tree import TreeAnalysis
 from optirel.result_types.safety import Verification
 from optirel.result_types.spares import BlockSpares
 from optirel.result_types.sweep import Candidate
+from optirel.result_types.ties import MissionCurve, SiteLoss
 from optirel.result_types.what_if import VariedPath
 
 
@@ -127,6 +128,8 @@ class ByAge(TypedDict):
 class Review(TypedDict, total=False):
     by_age: list[ByAge]
     fault_tree: TreeAnalysis
+    site_losses: list[SiteLoss]
+    mission: MissionCurve
     verification: Verification
     steps: dict[str, list[Candidate]]  # the exact frontier of each line; "" names the only one
     cheapest: Candidate  # of all the designs that work

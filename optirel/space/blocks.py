@@ -13,7 +13,7 @@ from optirel.model.blocks.arrangement import Arrangement, Group
 from optirel.model.blocks.common_cause import share
 from optirel.model.blocks.filled import Filled
 from optirel.model.blocks.method import Curve, Promise
-from optirel.model.blocks.records import Certificate, Revealed
+from optirel.model.blocks.records import Certificate, Revealed, Shock
 from optirel.model.blocks.threshold import shares_of
 from optirel.model.lives.fixed import Fixed
 from optirel.model.lives.template import LifeTemplate, Values
@@ -118,6 +118,7 @@ class Part:
     mrt: float = 0.0
     certificate: Certificate = Certificate()  # noqa: RUF009
     error_factor: ErrorFactor | None = None
+    shock: Shock | None = None
     own: tuple[Any, ...] = ()  # the records of features that have no field of their own here
 
     def record(self, kind: type[_Record]) -> _Record | None:
@@ -149,7 +150,7 @@ class Part:
         repair_cost = float(self.repair_cost(values)) if self.repair_cost else 0.0
         running_cost = float(self.running_cost(values)) if self.running_cost else 0.0
         revealed = Revealed(*(float(one(values)) for one in self.rates)) if self.rates else None
-        as_a_device = revealed, self.mrt, self.certificate
+        as_a_device = revealed, self.mrt, self.certificate, self.shock
         return Group(
             life, count, self.capacity, mttr, repair_cost, inside, running_cost, *as_a_device
         )

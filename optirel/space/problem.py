@@ -14,7 +14,6 @@ from optirel.errors import CannotCompute, listing
 from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.blocks.filled import Filled
 from optirel.model.blocks.method import Curve
-from optirel.model.coupling import coupled
 from optirel.model.first_failure import curve_of
 from optirel.model.lives.life import Life
 from optirel.model.measures import Availability, Mttf, Reliability, find, named
@@ -23,6 +22,7 @@ from optirel.model.measures.measure import Loss, Measure, Target
 from optirel.model.structure.compiling import compile_structure
 from optirel.model.structure.decision_diagram import DecisionDiagram
 from optirel.model.structure.gates import Structure
+from optirel.model.ties import Ties, tied
 from optirel.space.axes import Choice
 from optirel.space.blocks import Assembly, Block, Line, Part
 from optirel.space.modules import Modules
@@ -93,6 +93,7 @@ class Problem:
     refines: bool = False  # whether its means are taken by finer rules, until two agree
     apart: Callable[[Filled], Filled] | None = None  # in place of coupling its blocks, for a search
     settings: tuple[object, ...] = ()  # the records of features that bear on the whole
+    ties: Ties | None = None
 
     def setting(self, kind: type[_Record]) -> _Record | None:
         return next((one for one in self.settings if isinstance(one, kind)), None)
@@ -143,8 +144,8 @@ class Problem:
             return "a PFH or a SIL is judged by the stated rates. Require a `pfd` for its mean."
         if odd := [name for name in self.measures if not self.measure(name).is_sum]:
             return f"the mean of `{odd[0]}` is no sum over blocks. Use `reliability` or `mttf`."
-        if self.is_coupled:
-            return "blocks that share a store or crews have no mean over unknowns. Use `vary`."
+        if self.is_coupled or self.ties:
+            return f"where {self.dependence}, there is no mean over unknowns. Use `vary`."
         if self.has_dependent_blocks:
             return (
                 "the first failure of repaired blocks that back each other up is no sum over "
@@ -244,7 +245,9 @@ class Problem:
     def has_dependent_blocks(self) -> bool:
         """Whether its measures are no sums over blocks, so that each design is worked out whole."""
         whole = Assembly(self.blocks, self.structure, self.diagram)
-        return self.is_coupled or (self.asks_for(Curve.LIFE) and whole.has_dependent_blocks)
+        if self.is_coupled or self.ties:
+            return True
+        return self.asks_for(Curve.LIFE) and whole.has_dependent_blocks
 
     @cached_property
     def is_coupled(self) -> bool:
@@ -253,8 +256,17 @@ class Problem:
         return not self.apart and any(axis.is_shared for axis in axes)
 
     @property
+    def irrelevant(self) -> list[str]:
+        """The blocks whose state never matters."""
+        sites = {place for _, place in self.ties.spread} if self.ties else set()
+        sites |= {i for one in self.ties.phases for i in one.named} if self.ties else set()
+        return [self.blocks[i].name for i in sorted(self.diagram.irrelevant - sites)]
+
+    @property
     def dependence(self) -> str:
         """Why it `has_dependent_blocks`, within a sentence."""
+        if self.ties:
+            return self.ties.reason
         return (
             "blocks share a store or crews"
             if self.is_coupled
@@ -382,7 +394,8 @@ class Problem:
 
     def filled(self, design: Design) -> Filled:
         whole = Assembly(self.blocks, self.structure, self.diagram)
-        return (self.apart or coupled)(whole.filled(design.choices, design.values))
+        filled = whole.filled(design.choices, design.values)
+        return self.apart(filled) if self.apart else tied(filled, self.ties)
 
     def system(self, design: Design) -> Life:
         """Its time to first failure."""

@@ -160,6 +160,10 @@ class Scenarios:
     def weights(self) -> Array:
         return self._rule[1]
 
+    def chances(self, curve: Curve, times: Array) -> Array:
+        """As [scenario, time]."""
+        return self.weights[:, None]
+
     @property
     def spanning(self) -> list[int]:
         """A few, from the longest lives to the shortest."""

@@ -208,6 +208,18 @@ class Baseline(Section):
     crews: dict[Name, Count] = key("How many there are of each kind of shared crews.", {})
 
 
+class PhaseKeys(Section):
+    """One phase of a mission."""
+
+    name: Name | None = key("Such as `launch`.")
+    time: Number = key("How long it lasts.", ...)
+    stress: Annotated[
+        Annotated[Number, ONE] | Annotated[dict[Name, Number], KEYS], SHORT_OR_LONG
+    ] = key("How fast the blocks age in it: one number, or one for each block.", 1.0)
+    system: Layout | None = key("What must work in it. The default is the study's `system`.")
+    required: dict[Name, Count] = key("Each block's vote in it, where that is not its own.", {})
+
+
 class _Asked(Section):
     format: Annotated[int, Field(ge=1, le=FORMAT)] = key(
         "The version of the file's format.", FORMAT
@@ -235,6 +247,9 @@ class _Asked(Section):
         "A formula of series(...), parallel(...) and k_of_n(k, ...); or paths, cuts or edges."
     )
     mission_time: Number | None = key("The time at which the reliability is judged.")
+    phases: Annotated[list[PhaseKeys], Field(min_length=1, max_length=limits.PHASES)] | None = key(
+        "The stages of a mission, whose times add up to the mission time."
+    )
     load: Annotated[list[LoadStep], Field(min_length=1, max_length=limits.LOAD_LEVELS)] | None = (
         key("The levels of output that are asked for. The default is all of it, always.")
     )

@@ -31,6 +31,7 @@ class WhatIf:
         self.filled, self.measure, self.system = filled, measure, curve_of(filled, measure.curve)
         # Restored blocks that back each other up have no lives of their own in the whole's.
         self.is_linear = not (filled.coupled if measure.curve is Curve.UPTIME else filled.dependent)
+        self.is_linear &= filled.expanded is filled
         if not self.is_linear:
             self._check_exact(filled)
         self.baseline, self.failed = measure.figure(filled)

@@ -63,6 +63,8 @@ def _level(
     filled: Filled, time: float, timed: bool, attempt: Callable[..., Any]
 ) -> dict[str, BlockImportance]:
     """By reliability at a time, or else by availability."""
+    if filled.expanded is not filled:  # a block is then no one variable of the structure
+        return _by_structure(filled)
     system, structural = (
         filled.life if timed else filled.uptime,
         importance.structural(filled.diagram),

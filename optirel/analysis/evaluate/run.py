@@ -145,9 +145,9 @@ def evaluate(
         )
     tripping = attempt("The spurious trip rate", trips, filled) if problem.can_trip else None
     steady = steady and steady | (tripping or LongRun())
-    simulated = None if spans_tests(filled) or filled.coupled else system
+    simulated = None if spans_tests(filled) or filled.expanded.coupled else system
     if simulate and system and not simulated:
-        where = "of blocks that share something" if filled.coupled else "under these tests"
+        where = "of blocks that share something" if filled.expanded.coupled else "under these tests"
         warnings.append(f"The simulation leaves out the time to first failure {where}.")
     is_timed = bool(system) and not filled.dependent
     when = importance_time(problem, system, times) if system else 0.0
@@ -171,7 +171,7 @@ def evaluate(
         **_sets(problem),
         "importance_time": when if system and is_timed and not system.timeless else None,
         "blocks": blocks(problem, design, when, is_timed, steady, attempt),
-        "irrelevant": [problem.blocks[i].name for i in sorted(problem.diagram.irrelevant)],
+        "irrelevant": problem.irrelevant,
         "single_points_of_failure": filled.single_points,
         "parts": parts_in(problem, design, offered=True),
         "simulation": attempt(
@@ -252,10 +252,10 @@ def _life(
     )
     filled = problem.filled(only_design(checked))
     is_simulated = is_estimated(filled, Curve.LIFE)
-    is_rough = is_simulated or filled.dependent
+    is_rough = is_simulated or filled.dependent or problem.ties
     twins = (
         {}
-        if problem.is_restored or is_simulated
+        if problem.is_restored or is_simulated or problem.ties
         else _duplication(system, problem.mission if has_mission else None, attempt)
     )
     return {
@@ -416,6 +416,8 @@ def joint_importance(checked: Checked, first: str, second: str, at: float | str 
     for name in (first, second):
         if name not in names:
             raise InputError(f"there is no block `{name}`. {suggest(name, names)}")
+    if problem.ties:
+        raise CannotCompute(f"{problem.dependence}, so two blocks have no joint importance.")
     if first == second:
         raise InputError("joint importance is of a pair. Name two different blocks.")
     time = importance_time(problem, system) if at is None else read_time(checked, at, "at")

@@ -24,6 +24,7 @@ from optirel.model.simulate_repair import (
     history,
 )
 from optirel.model.system import System
+from optirel.model.ties import Tied
 from optirel.result_types.common import Real
 from optirel.result_types.evaluation import Estimate, LongRun, Simulation
 
@@ -58,7 +59,7 @@ def _share(count: int, runs: int) -> Estimate:
 
 def _batches(filled: Filled, until: float, seed: int) -> Array:
     """The share of time down and the failures per time, as [2, batch]. The run-in is left out."""
-    simulated = history(filled, until, np.random.default_rng(seed))
+    simulated = history(filled.expanded, until, np.random.default_rng(seed))
     edges = np.linspace(0, until, _BATCHES + 2)[1:]
     times = np.append(simulated.times, max(until, simulated.times[-1]))
     down = np.interp(edges, times, np.append(0, np.cumsum(np.diff(times) * ~simulated.up)))
@@ -120,6 +121,8 @@ def simulation(
         summaries.has_moment(system),
         math.inf,
     )
+    mission = filled.mission if isinstance(filled, Tied) and filled.ties.phases else None
+    filled = filled.expanded
     if rate := events_per_time(filled):
         # A history is simulated event by event, so there are only as many as the limit allows.
         affordable = limits.SIMULATED_EVENTS / (rate * summaries.mean_life(system) + 5)
@@ -131,7 +134,10 @@ def simulation(
         runs = max(2, min(runs, int(affordable)))
     mean, lasted = _Mean(), np.zeros(len(asked), int)
     batches: Iterable[Array] = lifetimes(filled, runs, seed, partial(first_failures, until=until))
-    if filled.dependent:
+    if mission:
+        rng, size = np.random.default_rng(seed), 20_000
+        batches = (mission.draw(rng, min(size, runs - done)) for done in range(0, runs, size))
+    elif filled.dependent:
         batches = [first_failures_together(filled, np.random.default_rng(seed), runs, until)]
     for drawn in batches:
         mean.add(drawn)

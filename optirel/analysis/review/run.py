@@ -200,9 +200,10 @@ def _optional(deadline: Deadline, name: str) -> Iterator[None]:
 def _causes(problem: Problem, design: Design, part: _Optional) -> Review:
     filled, mission = problem.filled(design), problem.mission_time
     found: Review = {"single_points": filled.single_points}
+    names = dict.fromkeys([*filled.names, *filled.at_the_end.names])
 
     def by_block(shares: Any, shock: bool = False) -> dict[str, float]:
-        each = {name: share_of(shares, name, shock) or 0.0 for name in filled.names}
+        each = {name: share_of(shares, name, shock) or 0.0 for name in names}
         return {name: share for name, share in each.items() if share or not shock}
 
     if mission is not None or problem.asks_for(Curve.LIFE) or is_given_unasked(filled):

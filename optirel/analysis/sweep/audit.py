@@ -91,7 +91,7 @@ class Auditor:
     def _settled(self, design: Design) -> list[_Settled]:
         asked, data = self.problem, design_data(self.problem, design)
         keys = {block.name: _as_reported(block, data) for block in asked.blocks}
-        if asked.is_coupled:  # its blocks have no meaning apart
+        if asked.is_coupled or asked.ties:  # its blocks have no meaning apart
             self._blocks, self._whole = {}, None
         if missing := [name for name, key in keys.items() if key not in self._blocks]:
             study = study_with(self._header, data, missing if self._whole else None, lean=True)

@@ -98,7 +98,7 @@ class _Run:
     @cached_property
     def opening(self) -> Assessment | None:
         problem = self.checked.problem  # if it is coupled, a first design may be slow to work out
-        return None if problem.is_coupled else self.first.at(problem.goals[0])
+        return None if problem.is_coupled or problem.ties else self.first.at(problem.goals[0])
 
     def aim_at_frontier(self, problem: Problem, resource: str) -> None:
         self.checked = replace(self.checked, problem=problem)

@@ -15,7 +15,7 @@ from optirel.errors import CannotCompute
 from optirel.model.blocks import traits
 from optirel.model.blocks.method import MODELS, BlockModel, Curve, Promise
 from optirel.model.blocks.policies import Effect, Policy, Upkeep
-from optirel.model.blocks.records import Certificate, Output, Revealed, Standby, Tests, Vote
+from optirel.model.blocks.records import Certificate, Output, Revealed, Shock, Standby, Tests, Vote
 from optirel.model.blocks.threshold import fewest, first_enough, meets, shares_of
 from optirel.model.blocks.traits import Trait, refusal_of, smallest_clash
 from optirel.model.lives.fixed import Fixed
@@ -39,6 +39,7 @@ class Group:
     revealed: Revealed | None = None  # of a safety device, whose `life` is to an undetected failure
     mrt: float = 0.0  # for which a unit that a test finds failed stays out
     certificate: Certificate = field(default=Certificate(), compare=False)
+    shock: Shock | None = None  # only `ties.py` reads it, since it reaches beyond the block
 
     @property
     def detected_rate(self) -> float:
@@ -73,7 +74,8 @@ class Arrangement:
         if self.effects:
             object.__setattr__(self, "effects", tuple(e for e in self.effects if e.matters(self)))
         # A lone unit's shock is just part of its life, unless the unit ages at another speed.
-        has_shocks = self.is_interactive or any(group.count > 1 for group in self.groups)
+        has_shocks = self.is_interactive or self.is_shared
+        has_shocks = has_shocks or any(group.count > 1 for group in self.groups)
         if not (self.common_cause and has_shocks):
             object.__setattr__(self, "common_cause", None)
         if self.detected_cause is not None and not (self.detected_cause and self._shares_detected):
@@ -88,6 +90,11 @@ class Arrangement:
     @property
     def is_shared(self) -> bool:
         return any(policy.is_shared for policy in self.policies)
+
+    @property
+    def is_opaque(self) -> bool:
+        """Whether only its curve is known, and not what causes it."""
+        return False
 
     @property
     def is_interactive(self) -> bool:

@@ -50,6 +50,20 @@ class Filled:
         return [i for i, one in each if one.is_shared or (one.is_restored and i not in fine)]
 
     @property
+    def expanded(self) -> "Filled":
+        """Over blocks that share no site or shock. Several of those may have one name."""
+        return self
+
+    def joint(self, place: int) -> Arrangement:
+        """A block, with the figures that it has among the others."""
+        return self.blocks[place]
+
+    @property
+    def at_the_end(self) -> "Filled":
+        """As `expanded`; but a mission in phases is given by its fixed chances over all of them."""
+        return self
+
+    @property
     def uncoupled(self) -> "Filled":
         """With its blocks as they were stated, before `coupling.py` gave them joint figures."""
         return self

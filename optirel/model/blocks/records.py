@@ -61,6 +61,15 @@ class Revealed:
 
 
 @dataclass(frozen=True)
+class Shock:
+    """A common cause that strikes all units of a part, in every block."""
+
+    part: str
+    beta: float
+    detected_beta: float
+
+
+@dataclass(frozen=True)
 class Certificate:
     """What is stated of a part for a SIL. No curve depends on it."""
 

@@ -5,15 +5,17 @@ spare if its store is shared and empty, and then for a crew if those are shared,
 """
 
 from collections import Counter
-from collections.abc import Hashable, Iterator
-from dataclasses import replace
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, TypeAlias
 
+from optirel.model.blocks import traits
 from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.blocks.block_rules import CAUSES, CREW, REPAIR, SPARE, State
 from optirel.model.blocks.events import Event, Key, Kind, Outcome
 from optirel.model.blocks.filled import Filled
 from optirel.model.blocks.layers import DOWN
+from optirel.model.blocks.policies import Policy
 from optirel.model.blocks.records import Crews, Store, Stores
 from optirel.model.blocks.rules import StructureRules
 from optirel.model.lives.weibull import Weibull
@@ -22,6 +24,30 @@ Unit: TypeAlias = tuple[int, int]  # its block, among those here, and its place 
 
 # Gauges, each with the name of a store or of some crews.
 FAILURES, IN_TIME, BUSY, REPAIRS = "failures", "in time", "busy", "repairs"
+
+
+@dataclass(frozen=True)
+class SharedShock(Policy):
+    """The block's common cause is that of its one part, and strikes every block that holds it."""
+
+    part: str
+    trait = traits.SHARING
+
+    def around(self, rules: Any) -> Any:
+        return rules
+
+    @property
+    def is_shared(self) -> bool:
+        return True
+
+
+def shared_shocks(members: Sequence[Arrangement]) -> dict[str, list[int]]:
+    """By part, the places of the blocks that its shock strikes."""
+    found: dict[str, list[int]] = {}
+    for place, block in enumerate(members):
+        for one in (one for one in block.policies if isinstance(one, SharedShock)):
+            found.setdefault(one.part, []).append(place)
+    return found
 
 
 def store_gauges(name: Hashable, store: Store, placed: int) -> dict[Hashable, float]:
@@ -90,6 +116,8 @@ class Workshop(StructureRules):
         idle = _Pipeline((0,) * len(self.stores), ((),) * len(self.stores), ((),) * len(self.crews))
         self.start = (*self.start, idle)
         self.clocks += len(self.stores)
+        self._struck = [*shared_shocks(members).values()]
+        self._is_struck = {place for places in self._struck for place in places}
 
     def _group(self, unit: Unit) -> Unit:
         return unit[0], self.blocks[unit[0]].core.group_of[unit[1]]
@@ -150,8 +178,11 @@ class Workshop(StructureRules):
         """Of one block in its `own` state; or, at the last place, of the pipeline."""
         if place < len(self.blocks):
             for key, pace, life in self.blocks[place].events(own):
-                yield Event(Key(Kind.INSIDE, place, key), pace, life)
+                if not (key.kind is Kind.SHOCK and place in self._is_struck):
+                    yield Event(Key(Kind.INSIDE, place, key), pace, life)
             return
+        for index, (first, *_) in enumerate(self._struck):
+            yield Event(Key(Kind.SHOCK, index), 1.0, self.blocks[first].core.shocks[0])
         pipeline: _Pipeline = own
         for index, (store, placed) in enumerate(zip(self.stores, pipeline.placed)):
             yield from arrival(Key(Kind.ARRIVES, index), store, placed)
@@ -164,6 +195,9 @@ class Workshop(StructureRules):
         return super().price(key) if key.inner else 0.0
 
     def outcomes(self, state: Any, key: Key) -> Iterator[Outcome]:
+        if key.kind is Kind.SHOCK:
+            yield from self._after_a_shock(state, key)
+            return
         if not key.inner:
             yield Outcome(1.0, self._delivered(state, key.place))
             return
@@ -175,6 +209,16 @@ class Workshop(StructureRules):
             state = _with(state, block, state[block]._replace(queue=(key.inner.place,)))
         for one in super().outcomes(state, key):
             yield one._replace(state=self._collected(state[block], one.state, block))
+
+    def _after_a_shock(self, state: Any, key: Key) -> list[Outcome]:
+        found = [Outcome(1.0, state, 0.0, (key,))]
+        for block in self._struck[key.place]:
+            found = [
+                Outcome(one.chance * then.chance, then.state, 0.0, (*one.renewed, *then.renewed))
+                for one in found
+                for then in self.outcomes(one.state, Key(Kind.INSIDE, block, Key(Kind.SHOCK, 0)))
+            ]
+        return found
 
     def _with_queue(self, state: Any, crews: int, queue: list[Unit]) -> Any:
         """The order of those under repair makes no difference."""

@@ -1,6 +1,6 @@
 """A measure's mean over scenarios: its columns once for each, with the weights divided up."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,12 +13,14 @@ from optirel.model.structure.decision_diagram import DecisionDiagram
 @dataclass(frozen=True, eq=False)
 class InScenarios(Columns):
     inner: Columns
-    chances: Array
+    chances: Array  # by scenario, and by time too where they depend on it
+    chances_at: Callable[[Array], Array]
 
     @staticmethod
-    def of(inner: Columns, chances: Array) -> "InScenarios":
-        weights = np.outer(chances, inner.weights).ravel()
-        return InScenarios(np.tile(inner.times, len(chances)), weights, inner, chances)
+    def of(inner: Columns, chances_at: Callable[[Array], Array]) -> "InScenarios":
+        chances = chances_at(inner.times)
+        times, weights = np.tile(inner.times, len(chances)), (chances * inner.weights).ravel()
+        return InScenarios(times, weights, inner, chances, chances_at)
 
     @property
     def levels(self) -> Array:
@@ -29,12 +31,12 @@ class InScenarios(Columns):
         return np.repeat(np.arange(len(self.chances)), len(self.inner.times))
 
     def _around(self, inner: Columns) -> Columns:
-        return self if inner is self.inner else self.of(inner, self.chances)
+        return self if inner is self.inner else self.of(inner, self.chances_at)
 
     def halved(self) -> Columns:
         return self._around(self.inner.halved())
 
     def refined(self, diagram: DecisionDiagram, menus: Sequence[Array]) -> Columns:
         shape = len(self.chances), len(self.inner.times)
-        means = [self.chances @ works.reshape(-1, *shape) for works in menus]
+        means = [(self.chances * works.reshape(-1, *shape)).sum(axis=1) for works in menus]
         return self._around(self.inner.refined(diagram, means))

@@ -75,6 +75,17 @@ def _in_levels(structure: Structure, blocks: int) -> DecisionDiagram:
     return DecisionDiagram.of(*best)
 
 
+def in_order(structure: Structure, order: list[int]) -> DecisionDiagram:
+    """With its levels in a given order, so that it can be walked beside other structures."""
+    try:
+        builder = _Builder(order, limits.DIAGRAM_STEPS)
+        return DecisionDiagram.of(order, builder.levels(builder.build(structure)))
+    except _TooLarge:
+        raise CannotCompute(
+            "a phase's system is too large to search. Use --solver optuna."
+        ) from None
+
+
 def _size(levels: list[Level]) -> int:
     return sum(map(len, levels))
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import zip_longest
 from typing import TypeAlias
 
@@ -84,8 +84,11 @@ def _columns(
     sample = Sample(problem.diagram, problem.intervals, curves, problem.shares)
     terms = dict.fromkeys(measure for score in layout.probes for measure, _ in score.terms)
     columns = {measure: measure.columns(sample) for measure in terms}
-    if problem.scenarios:
-        columns = {m: InScenarios.of(own, problem.scenarios.weights) for m, own in columns.items()}
+    if scenarios := problem.scenarios:
+        columns = {
+            measure: InScenarios.of(own, partial(scenarios.chances, measure.curve))
+            for measure, own in columns.items()
+        }
     for _ in range(layout.halvings):
         columns = {measure: own.halved() for measure, own in columns.items()}
     return columns

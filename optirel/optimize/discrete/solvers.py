@@ -81,6 +81,11 @@ class MenuSolver(Solver):
             return "a PFH or a SIL is no sum over its blocks"
         return "the study has continuous variables" if problem.variables else None
 
+    @property
+    def searched(self) -> Problem:
+        """The problem as its menus have it. Designs are judged by `problem` itself."""
+        return self.problem
+
     @cached_property
     def ledger(self) -> Ledger:
         return Ledger.of(self.problem)
@@ -89,7 +94,7 @@ class MenuSolver(Solver):
     def variants(self) -> list[list[Fillings]]:
         return [
             [self.fillings(block, values) for values in self.problem.listed_values(block.variables)]
-            for block in self.problem.blocks
+            for block in self.searched.blocks
         ]
 
     def fillings(self, block: Block, values: Values) -> Fillings:
@@ -166,7 +171,7 @@ class MenuSolver(Solver):
             deadline.tell("listing each block's fillings")
         with deadline.watching():
             menu_problem = self._menu_problems.pop(layout, None) or MenuProblem.build(
-                self.problem, self.variants, layout, self._search_type, deadline
+                self.searched, self.variants, layout, self._search_type, deadline
             )
         self._menu_problems = dict(
             [*self._menu_problems.items(), (layout, menu_problem)][-_LAYOUTS_KEPT:]

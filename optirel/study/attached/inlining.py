@@ -98,7 +98,7 @@ def _listed(
     if repaired and (is_replaced or has_a_store or study.crews or any(b.buffer for b in blocks)):
         optional += titles.OF_A_STORE
     path = _found(label, findings)
-    counting = study.system is None
+    counting = study.system is None and not study.phases
     catalogue = Catalogue(
         path, label, sheet, study.encoding, resources, optional, scope, findings, counting
     )

@@ -6,20 +6,21 @@ from dataclasses import replace
 from optirel import limits
 from optirel.cost.lifetime import TOTAL_COST
 from optirel.errors import InputError, listing, suggest
+from optirel.features import phases
 from optirel.features.feature import Reader
 from optirel.features.registry import features
 from optirel.keys.findings import Findings
 from optirel.keys.scope import POSITIVE, Scope
 from optirel.model.structure.compiling import compile_structure
 from optirel.model.structure.gates import FaultTree, series
-from optirel.space.problem import Problem, Variable
+from optirel.space.problem import Design, Problem, Variable
 from optirel.study import schema
 from optirel.study.building.blocks import Builder, part_names
 from optirel.study.building.economics import read_economics
 from optirel.study.building.goals import read_goals
 from optirel.study.building.methods import check_methods
 from optirel.study.building.output import read_load, warn_of_output
-from optirel.study.building.parts import price_keys
+from optirel.study.building.parts import PartBuilder, price_keys
 from optirel.study.building.sizes import check_bounded
 from optirel.study.building.structures import Names
 from optirel.study.building.systems import Systems, Written
@@ -94,7 +95,10 @@ def assemble(
     study: Study, systems: Systems, sections: list[str], scope: Scope, findings: Findings
 ) -> list[Problem]:
     """One for each option, or none if there are mistakes. `sections` orders the sweep."""
-    if study.system is None:
+    if study.phases:
+        whole = phases.mission_time(study, Reader(PartBuilder((), scope, findings), ()))
+        study = study.model_copy(update={"mission_time": whole})
+    if study.system is None and not study.phases:
         only = systems.options[None]
         written = _parts_count(study, only.names, findings)
         written |= _written_blocks(study, [*systems.assemblies.values()], findings)
@@ -149,7 +153,12 @@ def assemble(
             diagram = compile_structure(one.structure, len(blocks))
             priced = resources or ("cost",)
             problems.append(Problem(blocks, one.structure, diagram, variables, priced, *question))
-            idle = [blocks[i].name for i in sorted(diagram.irrelevant)]
+            if study.phases:
+                problems[-1] = phases.with_phases(
+                    problems[-1], study, one.phases, Reader(builder.maker, ())
+                )
+            sites = {getattr(block, "spread_over", None) for block in written.values()}
+            idle = [name for name in problems[-1].irrelevant if name not in sites]
             if idle and isinstance(one.structure, FaultTree):
                 findings.warn(one.key, f"no minimal cut set holds {listing(idle, 'or')}.")
                 continue
@@ -162,6 +171,11 @@ def assemble(
         check_methods(problem, builder.middle, findings)
     for feature in features():
         problems = [feature.completed(one, study, Reader(builder.maker, ())) for one in problems]
+    for one in (one for one in problems if one.ties and not findings.mistakes):
+        with findings.at("phases" if study.phases else "blocks"):  # so that a refusal comes now
+            _ = one.filled(
+                Design(tuple(block.smallest for block in one.blocks), builder.middle)
+            ).expanded
     problems = _with_a_way_to_decide(study, problems, findings)
     if not (findings.mistakes or findings.is_quiet):
         warn_of_unused(study, builder, problems, findings)
@@ -179,7 +193,8 @@ def _with_an_objective(study: Study, problems: list[Problem], findings: Findings
         return [replace(one, objective="availability") for one in problems]
     if first.objective != "mttf":
         return problems
-    if isinstance(first.structure, FaultTree) and first.mission_time and not first.is_restored:
+    is_for_a_time = study.phases or isinstance(first.structure, FaultTree)
+    if is_for_a_time and first.mission_time and not first.is_restored:
         return [replace(one, objective="reliability") for one in problems]
     if len(problems) == 1 and not first.has_choices:
         return [replace(first, objective="availability")] if first.has_availability else problems

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from optirel import limits
 from optirel.errors import InputError
 from optirel.keys.findings import Findings, Key
-from optirel.model.structure.gates import Gate, Structure, leaves, opening
+from optirel.model.structure.as_tree import as_tree
+from optirel.model.structure.gates import Gate, Structure, leaves, opening, series
 from optirel.study import schema
 from optirel.study.building.fault_trees import read_tree
 from optirel.study.building.structures import Names, read_structure
@@ -17,6 +18,9 @@ class Written:
     key: Key
     names: Names = field(default_factory=Names)
     structure: Structure | None = None  # None if it has a mistake
+    phases: list[tuple[Structure, frozenset[int]]] = field(
+        default_factory=list
+    )  # with their blocks
 
 
 @dataclass
@@ -72,7 +76,40 @@ def read_systems(study: schema.Study, findings: Findings) -> Systems:
         for name, part in study.parts.items()
         if part.system is not None
     }
-    return Systems(options or {None: read(system, "system")}, assemblies)
+    options = options or {None: read(system, "system")}
+    for one in options.values():
+        if study.phases and (one.structure or system is None):
+            _read_phases(study, one, known, findings)
+        for block in [study.blocks.get(name) for name in one.names]:
+            if sites := getattr(block, "spread_over", None):
+                one.names[sites]  # they are bought, whether or not the structure names them
+    return Systems(options, assemblies)
+
+
+def _read_phases(study: schema.Study, whole: Written, known: set[str], findings: Findings) -> None:
+    """The structure becomes that of all the phases in series, which is how a mission is drawn."""
+    usual = whole.structure and (whole.structure, frozenset(whole.names.values()))
+    for i, phase in enumerate(study.phases or ()):
+        with findings.at("phases", i, "system"):
+            if phase.system is not None:
+                read_structure(phase.system, own := Names(), known)
+                structure = read_structure(phase.system, whole.names, known)
+                whole.phases.append((structure, frozenset(whole.names[name] for name in own)))
+            elif usual:
+                whole.phases.append(usual)
+            else:
+                raise InputError("this key is missing, and the study has no `system`. Add one.")
+    each = [*dict.fromkeys(structure for structure, _ in whole.phases)]
+    if len(whole.phases) < len(study.phases or ()):
+        findings.conclude()
+    if len(each) == 1:
+        whole.structure = each[0]
+        return
+    gates = [as_tree(one, len(whole.names)).as_gate() for one in each]
+    members = (
+        one for gate in gates for one in (gate.members if gate.k == len(gate.members) else [gate])
+    )
+    whole.structure = series([*dict.fromkeys(members)])
 
 
 def _shape(gate: Gate | int) -> object:

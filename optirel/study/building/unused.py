@@ -197,7 +197,7 @@ def warn_of_unused(
             )
     held = {part.name for block in survey.blocks.values() for part in block.parts}
     for name, part in study.parts.items():
-        if ("parts", name) in findings.elsewhere or study.system is None:
+        if ("parts", name) in findings.elsewhere or not (study.system or study.phases):
             continue  # a table has an account of its own, and a parts count reads every key
         if name in held:
             survey.judge(("parts", name), part, partial(survey.of_part, name))
