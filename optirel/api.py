@@ -155,6 +155,7 @@ def fit(
     time_unit: str | None = None,
     until: str | None = None,
     encoding: str | None = None,
+    columns: Mapping[str, str] | None = None,
 ) -> Result:
     """A life from a table, or from failure times and the ages of `censored` survivors.
 
@@ -171,7 +172,17 @@ def fit(
 
     picked = {title: words(values) for title, values in (where or {}).items()}
     hints = Hints(
-        time, status, count, entry, by, tuple(words(failed)), picked, time_unit, until, encoding
+        time,
+        status,
+        count,
+        entry,
+        by,
+        tuple(words(failed)),
+        picked,
+        time_unit,
+        until,
+        encoding,
+        columns or {},
     )
     survived = list(censored)
     if isinstance(data, str | Path):

@@ -22,6 +22,7 @@ from optirel.tables.table import split_sheet
 from optirel.version import FORMAT, __version__
 
 _PLOTTED = 2000  # points at most
+_FAR_BEYOND = 10
 # Totals of exposure say nothing of how many units there were, or of when they failed.
 _WITHOUT_AGES: Any = {
     "units": None,
@@ -57,6 +58,14 @@ def fit(
         "tables": [data.account] if data.account else [],
         "warnings": warnings,
     }
+    longest = float(np.max([*sample.start, *sample.end[np.isfinite(sample.end)]]))
+    if (
+        scale := fits[0].parameters.get("scale", 0.0)
+    ) > _FAR_BEYOND * longest and not data.is_exposure:
+        warnings.append(
+            f"The fitted scale is {scale / longest:.3g} times the longest time in the data, so "
+            "its mean and median lives are a far extrapolation. Trust it only near the data."
+        )
     if (dead := fits[0].life.dead_at_start) > 1e-3:
         warnings.append(f"This normal life puts {100 * dead:.2g}% of units below time 0.")
     if groups:

@@ -69,6 +69,17 @@ Vary = Annotated[
     list[str] | None,
     Option(metavar="PATH=A,B,C", help="Answer again with each of these values; may be repeated."),
 ]
+Columns = Annotated[
+    list[str] | None,
+    Option(metavar="ROLE=TITLE", help="Say what a column holds, as in part=Tag; may be repeated."),
+]
+
+
+def _by_role(columns: list[str] | None) -> dict[str, str]:
+    pairs = [[word.strip() for word in one.partition("=")[::2]] for one in columns or ()]
+    if not all(map(all, pairs)):
+        raise OptirelError("write --column as ROLE=TITLE, as in --column part=Tag.")
+    return {pair[0]: pair[1] for pair in pairs}
 
 
 def _version(wanted: bool) -> None:
@@ -102,14 +113,17 @@ def init(
             "--from", metavar="TABLE", help="Draft a study from this list of parts, or fault tree."
         ),
     ] = None,
+    column: Columns = None,
 ) -> None:
     """Write a commented starter study, an example, or a draft from a spreadsheet or a tree."""
     from optirel.cli import starters
 
+    if column and (not table or table.lower().endswith(".xml")):
+        raise OptirelError("--column is for a table. Give one with --from.")
     if list_:
         starters.show_examples()
     elif table:
-        starters.write_draft(table, example, out)
+        starters.write_draft(table, example, out, _by_role(column))
     else:
         starters.write(None if schema else example, out)
 
@@ -305,6 +319,7 @@ def fit(
     out: Out = None,
     json: Json = False,
     formats: Formats = None,
+    column: Columns = None,
 ) -> None:
     """Fit a life to test or field data."""
     from optirel.cli import commands
@@ -313,7 +328,19 @@ def fit(
     picked: dict[str, list[str]] = {}
     for title, _, value in (condition.partition("=") for condition in where or ()):
         picked.setdefault(title, []).append(value)
-    hints = Hints(time, status, count, entry, by, failed or (), picked, time_unit, until, encoding)
+    hints = Hints(
+        time,
+        status,
+        count,
+        entry,
+        by,
+        failed or (),
+        picked,
+        time_unit,
+        until,
+        encoding,
+        _by_role(column),
+    )
     commands.fit(data, hints, dist, confidence, commands.Output(out, json, formats))
 
 

@@ -33,7 +33,7 @@ def write(wanted: str | None, folder: Path) -> None:
     _write_new({folder / name: text for name, text in files.items()})
 
 
-def write_draft(table: str, name: str, folder: Path) -> None:
+def write_draft(table: str, name: str, folder: Path, columns: dict[str, str]) -> None:
     from optirel.cli.terminal import warn
     from optirel.study.drafting import draft
     from optirel.study.tree_drafts import draft_from_tree
@@ -43,7 +43,9 @@ def write_draft(table: str, name: str, folder: Path) -> None:
             "--from writes a study of its own. Give it a name that ends in .yaml, or none."
         )
     is_a_tree = table.lower().endswith(".xml")
-    text, notes = draft_from_tree(Path(table), folder) if is_a_tree else draft(table)
+    text, notes = (
+        draft_from_tree(Path(table), folder) if is_a_tree else draft(table, columns=columns)
+    )
     warn(notes)
     _write_new({folder / name: text})
 

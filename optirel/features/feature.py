@@ -65,7 +65,7 @@ class Reader:
             )
         return Formula(1.0)
 
-    def time(self, written: float | str, rule: Rule, *place: str) -> float:
+    def time(self, written: float | str, rule: Rule, *place: str | int) -> float:
         """In the study's unit."""
         with self.findings.at(*self.key, *place):
             return self.scope.number(written, rule, "time")

@@ -23,7 +23,7 @@ def mission_time(study: Any, reader: Reader) -> float:
     """The phases' times added up, with which any `mission_time` must agree."""
     times = [
         reader.time(one.time, POSITIVE, "phases", i, "time") for i, one in enumerate(study.phases)
-    ]  # type: ignore[arg-type]
+    ]
     whole = float(np.cumsum(times)[-1])
     if study.mission_time is not None and whole == whole:
         stated = reader.time(study.mission_time, POSITIVE, "mission_time")

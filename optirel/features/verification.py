@@ -130,7 +130,7 @@ def _by_formula(block: Arrangement, safety: Safety) -> float | None:
 def by_the_standard(problem: Problem, filled: Filled) -> float:
     """The sum of its formulas over blocks in series. Where it has none, our own model stands in."""
     if problem.ties:  # its formulas know of no cause that crosses blocks
-        return None
+        return Sil(safety=_safety(problem)).banded(filled)
     safety, blocks = _safety(problem), [_as_in_the_standard(problem, b) for b in filled.blocks]
     total = sum(
         _by_formula(blocks[i], safety) or _own_figure(blocks[i], safety) for i in filled.vital

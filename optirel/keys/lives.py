@@ -32,6 +32,7 @@ class LifeTable(Section):
     time_unit: Name | None = key("The unit of times that name none.")
     until: str | None = key("The date up to which units with no removal have run.")
     encoding: Name | None = key("Such as `cp1250`, if the file is not UTF-8.")
+    columns: dict[Name, Name] = key("The titles of any other columns, by what they hold.", {})
     where: dict[Name, Words] = key("Only the rows with these values under these titles.", {})
 
 

@@ -109,7 +109,7 @@ def assign(table: Table, dismissed: Collection[str]) -> None:
             use.setdefault("unit", [column])
 
 
-def _values(table: Table, column: Column) -> list[float | None]:
+def plain_values(table: Table, column: Column) -> list[float | None]:
     """As written, where a cell is a plain number."""
     plain = (re.fullmatch(r"[0-9]+(?:[.,][0-9]+)?", text) for text in table.texts(column))
     return [found and float(found[0].replace(",", ".")) for found in plain]
@@ -137,7 +137,9 @@ def _readings_or_bounds(table: Table) -> None:
     """A start, an end and a time: the first two may be a meter's readings."""
     use = table.columns
     start, end, time = (use[meaning][0] for meaning in ("start", "end", "time"))
-    rows = [row for row in zip(*(_values(table, c) for c in (start, end, time))) if None not in row]
+    rows = [
+        row for row in zip(*(plain_values(table, c) for c in (start, end, time))) if None not in row
+    ]
     spans = [(b - a, a, b, t) for a, b, t in cast(list[tuple[float, float, float]], rows)]
     is_difference = all(math.isclose(span, t, rel_tol=_NEAR) for span, _, _, t in spans)
     # Intervals that follow each other have widths too, but those are no lives.
@@ -185,7 +187,9 @@ def _check_the_time_is_clear(table: Table) -> None:
 
 def _in_proportion(table: Table, one: Column, other: Column) -> bool:
     """As hours are to days, or a column to its own gaps."""
-    ratios = [a / b for a, b in zip(_values(table, one), _values(table, other)) if a and b]
+    ratios = [
+        a / b for a, b in zip(plain_values(table, one), plain_values(table, other)) if a and b
+    ]
     return not ratios or max(ratios) <= min(ratios) * (1 + _NEAR)
 
 
@@ -211,7 +215,7 @@ def _totals(table: Table) -> bool:
         return True
     names = [c for c in table.unused if c.meaning is None and not _is_numeric(table, c)]
     each_its_own = any(len({*table.texts(c)}) == len(counts) > 1 for c in names)
-    times = [value or 0.0 for value in _values(table, time)]
+    times = [value or 0.0 for value in plain_values(table, time)]
     unordered = times not in (sorted(times), sorted(times, reverse=True))
     if (
         time.rank != NAMED
@@ -240,6 +244,13 @@ def _failures_and_survivors(table: Table) -> None:
     failed, lasted = (whole_numbers(table, c) if c else None for c in (failures, survivors))
     flagged = any(table.titled(meaning) for meaning in ("status", "cens"))
     if not use.keys() & {"time", "end"}:
+        rivals = [c for c in table.unused if c.meaning is None and _is_numeric(table, c)]
+        rivals = [c for c in rivals if not are_row_numbers(whole_numbers(table, c))]
+        if failures and failed and max(failed) > 1 and rivals:
+            raise table.refusal(
+                f"`{failures.title}` may hold times, or counts at the times under "
+                f'`{rivals[0].title}`. Name the times, as in --time "{rivals[0].title}".'
+            )
         if failures and (survivors or failed is None or max(failed) > 1):
             use["time"] = [failures]
             use |= {"survivor's time": [survivors]} if survivors else {}
@@ -305,9 +316,11 @@ def _only_numbers(table: Table) -> None:
         and not set(table.texts(column)) <= {"0", "1"}
     ]
     if len(numeric) != 1:
+        likeliest = max(numeric, key=lambda c: len({*table.texts(c)}), default=None)
+        such_as = f', such as --time "{likeliest.title}"' if likeliest else ""
         raise table.refusal(
-            "no column is known to hold the times. Name one with --time; or title them `time`, "
-            "`start` and `end`, or `installed` and `removed`."
+            f"no column is known to hold the times. Name one with --time{such_as}; or title them "
+            "`time`, `start` and `end`, or `installed` and `removed`."
         )
     table.columns["time"] = numeric
     if len(table.unused):

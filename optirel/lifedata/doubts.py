@@ -9,12 +9,12 @@ import numpy as np
 from optirel import limits
 from optirel.base.arrays import Array
 from optirel.lifedata.columns import are_row_numbers, is_dated, whole_numbers
+from optirel.lifedata.contents import NOTES
 from optirel.lifedata.status import how_to_settle, words_in
 from optirel.lifedata.vocabulary import NO, SURVIVED, YES, speaks_of_survival, state_of
 from optirel.tables.headers import Column
 from optirel.tables.table import Table
 
-_QUIET = r"\b(?:notes?|comments?|remarks?|description|id|serial|s/n|sn|tag)\b"
 _IDENTITY = (
     r"\b(?:id|serial|s/n|sn|tag|vin|asset|machine|unit|system|equipment|vehicle|engine|pump)\b"
 )
@@ -45,7 +45,7 @@ def judge_unused(table: Table, times: Array, settled: Collection[str]) -> None:
                 f"`{column.title}` has `{repeated[:60]}` more than once. Each row is taken "
                 "as a new unit's life, which one unit's repairs are not. Give the times between."
             )
-        elif not re.search(_QUIET, column.word) and (
+        elif not re.search(NOTES, column.word) and (
             doubt := _doubt(table, column, words, times, settled)
         ):
             table.warnings.append(f"`{column.title}` is ignored, but {doubt}")
@@ -72,7 +72,7 @@ def _seems_a_status(table: Table, column: Column, words: list[str], times: Array
         return "'*' (any text)"
     if any(
         speaks_of_survival(word)
-        or (len(word) > 2 and state_of(word) == SURVIVED and not re.search(_QUIET, column.word))
+        or (len(word) > 2 and state_of(word) == SURVIVED and not re.search(NOTES, column.word))
         for word in kinds
     ):
         return "WORD"

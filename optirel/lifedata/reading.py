@@ -13,7 +13,7 @@ from optirel import limits
 from optirel.base.arrays import Array
 from optirel.base.prose import joined
 from optirel.errors import InputError, Mistake, listing, suggest
-from optirel.lifedata import columns, modes, vocabulary
+from optirel.lifedata import columns, contents, modes, vocabulary
 from optirel.lifedata.doubts import judge_unused
 from optirel.lifedata.rows import Record, RowReader
 from optirel.lifedata.sample import Sample
@@ -21,11 +21,16 @@ from optirel.lifedata.status import Status, find_status, words_in
 from optirel.lifedata.vocabulary import SURVIVED, word_of
 from optirel.lifedata.warranty import Chart
 from optirel.result_types.common import TableAccount
-from optirel.tables.headers import NAMED, Column, Layout, folded, is_number
+from optirel.tables.headers import NAMED, Column, Layout, as_named, folded, is_number
 from optirel.tables.sheets import Row
 from optirel.tables.table import BLANKS, Table, read_table
 
 _TIMES = ("time", "start", "end", "survivor's time", "installed", "removed")
+# What a user may say that a column holds, and the reader's word for that.
+ROLES = {
+    one: one for one in ("time", "status", "count", "entry", "group", "end", "failed", "inspected")
+}
+ROLES |= {"start": "lower", "by": "group", "failures": "failed", "survivors": "censored"}
 
 
 @dataclass(frozen=True)
@@ -42,11 +47,16 @@ class Hints:
     time_unit: str | None = None  # of the answer, and of times that name none
     until: str | None = None  # the date up to which units with no removal have run
     encoding: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)  # more titles, by what they hold
 
     @property
     def titles(self) -> dict[str, str]:
         given = {"time": self.time, "status": self.status, "count": self.count}
         given |= {"entry": self.entry, "group": self.by}
+        for meaning, title in self.columns.items():
+            if meaning not in ROLES:
+                raise InputError(f"life data have no `{meaning}` column. {suggest(meaning, ROLES)}")
+            given[ROLES[meaning]] = title
         return {meaning: title for meaning, title in given.items() if title}
 
 
@@ -137,6 +147,7 @@ def _read_units(
 ) -> tuple[list[list[Record]], RowReader]:
     """The layouts in which a row is a unit, or a count of like units."""
     columns.assign(table, dismissed)
+    contents.read_relations(table, dismissed)
     table.numeric = (*_TIMES[:4], "exposure", "entry", "count")
     _drop_rows_without_data(table)
     use, status = table.columns, None
@@ -146,6 +157,10 @@ def _read_units(
             c for key in ("group", "filter") for c in use.get(key, ()) if modes.is_titled_so(c)
         ]
         status = status or next((modes.as_status(table, column) for column in of_modes), None)
+        is_marked = any(
+            re.search(r"[+*>]", text) for c in use.get("time", ()) for text in table.texts(c)
+        )
+        status = status or (None if is_marked or "end" in use else contents.blanks_as_status(table))
     elif hints.failed or (hints.status and "status" not in dismissed):
         raise table.refusal("this table is not read by a status. Drop --status and --failed.")
     if status:
@@ -166,6 +181,17 @@ def _read_units(
         times = np.array([records[0].start for records in by_row])
         judge_unused(table, times, settled)
         _warn_of_guesses(table, times, settled)
+        idle = [
+            c.title
+            for c in table.unused
+            if not columns.are_row_numbers(columns.whole_numbers(table, c))
+        ]
+        if idle and "status" not in settled and "exposure" not in use:
+            table.warnings.insert(
+                0,
+                f"every row is taken as a failure, and nothing is read from {listing(idle)}. Name "
+                "any that marks survivors with --status, or confirm this with --status none.",
+            )
     return by_row, reader
 
 
@@ -188,21 +214,10 @@ def _layout(hints: Hints) -> Layout:
         lambda known: "time" in known or ("end" in known and bool({"start", "lower"} & {*known})),
         ("time", "start", "lower", "end"),
         "a column `time`, and `status` and `count` if needed; or `start`, `end` and `count`",
-        named | {folded(title): meaning for meaning, title in hints.titles.items()},
+        named | as_named(hints.titles),
         any_header=True,
         has_statistics=True,
     )
-
-
-def _named(table: Table, title: str) -> Column:
-    for key in (lambda c: folded(c.title), lambda c: c.word):
-        found = [column for column in table.every if key(column) == folded(title)]
-        if len(found) > 1:
-            raise table.refusal(f"several columns are titled `{title}`. Rename all but one.")
-        if found:
-            return found[0]
-    known = [column.title for column in table.every]
-    raise table.refusal(f"there is no column `{title}`. {suggest(title, known)}")
 
 
 def _apply(table: Table, hints: Hints) -> tuple[set[str], dict[Column, set[str]]]:
@@ -213,18 +228,17 @@ def _apply(table: Table, hints: Hints) -> tuple[set[str], dict[Column, set[str]]
     picked_modes = {}
     there = {folded(column.title) for column in table.every}
     dismissed = {m for m, title in hints.titles.items() if folded(title) == "none" not in there}
-    given = {m: _named(table, title) for m, title in hints.titles.items() if m not in dismissed}
-    if len(set(given.values())) < len(given):
-        raise table.refusal("one column is named for two things. Give each its own.")
+    table.tell({m: title for m, title in hints.titles.items() if m not in dismissed})
     # `hours` names `hours` alone, though `hours (test)` stands beside it.
-    chosen = {*given.values(), *(_named(table, title) for title in hints.where)}
+    filters = {table.named(title) for title in hints.where}
     table.every = [
-        replace(c, meaning=None) if c.rank == NAMED and c not in chosen else c for c in table.every
+        replace(c, meaning=None) if c.meaning == "filter" and c not in filters else c
+        for c in table.every
     ]
-    if "group" in given:
-        table.columns["group"] = [given["group"]]
+    if groups := [column for column in table.titled("group") if column.rank == NAMED]:
+        table.columns["group"] = groups
     for title, values in hints.where.items():
-        column, wanted = _named(table, title), {word_of(value) for value in values}
+        column, wanted = table.named(title), {word_of(value) for value in values}
         words = words_in(table, column)
         if missing := sorted(wanted - {*words}):
             raise table.refusal(

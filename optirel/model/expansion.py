@@ -110,7 +110,7 @@ class _Unfound(Life):
         return Outline(periods=tuple(sorted(periods)))
 
     @property
-    def cliffs(self) -> tuple[float, ...]:  # type: ignore[override]
+    def cliffs(self) -> tuple[float, ...]:
         return ()
 
 

@@ -284,7 +284,7 @@ class Mission:
                 left = left - stress * phase.time
             ends.append(end)
         lost = np.full(runs, np.inf)
-        for tree, start, end in zip(self.trees, self.starts, [*self.starts[1:-1], np.inf]):
+        for tree, start, until in zip(self.trees, self.starts, [*self.starts[1:-1], np.inf]):
             own = tree.fold(ends.__getitem__, lambda gate, each: np.sort(each, axis=0)[gate.k - 1])
-            lost = np.minimum(lost, np.where(own < end, np.maximum(own, start), np.inf))
+            lost = np.minimum(lost, np.where(own < until, np.maximum(own, start), np.inf))
         return lost

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from optirel.algebra.formula import Formula
 from optirel.base.arrays import Array
 from optirel.model.blocks.arrangement import Arrangement, Group
 from optirel.model.blocks.method import Curve, Promise
@@ -145,7 +146,7 @@ def _shocks(problem: Problem) -> dict[str, Arrangement]:
     for block in problem.blocks:
         for inner, part in ((one, own) for one in block.within for own in one.parts):
             tested = block.tests or inner.tests
-            tests = tested and tested.every(tested.intervals[0], {}).free
+            tests = tested.every(tested.intervals[0], {}).free if tested else None
             if part.shock:
                 found[part.name] = shock_alone(part.group({}), part.shock, tests)
     return found
@@ -153,7 +154,7 @@ def _shocks(problem: Problem) -> dict[str, Arrangement]:
 
 class _OneCase(ExactSolver):
     @cached_property
-    def searched(self) -> Problem:  # type: ignore[override]
+    def searched(self) -> Problem:
         problem, shocks = self.problem, _shocks(self.problem)
         assert problem.ties
         shared, bits, spread = [*shocks.values()], dict[int, range](), dict(problem.ties.spread)
@@ -180,7 +181,8 @@ class _OneCase(ExactSolver):
                 else one
                 for one in block.parts
             )
-            own = {one.name: getattr(block, one.name) for one in fields(Block)} | {"parts": parts}
+            own: Any = {one.name: getattr(block, one.name) for one in fields(Block)}
+            own["parts"] = parts
             views = tuple(view(place, state) for state in range(2 ** len(shared)))
             return _ConditionedBlock(**own, views=views)
 
@@ -206,11 +208,10 @@ class ConditionedSolver(Solver):
         ):
             return "the sites do not fail independently"
         holders = [b for b in problem.blocks if any(p.shock for i in b.within for p in i.parts)]
-        calendars = {
-            i.tests and replace(i.tests, cost=None) for b in holders for i in b.within if i.tests
-        }  # type: ignore[arg-type]
+        offered = (inner.tests for block in holders for inner in block.within if inner.tests)
+        calendars = {replace(tests, cost=Formula(0.0)) for tests in offered}
         is_tested = [bool(b.tests) for b in holders]
-        if len(calendars) > 1 or any(one and len(one.intervals) > 1 for one in calendars):
+        if len(calendars) > 1 or any(len(one.intervals) > 1 for one in calendars):
             return "blocks that share a common cause may be tested at different intervals"
         if calendars and not all(is_tested):
             return "only some of the blocks that share a common cause are tested"

@@ -128,7 +128,7 @@ class MissionSolver(Solver):
         choices = [*itertools.islice(block.choices(), _MOST_FILLINGS + 1)]
         self._caveats += [_THINNED] if len(choices) > _MOST_FILLINGS else []
         uses = np.array([ledger.uses(block, one, {}) for one in choices])
-        fits = (uses <= room).all(axis=1)
+        fits = np.all(uses <= room, axis=1)
         return [*itertools.compress(choices, fits)], uses[fits]
 
     def _frontier(self, caps: Array, deadline: Deadline) -> tuple[_Kept, dict[int, list[Choice]]]:
@@ -202,7 +202,7 @@ class MissionSolver(Solver):
         failed = kept.failed[:, -1]
         for goal in goals:
             deadline.next_point()
-            fits = (kept.uses <= limits_of(problem, goal)).all(axis=1)
+            fits = np.all(kept.uses <= limits_of(problem, goal), axis=1)
             for target in problem.targets(goal):
                 fits &= failed <= 1 - target.least + target.slack
             price = sum(price for _, price in problem.loss.prices) if problem.minimises_total else 0

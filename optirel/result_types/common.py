@@ -153,6 +153,11 @@ class TableAccount(TypedDict):
     rows: int
     rows_left_out: dict[str, list[int]]  # their lines, by the reason
     guessed_encoding: str | None
+    sheets: NotRequired[list[str]]
+    sheet: NotRequired[str | None]
+    titles: NotRequired[list[str]]
+    first_rows: NotRequired[list[list[str]]]
+    doubts: NotRequired[list[str]]
 
 
 class Stamped(TypedDict):

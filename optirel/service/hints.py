@@ -11,6 +11,7 @@ FORM_NAMES = {
     "UnitRange": "A range",
     "Steps": "A range",
     "LifeTable": "With its columns",
+    "CatalogueKeys": "With its columns",
     "FaultTree": "Its gates",
     "Network": "Paths, cuts or links",
 }

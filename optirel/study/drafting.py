@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -20,13 +21,26 @@ _MOST_OPEN = 40  # blocks; a longer list is taken as one design
 _SPARES = 2
 
 
-def _entries(
-    path: Path, label: str, sheet: str | None, time_unit: str | None
+def read_parts(
+    path: Path, label: str, sheet: str | None, time_unit: str | None, columns: Mapping[str, str]
 ) -> tuple[Catalogue, dict[str, Any]]:
     """Each part has a `description` too, from whichever columns of text the list has for that."""
     findings = Findings(Source(label))
     scope, parts = Scope(time_unit), dict[str, Any]()
-    catalogue = Catalogue(path, label, sheet, None, _RESOURCES, ("mttr",), scope, findings)
+    catalogue = Catalogue(
+        path,
+        label,
+        sheet,
+        None,
+        _RESOURCES,
+        ("mttr",),
+        scope,
+        findings,
+        columns=columns,
+        is_a_draft=True,
+    )
+    if refusal := catalogue.without_a_life():
+        raise refusal
     table = catalogue.table
     described = [
         c for c in table.unused if c.meaning in ("name", "description") or "descr" in c.word
@@ -39,7 +53,9 @@ def _entries(
                 continue
             entry = catalogue.entry(name, row)
             entry.setdefault("quantity", catalogue.designated(row) or 1)
-            if not (entry.keys() & {"life", "reliability"} and entry["quantity"]):
+            if not (
+                entry.keys() & {"life", "reliability", "failure_probability"} and entry["quantity"]
+            ):
                 catalogue.warn(f"`{name}` has no life, or a quantity of 0, and is left out.")
             else:
                 name = _one_line(re.sub("[\"']", " ", name))
@@ -64,17 +80,19 @@ def _budgets(cost: float) -> dict[str, float]:
     return {"from": first * step, "to": (first + 10) * step, "step": step}
 
 
-def draft(file: str, folder: Path = Path()) -> tuple[str, list[str]]:
+def draft(
+    file: str, folder: Path = Path(), columns: Mapping[str, str] | None = None
+) -> tuple[str, list[str]]:
     """The study's text, and what its owner should know. `file` may name a sheet."""
     label, sheet = split_sheet(file)
     if not (path := folder / label).is_file():
         raise InputError(f"there is no file `{label}`. Give the path of a table of parts.")
-    catalogue, parts = _entries(path, label, sheet, None)
+    catalogue, parts = read_parts(path, label, sheet, None, columns or {})
     unit = catalogue.time_unit
     if not unit and any(part.get("life", {}).keys() & {"fit", "fpmh"} for part in parts.values()):
         unit = "h"
     if unit:
-        catalogue, parts = _entries(path, label, sheet, unit)
+        catalogue, parts = read_parts(path, label, sheet, unit, columns or {})
     if not parts:
         message = "no row has a life. Add a column such as `MTBF (h)`, `FIT` or `reliability`."
         raise InputError(Mistake(message, label))

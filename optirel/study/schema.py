@@ -208,6 +208,16 @@ class Baseline(Section):
     crews: dict[Name, Count] = key("How many there are of each kind of shared crews.", {})
 
 
+class CatalogueKeys(Section):
+    """A table of parts, and which of its columns holds what."""
+
+    file: str = key("The name of the table's file.", ...)
+    columns: dict[Name, Name] = key(
+        "Titles, by what they hold, as in `mean: Field MTBF (h)`. `none` says that there is none.",
+        {},
+    )
+
+
 class PhaseKeys(Section):
     """One phase of a mission."""
 
@@ -237,7 +247,9 @@ class _Asked(Section):
             BY_FORM,
         ],
     ] = key("For use in formulas: a constant, a list to choose from, or a range.", {})
-    catalogue: str | None = key("A table of more parts: CSV, TSV, xlsx, xls or ods.")
+    catalogue: (
+        Annotated[Annotated[str, ONE] | Annotated[CatalogueKeys, KEYS], SHORT_OR_LONG] | None
+    ) = key("A table of more parts: CSV, TSV, xlsx, xls or ods.")
     encoding: Name | None = key("Of the study's tables, such as `cp1250`, if they are not UTF-8.")
     parts: dict[Name, Part] = key("What can be bought.", {})
     blocks: dict[Name, Annotated[Annotated[Name, ONE] | Annotated[Block, KEYS], SHORT_OR_LONG]] = (

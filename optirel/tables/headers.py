@@ -55,6 +55,18 @@ def folded(title: str) -> str:
     return " ".join(re.sub(r"[_.:?*†-]", " ", plain).split())
 
 
+def without_unit(title: str) -> tuple[str, str]:
+    """`Life (h)` as `Life` and `h`."""
+    found = re.fullmatch(r"(.+?) ?[(\[]([^()\[\]]+)[)\]]", title.strip())
+    return (found[1], found[2]) if found else (title, "")
+
+
+def as_named(told: Mapping[str, str]) -> dict[str, str]:
+    """From {meaning: title}, as the user gave them, to a layout's `named`."""
+    stems = {folded(without_unit(title)[0]): meaning for meaning, title in told.items()}
+    return stems | {folded(title): meaning for meaning, title in told.items()}
+
+
 def synonyms(by_meaning: Mapping[str, str]) -> dict[str, str]:
     """From {meaning: "title, title"} to {title: meaning}."""
     return {

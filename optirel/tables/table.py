@@ -4,22 +4,49 @@ import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from operator import attrgetter
 from pathlib import Path
 
 from optirel import limits
+from optirel.base.prose import joined
 from optirel.errors import InputError, Mistake, listing, suggest
 from optirel.result_types.common import ColumnUse, TableAccount
 from optirel.tables import title_words
 from optirel.tables.amounts import money
 from optirel.tables.extra_rows import sift
-from optirel.tables.headers import GUESSED, Column, Header, Layout, find_header, is_number, is_unit
+from optirel.tables.headers import (
+    GUESSED,
+    NAMED,
+    Column,
+    Header,
+    Layout,
+    find_header,
+    folded,
+    is_number,
+    is_unit,
+    without_unit,
+)
 from optirel.tables.numerals import Numeral, numeral
-from optirel.tables.sheets import DELIMITERS, Cell, DateCell, Row, cell_name, text_rows, too_large
+from optirel.tables.sheets import (
+    DELIMITERS,
+    Cell,
+    DateCell,
+    HiddenCells,
+    PercentCell,
+    Row,
+    cell_name,
+    lined_up,
+    text_rows,
+    too_large,
+    unfenced,
+)
 from optirel.tables.text import as_it_looks, decode, guessed_code_page, read_bytes
 from optirel.tables.units import is_usage, per
 from optirel.tables.workbooks import NOT_CALCULATED, SIGNATURES, workbook_sheets
 
 BLANKS = ("", "-", "–", "—", "n/a", "na", "nan", "null")
+_SHOWN = 5  # rows, in an account
+_SHARES = ("rate", "reliability", "failure_probability", "diagnostic_coverage")
 _HEADER_WITHIN = 60  # rows from the top
 
 
@@ -34,6 +61,8 @@ class Table:
     warnings: list[str] = field(default_factory=list)
     columns: dict[str, list[Column]] = field(default_factory=dict)  # those in use, by meaning
     numeric: Collection[str] = ()  # the meanings whose cells show the decimal mark
+    sheets: list[str] = field(default_factory=list)  # of a workbook
+    sheet: str | None = None
     _numerals: dict[str, Numeral | None] = field(default_factory=dict)
 
     def titled(self, meaning: str) -> list[Column]:
@@ -47,6 +76,46 @@ class Table:
 
     def texts(self, column: Column) -> list[str]:
         return [self.text(row, column) for row in self.rows]
+
+    def tell(self, told: Mapping[str, str]) -> None:
+        """Give columns the meanings that the user has said, by title, in place of any guess.
+
+        `none` says that there is no such column, and `Life (h)` gives a unit to the title `Life`.
+        """
+        chosen: dict[int, Column] = {}
+        for meaning, title in told.items():
+            if folded(title) != "none" or any(folded(c.title) == "none" for c in self.every):
+                column = self.named(title)
+                if (
+                    chosen.setdefault(
+                        column.index, new := replace(column, meaning=meaning, rank=NAMED)
+                    )
+                    != new
+                ):
+                    raise self.refusal("one column is named for two things. Give each its own.")
+        self.every = [
+            chosen.get(c.index)
+            or (
+                replace(c, meaning=None)
+                if c.meaning in told or (c.rank == NAMED and c.meaning != "filter")
+                else c
+            )
+            for c in self.every
+        ]
+
+    def named(self, title: str) -> Column:
+        stem, unit = without_unit(title)
+        tries = [(folded(title), "", attrgetter("word"))] + [
+            (folded(stem), unit, lambda c: folded(c.title))
+        ] * bool(unit)
+        for wanted, given, key in [(folded(title), "", lambda c: folded(c.title)), *tries]:
+            found = [column for column in self.every if key(column) == wanted]
+            if len(found) > 1:
+                raise self.refusal(f"several columns are titled `{title}`. Rename all but one.")
+            if found:
+                return replace(found[0], unit=given) if given else found[0]
+        known = [column.title for column in self.every]
+        raise self.refusal(f"there is no column `{title}`. {suggest(title, known)}")
 
     def refusal(self, message: str) -> InputError:
         titles = listing((column.title for column in self.every if column.title), most=30)
@@ -72,6 +141,13 @@ class Table:
                 for why in dict.fromkeys(self.left_out.values())
             },
             "guessed_encoding": self.encoding,
+            "sheets": self.sheets,
+            "sheet": self.sheet,
+            "titles": [column.title for column in self.every],
+            "first_rows": [
+                [self.text(row, c)[:80] for c in self.every] for row in self.rows[:_SHOWN]
+            ],
+            "doubts": [*self.warnings],
         }
 
     def mistake(self, message: str, line: int, column: Column | None = None) -> Mistake:
@@ -160,7 +236,9 @@ class Table:
             )
             raise InputError(self.mistake(message, row.line, column))
         if not isinstance(cell, str):
-            return cell, ""
+            return float(cell), "%" if isinstance(
+                cell, PercentCell
+            ) and column.meaning in _SHARES else ""
         if (found := self._numeral(cell.strip(around))) is None:
             return None
         if len(set(found.readings.values())) == 1:
@@ -204,8 +282,16 @@ def read_table(
 ) -> Table:
     content = read_bytes(path, limits.TABLE_BYTES, label)
     if content.startswith(SIGNATURES):
-        return _table(_sheet(workbook_sheets(content, label), label, layout, sheet), label, layout)
-    text = as_it_looks(decode(content, label, encoding))
+        sheets = workbook_sheets(content, label)
+        table = _table(rows := _sheet(sheets, label, layout, sheet), label, layout)
+        table.sheets, table.sheet = [*sheets], next(k for k in sheets if sheets[k] is rows)
+        if hidden := [str(row.line) for row in table.rows if isinstance(row.cells, HiddenCells)]:
+            table.warnings.append(
+                f"rows that are hidden in the sheet are read like the others: {joined(hidden)}. "
+                "Delete any that should not count."
+            )
+        return table
+    text = unfenced(as_it_looks(decode(content, label, encoding)))
     if text.count("\n") > limits.TABLE_ROWS + _HEADER_WITHIN:
         raise too_large(label)
 
@@ -213,6 +299,8 @@ def read_table(
         header = _header([*text_rows(text[:200_000], delimiter, label, _HEADER_WITHIN)], layout)
         return (header.known, len(header.columns)) if header else (-1, text[:2000].count(delimiter))
 
+    if not any(one in text.lstrip().partition("\n")[0] for one in DELIMITERS):
+        text = lined_up(text) or text
     absent = [one for one in DELIMITERS if one not in text[:200_000]]  # these all read alike
     delimiter = max((one for one in DELIMITERS if one not in absent[1:]), key=merit)
     table = _table(list(text_rows(text, delimiter, label)), label, layout, delimiter)

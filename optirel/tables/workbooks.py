@@ -2,17 +2,27 @@
 
 import datetime
 import io
+import re
 import zipfile
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import product
 from pathlib import PurePosixPath
 from typing import IO, TypeAlias
 from xml.etree import ElementTree
 
 from optirel import limits
 from optirel.errors import InputError, Mistake
-from optirel.tables.sheets import Cell, DateCell, Row, too_large
+from optirel.tables.sheets import (
+    Cell,
+    DateCell,
+    HiddenCells,
+    PercentCell,
+    Row,
+    plain_digits,
+    too_large,
+)
 from optirel.tables.text import as_it_looks
 
 Place: TypeAlias = tuple[int, int]  # a row and a column, from 0
@@ -31,13 +41,15 @@ class _Unseen:
 
     marks: dict[Place, str] = field(default_factory=dict)
     merged: list[tuple[Place, Place]] = field(default_factory=list)
+    percentages: set[Place] = field(default_factory=set)
+    hidden_rows: set[int] = field(default_factory=set)
 
 
 def workbook_sheets(content: bytes, label: str) -> dict[str, list[Row]]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     try:
-        unseen = _inspect(content, label) if content.startswith(b"PK") else {}
+        unseen = _inspect(content, label) if content.startswith(b"PK") else _xls_sheets(content)
         book, sheets = CalamineWorkbook.from_filelike(io.BytesIO(content)), {}
         for about in book.sheets_metadata:
             if about.visible != SheetVisibleEnum.Visible or about.typ != SheetTypeEnum.WorkSheet:
@@ -49,8 +61,16 @@ def workbook_sheets(content: bytes, label: str) -> dict[str, list[Row]]:
                 if row < len(grid):
                     grid[row].extend([""] * (column + 1 - len(grid[row])))
                     grid[row][column] = mark
+            for row, column in extra.percentages:
+                if row < len(grid) and isinstance(
+                    cell := [*grid[row], ""][min(column, len(grid[row]))], float
+                ):
+                    grid[row][column] = PercentCell(cell)
             _fill(grid, [*(sheet.merged_cell_ranges or ()), *extra.merged])
-            sheets[about.name] = [Row(line, cells) for line, cells in enumerate(grid, 1)]
+            sheets[about.name] = [
+                Row(row + 1, HiddenCells(cells) if row in extra.hidden_rows else cells)
+                for row, cells in enumerate(grid)
+            ]
     except (InputError, KeyboardInterrupt):
         raise
     except BaseException:  # the readers have a dozen kinds, and a panic in Rust is no Exception
@@ -68,7 +88,7 @@ def _cell(value: object) -> Cell:
         return f"{value.total_seconds() / 3600:.15e} h"
     if isinstance(value, datetime.date | datetime.time):
         return DateCell(value.isoformat())
-    return as_it_looks(str(value)).strip()
+    return plain_digits(as_it_looks(str(value)).strip())
 
 
 def _fill(grid: list[list[Cell]], merged: Iterable[tuple[Place, Place]]) -> None:
@@ -84,6 +104,44 @@ def _fill(grid: list[list[Cell]], merged: Iterable[tuple[Place, Place]]) -> None
 def _check_extent(height: int, width: int, label: str) -> None:
     if height > limits.TABLE_ROWS or width > limits.TABLE_COLUMNS or height * width > _MOST_CELLS:
         raise too_large(label)
+
+
+def _is_percentage(number_format: str) -> bool:
+    """A % in quotes, or after a backslash, is only shown, and scales nothing."""
+    return "%" in re.sub(r'"[^"]*"|\\.', "", number_format)
+
+
+def _xls_sheets(content: bytes) -> dict[str, _Unseen]:
+    import xlrd
+
+    book = xlrd.open_workbook(
+        file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
+    )
+    formats = (book.format_map.get(style.format_key) for style in book.xf_list)
+    is_percentage = [bool(one and _is_percentage(one.format_str or "")) for one in formats]
+    found = {}
+    for sheet in book.sheets():
+        unseen = found[sheet.name] = _Unseen()
+        unseen.hidden_rows = {row for row, about in sheet.rowinfo_map.items() if about.hidden}
+        for row, cells in enumerate(sheet.get_rows()):
+            for column, cell in enumerate(cells):
+                if cell.ctype == xlrd.XL_CELL_ERROR:
+                    unseen.marks[row, column] = _ERROR
+                elif cell.ctype == xlrd.XL_CELL_NUMBER and is_percentage[cell.xf_index]:
+                    unseen.percentages.add((row, column))
+    return found
+
+
+def _percent_styles(archive: zipfile.ZipFile) -> set[str]:
+    if "xl/styles.xml" not in archive.namelist():
+        return set()
+    styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
+    own = styles.iterfind("{*}numFmts/{*}numFmt")
+    formats = {"9", "10"} | {
+        one.get("numFmtId") for one in own if _is_percentage(one.get("formatCode", ""))
+    }
+    each = enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
+    return {str(place) for place, style in each if style.get("numFmtId") in formats}
 
 
 def _inspect(content: bytes, label: str) -> dict[str, _Unseen]:
@@ -108,12 +166,14 @@ def _inspect(content: bytes, label: str) -> dict[str, _Unseen]:
         if sheet.get("state", "visible") == "visible" and "worksheets" in target:
             with archive.open(str(PurePosixPath("/xl", target))[1:]) as xml:
                 sheets[sheet.get("name", "")] = _xlsx_sheet(
-                    xml, ("", "0") if asks else ("",), label
+                    xml, ("", "0") if asks else ("",), _percent_styles(archive), label
                 )
     return sheets
 
 
-def _xlsx_sheet(xml: IO[bytes], placeholders: Collection[str], label: str) -> _Unseen:
+def _xlsx_sheet(
+    xml: IO[bytes], placeholders: Collection[str], percent_styles: Collection[str], label: str
+) -> _Unseen:
     """A row or a cell that gives no address follows the one before."""
     unseen, row, width = _Unseen(), -1, 0
     for _, line in ElementTree.iterparse(xml):
@@ -121,6 +181,8 @@ def _xlsx_sheet(xml: IO[bytes], placeholders: Collection[str], label: str) -> _U
             continue
         space, column = line.tag.removesuffix("row"), -1
         row = int(line.get("r", row + 2)) - 1
+        if line.get("hidden") in ("1", "true"):
+            unseen.hidden_rows.add(row)
         for cell in line:
             letters = cell.get("r", "").rstrip("0123456789")
             column = _column(letters) if letters else column + 1
@@ -128,6 +190,8 @@ def _xlsx_sheet(xml: IO[bytes], placeholders: Collection[str], label: str) -> _U
                 continue
             row = int(cell.get("r", "")[len(letters) :] or row + 1) - 1
             _check_extent(row + 1, width := max(width, column + 1), label)
+            if cell.get("s") in percent_styles:
+                unseen.percentages.add((row, column))
             if cell.get("t") == "e":
                 unseen.marks[row, column] = _ERROR
             elif cell.find(f"{space}f") is not None:
@@ -151,6 +215,12 @@ def _ods_sheet(table: ElementTree.Element, label: str) -> _Unseen:
             types = [value for key, value in cell.items() if key.endswith("}value-type")]
             if types:
                 _check_extent(row + rows, column + columns, label)
+            if "percentage" in types:
+                unseen.percentages.update(
+                    product(range(row, row + rows), range(column, column + columns))
+                )
+            if types and line.get(f"{_ODS}visibility", "visible") != "visible":
+                unseen.hidden_rows.update(range(row, row + rows))
             if "error" in types or (cell.get(f"{_ODS}formula") and not (types or len(cell))):
                 unseen.marks[row, column] = _ERROR if types else NOT_CALCULATED
             down, across = number(cell, "rows-spanned") - 1, number(cell, "columns-spanned") - 1

@@ -157,7 +157,7 @@ GROUPS = "time,part\n90,belt\n110,belt\n9000,gear\n11000,gear\n"
 
 
 def test_groups_are_warned_of_fitted_apart_and_picked_by_a_study(tmp_path):
-    assert "--by part" in fitted(tmp_path, GROUPS).warnings[0]
+    assert "--by part" in fitted(tmp_path, GROUPS).warnings[1]
     result = fitted(tmp_path, GROUPS, by="part")
     assert {name: fit["mean"] for name, fit in result.groups.items()} == approx(
         {"belt": 100, "gear": 10_000}

@@ -201,6 +201,7 @@ def test_every_key_of_the_schema_has_a_field_with_its_help(visit, host):
     places |= {"Robustness": "robustness", "Economics": "economics", "Baseline": "baseline"}
     places |= {"Filling": "baseline.blocks.b", "CrewKeys": "crews.c", "SafetyKeys": "safety"}
     places |= {"FaultTree": "system.fault_tree", "PhaseKeys": "phases.0"}
+    places |= {"CatalogueKeys": "catalogue"}
     places |= {"BufferKeys": "blocks.b.buffer", "ReplacementKeys": "parts.p.replacement"}
     bench, found = (
         visit(saved(host, json.dumps(study))),

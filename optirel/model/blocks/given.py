@@ -18,7 +18,7 @@ class _Given(Arrangement):
         return self.own_uptime
 
     @property
-    def traits(self) -> frozenset:  # type: ignore[override, type-arg]
+    def traits(self) -> frozenset:  # type: ignore[type-arg]
         """No method may take it for the block that its fields describe."""
         raise CannotCompute(
             "a common cause across blocks that are tested at different intervals has a method "

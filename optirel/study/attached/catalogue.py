@@ -2,12 +2,13 @@
 
 import math
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from optirel.base.prose import digits, joined
-from optirel.errors import InputError, Mistake
+from optirel.errors import InputError, Mistake, suggest
 from optirel.keys.findings import Findings, Key
 from optirel.keys.scope import Scope
 from optirel.study.attached import titles
@@ -15,9 +16,10 @@ from optirel.study.attached.titles import DEVICE_RATES, NOT_FITTED, OPTIONAL, PA
 from optirel.study.building.lives import DIMENSIONS
 from optirel.tables import units
 from optirel.tables.amounts import money, physical
-from optirel.tables.headers import Column, folded, is_number
+from optirel.tables.headers import Column, folded, is_number, unit_within
 from optirel.tables.sheets import Row
-from optirel.tables.table import BLANKS, read_table
+from optirel.tables.table import BLANKS, Table, read_table
+from optirel.tables.title_words import period
 
 _TIMED = DIMENSIONS | dict.fromkeys(titles.TIMES, "time")
 _YES, _NO = ("1", "yes", "y", "true", "x", "fitted"), ("0", "no", "n", "false")
@@ -40,21 +42,38 @@ class Catalogue:
         scope: Scope,
         findings: Findings,
         counting: bool = True,
+        *,
+        columns: Mapping[str, str] | None = None,
+        wanted: Collection[str] = (),
+        is_a_draft: bool = False,
     ) -> None:
-        """If not `counting`, the study says how many of each part there are."""
+        """If not `counting`, the study says how many of each part there are.
+
+        `columns` has the titles that the user gave, by meaning, and `wanted` the parts in use.
+        """
         self.resources = [name for name in resources if name != "cost"]
-        table = read_table(path, label, titles.layout_for(self.resources), sheet, encoding)
+        roles = titles.roles(self.resources)
+        for meaning in (columns or {}).keys() - roles.keys():
+            raise InputError(f"a catalogue has no `{meaning}` column. {suggest(meaning, roles)}")
+        told = {roles[meaning]: title for meaning, title in (columns or {}).items()}
+
+        def read(devices: bool) -> Table:
+            layout = titles.layout_for(self.resources, devices, told)
+            (table := read_table(path, label, layout, sheet, encoding)).tell(told)
+            return table
+
+        table = read(False)
         has_lambda_d = any(c.word.replace(" ", "") in ("λd", "lambdad") for c in table.every)
+        has_lambda_d |= "lambda_d" in told
         if table.titled("lambda_du") or (has_lambda_d and table.titled("diagnostic_coverage")):
-            table = read_table(
-                path, label, titles.layout_for(self.resources, True), sheet, encoding
-            )
-            optional = {*optional, "mttr"}
+            table, optional = read(True), {*optional, "mttr"}
+        if "mttr" in optional:
+            optional = {*optional, *told.keys() & {*titles.OF_A_STORE}}
         # A supplier's list has a lead time and a stock too, which are not those of a store.
         if "mttr" in optional and any(c.title.startswith("lead_time") for c in table.every):
             optional = {*optional, *titles.OF_A_STORE}
         self.table = table
-        titles.assign(table, optional)
+        titles.assign(table, optional, wanted, is_a_draft)
         self._unused_quantities = [] if counting else table.columns.pop("quantity", [])
         table.numeric = table.columns.keys() - {
             "part",
@@ -141,6 +160,8 @@ class Catalogue:
                     meaning = {"mu": "mean", "sigma": "std"}.get(meaning, meaning)
                 entry["life"][meaning] = self._value(row, column, meaning, (*key, "life", meaning))
             self._reconcile(entry, row, columns)
+        if column := table.filled(row, "failure_probability", BLANKS):
+            entry |= self._chance_of_failing(row, column, key)
         for meaning in ("reliability", "cost", "quantity", "error_factor", *OPTIONAL):
             if column := table.filled(row, meaning, ("",) if meaning == "cost" else BLANKS):
                 entry[meaning] = self._value(row, column, meaning, (*key, meaning))
@@ -155,6 +176,67 @@ class Catalogue:
                 value = self._value(row, column, f"uses {resource}", (*key, "uses", resource))
                 entry.setdefault("uses", {})[resource] = value
         return entry
+
+    def _chance_of_failing(self, row: Row, column: Column, key: Key) -> dict[str, Any]:
+        """Within a period, it is the constant rate -ln(1 - p) over that period."""
+        span = (
+            unit_within(column.title, units.per)
+            or period(column.word)
+            or period(folded(column.unit))
+        )
+        bare = replace(column, unit="%" * ("%" in column.title))
+        chance = self._value(row, bare, "failure_probability", (*key, "failure_probability"))
+        if not span or chance == 0:
+            return {"failure_probability": chance}
+        if not (isinstance(chance, float) and 0 < chance < 1):
+            message = "a chance of failing within a period lies from 0 to under 1. Correct it."
+            raise InputError(self.table.mistake(message, row.line, column))
+        self.units[column.index] = span = span.lstrip("% ")
+        return {
+            "life": {
+                "dist": "exponential",
+                "rate": self._in_study_units(-math.log1p(-chance), span, "rate"),
+            }
+        }
+
+    def _over_its_length(self, row: Row, metres: float) -> float:
+        """How many times the row is as long as the length that its rate is for."""
+        column = self.table.filled(row, "length", BLANKS)
+        length, unit = (column and self.table.number(row, column)) or (None, "")
+        unit = (
+            unit or (column.unit if column else "") or (column.word.split()[-1] if column else "")
+        ).lower()
+        if length is None or unit not in titles.METRES:
+            raise InputError(
+                "this rate is per length. Give the row's length, in a column such as `Length (km)`."
+            )
+        return length * titles.METRES[unit] / metres
+
+    def without_a_life(self) -> InputError | None:
+        """If no column gives a life, though some could, the refusal that says how to name one."""
+        table = self.table
+        numeric = [
+            c
+            for c in table.unused
+            if any(map(is_number, table.texts(c))) and c.meaning not in OPTIONAL
+        ]
+        lives = {*PARAMETERS, *DEVICE_RATES, "reliability", "failure_probability"}
+        if not numeric or lives & table.columns.keys():
+            return None
+        numeric.sort(
+            key=lambda c: (
+                c.meaning not in lives,
+                not (units.is_usage(c.unit) or units.per(c.unit)),
+            )
+        )
+        first = numeric[0]
+        meaning = (
+            first.meaning if first.meaning in lives else "rate" if units.per(first.unit) else "mean"
+        )
+        remedy = titles.how_to_name(
+            table, meaning or "mean", numeric, "h" if meaning == "mean" else ""
+        )
+        return table.refusal(f"no column is known to give the parts' lives. {remedy}")
 
     def _device_rates(self, row: Row, key: Key) -> dict[str, Any]:
         rates: dict[str, Any] = {}
@@ -280,6 +362,8 @@ class Catalogue:
             if found is None:
                 return self._formula(self.table.text(row, column), titled, column.factor)
             value, unit = found
+            if meaning == "rate" and (along := titles.per_length(column)):
+                value, titled = value * self._over_its_length(row, along[0]), along[1]
             if meaning == "rate":
                 unit, titled = self._rate_units(value, unit, titled, column)
             if unit or titled:
@@ -303,11 +387,6 @@ class Catalogue:
         if "afr" in column.word.split() and "%" not in titled and not unit:
             raise InputError(
                 "an AFR may be a fraction or a percentage. Add the % sign, or `(%)` to the title."
-            )
-        if "%" in titled and not unit and value < 1 and not self.table.delimiter:
-            self.warn(
-                f"the numbers under `{column.title}` are taken as percentages. If the cells are "
-                "formatted as percentages too, drop the % from the title."
             )
         return unit, titled
 
@@ -371,10 +450,12 @@ class Catalogue:
 
     def _plain(self, value: float, unit: str, titled: str, meaning: str) -> float:
         if (
-            meaning in ("reliability", "diagnostic_coverage")
+            meaning in ("reliability", "failure_probability", "diagnostic_coverage")
             and unit in ("", "%")
             and titled in ("", "%")
         ):
+            if meaning == "failure_probability" and titled and not unit:
+                return value / 100
             # A workbook holds 95% as 0.95, and a plain 95 under that title means the same.
             if titled and not unit and value <= 1 and self.table.delimiter:
                 raise InputError(

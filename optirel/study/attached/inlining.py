@@ -20,7 +20,7 @@ from optirel.study.attached.catalogue import Catalogue
 from optirel.study.attached.trees import laid_over
 from optirel.study.building.blocks import part_names
 from optirel.study.building.parts import price_keys
-from optirel.study.schema import Block, Life, LifeTable, Part, Study, Switch, plain
+from optirel.study.schema import Block, CatalogueKeys, Life, LifeTable, Part, Study, Switch, plain
 from optirel.tables.sheets import Row
 from optirel.tables.table import split_sheet
 from optirel.tables.units import time_factor
@@ -67,7 +67,7 @@ def with_attachments(
 
 def _listed(
     study: Study,
-    file: str,
+    written: str | CatalogueKeys,
     in_system: Collection[str],
     events: Collection[str],
     scope: Scope,
@@ -80,7 +80,8 @@ def _listed(
         *(switch for block in blocks for switch in switches_of(block)),
     ]
     named = [*study.budget, study.minimize, *(name for one in priced for name in price_keys(one))]
-    label, sheet = split_sheet(file)
+    written = CatalogueKeys(file=written) if isinstance(written, str) else written
+    label, sheet = split_sheet(written.file)
     resources = [
         n for n in dict.fromkeys(named) if n and not (study.economics and n == "total_cost")
     ]
@@ -100,8 +101,20 @@ def _listed(
     path = _found(label, findings)
     counting = study.system is None and not study.phases
     catalogue = Catalogue(
-        path, label, sheet, study.encoding, resources, optional, scope, findings, counting
+        path,
+        label,
+        sheet,
+        study.encoding,
+        resources,
+        optional,
+        scope,
+        findings,
+        counting,
+        columns=written.columns,
+        wanted=wanted,
     )
+    if not events and (refusal := catalogue.without_a_life()):
+        raise refusal
     table = catalogue.table
     parts, lines = {}, dict[str, int]()
     for name, row in catalogue.names():

@@ -1,7 +1,8 @@
 """What the columns of a catalogue or a parts list are, by their titles and their contents."""
 
+import json
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
 
 from optirel.errors import listing
 from optirel.model.lives.registry import DISTRIBUTIONS
@@ -10,8 +11,10 @@ from optirel.tables import units
 from optirel.tables.amounts import physical
 from optirel.tables.headers import (
     GUESSED,
+    NAMED,
     Column,
     Layout,
+    as_named,
     folded,
     is_number,
     is_unit,
@@ -86,6 +89,8 @@ PRICES, PRICES_PER_TIME = (
 _OTHERS = {
     "dist": "distribution, life distribution",
     "reliability": "",
+    "failure_probability": "probability of failure, unreliability, pof",
+    "length": "line length, cable length, pipe length, route length",
     "error_factor": "ef, uncertainty factor, range factor",
     "cost": "price, unit cost, unit price, cost each, price each, cost per unit, price per unit",
     "quantity": "qty, count",
@@ -95,8 +100,11 @@ _OTHERS = {
     "unit": "units, uom, time unit, currency",
 }
 _MEANINGS = synonyms(NAMES | PARAMETERS | OPTIONAL | _OTHERS)
+METRES = {"km": 1e3, "m": 1.0, "miles": 1609.344, "mile": 1609.344, "mi": 1609.344, "ft": 0.3048}
 _HIDDEN, _DEVICES = "lambda_du", synonyms(DEVICE_RATES | CERTIFICATE)
 _OF_DEVICES_ALONE = {k: v for k, v in _DEVICES.items() if v in (_HIDDEN, "diagnostic_coverage")}
+_TELLING = {"rate", "mean", "fit", "fpmh", "reliability", "failure_probability", "scale"}
+_TELLING |= {_HIDDEN, "lambda_d"}
 _ALSO = {
     "rate": "fail constant base annual annualised annualized yearly monthly weekly daily hourly "
     "percent pct unit part λp",
@@ -124,6 +132,7 @@ _GUESSES = {
     "fpmh": r"fpmh",
     "cost": r"(?<!maintenance )(?<!operating )(?:price|cost)",
     "quantity": r"qty|quantity|qnty|count|(?:number|no) (?:off|used|of \w+)",
+    "failure_probability": r"(?:probability|chance|prob) of fail\w*|fail\w* prob\w*|unreliability",
     "reliability": r"reliability",
     "capacity": r"capacity",
     "dist": r"dist|distribution",
@@ -141,7 +150,15 @@ def _guess(title: str) -> str | None:
     return next(found, None) or None
 
 
-def layout_for(resources: Collection[str], devices: bool = False) -> Layout:
+def roles(resources: Collection[str] = ()) -> dict[str, str]:
+    """What a user may say that a column holds, and the reader's word for that."""
+    own = ["part", "description", *PARAMETERS, *_OTHERS, *OPTIONAL, *DEVICE_RATES, *CERTIFICATE]
+    return {one: one for one in own if one != "unclear"} | {one: f"uses {one}" for one in resources}
+
+
+def layout_for(
+    resources: Collection[str], devices: bool = False, told: Mapping[str, str] | None = None
+) -> Layout:
     """Only among `devices` does a title such as `λS` mean a rate of safe failures."""
     meanings = _MEANINGS | (_DEVICES if devices else _OF_DEVICES_ALONE)
     own = {folded(name): f"uses {name}" for name in resources}
@@ -157,9 +174,7 @@ def layout_for(resources: Collection[str], devices: bool = False) -> Layout:
     def is_header(known: Collection[str]) -> bool:
         if {*NAMES} & {*known}:
             return bool({*known} - {*NAMES, "unit"})
-        return bool(
-            {*known} & {"rate", "mean", "fit", "fpmh", "reliability", "scale", _HIDDEN, "lambda_d"}
-        )
+        return bool({*known} & _TELLING)
 
     return Layout(
         meanings | own,
@@ -167,12 +182,16 @@ def layout_for(resources: Collection[str], devices: bool = False) -> Layout:
         is_header,
         NAMES,
         "a column `part`, then `dist` and its parameters or `reliability`, and `cost`",
+        as_named(told or {}),
+        any_header=True,
         default_key="part",
     )
 
 
 def known_words(meaning: str, column: Column) -> set[str]:
     """Those that a title with this meaning may have, and mean no more."""
+    if column.rank == NAMED or (meaning == "rate" and per_length(column)):
+        return {*words_of(column.title)}
     if meaning in DEVICE_RATES:
         return words_for(_DEVICES, meaning) | {*words_of(unit_in(column, meaning))}
     if (
@@ -204,6 +223,16 @@ def unit_in(column: Column, meaning: str) -> str:
     return unit_within(column.title, physical) if meaning.startswith("uses ") else ""
 
 
+def per_length(column: Column) -> tuple[float, str] | None:
+    """For a rate per length and per time: the length in metres, and the unit of the rate."""
+    text = f"{column.title} {column.unit}".lower()
+    length = re.search(rf"(?:/|per|[·*x(-]) ?(10+)? ?({'|'.join(METRES)})\b", text)
+    time = re.search(r"\b(y|yrs?|years?|a|annum|annual|yearly|h|hrs?|hours?)\b", text)
+    if not (length and time):
+        return None
+    return float(length[1] or 1) * METRES[length[2]], "per h" if time[1][0] == "h" else "per year"
+
+
 def _filled(table: Table, column: Column) -> set[str]:
     return {text for text in table.texts(column) if text.lower() not in BLANKS}
 
@@ -212,9 +241,53 @@ def _names_lives(table: Table, column: Column) -> bool:
     return any(folded(text) in DISTRIBUTIONS for text in _filled(table, column))
 
 
-def assign(table: Table, optional: Collection[str]) -> None:
+def how_to_name(table: Table, meaning: str, candidates: Sequence[Column], unit: str = "") -> str:
+    """The line that settles it, for the likeliest of the candidates."""
+    first, *others = candidates
+    title = first.title + (f" ({unit})" if unit and not first.unit else "")
+    file, quoted = (json.dumps(one, ensure_ascii=False) for one in (table.label, title))
+    rivals = f" Or name {listing((c.title for c in others), 'or')}." if others else ""
+    return (
+        f"Say which, as in `catalogue: {{file: {file}, columns: {{{meaning}: {quoted}}}}}`, or "
+        f'with --column "{meaning}={title}".{rivals}'
+    )
+
+
+def _naming(table: Table, prefers_words: bool, wanted: Collection[str], is_a_draft: bool) -> Column:
+    """The column that names the parts: by its title, or by holding the names that are wanted."""
+    titled = [column for meaning in NAMES for column in table.titled(meaning)[:1]]
+    # `Item` often only numbers the lines of an export.
+    worded = [c for c in titled if not all(map(str.isdigit, _filled(table, c)))]
+    worded = [
+        c
+        for c in titled
+        if c in worded or (c.meaning == "part" and (c.rank == NAMED or not is_a_draft))
+    ]
+    if worded or (titled and not is_a_draft):
+        return (worded if prefers_words and worded else titled)[0]
+    free = [
+        c
+        for c in table.unused
+        if c.meaning in (None, "capacity") and len(_filled(table, c)) == len(table.rows)
+    ]
+    texts = [c for c in free if not all(map(is_number, _filled(table, c)))]
+    holding = [c for c in free if _filled(table, c) & {*wanted}]
+    if titled and not texts:
+        return titled[0]
+    if not (found := holding or texts or [c for c in free if c.index == 0]):
+        raise table.refusal(
+            "no column is known to name the parts. "
+            + how_to_name(table, "part", table.unused or table.every)
+        )
+    table.warnings.append(f"`{found[0].title}` is taken to name the parts.")
+    return found[0]
+
+
+def assign(
+    table: Table, optional: Collection[str], wanted: Collection[str] = (), is_a_draft: bool = False
+) -> None:
     """Fills in `table.columns`. A guess at a title never displaces a known one."""
-    lives = {*PARAMETERS, "reliability", _HIDDEN, "lambda_d"}
+    lives = {*PARAMETERS, "reliability", "failure_probability", _HIDDEN, "lambda_d"}
     sure = {c.meaning for c in table.every if c.rank < GUESSED} - {"min", "max", "location"}
     for meaning in dict.fromkeys(column.meaning for column in table.every):
         if meaning in (None, "unit", *NAMES) or (meaning in OPTIONAL and meaning not in optional):
@@ -236,7 +309,7 @@ def assign(table: Table, optional: Collection[str]) -> None:
             if len(found) > 1:
                 table.warnings.append(
                     f"{listing(c.title for c in found)} could each be the {meaning.split()[-1]}, "
-                    f"and are ignored. Title one `{meaning.split()[-1]}`."
+                    f"and are ignored. {how_to_name(table, meaning.split()[-1], found)}"
                 )
                 continue
         if meaning == "location":  # with no number in it, it says where the part is kept
@@ -252,15 +325,12 @@ def assign(table: Table, optional: Collection[str]) -> None:
             table.columns.pop(meaning, None)
     elif "lambda_d" not in table.columns:
         table.columns.pop("diagnostic_coverage", None)
-    naming = [column for meaning in NAMES for column in table.titled(meaning)[:1]]
-    if not naming:
-        raise table.refusal("no column is known to name the parts. Title one `part`.")
-    # `Item` often only numbers the lines of an export.
-    worded = [
-        c for c in naming if c.meaning == "part" or not all(map(str.isdigit, _filled(table, c)))
-    ]
-    table.columns["part"] = (worded if "designators" in sure else naming or worded)[:1] or naming[
-        :1
+    if not any(map(per_length, table.columns.get("rate", ()))):
+        table.columns.pop("length", None)
+    if table.columns.keys() & lives - {"failure_probability"}:  # which then says nothing more
+        table.columns.pop("failure_probability", None)
+    table.columns["part"] = [
+        _naming(table, "designators" in sure or is_a_draft, wanted, is_a_draft)
     ]
     for column in table.unused:
         letters = {text.upper().removeprefix("TYPE").strip() for text in _filled(table, column)}

@@ -171,11 +171,10 @@ def assemble(
         check_methods(problem, builder.middle, findings)
     for feature in features():
         problems = [feature.completed(one, study, Reader(builder.maker, ())) for one in problems]
-    for one in (one for one in problems if one.ties and not findings.mistakes):
+    for problem in (own for own in problems if own.ties and not findings.mistakes):
         with findings.at("phases" if study.phases else "blocks"):  # so that a refusal comes now
-            _ = one.filled(
-                Design(tuple(block.smallest for block in one.blocks), builder.middle)
-            ).expanded
+            smallest = Design(tuple(block.smallest for block in problem.blocks), builder.middle)
+            _ = problem.filled(smallest).expanded
     problems = _with_a_way_to_decide(study, problems, findings)
     if not (findings.mistakes or findings.is_quiet):
         warn_of_unused(study, builder, problems, findings)
