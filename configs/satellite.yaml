@@ -1,33 +1,43 @@
-# A mission in phases: which spares are worth their mass through launch, cruise and orbit?
-name: Satellite
+# A satellite's avionics: whole strings, or cross-strapped boxes, under a mass budget?
+#
+# With separate strings, a spare is a whole string. With cross-strapping each box has
+# spares of its own, but each needs a switching unit, which has mass and can fail.
+#
+#   optirel sweep satellite.yaml
+name: Satellite avionics
 time_unit: h
 units: {mass: kg}
 parts:
-  wheel:    {life: {dist: weibull, scale: 25 years, shape: 1.8}, uses: {mass: 4}}
-  computer: {life: {dist: exponential, mean: 40 years}, uses: {mass: 2.5}}
-  dish:     {life: {dist: exponential, mean: 90 years}, uses: {mass: 6}}
-  whip:     {life: {dist: exponential, mean: 20 years}, uses: {mass: 1}}
-  thruster: {life: {dist: exponential, mean: 30 years}, uses: {mass: 1.5}}
+  receiver:    {life: {dist: exponential, fit: 900}, uses: {mass: 1.4}}
+  computer:    {life: {dist: exponential, fit: 1800}, uses: {mass: 2.6}}
+  transmitter: {life: {dist: weibull, scale: 30 years, shape: 1.5}, uses: {mass: 2.0}}
+  wheel:       {life: {dist: weibull, scale: 28 years, shape: 2.5}, uses: {mass: 3.1}}
+  string:      {system: "series(receiver, computer, transmitter)", uses: {mass: 0.3}}
 blocks:
-  wheels:    {part: wheel, required: 3, units: {max: 5}}
-  computers: {part: computer, units: {max: 3}, redundancy: [warm, cold], dormancy: 0.3, switch: {success: 0.99}}
-  dishes:    {part: dish, units: {max: 2}}
-  whips:     {part: whip, units: {max: 2}}
-  thrusters: {part: thruster, required: 2, units: {min: 4, max: 7}}
-
-# `stress` is how fast a block ages in the phase. Ageing carries over to the next.
-phases:
-  - name: launch
-    time: 2 h
-    stress: 400
-    system: series(computers, thrusters)
-    required: {thrusters: 4}
-  - name: cruise
-    time: 1 year
-    stress: {wheels: 0.2, dishes: 0.5, thrusters: 0.1}
-    system: series(computers, thrusters, parallel(dishes, whips))
-  - name: orbit
-    time: 4 years
-    system: series(computers, thrusters, wheels, dishes)
-
-budget: {mass: [28, 32, 36, 40, 45, 50]}
+  strings:
+    part: string
+    units: {max: 3}
+    redundancy: cold
+    switch: {success: 0.995, uses: {mass: 0.3}}
+  receivers: &strapped
+    part: receiver
+    units: {max: 3}
+    redundancy: cold
+    switch: {life: {dist: exponential, fit: 150}, uses: {mass: 0.9}}   # it ages in orbit
+  computers: {<<: *strapped, part: computer}
+  transmitters: {<<: *strapped, part: transmitter}
+  wheels:                # in both options: three must run, and a spare idles
+    part: wheel
+    required: 3
+    units: {max: 4}
+    redundancy: warm
+    dormancy: 0.1
+    switch: {success: 0.99}
+system:
+  options:
+    separate strings: series(strings, wheels)
+    cross-strapped: series(receivers, computers, transmitters, wheels)
+mission_time: 7 years
+maximize: reliability
+budget:
+  mass: {from: 16, to: 34, step: 2}

@@ -319,7 +319,7 @@ def test_a_hazard_formula_on_waiting_spares_points_to_phases():
 
 
 def test_warm_is_compared_with_cold_over_the_phases():
-    frontiers = optirel.compare(CONFIGS / "satellite.yaml").frontiers
+    frontiers = optirel.compare(CONFIGS / "satellite-mission.yaml").frontiers
     warm, cold = (
         np.array([point["value"] for point in frontiers[mode]]) for mode in ("warm", "cold")
     )
