@@ -15,7 +15,7 @@ from optirel import limits
 from optirel.errors import InputError, Mistake
 from optirel.keys.findings import Findings, Key
 
-_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _NULLS = ("", "~", "null", "Null", "NULL")
 _TOO_DEEP = f"nested over {limits.NESTING} deep, the limit. Flatten it."
 _SURROGATES = re.compile(r"(?<!\\)\\u[dD][89abAB]\w\w\\u[dD][c-fC-F]\w\w")
@@ -68,7 +68,7 @@ def _split_number(neighbours: list[tuple[Any, ...]]) -> str | None:
 
 class _Builder:
     def __init__(self, text: str, findings: Findings) -> None:
-        self.next_event = _LOADER(text).get_event
+        self.next_event = LOADER(text).get_event
         self.findings, self.lines = findings, findings.source.lines
         self.anchors: dict[str, tuple[Any, int, int]] = {}
         self.size = 0  # in nodes, with long texts counting for several

@@ -49,7 +49,7 @@ def _laid_out(value: Any, column: int, is_section: bool = False) -> str:
 def _comments(text: str, start: int, end: int) -> list[str]:
     """Those between two places."""
     letters = [*text]
-    for token in yaml.scan(text, yaml.SafeLoader) if "#" in text[start:end] else ():
+    for token in yaml.scan(text, document.LOADER) if "#" in text[start:end] else ():
         if isinstance(token, yaml.ScalarToken):
             first, last = token.start_mark.index, token.end_mark.index
             letters[first:last] = "x" * (last - first)
@@ -116,23 +116,32 @@ def _inserted(text: str, mapping: _Node, key: str, value: Any) -> str:
     return text[:place] + (", " if mapping.pairs else "") + entry + text[place:]
 
 
-def _removed(text: str, mapping: _Node, place: int) -> str:
+def _removed(text: str, mapping: _Node, place: int, is_entry: bool) -> str:
+    """The comments of a part or a block stay, marked as its own, so that none seems the next's."""
     assert mapping.pairs
-    key, _, value = mapping.pairs[place]
+    key, name, value = mapping.pairs[place]
     if mapping.flow:
         start = mapping.pairs[place - 1][2].end if place else key.start
         end = value.end if place or len(mapping.pairs) == 1 else mapping.pairs[1][0].start
-        return text[:start] + text[end:]
+        kept = "".join(f" {one}\n{' ' * key.column}" for one in _comments(text, start, end))
+        return text[:start] + kept + text[end:]
     start, end = key.start - key.column, _line_end(text, value.end)
-    comments = re.findall(r"(?:^|\s)(#.*)", text[value.end : end])
-    kept = (["{}"] if len(mapping.pairs) == 1 else []) + comments
-    return (
-        text[:start] + (f"{' ' * key.column}{'  '.join(kept)}\n" if kept else "") + text[end + 1 :]
-    )
+    above = re.search(rf"(?:^ {{{key.column}}}#.*\n)+\Z", text[:start], re.MULTILINE)
+    start = above.start() if above and is_entry else start
+    mark = f" (of {as_yaml(name)}, removed)" * is_entry
+    lines = [one + mark * (not one.endswith(", removed)")) for one in _comments(text, start, end)]
+    lines += ["{}"] if len(mapping.pairs) == 1 else []
+    return text[:start] + "".join(f"{' ' * key.column}{one}\n" for one in lines) + text[end + 1 :]
 
 
 def _spliced(
-    text: str, node: _Node, data: Any, path: Sequence[str], value: Any, rename: bool
+    text: str,
+    node: _Node,
+    data: Any,
+    path: Sequence[str],
+    value: Any,
+    rename: bool,
+    within: str = "",
 ) -> str:
     assert node.pairs is not None
     place = next((i for i, (_, key, _) in enumerate(node.pairs) if key == path[0]), None)
@@ -141,11 +150,11 @@ def _spliced(
         return _inserted(text, node, path[0], new)
     key, _, inner = node.pairs[place]
     if len(path) > 1 and inner.pairs:
-        return _spliced(text, inner, data[path[0]], path[1:], value, rename)
+        return _spliced(text, inner, data[path[0]], path[1:], value, rename, f"{within}.{path[0]}")
     if rename:
         return text[: key.start] + as_yaml(value) + text[key.end :]
     if new is None and all(name != "<<" for _, name, _ in node.pairs):  # or a merged one would show
-        return _removed(text, node, place)
+        return _removed(text, node, place, within in (".parts", ".blocks"))
     written = as_yaml(new)
     if inner.alias and len(path) > 1:
         own = f"{as_yaml(path[1])}: {as_yaml(new.get(path[1]))}"
@@ -163,7 +172,7 @@ def _spliced(
 
 def _without_aliases(text: str) -> str:
     values = document.anchors(text, Findings(Source()))
-    aliases = [one for one in yaml.parse(text, yaml.SafeLoader) if isinstance(one, yaml.AliasEvent)]
+    aliases = [one for one in yaml.parse(text, document.LOADER) if isinstance(one, yaml.AliasEvent)]
     for alias in reversed(aliases):
         start, end = alias.start_mark.index, alias.end_mark.index  # type: ignore[union-attr]
         text = text[:start] + as_yaml(values[str(alias.anchor)]) + text[end:]
@@ -180,9 +189,10 @@ def edited(text: str, path: Sequence[str], value: Any, rename: bool = False) -> 
         return f"{text.rstrip()}\n{as_yaml(path[0])}:{own}\n".lstrip()
     if not rename and value_at(data, tuple(path)) == value:
         return text
+    text = text.expandtabs(1) if text.lstrip().startswith("{") else text  # as it was parsed
     if rename and value_at(data, (*path[:-1], value)) is not None:
         raise InputError(f"there is a `{value}` already. Choose another name.")
-    events = yaml.parse(text, yaml.SafeLoader)
+    events = yaml.parse(text, document.LOADER)
     next(events), next(events)
     changed = _spliced(text, _node(next(events), events, text), data, path, value, rename)
     place, wanted = ([*path[:-1], value], value_at(data, tuple(path))) if rename else (path, value)
@@ -229,3 +239,29 @@ def rewritten(text: str, data: dict[str, Any]) -> str:
             return text
         text = edited(text, *change)
     raise InputError("this takes too many changes for the form. Edit the text.")
+
+
+def merged(
+    base: str, mine: str, theirs: str, prefer_mine: bool
+) -> tuple[str, list[dict[str, Any]]]:
+    """Their text with my changes to the base; and the keys that we both changed, differently."""
+    old, own, other = (read(text) or {} for text in (base, mine, theirs))
+    clashes = []
+
+    def joined(was: Any, one: Any, two: Any, path: list[str]) -> Any:
+        if one in (was, two) or two == was:
+            return two if one == was else one
+        if isinstance(one, dict) and isinstance(two, dict):
+            before = was if isinstance(was, dict) else {}
+            each = {k: joined(before.get(k), one.get(k), two.get(k), [*path, k]) for k in two | one}
+            return {key: value for key, value in each.items() if value is not None}
+        shown = ["removed" if value is None else as_yaml(value) for value in (one, two)]
+        clashes.append({"key": ".".join(path), "mine": shown[0], "theirs": shown[1]})
+        return one if prefer_mine else two
+
+    if not isinstance(data := joined(old, own, other, []), dict):
+        raise InputError("these are not both studies. Save yours as a new one.")
+    text = rewritten(theirs, data)
+    known = {*_comments(base, 0, len(base)), *_comments(text, 0, len(text))}
+    added = [one for one in _comments(mine, 0, len(mine)) if one not in known]
+    return "\n".join([text.rstrip("\n"), *added, ""]), clashes

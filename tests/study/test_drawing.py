@@ -81,6 +81,8 @@ def test_a_step_gives_the_structure_that_it_draws(system, step, chosen, truth):
     assert "# mine" in text and "# drawn" in text
     for states in itertools.product([False, True], repeat=5):
         up = {*itertools.compress([*"abcd", NEW], states)}
+        if step == "copy_option":  # the copy has blocks of its own
+            up = {f"{name} 2" for name in up}
         assert works(editing.read(text), drawing.place, up) == bool(truth(*states))
 
 

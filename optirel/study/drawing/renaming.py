@@ -30,18 +30,18 @@ _NO_FORMULAS = ("part", "system", "dist", "data", "redundancy")
 _WITH_UNIT = re.compile(rf"{DECIMAL.pattern}\s*{NAME}( {NAME})*")
 
 
-def _swapped(value: Any, old: str, new: str) -> Any:
+def swapped(value: Any, old: str, new: str) -> Any:
     """In a name, in lists of names, or among a mapping's keys, keeping their order."""
     if isinstance(value, dict):
         return {new if key == old else key: inner for key, inner in value.items()}
     if isinstance(value, list):
-        return [_swapped(one, old, new) for one in value]
+        return [swapped(one, old, new) for one in value]
     return new if value == old else value
 
 
 def _in_system(system: Any, old: str, new: str) -> Any:
     if isinstance(system, dict):
-        return {key: _swapped(inner, old, new) for key, inner in system.items()}
+        return {key: swapped(inner, old, new) for key, inner in system.items()}
 
     def word(found: re.Match[str]) -> str:
         is_gate = system[found.end() :].lstrip().startswith("(")
@@ -84,12 +84,19 @@ def _under(data: Any, name: str, above: Key = ()) -> Iterator[Key]:
 def _mentions(data: Any, key: Key, is_box: bool) -> list[Key]:
     """The other places that hold the name: as their value, in their list or among their keys."""
     found: list[Key] = [("baseline", "blocks")] if is_box else []
+    if is_box:
+        found += [("blocks", name, "spread_over") for name in section(data, "blocks")]
+        phases = (place[:2] for place in shapes.places(data) if place[0] == "phases")
+        found += [(*phase, own) for phase in phases for own in ("stress", "required")]
     if key[:-1] == ("parts",):
         for name, block in section(data, "blocks").items():
             found.append(("blocks", name, "part") if isinstance(block, dict) else ("blocks", name))
         found += [("baseline", "blocks", b, "units") for b in section(data, "baseline", "blocks")]
     elif key[:-1] == ("system", "options"):
         found.append(("baseline", "option"))
+    elif key[:-1] == ("crews",):
+        found += [("blocks", name, "crews") for name in section(data, "blocks")]
+        found.append(("baseline", "crews"))
     elif key[:-1] == ("variables",):
         found.append(("baseline", "variables"))
     elif len(key) > 3 and key[-2] == "uses":
@@ -134,7 +141,7 @@ def renamed(data: Any, key: Key, new: str) -> Any:
         section(data, "blocks").update(short)
     for place in places:
         if (value := value_at(data, place)) is not None:
-            data = with_value(data, place, _swapped(value, old, new))
+            data = with_value(data, place, swapped(value, old, new))
     return data
 
 

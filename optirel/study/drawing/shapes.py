@@ -37,16 +37,20 @@ def section(data: Any, *key: str) -> dict[str, Any]:
 
 
 def places(data: Any) -> list[Key]:
-    """Of the study's system or each of its options, and then of each assembly's."""
+    """Of the study's system or each of its options, and then of each phase and assembly."""
     options: list[Key] = [("system", "options", one) for one in section(data, "system", "options")]
     inner = [name for name in section(data, "parts") if "system" in section(data, "parts", name)]
-    return [*(options or [("system",)]), *(("parts", name, "system") for name in inner)]
+    phases = value_at(data, ("phases",))
+    in_turn = [
+        ("phases", i, "system") for i in range(len(phases) if isinstance(phases, list) else 0)
+    ]
+    return [*(options or [("system",)]), *in_turn, *(("parts", name, "system") for name in inner)]
 
 
 def parts_of(data: Any, block: str) -> list[str]:
     """A name that is no block's stands for one unit of that part."""
     own = section(data, "blocks").get(block, block)
-    offer = own.get("part") if isinstance(own, dict) else own
+    offer = own.get("part", block) if isinstance(own, dict) else own
     return [
         one
         for one in (offer if isinstance(offer, list | dict) else [offer])
@@ -61,6 +65,8 @@ def read(data: Any, place: Key) -> Shape:
         own = written if isinstance(written, str) else schema.Network.model_validate(written)
     except ValidationError:
         raise InputError("this system cannot be read. Correct it in the text.") from None
+    if not isinstance(own, str) and own.fault_tree:
+        raise InputError("it is a fault tree, whose gates are changed in its file or in the text.")
     if not isinstance(own, str) and own.edges is not None:
         return [(a, b) for a, b in own.edges]
     names = Names()

@@ -6,9 +6,11 @@ import re
 from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
+from optirel import limits
 from optirel.errors import InputError
 from optirel.keys.findings import Key
 from optirel.study.drawing import networks, shapes, trees
+from optirel.study.drawing.renaming import swapped
 from optirel.study.drawing.shapes import Shape, Tree, names_in, parts_of, section
 from optirel.study.paths import split, value_at, with_value
 
@@ -50,9 +52,16 @@ class Drawing:
         return self._blocks or [*dict.fromkeys(names_in(self.shape))]
 
     def _add(self, in_series: bool) -> None:
+        """A new block; or, if the step has a value, the block of that name."""
         name, part = self._name("block"), self._name("part")
-        self._set(("parts", part), {})
-        self._set(("blocks", name), {"part": part})
+        wanted = str(self.value or "")
+        if wanted in {*section(self.data, "blocks"), *section(self.data, "parts")}:
+            name = wanted
+        elif wanted and not wanted.isdigit():  # a client may send its vote with every step
+            raise InputError(f"there is no block `{wanted}` any more. Choose another.")
+        else:
+            self._set(("parts", part), {})
+            self._set(("blocks", name), {"part": part})
         if not self.shape:
             self._draw(name)
         elif isinstance(self.shape, list):
@@ -74,6 +83,8 @@ class Drawing:
             )
         if not str(self.value).isdecimal():
             raise InputError("say how many must work, as a whole number.")
+        if not self._blocks and isinstance(self.shape, shapes.Group) and self.shape.is_series:
+            raise InputError("choose the blocks that are to vote, with Shift.")
         self._draw(trees.voted(self.shape, self._piece, int(self.value)))
 
     def link(self) -> None:
@@ -100,17 +111,58 @@ class Drawing:
         self._set(("blocks", name), {"part": part})
         self.chosen = [name]
 
-    def remove(self) -> None:
+    def ungroup(self) -> None:
+        name = self._blocks[0] if len(self._blocks) == 1 else ""
+        (part, *others), block = (
+            parts_of(self.data, name) or [""],
+            section(self.data, "blocks", name),
+        )
+        inner = shapes.read(self.data, ("parts", part, "system"))
+        if not inner or not self.shape:
+            raise InputError("choose one block that holds an assembly.")
+        if extra := [
+            *others,
+            *block.keys() - {"part"},
+            *section(self.data, "parts", part).keys() - {"system"},
+        ]:
+            raise InputError(f"ungrouping would lose `{min(extra)}`. Remove that first.")
+        if isinstance(inner, list) or isinstance(self.shape, list):
+            outer, links = shapes.as_links(self.shape), shapes.as_links(inner)
+            ends = {
+                shapes.IN: [a for a, b in outer if b == name],
+                shapes.OUT: [b for a, b in outer if a == name],
+            }
+            spliced = [(x, y) for a, b in links for x in ends.get(a, [a]) for y in ends.get(b, [b])]
+            self._draw([link for link in outer if name not in link] + spliced)
+        else:
+            self._draw(trees.substituted(self.shape, name, inner))
+        self._forget([name])
+        self.chosen = [*dict.fromkeys(names_in(inner))]
+
+    def _without(self, blocks: Sequence[str]) -> Shape:
         if isinstance(self.shape, list):
-            self._draw(networks.without(self.shape, self._blocks))
-        elif self.shape:
-            self._draw(trees.without(self.shape, self._blocks))
+            return networks.without(self.shape, blocks)
+        return self.shape and trees.without(self.shape, blocks)
+
+    def move(self) -> None:
+        """The first block chosen goes after the second, or beside it if the value says so."""
+        if len(self._blocks) != 2:
+            raise InputError("drop a block on another.")
+        (moved, target), in_series = self._blocks, self.value != "parallel"
+        self.shape, self.chosen, self.value = self._without([moved]), [target], moved
+        self._add(in_series)
+
+    def remove(self) -> None:
+        is_tree = self.shape and not isinstance(self.shape, list)
+        left = trees.left_of_a_vote(self.shape, self._blocks) if is_tree else []  # type: ignore[arg-type]
+        self._draw(self._without(self._blocks))
         self._forget(self._blocks)
-        self.chosen = []
+        self.chosen = left
 
     def _forget(self, blocks: Sequence[str]) -> None:
         """Those that no system names now go, with the parts that only they held."""
         named = {n for at in shapes.places(self.data) for n in names_in(shapes.read(self.data, at))}
+        named |= {section(self.data, "blocks", name).get("spread_over", "") for name in named}
         gone = [name for name in blocks if name not in named]
         held = {
             p
@@ -127,8 +179,33 @@ class Drawing:
             section(self.data, key).pop(name, None)
         for name in gone:
             section(self.data, "baseline", "blocks").pop(name, None)
+            for phase in (at[:2] for at in shapes.places(self.data) if at[0] == "phases"):
+                for own in ("stress", "required"):
+                    section(self.data, *phase, own).pop(name, None)  # type: ignore[arg-type]
         if inner:
             self._forget(inner)
+
+    def _copied(self, shape: Shape, depth: int = 0) -> Shape:
+        """With blocks and assemblies of its own, so that a change to it changes nothing else."""
+        names = {name: name for name in shapes.ENDS}
+        for name in dict.fromkeys(names_in(shape)):
+            own = section(self.data, "blocks").get(name, name)
+            block = json.loads(json.dumps(own if isinstance(own, dict) else {"part": own}))
+            names[name] = self._name(name, 2)
+            self._set(("blocks", names[name]), block)
+            for part in parts_of(self.data, name) if depth < limits.ASSEMBLY_DEPTH else ():
+                if inner := shapes.read(self.data, ("parts", part, "system")):
+                    system, twin = (
+                        shapes.written(self._copied(inner, depth + 1)),
+                        self._name(part, 2),
+                    )
+                    self._set(
+                        ("parts", twin), section(self.data, "parts", part) | {"system": system}
+                    )
+                    block["part"] = swapped(block["part"], part, twin)
+        if isinstance(shape, list):
+            return [(names[a], names[b]) for a, b in shape]
+        return shape and trees.renamed(shape, names)
 
     def copy_option(self) -> None:
         """The rival has blocks of its own, filled from the same parts."""
@@ -140,23 +217,13 @@ class Drawing:
             self._set(("system",), {"options": {"option 1": self.data["system"]}})
             if section(self.data, "baseline"):
                 self._set(("baseline", "option"), "option 1")
-        names = {name: name for name in (*shapes.ENDS, *names_in(self.shape))}
-        for name in [
-            one
-            for one in dict.fromkeys(names_in(self.shape))
-            if one in section(self.data, "blocks")
-        ]:
-            names[name] = self._name(name, 2)
-            self._set(("blocks", names[name]), value_at(self.data, ("blocks", name)))
+        copied = self._copied(self.shape)
         self.place = (
             "system",
             "options",
             _fresh("option", section(self.data, "system", "options"), 2),
         )
-        if isinstance(self.shape, list):
-            self._draw([(names[a], names[b]) for a, b in self.shape])
-        else:
-            self._draw(trees.renamed(self.shape, names))
+        self._draw(copied)
         self.chosen = []
 
     def remove_option(self) -> None:
@@ -181,6 +248,8 @@ STEPS: dict[str, Callable[[Drawing], None]] = {
         Drawing.vote,
         Drawing.link,
         Drawing.group,
+        Drawing.ungroup,
+        Drawing.move,
         Drawing.remove,
         Drawing.copy_option,
         Drawing.remove_option,

@@ -55,7 +55,22 @@ def voted(tree: Tree, chosen: Collection[str], k: int) -> Tree:
         return grouped(k, piece.members)
 
     group = _around(tree, chosen) if len(chosen) == 1 else None
+    if group and group.is_series:
+        raise InputError("this block is in a series. Choose each of the blocks that are to vote.")
     return changed(tree, {*names_in(group)} if group else chosen, vote)
+
+
+def left_of_a_vote(tree: Tree, removed: Collection[str]) -> list[str]:
+    """The other blocks of the vote that these are taken from, since it may become a series."""
+    group = _around(tree, removed)
+    is_vote = group and 1 < group.k < len(group.members)
+    return [name for name in names_in(group) if name not in removed] if is_vote else []
+
+
+def substituted(tree: Tree, name: str, inner: Tree) -> Tree:
+    if isinstance(tree, str):
+        return inner if tree == name else tree
+    return grouped(tree.k, [substituted(one, name, inner) for one in tree.members])
 
 
 def without(tree: Tree, chosen: Collection[str]) -> Tree | None:
