@@ -7,7 +7,7 @@ from typing import NamedTuple
 from optirel.claims.findings import conclusion
 from optirel.errors import InputError
 from optirel.result_types.frontier import merit, pareto_front
-from optirel.result_types.sweep import Recommended, SweepResult, judged
+from optirel.result_types.sweep import AnySweep, Point, Recommended, SweepResult, judged
 
 _STRAIGHT = 0.04  # a frontier this close to its chord, as a share of its height, has no knee
 
@@ -50,17 +50,25 @@ def recommend(points: Sequence[Standing | None], budget: float | None) -> tuple[
     return frontier[above.index(max(above))], "knee"
 
 
-def with_recommendation(result: SweepResult, budget: float | None = None) -> SweepResult:
-    """What was found out about an earlier recommendation is kept if this one is the same."""
-    resource, earlier = main_resource(result), result["recommended"]
+def choice_among(
+    result: AnySweep, points: Sequence[Point], budget: float | None = None
+) -> tuple[int, str] | None:
+    """As `recommend`, for points of the result's question: its own, or a variation's."""
+    resource = main_resource(result) if result["kind"] == "sweep" else result["along"]
     standings = [
         Standing(point["used"][resource], merit(result, point), judged(point).get("total_cost"))
         if point["design"]
         else None
-        for point in result["points"]
+        for point in points
     ]
+    return recommend(standings, budget)
+
+
+def with_recommendation(result: SweepResult, budget: float | None = None) -> SweepResult:
+    """What was found out about an earlier recommendation is kept if this one is the same."""
+    resource, earlier = main_resource(result), result["recommended"]
     chosen: Recommended | None = None
-    if picked := recommend(standings, budget):
+    if picked := choice_among(result, result["points"], budget):
         chosen = {"point": picked[0], "why": picked[1], "budget": budget}
         chosen = earlier if earlier and earlier | chosen == earlier else chosen
     elif budget is not None:

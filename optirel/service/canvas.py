@@ -8,6 +8,7 @@ from optirel.keys.findings import Key
 from optirel.report.figures import layout
 from optirel.study.drawing import shapes
 from optirel.study.drawing.shapes import Group, Shape, parts_of, section
+from optirel.study.paths import value_at
 
 _MOST_SYSTEMS, _MOST_BOXES = 120, 150
 _LETTER, _HEIGHT, _NARROWEST, _WIDEST = 7.6, 68.0, 140.0, 184.0
@@ -59,10 +60,12 @@ def _drawn(data: Any, shape: Shape) -> dict[str, Any]:
     return {"labels": labels, "sizes": sizes, "links": links, **asdict(sketch)}
 
 
-def _title(place: Key) -> str:
-    return (
-        f"Inside {place[1]}" if place[0] == "parts" else "".join(f"Option: {x}" for x in place[2:])
-    )
+def _title(data: Any, place: Key) -> str:
+    if place[0] == "phases":
+        return f"Phase: {value_at(data, (*place[:2], 'name')) or int(place[1]) + 1}"
+    if place[0] == "parts":
+        return f"Inside {place[1]}"
+    return "".join(f"Option: {x}" for x in place[2:])
 
 
 def diagrams(data: Any) -> list[dict[str, Any]]:
@@ -73,5 +76,5 @@ def diagrams(data: Any) -> list[dict[str, Any]]:
             own = _drawn(data, shapes.read(data, place))
         except InputError as error:
             own = {"trouble": f"This system is not drawn: {error}"}
-        found.append({"title": _title(place), "place": place, **own})
+        found.append({"title": _title(data, place), "place": place, **own})
     return found

@@ -1,6 +1,7 @@
 """A quick run, as what the page draws: designs by their places on the plot, with their words."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import asdict
 from typing import Any
 
@@ -8,20 +9,31 @@ import numpy as np
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
+from optirel.analysis.advice import choice_among
 from optirel.analysis.compare.run import compare
+from optirel.analysis.describe import design_from, strict
 from optirel.analysis.evaluate.run import evaluate
 from optirel.analysis.inquiry import Inquiry
 from optirel.analysis.review.frontier import around_the_points
 from optirel.analysis.sweep.run import Options
-from optirel.report import decision, what_ifs
+from optirel.errors import CannotCompute
+from optirel.features.fault_trees import FaultTreeAnalysis
+from optirel.report import decision, fault_tree, what_ifs
 from optirel.report.display import Table
 from optirel.report.figures import style
+from optirel.report.gallery import pictures
+from optirel.report.images import Image
 from optirel.report.summaries import summary
 from optirel.report.tradeoff import TradeOff
-from optirel.result_types.kinds import StudyResult, is_frontiers, is_sweep
-from optirel.result_types.names import step_to
-from optirel.result_types.sweep import Found, points_of, rival_points
+from optirel.result_types.fault_tree import TreeAnalysis
+from optirel.result_types.frontier import is_settled
+from optirel.result_types.kinds import StudyResult, is_frontiers, is_sweep, recommended_point
+from optirel.result_types.names import name_of, step_to
+from optirel.result_types.quantities import Quantity
+from optirel.result_types.sweep import AnySweep, Found, points_of, rival_points
+from optirel.result_types.terms import Terms
 from optirel.service import jobs
+from optirel.study.checking import Checked
 
 SECONDS = 4.0  # of solving
 _FOR_THE_STEPS = 0.25
@@ -120,6 +132,41 @@ def _table(table: Table) -> dict[str, Any]:
     return asdict(table) | {"rows": table.rows[:_MOST_ROWS], "note": note}
 
 
+def _tree(study: Checked, result: StudyResult) -> TreeAnalysis | None:
+    point = recommended_point(result)
+    if not (design := (point and point["design"]) if is_sweep(result) else result["design"]):
+        return None
+    problem = study.choosing(design.get("option")).problem
+    with suppress(CannotCompute):
+        own = FaultTreeAnalysis().reviewed(problem, design_from(problem, design))
+        return strict(own.get("fault_tree"))
+    return None
+
+
+def _if_typed(result: AnySweep) -> Table:
+    """What the page would recommend with each of the varied values typed in."""
+    terms, own, rows = Terms(result), recommended_point(result), []
+    if is_frontiers(result) and len(result.get("variations", ())) <= _MOST_ROWS:
+        return what_ifs.variations_table(result)
+    for variation in result.get("variations", ()):
+        each = ((Quantity(terms, path), value) for path, value in variation["set"].items())
+        row, points = {one.title: one.amount(value) for one, value in each}, variation["points"]
+        if chosen := choice_among(result, points):
+            point = points[chosen[0]]
+            is_same = own and point["design"] == own["design"]
+            name = name_of(terms, point["design"], [own and own["design"]])
+            rows.append(
+                row
+                | {"Recommends": "The same" if is_same else name}
+                | decision.figures(terms, point)
+            )
+        elif result["stopped"] and not (points and all(map(is_settled, points))):
+            rows.append(row | {"Recommends": "Out of time here. Run the report."})
+        else:
+            rows.append(row | {"Recommends": variation.get("reason", "No design")})
+    return Table.of("With each value typed in", rows)
+
+
 def sketch(request: jobs.Request) -> dict[str, Any]:
     study, options = request.study(), Options(time_limit=SECONDS, patient=False)
     result: StudyResult
@@ -131,10 +178,14 @@ def sketch(request: jobs.Request) -> dict[str, Any]:
     said = decision.Decision(result, review, for_its_author=True)
     if is_sweep(result) and result["recommended"]:
         plot = _Plot(TradeOff(result, review)).data()
-        items: list[Any] = [what_ifs.variations_table(result), said.table]
+        items: list[Any] = [_if_typed(result), said.table]
     else:
         items = summary(result)[1]
+    tree = _tree(study, result)
+    items = [*items, *fault_tree.tables(tree)] if tree and is_sweep(result) else items
     return {
+        "tree": tree
+        and Image("fault_tree", pictures(result, {"fault_tree": tree})["fault_tree"]).source,
         "standing": _standing(result),
         "headline": said.headline,
         "grounds": " ".join(said.grounds),

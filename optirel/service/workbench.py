@@ -4,25 +4,28 @@ from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from fastapi import FastAPI, Query, Request
-from pydantic import BaseModel, Field, JsonValue, ValidationError
+from pydantic import BaseModel, Field, JsonValue, NonNegativeInt, ValidationError
 
 from optirel import limits
 from optirel.errors import InputError, suggest
+from optirel.lifedata.reading import Hints, read_life_data
 from optirel.service import canvas, form, jobs
 from optirel.service.errands import Errands
 from optirel.service.lives import mean_lives
 from optirel.service.sketch import sketch
 from optirel.service.uploads import DESCRIPTION, read_body, read_table, read_upload
 from optirel.study import editing
+from optirel.study.describing import Kind, describe_table
 from optirel.study.drafting import draft
 from optirel.study.drawing.renaming import renamed
 from optirel.study.drawing.steps import STEPS, Drawing, blank_parts_left
+from optirel.study.tree_drafts import draft_from_tree
 
 
 class Edit(BaseModel):
     """A `step` is one of the diagram's, on the `blocks` of the system at `path`."""
 
-    path: Annotated[list[str], Field(min_length=1, max_length=10)]
+    path: Annotated[list[str | NonNegativeInt], Field(min_length=1, max_length=10)]
     value: JsonValue = None
     rename: bool = False
     step: str | None = None
@@ -47,8 +50,8 @@ def _applied(text: str, edit: Edit) -> tuple[str, dict[str, Any]]:
         return editing.rewritten(
             text, renamed(data or {}, tuple(edit.path), str(edit.value or ""))
         ), {}
-    text = editing.edited(text, edit.path, edit.value)
-    also = editing.changed_beside(data, after := editing.read(text), edit.path)
+    text = editing.edited(text, path := [*map(str, edit.path)], edit.value)
+    also = editing.changed_beside(data, after := editing.read(text), path)
     for part in blank_parts_left(data, after):
         text = editing.edited(text, ["parts", part], None)
     return text, {"also": also}
@@ -84,21 +87,69 @@ def _checked(job: jobs.Request) -> dict[str, Any]:
         "warnings": study.warnings,
         "diagrams": [one for one in canvas.diagrams(study.data) if "boxes" in one],
         "mean_lives": mean_lives(study.data),
+        "listed_parts": study.data.get("parts", {}) if study.tables else {},
     }
 
 
-def _drafted(name: str, content: bytes) -> dict[str, Any]:
+class Merge(BaseModel):
+    base: str
+    mine: str
+    theirs: str
+    prefer_mine: bool = True
+
+
+def _merged(body: bytes) -> dict[str, Any]:
+    try:
+        asked = Merge.model_validate_json(body)
+    except ValidationError:
+        raise InputError('send JSON such as {"base": ..., "mine": ..., "theirs": ...}.') from None
+    text, clashes = editing.merged(asked.base, asked.mine, asked.theirs, asked.prefer_mine)
+    return {"text": text, "clashes": clashes}
+
+
+class Reading(BaseModel):
+    """How a table is to be read. Each `column` is ROLE=TITLE."""
+
+    sheet: str | None = None
+    kind: Kind | None = None
+    column: list[str] = []
+    failed: list[str] = []
+    until: str | None = None
+    time_unit: Annotated[str | None, Field(max_length=40)] = None
+
+    @property
+    def columns(self) -> dict[str, str]:
+        return dict(one.partition("=")[::2] for one in self.column)
+
+    @property
+    def hints(self) -> Hints:
+        return Hints(
+            failed=self.failed, time_unit=self.time_unit, until=self.until, columns=self.columns
+        )
+
+    def of(self, name: str) -> str:
+        return f"{name}#{self.sheet}" if self.sheet else name
+
+
+def _described(name: str, content: bytes, how: Reading) -> dict[str, Any]:
     with jobs.in_a_folder({name: content}) as folder:
-        text, notes = draft(name, folder)
+        return {**describe_table(folder, how.of(name), how.kind, how.hints)}
+
+
+def _drafted(name: str, content: bytes, how: Reading) -> dict[str, Any]:
+    with jobs.in_a_folder({name: content}) as folder:
+        if name.lower().endswith(".xml"):
+            text, notes = draft_from_tree(folder / name, folder, is_confined=True)
+        else:
+            text, notes = draft(how.of(name), folder, how.columns)
     return {"text": text, "notes": notes}
 
 
-def _fitted(name: str, content: bytes, time_unit: str | None) -> dict[str, Any]:
+def _fitted(name: str, content: bytes, how: Reading) -> dict[str, Any]:
     from optirel.analysis.fit import fit
-    from optirel.lifedata.reading import Hints, read_life_data
 
     with jobs.in_a_folder({name: content}) as folder:
-        data = read_life_data(folder / name, name, None, Hints(time_unit=time_unit))
+        data = read_life_data(folder / name, name, how.sheet, how.hints)
     return dict(fit(data, Path(name).stem, None, 0.95))
 
 
@@ -130,14 +181,22 @@ def add_workbench(app: FastAPI, errands: Errands) -> None:
             request, _edited, await read_body(request, 2 * limits.STUDY_BYTES), lives
         )
 
+    @app.post("/merge")
+    async def merge(request: Request) -> dict[str, Any]:
+        """Two sets of changes to one study as one, and the keys at which they clash."""
+        return await errands.run(request, _merged, await read_body(request, 6 * limits.STUDY_BYTES))
+
+    @app.post("/table")
+    async def table(request: Request, how: Annotated[Reading, Query()]) -> dict[str, Any]:
+        """One table, sent in a form, as it is read: its sheets, first rows, columns and doubts."""
+        return await errands.run(request, _described, *await read_table(request), how)
+
     @app.post("/draft")
-    async def draft_study(request: Request) -> dict[str, Any]:
-        """A first study from one table of parts, sent in a form."""
-        return await errands.run(request, _drafted, *await read_table(request))
+    async def draft_study(request: Request, how: Annotated[Reading, Query()]) -> dict[str, Any]:
+        """A first study from one table of parts, or a fault tree, sent in a form."""
+        return await errands.run(request, _drafted, *await read_table(request), how)
 
     @app.post("/fit")
-    async def fit_life(
-        request: Request, time_unit: Annotated[str | None, Query(max_length=40)] = None
-    ) -> dict[str, Any]:
+    async def fit_life(request: Request, how: Annotated[Reading, Query()]) -> dict[str, Any]:
         """The best life by AIC for one table of life data, sent in a form."""
-        return await errands.run(request, _fitted, *await read_table(request), time_unit)
+        return await errands.run(request, _fitted, *await read_table(request), how)

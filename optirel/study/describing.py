@@ -1,6 +1,5 @@
 """A table as we read it: its sheets, first rows, each column's role and unit, and any doubt."""
 
-from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Literal
@@ -29,7 +28,7 @@ class Description(TypedDict):
 
 
 def describe_table(
-    folder: Path, name: str, kind: Kind | None = None, columns: Mapping[str, str] | None = None
+    folder: Path, name: str, kind: Kind | None = None, hints: Hints | None = None
 ) -> Description:
     """With no `kind`, a table that has prices or rates is one of parts, even if it has mistakes."""
     (label, sheet), account, refusal = split_sheet(name), None, None
@@ -53,12 +52,12 @@ def describe_table(
     kind = kind or ("parts" if known & of_parts else "lives")
     try:
         if kind == "parts":
-            catalogue = read_parts(folder / label, label, sheet, None, columns or {})[0]
+            catalogue = read_parts(
+                folder / label, label, sheet, None, hints.columns if hints else {}
+            )[0]
             account = catalogue.table.account(catalogue.units)
         else:
-            account = read_life_data(
-                folder / label, label, sheet, Hints(columns=columns or {})
-            ).account
+            account = read_life_data(folder / label, label, sheet, hints or Hints()).account
     except InputError as error:
         refusal = str(error)
     roles = [*titles.roles(("mass", "weight", "volume", "power"))] if kind == "parts" else [*ROLES]

@@ -3,17 +3,20 @@
 import os
 from pathlib import Path
 
+from optirel.keys.findings import Findings, Source
 from optirel.study.checking import check
 from optirel.study.editing import as_yaml
-from optirel.study.loading import load
+from optirel.study.loading import from_data, of_a_tree
 
 _SPARES = 4  # over the whole tree, at the largest budget
 _LISTED = 200  # events, past which one line prices them all
 
 
-def draft_from_tree(file: Path, folder: Path) -> tuple[str, list[str]]:
+def draft_from_tree(file: Path, folder: Path, is_confined: bool = False) -> tuple[str, list[str]]:
     """The text of a study that will lie in `folder`, and what its owner should know."""
-    checked = check(load(file))
+    checked = check(
+        from_data(of_a_tree(file.name), Findings(Source(file.name, file.parent, is_confined)))
+    )
     tree, parts = checked.data["system"]["fault_tree"], checked.data["parts"]
     events = [name for name in parts if name not in checked.common_causes]
     lines = [

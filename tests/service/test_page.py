@@ -110,7 +110,9 @@ def test_two_tabs_never_overwrite_each_other(visit, host):
     tabs[1].block("pumps").wait_for()
     tabs[1].press("Save")
     tabs[1].shows("#conflict", "now at revision 2")
-    tabs[1].press("Save mine after theirs")
+    tabs[1].press("Merge mine with theirs")
+    tabs[1].shows("#conflict", "You both changed parts.pump.cost")
+    tabs[1].press("Merge, and keep mine there")
     tabs[1].shows("#kept", "Saved, revision 3")
     for revision in 2, 3:
         text = host.get(f"/studies/{link[7:]}?revision={revision}").json()["text"]
@@ -192,7 +194,8 @@ def test_every_key_of_the_schema_has_a_field_with_its_help(visit, host):
     study = {"parts": {"p": part}, "blocks": {"b": {"part": "p", **block}}}
     study |= {"variables": {"x": {}}, "system": {}, "budget": {"cost": {}}, "load": [{}]}
     study |= {"robustness": {}, "economics": {}, "baseline": {"blocks": {"b": {}}}}
-    study |= {"crews": {"c": {}}, "safety": {}}
+    study |= {"crews": {"c": {}}, "safety": {}, "phases": [{}], "catalogue": {}}
+    study |= {"system": {"fault_tree": {}}}
     places = {"Study": "", "Variable": "variables.x", "Network": "system", "Steps": "budget.cost"}
     places |= {"Part": "parts.p", "Life": "parts.p.life", "LifeTable": "parts.p.life.data"}
     places |= {"FitUncertainty": "parts.p.life.uncertainty", "Block": "blocks.b"}

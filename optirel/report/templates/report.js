@@ -6,6 +6,7 @@ for (const explorer of document.querySelectorAll(".explorer")) {
     for (const card of explorer.querySelectorAll(".card")) card.hidden = card.id !== `point-${point}`;
     for (const spot of spots) spot.classList.toggle("on", spot.dataset.point === point);
     select.value = point;
+    if (parent !== window) parent.postMessage({ point }, "*");
   };
   for (const spot of spots) {
     for (const kind of ["mouseenter", "focus", "click"]) {
@@ -16,6 +17,11 @@ for (const explorer of document.querySelectorAll(".explorer")) {
     }
   }
   select.addEventListener("change", () => show(select.value));
+  // Within the workbench, its point and this one are the same.
+  addEventListener("message", ({ source, data }) => {
+    const isKnown = [...select.options].some((option) => option.value === data?.point);
+    if (source === parent && isKnown && select.value !== data.point) show(data.point);
+  });
   explorer.classList.add("live");
   explorer.querySelector(".chooser").hidden = false;
   show(explorer.dataset.chosen);

@@ -2,22 +2,25 @@
 import { showDiagram } from "./diagram.js";
 import { $, draw, h, prose } from "./dom.js";
 import { keepDraft, tabsDraft } from "./drafts.js";
-import { canRedo, canUndo, finishTyping, redo, undo, watchEdits } from "./edits.js";
-import { fitOffer, takeFiles } from "./files.js";
+import { canRedo, canUndo, change, finishTyping, redo, undo, watchEdits } from "./edits.js";
+import { takeFiles } from "./files.js";
+import { fitOffer } from "./fits.js";
 import { showFindings } from "./findings.js";
 import { showFrontier } from "./frontier.js";
 import { showPanel } from "./panel.js";
 import { callOff, runSoon } from "./quick.js";
 import { fetchFile, report } from "./running.js";
 import { refresh, showRun } from "./runs.js";
-import { conflict, isSaved, open, openSaved, save, share } from "./saving.js";
+import { conflict, isSaved, listRevisions, open, openSaved, save, share } from "./saving.js";
 import { ask } from "./server.js";
 import { offerStarts, openDraft, showStart } from "./start.js";
-import { onChange, set, state } from "./state.js";
+import { onChange, say, set, state } from "./state.js";
+import { showTable } from "./tables.js";
 
 const POLL = 1000; // ms
 const UNREACHABLE =
   "The server does not answer. Your edits are kept here, and are sent once it does. Accepted jobs are kept too.";
+let isPressing = false;
 
 function showHeader() {
   const name = typeof state.data.name === "string" ? state.data.name : "Untitled study";
@@ -29,6 +32,7 @@ function showHeader() {
   $("open").ariaExpanded = state.isStarting;
   $("login").hidden = !state.needsToken;
   $("bench").ariaBusy = state.isBusy;
+  if (isPressing) return; // a message that came or went now would move the button from under the pointer
   draw(
     $("messages"),
     state.isUnreachable && h("p", { id: "trouble", key: "trouble", class: "mistake", role: "alert" }, UNREACHABLE),
@@ -46,7 +50,9 @@ async function start() {
   const query = new URLSearchParams(location.search), id = query.get("study"), draft = tabsDraft();
   const { text, tables, saved } = draft?.study ?? {};
   const isChanged = draft && (draft.edits.length > 0 || saved?.content !== JSON.stringify([text, tables]));
-  if (text && (!id || (id === saved?.id && isChanged && !query.has("revision")))) await openDraft(draft);
+  if (
+    text && (!id || (id === saved?.id && isChanged && [null, String(saved.revision)].includes(query.get("revision"))))
+  ) await openDraft(draft);
   else if (!id || !await openSaved(id, query.get("revision"), query.has("compare"))) {
     const { notice } = state;
     await open({ notice });
@@ -80,20 +86,31 @@ document.ondrop = (event) => {
   event.preventDefault();
   takeFiles(event.dataTransfer.files);
 };
-$("login").onsubmit = (event) => {
+$("login").onsubmit = async (event) => {
   event.preventDefault();
   const secure = location.protocol === "https:" ? "; Secure" : "";
   document.cookie = `optirel_token=${encodeURIComponent($("token").value)}; SameSite=Strict${secure}`;
-  start();
+  await ask("examples");
+  say(state.needsToken ? "That is not this server's token. Ask whoever runs it." : "");
+  if (!state.needsToken) await (state.sections.Study.length ? change([]) : start());
 };
 addEventListener("hashchange", () => refresh());
+addEventListener("focus", listRevisions);
+addEventListener("pointerdown", () => (isPressing = true));
+for (const name of ["pointerup", "pointercancel", "keydown", "change"]) {
+  addEventListener(name, (event) => {
+    if (!isPressing || (name === "change" && !(event.target instanceof HTMLSelectElement))) return;
+    isPressing = false;
+    setTimeout(() => set());
+  });
+}
 addEventListener("resize", () => set());
 addEventListener("pagehide", () => {
   finishTyping();
   keepDraft();
 });
 
-for (const view of [showHeader, showStart, showDiagram, showFindings, showFrontier, showPanel, keepDraft]) {
+for (const view of [showHeader, showStart, showTable, showDiagram, showFindings, showFrontier, showPanel, keepDraft]) {
   onChange(view);
 }
 watchEdits({ stale: callOff, settled: runSoon });

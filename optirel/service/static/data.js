@@ -37,7 +37,7 @@ export function blockOf(data, name) {
 
 export function partsOf(data, name) {
   const { part } = blockOf(data, name);
-  return isMapping(part) ? Object.keys(part) : [part].flat().filter((one) => typeof one === "string");
+  return isMapping(part) ? Object.keys(part) : [part ?? name].flat().filter((one) => typeof one === "string");
 }
 
 export function freshName(stem, taken) {

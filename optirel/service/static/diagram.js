@@ -1,8 +1,9 @@
 // The block diagram, which is the editor: its tabs, its buttons and its blocks.
-import { partsOf, same, valueAt } from "./data.js";
+import { keysOf, partsOf, same, valueAt } from "./data.js";
 import { $, arrows, button, draw, h, tabList } from "./dom.js";
 import { step } from "./edits.js";
 import { wrongBlocks } from "./findings.js";
+import { select } from "./inputs.js";
 import { set, state } from "./state.js";
 
 const MARGIN = [44, 12]; // px around the drawing
@@ -11,8 +12,8 @@ const SMALLEST = 0.6; // of its size; past that it scrolls
 const inHand = () => state.diagrams.find(({ place }) => same(place, state.place)) ?? {};
 
 function tabs() {
-  const tab = ({ place }) => {
-    const title = place[0] === "parts" ? `Inside ${place[1]}` : place[2] ?? "System";
+  const tab = ({ place, title: own }) => {
+    const title = place[0] === "system" ? place[2] ?? "System" : own;
     return [
       title,
       same(place, state.place),
@@ -23,7 +24,8 @@ function tabs() {
 }
 
 async function add(how) {
-  if (!await step(how)) return;
+  const existing = (how !== "group" && $("existing")?.value) || "";
+  if (!await step(how, existing) || existing) return;
   if (state.panel !== "Text") await set({ panel: "Block" });
   $("fields").querySelector("[data-name]")?.focus();
   $("fields").querySelector("[data-name]")?.select();
@@ -37,7 +39,16 @@ async function removeChosen() {
 function tools({ boxes, links = [] }) {
   const { chosen, place } = state, hasBlock = chosen.some((name) => name !== "in" && name !== "out");
   const tool = (title, act, isOn, hint) => button(title, act, { disabled: !isOn || state.unreadable, title: hint });
-  if (!boxes) return tool("Add a block", () => add("series"), true);
+  // A phase's system is mostly of blocks that the study has already.
+  const others = keysOf(state.data.blocks).filter((name) => !keysOf(inHand().labels).includes(name));
+  const choices = /** @type {any} */ ([["", "a new block"], ...others.map((name) => [name, name])]);
+  const existing = place[0] === "phases" &&
+    select(others.includes($("existing")?.value) ? $("existing").value : "", choices, () => {}, {
+      id: "existing",
+      key: "existing",
+      "aria-label": "The block to add",
+    });
+  if (!boxes) return [tool("Add a block", () => add("series"), true), existing];
   const piece = hasBlock ? "the chosen blocks" : "the whole system";
   const isLinked = links.some((one) => same(one, chosen));
   const count = h("input", {
@@ -50,6 +61,7 @@ function tools({ boxes, links = [] }) {
   return [
     tool("Add in series", () => add("series"), true, `A new block after ${piece}`),
     tool("Add in parallel", () => add("parallel"), true, `A new block beside ${piece}`),
+    existing,
     h(
       "span",
       { class: "pair" },
@@ -63,6 +75,8 @@ function tools({ boxes, links = [] }) {
       "Choose where it starts, then with Shift where it leads",
     ),
     tool("Group", () => add("group"), true, `Make an assembly of ${piece}`),
+    chosen.length === 1 && openAssembly(chosen[0]) &&
+    tool("Ungroup", () => step("ungroup"), true, "Put its blocks back"),
     tool("Remove", removeChosen, hasBlock, "Remove the chosen blocks"),
     button("Choose several", () => set({ choosesSeveral: !state.choosesSeveral }), {
       id: "several",
@@ -89,6 +103,29 @@ function openAssembly(name) {
     place[0] === "parts" && partsOf(state.data, name).includes(place[1])
   );
   return inside && (() => set({ place: inside.place, chosen: [] }));
+}
+
+let dragged = "";
+
+/** Dropped on another block's right half it goes after that, and on its left half, beside it. */
+function dragging(name) {
+  const how = ({ clientX, currentTarget }) => {
+    const { left, width } = currentTarget.getBoundingClientRect();
+    return clientX > left + width / 2 ? "series" : "parallel";
+  };
+  return {
+    draggable: "true",
+    ondragstart: (event) => event.dataTransfer.setData("text/plain", dragged = name),
+    ondragend: () => (dragged = ""),
+    ondragover: (event) => (event.currentTarget.dataset.drop = dragged && dragged !== name ? how(event) : ""),
+    ondragleave: ({ currentTarget }) => delete currentTarget.dataset.drop,
+    ondrop: (event) => {
+      delete event.currentTarget.dataset.drop;
+      if (!dragged || dragged === name) return;
+      event.preventDefault();
+      step("move", how(event), [dragged, name]);
+    },
+  };
 }
 
 function wiring({ wires, arrows: links, votes }, frame) {
@@ -134,12 +171,16 @@ function drawing(diagram) {
     ];
     const kinds = ["block", wrong.has(name) && "wrong", open && "assembly"].filter(Boolean).join(" ");
     const more = { class: kinds, ondblclick: open, title: [name, labels[name][1], design].filter(Boolean).join("\n") };
-    return button(lines, (event) => choose(name, event), { ...place(name, at, sizes[name]), ...more });
+    return button(lines, (event) => choose(name, event), {
+      ...place(name, at, sizes[name]),
+      ...more,
+      ...dragging(name),
+    });
   };
   const end = (name, at) =>
     button(name, (event) => choose(name, event), { ...place(name, at, [36, 24]), class: "end" });
   const onkeydown = (event) => {
-    if (event.key === "Delete") removeChosen();
+    if (event.key === "Delete" || event.key === "Backspace") removeChosen();
     else if (event.key === "Escape") set({ chosen: [] });
     else arrows(event);
   };
@@ -162,8 +203,13 @@ function drawing(diagram) {
 
 export function showDiagram() {
   const diagram = inHand();
-  const empty = state.unreadable ? "The text cannot be read." : diagram.trouble ?? "Nothing is drawn yet. Add a block.";
+  const empty = state.unreadable ? "The text cannot be read." : diagram.trouble ??
+    (state.place[0] === "phases"
+      ? "This phase needs the study's own system. Add a block to give it another."
+      : "Nothing is drawn yet. Add a block.");
   draw($("systems"), state.diagrams.length > 1 && tabs());
   draw($("tools"), !diagram.trouble && tools(diagram));
-  draw($("canvas"), diagram.boxes && !state.unreadable ? drawing(diagram) : h("p", {}, empty));
+  const tree = diagram.trouble && state.sketch?.tree &&
+    h("img", { src: state.sketch.tree, alt: "The fault tree", class: state.freshness !== "fresh" && "stale" });
+  draw($("canvas"), diagram.boxes && !state.unreadable ? drawing(diagram) : tree || h("p", {}, empty));
 }

@@ -57,7 +57,11 @@ function created(parent, view) {
  * @param {...any} views
  */
 export function draw(parent, ...views) {
-  const spare = Map.groupBy(parent.childNodes, (node) => kindOf(drawnAs.get(node)));
+  const spare = new Map();
+  for (const node of parent.childNodes) {
+    const kind = kindOf(drawnAs.get(node));
+    if (!spare.get(kind)?.push(node)) spare.set(kind, [node]);
+  }
   const wanted = views.flat(Infinity).filter(Boolean);
   const nodes = wanted.map((view) => spare.get(kindOf(view))?.shift() ?? created(parent, view));
   for (const node of [...spare.values()].flat()) node.remove();

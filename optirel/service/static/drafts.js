@@ -1,4 +1,4 @@
-// Unsaved work, kept in this browser. Each tab writes under a key of its own.
+// Unsaved work, kept in this browser. A study has one draft, however often its tab is reloaded.
 import { waitingEdits } from "./edits.js";
 import { content, say, state } from "./state.js";
 
@@ -6,52 +6,66 @@ const PREFIX = "optirel-draft-";
 const TAB = "optirel-tab";
 const EARLIER = "optirel-studies"; // where the page once kept them, all under one key
 const MOST_KEPT = 12;
-let [key, origin, written] = ["", "", ""];
+let [key, stamp, origin, written] = ["", "", "", ""];
 
-function stored(storage, name) {
+const fresh = () => `${Date.now()}-${Math.random()}`;
+
+/** A browser may forbid even naming its storage. */
+function guarded(act, otherwise) {
   try {
-    return JSON.parse(storage.getItem(name));
+    return act();
   } catch {
-    return null;
+    return otherwise;
   }
 }
 
+const stored = (name) => guarded(() => JSON.parse(localStorage.getItem(name) ?? ""), null);
+
 /** The newest first. */
 function kept() {
-  const names = Object.keys(localStorage).filter((name) => name.startsWith(PREFIX));
-  return names.map((name) => ({ ...stored(localStorage, name), key: name })).sort((a, b) => b.time - a.time);
+  const names = guarded(() => Object.keys(localStorage), []).filter((name) => name.startsWith(PREFIX));
+  return names.map((name) => ({ ...stored(name), key: name })).sort((a, b) => b.time - a.time);
 }
 
 export function drafts() {
-  const earlier = Object.entries(stored(localStorage, EARLIER)?.studies ?? {});
+  const earlier = Object.entries(stored(EARLIER)?.studies ?? {});
   return [
     ...kept(),
     ...earlier.map(([title, { name, text, tables }]) => ({ title, study: { file: name, text, tables } })),
   ];
 }
 
-/** What this tab held before it was loaded again. */
-export const tabsDraft = () => stored(sessionStorage, TAB);
+export function removeDraft(draft) {
+  if (draft.key) return localStorage.removeItem(draft.key);
+  const all = stored(EARLIER);
+  delete all.studies[draft.title];
+  localStorage.setItem(EARLIER, JSON.stringify(all));
+}
 
-/** From now on the study in hand is another one, which is listed only once it is changed. */
-export function newDraft() {
-  key = `${PREFIX}${Date.now()}-${Math.random()}`;
-  origin = content();
+/** What this tab held before it was loaded again. */
+export const tabsDraft = () => guarded(() => JSON.parse(sessionStorage.getItem(TAB) ?? ""), null);
+
+/** The study in hand goes on from this draft; or is another, which is listed once it is changed. */
+export function useDraft(draft) {
+  [key, stamp] = [draft?.key ?? PREFIX + fresh(), draft?.stamp ?? ""];
+  origin = stored(key) ? "" : content();
 }
 
 export function keepDraft() {
-  const { text, file, tables, saved, comparing } = state;
-  const draft = { study: { text, file, tables, saved, comparing }, edits: waitingEdits() };
+  const { text, file, tables, saved, comparing, isOld } = state;
+  const draft = { study: { text, file, tables, saved, comparing, isOld }, edits: waitingEdits() };
   if (!key || key + JSON.stringify(draft) === written) return;
-  written = key + JSON.stringify(draft);
+  if ((stored(key)?.stamp ?? stamp) !== stamp) key = PREFIX + fresh(); // another tab has taken it over
+  [stamp, written] = [fresh(), key + JSON.stringify(draft)];
+  const isKeptElsewhere = !draft.edits.length && [origin, saved?.content].includes(content());
   try {
-    sessionStorage.setItem(TAB, JSON.stringify(draft));
+    sessionStorage.setItem(TAB, JSON.stringify({ ...draft, key, stamp }));
     localStorage.removeItem(key);
-    if (!draft.edits.length && [origin, saved?.content].includes(content())) return;
+    if (isKeptElsewhere) return;
     const title = String(state.data.name ?? file);
     for (const old of kept().slice(MOST_KEPT - 1)) localStorage.removeItem(old.key);
-    localStorage.setItem(key, JSON.stringify({ ...draft, title, time: Date.now() }));
+    localStorage.setItem(key, JSON.stringify({ ...draft, title, stamp, time: Date.now() }));
   } catch {
-    say("This browser cannot keep the study for your next visit. Save it.");
+    if (!isKeptElsewhere) say("This browser cannot keep the study for your next visit. Save it.");
   }
 }

@@ -3,7 +3,7 @@ import { blockOf, isMapping, same, startsWith, valueAt, withValue } from "./data
 import { consult, detail } from "./server.js";
 import { blank, set, state } from "./state.js";
 
-/** @typedef {{path: string[], value?: any, rename?: boolean, step?: string, blocks?: string[]}} Edit */
+/** @typedef {{path: any[], value?: any, rename?: boolean, step?: string, blocks?: string[]}} Edit */
 
 const MOST_UNDONE = 200;
 const RETRY = 1000; // ms
@@ -42,10 +42,10 @@ function showWaiting() {
 
 function followRename({ path, value }) {
   const moved = (own) => (own && startsWith(own, path) ? own.with(path.length - 1, value) : own);
-  for (const edit of waiting.flatMap(({ edits }) => edits)) edit.path = moved(edit.path);
   const isBox = path.length === 2 && (path[0] === "blocks" || !valueAt(read, ["blocks", path[1]]));
-  const chosen = state.chosen.map((name) => (isBox && name === path[1] ? value : name));
-  set({ place: moved(state.place), entry: moved(state.entry), chosen });
+  const followed = (names) => names?.map((name) => (isBox && name === path[1] ? value : name));
+  for (const edit of waitingEdits()) Object.assign(edit, { path: moved(edit.path), blocks: followed(edit.blocks) });
+  set({ place: moved(state.place), entry: moved(state.entry), chosen: followed(state.chosen), refusedName: null });
 }
 
 function accept(body, { edits, group }) {
@@ -78,6 +78,10 @@ async function sendAll() {
     else {
       set({ notice: `That change was not made: ${detail(answer.body)}` });
       isWhole = false;
+      const named = next.edits.find((edit) => edit.rename);
+      if (named) {
+        set({ refusedName: { path: named.path, text: named.value } });
+      }
     }
     showWaiting();
   }
@@ -127,7 +131,10 @@ export function putting(path, value) {
 
 export const put = (path, value, group = "") => change([putting(path, value)], group);
 export const rename = (path, value) => change([{ path, value, rename: true }]);
-export const step = (name, value = "") => change([{ path: state.place, step: name, blocks: state.chosen, value }]);
+export function step(name, value = "", blocks = state.chosen) {
+  finishTyping();
+  return change([{ path: state.place, step: name, blocks, value }]);
+}
 
 /** @param {Partial<typeof state>} changes to the text or the tables */
 export function replace(changes, group = "") {
@@ -151,7 +158,7 @@ export const redo = () => travel(false);
 
 /** @param {Partial<typeof state>} study another one, in place of that in hand */
 export function begin(study, edits = []) {
-  [waiting, past, future, read] = [edits.length ? [{ edits, group: "" }] : [], [], [], {}];
+  [waiting, past, future, read] = [edits.map((edit) => ({ edits: [edit], group: "" })), [], [], {}];
   set({ ...blank(), notice: "", isStarting: false, ...study });
   return change([]);
 }

@@ -2,10 +2,10 @@
 import { applies } from "./conditions.js";
 import { isGiven, keysOf, same, valueAt } from "./data.js";
 import { button, h, link, prose } from "./dom.js";
-import { change, put, putting, rename } from "./edits.js";
+import { change, finishTyping, put, putting, rename } from "./edits.js";
 import { converted, firstValue, formIndex, isSingle } from "./forms.js";
 import { box, listed, select, suggestions, tick } from "./inputs.js";
-import { set, state } from "./state.js";
+import { say, set, state } from "./state.js";
 import { around } from "./varying.js";
 
 /**
@@ -43,11 +43,37 @@ function reveal(path) {
   );
 }
 
+let rowsMade = 0;
+
+/** A row's key, which stays with it when it is renamed or when the rows above it go. */
+function rowKey(path) {
+  if (!state.rowKeys.has(idOf(path))) state.rowKeys.set(idOf(path), rowsMade++);
+  return state.rowKeys.get(idOf(path));
+}
+
+function clear(own, group = "") {
+  const [above, place] = [own.path.slice(0, -1), own.path.at(-1)];
+  const count = typeof place === "number" && isGiven(own.value) ? valueAt(state.data, above).length : 0;
+  for (let i = place; i < count; i++) state.rowKeys.set(idOf([...above, i]), rowKey([...above, i + 1]));
+  if (count) { for (const i of [count - 1, count]) state.rowKeys.delete(idOf([...above, i])); }
+  put(own.path, null, group);
+}
+
 function remove(own) {
   state.opened.delete(idOf(own.path));
   if (own.value === undefined) set();
-  else put(own.path, null);
+  else clear(own);
 }
+
+/** Whether a mistake in the section around this field, or in a field beside it, names it. */
+function isNamed(path) {
+  const above = path.slice(0, -1).join("."), own = path.at(-1);
+  const isNear = (key) => key === above || key?.slice(0, key.lastIndexOf(".")) === above;
+  return state.mistakes.some(({ key, message }) => isNear(key) && message.includes(`\`${own}\``));
+}
+
+/** What was typed for a name that was refused stays, to be corrected. */
+export const nameAt = (path) => (same(state.refusedName?.path, path) ? state.refusedName?.text : path.at(-1));
 
 /** The mistakes at this key; and unless it has fields of its own, those within it. */
 export function mistakesAt(path, isLeaf = false) {
@@ -57,7 +83,12 @@ export function mistakesAt(path, isLeaf = false) {
 }
 
 function control(own, form, isWrong) {
-  const id = ownId(own), take = (value, group) => put(own.path, value || null, group);
+  const id = ownId(own), mayList = own.forms.some((one) => one.kind === "list" && one.item[0].kind === "number");
+  const take = (value, group) => {
+    if (!value) return clear(own, group);
+    const items = mayList ? listed(value) : [];
+    put(own.path, items.length > 1 ? items : items[0] ?? value, group);
+  };
   const more = {
     id,
     "data-path": own.path.join("."),
@@ -99,8 +130,14 @@ function variation(own, form) {
 
 function formChooser(own, index) {
   const choose = (chosen) => {
+    const vote = valueAt(state.data, [...own.path.slice(0, -1), "required"]);
+    const least = own.path.at(-1) === "stock" ? "0" : [vote ?? "1"].flat()[0];
+    finishTyping();
+    const now = valueAt(state.data, own.path) ?? own.value, from = own.forms[formIndex(own.forms, now, idOf(own.path))];
+    const value = isGiven(now) ? converted(now, from, own.forms[chosen], least) : null;
+    if (value === undefined) return say(`${own.label} cannot be written that way and mean the same. Clear it first.`);
     set({ forms: state.forms.set(idOf(own.path), Number(chosen)) });
-    if (isGiven(own.value)) put(own.path, converted(own.value, own.forms[index], own.forms[chosen]));
+    if (isGiven(now)) put(own.path, value);
   };
   const more = { class: "form", "aria-label": `How ${own.label} is given`, "data-form": own.path.join(".") };
   return select(String(index), own.forms.map(({ title }, i) => [String(i), title]), choose, more);
@@ -124,7 +161,7 @@ function listRows(own, form) {
       forms: form.item,
       names: own.names,
       isEntry: true,
-    });
+    }, rowKey([...own.path, i]));
   const rows = [...values, ...(hasNext ? [undefined] : [])].map(row);
   return [
     rows,
@@ -155,9 +192,10 @@ function mapRows(own, form) {
   const nameBox = (name) => {
     const take = (text) => {
       state.opened.delete(idOf(at(name)));
-      rename(at(name), text);
+      if (!names.includes(text)) state.rowKeys.set(idOf(at(text)), rowKey(at(name)));
+      rename(at(name), text).then((isDone) => isDone && state.rowKeys.delete(idOf(at(name))));
     };
-    return box(name, take, {
+    return box(nameAt(at(name)), take, {
       class: "name",
       "aria-label": `Name of ${name}`,
       disabled: entry(name).value === undefined,
@@ -172,7 +210,7 @@ function mapRows(own, form) {
     "data-new": own.path.join("."),
   };
   return [
-    names.map((name, i) => field({ ...entry(name), title: nameBox(name) }, i)),
+    names.map((name) => field({ ...entry(name), title: nameBox(name) }, rowKey(at(name)))),
     h(
       "p",
       { class: "offers" },
@@ -203,7 +241,7 @@ export function field(own, key = own.path.at(-1)) {
     own.title ??
       h("label", { for: isLeaf && id }, own.label, own.unit && h("span", { class: "unit" }, ` (${unitOf(own)})`)),
     own.forms.length > 1 && formChooser(own, index),
-    isLeaf && control(own, form, mistakes.length > 0),
+    isLeaf && control(own, form, mistakes.length > 0 || (isGiven(own.value) && isNamed(own.path))),
     offer,
     canGo && button("×", () => remove(own), { class: "remove", "aria-label": `Remove ${own.label}` }),
   ];
@@ -232,7 +270,8 @@ export function fields(section, path, data, isHere = () => true) {
   const all = [...specs, ...strays.map((key) => ({ key, label: key, forms: [{ kind: "text" }], isEntry: true }))];
   return all.filter(isHere).map((spec) => ({ ...spec, path: [...path, spec.key], value: valueAt(data, [spec.key]) }))
     .filter((own) =>
-      state.everyKey || own.value !== undefined || isInUse(own.path) || applies(own.when, data, state.data)
+      state.everyKey || own.value !== undefined || isInUse(own.path) || isNamed(own.path) ||
+      applies(own.when, data, state.data)
     )
     .map((own) => field(own));
 }

@@ -27,7 +27,7 @@ export function box(value, take, more = {}, isLive = true) {
     if (isLive) target.timer = setTimeout(() => target.isConnected && target.onpause(), PAUSE);
   };
   const onpause = function () {
-    handIn(this);
+    if (this.value.trim()) handIn(this); // an empty box is on its way to a new value
   };
   const events = { oninput, onpause, onchange: finish, onblur: finish, onfocus: () => visits++ };
   return h("input", { value, autocomplete: "off", spellcheck: "false", ...events, ...more });

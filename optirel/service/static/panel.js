@@ -2,7 +2,7 @@
 import { blockOf, freshName, isMapping, keysOf, partsOf, same, valueAt } from "./data.js";
 import { $, button, draw, h, link, tabList } from "./dom.js";
 import { change, put, putting, rename, replace } from "./edits.js";
-import { fields, mistakesAt } from "./fields.js";
+import { fields, mistakesAt, nameAt } from "./fields.js";
 import { box, select, tick } from "./inputs.js";
 import { revisions } from "./saving.js";
 import { set, state } from "./state.js";
@@ -12,11 +12,22 @@ const newPartName = () => freshName("part", [...keysOf(state.data.parts), ...key
 
 function heading(kind, path) {
   const more = { "aria-label": `Name of the ${kind.toLowerCase()}`, "data-name": path.join(".") };
-  return h("h3", {}, kind, box(path.at(-1), (name) => rename(path, name), more, false));
+  return h("h3", {}, kind, box(nameAt(path), (name) => rename(path, name), more, false));
+}
+
+/** The parts in use become the study's own, so that they can be edited and given a fit. */
+function catalogueOffer() {
+  const listed = keysOf(state.listedParts).filter((name) => !keysOf(state.data.parts).includes(name));
+  const copies = listed.map((name) => putting(["parts", name], state.listedParts[name]));
+  const copy = () => change([...copies, putting(["catalogue"], null)]);
+  return listed.length > 0 && link("Write the catalogue's parts into the study, to edit them", copy);
 }
 
 function part(name, key) {
   const path = ["parts", name], own = valueAt(state.data, path), place = [...path, "system"];
+  if (own === undefined && valueAt(state.listedParts, [name])) {
+    return h("section", { key }, h("p", {}, `“${name}” is from the catalogue. `, catalogueOffer()));
+  }
   if (own === undefined) {
     const note = `“${name}” is not among this study's own parts. It may be in its catalogue. `;
     return h("section", { key }, h("p", {}, note, link("Add it here", () => put(path, {}))));
@@ -72,6 +83,12 @@ function partsPanel() {
     set({ entry: ["parts", newPartName()] });
     put(state.entry, {});
   };
+  // Such as the sites that others are spread over, which stand in no diagram.
+  const addBlock = () => {
+    const [name, own] = [freshName("block", entries.map(([, one]) => one)), newPartName()];
+    set({ entry: ["blocks", name] });
+    change([putting(["parts", own], {}), putting(["blocks", name], { part: own })]);
+  };
   const choices = entries.map((
     [kind, name],
   ) => [JSON.stringify([kind, name]), kind === "blocks" ? `Block: ${name}` : name]);
@@ -81,7 +98,15 @@ function partsPanel() {
       id: "entry",
     });
   return [
-    h("p", { class: "row" }, chooser, button("New part", add), open && button("Delete", () => put(open, null))),
+    h(
+      "p",
+      { class: "row" },
+      chooser,
+      button("New part", add),
+      button("New block", addBlock),
+      open && button("Delete", () => put(open, null)),
+    ),
+    catalogueOffer(),
     open && (open[0] === "parts" ? part(open[1], 0) : block(open[1])),
   ];
 }

@@ -18,7 +18,14 @@ export function callOff() {
 async function check(signal) {
   const answer = await consult("check", upload(), signal);
   if (!answer || signal.aborted) return;
-  if (answer.ok) return set({ mistakes: [], warnings: answer.body.warnings, lives: answer.body.mean_lives });
+  if (answer.ok) {
+    return set({
+      mistakes: [],
+      warnings: answer.body.warnings,
+      lives: answer.body.mean_lives,
+      listedParts: answer.body.listed_parts,
+    });
+  }
   set({ mistakes: mistakesIn(answer.body), warnings: [] });
   const lives = await consult("edit", JSON.stringify({ text: state.text }), signal);
   if (lives && !signal.aborted) set({ lives: lives.body.mean_lives ?? {} });

@@ -5,17 +5,23 @@ import { takeSent } from "./files.js";
 import { axesOf, figure, overlay, pointsOf } from "./overlay.js";
 import { when } from "./saving.js";
 import { ask, detail } from "./server.js";
-import { say } from "./state.js";
+import { content, say, state } from "./state.js";
 
 const PAGE = 8;
 const labelOf = (job) => `${job.name}, ${when(job.created)}`;
 const currentId = () => location.hash.match(/^#([0-9a-f]+)$/)?.[1];
-let offset = 0;
+let [offset, isAsking] = [0, false];
+/** @type {Map<string, string>} the study that was in hand when each run was started here */
+const startedFrom = new Map();
 /** @type {{id: string, runs: any[], others: any[], note?: string} | null} the run in view comes first */
 let viewed = null;
 
 export const isActive = (job) => job.state === "queued" || job.state === "running";
-export const submit = (command, options) => ask(`jobs?command=${command}`, { method: "POST", ...options });
+export async function submit(command, options, from = content()) {
+  const answer = await ask(`jobs?command=${command}`, { method: "POST", ...options });
+  if (answer?.ok) startedFrom.set(answer.body.id, from);
+  return answer;
+}
 
 export async function showRun(id) {
   history.replaceState(null, "", `#${id}`);
@@ -55,12 +61,31 @@ function list({ jobs, total }) {
 }
 
 async function askOfPoint(command) {
-  const design = await ask(`jobs/${currentId()}/points/${$("point").value}/study`);
-  const answer = design?.ok
-    ? await submit(command, { body: JSON.stringify(design.body), headers: { "Content-Type": "application/json" } })
-    : design;
+  if (isAsking) return;
+  isAsking = true;
+  const id = currentId() ?? "", design = await ask(`jobs/${id}/points/${$("point").value}/study`);
+  const sent = { body: JSON.stringify(design?.body), headers: { "Content-Type": "application/json" } };
+  const answer = design?.ok ? await submit(command, sent, startedFrom.get(id) ?? "") : design;
   if (answer?.ok) await showRun(answer.body.id);
   else if (answer) say(detail(answer.body));
+  isAsking = false;
+}
+
+// The report's point and the one chosen here are the same. The report has an origin of its own.
+const tellReport = () => $("report")?.contentWindow.postMessage({ point: $("point").value }, "*");
+addEventListener("message", ({ source, data }) => {
+  const isKnown = [...$("point")?.options ?? []].some((option) => option.value === data?.point);
+  if (source === $("report")?.contentWindow && isKnown) $("point").value = data.point;
+});
+
+function whose(job) {
+  const from = startedFrom.get(job.id);
+  if (from === content()) return null;
+  const isNamedAlike = !state.data.name || job.name === state.data.name;
+  const which = from && isNamedAlike
+    ? "an earlier state of the study above"
+    : "a study that may differ from the one above";
+  return h("p", { id: "other", class: "warning", key: "other" }, `This run is of ${which}.`);
 }
 
 async function addToOverlay(own) {
@@ -102,7 +127,7 @@ function points(own) {
     h(
       "p",
       { class: "row", key: own.id },
-      h("select", { id: "point", "aria-label": "Point" }, pointsOf(result).map(option)),
+      h("select", { id: "point", "aria-label": "Point", onchange: tellReport }, pointsOf(result).map(option)),
       button("Evaluate it", () => askOfPoint("evaluate")),
       button("Find its next spare", () => askOfPoint("compare")),
       h("select", { id: "earlier", "aria-label": "Another run" }, others),
@@ -154,7 +179,14 @@ function viewer(job) {
       { id: "state", key: "state", "aria-live": "polite" },
       `${(isActive(job) ? news : [job.state]).filter(Boolean).join(", ")}. ${job.error ?? ""}`,
     ),
-    isActive(job) && h("progress", done && total ? { key: "known", value: done / total } : {}),
+    whose(job),
+    isActive(job) &&
+    h(
+      "p",
+      { class: "progress", key: "progress" },
+      h("progress", done && total ? { key: "known", value: done / total } : {}),
+      button("Cancel this run", () => act(job)),
+    ),
     job.state === "done" && finished(job),
   ];
 }
@@ -174,6 +206,11 @@ export async function refresh(from = offset) {
   if (isNew) await view(job.body);
   if (!page?.ok || id !== currentId()) return;
   draw($("runs"), list(page.body));
-  draw($("viewer"), job?.ok && viewer(job.body));
+  draw(
+    $("viewer"),
+    job?.ok
+      ? viewer(job.body)
+      : job && h("p", { class: "notice" }, "That run is not on this server. It may have been deleted."),
+  );
   if (isNew && document.activeElement === $("viewer")) $("viewer").scrollIntoView();
 }

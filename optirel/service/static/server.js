@@ -17,7 +17,8 @@ export async function ask(path, options) {
     const { ok, status, headers } = response;
     const isJson = headers.get("Content-Type")?.includes("json");
     const body = await (isJson ? response.json() : response.blob());
-    const isUnreachable = !isJson && status >= 502; // a proxy answered in its place
+    // A proxy answered in its place, or it is stopping. Only a new job meets a full queue.
+    const isUnreachable = isJson ? status === 503 && !path.startsWith("jobs?command") : status >= 502;
     if (isUnreachable !== state.isUnreachable || state.needsToken !== (status === 401)) {
       set({ isUnreachable, needsToken: status === 401 });
     }

@@ -1,6 +1,6 @@
 // Where a study comes from: a blank page, an example, a file, the server or this browser.
 import { $, button, draw, h, link } from "./dom.js";
-import { drafts } from "./drafts.js";
+import { drafts, removeDraft } from "./drafts.js";
 import { listRevisions, open, openSaved, when } from "./saving.js";
 import { ask, encoded } from "./server.js";
 import { set, state } from "./state.js";
@@ -18,12 +18,19 @@ function openExample(name) {
   return open({ file, text, tables: tables.map(([table, own]) => [table, encoded(new TextEncoder().encode(own))]) });
 }
 
-export const openDraft = ({ study, edits }) => open(study, edits).then(listRevisions);
+export const openDraft = (draft) => open(draft.study, draft).then(listRevisions);
 
 async function remove({ id, name }) {
   if (!confirm(`Delete “${name}” from the server, with every revision?`)) return;
   await ask(`studies/${id}`, { method: "DELETE" });
+  await listRevisions();
   await offerStarts();
+}
+
+function forget(draft) {
+  removeDraft(draft);
+  unsaved = drafts();
+  set();
 }
 
 /** The list that was chosen from goes away, so the focus moves on to the diagram. */
@@ -40,7 +47,13 @@ export function showStart() {
       link("Delete", () => remove(one), { "aria-label": `Delete ${one.name}` }),
     );
   const draft = (one) =>
-    h("li", {}, link(one.title, leadingOn(() => openDraft(one))), one.time && h("small", {}, ` ${when(one.time)}`));
+    h(
+      "li",
+      {},
+      link(one.title, leadingOn(() => openDraft(one))),
+      h("small", {}, ` ${one.time ? when(one.time) : ""} `),
+      link("Remove", () => forget(one), { "aria-label": `Remove the draft ${one.title}` }),
+    );
   $("start").hidden = !state.isStarting;
   draw(
     $("start"),
@@ -53,7 +66,11 @@ export function showStart() {
           button("A blank study", leadingOn(() => open({}))),
           button("From a file", () => $("files").click()),
         ),
-        h("small", {}, "A parts list, a study with its tables, or life data. You can also drop files on the page."),
+        h(
+          "small",
+          {},
+          "A parts list, a fault tree, a study with its tables, or life data. You can also drop files on the page.",
+        ),
       ),
       column(
         "Examples",

@@ -14,6 +14,11 @@ export const blank = () => ({
   saved: /** @type {{id: string, revision: number, content: string} | null} */ (null),
   revisions: /** @type {{revision: number, saved: string}[]} */ ([]),
   overtaken: false,
+  clashes: /** @type {{key: string, mine: string, theirs: string}[]} */ ([]),
+  isOld: false, // whether an earlier revision was opened
+  refusedName: /** @type {{path: string[], text: string} | null} */ (null),
+  listedParts: /** @type {Record<string, any>} with those of its catalogue */ ({}),
+  rowKeys: /** @type {Map<string, any>} so that a row keeps its element when others come and go */ (new Map()),
   place: /** @type {string[]} of the system on the diagram */ (["system"]),
   chosen: /** @type {string[]} its blocks */ ([]),
   panel: "Block",
@@ -41,6 +46,7 @@ export const state = {
   isStarting: false,
   notice: "",
   fit: /** @type {any} */ (null),
+  table: /** @type {any} one that was dropped, and how it is read */ (null),
 };
 
 /** @type {(() => void)[]} */
