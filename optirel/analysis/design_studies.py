@@ -7,6 +7,7 @@ from optirel.algebra.formula import canonical
 from optirel.features.registry import features
 from optirel.keys.scope import Scope
 from optirel.result_types.common import DesignData, FillingData, OfStudy, Shape, StudyData
+from optirel.result_types.quantities import DEVICE_RATES
 from optirel.result_types.terms import is_chance, named_in, own_choices, shape_of
 
 _OF_THE_QUESTION = ("budget", "require", "minimize", "decide_on", "vary", "baseline")
@@ -72,7 +73,7 @@ def study_with(
         }
     if lean or option or "assemblies" in shape:
         _prune(study, shape)
-    ages = any(part.keys() & {"life", "lambda_du", "lambda_d"} for part in study["parts"].values())
+    ages = any(part.keys() & {"life", *DEVICE_RATES} for part in study["parts"].values())
     if not (is_chance(result["measure"]) or ages):
         del study["maximize"]  # what is left has no life to measure
     return study

@@ -109,7 +109,7 @@ class MissionSolver(Solver):
             return "the study has no phases"
         if problem.ties.spread or problem.ties.has_shocks:
             return "its blocks share sites or a common cause"
-        if problem.measures != ("reliability",):
+        if len(problem.measures) > 1 or not problem.measure(problem.measures[0]).is_one_column(()):
             return "it asks for more than the mission's chance"
         voted = {i for one in problem.ties.phases for i, k in enumerate(one.required) if k}
         if any(problem.blocks[i].common_cause for i in voted):
@@ -213,7 +213,11 @@ class MissionSolver(Solver):
             caveats = [*dict.fromkeys(self._caveats)]
             if rows and not (
                 designs
-                and math.isclose(designs[0].unreliability or 0, failed[rows[0]], rel_tol=1e-6)
+                and math.isclose(
+                    designs[0].complement(self.problem.measures[0]) or 0,
+                    failed[rows[0]],
+                    rel_tol=1e-6,
+                )
             ):
                 caveats.append("The search's arithmetic was too coarse for a proof.")
             if caveats:
