@@ -8,7 +8,7 @@ from optirel.version import __version__
 
 if TYPE_CHECKING:
     from optirel import plots
-    from optirel.api import compare, evaluate, fit, joint_importance, robustness, sweep
+    from optirel.api import as_cvxpy, compare, evaluate, fit, joint_importance, robustness, sweep
     from optirel.results import Result, load_result
     from optirel.study.loading import load
     from optirel.study.schema import Block, Life, Part, Study, Switch, Variable
@@ -25,6 +25,7 @@ __all__ = [
     "Switch",
     "Variable",
     "__version__",
+    "as_cvxpy",
     "compare",
     "evaluate",
     "fit",

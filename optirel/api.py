@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypeAlias, cast
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 from optirel.analysis.advice import with_recommendation
 from optirel.analysis.compare import run as comparing
@@ -20,6 +20,9 @@ from optirel.study.checking import Checked
 from optirel.study.loading import is_result, load
 from optirel.study.schema import Study
 from optirel.study.setting import changed
+
+if TYPE_CHECKING:
+    from optirel.cvxpy_model import CvxpyModel
 
 _ByPath: TypeAlias = Mapping[str, Any] | None
 
@@ -50,10 +53,26 @@ def sweep(
 ) -> Result:
     """The best design at each budget or target.
 
-    `time_limit` is in seconds, for the whole sweep. `every_design` gives the exact frontier in
-    place of the study's points. `recommend` is the budget to recommend for, in place of the knee.
-    `gap` stops each point once its design is within that fraction of the optimum. `set` changes the
-    study's values by their dotted paths, and `vary` gives a list of values to try at each.
+    Args:
+        study: A `Study`, or the path of one.
+        solver: A solver's name. "auto" picks one that can give a proof.
+        time_limit: Seconds, for the whole sweep.
+        every_design: Gives the exact frontier in place of the study's points.
+        recommend: The budget to recommend for, in place of the knee.
+        workers: How many processes share the work.
+        scheduler: The address of a Dask scheduler, whose workers do it instead.
+        gap: Stops each point once its design is within this fraction of the optimum.
+        set: Values to change in the study, by their dotted paths.
+        vary: A list of values to try at each path.
+
+    >>> import optirel
+    >>> pump = {"life": {"dist": "exponential", "mean": 1000}, "cost": 4}
+    >>> study = optirel.Study(
+    ...     parts={"pump": pump}, blocks={"pumps": {"part": "pump", "units": {"max": 3}}},
+    ...     system="pumps", budget={"cost": [4, 8]},
+    ... )
+    >>> [round(point["value"]) for point in optirel.sweep(study).points]
+    [1000, 1500]
     """
     checked = _checked(study, set, vary)
     options = Options(solver, time_limit, every_design, gap=gap, recommend=recommend)
@@ -74,10 +93,26 @@ def evaluate(
     set: Mapping[str, Any] | None = None,
     vary: Mapping[str, Any] | None = None,
 ) -> Result:
-    """Everything about one design, at the times `at` or else at the mission time.
+    """Everything about one design.
 
-    `given` is an age that the system is known to have reached. `failure_probability` adds the
-    info-gap robustness at each time. `simulate` draws that many lifetimes as a second opinion.
+    Args:
+        study: A `Study` with no choices left, or the path of one.
+        at: The times to report on, in place of the mission time.
+        given: An age that the system is known to have reached.
+        failure_probability: Adds the info-gap robustness of this limit at each time.
+        simulate: How many lifetimes to draw, as a second opinion.
+        seed: Of those draws.
+        set: Values to change in the study, by their dotted paths.
+        vary: A list of values to try at each path.
+
+    >>> import optirel
+    >>> pump = {"life": {"dist": "exponential", "mean": 1000}, "cost": 4}
+    >>> study = optirel.Study(
+    ...     parts={"pump": pump}, blocks={"pumps": {"part": "pump", "units": 2}},
+    ...     system="pumps",
+    ... )
+    >>> round(optirel.evaluate(study, at=1000).at[0]["reliability"], 4)
+    0.6004
     """
     if isinstance(at, Iterable) and not isinstance(at, str):
         times = list(at)
@@ -101,9 +136,26 @@ def compare(
     set: Mapping[str, Any] | None = None,
     vary: Mapping[str, Any] | None = None,
 ) -> Result:
-    """Warm or cold, and where: in all blocks, or in those named.
+    """Warm or cold, and where.
 
-    Given a list of studies or results, it compares those as rival architectures.
+    Args:
+        study: A `Study`, or the path of one. A list of studies or results is compared as rivals.
+        blocks: The blocks whose spares are in question, if not all.
+        solver: As for `sweep`.
+        time_limit: As for `sweep`.
+        gap: As for `sweep`.
+        set: As for `sweep`.
+        vary: As for `sweep`.
+
+    >>> import optirel
+    >>> pump = {"life": {"dist": "exponential", "mean": 1000}, "cost": 4}
+    >>> study = optirel.Study(
+    ...     parts={"pump": pump}, blocks={"pumps": {"part": "pump", "units": {"max": 3}}},
+    ...     system="pumps", budget={"cost": 8},
+    ... )
+    >>> frontiers = optirel.compare(study).frontiers
+    >>> [round(frontiers[mode][0]["value"]) for mode in ("warm", "cold")]
+    [1500, 2000]
     """
     options, names = (
         Options(solver, time_limit, gap=gap),
@@ -157,10 +209,28 @@ def fit(
     encoding: str | None = None,
     columns: Mapping[str, str] | None = None,
 ) -> Result:
-    """A life from a table, or from failure times and the ages of `censored` survivors.
+    """A life distribution, by maximum likelihood.
 
-    With no `dist`, the life with the least AIC. `time`, `status`, `count`, `entry` and `by` are
-    titles of the table's columns, and `failed` is the words that mean a failure.
+    Args:
+        data: Failure times, or the path of a table.
+        dist: The distribution. With none, the one with the least AIC.
+        censored: The ages of the survivors, beside a list of failure times.
+        confidence: Of the intervals.
+        time: The title of the table's column of ages.
+        status: That of the column that tells failures from survivors.
+        count: That of the number of units in a row.
+        entry: That of the age at which a unit was first watched.
+        failed: The words under `status` that mean a failure.
+        by: A column to fit a life for each value of.
+        where: The values that a row must have to be used, by title.
+        time_unit: Of the ages.
+        until: The date on which the survivors were last seen.
+        encoding: Of a text file, if it is guessed wrongly.
+        columns: The title of the column in each role.
+
+    >>> import optirel
+    >>> optirel.fit([120, 340, 540], "exponential", censored=[1000]).study_line
+    'life: {dist: exponential, rate: 0.0015}'
     """
     from optirel.analysis import fit as fitting
     from optirel.lifedata.reading import Hints, from_times
@@ -202,7 +272,22 @@ def fit(
 def robustness(
     study: Study | str | Path, time: float | str, probability: float
 ) -> dict[str, float]:
-    """Info-gap `robustness` and `opportuneness` of "fails by `time` with at most `probability`"."""
+    """Info-gap `robustness` and `opportuneness`: how wrong the lives may be.
+
+    Args:
+        study: A `Study` with no choices left, or the path of one.
+        time: The age by which the system should not have failed.
+        probability: The most chance of that failure that is allowed.
+
+    >>> import optirel
+    >>> pump = {"life": {"dist": "exponential", "mean": 1000}, "cost": 4}
+    >>> study = optirel.Study(
+    ...     parts={"pump": pump}, blocks={"pumps": {"part": "pump", "units": 2}},
+    ...     system="pumps",
+    ... )
+    >>> round(optirel.robustness(study, time=100, probability=0.01)["robustness"], 4)
+    0.1043
+    """
     return evaluating.info_gap_at(_checked(study), time, probability)
 
 
@@ -210,5 +295,46 @@ def robustness(
 def joint_importance(
     study: Study | str | Path, first: str, second: str, at: float | str | None = None
 ) -> float:
-    """∂²R/∂R₁∂R₂ of two blocks: above 0 if they need each other, below if one backs the other."""
+    """∂²R/∂R₁∂R₂ of two blocks: above 0 if they need each other, below if one backs the other.
+
+    Args:
+        study: A `Study` with no choices left, or the path of one.
+        first: A block's name.
+        second: Another's.
+        at: The time, in place of the mission time.
+
+    >>> import optirel
+    >>> pump = {"life": {"dist": "exponential", "mean": 1000}, "cost": 4}
+    >>> study = optirel.Study(
+    ...     parts={"pump": pump}, blocks={"a": {"part": "pump"}, "b": {"part": "pump"}},
+    ...     system="parallel(a, b)",
+    ... )
+    >>> round(optirel.joint_importance(study, "a", "b", at=100), 6)
+    -1.0
+    """
     return evaluating.joint_importance(_checked(study), first, second, at)
+
+
+@with_usual_errors
+def as_cvxpy(study: Study | str | Path, point: int = 0) -> "CvxpyModel":
+    """A series as a cvxpy problem, to which constraints between blocks can be added.
+
+    Args:
+        study: A `Study` that asks for a reliability or an availability, or the path of one.
+        point: Which of its budgets or targets, counted from 0.
+
+    >>> import optirel
+    >>> pump = {"life": {"dist": "exponential", "mean": 1000}, "cost": 4}
+    >>> study = optirel.Study(
+    ...     parts={"pump": pump}, blocks={b: {"part": "pump", "units": {"max": 4}} for b in "ab"},
+    ...     system="series(a, b)", mission_time=100, maximize="reliability", budget={"cost": 24},
+    ... )
+    >>> model = optirel.as_cvxpy(study)
+    >>> result = model.solve([model.units["a"]["pump"] <= 2])
+    >>> result.points[0]["design"]["blocks"]["b"]["units"]
+    {'pump': 4}
+    """
+    from optirel.analysis.programme import Programme
+    from optirel.cvxpy_model import CvxpyModel
+
+    return CvxpyModel(Programme(_checked(study), point))

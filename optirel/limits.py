@@ -36,6 +36,7 @@ SIMULATED_CLOCKS = 64  # units, repairs and switches in a block that is estimate
 COUPLED_UNITS = 12  # in blocks that share something, for a first failure or importance sampling
 SIMULATED_SPARES = 4  # tried in a block with no `max`, where each count must be simulated
 LISTED_MIXES = 5_000
+CVXPY_FILLINGS = 20_000  # of one block
 ENUMERATED_DESIGNS = 2_000
 COUPLED_DESIGNS = 20_000
 FEW_SPARES = 2  # waiting, where several units of any life must run
