@@ -1,5 +1,5 @@
 """The version of the program, and of the files that it reads and writes."""
 
-__version__ = "0.1.0"
+__version__ = "0.4.0"
 
 FORMAT = 1
