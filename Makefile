@@ -44,13 +44,14 @@ fuzz: .venv/.dev
 	STUDIES=5000 $(BIN)/pytest -n auto --part all tests/differential
 	STUDIES=2000 $(BIN)/pytest -n auto --part all tests/claims
 
-examples: .venv/.run
+examples: .venv/.dev
 	rm -rf $(EXAMPLES)
 	$(BIN)/optirel sweep $(patsubst %,configs/%.yaml,three-components pump-line bridge fyffe) \
 		--out $(EXAMPLES) --no-report
 	$(BIN)/optirel compare configs/four-components.yaml --out $(EXAMPLES)/four-components \
 		--no-report --format png
 	rm -f $(EXAMPLES)/*/checkpoint.jsonl $(EXAMPLES)/*/tables.xlsx $(EXAMPLES)/*/.optirel.*
+	$(BIN)/python -m tests.manual_pictures
 
 schema: .venv/.run
 	$(BIN)/python -c "import json, optirel; print(json.dumps(optirel.Study.model_json_schema(), indent=1))" \
@@ -58,8 +59,9 @@ schema: .venv/.run
 	$(BIN)/python -c "import json; from optirel.result_types.kinds import json_schema; print(json.dumps(json_schema(), indent=1))" \
 		> optirel/result.schema.json
 
-docs: .venv/.dev
-	$(BIN)/python -m tests.methods_page
+docs: .venv/.docs
+	$(BIN)/python -m tests.manual_pages
+	$(BIN)/sphinx-build -q -W --keep-going docs build/manual
 
 surface: .venv/.dev
 	$(BIN)/python -m tests.surface
@@ -72,6 +74,7 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 EXTRAS_dev := [service,cluster,dev]
+EXTRAS_docs := [service,cluster,dev,docs]
 EXTRAS_benchmark := [service,cluster,dev,benchmark]
 
 .venv/.%: pyproject.toml constraints.txt | $(BIN)/python

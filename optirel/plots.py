@@ -1,4 +1,9 @@
-"""Each figure from Python. A function draws on `ax`, or on a new pyplot figure, and returns it."""
+"""Each figure from Python. A function draws on `ax`, or on a new pyplot figure, and returns it.
+
+>>> import optirel
+>>> ax = optirel.plots.probability(optirel.fit([120, 340, 540, 800], "weibull"))
+>>> ax.figure.savefig("probability.png")
+"""
 
 from typing import Protocol
 

@@ -141,7 +141,16 @@ class Result:
 
 
 def load_result(path: str | Path) -> Result:
-    """A saved `result.json`, or the folder that holds one."""
+    """A result that was saved.
+
+    Args:
+        path: A `result.json`, or the folder that holds one.
+
+    >>> import optirel
+    >>> _ = optirel.fit([120, 340, 540], "exponential").save("fitted", report=False, formats=())
+    >>> optirel.load_result("fitted").dist
+    'exponential'
+    """
     path = Path(path)
     path = path / "result.json" if path.is_dir() else path
     result = Result(cast(AnyResult, read_result(path)))

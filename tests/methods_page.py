@@ -1,4 +1,4 @@
-"""Writes docs/methods.md from what the methods declare. `make docs` runs it."""
+"""The text of docs/methods.md, from what the methods declare."""
 
 import inspect
 import itertools
@@ -7,9 +7,7 @@ from optirel.base.prose import joined
 from optirel.features.registry import features
 from optirel.model.blocks import traits
 from optirel.model.blocks.method import MODELS, Curve
-from tests.support import ROOT
 
-PAGE = ROOT / "docs/methods.md"
 TRAITS = [one for one in vars(traits).values() if isinstance(one, traits.Trait)]
 CURVES = {Curve.LIFE: "first failure", Curve.UPTIME: "long run"}
 
@@ -63,7 +61,3 @@ def refused():
 def page():
     features()  # which puts their own methods in the list
     return OPENING + "".join(map(row, MODELS)) + "\n## Refused\n\n" + refused() + CLOSING
-
-
-if __name__ == "__main__":
-    PAGE.write_text(page(), "utf-8")

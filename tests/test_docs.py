@@ -1,13 +1,16 @@
 """The docs' examples run, and print what the docs say."""
 
 import doctest
+import inspect
 import re
 import shlex
 
 import pytest
 
 import optirel
-from tests import methods_page
+from optirel import limits
+from optirel.base import examples
+from tests import manual_pages
 from tests.support import ROOT, written
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -55,11 +58,50 @@ def test_every_link_leads_to_a_file_and_a_heading():
             assert path.exists(), (page.name, target)
             if anchor:
                 headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.MULTILINE)
-                assert anchor in [heading.lower().replace(" ", "-") for heading in headings], anchor
+                assert anchor in [
+                    re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
+                    for heading in headings
+                ], anchor
 
 
-def test_the_table_of_methods_is_as_they_declare():
-    assert methods_page.PAGE.read_text("utf-8") == methods_page.page(), "run `make docs`"
+@pytest.mark.parametrize("name", manual_pages.PAGES)
+def test_the_generated_pages_are_as_the_code_declares(name):
+    page = (ROOT / "docs" / name).read_text("utf-8")
+    assert page == manual_pages.PAGES[name](), "run `make docs`"
+
+
+def test_every_limit_is_listed():
+    names = {name for name in vars(limits) if name.isupper()}
+    assert names == {*manual_pages.LIMITS, *manual_pages.SOFT_LIMITS}
+
+
+def test_every_picture_is_there():
+    for page in PAGES:
+        for source in re.findall(r'<img src="([^"]*)"', page.read_text("utf-8")):
+            assert (page.parent / source).exists(), source
+
+
+def test_the_readme_and_the_command_list_the_same_decisions(cli):
+    readme, listed = PAGES[0].read_text("utf-8"), squeezed(cli("init", "--list")[1])
+    assert sorted(one.example for one in examples.DECISIONS) == examples.names()
+    for question, example, guide in examples.DECISIONS:
+        assert (
+            f"| [{question}](docs/{guide}.md) | [`{example}`](configs/{example}.yaml) |" in readme
+        )
+        assert f"{example} {question}" in listed
+
+
+@pytest.mark.parametrize("name", [name for name in optirel.__all__ if name[0].islower()])
+def test_a_public_function_names_its_arguments_and_its_example_runs(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    public = getattr(optirel, name)
+    if name != "plots":
+        assert [
+            one for one in inspect.signature(public).parameters if f"{one}: " not in public.__doc__
+        ] == []
+    example = doctest.DocTestParser().get_doctest(public.__doc__, {}, name, None, 0)
+    failed, tried = doctest.DocTestRunner().run(example)
+    assert tried and not failed
 
 
 def test_every_public_name_is_documented():

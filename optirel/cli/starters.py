@@ -11,9 +11,8 @@ _SCHEMA = Path(__file__).parents[1] / "study.schema.json"
 
 
 def show_examples() -> None:
-    for name in examples.names():
-        first_line = examples.files(name)[f"{name}.yaml"].partition("\n")[0]
-        print(f"{name:18}{first_line.removeprefix('# ')}")
+    for question, example, guide in examples.DECISIONS:
+        print(f"{example:20}{question:52}docs/{guide}.md")
 
 
 def write(wanted: str | None, folder: Path) -> None:

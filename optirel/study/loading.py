@@ -24,7 +24,16 @@ from optirel.version import FORMAT
 
 
 def load(path: str | Path) -> Study:
-    """Read and check a study file, an Open-PSA fault tree, or the study in a `result.json`."""
+    """Read and check a study file, an Open-PSA fault tree, or the study in a `result.json`.
+
+    Args:
+        path: The file. Tables that it names are looked for beside it.
+
+    >>> import optirel, pathlib
+    >>> _ = pathlib.Path("valve.yaml").write_text("{parts: {v: {reliability: 0.9}}, system: v}")
+    >>> optirel.load("valve.yaml").name
+    'valve'
+    """
     path, label = in_either_form(Path(path)), str(path)
     source = Source(label, path.parent.absolute())
     if path.suffix.lower() == ".xml":
