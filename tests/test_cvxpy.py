@@ -77,7 +77,9 @@ def test_an_availability_with_no_max_and_its_report(tmp_path):
     result = model.solve([model.units["duty"]["pump"] <= 2])
     assert result.points[0]["value"] == pytest.approx((1 - 0.1**2) * (1 - 0.1**4))
     assert "cvxpy" in result.warnings[-1]
-    result.save(tmp_path, report=False, formats=())
+    assert "given your own constraints" in result.recommendation
+    result.save(tmp_path, formats=())
+    assert "Next cheaper" not in (tmp_path / "report.html").read_text("utf-8")
     assert optirel.load_result(tmp_path).points == result.points
     assert math.exp(-model.problem.solve(solver="HIGHS")) == pytest.approx((1 - 0.1**3) ** 2)
 

@@ -12,6 +12,9 @@ def _blocks(problems: Sequence[Problem]) -> list[Block]:
     return [*{block.name: block for one in problems for block in one.every_block}.values()]
 
 
+OWN_CONSTRAINTS = "your own constraints"
+
+
 def rests_on(problems: Sequence[Problem]) -> list[str]:
     """The main assumptions, each in a few words."""
     blocks = _blocks(problems)

@@ -15,6 +15,7 @@ import numpy as np
 
 from optirel import limits
 from optirel.analysis.advice import with_recommendation
+from optirel.analysis.assumptions import OWN_CONSTRAINTS
 from optirel.analysis.describe import finished, header, own_warnings
 from optirel.analysis.sweep.points import point_data
 from optirel.base.arrays import Array
@@ -236,6 +237,7 @@ class Programme:
         }
         answer["warnings"] += own_warnings(self._checked.problem, best.design) if best else []
         if own:
+            answer["rests_on"].insert(0, OWN_CONSTRAINTS)
             answer["warnings"].append(
                 "This answer is under constraints that were given to cvxpy. The study does not "
                 "hold them, so a sweep of it may choose otherwise."

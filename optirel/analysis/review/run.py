@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from optirel.analysis import robustness
+from optirel.analysis.assumptions import OWN_CONSTRAINTS
 from optirel.analysis.compare.offers import offer
 from optirel.analysis.compare.spares import next_spares, with_filling, with_spare
 from optirel.analysis.describe import checked_for, design_from, strict
@@ -73,6 +74,8 @@ def review(result: StudyResult, seconds: float, allowed: float = math.inf) -> Re
     What is slow is left out once the time `allowed` has passed.
     """
     seconds = min(seconds, allowed / _SOLVES_IN_ALL)
+    if OWN_CONSTRAINTS in result.get("rests_on", ()):
+        seconds = 0  # the study does not hold them, so its other designs may break them
     found: Review = {"format": FORMAT, "result": stamp(result), "date": str(datetime.date.today())}
     point = recommended_point(result)
     if not (chosen := (point and point["design"]) if is_sweep(result) else result["design"]):
