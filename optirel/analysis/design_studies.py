@@ -6,6 +6,7 @@ from typing import Any
 from optirel.algebra.formula import canonical
 from optirel.features.registry import features
 from optirel.keys.scope import Scope
+from optirel.model.measures.safety import is_safety_function
 from optirel.result_types.common import DesignData, FillingData, OfStudy, Shape, StudyData
 from optirel.result_types.quantities import DEVICE_RATES
 from optirel.result_types.terms import is_chance, named_in, own_choices, shape_of
@@ -73,6 +74,8 @@ def study_with(
         }
     if lean or option or "assemblies" in shape:
         _prune(study, shape)
+    if is_safety_function(result["study"], False) and not is_safety_function(study, False):
+        study["safety"] = {"mode": "low"}  # its target, which made it one, has gone
     ages = any(part.keys() & {"life", *DEVICE_RATES} for part in study["parts"].values())
     if not (is_chance(result["measure"]) or ages):
         del study["maximize"]  # what is left has no life to measure

@@ -157,7 +157,7 @@ def test_an_allocation_is_the_best_of_all(seed, either_diagram):
         assert point["status"] == "optimal"
         best = failed[(cost <= most) & (mass <= budget["mass"])].min()
         assert point["unreliability"] == approx(best, rel=1e-9)
-    target = float(1 - np.median(failed) * 0.77)
+    target = float(1 - max(np.median(failed) * 0.77, 1e-9))
     asked = optirel.Study(**study, minimize="cost", require={"reliability": target})
     (point,) = optirel.sweep(asked).points
     assert point["value"] == min(cost[1 - failed >= target], default=None)
