@@ -24,6 +24,7 @@ from optirel.errors import CannotCompute, InputError, listing
 from optirel.model.measures.measure import Figure
 from optirel.model.structure.compiling import compile_structure
 from optirel.model.structure.gates import Gate
+from optirel.model.survival import Survival
 from optirel.optimize.discrete.solvers import MilpSolver
 from optirel.optimize.solution import ESTIMATED, Solution
 from optirel.result_types.sweep import SweepResult
@@ -62,9 +63,8 @@ def _refusal(checked: Checked) -> str | None:
 
 
 def _cumulative_hazard(figure: Figure) -> float:
-    if figure.lost is not None and figure.lost < 0.5:
-        return -math.log1p(-figure.lost)
-    return -math.log(figure.value) if figure.value > 0 else _SURELY
+    hazard = float(Survival(np.array(figure.value), np.array(figure.lost)).cumulative())
+    return hazard if hazard < math.inf else _SURELY
 
 
 def _fits(problem: Problem, goal: Goal, uses: Iterable[float]) -> bool:
