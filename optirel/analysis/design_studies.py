@@ -8,7 +8,7 @@ from optirel.features.registry import features
 from optirel.keys.scope import Scope
 from optirel.model.measures.safety import is_safety_function
 from optirel.result_types.common import DesignData, FillingData, OfStudy, Shape, StudyData
-from optirel.result_types.quantities import DEVICE_RATES
+from optirel.result_types.quantities import DEVICE_KEYS
 from optirel.result_types.terms import is_chance, named_in, own_choices, shape_of
 
 _OF_THE_QUESTION = ("budget", "require", "minimize", "decide_on", "vary", "baseline")
@@ -76,7 +76,7 @@ def study_with(
         _prune(study, shape)
     if is_safety_function(result["study"], False) and not is_safety_function(study, False):
         study["safety"] = {"mode": "low"}  # its target, which made it one, has gone
-    ages = any(part.keys() & {"life", *DEVICE_RATES} for part in study["parts"].values())
+    ages = any(part.keys() & {"life", *DEVICE_KEYS} for part in study["parts"].values())
     if not (is_chance(result["measure"]) or ages):
         del study["maximize"]  # what is left has no life to measure
     return study

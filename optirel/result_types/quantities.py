@@ -38,7 +38,7 @@ _TIMES = (
     "horizon",
     "ride_through",
 )
-DEVICE_RATES = {"lambda_du", "lambda_d"}  # either one makes a part a safety device
+DEVICE_KEYS = {"lambda_du", "lambda_d"}  # either one makes a part a safety device
 _RATES = ("rate", "lambda_du", "lambda_dd", "lambda_s")
 _PER_TIME = ("downtime_cost", "lost_output_cost", "running_cost", "idle_cost")
 

@@ -14,7 +14,7 @@ from optirel.features.standby import switches_of
 from optirel.keys.findings import Findings, Key
 from optirel.keys.schema_errors import explain
 from optirel.keys.scope import Scope
-from optirel.result_types.quantities import DEVICE_RATES
+from optirel.result_types.quantities import DEVICE_KEYS
 from optirel.result_types.terms import is_steady
 from optirel.study.attached import titles
 from optirel.study.attached.catalogue import Catalogue
@@ -159,7 +159,7 @@ def _listed(
 def _counted(entry: dict[str, Any], row: Row, catalogue: Catalogue) -> bool:
     """Whether a row takes part in a parts count. Its designators may give its quantity."""
     table = catalogue.table
-    if not entry.keys() & {"life", "reliability", "failure_probability", *DEVICE_RATES}:
+    if not entry.keys() & {"life", "reliability", "failure_probability", *DEVICE_KEYS}:
         table.left_out[row.line] = "no life"
         return False
     if (places := catalogue.designated(row)) and entry.setdefault("quantity", places) not in (

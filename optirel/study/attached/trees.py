@@ -12,7 +12,7 @@ from optirel.errors import InputError
 from optirel.keys.findings import Findings
 from optirel.keys.scope import POSITIVE, Scope
 from optirel.model.structure import gates
-from optirel.result_types.quantities import DEVICE_RATES
+from optirel.result_types.quantities import DEVICE_KEYS
 from optirel.study.building.systems import Systems
 from optirel.study.schema import Block, FaultTree, Network, Part, Study
 from optirel.tables.units import is_time, time_factor
@@ -20,7 +20,7 @@ from optirel.tables.units import is_time, time_factor
 _Section = TypeVar("_Section", bound=BaseModel)
 
 # A part has just one of these, so a later one takes the place of the file's.
-_KINDS = {"life", "reliability", "failure_probability", "system", *DEVICE_RATES}
+_KINDS = {"life", "reliability", "failure_probability", "system", *DEVICE_KEYS}
 
 
 @dataclass
