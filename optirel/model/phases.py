@@ -6,7 +6,7 @@ if it began it working. The piece has failed by a phase if any of its lives up t
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -17,6 +17,7 @@ from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Arrangement, Group
 from optirel.model.blocks.draws import block_lives
 from optirel.model.blocks.filled import Filled
+from optirel.model.blocks.markov import transient
 from optirel.model.blocks.method import Curve
 from optirel.model.blocks.records import Standby
 from optirel.model.expansion import Expansion, why_not_apart
@@ -25,6 +26,7 @@ from optirel.model.lives.life import Life, Outline
 from optirel.model.lives.timer import Timer
 from optirel.model.structure.compiling import compile_structure, modular
 from optirel.model.structure.gates import FaultTree, Structure, TreeGate
+from optirel.model.survival import Survival
 
 
 @dataclass(frozen=True)
@@ -59,10 +61,15 @@ class During(Life):
     def _age(self, t: Array) -> Array:
         return self.age + self.stress * np.clip(t - self.start, 0, min(self.length, 1e290))
 
+    @cached_property
+    def _hazard_before(self) -> float:
+        if not self.start:
+            return 0.0
+        return min(float(self.base.cumulative(np.array([self.age]))[0]), 1e300)
+
     @quietly
     def cumulative(self, t: Array) -> Array:
-        before = float(self.base.cumulative(np.array([self.age]))[0]) if self.start else 0.0
-        return np.maximum(self.base.cumulative(self._age(t)) - min(before, 1e300), 0)
+        return np.maximum(self.base.cumulative(self._age(t)) - self._hazard_before, 0)
 
     @quietly
     def hazard(self, t: Array) -> Array:
@@ -112,8 +119,6 @@ class Serving(Life):
     @cached_property
     def _legs(self) -> list[tuple[float, Array, Array]]:
         """Each phase's start, the chances of the states then, and its rates."""
-        from scipy.linalg import expm
-
         state, start, before, legs = np.eye(self.count + 2)[self.count], 0.0, self.steps[0][2], []
         for time, stress, vote, is_needed in self.steps:
             alive = np.arange(self.count + 1)
@@ -122,27 +127,28 @@ class Serving(Life):
             lost, state = state[:-1] @ (1 - kept), state * np.append(kept, 1)
             state[-1 if is_needed else 0] += lost
             legs.append((start, state, rates := self._rates(stress, vote, is_needed)))
-            state, start, before = state @ expm(rates * time), start + time, vote
+            state, start, before = transient(state, rates, np.array([time]))[0], start + time, vote
         return legs
 
-    def _states(self, t: Array) -> Iterator[tuple[Array, Array]]:
-        from scipy.linalg import expm
-
-        for time in t.ravel().tolist():
-            start, state, rates = [leg for leg in self._legs if leg[0] <= time][-1]
-            span = min(time - start, 1e4 / max(abs(rates).max(), 1e-290))
-            yield np.maximum(state @ expm(rates * span), 0), rates
+    def _states(self, t: Array) -> tuple[Array, Array]:
+        """The chance of each state, as [time, state]; and the density of the block's loss."""
+        states, density = np.zeros((t.size, self.count + 2)), np.zeros(t.size)
+        phases = np.searchsorted([leg[0] for leg in self._legs[1:]], t.ravel(), side="right")
+        for phase, (start, state, rates) in enumerate(self._legs):
+            if (within := phases == phase).any():
+                states[within] = transient(state, rates, t.ravel()[within] - start)
+                density[within] = states[within] @ rates[:, -1]
+        return states, density
 
     @quietly
     def cumulative(self, t: Array) -> Array:
-        each = (
-            -np.log1p(-s[-1]) if s[-1] < 0.5 else -np.log(s[:-1].sum()) for s, _ in self._states(t)
-        )
-        return np.fromiter(each, float).reshape(t.shape)
+        states, _ = self._states(t)
+        return Survival(states[:, :-1].sum(axis=1), states[:, -1]).cumulative().reshape(t.shape)
 
     def hazard(self, t: Array) -> Array:
-        each = (state @ rates[:, -1] / (state[:-1].sum() or 1) for state, rates in self._states(t))
-        return np.fromiter(each, float).reshape(t.shape)
+        states, density = self._states(t)
+        works = states[:, :-1].sum(axis=1)
+        return (density / np.where(works, works, 1)).reshape(t.shape)
 
     @property
     def outline(self) -> Outline:

@@ -16,12 +16,32 @@ from optirel.model.lives.life import Composite, Outline
 from optirel.model.survival import Survival
 
 _MOST_DOUBLINGS = 900
+_MOST_MEAN_JUMPS = 1e4  # by when a chain with no repair has ended
+_MORE_TERMS = 20  # of a Poisson series with a mean below 1, past those that reach every state
 
 
 def poisson(means: Array, terms: int) -> Array:
     """The chance of each number of jumps below `terms`, as [mean, number]."""
     ratios = means[:, None] / np.arange(1, terms)
     return np.cumprod(np.column_stack([np.exp(-means), ratios]), axis=1)
+
+
+def transient(start: Array, generator: Array, times: Array) -> Array:
+    """start · exp(generator · t), as [time, state], for a small chain with no repair."""
+    size, speed = len(start), float(-generator.diagonal().min())
+    if not speed:
+        return np.tile(start, (len(times), 1))
+    jump, powers = np.eye(size) + generator / speed, [np.eye(size)]
+    for _ in range(size + _MORE_TERMS):
+        powers.append(powers[-1] @ jump)
+    whole, part = np.divmod(np.minimum(times, _MOST_MEAN_JUMPS / speed) * speed, 1)
+    states = poisson(part, len(powers)) @ (start @ np.array(powers))
+    step = np.tensordot(poisson(np.ones(1), len(powers))[0], powers, 1)
+    while whole.any():
+        whole, odd = np.divmod(whole, 2)
+        states[odd > 0] = states[odd > 0] @ step
+        step = step @ step
+    return states
 
 
 def powers_until_absorbed(step: Array) -> list[Array]:
