@@ -12,7 +12,7 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, TypeVar
 
-from optirel.base import progress
+from optirel.base import memo, progress
 
 _T = TypeVar("_T")
 
@@ -50,10 +50,15 @@ def _threads() -> int:
     return len([*Path("/proc/self/task").glob("*")])
 
 
-def fork() -> int | None:
-    """As `os.fork`; but None unless there is a core for the child, and forking is safe."""
+def can_fork() -> bool:
+    """Whether there is a core for a child, and forking is safe."""
     is_alone = _threads() == 1 + len(_tickers) and not current_process().daemon
-    if not (is_alone and len(os.sched_getaffinity(0)) > 1):
+    return is_alone and len(os.sched_getaffinity(0)) > 1
+
+
+def fork() -> int | None:
+    """As `os.fork`; but None unless it `can_fork`."""
+    if not can_fork():
         return None
     paused, pid = [*_tickers], None
     for ticker in paused:
@@ -119,6 +124,7 @@ def _be_the_twin(jobs: Sequence[Callable[[], Any]], taken: mmap.mmap, sending: C
             if os.getppid() != parent:
                 os._exit(1)
 
+        memo.start_noting()
         Ticker(leave_if_orphaned, _LOOK_EVERY).start()
         with suppress(Exception):
             for place in reversed(range(len(jobs))):
@@ -126,7 +132,7 @@ def _be_the_twin(jobs: Sequence[Callable[[], Any]], taken: mmap.mmap, sending: C
                     break
                 taken[place] = 1
                 done[place] = jobs[place]()
-        sending.send(done)
+        sending.send((done, memo.news()))
     finally:
         os._exit(0)
 
@@ -157,5 +163,7 @@ def _awaited(receiving: Connection) -> dict[int, Any]:
     with suppress(EOFError, OSError):
         while not receiving.poll(_LOOK_EVERY):
             progress.report("finishing on another core")
-        return receiving.recv()
+        done, news = receiving.recv()
+        memo.learn(news)
+        return done
     return {}

@@ -11,6 +11,7 @@ from itertools import accumulate
 from operator import and_
 from typing import TYPE_CHECKING, Any
 
+from optirel.base.memo import facts_of
 from optirel.errors import CannotCompute
 from optirel.model.blocks import traits
 from optirel.model.blocks.method import MODELS, BlockModel, Curve, Promise
@@ -82,6 +83,9 @@ class Arrangement:
             object.__setattr__(self, "detected_cause", None)
         if self.crews and (self.crews >= self.count or not any(g.mttr for g in self.groups)):
             object.__setattr__(self, "crews", None)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return facts_of(self)
 
     def speed(self, running: Sequence[int]) -> float:
         """How fast a running unit ages, given how many of each group run. A stated life is at 1."""
@@ -332,8 +336,14 @@ class Arrangement:
 
     def promised(self, curve: Curve) -> Promise:
         """What holds for this kind of block whatever its counts, and so whichever model is used."""
-        each = [model.promises(self) for model in self._models(curve)]
-        return reduce(and_, each) if each else Promise.NOTHING
+        if curve not in self._promises:
+            each = [model.promises(self) for model in self._models(curve)]
+            self._promises[curve] = reduce(and_, each) if each else Promise.NOTHING
+        return self._promises[curve]
+
+    @cached_property
+    def _promises(self) -> dict[Curve, Promise]:
+        return {}
 
     @cached_property
     def life(self) -> Life:

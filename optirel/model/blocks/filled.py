@@ -1,8 +1,10 @@
 """Filled blocks in a structure: a whole design, or one copy of an assembly."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
+from optirel.base.memo import facts_of
 from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.blocks.method import Curve
@@ -18,9 +20,12 @@ class Filled:
     """Filled blocks in a structure: a whole design, or one copy of an assembly."""
 
     structure: Structure
-    diagram: DecisionDiagram
+    diagram: DecisionDiagram = field(compare=False)  # the structure decides it
     blocks: tuple[Arrangement, ...]
     names: tuple[str, ...]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return facts_of(self)
 
     @cached_property
     def is_restored(self) -> bool:
@@ -31,7 +36,7 @@ class Filled:
         blocks = tuple(block.unrepaired for block in self.blocks)
         return replace(self, blocks=blocks) if self.is_restored else self
 
-    @property
+    @cached_property
     def vital(self) -> frozenset[int]:
         return self.diagram.vital([i for i, block in enumerate(self.blocks) if not block.groups])
 

@@ -9,6 +9,7 @@ import numpy as np
 from optirel import limits
 from optirel.base import progress
 from optirel.base.arrays import Array, quietly
+from optirel.base.memo import Memo
 from optirel.errors import CannotCompute
 from optirel.model.blocks.excursions import Twins
 from optirel.model.blocks.filled import Filled
@@ -49,11 +50,12 @@ class Lifetimes(NamedTuple):
         return Lifetimes(each.__getitem__)
 
 
+@Memo
 def first_failures(subject: Subject) -> Lifetimes:
     """By crude Monte Carlo, unless a small trial shows that to be too slow."""
     rules = subject.rules(one_by_one=True)
     if not rules.is_up(rules.start):
-        return Lifetimes(lambda shift: Fixed(0.0))
+        return Lifetimes(dict.fromkeys((-1, 0, 1), Fixed(0.0)).__getitem__)
     table = Table(rules)
 
     def simulator(count: int) -> Simulator:

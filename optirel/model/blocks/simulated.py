@@ -5,12 +5,12 @@ The effort is counted in events and the seed is fixed, so an estimate repeats ex
 
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
 
 from optirel import limits
 from optirel.base import progress
+from optirel.base.memo import Memo
 from optirel.model.blocks import scheduled_runs
 from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.blocks.draws import block_lives
@@ -103,7 +103,7 @@ def _as_simulated(block: Arrangement) -> Arrangement:
     return replace(block, groups=groups).shifted(0)
 
 
-@lru_cache(maxsize=256)
+@Memo
 def _lifetimes(block: Arrangement) -> Lifetimes:
     if block.is_restored:
         return first_failures(Subject(block, to_failure=True))
@@ -112,7 +112,7 @@ def _lifetimes(block: Arrangement) -> Lifetimes:
     return Lifetimes.of(block_lives(block, np.random.default_rng(0), runs))
 
 
-@lru_cache(maxsize=1024)
+@Memo
 def _long_run(block: Arrangement) -> dict[int, LongRun]:
     """By shift."""
     rules = rules_of(block, one_by_one=True, for_a_life=False)

@@ -210,12 +210,17 @@ class MenuProblem:
         if rough:
             for searched in ("search", "_whole"):
                 vars(self).pop(searched, None)
-        for block, entry in sorted(rough):
-            menu = self.menus[block]
-            fillings, choice = (
-                self.variants[block][menu.variants[entry]],
-                self._choice(block, entry),
+        asked = [
+            (self.menus[b], e, self.variants[b][self.menus[b].variants[e]], self._choice(b, e))
+            for b, e in sorted(rough)
+        ]
+        with deadline.watching():
+            self.time_weights.simulate_ahead(
+                fillings.arrangement(choice, deadline)
+                for menu, _, fillings, choice in asked
+                if menu.estimated
             )
+        for menu, entry, fillings, choice in asked:
             left = sum(int(own.rough.sum()) for own in self.menus)
             deadline.tell(f"working out block {fillings.block.name}, at most {left} fillings to go")
             with deadline.watching():

@@ -244,14 +244,17 @@ class _Lister:
         """A slow filling is put off: it is entered as perfect, and at its purchase price alone."""
         fillings, columns = self.fillings, len(self.asked.times)
         kept, uses, curves, rough, estimated = [], [], [], [], False
-        for place, choice in enumerate(choices, 1):
-            if not ((use := fillings.purchase(choice)) <= self.room).all():
-                continue
+        prices = ((choice, fillings.purchase(choice)) for choice in choices)
+        affordable = [(choice, use) for choice, use in prices if (use <= self.room).all()]
+        if self._spans_the_life and not self.block.has_assemblies:
+            plain = (self.block.arrangement(choice, fillings.values) for choice, _ in affordable)
+            self.asked.simulate_ahead(one for one in plain if not one.versions)
+        for place, (choice, use) in enumerate(affordable, 1):
             if slow := self._slow_models(choice):
                 curve = np.array([np.ones(columns), np.zeros(columns)])
                 estimated |= any(model.is_estimate for model in slow)
             else:
-                progress.report(f"block {self.block.name}, filling {place} of {len(choices)}")
+                progress.report(f"block {self.block.name}, filling {place} of {len(affordable)}")
                 if not ((use := fillings.uses_of(choice)) <= self.room).all():
                     continue
                 filling = fillings.arrangement(choice, self.deadline)
@@ -266,9 +269,13 @@ class _Lister:
         menu = menu_of(self.block, kept, uses_by_entry, Survival(*both))
         return replace(menu, estimated=estimated, rough=np.array(rough, bool))
 
+    @property
+    def _spans_the_life(self) -> bool:
+        return any(measure.spans_the_life for measure in self.asked.spans)
+
     def _slow_models(self, choice: Choice) -> list[BlockModel]:
         """None for a mean life, since a perfect block's is infinite."""
-        if not self.may_bound or any(measure.spans_the_life for measure in self.asked.spans):
+        if not self.may_bound or self._spans_the_life:
             return []
         filling = self.block.arrangement(choice, self.fillings.values)
         models = (filling.likely_model(curve) for curve in self.asked.curves)

@@ -1,13 +1,14 @@
 """Measures as weighted sums of R over one array of times."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from itertools import pairwise
 
 import numpy as np
 
 from optirel.base.arrays import Array
+from optirel.base.forking import side_by_side
 from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.blocks.method import Curve
 from optirel.model.measures.measure import Columns, Measure
@@ -58,6 +59,11 @@ class TimeWeights:
         if len(self.times) > _MOST_REMEMBERED or block.versions:
             return self._survival(block)
         return _remembered(_Columns(self.key, self), block).copy()
+
+    def simulate_ahead(self, blocks: Iterable[Arrangement]) -> None:
+        """Those that need a simulation are shared with another core, for `survival` to find."""
+        slow = [one for one in blocks if any(map(one.is_estimated, self.curves))]
+        side_by_side([partial(self.survival, one) for one in slow])
 
     @cached_property
     def key(self) -> tuple[object, ...]:
