@@ -78,6 +78,7 @@ class BlockRules:
         self.lives = [share(group.life, 1 - beta) for group in self.places]
         self.shocks = [_shock(group.life, beta) for group in block.groups] if beta else []
         self.crews = block.crews or block.count
+        self._once_settled: dict[State, list[Outcome]] = {}  # many events lead to each
         self._sizes = [group.capacity if block.vote.demand else 1.0 for group in self.places]
         self._demand = block.vote.demand or block.vote.required
         inside = tuple(
@@ -88,6 +89,9 @@ class BlockRules:
         good = tuple(0 if p in dead else group.count for p, group in enumerate(self.places))
         idle = State((0,) * len(good), good, inside=inside if self.inside else ())
         self.start: State = self._in_listed_order(idle)
+        alike = () if one_by_one else _interchangeable_groups(block)
+        self._interchangeable = [self._places_of(group) for group in alike]
+        self._ranks: dict[Hashable, int] = {}  # of the states of a copy, as they were first met
 
     def _rules_inside(self, group: Group) -> Rules | None:
         """Those of one of its units, unless that is just a life."""
@@ -218,7 +222,20 @@ class BlockRules:
         return self.places[key.place].repair_cost if key.kind is Kind.REPAIRED else 0.0
 
     def outcomes(self, state: State, key: Key) -> Iterator[Outcome]:
-        return map(self._with_its_pause, self._outcomes(state, key))
+        each = map(self._with_its_pause, self._outcomes(state, key))
+        return map(self._lumped, each) if self._interchangeable else each
+
+    def _lumped(self, outcome: Outcome) -> Outcome:
+        """With interchangeable copies in a standard order, so that mirror images are one state."""
+        state, ranks = outcome.state, self._ranks
+        copies = [*zip(state.running, state.waiting, state.inside)]
+        for first, *_, last in self._interchangeable:
+            own = slice(first, last + 1)
+            copies[own] = sorted(copies[own], key=lambda one: ranks.setdefault(one, len(ranks)))
+        running, waiting, inside = zip(*copies)
+        return outcome._replace(
+            state=state._replace(running=running, waiting=waiting, inside=inside)
+        )
 
     def _with_its_pause(self, outcome: Outcome) -> Outcome:
         if not (outcome.paused and self.is_inside):
@@ -300,11 +317,12 @@ class BlockRules:
     def _changed_inside(self, state: State, place: int, key: Key) -> Iterator[Outcome]:
         for inner in self.inside[place].outcomes(state.inside[place], key):
             clocks = tuple(Key(Kind.INSIDE, place, clock) for clock in inner.renewed)
-            changed = state._replace(inside=_with(state.inside, place, inner.state))
-            for one in self._settled(changed):
-                chance = inner.chance * one.chance
-                renewed = (*clocks, *one.renewed)
-                yield one._replace(chance=chance, renewed=renewed, is_planned=inner.is_planned)
+            changed = State(*state[:5], _with(state.inside, place, inner.state), *state[6:])
+            if (settled := self._once_settled.get(changed)) is None:
+                settled = self._once_settled[changed] = [*self._settled(changed)]
+            for chance, after, paused, renewed, cost, _ in settled:
+                renewed = (*clocks, *renewed)
+                yield Outcome(inner.chance * chance, after, paused, renewed, cost, inner.is_planned)
 
     def on_schedule(self, state: State, due: frozenset[float]) -> Outcome:
         renewed, cost = list[Key](), 0.0
@@ -334,6 +352,31 @@ class BlockRules:
                 state = repaired.state
                 renewed += repaired.renewed
         yield Outcome(1.0, state, renewed=tuple(renewed))
+
+
+def _works_one_way(copy: Filled) -> bool:
+    """Whether it works only while all that is in it is as new."""
+    if len(copy.vital) < len(copy.blocks):
+        return False
+    inner = (group.inside for block in copy.blocks for group in block.groups if group.inside)
+    is_plain = not any(block.has_spare or block.policies for block in copy.blocks)
+    return is_plain and all(map(_works_one_way, inner))
+
+
+def _interchangeable_groups(block: Arrangement) -> list[int]:
+    """Those of repaired assemblies whose order makes no difference.
+
+    Spares are called in order, which matters if two that wait can differ. A policy may keep
+    records by place.
+    """
+    if block.policies or block.tests:
+        return []
+    return [
+        index
+        for index, group in enumerate(block.groups)
+        if group.count > 1 and group.inside and group.has_restored_contents
+        if not block.standby or _works_one_way(group.inside)
+    ]
 
 
 def _shock(life: Life, beta: float) -> Life:

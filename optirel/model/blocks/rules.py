@@ -85,6 +85,11 @@ class StructureRules:
         self.intervals = frozenset[float]().union(*(block.intervals for block in self.blocks))
         self.clocks = sum(block.clocks for block in self.blocks)
         self.works = cache(self._structure_works)
+        # Each of a block's few states recurs with every state of the others.
+        self.is_up_at = cache(self._is_up_at)
+        self._summary_at = cache(lambda place, own: self.blocks[place].summary(own))
+        self.events_inside = cache(self._events_inside)
+        self._outcomes_inside = cache(self._own_outcomes)
 
     def _structure_works(self, up: tuple[bool, ...]) -> bool:
         lives = [1.0] * len(self.filled.blocks)
@@ -92,7 +97,7 @@ class StructureRules:
             lives[index] = float(works)
         return self.filled.diagram.lifetime(lives) > 0
 
-    def is_up_at(self, place: int, own: State) -> bool:
+    def _is_up_at(self, place: int, own: State) -> bool:
         return self.blocks[place].is_up(own) and not own.pausing
 
     def _ups(self, state: tuple[State, ...]) -> list[bool]:
@@ -109,26 +114,32 @@ class StructureRules:
         return state is not None and self.works(tuple(self._ups(state)))
 
     def summary(self, state: Any) -> tuple[Any, ...]:
-        return tuple(block.summary(own) for block, own in zip(self.blocks, state or ()))
+        return tuple(map(self._summary_at, range(len(self.blocks)), state or ()))
+
+    def _events_inside(self, place: int, own: State) -> list[Event]:
+        each = self.blocks[place].events(own)
+        return [Event(Key(Kind.INSIDE, place, key), pace, life) for key, pace, life in each]
 
     def events(self, state: Any) -> Iterator[Event]:
-        for place, (block, own) in enumerate(zip(self.blocks, state or ())):
-            for key, pace, life in block.events(own):
-                yield Event(Key(Kind.INSIDE, place, key), pace, life)
+        for place, own in zip(range(len(self.blocks)), state or ()):
+            yield from self.events_inside(place, own)
+
+    def _own_outcomes(self, place: int, own: State, key: Key) -> list[Outcome]:
+        return [
+            one._replace(renewed=tuple(Key(Kind.INSIDE, place, clock) for clock in one.renewed))
+            for one in self.blocks[place].outcomes(own, key)
+        ]
 
     def outcomes(self, state: Any, key: Key) -> Iterator[Outcome]:
         """A state of None is that of a whole which a pause has stopped."""
         _, place, inner = key
-        assert inner
-        for one in self.blocks[place].outcomes(state[place], inner):
-            chance, own, paused, renewed = one[:4]
-            after: Any = (*state[:place], own, *state[place + 1 :])
-            if paused and not one.is_planned:
+        for one in self._outcomes_inside(place, state[place], inner):
+            after: Any = (*state[:place], one.state, *state[place + 1 :])
+            if one.paused and not one.is_planned:
                 others = self._ups(after)
                 others[place] = False
                 after = after if self.works(tuple(others)) else None
-            clocks = tuple(Key(Kind.INSIDE, place, clock) for clock in renewed)
-            yield Outcome(chance, after, 0.0, clocks, is_planned=one.is_planned)
+            yield Outcome(one.chance, after, 0.0, one.renewed, is_planned=one.is_planned)
 
     def on_schedule(self, state: Any, due: frozenset[float]) -> Outcome:
         each = [block.on_schedule(own, due) for block, own in zip(self.blocks, state)]

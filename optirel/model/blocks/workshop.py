@@ -7,6 +7,7 @@ spare if its store is shared and empty, and then for a crew if those are shared,
 from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any, NamedTuple, TypeAlias
 
 from optirel.model.blocks import traits
@@ -93,6 +94,11 @@ def _with(each: tuple[Any, ...], place: int, new: Any) -> tuple[Any, ...]:
     return (*each[:place], new, *each[place + 1 :])
 
 
+@cache
+def _shock_in(block: int) -> Key:
+    return Key(Kind.INSIDE, block, Key(Kind.SHOCK, 0))
+
+
 class Workshop(StructureRules):
     """Of a structure's `coupled` blocks. A state is each block's, and last the pipeline."""
 
@@ -112,6 +118,7 @@ class Workshop(StructureRules):
             [store_at[store.shared_as] if store else None for store in shared_stores(block)]
             for block in members
         ]
+        self._draws_on_a_store = [any(shared_stores(block)) for block in members]
         self._crews_of = [crews_at[one.name] if one else None for one in map(_crews, members)]
         idle = _Pipeline((0,) * len(self.stores), ((),) * len(self.stores), ((),) * len(self.crews))
         self.start = (*self.start, idle)
@@ -177,9 +184,9 @@ class Workshop(StructureRules):
     def events_at(self, place: int, own: Any) -> Iterator[Event]:
         """Of one block in its `own` state; or, at the last place, of the pipeline."""
         if place < len(self.blocks):
-            for key, pace, life in self.blocks[place].events(own):
-                if not (key.kind is Kind.SHOCK and place in self._is_struck):
-                    yield Event(Key(Kind.INSIDE, place, key), pace, life)
+            for event in self.events_inside(place, own):
+                if not (place in self._is_struck and event.key == _shock_in(place)):
+                    yield event
             return
         for index, (first, *_) in enumerate(self._struck):
             yield Event(Key(Kind.SHOCK, index), 1.0, self.blocks[first].core.shocks[0])
@@ -207,6 +214,9 @@ class Workshop(StructureRules):
             queue.remove((block, key.inner.place))
             state = self._with_queue(state, crews, queue)
             state = _with(state, block, state[block]._replace(queue=(key.inner.place,)))
+        if crews is None and not self._draws_on_a_store[block]:
+            yield from super().outcomes(state, key)
+            return
         for one in super().outcomes(state, key):
             yield one._replace(state=self._collected(state[block], one.state, block))
 
@@ -216,7 +226,7 @@ class Workshop(StructureRules):
             found = [
                 Outcome(one.chance * then.chance, then.state, 0.0, (*one.renewed, *then.renewed))
                 for one in found
-                for then in self.outcomes(one.state, Key(Kind.INSIDE, block, Key(Kind.SHOCK, 0)))
+                for then in self.outcomes(one.state, _shock_in(block))
             ]
         return found
 
