@@ -19,7 +19,7 @@ from optirel.model.blocks.layers import DOWN
 from optirel.model.blocks.method import BlockModel, Curve
 from optirel.model.blocks.uptime import Steady
 from optirel.model.first_failure import alone
-from optirel.model.joint_long_run import Joint, jointly
+from optirel.model.joint_long_run import Joint, exactly, simulated
 from optirel.model.lives.life import Life
 from optirel.model.survival import Survival
 
@@ -35,12 +35,16 @@ class _Together(BlockModel):
     filled: Filled
 
     @cached_property
+    def _exact(self) -> Joint | None:
+        return exactly(alone(self.filled, self.filled.coupled))
+
+    @cached_property
     def joint(self) -> Joint:
-        return jointly(alone(self.filled, self.filled.coupled))
+        return self._exact or simulated(alone(self.filled, self.filled.coupled))
 
     @property
     def is_estimate(self) -> bool:  # type: ignore[override]
-        return self.joint.is_estimate
+        return not self._exact
 
     @property
     def _long_run(self) -> Any:

@@ -1,6 +1,7 @@
 """The long run of blocks that share stores or crews, taken together."""
 
 import math
+from collections import defaultdict
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
 from functools import lru_cache, reduce
@@ -18,7 +19,7 @@ from optirel.model.blocks.filled import Filled
 from optirel.model.blocks.layers import DOWN, gauged, weighed
 from optirel.model.blocks.method import Curve
 from optirel.model.blocks.one_history import OneHistory
-from optirel.model.blocks.records import Vote
+from optirel.model.blocks.records import Crews, Vote
 from optirel.model.blocks.repair import LongRun
 from optirel.model.blocks.rules import has_constant_rates, refusal_of_rules
 from optirel.model.blocks.steady_runs import SteadyRun
@@ -31,10 +32,9 @@ class Joint(NamedTuple):
 
     by_shift: Mapping[int, LongRun]
     means: Mapping[Hashable, float]
-    is_estimate: bool = False
 
     @staticmethod
-    def exactly(
+    def certain(
         failed: float, failures: float, costs: float, means: Mapping[Hashable, float]
     ) -> "Joint":
         return Joint(dict.fromkeys((-1, 0, 1), _long_run(failed, failures, costs)), means)
@@ -45,11 +45,10 @@ def _long_run(failed: float, failures: float, costs: float) -> LongRun:
 
 
 @lru_cache(maxsize=512)
-def jointly(filled: Filled) -> Joint:
-    """Of its `coupled` blocks, with every other block sound."""
+def exactly(filled: Filled) -> Joint | None:
+    """Of its `coupled` blocks, with every other block sound; None if that takes a simulation."""
     members = [filled.blocks[i] for i in filled.coupled]
-    has_shocks = bool(shared_shocks(members))
-    if not has_shocks and (joint := _as_one_fleet(filled, members)):
+    if not shared_shocks(members) and (joint := _as_one_fleet(filled, members)):
         return joint
     for index, block in zip(filled.coupled, members):
         is_nested = any(group.has_restored_contents for group in block.groups)
@@ -58,20 +57,43 @@ def jointly(filled: Filled) -> Joint:
                 f"block `{filled.names[index]}` is not in series with blocks that share a store or "
                 "crews. Give its own parts a `life` and an `mttr`, and no tests."
             )
-    is_markov = all(map(has_constant_rates, members))
-    if is_markov and _fewest_states(members) <= limits.MARKOV_STATES:
+    if all(map(has_constant_rates, members)) and _fewest_states(members) <= limits.MARKOV_STATES:
         chain = States(Subject(filled, to_failure=False), longest=0, most=limits.MARKOV_STATES)
         if chain.graph.size:
             return _by_chain(chain)
+    return None
+
+
+@lru_cache(maxsize=512)
+def simulated(filled: Filled) -> Joint:
+    """The same, where there is no exact method."""
+    members = [filled.blocks[i] for i in filled.coupled]
+    is_markov = all(map(has_constant_rates, members))
     is_large = is_markov or sum(block.count for block in members) > limits.COUPLED_UNITS
-    if is_large and not has_shocks:
+    if is_large and not shared_shocks(members):
         return _by_one_history(Workshop(filled, one_by_one=not is_markov))
     run = SteadyRun(members, Workshop(filled, one_by_one=True)).until_close(0.0)
-    return Joint({shift: run.at(shift) for shift in (-1, 0, 1)}, run.means(), is_estimate=True)
+    return Joint({shift: run.at(shift) for shift in (-1, 0, 1)}, run.means())
 
 
 def _fewest_states(members: list[Arrangement]) -> float:
-    return math.prod(group.count + 1.0 for block in members for group in block.groups)
+    """Any number of each group may be out, and a queue may hold all of its units, in any order."""
+    at_stores, at_crews = defaultdict[object, list[int]](list), defaultdict[Crews, list[int]](list)
+    for block in members:
+        for store in {one.shared_as for one in shared_stores(block) if one}:
+            own = zip(block.groups, shared_stores(block))
+            at_stores[store].append(sum(g.count for g, s in own if s and s.shared_as == store))
+        for crews in (one for one in block.policies if isinstance(one, Crews)):
+            at_crews[crews].append(block.count)
+    orders = [_log_orders(counts) for counts in at_stores.values()]
+    orders += [_log_orders(own) - math.lgamma(crews.count + 1) for crews, own in at_crews.items()]
+    counts = sum(math.log(group.count + 1) for block in members for group in block.groups)
+    return math.exp(min(max([counts, *orders]), 700))
+
+
+def _log_orders(counts: list[int]) -> float:
+    """Of a row that holds so many of each kind."""
+    return math.lgamma(sum(counts) + 1) - sum(math.lgamma(count + 1) for count in counts)
 
 
 def _by_chain(chain: States) -> Joint:
@@ -80,7 +102,7 @@ def _by_chain(chain: States) -> Joint:
     flow, each = shares[moves.source] * moves.rate, chain.graph.by_class(shares)
     means = weighed((share, gauged(rules, one, not rules.is_up(one))) for one, share in each)
     failures = float(flow[up[moves.source] & ~up[moves.target]].sum())
-    return Joint.exactly(float(shares[~up].sum()), failures, float(flow @ moves.price), means)
+    return Joint.certain(float(shares[~up].sum()), failures, float(flow @ moves.price), means)
 
 
 def _as_one_fleet(filled: Filled, members: list[Arrangement]) -> Joint | None:
@@ -114,7 +136,7 @@ def _as_one_fleet(filled: Filled, members: list[Arrangement]) -> Joint | None:
     means |= {name: x for name, x in gauges.items() if name[0] == DOWN}
     means |= {(DOWN, i): out @ _down_given_out((one,), total) for i, one in enumerate(votes)}
     failures, costs = float(failing[:-1] @ np.diff(down)), float(failing.sum()) * group.repair_cost
-    return Joint.exactly(float(out @ down), failures, costs, means)
+    return Joint.certain(float(out @ down), failures, costs, means)
 
 
 @lru_cache(maxsize=256)
@@ -148,4 +170,4 @@ def _by_one_history(rules: Workshop) -> Joint:
             "too seldom to simulate. Share less, or use fewer units."
         )
     each = {s: _long_run(*np.maximum(estimates - s * errors, 0).tolist()) for s in (-1, 0, 1)}
-    return Joint(each, history.means(), is_estimate=True)
+    return Joint(each, history.means())
