@@ -90,14 +90,14 @@ class CoupledSolver(EnumerationSolver):
 
     def _bound(self, design: Design, used: Mapping[str, float]) -> Assessment | None:
         """Figures that the design cannot better; None if there is no argument for any."""
-        if design.choices not in self._bounds:
+        if (key := self._key(design)) not in self._bounds:
             filled, found = self._whole.filled(design.choices, {}), None
             if all(uncoupling.is_monotone(filled.blocks[i]) for i in filled.coupled):
                 with suppress(CannotCompute):
                     if not self._optimistic.filled(design).is_estimated(Curve.UPTIME):
                         found = assess(self._optimistic, design, used)
-            self._bounds[design.choices] = found
-        return self._bounds[design.choices]
+            self._bounds[key] = found
+        return self._bounds[key]
 
     def _worth_trying(
         self, priced: Sequence[Priced], goal: Goal, deadline: Deadline
@@ -126,7 +126,7 @@ class CoupledSolver(EnumerationSolver):
             if leaders and deadline.expired:
                 raise OutOfTime
             found = next(self._each([priced[place]], deadline))
-            if self._assessed[found.design.choices][1]:
+            if self._is_estimate(found):
                 raise _Estimated
             yield found
             if found.meets(goal):

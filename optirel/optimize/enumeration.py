@@ -1,11 +1,16 @@
 """Every design in turn, for a small problem whose measure is no sum over its blocks."""
 
 import itertools
+import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property, partial
 from typing import TypeAlias
 
 from optirel import limits
+from optirel.base.forking import side_by_side
 from optirel.cost.prices import within
 from optirel.model.blocks.rules import lives_in
 from optirel.model.measures import named
@@ -21,7 +26,9 @@ from optirel.space.problem import Design, Goal, Problem
 Priced: TypeAlias = tuple[Design, dict[str, float]]
 
 _SIMULATED = 4  # designs for a point, of those that meet its goal
+_WORTH_SHARING = 20  # designs that are exact, for which it pays to fork
 _NEAR = 4.0  # a factor, by which the stand-in may miss a target
+_INDISTINCT = 0.002  # relative; a tenth of what a simulation aims for
 _OUTRUN = 2.0  # a factor, in the objective or in a chance of failure
 _SHORTLISTED = (
     f"{ESTIMATED} Only the designs that would do best with exponential lives were simulated."
@@ -61,6 +68,23 @@ class EnumerationSolver(Solver):
         return {}
 
     @cached_property
+    def _kinds(self) -> list[int]:
+        """For each block, the place of the first that it could change places with."""
+        problem, firsts = self.problem, dict[object, int]()
+        in_series = frozenset() if problem.ties else problem.diagram.vital()
+        return [
+            firsts.setdefault(replace(block, name="") if place in in_series else place, place)
+            for place, block in enumerate(problem.blocks)
+        ]
+
+    def _key(self, design: Design) -> object:
+        """Designs that are mirror images have the same figures, and so the same key."""
+        return frozenset(Counter(zip(self._kinds, design.choices)).items())
+
+    def _is_estimate(self, found: Assessment) -> bool:
+        return self._assessed[self._key(found.design)][1]
+
+    @cached_property
     def _by_stand_in(self) -> "EnumerationSolver | None":
         """Where lives that are not exponential make most designs a simulation of their own."""
         problem = self.problem
@@ -86,14 +110,35 @@ class EnumerationSolver(Solver):
     def _each(self, priced: Sequence[Priced], deadline: Deadline) -> Iterator[Assessment]:
         """It raises `OutOfTime` once it has to stop."""
         for place, (design, used) in enumerate(priced):
-            if design.choices not in self._assessed:
+            if (key := self._key(design)) not in self._assessed:
                 if deadline.overdue or (deadline.expired and place):
                     raise OutOfTime
                 deadline.tell(f"trying design {place + 1}, of at most {len(priced)}")
-                with deadline.watching():
-                    own = assess(self.problem, design, used), is_estimate(self.problem, design)
-                self._assessed[design.choices] = own
-            yield self._assessed[design.choices][0]
+                self._assess(design, used, deadline)
+            yield replace(self._assessed[key][0], design=design)
+
+    def _assess(
+        self, design: Design, used: dict[str, float], deadline: Deadline
+    ) -> tuple[Assessment, bool]:
+        with deadline.watching():
+            own = assess(self.problem, design, used), is_estimate(self.problem, design)
+        self._assessed[self._key(design)] = own
+        return own
+
+    def _ahead(self, priced: Sequence[Priced], deadline: Deadline) -> None:
+        """Designs that are sure to be tried are shared with another core, for `_each` to find."""
+        left = {self._key(one[0]): one for one in priced}
+        left = {key: one for key, one in left.items() if key not in self._assessed}
+
+        def tried(place: int, one: Priced) -> tuple[Assessment, bool]:
+            if deadline.expired:
+                raise OutOfTime
+            deadline.tell(f"trying design {place}, of {len(left)}")
+            return self._assess(*one, deadline)
+
+        with suppress(OutOfTime):
+            jobs = [partial(tried, *each) for each in enumerate(left.values(), 1)]
+            self._assessed.update(zip(left, side_by_side(jobs)))
 
     def _worth_trying(
         self, priced: Sequence[Priced], goal: Goal, deadline: Deadline
@@ -105,6 +150,7 @@ class EnumerationSolver(Solver):
         problem = self.problem
         resource = "cost" if problem.minimises_total else problem.objective
         if not problem.minimising or resource not in problem.resources:
+            self._ahead(priced if len(priced) > _WORTH_SHARING else [], deadline)
             yield from self._each(priced, deadline)
             return
         ordered, leaders = sorted(priced, key=lambda one: one[1][resource]), list[float]()
@@ -121,9 +167,15 @@ class EnumerationSolver(Solver):
     ) -> Iterator[Assessment]:
         """In the stand-in's order, until enough are found that meet the goal."""
         priced = priced if self.problem.minimising else _fullest(priced)
+        quick._ahead(priced if len(priced) > _WORTH_SHARING else [], deadline)
         hopeful = (one for one in quick._each(priced, deadline) if _comes_near(one, goal))
         ranked = sorted(hopeful, key=lambda one: one.rank, reverse=True)
-        each = self._each([(one.design, dict(one.used)) for one in ranked], deadline)
+        if not (self.problem.minimising or goal.require):
+            ranked = _told_apart(ranked[:_SIMULATED])
+        in_order = [(one.design, dict(one.used)) for one in ranked]
+        close = sum(not _is_outrun(one, ranked[0]) for one in ranked[:_SIMULATED])
+        self._ahead(in_order[: max(close, 2)], deadline)
+        each = self._each(in_order, deadline)
         meeting: list[Assessment] = []
         for rough in ranked:
             if len(meeting) == _SIMULATED or (meeting[1:] and _is_outrun(rough, meeting[0])):
@@ -148,7 +200,7 @@ class EnumerationSolver(Solver):
         except OutOfTime:
             stopped = True
         designs = best_first(found, goal)
-        reason = ESTIMATED if any(self._assessed[one.design.choices][1] for one in found) else None
+        reason = ESTIMATED if any(map(self._is_estimate, found)) else None
         if quick:
             reason = _SHORTLISTED
         if stopped or reason:
@@ -169,6 +221,15 @@ def _fullest(priced: Sequence[Priced]) -> list[Priced]:
                 before, after = design.choices[:place], design.choices[place + 1 :]
                 smaller.add((*before, own._replace(counts=counts), *after))
     return [one for one in priced if one[0].choices not in smaller]
+
+
+def _told_apart(ranked: Sequence[Assessment]) -> list[Assessment]:
+    """Less those that follow another so closely that no simulation could say which is better."""
+    kept = [*ranked[:1]]
+    for one in ranked[1:]:
+        if not math.isclose(one.rank[0], kept[-1].rank[0], rel_tol=_INDISTINCT):
+            kept.append(one)
+    return kept
 
 
 def _is_outrun(rival: Assessment, leader: Assessment) -> bool:

@@ -1,5 +1,6 @@
 """Parts, assemblies and blocks, and the ways in which a block may be filled."""
 
+import copy
 import itertools
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -79,7 +80,8 @@ class Assembly:
 
 def _product(makers: Sequence[Callable[[], Iterator[Any]]]) -> Iterator[tuple[Any, ...]]:
     """As `itertools.product`, but it lists no factor ahead, since one may be vast."""
-    sources, picked = [make() for make in makers], list[Any]()
+    firsts = [itertools.tee(make(), 1)[0] for make in makers]  # a copy replays what has been made
+    sources, picked = [*map(copy.copy, firsts)], list[Any]()
     while True:
         if len(picked) == len(makers):
             yield tuple(picked)
@@ -87,7 +89,7 @@ def _product(makers: Sequence[Callable[[], Iterator[Any]]]) -> Iterator[tuple[An
             picked.append(one)
             continue
         else:
-            sources[len(picked)] = makers[len(picked)]()
+            sources[len(picked)] = copy.copy(firsts[len(picked)])
         if not picked:
             return
         picked.pop()
