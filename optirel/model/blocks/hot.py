@@ -1,5 +1,6 @@
 """Units that all run from the start."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,6 +12,8 @@ from optirel.base.arrays import Array, quietly
 from optirel.model.lives.life import Life, Outline, cliffs_of
 from optirel.model.survival import Survival
 from optirel.model.system import System, at_least
+
+_SUMMED = 12  # units, up to which the binomial sum is quicker than the incomplete beta function
 
 
 @dataclass(frozen=True)
@@ -92,6 +95,10 @@ class Hot(Life):
         ((life, count),) = self.groups
         works, failed = life.survival(t)
         k, fatal = self.required, count - self.required + 1
+        if count <= _SUMMED:
+            each = range(count + 1)
+            terms = [math.comb(count, n) * works**n * failed ** (count - n) for n in each]
+            return Survival(*np.minimum([sum(terms[k:]), sum(terms[:k])], 1))
         return Survival(special.betainc(k, fatal, works), special.betainc(fatal, k, failed))
 
     def cumulative(self, t: Array) -> Array:
