@@ -245,7 +245,8 @@ class Independence(Claim):
             return f"{text}. No accurate method covers a common cause among them."
         now = terms.main(self.review)
         steps = [
-            f"{terms.main(one).amount()} with a β of {percent(float(beta))}"
+            f"{'an estimated ' if 'method' in one else ''}{terms.main(one).amount()} "
+            f"with a β of {percent(float(beta))}"
             for beta, one in cases.items()
         ]
         return (

@@ -68,7 +68,7 @@ def modes_table(result: OfStudy, modes: dict[str, ModeValue]) -> Table:
     terms = Terms(result)
     rows = (
         {
-            "Spares": name,
+            "Spares": f"{name} (estimated)" if "method" in one else name,
             **terms.cells(one),
             **{terms.title(key): digits(amount or None, 6) for key, amount in one["used"].items()},
         }

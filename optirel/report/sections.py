@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, cast
 
+from optirel.base.prose import joined
 from optirel.report import design_tables, fault_tree, review_tables, sweep_tables, ties, what_ifs
 from optirel.report.display import Table
 from optirel.report.gallery import Picture
@@ -176,6 +177,11 @@ class Sections:
         if is_sweep(result):
             items.append(f"Solver: {result['solver']['name']}, since {result['solver']['reason']}.")
             items.append(sweep_tables.proof_note(self.found))
+        if late := review.get("left_out"):
+            items.append(
+                f"There was no time for these parts of the review: {joined(late)}. To have them, "
+                "run: optirel report result.json --sensitivity 60"
+            )
         if review.get("tornado") == [] or review.get("parts_left"):
             items.append(
                 "There was no time to vary every part's life. For the tornado plot, run: "

@@ -28,6 +28,7 @@ class ModeValue(TypedDict):
     unavailability: NotRequired[float | None]
     lost_output: NotRequired[float | None]
     used: Amounts
+    method: NotRequired[str]  # only where it is an estimate
 
 
 class LifeCurve(TypedDict):
@@ -172,4 +173,5 @@ class Review(TypedDict, total=False):
     price_range: PriceRange
     frontier: list[Candidate]  # every design that no cheaper one beats, where that was quick
     parts_left: list[str]  # for which there was no time to find a range
+    left_out: list[str]  # the parts of the review for which there was no time
     shown_by: str  # what the diagram and `inner_causes` share out: downtime or failures
