@@ -1,7 +1,7 @@
 """The exact frontier around a sweep's points, line by line, and where its lines cross."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import TypeAlias
@@ -31,6 +31,8 @@ from optirel.space.problem import Goal, Problem
 Steps: TypeAlias = dict[str, list[Candidate]]  # by line, cheapest first
 
 _MOST_SOLVED = 600  # for all of the lines together
+_FAIR_TRIAL = 0.25  # of the time, after which the pace is judged
+_HOPELESS = 2.5  # times as long as there is, that the line would take at that pace
 _AROUND = 2.0  # one design is shown among those from half its cost to twice
 _BEYOND = 1.15  # the dearest target's cost, times this, is where its frontier ends
 _ANY = 1e-9  # a target that any design that works at all will meet
@@ -57,6 +59,17 @@ class _Lister:
         self.result, self.own, self.deadline, self.left = result, own, deadline, _MOST_SOLVED
         self.measure = result["measure"]
 
+    def _pace(self) -> Callable[[float], None]:
+        """A function that is told what share of a line is listed, and gives up a hopeless one."""
+        at_the_start = max(self.deadline.run_seconds_left, 1e-9)
+
+        def check(share: float) -> None:
+            taken = 1 - self.deadline.run_seconds_left / at_the_start
+            if taken > max(_FAIR_TRIAL, _HOPELESS * share):
+                raise OutOfTime
+
+        return check
+
     def _solved(self, sweeper: Sweeper, goal: Goal) -> Solution:
         self.left, self.deadline.points_left = self.left - 1, 1
         solution = next(sweeper.solver.solve([goal], self.deadline))
@@ -72,7 +85,7 @@ class _Lister:
         resource, (least, most) = self.result["along"], _span(self.result, self.own)
         top = Goal({**self.own["budget"], resource: most}, self.own["require"])
         problem = replace(maximising(problem, self.measure, [top]), ranks=False)
-        sweeper = Sweeper(problem)
+        sweeper, check_pace = Sweeper(problem), self._pace()
         for solution in frontier(
             lambda goal: self._solved(sweeper, goal), problem.goals[0], resource, self.deadline
         ):
@@ -80,6 +93,7 @@ class _Lister:
                 yield candidate(problem, solution.best)
                 if solution.best.used[resource] <= least:
                     return
+                check_pace((most - solution.best.used[resource]) / (most - least or 1))
 
     def by_target(self, problem: Problem) -> Iterator[Candidate]:
         """For a total cost: each step is the least that does better than the one before."""
