@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import cache
 
 from optirel.algebra.formula import Formula
+from optirel.base.forking import side_by_side
 from optirel.base.roots import root_between
 from optirel.model.blocks.method import Curve
 from optirel.result_types.spares import BreakEven
@@ -62,11 +63,15 @@ def break_even(
     def with_pause(pause: float) -> float:
         return lead(lambda mode: replace(mode, pause=pause))
 
-    failed_starts = _edge(with_failed_starts, _LEAST_CHANCE, 1 - _LEAST_CHANCE)
-    if problem.asks_for(Curve.UPTIME):
-        pause = _edge(with_pause, *_PAUSES)
-    else:  # for a life, any pause is as bad as another
-        pause = None if with_pause(1.0) > 0 else 0.0
+    def longest_pause() -> float | None:
+        if problem.asks_for(Curve.UPTIME):
+            return _edge(with_pause, *_PAUSES)
+        return None if with_pause(1.0) > 0 else 0.0  # for a life, any pause is as bad as another
+
+    def most_failed_starts() -> float | None:
+        return _edge(with_failed_starts, _LEAST_CHANCE, 1 - _LEAST_CHANCE)
+
+    failed_starts, pause = side_by_side([most_failed_starts, longest_pause])
     return {
         "blocks": [*names],
         "start_success": None if failed_starts is None else 1 - failed_starts,

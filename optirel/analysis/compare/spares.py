@@ -30,6 +30,8 @@ from optirel.space.blocks import Block
 from optirel.space.problem import Design, Problem
 
 _LIFE_FACTORS = (2.0, 8.0, 100.0, 1e4, 1e12)  # tried in turn as the search's upper end
+_NEVER = 1e-11  # a chance. One of 0 would give a chain other states, to be explored anew
+_BY_SIMULATION = 0.005  # how closely a chance is sought, where each trial is an estimate
 _CANCELS = 1e-5  # a remainder below this share of the loss has lost digits in the subtraction
 
 
@@ -229,5 +231,6 @@ class _Spare:
 
         if math.isclose(perfect := gains(1.0), gain, rel_tol=1e-9):
             return 1.0
-        found = matching(gains, gain, 0, 1)
+        is_estimate = cold.with_standby(success=0.5).is_estimated(self.what_if.measure.curve)
+        found = matching(gains, gain, _NEVER, 1, _BY_SIMULATION if is_estimate else _NEVER)
         return 0.0 if found is None and math.inf > perfect > gain else found

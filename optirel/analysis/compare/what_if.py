@@ -72,7 +72,9 @@ class WhatIf:
         return value - self.baseline if lost is None or self.failed is None else self.failed - lost
 
 
-def matching(gains: Callable[[float], float], gain: float, low: float, high: float) -> float | None:
+def matching(
+    gains: Callable[[float], float], gain: float, low: float, high: float, within: float = 1e-11
+) -> float | None:
     """The x between the ends at which `gains(x)`, which rises with x, is `gain`."""
 
     @cache
@@ -81,4 +83,4 @@ def matching(gains: Callable[[float], float], gain: float, low: float, high: flo
 
     if not math.isfinite(gain) or not excess(low) <= 0 <= excess(high):
         return None
-    return root_between(excess, low, high, xtol=1e-11)
+    return root_between(excess, low, high, xtol=within)
