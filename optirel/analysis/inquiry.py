@@ -206,6 +206,8 @@ class Inquiry:
 
     def _vary(self, result: SweepResult, deadline: Deadline, tell: Progress) -> None:
         result["varied"] = variations.described(self.checked)
+        if self.cluster and not self.cluster.beats_forking:
+            self.cluster = None
         # A cluster is given them all at once. Here, each is built only when its turn comes.
         queued = [*map(self._sweep_of, self.settings)] if self.cluster else []
         places = range(len(self.settings))

@@ -13,7 +13,7 @@ from optirel.base.forking import fork
 
 _T = TypeVar("_T")
 
-_PATIENCE = 3.0  # seconds. It would hold its memory all through a long search
+_PATIENCE = 6.0  # seconds. It would hold its memory all through a long search
 
 _hired: list[tuple[Connection, Callable[[], None]]] = []
 _ready: list[Connection] = []

@@ -63,7 +63,7 @@ def _stopping_if_cancelled(deadline: Deadline) -> Iterator[None]:
 
 
 class Cluster:
-    includes_this_process = False
+    includes_this_process, beats_forking = False, True
 
     def __init__(self, client: Any) -> None:
         self.client = client

@@ -15,6 +15,7 @@ from typing import Any
 
 from optirel.analysis.sweep.tasks import Arrival, Request, Run, deadline_for, solved_afar
 from optirel.base import clock
+from optirel.base.forking import Ticker, can_fork
 from optirel.base.processes import settle_in
 from optirel.optimize.allocator import reuse_freed_memory
 from optirel.optimize.deadline import Deadline
@@ -55,6 +56,18 @@ class LocalWorkers:
         self._changed, self._closed = threading.Condition(), threading.Event()
         self._processes: list[Any] = []
         self._threads: list[threading.Thread] = []
+        # Until they are needed there are no threads, which would keep this process from forking.
+        self._timer = Ticker(self._start_helpers, max(START_AFTER, _LOOK_EVERY))
+        self._timer.start()
+
+    @property
+    def beats_forking(self) -> bool:
+        return self._count > 2 or not can_fork()
+
+    def _start_helpers(self) -> None:
+        while len(self._threads) < min(self._count - 1, len(self._waiting)):
+            self._threads.append(threading.Thread(target=self._feed_a_helper, daemon=True))
+            self._threads[-1].start()
 
     def submit(
         self, request: Request, runs: Sequence[Run], time_limit: float | None
@@ -64,9 +77,6 @@ class LocalWorkers:
         with self._changed:
             self._waiting += tasks
             self._changed.notify_all()
-        while len(self._threads) < min(self._count, len(self._waiting)) - 1:
-            self._threads.append(threading.Thread(target=self._feed_a_helper, daemon=True))
-            self._threads[-1].start()
         return tasks
 
     def arrivals(
@@ -107,8 +117,6 @@ class LocalWorkers:
 
     def _feed_a_helper(self) -> None:
         """If the helper is lost, its tasks fall to the caller."""
-        if self._closed.wait(START_AFTER):
-            return
         context, tasks = multiprocessing.get_context("spawn"), list[_Task]()
         ours, theirs = context.Pipe()
         try:
@@ -138,6 +146,7 @@ class LocalWorkers:
             task.done.set()
 
     def close(self) -> None:
+        self._timer.stop()
         with self._changed:
             self._closed.set()
             self._changed.notify_all()

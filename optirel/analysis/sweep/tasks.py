@@ -41,6 +41,10 @@ class Workers(Protocol):
 
     includes_this_process: bool
 
+    @property
+    def beats_forking(self) -> bool:
+        """Whether they add more than a forked twin of this process, which starts at once."""
+
     def submit(self, request: Request, runs: Sequence[Run], time_limit: float | None) -> Any:
         """Queue one sweep's runs. What it returns is for `arrivals`."""
 
