@@ -132,7 +132,9 @@ def drawn(block: Block, choice: Choice, values: Values, draw: Draw) -> Arrangeme
     if Promise.SCALES not in nominal.promised(Curve.LIFE):
         return filling
     if isinstance(own, ScaleFamily) and isinstance(usual, ScaleFamily):
-        like = replace(filling, groups=(replace(group, life=replace(own, scale=usual.scale)),))
+        like, unscaled = nominal, replace(own, scale=usual.scale)
+        if unscaled != usual:
+            like = replace(filling, groups=(replace(group, life=unscaled),))
         return Rescaled.of(filling, Stretched(like.life, own.scale / usual.scale))
     if own.constant_rate and usual.constant_rate:
         return Rescaled.of(
@@ -194,19 +196,36 @@ class AveragedBlock(Block):
 
     def _arrange(self, choice: Choice, values: Values) -> Arrangement:
         block = self.stated
-        nominal, held = block.arrangement(choice, values), uncertain_in(self, choice)
-        shared = {part.name for part in self.scenarios.parts} if self.scenarios else set()
-        own = [part for part in held if part.name not in shared]
+        if block.variables:
+            return _averaged(block, choice, values, self.scenarios, self.fineness)
+        # A comparison offers the same fillings among other modes.
+        alone = replace(block, modes=block.modes.offering(choice.mode))
+        return _averaged_once(alone, choice, self.scenarios, self.fineness)
 
-        def given(known: Draw) -> Arrangement:
-            if not own:
-                return drawn(block, choice, values, known) if known else nominal
-            scores, weights = rule(sum(part.unknowns for part in own), self.fineness)
-            draws = draws_of(own, scores @ axes_for(own, nominal))
-            each = (drawn(block, choice, values, {**known, **one}) for one in draws)
-            return Averaged.of(nominal, [*zip(weights.tolist(), each)])
 
-        if len(own) == len(held) or not self.scenarios:
-            return given({})
-        each = zip(self.scenarios.weights.tolist(), map(given, self.scenarios.draws))
-        return Averaged.of(nominal, [*each], by_scenario=True)
+@lru_cache(maxsize=512)
+def _averaged_once(
+    block: Block, choice: Choice, scenarios: Scenarios | None, fineness: int
+) -> Arrangement:
+    return _averaged(block, choice, {}, scenarios, fineness)
+
+
+def _averaged(
+    block: Block, choice: Choice, values: Values, scenarios: Scenarios | None, fineness: int
+) -> Arrangement:
+    nominal, held = block.arrangement(choice, values), uncertain_in(block, choice)
+    shared = {part.name for part in scenarios.parts} if scenarios else set()
+    own = [part for part in held if part.name not in shared]
+
+    def given(known: Draw) -> Arrangement:
+        if not own:
+            return drawn(block, choice, values, known) if known else nominal
+        scores, weights = rule(sum(part.unknowns for part in own), fineness)
+        draws = draws_of(own, scores @ axes_for(own, nominal))
+        each = (drawn(block, choice, values, {**known, **one}) for one in draws)
+        return Averaged.of(nominal, [*zip(weights.tolist(), each)])
+
+    if len(own) == len(held) or not scenarios:
+        return given({})
+    each = zip(scenarios.weights.tolist(), map(given, scenarios.draws))
+    return Averaged.of(nominal, [*each], by_scenario=True)
