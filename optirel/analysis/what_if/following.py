@@ -5,10 +5,11 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from optirel.analysis.advice import Standing, recommend
 from optirel.analysis.describe import strict
-from optirel.analysis.what_if.turning import Leader, Line, Turn, leader_of
+from optirel.analysis.what_if.turning import Line, Turn, leader_of
 from optirel.analysis.what_if.variations import probes, variation
 from optirel.base.forking import side_by_side
 from optirel.errors import CannotCompute, OptirelError
@@ -108,7 +109,7 @@ def _turns(line: Line, varied: Varied) -> Iterator[tuple[int, Turn]]:
     line.at_every_point |= {*places}
     held = [line.leader(places[0], point) for point in range(len(line.at(places[0])[0].goals))]
 
-    def at_points(points: range) -> list[tuple[int, Turn]]:
+    def at_points(points: range) -> tuple[list[tuple[int, Turn]], Any]:
         found = list[tuple[int, Turn]]()
         for (start, end), point in itertools.product(itertools.pairwise(places), points):
             line.deadline.tell(f"finding turning points, up to {end:g} of {places[-1]:g}")
@@ -117,11 +118,12 @@ def _turns(line: Line, varied: Varied) -> Iterator[tuple[int, Turn]]:
                     raise CannotCompute(f"there are over {_MOST_TURNS} of them. Narrow the range.")
                 held[point] = turn.after
                 found.append((point, turn))
-        return found
+        return found, line.known
 
     # The points at one value share their menus, so they are dealt out in just two hands.
     hands = filter(None, (range(first, len(held), 2) for first in (0, 1)))
-    for found in side_by_side([partial(at_points, hand) for hand in hands]):
+    for found, known in side_by_side([partial(at_points, hand) for hand in hands]):
+        line.known |= known
         yield from found
 
 
@@ -159,20 +161,24 @@ def _stretch(result: AnySweep, line: Line, varied: Varied, turns: Sequence[Turn]
         "below": [x for x in reversed(places) if x < own],
         "above": [x for x in places if x > own],
     }
-    ends, found, seen = dict[str, float](), dict[str, Turn](), list[Leader]()
-    for side, outwards in sides.items():
-        ends[side] = own
+
+    def reach(outwards: Sequence[float]) -> tuple[float, Turn | None, bool]:
+        """The last value at which it holds, the turn there, and whether all was proved."""
+        end, is_proved = own, True
         for x in outwards:
-            seen.append(line.leader(x, None, held))
-            if turn := next(line.turns(held, ends[side], x, None), None):
-                ends[side], found[side] = turn.last, turn
-                break
-            ends[side] = x
+            is_proved &= line.leader(x, None, held).is_proved
+            if turn := next(line.turns(held, end, x, None), None):
+                return turn.last, turn, is_proved
+            end = x
+        return end, None, is_proved
+
+    each = dict(zip(sides, side_by_side([partial(reach, one) for one in sides.values()])))
+    found = {side: turn for side, (_, turn, _) in each.items() if turn}
     return {
         "path": varied.path,
-        "low": ends["below"],
-        "high": ends["above"],
+        "low": each["below"][0],
+        "high": each["above"][0],
         "beyond": {side: turn.after.design for side, turn in found.items()},
         "past": {side: turn.past for side, turn in found.items()},
-        "proved": all(leader.is_proved for leader in seen),
+        "proved": all(is_proved for *_, is_proved in each.values()),
     }

@@ -126,9 +126,10 @@ class Line:
                 problem, best, is_proved = best_of(self._shelved(x), goal, self.deadline)
         if not is_proved and self.deadline.run_seconds_left <= 0:
             raise OutOfTime
-        if not best:
-            return Leader(None, None, is_proved), None
-        return leader_of(problem, design_data(problem, best.design), is_proved), best
+        data = design_data(problem, best.design) if best else None
+        if is_proved:
+            self.known[x, point] = data
+        return leader_of(problem, data, is_proved) if data else Leader(None, None, is_proved), best
 
     def leader(self, x: float, point: int | None, held: Leader | None = None) -> Leader:
         """In a tie, it is the one that is `held`. A recommendation has tie-breaks, though."""
