@@ -43,7 +43,7 @@ SOLVERS: dict[str, type[Solver]] = {
     )
 }
 
-_LONG_SERIES = 24
+_LONG_SERIES, _LONG_WITH_ONE_LIMIT = 24, 60  # blocks
 _MANY_RESOURCES = 3
 _EXACT_EFFORT = 2  # a series that outlasts this goes to the MILP
 _RUNS = 16
@@ -74,7 +74,8 @@ def choose(problem: Problem, name: str = "auto") -> tuple[type[Solver], str]:
             return CoupledSolver, why
         return OptunaSolver if EnumerationSolver.refusal(problem) else EnumerationSolver, why
     if not problem.variables:
-        large = len(problem.blocks) > _LONG_SERIES or len(problem.limited) > _MANY_RESOURCES
+        longest = _LONG_SERIES if problem.limited[1:] else _LONG_WITH_ONE_LIMIT
+        large = len(problem.blocks) > longest or len(problem.limited) > _MANY_RESOURCES
         if large and not MilpSolver.refusal(problem):
             return MilpSolver, "a series system with many blocks or resources is a linear problem"
         return ExactSolver, "every choice is discrete, so a search can prove the optimum"
