@@ -175,7 +175,8 @@ HALVES = [
         ),
     ],
 )
-def test_an_input_past_a_limit_is_refused(text):
+def test_an_input_past_a_limit_is_refused(text, monkeypatch):
+    monkeypatch.setattr("optirel.limits.DIAGRAM_NODES", 300_000)
     assert "limit" in mistakes(text)[0]
 
 

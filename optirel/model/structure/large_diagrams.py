@@ -18,6 +18,8 @@ from optirel.model.structure.tree_modules import Gates, modules_of, orders
 
 _HEAD_START = 30_000  # nodes that the first order may make before the others are tried
 _ROOM = 2  # the library's table over the limit, so that it never has to collect garbage first
+_LEAST_CACHE, _USUAL_CACHE, _LARGE_CACHE = 1 << 12, 1 << 20, 1 << 22  # results of operations
+_OUTGROWN = 4  # times the cache, in nodes, past which most of the time goes on lost results
 
 
 class Variable(NamedTuple):
@@ -52,10 +54,11 @@ def _steps(module: Gates, variables: dict[int, Any], manager: Any) -> Iterator[A
     yield done[node]
 
 
-def _raced(module: Gates, manager: Any) -> tuple[Any, dict[int, int]]:
+def _raced(module: Gates, manager: Any, most: int) -> tuple[Any, dict[int, int]] | None:
     """The module's function in whichever order is finished first, and that order's variables.
 
     They take turns, and the n-th may make 1/n as many nodes as the first, which most often wins.
+    It is None if none is finished within the `most` nodes.
     """
     rivals = []
     for order in orders(module):
@@ -63,14 +66,14 @@ def _raced(module: Gates, manager: Any) -> tuple[Any, dict[int, int]]:
         variables = {node: manager.var(number) for node, number in numbers.items()}
         rivals.append((_steps(module, variables, manager), numbers))
     made, total = [-_HEAD_START] + [0] * (len(rivals) - 1), manager.approx_num_inner_nodes()
-    while total < limits.DIAGRAM_NODES:
+    while total < most:
         steps, numbers = rivals[turn := made.index(min(made))]
         if (function := next(steps)) is not None:
             return function, numbers
         if grown := manager.approx_num_inner_nodes() - total:
             made[turn], total = made[turn] + grown * (1 + turn), total + grown
             progress.report(f"{total:,} nodes")
-    raise too_large("the system's decision diagram")
+    return None
 
 
 def exported(
@@ -101,21 +104,39 @@ def exported(
 
 def table_sizes(work: int) -> tuple[int, int]:
     """Of the library's nodes and its cache. Clearing a large cache would slow a small tree."""
-    return _ROOM * limits.DIAGRAM_NODES, min(max(1 << 12, work), 1 << 20)
+    return _ROOM * limits.DIAGRAM_NODES, min(max(_LEAST_CACHE, work), _USUAL_CACHE)
 
 
 def build(tree: FaultTree, blocks: int) -> Nodes:
+    """A cache cannot grow, so a diagram that outgrows a small one is begun again."""
+    modules = modules_of(tree)
+    room, cache = table_sizes(4 * max(map(len, modules)) ** 2)
+    attempts = [(cache, limits.DIAGRAM_NODES)]
+    if cache < _USUAL_CACHE:
+        outgrown = min(_OUTGROWN * max(cache, _HEAD_START), limits.DIAGRAM_NODES)
+        attempts = [(cache, outgrown), (_LARGE_CACHE, limits.DIAGRAM_NODES)]
+    for cache, most in attempts:
+        if nodes := _built(modules, blocks, room=room, cache=cache, most=most):
+            return nodes
+    raise too_large("the system's decision diagram")
+
+
+def _built(
+    modules: Sequence[Gates], blocks: int, *, room: int, cache: int, most: int
+) -> Nodes | None:
     from oxidd.bdd import BDDManager
     from oxidd.util import DDMemoryError
 
-    modules = modules_of(tree)
-    manager = BDDManager(*table_sizes(4 * max(map(len, modules)) ** 2), 1)
+    manager = BDDManager(room, cache, 1)
     roots, variables, places, ends = list[Any](), {}, dict[int, int](), dict[int, int]()
     for module in modules:
         try:
-            function, numbers = _raced(module, manager)
+            finished = _raced(module, manager, most)
         except DDMemoryError:
-            raise too_large("the system's decision diagram") from None
+            return None
+        if not finished:
+            return None
+        function, numbers = finished
         start = max(ends.get(node, 0) for node in numbers)
         for layer, (node, number) in enumerate(reversed(numbers.items()), start):
             variables[number] = Variable(node if node >= 0 else None, places.get(node), layer)
