@@ -223,9 +223,9 @@ class BlockRules:
 
     def outcomes(self, state: State, key: Key) -> Iterator[Outcome]:
         each = map(self._with_its_pause, self._outcomes(state, key))
-        return map(self._lumped, each) if self._interchangeable else each
+        return map(self._in_standard_order, each) if self._interchangeable else each
 
-    def _lumped(self, outcome: Outcome) -> Outcome:
+    def _in_standard_order(self, outcome: Outcome) -> Outcome:
         """With interchangeable copies in a standard order, so that mirror images are one state."""
         state, ranks = outcome.state, self._ranks
         copies = [*zip(state.running, state.waiting, state.inside)]
