@@ -50,3 +50,15 @@ jobs = [lambda: first() and os.kill(parent, signal.SIGINT), lambda: last() or os
 print(side_by_side(jobs))
 """
     assert printed(code) == "[None, b'!']"
+
+
+def test_what_the_twin_works_out_is_not_worked_out_again():
+    code = """
+from optirel.base.memo import Memo
+@Memo
+def worker_of(key):
+    return os.getpid()
+side_by_side([first, lambda: worker_of("slow") and last()])
+print(worker_of("slow") != parent, worker_of("other") == parent)
+"""
+    assert printed(code) == "True True"

@@ -1,6 +1,7 @@
 """Blocks that share crews or a store, against chains that are written out here."""
 
 import itertools
+import math
 
 import numpy as np
 import pytest
@@ -29,7 +30,7 @@ def plant(units, count, system="series(a, b)", shape=None, **study):
     return optirel.Study(time_unit="h", **keys, **study)
 
 
-def by_brute_force(units, count, is_down=any):
+def by_brute_force(units, count, is_down=any, lives=LIVES, repairs=REPAIRS):
     """The unavailability and the crews' utilisation. A state is the queue of failed units."""
     states = [
         queue
@@ -41,9 +42,9 @@ def by_brute_force(units, count, is_down=any):
     for i, queue in enumerate(states):
         for block in 0, 1:
             if working := units[block] - queue.count(block):
-                rates[i, states.index((*queue, block))] += working / LIVES[block]
+                rates[i, states.index((*queue, block))] += working / lives[block]
         for place, block in enumerate(queue[:count]):
-            rates[i, states.index(queue[:place] + queue[place + 1 :])] += 1 / REPAIRS[block]
+            rates[i, states.index(queue[:place] + queue[place + 1 :])] += 1 / repairs[block]
     rates -= np.diag(rates.sum(axis=1))
     rates[:, 0] = 1
     shares = np.linalg.solve(rates.T, np.eye(len(states))[0])
@@ -136,3 +137,32 @@ def test_past_the_limit_of_designs_the_best_is_still_found_but_not_claimed(monke
     (found,) = optirel.sweep(study).points
     assert (proved["status"], found["status"]) == ("optimal", "feasible")
     assert found["design"] == proved["design"]
+
+
+def test_designs_that_are_mirror_images_share_their_figures_and_stay_apart_as_designs():
+    blocks = {name: {"part": "p", "units": {"max": 3}, "crews": "fitters"} for name in "ab"}
+    study = optirel.Study(
+        parts={"p": {"life": exponential(900), "mttr": 70, "cost": 1}},
+        blocks=blocks,
+        crews={"fitters": {"count": 1}},
+        system="series(a, b)",
+        maximize="availability",
+        budget={"cost": 3},
+    )
+    (point,) = optirel.sweep(study).points
+    mirror = point["runners_up"][0]
+    counts = [
+        [one["design"]["blocks"][name]["units"]["p"] for name in "ab"] for one in (point, mirror)
+    ]
+    expected = by_brute_force((2, 1), 1, lives=(900, 900), repairs=(70, 70))[0]
+    assert point["status"] == "optimal" and sorted(counts) == [[1, 2], [2, 1]]
+    assert (point["unavailability"], mirror["unavailability"]) == approx((expected, expected))
+
+
+def test_a_chain_that_just_fits_the_limit_is_not_taken_for_one_that_is_too_large(monkeypatch):
+    """With one crew, the queue is any row of up to 2 units of one block and 4 of the other."""
+    states = sum(math.comb(a + b, a) for a in range(3) for b in range(5))
+    monkeypatch.setattr(optirel.limits, "MARKOV_STATES", states)
+    found = optirel.evaluate(plant((2, 4), {"count": 1})).to_dict()
+    assert "method" not in found
+    assert found["unavailability"] == approx(by_brute_force((2, 4), 1)[0], rel=1e-7)
