@@ -242,7 +242,7 @@ class Independence(Claim):
         names = joined(self.review["independent_blocks"], 4)
         text = f"The design counts on the units of {names} failing independently"
         if not (cases := self.review.get("independence")):
-            return f"{text}. No accurate method covers a common cause among them."
+            return f"{text}. No exact method covers a common cause among them."
         now = terms.main(self.review)
         steps = [
             f"{'an estimated ' if 'method' in one else ''}{terms.main(one).amount()} "
