@@ -1,3 +1,4 @@
+import gc
 import itertools
 import os
 import shutil
@@ -31,8 +32,14 @@ def pytest_addoption(parser):
     )
 
 
+def pytest_collection_finish():
+    """The garbage collector need not walk the libraries and the tests again and again."""
+    gc.freeze()
+    gc.set_threshold(200_000, 20, 20)
+
+
 def pytest_collection_modifyitems(config, items):
-    """The slow part is what is marked so, and each test's random cases past the first fifth."""
+    """The slow part is what is marked so, and each test's random cases past the first eighth."""
     seeded = defaultdict(list)
     for item in items:
         if "seed" in getattr(getattr(item, "callspec", None), "params", ()):
@@ -40,7 +47,7 @@ def pytest_collection_modifyitems(config, items):
     slow = {item for item in items if item.get_closest_marker("slow")}
     for own in seeded.values():
         seeds = [*dict.fromkeys(item.callspec.params["seed"] for item in own)]
-        later = seeds[max(2, len(seeds) // 5) :]
+        later = seeds[max(1, len(seeds) // 8) :]
         slow |= {item for item in own if item.callspec.params["seed"] in later}
     left = {"quick": slow, "slow": {*items} - slow, "all": set()}[config.getoption("--part")]
     config.hook.pytest_deselected(items=[item for item in items if item in left])

@@ -14,6 +14,7 @@ from tests import manual_pages
 from tests.support import ROOT, written
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+WITH_REPORTS = "tutorial", "fault-trees", "sites"  # pages whose commands write several
 FENCED = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
@@ -21,7 +22,11 @@ def pages_with(*kinds):
     chosen = [
         page for page in PAGES if any(f"```{kind}" in page.read_text("utf-8") for kind in kinds)
     ]
-    return pytest.mark.parametrize("page", chosen, ids=lambda page: page.name)
+    marked = [
+        pytest.param(page, marks=[pytest.mark.slow] * (page.stem in WITH_REPORTS))
+        for page in chosen
+    ]
+    return pytest.mark.parametrize("page", marked, ids=lambda page: page.name)
 
 
 def squeezed(text):

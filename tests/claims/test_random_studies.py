@@ -112,6 +112,7 @@ def maintained(rng):
 
 
 @pytest.mark.parametrize("seed", range(FIRST, FIRST + STUDIES // 8))
+@pytest.mark.slow
 def test_every_claim_of_a_study_with_maintenance_is_true(seed):
     rng = random.Random(seed)
     study = optirel.Study(**with_more_questions(maintained(rng), rng))

@@ -57,6 +57,7 @@ def test_behind_an_assembly_in_series_either_repair_must_outlast_it():
     assert optirel.evaluate(study).to_dict()["unavailability"] == approx(expected, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_wearing_spares_behind_a_buffer_match_the_second_simulator():
     keys = {"units": 3, "required": 2, "redundancy": "warm", "dormancy": 0.3, "buffer": 15}
     found = evaluated({"life": weibull(300, 2), "mttr": 40}, keys, simulate=20_000)

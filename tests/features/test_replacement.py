@@ -59,6 +59,7 @@ def test_the_simulation_of_a_pair_agrees_with_its_closed_form():
     assert found["costs"]["replacements"] == approx(2e5 * 250 * (1 - fails) / length, rel=0.05)
 
 
+@pytest.mark.slow
 def test_a_cold_standby_with_an_overhaul_and_a_store_matches_the_second_simulator():
     part = MACHINE | {"lead_time": 4000, "stock": 1}
     keys = {"units": 2, "redundancy": "cold", "start_success": 0.9, "replace_at": 2500}

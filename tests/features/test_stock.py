@@ -61,6 +61,7 @@ def test_a_simulated_store_has_the_figures_of_the_chain():
     assert found["method"] == "simulation" and own == approx(by_brute_force(3, 2, 1), rel=0.05)
 
 
+@pytest.mark.slow
 def test_mixed_parts_with_a_store_each_match_the_second_simulator():
     parts = {"p": PUMP | {"stock": 1}, "q": PUMP | {"life": exponential(1000), "stock": 2}}
     keys = {"part": {"p": 2, "q": 1}, "required": 2, "crews": 1, "common_cause": 0.1}

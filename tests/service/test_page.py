@@ -48,6 +48,7 @@ def test_the_frontier_follows_an_edit_and_a_point_shows_on_the_diagram(visit, ho
     bench.shows("#frontier table:has-text('0.6')", f"{1 - 0.4**3:.3f}")
 
 
+@pytest.mark.slow
 def test_undo_and_redo_cover_fields_names_drawing_and_text(visit, host):
     bench, texts = visit(saved(host)), [STUDY]
     bench.choose("pumps")
@@ -98,6 +99,7 @@ def test_a_bridge_is_drawn_and_run_from_the_keyboard(visit, host):
     assert f"{first:.3f}" in bench.page.frame_locator("#report").locator(".decision").inner_text()
 
 
+@pytest.mark.slow
 def test_two_tabs_never_overwrite_each_other(visit, host):
     link = saved(host)
     tabs = visit(link), visit(link)
@@ -119,6 +121,7 @@ def test_two_tabs_never_overwrite_each_other(visit, host):
         assert f"cost: {revision}}}" in text
 
 
+@pytest.mark.slow
 def test_after_a_lost_connection_what_runs_is_what_is_shown(visit, host):
     bench = visit(saved(host))
     bench.choose("pumps")
@@ -169,6 +172,7 @@ def test_a_dropped_parts_list_with_markup_gives_a_report_slides_and_a_workbook(v
     assert "800 h" in report.locator(".decision", has_text="This design").inner_text()
 
 
+@pytest.mark.slow
 def test_dropped_life_data_are_fitted_and_can_be_used(visit):
     bench = visit(start="starter")
     table = b"time (h),status\n100,failed\n900,failed\n2000,failed\n3000,censored\n"

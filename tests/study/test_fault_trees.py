@@ -191,6 +191,7 @@ def test_lives_and_cold_spares_in_a_large_tree_match_the_simulation(either_diagr
     assert within_interval(result.simulation["mttf"], best.points[0]["value"])
 
 
+@pytest.mark.slow
 def test_shared_gates_take_no_exponential_time():
     gates = {f"g{i}": f"or(and(g{i + 1}, a{i}), and(g{i + 1}, b{i}))" for i in range(1200)}
     study = {"system": {"fault_tree": {"gates": gates | {"g1200": "z"}}}}

@@ -195,8 +195,9 @@ def test_a_study_changed_after_loading_is_checked_again(tmp_path):
 def test_the_shipped_schema_is_current_and_accepts_every_example():
     schema = json.loads((ROOT / "optirel/study.schema.json").read_text())
     assert schema == optirel.Study.model_json_schema(), "run `make schema`"
+    validator = jsonschema.Draft202012Validator(schema)
     for path in CONFIGS.glob("*.yaml"):
-        jsonschema.validate(yaml.safe_load(path.read_text("utf-8")), schema)
+        validator.validate(yaml.safe_load(path.read_text("utf-8")))
     with pytest.raises(jsonschema.ValidationError):
         jsonschema.validate({"parts": {"p": life("weibull", eta=1)}}, schema)
 

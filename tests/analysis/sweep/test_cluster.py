@@ -14,6 +14,7 @@ from optirel.study.checking import check
 from tests.support import CONFIGS, ROOT, eventually, hard_study
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_same_frontier(tmp_path):
     study = optirel.load(CONFIGS / "bridge.yaml")
     where = {
@@ -75,6 +76,7 @@ def test_the_runs_of_a_lost_local_worker_are_solved_all_the_same(prompt):
         assert sweep.finish() == optirel.sweep(study).to_dict()
 
 
+@pytest.mark.slow
 def test_a_sweep_that_ends_before_workers_would_help_starts_none(monkeypatch):
     monkeypatch.setattr("optirel.analysis.sweep.local_workers.START_AFTER", 3600)
     monkeypatch.setattr(multiprocessing, "get_context", None)

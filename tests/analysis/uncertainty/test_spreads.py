@@ -175,6 +175,7 @@ def test_a_fitted_weibull_has_the_standard_errors_of_theory(tmp_path):
     assert doubt["correlation"] == approx(0.313, abs=0.01)
 
 
+@pytest.mark.slow
 def test_the_spread_of_a_mixed_assembly_agrees_with_a_simulation():
     """Three unknowns in one block, one of which is in another too."""
     means, rng = {"a": 5, "b": 8, "c": 11}, np.random.default_rng(0)
@@ -241,6 +242,7 @@ def test_continuous_variables_are_chosen_on_average():
     assert point["status"] == "optimal" and point["on_average"]["value"] == approx(best, rel=1e-5)
 
 
+@pytest.mark.slow
 def test_the_example_prefers_the_new_part_at_face_value_and_the_proven_one_on_average(tmp_path):
     result = optirel.sweep(CONFIGS / "proven-or-new.yaml")
     (point,) = result.points

@@ -120,6 +120,7 @@ def test_for_hot_units_the_simulation_gives_the_closed_form(part):
 
 
 @pytest.mark.parametrize(("dormancy", "starts"), [(0, 1), (0.4, 0.8)])
+@pytest.mark.slow
 def test_waiting_devices_agree_with_a_simulation(dormancy, starts):
     keys = LAYERS | {"units": 2, "redundancy": "warm", "dormancy": dormancy}
     study = loop(
@@ -249,6 +250,7 @@ def freely_combined(rng):
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("STUDIES", 10))))
+@pytest.mark.slow
 def test_keys_that_combine_freely_get_the_best_design_and_true_claims(seed):
     rng = random.Random(seed)
     study, each = freely_combined(rng), []
