@@ -23,7 +23,7 @@ def forget():
     """Empty optirel's caches, so that a repeat does all of the work again."""
     for name, module in list(sys.modules.items()):
         for value in vars(module).values() if name.startswith("optirel.") else ():
-            if hasattr(value, "cache_clear"):
+            if hasattr(value, "cache_clear") and not isinstance(value, type):
                 value.cache_clear()
 
 
