@@ -2,6 +2,7 @@
 
 import re
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import optirel
@@ -9,6 +10,7 @@ from optirel import plots
 from tests.support import CONFIGS, ROOT
 
 DOCS = ROOT / "docs"
+FIRST_FILE = r"^```(?:yaml|csv) (\S+)\n(.*?)^```"
 # The page, its question, its figure, and the example if the page's own study is too small to draw.
 PICTURES = [
     ("tutorial", optirel.sweep, plots.frontier, "three-components.yaml"),
@@ -20,16 +22,17 @@ PICTURES = [
     ("what-if", optirel.sweep, plots.what_if, None),
     ("phases", optirel.sweep, plots.phases, None),
     ("sites", optirel.sweep, plots.frontier, "cloud-service.yaml"),
+    ("tables", partial(optirel.fit, dist="weibull"), plots.probability, None),
     ("fault-trees", optirel.evaluate, plots.fault_tree, "cooling-water.xml"),
 ]
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         for page, ask, draw, example in PICTURES:
-            study = CONFIGS / example if example else Path(folder, f"{page}.yaml")
-            if not example:
+            if example:
+                study = CONFIGS / example
+            else:
                 text = (DOCS / f"{page}.md").read_text("utf-8")
-                study.write_text(
-                    re.search(r"^```yaml.*?\n(.*?)^```", text, re.M | re.S)[1], "utf-8"
-                )
+                name, content = re.search(FIRST_FILE, text, re.M | re.S).groups()
+                (study := Path(folder, name)).write_text(content, "utf-8")
             draw(ask(study)).figure.savefig(DOCS / f"images/{page}.png", dpi=110)

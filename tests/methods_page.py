@@ -27,7 +27,7 @@ An [estimate](mathematics.md#estimates) is labelled, and has a 95% interval.
 CLOSING = """
 A method may still meet a limit of its own, and the error then says what to change.
 Those limits are listed with [repair](repair.md#time-to-first-failure),
-[safety functions](safety.md#what-is-left-out) and [output](output.md#method).
+[safety functions](safety.md#what-is-left-out) and [output](output.md#what-counts).
 """
 
 
