@@ -84,11 +84,16 @@ class DecisionDiagram:
 
     def vital(self, absent: Collection[int] = ()) -> frozenset[int]:
         """The blocks that the system cannot do without, when those `absent` have failed."""
-        works = np.ones((self.count, 1))
-        works[list(absent)] = 0
-        return frozenset(
-            np.flatnonzero(self.birnbaum(Survival(works, 1 - works))[1] * works > 0.5).tolist()
-        )
+        if (key := frozenset(absent)) not in self._vital:
+            works = np.ones((self.count, 1))
+            works[list(absent)] = 0
+            decides = self.birnbaum(Survival(works, 1 - works))[1] * works > 0.5
+            self._vital[key] = frozenset(np.flatnonzero(decides).tolist())
+        return self._vital[key]
+
+    @cached_property
+    def _vital(self) -> dict[frozenset[int], frozenset[int]]:
+        return {}
 
     def dual(self) -> "DecisionDiagram":
         """φᴰ(x) = 1 - φ(1 - x), whose paths are this one's cuts."""
