@@ -52,8 +52,8 @@ class Economics:
         return {kind: self.worth * rate for kind, rate in rates.items()}
 
     def by_kind(
-        self, purchase: float, filled: Filled, lost: Mapping[str, float]
+        self, purchase: float, over_time: Mapping[str, float], lost: Mapping[str, float]
     ) -> dict[str, float]:
         """The total cost. `lost` holds 1 less each measure that has a price."""
         losses = {kind: price * lost.get(measure, 0.0) for kind, measure, price in self.losses}
-        return {"purchase": purchase, **self.over_time(filled), **losses}
+        return {"purchase": purchase, **over_time, **losses}

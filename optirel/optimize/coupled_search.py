@@ -8,6 +8,7 @@ import heapq
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from enum import IntEnum
 from functools import cached_property
 
 from optirel.errors import CannotCompute
@@ -21,11 +22,12 @@ from optirel.optimize.deadline import Deadline, OutOfTime
 from optirel.optimize.discrete.solvers import ExactSolver
 from optirel.optimize.enumeration import EnumerationSolver, Priced
 from optirel.optimize.local_search import search_nearby
-from optirel.optimize.solution import RUNNERS_UP, Solution, best_first, shortfall_first
+from optirel.optimize.solution import Solution, best_first, shortfall_first
 from optirel.space.assessment import Assessment, assess
 from optirel.space.axes import Axis, Choice, ListedChoice
 from optirel.space.blocks import Assembly, Block
 from optirel.space.problem import Design, Goal, Problem
+from optirel.space.remembered import assessed
 
 _TURNS = 3  # between the blocks' own choices and the shared ones
 _STEPS, _PAIRS = 1500, 300  # designs tried nearby in each turn, and how many of those are pairs
@@ -39,6 +41,14 @@ _ROUGH = (
 
 class _Estimated(Exception):
     """A design had to be simulated, so nothing can be proved."""
+
+
+class _Next(IntEnum):
+    """What is to be worked out when a design comes to the head of the queue."""
+
+    FIGURES = 0
+    BOUND = 1
+    LOSS = 2
 
 
 @dataclass(frozen=True)
@@ -95,33 +105,54 @@ class CoupledSolver(EnumerationSolver):
             if all(uncoupling.is_monotone(filled.blocks[i]) for i in filled.coupled):
                 with suppress(CannotCompute):
                     if not self._optimistic.filled(design).is_estimated(Curve.UPTIME):
-                        found = assess(self._optimistic, design, used)
+                        found, _ = assessed(self._optimistic, design, used)
             self._bounds[key] = found
         return self._bounds[key]
+
+    def _least_loss(self, design: Design) -> float:
+        """The price of what is lost with no waits, which is the same for any stock and crews."""
+        choices = []
+        for block, choice in zip(self.problem.blocks, design.choices):
+            for axis in _shared_axes(block):
+                choice = axis.at(choice, axis.offered[0])
+            choices.append(choice)
+        alike, prices = replace(design, choices=tuple(choices)), self.problem.economics
+        if (key := self._key(alike)) not in self._bounds:
+            self._bound(alike, self.problem.used(alike))
+        if not (prices and (bound := self._bounds[key]) and bound.costs):
+            return 0.0
+        return sum(bound.costs.get(kind, 0.0) for kind, *_ in prices.losses)
 
     def _worth_trying(
         self, priced: Sequence[Priced], goal: Goal, deadline: Deadline
     ) -> Iterator[Assessment]:
         """The most hopeful first, until no design that is left can be among the leaders.
 
-        A design enters the queue at its purchase price, and again at its bound.
+        A design enters the queue at its purchase price. It comes back with its least loss added,
+        if the objective is a total cost, and then at its whole bound.
         """
         problem, leaders = self.problem, list[float]()
         resource = "cost" if problem.minimises_total else problem.objective
-        is_bounded = not (problem.asks_for(Curve.LIFE) or problem.wholes)
+        first = _Next.LOSS if problem.minimises_total else _Next.BOUND
+        if problem.asks_for(Curve.LIFE) or problem.wholes:
+            first = _Next.FIGURES
         queue = [
-            (used.get(resource, 0.0) if problem.minimising else -float("inf"), is_bounded, place)
+            (used.get(resource, 0.0) if problem.minimising else -float("inf"), first, place)
             for place, (_, used) in enumerate(priced)
         ]
         heapq.heapify(queue)
         while queue:
-            least, awaits_its_bound, place = heapq.heappop(queue)
-            if len(leaders) > RUNNERS_UP and least > leaders[-1] + _ROUNDING * abs(leaders[-1]):
+            least, step, place = heapq.heappop(queue)
+            if len(leaders) == self._wanted and least > leaders[-1] + _ROUNDING * abs(leaders[-1]):
                 return
             deadline.check()
-            if awaits_its_bound and (bound := self._bound(*priced[place])):
+            if step is _Next.LOSS:
+                least += self._least_loss(priced[place][0])
+                heapq.heappush(queue, (least, _Next.BOUND, place))
+                continue
+            if step is _Next.BOUND and (bound := self._bound(*priced[place])):
                 if bound.slack(goal) > -_ROUNDING:
-                    heapq.heappush(queue, (-bound.rank[0], False, place))
+                    heapq.heappush(queue, (-bound.rank[0], _Next.FIGURES, place))
                 continue
             if leaders and deadline.expired:
                 raise OutOfTime
@@ -130,7 +161,7 @@ class CoupledSolver(EnumerationSolver):
                 raise _Estimated
             yield found
             if found.meets(goal):
-                leaders = sorted([*leaders, -found.rank[0]])[: 1 + RUNNERS_UP]
+                leaders = sorted([*leaders, -found.rank[0]])[: self._wanted]
 
     def _solution(self, goal: Goal, deadline: Deadline) -> Solution:
         if self._may_prove:

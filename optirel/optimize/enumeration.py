@@ -18,10 +18,11 @@ from optirel.optimize.deadline import Deadline, OutOfTime
 from optirel.optimize.solution import ESTIMATED, RUNNERS_UP, Solution, Solver, best_first
 from optirel.optimize.stand_in import stand_in
 from optirel.result_types.sweep import Status
-from optirel.space.assessment import Assessment, assess, is_estimate
+from optirel.space.assessment import Assessment
 from optirel.space.axes import Choice
 from optirel.space.blocks import Assembly
 from optirel.space.problem import Design, Goal, Problem
+from optirel.space.remembered import assessed
 
 Priced: TypeAlias = tuple[Design, dict[str, float]]
 
@@ -56,6 +57,11 @@ class EnumerationSolver(Solver):
         if len(_designs(problem)) > _most(problem):
             return f"there are over {_most(problem):,} designs"
         return None
+
+    @property
+    def _wanted(self) -> int:
+        """How many of the best designs must be proved so."""
+        return 1 + RUNNERS_UP if self.problem.ranks else 1
 
     @cached_property
     def _priced(self) -> list[Priced]:
@@ -121,7 +127,7 @@ class EnumerationSolver(Solver):
         self, design: Design, used: dict[str, float], deadline: Deadline
     ) -> tuple[Assessment, bool]:
         with deadline.watching():
-            own = assess(self.problem, design, used), is_estimate(self.problem, design)
+            own = assessed(self.problem, design, used)
         self._assessed[self._key(design)] = own
         return own
 
@@ -156,11 +162,11 @@ class EnumerationSolver(Solver):
         ordered, leaders = sorted(priced, key=lambda one: one[1][resource]), list[float]()
         each = self._each(ordered, deadline)
         for _, used in ordered:
-            if len(leaders) > RUNNERS_UP and used[resource] > leaders[-1]:
+            if len(leaders) == self._wanted and used[resource] > leaders[-1]:
                 return
             yield (found := next(each))
             if found.meets(goal):
-                leaders = sorted([*leaders, found.value])[: 1 + RUNNERS_UP]
+                leaders = sorted([*leaders, found.value])[: self._wanted]
 
     def _shortlisted(
         self, quick: "EnumerationSolver", priced: Sequence[Priced], goal: Goal, deadline: Deadline
@@ -208,7 +214,7 @@ class EnumerationSolver(Solver):
             return Solution(goal, status, designs, None, reason, cut_short=stopped)
         if not designs:
             return Solution(goal, "infeasible")
-        return Solution(goal, "optimal", designs, designs[0].value, ranked=True)
+        return Solution(goal, "optimal", designs, designs[0].value, ranked=self.problem.ranks)
 
 
 def _fullest(priced: Sequence[Priced]) -> list[Priced]:

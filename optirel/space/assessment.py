@@ -113,15 +113,30 @@ def assess(
         return _refined(problem, design, used, shift)
     filled, used = problem.filled(design), used or problem.used(design)
     filled = filled.shifted(shift) if shift else filled
-    measures = map(problem.measure, (*problem.measures, *problem.tallies, *problem.wholes))
-    figures = {measure.name: _figure(problem, measure, filled) for measure in measures}
+    figures = {one.name: _figure(problem, one, filled) for one in measures_of(problem)}
+    over_time = problem.economics.over_time(filled) if problem.economics else {}
+    return priced(problem, design, used, figures, over_time)
+
+
+def measures_of(problem: Problem) -> tuple[Measure, ...]:
+    return tuple(map(problem.measure, (*problem.measures, *problem.tallies, *problem.wholes)))
+
+
+def priced(
+    problem: Problem,
+    design: Design,
+    used: Mapping[str, float],
+    figures: Mapping[str, Figure],
+    over_time: Mapping[str, float],
+) -> Assessment:
+    """From figures that are known, and the costs by kind that the blocks run up `over_time`."""
     amounts, costs = (
         {**used, **{name: figures[name].value for name in (*problem.tallies, *problem.wholes)}},
         None,
     )
     if problem.economics:
         lost = {name: figure.lost or 0.0 for name, figure in figures.items()}
-        costs = problem.economics.by_kind(used["cost"], filled, lost)
+        costs = problem.economics.by_kind(used["cost"], over_time, lost)
         costs = {kind: cost for kind, cost in costs.items() if kind not in problem.absent_costs}
         amounts[TOTAL_COST] = math.fsum(costs.values())
     merit, thrift = _merit(figures[problem.measures[0]]), [-amounts[n] for n in problem.limited]

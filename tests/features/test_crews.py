@@ -166,3 +166,18 @@ def test_a_chain_that_just_fits_the_limit_is_not_taken_for_one_that_is_too_large
     found = optirel.evaluate(plant((2, 4), {"count": 1})).to_dict()
     assert "method" not in found
     assert found["unavailability"] == approx(by_brute_force((2, 4), 1)[0], rel=1e-7)
+
+
+def test_a_what_if_on_a_price_gets_the_best_design_at_each_price():
+    """Each variation meets designs whose figures an earlier one has worked out."""
+    prices, crews = [0.01, 3, 400], {"count": {"max": 2}, "running_cost": 0.02}
+    economics = {"horizon": 1e4, "downtime_cost": 3}
+    study = plant([{"max": 3}] * 2, crews, economics=economics, minimize="total_cost")
+    result = optirel.sweep(study, vary={"economics.downtime_cost": prices})
+    for price, variation in zip(prices, result.variations):
+        least = min(
+            np.dot(units, PRICES) + 1e4 * (0.02 * count + price * by_brute_force(units, count)[0])
+            for units in itertools.product((1, 2, 3), repeat=2)
+            for count in (1, 2)
+        )
+        assert variation["points"][0]["total_cost"] == approx(least)
