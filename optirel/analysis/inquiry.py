@@ -27,6 +27,7 @@ from optirel.errors import CannotCompute, InputError, OptirelError
 from optirel.optimize.deadline import Deadline
 from optirel.result_types.frontier import loosest
 from optirel.result_types.sweep import AnySweep, Point, SweepResult, Variation, judged, points_of
+from optirel.result_types.what_if import NOT_REACHED
 from optirel.space.assessment import assess
 from optirel.space.problem import Goal, Problem
 from optirel.study.checking import Checked
@@ -188,7 +189,7 @@ class Inquiry:
         setting, count = self.settings[place], len(self.settings)
         is_here = not self.cluster or self.cluster.includes_this_process
         if deadline.run_seconds_left <= 0:
-            return _Varied({"set": setting, "points": [], "reason": variations.NOT_REACHED}, True)
+            return _Varied({"set": setting, "points": [], "reason": NOT_REACHED}, True)
         try:
             sweep = queued.pop(0) if queued else self._sweep_of(setting)
             if isinstance(sweep, OptirelError):

@@ -13,10 +13,11 @@ from optirel.result_types.names import discrete, name_of
 from optirel.result_types.quantities import Quantity
 from optirel.result_types.sweep import Found, judged
 from optirel.result_types.terms import Terms
+from optirel.result_types.what_if import NOT_REACHED
 
 _MOST_ROWS = 25
 _MOST_COMPARED = 60  # designs, for telling them apart by name
-NO_ANSWER = "No answer"
+NO_ANSWER, OUT_OF_TIME = "No answer", "Out of time"
 
 
 class Outcome(NamedTuple):
@@ -56,7 +57,7 @@ def outcomes(result: StudyResult) -> list[Outcome]:
             winner = {"warm": "Warm", "cold": "Cold", "tie": "A tie"}.get(mode, none)
             winner += f", in {one['block']}" if len(one.get("blocks", ())) > 1 and mode else ""
         if "reason" in one:
-            winner = NO_ANSWER
+            winner = OUT_OF_TIME if one["reason"] == NOT_REACHED else NO_ANSWER
         elif result["kind"] == "evaluate":
             winner = ""
         found.append(Outcome(one["set"], {"value": one.get("baseline"), **judged(point)}, winner))

@@ -6,6 +6,8 @@ from typing_extensions import TypedDict
 
 from optirel.result_types.common import DesignData
 
+NOT_REACHED = "The run was stopped before this variation."  # as its `reason`
+
 
 class VariedPath(TypedDict):
     path: str

@@ -1,10 +1,13 @@
 import mimetypes
+import re
 
 import numpy as np
 import pytest
 
+from optirel.service import jobs, sketch
 from optirel.service.hints import HINTS
 from tests.service.support import SMALL
+from tests.support import CONFIGS
 
 
 def test_jobs_are_refused_while_nothing_can_run_them(client):
@@ -40,3 +43,13 @@ def test_a_quick_run_puts_each_design_where_its_axes_say(client):
     places, costs = zip(*((place, float(text)) for place, text in plot["across"]["ticks"]))
     for spot in plot["lines"][0]["spots"]:
         assert np.interp(spot["at"][0], places, costs) == pytest.approx(int(spot["blocks"]["b"][0]))
+
+
+@pytest.mark.parametrize("command", ["sweep", "compare"])
+def test_a_variation_that_a_quick_run_does_not_reach_is_out_of_time(command, ticking, monkeypatch):
+    monkeypatch.setattr(sketch, "SECONDS", 0.3)
+    study = (CONFIGS / "standby-generators.yaml").read_text("utf-8")
+    study = re.sub(r"^vary:.*?(?=^\w|\Z)", "", study, flags=re.M | re.S)
+    study += f"\nvary: {{parts.diesel.mttr: {[*range(10, 34)]}}}\n"
+    shown = str(sketch.sketch(jobs.Request(command, "s.yaml", {"s.yaml": study.encode()}, {})))
+    assert "Out of time" in shown and "No answer" not in shown

@@ -32,6 +32,7 @@ from optirel.result_types.frontier import is_settled
 from optirel.result_types.spares import SPARE_MODES
 from optirel.result_types.sweep import FrontiersResult, Point, SweepResult, judged
 from optirel.result_types.terms import Terms
+from optirel.result_types.what_if import NOT_REACHED
 from optirel.space.blocks import Block
 from optirel.study.checking import Checked
 
@@ -134,7 +135,7 @@ def _vary(
     def answer(varied: Checked) -> dict[str, Any]:
         if deadline.run_seconds_left <= 0:
             result["stopped"] = result["stopped"] or "time limit"
-            return {"reason": variations.NOT_REACHED}
+            return {"reason": NOT_REACHED}
         each, is_stopped = {}, False
         for kind, modes in _SIDES.items():
             sweep = family.sweep(_restricted(varied, free, modes), options)

@@ -9,11 +9,10 @@ import numpy as np
 from optirel.analysis.describe import rechecked, strict
 from optirel.base import progress
 from optirel.errors import OptirelError
-from optirel.result_types.what_if import VariedPath
+from optirel.result_types.what_if import NOT_REACHED, VariedPath
 from optirel.study.checking import Checked
 from optirel.study.varying import Varied, with_values
 
-NOT_REACHED = "The run was stopped before this variation."
 _PROBES = 16  # steps across the range, since a design may win only between two listed values
 
 

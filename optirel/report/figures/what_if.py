@@ -13,7 +13,7 @@ from optirel.base.prose import capitalised, percent
 from optirel.report.figures import style
 from optirel.report.figures.measure_axis import MeasureAxis
 from optirel.report.figures.style import BLUE, GREY, INK, LINES, floats
-from optirel.report.what_ifs import NO_ANSWER, outcomes, quantity_shown, shown_point
+from optirel.report.what_ifs import NO_ANSWER, OUT_OF_TIME, outcomes, quantity_shown, shown_point
 from optirel.result_types.kinds import StudyResult, is_sweep, recommended_point
 from optirel.result_types.names import name_of
 from optirel.result_types.quantities import Quantity
@@ -25,7 +25,7 @@ from optirel.result_types.what_if import VariedPath
 _TINTS = ("#9ecae1", "#fdd49e", "#a1d9c3", "#e7b8d3", "#f7f0a0", "#c5b8e0", "#f0b09a", "#cfe3a0")
 _HATCHES = ("", "//", "..", "\\\\", "xx", "--", "||", "++")  # for grey print
 _FIXED_TINTS = {"Cold": _TINTS[0], "Warm": _TINTS[1], "No design": "#e6e6e6", NO_ANSWER: "#ffffff"}
-_FIXED_TINTS |= {"Cold spares": _TINTS[0], "Warm spares": _TINTS[1]}
+_FIXED_TINTS |= {"Cold spares": _TINTS[0], "Warm spares": _TINTS[1], OUT_OF_TIME: "#f5f5f5"}
 _OTHERS = "Other designs"
 
 
