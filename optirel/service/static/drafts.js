@@ -54,15 +54,15 @@ export function useDraft(draft) {
 export function keepDraft() {
   const { text, file, tables, saved, comparing, isOld } = state;
   const draft = { study: { text, file, tables, saved, comparing, isOld }, edits: waitingEdits() };
-  if (!key || key + JSON.stringify(draft) === written) return;
+  const title = String(state.data.name ?? file), held = title + JSON.stringify(draft);
+  if (!key || key + held === written) return;
   if ((stored(key)?.stamp ?? stamp) !== stamp) key = PREFIX + fresh(); // another tab has taken it over
-  [stamp, written] = [fresh(), key + JSON.stringify(draft)];
+  [stamp, written] = [fresh(), key + held];
   const isKeptElsewhere = !draft.edits.length && [origin, saved?.content].includes(content());
   try {
     sessionStorage.setItem(TAB, JSON.stringify({ ...draft, key, stamp }));
     localStorage.removeItem(key);
     if (isKeptElsewhere) return;
-    const title = String(state.data.name ?? file);
     for (const old of kept().slice(MOST_KEPT - 1)) localStorage.removeItem(old.key);
     localStorage.setItem(key, JSON.stringify({ ...draft, title, stamp, time: Date.now() }));
   } catch {

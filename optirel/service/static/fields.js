@@ -65,11 +65,14 @@ function remove(own) {
   else clear(own);
 }
 
-/** Whether a mistake in the section around this field, or in a field beside it, names it. */
+/** Whether a mistake in a section around this field, or in a field beside it, names it. */
 function isNamed(path) {
-  const above = path.slice(0, -1).join("."), own = path.at(-1);
-  const isNear = (key) => key === above || key?.slice(0, key.lastIndexOf(".")) === above;
-  return state.mistakes.some(({ key, message }) => isNear(key) && message.includes(`\`${own}\``));
+  const above = path.slice(0, -1).join("."), whole = path.join(".");
+  const nameFrom = (key) => {
+    if (whole.startsWith(`${key}.`)) return whole.slice(key.length + 1);
+    return key === above || key.slice(0, Math.max(key.lastIndexOf("."), 0)) === above ? path.at(-1) : null;
+  };
+  return state.mistakes.some(({ key, message }) => key && nameFrom(key) && message.includes(`\`${nameFrom(key)}\``));
 }
 
 /** What was typed for a name that was refused stays, to be corrected. */

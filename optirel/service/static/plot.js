@@ -25,6 +25,7 @@ export function plot({ across, up }, width, content) {
   /** @type {(place: number[]) => number[]} */
   const at = ([x, y]) => [left + x * (width - left - RIGHT), height - BOTTOM - y * (height - TOP - BOTTOM)];
   const rule = (from, to) => h("polyline", { points: `${at(from)} ${at(to)}`, class: "grid" });
+  const inView = (x, text) => Math.min(x, width - LETTER * text.length / 2);
   const isCrowded = across.ticks.reduce((sum, [, text]) => sum + LETTER * (text.length + 1), 0) > width - left;
   return h(
     "svg",
@@ -34,7 +35,7 @@ export function plot({ across, up }, width, content) {
       i,
     ) => [
       rule([x, 0], [x, 1]),
-      !(isCrowded && i % 2) && h("text", { x: at([x, 0])[0], y: height - BOTTOM + 16 }, text),
+      !(isCrowded && i % 2) && h("text", { x: inView(at([x, 0])[0], text), y: height - BOTTOM + 16 }, text),
     ]),
     up.ticks.map((
       [y, text],
