@@ -1,8 +1,12 @@
 """The page keeps what was typed, and changes only what was changed."""
 
+import json
 import os
 import random
 import re
+from copy import deepcopy
+from functools import reduce
+from operator import getitem
 
 import pytest
 from playwright.sync_api import expect
@@ -21,7 +25,7 @@ system: series(left, right)
 budget: {cost: 800, weight: 70}
 """
 EDIT = re.compile(r"/edit\?")
-SEEDS = int(os.environ.get("OPTIREL_PAGE_SEEDS", "1"))
+SEEDS = int(os.environ.get("OPTIREL_PAGE_SEEDS", "4"))
 
 
 def opened(visit, host, text=STUDY):
@@ -181,37 +185,96 @@ def test_sites_and_phases_are_stated_with_no_yaml(visit, host):
     assert bench.result()["points"][0]["value"] == pytest.approx(1 - 0.2 * (1 - 0.99 * 0.9999))
 
 
+class Model:
+    """What the study should be: its data, and stacks of that for undo and redo."""
+
+    def __init__(self):
+        self.data, self.past, self.future = editing.read(STUDY), [], []
+
+    @property
+    def block(self):
+        return next(iter(self.data["blocks"]))
+
+    @property
+    def part(self):
+        return self.data["blocks"][self.block]["part"]
+
+    def numbers(self):
+        """The path of each, and the panel that has it."""
+        part, block = ("parts", self.part), ("blocks", self.block)
+        found = {("budget", name): "Question" for name in ("cost", "weight")}
+        own = (*part, "cost"), (*part, "uses", "weight"), (*block, "units", "max")
+        return found | dict.fromkeys(own, "Block")
+
+    def section(self, path):
+        return reduce(getitem, path[:-1], self.data)
+
+    def remember(self):
+        self.past, self.future = [*self.past, deepcopy(self.data)], []
+
+    def rename(self, old, new):
+        self.remember()
+        self.data = json.loads(re.sub(rf"\b{old}\b", new, json.dumps(self.data)))
+
+    def travel(self, source, target):
+        target.append(self.data)
+        self.data = source.pop()
+
+
+def show_panel(bench, model, panel):
+    bench.tab(panel)
+    if panel == "Block":
+        bench.choose(model.block)
+
+
+def type_a_number(bench, model, rng, is_stopped):
+    """It clears the field, and pauses now and then. A cost budget may become a list."""
+    page, (path, panel) = bench.page, rng.choice([*model.numbers().items()])
+    show_panel(bench, model, panel)
+    old = model.section(path)[path[-1]]
+    was_a_list = isinstance(old, list)
+    last = old[-1] if was_a_list else old
+    count = rng.choice([1, 3]) if path == ("budget", "cost") else 1
+    values = [str(int(last) + 1 + step) for step in range(count)]
+    if is_stopped:
+        page.route(EDIT, lambda route: route.fulfill(status=503, json={"detail": ""}))
+    bench.field(".".join(path)).fill("")
+    text = ", ".join(values)
+    for keys in text[0], text[1:]:
+        page.clock.run_for(rng.choice([0, 300]))
+        page.keyboard.type(keys)
+    page.keyboard.press("Tab")
+    page.unroute(EDIT)
+    page.clock.run_for(1100)
+    model.remember()
+    model.section(path)[path[-1]] = values if values[1:] or was_a_list else values[0]
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(SEEDS))
 def test_random_work_leaves_the_study_that_a_simple_model_gives(seed, visit, host):
-    """The model is the value of each field, and a stack of those for undo."""
-    (bench, _), rng = opened(visit, host), random.Random(seed)
-    page, values, past = bench.page, {"cost": "800", "weight": "70"}, []
-    page.route("**/preview*", lambda route: route.abort())
-    page.route("**/check*", lambda route: route.abort())
-    page.clock.install()
-    bench.tab("Question")
-    for _ in range(8):
-        act, name = rng.choice(["type", "type", "stopped", "undo", "reload"]), rng.choice([*values])
-        if act == "undo" and past:
+    (bench, _), rng, model = opened(visit, host), random.Random(seed), Model()
+    bench.page.route("**/preview*", lambda route: route.abort())
+    bench.page.route("**/check*", lambda route: route.abort())
+    bench.page.clock.install()
+    for step in range(8):
+        act = rng.choice(["type", "type", "stopped", "rename", "undo", "undo", "redo", "reload"])
+        if act == "undo" and model.past:
             bench.press("Undo")
-            values = past.pop()
+            model.travel(model.past, model.future)
+        elif act == "redo" and model.future:
+            bench.press("Redo")
+            model.travel(model.future, model.past)
         elif act == "reload":
-            page.reload()
+            bench.page.reload()
             bench.shows("#name", "Kept")
-            bench.tab("Question")
-            past = []
-        elif act != "undo":
-            if act == "stopped":
-                page.route(EDIT, lambda route: route.fulfill(status=503, json={"detail": ""}))
-            past.append(values)
-            values = values | {name: str(int(values[name]) + rng.randint(1, 99))}
-            bench.field(f"budget.{name}").fill("")
-            for keys in values[name][0], values[name][1:]:
-                page.clock.run_for(rng.choice([0, 300]))
-                page.keyboard.type(keys)
-            page.keyboard.press("Tab")
-            page.unroute(EDIT)
-            page.clock.run_for(1100)
+            model.past, model.future = [], []
+        elif act == "rename":
+            kind, old = rng.choice([("blocks", model.block), ("parts", model.part)])
+            show_panel(bench, model, "Block")
+            bench.rename(f"{kind}.{old}", f"name{step}")
+            model.rename(old, f"name{step}")
+        else:
+            type_a_number(bench, model, rng, is_stopped=act == "stopped")
         bench.idle()
-    assert data_of(bench) == editing.read(STUDY) | {"budget": values}
+    assert data_of(bench) == model.data
