@@ -11,7 +11,7 @@ SHORT_TESTS := tests/optimize/test_contract.py tests/test_as_a_library.py tests/
 	tests/service/test_server.py::test_a_job_gives_the_command_lines_result_and_can_be_listed_and_deleted
 TESTS := $(if $(SHORT),$(SHORT_TESTS),tests)
 
-.PHONY: run test slow oldest newest lint fuzz examples schema surface docs benchmark
+.PHONY: run test slow browsers oldest newest lint fuzz examples schema surface docs benchmark
 
 run: .venv/.run
 	$(BIN)/optirel sweep configs/three-components.yaml
@@ -21,6 +21,11 @@ test: .venv/.dev
 
 slow: .venv/.dev
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal --part slow
+
+# It needs firefox-esr, geckodriver, WebKitWebDriver and xvfb-run on the path.
+browsers: .venv/.browsers
+	OPTIREL_BROWSERS=1 xvfb-run -a -s "-screen 0 1600x1000x24" \
+		$(BIN)/pytest -n 2 --part all tests/service/test_other_browsers.py
 
 oldest: .venv-oldest/.ready
 	.venv-oldest/bin/pytest -n auto --maxprocesses 4 --dist worksteal $(TESTS)
@@ -74,6 +79,7 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 EXTRAS_dev := [service,cluster,dev]
+EXTRAS_browsers := [service,cluster,dev,browsers]
 EXTRAS_docs := [service,cluster,dev,docs]
 EXTRAS_benchmark := [service,cluster,dev,benchmark]
 
