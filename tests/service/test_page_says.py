@@ -130,3 +130,8 @@ def test_a_draft_can_be_removed_and_reloads_evict_no_other(visit, host):
     drafts.get_by_role("button", name="First", exact=True).click()
     bench.shows("#name", "First")
     assert data_of(bench)["parts"]["a"]["cost"] == "111"
+
+
+def test_a_mission_whose_phases_have_the_only_diagrams_opens_on_the_first(visit):
+    bench = visit(start="satellite-mission")
+    expect(bench.page.locator("#systems [aria-selected=true]")).to_have_text("Phase: launch")

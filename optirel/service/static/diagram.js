@@ -206,6 +206,8 @@ export function showDiagram() {
   const empty = state.unreadable ? "The text cannot be read." : diagram.trouble ??
     (state.place[0] === "phases"
       ? "This phase needs the study's own system. Add a block to give it another."
+      : state.data.phases?.length
+      ? "A system drawn here serves each phase that has none of its own."
       : "Nothing is drawn yet. Add a block.");
   draw($("systems"), state.diagrams.length > 1 && tabs());
   draw($("tools"), !diagram.trouble && tools(diagram));

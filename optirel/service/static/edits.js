@@ -56,7 +56,8 @@ function accept(body, { edits, group }) {
   edits.filter((edit) => edit.rename).forEach(followRename);
   read = isMapping(body.data) ? body.data : {};
   const place = body.place ?? state.place;
-  const diagram = body.diagrams.find((one) => same(one.place, place)) ?? body.diagrams[0];
+  const firstDrawn = state.diagrams.length ? null : body.diagrams.find((one) => one.labels || one.trouble);
+  const diagram = firstDrawn ?? body.diagrams.find((one) => same(one.place, place)) ?? body.diagrams[0];
   const names = ["in", "out", ...Object.keys(diagram.labels ?? {})];
   const chosen = (body.chosen ?? state.chosen).filter((name) => names.includes(name));
   set({ text: body.text, diagrams: body.diagrams, unreadable: false, place: diagram.place, chosen });

@@ -72,6 +72,8 @@ function blockPanel() {
   if (chosen.length === 1) return block(chosen[0]);
   const advice = chosen.length
     ? `${chosen.length} blocks are chosen. The buttons above the diagram act on them together.`
+    : state.sketch?.tree
+    ? "The tree's events, with their prices and their spares, are under Parts."
     : "Choose a block on the diagram to see its parts and its choices. Shift adds to what is chosen.";
   return [state.place[1] === "options" && heading("Option", state.place), h("p", {}, advice)];
 }

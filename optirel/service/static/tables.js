@@ -71,13 +71,14 @@ export const asDropped = (name, bytes) => ({ name, bytes, roles: {}, units: {}, 
 /** A sound list of parts fills a blank page at once. Nothing replaces a study unasked. */
 export async function takeTable(name, bytes) {
   const table = /** @type {any} */ (asDropped(name, bytes));
+  scrollTo(0, 0); // where it is shown
   await read(table);
   if (!state.text.trim() && table.kind === "parts" && table.found && !table.found.refusal) await startFrom(table);
 }
 
 function columns(table) {
-  const { account, roles } = table.found,
-    known = [["", "Not used"], ...roles.map((role) => [role, role.replaceAll("_", " ")])];
+  const { account, roles, refusal } = table.found,
+    known = [["", refusal ? "By its title" : "Not used"], ...roles.map((role) => [role, role.replaceAll("_", " ")])];
   const used = (title) => account.used.find((one) => one.title === title);
   const guessed = (title) => ROLES[used(title)?.meaning] ?? used(title)?.meaning.replace("uses ", "") ?? "";
   const roleOf = (title) => table.roles[title] ?? guessed(title);
