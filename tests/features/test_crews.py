@@ -181,3 +181,13 @@ def test_a_what_if_on_a_price_gets_the_best_design_at_each_price():
             for count in (1, 2)
         )
         assert variation["points"][0]["total_cost"] == approx(least)
+
+
+def test_the_next_spare_of_blocks_that_share_crews_and_the_switch_at_which_cold_ties():
+    study = plant((1, 2), {"count": 1})
+    found = optirel.compare(study).blocks["a"]
+    warm = by_brute_force((2, 2), 1)[0]
+    assert found["warm"]["unavailability"] == approx(warm, rel=1e-7)
+    cold = {"blocks.a.units": 2, "blocks.a.redundancy": "cold"}
+    cold["blocks.a.switch.success"] = found["break_even_switch"]
+    assert optirel.evaluate(study, set=cold).unavailability == approx(warm, rel=1e-6)

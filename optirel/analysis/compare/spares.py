@@ -231,6 +231,7 @@ class _Spare:
 
         if math.isclose(perfect := gains(1.0), gain, rel_tol=1e-9):
             return 1.0
-        is_estimate = cold.with_standby(success=0.5).is_estimated(self.what_if.measure.curve)
+        tried = self.what_if.filled.with_block(self.index, cold.with_standby(success=0.5))
+        is_estimate = tried.is_estimated(self.what_if.measure.curve)
         found = matching(gains, gain, _NEVER, 1, _BY_SIMULATION if is_estimate else _NEVER)
         return 0.0 if found is None and math.inf > perfect > gain else found
