@@ -144,7 +144,8 @@ class OtherSpare(Claim):
         if "total_cost" in option:
             text += f", and {terms.phrase('total_cost', option['total_cost'])}"
         if self.side == "warm" and tie and gain_of(entry["cold"]) > gain_of(option):
-            text += f"; cold beats that only while the switch works over {percent(tie)} of the time"
+            share = f"over {percent(tie)} of" if tie < 1 - 1e-9 else "all"
+            text += f"; cold beats that only while the switch works {share} the time"
         return f"{text}."
 
     def check(self, solve: Solve) -> bool:
