@@ -139,7 +139,8 @@ def _of_spares(result: SparesResult) -> Findings:
         found.reversals += modes.break_even(result.get("break_even"), {"design": design}, warm)
     if side == "cold" and block in result.get("cold_is_a_bound", ()):
         found.grounds.append(modes.ColdIsABound([block]))
-    found.grounds += [*spares.passed_over(result, block), *spares.about_repairs(result)]
+    found.grounds += [*spares.pays_more(result, block), *spares.passed_over(result, block)]
+    found.grounds += spares.about_repairs(result)
     if "split" in result and result["split"]["estimated"]:
         found.notes.append(
             "These are estimates from a simulation, so small differences may be chance."

@@ -1,6 +1,7 @@
 """Where one design's next spare should go, and whether it pays."""
 
 import copy
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +15,7 @@ from optirel.result_types.spares import (
     SPARE_MODES,
     SpareMode,
     SparesResult,
+    best_spare,
     gain_of,
     has_price,
 )
@@ -100,6 +102,37 @@ class NextSpare(Claim):
         own = standing(self.block, self.side)
         is_first = all(own >= (other := standing(*one)) or agree(own, other) for one in each)
         return is_first and has_figures(solve, with_spare(result, self.block, self.side), option)
+
+
+@dataclass(frozen=True)
+class SpareThatPays(Claim):
+    """Another than the one that does most, since it lowers the total cost further."""
+
+    result: SparesResult
+    block: str
+    side: SpareMode
+
+    def sentence(self, terms: Terms) -> str:
+        option = self.result["blocks"][self.block][self.side]
+        return (
+            f"A {option.get('mode', self.side)} spare in {self.block} pays: it cuts the total cost "
+            f"to {terms.amount('total_cost', option['total_cost'])}."
+        )
+
+    def check(self, solve: Solve) -> bool:
+        designs = self.result["design"], with_spare(self.result, self.block, self.side)
+        before, after = (solve.figures(design)["total_cost"] for design in designs)
+        stated = self.result["blocks"][self.block][self.side]["total_cost"]
+        return after < before and agree(after, stated)
+
+
+def pays_more(result: SparesResult, leading_block: str) -> list[Claim]:
+    if "total_cost" not in result or not (best := best_spare(result, "total_cost")):
+        return []
+    block, side = best
+    total = result["blocks"][block][side].get("total_cost", math.inf)
+    is_news = block != leading_block and total < result["total_cost"]
+    return [SpareThatPays(result, block, side)] if is_news else []
 
 
 def _unpriced(result: SparesResult) -> list[str]:

@@ -218,3 +218,21 @@ def test_a_claim_that_is_false_fails_its_check():
         assert not replace(holds, stretch=holds.stretch | wrong).check(SecondOpinion.of(data))
     data["points"][0]["measures"]["mttf"] *= 1.01
     assert not findings(data).headline.check(SecondOpinion.of(data))
+
+
+def test_where_the_spare_that_does_most_does_not_pay_one_that_does_is_named():
+    parts = {
+        "engine": life("exponential", mean=900) | {"mttr": 100, "cost": 5000},
+        "filter": life("exponential", mean=990) | {"mttr": 10, "cost": 10},
+    }
+    blocks = {f"{name}s": {"part": name, "redundancy": "hot"} for name in parts}
+    economics = {"horizon": HOURS, "downtime_cost": 1}
+    result = optirel.compare(
+        optirel.Study(
+            parts=parts, blocks=blocks, system="series(engines, filters)", economics=economics
+        )
+    )
+    total = 5020 + HOURS * (1 - 0.9 * (1 - 0.01**2))
+    assert "does not pay: a hot one in engines" in result.recommendation
+    assert f"in filters pays: it cuts the total cost to {total:,.1f}." in result.recommendation
+    assert not false_claims(result)
