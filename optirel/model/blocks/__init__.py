@@ -25,6 +25,7 @@ MODELS += [
     repair.ColdUnderRepair(),
     waiting.NeverSwitched(),
     waiting.SettledSwitch(),
+    waiting.NothingAges(),
     chains.MarkovChain(),
     waiting.FailedStarts(),
     waiting.Rescaled(),

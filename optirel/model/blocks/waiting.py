@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import cast
 
+import numpy as np
+
 from optirel import limits
 from optirel.model.blocks import traits
 from optirel.model.blocks.ageing_switch import behind_switch
@@ -126,6 +128,38 @@ class SettledSwitch(BlockModel):
         assert block.standby and block.standby.switch
         (good, bad), chance = self._either(block), block.standby.switch.dead_at_start
         return Mixture(((1 - chance, good.life), (chance, bad.life))) if chance else good.life
+
+
+class NothingAges(Waiting):
+    """Units of fixed reliability, where only the required ones run.
+
+    Each running unit that is dead takes one switch-over, and one spare that is sound and starts.
+    """
+
+    name, accepts = "closed form", frozenset({traits.WAITING})
+
+    def takes(self, block: Arrangement, standby: Standby) -> bool:
+        return not standby.switch and all(group.life.timeless for group in block.groups)
+
+    def covers(self, block: Arrangement, curve: Curve) -> bool:
+        return not block.vote.demand and block.running == block.vote.required
+
+    def life(self, block: Arrangement) -> Life:
+        assert block.standby
+        success, starts = block.standby.life_success, block.standby.start_success
+        dead, ready = np.ones(1), np.ones(1)  # the chance of each count: running units; spares
+        for place, unit in enumerate(block.units):
+            q = unit.dead_at_start
+            if place < block.running:
+                dead = np.convolve(dead, [1 - q, q])
+            else:
+                ready = np.convolve(ready, [q + (1 - q) * (1 - starts), (1 - q) * starts])
+        works = failed = 0.0
+        for needed, chance in enumerate(dead):
+            switched = success**needed
+            works += chance * switched * ready[needed:].sum()
+            failed += chance * (1 - switched + switched * ready[:needed].sum())
+        return Fixed(min(float(works), 1.0), min(float(failed), 1.0))
 
 
 class FailedStarts(Waiting):

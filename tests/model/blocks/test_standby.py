@@ -1,3 +1,4 @@
+import itertools
 import math
 import random
 
@@ -159,3 +160,28 @@ def test_waiting_spares_of_a_life_that_falls_in_a_step_are_simulated():
     one = 500 + 50 * stats.norm.cdf(0.5) + 100 * stats.norm.pdf(0.5)
     found = optirel.evaluate(one_block(part, units=2, redundancy="cold"))
     assert found.method == "simulation" and found.mttf == approx(2 * one, rel=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("required", "success", "starts"), [(2, 1, 1), (2, 0.9, 1), (3, 0.95, 0.8)]
+)
+def test_unlike_spares_of_fixed_reliability_are_exact(required, success, starts):
+    chances = [0.7, 0.7, 0.9, 0.9, 0.9]
+    good = chances[:required] + [starts * r for r in chances[required:]]
+    expected = 0.0
+    for states in itertools.product([True, False], repeat=len(good)):
+        if sum(states) >= required:
+            chance = math.prod(r if is_up else 1 - r for r, is_up in zip(good, states))
+            expected += chance * success ** states[:required].count(False)
+    cold = {"start_success": starts, "switch": {"success": success}}
+    study = optirel.Study(
+        parts={"a": {"reliability": 0.7}, "b": {"reliability": 0.9}},
+        blocks={
+            "x": {"part": {"a": 2, "b": 3}, "required": required, "redundancy": {"cold": cold}}
+        },
+        system="x",
+    )
+    result = optirel.evaluate(study, simulate=40_000)
+    assert result.reliability == approx(expected, rel=1e-12)
+    (simulated,) = result.to_dict()["simulation"]["reliability"]
+    assert simulated["estimate"] == approx(expected, abs=4 * math.sqrt(0.25 / 40_000))
