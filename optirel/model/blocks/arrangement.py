@@ -252,6 +252,14 @@ class Arrangement:
         }
         return frozenset([*filter(has.get, has), *(policy.trait for policy in self.policies)])
 
+    @property
+    def might_as_well_run(self) -> bool:
+        """Whether waiting changes nothing: no unit ages, and every switch-over works."""
+        if not self.standby or self.traits != {traits.WAITING}:
+            return False
+        is_flawless = self.standby == Standby(self.standby.dormancy)
+        return is_flawless and all(group.life.timeless for group in self.groups)
+
     def _models(self, curve: Curve) -> Iterator[BlockModel]:
         """Those for its kind of block, in order."""
         offered = _accepting(tuple(MODELS), self.traits, curve)

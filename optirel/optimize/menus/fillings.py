@@ -137,6 +137,19 @@ class Fillings:
                 return False
         return True
 
+    def is_vote_of_units(self, mode: str, curves: Set[Curve]) -> bool:
+        """Whether each filling's curves are those of its units, all running and independent."""
+        if self.promises(Promise.INDEPENDENT, mode, curves):
+            return True
+        block = self.block
+        if block.own_axes or block.modes.actives or block.vote.demand or block.running_costs:
+            return False
+        fullest = Choice((block.counts.sizes[-1],) * len(block.parts), mode)
+        if not block.arrangement(fullest, self.values).might_as_well_run:
+            return False
+        hot = block.running_alone
+        return all(Promise.INDEPENDENT in hot.promised("hot", self.values, one) for one in curves)
+
     @cached_property
     def modes(self) -> tuple[str, ...]:
         """Those worth listing. Like spares that only wear are never better warm than cold."""

@@ -160,7 +160,7 @@ class _Lister:
         fillings, block = self.fillings, self.block
         simple = not (block.has_assemblies or block.common_cause or block.vote.offered)
         simple &= fillings.ledger.adds_over_units(block)
-        if not (simple and fillings.promises(Promise.INDEPENDENT, mode, self.asked.curves)):
+        if not (simple and fillings.is_vote_of_units(mode, self.asked.curves)):
             return None, fillings.uses
         alone = [Arrangement((part.group(fillings.values),)) for part in block.parts]
         both = np.array([self.asked.in_full.survival(one) for one in alone])

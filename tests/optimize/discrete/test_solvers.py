@@ -206,3 +206,19 @@ def test_two_threads_may_run_highs_at_once():
             for _ in "ab"
         ]
     assert [run.result().end for run in runs] == [highs.End.OPEN] * 2
+
+
+@pytest.mark.parametrize("required", [1, 2])
+@pytest.mark.parametrize(
+    "switch",
+    [{}, {"cost": 1.5}, {"success": 0.9}, {"reliability": 0.8}],
+    ids=["free", "priced", "may fail each time", "may be dead"],
+)
+def test_cold_spares_of_fixed_reliability_equal_brute_force(required, switch):
+    parts = {"a": {"reliability": 0.7, "cost": 1}, "b": {"reliability": 0.9, "cost": 2.25}}
+    block = {"part": ["a", "b"], "units": {"max": 4}, "mixing": True, "required": required}
+    block |= {"redundancy": "cold", "switch": switch}
+    study = optirel.Study(
+        parts=parts, blocks={"x": block}, system="x", budget={"cost": [2, 3.5, 5, 7, 11]}
+    )
+    assert_proved(optirel.sweep(study), brute_force(study))
