@@ -48,10 +48,15 @@ def spent_on(found: Found, resource: str) -> float:
 
 
 def pareto_front(pairs: Sequence[tuple[float, float]]) -> list[int]:
-    """The places of the pairs of price and merit that no cheaper one equals, cheapest first."""
+    """The places of the pairs of price and merit that no cheaper one equals, cheapest first.
+
+    Of those that differ only by rounding, the first one given is kept.
+    """
     kept: list[int] = []
-    for i in sorted(range(len(pairs)), key=lambda i: (pairs[i][0], -pairs[i][1])):
+    for i in sorted(range(len(pairs)), key=lambda i: pairs[i][0]):
         if not kept or is_above(pairs[i][1], pairs[kept[-1]][1]):
+            if kept and pairs[kept[-1]][0] == pairs[i][0]:
+                kept.pop()
             kept.append(i)
     return kept
 

@@ -236,3 +236,17 @@ def test_where_the_spare_that_does_most_does_not_pay_one_that_does_is_named():
     assert "does not pay: a hot one in engines" in result.recommendation
     assert f"in filters pays: it cuts the total cost to {total:,.1f}." in result.recommendation
     assert not false_claims(result)
+
+
+def test_where_warm_and_cold_tie_the_neighbours_do_not_change_mode_by_rounding():
+    chances = {"a": 0.91, "b": 0.83, "c": 0.77}
+    study = optirel.Study(
+        parts={name: {"reliability": r, "cost": 1} for name, r in chances.items()},
+        blocks={f"{name}s": {"part": name, "units": {"max": 5}} for name in chances},
+        system="series(as, bs, cs)",
+        budget={"cost": [4, 8, 14]},
+    )
+    steps = optirel.compare(study)._reviewed(1.0)["frontier"]
+    filled = [one for step in steps for one in step["design"]["blocks"].values()]
+    assert len(steps) == 11
+    assert len({one["redundancy"] for one in filled if sum(one["units"].values()) > 1}) == 1
