@@ -81,7 +81,10 @@ class Estimated(Claim):
         text = "These are estimates from a simulation"
         if not (key := self._key(terms)):
             return f"{text}."
-        low, high = (terms.amount(key, end, count=3) for end in self.found["intervals"][key])
+        # With as many digits as the figure itself, or the interval could seem to leave it out.
+        low, high = (terms.amount(key, end) for end in self.found["intervals"][key])
+        if low == high:
+            return f"{text}: both ends of the 95% interval of the {terms.name(key)} round to {low}."
         return f"{text}: the 95% interval of the {terms.name(key)} is {low} to {high}."
 
     def check(self, solve: Solve) -> bool:

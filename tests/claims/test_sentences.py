@@ -10,10 +10,12 @@ from pytest import approx
 
 import optirel
 import optirel.plots
+from optirel.claims.figures import Estimated
 from optirel.claims.findings import findings
 from optirel.claims.rivals import columns
 from optirel.report.decision import Decision
 from optirel.report.what_ifs import outcomes
+from optirel.result_types.terms import Terms
 from tests.claims.second_opinion import SecondOpinion, false_claims
 from tests.support import CONFIGS, ROOT, life
 
@@ -250,3 +252,13 @@ def test_where_warm_and_cold_tie_the_neighbours_do_not_change_mode_by_rounding()
     filled = [one for step in steps for one in step["design"]["blocks"].values()]
     assert len(steps) == 11
     assert len({one["redundancy"] for one in filled if sum(one["units"].values()) > 1}) == 1
+
+
+@pytest.mark.parametrize(
+    ("interval", "said"),
+    [((1418.2, 1419.6), "is 1,418 to 1,420."), ((1418.9, 1419.1), "round to 1,419.")],
+)
+def test_an_interval_has_the_digits_of_its_figure(interval, said):
+    result = optirel.sweep(pumps(maximize="mttf", budget={"cost": 1000}))._data
+    found = result["points"][0] | {"intervals": {"mttf": interval}}
+    assert Estimated(found).sentence(Terms(result)).endswith(said)
