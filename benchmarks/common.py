@@ -23,6 +23,8 @@ def forget():
     """Empty optirel's caches, so that a repeat does all of the work again."""
     for name, module in list(sys.modules.items()):
         for value in vars(module).values() if name.startswith("optirel.") else ():
+            if getattr(value, "__module__", None) == "optirel.optimize.allocator":
+                continue  # it holds no results, only that the process has been set up
             if hasattr(value, "cache_clear") and not isinstance(value, type):
                 value.cache_clear()
 
