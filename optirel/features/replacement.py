@@ -45,7 +45,7 @@ from optirel.model.lives.timer import Timer
 from optirel.model.measures import Availability
 from optirel.model.quadrature.intervals import across
 from optirel.model.summaries import breaks_of
-from optirel.result_types.common import FillingData
+from optirel.result_types.common import DesignData, FillingData, StudyData
 from optirel.result_types.review import ByAge, Review
 from optirel.space.assessment import assess, is_estimate
 from optirel.space.axes import Axis, Choice, Keys, ListedChoice
@@ -312,7 +312,22 @@ class PlannedReplacement(Feature):
         return keys | {"replace_at": _age(keys["replace_at"], scope)}
 
     def settled(self, written: dict[str, Any], filled: FillingData, scope: Scope) -> dict[str, Any]:
+        if filled.get("replace_at") == NEVER:
+            return {key: value for key, value in written.items() if key != "replace_at"}
         return written | {"replace_at": filled["replace_at"]} if "replace_at" in filled else written
+
+    def settled_study(self, study: StudyData, design: DesignData) -> StudyData:
+        """A part that runs to failure loses its `replacement`, which would draw a warning."""
+        never = (one for one in design["blocks"].values() if one.get("replace_at") == NEVER)
+        unreplaced = {part for filled in never for part in filled["units"]}
+        for block in study["blocks"].values():
+            if isinstance(block, dict) and "replace_at" in block:
+                held = block["part"]
+                unreplaced -= {held} if isinstance(held, str) else {*held}
+        parts = dict(study["parts"])
+        for name in unreplaced:
+            parts[name] = {key: value for key, value in parts[name].items() if key != "replacement"}
+        return {"parts": parts}
 
     def assumptions(self, block: Block) -> Iterator[str]:
         if any(isinstance(axis, _Ages) and axis.offered[0] < math.inf for axis in block.own_axes):

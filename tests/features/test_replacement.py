@@ -79,3 +79,12 @@ def test_a_baseline_may_run_to_failure():
 def test_an_age_with_no_replacement_is_refused_at_its_key():
     with pytest.raises(optirel.InputError, match=r"blocks.b.replace_at: .* `replacement"):
         evaluated({"life": weibull(3000, 2), "mttr": 5}, {"replace_at": 100})
+
+
+def test_a_design_that_runs_to_failure_is_a_study_with_no_idle_keys():
+    dear = MACHINE | {"replacement": {"time": 400, "cost": 1e5}}
+    study = one_block(dear, {"replace_at": [1000, "never"]}, **PAID, minimize="total_cost")
+    found = optirel.evaluate(optirel.sweep(study).study_at(0)).to_dict()
+    mean = 3000 * math.gamma(1 + 1 / 2.5)
+    assert found["unavailability"] == approx(300 / (mean + 300), rel=1e-9)
+    assert found["warnings"] == []
