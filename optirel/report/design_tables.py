@@ -46,6 +46,8 @@ def facts(result: OfStudy, found: Found, count: int) -> dict[str, str]:
 def maintenance_tables(result: OfStudy, found: Found, count: int = 4) -> list[Table]:
     """Of a design's stores and crews, and of what its downtime is spent on."""
     terms, stock = Terms(result), (found.get("design") or {}).get("stock", {})
+    if "method" in found:  # a simulation knows no more digits
+        count = 2
     stores = (
         {
             "Part": part,
