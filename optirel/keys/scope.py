@@ -29,6 +29,7 @@ class Rule:
     allows: Callable[[Any], Any]
     words: str
     dimension: Dimension = None  # `share` lets it be written as a percentage
+    subject: str = "it"  # what the value is called, if it is not the one that was written
 
 
 ANY = Rule(lambda x: x == x, "it must be finite")
@@ -122,7 +123,7 @@ class Scope:
         """The formula, if it keeps the rule over its variables' ranges and those `counts`."""
         if isinstance(value := formula.tree, float):
             if not (math.isfinite(value) and rule.allows(value)):
-                raise InputError(f"it is {value:g}, but {rule.words}. Correct it.")
+                raise InputError(f"{rule.subject} is {value:g}, but {rule.words}. Correct it.")
         elif found := self._breach(formula, rule, counts):
             where = ", ".join(f"{name} = {x:.6g}" for name, x in found[0].items())
             value = f"{found[1]:.6g}" if math.isfinite(found[1]) else "not finite"
@@ -130,7 +131,8 @@ class Scope:
                 "set the block's `units.max`" if found[0].keys() == {"n"} else "narrow the range"
             )
             raise InputError(
-                f"it is {value} at {where}, but {rule.words}. Change the formula, or {narrow}."
+                f"{rule.subject} is {value} at {where}, but {rule.words}. "
+                f"Change the formula, or {narrow}."
             )
         return formula
 

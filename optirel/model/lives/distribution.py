@@ -21,7 +21,7 @@ class Distribution:
     family: type[Life] | None = None
     arguments: Callable[[Given], tuple[Tree, ...]] = lambda given: (given["scale"], given["shape"])
     start: str | None = None  # the parameter that is also a failure-free time
-    in_order: str = "it must be above 0"  # the words for an argument that is not
+    argument_name: str = "it"  # in the error for an argument that is not above 0
 
 
 def scale_of(given: Given, mean_per_scale: Tree = 1.0) -> Tree:

@@ -59,5 +59,5 @@ UNIFORM = Distribution(
     Uniform,
     lambda given: (combine("-", given["max"], given["min"]),),
     start="min",
-    in_order="`max` must be above `min`",
+    argument_name="`max` minus `min`",
 )

@@ -48,7 +48,7 @@ def template(life: Life, key: Key, scope: Scope, findings: Findings) -> LifeTemp
             "/", 1 / (units.rate_factor(name, scope.time_unit) or 1.0), trees[name]
         )
     kind = DISTRIBUTIONS[life.dist]
-    rule = Rule(POSITIVE.allows, kind.in_order)
+    rule = Rule(POSITIVE.allows, "it must be above 0", subject=kind.argument_name)
     checked = tuple(scope.checked(Formula(tree), rule) for tree in kind.arguments(trees))
     start = trees[kind.start] if kind.start else 0.0
     delay = combine("+", start, trees.get("location", 0.0))

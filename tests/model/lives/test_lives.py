@@ -99,3 +99,9 @@ def test_hot_exponential_units_fail_after_a_sum_of_spacings(units, required):
 )
 def test_the_ageing_class_is_the_textbook_one(part, ageing):
     assert optirel.evaluate(one_block(part)).ageing == ageing
+
+
+def test_a_uniform_life_whose_ends_are_swapped_names_both():
+    study = {"parts": {"p": life("uniform", min=5, max=4)}, "system": "p", "mission_time": 1}
+    with pytest.raises(optirel.InputError, match="`max` minus `min` is -1"):
+        optirel.evaluate(optirel.Study(**study))
