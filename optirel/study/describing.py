@@ -55,7 +55,7 @@ def describe_table(
             catalogue = read_parts(
                 folder / label, label, sheet, None, hints.columns if hints else {}
             )[0]
-            account = catalogue.table.account(catalogue.units)
+            account = catalogue.table.account(catalogue.cells.units)
         else:
             account = read_life_data(folder / label, label, sheet, hints or Hints()).account
     except InputError as error:

@@ -49,14 +49,14 @@ def read_parts(
     for name, row in catalogue.names():
         with findings.at():
             if not catalogue.is_fitted(row):
-                catalogue.warn(f"`{name}` is not fitted, and is left out.")
+                catalogue.table.warn(f"`{name}` is not fitted, and is left out.")
                 continue
             entry = catalogue.entry(name, row)
             entry.setdefault("quantity", catalogue.designated(row) or 1)
             if not (
                 entry.keys() & {"life", "reliability", "failure_probability"} and entry["quantity"]
             ):
-                catalogue.warn(f"`{name}` has no life, or a quantity of 0, and is left out.")
+                catalogue.table.warn(f"`{name}` has no life, or a quantity of 0, and is left out.")
             else:
                 name = _one_line(re.sub("[\"']", " ", name))
                 entry["description"] = _one_line(
@@ -88,7 +88,7 @@ def draft(
     if not (path := folder / label).is_file():
         raise InputError(f"there is no file `{label}`. Give the path of a table of parts.")
     catalogue, parts = read_parts(path, label, sheet, None, columns or {})
-    unit = catalogue.time_unit
+    unit = catalogue.cells.time_unit
     if not unit and any(part.get("life", {}).keys() & {"fit", "fpmh"} for part in parts.values()):
         unit = "h"
     if unit:
@@ -103,9 +103,11 @@ def draft(
         for part in parts.values()
         if "mttr" in part and not (repaired and "life" in part)
     ]:
-        catalogue.warn("repair times are left out, except where every part with a life has one.")
+        catalogue.table.warn(
+            "repair times are left out, except where every part with a life has one."
+        )
     if ignored := [column.title for column in catalogue.table.unused if column.title]:
-        catalogue.warn(f"the columns {listing(ignored)} are not used.")
+        catalogue.table.warn(f"the columns {listing(ignored)} are not used.")
     counts = {name: part.pop("quantity") for name, part in parts.items()}
     if not all(isinstance(count, int | float) and count == int(count) for count in counts.values()):
         raise InputError(Mistake("a quantity is not a whole number. Correct it.", label))
@@ -113,12 +115,12 @@ def draft(
     priced = all(isinstance(cost, float) for cost in costs) and any(costs)
     spared = priced and len(parts) <= _MOST_OPEN and max(counts.values()) < 100
     if not spared:
-        catalogue.warn(
+        catalogue.table.warn(
             "this is one design, with no spares. To choose spares, give every part a cost, a block "
             "a range of `units`, and the study a `budget`."
         )
 
-    units = dict(catalogue.scope.units)
+    units = dict(catalogue.cells.scope.units)
     head: dict[str, Any] = {
         "name": Path(label).stem[:150],
         "time_unit": unit,

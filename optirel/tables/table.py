@@ -150,6 +150,10 @@ class Table:
             "doubts": [*self.warnings],
         }
 
+    def warn(self, message: str) -> None:
+        if message not in self.warnings:
+            self.warnings.append(message)
+
     def mistake(self, message: str, line: int, column: Column | None = None) -> Mistake:
         key = f"cell {cell_name(column.index, line)} ({column.title})" if column else None
         return Mistake(message, self.label, line, key)

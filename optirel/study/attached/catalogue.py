@@ -12,16 +12,14 @@ from optirel.errors import InputError, Mistake, suggest
 from optirel.keys.findings import Findings, Key
 from optirel.keys.scope import Scope
 from optirel.study.attached import titles
+from optirel.study.attached.cells import Cells
 from optirel.study.attached.titles import DEVICE_RATES, NOT_FITTED, OPTIONAL, PARAMETERS
-from optirel.study.building.lives import DIMENSIONS
 from optirel.tables import units
-from optirel.tables.amounts import money, physical
 from optirel.tables.headers import Column, folded, is_number, unit_within
 from optirel.tables.sheets import Row
 from optirel.tables.table import BLANKS, Table, read_table
 from optirel.tables.title_words import period
 
-_TIMED = DIMENSIONS | dict.fromkeys(titles.TIMES, "time")
 _YES, _NO = ("1", "yes", "y", "true", "x", "fitted"), ("0", "no", "n", "false")
 _ABSURD_HOURS = 168.0  # a mean life below this suggests a rate in FIT or FPMH
 _DISTS = {"exp": "exponential", "expon": "exponential", "gaussian": "normal"}
@@ -81,15 +79,7 @@ class Catalogue:
             "device_type",
             "systematic_capability",
         }
-        self._unit_columns = titles.unit_columns(table)
-        table.columns |= {"unit": [*self._unit_columns]} if self._unit_columns else {}
-        self.scope, self.findings = scope, findings
-        self.units: dict[int, str] = {}  # as found, by column
-        self.time_unit = scope.time_unit
-
-    def warn(self, message: str) -> None:
-        if message not in self.table.warnings:
-            self.table.warnings.append(message)
+        self.cells, self.findings = Cells(table, scope, findings), findings
 
     def is_fitted(self, row: Row) -> bool:
         table = self.table
@@ -102,7 +92,7 @@ class Catalogue:
                     and not {*map(str.lower, table.texts(column))} & {*_NO}
                 )
                 if marked and any(table.texts(column)):
-                    self.warn(
+                    self.table.warn(
                         f"an empty cell under `{column.title}` is taken as fitted. Write `no` "
                         f"if it is not."
                     )
@@ -135,7 +125,7 @@ class Catalogue:
                 table.left_out[row.line] = "no name"
                 nameless.append(str(row.line))
         if nameless:
-            self.warn(
+            self.table.warn(
                 f"rows with no `{column.title}` are left out: {joined(nameless)}. "
                 "Name any that is a part."
             )
@@ -150,7 +140,7 @@ class Catalogue:
         entry: dict[str, Any] = self._device_rates(row, key)
         if entry.keys() & DEVICE_RATES and columns:
             unused = joined([f"`{column.title}`" for column in columns.values()])
-            self.warn(f"where a row has a device's rates, {unused} is not used.")
+            self.table.warn(f"where a row has a device's rates, {unused} is not used.")
         elif dist := self._dist(row, columns):
             entry["life"] = {"dist": dist}
             for meaning, column in columns.items():
@@ -158,13 +148,15 @@ class Catalogue:
                     raise self._unclear(row, column)
                 if dist == "normal" and {"mu": "mean", "sigma": "std"}.get(meaning) not in columns:
                     meaning = {"mu": "mean", "sigma": "std"}.get(meaning, meaning)
-                entry["life"][meaning] = self._value(row, column, meaning, (*key, "life", meaning))
+                entry["life"][meaning] = self.cells.value(
+                    row, column, meaning, (*key, "life", meaning)
+                )
             self._reconcile(entry, row, columns)
         if column := table.filled(row, "failure_probability", BLANKS):
             entry |= self._chance_of_failing(row, column, key)
         for meaning in ("reliability", "cost", "quantity", "error_factor", *OPTIONAL):
             if column := table.filled(row, meaning, ("",) if meaning == "cost" else BLANKS):
-                entry[meaning] = self._value(row, column, meaning, (*key, meaning))
+                entry[meaning] = self.cells.value(row, column, meaning, (*key, meaning))
         for meaning in [one for one in titles.OF_A_REPLACEMENT if one in entry]:
             inner = meaning.removeprefix("replacement_")
             entry.setdefault("replacement", {})[inner] = entry.pop(meaning)
@@ -173,7 +165,7 @@ class Catalogue:
             ]
         for resource in self.resources:
             if column := table.filled(row, f"uses {resource}"):
-                value = self._value(row, column, f"uses {resource}", (*key, "uses", resource))
+                value = self.cells.value(row, column, f"uses {resource}", (*key, "uses", resource))
                 entry.setdefault("uses", {})[resource] = value
         return entry
 
@@ -185,32 +177,19 @@ class Catalogue:
             or period(folded(column.unit))
         )
         bare = replace(column, unit="%" * ("%" in column.title))
-        chance = self._value(row, bare, "failure_probability", (*key, "failure_probability"))
+        chance = self.cells.value(row, bare, "failure_probability", (*key, "failure_probability"))
         if not span or chance == 0:
             return {"failure_probability": chance}
         if not (isinstance(chance, float) and 0 < chance < 1):
             message = "a chance of failing within a period lies from 0 to under 1. Correct it."
             raise InputError(self.table.mistake(message, row.line, column))
-        self.units[column.index] = span = span.lstrip("% ")
+        self.cells.units[column.index] = span = span.lstrip("% ")
         return {
             "life": {
                 "dist": "exponential",
-                "rate": self._in_study_units(-math.log1p(-chance), span, "rate"),
+                "rate": self.cells.in_study_units(-math.log1p(-chance), span, "rate"),
             }
         }
-
-    def _over_its_length(self, row: Row, metres: float) -> float:
-        """How many times the row is as long as the length that its rate is for."""
-        column = self.table.filled(row, "length", BLANKS)
-        length, unit = (column and self.table.number(row, column)) or (None, "")
-        unit = (
-            unit or (column.unit if column else "") or (column.word.split()[-1] if column else "")
-        ).lower()
-        if length is None or unit not in titles.METRES:
-            raise InputError(
-                "this rate is per length. Give the row's length, in a column such as `Length (km)`."
-            )
-        return length * titles.METRES[unit] / metres
 
     def without_a_life(self) -> InputError | None:
         """If no column gives a life, though some could, the refusal that says how to name one."""
@@ -242,7 +221,7 @@ class Catalogue:
         rates: dict[str, Any] = {}
         for meaning in DEVICE_RATES:
             if column := self.table.filled(row, meaning, BLANKS):
-                rates[meaning] = self._value(row, column, "rate", (*key, meaning))
+                rates[meaning] = self.cells.value(row, column, "rate", (*key, meaning))
                 self._check_plain_rate(rates[meaning], column)
         titled = self.table.columns
         for column in [*titled.get("lambda_du", ()), *titled.get("lambda_d", ())]:
@@ -251,7 +230,7 @@ class Catalogue:
                 raise InputError(self.table.mistake(message, row.line, column))
         for meaning in ("diagnostic_coverage", "mrt"):
             if rates and (column := self.table.filled(row, meaning, BLANKS)):
-                rates[meaning] = self._value(row, column, meaning, (*key, meaning))
+                rates[meaning] = self.cells.value(row, column, meaning, (*key, meaning))
         for meaning in ("device_type", "systematic_capability"):
             if column := self.table.filled(row, meaning, BLANKS):
                 self.findings.elsewhere[(*key, meaning)] = self.table.mistake("", row.line, column)
@@ -265,11 +244,11 @@ class Catalogue:
         return rates
 
     def _check_plain_rate(self, rate: float | str, column: Column) -> None:
-        unit = self.time_unit
+        unit = self.cells.time_unit
         hours = units.time_factor(unit, "h") if unit and units.is_time(unit) else None
-        is_plain = isinstance(rate, float) and column.index not in self.units
+        is_plain = isinstance(rate, float) and column.index not in self.cells.units
         if hours and is_plain and float(rate) * _ABSURD_HOURS > hours:
-            self.warn(
+            self.table.warn(
                 f"`{column.title}` has no unit, so it is per {unit}, and a part lasts under a "
                 "week. If it is in FIT or FPMH, add that to the title, in brackets."
             )
@@ -282,14 +261,14 @@ class Catalogue:
             return
         if given.keys() - {"mean"} and not any(given.values()):
             if "mean" in given:
-                self.warn(
+                self.table.warn(
                     f"line {row.line} has a rate of 0, so its mean life of 0 is taken as none."
                 )
             del entry["life"]
             entry["reliability"] = 1.0
         elif len(given) > 1:
             rates = {
-                name: value * (units.rate_factor(name, self.time_unit) or 1.0)
+                name: value * (units.rate_factor(name, self.cells.time_unit) or 1.0)
                 for name, value in given.items()
                 if name != "mean"
             }
@@ -307,26 +286,6 @@ class Catalogue:
                 del life[name]
         elif "rate" in given:
             self._check_plain_rate(given["rate"], columns["rate"])
-
-    def _unit_beside(self, row: Row, column: Column, meaning: str) -> str:
-        """The unit that a column of units gives this cell."""
-        for beside, about in self._unit_columns.items():
-            unit = self.table.text(row, beside)
-            suits = {"time": units.is_usage, "rate": units.per}.get(
-                _TIMED.get(meaning) or "", money if meaning in titles.PRICES else physical
-            )
-            counts = meaning in _TIMED or meaning in titles.PRICES or meaning.startswith("uses ")
-            if unit.lower() in BLANKS or not counts:
-                continue
-            if about == column or (
-                about is None
-                and suits(unit)
-                and unit.lower() != ("fit" if meaning != "rate" else "")
-            ):
-                return unit
-            if about is None and meaning == "rate" and units.is_usage(unit):
-                return f"per {unit}"
-        return ""
 
     def _unclear(self, row: Row, column: Column) -> InputError:
         message = (
@@ -351,123 +310,6 @@ class Catalogue:
             "these parameters fit several lives. Name one in a `dist` column, such as weibull."
         )
         raise InputError(self.table.mistake(message, row.line))
-
-    def _value(self, row: Row, column: Column, meaning: str, key: Key) -> float | str:
-        place = self.findings.elsewhere[key] = self.table.mistake("", row.line, column)
-        found = self.table.number(row, column)
-        titled = self._unit_beside(row, column, meaning) or titles.unit_in(column, meaning)
-        if folded(titled) in (meaning, *PARAMETERS.get(meaning, "").split(", ")):
-            titled = ""
-        try:
-            if found is None:
-                return self._formula(self.table.text(row, column), titled, column.factor)
-            value, unit = found
-            if meaning == "rate" and (along := titles.per_length(column)):
-                value, titled = value * self._over_its_length(row, along[0]), along[1]
-            if meaning == "rate":
-                unit, titled = self._rate_units(value, unit, titled, column)
-            if unit or titled:
-                self.units.setdefault(column.index, titled or unit)
-            if meaning in titles.PRICES_PER_TIME:
-                is_money = bool(money(unit))
-                amount = self._amount(value, unit, "", "cost") if is_money else value
-                return self._in_study_units(amount, titled if is_money else unit or titled, "rate")
-            if meaning in _TIMED:
-                return self._in_study_units(value, unit or titled, meaning)
-            if meaning in titles.PRICES or meaning.startswith("uses ") or meaning == "capacity":
-                return self._amount(value, unit, titled, meaning)
-            return self._plain(value, unit, titled, meaning)
-        except InputError as error:
-            raise InputError(Mistake(str(error), place.file, place.line, place.key)) from None
-
-    def _rate_units(self, value: float, unit: str, titled: str, column: Column) -> tuple[str, str]:
-        """The cell's and the title's. A cell with a % sign has been read as a fraction already."""
-        if unit == "%":
-            return "", titled.lstrip("% ")
-        if "afr" in column.word.split() and "%" not in titled and not unit:
-            raise InputError(
-                "an AFR may be a fraction or a percentage. Add the % sign, or `(%)` to the title."
-            )
-        return unit, titled
-
-    def _formula(self, text: str, unit: str, factor: float) -> str:
-        plain_money = (found := money(unit)) and found.size == 1
-        try:
-            if (
-                factor != 1
-                or (unit and not plain_money)
-                or re.fullmatch(r"[\d.,]+ ?- ?[\d.,]+(-\d+)?|\d+/\d+/\d+", text)
-            ):
-                raise InputError("")
-            self.scope.formula(text, also=["n", "t"])
-        except InputError as error:
-            if error.mistakes:
-                raise InputError(
-                    f"`{text[:60]}` is no number, nor a formula in the study's variables. Give one."
-                ) from None
-        return text
-
-    def _in_study_units(self, value: float, unit: str, meaning: str) -> float:
-        if not unit:
-            return value
-        span = units.per(unit) if meaning == "rate" else (1.0, unit)
-        if self.time_unit is None and span and units.is_usage(span[1]):
-            self.time_unit = span[1]
-            self.warn(f"with no `time_unit`, every time is taken to be in `{span[1]}`, as here.")
-        convert = units.rate_factor if meaning == "rate" else units.time_factor
-        if (factor := convert(unit, self.time_unit)) is None:
-            example = "`FIT`, `FPMH` or `per year`" if meaning == "rate" else "`h` or `years`"
-            raise InputError(
-                f"`{unit}` is not a known unit for the {meaning}. Use one like {example}."
-            )
-        return value * factor
-
-    def _amount(self, value: float, unit: str, titled: str, meaning: str) -> float:
-        resource = "cost" if meaning in titles.PRICES else meaning.removeprefix("uses ")
-        own = self.scope.units
-        if resource == "cost":
-            titled = "" if titled.lower() in ("each", "net") else titled
-            for given in filter(None, (titled, unit)):
-                if not money(given) and given != own.get("cost"):
-                    raise InputError(
-                        f"`{given}` is no currency. Give plain prices, or one like `EUR`."
-                    )
-        adopted = resource not in own
-        factors = [own.factor(resource, given) for given in (titled, unit) if given]
-        if (
-            resource == "cost"
-            and len(factors) == 2
-            and factors[0] != factors[1]
-            and (money(unit) or (0, 1))[1] == 1
-        ):
-            raise InputError(f"is this in `{unit}` or in `{titled}`? Keep one of them.")
-        if adopted and factors and factors[0] != 1:
-            self.warn(
-                f"`{titled or unit}` is converted to `{own[resource]}`, the unit of any plain "
-                f"{resource} or budget."
-            )
-        return float(f"{value * factors[-1]:.15g}") if factors else value
-
-    def _plain(self, value: float, unit: str, titled: str, meaning: str) -> float:
-        if (
-            meaning in ("reliability", "failure_probability", "diagnostic_coverage")
-            and unit in ("", "%")
-            and titled in ("", "%")
-        ):
-            if meaning == "failure_probability" and titled and not unit:
-                return value / 100
-            # A workbook holds 95% as 0.95, and a plain 95 under that title means the same.
-            if titled and not unit and value <= 1 and self.table.delimiter:
-                raise InputError(
-                    f"is this {value:g}% or a fraction? Add the % sign, or drop it from the title."
-                )
-            return value / 100 if titled and not unit and value > 1 else value
-        for given in (unit, titled):
-            if folded(given) not in ("", "pcs") and (
-                meaning not in ("fit", "fpmh") or units.per(given) != units.per(meaning)
-            ):
-                raise InputError(f"`{given}` has no meaning for the {meaning}. Remove it.")
-        return value
 
     def judge_unused(self, counting: bool) -> None:
         """Warns of ignored columns, and of words in titles, that may change the answer."""
@@ -502,4 +344,4 @@ class Catalogue:
                 why = "if it describes the life, title it as a parameter, such as `mean`"
             else:
                 continue
-            self.warn(f"`{column.title}` is ignored: {why}.")
+            self.table.warn(f"`{column.title}` is ignored: {why}.")

@@ -142,17 +142,17 @@ def _listed(
     for resource in dict.fromkeys(filter(None, [*study.budget, study.minimize])):
         blank = [name for name, part in parts.items() if resource not in price_keys(part)]
         if blank and resource != "total_cost":
-            catalogue.warn(
+            catalogue.table.warn(
                 f"there is no {resource} for {listing(blank)}, so it counts as free. "
                 "Fill it in, with 0 if that is meant."
             )
     if lifeless := [str(line) for line, why in table.left_out.items() if why == "no life"]:
-        catalogue.warn(
+        catalogue.table.warn(
             f"rows with no life are left out: {joined(lifeless)}. Give each a rate, or 0."
         )
     catalogue.judge_unused(counting)
     findings.warnings += [f"{label}: {warning}" for warning in table.warnings]
-    findings.tables.append(table.account(catalogue.units))
+    findings.tables.append(table.account(catalogue.cells.units))
     return parts
 
 
@@ -166,7 +166,7 @@ def _counted(entry: dict[str, Any], row: Row, catalogue: Catalogue) -> bool:
         places,
         0,
     ):
-        catalogue.warn(
+        catalogue.table.warn(
             f"line {row.line} names {places} places, but has another quantity, which is used."
         )
     if places and "quantity" not in table.columns:
