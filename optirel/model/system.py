@@ -86,9 +86,13 @@ class System(Life):
             tail=self.diagram.lightest_path([o.tail for o in each]),
             final_hazard=self.diagram.lightest_path([o.final_hazard for o in each]),
             tabulated=any(o.tabulated for o in each),
-            periods=periods_of(self._distinct[0]),
+            periods=self.periods,
             jumps=any(o.jumps for o in each),
         )
+
+    @property
+    def periods(self) -> tuple[float, ...]:
+        return periods_of(self._distinct[0])
 
     @cached_property
     def cliffs(self) -> tuple[float, ...]:

@@ -124,6 +124,11 @@ class Life(ABC):
         """Whether it works or not, whatever the time."""
         return False
 
+    @property
+    def periods(self) -> tuple[float, ...]:
+        """Those of its `outline`. A system finds them without working out the rest of that."""
+        return self.outline.periods
+
     @cached_property
     def dead_at_start(self) -> float:
         return float(self.survival(np.zeros(1)).failed[0])
@@ -174,7 +179,7 @@ def kinks_of(lives: Any) -> tuple[float, ...]:
 
 
 def periods_of(lives: Any) -> tuple[float, ...]:
-    return tuple(sorted({period for life in lives for period in life.outline.periods}))
+    return tuple(sorted({period for life in lives for period in life.periods}))
 
 
 class Composite(Life):

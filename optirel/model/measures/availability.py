@@ -28,8 +28,9 @@ DOWNTIME = Shares(
 
 def phases_of(uptime: Life) -> Phases:
     """The times, within the tests' period, over which to average this curve."""
-    outline = uptime.outline
-    return phases_for(lambda t: uptime.survival(t).failed[None], outline.periods, outline.kinks)
+    periods = uptime.periods
+    kinks = uptime.outline.kinks if periods else ()
+    return phases_for(lambda t: uptime.survival(t).failed[None], periods, kinks)
 
 
 def availability(uptime: Life) -> tuple[float, float]:
