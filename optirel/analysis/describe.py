@@ -100,9 +100,9 @@ def finished(result: _Whole) -> _Whole:
     return strict({key: result[key] for key in order})
 
 
-def rechecked(study: StudyData, is_quiet: bool = True) -> Checked:
+def rechecked(study: StudyData, is_quiet: bool = True, like: Sequence[Problem] = ()) -> Checked:
     """A study that a result holds, or a variation on one. If `is_quiet`, it may lack warnings."""
-    return check_data(study, Findings(Source(), is_quiet))[1]
+    return check_data(study, Findings(Source(), is_quiet), like)[1]
 
 
 def _system(problems: Sequence[Problem]) -> SystemData:

@@ -79,8 +79,13 @@ def check(study: Study) -> Checked:
 
 
 @with_usual_errors
-def check_data(data: Any, findings: Findings) -> tuple[Study, Checked]:
-    """The study as written, and as checked. Raises all of its mistakes at once."""
+def check_data(
+    data: Any, findings: Findings, like: Sequence[Problem] = ()
+) -> tuple[Study, Checked]:
+    """The study as written, and as checked. Raises all of its mistakes at once.
+
+    `like` has the problems of a study that it varies, whose unchanged blocks it then shares.
+    """
     if not isinstance(data, Mapping):
         findings.add((), "this is not a study. Start from the one that `optirel init` writes.")
         findings.conclude()
@@ -97,7 +102,7 @@ def check_data(data: Any, findings: Findings) -> tuple[Study, Checked]:
     # Keys keep their order, since that of `budget` and `require` is the order of the sweep.
     order = list(dict.fromkeys([*data, *Study.model_fields]))
     sections = sorted(["budget", "require"], key=order.index)
-    problems = assemble(study, systems, sections, scope, findings)
+    problems = assemble(study, systems, sections, scope, findings, like)
     problem = problems[0] if problems else None
     requirement = _requirement(study, scope, findings)
     check_all_used(study, problems, scope, findings)

@@ -31,7 +31,7 @@ def settings(checked: Checked) -> list[dict[str, Any]]:
 
 
 def variation(checked: Checked, values: Sequence[Any]) -> Checked:
-    return rechecked(with_values(checked.data, checked.varied, values))
+    return rechecked(with_values(checked.data, checked.varied, values), like=checked.problems)
 
 
 def each_answer(checked: Checked, answer: Callable[[Checked], Any]) -> Iterator[Any]:

@@ -2,7 +2,7 @@
 
 import copy
 from collections import ChainMap
-from collections.abc import Mapping, MutableMapping, Sequence
+from collections.abc import Iterable, Mapping, MutableMapping, Sequence
 from dataclasses import replace
 from typing import Any, cast
 
@@ -53,7 +53,10 @@ class Builder:
         resources: Sequence[str],
         scope: Scope,
         findings: Findings,
+        earlier: Iterable[Block] = (),
     ) -> None:
+        """A block that comes out equal to an `earlier` one is that one, with its figures known."""
+        self._earlier = {block.name: block for block in earlier}
         self.written, self.written_blocks, self.assemblies = parts, blocks, assemblies
         self.resources, self.scope, self.findings = resources, scope, findings
         self.maker = PartBuilder(resources, scope, findings)
@@ -119,17 +122,20 @@ class Builder:
         if (key := ("blocks", name)) not in self._tried and name in self.written_blocks:
             self._tried.add(key)
             with self.findings.at(*key):
-                built = self._built(name, self.written_blocks[name])
+                built = self._reused(self._built(name, self.written_blocks[name]))
                 self._check_counts(built)
                 warn_of_near_misses(built, self.findings)
                 self._warn_of_no_preference(built)
-                self.blocks[name] = (
-                    built if built.pinned else with_limits_of_methods(built, self.middle)
-                )
+                if not built.pinned:
+                    built = self._reused(with_limits_of_methods(built, self.middle))
+                self.blocks[name] = built
         elif self._opened and name in self.written_blocks and name not in self.blocks:
             for part in part_names(self.written_blocks[name]):
                 self._part(part)  # to name the loop, if that is why it is missing
         return self.blocks.get(name)
+
+    def _reused(self, block: Block) -> Block:
+        return earlier if (earlier := self._earlier.get(block.name)) == block else block
 
     def _built(self, name: str, block: schema.Block) -> Block:
         key, names = ("blocks", name), part_names(block)

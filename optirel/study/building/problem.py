@@ -92,7 +92,12 @@ def _check_owners(
 
 
 def assemble(
-    study: Study, systems: Systems, sections: list[str], scope: Scope, findings: Findings
+    study: Study,
+    systems: Systems,
+    sections: list[str],
+    scope: Scope,
+    findings: Findings,
+    like: Sequence[Problem] = (),
 ) -> list[Problem]:
     """One for each option, or none if there are mistakes. `sections` orders the sweep."""
     if study.phases:
@@ -113,8 +118,9 @@ def assemble(
     if study.economics:  # a total cost needs a cost
         switches.append(schema.Switch(cost=0))
     resources = _resources([*filter(None, used), *switches], findings)
+    earlier = (block for problem in like for block in problem.every_block)
     builder = Builder(
-        study.parts, written, systems.assemblies, resources or ("cost",), scope, findings
+        study.parts, written, systems.assemblies, resources or ("cost",), scope, findings, earlier
     )
 
     # While a part is in doubt, so is what the system uses, and whether time matters to it.

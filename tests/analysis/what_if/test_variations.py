@@ -10,6 +10,7 @@ from pytest import approx
 import optirel
 from optirel.analysis.inquiry import Inquiry
 from optirel.analysis.sweep.run import Options
+from optirel.analysis.what_if import variations
 from optirel.study.setting import changed
 from tests.support import CONFIGS
 
@@ -177,3 +178,25 @@ def test_a_stopped_run_keeps_its_variations_and_resumes(tmp_path, ticking):
     hurried = Inquiry(checked, Options(time_limit=0.3)).finish()
     assert hurried["stopped"] == "time limit" and len(hurried["variations"]) == 40
     assert "stopped before" in hurried["variations"][-1]["reason"]
+
+
+def test_a_variation_shares_the_blocks_that_it_leaves_alone_and_no_others():
+    study = optirel.Study(
+        parts={
+            "board": {"reliability": 0.9},
+            "fan": {"reliability": 0.8},
+            "rack": {"system": "series(boards)"},
+        },
+        blocks={
+            "boards": {"part": "board", "units": 2},
+            "racks": {"part": "rack", "units": 2},
+            "fans": {"part": "fan", "units": 2},
+        },
+        system="series(racks, fans)",
+        vary={"parts.board.reliability": [0.5, 0.7]},
+    )
+    stated = changed(study, {})
+    each = zip(stated.problem.blocks, variations.variation(stated, [0.5]).problem.blocks)
+    assert {own.name: own is other for own, other in each} == {"racks": False, "fans": True}
+    values = [one["points"][0]["value"] for one in optirel.sweep(study).to_dict()["variations"]]
+    assert values == approx([0.96 * (1 - 0.5**4), 0.96 * (1 - 0.3**4)])
