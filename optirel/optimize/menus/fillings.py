@@ -144,8 +144,9 @@ class Fillings:
         block = self.block
         if block.own_axes or block.modes.actives or block.vote.demand or block.running_costs:
             return False
-        fullest = Choice((block.counts.sizes[-1],) * len(block.parts), mode)
-        if not block.arrangement(fullest, self.values).might_as_well_run:
+        most, parts = block.counts.sizes[-1], len(block.parts)
+        fullest = (Choice(only(part, most, parts), mode) for part in range(parts))
+        if not all(block.arrangement(one, self.values).might_as_well_run for one in fullest):
             return False
         hot = block.running_alone
         return all(Promise.INDEPENDENT in hot.promised("hot", self.values, one) for one in curves)
