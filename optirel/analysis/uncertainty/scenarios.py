@@ -27,7 +27,7 @@ from optirel.space.rules_for_means import MOST_ON_A_GRID
 
 COUNT = 1024
 _LEAST, _MOST = 1e-40, 700.0  # of a cumulative hazard
-_KEPT_NUMBERS = 4e6
+_KEPT_NUMBERS = 2e6
 _EXTRAS = 2  # columns after the hazards: the costs over time, and the spurious trips
 
 
