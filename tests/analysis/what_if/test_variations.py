@@ -177,7 +177,8 @@ def test_a_stopped_run_keeps_its_variations_and_resumes(tmp_path, ticking):
     assert resumed["variations"] == Inquiry(checked, Options()).finish()["variations"]
     hurried = Inquiry(checked, Options(time_limit=0.3)).finish()
     assert hurried["stopped"] == "time limit" and len(hurried["variations"]) == 40
-    assert "stopped before" in hurried["variations"][-1]["reason"]
+    # Which are left depends on whether a second core works from the other end.
+    assert any("stopped before" in one.get("reason", "") for one in hurried["variations"])
 
 
 def test_a_variation_shares_the_blocks_that_it_leaves_alone_and_no_others():
