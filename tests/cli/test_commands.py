@@ -129,13 +129,19 @@ def test_ctrl_c_saves_the_finished_points_and_the_best_so_far(tmp_path):
     study["budget"]["cost"].insert(0, 1)
     path = written(tmp_path, json.dumps(study))
     command = [*COMMAND, "sweep", path, "--out", tmp_path, "--no-report", "--format", "svg"]
-    with subprocess.Popen(
-        command,
-        cwd=ROOT,
-        stdout=subprocess.DEVNULL,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as process:
+    progress = tmp_path / "progress.txt"
+    with (
+        progress.open("w") as errors,
+        subprocess.Popen(
+            command,
+            cwd=ROOT,
+            stdout=subprocess.DEVNULL,
+            stderr=errors,
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        ) as process,
+    ):
         eventually((tmp_path / "checkpoint.jsonl").exists)
+        eventually(lambda: ", gap " in progress.read_text())  # the search has a design and a bound
         process.send_signal(signal.SIGINT)
         assert process.wait(60) == 130
     done, stopped = optirel.load_result(tmp_path).points
