@@ -14,6 +14,8 @@ from playwright.sync_api import expect
 from optirel.study import editing
 from tests.support import CONFIGS
 
+pytestmark = pytest.mark.slow
+
 STUDY = """name: Kept
 parts:
   a: {reliability: 0.9, cost: 100, uses: {weight: 5}}
@@ -165,7 +167,6 @@ def test_a_dropped_fault_tree_is_drawn_and_swept_with_storage_blocked(visit):
     bench.shows("#standing", "Proved")
 
 
-@pytest.mark.slow
 def test_sites_and_phases_are_stated_with_no_yaml(visit, host):
     bench, _ = opened(visit, host, STUDY.replace(", uses: {weight: 5}", ""))
     bench.tab("Parts")
@@ -250,7 +251,6 @@ def type_a_number(bench, model, rng, is_stopped):
     model.section(path)[path[-1]] = values if values[1:] or was_a_list else values[0]
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(SEEDS))
 def test_random_work_leaves_the_study_that_a_simple_model_gives(seed, visit, host):
     (bench, _), rng, model = opened(visit, host), random.Random(seed), Model()

@@ -8,6 +8,8 @@ import pytest
 from tests.service.support import SMALL, serving
 from tests.support import eventually
 
+pytestmark = pytest.mark.slow
+
 SPAWNING = (
     "import multiprocessing; multiprocessing.set_start_method('spawn'); "
     "from optirel.cli.app import main; main()"
@@ -34,7 +36,6 @@ def test_edits_are_checked_by_workers_that_are_kept(server):
     assert workers(server) == warm
 
 
-@pytest.mark.slow
 def test_a_lost_worker_is_replaced_and_is_no_fault_of_the_disk(server):
     for worker in (killed := workers(server)):
         worker.kill()
@@ -44,7 +45,6 @@ def test_a_lost_worker_is_replaced_and_is_no_fault_of_the_disk(server):
     assert server.post("/check", content=SMALL).status_code == 200
 
 
-@pytest.mark.slow
 def test_a_job_runs_to_its_end(server):
     job = server.submit(SMALL)
     assert server.wait(job, "done", "failed")["state"] == "done"
