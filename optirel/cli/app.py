@@ -433,9 +433,9 @@ def serve(
 
 def _get_ready_to_draw() -> None:
     """Loading matplotlib and its fonts takes as long as all else before the figures."""
-    from optirel.report import folder, gallery, page  # noqa: F401
+    from optirel.report import folder, page, picture  # noqa: F401
 
-    gallery.warm_up()
+    picture.warm_up()
 
 
 def main() -> None:

@@ -124,7 +124,8 @@ def _drawn(
             "is saved: `optirel report` draws its figures."
         ) from None
     from optirel.report.figures.style import undrawable
-    from optirel.report.gallery import pictures, render_ahead
+    from optirel.report.gallery import pictures
+    from optirel.report.picture import render_ahead
 
     gallery = pictures(result, review)
     formats, report = wanted.formats, wanted.report and result["kind"] != "fit"

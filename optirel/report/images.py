@@ -4,7 +4,7 @@ import base64
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from optirel.report.gallery import Picture
+from optirel.report.picture import Picture
 
 _DESCRIPTIONS = {
     "frontier": "The objective against the budget or target",

@@ -15,8 +15,9 @@ from optirel.report.decision import MOST_REVERSALS, Decision
 from optirel.report.display import Table
 from optirel.report.figures import frontier
 from optirel.report.figures.scales import is_map, scales
-from optirel.report.gallery import Picture, pictures
+from optirel.report.gallery import pictures
 from optirel.report.images import Image, images
+from optirel.report.picture import Picture
 from optirel.report.reviewers import without_advice
 from optirel.report.sections import Sections, risk_figure
 from optirel.report.summaries import summary

@@ -6,8 +6,8 @@ from typing import Any, cast
 from optirel.base.prose import joined
 from optirel.report import design_tables, fault_tree, review_tables, sweep_tables, ties, what_ifs
 from optirel.report.display import Table
-from optirel.report.gallery import Picture
 from optirel.report.images import images
+from optirel.report.picture import Picture
 from optirel.report.reviewers import caution, without_advice
 from optirel.report.sources import sources
 from optirel.report.standby_tables import intervals_table, split_table

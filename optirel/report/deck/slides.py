@@ -16,8 +16,8 @@ from optirel.report.deck.canvas import Slide
 from optirel.report.display import Table
 from optirel.report.figures.design import ranked_shares
 from optirel.report.figures.scales import is_map
-from optirel.report.gallery import Picture
 from optirel.report.images import Image
+from optirel.report.picture import Picture
 from optirel.report.reviewers import caution
 from optirel.report.sections import risk_figure
 from optirel.report.tradeoff import TradeOff, caption
