@@ -1,5 +1,7 @@
 """The measures that a study may name. A new one is its own file, and an entry here."""
 
+from functools import lru_cache
+
 from optirel.model.measures.availability import Availability
 from optirel.model.measures.b_life import BLife
 from optirel.model.measures.measure import Measure
@@ -29,7 +31,12 @@ def every(mission: float | None = None) -> list[Measure]:
 
 def find(name: str, mission: float | None = None) -> Measure | None:
     """The measure of this name, if there is one."""
-    return next(filter(None, (kind.parsed(name, mission) for kind in MEASURES)), None)
+    return _among(tuple(MEASURES), name, mission)
+
+
+@lru_cache(256)
+def _among(kinds: tuple[type[Measure], ...], name: str, mission: float | None) -> Measure | None:
+    return next(filter(None, (kind.parsed(name, mission) for kind in kinds)), None)
 
 
 def named(name: str, mission: float | None = None) -> Measure:
