@@ -84,14 +84,17 @@ if TYPE_CHECKING:
     _Base = BaseModel
 else:
 
-    class _Base(BaseModel, metaclass=_Raising):
+    class _Base(BaseModel, metaclass=_Raising, defer_build=True):
         pass
 
 
 class Section(_Base):
     """Some keys of a study, as a frozen object."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=False)
+    # Most sections are only ever validated within a study, so need no validator of their own.
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, use_attribute_docstrings=False, defer_build=True
+    )
 
 
 @dataclass(frozen=True)

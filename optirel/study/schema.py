@@ -98,7 +98,6 @@ Layout: TypeAlias = Annotated[
     Annotated[str, Field(coerce_numbers_to_str=True), ONE] | Annotated[Network, KEYS],
     SHORT_OR_LONG,
 ]
-Network.model_rebuild()
 
 
 class _Bought(Section):
@@ -304,6 +303,9 @@ class Study(*_with_features(_Asked, "study_keys")):  # type: ignore[misc]
     def to_dict(self) -> dict[str, Any]:
         """The study as a file would hold it."""
         return plain(self)
+
+
+Study.model_rebuild()  # now, and not when the service's threads first need it
 
 
 def plain(value: Any) -> Any:
