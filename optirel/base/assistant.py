@@ -3,23 +3,24 @@
 import atexit
 import os
 import signal
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from multiprocessing import Pipe
 from multiprocessing.connection import Connection
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 from optirel.base.forking import fork
 
 _T = TypeVar("_T")
+Steps: TypeAlias = Callable[[], Iterator[None]]  # of getting ready; the job need not wait for all
 
 _PATIENCE = 6.0  # seconds. It would hold its memory all through a long search
 
-_hired: list[tuple[Connection, Callable[[], None]]] = []
+_hired: list[tuple[Connection, Steps]] = []
 _ready: list[Connection] = []
 
 
-def hire(prepare: Callable[[], None]) -> None:
+def hire(prepare: Steps) -> None:
     """Where that can be done. It soon leaves, unless it is `wanted`."""
     ours, theirs = Pipe()
     with theirs:
@@ -46,16 +47,24 @@ def wanted() -> None:
     _hired.clear()
 
 
-def _serve(pipe: Connection, prepare: Callable[[], None]) -> None:
+def _serve(pipe: Connection, prepare: Steps) -> None:
     try:
         signal.signal(signal.SIGINT, signal.SIG_IGN)
-        prepare()
+        steps = prepare()
+        _until_spoken_to(pipe, steps)
         if pipe.poll(_PATIENCE):
             pipe.recv()  # that it is wanted
+            _until_spoken_to(pipe, steps)
             work, arguments = pipe.recv()
             pipe.send(work(*arguments))
     finally:
         os._exit(0)
+
+
+def _until_spoken_to(pipe: Connection, steps: Iterator[None]) -> None:
+    for _ in steps:
+        if pipe.poll():
+            return
 
 
 def handed_to_assistant(work: Callable[..., _T], *arguments: Any) -> Callable[[], _T]:

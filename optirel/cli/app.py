@@ -3,6 +3,7 @@
 import gc
 import os
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
@@ -431,11 +432,13 @@ def serve(
     )
 
 
-def _get_ready_to_draw() -> None:
+def _get_ready_to_draw() -> Iterator[None]:
     """Loading matplotlib and its fonts takes as long as all else before the figures."""
     from optirel.report import folder, page, picture  # noqa: F401
 
-    picture.warm_up()
+    yield
+    page.compile_templates()
+    yield from picture.getting_ready()
 
 
 def main() -> None:

@@ -48,6 +48,11 @@ _MOST_LINES = 6000  # of designs, over all the points that the page holds
 _NEAR = "Near designs (not proved to be the next best)"
 
 
+def compile_templates() -> None:
+    for name in _TEMPLATES.list_templates():
+        _TEMPLATES.get_template(name)
+
+
 def main_figure(result: StudyResult, review: Review, gallery: Mapping[str, Picture]) -> str | None:
     """The one that the first page shows."""
     wanted = [

@@ -1,15 +1,18 @@
 """Laying a figure out, and turning it into a file's bytes."""
 
 import io
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg
 from matplotlib.figure import Figure
+from matplotlib.spines import Spine
+from matplotlib.ticker import AutoLocator
+from matplotlib.transforms import ScaledTranslation
 
 from optirel.base.forking import side_by_side
 from optirel.report.figures import labels, style
@@ -21,6 +24,33 @@ _UNDATED: dict[str, dict[str, Any]] = {
     "pdf": {"CreationDate": None},
     "png": {},
 }
+_USUAL_PIXELS = round(style.SIZE[0] * _DPI), round(style.SIZE[1] * _DPI)
+_BLANKS = 9  # as many figures as a small sweep has
+_USUAL_TICKS = 6
+
+_blanks: list[Axes] = []
+
+
+@cache
+def _usual_renderer() -> RendererAgg:
+    return RendererAgg(*_USUAL_PIXELS, _DPI)
+
+
+class _Canvas(FigureCanvasAgg):
+    """Figures share a renderer, which remembers the size of each text that it has measured."""
+
+    def get_renderer(self) -> RendererAgg:
+        is_usual = (*self.get_width_height(), self.figure.dpi) == (*_USUAL_PIXELS, _DPI)
+        if self.is_saving() and not is_usual:
+            return super().get_renderer()
+        self.renderer = _usual_renderer()
+        return self.renderer
+
+
+def _blank() -> Axes:
+    figure = Figure(style.SIZE, dpi=_DPI)
+    _Canvas(figure)
+    return figure.add_subplot()
 
 
 @dataclass
@@ -41,9 +71,10 @@ class Picture:
     def axes(self) -> Axes:
         """Laid out once, so that each format costs only its own drawing."""
         with style.styled():
-            figure = Figure(self.size, dpi=_DPI)
-            FigureCanvasAgg(figure)
-            ax = figure.add_subplot()
+            ax = _blanks.pop() if _blanks else _blank()
+            figure = ax.get_figure(root=True)
+            assert figure
+            figure.set_size_inches(self.size)
             self.draw(ax)
             _fit_margins(figure, ax)
             labels.finish(ax)
@@ -75,11 +106,18 @@ class Picture:
         return np.abs([0, 1] - self.axes.figure.transFigure.inverted().transform(pixels))
 
 
-def warm_up() -> None:
-    """Draw a figure that is thrown away, so that the fonts and the writers are loaded."""
-    picture = Picture(lambda ax: None, (1.5, 1.5))
-    for kind in ("png", "svg"):
+def getting_ready() -> Iterator[None]:
+    """Step by step, the work of drawing that needs no result: fonts, writers and empty axes."""
+    picture = Picture(lambda ax: style.label(ax, "Title", "Across", "Up"))
+    for kind in ("svg", "png"):
         picture.render(kind)
+        yield
+    while len(_blanks) < _BLANKS:
+        with style.styled():
+            _blanks.append(ax := _blank())
+            for axis in (ax.xaxis, ax.yaxis):
+                axis.get_major_ticks(_USUAL_TICKS)
+        yield
 
 
 def render_ahead(jobs: Sequence[tuple[Picture, Sequence[str]]]) -> None:
@@ -98,10 +136,13 @@ def _fit_margins(figure: Figure, ax: Axes) -> None:
     The figure grows to hold a tall legend, rather than the plot shrinking.
     """
     width, height = figure.get_size_inches()
+    beside = [one for one in ax.get_default_bbox_extra_artists() if not isinstance(one, Spine)]
+    with_labels = ax.get_tightbbox(bbox_extra_artists=beside) or ax.bbox
     inner, outer = (
-        box.transformed(figure.dpi_scale_trans.inverted())
-        for box in (ax.bbox, figure.get_tightbbox().transformed(figure.dpi_scale_trans))
+        box.transformed(figure.dpi_scale_trans.inverted()) for box in (ax.bbox, with_labels)
     )
+    if ax.axison:
+        _pin_axis_labels(figure, ax)
     pad = 0.1 if ax.axison else 0.05
     left, bottom = inner.x0 - outer.x0 + pad, inner.y0 - outer.y0 + pad
     right = (
@@ -116,3 +157,13 @@ def _fit_margins(figure: Figure, ax: Axes) -> None:
     ax.set_position(
         (left / width, bottom / height, 1 - (left + right) / width, 1 - (bottom + top) / height)
     )
+
+
+def _pin_axis_labels(figure: Figure, ax: Axes) -> None:
+    """Where they were just placed, since each drawing would measure every tick again for that."""
+    below = (ax.xaxis.label.get_position()[1] - ax.bbox.y0) / figure.dpi
+    left = (ax.yaxis.label.get_position()[0] - ax.bbox.x0) / figure.dpi
+    for axis, middle, inches in (ax.xaxis, (0.5, 0), (0, below)), (ax.yaxis, (0, 0.5), (left, 0)):
+        if not isinstance(axis.get_major_locator(), AutoLocator):  # whose ticks follow the size
+            moved = ax.transAxes + ScaledTranslation(*inches, figure.dpi_scale_trans)
+            axis.set_label_coords(*middle, transform=moved)

@@ -62,3 +62,24 @@ side_by_side([first, lambda: worker_of("slow") and last()])
 print(worker_of("slow") != parent, worker_of("other") == parent)
 """
     assert printed(code) == "True True"
+
+
+def test_an_assistant_takes_its_job_before_it_is_wholly_ready():
+    code = """
+from optirel.base import assistant
+def never_ready():
+    while True:
+        yield
+assistant.hire(never_ready)
+print(assistant.handed_to_assistant(os.getpid)() != parent)
+"""
+    assert printed(code) == "True"
+
+
+def test_the_job_of_an_assistant_that_failed_is_done_here():
+    code = """
+from optirel.base import assistant
+assistant.hire(lambda: 1 / 0)
+print(assistant.handed_to_assistant(os.getpid)() == parent)
+"""
+    assert printed(code) == "True"
