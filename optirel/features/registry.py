@@ -53,5 +53,5 @@ def register(feature: Feature) -> None:
 @functools.cache
 def features() -> tuple[Feature, ...]:
     """All of them. From the first call on, the list is closed and their methods are in use."""
-    MODELS[:0] = [method for feature in FEATURES for method in feature.methods]
+    MODELS[:0] = [one for feature in FEATURES for one in feature.methods if one not in MODELS]
     return tuple(FEATURES)
