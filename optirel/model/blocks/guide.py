@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from optirel.base.arrays import Array
-from optirel.model.blocks.events import Outcome
+from optirel.model.blocks.events import Key, Outcome
 from optirel.model.blocks.state_graph import rate_of
 from optirel.model.blocks.transition_table import (
     MEMORYLESS,
@@ -20,6 +20,7 @@ from optirel.model.blocks.transition_table import (
     is_memoryless,
     memoryless_outcomes,
 )
+from optirel.model.lives.life import Life
 from optirel.model.summaries import mean_life
 
 _MOST_CLASSES = 600  # that are looked into. Any other counts as down
@@ -66,11 +67,15 @@ class Guide:
             events = [*rules.events(state)] if is_up or not self._to_failure else []
             if total := sum(rate_of(event) for event in events if is_memoryless(event)):
                 add(number, None, total, memoryless_outcomes(rules, state))
+            alike: dict[tuple[Life, float], list[Key]] = {}
             for key, pace, life in events:
                 if life and not life.constant_rate:
-                    if (number, (life, pace)) not in self._kinds:
-                        add(number, (life, pace), 0.0, [*rules.outcomes(state, key)])
-                    rates[self._kinds[number, (life, pace)]] += pace / mean_life(life)
+                    alike.setdefault((life, pace), []).append(key)
+            # Like units in different blocks lead to different classes, so each one is followed.
+            for (life, pace), keys in alike.items():
+                each = (one for key in keys for one in rules.outcomes(state, key))
+                outcomes = [one._replace(chance=one.chance / len(keys)) for one in each]
+                add(number, (life, pace), len(keys) * pace / mean_life(life), outcomes)
             stay = 1.0 if self._to_failure else 1 / (total or 1.0)
             own.append(0.0 if is_up else stay)
             is_over.append(all(event.life for event in events))
