@@ -99,9 +99,11 @@ class Chain(Composite):
         visits, steps = self._doublings
         whole, part = np.divmod(np.minimum(t.ravel(), self._horizon) * self._speed, 1)
         states = poisson(part, self._terms) @ visits
-        for step in steps:
-            whole, odd = np.divmod(whole, 2)
-            states[odd > 0] = states[odd > 0] @ step
+        halved = np.floor(whole * 0.5 ** np.arange(len(steps) + 1)[:, None])
+        is_odd = halved[:-1] != 2 * halved[1:]  # the binary digits of `whole`, as [step, time]
+        for digit in np.flatnonzero(is_odd.any(axis=1)).tolist():
+            rows = is_odd[digit].nonzero()[0]
+            states[rows] = states.take(rows, axis=0) @ steps[digit]
         # What is left at the horizon is below 1e-300, but kept for ever it would be a heavy tail.
         states[np.outer(t.ravel() >= self._horizon, self._exits > 0)] = 0
         return states.reshape(*t.shape, -1)
