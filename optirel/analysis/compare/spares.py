@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -133,6 +133,12 @@ class _Spare:
         self.now = self.outer.arrangement(self.outer_choice, self.values)
 
     def options(self) -> BlockSpares:
+        jobs: list[Callable[[], Any]] = [self._standby_options, self._other_options]
+        is_slow = self.full and self.now.is_estimated(self.what_if.measure.curve)
+        standby, others = side_by_side(jobs) if is_slow else (job() for job in jobs)
+        return standby | others
+
+    def _standby_options(self) -> BlockSpares:
         own, full = self.block is self.outer, self.full
         is_a_life = not (self.now.is_restored or self.what_if.measure.counts_part_output)
         matched = full and own and is_a_life and self.what_if.is_linear
@@ -140,11 +146,13 @@ class _Spare:
         found: BlockSpares = {"warm": warm, "cold": cold, "break_even_switch": None}
         if full and own:
             found["break_even_switch"] = self.break_even(found)
-        steps: Any = found
+        return found
+
+    def _other_options(self) -> dict[str, SpareOption]:
+        found, now = dict[str, SpareOption](), self.now
         for axis in self.block.own_axes:
-            steps |= {key: self.option(new) for key, new in axis.next_steps(self.choice).items()}
-        now = self.now
-        if own and not now.tests and any(group.mttr for group in now.groups):
+            found |= {key: self.option(new) for key, new in axis.next_steps(self.choice).items()}
+        if self.block is self.outer and not now.tests and any(group.mttr for group in now.groups):
             faster = tuple(replace(g, mttr=g.mttr and g.mttr / 2) for g in now.groups)
             found["faster_repair"] = self.outcome(replace(now, groups=faster), {})
             if now.crews:
