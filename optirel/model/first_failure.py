@@ -4,16 +4,17 @@ Blocks in series keep their own lives. The others are one chain of all their sta
 where that cannot be had, one simulation.
 """
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from optirel import limits
 from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Arrangement, Group
 from optirel.model.blocks.chains import States
 from optirel.model.blocks.filled import Filled
-from optirel.model.blocks.first_runs import Lifetimes, first_failures
+from optirel.model.blocks.first_runs import first_failures, first_failures_beside
 from optirel.model.blocks.method import Curve
 from optirel.model.blocks.rules import has_constant_rates, refusal_of_rules
 from optirel.model.blocks.subject import Subject
@@ -29,15 +30,28 @@ def curve_of(filled: Filled, curve: Curve) -> System:
     filled = filled.expanded
     if curve is Curve.UPTIME or not filled.dependent:
         return filled.curve(curve)
-    shift, lives = filled.blocks[0].shift, []
+    shift, lives = filled.blocks[0].shift, _lives_of_sections(filled)
+    if any(isinstance(one, Subject) for one in lives):
+        estimates = _lives_of_sections(filled.shifted(0)) if shift else lives
+        rest = [one for one in estimates if not isinstance(one, Subject)]
+        simulated = partial(first_failures_beside, rest=_series(rest)) if rest else first_failures
+        lives = [simulated(one).at(shift) if isinstance(one, Subject) else one for one in lives]
+    return _series([one for one in lives if not isinstance(one, Subject)])
+
+
+def _series(lives: Sequence[Life]) -> System:
+    return System(at_least(len(lives), len(lives)), tuple(lives))
+
+
+def _lives_of_sections(filled: Filled) -> list[Life | Subject]:
+    lives: list[Life | Subject] = []
     for section, is_dependent in _sections(filled):
         if is_dependent:
-            life = _together(alone(filled, section), section)
-            lives.append(life.at(shift) if isinstance(life, Lifetimes) else life)
+            lives.append(_together(alone(filled, section), section))
         else:
             own = (b.life if i in section else _SOUND for i, b in enumerate(filled.blocks))
             lives.append(System(filled.diagram, tuple(own)))
-    return System(at_least(len(lives), len(lives)), tuple(lives))
+    return lives
 
 
 def is_estimated(filled: Filled, curve: Curve) -> bool:
@@ -46,7 +60,7 @@ def is_estimated(filled: Filled, curve: Curve) -> bool:
         return filled.is_estimated(curve)
     filled = filled.expanded
     return any(
-        isinstance(_together(alone(filled, section), section), Lifetimes)
+        isinstance(_together(alone(filled, section), section), Subject)
         if is_dependent
         else any(filled.blocks[i].is_estimated(curve) for i in section)
         for section, is_dependent in _sections(filled)
@@ -106,7 +120,8 @@ def _renewed_together(filled: Filled, section: tuple[int, ...]) -> Arrangement |
 
 
 @lru_cache(maxsize=256)
-def _together(filled: Filled, section: tuple[int, ...]) -> Life | Lifetimes:
+def _together(filled: Filled, section: tuple[int, ...]) -> Life | Subject:
+    """Their life, where that is exact; or else what is to be simulated."""
     blocks = [filled.blocks[i] for i in section]
     if any(block.is_opaque for block in blocks):
         raise CannotCompute(
@@ -129,4 +144,4 @@ def _together(filled: Filled, section: tuple[int, ...]) -> Life | Lifetimes:
         with suppress(CannotCompute):
             longest = sum(block.count for block in blocks) + 2
             return States(subject, longest=longest, most=limits.MARKOV_STATES).life
-    return first_failures(subject)
+    return subject

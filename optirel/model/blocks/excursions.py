@@ -96,21 +96,22 @@ class Twins:
             self._simulator.charge(len(rows), _DEARER)
             outcomes, ratio = self._steered(state, rates, weight, timer)
             was_up, state, weight = table.up[state], table.target[outcomes], weight * ratio
-            ages[table.renews.take(outcomes, axis=1)] = 0.0
+            ages = np.where(table.renews.take(outcomes, axis=1), 0.0, ages)
             table.reach(state)
-            fails = was_up & ~table.up[state] & ~table.planned[outcomes]
+            fails = np.flatnonzero(was_up & ~table.up[state] & ~table.planned[outcomes])
             found.failures[rows[fails]] += weight[fails]
             found.failed_after[rows[fails]] = time[fails]
 
             promise = weight * guide.of_states(state)
             usual = usual or float(promise.mean())
             survival = np.fmax(np.fmin(promise / (_ROULETTE * usual), 1), _LEAST_SURVIVAL)
-            going = ~table.well[state] & (weight > 0) & (self._rng.random(len(rows)) < survival)
-            going &= ~(fails & self._to_failure)
-            if not going.any():
+            goes_on = ~table.well[state] & (weight > 0) & (self._rng.random(len(rows)) < survival)
+            if self._to_failure:
+                goes_on[fails] = False
+            if not len(going := np.flatnonzero(goes_on)):
                 break
             rows, state, time = rows[going], state[going], time[going]
-            weight, ages = (weight / survival)[going], np.compress(going, ages, axis=1)
+            weight, ages = (weight / survival)[going], ages.take(going, axis=1)
 
             paces, ages = table.paces.take(state, axis=1), self._all_columns(ages)
             elapsed, timer, ratio = self._wait(paces, ages)

@@ -1,5 +1,6 @@
 """The time to the first failure of repaired or tested blocks by simulation, with 95% intervals."""
 
+import itertools
 import math
 from collections.abc import Callable
 from typing import NamedTuple
@@ -37,6 +38,10 @@ _LATE_KNOTS = 2  # which span the second half of the runs
 _TWINS_AT_ONCE = 10_000
 _WIDEST_KNOT = 0.5  # relative error. Before the first knot that is closer, H is a power of t
 _SURELY = 40.0  # a cumulative hazard
+_LARGEST_WAVE = 8  # times the first
+_ROUGH = 0.15  # of the first wave, for a rough estimate
+_MINOR = 0.01  # of the cumulative hazard of the rest of a series
+_EVERY_TIME = 2.0 ** np.arange(-14, 40)  # as shares of the longest run
 
 
 class Lifetimes(NamedTuple):
@@ -73,6 +78,28 @@ def first_failures(subject: Subject) -> Lifetimes:
     more = min(_RUNS, len(trial) * limits.SIMULATION_STEPS // (4 * first.events))
     times = _run_to_failure(simulator(more), math.inf) if more > 2 * len(trial) else None
     return Lifetimes.of(trial if times is None else times)
+
+
+def first_failures_beside(subject: Subject, rest: Life) -> Lifetimes:
+    """In series with the `rest`. A rough estimate will do if, at worst, it hardly ever counts."""
+    if found := _roughly(subject):
+        times, rough = found
+        if (rough.at(-1).cumulative(times) <= _MINOR * rest.cumulative(times)).all():
+            return rough
+    return first_failures(subject)
+
+
+@Memo
+def _roughly(subject: Subject) -> tuple[Array, Lifetimes] | tuple[()]:
+    """With the times that it covers; or nothing, unless its failures are rare."""
+    rules = subject.rules(one_by_one=True)
+    if rules.intervals or not rules.is_up(rules.start) or not (time := _settling_time(subject)):
+        return ()
+    table = Table(rules)
+    if _run_to_failure(Simulator(table, _TRIAL_RUNS), _RARE) is not None:
+        return ()
+    rough = _by_excursions(table, 2 * time, _ROUGH, _WIDEST_KNOT / 2)
+    return (2 * time * _EVERY_TIME, rough) if rough else ()
 
 
 def _run_to_failure(simulator: Simulator, patience: float | None) -> Array | None:
@@ -113,24 +140,30 @@ def _settling_time(subject: Subject) -> float | None:
     return _LIVES_TO_SETTLE * slowest if slowest < math.inf else None
 
 
-def _by_excursions(table: Table, longest: float) -> Lifetimes | None:
+def _by_excursions(
+    table: Table, longest: float, size: float = 1.0, aim: float = AIM
+) -> Lifetimes | None:
     """The hazard between two knots is the twins' chances of failing, over the time at risk.
 
     Many copies start, since early failures are the rarest, and fewer and fewer go on. The hazard
-    in the second half of the longest runs is taken to last for ever.
+    in the second half of the longest runs is taken to last for ever. `size` scales the first wave,
+    and each later one is as large as seems needed to reach the `aim`.
     """
-    knots, work, waves = longest * _KNOTS, 0, 0
+    knots, work, sizes = longest * _KNOTS, 0, 0.0
     copies = np.minimum(_LONG_RUNS / _KNOTS, _SHORT_RUNS)
     copies *= min(1, _FEW_CLOCKS / table.rules.clocks) ** 2
-    going_on = np.ceil(copies / _BATCHES) * _BATCHES
-    totals = np.zeros((2, _BATCHES, len(knots)))
-    while True:
-        simulator = Simulator(table, int(going_on[0]), seed=waves)
+    totals, least = np.zeros((2, _BATCHES, len(knots))), size / 2
+    for wave in itertools.count():
+        going_on = np.ceil(size * copies / _BATCHES) * _BATCHES
+        simulator = Simulator(table, int(going_on[0]), seed=wave)
         totals += _wave(simulator, knots, going_on)
-        waves, work = waves + 1, work + simulator.work - table.work
+        sizes, work = sizes + size, work + simulator.work - table.work
         curve = _Hazards(knots, *totals)
-        if curve.error <= AIM or (work + table.work) * (1 + 1 / waves) > limits.SIMULATION_STEPS:
+        allowed = sizes * ((limits.SIMULATION_STEPS - table.work) / work - 1)
+        if curve.error <= aim or allowed < least:
             break
+        needed = sizes * ((curve.error / aim) ** 2 - 1)
+        size = min(max(needed, least), allowed, 2 * least * _LARGEST_WAVE)
     if not curve.error < _WIDEST_KNOT:
         return None
     return Lifetimes({shift: curve.life(shift) for shift in (-1, 0, 1)}.__getitem__)

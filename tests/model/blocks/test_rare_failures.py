@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import optirel
 from optirel.base import progress
 from optirel.model.blocks.arrangement import Arrangement, Group
 from optirel.model.blocks.method import Curve
@@ -60,6 +61,18 @@ def test_the_rare_first_failure_of_a_wearing_pair_follows_its_early_hazard():
     expected = np.trapezoid(2 * hazard**2 * mttr * np.exp(-2 * (ages / scale) ** shape), ages)
     worse, better = (pair.shifted(s).life.survival_at(time).failed[0] for s in (-1, 1))
     assert better / 1.05 < expected < worse * 1.05 and worse < 1.5 * better
+
+
+@pytest.mark.parametrize("in_series", [1e4, 1e6, 1e9])
+def test_a_pair_is_simulated_as_closely_as_the_rest_of_its_series_needs(in_series):
+    unit = {"life": {"dist": "weibull", "scale": 1e4, "shape": NEARLY}, "mttr": 10}
+    parts = {"a": unit, "b": unit, "c": {"life": {"dist": "exponential", "mean": in_series}}}
+    study = optirel.Study(parts=parts, system="series(c, parallel(a, b))", maximize="mttf")
+    result = optirel.evaluate(study)
+    expected = 1 / (1 / in_series + 1 / mean_time_to_failure(failure_rates(2, 1, 1.0)))
+    low, high = result.intervals["mttf"]
+    assert result.mttf == pytest.approx(expected, rel=SLACK if in_series > 1e4 else 1e-3)
+    assert low < result.mttf < high < (1.041 if in_series > 1e4 else 1.002) * low
 
 
 def test_blocks_that_differ_only_in_their_numbers_share_one_walk_through_the_states():
