@@ -163,7 +163,7 @@ def _pin_axis_labels(figure: Figure, ax: Axes) -> None:
     """Where they were just placed, since each drawing would measure every tick again for that."""
     below = (ax.xaxis.label.get_position()[1] - ax.bbox.y0) / figure.dpi
     left = (ax.yaxis.label.get_position()[0] - ax.bbox.x0) / figure.dpi
-    for axis, middle, inches in (ax.xaxis, (0.5, 0), (0, below)), (ax.yaxis, (0, 0.5), (left, 0)):
+    for axis, x, y, right, up in (ax.xaxis, 0.5, 0, 0, below), (ax.yaxis, 0, 0.5, left, 0):
         if not isinstance(axis.get_major_locator(), AutoLocator):  # whose ticks follow the size
-            moved = ax.transAxes + ScaledTranslation(*inches, figure.dpi_scale_trans)
-            axis.set_label_coords(*middle, transform=moved)
+            moved = ax.transAxes + ScaledTranslation(right, up, figure.dpi_scale_trans)
+            axis.set_label_coords(x, y, transform=moved)
