@@ -1,5 +1,6 @@
 """A decision diagram with one level for each block, and the passes over it."""
 
+import operator
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -128,9 +129,36 @@ class DecisionDiagram:
             failed = [r * failed[high] + q * failed[low] for high, low in level.edges]
         return Survival(*np.minimum([[works[ROOT]], [failed[ROOT]]], 1.0))
 
+    def _birnbaum_at_one_time(self, blocks: Survival) -> tuple[Survival, Array]:
+        """`birnbaum` in plain floats, for the same reason."""
+        up, down = blocks.works[:, 0].tolist(), blocks.failed[:, 0].tolist()
+        works, failed, gaps = [0.0, 1.0], [1.0, 0.0], []
+        for level in reversed(self.levels):
+            r, q = up[level.block], down[level.block]
+            gaps.append(
+                [
+                    works[high] - works[low] if works[high] < 0.5 else failed[low] - failed[high]
+                    for high, low in level.edges
+                ]
+            )
+            works = [r * works[high] + q * works[low] for high, low in level.edges]
+            failed = [r * failed[high] + q * failed[low] for high, low in level.edges]
+        importance, mass = np.empty(blocks.works.shape), [0.0] * ROOT + [1.0]
+        for level in self.levels:
+            importance[level.block] = sum(map(operator.mul, mass, gaps.pop()))
+            before, mass = mass, [0.0] * level.next_width
+            for own, (high, low) in zip(before, level.edges):
+                mass[high] += own * up[level.block]
+                mass[low] += own * down[level.block]
+        system = Survival(*np.minimum([[works[ROOT]], [failed[ROOT]]], 1.0))
+        return system, np.maximum(importance, 0)
+
+    def _suits_floats(self, blocks: Survival) -> bool:
+        return blocks.works.shape[1] == 1 and self.size < 16 * len(self.levels)
+
     def survival(self, blocks: Survival) -> Survival:
         times = blocks.works.shape[1]
-        if times == 1 and self.size < 16 * len(self.levels):
+        if self._suits_floats(blocks):
             return self._at_one_time(blocks)
         chunk = max(1, 2_000_000 // max(len(level.low) for level in self.levels))
         if times <= chunk:
@@ -143,6 +171,8 @@ class DecisionDiagram:
 
     def birnbaum(self, blocks: Survival) -> tuple[Survival, Array]:
         """The system's survival, and ∂R/∂R_block as [block, time]."""
+        if self._suits_floats(blocks):
+            return self._birnbaum_at_one_time(blocks)
         gaps: list[Array] = []
         system = self._backward(blocks, gaps)
         importance = np.empty(blocks.works.shape)
