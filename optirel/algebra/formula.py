@@ -5,7 +5,7 @@ import operator
 import re
 import unicodedata
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -46,6 +46,7 @@ _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _TOKEN = re.compile(rf"{_NUMBER}|{NAME}|\*\*|\S")
 _LOOKALIKES = str.maketrans("µ−×·÷", "μ-**/")
 _DEEPEST = 2 * limits.NESTING
+_NO_NAMES = frozenset[str]()
 
 
 def canonical(text: str) -> str:
@@ -58,7 +59,6 @@ class Formula:
     """A function of named values, which may be arrays. Outside its domain it is nan or inf."""
 
     tree: Tree
-    _derivatives: dict[str, "Formula"] = field(default_factory=dict, compare=False, repr=False)
 
     @staticmethod
     def parse(source: str | float) -> "Formula":
@@ -66,9 +66,17 @@ class Formula:
             return Formula(_bounded(source))
         return Formula(_Parser(source).whole())
 
-    @cached_property
+    @property
     def names(self) -> frozenset[str]:
+        return _NO_NAMES if isinstance(self.tree, float) else self._names
+
+    @cached_property
+    def _names(self) -> frozenset[str]:
         return _names(self.tree)
+
+    @cached_property
+    def _derivatives(self) -> dict[str, "Formula"]:
+        return {}
 
     def __call__(self, values: Mapping[str, Any]) -> Any:
         if isinstance(self.tree, float):
@@ -86,7 +94,8 @@ def combine(operation: str, *operands: Tree) -> Tree:
     """The tree of an operation, worked out at once if its operands are numbers."""
     tree = (operation, *operands)
     if all(isinstance(operand, float) for operand in operands):
-        return float(Formula(tree)({}))
+        with np.errstate(all="ignore"):
+            return float(_OPERATIONS[operation](*operands))
     return tree
 
 

@@ -54,7 +54,7 @@ _PLACES = {
 
 def strict(value: Any) -> Any:
     """Data that strict JSON can hold: an infinite value is "inf", and an undefined one None."""
-    if type(value) in (str, int):
+    if value is None or type(value) in (str, int, bool):
         return value
     if isinstance(value, float):
         if math.isnan(value):

@@ -75,7 +75,8 @@ class PartKeys(Section):
 
     @property
     def has_rates(self) -> bool:
-        return any(getattr(self, name) is not None for name in _RATES)
+        stated = self.model_fields_set.intersection(_RATES)
+        return bool(stated) and any(getattr(self, name) is not None for name in stated)
 
 
 def _read_rates(written: PartKeys, reader: Reader) -> list[Formula]:

@@ -40,6 +40,7 @@ from optirel.space.blocks import Block
 from optirel.space.problem import Problem
 
 _ROUNDING = 1e-12  # so that 60 s is ridden through in 1 min
+_DORMANCY = {"hot": Formula(1.0), "warm": Formula(1.0), "cold": Formula(0.0)}
 _NAMES = ("hot", "warm", "cold")
 _NEEDS_A_SPARE = (
     "It needs a spare that waits: more units than must run, kept cold or with a `dormancy`."
@@ -284,7 +285,7 @@ def _switch_in_words(block: Block, mode: Mode) -> str:
     return "; ".join(facts)
 
 
-_NO_KEYS, _NO_SWITCH = Standby(), Switch()
+_NO_KEYS, _NO_SWITCH = Standby.model_construct(), Switch.model_construct()
 
 
 def _own_keys(block: BlockKeys) -> dict[str, tuple[str, Standby]]:
@@ -346,8 +347,9 @@ class _ModeReader:
 
     def mode(self, name: str, written: str, own: Standby) -> Mode:
         """The block's `dormancy` is that of its warm spares alone."""
-        warm = self.defaults.get("dormancy", Formula(1.0))
-        dormancy = {"hot": Formula(1.0), "warm": warm, "cold": Formula(0.0)}[name]
+        dormancy = _DORMANCY[name]
+        if name == "warm":
+            dormancy = self.defaults.get("dormancy", dormancy)
         fields = self.defaults | {"dormancy": dormancy}
         if own.model_fields_set:
             fields |= self._read(own, "redundancy", written)

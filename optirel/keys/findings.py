@@ -1,7 +1,5 @@
 """Where each key of a study was written, and what has been found wrong there."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TypeAlias
@@ -78,17 +76,9 @@ class Findings:
         if unless_compared:
             self.unless_compared.append(warning)
 
-    @contextmanager
-    def at(self, *key: str | int) -> Iterator[None]:
+    def at(self, *key: str | int) -> "_Noting":
         """Note an error as a mistake at `key`, and carry on after the block."""
-        try:
-            yield
-        except _Enough:
-            raise
-        except OptirelError as error:
-            found = error.mistakes if isinstance(error, InputError) else [Mistake(str(error))]
-            for mistake in found:
-                self.record(mistake if mistake.file else self._placed(key, mistake.message))
+        return _Noting(self, key)
 
     def conclude(self) -> None:
         if self.mistakes:
@@ -96,6 +86,25 @@ class Findings:
             raise InputError(
                 sorted(self.mistakes, key=lambda m: (m.file != own, m.file or "", m.line or 0))
             )
+
+
+class _Noting:
+    """A class, since a study enters thousands and a generator is three times as slow."""
+
+    def __init__(self, findings: Findings, key: Key) -> None:
+        self._findings, self._key = findings, key
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> bool:
+        if not isinstance(error, OptirelError) or isinstance(error, _Enough):
+            return False
+        findings = self._findings
+        for mistake in error.mistakes if isinstance(error, InputError) else [Mistake(str(error))]:
+            placed = mistake if mistake.file else findings._placed(self._key, mistake.message)
+            findings.record(placed)
+        return True
 
 
 class _Enough(InputError):

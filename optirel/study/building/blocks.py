@@ -32,12 +32,13 @@ def part_names(block: schema.Block) -> list[str]:
 
 def _read_features(block: schema.Block, reader: Reader) -> dict[str, Any] | None:
     """The fields of `Block` that the features set; None if one of them could not be read."""
-    each = []
+    each, noting = [], reader.findings.at(*reader.key)
     for feature in features():
-        with reader.findings.at(*reader.key):
+        with noting:
             each.append(feature.read_block(block, reader))
     if len(each) < len(features()):
         return None
+    each = [*filter(None, each)]
     fields = {name: value for own in each for name, value in own.items()}
     return fields | {"own_axes": tuple(axis for own in each for axis in own.get("own_axes", ()))}
 
@@ -159,7 +160,8 @@ class Builder:
         capacities = tuple(part.capacity for part in parts) if demand else ()
         lean = bool(demand or votes) and block.units is None and not counts.mixes
         actives = self._actives(block, key, min(needs), counts.sizes[-1])
-        fields["modes"] = replace(fields["modes"], actives=actives)
+        if actives:
+            fields["modes"] = replace(fields["modes"], actives=actives)
         built = Block(
             name, parts, counts, Votes(min(needs), demand, capacities, lean, votes), **fields
         )
@@ -170,7 +172,8 @@ class Builder:
             self.findings.warn((*key, "required"), message)
         if block.units in (0, [0]):
             return replace(built, pinned=built.empty)
-        if not next(built.with_counts(optional=False).choices(), None):
+        present = built.with_counts(optional=False) if counts.optional else built
+        if not next(present.choices(), None):
             raise InputError("no filling meets its `demand` and `active`. Raise `units`.")
         return built
 
@@ -192,6 +195,8 @@ class Builder:
         block = other._built(name, written or self.written_blocks[name])
         other.findings.conclude()
         own = self.blocks[name].counts
+        if block.counts == own:
+            return block
         return block.with_counts(most_waiting=own.most_waiting, most_simulated=own.most_simulated)
 
     def _warn_of_no_preference(self, block: Block) -> None:

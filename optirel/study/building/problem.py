@@ -33,14 +33,14 @@ def _written_blocks(
 ) -> dict[str, schema.Block]:
     """The blocks as declared, and one for each part that a `system` names directly."""
     blocks = {
-        name: schema.Block(part=block) if isinstance(block, str) else block
+        name: schema.Block.model_construct(part=block) if isinstance(block, str) else block
         for name, block in study.blocks.items()
     }
     unsure = {("blocks",), ("parts",), ("catalogue",)} & findings.broken
     for name, key in ((name, one.key) for one in systems for name in one.names):
         if name not in blocks and ("blocks", name) not in findings.broken:
             if name in study.parts:
-                blocks[name] = schema.Block(part=name)
+                blocks[name] = schema.Block.model_construct(part=name)
             elif not unsure and ("parts", name) not in findings.broken:
                 known = [*study.blocks, *study.parts, *findings.listed_parts]
                 findings.add(key, f"`{name}` is no block or part. {suggest(name, known)}")
@@ -116,7 +116,7 @@ def assemble(
         one for b in written.values() for feature in features() for one in feature.priced(b)
     ]
     if study.economics:  # a total cost needs a cost
-        switches.append(schema.Switch(cost=0))
+        switches.append(schema.Switch.model_construct(cost=0.0))
     resources = _resources([*filter(None, used), *switches], findings)
     earlier = (block for problem in like for block in problem.every_block)
     builder = Builder(

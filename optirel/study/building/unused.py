@@ -44,12 +44,14 @@ _WHOLES = (schema.Life, schema.UnitRange)  # whose keys mean something only toge
 
 def _left_out(section: _Section, skipped: set[str]) -> Iterator[tuple[Key, _Section]]:
     """The section without each key in turn, and without each key within those."""
-    fields = type(section).model_fields
-    for name in (name for name in fields if name in section.model_fields_set - skipped):
+    fields, stated = type(section).model_fields, section.model_fields_set - skipped
+    for name in (name for name in fields if name in stated):
         value, default = getattr(section, name), fields[name].default
         if _says_something(value, default) and not fields[name].is_required():
-            kept = {key: getattr(section, key) for key in section.model_fields_set - {name}}
-            yield (name,), type(section).model_construct(**kept)
+            unstated = fields[name].get_default(call_default_factory=True)
+            without = section.model_copy(update={name: unstated})
+            without.model_fields_set.discard(name)
+            yield (name,), without
         inner = {(): value} if isinstance(value, BaseModel) else {}
         if isinstance(value, dict):
             inner = {(key,): one for key, one in value.items() if isinstance(one, BaseModel)}
