@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from typing import TypeAlias
 
 from optirel import limits
@@ -222,11 +222,16 @@ def _fullest(priced: Sequence[Priced]) -> list[Priced]:
     smaller = set[tuple[Choice, ...]]()
     for design, _ in priced:
         for place, own in enumerate(design.choices):
-            for part in (part for part, count in enumerate(own.counts) if count):
-                counts = tuple(n - (i == part) for i, n in enumerate(own.counts))
-                before, after = design.choices[:place], design.choices[place + 1 :]
-                smaller.add((*before, own._replace(counts=counts), *after))
+            before, after = design.choices[:place], design.choices[place + 1 :]
+            smaller.update((*before, fewer, *after) for fewer in _with_a_unit_less(own))
     return [one for one in priced if one[0].choices not in smaller]
+
+
+@lru_cache(maxsize=4096)
+def _with_a_unit_less(choice: Choice) -> list[Choice]:
+    held = (part for part, count in enumerate(choice.counts) if count)
+    each = (tuple(n - (i == part) for i, n in enumerate(choice.counts)) for part in held)
+    return [choice._replace(counts=counts) for counts in each]
 
 
 def _told_apart(ranked: Sequence[Assessment]) -> list[Assessment]:
