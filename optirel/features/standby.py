@@ -350,7 +350,7 @@ class _ModeReader:
         dormancy = _DORMANCY[name]
         if name == "warm":
             dormancy = self.defaults.get("dormancy", dormancy)
-        fields = self.defaults | {"dormancy": dormancy}
+        fields: dict[str, Any] = self.defaults | {"dormancy": dormancy}
         if own.model_fields_set:
             fields |= self._read(own, "redundancy", written)
         return Mode(name, **fields, always_waits=bool(own.switch) or own.start_success is not None)

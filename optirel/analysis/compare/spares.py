@@ -134,7 +134,8 @@ class _Spare:
 
     def options(self) -> BlockSpares:
         jobs: list[Callable[[], Any]] = [self._standby_options, self._other_options]
-        is_slow = self.full and self.now.is_estimated(self.what_if.measure.curve)
+        model = self.now.likely_model(self.what_if.measure.curve)
+        is_slow = self.full and model and model.is_estimate
         standby, others = side_by_side(jobs) if is_slow else (job() for job in jobs)
         return standby | others
 
