@@ -4,7 +4,7 @@ import itertools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,8 @@ from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.blocks.averaged import Rescaled
 from optirel.model.blocks.method import Curve
 from optirel.model.lives.template import Values
+from optirel.model.structure.decision_diagram import DecisionDiagram
+from optirel.model.structure.node_by_node import node_by_node
 from optirel.model.structure.series import in_series
 from optirel.model.survival import Survival
 from optirel.model.trips import trip_rate
@@ -28,6 +30,7 @@ from optirel.space.rules_for_means import MOST_ON_A_GRID
 COUNT = 1024
 _LEAST, _MOST = 1e-40, 700.0  # of a cumulative hazard
 _KEPT_NUMBERS = 2e6
+_FEW_BLOCKS = 12  # in a section. More may be a fault tree that has no levels
 _EXTRAS = 2  # columns after the hazards: the costs over time, and the spurious trips
 
 
@@ -53,6 +56,25 @@ class Outcomes(NamedTuple):
     trips: Array
 
 
+class _Member(NamedTuple):
+    """One filling in a section of several blocks, with one row if they are all the same."""
+
+    survival: Survival
+    extras: Array
+
+
+def _through(diagram: DecisionDiagram, members: Sequence[_Member]) -> Array:
+    """The section's hazards and extras, as [row, column]."""
+    each, extras = [one.survival for one in members], sum(one.extras for one in members)
+    shape = np.broadcast_shapes(*(one.works.shape for one in each))
+    if len(each) <= _FEW_BLOCKS:
+        hazards = np.broadcast_to(node_by_node(diagram, each, False)[0].cumulative(), shape)
+    else:
+        flat = (np.array(np.broadcast_arrays(*side)).reshape(len(each), -1) for side in zip(*each))
+        hazards = diagram.survival(Survival(*flat)).cumulative().reshape(shape)
+    return np.hstack([hazards, extras])
+
+
 def must_be_sampled(problem: Problem) -> set[str]:
     """The parts that cannot be averaged within a filling's table."""
     names = {part.name for part in unknowns.shared_parts(problem.blocks)}
@@ -68,30 +90,41 @@ class Tables:
     def __init__(self, problem: Problem, asked: TimeWeights) -> None:
         self.problem, self.asked, self.work = problem, asked, 0
         self._at_nodes: dict[object, Array] = {}
-        self._sections: dict[object, Array] = {}
+        self._kept: dict[object, Any] = {}  # sections and their members, up to a limit
         self._held = 0
+
+    def _keep(self, key: object, value: object, size: int) -> None:
+        self._held += size
+        if self._held > _KEPT_NUMBERS:
+            self._kept, self._held = {}, size
+        self._kept[key] = value
 
     @quietly
     def of(self, design: Design, rows: Rows) -> Outcomes:
         progress.report(f"{self.work:,} curves worked out")
         total = np.zeros((rows.count, len(self.asked.times) + _EXTRAS))
         for places, diagram in in_series(self.problem.diagram):
-            own = [(self.problem.blocks[i], design.choices[i]) for i in places]
-            key = rows, *(_key(block, choice, design.values) for block, choice in own)
-            if key not in self._sections:
-                each = [self._filling(block, choice, design.values, rows) for block, choice in own]
-                section = np.sum(np.broadcast_arrays(*each), axis=0)
-                if len(each) > 1 or diagram.irrelevant:
-                    hazards = np.array(np.broadcast_arrays(*each))[..., :-_EXTRAS]
-                    flat = hazards.reshape(len(each), -1)
-                    whole = diagram.survival(Survival(np.exp(-flat), -np.expm1(-flat)))
-                    section[:, :-_EXTRAS] = whole.cumulative().reshape(hazards.shape[1:])
-                self._held += section.size
-                if self._held > _KEPT_NUMBERS:
-                    self._sections, self._held = {}, section.size
-                self._sections[key] = section
-            total += self._sections[key]
+            own = [(self.problem.blocks[i], design.choices[i], design.values) for i in places]
+            key = rows, *(_key(*one) for one in own)
+            if (section := self._kept.get(key)) is None:
+                if len(own) == 1 and not diagram.irrelevant:
+                    section = self._filling(*own[0], rows)
+                else:
+                    section = _through(diagram, [self._member(*one, rows) for one in own])
+                # A large section that is the whole system would only crowd its members out.
+                if len(places) < len(self.problem.blocks) or len(section) == 1:
+                    self._keep(key, section, section.size)
+            total += section
         return Outcomes(total[:, :-_EXTRAS], total[:, -2], total[:, -1])
+
+    def _member(self, block: Block, choice: Choice, values: Values, rows: Rows) -> _Member:
+        """A design's rivals have most of its fillings."""
+        if (key := (_key(block, choice, values), rows)) in self._kept:
+            return self._kept[key]
+        hazards, extras = np.split(self._filling(block, choice, values, rows), [-_EXTRAS], axis=1)
+        member = _Member(Survival(np.exp(-hazards), -np.expm1(-hazards)), extras.copy())
+        self._keep(key, member, 2 * hazards.size)
+        return member
 
     def _row(self, filling: Arrangement) -> Array:
         self.work += len(self.asked.runs)
