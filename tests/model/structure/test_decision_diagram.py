@@ -51,10 +51,10 @@ def truth_table(structure, r):
     )
 
 
-@given(STRUCTURES, st.lists(st.floats(0.05, 0.95), min_size=N, max_size=N))
-def test_the_diagram_equals_the_truth_table(structure, r):
+@given(STRUCTURES, st.lists(st.floats(0.05, 0.95), min_size=N, max_size=N), st.integers(1, 2))
+def test_the_diagram_equals_the_truth_table(structure, r, times):
     assume(works(structure, SUBSETS[-1]))
-    column = np.array(r)[:, None]
+    column = np.tile(np.array(r)[:, None], times)
     system, birnbaum = compile_structure(structure, N).birnbaum(Survival(column, 1 - column))
     assert system.works[0] == approx(truth_table(structure, r), rel=1e-12)
     assert system.failed[0] == approx(1 - truth_table(structure, r), abs=1e-13)
