@@ -103,7 +103,7 @@ def block_lives(block: Arrangement, rng: Generator, runs: int) -> Array:
     if not block.groups:
         return np.zeros(runs)
     if block.effects:
-        return _at_varying_speed(block, rng, runs)[0]
+        return _at_varying_speed(block, rng, runs, to_the_last=False)[0]
     lives, shocks, beta = [], [], block.common_cause or 0.0
     for group in block.groups:
         lives += [with_share(group, 1 - beta, rng, runs) for _ in range(group.count)]
@@ -137,19 +137,25 @@ def block_lives(block: Arrangement, rng: Generator, runs: int) -> Array:
 
 def failed_in_draws(block: Arrangement, time: float) -> list[float]:
     """An estimate of how many units of each group have failed by then, whatever the block does."""
-    failures = _at_varying_speed(block, np.random.default_rng(0), _COUNTED_RUNS)[1]
+    failures = _at_varying_speed(block, np.random.default_rng(0), _COUNTED_RUNS, to_the_last=True)[
+        1
+    ]
     each = iter((failures <= time).mean(axis=1).tolist())
     return [sum(islice(each, group.count)) for group in block.groups]
 
 
 @quietly
-def _at_varying_speed(block: Arrangement, rng: Generator, runs: int) -> tuple[Array, Array]:
+def _at_varying_speed(
+    block: Arrangement, rng: Generator, runs: int, to_the_last: bool
+) -> tuple[Array, Array]:
     """When the block fails, and when each of its units does, as [unit, run].
 
     Each failure changes how fast the others age, so all the runs step from one failure to the next.
+    Unless `to_the_last`, they stop once the block has failed in all of them.
     """
     beta, standby = block.common_cause or 0.0, block.standby or Standby(1.0)
-    group_of = np.repeat(range(len(block.groups)), [group.count for group in block.groups])
+    groups = range(len(block.groups))
+    group_of = np.repeat(groups, [group.count for group in block.groups])
     left = np.array([with_share(block.groups[g], 1 - beta, rng, runs) for g in group_of])
     shocks = np.array([with_share(group, beta, rng, runs) for group in block.groups])[group_of]
     switch = standby.switch.draw(rng, runs) if standby.switch else np.inf
@@ -160,15 +166,12 @@ def _at_varying_speed(block: Arrangement, rng: Generator, runs: int) -> tuple[Ar
     demand = block.output.demand if block.output else block.vote.required
 
     for _ in range(block.count):
-        counts = np.array([running[group_of == g].sum(axis=0) for g in range(len(block.groups))])
-        codes = np.ravel_multi_index(tuple(counts), [group.count + 1 for group in block.groups])
-        _, first, kind = np.unique(codes, return_index=True, return_inverse=True)
-        speed = np.array([block.speed(counts[:, run].tolist()) for run in first])[kind]
+        speed = _speeds(block, np.array([running[group_of == g].sum(axis=0) for g in groups]))
         paces = np.where(running, speed, waiting * standby.dormancy)
         own = np.where(left > 0, now + left / paces, now)
         due = np.where(running | waiting, np.minimum(own, shocks), np.inf)
         after = due.min(axis=0)
-        left -= np.where(paces > 0, np.nan_to_num(paces * (after - now), posinf=0), 0)
+        left -= paces * np.where(after < np.inf, after - now, 0)
         now, fails = after, (due == after) & (after < np.inf)
         failures, running, waiting = (
             np.where(fails, now, failures),
@@ -184,4 +187,15 @@ def _at_varying_speed(block: Arrangement, rng: Generator, runs: int) -> tuple[Ar
             waiting[unit] &= ~called | (starts & jammed)
         is_down = ~meets(sizes @ running, block.level * demand)
         ends = np.where(is_down, np.minimum(ends, now), ends)
+        if not to_the_last and is_down.all():
+            break
     return ends, failures
+
+
+def _speeds(block: Arrangement, running: Array) -> Array:
+    """In each run, given how many of each group run there, as [group, run]."""
+    shape = [group.count + 1 for group in block.groups]
+    codes = np.ravel_multi_index(tuple(running), shape)
+    distinct = np.unique(codes)
+    each = np.transpose(np.unravel_index(distinct, shape)).tolist()
+    return np.array([block.speed(counts) for counts in each])[distinct.searchsorted(codes)]

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.random import Generator
@@ -14,6 +14,7 @@ from optirel.model.survival import Survival
 from optirel.model.system import System, at_least
 
 _SUMMED = 12  # units, up to which the binomial sum is quicker than the incomplete beta function
+_LEVELS = np.geomspace(1e-9, 30, 1500)  # of H
 
 
 @dataclass(frozen=True)
@@ -43,13 +44,14 @@ class AllNeeded(Life):
 
     def draw(self, rng: Generator, runs: int) -> Array:
         """A share of a hazard has no sampler of its own, so this inverts a table of H."""
-        drawn = np.interp(rng.exponential(size=runs), *self._inverse)
+        times = _times_at_the_levels(self)
+        levels = np.clip(rng.exponential(size=runs), *_LEVELS[[0, -1]])
+        # The levels are evenly spaced in logarithms, which spares a search for each.
+        below = (np.log(levels / _LEVELS[0]) / math.log(_LEVELS[1] / _LEVELS[0])).astype(int)
+        below = np.minimum(below, len(_LEVELS) - 2)
+        share = (levels - _LEVELS[below]) / np.diff(_LEVELS)[below]
+        drawn = times[below] + share * np.diff(times)[below]
         return np.where(drawn < 1e290, drawn, np.inf)
-
-    @cached_property
-    def _inverse(self) -> tuple[Array, Array]:
-        levels = np.geomspace(1e-9, 30, 1500)
-        return levels, np.minimum(self.time_at(levels), 1e300)
 
     @cached_property
     def outline(self) -> Outline:
@@ -63,6 +65,11 @@ class AllNeeded(Life):
     @property
     def constant_rate(self) -> float | None:
         return self.unit.constant_rate and self.count * self.unit.constant_rate
+
+
+@lru_cache(maxsize=64)
+def _times_at_the_levels(life: Life) -> Array:
+    return np.minimum(life.time_at(_LEVELS), 1e300)
 
 
 @dataclass(frozen=True)

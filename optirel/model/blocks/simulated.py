@@ -33,7 +33,7 @@ from optirel.model.summaries import has_moment
 
 _TESTED_COPIES = 10_000
 _MINOR_SHARE = 0.05
-_DRAWS = 400_000
+_DRAWS, _BATCH = 400_000, 10_000  # a batch stays in the processor's cache
 
 
 def _too_large(block: Arrangement) -> str | None:
@@ -107,9 +107,12 @@ def _as_simulated(block: Arrangement) -> Arrangement:
 def _lifetimes(block: Arrangement) -> Lifetimes:
     if block.is_restored:
         return first_failures(Subject(block, to_failure=True))
-    progress.report("simulating a block")
-    runs = min(_DRAWS, limits.SIMULATION_STEPS // block.count)
-    return Lifetimes.of(block_lives(block, np.random.default_rng(0), runs))
+    runs, rng = min(_DRAWS, limits.SIMULATION_STEPS // block.count), np.random.default_rng(0)
+    batches = []
+    for done in range(0, runs, _BATCH):
+        progress.report("simulating a block")
+        batches.append(block_lives(block, rng, min(_BATCH, runs - done)))
+    return Lifetimes.of(np.concatenate(batches))
 
 
 @Memo
