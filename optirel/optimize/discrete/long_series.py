@@ -29,6 +29,7 @@ from optirel.optimize.discrete.section_lists import SectionList, designs_in, lis
 from optirel.optimize.menus.time_weights import TimeWeights
 
 _FEWEST_SECTIONS = 4  # on fewer, the bound tables do as well
+_FEWEST_NUMBERS = 10**8  # in the curves of all designs, below which that is so too
 _MOST_LISTED = 1e8  # numbers in one section
 _CELLS = 1500
 _LOST_TO_PRUNING = 1e-11  # of M
@@ -47,6 +48,7 @@ def is_long_series(search: MenuSearch) -> bool:
         np.count_nonzero(weights) > 1
         and not search.time_weights.by_loss[weights > 0].any()
         and len(sections) >= _FEWEST_SECTIONS
+        and math.prod(map(len, search.menus)) * len(weights) > _FEWEST_NUMBERS
         and largest * len(weights) <= _MOST_LISTED
     )
 
