@@ -190,8 +190,19 @@ def _wave(simulator: Simulator, knots: Array, going_on: Array) -> Array:
             knot = np.where(when <= stops[own], knots.searchsorted(when), len(knots))
             np.add.at(lost, (own % _BATCHES, knot), found.failures)
             starts = []
-    at_risk = np.diff(np.minimum(time[:, None], knots), axis=1, prepend=0)
-    return np.array([lost[:, :-1], at_risk.reshape(-1, _BATCHES, len(knots)).sum(axis=0)])
+    return np.array([lost[:, :-1], _at_risk(time, knots)])
+
+
+def _at_risk(time: Array, knots: Array) -> Array:
+    """How long the copies that ran for these times did so up to each knot, as [batch, knot]."""
+    last = np.minimum(knots.searchsorted(time), len(knots) - 1)
+    edges, cells = np.append(0, knots), np.arange(len(time)) % _BATCHES * len(knots) + last
+    ended, partly = (
+        np.bincount(cells, each, _BATCHES * len(knots)).reshape(_BATCHES, -1)
+        for each in (np.ones(len(time)), time - edges[last])
+    )
+    passed = ended.sum(axis=1, keepdims=True) - ended.cumsum(axis=1)
+    return passed * np.diff(edges) + partly
 
 
 class _Hazards:
