@@ -95,6 +95,15 @@ class Simulated(BlockModel):
         return _long_run(_as_simulated(block))[0].means or {}
 
 
+def is_yet_to_be_simulated(block: Arrangement, curve: Curve) -> bool:
+    """Whether this curve rests on a simulation, and that is not known to have been run."""
+    if not block.is_estimated(curve):
+        return False
+    if curve is Curve.LIFE:
+        return block.shifted(0) not in _lifetimes.results
+    return _as_simulated(block) not in _long_run.results
+
+
 def _as_simulated(block: Arrangement) -> Arrangement:
     """So that blocks which differ only in what they cost to run share one simulation."""
     if not any(group.running_cost for group in block.groups):

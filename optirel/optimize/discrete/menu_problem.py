@@ -10,8 +10,11 @@ from typing import TypeAlias
 import numpy as np
 
 from optirel.base.arrays import Array
+from optirel.base.forking import side_by_side
 from optirel.cost.prices import ROUNDING
+from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.blocks.method import Curve
+from optirel.model.blocks.simulated import is_yet_to_be_simulated
 from optirel.model.lives.life import Life
 from optirel.model.measures.measure import Columns, Measure, Sample
 from optirel.model.measures.scenarios import InScenarios
@@ -65,20 +68,39 @@ def _rooms(variants: Variants, layout: Layout) -> Array:
     return np.array(layout.caps) * (1 + ROUNDING) - least.sum(axis=0) + least
 
 
+def _simulate_ahead(chosen: Sequence[tuple[Fillings, Choice]], curve: Curve) -> None:
+    """With another core, which hands back what it has simulated."""
+
+    def simulate(filling: Arrangement) -> None:
+        filling.curve(curve)
+
+    each = (own.block.arrangement(choice, own.values) for own, choice in chosen)
+    slow = (one for one in each if not one.versions and is_yet_to_be_simulated(one, curve))
+    side_by_side([partial(simulate, one) for one in slow])
+
+
 def _columns(
     problem: Problem, variants: Variants, layout: Layout, deadline: Deadline
 ) -> dict[Measure, Columns]:
     """Of each measure in the scores, placed to suit the extreme fillings of every block."""
 
     def curves(curve: Curve) -> list[list[Life]]:
+        extremes = [
+            [
+                (fillings, choice)
+                for fillings in (*each[:-1:_VARIANTS_APART], each[-1])
+                for choice in fillings.extremes(room)
+            ]
+            for each, room in zip(variants, _rooms(variants, layout))
+        ]
+        _simulate_ahead([one for block in extremes for one in block], curve)
         return [
             [
                 fillings.arrangement(choice, deadline).given(scenario).curve(curve)
-                for fillings in (*each[:-1:_VARIANTS_APART], each[-1])
-                for choice in fillings.extremes(room)
+                for fillings, choice in block
                 for scenario in (problem.scenarios.spanning if problem.scenarios else [0])
             ]
-            for each, room in zip(variants, _rooms(variants, layout))
+            for block in extremes
         ]
 
     sample = Sample(problem.diagram, problem.intervals, curves, problem.shares)

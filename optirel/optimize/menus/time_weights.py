@@ -11,6 +11,7 @@ from optirel.base.arrays import Array
 from optirel.base.forking import side_by_side
 from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.blocks.method import Curve
+from optirel.model.blocks.simulated import is_yet_to_be_simulated
 from optirel.model.measures.measure import Columns, Measure
 from optirel.model.survival import Survival
 
@@ -62,7 +63,7 @@ class TimeWeights:
 
     def simulate_ahead(self, blocks: Iterable[Arrangement]) -> None:
         """Those that need a simulation are shared with another core, for `survival` to find."""
-        slow = [one for one in blocks if any(map(one.is_estimated, self.curves))]
+        slow = [one for one in blocks if any(is_yet_to_be_simulated(one, c) for c in self.curves)]
         side_by_side([partial(self.survival, one) for one in slow])
 
     @cached_property
