@@ -7,13 +7,25 @@ With SECONDS, RePyability then has that long for each instance.
 import json
 import math
 import signal
+import subprocess
 import sys
 from collections import Counter
 from functools import partial
 from pathlib import Path
 
 import optirel
-from benchmarks.common import heading, line, peak_megabytes, timed
+from benchmarks.common import ROOT, checked_out, heading, line, peak_megabytes, timed
+
+EARLIER = "0e743fa"
+_REPEATS = 3
+_ALL = """
+import sys, time, optirel
+optirel.sweep(sys.argv[1])
+start = time.process_time()
+for study in sys.argv[1:]:
+    optirel.sweep(optirel.load(study))
+print(time.process_time() - start)
+"""
 
 
 def ours(folder, cases):
@@ -42,6 +54,19 @@ def ours(folder, cases):
         "hours"
     )
     return seconds
+
+
+def beside_the_earlier(folder, cases):
+    """Each in a process of its own, so that both trees are timed by the same code."""
+    heading(f"Beside {EARLIER}: the least processor time of {_REPEATS}, taking turns")
+    command = [sys.executable, "-c", _ALL, *(folder.resolve() / case["study"] for case in cases)]
+    with checked_out(EARLIER) as old:
+        each = [
+            [float(subprocess.check_output(command, cwd=source)) for source in (ROOT, old)]
+            for _ in range(_REPEATS)
+        ]
+    now, then = map(min, zip(*each))
+    line(f"{now:.1f} s against {then:.1f} s", now < then)
 
 
 def theirs(folder, cases, limit, seconds):
@@ -80,5 +105,6 @@ if __name__ == "__main__":
     instances = Path(sys.argv[1])
     expected = json.loads((instances / "expected.json").read_text())
     times = ours(instances, expected)
+    beside_the_earlier(instances, expected)
     if sys.argv[2:] and float(sys.argv[2]) > 0:
         theirs(instances, expected, float(sys.argv[2]), times)
