@@ -17,6 +17,7 @@ from optirel.model.survival import Survival
 
 _MOST_DOUBLINGS = 900
 _MOST_MEAN_JUMPS = 1e4  # by when a chain with no repair has ended
+_SETTLED = 1e-12  # relative, in the chance of every state
 _MORE_TERMS = 20  # of a Poisson series with a mean below 1, past those that reach every state
 
 
@@ -142,6 +143,28 @@ class Recurrent(Chain):
         steps = powers_until_absorbed(step)
         self._horizon = 2.0 ** (len(steps) - 1) / self._speed
         self._doublings = visits, steps
+
+    @cached_property
+    def _settled(self) -> tuple[float, Array]:
+        """A time after which the survivors' states no longer change, and the states then."""
+        each = np.array([step[0] for step in self._doublings[1] if step[0, :-1].sum() > 1e-250])
+        given_survival = each[:, :-1] / each[:, :-1].sum(axis=1, keepdims=True)
+        is_as_last = np.isclose(given_survival, given_survival[-1], rtol=_SETTLED, atol=0)
+        first = int(np.flatnonzero(~is_as_last.all(axis=1)).max(initial=-1)) + 1
+        return 2.0**first / self._speed if first + 1 < len(each) else math.inf, each[first]
+
+    @quietly
+    def states(self, t: Array) -> Array:
+        """Once it has settled, its hazard is constant. That spares most of the doublings."""
+        (since, then), flat = self._settled, t.ravel()
+        is_late, states = flat > since, np.empty((len(flat), len(then)))
+        if not is_late.all():
+            states[~is_late] = super().states(flat[~is_late])
+        exponent = -(self.outline.final_hazard or 0.0) * (flat[is_late] - since)
+        late = np.outer(np.exp(exponent), then)
+        late[:, -1] = then[-1] - then[:-1].sum() * np.expm1(exponent)
+        states[is_late] = late
+        return states.reshape(*t.shape, len(then))
 
     def steepness(self, t: Span) -> Span:
         return Span(0.0, np.inf)
