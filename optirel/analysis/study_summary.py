@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from optirel.analysis.describe import finished, header
-from optirel.analysis.evaluate.run import part_summary
+from optirel.analysis.evaluate.parts import part_summary
 from optirel.optimize.continuous.polish import Coordinates
 from optirel.optimize.solve import Sweeper
 from optirel.result_types.check import BlockOffer, CheckResult

@@ -1,12 +1,9 @@
 """Everything about one design."""
 
-import itertools
 import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
-
-import numpy as np
 
 from optirel import limits
 from optirel.analysis import robustness
@@ -22,7 +19,9 @@ from optirel.analysis.describe import (
 )
 from optirel.analysis.evaluate.blocks import blocks
 from optirel.analysis.evaluate.estimates import estimates
+from optirel.analysis.evaluate.life import life_figures, no_life
 from optirel.analysis.evaluate.long_run import long_run, output, total_cost, trips
+from optirel.analysis.evaluate.parts import parts_in
 from optirel.analysis.evaluate.simulation import simulation
 from optirel.analysis.evaluate.tornado import leans_on
 from optirel.analysis.uncertainty import run as uncertainty
@@ -33,26 +32,17 @@ from optirel.errors import CannotCompute, InputError, listing, suggest
 from optirel.features.registry import features
 from optirel.keys.scope import NOT_NEGATIVE, Scope
 from optirel.model import importance, summaries
-from optirel.model.ageing import ageing_class, mttf_bound, reliability_bound
-from optirel.model.blocks.hot import Hot
 from optirel.model.blocks.method import Curve
-from optirel.model.first_failure import curve_of, is_estimated, is_given_unasked, spans_tests
-from optirel.model.lives.life import Life
-from optirel.model.measures import BLife, Throughput
+from optirel.model.first_failure import curve_of, is_given_unasked, spans_tests
+from optirel.model.measures import Throughput
 from optirel.model.structure.decision_diagram import DecisionDiagram
 from optirel.model.structure.modular import ModularDiagram
 from optirel.model.structure.path_sets import minimal_paths
-from optirel.model.summaries import mean_life
 from optirel.model.system import System
-from optirel.result_types.common import PartSummary
 from optirel.result_types.evaluation import (
-    AtTime,
-    Bounds,
     Evaluation,
-    FirstFailure,
     LongRun,
     Sets,
-    Twin,
 )
 from optirel.space.assessment import assess, is_estimate
 from optirel.space.problem import Design, Problem, unrepaired_parts
@@ -162,9 +152,9 @@ def evaluate(
             else {}
         ),
         **(
-            _life(checked, system, times, age, failure_probability, attempt)
+            life_figures(checked, filled, system, times, age, failure_probability, attempt)
             if system
-            else _no_life(times)
+            else no_life(times)
         ),
         **own_figures(problem, design),
         "given": age,
@@ -233,87 +223,12 @@ def _main_figures(checked: Checked) -> dict[str, Any]:
     return figures | ({"method": "simulation"} if is_estimate(problem, design) else {})
 
 
-def _life(
-    checked: Checked,
-    system: System,
-    times: Sequence[float],
-    age: float | None,
-    most: float | None,
-    attempt: Callable[..., Any],
-) -> FirstFailure:
-    problem = checked.problem
-    mission = system.survival_at(problem.mission)
-    has_mission = system.timeless or problem.mission_time is not None
-    asked = map(problem.measure, problem.measures)
-    percents = sorted({1.0, 10.0, 50.0, *(one.percent for one in asked if isinstance(one, BLife))})
-    targets = [goal.require for goal in problem.goals]
-    needed = robustness.requirement(
-        checked, min(targets, key=lambda one: one.get("reliability", 0))
-    )
-    filled = problem.filled(only_design(checked))
-    is_simulated = is_estimated(filled, Curve.LIFE)
-    is_rough = is_simulated or filled.dependent or problem.ties
-    twins = (
-        {}
-        if problem.is_restored or is_simulated or problem.ties
-        else _duplication(system, problem.mission if has_mission else None, attempt)
-    )
-    return {
-        "mttf": attempt("The MTTF", summaries.mttf, system),
-        "std": attempt("The standard deviation", summaries.std, system),
-        "b_lives": {f"{p:g}": attempt("A B-life", summaries.b_life, system, p) for p in percents},
-        "reliability": mission.works[0] if has_mission else None,
-        "unreliability": mission.failed[0] if has_mission else None,
-        "ageing": None if is_simulated else ageing_class(system),
-        "hazard_limit": None if system.timeless or is_simulated else system.outline.final_hazard,
-        "at": [_at(system, time, age, most, attempt) for time in times],
-        "duplication": twins,
-        "bounds": None if is_rough else attempt("The bounds", _bounds, system, times),
-        "robustness": robustness.against(system, needed) if needed else None,
-    }
-
-
-def _no_life(times: Sequence[float]) -> FirstFailure:
-    found: Any = dict.fromkeys(FirstFailure.__annotations__)
-    at = [
-        dict.fromkeys(("reliability", "unreliability", "hazard", "mean_residual_life"))
-        | {"time": t}
-        for t in times
-    ]
-    return found | {"b_lives": dict.fromkeys(("1", "10", "50")), "at": at, "duplication": {}}
-
-
 def importance_time(problem: Problem, system: System, times: Sequence[float] = ()) -> float:
     """The mission time; or else the first time asked for; or else the median life."""
     if time := problem.mission_time or next(iter(times), None):
         return time
     median = 1.0 if system.timeless else summaries.b_life(system, 50)
     return median if 0 < median < math.inf else 1.0
-
-
-def _at(
-    system: System, time: float, age: float | None, most: float | None, attempt: Callable[..., Any]
-) -> AtTime:
-    t = np.array([time])
-    works, failed = system.survival(t)
-    found: AtTime = {
-        "time": time,
-        "reliability": works[0],
-        "unreliability": failed[0],
-        "hazard": system.hazard(t)[0],
-        "mean_residual_life": attempt(
-            "The mean residual life", summaries.mean_residual_life, system, time
-        ),
-    }
-    if age is not None:
-        found["reliability_given_survival"] = summaries.given_survival(
-            system, age, np.maximum(t - age, 0)
-        )[0]
-    if most:
-        found["robustness"], found["opportuneness"] = map(
-            float, robustness.info_gap(failed[0], most)
-        )
-    return found
 
 
 def _sets(problem: Problem) -> Sets:
@@ -332,69 +247,6 @@ def _sets(problem: Problem) -> Sets:
         "all_cut_sets_listed": all_cuts,
         "min_cut_sets": cuts,
         "dual": {"paths": cuts} if all_cuts else None,
-    }
-
-
-def part_summary(life: Life) -> PartSummary:
-    if life.timeless:
-        return {
-            "reliability": life.survival(np.ones(1)).works[0],
-            "mean": None,
-            "median": None,
-            "ageing": None,
-        }
-    try:
-        mean = mean_life(life)
-    except CannotCompute:
-        mean = math.nan
-    return {
-        "reliability": None,
-        "mean": mean,
-        "median": summaries.b_life(life, 50),
-        "ageing": ageing_class(life),
-    }
-
-
-def parts_in(problem: Problem, design: Design, offered: bool = False) -> dict[str, PartSummary]:
-    """Those that the design holds, or all that its blocks are `offered`. None is repaired."""
-    lives = {
-        part.name: part.group(design.values, 1, inner).life
-        for block, choice, _ in problem.placed(design)
-        for part, count, inner in itertools.zip_longest(block.parts, choice.counts, choice.inner)
-        if count or offered
-    }
-    return {name: part_summary(life) for name, life in lives.items()}
-
-
-def _duplication(
-    system: System, time: float | None, attempt: Callable[..., Any]
-) -> dict[str, Twin]:
-    """A hot twin for every block, against a hot twin of the whole system."""
-    twins = {
-        "every_block": System(system.diagram, tuple(Hot(((life, 2),), 1) for life in system.lives)),
-        "whole_system": Hot(((system, 2),), 1),
-    }
-    found: dict[str, Twin] = {}
-    for name, life in twins.items():
-        works, failed = life.survival_at(time) if time else ([None], [None])
-        mean = attempt("The duplicated MTTF", summaries.mttf, life)
-        found[name] = {"mttf": mean, "reliability": works[0], "unreliability": failed[0]}
-    return found
-
-
-def _bounds(system: System, times: Sequence[float]) -> Bounds | None:
-    """What follows from the blocks' mean lives alone, if no block's hazard ever falls."""
-    if any(
-        ageing_class(life) not in ("IFR", "constant") or life.dead_at_start > 1e-12
-        for life in system.lives
-    ):
-        return None
-    means = np.array([mean_life(life) for life in system.lives])
-    bounds = reliability_bound(system.diagram, means, np.array(times))
-    return {
-        "mttf": mttf_bound(system.diagram, means),
-        "least_mean": means.min(),
-        "at": [{"time": time, "reliability": bound} for time, bound in zip(times, bounds)],
     }
 
 

@@ -8,7 +8,7 @@ from functools import partial
 
 from optirel.analysis.assumptions import OWN_CONSTRAINTS
 from optirel.analysis.describe import checked_for, design_from, strict
-from optirel.analysis.evaluate.run import parts_in
+from optirel.analysis.evaluate.parts import parts_in
 from optirel.analysis.evaluate.tornado import SWING, by_its_measure, tornado
 from optirel.analysis.review import sensitivity
 from optirel.analysis.review.alternatives import modes_and_independence, value_of
