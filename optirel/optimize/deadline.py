@@ -26,9 +26,10 @@ class Deadline:
         points: int = 1,
         patient: bool = False,
         gap: float = 0.0,
+        is_strict: bool = False,
     ) -> None:
         self._end = self._point_end = clock.now() + (time_limit or math.inf)
-        self._grace = _GRACE
+        self._grace = _SHORT_GRACE if is_strict else _GRACE
         self._interrupted_at = math.inf
         self._last_chance_end: float | None = None
         self._if_slow: tuple[float, Callable[[], None]] | None = None

@@ -72,7 +72,9 @@ def review(result: StudyResult, seconds: float, allowed: float = math.inf) -> Re
         "lost_output": own["lost_output"],
     }
     what_ifs = max(min(allowed, _WHAT_IFS * max(seconds, SECONDS)), _A_MOMENT)
-    for_what_ifs, in_all = Deadline(what_ifs), Deadline(max(allowed, _A_MOMENT))
+    is_strict = "method" in own and not allowed  # a simulation would not end within the grace
+    for_what_ifs = Deadline(what_ifs, is_strict=is_strict)
+    in_all = Deadline(max(allowed, _A_MOMENT), is_strict=is_strict)
     usual = for_what_ifs if "method" in own else in_all
     found |= {"swing": SWING, "reach": sensitivity.REACH, "ranges": None}
     tornado_seconds = min(max(seconds, 10), allowed + 1)
