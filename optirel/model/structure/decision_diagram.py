@@ -119,12 +119,18 @@ class DecisionDiagram:
             value = blocks.works[level.block] * high + blocks.failed[level.block] * low
         return Survival(*np.minimum(value[ROOT], 1.0))
 
-    def _at_one_time(self, blocks: Survival) -> Survival:
+    def _at_one_time(self, blocks: Survival, gaps: list[list[float]] | None = None) -> Survival:
         """`_backward` in plain floats, which on narrow levels is several times as quick."""
         up, down = blocks.works[:, 0].tolist(), blocks.failed[:, 0].tolist()
         works, failed = [0.0, 1.0], [1.0, 0.0]
         for level in reversed(self.levels):
             r, q = up[level.block], down[level.block]
+            if gaps is not None:
+                each = (
+                    works[high] - works[low] if works[high] < 0.5 else failed[low] - failed[high]
+                    for high, low in level.edges
+                )
+                gaps.append([*each])
             works = [r * works[high] + q * works[low] for high, low in level.edges]
             failed = [r * failed[high] + q * failed[low] for high, low in level.edges]
         return Survival(*np.minimum([[works[ROOT]], [failed[ROOT]]], 1.0))
@@ -132,17 +138,8 @@ class DecisionDiagram:
     def _birnbaum_at_one_time(self, blocks: Survival) -> tuple[Survival, Array]:
         """`birnbaum` in plain floats, for the same reason."""
         up, down = blocks.works[:, 0].tolist(), blocks.failed[:, 0].tolist()
-        works, failed, gaps = [0.0, 1.0], [1.0, 0.0], []
-        for level in reversed(self.levels):
-            r, q = up[level.block], down[level.block]
-            gaps.append(
-                [
-                    works[high] - works[low] if works[high] < 0.5 else failed[low] - failed[high]
-                    for high, low in level.edges
-                ]
-            )
-            works = [r * works[high] + q * works[low] for high, low in level.edges]
-            failed = [r * failed[high] + q * failed[low] for high, low in level.edges]
+        gaps: list[list[float]] = []
+        system = self._at_one_time(blocks, gaps)
         importance, mass = np.empty(blocks.works.shape), [0.0] * ROOT + [1.0]
         for level in self.levels:
             importance[level.block] = sum(map(operator.mul, mass, gaps.pop()))
@@ -150,7 +147,6 @@ class DecisionDiagram:
             for own, (high, low) in zip(before, level.edges):
                 mass[high] += own * up[level.block]
                 mass[low] += own * down[level.block]
-        system = Survival(*np.minimum([[works[ROOT]], [failed[ROOT]]], 1.0))
         return system, np.maximum(importance, 0)
 
     def _suits_floats(self, blocks: Survival) -> bool:
