@@ -40,7 +40,6 @@ from optirel.space.blocks import Block
 from optirel.space.problem import Problem
 
 _ROUNDING = 1e-12  # so that 60 s is ridden through in 1 min
-_DORMANCY = {"hot": Formula(1.0), "warm": Formula(1.0), "cold": Formula(0.0)}
 _NAMES = ("hot", "warm", "cold")
 _NEEDS_A_SPARE = (
     "It needs a spare that waits: more units than must run, kept cold or with a `dormancy`."
@@ -347,10 +346,9 @@ class _ModeReader:
 
     def mode(self, name: str, written: str, own: Standby) -> Mode:
         """The block's `dormancy` is that of its warm spares alone."""
-        dormancy = _DORMANCY[name]
-        if name == "warm":
-            dormancy = self.defaults.get("dormancy", dormancy)
-        fields: dict[str, Any] = self.defaults | {"dormancy": dormancy}
+        warm = self.defaults.get("dormancy", Formula(1.0))
+        dormancy = {"hot": Formula(1.0), "warm": warm, "cold": Formula(0.0)}[name]
+        fields = self.defaults | {"dormancy": dormancy}
         if own.model_fields_set:
             fields |= self._read(own, "redundancy", written)
         return Mode(name, **fields, always_waits=bool(own.switch) or own.start_success is not None)

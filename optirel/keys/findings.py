@@ -89,7 +89,7 @@ class Findings:
 
 
 class _Noting:
-    """A class, since a study enters thousands and a generator is three times as slow."""
+    """A class, since a study enters thousands and a generator costs more to enter."""
 
     def __init__(self, findings: Findings, key: Key) -> None:
         self._findings, self._key = findings, key

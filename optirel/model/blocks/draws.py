@@ -137,9 +137,9 @@ def block_lives(block: Arrangement, rng: Generator, runs: int) -> Array:
 
 def failed_in_draws(block: Arrangement, time: float) -> list[float]:
     """An estimate of how many units of each group have failed by then, whatever the block does."""
-    failures = _at_varying_speed(block, np.random.default_rng(0), _COUNTED_RUNS, to_the_last=True)[
-        1
-    ]
+    _, failures = _at_varying_speed(
+        block, np.random.default_rng(0), _COUNTED_RUNS, to_the_last=True
+    )
     each = iter((failures <= time).mean(axis=1).tolist())
     return [sum(islice(each, group.count)) for group in block.groups]
 

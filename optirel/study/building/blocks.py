@@ -38,7 +38,6 @@ def _read_features(block: schema.Block, reader: Reader) -> dict[str, Any] | None
             each.append(feature.read_block(block, reader))
     if len(each) < len(features()):
         return None
-    each = [*filter(None, each)]
     fields = {name: value for own in each for name, value in own.items()}
     return fields | {"own_axes": tuple(axis for own in each for axis in own.get("own_axes", ()))}
 
