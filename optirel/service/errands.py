@@ -12,7 +12,7 @@ import psutil
 from fastapi import HTTPException, Request
 
 from optirel.service.settings import Settings
-from optirel.service.warm_workers import Pool, Worker
+from optirel.service.warm_workers import MOST_IDLE, Pool, Worker
 
 SECONDS = 30.0  # from a request's arrival
 AT_ONCE = 12
@@ -29,6 +29,10 @@ class TooMuch(HTTPException):
         super().__init__(
             503, f"This {why}, so it was ended. Run the study as a job, or make it smaller."
         )
+
+
+class _NeverBegun(Exception):
+    """The worker was lost before it took up the errand, which another can therefore have."""
 
 
 class Errands:
@@ -48,24 +52,34 @@ class Errands:
         raise TooMuch(f"took over {SECONDS:g} s")
 
     async def _apart(self, request: Request, work: Callable[..., Any], arguments: Any) -> Any:
+        """Every idle worker may have been killed, and one that is dying still looks alive."""
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-            worker, is_sound = None, False
-            try:
-                with anyio.CancelScope(shield=True):
-                    worker = await anyio.to_thread.run_sync(self.pool.take)
-                assert worker
-                await anyio.to_thread.run_sync(worker.pipe.send, (folder, work, arguments))
-                await self._wait(request, worker)
-                answer = await anyio.to_thread.run_sync(worker.pipe.recv)
-                is_sound = True
-                return answer
-            except (EOFError, ConnectionError):  # a broken pipe is among these, and no full disk
-                raise TooMuch("lost its process") from None
-            finally:
-                if worker:
-                    self.pool.give_back(worker, is_sound)
+            for _ in range(MOST_IDLE + 1):
+                with suppress(_NeverBegun):
+                    return await self._on_one_worker(request, (folder, work, arguments))
+        raise TooMuch("lost its process")
 
-    async def _wait(self, request: Request, worker: Worker) -> None:
+    async def _on_one_worker(self, request: Request, errand: Any) -> Any:
+        worker, has_begun, is_sound = None, False, False
+        try:
+            with anyio.CancelScope(shield=True):
+                worker = await anyio.to_thread.run_sync(self.pool.take)
+            assert worker
+            await anyio.to_thread.run_sync(worker.pipe.send, errand)
+            await self._receive(request, worker)
+            has_begun = True
+            answer = await self._receive(request, worker)
+            is_sound = True
+            return answer
+        except (EOFError, ConnectionError):  # a broken pipe is among these, and no full disk
+            if has_begun:
+                raise TooMuch("lost its process") from None
+            raise _NeverBegun from None
+        finally:
+            if worker:
+                self.pool.give_back(worker, is_sound)
+
+    async def _receive(self, request: Request, worker: Worker) -> Any:
         start, limit = time.monotonic(), self.settings.memory_limit
         while not await anyio.to_thread.run_sync(worker.pipe.poll, _TICK):
             if await request.is_disconnected():
@@ -78,3 +92,4 @@ class Errands:
                     own.nice(10)
                 if own.memory_info().rss > limit * 1e6:
                     raise TooMuch(f"went over the server's memory limit of {limit:,} MB")
+        return await anyio.to_thread.run_sync(worker.pipe.recv)

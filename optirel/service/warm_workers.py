@@ -14,6 +14,7 @@ from optirel.errors import CannotCompute, InputError, OptirelError
 from optirel.service import processes
 
 _READY = 2  # workers that are kept idle, so that one is warm when another has been ended
+MOST_IDLE = _READY + 1
 _MOST_ERRANDS = 200  # of one worker, whose caches grow
 
 
@@ -38,11 +39,15 @@ def _serve(pipe: Connection) -> None:
     with suppress(EOFError, OSError):
         while True:
             tempfile.tempdir, work, arguments = pipe.recv()  # the server removes that folder
+            pipe.send("begun")
             pipe.send(_answer(work, arguments))
 
 
 class Worker:
-    """Send `pipe` a temporary folder, a function and its arguments. The answer comes back on it."""
+    """Send `pipe` a temporary folder, a function and its arguments.
+
+    Two messages come back on it: word that the work has begun, and then the answer.
+    """
 
     def __init__(self) -> None:
         context, self.errands = processes.context(), 0
@@ -82,7 +87,7 @@ class Pool:
         with self._lock:
             if self.keeps and is_sound and worker.errands < _MOST_ERRANDS:
                 self._idle.append(worker)
-                ended, self._idle = self._idle[: -_READY - 1], self._idle[-_READY - 1 :]
+                ended, self._idle = self._idle[:-MOST_IDLE], self._idle[-MOST_IDLE:]
             else:
                 ended = [worker]
         for one in ended:

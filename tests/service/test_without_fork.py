@@ -36,12 +36,9 @@ def test_edits_are_checked_by_workers_that_are_kept(server):
     assert workers(server) == warm
 
 
-def test_a_lost_worker_is_replaced_and_is_no_fault_of_the_disk(server):
-    for worker in (killed := workers(server)):
+def test_a_worker_that_is_lost_while_idle_costs_no_request(server):
+    for worker in eventually(lambda: workers(server)):
         worker.kill()
-    first = server.post("/check", content=SMALL)
-    assert first.status_code == 200 or "lost its process" in first.json()["detail"]
-    eventually(lambda: not killed & workers(server))  # a kill takes effect some time later
     assert server.post("/check", content=SMALL).status_code == 200
 
 
