@@ -7,7 +7,6 @@ import math
 import re
 import subprocess
 import sys
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -16,6 +15,7 @@ from pytest import approx
 from scipy import integrate, optimize
 
 import optirel
+from optirel.base.immutable import immutable
 from optirel.features.registry import features
 from optirel.model import measures
 from optirel.model.blocks import traits
@@ -25,7 +25,7 @@ from optirel.model.measures.measure import Columns, Measure
 from tests.support import ROOT, life
 
 
-@dataclass(frozen=True)
+@immutable
 class Window(Measure):
     """The mean of R over the second half of the mission."""
 
@@ -151,8 +151,7 @@ def test_the_optimiser_names_no_measure():
 
 
 OUTSIDE = """
-from dataclasses import dataclass
-
+from optirel.base.immutable import immutable
 from optirel.features.feature import Feature
 from optirel.features.registry import register
 from optirel.keys.fields import Hint, Number, Section, key
@@ -169,7 +168,7 @@ class Chosen(Section):
     duty: float | None = key("The share under load.")
 
 
-@dataclass(frozen=True)
+@immutable
 class PartTime(Effect):
     share: float
 
@@ -180,7 +179,7 @@ class PartTime(Effect):
         return self.share
 
 
-@dataclass(frozen=True)
+@immutable
 class Duty(ListedChoice):
     def effects(self, choice, values):
         return [PartTime(self.value(choice))]
@@ -205,6 +204,7 @@ register(DutyCycle())
 
 import json
 import optirel
+from optirel.base.immutable import immutable
 from optirel.service.form import sections
 
 parts = {"p": {"life": {"dist": "exponential", "mean": 100}, "cost": 1}, "q": {"reliability": 1}}

@@ -5,7 +5,6 @@ import operator
 import re
 import unicodedata
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -13,6 +12,7 @@ import numpy as np
 
 from optirel import limits
 from optirel.base import special
+from optirel.base.immutable import immutable
 from optirel.errors import InputError, suggest
 
 # A number, a name, or an operation followed by its operands.
@@ -54,7 +54,7 @@ def canonical(text: str) -> str:
     return unicodedata.normalize("NFC", text).translate(_LOOKALIKES)
 
 
-@dataclass(frozen=True)
+@immutable
 class Formula:
     """A function of named values, which may be arrays. Outside its domain it is nan or inf."""
 

@@ -7,7 +7,7 @@ constraint may forbid the filling that dominates it. -log R is a sum over the bl
 import itertools
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import cvxpy as cp
@@ -19,6 +19,7 @@ from optirel.analysis.assumptions import OWN_CONSTRAINTS
 from optirel.analysis.describe import finished, header, own_warnings
 from optirel.analysis.sweep.points import point_data
 from optirel.base.arrays import Array
+from optirel.base.immutable import immutable
 from optirel.cost.prices import within
 from optirel.errors import CannotCompute, InputError, listing
 from optirel.model.measures.measure import Figure
@@ -105,7 +106,7 @@ def _affordable(problem: Problem, goal: Goal, block: Block) -> Iterator[Choice]:
     yield from (one for one in listed[1:] if _fits(problem, goal, block.uses(one, {})))
 
 
-@dataclass(frozen=True)
+@immutable
 class _Fillings:
     """Of one block, with a row for each resource and measure and a variable for each column."""
 

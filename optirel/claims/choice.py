@@ -1,8 +1,8 @@
 """Which design a sweep recommends, why, and how surely."""
 
 from collections import Counter
-from dataclasses import dataclass
 
+from optirel.base.immutable import immutable
 from optirel.base.prose import capitalised, joined, number, percent, plural
 from optirel.claims.claim import Claim, Solve, agree, beats, has_figures, is_best, worth
 from optirel.claims.figures import gives, in_full
@@ -24,7 +24,7 @@ _HEADLINE = 100  # letters, for the name of the design
 _MOST_CHANGES = 4  # of the best option, in one sentence
 
 
-@dataclass(frozen=True)
+@immutable
 class Choose(Claim):
     """Named `beside` its rivals for a headline, or with None at full length."""
 
@@ -74,7 +74,7 @@ class Choose(Claim):
         return has_figures(solve, design_of(self.point), self.point)
 
 
-@dataclass(frozen=True)
+@immutable
 class Undecided(Choose):
     """With no knee, nothing in the study says how much is enough."""
 
@@ -87,7 +87,7 @@ class Undecided(Choose):
         return "economics" not in self.result["study"] and super().check(solve)
 
 
-@dataclass(frozen=True)
+@immutable
 class Shown(Choose):
     """The design that a review describes, where none is recommended."""
 
@@ -95,7 +95,7 @@ class Shown(Choose):
         return "At the top of the range is"
 
 
-@dataclass(frozen=True)
+@immutable
 class NoDesign(Claim):
     points: list[Point]
 
@@ -107,7 +107,7 @@ class NoDesign(Claim):
         return not any(solve.best(point) for point in self.points if is_settled(point))
 
 
-@dataclass(frozen=True)
+@immutable
 class Knee(Claim):
     result: AnySweep
     point: Point
@@ -132,7 +132,7 @@ class Knee(Claim):
         return all(y - own[1] <= slope * (x - own[0]) * (1 + 1e-6) for x, y in each if x > own[0])
 
 
-@dataclass(frozen=True)
+@immutable
 class CheaperInAll(Claim):
     """A design that is the best at no point has a lower total cost than the recommended one."""
 
@@ -156,7 +156,7 @@ class CheaperInAll(Claim):
         return found["meets"] and judged(found)["total_cost"] < judged(self.point)["total_cost"]
 
 
-@dataclass(frozen=True)
+@immutable
 class Standing(Claim):
     """What a point's status promises."""
 
@@ -199,7 +199,7 @@ class Standing(Claim):
         return abs(number(judged(best)["value"]) - own) <= (number(self.point["gap"]) + 1e-9) * own
 
 
-@dataclass(frozen=True)
+@immutable
 class OptionsWin(Claim):
     """Which option is the best at which points."""
 

@@ -1,8 +1,8 @@
 """What one design gives, and what it loses that through."""
 
 import math
-from dataclasses import dataclass
 
+from optirel.base.immutable import immutable
 from optirel.base.prose import capitalised, digits, joined, percent, plural
 from optirel.claims.claim import Claim, Solve, agree, has_figures
 from optirel.model.measures.readouts import Shares
@@ -28,7 +28,7 @@ def in_full(terms: Terms, found: Found) -> str:
     return joined(phrases) + (", on average" if "on_average" in found else "")
 
 
-@dataclass(frozen=True)
+@immutable
 class Gives(Claim):
     """Of an evaluation."""
 
@@ -44,7 +44,7 @@ class Gives(Claim):
         return has_figures(solve, self.found["design"], self.found)
 
 
-@dataclass(frozen=True)
+@immutable
 class Band(Claim):
     design: DesignData
     pfd: float
@@ -66,7 +66,7 @@ class Band(Claim):
         return agree(judged(solve.figures(self.design))["unavailability"], self.pfd)
 
 
-@dataclass(frozen=True)
+@immutable
 class Estimated(Claim):
     """How wide the interval of the main figure is, for a design that is simulated."""
 
@@ -95,7 +95,7 @@ class Estimated(Claim):
         return low <= value <= high
 
 
-@dataclass(frozen=True)
+@immutable
 class MainCause(Claim):
     """The blocks with the largest share of a reading's loss. `key` holds it in an evaluation."""
 
@@ -124,7 +124,7 @@ class MainCause(Claim):
         )
 
 
-@dataclass(frozen=True)
+@immutable
 class SinglePoints(Claim):
     """The blocks in which one failed unit stops the system."""
 

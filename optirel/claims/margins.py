@@ -2,8 +2,8 @@
 
 import itertools
 import math
-from dataclasses import dataclass
 
+from optirel.base.immutable import immutable
 from optirel.base.prose import digits, joined, number, percent
 from optirel.claims.claim import PAST, Claim, Solve, agree, is_best
 from optirel.result_types.common import DesignData
@@ -26,7 +26,7 @@ def _is_recommended(solve: Solve, design: DesignData | None) -> bool:
     return is_same or is_best(solve, design, found)
 
 
-@dataclass(frozen=True)
+@immutable
 class Holds(Claim):
     """The same design is recommended over a stretch of one varied number."""
 
@@ -75,7 +75,7 @@ def _then(terms: Terms, rival: DesignData | None, design: DesignData) -> str:
     return f"choose {name_of(terms, rival, [design])}" if rival else "no design will do"
 
 
-@dataclass(frozen=True)
+@immutable
 class Turns(Claim):
     """The best design at one point, over listed values that leave the stated one out.
 
@@ -120,7 +120,7 @@ class Turns(Claim):
         return True
 
 
-@dataclass(frozen=True)
+@immutable
 class PriceTurns(Claim):
     """Past a price, another design has a lower total cost. With no `edge`, none does nearby."""
 
@@ -155,7 +155,7 @@ class PriceTurns(Claim):
         return lead(self.edge * (1 + step)) < 0 <= lead(self.edge * (1 - step))
 
 
-@dataclass(frozen=True)
+@immutable
 class LifeTurns(Claim):
     """With one part's life scaled so far, the best design within the point's limits is another."""
 
@@ -179,7 +179,7 @@ class LifeTurns(Claim):
         return all(is_best(solve.scaling(self.part, x), design, self.point) for x, design in sides)
 
 
-@dataclass(frozen=True)
+@immutable
 class LivesHold(Claim):
     """No one of these lives changes the best design within the point's limits."""
 
@@ -200,7 +200,7 @@ class LivesHold(Claim):
         return all(is_best(solve.scaling(*one), self.point["design"], self.point) for one in each)
 
 
-@dataclass(frozen=True)
+@immutable
 class LeansOn(Claim):
     """The widest bar of the tornado."""
 
@@ -232,7 +232,7 @@ class LeansOn(Claim):
         return all(width(*one) <= own * (1 + 1e-6) + 1e-15 for one in every)
 
 
-@dataclass(frozen=True)
+@immutable
 class Independence(Claim):
     """What a common cause would do where like units back each other up, and none is stated."""
 

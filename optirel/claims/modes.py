@@ -1,9 +1,9 @@
 """Warm against cold over a sweep: which wins, by how much, why, and how far."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import cast
 
+from optirel.base.immutable import immutable
 from optirel.base.prose import capitalised, digits, downtime, joined, number, percent, plural
 from optirel.claims.claim import PAST, Claim, Solve, agree, beats, has_figures, worth
 from optirel.result_types import spares
@@ -30,7 +30,7 @@ def other_mode(mode: str) -> SpareMode:
     return "cold" if mode == "warm" else "warm"
 
 
-@dataclass(frozen=True)
+@immutable
 class ModesWin(Claim):
     """Which mode is the better at which points. One that a stopped run left open is neither's."""
 
@@ -106,7 +106,7 @@ class ModesWin(Claim):
         return True
 
 
-@dataclass(frozen=True)
+@immutable
 class Margin(Claim):
     """What the best design in each mode gives, at one point."""
 
@@ -137,7 +137,7 @@ class Margin(Claim):
         return is_right and beats(solve.terms, self.winner, self.loser)
 
 
-@dataclass(frozen=True)
+@immutable
 class Saving(Claim):
     """The kind of cost on which the winning mode saves most."""
 
@@ -161,7 +161,7 @@ class Saving(Claim):
         return agree(self._most(*anew)[0], self._most(self.winner, self.loser)[0])
 
 
-@dataclass(frozen=True)
+@immutable
 class Weakness(Claim):
     """The cause through which a block loses most in one mode, beyond what it loses in another."""
 
@@ -218,7 +218,7 @@ def weakness(design: DesignData, split: Splits | None, loser: str) -> Weakness |
     return Weakness(design, split, *max(found)[1:])
 
 
-@dataclass(frozen=True)
+@immutable
 class MixingGains(Claim):
     """Choosing the mode block by block beats either mode alone, and by most at this point."""
 
@@ -240,7 +240,7 @@ class MixingGains(Claim):
         return all(beats(solve.terms, self.mixed, one) for one in pure)
 
 
-@dataclass(frozen=True)
+@immutable
 class ColdIsABound(Claim):
     blocks: list[str]
 
@@ -268,7 +268,7 @@ def _short_time(terms: Terms, time: float) -> str:
     return terms.time(time, 3)
 
 
-@dataclass(frozen=True)
+@immutable
 class BreakEven(Claim):
     """Where a design's cold spares stop winning, against the `warm` one and within `limits`."""
 

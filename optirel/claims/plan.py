@@ -1,8 +1,8 @@
 """A design with maintenance, as a plan in plain words; and what the nearest other plan costs."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
+from optirel.base.immutable import immutable
 from optirel.base.prose import capitalised, joined, plural
 from optirel.claims.claim import Claim, Solve, agree, has_figures
 from optirel.claims.rivals import runners_up
@@ -15,7 +15,7 @@ _KEYS = {"replace_at", "stock", "crews", "buffer"}
 _MOST = 4  # items in one clause
 
 
-@dataclass(frozen=True)
+@immutable
 class Plan(Claim):
     point: Point
 
@@ -54,7 +54,7 @@ class Plan(Claim):
         return has_figures(solve, design_of(self.point), self.point)
 
 
-@dataclass(frozen=True)
+@immutable
 class NearestOtherPlan(Claim):
     """By the total cost."""
 

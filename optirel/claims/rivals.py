@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
+from optirel.base.immutable import immutable
 from optirel.base.prose import capitalised, number
 from optirel.claims.claim import Claim, Solve, agree, beats, has_figures, worth
 from optirel.claims.figures import gives
@@ -17,7 +17,7 @@ from optirel.result_types.terms import Terms, names_for
 _MOST_RIVALS = 2
 
 
-@dataclass(frozen=True)
+@immutable
 class Column(Claim):
     """A design under a heading."""
 
@@ -35,7 +35,7 @@ def _upkeep(found: Found) -> float:
     return sum(judged(found).get("costs", {}).get(kind, 0) for kind in Upkeep._fields)
 
 
-@dataclass(frozen=True)
+@immutable
 class Cheapest(Column):
     """Of all the designs that work at all."""
 
@@ -53,7 +53,7 @@ class Cheapest(Column):
         return result["along"] != "cost" or outlay(self.found) <= least * (1 + 1e-9)
 
 
-@dataclass(frozen=True)
+@immutable
 class NextStep(Column):
     """Its neighbour on the exact frontier: no design between the two beats the cheaper."""
 
@@ -158,7 +158,7 @@ def columns(result: AnySweep, review: Review) -> list[Column]:
     return found
 
 
-@dataclass(frozen=True)
+@immutable
 class MoreBuys(Claim):
     """From the recommended design to the best that the frontier shows."""
 
@@ -181,7 +181,7 @@ class MoreBuys(Claim):
         return has_figures(solve, self.top["design"], self.top)
 
 
-@dataclass(frozen=True)
+@immutable
 class TakesTheLead(Claim):
     """An option, or a mode, is ahead once this much may be spent."""
 

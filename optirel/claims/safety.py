@@ -1,8 +1,8 @@
 """The SIL that a design achieves, and what keeps it from the next."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
+from optirel.base.immutable import immutable
 from optirel.base.prose import digits, joined
 from optirel.claims.claim import Claim, Solve
 from optirel.result_types.safety import SilLimit
@@ -21,7 +21,7 @@ def limits(limited_by: Sequence[SilLimit]) -> list[str]:
     ]
 
 
-@dataclass(frozen=True)
+@immutable
 class Achieves(Claim):
     found: Found
 

@@ -2,9 +2,9 @@
 
 import copy
 import math
-from dataclasses import dataclass
 from typing import Any
 
+from optirel.base.immutable import immutable
 from optirel.base.prose import joined, percent
 from optirel.claims.claim import Claim, Solve, agree, has_figures
 from optirel.result_types.common import DesignData
@@ -44,7 +44,7 @@ def _change(terms: Terms, result: SparesResult, option: Found) -> str:
     return f"{verb} the {before.label} from {before.amount()} to {after.amount()}"
 
 
-@dataclass(frozen=True)
+@immutable
 class NextSpare(Claim):
     """The spare that does most for the study's objective, and whether it is worth having."""
 
@@ -104,7 +104,7 @@ class NextSpare(Claim):
         return is_first and has_figures(solve, with_spare(result, self.block, self.side), option)
 
 
-@dataclass(frozen=True)
+@immutable
 class SpareThatPays(Claim):
     """Another than the one that does most, since it lowers the total cost further."""
 
@@ -141,7 +141,7 @@ def _unpriced(result: SparesResult) -> list[str]:
     return free if len(free) < len(result["blocks"]) else []
 
 
-@dataclass(frozen=True)
+@immutable
 class NoSpareHelps(Claim):
     result: SparesResult
 
@@ -162,7 +162,7 @@ class NoSpareHelps(Claim):
         return all(one <= now or agree(one, now) for one in each)
 
 
-@dataclass(frozen=True)
+@immutable
 class OtherSpare(Claim):
     """What the other mode gives in the same block, and how good a switch cold needs to beat it."""
 
@@ -194,7 +194,7 @@ class OtherSpare(Claim):
         return has_figures(solve, with_spare(self.result, self.block, self.side), entry[self.side])
 
 
-@dataclass(frozen=True)
+@immutable
 class Unpriced(Claim):
     """Spares that were passed over, since a part with no price is more likely a gap than a gift."""
 
@@ -214,7 +214,7 @@ class Unpriced(Claim):
         )
 
 
-@dataclass(frozen=True)
+@immutable
 class BetterRepair(Claim):
     """What a faster repair, or another crew, gives in the block where it does most."""
 

@@ -1,9 +1,8 @@
 """What a design gives over its parts' unknowns. All but the other choice are estimates."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from optirel.base.immutable import immutable
 from optirel.base.prose import digits, number
 from optirel.claims.claim import Claim, Solve, is_best, worth
 from optirel.result_types.names import name_of
@@ -26,7 +25,7 @@ def _key(terms: Terms, found: Found) -> str:
     return objective if objective in found["spread"] else terms.measure.spread_key
 
 
-@dataclass(frozen=True)
+@immutable
 class Spread(Claim):
     found: Found  # a point or an evaluation
 
@@ -54,7 +53,7 @@ def _rounded(chance: float) -> str:
     return "under 1%" if chance < 0.01 else f"{chance:.0%}"
 
 
-@dataclass(frozen=True)
+@immutable
 class Chances(Claim):
     """That the design meets its targets, and that it is the best."""
 
@@ -80,7 +79,7 @@ class Chances(Claim):
         return not limits or (abs(found.get("chance_met", met) - met) < _SAMPLING and is_best_right)
 
 
-@dataclass(frozen=True)
+@immutable
 class WorthKnowing(Claim):
     """The expected value of perfect information on one part."""
 
@@ -109,7 +108,7 @@ class WorthKnowing(Claim):
         return bool(self.gain <= 1.5 * gain + 1e-3 * abs(table[0] @ weights))
 
 
-@dataclass(frozen=True)
+@immutable
 class OtherChoice(Claim):
     """The best design by the other way to decide."""
 

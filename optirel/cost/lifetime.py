@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
 
+from optirel.base.immutable import immutable
 from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.blocks.filled import Filled
 from optirel.model.blocks.policies import Upkeep
@@ -20,7 +20,7 @@ def present_worth(horizon: float, rate: float, year: float) -> float:
     return -math.expm1(-force * horizon / year) / force * year
 
 
-@dataclass(frozen=True)
+@immutable
 class Economics:
     worth: float = 0.0  # the horizon, discounted
     downtime_cost: float = 0.0  # per unit of time

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +9,7 @@ import numpy as np
 from optirel.algebra.formula import Formula
 from optirel.algebra.interval import Enclosure, Span, enclose
 from optirel.base.arrays import Array, quietly
+from optirel.base.immutable import immutable
 
 # A total may exceed its limit by this much: the rounding of a sum of decimal prices.
 ROUNDING = 2e-13
@@ -17,7 +17,7 @@ ROUNDING = 2e-13
 NO_PRICE = 1e300
 
 
-@dataclass(frozen=True)
+@immutable
 class Prices:
     """A formula for each of the study's resources, in the variables and the count `n`."""
 

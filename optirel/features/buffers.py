@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Hashable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
 from optirel.base.arrays import Array
+from optirel.base.immutable import immutable
 from optirel.cost.prices import Prices
 from optirel.errors import InputError
 from optirel.features.feature import Feature, Reader, check_is_offered, check_is_repaired
@@ -116,7 +117,7 @@ class _Draining(Layer):
         return outcome._replace(state=full, renewed=(*outcome.renewed, _RUNS_OUT))
 
 
-@dataclass(frozen=True)
+@immutable
 class _Buffered(Buffer, Policy):
     trait, has_timers = traits.BUFFER, True
 
@@ -211,7 +212,7 @@ class LengthOfOutages(BlockModel):
         return {**MarkovChain().means(bare), **down}
 
 
-@dataclass(frozen=True)
+@immutable
 class _Offered(ListedChoice):
     each: tuple[Prices, ...] = ()
 

@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Annotated, Any
 
+from optirel.base.immutable import immutable
 from optirel.errors import suggest
 from optirel.features.feature import Feature, Reader, check_is_repaired, long_run_means, sharing
 from optirel.keys.fields import (
@@ -55,7 +56,7 @@ class FillingKeys(Section):
     crews: dict[Name, Count] | None = key("How many there are of the crews that it shares.")
 
 
-@dataclass(frozen=True)
+@immutable
 class _Served(Crews, Policy):
     trait = traits.SHARING
 
@@ -75,11 +76,11 @@ class _Served(Crews, Policy):
         return Upkeep(running=self.count * self.running_cost)
 
 
-@dataclass(frozen=True)
+@immutable
 class _Count(ListedChoice):
     """Only one of the blocks that share them offers a count. The others offer 0."""
 
-    crews: Crews = Crews("")  # noqa: RUF009
+    crews: Crews = Crews("")
     cost_kinds = ("running",)
 
     @property

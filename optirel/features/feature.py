@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any, ClassVar, Protocol, TypeAlias
 
 from optirel.algebra.formula import Formula
+from optirel.base.immutable import immutable
 from optirel.base.prose import digits
 from optirel.cost.prices import Prices
 from optirel.errors import InputError
@@ -36,7 +36,7 @@ class Maker(Protocol):
     def life(self, part: Any, key: Key) -> LifeTemplate: ...
 
 
-@dataclass(frozen=True)
+@immutable
 class Reader:
     """For the keys of one part or block, at `key` in the study.
 

@@ -7,11 +7,11 @@ load, and ages at that share to the power m. What it has aged so far stays with 
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
 from optirel.algebra.formula import Formula
+from optirel.base.immutable import immutable
 from optirel.features.feature import Feature, Reader, stated_as
 from optirel.keys.fields import Hint, Number, Section, key
 from optirel.keys.scope import Rule
@@ -39,7 +39,7 @@ class BlockKeys(Section):
     )
 
 
-@dataclass(frozen=True)
+@immutable
 class SharedLoad(Effect):
     exponent: float
 
@@ -102,7 +102,7 @@ class OrderStatistics(BlockModel):
         return Stretched(simulated.life(block), factor)
 
 
-@dataclass(frozen=True)
+@immutable
 class _Stated(Axis):
     exponent: Formula
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
 from itertools import compress, islice
 from typing import Annotated, Any
@@ -10,6 +10,7 @@ from typing import Annotated, Any
 import numpy as np
 
 from optirel.base.arrays import Array
+from optirel.base.immutable import immutable
 from optirel.cost.lifetime import TOTAL_COST
 from optirel.errors import InputError
 from optirel.features.feature import Feature, Reader, check_is_offered, check_is_repaired
@@ -150,7 +151,7 @@ class _Replacing(Layer):
         return outcome._replace(renewed=(*outcome.renewed, *due))
 
 
-@dataclass(frozen=True)
+@immutable
 class _Planned(AgeReplacement, Policy):
     trait, has_timers = traits.REPLACEMENT, True
 
@@ -179,7 +180,7 @@ def _shown(age: float) -> float | str:
     return NEVER if age == math.inf else age
 
 
-@dataclass(frozen=True)
+@immutable
 class _Ages(ListedChoice):
     renewals: tuple[Renewal | None, ...] = ()  # by part
     cost_kinds = ("replacements",)

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator
 
+from optirel.base.immutable import immutable
 from optirel.errors import CannotCompute, InputError, listing
 from optirel.features import verification
 from optirel.features.feature import Feature, Reader
@@ -53,7 +54,7 @@ class StudyKeys(Section):
     )
 
 
-@dataclass(frozen=True)
+@immutable
 class _ByVote(Axis):
     def amended(self, block: Arrangement, choice: Choice, values: Values) -> Arrangement:
         return verification.with_beta_by_vote(block)

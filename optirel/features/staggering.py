@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Annotated, Any
 
+from optirel.base.immutable import immutable
 from optirel.errors import InputError
 from optirel.features.feature import Feature, Reader, check_is_offered
 from optirel.keys.fields import BY_FORM, FILLED, LIST, ONE, Hint, Section, UnitRange, key
@@ -30,7 +31,7 @@ class FillingKeys(Section):
     staggered: bool | None = key("Whether its units are tested in turn.")
 
 
-@dataclass(frozen=True)
+@immutable
 class _Staggered(ListedChoice):
     def ways(self, choice: Choice, needed: int) -> list[Choice]:
         each = super().ways(choice, needed)

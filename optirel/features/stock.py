@@ -6,11 +6,12 @@ A failed unit that finds no spare waits its turn for the next to arrive. Only th
 import math
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
 from optirel.algebra.formula import Formula
+from optirel.base.immutable import immutable
 from optirel.base.prose import joined
 from optirel.cost.prices import Prices
 from optirel.errors import InputError
@@ -119,7 +120,7 @@ class _Supplying(Layer):
         return outcome._replace(state=self.with_own(state, _Orders(tuple(placed), tuple(waiting))))
 
 
-@dataclass(frozen=True)
+@immutable
 class _Stocked(Stores, Policy):
     trait = traits.STORE
 
@@ -149,7 +150,7 @@ class _Stocked(Stores, Policy):
         return _Stocked(tuple(each))
 
 
-@dataclass(frozen=True)
+@immutable
 class _Offer:
     """A part's store, as the study states it."""
 
@@ -158,13 +159,13 @@ class _Offer:
     holding_cost: float
 
 
-@dataclass(frozen=True)
+@immutable
 class _Stock(ListedChoice):
     """Of one of a block's parts, which is named by `key`."""
 
     place: int = 0
-    store: Store = Store(1.0)  # noqa: RUF009
-    price: Prices = Prices(())  # noqa: RUF009
+    store: Store = Store(1.0)
+    price: Prices = Prices(())
     is_stated_here: bool = True  # of the blocks that share a store, only one has its stock
     cost_kinds = ("holding",)
 

@@ -3,8 +3,9 @@
 from bisect import bisect_left
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
+from optirel.base.immutable import immutable
 from optirel.base.prose import digits, joined
 from optirel.errors import CannotCompute
 from optirel.model import integrity
@@ -30,7 +31,7 @@ _MONTH = 730.0  # hours
 _USUAL_MONTHS = (1, 2, 3, 4, 6, 9, 12, 18, 24, 30, 36, 48, 60, 72, 96, 120, 180, 240)
 
 
-@dataclass(frozen=True)
+@immutable
 class Settled:
     """Whether the study says if its β goes by the vote."""
 

@@ -3,7 +3,6 @@
 import numbers
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, TypeAlias
 
 from pydantic import (
@@ -17,6 +16,7 @@ from pydantic import (
 )
 
 from optirel import limits
+from optirel.base.immutable import immutable
 from optirel.errors import InputError
 from optirel.keys.findings import Findings, Source
 from optirel.keys.schema_errors import explain
@@ -97,7 +97,7 @@ class Section(_Base):
     )
 
 
-@dataclass(frozen=True)
+@immutable
 class Applies:
     """Where a key has an effect, for the warning that it has none here."""
 

@@ -1,10 +1,11 @@
 """Where each key of a study was written, and what has been found wrong there."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from pathlib import Path
 from typing import TypeAlias
 
 from optirel import limits
+from optirel.base.immutable import immutable
 from optirel.errors import InputError, Mistake, OptirelError, listing
 from optirel.result_types.common import TableAccount
 from optirel.tables.text import as_it_looks, in_either_form
@@ -12,7 +13,7 @@ from optirel.tables.text import as_it_looks, in_either_form
 Key: TypeAlias = tuple[str | int, ...]
 
 
-@dataclass(frozen=True)
+@immutable
 class Source:
     """If `confined`, the study may name only the files that lie in `folder` itself."""
 

@@ -4,12 +4,12 @@ import itertools
 import math
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, Literal
 
 from optirel import limits
 from optirel.algebra.formula import Formula, canonical, substituted
+from optirel.base.immutable import immutable
 from optirel.errors import InputError, suggest
 from optirel.keys.fields import DECIMAL
 from optirel.keys.ranges import breach
@@ -22,7 +22,7 @@ Dimension = Literal["time", "rate", "share"] | None
 _WITH_UNIT = re.compile(rf"({DECIMAL.pattern})\s*([^\W\d].*|[/%].*)")
 
 
-@dataclass(frozen=True)
+@immutable
 class Rule:
     """What a value may be, and the words for that."""
 

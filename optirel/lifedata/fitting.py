@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from scipy import optimize, special
 
 from optirel.base.arrays import Array, quietly
+from optirel.base.immutable import immutable
 from optirel.errors import CannotCompute, InputError, suggest
 from optirel.lifedata.sample import Sample
 from optirel.model.lives.gamma import Gamma
@@ -30,7 +30,7 @@ _HOPELESS = 1e100
 _NUDGE = 2e-4  # in a parameter's logarithm, for the likelihood's curvature
 
 
-@dataclass(frozen=True)
+@immutable
 class Fit:
     dist: str
     parameters: dict[str, float]

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -11,6 +11,7 @@ import numpy as np
 
 from optirel import limits
 from optirel.base.arrays import Array
+from optirel.base.immutable import immutable
 from optirel.base.prose import joined
 from optirel.errors import InputError, Mistake, listing, suggest
 from optirel.lifedata import columns, contents, modes, vocabulary
@@ -33,7 +34,7 @@ ROLES = {
 ROLES |= {"start": "lower", "by": "group", "failures": "failed", "survivors": "censored"}
 
 
-@dataclass(frozen=True)
+@immutable
 class Hints:
     """What the user says of a table. A column's title may be `none`, for "there is none"."""
 
@@ -60,7 +61,7 @@ class Hints:
         return {meaning: title for meaning, title in given.items() if title}
 
 
-@dataclass(frozen=True)
+@immutable
 class LifeData:
     records: dict[str, list[Record]]  # by group; under "" if there are none
     unit: str | None

@@ -1,17 +1,17 @@
 """What was seen of some units: when each failed, or how long it is known to have lasted."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from optirel.base.arrays import Array
+from optirel.base.immutable import immutable_by_identity
 from optirel.errors import InputError
 
 _FEW_FAILURES = 5
 
 
-@dataclass(frozen=True, eq=False)
+@immutable_by_identity
 class Sample:
     """`count[i]` units failed between `start[i]` and `end[i]`, in order of time.
 

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeAlias, cast
 
@@ -10,6 +9,7 @@ import numpy as np
 from numpy.polynomial.legendre import leggauss
 
 from optirel.base.arrays import Array, quietly
+from optirel.base.immutable import immutable_by_identity
 from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.blocks.common_cause import BesideItsShock, beside_its_shock
@@ -35,7 +35,7 @@ SHOCK = None
 Place: TypeAlias = tuple[str | None, ...]
 
 
-@dataclass(frozen=True, eq=False)
+@immutable_by_identity
 class _Node:
     """A life; or a structure of nodes, in which one that is repeated stands for its copies."""
 

@@ -1,13 +1,14 @@
 """R and Q over a box of the variables, with the slopes of R."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import partial
 
 import numpy as np
 
 from optirel.algebra.interval import Enclosure, Slopes, Span, chained
 from optirel.base.arrays import Array
+from optirel.base.immutable import immutable
 from optirel.model.structure.decision_diagram import DecisionDiagram
 from optirel.model.structure.node_by_node import node_by_node
 from optirel.model.survival import Survival
@@ -17,7 +18,7 @@ class NoEnclosure(Exception):
     """Nothing can be said of a life over a box. The message names the kind of life."""
 
 
-@dataclass(frozen=True)
+@immutable
 class Chance:
     works: Span
     failed: Span

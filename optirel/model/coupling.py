@@ -6,13 +6,14 @@ right, and only its blocks' importances treat them as independent.
 """
 
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from optirel.base.arrays import Array
+from optirel.base.immutable import immutable, immutable_by_identity
 from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.blocks.filled import Filled
 from optirel.model.blocks.layers import DOWN
@@ -27,7 +28,7 @@ _STEPS = 60
 _SURELY = 700.0  # a cumulative hazard
 
 
-@dataclass(frozen=True, eq=False)
+@immutable_by_identity
 class _Together(BlockModel):
     """The model of each coupled block of one design."""
 
@@ -99,7 +100,7 @@ class _Together(BlockModel):
         return {**every, **own}
 
 
-@dataclass(frozen=True, eq=False)
+@immutable_by_identity
 class _Member(Arrangement):
     """One of the coupled blocks, at its `place` among them."""
 
@@ -116,7 +117,7 @@ class _Member(Arrangement):
         return self.together.uptime(self)
 
 
-@dataclass(frozen=True)
+@immutable
 class _Coupled(Filled):
     """Whatever changes a block changes them all, so each change starts from the `plain` whole."""
 

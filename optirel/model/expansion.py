@@ -7,12 +7,13 @@ an arrangement, so every method for a structure of independent blocks applies to
 import functools
 import itertools
 from collections.abc import Hashable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from optirel.base.arrays import Array
+from optirel.base.immutable import immutable
 from optirel.errors import CannotCompute
 from optirel.model.blocks import traits
 from optirel.model.blocks.arrangement import Arrangement, Group
@@ -76,7 +77,7 @@ def why_not_apart(block: Arrangement) -> str | None:
     return "its tests are staggered" if traits.STAGGERED_TESTS in block.traits else None
 
 
-@dataclass(frozen=True)
+@immutable
 class _Unfound(Life):
     """No shock has come in the time that the `seen_by` have gone untested, and the others not."""
 

@@ -4,10 +4,10 @@ The tables are second-hand. docs/safety.md says so, and states each rule.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import lru_cache
 
 from optirel import limits
+from optirel.base.immutable import immutable
 from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Arrangement, Group
 from optirel.model.blocks.filled import Filled
@@ -23,7 +23,7 @@ _BY_2H = {False: (2, 3, 4), True: (1, 3, 4)}  # in high demand or not; by the fa
 _UPPER_EDGES = {False: (1e-1, 1e-2, 1e-3, 1e-4), True: (1e-5, 1e-6, 1e-7, 1e-8)}
 
 
-@dataclass(frozen=True)
+@immutable
 class Safety:
     """How a safety function is assessed. `hour` is in the study's unit of time."""
 

@@ -7,12 +7,13 @@ if it began it working. The piece has failed by a phase if any of its lives up t
 import itertools
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from optirel.base.arrays import Array, quietly
+from optirel.base.immutable import immutable
 from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Arrangement, Group
 from optirel.model.blocks.draws import block_lives
@@ -29,7 +30,7 @@ from optirel.model.structure.gates import FaultTree, Structure, TreeGate
 from optirel.model.survival import Survival
 
 
-@dataclass(frozen=True)
+@immutable
 class Phase:
     name: str
     time: float
@@ -48,7 +49,7 @@ def votes_of(phases: Sequence[Phase], place: int, block: Arrangement) -> list[in
     return [one.required[place] or block.vote.required for one in phases]
 
 
-@dataclass(frozen=True)
+@immutable
 class During(Life):
     """The base life from the age `age` on, lived at `stress` times its pace from `start` on."""
 
@@ -94,7 +95,7 @@ class During(Life):
         return replace(base, start=self.start, end=last, kinks=kinks, final_hazard=hazard)
 
 
-@dataclass(frozen=True)
+@immutable
 class Serving(Life):
     """Like exponential units whose spares wait, under a vote that changes from phase to phase.
 

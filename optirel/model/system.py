@@ -1,12 +1,12 @@
 """Independent lives joined by a structure. The result is itself a life."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
 
 from optirel.base.arrays import Array, quietly
+from optirel.base.immutable import immutable
 from optirel.model.lives.life import Life, Outline, cliffs_of, kinks_of, periods_of
 from optirel.model.structure.decision_diagram import FAILED, ROOT, WORKS, DecisionDiagram
 from optirel.model.structure.series import in_series, keeps_ageing
@@ -18,7 +18,7 @@ def _survival_at(life: Life, time: float) -> Array:
     return np.array(life.survival_at(time))
 
 
-@dataclass(frozen=True)
+@immutable
 class System(Life):
     diagram: DecisionDiagram
     lives: tuple[Life, ...]

@@ -1,9 +1,9 @@
 """A design whose blocks are tied by sites, a part's common cause, or the phases of a mission."""
 
-from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any
 
+from optirel.base.immutable import immutable
 from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.blocks.filled import Filled
 from optirel.model.blocks.method import Curve
@@ -15,7 +15,7 @@ from optirel.model.structure.compiling import modular
 from optirel.model.system import System
 
 
-@dataclass(frozen=True)
+@immutable
 class Ties:
     spread: tuple[tuple[int, int], ...] = ()  # a block's place, and that of its sites' block
     phases: tuple[Phase, ...] = ()
@@ -29,7 +29,7 @@ class Ties:
         return "blocks share sites" if self.spread else "blocks share a common cause"
 
 
-@dataclass(frozen=True)
+@immutable
 class Tied(Filled):
     """Its `blocks` are as they were stated. Every figure of the whole comes from `expanded`."""
 

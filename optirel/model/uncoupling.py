@@ -6,10 +6,11 @@ Neither is ever reported as a design's figures. docs/maintenance.md gives the bo
 import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
+from optirel.base.immutable import immutable
 from optirel.model.blocks.arrangement import Arrangement, Group
 from optirel.model.blocks.filled import Filled
 from optirel.model.blocks.policies import Cycle, Upkeep
@@ -22,7 +23,7 @@ _MOST_SPARES, _LONGEST_WAIT = 20, 1e4  # that count; the second, in repair times
 _STEP = 1.08  # between the repair times that are tried, so that designs share their blocks' figures
 
 
-@dataclass(frozen=True)
+@immutable
 class _Apart(Filled):
     """`paid` gives the upkeep, which the blocks no longer tell in full."""
 

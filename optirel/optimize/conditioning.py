@@ -6,7 +6,7 @@ columns of the usual search, weighted by its chance, and each filling of the sit
 
 import itertools
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import fields, replace
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
@@ -14,6 +14,7 @@ import numpy as np
 
 from optirel.algebra.formula import Formula
 from optirel.base.arrays import Array
+from optirel.base.immutable import immutable, immutable_by_identity
 from optirel.model.blocks.arrangement import Arrangement, Group
 from optirel.model.blocks.method import Curve, Promise
 from optirel.model.blocks.records import AgeReplacement
@@ -91,7 +92,7 @@ class _InState(NamedTuple):
         return self.delivering(1.0).curve(curve)
 
 
-@dataclass(frozen=True, eq=False)
+@immutable_by_identity
 class _Conditioned(Arrangement):
     plain: Any = None
     views: tuple[_View, ...] = ()
@@ -110,7 +111,7 @@ class _Conditioned(Arrangement):
         return _Conditioned(**own, plain=plain, views=views)
 
 
-@dataclass(frozen=True)
+@immutable
 class _ConditionedBlock(Block):
     views: tuple[_View, ...] = ()
 
@@ -126,7 +127,7 @@ class _ConditionedBlock(Block):
         return [_Conditioned.of(Arrangement((one,)), self.views) for one in each]
 
 
-@dataclass(frozen=True, eq=False)
+@immutable_by_identity
 class _States:
     """In place of a problem's scenarios. In state s, shared thing j has failed if bit j is set."""
 

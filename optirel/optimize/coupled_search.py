@@ -7,10 +7,11 @@ Otherwise a rough independent model picks a few, and those are worked out or sim
 import heapq
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from enum import IntEnum
 from functools import cached_property
 
+from optirel.base.immutable import immutable
 from optirel.errors import CannotCompute
 from optirel.model import uncoupling
 from optirel.model.blocks.arrangement import Arrangement
@@ -51,7 +52,7 @@ class _Next(IntEnum):
     LOSS = 2
 
 
-@dataclass(frozen=True)
+@immutable
 class _Waits(Axis):
     """It puts a block on its own, with these waits in its repair times."""
 

@@ -3,9 +3,10 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from typing import ClassVar
 
+from optirel.base.immutable import immutable
 from optirel.model.measures import named
 from optirel.optimize.deadline import Deadline
 from optirel.result_types.sweep import Argument, Shortfall, Status
@@ -48,7 +49,7 @@ def shortfall_first(found: Assessment, goal: Goal) -> tuple[float, ...]:
     return (excess(found, goal), *(-value for value in found.rank))
 
 
-@dataclass(frozen=True)
+@immutable
 class Solution:
     """The answer at one goal. docs/solvers.md says what each status promises."""
 

@@ -1,11 +1,12 @@
 """Tables for people to read, whether in a terminal, the report or a notebook."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from typing import TypeAlias
 
+from optirel.base.immutable import immutable
 
-@dataclass(frozen=True)
+
+@immutable
 class Table:
     title: str
     columns: list[str]

@@ -1,11 +1,11 @@
 """Writing a result's tables, figures and report."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 from optirel.base.arrays import with_usual_errors
 from optirel.base.assistant import handed_to_assistant
+from optirel.base.immutable import immutable
 from optirel.errors import CannotCompute, InputError, listing, suggest
 from optirel.report.custody import CHECKPOINT, Custody
 from optirel.report.records import about, as_csv, as_workbook, records
@@ -49,7 +49,7 @@ _CONTENTS = {
 }
 
 
-@dataclass(frozen=True)
+@immutable
 class Wanted:
     """The files to write beside the result and its tables."""
 

@@ -2,8 +2,8 @@
 
 import base64
 from collections.abc import Mapping
-from dataclasses import dataclass
 
+from optirel.base.immutable import immutable
 from optirel.report.picture import Picture
 
 _DESCRIPTIONS = {
@@ -32,7 +32,7 @@ _DESCRIPTIONS = {
 }
 
 
-@dataclass(frozen=True)
+@immutable
 class Image:
     name: str
     picture: Picture

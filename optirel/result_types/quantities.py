@@ -1,8 +1,8 @@
 """A path into a study, and a value at it, as a reader would have them."""
 
-from dataclasses import dataclass
 from typing import Any, cast
 
+from optirel.base.immutable import immutable
 from optirel.base.prose import digits, percent
 from optirel.result_types.terms import Terms
 
@@ -43,7 +43,7 @@ _RATES = ("rate", "lambda_du", "lambda_dd", "lambda_s")
 _PER_TIME = ("downtime_cost", "lost_output_cost", "running_cost", "idle_cost")
 
 
-@dataclass(frozen=True)
+@immutable
 class Quantity:
     terms: Terms
     path: str

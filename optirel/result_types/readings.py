@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 
+from optirel.base.immutable import immutable
 from optirel.base.prose import capitalised, digits, downtime, percent, probability
 from optirel.model.measures.readouts import Unit
 
@@ -21,7 +22,7 @@ def is_below_the_bands(pfd: float) -> bool:
     return pfd < 1e-5
 
 
-@dataclass(frozen=True)
+@immutable
 class Reading:
     """`Terms` makes these, from the readouts that the measures give."""
 

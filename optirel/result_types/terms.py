@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
+from optirel.base.immutable import immutable
 from optirel.base.prose import (
     digits,
     number,
@@ -66,7 +67,7 @@ def names_for(measure: str) -> list[str]:
     return [*dict.fromkeys([measure, *others])]
 
 
-@dataclass(frozen=True)
+@immutable
 class Terms:
     """One result's names and units for its measures and resources."""
 

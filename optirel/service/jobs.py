@@ -5,7 +5,7 @@ import tempfile
 import traceback
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ from optirel.analysis.compare import run as compare
 from optirel.analysis.evaluate import run as evaluate
 from optirel.analysis.inquiry import Inquiry
 from optirel.analysis.sweep.run import Options
+from optirel.base.immutable import immutable
 from optirel.base.progress import Progress, detailed
 from optirel.errors import InputError, OptirelError
 from optirel.keys.findings import Source
@@ -35,7 +36,7 @@ def in_a_folder(files: Mapping[str, bytes]) -> Iterator[Path]:
         yield Path(folder)
 
 
-@dataclass(frozen=True)
+@immutable
 class Request:
     command: str
     study_file: str

@@ -2,9 +2,9 @@
 
 import ipaddress
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
+from optirel.base.immutable import immutable
 from optirel.errors import InputError
 
 UPLOAD_BYTES = 25_000_000
@@ -18,7 +18,7 @@ def is_loopback(host: str) -> bool:
         return host == "localhost"
 
 
-@dataclass(frozen=True)
+@immutable
 class Settings:
     data: Path
     host: str

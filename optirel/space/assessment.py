@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
+from optirel.base.immutable import immutable
 from optirel.cost.lifetime import TOTAL_COST
 from optirel.cost.prices import within
 from optirel.model.blocks.filled import Filled
@@ -21,7 +22,7 @@ AGREEMENT = 1e-4  # relative, between two quadratures. The finer is then far clo
 SAMPLING_ERROR = 0.02  # relative, at which a sampled mean is taken no further
 
 
-@dataclass(frozen=True)
+@immutable
 class Assessment:
     """A design with its exact figures, worked out apart from any search."""
 

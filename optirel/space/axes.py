@@ -3,12 +3,13 @@
 import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 
 from optirel import limits
 from optirel.algebra.formula import Formula
+from optirel.base.immutable import immutable
 from optirel.cost.prices import Prices
 from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.blocks.policies import Effect
@@ -32,7 +33,7 @@ class Choice(NamedTuple):
     own: tuple[tuple[str, float], ...] = ()  # the key and the value of each `ListedChoice`
 
 
-@dataclass(frozen=True)
+@immutable
 class Counts:
     """How many units of each part there may be."""
 
@@ -140,7 +141,7 @@ class Axis:
         return []
 
 
-@dataclass(frozen=True)
+@immutable
 class ListedChoice(Axis):
     """A number that the search chooses from a list, and that a design gives under `key`.
 
@@ -168,7 +169,7 @@ class ListedChoice(Axis):
         return self.at(choice, keys[self.key] if is_open else self.offered[0])
 
 
-@dataclass(frozen=True)
+@immutable
 class Votes(Axis):
     """How many units must run: the k of k-out-of-n, or enough for a demand."""
 
@@ -215,7 +216,7 @@ class Votes(Axis):
         return {key: value for key, value in stated.items() if value}
 
 
-@dataclass(frozen=True)
+@immutable
 class Mode:
     """One way to keep spares: `hot`, `warm` or `cold`."""
 
@@ -239,7 +240,7 @@ class Mode:
         return self.always_waits or float(self.dormancy(values)) < 1
 
 
-@dataclass(frozen=True)
+@immutable
 class Modes(Axis):
     """`every` holds those that are not offered too, for asking what they would do."""
 
@@ -335,7 +336,7 @@ class Partial(NamedTuple):
     cost: Formula
 
 
-@dataclass(frozen=True)
+@immutable
 class ProofTests(Axis):
     """The proof-test intervals on offer, and what the tests find and cost."""
 

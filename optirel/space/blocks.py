@@ -3,12 +3,13 @@
 import copy
 import itertools
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property, reduce
 from operator import and_
 from typing import Any, NamedTuple, TypeVar
 
 from optirel.algebra.formula import Formula
+from optirel.base.immutable import immutable, immutable_by_identity
 from optirel.cost.prices import Prices, total
 from optirel.model.blocks.arrangement import Arrangement, Group
 from optirel.model.blocks.common_cause import share
@@ -49,7 +50,7 @@ class Line(NamedTuple):
         return [self.copies * amount for amount in self.prices.of(self.count, values)]
 
 
-@dataclass(frozen=True, eq=False)
+@immutable_by_identity
 class Assembly:
     """A block diagram that is bought, copied and backed up as one part."""
 
@@ -103,7 +104,7 @@ class Rates(NamedTuple):
     mttr: Formula
 
 
-@dataclass(frozen=True)
+@immutable
 class Part:
     """What can be bought. Its numbers are formulas, since a design's variables may move them."""
 
@@ -118,7 +119,7 @@ class Part:
     rates: Rates | None = None
     is_device: bool = False  # whether its `life` is to a failure that only a test finds
     mrt: float = 0.0
-    certificate: Certificate = Certificate()  # noqa: RUF009
+    certificate: Certificate = Certificate()
     error_factor: ErrorFactor | None = None
     shock: Shock | None = None
     own: tuple[Any, ...] = ()  # the records of features that have no field of their own here
@@ -158,7 +159,7 @@ class Part:
         )
 
 
-@dataclass(frozen=True)
+@immutable
 class Block:
     """A place in the diagram, and all of the ways in which it may be filled."""
 

@@ -8,10 +8,10 @@ parts need one scalar rule each, in place of one rule over all of them.
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import lru_cache
 
 from optirel.algebra.formula import Formula
+from optirel.base.immutable import immutable
 from optirel.cost.prices import Prices
 from optirel.model.lives.template import LifeTemplate
 from optirel.model.structure.compiling import compile_structure
@@ -76,7 +76,7 @@ def _can_be_one(blocks: Sequence[Block]) -> bool:
     return math.prod(counts) <= _MOST_DESIGNS
 
 
-@dataclass(frozen=True)
+@immutable
 class Modules:
     """The same system, with each module as one block. `places` are each new block's old ones."""
 

@@ -3,11 +3,12 @@
 import itertools
 import math
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import cache, cached_property
 from typing import Any, NamedTuple, TypeVar
 
 from optirel import limits
+from optirel.base.immutable import immutable
 from optirel.cost.lifetime import TOTAL_COST, Economics
 from optirel.cost.prices import total
 from optirel.errors import CannotCompute, listing
@@ -40,7 +41,7 @@ _Record = TypeVar("_Record")
 _FEW_BLOCKS = 6
 
 
-@dataclass(frozen=True)
+@immutable
 class Variable:
     """A continuous design variable, and its range."""
 
@@ -49,7 +50,7 @@ class Variable:
     high: float
 
 
-@dataclass(frozen=True)
+@immutable
 class Design:
     """One answer: a filling for each block, and a value for each variable."""
 
@@ -57,7 +58,7 @@ class Design:
     values: Mapping[str, float] = field(default_factory=dict)
 
 
-@dataclass(frozen=True)
+@immutable
 class Goal:
     """One point of a sweep: the most of each resource, and a target for each measure."""
 
@@ -69,7 +70,7 @@ class Goal:
         return tuple(self.budget.items()), tuple(self.require.items())
 
 
-@dataclass(frozen=True)
+@immutable
 class Problem:
     """A checked study, ready to solve: what may be chosen, what is asked, and at which goals."""
 
@@ -84,7 +85,7 @@ class Problem:
     goals: tuple[Goal, ...]
     economics: Economics | None = None
     option: str | None = None  # its name among rival architectures
-    load: Load = Load()  # noqa: RUF009
+    load: Load = Load()
     listed: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # discrete variables
     ranks: bool = True  # whether its runners-up are wanted
     shelf: dict[object, Any] | None = field(default=None, compare=False)  # of variations' menus

@@ -8,7 +8,7 @@ import itertools
 import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import fields, replace
 from functools import cached_property, lru_cache
 from typing import TypeAlias
 
@@ -16,6 +16,7 @@ import numpy as np
 
 from optirel.algebra.formula import Formula, combine
 from optirel.base.arrays import Array
+from optirel.base.immutable import immutable
 from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.blocks.averaged import Averaged, Rescaled
 from optirel.model.blocks.method import Curve, Promise
@@ -143,7 +144,7 @@ def drawn(block: Block, choice: Choice, values: Values, draw: Draw) -> Arrangeme
     return filling
 
 
-@dataclass(frozen=True)
+@immutable
 class Scenarios:
     """For the unknowns that several blocks share."""
 
@@ -177,7 +178,7 @@ class Scenarios:
         return draws_of(self.parts, self._rule[0])
 
 
-@dataclass(frozen=True)
+@immutable
 class AveragedBlock(Block):
     """A block whose curves are means over its own unknowns, in each scenario of the shared ones."""
 

@@ -1,13 +1,14 @@
 """The door: a study goes in, and a problem comes out, or else all of its mistakes."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from typing import Any
 
 from pydantic import ValidationError
 
 from optirel import limits
 from optirel.base.arrays import with_usual_errors
+from optirel.base.immutable import immutable
 from optirel.errors import InputError
 from optirel.keys.findings import Findings, Source
 from optirel.keys.schema_errors import explain
@@ -28,7 +29,7 @@ _WORDS_TRIED = 10  # of a path's values that are no numbers
 _BY_NAME = ("variables", "units", "parts", "blocks", "budget", "require", "vary")
 
 
-@dataclass(frozen=True)
+@immutable
 class Checked:
     """A sound study. `data` stands alone: catalogue parts and fitted lives are written in."""
 

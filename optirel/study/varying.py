@@ -3,10 +3,10 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from typing import Any
 
 from optirel import limits
+from optirel.base.immutable import immutable
 from optirel.errors import InputError
 from optirel.keys.findings import Findings, Key
 from optirel.keys.scope import Scope
@@ -15,7 +15,7 @@ from optirel.study import paths
 from optirel.study.schema import Steps, Study, Sweep
 
 
-@dataclass(frozen=True)
+@immutable
 class Varied:
     path: str
     key: Key

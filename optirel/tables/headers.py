@@ -3,10 +3,11 @@
 import re
 import unicodedata
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from typing import NamedTuple
 
 from optirel import limits
+from optirel.base.immutable import immutable
 from optirel.tables import title_words
 from optirel.tables.amounts import money, physical
 from optirel.tables.numerals import CURRENCY, numeral
@@ -17,7 +18,7 @@ NAMED, EXACT, SYNONYM, GUESSED = range(4)  # how surely a title has its meaning
 _WIDE_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d\u3010\u3011", "()[][]")
 
 
-@dataclass(frozen=True)
+@immutable
 class Column:
     index: int
     title: str  # as written
@@ -29,7 +30,7 @@ class Column:
     is_scaled_by_sign: bool = False  # as in `×1000`, which some write for "divided by 1,000"
 
 
-@dataclass(frozen=True)
+@immutable
 class Layout:
     """The columns that a kind of table may have, and those that mark its header."""
 

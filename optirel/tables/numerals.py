@@ -1,8 +1,9 @@
 """Numbers as spreadsheets write them: 1,234.5 and 1.234,5 and € 12 and 95%."""
 
 import re
-from dataclasses import dataclass
 from decimal import Decimal
+
+from optirel.base.immutable import immutable
 
 _CURRENCY = r"(?:US|[ACR])?[$€£¥₹₩₽]|USD|EUR|GBP|JPY|CHF|CNY|INR|CAD|AUD|SEK|NOK|DKK|PLN|kr\.?|zł"
 CURRENCY = re.compile(_CURRENCY, re.IGNORECASE)
@@ -26,7 +27,7 @@ def _pattern(point: str, group: str) -> re.Pattern[str]:
 _CONVENTIONS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 
-@dataclass(frozen=True)
+@immutable
 class Numeral:
     """`readings` holds the value under each decimal mark with which the digits make sense."""
 

@@ -5,7 +5,7 @@ import signal
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
@@ -18,6 +18,7 @@ from optirel.analysis.sweep.exact_frontier import every_step, frontier_problems
 from optirel.analysis.sweep.points import point_data
 from optirel.analysis.sweep.rivals import with_rivals
 from optirel.analysis.sweep.tasks import Arrival, Request, Workers, solved
+from optirel.base.immutable import immutable
 from optirel.base.progress import Progress, Step, untold
 from optirel.errors import InputError
 from optirel.optimize.deadline import Deadline
@@ -31,7 +32,7 @@ from optirel.study.checking import Checked
 from optirel.version import __version__
 
 
-@dataclass(frozen=True)
+@immutable
 class Options:
     solver: str = "auto"
     time_limit: float | None = None  # for the whole sweep

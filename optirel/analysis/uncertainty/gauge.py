@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from optirel.analysis.uncertainty.scenarios import Outcomes, Rows, Tables, must_be_sampled
 from optirel.base.arrays import Array, quietly
+from optirel.base.immutable import immutable
 from optirel.errors import CannotCompute
 from optirel.model.blocks.method import Curve
 from optirel.model.lives.life import Life
@@ -99,7 +99,7 @@ def _interpolated(times: Array, hazards: Array, percent: float) -> Array:
     return np.exp(x[after] - np.nan_to_num(past / (past - before)) * (x[1] - x[0]))
 
 
-@dataclass(frozen=True)
+@immutable
 class ByScenario:
     """One design's figures, each by scenario."""
 

@@ -3,13 +3,13 @@
 import itertools
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from optirel.base import progress
 from optirel.base.arrays import Array, quietly
+from optirel.base.immutable import immutable_by_identity
 from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.blocks.averaged import Rescaled
@@ -34,7 +34,7 @@ _FEW_BLOCKS = 12  # in a section. More may be a fault tree that has no levels
 _EXTRAS = 2  # columns after the hazards: the costs over time, and the spurious trips
 
 
-@dataclass(frozen=True, eq=False)
+@immutable_by_identity
 class Rows:
     """Scenarios, with each part's scores as [row, unknown]. A part with none is on average."""
 

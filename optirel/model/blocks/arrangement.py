@@ -5,12 +5,13 @@ An arrangement only states facts. Its figures come from the first of `MODELS` th
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import cached_property, lru_cache, reduce
 from itertools import accumulate
 from operator import and_
 from typing import TYPE_CHECKING, Any
 
+from optirel.base.immutable import immutable
 from optirel.base.memo import facts_of
 from optirel.errors import CannotCompute
 from optirel.model.blocks import traits
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
     from optirel.model.blocks.filled import Filled
 
 
-@dataclass(frozen=True)
+@immutable
 class Group:
     """The units of one part. `life` is that of one of them, left unrepaired."""
 
@@ -51,12 +52,12 @@ class Group:
         return bool(self.inside and self.inside.is_restored)
 
 
-@dataclass(frozen=True)
+@immutable
 class Arrangement:
     """`groups` are in the order that spares come in. A record that changes nothing is dropped."""
 
     groups: tuple[Group, ...]
-    vote: Vote = Vote()  # noqa: RUF009
+    vote: Vote = Vote()
     standby: Standby | None = None
     common_cause: float | None = None  # β
     crews: int | None = None  # where they are fewer than the units

@@ -4,12 +4,13 @@ A structure is linear in it, so means carry over.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import fields, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
 
 from optirel.base.arrays import Array
+from optirel.base.immutable import immutable
 from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.blocks.method import Curve, Promise
 from optirel.model.blocks.policies import Upkeep
@@ -24,7 +25,7 @@ _PHASE_DIGITS = 12
 _REMEMBERED = 4  # sets of times, at which one mean is kept
 
 
-@dataclass(frozen=True)
+@immutable
 class Averaged(Arrangement):
     """Its own fields are the nominal ones, and its figures are those of `each`, averaged."""
 
@@ -86,7 +87,7 @@ class Averaged(Arrangement):
         )
 
 
-@dataclass(frozen=True)
+@immutable
 class _MeanUptime(Mixture):
     """A system's tests may span many periods of this block's. Each phase is worked out once."""
 
@@ -108,7 +109,7 @@ class _MeanUptime(Mixture):
         return Survival(*(side.reshape(t.shape).copy() for side in both))
 
 
-@dataclass(frozen=True)
+@immutable
 class Rescaled(Arrangement):
     """A block whose life is known to be another's, stretched, and so needs no table of its own."""
 
@@ -125,7 +126,7 @@ class Rescaled(Arrangement):
         return self.stretched
 
 
-@dataclass(frozen=True)
+@immutable
 class Blurred(Composite):
     """A mixture of one life, stretched by each of some factors."""
 

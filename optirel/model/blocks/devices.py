@@ -4,7 +4,7 @@ Each layer of the tests renews its own share of a unit's hidden hazard. A detect
 repaired at once, so it puts the unit out with the odds λ · mttr. Each kind has its common cause.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache, cached_property
 from itertools import accumulate
@@ -12,6 +12,7 @@ from itertools import accumulate
 import numpy as np
 
 from optirel.base.arrays import Array, quietly
+from optirel.base.immutable import immutable
 from optirel.model.blocks import traits
 from optirel.model.blocks.arrangement import Arrangement, Group
 from optirel.model.blocks.method import BlockModel, Curve, Promise
@@ -116,7 +117,7 @@ def _hidden(group: Group) -> Group:
     return replace(group, revealed=None, inside=group.inside and group.inside.unrepaired)
 
 
-@dataclass(frozen=True)
+@immutable
 class _Unit(Life):
     """One unit's uptime. Its `hazard` is the rate at which it goes down, while it is up."""
 
@@ -158,7 +159,7 @@ class _Unit(Life):
         return ()
 
 
-@dataclass(frozen=True)
+@immutable
 class _Share(Life):
     """A unit's own failures, or its shocks: a share of the hidden hazard and of the detected."""
 

@@ -5,7 +5,7 @@ k - 1 are all of age s, so what follows is a closed form for one spare, and one 
 the time of the second call, for two. R and Q are each a sum of positive terms.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property, lru_cache, partial
 
 import numpy as np
@@ -13,6 +13,7 @@ import numpy as np
 from optirel.algebra.interval import Span
 from optirel.base import progress
 from optirel.base.arrays import TINY, Array, quietly
+from optirel.base.immutable import immutable
 from optirel.model.lives.life import Life, Outline, kinks_of
 from optirel.model.lives.tabulated import Tabulated
 from optirel.model.quadrature.intervals import SLIVER, across
@@ -27,7 +28,7 @@ _SURELY = 1e4  # a cumulative hazard that stands for an infinite one
 _SPANNING_LEVELS, _WIDE = np.array([0.01, 30]), 3.8
 
 
-@dataclass(frozen=True)
+@immutable
 class FewSpares(Life):
     """The life of a k-out-of-n block of like units, with one or two spares that wait."""
 

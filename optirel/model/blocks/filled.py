@@ -1,9 +1,10 @@
 """Filled blocks in a structure: a whole design, or one copy of an assembly."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import cached_property
 from typing import Any
 
+from optirel.base.immutable import immutable
 from optirel.base.memo import facts_of
 from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Arrangement
@@ -15,7 +16,7 @@ from optirel.model.structure.gates import Structure
 from optirel.model.system import System
 
 
-@dataclass(frozen=True)
+@immutable
 class Filled:
     """Filled blocks in a structure: a whole design, or one copy of an assembly."""
 

@@ -1,14 +1,15 @@
 """A block whose curve has been worked out elsewhere."""
 
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from functools import cached_property
 
+from optirel.base.immutable import immutable
 from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.lives.life import Life
 
 
-@dataclass(frozen=True)
+@immutable
 class _Given(Arrangement):
     own_uptime: Life | None = None
 

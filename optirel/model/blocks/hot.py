@@ -1,7 +1,7 @@
 """Units that all run from the start."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -9,6 +9,7 @@ from numpy.random import Generator
 
 from optirel.base import special
 from optirel.base.arrays import Array, quietly
+from optirel.base.immutable import immutable
 from optirel.model.lives.life import Life, Outline, cliffs_of
 from optirel.model.survival import Survival
 from optirel.model.system import System, at_least
@@ -17,7 +18,7 @@ _SUMMED = 12  # units, up to which the binomial sum is quicker than the incomple
 _LEVELS = np.geomspace(1e-9, 30, 1500)  # of H
 
 
-@dataclass(frozen=True)
+@immutable
 class AllNeeded(Life):
     """Identical units with no spare among them, as in a parts count: their hazards add.
 
@@ -72,7 +73,7 @@ def _times_at_the_levels(life: Life) -> Array:
     return np.minimum(life.time_at(_LEVELS), 1e300)
 
 
-@dataclass(frozen=True)
+@immutable
 class Hot(Life):
     """Every unit runs from the start, and the block works while `required` of them do."""
 

@@ -25,7 +25,7 @@ class Upkeep(NamedTuple):
 
 
 class Effect(ABC):
-    """What a feature does to a block's rules. A subclass is a frozen dataclass of its numbers.
+    """What a feature does to a block's rules. A subclass is `@immutable`, with its numbers.
 
     The Markov chains and both simulators honour any effect, through `Arrangement.speed`.
     """
@@ -48,7 +48,7 @@ class Cycle(NamedTuple):
 
 
 class Policy(ABC):
-    """How a repaired block is maintained, beyond its crews. A subclass is a frozen dataclass.
+    """How a repaired block is maintained, beyond its crews. A subclass is `@immutable`.
 
     It adds a layer of events to the block's rules, and so reaches the chains and the estimates.
     """

@@ -1,17 +1,18 @@
 """The small records of which an arrangement is made. Each is absent where it does not apply."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
 from optirel.base.arrays import Array
+from optirel.base.immutable import immutable
 from optirel.model.lives.life import Life
 
 
-@dataclass(frozen=True)
+@immutable
 class Vote:
     """How many units must run; or, where their capacities differ, how much capacity."""
 
@@ -19,7 +20,7 @@ class Vote:
     demand: float | None = None
 
 
-@dataclass(frozen=True)
+@immutable
 class Output:
     """Of a block with a demand. Its spares are called for all of that, whatever the `level`."""
 
@@ -27,7 +28,7 @@ class Output:
     level: float = 1.0  # the share of the demand at which the block counts as up
 
 
-@dataclass(frozen=True)
+@immutable
 class Standby:
     """How spares wait, and how they are brought in."""
 
@@ -46,7 +47,7 @@ class Standby:
         return 0.0 if self.pause else self.success
 
 
-@dataclass(frozen=True)
+@immutable
 class Revealed:
     """A safety device's failures that show at once, at constant rates, and their repair time."""
 
@@ -60,7 +61,7 @@ class Revealed:
         return sum(rate / (1 + rate * self.mttr) for rate in (self.detected, self.safe))
 
 
-@dataclass(frozen=True)
+@immutable
 class Shock:
     """A common cause that strikes all units of a part, in every block."""
 
@@ -69,7 +70,7 @@ class Shock:
     detected_beta: float
 
 
-@dataclass(frozen=True)
+@immutable
 class Certificate:
     """What is stated of a part for a SIL. No curve depends on it."""
 
@@ -78,7 +79,7 @@ class Certificate:
     usual_mrt: float | None = None  # its `mttr`, where no `mrt` is stated
 
 
-@dataclass(frozen=True)
+@immutable
 class PartialTests:
     """Tests between the proof tests, such as partial strokes of a valve."""
 
@@ -87,7 +88,7 @@ class PartialTests:
     cost: float = 0.0  # for each unit, at each one that is not a proof test
 
 
-@dataclass(frozen=True)
+@immutable
 class Tests:
     """Proof tests. What they do not find stays until an overhaul."""
 
@@ -150,7 +151,7 @@ class Tests:
         return replace(self, cost=0.0, partial=partial, staggered=False)
 
 
-@dataclass(frozen=True)
+@immutable
 class Store:
     """Of one part. Each failure takes a spare, and orders another."""
 
@@ -162,12 +163,12 @@ class Store:
     )
 
 
-@dataclass(frozen=True)
+@immutable
 class Stores:
     by_group: tuple[Store | None, ...]
 
 
-@dataclass(frozen=True)
+@immutable
 class Crews:
     """Those that serve every block that names them. One of those blocks has their count."""
 
@@ -176,7 +177,7 @@ class Crews:
     running_cost: float = 0.0  # for each, per unit of time
 
 
-@dataclass(frozen=True)
+@immutable
 class Renewal:
     """The planned replacement of one unit."""
 
@@ -184,12 +185,12 @@ class Renewal:
     cost: float = 0.0
 
 
-@dataclass(frozen=True)
+@immutable
 class AgeReplacement:
     age: float
     by_group: tuple[Renewal | None, ...]
 
 
-@dataclass(frozen=True)
+@immutable
 class Buffer:
     time: float

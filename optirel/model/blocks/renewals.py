@@ -1,12 +1,12 @@
 """Cold k-of-n standby with identical units of any life."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from optirel.base import special
 from optirel.base.arrays import Array, quietly
+from optirel.base.immutable import immutable
 from optirel.model.blocks.takeover import takeover
 from optirel.model.lives.fixed import Fixed
 from optirel.model.lives.life import Composite, Life, Outline, cliffs_of, kinks_of
@@ -14,7 +14,7 @@ from optirel.model.lives.tabulated import FLOOR
 from optirel.model.survival import Survival
 
 
-@dataclass(frozen=True)
+@immutable
 class Renewals(Composite):
     """Each running position is a renewal process.
 
@@ -107,7 +107,7 @@ def _convolve(a: Array, b: Array) -> Array:
     return np.array([(a[: m + 1] * b[m::-1]).sum(axis=0) for m in range(len(a))])
 
 
-@dataclass(frozen=True)
+@immutable
 class _Alive(Life):
     """The life `base`, given that it is not dead at the start."""
 

@@ -1,7 +1,6 @@
 """The long run of a tested block by simulation, as a curve over the tests' common period."""
 
 import math
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from optirel import limits
 from optirel.base import progress, special
 from optirel.base.arrays import Array
+from optirel.base.immutable import immutable_by_identity
 from optirel.model.blocks.repair import LongRun
 from optirel.model.blocks.replicas import ScheduledSimulator
 from optirel.model.blocks.steady_runs import AIM, NONE_SEEN, Z
@@ -34,7 +34,7 @@ def _smoothed(binned: Array) -> Array:
     return fits * (binned.mean(axis=1) / np.maximum(fits.mean(axis=1), 1e-300))[:, None]
 
 
-@dataclass(frozen=True, eq=False)
+@immutable_by_identity
 class _Estimate(Composite):
     """A polynomial from each test to the next, for the chance of being down and its frequency."""
 

@@ -1,13 +1,13 @@
 """The life of units that run one at a time, as a mixture of takeovers."""
 
 import itertools
-from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
 
 from optirel.algebra.interval import ZERO, Enclosure, Span
 from optirel.base.arrays import Array, quietly
+from optirel.base.immutable import immutable
 from optirel.model.blocks.takeover import takeover, takeover_or_dead
 from optirel.model.chance import Chance
 from optirel.model.lives.life import (
@@ -53,7 +53,7 @@ def one_at_a_time(
     return Mixture(terms, floored=True), calls
 
 
-@dataclass(frozen=True)
+@immutable
 class Mixture(Composite):
     """A weighted sum of lives. If `floored`, what the tables only extrapolate reads as 0."""
 

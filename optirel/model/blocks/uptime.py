@@ -3,17 +3,18 @@
 These have the methods of a life, so that structures take them, with R for the availability.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from optirel.base.arrays import Array, quietly
+from optirel.base.immutable import immutable
 from optirel.model.lives.life import Composite, Life, Outline
 from optirel.model.survival import Survival
 
 
-@dataclass(frozen=True)
+@immutable
 class Steady(Composite):
     """An availability that is the same at every time. `frequency` is that of its failures."""
 
@@ -36,7 +37,7 @@ class Steady(Composite):
         return ()
 
 
-@dataclass(frozen=True)
+@immutable
 class Sawtooth(Composite):
     """A life that starts anew at each test."""
 
@@ -59,7 +60,7 @@ class Sawtooth(Composite):
         return ()
 
 
-@dataclass(frozen=True)
+@immutable
 class Tested(Life):
     """The time to the first failure of a block that each test leaves as new."""
 

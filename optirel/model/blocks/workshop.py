@@ -6,10 +6,11 @@ spare if its store is shared and empty, and then for a crew if those are shared,
 
 from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple, TypeAlias
 
+from optirel.base.immutable import immutable
 from optirel.model.blocks import traits
 from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.blocks.block_rules import CAUSES, CREW, REPAIR, SPARE, State
@@ -27,7 +28,7 @@ Unit: TypeAlias = tuple[int, int]  # its block, among those here, and its place 
 FAILURES, IN_TIME, BUSY, REPAIRS = "failures", "in time", "busy", "repairs"
 
 
-@dataclass(frozen=True)
+@immutable
 class SharedShock(Policy):
     """The block's common cause is that of its one part, and strikes every block that holds it."""
 

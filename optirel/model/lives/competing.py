@@ -1,17 +1,17 @@
 """A life that ends by whichever of several modes comes first."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.random import Generator
 
 from optirel.base.arrays import Array
+from optirel.base.immutable import immutable
 from optirel.model.lives.distribution import Distribution
 from optirel.model.lives.life import Life, Outline, cliffs_of, kinks_of
 
 
-@dataclass(frozen=True)
+@immutable
 class Competing(Life):
     """The modes are independent, so their hazards add."""
 

@@ -1,18 +1,19 @@
 """A life with a failure-free time."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 from numpy.random import Generator
 
 from optirel.base.arrays import Array
+from optirel.base.immutable import immutable
 from optirel.model.lives.life import Life, Outline
 
 _NEGLIGIBLE_STEP = 1e-7
 
 
-@dataclass(frozen=True)
+@immutable
 class Delayed(Life):
     """location + T: a failure-free time, and then the life `base`."""
 

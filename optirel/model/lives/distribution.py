@@ -1,16 +1,16 @@
 """How a kind of life is named and given its parameters in a study."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from typing import TypeAlias
 
 from optirel.algebra.formula import Tree, combine
+from optirel.base.immutable import immutable
 from optirel.model.lives.life import Life
 
 Given: TypeAlias = Mapping[str, Tree]
 
 
-@dataclass(frozen=True)
+@immutable
 class Distribution:
     """`arguments` turns the parameters as written into those of `family`, each above 0."""
 

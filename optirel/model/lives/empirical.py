@@ -1,13 +1,13 @@
 """A life that is known only by simulated lifetimes."""
 
 import math
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from optirel.base import special
 from optirel.base.arrays import Array, quietly
+from optirel.base.immutable import immutable_by_identity
 from optirel.model.lives.fixed import Fixed
 from optirel.model.lives.life import Life, Outline
 
@@ -16,7 +16,7 @@ _STEP = 1e-6  # the width of a jump, as a share of its time
 _FEWEST = 8  # lifetimes beyond the outermost knots
 
 
-@dataclass(frozen=True, eq=False)
+@immutable_by_identity
 class Empirical(Life):
     """log H is straight in log t between knots, as a Weibull life's is, and beyond the ends.
 

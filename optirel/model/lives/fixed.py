@@ -1,19 +1,19 @@
 """A part that works or does not, whatever the time."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.random import Generator
 
 from optirel.algebra.interval import Enclosure
 from optirel.base.arrays import Array
+from optirel.base.immutable import immutable
 from optirel.model.chance import Chance
 from optirel.model.lives.life import Life, Outline
 from optirel.model.survival import Survival
 
 
-@dataclass(frozen=True)
+@immutable
 class Fixed(Life):
     """Works for ever with probability `reliability`, and otherwise not at all."""
 

@@ -1,7 +1,6 @@
 """The gamma life."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.random import Generator
@@ -9,13 +8,14 @@ from numpy.random import Generator
 from optirel.algebra.interval import Enclosure, Span
 from optirel.base import special
 from optirel.base.arrays import Array, quietly
+from optirel.base.immutable import immutable
 from optirel.model.chance import Chance
 from optirel.model.lives.distribution import Distribution, scale_of
 from optirel.model.lives.life import Outline, ScaleFamily
 from optirel.model.survival import Survival
 
 
-@dataclass(frozen=True)
+@immutable
 class Gamma(ScaleFamily):
     """R = Q(shape, t/scale), the regularised upper incomplete gamma function."""
 

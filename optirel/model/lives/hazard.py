@@ -1,7 +1,6 @@
 """A life given by a formula for its hazard."""
 
 import math
-from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -9,6 +8,7 @@ from numpy.random import Generator
 
 from optirel.algebra.formula import Formula
 from optirel.base.arrays import Array, quietly
+from optirel.base.immutable import immutable
 from optirel.errors import InputError
 from optirel.model.lives.distribution import Distribution
 from optirel.model.lives.life import Life, Outline
@@ -18,7 +18,7 @@ from optirel.model.quadrature.panels import Antiderivative
 _DEAD = 230.0
 
 
-@dataclass(frozen=True)
+@immutable
 class HazardLife(Life):
     """R = exp(-∫ rate), where `rate` is a formula in t and in the named `values`."""
 

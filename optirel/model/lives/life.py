@@ -6,7 +6,7 @@ and Q = -expm1(-H) to full relative precision, however close either is to 0.
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -15,13 +15,14 @@ from numpy.random import Generator
 
 from optirel.algebra.interval import Enclosure, Span, chained
 from optirel.base.arrays import Array, quietly
+from optirel.base.immutable import immutable
 from optirel.model.chance import Chance, NoEnclosure
 from optirel.model.survival import LOG_RANGE, Survival
 
 _LANDMARKS = np.array([1e-12, 1e-6, 1e-2, 0.7, 5.0, 30.0])
 
 
-@dataclass(frozen=True)
+@immutable
 class Outline:
     """The features of a life that numerical methods must be told about."""
 
@@ -200,7 +201,7 @@ class Composite(Life):
         return np.where(works > 1e-290, self.density(t) / works, np.nan)
 
 
-@dataclass(frozen=True)
+@immutable
 class ScaleFamily(Life):
     """A life whose R depends on time only through t/scale."""
 
@@ -210,7 +211,7 @@ class ScaleFamily(Life):
         return replace(self, scale=factor * self.scale)
 
 
-@dataclass(frozen=True)
+@immutable
 class Stretched(Life):
     """factor · T: the life `base`, lasting `factor` times as long."""
 

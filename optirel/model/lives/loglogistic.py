@@ -1,20 +1,19 @@
 """The log-logistic life."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from numpy.random import Generator
 
 from optirel.algebra.interval import Enclosure, Span
 from optirel.base import special
 from optirel.base.arrays import Array, quietly
+from optirel.base.immutable import immutable
 from optirel.model.chance import Chance
 from optirel.model.lives.distribution import Distribution
 from optirel.model.lives.life import Outline, ScaleFamily
 from optirel.model.lives.weibull import Weibull
 
 
-@dataclass(frozen=True)
+@immutable
 class Loglogistic(ScaleFamily):
     """R = 1/(1 + (t/scale)^shape)."""
 

@@ -1,7 +1,5 @@
 """The lognormal life."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from numpy.random import Generator
 
@@ -9,13 +7,14 @@ from optirel.algebra.formula import Tree, combine
 from optirel.algebra.interval import Enclosure, Span
 from optirel.base import special
 from optirel.base.arrays import Array, quietly
+from optirel.base.immutable import immutable
 from optirel.model.chance import Chance
 from optirel.model.lives.distribution import Distribution, Given, scale_of
 from optirel.model.lives.life import Outline, ScaleFamily
 from optirel.model.lives.normal import standard_chance, standard_hazard
 
 
-@dataclass(frozen=True)
+@immutable
 class Lognormal(ScaleFamily):
     """R = 1 - Φ(log(t/scale)/shape): the scale is the median, and the shape is sigma."""
 

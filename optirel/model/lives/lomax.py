@@ -1,18 +1,17 @@
 """Lomax and Pareto lives."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from numpy.random import Generator
 
 from optirel.algebra.interval import Enclosure, Span
 from optirel.base.arrays import Array, quietly
+from optirel.base.immutable import immutable
 from optirel.model.chance import Chance
 from optirel.model.lives.distribution import Distribution
 from optirel.model.lives.life import Outline, ScaleFamily
 
 
-@dataclass(frozen=True)
+@immutable
 class Lomax(ScaleFamily):
     """R = (1 + t/scale)^-shape. Delayed by its own scale, it is the Pareto life."""
 

@@ -1,7 +1,6 @@
 """The normal life."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.random import Generator
@@ -9,12 +8,13 @@ from numpy.random import Generator
 from optirel.algebra.interval import Enclosure
 from optirel.base import special
 from optirel.base.arrays import Array, quietly
+from optirel.base.immutable import immutable
 from optirel.model.chance import Chance
 from optirel.model.lives.distribution import Distribution
 from optirel.model.lives.life import Life, Outline
 
 
-@dataclass(frozen=True)
+@immutable
 class Normal(Life):
     """R = 1 - Φ((t - mean)/std). The mass below 0 is dead at the start."""
 

@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property, reduce
 from itertools import islice
 from typing import TypeAlias
@@ -12,6 +12,7 @@ import numpy as np
 from optirel.algebra.formula import Formula, combine
 from optirel.algebra.interval import ZERO, Box, Enclosure, Span, enclose
 from optirel.base.arrays import Array, quietly
+from optirel.base.immutable import immutable
 from optirel.model.chance import Chance, NoEnclosure
 from optirel.model.lives.competing import Competing
 from optirel.model.lives.delayed import Delayed
@@ -25,7 +26,7 @@ _JUST_BEGUN = 1e-300  # the least age at which a life's own formulas are used
 _NO_JUMP = 1e-30  # a Q below this, just after the start, is a smooth life's and not a jump
 
 
-@dataclass(frozen=True)
+@immutable
 class LifeTemplate:
     """One of: a `family` with its `parameters` in order; a hazard `rate`; competing `modes`."""
 

@@ -1,15 +1,14 @@
 """A time that is known for certain, as a life, so that a simulation can run it as a clock."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from numpy.random import Generator
 
 from optirel.base.arrays import Array
+from optirel.base.immutable import immutable
 from optirel.model.lives.life import Life, Outline
 
 
-@dataclass(frozen=True)
+@immutable
 class Timer(Life):
     """It has no density, so its `hazard` is 0. One that `recurs` is restarted again and again."""
 

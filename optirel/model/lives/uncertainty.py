@@ -2,15 +2,15 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import TypeAlias
 
 from optirel.base import special
+from optirel.base.immutable import immutable
 
 _Z95 = 1.6448536269514722
 
 
-@dataclass(frozen=True)
+@immutable
 class ErrorFactor:
     """The clock runs X times as fast: X is lognormal with mean 1, and this ratio of p95 to p50."""
 
@@ -21,7 +21,7 @@ class ErrorFactor:
         return math.exp(sigma * score - sigma**2 / 2)
 
 
-@dataclass(frozen=True)
+@immutable
 class CountedFailures:
     """An exponential life's rate, whose percentiles are the ends of its exact intervals.
 
@@ -40,7 +40,7 @@ class CountedFailures:
         return (self.failures / float(inverse(self.failures + extra, special.ndtr(-abs(score)))),)
 
 
-@dataclass(frozen=True)
+@immutable
 class FittedParameters:
     """The logarithms of one or two parameters are normal, as the likelihood's curvature gives."""
 

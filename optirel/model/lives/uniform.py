@@ -1,7 +1,6 @@
 """The uniform life."""
 
 import math
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -10,12 +9,13 @@ from numpy.random import Generator
 from optirel.algebra.formula import combine
 from optirel.algebra.interval import Enclosure
 from optirel.base.arrays import Array, quietly
+from optirel.base.immutable import immutable
 from optirel.model.chance import Chance
 from optirel.model.lives.distribution import Distribution
 from optirel.model.lives.life import Outline, ScaleFamily
 
 
-@dataclass(frozen=True)
+@immutable
 class Uniform(ScaleFamily):
     """R falls in a straight line from 1 at time 0 to 0 at `scale`."""
 

@@ -1,7 +1,6 @@
 """Weibull and exponential lives."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.random import Generator
@@ -9,12 +8,13 @@ from numpy.random import Generator
 from optirel.algebra.formula import Tree, combine
 from optirel.algebra.interval import Enclosure, Span
 from optirel.base.arrays import Array, quietly
+from optirel.base.immutable import immutable
 from optirel.model.chance import Chance
 from optirel.model.lives.distribution import Distribution, Given, scale_of
 from optirel.model.lives.life import Outline, ScaleFamily
 
 
-@dataclass(frozen=True)
+@immutable
 class Weibull(ScaleFamily):
     """R = exp(-(t/scale)^shape). Shape 1 is the exponential life."""
 

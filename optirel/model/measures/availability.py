@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
 
 from optirel.base.arrays import Array
+from optirel.base.immutable import immutable, immutable_by_identity
 from optirel.model.blocks.filled import Filled
 from optirel.model.blocks.method import Curve
 from optirel.model.lives.life import Life, kinks_of
@@ -42,7 +42,7 @@ def availability(uptime: Life) -> tuple[float, float]:
     return 1 - failed if failed < 0.5 else works, failed
 
 
-@dataclass(frozen=True)
+@immutable
 class Availability(Measure):
     """Under a load, it is the share of time in which the output meets that."""
 
@@ -98,7 +98,7 @@ class Availability(Measure):
         return Figure(1 - failed if failed < 0.5 else works, failed)
 
 
-@dataclass(frozen=True, eq=False)
+@immutable_by_identity
 class _Average(Columns):
     """Every phase of the tests, at each level of output in turn."""
 

@@ -3,10 +3,10 @@
 import math
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Self
 
 from optirel.base.arrays import Array
+from optirel.base.immutable import immutable
 from optirel.model.lives.life import Life
 from optirel.model.measures.measure import Figure, Measure, Target
 from optirel.model.measures.mttf import times_around
@@ -16,7 +16,7 @@ from optirel.model.summaries import b_life
 _ROUNDING = 2e-16  # of a reliability
 
 
-@dataclass(frozen=True)
+@immutable
 class BLife(Measure):
     """It is at least t just where the reliability at t is at least 1 - percent/100."""
 

@@ -3,10 +3,11 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+
+from optirel.base.immutable import immutable
 
 
-@dataclass(frozen=True)
+@immutable
 class Load:
     """`steps` are (level, share of the time), by rising level."""
 

@@ -2,12 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
 from optirel.base.arrays import Array
+from optirel.base.immutable import immutable, immutable_by_identity
 from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.blocks.filled import Filled
 from optirel.model.blocks.method import Curve
@@ -36,7 +37,7 @@ class Sample(NamedTuple):
     is_rough: bool = False  # whether four digits will do, as for one scenario among many
 
 
-@dataclass(frozen=True, eq=False)
+@immutable_by_identity
 class Columns:
     """The times at which a measure reads its curve, and the weight of each."""
 
@@ -71,7 +72,7 @@ class Target(NamedTuple):
     most_lost: float | None = None  # 1 - least, where that has more digits
 
 
-@dataclass(frozen=True)
+@immutable
 class Measure(ABC):
     """`mission` is the study's mission time, if it has one, and `load` its load."""
 
@@ -213,7 +214,7 @@ class Measure(ABC):
         return (excess if self.more_is_better else -excess) >= -2 * self.allowance(target)
 
 
-@dataclass(frozen=True)
+@immutable
 class Loss(Measure):
     """Minus the price of what is lost: Σ price · (chance - 1), over chances that have a price."""
 

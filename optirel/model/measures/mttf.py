@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
 from optirel.base.arrays import Array
+from optirel.base.immutable import immutable, immutable_by_identity
 from optirel.errors import CannotCompute
 from optirel.model.lives.life import Life, cliffs_of, kinks_of, periods_of
 from optirel.model.measures.measure import Columns, Figure, Measure, Sample
@@ -24,7 +24,7 @@ _NARROWEST_PANEL = 1e-6  # in log time
 _NEGLIGIBLE_TAIL = 1e-11  # as a share of the mean
 
 
-@dataclass(frozen=True)
+@immutable
 class Mttf(Measure):
     name, label, article = "mttf", "MTTF", "an"
     is_time = spans_the_life = True
@@ -48,7 +48,7 @@ def times_around(life: float) -> Array:
     return max(life, 1e-200) * np.geomspace(1e-3, 1e27, 3001)
 
 
-@dataclass(frozen=True, eq=False)
+@immutable_by_identity
 class _Quadrature(Columns):
     rule: Rule
 

@@ -1,9 +1,10 @@
 """How a measure is shown: the figures that its field reads it by, and what blocks share out."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from enum import Enum, auto
 from typing import NamedTuple
+
+from optirel.base.immutable import immutable
 
 
 class Unit(Enum):
@@ -21,7 +22,7 @@ class Unit(Enum):
     RESOURCE = auto()  # money, or whatever else parts use
 
 
-@dataclass(frozen=True)
+@immutable
 class Readout:
     """One figure to show. Results hold it, or what it is `derived` from, under `key`.
 

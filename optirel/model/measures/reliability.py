@@ -1,16 +1,16 @@
 """The chance of no failure within the mission."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from optirel.base.immutable import immutable
 from optirel.model.lives.life import Life
 from optirel.model.measures.measure import Columns, Figure, Measure
 from optirel.model.measures.readouts import Readout
 
 
-@dataclass(frozen=True)
+@immutable
 class Reliability(Measure):
     name = "reliability"
     is_chance = needs_mission = True

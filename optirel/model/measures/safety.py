@@ -1,13 +1,14 @@
 """What a safety function is judged by: its PFD, its PFH, and the SIL that it achieves."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import lru_cache
 from typing import Any, Self
 
 import numpy as np
 
 from optirel.base.arrays import Array
+from optirel.base.immutable import immutable
 from optirel.errors import CannotCompute
 from optirel.model import integrity
 from optirel.model.blocks.arrangement import Arrangement
@@ -53,7 +54,7 @@ def check_has_a_pfh(block: Arrangement) -> None:
         check_has_a_pfh(inner)
 
 
-@dataclass(frozen=True)
+@immutable
 class Pfd(Measure):
     """The average probability of failure on demand, 1 - availability. It can only be required."""
 
@@ -98,7 +99,7 @@ _DETAILS = (
 )
 
 
-@dataclass(frozen=True)
+@immutable
 class _InHighDemand(Pfd):
     """The PFD has no band there."""
 
@@ -123,7 +124,7 @@ def is_safety_function(study: Mapping[str, Any], is_all_tested: bool) -> bool:
     return bool(is_asked or has_device or is_all_tested) and "load" not in study
 
 
-@dataclass(frozen=True)
+@immutable
 class _OfTheWhole(Measure):
     safety: Safety = field(default=Safety(), kw_only=True)
 
@@ -134,7 +135,7 @@ class _OfTheWhole(Measure):
         return next((replace(self, safety=s) for s in settings if isinstance(s, Safety)), self)
 
 
-@dataclass(frozen=True)
+@immutable
 class Pfh(_OfTheWhole):
     """Per hour, whatever the study's unit. It can only be required."""
 
@@ -155,7 +156,7 @@ class Pfh(_OfTheWhole):
         return Figure(undetected_frequency(filled.uptime) * self.safety.hour)
 
 
-@dataclass(frozen=True)
+@immutable
 class Sil(_OfTheWhole):
     """The lesser of the band, and of what the architecture and the parts allow."""
 

@@ -1,16 +1,16 @@
 """A measure's mean over scenarios: its columns once for each, with the weights divided up."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from optirel.base.arrays import Array
+from optirel.base.immutable import immutable_by_identity
 from optirel.model.measures.measure import Columns
 from optirel.model.structure.decision_diagram import DecisionDiagram
 
 
-@dataclass(frozen=True, eq=False)
+@immutable_by_identity
 class InScenarios(Columns):
     inner: Columns
     chances: Array  # by scenario, and by time too where they depend on it

@@ -1,7 +1,8 @@
 """How often a safety function trips with no cause. It can only be limited, or priced."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
+from optirel.base.immutable import immutable
 from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.blocks.filled import Filled
 from optirel.model.blocks.method import Curve
@@ -10,7 +11,7 @@ from optirel.model.measures.readouts import Readout, Unit, reciprocal
 from optirel.model.trips import trip_rate
 
 
-@dataclass(frozen=True)
+@immutable
 class SpuriousTrips(Measure):
     name, label = "spurious_trip_rate", "spurious trip rate"
     curve = Curve.UPTIME

@@ -1,15 +1,15 @@
 """The share of the load that is served in the long run, with part output counted."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
+from optirel.base.immutable import immutable
 from optirel.model.measures.availability import Availability, Steps
 from optirel.model.measures.readouts import Readout, Shares, Unit
 
 
-@dataclass(frozen=True)
+@immutable
 class Throughput(Availability):
     """∫ P(output ≥ x) · P(load ≥ x) dx over the mean load. The first factor falls in steps."""
 

@@ -3,7 +3,6 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
@@ -13,6 +12,7 @@ from numpy.polynomial import chebyshev, legendre
 
 from optirel import limits
 from optirel.base.arrays import Array, quietly
+from optirel.base.immutable import immutable
 from optirel.errors import CannotCompute
 from optirel.model.quadrature import panels
 from optirel.model.quadrature.rules import Rule
@@ -51,7 +51,7 @@ class Calendar:
         self.gaps = np.array([gap for gap, _ in self.steps])
 
 
-@dataclass(frozen=True)
+@immutable
 class Phases:
     """Gauss panels over one common period. The weights add up to 1."""
 
@@ -128,7 +128,7 @@ def _mean_over(count: int, order: int) -> tuple[Array, Array]:
     return places, np.linalg.solve(some.T, every.mean(axis=0))
 
 
-@dataclass(frozen=True)
+@immutable
 class PeriodicRule(Rule):
     """The same phases in each of some periods, which stand for all the periods between them."""
 

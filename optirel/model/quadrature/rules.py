@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from optirel.base.arrays import Array, quietly
+from optirel.base.immutable import immutable
 from optirel.errors import CannotCompute
 from optirel.model.quadrature import panels
 from optirel.model.survival import LOG_RANGE
@@ -17,7 +17,7 @@ _NEGLIGIBLE = 1e-13  # for each end
 _AROUND_THE_PEAK = np.array([-60, -30, -14, -6, -2, 0.5, 6, 14, 30, 60])
 
 
-@dataclass(frozen=True)
+@immutable
 class Rule:
     """Gauss panels in log time, with one more point for each end.
 

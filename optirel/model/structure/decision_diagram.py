@@ -2,20 +2,20 @@
 
 import operator
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
 from optirel.base.arrays import Array, quietly
+from optirel.base.immutable import immutable_by_identity
 from optirel.model.survival import Survival
 
 # Every level begins with these two nodes. The root is the first level's third.
 FAILED, WORKS, ROOT = 0, 1, 2
 
 
-@dataclass(frozen=True, eq=False)
+@immutable_by_identity
 class Level:
     """Node v leads to `high[v]` of the next level if `block` works, and otherwise to `low[v]`."""
 
@@ -45,7 +45,7 @@ class Level:
         return pushed
 
 
-@dataclass(frozen=True, eq=False)
+@immutable_by_identity
 class DecisionDiagram:
     """Passes take `blocks`, whose `works` and `failed` are indexed [block, time]."""
 

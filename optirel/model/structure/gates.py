@@ -1,15 +1,17 @@
 """Structures: which sets of working blocks keep the system working. Blocks are numbered."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import NamedTuple, TypeAlias, TypeVar
+
+from optirel.base.immutable import immutable
 
 IN, OUT = -1, -2
 
 _T = TypeVar("_T")
 
 
-@dataclass(frozen=True)
+@immutable
 class Gate:
     """Works while at least `k` of its members do."""
 
@@ -17,7 +19,7 @@ class Gate:
     members: tuple["Gate | int", ...]
 
 
-@dataclass(frozen=True)
+@immutable
 class Network:
     """Works while directed edges lead from IN to OUT through working blocks."""
 
@@ -47,7 +49,7 @@ class TreeGate(NamedTuple):
     name: str | None = None
 
 
-@dataclass(frozen=True)
+@immutable
 class FaultTree:
     """Fails when its top event occurs. Gates may be shared, so they stand in one flat list.
 

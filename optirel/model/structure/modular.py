@@ -1,7 +1,7 @@
 """A decision diagram for large structures: its edges skip levels, and it has modules."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from optirel.base.arrays import Array, quietly
+from optirel.base.immutable import immutable_by_identity
 from optirel.model.structure.decision_diagram import FAILED, WORKS, DecisionDiagram, Level
 from optirel.model.survival import Survival
 
@@ -35,7 +36,7 @@ class _Inflow(NamedTuple):
     factors: Array  # rows of the table of works, failed and gaps
 
 
-@dataclass(frozen=True, eq=False)
+@immutable_by_identity
 class Nodes:
     """Node v is `high[v]` if node `test[v]` holds, and otherwise `low[v]`.
 
@@ -65,7 +66,7 @@ class Nodes:
         return rows
 
 
-@dataclass(frozen=True, eq=False, init=False)
+@immutable_by_identity
 class ModularDiagram(DecisionDiagram):
     """It has the passes of a `DecisionDiagram`, at a cost that goes with its number of nodes.
 

@@ -2,12 +2,12 @@
 
 import operator
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import reduce
 
 import numpy as np
 
 from optirel.base.arrays import Array, quietly
+from optirel.base.immutable import immutable
 from optirel.cost.prices import NO_PRICE
 from optirel.model.quadrature.rules import Rule
 from optirel.optimize.continuous.linear_bounds import LinearBounds
@@ -20,7 +20,7 @@ _MOST_PANELS = 80
 _NARROWEST = 1e-11
 
 
-@dataclass(frozen=True)
+@immutable
 class _Boxes:
     picks: Array  # [box, block]
     low: Array  # [box, variable]

@@ -5,17 +5,18 @@ optimum the slopes of the Lagrangian cancel, so that this bound's error is quadr
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import fields
 
 import numpy as np
 
 from optirel.algebra.interval import Enclosure
 from optirel.base.arrays import Array
+from optirel.base.immutable import immutable
 
 _HUGE = 1e100  # stands for infinity, so that a weight of 0 removes a term
 
 
-@dataclass(frozen=True)
+@immutable
 class LinearBounds:
     """Lower bounds on several functions over many boxes, by the mean-value (centred) form."""
 

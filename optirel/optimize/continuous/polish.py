@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from optirel.algebra.interval import Box, Enclosure, Span
 from optirel.base import special
 from optirel.base.arrays import Array
+from optirel.base.immutable import immutable
 from optirel.model.measures import named
 from optirel.optimize.continuous.gradients import Gradients
 from optirel.optimize.deadline import Deadline, OutOfTime
@@ -67,7 +68,7 @@ class Coordinates:
         return self.of(np.array([design.values[name] for name in self.names]))
 
 
-@dataclass(frozen=True)
+@immutable
 class Optimum:
     """Where a climb ended. `height` is the objective in the climb's own scale."""
 

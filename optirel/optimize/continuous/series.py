@@ -11,12 +11,12 @@ import itertools
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from optirel.algebra.interval import Box, Enclosure
 from optirel.base.arrays import Array, quietly
+from optirel.base.immutable import immutable
 from optirel.optimize.continuous.linear_bounds import LinearBounds
 from optirel.optimize.continuous.polish import Coordinates
 from optirel.optimize.continuous.proof import OUT_OF_EFFORT, Proof, Row, Verdict, separated
@@ -60,7 +60,7 @@ def _additive(row: Row) -> float:
     return -math.log1p(-row.limit) if row.by_loss else -math.log(-row.limit)
 
 
-@dataclass(frozen=True)
+@immutable
 class _Cells:
     block: Array  # rising
     pick: Array

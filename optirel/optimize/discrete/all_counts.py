@@ -1,10 +1,11 @@
 """Whether a search's answer holds for the counts that its menus left out."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
+from optirel.base.immutable import immutable
 from optirel.optimize.deadline import Deadline
 from optirel.optimize.discrete.menu_problem import MenuProblem
 from optirel.optimize.discrete.menu_search import Outcome, Picks
@@ -17,7 +18,7 @@ _LAST_DIGIT = 1e-16  # of a chance
 _OUTLIVES = 1e-9  # an R above this, at the quadrature's last time, leaves a mean life uncounted
 
 
-@dataclass(frozen=True)
+@immutable
 class Beyond:
     """What the fillings that are left out could do."""
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from optirel.base.arrays import Array
 from optirel.base.forking import side_by_side
+from optirel.base.immutable import immutable
 from optirel.cost.prices import ROUNDING
 from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.blocks.method import Curve
@@ -45,7 +46,7 @@ _REFINEMENTS = 8
 _VARIANTS_APART = 8
 
 
-@dataclass(frozen=True)
+@immutable
 class Layout:
     """All that a menu problem depends on. Goals with the same layout share one."""
 

@@ -3,13 +3,13 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from optirel.base.arrays import Array
+from optirel.base.immutable import immutable
 from optirel.model.structure.decision_diagram import DecisionDiagram
 from optirel.model.survival import Survival
 from optirel.optimize.deadline import Deadline
@@ -25,7 +25,7 @@ TIE = 1e-12  # scores that differ by less than this fraction are equal
 _MOST_PAIRED = 1500  # entries in all menus, for trying changes in pairs
 
 
-@dataclass(frozen=True)
+@immutable
 class Outcome:
     found: list[Picks]  # best first
     proved: bool  # that the first is the best, or that there is none

@@ -2,18 +2,18 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from optirel.base.arrays import Array, quietly
+from optirel.base.immutable import immutable
 from optirel.model.structure.decision_diagram import ROOT, Level
 from optirel.optimize.menus.menu import Menu, undominated
 
 _CHUNK = 500_000  # numbers
 
 
-@dataclass(frozen=True)
+@immutable
 class SectionList:
     blocks: list[int]
     picks: Array  # [design, block]

@@ -7,19 +7,19 @@ real designs together removes it.
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
 from optirel.base.arrays import Array
+from optirel.base.immutable import immutable
 from optirel.model.structure.decision_diagram import FAILED, ROOT, WORKS, DecisionDiagram, Level
 from optirel.optimize.menus.time_weights import TimeWeights
 
 _MOST_NUMBERS = 1.2e7  # held at once
 
 
-@dataclass(frozen=True)
+@immutable
 class Section:
     """Levels `start` to `stop`. In series it leads on if it works, and otherwise if it fails."""
 

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import nullcontext, suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 
 from optirel.base.arrays import Array
+from optirel.base.immutable import immutable
 from optirel.cost.prices import ROUNDING
 from optirel.errors import CannotCompute
 from optirel.model.lives.template import Values
@@ -52,7 +53,7 @@ _MOST_HALVINGS = 2
 _NEARLY_ALL = 0.999
 
 
-@dataclass(frozen=True)
+@immutable
 class _Answer:
     designs: list[Assessment]
     proved: bool

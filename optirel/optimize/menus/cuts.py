@@ -1,9 +1,9 @@
 """Where listing a block's fillings stopped. A cap of ours is no fact about the problem."""
 
-from dataclasses import dataclass
 from enum import Enum, auto
 
 from optirel.base.arrays import Array
+from optirel.base.immutable import immutable_by_identity
 
 
 class Why(Enum):
@@ -13,7 +13,7 @@ class Why(Enum):
     TOO_MANY_MIXES = auto()
 
 
-@dataclass(frozen=True, eq=False)
+@immutable_by_identity
 class Cut:
     """Fillings of over `units` units are left out. None of them uses less than `least`."""
 

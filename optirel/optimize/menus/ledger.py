@@ -1,11 +1,10 @@
 """What a search adds up over blocks: its columns of uses."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from optirel.base.arrays import Array
+from optirel.base.immutable import immutable
 from optirel.cost.lifetime import Economics
 from optirel.model.lives.template import Values
 from optirel.model.measures.measure import Measure
@@ -14,13 +13,13 @@ from optirel.space.blocks import Block
 from optirel.space.problem import Problem
 
 
-@dataclass(frozen=True)
+@immutable
 class Ledger:
     """For a total cost, the first column also holds what is `paid` over time."""
 
     columns: list[int]  # among the resources and then the tallies
     tallies: tuple[Measure, ...] = ()
-    paid: Economics = Economics()  # noqa: RUF009
+    paid: Economics = Economics()
     only_a_mean: bool = False  # whether a filling with an exact mean life is then no estimate
 
     @staticmethod

@@ -1,12 +1,13 @@
 """A block's fillings as rows of arrays, and which of them no other beats in every way."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from optirel.base.arrays import Array
+from optirel.base.immutable import immutable
 from optirel.errors import CannotCompute
 from optirel.model.survival import Survival
 from optirel.optimize.menus.cuts import Cut
@@ -25,7 +26,7 @@ class TooManyFillings(CannotCompute):
     """A block's menu is over its cap even with few units."""
 
 
-@dataclass(frozen=True)
+@immutable
 class Menu:
     """Row e of each array describes one filling."""
 

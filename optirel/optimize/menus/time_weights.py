@@ -1,7 +1,7 @@
 """Measures as weighted sums of R over one array of times."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import cached_property, lru_cache, partial
 from itertools import pairwise
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from optirel.base.arrays import Array
 from optirel.base.forking import side_by_side
+from optirel.base.immutable import immutable
 from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.blocks.method import Curve
 from optirel.model.blocks.simulated import is_yet_to_be_simulated
@@ -18,7 +19,7 @@ from optirel.model.survival import Survival
 _MOST_REMEMBERED = 1_000  # columns
 
 
-@dataclass(frozen=True)
+@immutable
 class TimeWeights:
     """Score m is Σ weights[m] · R(times), less 1 at times marked `by_loss`.
 
@@ -106,7 +107,7 @@ class TimeWeights:
         return np.where(self.by_loss, -survival.failed, survival.works)
 
 
-@dataclass(frozen=True)
+@immutable
 class _Columns:
     """Time weights that count as equal if they read the same curves at the same times."""
 

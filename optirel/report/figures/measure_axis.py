@@ -1,12 +1,13 @@
 """A measure up an axis, as its field reads it: downtime a year, nines, or a PFD in its bands."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
+from optirel.base.immutable import immutable
 from optirel.report.figures import style
 from optirel.report.figures.safety import sil_bands
 from optirel.result_types.readings import Reading, Unit
@@ -15,7 +16,7 @@ from optirel.result_types.terms import Terms, complement, is_ceiling, is_chance
 _UNITS_OF_DOWNTIME = ((1.0, "hours"), (60.0, "minutes"), (3600.0, "seconds"))
 
 
-@dataclass(frozen=True)
+@immutable
 class MeasureAxis:
     """A *raw* figure is the measure itself; or 1 less it, for a chance."""
 

@@ -10,13 +10,13 @@ import itertools
 import math
 import operator
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import reduce
 
 import numpy as np
 
 from optirel.algebra.interval import Box, Enclosure, Slopes
 from optirel.base.arrays import Array
+from optirel.base.immutable import immutable
 from optirel.errors import CannotCompute
 from optirel.model.chance import Chance, through
 from optirel.model.survival import Survival
@@ -63,7 +63,7 @@ class _Enclosed:
         return float(np.ravel(self.spent(resource).value.low)[0])
 
 
-@dataclass(frozen=True)
+@immutable
 class _Corner:
     """At least as good as the left-over sections are at this `offset` from a box's centre."""
 

@@ -12,13 +12,13 @@ It all comes from the lives' promises and the formulas' forms. Nothing is sample
 """
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress
 from typing import TypeAlias
 
 from optirel.algebra.convexity import Monomial, is_convex, monomial, monomials
 from optirel.algebra.formula import Formula, combine, substituted
+from optirel.base.immutable import immutable, immutable_by_identity
 from optirel.model.blocks.method import Curve, Promise
 from optirel.model.lives.life import Life, ScaleFamily
 from optirel.model.lives.template import LifeTemplate
@@ -47,7 +47,7 @@ def _stretches(life: LifeTemplate) -> Iterator[Powers | None]:
         yield from _stretches(mode)
 
 
-@dataclass(frozen=True, eq=False)
+@immutable_by_identity
 class Section:
     """Blocks that stand together in the series, with their fillings."""
 
@@ -124,7 +124,7 @@ class Section:
         return terms, others
 
 
-@dataclass(frozen=True)
+@immutable
 class Shape:
     """`bends` has the power of each variable that is its scale; it is empty for the logarithms."""
 
