@@ -43,6 +43,7 @@ _SETTINGS: Any = {
     "font.size": 11,
     "text.parse_math": False,  # a `$` in a name is a dollar sign
     "text.usetex": False,
+    "text.hinting": "none",  # quicker, and a PNG's text is then as wide as an SVG's
     "text.color": INK,
     "axes.titlesize": 12,
     "axes.titleweight": "bold",
