@@ -1,4 +1,4 @@
-from optirel.cli.app import main
+from optirel.cli.start import main
 
 if __name__ == "__main__":
     main()

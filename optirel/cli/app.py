@@ -1,22 +1,16 @@
 """The commands and their options. The work is imported only once a command runs."""
 
-import gc
 import os
 import sys
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
 import typer
 from typer import Argument, Option
 
-from optirel.base import assistant
 from optirel.cli import streams
 from optirel.errors import OptirelError
-from optirel.optimize.allocator import reuse_freed_memory
 from optirel.version import __version__
-
-_DRAWING_COMMANDS = {"sweep", "compare", "evaluate", "report"}
 
 app = typer.Typer(
     help="Redundancy allocation with proven optima. Start with `optirel init`.",
@@ -432,25 +426,8 @@ def serve(
     )
 
 
-def _get_ready_to_draw() -> Iterator[None]:
-    """Loading matplotlib and its fonts takes as long as all else before the figures."""
-    from optirel.report import folder, page, picture  # noqa: F401
-
-    yield
-    page.compile_templates()
-    yield from picture.getting_ready()
-
-
 def main() -> None:
-    # The arrays are small, so more BLAS threads only cost time at start and fight over cores.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Imports make a million lasting objects, which the collector would walk again and again.
-    gc.set_threshold(200_000, 20, 20)
-    os.environ.pop("MPLBACKEND", None)  # figures go only to files, so a wrong one need not matter
-    reuse_freed_memory()
     streams.allow_any_text()
-    if {*sys.argv[1:2]} & _DRAWING_COMMANDS and "--help" not in sys.argv:
-        assistant.hire(_get_ready_to_draw)
     try:
         app(prog_name="optirel")
     except OSError as error:
@@ -462,5 +439,3 @@ def main() -> None:
 
         print(printable(str(error)), file=sys.stderr)
         sys.exit(2)
-    finally:
-        gc.freeze()  # nor need it walk them on the way out

@@ -12,7 +12,7 @@ pytestmark = pytest.mark.slow
 
 SPAWNING = (
     "import multiprocessing; multiprocessing.set_start_method('spawn'); "
-    "from optirel.cli.app import main; main()"
+    "from optirel.cli.start import main; main()"
 )
 
 
