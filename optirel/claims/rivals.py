@@ -74,21 +74,29 @@ class NextStep(Column):
         return not (between and is_between) or agree(merit(result, between), merit(result, low))
 
 
+def _shown(terms: Terms, found: Found) -> list[float]:
+    return [*(one.value for one in terms.readings(judged(found))), *found["used"].values()]
+
+
+def _all_agree(own: Sequence[float], rival: Sequence[float]) -> bool:
+    return len(own) == len(rival) and all(agree(a, b, 1e-9) for a, b in zip(own, rival))
+
+
 def is_twin(terms: Terms, one: Found, other: Found) -> bool:
     """Whether nothing that is shown tells them apart, as with mirror images."""
-    own, rival = (
-        [*(r.value for r in terms.readings(judged(x))), *x["used"].values()] for x in (one, other)
-    )
-    return len(own) == len(rival) and all(agree(a, b, 1e-9) for a, b in zip(own, rival))
+    return _all_agree(_shown(terms, one), _shown(terms, other))
 
 
 def runners_up(terms: Terms, point: Point) -> list[Found]:
     """Those that differ in some figure from the best design, and from each other."""
-    kept: list[Found] = [point]
+    kept: list[Found] = []
+    seen = [_shown(terms, point)] if point["runners_up"] else []
     for one in point["runners_up"]:
-        if not any(is_twin(terms, one, other) for other in kept):
+        shown = _shown(terms, one)
+        if not any(_all_agree(shown, other) for other in seen):
             kept.append(one)
-    return kept[1:]
+            seen.append(shown)
+    return kept
 
 
 def reference(result: AnySweep, review: Review) -> Column:
