@@ -126,6 +126,9 @@ def render_ahead(jobs: Sequence[tuple[Picture, Sequence[str]]]) -> None:
     def draw(picture: Picture, kinds: Sequence[str]) -> dict[str, bytes]:
         return {kind: picture.render(kind) for kind in kinds}
 
+    # The cores work from the two ends, and finish together if they meet among the short jobs.
+    longest_first = sorted(jobs, key=lambda job: -len(job[1]))
+    jobs = [*longest_first[::2], *reversed(longest_first[1::2])]
     for (picture, _), drawn in zip(jobs, side_by_side([partial(draw, *job) for job in jobs])):
         picture._rendered.update(drawn)
 
