@@ -16,6 +16,8 @@ def main() -> None:
     # Imports make a million lasting objects, which the collector would walk again and again.
     gc.set_threshold(200_000, 20, 20)
     os.environ.pop("MPLBACKEND", None)  # figures go only to files, so a wrong one need not matter
+    # pydantic would read the entry points of every installed package, in search of plugins.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     exit_codes: list[object] = []
     atexit.register(_leave_at_once, exit_codes)  # before any library's, and so run after them
     try:
@@ -48,6 +50,9 @@ def _leave_at_once(exit_codes: list[object]) -> None:
 
 def _get_ready_to_draw() -> Iterator[None]:
     """Loading matplotlib and its fonts takes as long as all else before the figures."""
+    from optirel.report.undocumented import skip_help_text
+
+    skip_help_text()
     from optirel.report import folder, page, picture  # noqa: F401
 
     yield
