@@ -20,6 +20,8 @@ from optirel.optimize.discrete.sections import Section, envelope, shifts_of
 from optirel.optimize.menus.menu import Menu, undominated
 from optirel.optimize.menus.time_weights import TimeWeights
 
+_MOST_AT_ONCE = 100_000  # numbers, up to which all of a menu's entries are tried in one array
+
 
 def quantum(amounts: Array) -> float | None:
     """The largest decimal step of which every amount is a multiple, if there is one."""
@@ -114,6 +116,8 @@ class BoundTables:
             rows = rows[undominated(np.hstack([shifts[rows], -factors[rows]]))]
         if not possible.all():
             base, gap = np.where(possible, base, worst), gap * possible
+        if len(shape) == 1 and 0 < len(rows) * base.size <= _MOST_AT_ONCE:
+            return _all_at_once(base, gap, worst, possible, shifts[rows], factors[rows])
         value, now_possible = np.zeros(base.shape) + worst, np.zeros(shape, bool)
         for shift, factor in zip(shifts[rows].tolist(), factors[rows].reshape(-1, *by_loss.shape)):
             source: Any = (..., *[slice(size - by) for size, by in zip(shape, shift)])
@@ -126,6 +130,24 @@ class BoundTables:
                 raise OutOfTime
         return value, now_possible
 
+    def at_the_root(self, spare: Array) -> Array:
+        """V for the whole system, by time."""
+        return self.values[0][self.grid.cell(spare[None])[0], 0]
+
     def _by_cell(self, value: Array) -> Array:
         flat = value.reshape(*value.shape[:2], math.prod(self.grid.shape))
         return np.ascontiguousarray(flat.transpose(2, 0, 1))
+
+
+def _all_at_once(
+    base: Array, gap: Array, worst: Array, possible: Array, shifts: Array, factors: Array
+) -> tuple[Array, Array]:
+    """The recursion over one budget, without a loop over the entries."""
+    # Each cell's source for each entry. One that cannot be afforded is an added last cell.
+    source = np.maximum(np.arange(len(possible)) - shifts, -1)
+    added = np.zeros((*base.shape[:2], 1))
+    candidates = np.concatenate([gap, added], axis=2).take(source, 2)  # [node, time, entry, cell]
+    candidates *= factors.T[:, :, None]
+    candidates += np.concatenate([base, added + worst], axis=2).take(source, 2)
+    now_possible = np.logical_or.reduce(np.append(possible, False)[source])
+    return np.maximum(candidates.max(axis=2), worst), now_possible

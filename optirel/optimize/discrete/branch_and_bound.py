@@ -106,6 +106,7 @@ class BranchAndBound:
         self.levels, self.time_weights = search.diagram.levels, search.time_weights
         self.stack: list[_Frame] = []
         self.work = 0.0
+        self.descended = False  # whether the first descent is over
         # Where the bounds are the true values, a beam need only hold the pool.
         true = (
             tables.grid.is_exact and search.diagram.is_series and len(self.time_weights.times) == 1
@@ -121,46 +122,47 @@ class BranchAndBound:
         root = np.zeros((1, ROOT + 1, len(self.time_weights.times)))
         root[:, ROOT] = 1
         self.expand(root, np.zeros((1, len(self.spare))))
-        steps, descended = 0, False
+        return self.resume(most_work, deadline)
+
+    def resume(self, most_work: float, deadline: Deadline) -> float | None:
+        """From where `run` stopped. `most_work` counts what has been done already."""
+        steps = 0
         while self.stack:
             frame = self.stack[-1]
             if frame.stop == len(frame.bound) or frame.bound[frame.stop] <= self.threshold:
                 self.stack.pop()
-                descended = True
+                self.descended = True
                 continue
             out_of_time = deadline.overdue or (deadline.expired and bool(self.pool.members))
-            if out_of_time or (descended and self.work > most_work):
+            if out_of_time or (self.descended and self.work > most_work):
                 return self.still_open()
             if (steps := steps + 1) % 100 == 0 and self.pool.members and not self.cheapest:
                 self.search.tell(deadline, self.pool.best, self.still_open())
-            self.descend(frame, descended)
+            self.descend(frame)
         return None
 
     def still_open(self) -> float:
         waiting = [frame.bound[frame.stop] for frame in self.stack if frame.stop < len(frame.bound)]
         return float(max(waiting))
 
-    def descend(self, frame: _Frame, descended: bool) -> None:
+    def descend(self, frame: _Frame) -> None:
         depth = len(self.stack)
         menu, ahead = (self.search.menus[self.levels[j].block] for j in (depth - 1, depth))
         numbers = len(ahead) * (self.levels[depth].next_width * len(self.time_weights.times) + 4)
         size = max(1, int(_BATCH_NUMBERS * min(1, 100 / len(self.levels))) // numbers)
         frame.start = frame.stop
         bounds = frame.bound[
-            frame.start : frame.start + (size if descended else min(size, self.beam))
+            frame.start : frame.start + (size if self.descended else min(size, self.beam))
         ]
         frame.stop += int((bounds > self.threshold).sum())
         parent, entry = (
             frame.parent[frame.start : frame.stop],
             frame.entry[frame.start : frame.stop],
         )
-        mass = (
-            menu.works[entry, None] * frame.up[parent]
-            + menu.failed[entry, None] * frame.down[parent]
-        )
-        self.expand(
-            mass, frame.spent[parent] + self.search.extras[self.levels[depth - 1].block][entry]
-        )
+        mass = menu.works.take(entry, 0)[:, None] * frame.up.take(parent, 0)
+        mass += menu.failed.take(entry, 0)[:, None] * frame.down.take(parent, 0)
+        extra = self.search.extras[self.levels[depth - 1].block]
+        self.expand(mass, frame.spent.take(parent, 0) + extra.take(entry, 0))
 
     def expand(self, mass: Array, spent: Array) -> None:
         """Bound every affordable child of a batch, and stack those worth trying."""
@@ -176,8 +178,8 @@ class BranchAndBound:
         parent, entry = np.nonzero(fits)
         # For short rows, `take` is several times quicker than indexing.
         cell = self.tables.grid.cell(left.take(parent, 0) - extra.take(entry, 0))
-        possible = self.tables.possible[depth + 1][cell]
-        parent, entry, cell = parent[possible], entry[possible], cell[possible]
+        if not (possible := self.tables.possible[depth + 1][cell]).all():
+            parent, entry, cell = parent[possible], entry[possible], cell[possible]
 
         up, down = level.push(mass, True), level.push(mass, False)
         by_loss, onward = self.time_weights.by_loss, self.tables.values[depth + 1].take(cell, 0)

@@ -23,6 +23,7 @@ from optirel.optimize.discrete.menu_search import (
     less_score,
 )
 from optirel.optimize.discrete.sections import Section, sections_of
+from optirel.optimize.discrete.surrogate import surrogate_tables
 from optirel.optimize.solution import RUNNERS_UP
 
 # Work is counted in array elements, not seconds, so that a run can be repeated exactly.
@@ -30,6 +31,8 @@ _FIRST_TABLE_WORK = 4e6
 _FEWEST_CELLS = 64
 _GROWTH = 6  # from one effort to the next
 _LONG_WORK = 5e7  # a search that outlasts this is worth a local improvement of its design
+_SURROGATE_FIRST, _SURROGATE_MOST = 3, 50  # times the work of the first tables
+_AS_TIGHT = 1.25  # the ratio of two bounds' gaps to the best design
 _MOST_TABLE_WORK = 2e10
 _MOST_TABLE_NUMBERS = 2.5e7
 
@@ -121,6 +124,10 @@ class ExactSearch(MenuSearch):
         first = max(self._built, default=0) if self.goals == 1 and not self.ranks else 0
         first = 0 if is_long_series(self) else first
         ceiling, effort, tables = math.inf, first, None
+        if not cheapest and self._suits_a_surrogate:
+            if (still_open := self._by_surrogate(pool, spare, floors, deadline)) is None:
+                return None
+            ceiling = still_open
         while True:
             work = self._plan(effort).work
             try:
@@ -151,12 +158,42 @@ class ExactSearch(MenuSearch):
             if pool.members and not cheapest:
                 self.tell(deadline, pool.best, ceiling)
 
+    @cached_property
+    def _first_grid(self) -> Grid:
+        return self._plan(0).grid
+
+    @property
+    def _suits_a_surrogate(self) -> bool:
+        """Tables that are built already, or that many goals share, cost little."""
+        if len(self.caps) < 2 or self.goals > 1 or self._built or self.labels:
+            return False
+        return not (self._first_grid.is_exact or is_long_series(self))
+
+    def _by_surrogate(
+        self, pool: Pool, spare: Array, floors: Array, deadline: Deadline
+    ) -> float | None:
+        """A first try, which returns as `_explore` does."""
+        tables = surrogate_tables(self, spare, math.prod(self._first_grid.shape))
+        descent = BranchAndBound(self, tables, pool, spare, floors, False)
+        descent.beam *= 2  # its first descent is often most of the search
+        still_open = descent.run(_SURROGATE_FIRST * _FIRST_TABLE_WORK, deadline)
+        gains_by_refining = self.diagram.is_series or len(self._sections) > 1
+        if still_open is None or not pool.members or gains_by_refining:
+            return still_open
+        # If a grid is no tighter, the slack lies in blocks that adapt, and a finer one keeps it.
+        own, of_grid = (self._bound(one, spare) for one in (tables, self._tables(0, deadline)))
+        if own - pool.best > _AS_TIGHT * (of_grid - pool.best):
+            return still_open
+        return descent.resume(_SURROGATE_MOST * _FIRST_TABLE_WORK, deadline)
+
+    def _bound(self, tables: BoundTables, spare: Array) -> float:
+        return float(self.time_weights.weights[0] @ tables.at_the_root(spare))
+
     def _long(self, deadline: Deadline) -> LongSeries:
         if not self._long_series:
             deadline.tell("listing sections")
             spare, tables = np.maximum(self._spare(self.caps), 0), self._tables(0, deadline)
-            ceiling = tables.values[0][tables.grid.cell(spare[None])[0], 0]
-            ceiling = ceiling + self.time_weights.by_loss
+            ceiling = tables.at_the_root(spare) + self.time_weights.by_loss
             self._long_series = LongSeries(self, spare, ceiling, deadline)
         return self._long_series
 
@@ -174,8 +211,7 @@ class ExactSearch(MenuSearch):
         A first design that is poor prunes little. A high demand prunes as if it were met, and
         each pass that finds nothing lowers the bound.
         """
-        root = tables.values[0][tables.grid.cell(spare[None])[0], 0]
-        ceiling = top = float(self.time_weights.weights[0] @ root)
+        ceiling = top = self._bound(tables, spare)
         span = top - min(score for score, _ in pool.members.values())
         for share in 1.6 ** np.arange(-16.0, 0):
             demand = top - share * span
