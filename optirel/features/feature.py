@@ -102,7 +102,11 @@ class Feature:
     figures_for_rivals: ClassVar[bool] = False  # whether its `figures` are quick enough for those
 
     def read_block(self, written: Any, reader: Reader) -> dict[str, Any]:
-        """The fields of `Block` that its keys set. Those under `own_axes` are added to others'."""
+        """The fields of `Block` that its keys set. Those under `own_axes` are added to others'.
+
+        Blocks share these if the features' keys agree. What hangs on parts or counts goes in
+        `axes_of`.
+        """
         return {}
 
     def read_part(self, part: Part, written: Any, reader: Reader) -> Part:

@@ -22,6 +22,7 @@ from optirel.keys.findings import Findings, Source
 from optirel.keys.schema_errors import explain
 
 DECIMAL = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
 def _number(value: Any) -> float | str:
@@ -29,7 +30,7 @@ def _number(value: Any) -> float | str:
         # Huge numbers stay text, for the formula's parser to refuse.
         plain = DECIMAL.fullmatch(value.strip()) and abs(float(value)) <= limits.MAGNITUDE
         return float(value) if plain else value
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+    if isinstance(value, bool) or not isinstance(value, (float, int, numbers.Real)):
         raise ValueError("give a number or a formula here.")
     if not abs(value) <= limits.MAGNITUDE:  # type: ignore[operator]
         raise ValueError(f"give a finite number below {limits.MAGNITUDE:g}.")
@@ -37,11 +38,11 @@ def _number(value: Any) -> float | str:
 
 
 def _name(value: Any) -> str:
-    if isinstance(value, bool) or not isinstance(value, str | int):
+    if isinstance(value, bool) or not isinstance(value, (str, int)):
         raise ValueError("give a name here.")
     if not 0 < len(name := str(value).strip()) <= limits.NAME_LENGTH:
         raise ValueError(f"give a name of 1 to {limits.NAME_LENGTH} characters.")
-    if re.search(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", name):
+    if not name.isprintable() and _CONTROL.search(name):
         raise ValueError("a name cannot hold line breaks or control characters. Remove them.")
     return name
 
@@ -52,9 +53,11 @@ def folded(value: Any) -> Any:
 
 def _form(value: Any) -> str:
     """Which member of a union is meant, so that only its mistakes are reported."""
-    if isinstance(value, Mapping | BaseModel):
+    if isinstance(value, (str, int, float)):
+        return "<one>"
+    if isinstance(value, (dict, Mapping, BaseModel)):
         return "<keys>"
-    return "<list>" if hasattr(value, "__len__") and not isinstance(value, str) else "<one>"
+    return "<list>" if hasattr(value, "__len__") else "<one>"
 
 
 ONE, LIST, KEYS = Tag("<one>"), Tag("<list>"), Tag("<keys>")

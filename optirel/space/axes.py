@@ -140,6 +140,12 @@ class Axis:
         """Those that bear on the block's curves."""
         return []
 
+    @cached_property
+    def variables(self) -> frozenset[str]:
+        """Those of its `formulas`."""
+        each = (one.names if isinstance(one, Formula) else one.variables for one in self.formulas)
+        return frozenset().union(*each)
+
 
 @immutable
 class ListedChoice(Axis):
@@ -273,7 +279,7 @@ class Modes(Axis):
         size, found = sum(choice.counts), list[Choice]()
         for name in self.distinct:
             if self[name].all_run or not self.actives:
-                found.append(choice._replace(mode=name))
+                found.append(choice if name == choice.mode else choice._replace(mode=name))
             else:
                 actives = (n for n in self.actives if needed <= n <= size)
                 found += [choice._replace(mode=name, active=n) for n in actives]

@@ -190,10 +190,17 @@ class Block:
         return replace(self, counts=replace(self.counts, **changes))
 
     @cached_property
-    def within(self) -> tuple["Block", ...]:
-        """Itself, and the blocks of its assemblies at every depth."""
+    def _held(self) -> tuple["Block", ...]:
         found = (b for part in self.parts for inner in part.contents for b in inner.within)
-        return (self, *{id(block): block for block in found}.values())
+        return tuple({id(block): block for block in found}.values())
+
+    @property
+    def within(self) -> tuple["Block", ...]:
+        """Itself, and the blocks of its assemblies at every depth.
+
+        It is not kept, since a block that refers to itself is freed only by the garbage collector.
+        """
+        return self, *self._held
 
     @property
     def intervals(self) -> tuple[float, ...]:
@@ -222,7 +229,7 @@ class Block:
 
     @property
     def has_assemblies(self) -> bool:
-        return len(self.within) > 1
+        return bool(self._held)
 
     @cached_property
     def is_restored(self) -> bool:
@@ -238,10 +245,10 @@ class Block:
     def life_variables(self) -> frozenset[str]:
         """Those that bear on its curves, and not only on its prices."""
         stated: list[Formula | LifeTemplate | None] = [self.common_cause, self.detected_cause]
-        stated += [one for axis in self.axes for one in axis.formulas]
         stated += [one for p in self.parts for one in (p.life, p.mttr, *(p.rates or ()))]
         own = (one.names if isinstance(one, Formula) else one.variables for one in stated if one)
-        return frozenset().union(*own, *(block.life_variables for block in self.within[1:]))
+        of_axes = (axis.variables for axis in self.axes)
+        return frozenset().union(*own, *of_axes, *(block.life_variables for block in self._held))
 
     @cached_property
     def prices(self) -> list[Prices]:
@@ -265,7 +272,7 @@ class Block:
         return self.life_variables.union(
             *(prices.variables for prices in self.prices),
             *(formula.names for formula in upkeep if formula),
-            *(block.variables for block in self.within[1:]),
+            *(block.variables for block in self._held),
         )
 
     @property
@@ -292,8 +299,17 @@ class Block:
         ).is_fixed
 
     @cached_property
+    def _first(self) -> Choice | None:
+        return next(self.choices(), None)
+
+    @property
+    def can_be_filled(self) -> bool:
+        return self._first is not None
+
+    @property
     def smallest(self) -> Choice:
-        return next(self.choices())
+        assert self._first
+        return self._first
 
     @property
     def empty(self) -> Choice:
@@ -344,12 +360,15 @@ class Block:
         if self.vote.demand:
             order.sort(key=lambda part: -self.parts[part].capacity)
         for counts in self.counts.each(order):
+            if not self.has_assemblies:
+                yield from self.settings(counts)
+                continue
             makers = [
                 part.assembly.designs if count and part.assembly else lambda: iter([()])
                 for part, count in zip(self.parts, counts)
             ]
             for choice in self.settings(counts):
-                for inner in _product(makers) if self.has_assemblies else [()]:
+                for inner in _product(makers):
                     yield choice._replace(inner=inner)
         if self.counts.optional:
             yield self.empty
@@ -403,13 +422,17 @@ class Block:
         if self.has_listed_choices:
             return Promise.NOTHING
         most, parts = self.counts.sizes[-1], len(self.parts)
-        fullest = [only(part, most, parts) for part in range(parts)]
-        if self.counts.mixing:
-            fullest.append((most,) * parts)
         interval = self.tests.intervals[0] if self.tests else None
         # An effect may show only where more units run than must.
         active = self.modes.actives[-1] if self.own_axes and self.modes.actives else None
-        each = (self.arrangement(Choice(one, mode, active, interval), values) for one in fullest)
+
+        def fullest(counts: tuple[int, ...]) -> Arrangement:
+            return self.arrangement(Choice(counts, mode, active, interval), values)
+
+        each = [fullest((most,) * parts)] if self.counts.mixing else []
+        # If the mix is of plain running units, so is each part alone.
+        if not each or each[0].traits or self.own_axes or self.has_assemblies:
+            each += [fullest(only(part, most, parts)) for part in range(parts)]
         return reduce(and_, (one.promised(curve) for one in each))
 
     def shocks(self, values: Values) -> list[Arrangement]:

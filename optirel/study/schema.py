@@ -145,6 +145,9 @@ class _Place(Section):
     )
 
 
+PLACE_KEYS = frozenset(_Place.model_fields)  # those of a block that no feature owns
+
+
 class Block(*_with_features(_Place, "block_keys")):  # type: ignore[misc]
     """A place in the diagram, filled with units of parts."""
 
@@ -310,13 +313,17 @@ Study.model_rebuild()  # now, and not when the service's threads first need it
 
 def plain(value: Any) -> Any:
     """Objects as data, without the keys that were never given."""
-    if type(value) in (str, float, int):
+    if isinstance(value, (str, float, int)):
         return value
-    if isinstance(value, BaseModel):
-        given = value.model_fields_set
-        every = vars(value) | (value.model_extra or {})
-        stated = ((k, v) for k, v in every.items() if k in given and v is not None)
-        return {"from" if k == "start" else k: plain(v) for k, v in stated}
-    if isinstance(value, Mapping):
+    if isinstance(value, (list, tuple)):
+        return [plain(inner) for inner in value]
+    if isinstance(value, dict) or (not isinstance(value, BaseModel) and isinstance(value, Mapping)):
         return {key: plain(inner) for key, inner in value.items()}
-    return [plain(inner) for inner in value] if isinstance(value, list | tuple) else value
+    if not isinstance(value, BaseModel):
+        return value
+    given, every = value.model_fields_set, vars(value) | (value.model_extra or {})
+    return {
+        "from" if key == "start" else key: plain(inner)
+        for key, inner in every.items()
+        if inner is not None and key in given
+    }

@@ -30,16 +30,31 @@ def part_names(block: schema.Block) -> list[str]:
     return [block.part] if isinstance(block.part, str) else list(block.part)
 
 
-def _read_features(block: schema.Block, reader: Reader) -> dict[str, Any] | None:
-    """The fields of `Block` that the features set; None if one of them could not be read."""
-    each, noting = [], reader.findings.at(*reader.key)
-    for feature in features():
-        with noting:
-            each.append(feature.read_block(block, reader))
-    if len(each) < len(features()):
-        return None
-    fields = {name: value for own in each for name, value in own.items()}
-    return fields | {"own_axes": tuple(axis for own in each for axis in own.get("own_axes", ()))}
+class _FeatureReader:
+    """Blocks that give the features' keys the same values, as most do, share one reading."""
+
+    def __init__(self) -> None:
+        self._read: dict[str, dict[str, Any]] = {}
+
+    def fields(self, block: schema.Block, reader: Reader) -> dict[str, Any] | None:
+        """Those of `Block` that the features set; None if one of them could not be read."""
+        stated = sorted(block.model_fields_set - schema.PLACE_KEYS)
+        key = repr([(name, schema.plain(getattr(block, name))) for name in stated])
+        if key in self._read:
+            return dict(self._read[key])
+        findings, each = reader.findings, []
+        before = len(findings.mistakes), len(findings.warnings)
+        noting = findings.at(*reader.key)
+        for feature in features():
+            with noting:
+                each.append(feature.read_block(block, reader))
+        if len(each) < len(features()):
+            return None
+        fields = {name: value for own in each for name, value in own.items()}
+        fields["own_axes"] = tuple(axis for own in each for axis in own.get("own_axes", ()))
+        if before == (len(findings.mistakes), len(findings.warnings)):  # each is told of its own
+            self._read[key] = dict(fields)
+        return fields
 
 
 class Builder:
@@ -60,6 +75,7 @@ class Builder:
         self.written, self.written_blocks, self.assemblies = parts, blocks, assemblies
         self.resources, self.scope, self.findings = resources, scope, findings
         self.maker = PartBuilder(resources, scope, findings)
+        self._features = _FeatureReader()
         self.parts: MutableMapping[str, Part] = {}
         self.blocks: dict[str, Block] = {}
         self._counts_checked: set[tuple[str, tuple[int, int]]] = set()
@@ -140,7 +156,7 @@ class Builder:
     def _built(self, name: str, block: schema.Block) -> Block:
         key, names = ("blocks", name), part_names(block)
         reader = Reader(self.maker, key)
-        fields = _read_features(block, reader)
+        fields = self._features.fields(block, reader)
         for part in names:
             if part not in self.written and ("parts", part) not in self.findings.broken:
                 self._unknown_part((*key, "part"), part)
@@ -172,7 +188,7 @@ class Builder:
         if block.units in (0, [0]):
             return replace(built, pinned=built.empty)
         present = built.with_counts(optional=False) if counts.optional else built
-        if not next(present.choices(), None):
+        if not present.can_be_filled:
             raise InputError("no filling meets its `demand` and `active`. Raise `units`.")
         return built
 
