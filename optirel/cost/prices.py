@@ -27,6 +27,11 @@ class Prices:
     def variables(self) -> frozenset[str]:
         return frozenset().union(*(formula.names for formula in self.formulas)) - {"n"}
 
+    @cached_property
+    def is_per_unit(self) -> bool:
+        """Whether a unit takes the same however many there are."""
+        return not any("n" in formula.names for formula in self.formulas)
+
     def of(self, count: int, values: Mapping[str, float]) -> list[float]:
         """What `count` units take."""
         known = {**values, "n": float(count)}
@@ -34,12 +39,15 @@ class Prices:
 
     def table(self, most: int, values: Mapping[str, float]) -> Array:
         """What 0, 1, ... `most` units take, as [count, resource]."""
+        if self.is_per_unit:
+            each = [min(one, NO_PRICE) if one >= 0 else NO_PRICE for one in self.of(1, values)]
+            return np.multiply.outer(each, np.arange(most + 1.0)).T
         counts = np.arange(1.0, most + 1)
         known = {**values, "n": counts}
         table = np.zeros((most + 1, len(self.formulas)))
         for resource, formula in enumerate(self.formulas):
-            each = formula(known)
-            table[1:, resource] = counts * np.where(each >= 0, np.minimum(each, NO_PRICE), NO_PRICE)
+            own = formula(known)
+            table[1:, resource] = counts * np.where(own >= 0, np.minimum(own, NO_PRICE), NO_PRICE)
         return table
 
     @quietly

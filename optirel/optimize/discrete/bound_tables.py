@@ -20,6 +20,7 @@ from optirel.optimize.discrete.sections import Section, envelope, shifts_of
 from optirel.optimize.menus.menu import Menu, undominated
 from optirel.optimize.menus.time_weights import TimeWeights
 
+_FEW_ENTRIES = 6  # of which the beaten ones are not worth finding
 _MOST_AT_ONCE = 100_000  # numbers, up to which all of a menu's entries are tried in one array
 
 
@@ -112,7 +113,7 @@ class BoundTables:
         # V = low + R (high - low) = high - Q (high - low): take the form that does not cancel.
         base, gap, worst = np.where(by_loss, high, low), high - low, -1.0 * by_loss
         rows = np.flatnonzero((shifts < shape).all(axis=1))
-        if len(by_loss) <= 4:
+        if len(by_loss) <= 4 and len(rows) > _FEW_ENTRIES:
             rows = rows[undominated(np.hstack([shifts[rows], -factors[rows]]))]
         if not possible.all():
             base, gap = np.where(possible, base, worst), gap * possible

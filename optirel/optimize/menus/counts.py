@@ -38,27 +38,29 @@ def _mixed(
 ) -> Mixes | None:
     """Every affordable mix, built part by part. Given `log_failed`, beaten ones go on the way."""
     sizes, complete = fillings.block.counts.sizes, True
-    counts, uses = np.zeros((1, 0), int), np.zeros((1, len(room)))
+    counts, uses = np.zeros((1, len(tables)), int), np.zeros((1, len(room)))
+    units = np.zeros(1, int)
     width = len(tables) + len(room) + log_failed.shape[1]
     for part, use in enumerate(tables):
         options = fillings.affordable(part, room, most)
         if len(counts) * len(options) > _MOST_NUMBERS:
             return None
-        fits = counts.sum(axis=1)[:, None] + options <= most
+        fits = units[:, None] + options <= most
+        added = use.take(options, 0)
         for resource, limit in enumerate(room):
-            fits &= uses[:, resource, None] + use[options, resource] <= limit
-        old, new = np.nonzero(fits)
+            fits &= uses[:, resource, None] + added[:, resource] <= limit
+        old, new = fits.nonzero()
         if len(old) * width > _MOST_NUMBERS:
             return None
-        counts = np.column_stack([counts[old], options[new]])
-        uses = uses[old] + use[options[new]]
+        counts, uses = counts.take(old, 0), uses.take(old, 0) + added.take(new, 0)
+        counts[:, part] = options[new]
+        units = units[old] + counts[:, part]
         if log_failed.size and len(counts) > _KEPT_WHOLE and part + 1 < len(tables):
             # A mix beats another only if every way of completing the other is open to it.
-            units = counts.sum(axis=1)
             gaps = len(sizes) <= sizes[-1] - sizes[0]
             enough = -units if gaps else -np.minimum(units, sizes[0])
             capped = gaps or (fillings.least(most) <= room).all()
-            exponent = counts @ log_failed[: part + 1]
+            exponent = counts[:, : part + 1] @ log_failed[: part + 1]
             if len(counts) * exponent.size > _MOST_COMPARISONS:
                 return None
             rows = undominated(
@@ -66,5 +68,5 @@ def _mixed(
                     [limited(uses, room), exponent, enough, units if capped else enough]
                 )
             )
-            counts, uses, complete = counts[rows], uses[rows], False
+            counts, uses, units, complete = counts[rows], uses[rows], units[rows], False
     return Mixes(counts, complete)

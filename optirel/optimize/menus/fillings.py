@@ -53,9 +53,9 @@ class Fillings:
     def _table(self, prices: Prices) -> Array:
         """By count. With no `max`, a last row stands for every count past the limit."""
         most = self.block.counts.sizes[-1]
-        table = prices.table(most, self.values)
-        if self.block.counts.open_ended:
-            table = np.vstack([table, prices.least_beyond(most, self.values)])
+        table = prices.table(most + self.block.counts.open_ended, self.values)
+        if self.block.counts.open_ended and not prices.is_per_unit:
+            table[-1] = prices.least_beyond(most, self.values)
         return self.ledger.bought(table)
 
     def like(self, block: Block, reach: int | None = None) -> "Fillings":
@@ -116,7 +116,8 @@ class Fillings:
 
     @cached_property
     def _least_each(self) -> Array:
-        uses = np.array(self.uses)[:, 1:]
+        last = 1 if all(part.prices.is_per_unit for part in self.block.parts) else len(self.uses[0])
+        uses = np.array([use[1 : last + 1] for use in self.uses])
         return (uses / np.arange(1, uses.shape[1] + 1)[:, None]).min(axis=(0, 1))
 
     def switch(self, mode: str) -> Array:

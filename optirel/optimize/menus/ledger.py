@@ -33,8 +33,10 @@ class Ledger:
     def bought(self, amounts: ArrayLike) -> Array:
         """From amounts by resource, on the last axis. Nothing is known yet of a tally."""
         amounts = np.asarray(amounts)
-        unknown = np.zeros((*amounts.shape[:-1], len(self.tallies)))
-        return np.concatenate([amounts, unknown], axis=-1)[..., self.columns]
+        if self.tallies:
+            unknown = np.zeros((*amounts.shape[:-1], len(self.tallies)))
+            amounts = np.concatenate([amounts, unknown], axis=-1)
+        return amounts[..., self.columns]
 
     def uses(self, block: Block, choice: Choice, values: Values) -> Array:
         """All that a filling takes."""

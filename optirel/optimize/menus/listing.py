@@ -54,12 +54,12 @@ def build_menu(
     costs = np.hstack([limited(menu.uses, room), menu.cumulative])
     exact, rough = np.flatnonzero(~menu.rough), np.flatnonzero(menu.rough)
     kept = exact[undominated(costs[exact])]
-    outdone = np.any(np.all(costs[kept] <= costs[rough, None], axis=2), axis=1)
-    kept = np.concatenate([kept, rough if menu.complete else rough[~outdone]])
-    rest = np.delete(np.arange(len(menu)), kept)
-    if not menu.complete or len(rest) * len(asked.times) > _MOST_BEATEN:
+    if len(rough) and not menu.complete:
+        rough = rough[~np.any(np.all(costs[kept] <= costs[rough, None], axis=2), axis=1)]
+    kept = np.concatenate([kept, rough])
+    if not menu.complete or (len(menu) - len(kept)) * len(asked.times) > _MOST_BEATEN:
         return replace(menu.take(kept), complete=False)
-    return replace(menu.take(kept), beaten=menu.take(rest))
+    return replace(menu.take(kept), beaten=menu.take(np.delete(np.arange(len(menu)), kept)))
 
 
 class _Lister:
@@ -128,7 +128,7 @@ class _Lister:
         if (mixes := affordable_mixes(fillings, tables, self.room, most, log_failed)) is None:
             return None
         counts, uses, spared = self._allowed(mixes.counts, tables, mode)
-        menus = [self._one_by_one([block.empty] if block.counts.optional and first else [])]
+        menus = [self._one_by_one([block.empty])] if block.counts.optional and first else []
         if units and (both := self._mixes(units, counts)):
             menus.append(self._menu(counts, mode, spared, uses, both))
         else:
@@ -164,8 +164,10 @@ class _Lister:
             return None, fillings.uses
         alone = [Arrangement((part.group(fillings.values),)) for part in block.parts]
         both = np.array([self.asked.in_full.survival(one) for one in alone])
+        if not fillings.worth:
+            return Survival(both[:, 0], both[:, 1]), fillings.uses
         tables = [table.copy() for table in fillings.uses]
-        for table, one in zip(tables, alone) if fillings.worth else ():
+        for table, one in zip(tables, alone):
             table[:, 0] += fillings.worth * sum(one.upkeep) * np.arange(len(table))
         return Survival(both[:, 0], both[:, 1]), tables
 
@@ -175,7 +177,7 @@ class _Lister:
         supply = counts @ np.array(self._sizes)
         smallest = np.where(counts > 0, self._sizes, np.inf).min(axis=1, initial=np.inf)
         enough, spared = (meets(left, self._demand) for left in (supply, supply - smallest))
-        uses = np.sum([table[column] for table, column in zip(tables, counts.T)], axis=0)
+        uses = np.sum([table.take(column, 0) for table, column in zip(tables, counts.T)], axis=0)
         may_all_run = block.modes.actives or block.vote.demand or block.vote.offered
         if fillings.is_standby(mode) and not may_all_run:
             uses = uses + np.outer(spared, fillings.switch(mode))
@@ -185,7 +187,7 @@ class _Lister:
             spared, bool(block.vote.offered) or not block.vote.lean, mode == fillings.modes[0]
         )
         keep = offered[units] & enough & belongs & np.all(uses <= self.room, axis=1)
-        return counts[keep], uses[keep], spared[keep]
+        return counts.compress(keep, 0), uses.compress(keep, 0), spared[keep]
 
     def _menu(self, counts: Array, mode: str, spared: Array, uses: Array, both: Survival) -> Menu:
         modes = np.where(spared, self.block.modes.offered.index(mode), 0)

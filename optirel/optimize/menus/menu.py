@@ -46,14 +46,13 @@ class Menu:
     def __len__(self) -> int:
         return len(self.modes)
 
-    def _arrays(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in _COLUMNS}
-
     def take(self, rows: Array) -> "Menu":
-        return replace(self, **{name: array[rows] for name, array in self._arrays().items()})
+        return replace(self, **{name: getattr(self, name).take(rows, 0) for name in _COLUMNS})
 
     @staticmethod
     def join(menus: Sequence["Menu"]) -> "Menu":
+        if len(menus) == 1 and not menus[0].beaten:
+            return menus[0]
         arrays: dict[str, Any] = {
             name: np.concatenate([getattr(m, name) for m in menus]) for name in _COLUMNS
         }
@@ -123,7 +122,7 @@ def undominated(costs: Array) -> Array:
     def beaten(rows: Array, rivals: Array) -> Array:
         worse = rivals < rows[:, None]
         for column in columns[1:8]:
-            worse &= column[rivals] <= column[rows, None]
+            worse &= column[rivals] <= column[rows][:, None]
         if len(columns) > 8:  # few pairs are left, so the other columns are compared for them alone
             row, rival = np.nonzero(worse)
             for some in np.array_split(np.arange(len(row)), 1 + len(row) * len(columns) // 10**6):
@@ -133,6 +132,6 @@ def undominated(costs: Array) -> Array:
 
     for start in range(0, len(order), 256):
         rows = np.arange(start, min(start + 256, len(order)))
-        rows = rows[~beaten(rows, kept)]
+        rows = rows[~beaten(rows, kept)] if len(kept) else rows
         kept = np.concatenate([kept, rows[~beaten(rows, rows)]])
     return order[kept]
