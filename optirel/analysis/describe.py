@@ -60,7 +60,7 @@ def strict(value: Any) -> Any:
         if math.isnan(value):
             return None
         return float(value) if math.isfinite(value) else str(value)
-    if isinstance(value, Mapping):
+    if isinstance(value, (dict, Mapping)):
         return {key: strict(inner) for key, inner in value.items()}
     if isinstance(value, np.ndarray | np.generic):
         return strict(value.tolist())

@@ -124,7 +124,8 @@ class SafetyDevices(Feature):
             written.systematic_capability,
             mttr if isinstance(mttr, float) and written.mrt is None else None,
         )
-        part = replace(part, certificate=certificate)
+        if certificate != part.certificate:
+            part = replace(part, certificate=certificate)
         if written.mrt is not None:
             part = replace(part, mrt=reader.time(written.mrt, NOT_NEGATIVE, "mrt"))
         return self._with_rates(part, written, reader) if written.has_rates else part

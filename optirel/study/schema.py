@@ -300,7 +300,7 @@ class _Asked(Section):
 class Study(*_with_features(_Asked, "study_keys")):  # type: ignore[misc]
     """A system, the parts it can be built from, and the question to answer."""
 
-    _source: Source = PrivateAttr(Source())
+    _source: Source = PrivateAttr(default_factory=Source)
     _checked: Any = PrivateAttr(None)
 
     def to_dict(self) -> dict[str, Any]:

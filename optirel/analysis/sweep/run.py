@@ -157,7 +157,8 @@ class Sweep:
         self.checked, self.options = checked, options
         if not within:
             settings = options.solver, options.every_design, __version__
-            stamp = fingerprint(checked.data, *settings, *filter(None, [options.gap]))
+            kept = checked.data if options.checkpoint else None
+            stamp = fingerprint(kept, *settings, *filter(None, [options.gap]))
             within = Checkpoint(options.checkpoint, stamp, options.resume), None
         self.checkpoint, setting = within
         count = len(checked.problems)

@@ -24,7 +24,7 @@ class Load:
 
     @property
     def is_full(self) -> bool:
-        return self == Load()
+        return self.steps == Load.steps
 
     def served(self, output: float) -> float:
         """The mean of min(output, load), over the mean load."""

@@ -188,7 +188,7 @@ class Builder:
         if block.units in (0, [0]):
             return replace(built, pinned=built.empty)
         present = built.with_counts(optional=False) if counts.optional else built
-        if not present.can_be_filled:
+        if (demand or actives or votes or built.own_axes) and not present.can_be_filled:
             raise InputError("no filling meets its `demand` and `active`. Raise `units`.")
         return built
 
@@ -198,13 +198,18 @@ class Builder:
         written: schema.Block | None = None,
         changed_part: tuple[str, schema.Part] | None = None,
     ) -> Block:
-        """The block as it would be if it, or one of its parts, were written otherwise."""
+        """The block as it would be if it, or one of its parts, were written otherwise.
+
+        A changed part must have the life and the prices that it had.
+        """
         other = copy.copy(self)
         other.findings = Findings(Source())
         other.maker = PartBuilder(self.resources, self.scope, other.findings)
         if changed_part:
             part, stated = changed_part
-            built = replace(other.maker.part(part, stated), assembly=self.parts[part].assembly)
+            built = other.maker.part(part, stated, like=self.parts[part])
+            if assembly := self.parts[part].assembly:
+                built = replace(built, assembly=assembly)
             other.parts = ChainMap({part: built}, self.parts)
             other.written = ChainMap({part: stated}, cast(dict[str, schema.Part], self.written))
         block = other._built(name, written or self.written_blocks[name])
@@ -244,7 +249,7 @@ class Builder:
         sizes = block.counts.sizes
         most = max(_COUNTS_CHECKED, sizes[0]) if block.counts.open_ended else sizes[-1]
         counts = (1 if block.counts.mixing else sizes[0], most)
-        for part in block.parts:
+        for part in (part for part in block.parts if not part.prices.is_per_unit):
             if (part.name, counts) not in self._counts_checked:
                 self._counts_checked.add((part.name, counts))
                 keys = price_keys(self.written[part.name])

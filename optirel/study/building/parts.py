@@ -32,10 +32,13 @@ class PartBuilder:
     def __init__(self, resources: Sequence[str], scope: Scope, findings: Findings) -> None:
         self.resources, self.scope, self.findings = resources, scope, findings
 
-    def part(self, name: str, part: schema.Part) -> Part:
-        """An assembly is still without its contents."""
+    def part(self, name: str, part: schema.Part, like: Part | None = None) -> Part:
+        """An assembly is still without its contents.
+
+        `like` was read from the same life and prices, so those need not be read again.
+        """
         key = ("parts", name)
-        prices = self.prices(part, key, ["n"])
+        prices = like.prices if like else self.prices(part, key, ["n"])
         kinds = part.life, part.reliability, part.failure_probability, part.system
         if [*kinds, part.has_rates or None].count(None) != len(kinds):
             raise InputError(
@@ -43,7 +46,9 @@ class PartBuilder:
                 "`system`, or a safety device's `lambda_du`. Give exactly one."
             )
         has_life = part.system is None and not part.has_rates
-        life = self.life(part, key) if has_life else LifeTemplate()
+        life = LifeTemplate()
+        if has_life:
+            life = like.life if like else self.life(part, key)
         built = Part(name, life, prices, error_factor=self._error_factor(name, part))
         reader = Reader(self, key)
         if part.running_cost is not None:
@@ -65,15 +70,15 @@ class PartBuilder:
     def prices(self, priced: schema.Part | schema.Switch, key: Key, also: list[str]) -> Prices:
         if priced.cost is not None and "cost" in priced.uses:
             self.findings.add((*key, "uses", "cost"), "the cost is given twice. Remove one.")
-        formulas = {}
-        for name, inner in price_keys(priced).items():
+        formulas, keys = {}, price_keys(priced)
+        for name, inner in keys.items():
             with self.findings.at(*key, *inner):
                 written = self.scope.amount(priced.uses.get(name, priced.cost or 0.0), name)
                 formula = self.scope.formula(written, also=also)
                 if "n" not in formula.names:
                     self.scope.checked(formula, NOT_NEGATIVE)
                 formulas[name] = formula
-        if len(formulas) < len(price_keys(priced)):
+        if len(formulas) < len(keys):
             self.findings.broken.add(("prices",))
         return Prices(tuple(formulas.get(name, _FREE) for name in self.resources))
 

@@ -24,7 +24,8 @@ def read_counts(block: schema.Block, needs: Sequence[int]) -> Counts:
     """`needs` is how many units would be enough, for each part alone."""
     several = not isinstance(block.part, str) and len(block.part) > 1
     if not isinstance(block.part, dict) or block.units in (0, [0]):
-        return replace(_sizes(block, needs), mixing=several and block.mixing)
+        counts = _sizes(block, needs)
+        return replace(counts, mixing=True) if several and block.mixing else counts
     mixes = _mixes(block, block.part)
     if not (enough := [mix for mix in mixes if sum(mix) >= min(needs)]):
         _sizes(block.model_copy(update={"units": max(sum(mixes[-1]), 1)}), needs)  # to say why
@@ -117,8 +118,8 @@ def check_bounded(block: Block, limited: Sequence[int], values: Mapping[str, flo
             all(is_priced(one, b.counts.sizes[0]) for one in b.parts) for b in inner
         )
 
-    free = [part.name for part in block.parts if not is_priced(part, block.counts.sizes[0])]
-    if block.counts.open_ended and free:
+    unbounded = block.parts if block.counts.open_ended else ()
+    if free := [part.name for part in unbounded if not is_priced(part, block.counts.sizes[0])]:
         raise InputError(
             f"nothing bounds the count of {listing(free)}. "
             "Give `units` a `max`, or a budget on a resource that the part uses."

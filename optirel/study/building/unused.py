@@ -121,6 +121,8 @@ class _Probe:
     def differ(self, one: Block, other: Block) -> bool:
         if (one.counts, one.variables) != (other.counts, other.variables):
             return True
+        if one.is_restored != other.is_restored and not one.counts.mixes:
+            return True
         most, parts = min(one.counts.sizes[-1], one.counts.limit(True)), len(one.parts)
         fullest = [only(part, most, parts) for part in range(parts)]
         mixed = [tuple(len(range(part, most, parts)) for part in range(parts))]
