@@ -41,7 +41,7 @@ class Prices:
         """What 0, 1, ... `most` units take, as [count, resource]."""
         if self.is_per_unit:
             each = [min(one, NO_PRICE) if one >= 0 else NO_PRICE for one in self.of(1, values)]
-            return np.multiply.outer(each, np.arange(most + 1.0)).T
+            return np.arange(most + 1.0)[:, None] @ np.array([each])
         counts = np.arange(1.0, most + 1)
         known = {**values, "n": counts}
         table = np.zeros((most + 1, len(self.formulas)))

@@ -96,10 +96,11 @@ class FirstDesigns:
 def _pure(block: Block, place: int) -> list[Choice]:
     """In the mode that is quickest to compute, and needs no switch."""
     mode = "hot" if "hot" in block.modes.offered else block.modes.offered[0]
-    sizes = [size for size in block.counts.sizes[:100] if size <= block.counts.limit(mode != "hot")]
+    most = block.counts.limit(mode != "hot")
+    sizes = [size for size in block.counts.sizes[:100] if size <= most]
     found = []
     for part in range(len(block.parts)):
-        mixes = block.counts.mixes or [only(part, n, len(block.parts)) for n in sizes]
+        mixes = block.counts.mixes or (only(part, n, len(block.parts)) for n in sizes)
         ways = filter(None, (filling(block, counts, mode) for counts in mixes))
         found += list(itertools.islice(ways, place))[-1:]
     return list(dict.fromkeys(found)) or [block.smallest]

@@ -173,9 +173,11 @@ class BranchAndBound:
             self.spare[0] = min(self.spare[0], -self.pool.threshold - self.search.least[0])
         left = self.spare - spent
         fits = np.ones((len(left), len(extra)), bool)
-        for resource in range(left.shape[1]):
-            fits &= extra[:, resource] <= left[:, resource, None]
-        parent, entry = np.nonzero(fits)
+        for needed, room in zip(np.ascontiguousarray(extra.T), left.T):
+            fits &= needed <= room[:, None]
+        pairs = np.flatnonzero(fits)  # several times quicker than `nonzero` in two dimensions
+        parent = pairs // len(extra)
+        entry = pairs - parent * len(extra)
         # For short rows, `take` is several times quicker than indexing.
         cell = self.tables.grid.cell(left.take(parent, 0) - extra.take(entry, 0))
         if not (possible := self.tables.possible[depth + 1][cell]).all():

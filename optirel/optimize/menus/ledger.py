@@ -36,7 +36,7 @@ class Ledger:
         if self.tallies:
             unknown = np.zeros((*amounts.shape[:-1], len(self.tallies)))
             amounts = np.concatenate([amounts, unknown], axis=-1)
-        return amounts[..., self.columns]
+        return amounts.take(self.columns, axis=-1)
 
     def uses(self, block: Block, choice: Choice, values: Values) -> Array:
         """All that a filling takes."""

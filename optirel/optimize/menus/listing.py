@@ -174,9 +174,12 @@ class _Lister:
     def _allowed(self, counts: Array, tables: Sequence[Array], mode: str) -> tuple[Array, ...]:
         """The counts that belong to this mode, the least that they use, and which have a spare."""
         fillings, block, units = self.fillings, self.block, counts.sum(axis=1)
-        supply = counts @ np.array(self._sizes)
-        smallest = np.where(counts > 0, self._sizes, np.inf).min(axis=1, initial=np.inf)
-        enough, spared = (meets(left, self._demand) for left in (supply, supply - smallest))
+        if block.vote.demand:
+            supply = counts @ np.array(self._sizes)
+            smallest = np.where(counts > 0, self._sizes, np.inf).min(axis=1, initial=np.inf)
+            enough, spared = (meets(left, self._demand) for left in (supply, supply - smallest))
+        else:
+            enough, spared = units >= block.vote.required, units > block.vote.required
         uses = np.sum([table.take(column, 0) for table, column in zip(tables, counts.T)], axis=0)
         may_all_run = block.modes.actives or block.vote.demand or block.vote.offered
         if fillings.is_standby(mode) and not may_all_run:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -130,8 +131,10 @@ def undominated(costs: Array) -> Array:
                 worse[pairs] = (table[rivals[pairs[1]]] <= table[rows[pairs[0]]]).all(axis=1)
         return np.any(worse, axis=1)
 
-    for start in range(0, len(order), 256):
-        rows = np.arange(start, min(start + 256, len(order)))
+    # A short first batch, since the few rows that it keeps beat most of the next.
+    edges = [0, *range(64, len(order), 256), len(order)]
+    for start, stop in pairwise(edges):
+        rows = np.arange(start, stop)
         rows = rows[~beaten(rows, kept)] if len(kept) else rows
         kept = np.concatenate([kept, rows[~beaten(rows, rows)]])
     return order[kept]
