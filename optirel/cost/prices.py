@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from functools import cached_property
 
 import numpy as np
 
 from optirel.algebra.formula import Formula
 from optirel.algebra.interval import Enclosure, Span, enclose
 from optirel.base.arrays import Array, quietly
+from optirel.base.caching import cached_property
 from optirel.base.immutable import immutable
 
 # A total may exceed its limit by this much: the rounding of a sum of decimal prices.

@@ -4,11 +4,11 @@ import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 
 from optirel import limits
 from optirel.algebra.formula import Formula
+from optirel.base.caching import cached_property
 from optirel.base.immutable import immutable
 from optirel.cost.prices import Prices
 from optirel.model.blocks.arrangement import Arrangement

@@ -4,11 +4,12 @@ import copy
 import itertools
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property, reduce
+from functools import reduce
 from operator import and_
 from typing import Any, NamedTuple, TypeVar
 
 from optirel.algebra.formula import Formula
+from optirel.base.caching import cached_property
 from optirel.base.immutable import immutable, immutable_by_identity
 from optirel.cost.prices import Prices, total
 from optirel.model.blocks.arrangement import Arrangement, Group

@@ -4,10 +4,11 @@ import itertools
 import math
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import field, replace
-from functools import cache, cached_property
+from functools import cache
 from typing import Any, NamedTuple, TypeVar
 
 from optirel import limits
+from optirel.base.caching import cached_property
 from optirel.base.immutable import immutable
 from optirel.cost.lifetime import TOTAL_COST, Economics
 from optirel.cost.prices import total

@@ -6,11 +6,12 @@ An arrangement only states facts. Its figures come from the first of `MODELS` th
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import field, replace
-from functools import cached_property, lru_cache, reduce
+from functools import lru_cache, reduce
 from itertools import accumulate
 from operator import and_
 from typing import TYPE_CHECKING, Any
 
+from optirel.base.caching import cached_property
 from optirel.base.immutable import immutable
 from optirel.base.memo import facts_of
 from optirel.errors import CannotCompute

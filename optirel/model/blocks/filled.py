@@ -1,9 +1,9 @@
 """Filled blocks in a structure: a whole design, or one copy of an assembly."""
 
 from dataclasses import field, replace
-from functools import cached_property
 from typing import Any
 
+from optirel.base.caching import cached_property
 from optirel.base.immutable import immutable
 from optirel.base.memo import facts_of
 from optirel.errors import CannotCompute

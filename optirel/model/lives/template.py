@@ -3,7 +3,7 @@
 import operator
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import cached_property, reduce
+from functools import reduce
 from itertools import islice
 from typing import TypeAlias
 
@@ -12,6 +12,7 @@ import numpy as np
 from optirel.algebra.formula import Formula, combine
 from optirel.algebra.interval import ZERO, Box, Enclosure, Span, enclose
 from optirel.base.arrays import Array, quietly
+from optirel.base.caching import cached_property
 from optirel.base.immutable import immutable
 from optirel.model.chance import Chance, NoEnclosure
 from optirel.model.lives.competing import Competing
