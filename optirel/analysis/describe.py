@@ -67,8 +67,8 @@ def strict(value: Any) -> Any:
     return [strict(inner) for inner in value] if isinstance(value, list | tuple) else value
 
 
-def header(checked: Checked) -> OfStudy:
-    """The keys that every result of a study has."""
+def header(checked: Checked, in_words: bool = True) -> OfStudy:
+    """The keys that every result of a study has. Unless `in_words`, it lists no assumptions."""
     problem = checked.problem
     return {
         "format": FORMAT,
@@ -82,8 +82,8 @@ def header(checked: Checked) -> OfStudy:
         "objective": {"name": problem.objective, "minimised": problem.minimising},
         "measure": problem.measures[0],
         "system": _system(checked.problems),
-        "assumptions": assumptions(checked.problems),
-        "rests_on": rests_on(checked.problems),
+        "assumptions": assumptions(checked.problems) if in_words else [],
+        "rests_on": rests_on(checked.problems) if in_words else [],
         "as_written": {text: time for time, text in checked.as_written.items()},
         "warnings": list(checked.warnings),
         "tables": list(checked.tables),

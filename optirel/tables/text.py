@@ -58,9 +58,11 @@ def guessed_code_page(content: bytes) -> str | None:
 
 def in_either_form(path: Path) -> Path:
     """macOS keeps an accent apart from its letter in a file's name, and others join them."""
+    if os.path.exists(path):
+        return path
     forms = (Path(unicodedata.normalize(form, str(path))) for form in ("NFC", "NFD"))
     named = (path.parent / unicodedata.normalize(form, path.name) for form in ("NFC", "NFD"))
-    return next(filter(os.path.exists, (path, *named, *forms)), path)
+    return next(filter(os.path.exists, (*named, *forms)), path)
 
 
 def as_it_looks(text: str) -> str:

@@ -43,7 +43,7 @@ class Auditor:
 
     @cached_property
     def _header(self) -> OfStudy:
-        return header(self._checked)
+        return header(self._checked, in_words=False)
 
     def checked(self, solution: Solution) -> Solution:
         """After a mismatch, the figures are those from outside, and nothing is proved."""

@@ -12,7 +12,7 @@ from optirel.base.arrays import Array
 from optirel.optimize.discrete.bound_tables import BoundTables, Grid
 from optirel.optimize.discrete.menu_search import MenuSearch
 
-_CELLS = 800
+_CELLS = 500
 _EMPHASIS = 3  # a budget that is half as tight as another gets an eighth of its weight
 
 
