@@ -36,6 +36,7 @@ def immutable(cls: type[_T]) -> type[_T]:
 @dataclass_transform(frozen_default=True, eq_default=False, field_specifiers=(field,))
 def immutable_by_identity(cls: type[_T]) -> type[_T]:
     """The same, but equal only to itself: for one that holds arrays, or is slow to compare."""
+    cls.__doc__ = cls.__doc__ or cls.__name__  # or one is made, by inspecting its signature
     made: Any = dataclass(cls, repr=False, eq=False)
     if "__repr__" not in vars(made):
         made.__repr__ = _shown

@@ -11,13 +11,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from optirel.analysis.advice import with_recommendation
-from optirel.analysis.compare import run as comparing
-from optirel.analysis.compare.studies import compare_studies, joint_name
 from optirel.analysis.inquiry import Inquiry
-from optirel.analysis.study_summary import understood
 from optirel.analysis.sweep.cluster import connected
 from optirel.analysis.sweep.run import Options
-from optirel.api import rivals_from
 from optirel.base import assistant, clock
 from optirel.base.files import as_json, write_atomically
 from optirel.cli import terminal
@@ -30,7 +26,6 @@ from optirel.results import Result, load_result
 from optirel.study import checking, setting
 from optirel.study.loading import is_result, load
 from optirel.study.schema import Study
-from optirel.tables.table import split_sheet
 
 if TYPE_CHECKING:
     from optirel.lifedata.reading import Hints
@@ -121,6 +116,8 @@ def design_in(path: Path, point: int | None, command: str) -> tuple[Study, Path]
 
 
 def check(path: Path, as_json: bool) -> None:
+    from optirel.analysis.study_summary import understood
+
     data = understood(checking.check(load(path)))
     terminal.warn(data["warnings"])
     with surviving(sys.stdout):
@@ -195,6 +192,8 @@ def compare(
     options: Options,
     output: Output,
 ) -> None:
+    from optirel.analysis.compare import run as comparing
+
     output = replace(output, time_limit=options.time_limit)
     if len(paths) > 1:
         named = [*blocks, *([str(point)] if point else []), *changes.settings, *changes.vary]
@@ -211,6 +210,9 @@ def compare(
 def _compare_rivals(
     paths: Sequence[Path], blocks: Sequence[str], options: Options, output: Output
 ) -> None:
+    from optirel.analysis.compare.studies import compare_studies, joint_name
+    from optirel.api import rivals_from
+
     rivals = rivals_from(paths, blocks)
     stems = (path.parent.name if path.name == "result.json" else path.stem for path in paths)
     folder = Path("results") / "-against-".join(stems)[:120]
@@ -222,6 +224,7 @@ def _compare_rivals(
 
 def fit(path: Path, hints: "Hints", dist: str | None, confidence: float, output: Output) -> None:
     from optirel.analysis.fit import fit_file
+    from optirel.tables.table import split_sheet
 
     name = Path(split_sheet(str(path))[0]).stem
     with output.holding(folder_for(path), "fit", name, path) as custody:

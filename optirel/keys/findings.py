@@ -1,5 +1,6 @@
 """Where each key of a study was written, and what has been found wrong there."""
 
+from contextlib import suppress
 from dataclasses import field, replace
 from pathlib import Path
 from typing import TypeAlias
@@ -33,6 +34,13 @@ class Source:
                 f"{listing(present)}. Upload it too, and name it without a folder."
             )
         return present[as_it_looks(name)]
+
+    def existing(self, name: str) -> Path:
+        path = self.find(name)
+        with suppress(OSError, ValueError):
+            if path.is_file():
+                return path
+        raise InputError(f"there is no file `{name}`. Give its path from the study's own folder.")
 
 
 class Findings:
