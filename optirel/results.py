@@ -4,7 +4,7 @@ import copy
 import json
 import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, cast
@@ -117,9 +117,14 @@ class Result:
 
     @with_usual_errors
     def _write(
-        self, custody: Custody, wanted: Wanted, sensitivity: float | None, allowed: float = math.inf
+        self,
+        custody: Custody,
+        wanted: Wanted,
+        sensitivity: float | None,
+        allowed: float = math.inf,
+        meanwhile: Callable[[], object] | None = None,
     ) -> list[Path]:
-        """`allowed` is the seconds that are left for the review."""
+        """`allowed` is the seconds that are left for the review, and `meanwhile` follows that."""
         text = as_json(self._data)
         custody.make_way()
         changed = custody.is_changed("result.json", text)
@@ -137,7 +142,7 @@ class Result:
         if wanted.report and reviewed:
             written += custody.write({"review.json": as_json(reviewed, compact=True)})
         with progress.stage("drawing and writing"):
-            return written + write_folder(custody, self._data, reviewed, wanted)
+            return written + write_folder(custody, self._data, reviewed, wanted, meanwhile)
 
 
 def load_result(path: str | Path) -> Result:

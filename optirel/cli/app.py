@@ -210,7 +210,7 @@ def evaluate(
     changes = commands.Changes.of(set_, vary)
     name = commands.checking.check(design).name
     with output.holding(folder, "evaluate", name, study) as custody:
-        with commands.terminal.progress(name):
+        with commands.progress(name):
             result = api.evaluate(
                 design,
                 at,
@@ -435,7 +435,5 @@ def main() -> None:
             print(f"{error.filename or 'optirel'}: {error.strerror or error}.", file=sys.stderr)
         sys.exit(2)
     except OptirelError as error:
-        from optirel.cli.terminal import printable
-
-        print(printable(str(error)), file=sys.stderr)
+        print(streams.printable(str(error)), file=sys.stderr)
         sys.exit(2)

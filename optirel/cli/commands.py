@@ -7,6 +7,7 @@ import tempfile
 from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -16,8 +17,8 @@ from optirel.analysis.sweep.cluster import connected
 from optirel.analysis.sweep.run import Options
 from optirel.base import assistant, clock
 from optirel.base.files import as_json, write_atomically
-from optirel.cli import terminal
-from optirel.cli.streams import surviving
+from optirel.cli.progress_bar import progress
+from optirel.cli.streams import surviving, warn
 from optirel.errors import InputError, Mistake, OptirelError
 from optirel.report.custody import CHECKPOINT, Custody
 from optirel.report.folder import Wanted, possible_files
@@ -28,6 +29,7 @@ from optirel.study.loading import is_result, load
 from optirel.study.schema import Study
 
 if TYPE_CHECKING:
+    from optirel.cli.terminal import Answer
     from optirel.lifedata.reading import Hints
 
 _INTERRUPTED = 130
@@ -62,10 +64,18 @@ class Output:
         data, written = result._data, []
         assistant.wanted()
         stopped = data.get("stopped") == "interrupted"
+
+        @cache
+        def answer() -> "Answer":
+            from optirel.cli.terminal import Answer
+
+            return Answer(data, result._review)
+
+        meanwhile = None if self.json else answer
         try:
             allowed = 0.0 if data.get("stopped") else self._seconds_left
-            with terminal.progress(data["name"]):
-                written = result._write(custody, self.wanted, self.sensitivity, allowed)
+            with progress(data["name"]):
+                written = result._write(custody, self.wanted, self.sensitivity, allowed, meanwhile)
         except OptirelError:
             if custody.is_changed("result.json", text := as_json(data)):
                 with suppress(OSError, OptirelError):
@@ -73,12 +83,12 @@ class Output:
                     custody.notes.append(f"The result is kept in {write_atomically(spare, text)}.")
             raise
         finally:
-            terminal.warn([*data["warnings"], *custody.notes])
+            warn([*data["warnings"], *custody.notes])
             with surviving(sys.stdout):
                 if self.json:
                     print(json.dumps(data, allow_nan=False))
                 else:
-                    terminal.show(data, written, result._review)
+                    answer().show(written)
         if stopped:
             sys.exit(_INTERRUPTED)
 
@@ -117,11 +127,12 @@ def design_in(path: Path, point: int | None, command: str) -> tuple[Study, Path]
 
 def check(path: Path, as_json: bool) -> None:
     from optirel.analysis.study_summary import understood
+    from optirel.cli.terminal import Answer
 
     data = understood(checking.check(load(path)))
-    terminal.warn(data["warnings"])
+    warn(data["warnings"])
     with surviving(sys.stdout):
-        print(json.dumps(data, allow_nan=False)) if as_json else terminal.show(data)
+        print(json.dumps(data, allow_nan=False)) if as_json else Answer(data).show()
 
 
 def sweep(
@@ -161,9 +172,9 @@ def sweep(
         ]
         for study, custody in zip(studies, held):
             custody.make_way()
-            terminal.warn(custody.notes)
+            warn(custody.notes)
             custody.notes.clear()
-            with terminal.progress(study.name) as tell:
+            with progress(study.name) as tell:
                 data = sweeps.pop(0).finish(tell)
             try:
                 data = data if recommend is None else with_recommendation(data, recommend)
@@ -202,7 +213,7 @@ def compare(
     study, folder = design_in(path := paths[0], point, "compare")
     checked = setting.changed(study, *changes)
     with output.holding(folder, "compare", checked.name, path) as custody:
-        with terminal.progress(checked.name) as tell:
+        with progress(checked.name) as tell:
             data = comparing.compare(checked, blocks, options, tell)
         output.deliver(Result(data), custody)
 
@@ -217,7 +228,7 @@ def _compare_rivals(
     stems = (path.parent.name if path.name == "result.json" else path.stem for path in paths)
     folder = Path("results") / "-against-".join(stems)[:120]
     with output.holding(folder, "sweep", joint_name(rivals), None) as custody:
-        with terminal.progress("Rivals") as tell:
+        with progress("Rivals") as tell:
             data = compare_studies(rivals, options, tell)
         output.deliver(Result(data), custody)
 
@@ -228,7 +239,7 @@ def fit(path: Path, hints: "Hints", dist: str | None, confidence: float, output:
 
     name = Path(split_sheet(str(path))[0]).stem
     with output.holding(folder_for(path), "fit", name, path) as custody:
-        with terminal.progress(name) as tell:
+        with progress(name) as tell:
             data = fit_file(str(path), hints, dist, confidence, tell)
         output.deliver(Result(data), custody)
 
@@ -247,7 +258,7 @@ def report(path: Path, recommend: float | None, output: Output) -> None:
         result._reviewed(output.sensitivity)
         with output.holding(folder, data["kind"], data["name"], None) as custody:
             written = result._write(custody, output.wanted, None)
-        terminal.warn(custody.notes)
+        warn(custody.notes)
     except (LookupError, TypeError, AttributeError, ValueError) as error:
         raise OptirelError(
             f"{path}: this result has been cut or edited ({error!r}). Run its study again."
@@ -263,9 +274,9 @@ def export(path: Path, point: int | None, changes: Changes, out: Path | None) ->
     is_saved = path.is_file() and is_result(path)
     study = design_in(path, point, "export")[0] if is_saved else load(path)
     checked = setting.changed(study, changes.settings)
-    terminal.warn(checked.warnings)
+    warn(checked.warnings)
     if checked.has_choices:
-        with terminal.progress(checked.name) as tell:
+        with progress(checked.name) as tell:
             found = Result(Inquiry(checked, Options(), None).finish(tell))
         place = point - 1 if point else (found.recommended or {"point": 0})["point"]
         checked = checking.check(found.study_at(place))

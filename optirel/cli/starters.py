@@ -5,6 +5,7 @@ from pathlib import Path
 
 from optirel.base import examples
 from optirel.base.files import write_atomically
+from optirel.cli.streams import warn
 from optirel.errors import InputError, suggest
 
 _SCHEMA = Path(__file__).parents[1] / "study.schema.json"
@@ -33,7 +34,6 @@ def write(wanted: str | None, folder: Path) -> None:
 
 
 def write_draft(table: str, name: str, folder: Path, columns: dict[str, str]) -> None:
-    from optirel.cli.terminal import warn
     from optirel.study.drafting import draft
     from optirel.study.tree_drafts import draft_from_tree
 

@@ -2,9 +2,10 @@
 
 import codecs
 import os
+import re
 import sys
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import TextIO
 
@@ -37,3 +38,13 @@ def surviving(stream: TextIO) -> Iterator[None]:
             os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
         with suppress(OSError):
             print(f"The output could not be printed ({error.strerror}).", file=sys.stderr)
+
+
+def printable(text: str) -> str:
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]", "?", text)
+
+
+def warn(warnings: Sequence[str]) -> None:
+    for warning in warnings:
+        with surviving(sys.stderr):
+            print(f"Warning: {printable(warning)}", file=sys.stderr)

@@ -1,12 +1,10 @@
-"""Tables, sentences and progress on a terminal. Users' text is never read as markup."""
+"""Tables and sentences on a terminal. Users' text is never read as markup."""
 
 import errno
-import math
 import os
 import re
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal
 
@@ -15,10 +13,7 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from optirel.base.forking import Ticker
-from optirel.base.progress import Progress, Step, detailed
-from optirel.base.prose import digits, percent
-from optirel.cli.streams import surviving
+from optirel.cli.streams import printable
 from optirel.report.display import Table
 from optirel.report.summaries import summary
 from optirel.result_types.check import CheckResult
@@ -26,13 +21,6 @@ from optirel.result_types.kinds import AnyResult
 from optirel.result_types.review import Review
 
 _DIGITS = 7
-_QUIET_SECONDS = 1.0  # work that ends sooner shows no progress
-_REDRAW_SECONDS = 0.1
-_LOG_SECONDS = 5.0  # between lines of progress, where there is no terminal
-
-
-def printable(text: str) -> str:
-    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]", "?", text)
 
 
 class _Console(Console):
@@ -40,7 +28,7 @@ class _Console(Console):
         raise BrokenPipeError(errno.EPIPE, os.strerror(errno.EPIPE))  # rich would end the process
 
 
-def _console(stderr: bool = False) -> Console:
+def new_console(stderr: bool = False) -> Console:
     wide = None if (sys.stderr if stderr else sys.stdout).isatty() else 160
     return _Console(stderr=stderr, width=wide, highlight=False, markup=False, emoji=False)
 
@@ -66,87 +54,43 @@ def _table(table: Table, room: int) -> RichTable:
     return drawn
 
 
-def show(
-    result: AnyResult | CheckResult, written: Sequence[Path] = (), review: Review | None = None
-) -> None:
-    console, (headline, items, conclusion) = _console(), summary(result, _DIGITS, review)
-    console.print(printable(result["name"]), style="bold underline")
-    if headline:
-        console.print(f"\n{headline}", style="bold", soft_wrap=True)
-    after_table = not headline
-    for item in items:
-        if isinstance(item, str):
-            console.print(("\n" if after_table else "") + item, soft_wrap=True)
-        elif item.rows:
-            console.print(f"\n{item.title}", style="bold")
-            with console.capture() as drawn:
-                console.print(_table(item, console.width))
-            print(re.sub(" +$", "", drawn.get(), flags=re.MULTILINE), end="")
-            if item.note:
-                console.print(item.note, style="dim", soft_wrap=True)
-        after_table = not isinstance(item, str)
-    if written:
-        report = (
-            " Open report.html first."
-            if any(path.name == "report.html" for path in written)
-            else ""
-        )
-        console.print(
-            f"\nWrote {len(written)} files to {written[0].parent}.{report}", soft_wrap=True
-        )
-    if conclusion:
-        console.print(f"\n{conclusion}", style="bold", soft_wrap=True)
+class Answer:
+    """A result, laid out for standard output. That can be done while its figures are drawn."""
 
+    def __init__(self, result: AnyResult | CheckResult, review: Review | None = None) -> None:
+        self._console, self._name = new_console(), printable(result["name"])
+        self._headline, self._items, self._conclusion = summary(result, _DIGITS, review)
+        self._tables = {
+            place: self._laid_out(item)
+            for place, item in enumerate(self._items)
+            if isinstance(item, Table) and item.rows
+        }
 
-def warn(warnings: Sequence[str]) -> None:
-    for warning in warnings:
-        with surviving(sys.stderr):
-            print(f"Warning: {printable(warning)}", file=sys.stderr)
+    def _laid_out(self, table: Table) -> str:
+        with self._console.capture() as drawn:
+            self._console.print(_table(table, self._console.width))
+        return re.sub(" +$", "", drawn.get(), flags=re.MULTILINE)
 
-
-@contextmanager
-def progress(name: str) -> Iterator[Progress]:
-    """A bar on a terminal, and an occasional line in a log. Both go to standard error."""
-    from rich import progress as bars
-
-    console = _console(stderr=True)
-    columns = (
-        bars.TextColumn("{task.description}", markup=False),
-        bars.BarColumn(),
-        bars.TimeElapsedColumn(),
-    )
-    bar = bars.Progress(*columns, console=console, transient=True, auto_refresh=False)
-    task, next_line = bar.add_task(printable(name), total=None), 1.5 * _QUIET_SECONDS
-
-    def tell(step: Step) -> None:
-        points = f"{step.done}{f' of {step.total}' if step.total else ''} points"
-        facts = [
-            points if step.done or step.total else None,
-            step.phase,
-            None if step.best is None else f"best {digits(step.best, 6)}",
-            f"gap {percent(step.gap, 2)}"
-            if step.gap is not None and math.isfinite(step.gap)
-            else None,
-        ]
-        text = f"{printable(name)}: {', '.join(filter(None, facts))}"
-        bar.update(task, completed=step.done, total=step.total, description=text)
-
-    def show_if_slow() -> None:
-        nonlocal next_line
-        elapsed = bar.tasks[0].elapsed or 0.0
-        if console.is_terminal and elapsed > _QUIET_SECONDS:
-            bar.start()
-            bar.refresh()
-        elif not console.is_terminal and elapsed > next_line:
-            next_line = elapsed + _LOG_SECONDS
-            with surviving(sys.stderr):
-                print(f"{bar.tasks[0].description} ({elapsed:.0f} s)", file=sys.stderr)
-
-    (ticker := Ticker(show_if_slow, _REDRAW_SECONDS)).start()
-    try:
-        with detailed(tell) as told:
-            yield told
-    finally:
-        ticker.stop()
-        if bar.live.is_started:
-            bar.stop()
+    def show(self, written: Sequence[Path] = ()) -> None:
+        console = self._console
+        console.print(self._name, style="bold underline")
+        if self._headline:
+            console.print(f"\n{self._headline}", style="bold", soft_wrap=True)
+        after_table = not self._headline
+        for place, item in enumerate(self._items):
+            if isinstance(item, str):
+                console.print(("\n" if after_table else "") + item, soft_wrap=True)
+            elif item.rows:
+                console.print(f"\n{item.title}", style="bold")
+                print(self._tables[place], end="")
+                if item.note:
+                    console.print(item.note, style="dim", soft_wrap=True)
+            after_table = not isinstance(item, str)
+        if written:
+            has_report = any(path.name == "report.html" for path in written)
+            advice = " Open report.html first." if has_report else ""
+            console.print(
+                f"\nWrote {len(written)} files to {written[0].parent}.{advice}", soft_wrap=True
+            )
+        if self._conclusion:
+            console.print(f"\n{self._conclusion}", style="bold", soft_wrap=True)

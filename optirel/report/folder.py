@@ -1,6 +1,6 @@
 """Writing a result's tables, figures and report."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from optirel.base.arrays import with_usual_errors
@@ -94,8 +94,17 @@ def _check_formats(formats: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(wanted))
 
 
-def write_folder(custody: Custody, result: AnyResult, review: Review, wanted: Wanted) -> list[Path]:
-    """The tables go first, so that a figure that cannot be drawn costs nothing else."""
+def write_folder(
+    custody: Custody,
+    result: AnyResult,
+    review: Review,
+    wanted: Wanted,
+    meanwhile: Callable[[], object] | None = None,
+) -> list[Path]:
+    """The tables go first, so that a figure that cannot be drawn costs nothing else.
+
+    `meanwhile` is called while another process may be drawing.
+    """
     is_drawn = wanted.formats or wanted.report or wanted.deck
     drawn = handed_to_assistant(_drawn, result, review, wanted) if is_drawn else None
     tables = records(result, review)
@@ -105,6 +114,8 @@ def write_folder(custody: Custody, result: AnyResult, review: Review, wanted: Wa
     )
     if not drawn:
         return written
+    if meanwhile:
+        meanwhile()
     files, notes = drawn()
     custody.notes += notes
     return written + custody.write(files)
