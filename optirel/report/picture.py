@@ -16,14 +16,10 @@ from matplotlib.transforms import ScaledTranslation
 
 from optirel.base.forking import side_by_side
 from optirel.report.figures import labels, style
+from optirel.report.png import as_png
 
 _DPI = 160
-_WRITER_OPTIONS: dict[str, Any] = {"png": {"pil_kwargs": {"compress_level": 3}}}
-_UNDATED: dict[str, dict[str, Any]] = {
-    "svg": {"Date": None},
-    "pdf": {"CreationDate": None},
-    "png": {},
-}
+_UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _USUAL_PIXELS = round(style.SIZE[0] * _DPI), round(style.SIZE[1] * _DPI)
 _BLANKS = 9  # as many figures as a small sweep has
 _USUAL_TICKS = 6
@@ -45,6 +41,10 @@ class _Canvas(FigureCanvasAgg):
             return super().get_renderer()
         self.renderer = _usual_renderer()
         return self.renderer
+
+    def print_png(self, stream: Any, **_: Any) -> None:  # type: ignore[override]
+        self.draw()
+        stream.write(as_png(np.asarray(self.buffer_rgba()), self.figure.dpi))
 
 
 def _blank() -> Axes:
@@ -88,14 +88,9 @@ class Picture:
         if kind not in self._rendered:
             stream, figure = io.BytesIO(), self.axes.get_figure(root=True)
             assert figure
+            dpi = min(_DPI, 6000 / max(self.size))
             with style.styled():
-                figure.savefig(
-                    stream,
-                    format=kind,
-                    metadata=_UNDATED[kind],
-                    dpi=min(_DPI, 6000 / max(self.size)),
-                    **_WRITER_OPTIONS.get(kind, {}),
-                )
+                figure.savefig(stream, format=kind, metadata=_UNDATED.get(kind), dpi=dpi)
             self._rendered[kind] = stream.getvalue()
         return self._rendered[kind]
 
