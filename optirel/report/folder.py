@@ -144,8 +144,17 @@ def _drawn(
         name: formats if result["kind"] != "sweep" or name in _OF_A_SWEEP else ()
         for name in gallery
     }
-    render_ahead(
-        [(gallery[name], [*kinds, *(["svg"] if report else [])]) for name, kinds in saved.items()]
+
+    def worded() -> Callable[[], str] | None:
+        if not report or result["kind"] == "fit":
+            return None
+        from optirel.report.page import page
+
+        return page(result, review, gallery)
+
+    page_text = render_ahead(
+        [(gallery[name], [*kinds, *(["svg"] if report else [])]) for name, kinds in saved.items()],
+        first=worded,
     )
     files: dict[str, bytes | str] = {
         f"{name}.{kind}": gallery[name].render(kind) for name in saved for kind in saved[name]
@@ -159,10 +168,8 @@ def _drawn(
             f"No installed font can draw {listing(missing)}, so PNG and PDF figures show boxes "
             "there. Install Noto Sans CJK, or use the SVG figures."
         )
-    if report and result["kind"] != "fit":
-        from optirel.report.page import page
-
-        files["report.html"] = page(result, review, gallery)
+    if page_text:
+        files["report.html"] = page_text()
     if wanted.deck and result["kind"] != "fit":
         from optirel.report.deck.slides import deck
 

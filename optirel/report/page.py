@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any, cast
 
 import jinja2
@@ -66,7 +67,8 @@ def main_figure(result: StudyResult, review: Review, gallery: Mapping[str, Pictu
     return next((name for name in (*wanted, "reliability", "diagram") if name in gallery), None)
 
 
-def page(result: StudyResult, review: Review, gallery: Mapping[str, Picture]) -> str:
+def page(result: StudyResult, review: Review, gallery: Mapping[str, Picture]) -> Callable[[], str]:
+    """A function that gives its text. Only that needs the pictures to be drawn."""
     name, decision = main_figure(result, review, gallery), Decision(result, review)
     changes, table = decision.reversals, decision.table
     sections = Sections(result, review, gallery, name or "frontier")
@@ -77,7 +79,8 @@ def page(result: StudyResult, review: Review, gallery: Mapping[str, Picture]) ->
         figure = _explorer(result, review, gallery[name])
     origins = [*result.get("studies", {}).values()] or [cast(Any, result)]
     headline, grounds = decision.headline, " ".join(decision.grounds)
-    return _TEMPLATES.get_template("report.html").render(
+    return partial(
+        _TEMPLATES.get_template("report.html").render,
         room=_room([result["name"], headline], [grounds, *changes[:MOST_REVERSALS]], table),
         name=result["name"],
         version=result["version"],

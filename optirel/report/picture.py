@@ -4,7 +4,7 @@ import io
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -17,6 +17,8 @@ from matplotlib.transforms import ScaledTranslation
 from optirel.base.forking import side_by_side
 from optirel.report.figures import labels, style
 from optirel.report.png import as_png
+
+_T = TypeVar("_T")
 
 _DPI = 160
 _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
@@ -115,8 +117,11 @@ def getting_ready() -> Iterator[None]:
         yield
 
 
-def render_ahead(jobs: Sequence[tuple[Picture, Sequence[str]]]) -> None:
-    """Drawing is most of a small study's time, so it is shared with another core."""
+def render_ahead(jobs: Sequence[tuple[Picture, Sequence[str]]], first: Callable[[], _T]) -> _T:
+    """Drawing is most of a small study's time, so it is shared with another core.
+
+    That starts at once, while this process does what is `first`, whose answer is returned.
+    """
 
     def draw(picture: Picture, kinds: Sequence[str]) -> dict[str, bytes]:
         return {kind: picture.render(kind) for kind in kinds}
@@ -124,8 +129,11 @@ def render_ahead(jobs: Sequence[tuple[Picture, Sequence[str]]]) -> None:
     # The cores work from the two ends, and finish together if they meet among the short jobs.
     longest_first = sorted(jobs, key=lambda job: -len(job[1]))
     jobs = [*longest_first[::2], *reversed(longest_first[1::2])]
-    for (picture, _), drawn in zip(jobs, side_by_side([partial(draw, *job) for job in jobs])):
+    calls: list[Callable[[], Any]] = [first, *(partial(draw, *job) for job in jobs)]
+    answer, *each = side_by_side(calls)
+    for (picture, _), drawn in zip(jobs, each):
         picture._rendered.update(drawn)
+    return answer
 
 
 def _fit_margins(figure: Figure, ax: Axes) -> None:
