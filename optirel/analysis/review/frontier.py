@@ -64,12 +64,15 @@ def _cheapest(result: AnySweep, problems: Sequence[Problem], seconds: float) -> 
     return candidate(problem, assess(problem.judged, best.design)) if best and is_proved else None
 
 
-def around_the_points(result: AnySweep, seconds: float) -> Review:
-    """Each part is left out unless it can be had in about so many seconds."""
+def around_the_points(result: AnySweep, seconds: float, problems: Sequence[Problem] = ()) -> Review:
+    """Each part is left out unless it can be had in about so many seconds.
+
+    `problems` are those of `as_solved`, if the caller has them.
+    """
     own, found = recommended_point(result), Review()
     if not (seconds and own and own["status"] == "optimal"):
         return found
-    problems = as_solved(result)
+    problems = problems or as_solved(result)
     if any(one.variables for one in problems) or not (problems[1:] or problems[0].has_choices):
         return found
     steps = result.get("steps")

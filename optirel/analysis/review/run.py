@@ -2,6 +2,7 @@
 
 import datetime
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -79,8 +80,12 @@ def review(result: StudyResult, seconds: float, allowed: float = math.inf) -> Re
     found |= {"swing": SWING, "reach": sensitivity.REACH, "ranges": None}
     tornado_seconds = min(max(seconds, 10), allowed + 1)
     stated = replace(checked.problem, decides_on_mean=False)
+    solved = as_solved(result) if is_sweep(result) else []
     jobs: list[tuple[Deadline, Job]] = [
-        (usual, partial(_sensitivity, result, problem, design, found, tornado_seconds, seconds)),
+        (
+            usual,
+            partial(_sensitivity, result, solved, problem, design, found, tornado_seconds, seconds),
+        ),
         (usual, partial(next_spares_and_life, result, checked, problem, design, found)),
         (in_all, partial(causes_and_rivals, result, problem, design)),
         (usual, partial(_varied_numbers, result)),
@@ -88,12 +93,13 @@ def review(result: StudyResult, seconds: float, allowed: float = math.inf) -> Re
         (usual, partial(_of_features, stated, design)),
     ]
     if point and is_sweep(result):
-        jobs.insert(2, (usual, lambda _: _exact_frontier(result, seconds)))
+        jobs.insert(2, (usual, lambda _: _exact_frontier(result, solved, seconds)))
     return strict(found | gathered(jobs))
 
 
 def _sensitivity(
     result: StudyResult,
+    solved: Sequence[Problem],
     problem: Problem,
     design: Design,
     known: Review,
@@ -106,11 +112,10 @@ def _sensitivity(
         found["tornado"] = tornado(problem, design, tornado_seconds)
     if (point := recommended_point(result)) and is_sweep(result):
         with progress.stage("how far the choice holds"):
-            found |= _solved_again(result, point, design, found, seconds)
+            found |= _solved_again(result, solved, point, design, found, seconds)
         if "price_range" in found and "varied" not in result:
-            problems = as_solved(result)
-            kind = (sensitivity.priced_loss(problems[0]) or ("", ""))[1]
-            if lines := price_lines(problems, found["design"], found["price_range"], kind):
+            kind = (sensitivity.priced_loss(solved[0]) or ("", ""))[1]
+            if lines := price_lines(solved, found["design"], found["price_range"], kind):
                 found["lines"] = lines
     return found
 
@@ -130,16 +135,21 @@ def _varied_numbers(result: StudyResult, part: Optional) -> Review:
     return {}
 
 
-def _exact_frontier(result: AnySweep, seconds: float) -> Review:
+def _exact_frontier(result: AnySweep, solved: Sequence[Problem], seconds: float) -> Review:
     with progress.stage("the exact frontier"):
-        return around_the_points(result, seconds)
+        return around_the_points(result, seconds, solved)
 
 
 def _solved_again(
-    result: AnySweep, point: Point, design: Design, known: Review, seconds: float
+    result: AnySweep,
+    solved: Sequence[Problem],
+    point: Point,
+    design: Design,
+    known: Review,
+    seconds: float,
 ) -> Review:
     goal, chosen, found = Goal(point["budget"], point["require"]), known["design"], Review()
-    problems = [replace(problem, goals=(goal,)) for problem in as_solved(result)]
+    problems = [replace(problem, goals=(goal,)) for problem in solved]
     own = [problem.option for problem in problems].index(chosen.get("option"))
     by_total = problems[own].minimises_total
     why = result["recommended"] and result["recommended"]["why"]

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 from optirel.algebra.formula import Formula
 from optirel.analysis.describe import design_data
@@ -34,10 +35,15 @@ class Rematch:
     def __init__(self, problems: Sequence[Problem], own: int, design: Design, seconds: float):
         self.problems, self.own, self.deadline = problems, problems[own], Deadline(seconds)
         self.held = leader_of(self.own, design_data(self.own, design))
+        self._shelf = dict[object, Any]()
 
     def _first_turn(self, change: Callable[[Problem, float], Problem], far: float) -> Turn | None:
         """As the factor that `change` takes goes from 1 to `far`."""
-        line = Line(lambda x: [change(problem, x) for problem in self.problems], self.deadline)
+        line = Line(
+            lambda x: [change(problem, x) for problem in self.problems],
+            self.deadline,
+            shelf=self._shelf,
+        )
         turn = next(line.turns(self.held, 1.0, far, 0), None)
         if not (turn.after if turn else line.leader(far, 0)).is_proved:
             raise OutOfTime

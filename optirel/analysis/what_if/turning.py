@@ -86,7 +86,7 @@ class Line:
     """A study along one number. `problems_at` gives its options for each value.
 
     `is_whole` is for a count. A `point` of None stands for the one that `picks` chooses, given
-    the best design of each.
+    the best design of each. Lines through one study may share a `shelf` of menus.
     """
 
     def __init__(
@@ -95,12 +95,13 @@ class Line:
         deadline: Deadline,
         is_whole: bool = False,
         picks: Callable[[Sequence[Assessment | None]], int | None] = lambda _: 0,
+        shelf: dict[object, Any] | None = None,
     ) -> None:
         self.picks, self._solvers = picks, lru_cache(2)(self._new_solvers)
         self.at_every_point: set[float] = set()  # values at which the points share their menus
         self.known: dict[tuple[float, int], DesignData | None] = {}  # proved, by value and point
         self.at, self.deadline, self.is_whole = lru_cache(128)(problems_at), deadline, is_whole
-        self._solved, self._shelf = lru_cache(4096)(self._solve), dict[object, Any]()
+        self._solved, self._shelf = lru_cache(4096)(self._solve), {} if shelf is None else shelf
 
     def _shelved(self, x: float) -> list[Problem]:
         return [replace(problem, shelf=self._shelf, ranks=False) for problem in self.at(x)]
