@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from optirel import limits
-from optirel.base.arrays import Array, quietly
+from optirel.base.arrays import Array, quietly, sorted_set
 from optirel.model.lives.life import Life
 from optirel.model.structure.decision_diagram import DecisionDiagram
 from optirel.model.survival import Survival
@@ -36,7 +36,7 @@ def ageing_class(life: Life) -> str | None:
     ages = np.clip(marks - outline.start, max(1e-7 * outline.start, 1e-250), 1e250)
     ages = np.concatenate([np.geomspace(a, b, 150) for a, b in pairwise(ages)])
     around = np.outer([*outline.kinks, *life.cliffs], [0.999, 1.001]).ravel() - outline.start
-    t = outline.start + np.unique([*ages, *around[(around > ages[0]) & (around < ages[-1])]])
+    t = outline.start + sorted_set([*ages, *around[(around > ages[0]) & (around < ages[-1])]])
     hazard = life.hazard(t[t < outline.end * (1 - 1e-6)])
     path = ([0.0] if outline.start > 0 else []) + [*hazard[~np.isnan(hazard)], outline.final_hazard]
     return _CLASSES.get(_trends(path, 1e-4 if outline.tabulated else 1e-8), "neither")

@@ -8,7 +8,7 @@ from typing import TypeAlias, cast
 import numpy as np
 from numpy.polynomial.legendre import leggauss
 
-from optirel.base.arrays import Array, quietly
+from optirel.base.arrays import Array, quietly, sorted_set
 from optirel.base.immutable import immutable_by_identity
 from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Arrangement
@@ -232,7 +232,7 @@ class Causes:
         times = [*system.time_at(system.cumulative(np.zeros(1)) + levels), *breaks_of(system)]
         for period in system.outline.periods:
             times += [*period * np.arange(1, min(np.exp(last) / period, 2000))]
-        edges = np.unique(np.clip([*np.log(times), -LOG_RANGE, 0, last], -LOG_RANGE, last))
+        edges = sorted_set(np.clip([*np.log(times), -LOG_RANGE, 0, last], -LOG_RANGE, last))
         low, high = edges[:-1], edges[1:]
         whole, total = on_panels(low, high), np.zeros(len(self.lives))
         tolerance *= 50 if system.outline.tabulated else 1

@@ -12,7 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
-from optirel.base.arrays import Array, quietly
+from optirel.base.arrays import Array, Generator, quietly
 from optirel.base.immutable import immutable
 from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Arrangement, Group
@@ -278,7 +278,7 @@ class Mission:
         return any(piece.is_estimated(Curve.LIFE) for piece in self.pieces.pieces)
 
     @quietly
-    def draw(self, rng: np.random.Generator, runs: int) -> Array:
+    def draw(self, rng: Generator, runs: int) -> Array:
         """When the mission is lost, in each run, from the pieces' own lives and no curve."""
         if self._in_mission_time:
             raise CannotCompute("waiting spares under a changing vote are not simulated.")

@@ -6,9 +6,8 @@ from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
-from numpy.random import Generator
 
-from optirel.base.arrays import Array
+from optirel.base.arrays import Array, Generator
 from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Arrangement, Group
 from optirel.model.blocks.draws import block_lives, with_share

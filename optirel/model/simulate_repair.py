@@ -8,9 +8,8 @@ from heapq import merge
 from itertools import repeat
 
 import numpy as np
-from numpy.random import Generator
 
-from optirel.base.arrays import Array
+from optirel.base.arrays import Array, Generator
 from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Arrangement, Group
 from optirel.model.blocks.draws import (

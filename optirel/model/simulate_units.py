@@ -8,8 +8,8 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.random import Generator
 
+from optirel.base.arrays import Generator
 from optirel.model.blocks.arrangement import Arrangement, Group
 from optirel.model.blocks.draws import (
     with_share,

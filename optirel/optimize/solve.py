@@ -8,9 +8,6 @@ from optirel.errors import CannotCompute, InputError, suggest
 from optirel.optimize.allocator import free_a_large_array
 from optirel.optimize.cases import EveryCase
 from optirel.optimize.conditioning import ConditionedSolver
-from optirel.optimize.continuous.blackbox import OptunaSolver
-from optirel.optimize.continuous.proving import GlobalSolver
-from optirel.optimize.continuous.slsqp import SlsqpSolver
 from optirel.optimize.coupled_search import CoupledSolver
 from optirel.optimize.deadline import Deadline
 from optirel.optimize.discrete.menu_search import TooSlow
@@ -27,39 +24,35 @@ from optirel.result_types.common import SolverUsed
 from optirel.space.assessment import Assessment
 from optirel.space.problem import Goal, Problem
 
-SOLVERS: dict[str, type[Solver]] = {
-    solver.name: solver
-    for solver in (
-        ExactSolver,
-        MilpSolver,
-        EnumerationSolver,
-        CoupledSolver,
-        ConditionedSolver,
-        MissionSolver,
-        SafetySolver,
-        GlobalSolver,
-        SlsqpSolver,
-        OptunaSolver,
-    )
-}
-
 _LONG_SERIES, _LONG_WITH_ONE_LIMIT = 24, 60  # blocks
 _MANY_RESOURCES = 3
 _EXACT_EFFORT = 2  # a series that outlasts this goes to the MILP
 _RUNS = 16
 
 
+def _every_solver() -> dict[str, type[Solver]]:
+    """By name. Those for continuous variables are slow to import, and most studies have none."""
+    from optirel.optimize.continuous.blackbox import OptunaSolver
+    from optirel.optimize.continuous.proving import GlobalSolver
+    from optirel.optimize.continuous.slsqp import SlsqpSolver
+
+    exact = ExactSolver, MilpSolver, EnumerationSolver
+    for_features = CoupledSolver, ConditionedSolver, MissionSolver, SafetySolver
+    each = *exact, *for_features, GlobalSolver, SlsqpSolver, OptunaSolver
+    return {solver.name: solver for solver in each}
+
+
 def choose(problem: Problem, name: str = "auto") -> tuple[type[Solver], str]:
     """The solver, and the reason for it."""
     if name != "auto":
-        if name not in SOLVERS:
-            raise InputError(f"there is no solver `{name}`. {suggest(name, ['auto', *SOLVERS])}")
-        if why := SOLVERS[name].refusal(problem):
+        if name not in (solvers := _every_solver()):
+            raise InputError(f"there is no solver `{name}`. {suggest(name, ['auto', *solvers])}")
+        if why := solvers[name].refusal(problem):
             raise CannotCompute(
                 f"the `{name}` solver cannot take this study: {why}. "
                 f"Use `auto`, which picks `{choose(problem)[0].name}`."
             )
-        return SOLVERS[name], "it was asked for"
+        return solvers[name], "it was asked for"
     if not SafetySolver.refusal(problem):
         return SafetySolver, "a PFH or a SIL is no sum over blocks, but has a bound that is"
     if not ConditionedSolver.refusal(problem):
@@ -72,7 +65,8 @@ def choose(problem: Problem, name: str = "auto") -> tuple[type[Solver], str]:
             raise CannotCompute(f"{why}, but {reason}. Give each a list of values.")
         if problem.is_coupled and not problem.ties:
             return CoupledSolver, why
-        return OptunaSolver if EnumerationSolver.refusal(problem) else EnumerationSolver, why
+        is_too_large = EnumerationSolver.refusal(problem)
+        return _every_solver()["optuna"] if is_too_large else EnumerationSolver, why
     if not problem.variables:
         longest = _LONG_SERIES if problem.limited[1:] else _LONG_WITH_ONE_LIMIT
         large = len(problem.blocks) > longest or len(problem.limited) > _MANY_RESOURCES
@@ -80,7 +74,7 @@ def choose(problem: Problem, name: str = "auto") -> tuple[type[Solver], str]:
             return MilpSolver, "a series system with many blocks or resources is a linear problem"
         return ExactSolver, "every choice is discrete, so a search can prove the optimum"
     return (
-        GlobalSolver,
+        _every_solver()["global"],
         "there are continuous variables, over whose whole ranges a bound can be sought",
     )
 
@@ -144,7 +138,7 @@ class Sweeper:
             except TooManyFillings:
                 if self.asked != "auto":
                     raise
-                solver = self.solver = solver_of(OptunaSolver, self.problem.judged)
+                solver = self.solver = solver_of(_every_solver()["optuna"], self.problem.judged)
                 self.used = {"name": "optuna", "reason": "a block's menu is too long to list"}
 
     @cached_property

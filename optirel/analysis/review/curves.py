@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from optirel.analysis import robustness
-from optirel.base.arrays import Array
+from optirel.base.arrays import Array, sorted_set
 from optirel.model.lives.life import Life
 from optirel.model.quadrature.periodic import common_period
 from optirel.result_types.review import Curves, InfoGap, InfoGapLine, LifeCurve, Sawtooth
@@ -87,7 +87,7 @@ def sawtooth(uptime: Life, mean: float, overhaul: float) -> Sawtooth:
     period = common_period(intervals)
     end = min(max(period, 3 * min(intervals)), 40 * min(intervals))
     end = max(end, 1.25 * overhaul)
-    tests = np.unique([k * one for one in intervals for k in range(int(end / one + 1e-9) + 1)])
+    tests = sorted_set([k * one for one in intervals for k in range(int(end / one + 1e-9) + 1)])
     inside = np.linspace(1e-7, 1 - 1e-7, max(4, 240 // len(tests)))
     t = (tests[:-1, None] + np.diff(tests)[:, None] * inside)[np.diff(tests) > 1e-6 * end].ravel()
     failed = uptime.survival(t).failed.tolist()

@@ -10,10 +10,9 @@ from itertools import islice
 from typing import TypeAlias
 
 import numpy as np
-from numpy.random import Generator
 
 from optirel.base import progress
-from optirel.base.arrays import Array, quietly
+from optirel.base.arrays import Array, Generator, quietly
 from optirel.model.blocks.arrangement import Arrangement, Group
 from optirel.model.blocks.common_cause import share
 from optirel.model.blocks.filled import Filled

@@ -5,10 +5,9 @@ from dataclasses import replace
 from functools import cached_property, lru_cache
 
 import numpy as np
-from numpy.random import Generator
 
 from optirel.base import special
-from optirel.base.arrays import Array, quietly
+from optirel.base.arrays import Array, Generator, quietly
 from optirel.base.immutable import immutable
 from optirel.model.lives.life import Life, Outline, cliffs_of
 from optirel.model.survival import Survival

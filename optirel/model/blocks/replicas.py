@@ -8,9 +8,8 @@ like blocks are simulated on common random numbers for as long as their events a
 from functools import lru_cache
 
 import numpy as np
-from numpy.random import Generator
 
-from optirel.base.arrays import Array, quietly
+from optirel.base.arrays import Array, Generator, quietly
 from optirel.model.blocks.events import Rules
 from optirel.model.blocks.transition_table import MEMORYLESS, Table
 from optirel.model.lives.life import Life

@@ -3,9 +3,8 @@
 from functools import cached_property
 
 import numpy as np
-from numpy.random import Generator
 
-from optirel.base.arrays import Array
+from optirel.base.arrays import Array, Generator
 from optirel.base.immutable import immutable
 from optirel.model.lives.distribution import Distribution
 from optirel.model.lives.life import Life, Outline, cliffs_of, kinks_of

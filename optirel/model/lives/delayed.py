@@ -4,9 +4,8 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
-from numpy.random import Generator
 
-from optirel.base.arrays import Array
+from optirel.base.arrays import Array, Generator
 from optirel.base.immutable import immutable
 from optirel.model.lives.life import Life, Outline
 

@@ -3,10 +3,9 @@
 import math
 
 import numpy as np
-from numpy.random import Generator
 
 from optirel.algebra.interval import Enclosure
-from optirel.base.arrays import Array
+from optirel.base.arrays import Array, Generator
 from optirel.base.immutable import immutable
 from optirel.model.chance import Chance
 from optirel.model.lives.life import Life, Outline

@@ -3,11 +3,10 @@
 import math
 
 import numpy as np
-from numpy.random import Generator
 
 from optirel.algebra.interval import Enclosure, Span
 from optirel.base import special
-from optirel.base.arrays import Array, quietly
+from optirel.base.arrays import Array, Generator, quietly
 from optirel.base.immutable import immutable
 from optirel.model.chance import Chance
 from optirel.model.lives.distribution import Distribution, scale_of

@@ -4,10 +4,9 @@ import math
 from functools import cached_property, lru_cache
 
 import numpy as np
-from numpy.random import Generator
 
 from optirel.algebra.formula import Formula
-from optirel.base.arrays import Array, quietly
+from optirel.base.arrays import Array, Generator, quietly
 from optirel.base.immutable import immutable
 from optirel.errors import InputError
 from optirel.model.lives.distribution import Distribution

@@ -11,10 +11,9 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.random import Generator
 
 from optirel.algebra.interval import Enclosure, Span, chained
-from optirel.base.arrays import Array, quietly
+from optirel.base.arrays import Array, Generator, quietly
 from optirel.base.immutable import immutable
 from optirel.model.chance import Chance, NoEnclosure
 from optirel.model.survival import LOG_RANGE, Survival

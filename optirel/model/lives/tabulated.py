@@ -13,7 +13,7 @@ from numpy.polynomial import chebyshev
 
 from optirel.algebra.interval import Span
 from optirel.base import special
-from optirel.base.arrays import Array, quietly
+from optirel.base.arrays import Array, quietly, sorted_set
 from optirel.errors import CannotCompute
 from optirel.model.lives.life import Life, Outline
 from optirel.model.survival import LOG_RANGE, Survival
@@ -59,7 +59,7 @@ class Tabulated(Life):
         last = min(end * (1 - _CLOSEST), math.exp(LOG_RANGE))
         times = np.clip(marks, first, last)
         kinks = [kink for kink in outline.kinks if times.min() < kink < times.max()]
-        edges = np.unique(self._coordinate(np.concatenate([times, kinks])))
+        edges = sorted_set(self._coordinate(np.concatenate([times, kinks])))
         edges = edges[np.r_[True, np.diff(edges) > 1e-12]]
         low, high, x, logit = self._refine(function, edges[:-1], edges[1:])
 

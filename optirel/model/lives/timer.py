@@ -1,9 +1,8 @@
 """A time that is known for certain, as a life, so that a simulation can run it as a clock."""
 
 import numpy as np
-from numpy.random import Generator
 
-from optirel.base.arrays import Array
+from optirel.base.arrays import Array, Generator
 from optirel.base.immutable import immutable
 from optirel.model.lives.life import Life, Outline
 

@@ -4,11 +4,10 @@ import math
 from functools import cached_property
 
 import numpy as np
-from numpy.random import Generator
 
 from optirel.algebra.formula import combine
 from optirel.algebra.interval import Enclosure
-from optirel.base.arrays import Array, quietly
+from optirel.base.arrays import Array, Generator, quietly
 from optirel.base.immutable import immutable
 from optirel.model.chance import Chance
 from optirel.model.lives.distribution import Distribution

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from optirel.base.arrays import Array
+from optirel.base.arrays import Array, sorted_set
 from optirel.base.immutable import immutable, immutable_by_identity
 from optirel.errors import CannotCompute
 from optirel.model.lives.life import Life, cliffs_of, kinks_of, periods_of
@@ -94,7 +94,7 @@ def _shared_rule(diagram: DecisionDiagram, options: tuple[tuple[Life, ...], ...]
         return periodic_rule(lambda t: curves(t)[[0, 1, 3, 4]], periods, kinks_of(everything))
     cliffs = np.array(cliffs_of(everything))
     if len(cliffs) > _MOST_CLIFFS:  # `_refined` then finds the ones that matter
-        cliffs = np.exp(np.unique(np.round(np.log(cliffs))))
+        cliffs = np.exp(sorted_set(np.round(np.log(cliffs))))
     return rule_for(curves, [*kinks_of(everything), *cliffs], tail)
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import legendre
 
-from optirel.base.arrays import Array, quietly
+from optirel.base.arrays import Array, quietly, sorted_set
 from optirel.errors import CannotCompute
 from optirel.model.survival import LOG_RANGE
 
@@ -105,7 +105,7 @@ class Antiderivative:
         self._function = function
         marks = np.log([point for point in breaks if 0 < point < 1e290])
         far = np.arange(50, LOG_RANGE + 1, 8)
-        edges = np.unique(np.concatenate([-far, np.arange(-50, 50, 0.5), far, marks]))
+        edges = sorted_set(np.concatenate([-far, np.arange(-50, 50, 0.5), far, marks]))
         for _ in range(30):
             width = np.diff(edges)
             area, error = estimate(self._in_log_time(nodes(edges[:-1], edges[1:])), width)

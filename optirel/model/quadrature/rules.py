@@ -1,12 +1,13 @@
 """∫R dt over (0, ∞) as a weighted sum Σ w R(t), at any time scale."""
 
 import math
+import statistics
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
 
-from optirel.base.arrays import Array, quietly
+from optirel.base.arrays import Array, quietly, sorted_set
 from optirel.base.immutable import immutable
 from optirel.errors import CannotCompute
 from optirel.model.quadrature import panels
@@ -48,7 +49,7 @@ class Rule:
         """With room to spare, so that it also suits curves that are somewhat different."""
         edges = self.halved().edges
         later = min(edges[-1], 680) + np.array([0.7, 1.5, 2.5, 4, 6])
-        return Rule(np.unique([edges[0] - 12, edges[0] - 4, *edges, *later]), self.tail)
+        return Rule(sorted_set([edges[0] - 12, edges[0] - 4, *edges, *later]), self.tail)
 
     def suits(self, works: Array) -> bool:
         """Whether the rule is accurate for a curve that it was not built for."""
@@ -81,7 +82,7 @@ def rule_for(
     first, last, peak = _extent(x, values, at_zero, tail, power)
 
     marks = np.concatenate([np.log([b for b in breaks if b > 0]), peak + _AROUND_THE_PEAK])
-    edges = np.unique(np.concatenate([[first, last], marks[(marks > first) & (marks < last)]]))
+    edges = sorted_set(np.concatenate([[first, last], marks[(marks > first) & (marks < last)]]))
 
     def integrands(_: Array, x: Array) -> Array:
         return curves(np.exp(x).ravel())[alive].reshape(-1, *x.shape) * np.exp(power * x)
@@ -105,7 +106,7 @@ def _extent(
         matters &= values > 1e-80 * at_zero  # the power law takes over well before underflow
     last = min(np.flatnonzero(matters.any(axis=0)).max(initial=0) + 1, len(x) - 1)
     first = min(max(moved.argmax() - 1, 0), last - 1)
-    return x[first], x[last], float(np.median(x[(values * growth).argmax(axis=1)]))
+    return x[first], x[last], statistics.median(x[(values * growth).argmax(axis=1)].tolist())
 
 
 def _check_tail(values: Array, last: float, totals: Array, tail: float, power: int) -> None:

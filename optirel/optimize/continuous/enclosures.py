@@ -10,7 +10,7 @@ import numpy as np
 
 from optirel.algebra.formula import varying_factor
 from optirel.algebra.interval import ONE, UNKNOWN, ZERO, Box, Enclosure, Span, enclose
-from optirel.base.arrays import Array
+from optirel.base.arrays import Array, sorted_set
 from optirel.cost.prices import Prices
 from optirel.model.blocks import votes
 from optirel.model.blocks.method import Curve, Promise
@@ -90,7 +90,7 @@ class BlockEnclosure:
         for part, count in zip(self.block.parts, self.counts[picks].T):
             if count.any():
                 used += spent(part.prices, count[:, None])
-        for pick in np.unique(picks) if len(self.block.within) > 1 else ():
+        for pick in sorted_set(picks) if len(self.block.within) > 1 else ():
             for copies, inner in self._inside(self.choices[pick]):
                 here = Enclosure.constant(copies * (picks == pick)[:, None] * 1.0)
                 for one in inner:
@@ -112,7 +112,7 @@ class BlockEnclosure:
         block = self.block
         plain = self._any_one_will_do[picks]
         groups = [np.flatnonzero(plain)] if plain.any() else []
-        groups += [np.flatnonzero(picks == pick) for pick in np.unique(picks[~plain])]
+        groups += [np.flatnonzero(picks == pick) for pick in sorted_set(picks[~plain])]
         own = {name: box[name] for name in block.life_variables}
         found = []
         for rows in groups:

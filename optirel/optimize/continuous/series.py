@@ -15,7 +15,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from optirel.algebra.interval import Box, Enclosure
-from optirel.base.arrays import Array, quietly
+from optirel.base.arrays import Array, quietly, sorted_set
 from optirel.base.immutable import immutable
 from optirel.optimize.continuous.linear_bounds import LinearBounds
 from optirel.optimize.continuous.polish import Coordinates
@@ -181,7 +181,7 @@ class SeriesSearch:
                 cells.take(kept & side) for side in mixed or self._apart(cells, shares, kept)
             ]
         pieces = [cells.take(kept & ~rough)]
-        for block in np.unique(cells.block[rough]):
+        for block in sorted_set(cells.block[rough]):
             rows = rough & (cells.block == block)
             axis = (priced.slope_radius[rows, 0] + 1e-300 * (cells.high - cells.low)[rows]).argmax(
                 axis=1

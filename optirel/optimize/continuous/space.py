@@ -10,7 +10,7 @@ from functools import cached_property, reduce
 import numpy as np
 
 from optirel.algebra.interval import Box, Enclosure, Span, enclose
-from optirel.base.arrays import Array
+from optirel.base.arrays import Array, sorted_set
 from optirel.errors import CannotCompute
 from optirel.model.chance import Chance, through
 from optirel.model.quadrature import panels
@@ -200,7 +200,7 @@ class Space:
             raise CannotCompute("the longest life that there can be has too heavy a tail")
         far = x[matters[-1] + 1] - own[-1] if len(matters) else 0.0
         later = own[-1] + np.append(2.0 ** np.arange(-1, np.log2(max(far, 0.25))), far)
-        return Rule(np.unique([own[0] - 14, *own, *later]), tail)
+        return Rule(sorted_set([own[0] - 14, *own, *later]), tail)
 
     def enclosed(
         self, rows: Sequence[Row], picks: Array, box: Box, rule: Rule | None

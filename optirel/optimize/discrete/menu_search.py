@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from optirel.base.arrays import Array
+from optirel.base.arrays import Array, sorted_set
 from optirel.base.immutable import immutable
 from optirel.model.structure.decision_diagram import DecisionDiagram
 from optirel.model.survival import Survival
@@ -170,7 +170,7 @@ class MenuSearch(ABC):
             swaps, own = self.swaps(picks), starts + np.array(picks)
             fine = swaps.within(swaps.uses[own[0]], floors) & (swaps.block >= first)
             fine[own] = False
-            for block in np.unique(swaps.block[fine]).tolist():
+            for block in sorted_set(swaps.block[fine]).tolist():
                 menu, entries = self.menus[block], swaps.entry[fine & (swaps.block == block)]
                 entries = np.sort(np.append(entries[~menu.rough[entries]], picks[block]))
                 order = np.lexsort(
