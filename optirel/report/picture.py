@@ -3,12 +3,11 @@
 import io
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property, partial
+from functools import cached_property, partial
 from typing import Any, TypeVar
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg
 from matplotlib.figure import Figure
 from matplotlib.spines import Spine
 from matplotlib.ticker import AutoLocator
@@ -16,42 +15,20 @@ from matplotlib.transforms import ScaledTranslation
 
 from optirel.base.forking import side_by_side
 from optirel.report.figures import labels, style
-from optirel.report.png import as_png
+from optirel.report.renderers import DPI, Canvas
 
 _T = TypeVar("_T")
 
-_DPI = 160
 _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
-_USUAL_PIXELS = round(style.SIZE[0] * _DPI), round(style.SIZE[1] * _DPI)
 _BLANKS = 9  # as many figures as a small sweep has
 _USUAL_TICKS = 6
 
 _blanks: list[Axes] = []
 
 
-@cache
-def _usual_renderer() -> RendererAgg:
-    return RendererAgg(*_USUAL_PIXELS, _DPI)
-
-
-class _Canvas(FigureCanvasAgg):
-    """Figures share a renderer, which remembers the size of each text that it has measured."""
-
-    def get_renderer(self) -> RendererAgg:
-        is_usual = (*self.get_width_height(), self.figure.dpi) == (*_USUAL_PIXELS, _DPI)
-        if self.is_saving() and not is_usual:
-            return super().get_renderer()
-        self.renderer = _usual_renderer()
-        return self.renderer
-
-    def print_png(self, stream: Any, **_: Any) -> None:  # type: ignore[override]
-        self.draw()
-        stream.write(as_png(np.asarray(self.buffer_rgba()), self.figure.dpi))
-
-
 def _blank() -> Axes:
-    figure = Figure(style.SIZE, dpi=_DPI)
-    _Canvas(figure)
+    figure = Figure(style.SIZE, dpi=DPI)
+    Canvas(figure)
     return figure.add_subplot()
 
 
@@ -90,7 +67,7 @@ class Picture:
         if kind not in self._rendered:
             stream, figure = io.BytesIO(), self.axes.get_figure(root=True)
             assert figure
-            dpi = min(_DPI, 6000 / max(self.size))
+            dpi = min(DPI, 6000 / max(self.size))
             with style.styled():
                 figure.savefig(stream, format=kind, metadata=_UNDATED.get(kind), dpi=dpi)
             self._rendered[kind] = stream.getvalue()
