@@ -5,6 +5,7 @@ import os
 import signal
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from itertools import chain
 from multiprocessing import Pipe
 from multiprocessing.connection import Connection
 from typing import Any, TypeAlias, TypeVar
@@ -34,15 +35,15 @@ def hire(prepare: Steps) -> None:
     _hired.append((ours, prepare))
 
 
-def wanted() -> None:
-    """Its job will come soon. One that has left is replaced."""
+def wanted(head_start: Steps | None = None) -> None:
+    """Its job will come soon, and it may make a start. One that has left is replaced."""
     if _hired and _hired[0][0].poll():
         gone, prepare = _hired.pop()
         gone.close()
         hire(prepare)
     for pipe, _ in _hired:
         with suppress(OSError):
-            pipe.send(None)
+            pipe.send(head_start)
     _ready.extend(pipe for pipe, _ in _hired)
     _hired.clear()
 
@@ -53,8 +54,8 @@ def _serve(pipe: Connection, prepare: Steps) -> None:
         steps = prepare()
         _until_spoken_to(pipe, steps)
         if pipe.poll(_PATIENCE):
-            pipe.recv()  # that it is wanted
-            _until_spoken_to(pipe, steps)
+            head_start = pipe.recv()  # it is wanted
+            _until_spoken_to(pipe, chain(steps, head_start() if head_start else ()))
             work, arguments = pipe.recv()
             pipe.send(work(*arguments))
     finally:

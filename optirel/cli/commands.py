@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -21,7 +21,7 @@ from optirel.cli.progress_bar import progress
 from optirel.cli.streams import surviving, warn
 from optirel.errors import InputError, Mistake, OptirelError
 from optirel.report.custody import CHECKPOINT, Custody
-from optirel.report.folder import Wanted, possible_files
+from optirel.report.folder import Wanted, drawing_ahead, possible_files
 from optirel.result_types.kinds import is_sweep
 from optirel.results import Result, load_result
 from optirel.study import checking, setting
@@ -62,7 +62,7 @@ class Output:
     def deliver(self, result: Result, custody: Custody) -> None:
         """Save and print. The answer is printed even if the folder cannot be written."""
         data, written = result._data, []
-        assistant.wanted()
+        assistant.wanted(partial(drawing_ahead, data, self.wanted))
         stopped = data.get("stopped") == "interrupted"
 
         @cache

@@ -1,7 +1,8 @@
 """Writing a result's tables, figures and report."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from optirel.base.arrays import with_usual_errors
 from optirel.base.assistant import handed_to_assistant
@@ -11,6 +12,9 @@ from optirel.report.custody import CHECKPOINT, Custody
 from optirel.report.records import about, as_csv, as_workbook, records
 from optirel.result_types.kinds import AnyResult
 from optirel.result_types.review import Review
+
+if TYPE_CHECKING:
+    from optirel.report.picture import Picture
 
 DECK = "review.pptx"
 FORMATS = ("png", "svg", "pdf")
@@ -47,6 +51,8 @@ _CONTENTS = {
     "evaluate": (("blocks", "figures", "times", "bill", "variations"), _OF_A_DESIGN),
     "fit": (("fits", "life_table", "groups"), ("probability", "ttt")),
 }
+
+_drawn_ahead: list[tuple[AnyResult, str, "Picture"]] = []  # only ever in the assistant
 
 
 @immutable
@@ -121,6 +127,26 @@ def write_folder(
     return written + custody.write(files)
 
 
+def _formats_saved(name: str, result: AnyResult, wanted: Wanted) -> Sequence[str]:
+    return wanted.formats if result["kind"] != "sweep" or name in _OF_A_SWEEP else ()
+
+
+def _formats_drawn(name: str, result: AnyResult, wanted: Wanted) -> list[str]:
+    for_the_report = ["svg"] if wanted.report and result["kind"] != "fit" else []
+    return [*_formats_saved(name, result, wanted), *for_the_report]
+
+
+def drawing_ahead(result: AnyResult, wanted: Wanted) -> Iterator[None]:
+    """Step by step, the figures that can be drawn while the result is being reviewed."""
+    from optirel.report.gallery import without_a_review
+
+    for name, picture in without_a_review(result).items():
+        _drawn_ahead.append((result, name, picture))
+        for kind in _formats_drawn(name, result, wanted):
+            picture.render(kind)
+            yield
+
+
 @with_usual_errors
 def _drawn(
     result: AnyResult, review: Review, wanted: Wanted
@@ -139,25 +165,21 @@ def _drawn(
     from optirel.report.picture import render_ahead
 
     gallery = pictures(result, review)
-    formats, report = wanted.formats, wanted.report and result["kind"] != "fit"
-    saved = {
-        name: formats if result["kind"] != "sweep" or name in _OF_A_SWEEP else ()
-        for name in gallery
-    }
+    gallery |= {name: picture for of, name, picture in _drawn_ahead if of == result}
 
     def worded() -> Callable[[], str] | None:
-        if not report or result["kind"] == "fit":
+        if not wanted.report or result["kind"] == "fit":
             return None
         from optirel.report.page import page
 
         return page(result, review, gallery)
 
-    page_text = render_ahead(
-        [(gallery[name], [*kinds, *(["svg"] if report else [])]) for name, kinds in saved.items()],
-        first=worded,
-    )
+    jobs = [(picture, _formats_drawn(name, result, wanted)) for name, picture in gallery.items()]
+    page_text = render_ahead(jobs, first=worded)
     files: dict[str, bytes | str] = {
-        f"{name}.{kind}": gallery[name].render(kind) for name in saved for kind in saved[name]
+        f"{name}.{kind}": picture.render(kind)
+        for name, picture in gallery.items()
+        for kind in _formats_saved(name, result, wanted)
     }
     names = [result["name"], *(result.get("groups", ()) if result["kind"] == "fit" else ())]
     if result["kind"] != "fit":

@@ -33,6 +33,16 @@ _OF_FEATURES: dict[str, tuple[str, Callable[..., None]]] = {
 }
 
 
+def without_a_review(result: AnyResult) -> dict[str, Picture]:
+    """Those of a sweep's figures to which a review adds nothing."""
+    found = {}
+    if is_sweep(result) and (point := recommended_point(result)):
+        if design_of(point)["variables"]:
+            found["variables"] = Picture(partial(by_point.variables, result=result))
+        found["spend"] = Picture(partial(by_point.spend, result=result))
+    return found
+
+
 def pictures(result: AnyResult, review: Review) -> dict[str, Picture]:
     """Every figure that the result, and as much of its review as is given, can show."""
     if result["kind"] == "fit":
@@ -49,10 +59,8 @@ def pictures(result: AnyResult, review: Review) -> dict[str, Picture]:
             if is_map(result)
             else partial(frontier.frontier, trade=TradeOff(result, review))
         )
+        found |= without_a_review(result)
         if point := recommended_point(result):
-            if design_of(point)["variables"]:
-                found["variables"] = Picture(partial(by_point.variables, result=result))
-            found["spend"] = Picture(partial(by_point.spend, result=result))
             if len(near := review.get("considered", [])) > 1 and all(near[0].values()):
                 found["trips"] = Picture(partial(safety.trips, result=result, review=review))
             if "costs" in point:

@@ -83,3 +83,21 @@ assistant.hire(lambda: 1 / 0)
 print(assistant.handed_to_assistant(os.getpid)() == parent)
 """
     assert printed(code) == "True"
+
+
+def test_an_assistant_makes_a_start_once_it_is_wanted():
+    code = """
+from optirel.base import assistant
+begun = []
+def head_start():
+    begun.append("begun")
+    os.write(told, b".")
+    yield
+def job():
+    return begun.pop()
+assistant.hire(lambda: iter(()))
+assistant.wanted(head_start)
+first()
+print(assistant.handed_to_assistant(job)())
+"""
+    assert printed(code) == "begun"
