@@ -5,9 +5,11 @@ the search. A sweep's designs have most of their blocks in common, so each is bu
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
+from itertools import zip_longest
 from typing import NamedTuple
 
 from optirel.analysis.describe import design_data, header, rechecked
@@ -18,6 +20,7 @@ from optirel.optimize.solution import Solution, best_first
 from optirel.result_types.common import DesignData, OfStudy
 from optirel.result_types.sweep import Status
 from optirel.space.assessment import Assessment, assess
+from optirel.space.axes import Choice
 from optirel.space.blocks import Block
 from optirel.space.problem import Design, Problem
 from optirel.study.checking import Checked
@@ -37,6 +40,7 @@ class Auditor:
         self._checked, self.problem = checked, checked.problem
         self._verdicts: dict[object, tuple[Assessment | None, str | None]] = {}
         self._blocks: dict[object, _Settled] = {}
+        self._offered: set[object] = set()  # the choices that `_build_together` has seen
         self._whole: Problem | None = None  # the first design's study, which has the structure
         self.faults: list[str] = []
         self.passed: set[object] | None = None  # choices that other variations have checked
@@ -50,6 +54,9 @@ class Auditor:
         choices = [(self.problem.option, found.identity) for found in solution.designs]
         if self.passed is not None and self.passed.issuperset(choices):
             return solution
+        if solution.designs and not (self.problem.is_coupled or self.problem.ties):
+            with suppress(OptirelError):  # each design's own verdict will say so
+                self._build_together([found.design for found in solution.designs])
         verdicts = [self._verdict(found, found is solution.best) for found in solution.designs]
         if not (fault := next((fault for _, fault in verdicts if fault), None)):
             if self.passed is not None:
@@ -60,6 +67,23 @@ class Auditor:
         designs = best_first((found for found, _ in verdicts if found), solution.goal)
         status: Status = "feasible" if designs else "unknown"
         return Solution(solution.goal, status, designs, None, fault, cut_short=solution.cut_short)
+
+    def _build_together(self, designs: Sequence[Design]) -> None:
+        """Each runner-up changes a block or two of the best, so one study can hold several's."""
+        best, values = designs[0], tuple(designs[0].values.items())
+        self._offered.update((*one, values) for one in enumerate(best.choices))
+        new: dict[int, list[Choice]] = {}  # by the block's place
+        for design in (one for one in designs[1:] if one.values == best.values):
+            for place, choice in enumerate(design.choices):
+                if (place, choice, values) not in self._offered:
+                    self._offered.add((place, choice, values))
+                    new.setdefault(place, []).append(choice)
+        if new:
+            self._settled(best)
+        for layer in zip_longest(*new.values()):
+            changed = dict(zip(new, layer))
+            choices = (changed.get(place) or own for place, own in enumerate(best.choices))
+            self._settled(Design(tuple(choices), best.values))
 
     def _verdict(self, found: Assessment, is_best: bool) -> tuple[Assessment | None, str | None]:
         key = found.design.choices, tuple(found.design.values.items()), found.value, is_best
