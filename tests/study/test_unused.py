@@ -118,3 +118,19 @@ def test_percentages_are_the_fractions_that_they_name():
     assert figures(study("99%", "5 %", "1.5% per year", "8%", "30%"))[:4] == approx(plain[:4])
     with pytest.raises(optirel.InputError, match="Only a probability, a share or a rate"):
         figures(study_with({"cost": "5%"}, {}))
+
+
+def test_parts_that_differ_only_in_their_amounts_are_each_judged_in_their_own_block():
+    def part(mean):
+        return life("exponential", mean=mean) | {"cost": 5, "mttr": mean / 100}
+
+    parts = {name: part(100 * place) for place, name in enumerate("pqrs", 1)}
+    blocks = {f"of_{name}": {"part": name, "units": 2} for name in parts}
+    for name in "rs":  # only a test finds these failures, and nothing is then repaired
+        blocks[f"of_{name}"]["test_interval"] = 50
+    system = f"series({', '.join(blocks)})"
+    warnings = check(optirel.Study(parts=parts, blocks=blocks, system=system)).warnings
+    assert [name for name in parts if any(f"parts.{name}.mttr" in one for one in warnings)] == [
+        "r",
+        "s",
+    ]

@@ -151,6 +151,11 @@ class _Survey:
             b.name: outer for outer in self.blocks.values() if outer.tests for b in outer.within[1:]
         }
         economics = problems[0].economics
+        self._wholly_read: set[str] = set()  # forms of parts
+        self._holders: dict[str, list[Block]] = {}  # by part
+        for block in self.blocks.values():
+            for part in block.parts:
+                self._holders.setdefault(part.name, []).append(block)
         self.probe = _Probe(builder.middle, bool(economics and economics.worth), tested)
 
     def judge(
@@ -158,8 +163,11 @@ class _Survey:
         place: Key,
         section: _Section,
         pairs: Callable[[_Section], Iterator[tuple[Block, Block]]],
-    ) -> None:
-        """`pairs` gives each block that the section bears on, as it is and as it would be."""
+    ) -> bool:
+        """Whether it warned of any key.
+
+        `pairs` gives each block that the section bears on, as it is and as it would be.
+        """
         unread: list[Key] = []
         for key, less in _left_out(section, _DEFINING):
             if key[-1] in _ALWAYS_MEANT or any(key[:size] in unread for size in range(len(key))):
@@ -172,6 +180,7 @@ class _Survey:
                 continue
             unread.append(key)
             self.warn((*place, *key), section, key, compared)
+        return bool(unread)
 
     def warn(self, place: Key, section: BaseModel, key: Key, compared: bool = False) -> None:
         """The schema may say where the key does apply."""
@@ -184,9 +193,34 @@ class _Survey:
         yield self.blocks[name], self.builder.rebuilt(name, less)
 
     def of_part(self, name: str, less: schema.Part) -> Iterator[tuple[Block, Block]]:
-        for block in self.blocks.values():
-            if any(part.name == name for part in block.parts):
-                yield block, self.builder.rebuilt(block.name, changed_part=(name, less))
+        for block in self._holders[name]:
+            yield block, self.builder.rebuilt(block.name, changed_part=(name, less))
+
+    def judge_part(self, name: str, part: schema.Part) -> None:
+        if name not in self._holders:
+            self.findings.warn(("parts", name), "no block holds this part, so it is not used.")
+            return
+        form, pairs = self._form(name, part), partial(self.of_part, name)
+        if form not in self._wholly_read and not self.judge(("parts", name), part, pairs):
+            self._wholly_read.add(form)
+
+    def _form(self, name: str, part: schema.Part) -> str:
+        """Parts of one form have the same keys read.
+
+        They differ only in their rates, times and prices, and are each alone in like blocks.
+        """
+        holders, stated = self._holders[name], schema.plain(part)
+        if any(len(block.parts) > 1 or block.name in self.probe.tested for block in holders):
+            return name
+        blocks = [self.builder.written_blocks[block.name] for block in holders]
+        places = [(schema.plain(one) | {"part": None}, one.part == name) for one in blocks]
+        return repr([name if part.system else None, _without_amounts(stated), places])
+
+
+def _without_amounts(stated: Any) -> Any:
+    if isinstance(stated, dict):
+        return {k: v if k == "capacity" else _without_amounts(v) for k, v in stated.items()}
+    return None if isinstance(stated, float) and stated not in _NEUTRAL else stated
 
 
 def warn_of_unused(
@@ -199,14 +233,10 @@ def warn_of_unused(
             survey.judge(
                 ("blocks", name), builder.written_blocks[name], partial(survey.of_block, name)
             )
-    held = {part.name for block in survey.blocks.values() for part in block.parts}
     for name, part in study.parts.items():
         if ("parts", name) in findings.elsewhere or not (study.system or study.phases):
             continue  # a table has an account of its own, and a parts count reads every key
-        if name in held:
-            survey.judge(("parts", name), part, partial(survey.of_part, name))
-        else:
-            findings.warn(("parts", name), "no block holds this part, so it is not used.")
+        survey.judge_part(name, part)
     can_trip = any(problem.can_trip for problem in problems)
 
     def paid(prices: Economics) -> object:
