@@ -68,24 +68,27 @@ class FirstDesigns:
     def _candidates(self, values: Values, limits: Array) -> Iterator[tuple[Choice, ...]]:
         """The leanest first, since only a requirement calls for more."""
         blocks, scale = self.problem.blocks, 1 / np.maximum(limits, 1e-300)
-        for place, strong in itertools.product(_SIZES, (False, True)):
+        for place in _SIZES:
             fillings = [_pure(block, place) for block in blocks]
             uses = [np.array([b.uses(c, values) for c in f]) for b, f in zip(blocks, fillings)]
-            weights = scale + 1e-300
-            for _ in range(1 if strong else 30):
-                picks = [
-                    self._strongest(block, each, values)
-                    if strong
-                    else int((use @ weights).argmin())
-                    for block, each, use in zip(blocks, fillings, uses)
-                ]
-                load = np.sum([use[pick] for use, pick in zip(uses, picks)], axis=0)
-                if (load <= limits).all():
-                    yield tuple(each[pick] for each, pick in zip(fillings, picks))
-                    break
-                weights = weights * np.where(load > limits, 1.3, 1)
+            for strong in (False, True):
+                weights = scale + 1e-300
+                for _ in range(1 if strong else 30):
+                    picks = [
+                        self._strongest(block, each, values)
+                        if strong
+                        else int((use @ weights).argmin())
+                        for block, each, use in zip(blocks, fillings, uses)
+                    ]
+                    load = np.sum([use[pick] for use, pick in zip(uses, picks)], axis=0)
+                    if (load <= limits).all():
+                        yield tuple(each[pick] for each, pick in zip(fillings, picks))
+                        break
+                    weights = weights * np.where(load > limits, 1.3, 1)
 
     def _strongest(self, block: Block, choices: list[Choice], values: Values) -> int:
+        if len(choices) == 1:
+            return 0
         parts = (block.parts[int(np.argmax(choice.counts))] for choice in choices)
         lives, mission = (part.group(values).life for part in parts), self.problem.mission_time
         if mission is None:

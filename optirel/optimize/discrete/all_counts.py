@@ -34,6 +34,8 @@ def beyond_the_menus(
     """Search again with a stand-in for each cut. The answer holds if that does no better."""
     if not (relaxed := listed.relaxed):
         return Beyond(True, ranked=True)
+    if listed.problem.minimises_total:
+        relaxed.starts = [picks for picks in outcome.found if _is_on_the_menus(listed, picks)]
     wider = relaxed.run(goal, deadline, minimising)
     if not wider.proved:
         cuts = _cuts_in(relaxed, wider.found[:1])
@@ -51,6 +53,11 @@ def beyond_the_menus(
     if long_lived:
         return Beyond(False, cuts + long_lived)
     return Beyond(False, cuts, ideal if minimising else ideal + relaxed.offset(0))
+
+
+def _is_on_the_menus(listed: MenuProblem, picks: Picks) -> bool:
+    """Whether it is the same design among the stand-ins, which take the beaten entries' places."""
+    return all(pick < len(menu) for menu, pick in zip(listed.menus, picks))
 
 
 def _value(relaxed: MenuProblem, picks: Picks, minimising: bool) -> float:

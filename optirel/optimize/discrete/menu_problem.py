@@ -281,7 +281,9 @@ class MenuProblem:
         limits = self.limits(goal)
         if self.problem.minimises_total:
             ranked = self.problem.is_small
-            return least_total(self.search, limits, self.floors(goal), deadline, ranked)
+            return least_total(
+                self.search, limits, self.floors(goal), deadline, ranked, self.starts
+            )
         if minimising:
             return self.search.minimise(limits, self.floors(goal), deadline)
         outcome = self.search.maximise(limits, self.floors(goal), self.starts, deadline)

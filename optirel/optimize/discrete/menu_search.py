@@ -21,6 +21,7 @@ Picks: TypeAlias = tuple[int, ...]
 Loss: TypeAlias = Callable[[Array, Array], Array]
 
 _PAIRS_TRIED = 12
+_SCORES_KEPT = 64
 TIE = 1e-12  # scores that differ by less than this fraction are equal
 _MOST_PAIRED = 1500  # entries in all menus, for trying changes in pairs
 
@@ -80,6 +81,10 @@ class MenuSearch(ABC):
     ) -> None:
         self.diagram, self.menus, self.time_weights = diagram, menus, time_weights
         self.caps, self.goals = caps, goals
+        # Figures are kept only if no entry is rough, since such a one is settled in place.
+        self._is_settled = not any(menu.rough.any() for menu in menus)
+        self._scores: dict[Picks, Array] = {}
+        self._last_swaps: tuple[Picks, Swaps] | None = None
 
     @abstractmethod
     def maximise(
@@ -118,8 +123,12 @@ class MenuSearch(ABC):
         return Survival(both[:, 0], both[:, 1])
 
     def scores(self, picks: Picks) -> Array:
-        system = self.diagram.survival(self._blocks(picks))
-        return self.time_weights.weights @ self.time_weights.worth(system)
+        if not (self._is_settled and picks in self._scores):
+            if len(self._scores) == _SCORES_KEPT:
+                self._scores.clear()
+            system = self.diagram.survival(self._blocks(picks))
+            self._scores[picks] = self.time_weights.weights @ self.time_weights.worth(system)
+        return self._scores[picks]
 
     @cached_property
     def _entries(self) -> _Entries:
@@ -132,6 +141,11 @@ class MenuSearch(ABC):
         )
 
     def swaps(self, picks: Picks) -> Swaps:
+        if not (self._is_settled and self._last_swaps and self._last_swaps[0] == picks):
+            self._last_swaps = picks, self._swaps(picks)
+        return self._last_swaps[1]
+
+    def _swaps(self, picks: Picks) -> Swaps:
         """The system is linear in each block, with the Birnbaum importance as its slope."""
         system, birnbaum = self.diagram.birnbaum(self._blocks(picks))
         starts, block, entry, worth, uses = self._entries
@@ -185,7 +199,7 @@ class MenuSearch(ABC):
 
 def _pairs(swaps: Swaps, gain: Array, used: Array, limits: Array) -> list[tuple[int, ...]]:
     """The affordable changes to two blocks that would gain most, if their gains simply added."""
-    if len(gain) > _MOST_PAIRED:
+    if len(gain) > _MOST_PAIRED or gain.max() <= 0:
         return []
     hope = np.where(swaps.block[:, None] < swaps.block, gain[:, None] + gain, 0)
     for extra, room in zip((swaps.uses - used).T, limits - used):

@@ -21,6 +21,7 @@ _ROUNDING = 1e-11  # of the total
 _MOST_LISTED = 200_000  # designs
 _NUMBERS_AT_ONCE = 2_000_000
 _TURNS = 30
+_FEW = 5_000  # designs
 _TIE_BREAK = 1e-4  # a share of each price
 
 
@@ -45,6 +46,7 @@ class SeparableBound:
         self._extra = np.zeros(self.open.shape)  # what each entry adds to that
         self._priced_uses = np.zeros(self.open.shape)
         self._ceiling = np.full(self.weights.shape[1], np.inf)  # on an open design's H
+        self._steepnesses = 0.1 * (30 * len(sizes)) ** (np.arange(8) / 7)  # of prices on extras
 
     @quietly
     def narrow(self, cutoff: float) -> None:
@@ -52,8 +54,9 @@ class SeparableBound:
         before = math.inf
         for _ in range(_TURNS):
             total, rows, rooms = self._linear()
-            group = np.nonzero(self.open)[0]
-            prices = relax(total[self.open], rows[self.open], rooms, group).multipliers
+            prices, group = np.zeros(len(rooms)), np.nonzero(self.open)[0]
+            if rooms.any() or rows.any():  # something is limited
+                prices = relax(total[self.open], rows[self.open], rooms, group).multipliers
             priced = np.where(self.open, total + rows @ prices, np.inf)
             least = priced.min(axis=1, keepdims=True)
             self.floor = float(least.sum() - prices @ rooms)
@@ -70,9 +73,14 @@ class SeparableBound:
         """Entries' extras add up to no more than the gap, so not all can be at their worst."""
         extra = np.where(self.open, self._extra, np.inf)[..., None]
         usual = self.hazards[self.open].mean() / gap
-        for price in usual * np.geomspace(0.1, 3 * len(extra), 8) + 1e-300:
+        for price in usual * self._steepnesses + 1e-300:
             most = (self.hazards - price * extra).max(axis=1).sum(axis=0) + price * gap
             self._ceiling = np.minimum(self._ceiling, most)
+
+    @property
+    def is_short(self) -> bool:
+        """Whether so few designs are open that listing them all is as quick as listing some."""
+        return math.prod(self.open.sum(axis=1).tolist()) <= _FEW
 
     def _gap(self, cutoff: float) -> float:
         return cutoff - self.floor + _ROUNDING * abs(cutoff)

@@ -13,6 +13,7 @@ from optirel.base.arrays import Array
 from optirel.base.immutable import immutable
 from optirel.cost.prices import ROUNDING
 from optirel.errors import CannotCompute
+from optirel.model.blocks.method import Promise
 from optirel.model.lives.template import Values
 from optirel.model.measures.measure import Measure
 from optirel.model.structure.modular import ModularDiagram
@@ -282,7 +283,8 @@ class MenuSolver(Solver):
         """No design with a lower total than one that is known spends more than that total."""
         first = FirstDesigns(self.problem)
         is_open = any(block.counts.open_ended for block in self.problem.every_block)
-        if self.problem.shelf is not None and not is_open:  # with no cap, menus can be shared
+        # With no cap, menus can be shared; and a cap saves nothing on those that are quick.
+        if not is_open and (self.problem.shelf is not None or self._has_quick_menus(probes)):
             return self._up_to(math.inf, goal, probes, deadline)
         if not (known := first.best_at(goal) if is_open else first.at(goal)):
             return self._up_to(math.inf, goal, probes, deadline)
@@ -291,6 +293,16 @@ class MenuSolver(Solver):
         if not answer.ranked or last <= cap:
             return answer
         return self._with_dearer_runners_up(answer, last * _AND_ROUNDING, goal, probes, deadline)
+
+    def _has_quick_menus(self, probes: tuple[Measure, ...]) -> bool:
+        """Whether each block holds plain units of one part at a time."""
+        curves = {measure.curve for probe in probes for measure, _ in probe.terms}
+        return all(
+            not (one.block.counts.mixing or one.block.has_assemblies or one.block.common_cause)
+            and all(one.promises(Promise.INDEPENDENT, mode, curves) for mode in one.modes)
+            for each in self.variants
+            for one in each
+        )
 
     def _cheapest(self, goal: Goal, probes: tuple[Measure, ...], deadline: Deadline) -> _Answer:
         """Counts may have no limit, so list menus for ever larger amounts of the resource."""

@@ -6,7 +6,7 @@ which says how much cheaper it must be to matter.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -38,9 +38,11 @@ class _Known:
         uses, scores = self.search.uses(picks), self.search.scores(picks)
         return bool((uses <= self.limits).all() and (scores >= self.floors).all())
 
+    def total_of(self, picks: Picks) -> float:
+        return float(total(self.search.scores(picks), self.search.uses(picks)))
+
     def add(self, designs: Iterable[Picks]) -> None:
-        search = self.search
-        self.totals |= {p: float(total(search.scores(p), search.uses(p))) for p in designs}
+        self.totals |= {picks: self.total_of(picks) for picks in designs}
         self.deadline.tell("searching", min(self.totals.values(), default=None))
 
     def descend_from(self, start: Picks) -> None:
@@ -69,7 +71,7 @@ def _by_separable_part(known: _Known, bound: SeparableBound, depth: int) -> bool
         if (cutoff := known.at(depth)) == math.inf or known.deadline.expired:
             return False
         bound.narrow(cutoff)
-        for share in _SHARES_OF_THE_GAP:
+        for share in (1.0,) if bound.is_short else _SHARES_OF_THE_GAP:
             found = bound.best_below(bound.floor + share * (cutoff - bound.floor), 1 + RUNNERS_UP)
             if found is None:
                 return False
@@ -82,15 +84,25 @@ def _by_separable_part(known: _Known, bound: SeparableBound, depth: int) -> bool
 
 
 def least_total(
-    search: MenuSearch, limits: Array, floors: Array, deadline: Deadline, ranked: bool
+    search: MenuSearch,
+    limits: Array,
+    floors: Array,
+    deadline: Deadline,
+    ranked: bool,
+    starts: Sequence[Picks] = (),
 ) -> Outcome:
-    """If `ranked`, the steps are short enough to pass over no runner-up either."""
+    """If `ranked`, the steps are short enough to pass over no runner-up either.
+
+    `starts` keep the limits, and are likely to be the answer.
+    """
     gap, proved, ranked = deadline.gap, True, ranked and not deadline.gap
     depth, known = 1 + RUNNERS_UP if ranked else 1, _Known(search, limits, floors, deadline)
     bound = SeparableBound(search, limits, floors) if is_separable(search) else None
     if bound:
         bound.narrow(math.inf)
-        known.descend_from(bound.favourite)
+        known.add(starts if len(starts) >= depth else ())
+        if known.total_of(bound.favourite) < known.at(1):
+            known.descend_from(bound.favourite)
     for merit in (lambda menu: menu.uses[:, 0]), (lambda menu: menu.failed.sum(axis=1)):
         if not known.totals:
             known.descend_from(tuple(int(merit(menu).argmin()) for menu in search.menus))

@@ -45,7 +45,7 @@ def build_menu(
     menus = []
     for index, fillings in enumerate(variants):
         for menu in _Lister(fillings, room, asked, deadline, may_bound).menus():
-            menus.append(replace(menu, variants=np.full(len(menu), index)))
+            menus.append(replace(menu, variants=np.full(len(menu), index)) if index else menu)
     menu = Menu.join(menus)
     if len(menu) > _MOST_COMPARED:
         return menu
@@ -57,6 +57,8 @@ def build_menu(
     if len(rough) and not menu.complete:
         rough = rough[~np.any(np.all(costs[kept] <= costs[rough, None], axis=2), axis=1)]
     kept = np.concatenate([kept, rough])
+    if len(kept) == len(menu):
+        return menu.take(kept)
     if not menu.complete or (len(menu) - len(kept)) * len(asked.times) > _MOST_BEATEN:
         return replace(menu.take(kept), complete=False)
     return replace(menu.take(kept), beaten=menu.take(np.delete(np.arange(len(menu)), kept)))
@@ -80,7 +82,7 @@ class _Lister:
         every_mode = self.fillings.modes == self.block.distinct_modes
         for mode in self.fillings.modes:
             menu = self._largest_that_fits(mode)
-            yield replace(menu, complete=menu.complete and every_mode)
+            yield menu if every_mode else replace(menu, complete=False)
 
     def _largest_that_fits(self, mode: str) -> Menu:
         fillings, block = self.fillings, self.block
@@ -138,7 +140,7 @@ class _Lister:
                 return None
             menus.append(rest)
         menu = Menu.join(menus)
-        return replace(menu, complete=menu.complete and mixes.complete)
+        return menu if mixes.complete else replace(menu, complete=False)
 
     @cached_property
     def _sizes(self) -> Sequence[float]:
