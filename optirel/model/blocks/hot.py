@@ -9,7 +9,7 @@ import numpy as np
 from optirel.base import special
 from optirel.base.arrays import Array, Generator, quietly
 from optirel.base.immutable import immutable
-from optirel.model.lives.life import Life, Outline, cliffs_of
+from optirel.model.lives.life import Life, Outline, cliffs_of, periods_of
 from optirel.model.survival import Survival
 from optirel.model.system import System, at_least
 
@@ -133,6 +133,10 @@ class Hot(Life):
             return self.expanded.outline
         lives = tuple(life for life, _ in self.groups)
         return System(at_least(1, len(lives)), lives).outline
+
+    @property
+    def periods(self) -> tuple[float, ...]:
+        return periods_of(life for life, _ in self.groups)
 
     @cached_property
     def cliffs(self) -> tuple[float, ...]:

@@ -20,6 +20,10 @@ class Weibull(ScaleFamily):
     shape: float = 1.0
 
     @property
+    def dead_at_start(self) -> float:
+        return 0.0
+
+    @property
     def is_log_concave(self) -> bool:
         return True
 

@@ -35,10 +35,12 @@ def phases_of(uptime: Life) -> Phases:
 
 def availability(uptime: Life) -> tuple[float, float]:
     """The mean availability and unavailability, each with its own digits."""
-    phases = phases_of(uptime)
-    works, failed = (
-        min(float(side @ phases.weights), 1.0) for side in uptime.survival(phases.times)
-    )
+    if uptime.periods:
+        phases = phases_of(uptime)
+        means = [side @ phases.weights for side in uptime.survival(phases.times)]
+    else:
+        means = [side[0] for side in uptime.survival_at(0.0)]
+    works, failed = (min(float(mean), 1.0) for mean in means)
     return 1 - failed if failed < 0.5 else works, failed
 
 
