@@ -67,12 +67,12 @@ class Repair(Feature):
         return {"crews": written.crews if isinstance(written.crews, int) else None}
 
     def read_part(self, part: Part, written: Any, reader: Reader) -> Part:
+        read: dict[str, Any] = {}
         if written.mttr is not None and written.reliability is None:
-            mttr = reader.formula(written.mttr, POSITIVE, "mttr", dimension="time")
-            part = replace(part, mttr=mttr)
+            read["mttr"] = reader.formula(written.mttr, POSITIVE, "mttr", dimension="time")
         if written.repair_cost is not None:
-            part = replace(part, repair_cost=reader.money(written.repair_cost, "repair_cost"))
-        return part
+            read["repair_cost"] = reader.money(written.repair_cost, "repair_cost")
+        return replace(part, **read) if read else part
 
     def figures(self, problem: Problem, design: Design) -> dict[str, Any]:
         """Where there is more to the downtime than repair."""

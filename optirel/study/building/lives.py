@@ -22,7 +22,8 @@ _ALSO_CALLED |= {"mttf": "mean", "sigma": "std", "sd": "std", "mu": "mean", "std
 
 def template(life: Life, key: Key, scope: Scope, findings: Findings) -> LifeTemplate:
     """Raises InputError with no mistake of its own if its parameters' are already noted."""
-    given = {k: v for k, v in life if v is not None and k not in ("dist", "uncertainty")}
+    stated = vars(life) | (life.model_extra or {})
+    given = {k: v for k, v in stated.items() if v is not None and k not in ("dist", "uncertainty")}
     uncertainty = _uncertainty(life)
     _check_names(life.dist, {*given, *(life.model_extra or ())} - {"location"})
     formulas: dict[str, Formula] = {}

@@ -43,6 +43,9 @@ def with_limits_of_methods(block: Block, values: Values) -> Block:
     may_wait = any(block.modes[name].waits(values) for name in block.modes.offered)
     if not (block.can_spare and (may_wait or block.is_restored or block.own_axes)):
         return block
+    is_repaired = not block.tests and all(part.mttr and not part.is_device for part in block.parts)
+    if is_repaired and not (block.counts.open_ended or block.has_assemblies or block.own_axes):
+        return block
     hardest = [*_hardest(block, values)]
     for one in hardest:
         if one.is_device and one.is_interactive and (reason := one.refusal(Curve.UPTIME)):

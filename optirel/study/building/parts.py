@@ -116,7 +116,7 @@ class PartBuilder:
         """Build it at both ends of its variables' ranges, which tests a hazard formula."""
         ends = [{name: pair[end] for name, pair in self.scope.ranges.items()} for end in (0, 1)]
         built = [life.build(values) for values in ends[: 1 + bool(life.variables)]]
-        if any(one.outline.start == 0 for one in built):
+        if not self.findings.is_quiet and any(one.outline.start == 0 for one in built):
             dead = max(one.dead_at_start for one in built)
             if dead > 1e-6:
                 message = (
