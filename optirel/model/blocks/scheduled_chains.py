@@ -6,20 +6,24 @@ and the first failure, by its powers. As in `markov.py`, each matrix is a sum of
 """
 
 import math
-from collections.abc import Mapping
-from functools import cached_property
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property, reduce
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from optirel.base.arrays import Array
+from optirel.base.arrays import Array, sorted_set
 from optirel.model.blocks.markov import poisson, powers_until_absorbed, stationary
 from optirel.model.lives.life import Composite, Outline
 from optirel.model.quadrature.periodic import Calendar, phases_for
 from optirel.model.survival import Survival
 
 _TERMS = 28  # of the series for under one mean jump, and of each Chebyshev series after that
+_STRIDE = 4  # it divides the terms
+_NODES = (chebyshev.chebpts1(_TERMS) + 3) / 2  # from 1 to 2
+_TO_SERIES = np.linalg.inv(chebyshev.chebvander(chebyshev.chebpts1(_TERMS), _TERMS - 1))
 
 
 class Jumps(NamedTuple):
@@ -29,44 +33,59 @@ class Jumps(NamedTuple):
     cost: Array
 
 
-class _FreeRun:
-    """The chain between tests, by uniformisation and squaring, for up to the `longest` time."""
+def _short(jump: Array, means: Array) -> Array:
+    """The chain over each mean number of jumps, of at most 1, by Paterson and Stockmeyer's rule."""
+    powers = [np.eye(len(jump)), jump]
+    while len(powers) <= _STRIDE:
+        powers.append(powers[-1] @ jump)
+    chances = poisson(means, _TERMS).reshape(len(means), -1, _STRIDE)
+    lower = np.array(powers[:-1])
+    found = np.tensordot(chances[:, -1], lower, 1)
+    for stride in reversed(range(chances.shape[1] - 1)):
+        found = np.tensordot(chances[:, stride], lower, 1) + powers[-1] @ found
+    return found
 
-    def __init__(self, flows: Array, longest: float) -> None:
+
+class _FreeRun:
+    """The chain between tests, by uniformisation and squaring. `over` has its matrix by gap."""
+
+    def __init__(self, flows: Array, gaps: Array) -> None:
         exits = flows.sum(axis=1)
-        self.speed = max(exits.max(), 1 / longest)
+        self.speed = max(exits.max(), 1 / gaps.max())
         self._jump = (flows + np.diag(self.speed - exits)) / self.speed
-        step, self._steps = self._short(np.eye(len(flows)), 1.0), []
-        for _ in range(math.floor(math.log2(longest * self.speed)) + 2):
+        wholes, parts = np.divmod(gaps * self.speed, 1)
+        step, *over = _short(self._jump, np.append(1.0, parts))
+        self._steps = []
+        for _ in range(math.floor(math.log2(gaps.max() * self.speed)) + 1):
             self._steps.append(step := step / step.sum(axis=1, keepdims=True))
             step = step @ step
+        self.over = {
+            gap: reduce(np.matmul, self._steps_for(int(whole)), start)
+            for gap, whole, start in zip(gaps.tolist(), wholes, over)
+        }
 
-    def _short(self, columns: Array, jumps: float) -> Array:
-        found = np.zeros(columns.shape)
-        for chance in poisson(np.array([jumps]), _TERMS)[0]:
-            found += chance * columns
-            columns = self._jump @ columns
-        return found
+    def _steps_for(self, jumps: int) -> list[Array]:
+        return [step for power, step in enumerate(self._steps) if jumps >> power & 1]
 
-    def after(self, columns: Array, time: float) -> Array:
-        """The mean of each column at this time, from each state."""
-        whole, part = divmod(time * self.speed, 1)
-        found = self._short(columns, part)
-        for power, step in enumerate(self._steps):
-            found = step @ found if int(whole) >> power & 1 else found
-        return found
+    def series(self, vectors: Array, forwards: bool = False) -> Array:
+        """At any time, as [stretch, term, vector, state]. `terms` gives the weights.
 
-    def series(self, columns: Array) -> Array:
-        """`after` at any time, as [stretch, term, state, column]. `terms` gives its weights."""
-        first = [columns]
+        `forwards`, each vector is the states' chances, and is carried on. Otherwise it is a figure
+        by state, and its mean is taken from each start.
+        """
+        jump, *steps = (one if forwards else one.T for one in (self._jump, *self._steps))
+        first = [vectors]
         while len(first) < _TERMS:
-            first.append(self._jump @ first[-1])
-        nodes, found = chebyshev.chebpts1(_TERMS), [np.array(first)]
-        to_series = np.linalg.inv(chebyshev.chebvander(nodes, _TERMS - 1))
-        for stretch in range(len(self._steps) - 1):  # each is twice as long as the one before
-            times = 2.0**stretch * (nodes + 3) / 2 / self.speed
-            found.append(np.tensordot(to_series, [self.after(columns, t) for t in times], 1))
-        return np.array(found)
+            first.append(first[-1] @ jump)
+        stretches = 2.0 ** np.arange(len(steps))  # each is twice as long as the one before
+        whole, part = np.divmod(np.outer(stretches, _NODES).ravel(), 1)
+        at_nodes = np.tensordot(poisson(part, _TERMS), first, 1)
+        for step in steps:
+            whole, odd = np.divmod(whole, 2)
+            some = at_nodes[odd > 0]
+            at_nodes[odd > 0] = (some.reshape(-1, len(step)) @ step).reshape(some.shape)
+        later = _TO_SERIES @ at_nodes.reshape(len(steps), _TERMS, -1)
+        return np.concatenate([[first], later.reshape(len(steps), _TERMS, *vectors.shape)])
 
     def terms(self, times: Array) -> tuple[Array, Array]:
         """The stretch that each time lies in, and the weight of each of its terms."""
@@ -89,37 +108,43 @@ class _Scheduled(Composite):
         jumps: Mapping[frozenset[float], Jumps],
     ) -> None:
         self.calendar, self._jumps = calendar, jumps
-        self._run = _FreeRun(flows, float(calendar.gaps.max()))
+        self._run = _FreeRun(flows, sorted_set(calendar.gaps))
         failing = np.where(up, flows @ ~up, 0.0)
-        self._series = self._run.series(np.column_stack([up, ~up, failing, spending]))
+        self._figures = np.array([up, ~up, failing, spending])
         every = np.eye(len(flows))
-        self._free = {gap: self._run.after(every, gap) for gap in {*calendar.gaps}}
         self._steps = {
-            (gap, due): self._free[gap] @ every[jumps[due].target] for gap, due in {*calendar.steps}
+            (gap, due): self._run.over[gap] @ every[jumps[due].target]
+            for gap, due in {*calendar.steps}
         }
         self._period = every
         for step in calendar.steps:
             self._period = self._period @ self._steps[step]
 
-    def _starts(self, periods: Array) -> tuple[Array, Array]:
-        """The chances of the states after so many periods, as rows; and which row is whose."""
+    def _starts(self, periods: Array) -> tuple[Iterable[Array], Array]:
+        """The series of each step after so many periods, as [stretch, term, figure, row].
+
+        Also which row is whose.
+        """
         raise NotImplementedError
+
+    def _carried(self, rows: Array) -> Iterator[Array]:
+        """The chances of the states at the start of each step."""
+        steps = (self._steps[step] for step in self.calendar.steps[:-1])
+        return accumulate(steps, np.matmul, initial=rows)
 
     def _read(self, t: Array) -> Array:
         """The chance of working, that of having failed, the failure rate and the spending."""
         calendar = self.calendar
         periods, since = np.divmod(np.minimum(t.ravel(), 1e300), calendar.period)
-        rows, row_of = self._starts(periods)
+        by_step, row_of = self._starts(periods)
         phase = np.searchsorted(calendar.starts, since, side="right") - 1
         since = np.minimum(since - calendar.starts[phase], calendar.gaps[phase])
         found, order = np.zeros((t.size, 4)), np.argsort(phase, kind="stable")
         edges = np.searchsorted(phase[order], np.arange(len(calendar.steps) + 1))
-        for index, step in enumerate(calendar.steps[: phase.max(initial=-1) + 1]):
+        for index, series in zip(range(phase.max(initial=-1) + 1), by_step):
             if len(own := order[edges[index] : edges[index + 1]]):
                 stretch, weights = self._run.terms(since[own])
-                series = np.tensordot(rows, self._series, (1, 2))[row_of[own], stretch]
-                found[own] = np.einsum("tk,tkc->tc", weights, series)
-            rows = rows @ self._steps[step]
+                found[own] = np.einsum("tk,tkc->tc", weights, series[stretch, :, :, row_of[own]])
         return np.maximum(found.T, 0).reshape(4, *t.shape)
 
     def survival(self, t: Array) -> Survival:
@@ -139,10 +164,20 @@ class ScheduledUptime(_Scheduled):
 
     @cached_property
     def _shares(self) -> Array:
-        return stationary(self._period)
+        """As [step, state]."""
+        return np.array([*self._carried(stationary(self._period))])
 
-    def _starts(self, periods: Array) -> tuple[Array, Array]:
-        return self._shares[None], np.zeros(len(periods), int)
+    @cached_property
+    def _series(self) -> Array:
+        """From whichever side has the fewer vectors, as [step, stretch, term, figure, 1]."""
+        if len(self._shares) < len(self._figures):
+            found = (self._run.series(self._shares, forwards=True) @ self._figures.T).swapaxes(2, 3)
+        else:
+            found = self._run.series(self._figures) @ self._shares.T
+        return np.moveaxis(found, 3, 0)[..., None]
+
+    def _starts(self, periods: Array) -> tuple[Iterable[Array], Array]:
+        return self._series, np.zeros(len(periods), int)
 
     @property
     def outline(self) -> Outline:
@@ -152,10 +187,10 @@ class ScheduledUptime(_Scheduled):
     def repair_costs(self) -> float:
         """Per unit of time: of the repairs that end between tests, and of what the tests find."""
         phases = phases_for(lambda t: self._read(t)[3:], self.calendar.intervals, ())
-        chances, found = self._shares, 0.0
-        for gap, due in self.calendar.steps:
-            found += chances @ self._free[gap] @ self._jumps[due].cost
-            chances = chances @ self._steps[gap, due]
+        found = sum(
+            chances @ self._run.over[gap] @ self._jumps[due].cost
+            for chances, (gap, due) in zip(self._shares, self.calendar.steps)
+        )
         return float(phases.weights @ self._read(phases.times)[3] + found / self.calendar.period)
 
 
@@ -166,7 +201,11 @@ class ScheduledLife(_Scheduled):
     def _powers(self) -> list[Array]:
         return powers_until_absorbed(self._period)
 
-    def _starts(self, periods: Array) -> tuple[Array, Array]:
+    @cached_property
+    def _series(self) -> Array:
+        return self._run.series(self._figures)
+
+    def _starts(self, periods: Array) -> tuple[Iterable[Array], Array]:
         horizon = 2.0 ** (len(self._powers) - 1)
         counts, row_of = np.unique(np.minimum(periods, horizon), return_inverse=True)
         rows, has_ended = np.eye(len(self._period))[np.zeros(len(counts), int)], counts == horizon
@@ -174,7 +213,7 @@ class ScheduledLife(_Scheduled):
             counts, odd = np.divmod(counts, 2)
             rows[odd > 0] = rows[odd > 0] @ power
         rows[has_ended, :-1] = 0  # what is left would be a heavy tail, if it were kept for ever
-        return rows, row_of
+        return (self._series @ own.T for own in self._carried(rows)), row_of
 
     @cached_property
     def outline(self) -> Outline:
