@@ -6,6 +6,8 @@ import pytest
 
 import optirel
 from optirel.analysis.sweep.run import Options, Sweep
+from optirel.analysis.uncertainty.run import add_other_choices
+from optirel.base import progress
 from optirel.optimize.deadline import Deadline
 from optirel.study.checking import check
 from tests.support import CONFIGS, brute_force, hard_study, random_study
@@ -60,3 +62,16 @@ def test_progress_has_a_phase_and_a_value_before_the_menus_are_built():
     steps = []
     Sweep(check(optirel.load(CONFIGS / "pump-line.yaml")), Options()).finish(steps.append)
     assert "listing" in steps[1].phase and steps[1].best > 0
+
+
+def test_a_limit_holds_while_a_block_is_averaged_over_its_unknowns(monkeypatch):
+    """Each scenario takes a chain, and here counts for a tenth of a second."""
+    part = {"lambda_du": 7.7e-7, "lambda_dd": 3e-6, "mttr": 9, "cost": 1, "error_factor": 3}
+    block = {"part": "p", "units": {"max": 3}, "redundancy": "cold", "test_interval": 8760}
+    asked = {"minimize": "cost", "require": {"pfd": [1e-4]}}
+    checked = check(optirel.Study(parts={"p": part}, blocks={"b": block}, system="b", **asked))
+    point, scenarios = {"status": "optimal", "budget": {}, "require": {"pfd": 1e-4}}, []
+    monkeypatch.setattr("optirel.base.clock.now", lambda: 0.1 * len(scenarios))
+    with progress.listening(lambda doing: "averaging" in doing and scenarios.append(doing)):
+        (warning,) = add_other_choices(checked.problems, [point], Deadline(0.5))
+    assert "was not finished" in warning and 0.5 < 0.1 * len(scenarios) < 2.5

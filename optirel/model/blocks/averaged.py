@@ -3,12 +3,13 @@
 A structure is linear in it, so means carry over.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import fields, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
 
+from optirel.base import progress
 from optirel.base.arrays import Array
 from optirel.base.immutable import immutable
 from optirel.model.blocks.arrangement import Arrangement
@@ -58,11 +59,17 @@ class Averaged(Arrangement):
     def shifted(self, shift: int) -> Arrangement:
         return self._changed(lambda one: one.shifted(shift))
 
+    def _in_turn(self) -> Iterator[tuple[float, Arrangement]]:
+        """Each may take a chain of its own."""
+        for place, version in enumerate(self.each, 1):
+            progress.report(f"averaging over the unknowns, {place} of {len(self.each)}")
+            yield version
+
     @cached_property
     def life(self) -> Life:
         """The versions that are one life, stretched, are read from it together."""
         apart, by_base = list[tuple[float, Life]](), dict[Life, list[tuple[float, float]]]()
-        for weight, one in self.each:
+        for weight, one in self._in_turn():
             if isinstance(one.life, Stretched) and not one.life.base.outline.kinks:
                 by_base.setdefault(one.life.base, []).append((weight, one.life.factor))
             else:
@@ -78,7 +85,7 @@ class Averaged(Arrangement):
 
     @cached_property
     def uptime(self) -> Life:
-        return _MeanUptime(tuple((weight, one.uptime) for weight, one in self.each))
+        return _MeanUptime(tuple((weight, one.uptime) for weight, one in self._in_turn()))
 
     @cached_property
     def upkeep(self) -> Upkeep:
