@@ -357,11 +357,16 @@ class Arrangement:
 
     @cached_property
     def life(self) -> Life:
-        return _computed(self.model(Curve.LIFE), self, Curve.LIFE)
+        return self._curve(Curve.LIFE)
 
     @cached_property
     def uptime(self) -> Life:
-        return _computed(self.model(Curve.UPTIME), self, Curve.UPTIME)
+        return self._curve(Curve.UPTIME)
+
+    def _curve(self, curve: Curve) -> Life:
+        """An exact curve has no interval, so each end is the curve that is already tabulated."""
+        block = self.shifted(0) if self.shift and not self.is_estimated(curve) else self
+        return _computed(block.model(curve), block, curve)
 
     def curve(self, curve: Curve) -> Life:
         return self.life if curve is Curve.LIFE else self.uptime

@@ -52,6 +52,11 @@ def test_one_failure_in_millions_of_repairs_is_estimated_to_two_percent(count, r
     assert mttf(own.life) == pytest.approx(mean_time_to_failure(rates), rel=SLACK)
 
 
+def test_an_exact_block_is_not_tabulated_again_for_the_ends_of_an_interval():
+    exact = Arrangement((Group(Weibull(1e4, 2.0), 4),), Vote(2), Standby(0.3))
+    assert exact.shifted(-1).life is exact.life is exact.shifted(1).life
+
+
 def test_the_rare_first_failure_of_a_wearing_pair_follows_its_early_hazard():
     """Both units are still the first ones, so one fails at 2h(t), and the other within a repair."""
     scale, shape, mttr, time = 1e4, 2.0, 1.0, 1500.0
