@@ -6,16 +6,15 @@ the time of the second call, for two. R and Q are each a sum of positive terms.
 """
 
 from dataclasses import replace
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, partial
 
 import numpy as np
 
-from optirel.algebra.interval import Span
 from optirel.base import progress
 from optirel.base.arrays import TINY, Array, quietly
 from optirel.base.immutable import immutable
 from optirel.model.lives.life import Life, Outline, kinks_of
-from optirel.model.lives.tabulated import Tabulated
+from optirel.model.lives.tabulated import Tabulated, TabulatedOnNeed
 from optirel.model.quadrature.intervals import SLIVER, across
 from optirel.model.summaries import breaks_of
 from optirel.model.survival import Survival
@@ -29,7 +28,7 @@ _SPANNING_LEVELS, _WIDE = np.array([0.01, 30]), 3.8
 
 
 @immutable
-class FewSpares(Life):
+class FewSpares(TabulatedOnNeed):
     """The life of a k-out-of-n block of like units, with one or two spares that wait."""
 
     unit: Life
@@ -53,23 +52,8 @@ class FewSpares(Life):
             partial(self._survival, negligible=_NEGLIGIBLE), self.outline, marks, _FLOOR
         )
 
-    def survival(self, t: Array) -> Survival:
-        """The table is slow with two spares, so a mission time is worked out directly."""
-        if t.shape in ((1,), (2,)) and (t > 0).all() and (self.unit.cumulative(t) < 20).all():
-            return Survival(*_directly(self, tuple(t.tolist())).copy())
-        return self._table.survival(t)
-
-    def cumulative(self, t: Array) -> Array:
-        return self._table.cumulative(t)
-
-    def hazard(self, t: Array) -> Array:
-        return self._table.hazard(t)
-
-    def rough_time_at(self, levels: Array) -> Array:
-        return self._table.rough_time_at(levels)
-
-    def steepness(self, t: Span) -> Span:
-        return self._table.steepness(t)
+    def _directly(self, t: Array) -> Survival | None:
+        return self._survival(t) if (self.unit.cumulative(t) < 20).all() else None
 
     def _level(self, age: Array, life: Life | None = None) -> Array:
         """The cumulative hazard of a unit, or of another life."""
@@ -157,11 +141,6 @@ class FewSpares(Life):
         own = np.array(breaks_of(self.unit)) - d * s[:, None]
         marks = np.hstack([self._marks(t) - s[:, None], own])
         return across(integrands, t - s, marks, known, self._is_smooth, negligible)
-
-
-@lru_cache(maxsize=1024)
-def _directly(life: FewSpares, times: tuple[float, ...]) -> Array:
-    return np.minimum(life._survival(np.array(times)), 1)
 
 
 def _rise(before: Array, after: Array) -> Array:

@@ -11,7 +11,7 @@ spare's density appears, and it has a closed form; S enters by its bounded distr
 
 import math
 from collections.abc import Callable
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -22,7 +22,7 @@ from optirel.model.lives.delayed import Delayed
 from optirel.model.lives.fixed import Fixed
 from optirel.model.lives.gamma import Gamma
 from optirel.model.lives.life import Life, Outline
-from optirel.model.lives.tabulated import SPAN, Tabulated, rounding_noise
+from optirel.model.lives.tabulated import SPAN, Tabulated, TabulatedOnNeed, rounding_noise
 from optirel.model.lives.weibull import Weibull
 from optirel.model.quadrature import panels
 from optirel.model.survival import Survival
@@ -102,7 +102,6 @@ def _tabulate(function: Callable[[Array], Survival], used: Life, spare: Life, d:
     def combined(s: Array | float, life: Array | float) -> Array:
         return np.maximum(s, (1 - d) * s + life if d < 1 else life)
 
-    progress.report("tabulating the life of a standby block")
     a, b = used.outline, spare.outline
     start, end = float(combined(a.start, b.start)), float(combined(a.end, b.end))
     if start >= end:
@@ -122,7 +121,32 @@ def _tabulate(function: Callable[[Array], Survival], used: Life, spare: Life, d:
         min(a.final_hazard, b.final_hazard),
         tabulated=True,
     )
-    return Tabulated(function, outline, combined(used.rough_time_at(SPAN), spare.time_at(SPAN)))
+    return _TakenOver(function, outline, combined(used.rough_time_at(SPAN), spare.time_at(SPAN)))
+
+
+class _TakenOver(TabulatedOnNeed):
+    """Its table waits until another spare builds on it, or more than a mission is asked about."""
+
+    def __init__(
+        self, function: Callable[[Array], Survival], outline: Outline, marks: Array
+    ) -> None:
+        self._function, self._outline, self._marks = function, outline, marks
+
+    @property
+    def outline(self) -> Outline:
+        return self._outline
+
+    @cached_property
+    def _table(self) -> Life:
+        progress.report("tabulating the life of a standby block")
+        return Tabulated(self._function, self._outline, self._marks)
+
+    @quietly
+    def _directly(self, t: Array) -> Survival | None:
+        if self._outline.kinks or t.min() < self._marks.min() or t.max() >= self._marks.max():
+            return None
+        both = np.maximum(self._function(t), 0)
+        return Survival(*both / both.sum(axis=0))
 
 
 def _distinct(*columns: Array) -> tuple[Array, Array]:

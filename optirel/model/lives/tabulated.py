@@ -6,7 +6,9 @@ Power laws at either end are then straight lines, and so extrapolate exactly.
 """
 
 import math
+from abc import abstractmethod
 from collections.abc import Callable, Iterator
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -186,3 +188,37 @@ class Tabulated(Life):
     @property
     def outline(self) -> Outline:
         return self._outline
+
+
+class TabulatedOnNeed(Life):
+    """A table takes many integrals, and a mission time only one. So that is worked out directly."""
+
+    @cached_property
+    @abstractmethod
+    def _table(self) -> Life: ...
+
+    @abstractmethod
+    def _directly(self, t: Array) -> Survival | None:
+        """None for times that are better left to the table."""
+
+    def survival(self, t: Array) -> Survival:
+        both = _at_times(self, tuple(t.tolist())) if t.shape in ((1,), (2,)) and t.all() else None
+        return self._table.survival(t) if both is None else Survival(*both.copy())
+
+    def cumulative(self, t: Array) -> Array:
+        return self._table.cumulative(t)
+
+    def hazard(self, t: Array) -> Array:
+        return self._table.hazard(t)
+
+    def rough_time_at(self, levels: Array) -> Array:
+        return self._table.rough_time_at(levels)
+
+    def steepness(self, t: Span) -> Span:
+        return self._table.steepness(t)
+
+
+@lru_cache(maxsize=1024)
+def _at_times(life: TabulatedOnNeed, times: tuple[float, ...]) -> Array | None:
+    both = life._directly(np.array(times))
+    return None if both is None else np.minimum(both, 1)

@@ -52,6 +52,15 @@ def test_cold_spares_add_their_means_and_variances(unit):
     assert std(trio) == approx(math.sqrt(3) * std(unit), rel=1e-7)
 
 
+@pytest.mark.parametrize(("dormancy", "success"), [(0, 1), (0.3, 0.9)])
+@pytest.mark.parametrize("unit", AWKWARD, ids=str)
+def test_one_time_alone_has_the_chances_that_it_has_on_the_whole_curve(unit, dormancy, success):
+    trio = block(unit, 3, dormancy, success)
+    times = trio.time_at(np.array([1e-30, 1e-9, 0.01, 1, 30]))
+    alone = np.hstack([trio.survival_at(time) for time in times])
+    assert alone == approx(np.array(trio.survival(times)), rel=1e-7, abs=0)
+
+
 def test_a_cold_pair_keeps_the_digits_of_a_tiny_unreliability():
     def integrand(u):  # over the first unit's hazard level, in which nothing is singular
         return mpmath.exp(-u) * -mpmath.expm1(-mpmath.cbrt(t - u**3))
