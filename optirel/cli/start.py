@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 _DRAWING_COMMANDS = {"sweep", "compare", "evaluate", "report"}
+_LARGE_FRAME = 2**16  # words
 
 
 def main() -> None:
@@ -18,6 +19,9 @@ def main() -> None:
     os.environ.pop("MPLBACKEND", None)  # figures go only to files, so a wrong one need not matter
     # pydantic would read the entry points of every installed package, in search of plugins.
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
+    # CPython maps and unmaps memory each time that calls cross the end of a 16 KB stack of frames,
+    # here thousands of times. Under one large frame, it makes that stack large enough for them all.
+    _run.__code__ = _run.__code__.replace(co_stacksize=_LARGE_FRAME)
     exit_codes: list[object] = []
     atexit.register(_leave_at_once, exit_codes)  # before any library's, and so run after them
     try:
