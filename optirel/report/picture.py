@@ -82,10 +82,8 @@ class Picture:
 
 def getting_ready() -> Iterator[None]:
     """Step by step, the work of drawing that needs no result: fonts, writers and empty axes."""
-    picture = Picture(lambda ax: style.label(ax, "Title", "Across", "Up"))
-    for kind in ("svg", "png"):
-        picture.render(kind)
-        yield
+    Picture(lambda ax: style.label(ax, "Title", "Across", "Up")).render("svg")
+    yield
     while len(_blanks) < _BLANKS:
         with style.styled():
             _blanks.append(ax := _blank())
