@@ -12,6 +12,7 @@ import tempfile
 import time
 from pathlib import Path
 
+from benchmarks import ordinary
 from benchmarks.common import (
     COMMAND,
     CONFIGS,
@@ -32,7 +33,8 @@ SLOW = {
     "fifty-variations": 2,
 }
 MEGABYTES = 300
-STOP_AFTER, STOP_WITHIN = 2.0, 2.0  # seconds
+STOP_AFTER, STOP_WITHIN = 0.6, 2.0  # units, and seconds
+HARD_TO_STOP = (266, 321, 376)  # ordinary studies, with tables, simulations and chains
 
 
 class Timer:
@@ -79,21 +81,31 @@ def slow(timed):
             line(f"{name} with two workers: {shared:.1f} s", shared <= 1.1 * alone)
 
 
+def _interrupted(study, out, after):
+    """The seconds from Ctrl-C until the command has ended."""
+    command = [*COMMAND, "sweep", study, "--out", out]
+    running = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    time.sleep(after)
+    running.send_signal(signal.SIGINT)
+    stopped = time.perf_counter()
+    running.wait()
+    return time.perf_counter() - stopped
+
+
 def stops(timed):
-    heading(f"From a stop after {STOP_AFTER:g} s until the result is written")
-    for name in SLOW:
-        out = timed.folder / f"{name}-stopped"
-        command = [*COMMAND, "sweep", STUDIES / f"{name}.yaml", "--out", out]
-        running = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-        time.sleep(STOP_AFTER)
-        running.send_signal(signal.SIGINT)
-        stopped = time.time()
-        running.wait()
-        ended, result = time.time() - stopped, out / "result.json"
-        late = result.stat().st_mtime - stopped
-        value = json.loads(result.read_text())["points"][-1]["value"]
-        text = f"{name}: {late:.1f} s, and {ended:.1f} s with the report; the last value is {value}"
-        line(text, late <= STOP_WITHIN)
+    heading(f"From a stop after {STOP_AFTER:g} units until the command has ended")
+    studies = {name: STUDIES / f"{name}.yaml" for name in SLOW}
+    for seed in HARD_TO_STOP:
+        studies[f"seed {seed}"] = path = timed.folder / f"{seed}.json"
+        path.write_text(json.dumps(ordinary.study(seed)))
+    for name, study in studies.items():
+        out, after = timed.folder / f"{name}-stopped", STOP_AFTER * statistics.median(timed.units)
+        by_key = _interrupted(study, out, after)
+        value = json.loads((out / "result.json").read_text())["points"][-1]["value"]
+        limited = "sweep", study, "--time-limit", after, "--out", timed.folder / f"{name}-limited"
+        by_limit = command_seconds(*limited) - after
+        text = f"{name}: {by_key:.1f} s by Ctrl-C, and {by_limit:.1f} s by a time limit"
+        line(f"{text}; the last value is {value}", max(by_key, by_limit) <= STOP_WITHIN)
 
 
 if __name__ == "__main__":
