@@ -9,7 +9,11 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache, partial
 
+import numpy as np
+
 from optirel import limits
+from optirel.base.caching import cached_property
+from optirel.base.immutable import immutable
 from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Arrangement, Group
 from optirel.model.blocks.chains import States
@@ -20,6 +24,7 @@ from optirel.model.blocks.rules import has_constant_rates, refusal_of_rules
 from optirel.model.blocks.subject import Subject
 from optirel.model.lives.fixed import Fixed
 from optirel.model.lives.life import Life
+from optirel.model.lives.weibull import Weibull
 from optirel.model.system import System, at_least
 
 _SOUND = Fixed(1.0)
@@ -52,6 +57,26 @@ def _lives_of_sections(filled: Filled) -> list[Life | Subject]:
             own = (b.life if i in section else _SOUND for i, b in enumerate(filled.blocks))
             lives.append(System(filled.diagram, tuple(own)))
     return lives
+
+
+@immutable
+class _ByFrequency(Filled):
+    @cached_property
+    def dependent(self) -> list[int]:
+        return []
+
+    @cached_property
+    def life(self) -> System:
+        uptime, start = self.uptime, np.zeros(1)
+        works, failed = (float(side[0]) for side in uptime.survival(start))
+        frequency = float(uptime.density(start)[0])
+        later = [Weibull(works / frequency)] if works > 0 and frequency > 0 else []
+        return _series([Fixed(works, failed), *later])
+
+
+def by_frequency(filled: Filled) -> Filled:
+    """A rough first failure, for ranking: at the long run's rate, from the long run's state."""
+    return _ByFrequency(filled.structure, filled.diagram, filled.blocks, filled.names)
 
 
 def is_estimated(filled: Filled, curve: Curve) -> bool:

@@ -177,14 +177,14 @@ class EnumerationSolver(Solver):
         hopeful = (one for one in quick._each(priced, deadline) if _comes_near(one, goal))
         ranked = sorted(hopeful, key=lambda one: one.rank, reverse=True)
         if not (self.problem.minimising or goal.require):
-            ranked = _told_apart(ranked[:_SIMULATED])
+            ranked = told_apart(ranked[:_SIMULATED])
         in_order = [(one.design, dict(one.used)) for one in ranked]
-        close = sum(not _is_outrun(one, ranked[0]) for one in ranked[:_SIMULATED])
+        close = sum(not is_outrun(one, ranked[0]) for one in ranked[:_SIMULATED])
         self._ahead(in_order[: max(close, 2)], deadline)
         each = self._each(in_order, deadline)
         meeting: list[Assessment] = []
         for rough in ranked:
-            if len(meeting) == _SIMULATED or (meeting[1:] and _is_outrun(rough, meeting[0])):
+            if len(meeting) == _SIMULATED or (meeting[1:] and is_outrun(rough, meeting[0])):
                 return
             if (found := next(each)).meets(goal):
                 meeting.append(rough)
@@ -234,7 +234,7 @@ def _with_a_unit_less(choice: Choice) -> list[Choice]:
     return [choice._replace(counts=counts) for counts in each]
 
 
-def _told_apart(ranked: Sequence[Assessment]) -> list[Assessment]:
+def told_apart(ranked: Sequence[Assessment]) -> list[Assessment]:
     """Less those that follow another so closely that no simulation could say which is better."""
     kept = [*ranked[:1]]
     for one in ranked[1:]:
@@ -243,7 +243,7 @@ def _told_apart(ranked: Sequence[Assessment]) -> list[Assessment]:
     return kept
 
 
-def _is_outrun(rival: Assessment, leader: Assessment) -> bool:
+def is_outrun(rival: Assessment, leader: Assessment) -> bool:
     """Whether, by the stand-in, it is so far behind that simulating it would be a waste."""
     own, best = abs(rival.rank[0]), abs(leader.rank[0])
     return max(own, best) > _OUTRUN * min(own, best)

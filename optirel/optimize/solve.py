@@ -19,6 +19,7 @@ from optirel.optimize.narrower import Narrower
 from optirel.optimize.on_average import OnAverage, solver_of
 from optirel.optimize.safety_search import SafetySolver
 from optirel.optimize.shortfall import Explainer
+from optirel.optimize.shortlist import ShortlistSolver
 from optirel.optimize.solution import Solution, Solver, with_better
 from optirel.result_types.common import SolverUsed
 from optirel.space.assessment import Assessment
@@ -37,7 +38,7 @@ def _every_solver() -> dict[str, type[Solver]]:
     from optirel.optimize.continuous.slsqp import SlsqpSolver
 
     exact = ExactSolver, MilpSolver, EnumerationSolver
-    for_features = CoupledSolver, ConditionedSolver, MissionSolver, SafetySolver
+    for_features = CoupledSolver, ConditionedSolver, MissionSolver, SafetySolver, ShortlistSolver
     each = *exact, *for_features, GlobalSolver, SlsqpSolver, OptunaSolver
     return {solver.name: solver for solver in each}
 
@@ -65,8 +66,8 @@ def choose(problem: Problem, name: str = "auto") -> tuple[type[Solver], str]:
             raise CannotCompute(f"{why}, but {reason}. Give each a list of values.")
         if problem.is_coupled and not problem.ties:
             return CoupledSolver, why
-        is_too_large = EnumerationSolver.refusal(problem)
-        return _every_solver()["optuna"] if is_too_large else EnumerationSolver, why
+        able = (one for one in (EnumerationSolver, ShortlistSolver) if not one.refusal(problem))
+        return next(able, None) or _every_solver()["optuna"], why
     if not problem.variables:
         longest = _LONG_SERIES if problem.limited[1:] else _LONG_WITH_ONE_LIMIT
         large = len(problem.blocks) > longest or len(problem.limited) > _MANY_RESOURCES

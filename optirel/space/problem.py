@@ -307,6 +307,12 @@ class Problem:
         is_meant = self.is_restored or not self.load.is_full
         return is_meant and not unrepaired_parts(self.blocks)
 
+    @property
+    def in_the_long_run(self) -> "Problem | None":
+        """The same choices, for the greatest availability; if it has one."""
+        asked = replace(self, objective=Availability.name, minimising=False)
+        return asked if self.has_availability else None
+
     def with_parts(self, change: Callable[[Part], Part]) -> "Problem":
         """With each part changed, innermost first. What stays the same keeps its tables."""
         done: dict[str, Part] = {}

@@ -14,16 +14,17 @@ from optirel.space.problem import Goal, Problem
 
 _STEPS_AHEAD = 10  # for sharing out the time, since the true number is unknown
 _PAST_THE_LEAST_TOTAL = 1.5  # the frontier runs up to this many times that design's cost
+_UNPROVING = ("optuna", "shortlist")
 
 
 def frontier_problems(
     sweepers: Sequence[Sweeper], swept: Sequence[SweptKey], deadline: Deadline
 ) -> tuple[list[Problem], str]:
     """For each option a problem that maximises; and the resource along which the frontier runs."""
-    if any(one.problem.variables or one.used["name"] == "optuna" for one in sweepers):
+    if any(one.problem.variables or one.used["name"] in _UNPROVING for one in sweepers):
         raise CannotCompute(
             "--all needs discrete choices and a solver that proves. "
-            "For continuous variables, sweep the budget in finer steps."
+            "Without those, sweep the budget in finer steps."
         )
     problems, first = [one.problem for one in sweepers], sweepers[0].problem
     if first.minimising:
