@@ -5,10 +5,12 @@ import itertools
 import pytest
 
 import optirel
+from optirel.analysis.evaluate.tornado import tornado
 from optirel.analysis.sweep.run import Options, Sweep
 from optirel.analysis.uncertainty.run import add_other_choices
 from optirel.base import progress
-from optirel.optimize.deadline import Deadline
+from optirel.optimize.deadline import Deadline, OutOfTime
+from optirel.space.problem import Design
 from optirel.study.checking import check
 from tests.support import CONFIGS, brute_force, hard_study, random_study
 
@@ -75,3 +77,14 @@ def test_a_limit_holds_while_a_block_is_averaged_over_its_unknowns(monkeypatch):
     with progress.listening(lambda doing: "averaging" in doing and scenarios.append(doing)):
         (warning,) = add_other_choices(checked.problems, [point], Deadline(0.5))
     assert "was not finished" in warning and 0.5 < 0.1 * len(scenarios) < 2.5
+
+
+def test_a_tornado_that_cannot_end_in_time_stops_after_its_first_bar(monkeypatch):
+    problem, bars = check(optirel.load(CONFIGS / "fyffe.yaml")).problem, []
+    design = Design(tuple(block.smallest for block in problem.blocks))
+    monkeypatch.setattr("optirel.base.clock.now", lambda: float(len(bars)))  # a second for each
+    with progress.listening(bars.append):
+        with pytest.raises(OutOfTime):
+            tornado(problem, design, 100, cut_off=3)
+        assert bars == ["bar 1 of 14"]
+        assert len(tornado(problem, design, 100, cut_off=14)) == 14

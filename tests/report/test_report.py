@@ -137,6 +137,6 @@ def test_numbers_carry_the_digits_that_mean_something(shown, expected):
 
 
 def test_a_tornado_left_out_for_time_is_mentioned(tmp_path, monkeypatch):
-    monkeypatch.setattr("optirel.analysis.review.run.tornado", lambda *_: [])
+    monkeypatch.setattr("optirel.analysis.review.run.tornado", lambda *_, **__: [])
     optirel.evaluate(CONFIGS / "four-components.yaml").save(tmp_path, formats=())
     assert "For the tornado plot, run" in (tmp_path / "report.html").read_text("utf-8")

@@ -7,6 +7,7 @@ from dataclasses import replace
 from optirel.algebra.formula import Formula, combine
 from optirel.base import clock, progress
 from optirel.base.prose import number
+from optirel.optimize.deadline import OutOfTime
 from optirel.result_types.evaluation import BlockImportance
 from optirel.result_types.review import TornadoBar
 from optirel.space.assessment import assess, is_estimate
@@ -15,6 +16,7 @@ from optirel.space.problem import Design, Goal, Problem
 
 SWING = 1.5  # each life and repair time is divided and multiplied by this
 _SECONDS = 10.0  # at most, for the part that a design leans on
+_HOPELESS = 2.5  # times the time allowed, at the pace so far. Later bars may be quicker
 _MOST_BLOCKS = 12  # whose parts are tried for that
 
 
@@ -66,9 +68,16 @@ def _held(problem: Problem, design: Design, blocks: Collection[str] | None = Non
 
 
 def tornado(
-    problem: Problem, design: Design, seconds: float, blocks: Collection[str] | None = None
+    problem: Problem,
+    design: Design,
+    seconds: float,
+    blocks: Collection[str] | None = None,
+    cut_off: float = math.inf,
 ) -> list[TornadoBar]:
-    """The measure with each life and repair time worse and better, the widest swing first."""
+    """The measure with each life and repair time worse and better, the widest swing first.
+
+    If the caller will stop it after `cut_off` seconds, it gives up once that is sure to happen.
+    """
     problem, bars, held = (
         by_its_measure(problem),
         list[TornadoBar](),
@@ -81,6 +90,8 @@ def tornado(
         # With bars missing it might miss the widest, so stop as soon as the pace is too slow.
         if clock.now() - start > seconds * min(1, (done + 10) / len(varied)):
             return []
+        if done and (clock.now() - start) / done * len(varied) > _HOPELESS * cut_off:
+            raise OutOfTime
         change = with_repair if repair else with_life
         with progress.stage(f"bar {done + 1} of {len(varied)}"):
             ends = [assess(change(problem, name, factor), design) for factor in (1 / SWING, SWING)]

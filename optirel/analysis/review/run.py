@@ -2,7 +2,7 @@
 
 import datetime
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -30,7 +30,7 @@ from optirel.result_types.kinds import (
     is_sweep,
     recommended_point,
 )
-from optirel.result_types.review import BillLine, Review
+from optirel.result_types.review import BillLine, Review, TornadoBar
 from optirel.result_types.sweep import AnySweep, Point, points_of
 from optirel.space.problem import Design, Goal, Problem
 from optirel.version import FORMAT
@@ -78,14 +78,12 @@ def review(result: StudyResult, seconds: float, allowed: float = math.inf) -> Re
     in_all = Deadline(max(allowed, _A_MOMENT), is_strict=is_strict)
     usual = for_what_ifs if "method" in own else in_all
     found |= {"swing": SWING, "reach": sensitivity.REACH, "ranges": None}
-    tornado_seconds = min(max(seconds, 10), allowed + 1)
+    cut_off = what_ifs if "method" in own else math.inf
+    bars = partial(tornado, problem, design, min(max(seconds, 10), allowed + 1), cut_off=cut_off)
     stated = replace(checked.problem, decides_on_mean=False)
     solved = as_solved(result) if is_sweep(result) else []
     jobs: list[tuple[Deadline, Job]] = [
-        (
-            usual,
-            partial(_sensitivity, result, solved, problem, design, found, tornado_seconds, seconds),
-        ),
+        (usual, partial(_sensitivity, result, solved, design, found, bars, seconds)),
         (usual, partial(next_spares_and_life, result, checked, problem, design, found)),
         (in_all, partial(causes_and_rivals, result, problem, design)),
         (usual, partial(_varied_numbers, result)),
@@ -100,16 +98,15 @@ def review(result: StudyResult, seconds: float, allowed: float = math.inf) -> Re
 def _sensitivity(
     result: StudyResult,
     solved: Sequence[Problem],
-    problem: Problem,
     design: Design,
     known: Review,
-    tornado_seconds: float,
+    bars: Callable[[], list[TornadoBar]],
     seconds: float,
     part: Optional,
 ) -> Review:
     found: Review = {"design": known["design"]}
     with part("the tornado"):
-        found["tornado"] = tornado(problem, design, tornado_seconds)
+        found["tornado"] = bars()
     if (point := recommended_point(result)) and is_sweep(result):
         with progress.stage("how far the choice holds"):
             found |= _solved_again(result, solved, point, design, found, seconds)
