@@ -66,3 +66,22 @@ def test_a_formula_need_hold_only_at_the_listed_values():
     parts = {"p": {"reliability": "1 - x/10", "cost": "1/(x - 1.5)^2"}}
     study = optirel.Study(variables={"x": [1, 2]}, parts=parts, system="p", budget={"cost": 9})
     assert optirel.sweep(study).points[0]["value"] == approx(0.9)
+
+
+@pytest.mark.parametrize("repaired", [False, True])
+def test_a_list_of_grades_in_a_simulated_block_is_as_good_as_a_part_for_each(repaired):
+    def part(grade):
+        wearing = {"dist": "weibull", "scale": f"1000 * {grade}", "shape": 1.8}
+        return {"life": wearing, "cost": grade} | ({"mttr": 100} if repaired else {})
+
+    def points(parts, **keys):
+        block = {"units": [4, 5], "required": 2, "redundancy": "warm", "dormancy": 0.3}
+        block |= {"part": [*parts]} | ({"crews": 1} if repaired else {})
+        keys |= {"maximize": "availability" if repaired else "mttf", "budget": {"cost": [5, 10]}}
+        return optirel.sweep(optirel.Study(parts=parts, blocks={"b": block}, system="b", **keys))
+
+    listed = points({"p": part("x")}, variables={"x": [1, 2]}).points
+    for own, apart in zip(listed, points({"p": part(1), "q": part(2)}).points, strict=True):
+        assert (own["method"], own["used"]) == ("simulation", apart["used"])
+        assert own["value"] == approx(apart["value"], rel=1e-6 if repaired else 0.01)
+    assert [point["design"]["variables"] for point in listed] == [{"x": 1}, {"x": 2}]

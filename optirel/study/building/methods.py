@@ -77,12 +77,19 @@ def with_limits_of_methods(block: Block, values: Values) -> Block:
     return block
 
 
-def _refusals(blocks: tuple[Block, ...], values: Values, curve: Curve) -> Iterator[tuple[str, str]]:
-    """Each restored block that cannot have this curve, with the reason."""
+def _needs_a_climb(problem: Problem, block: Block) -> bool:
+    """A variable that takes its value from a list does not, since each value is tried."""
+    return any(variable.name in block.life_variables for variable in problem.variables)
+
+
+def _refusals(
+    problem: Problem, blocks: tuple[Block, ...], values: Values, curve: Curve
+) -> Iterator[tuple[str, str]]:
+    """Each of these restored blocks that cannot have this curve, with the reason."""
     for block in (block for block in blocks if block.is_restored):
         for one in _hardest(block, values):
             try:
-                if one.model(curve).is_estimate and block.life_variables:
+                if one.model(curve).is_estimate and _needs_a_climb(problem, block):
                     raise CannotCompute(_SIMULATED_VARIABLES)
                 if one.tests or one.is_device:
                     one.curve(curve)
@@ -90,7 +97,7 @@ def _refusals(blocks: tuple[Block, ...], values: Values, curve: Curve) -> Iterat
                 yield block.name, str(error)
         for part in block.parts:
             if part.assembly and not block.tests:
-                yield from _refusals(part.contents, values, curve)
+                yield from _refusals(problem, part.contents, values, curve)
 
 
 _SIMULATED_VARIABLES = (
@@ -142,7 +149,7 @@ def check_methods(problem: Problem, values: Values, findings: Findings) -> None:
             "block a `test_interval`.",
         )
     elif steady or (problem.is_restored and is_paid):
-        for name, reason in _refusals(problem.blocks, values, Curve.UPTIME):
+        for name, reason in _refusals(problem, problem.blocks, values, Curve.UPTIME):
             findings.add(("blocks", name), reason)
     if any(problem.measure(name).counts_part_output for name in problem.measures):
         for block in problem.blocks if not findings.mistakes else ():
@@ -154,10 +161,12 @@ def check_methods(problem: Problem, values: Values, findings: Findings) -> None:
     if problem.asks_for(Curve.LIFE) and problem.has_choices and problem.is_restored:
         refused = _dependent_refusals(problem, values) if problem.has_dependent_blocks else iter([])
         for name, reason in islice(
-            chain(refused, _refusals(problem.blocks, values, Curve.LIFE)), 1
+            chain(refused, _refusals(problem, problem.blocks, values, Curve.LIFE)), 1
         ):
             findings.add(("blocks", name), reason)
-    for block in (b for b in problem.every_block if b.life_variables and not b.is_restored):
+    for block in (
+        b for b in problem.every_block if _needs_a_climb(problem, b) and not b.is_restored
+    ):
         if block.can_spare and any(one.is_estimated(Curve.LIFE) for one in _hardest(block, values)):
             findings.add(("blocks", block.name), _SIMULATED_VARIABLES)
     for block in problem.every_block if is_paid else ():
