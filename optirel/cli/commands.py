@@ -113,7 +113,7 @@ def folder_for(path: Path) -> Path:
 def design_in(path: Path, point: int | None, command: str) -> tuple[Study, Path]:
     """The study, or one design of a saved sweep; and a folder that leaves that sweep alone."""
     if not (path.is_file() and is_result(path)):
-        if point:
+        if point and path.exists():
             raise InputError(
                 "--point picks from a saved sweep. Give its result.json in place of the study."
             )
