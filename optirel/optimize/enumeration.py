@@ -12,8 +12,10 @@ from typing import TypeAlias
 from optirel import limits
 from optirel.base.forking import side_by_side
 from optirel.cost.prices import within
+from optirel.model.blocks.method import Curve
 from optirel.model.blocks.rules import lives_in
 from optirel.model.measures import named
+from optirel.model.regeneration import most_mean_life
 from optirel.optimize.deadline import Deadline, OutOfTime
 from optirel.optimize.solution import ESTIMATED, RUNNERS_UP, Solution, Solver, best_first
 from optirel.optimize.stand_in import stand_in
@@ -43,6 +45,10 @@ def _most(problem: Problem) -> int:
 def _designs(problem: Problem) -> list[Design]:
     every = Assembly(problem.blocks, problem.structure, problem.diagram).designs()
     return [*map(Design, itertools.islice(every, _most(problem) + 1))]
+
+
+def _is_mean_life(name: str) -> bool:
+    return named(name).spans_the_life and named(name).curve is Curve.LIFE
 
 
 class EnumerationSolver(Solver):
@@ -116,12 +122,17 @@ class EnumerationSolver(Solver):
     def _each(self, priced: Sequence[Priced], deadline: Deadline) -> Iterator[Assessment]:
         """It raises `OutOfTime` once it has to stop."""
         for place, (design, used) in enumerate(priced):
-            if (key := self._key(design)) not in self._assessed:
-                if deadline.overdue or (deadline.expired and place):
-                    raise OutOfTime
-                deadline.tell(f"trying design {place + 1}, of at most {len(priced)}")
-                self._assess(design, used, deadline)
-            yield replace(self._assessed[key][0], design=design)
+            yield self._tried(design, used, place, len(priced), deadline)
+
+    def _tried(
+        self, design: Design, used: dict[str, float], place: int, count: int, deadline: Deadline
+    ) -> Assessment:
+        if (key := self._key(design)) not in self._assessed:
+            if deadline.overdue or (deadline.expired and place):
+                raise OutOfTime
+            deadline.tell(f"trying design {place + 1}, of at most {count}")
+            self._assess(design, used, deadline)
+        return replace(self._assessed[key][0], design=design)
 
     def _assess(
         self, design: Design, used: dict[str, float], deadline: Deadline
@@ -156,17 +167,54 @@ class EnumerationSolver(Solver):
         problem = self.problem
         resource = "cost" if problem.minimises_total else problem.objective
         if not problem.minimising or resource not in problem.resources:
-            self._ahead(priced if len(priced) > _WORTH_SHARING else [], deadline)
-            yield from self._each(priced, deadline)
+            yield from self._longest_lived_first(priced, goal, deadline)
             return
         ordered, leaders = sorted(priced, key=lambda one: one[1][resource]), list[float]()
-        each = self._each(ordered, deadline)
-        for _, used in ordered:
+        least = max((x for name, x in goal.require.items() if _is_mean_life(name)), default=0)
+        for place, (design, used) in enumerate(ordered):
             if len(leaders) == self._wanted and used[resource] > leaders[-1]:
+                return
+            if least and self._most_mean_life(design, deadline) < least:
+                continue
+            yield (found := self._tried(design, used, place, len(ordered), deadline))
+            if found.meets(goal):
+                leaders = sorted([*leaders, found.value])[: self._wanted]
+
+    def _longest_lived_first(
+        self, priced: Sequence[Priced], goal: Goal, deadline: Deadline
+    ) -> Iterator[Assessment]:
+        """If the objective is the mean life, only until its bound is below each of the leaders."""
+        if len(priced) <= _WORTH_SHARING:
+            yield from self._each(priced, deadline)
+            return
+        bounds = [self._most_mean_life(design, deadline) for design, _ in priced]
+        order = sorted(range(len(priced)), key=lambda place: -bounds[place])
+        bounds, priced = [bounds[i] for i in order], [priced[i] for i in order]
+        if self.problem.minimising or not _is_mean_life(self.problem.objective):
+            bounds = [math.inf] * len(priced)
+        self._ahead(priced[: bounds.count(math.inf) + self._wanted], deadline)
+        leaders, each = list[float](), self._each(priced, deadline)
+        for bound in bounds:
+            if len(leaders) == self._wanted and bound < leaders[-1]:
                 return
             yield (found := next(each))
             if found.meets(goal):
-                leaders = sorted([*leaders, found.value])[: self._wanted]
+                leaders = sorted([*leaders, found.value], reverse=True)[: self._wanted]
+
+    def _most_mean_life(self, design: Design, deadline: Deadline) -> float:
+        """It pays only where every design is one large chain."""
+        problem = self.problem
+        is_usual = problem.is_restored and not (problem.scenarios or problem.apart or problem.ties)
+        if not is_usual or len(problem.diagram.sections) > 1:
+            return math.inf
+        if design.choices not in self._mean_lives and not deadline.expired:
+            deadline.tell(f"bounding the designs, {len(self._mean_lives)} so far")
+            self._mean_lives[design.choices] = most_mean_life(problem.filled(design))
+        return self._mean_lives.get(design.choices, math.inf)
+
+    @cached_property
+    def _mean_lives(self) -> dict[tuple[Choice, ...], float]:
+        return {}
 
     def _shortlisted(
         self, quick: "EnumerationSolver", priced: Sequence[Priced], goal: Goal, deadline: Deadline
