@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, lru_cache, partial
+from heapq import nlargest
 from typing import TypeAlias
 
 from optirel import limits
@@ -14,6 +15,7 @@ from optirel.base.forking import side_by_side
 from optirel.cost.prices import within
 from optirel.model.blocks.method import Curve
 from optirel.model.blocks.rules import lives_in
+from optirel.model.first_failure import by_frequency
 from optirel.model.measures import named
 from optirel.model.regeneration import most_mean_life
 from optirel.optimize.deadline import Deadline, OutOfTime
@@ -29,12 +31,13 @@ from optirel.space.remembered import assessed
 Priced: TypeAlias = tuple[Design, dict[str, float]]
 
 _SIMULATED = 4  # designs for a point, of those that meet its goal
+_CHAINS = 6  # designs for a point, of those with the best MTBF
 _WORTH_SHARING = 20  # designs that are exact, for which it pays to fork
 _NEAR = 4.0  # a factor, by which the stand-in may miss a target
 _INDISTINCT = 0.002  # relative; a tenth of what a simulation aims for
 _OUTRUN = 2.0  # a factor, in the objective or in a chance of failure
 _SHORTLISTED = (
-    f"{ESTIMATED} Only the designs that would do best with exponential lives were simulated."
+    f"{ESTIMATED} Only the designs that seemed best with exponential lives were simulated."
 )
 
 
@@ -113,6 +116,13 @@ class EnumerationSolver(Solver):
             if not all(life.constant_rate or life.timeless for life in lives):
                 return EnumerationSolver(quick)
         return None
+
+    @cached_property
+    def _by_frequency(self) -> "EnumerationSolver | None":
+        """Quicker still, since it builds no chain of several blocks."""
+        if self.problem.ties or not self.problem.in_the_long_run:
+            return None
+        return EnumerationSolver(replace(stand_in(self.problem), apart=by_frequency))
 
     def solve(self, goals: Sequence[Goal], deadline: Deadline) -> Iterator[Solution]:
         for goal in goals:
@@ -221,6 +231,12 @@ class EnumerationSolver(Solver):
     ) -> Iterator[Assessment]:
         """In the stand-in's order, until enough are found that meet the goal."""
         priced = priced if self.problem.minimising else _fullest(priced)
+        if len(priced) > _WORTH_SHARING and (quickest := self._by_frequency):
+            if self.problem.minimising or goal.require:
+                quick = quickest
+            else:
+                best = nlargest(_CHAINS, quickest._each(priced, deadline), lambda one: one.rank)
+                priced = [(one.design, dict(one.used)) for one in best]
         quick._ahead(priced if len(priced) > _WORTH_SHARING else [], deadline)
         hopeful = (one for one in quick._each(priced, deadline) if _comes_near(one, goal))
         ranked = sorted(hopeful, key=lambda one: one.rank, reverse=True)
