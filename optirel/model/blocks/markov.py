@@ -27,6 +27,19 @@ def poisson(means: Array, terms: int) -> Array:
     return np.cumprod(np.column_stack([np.exp(-means), ratios]), axis=1)
 
 
+def over_jumps(jump: Array, means: Array, terms: int) -> Array:
+    """The transitions over each mean number of jumps, by Paterson and Stockmeyer's rule."""
+    stride, powers = math.isqrt(terms // len(means)) + 1, [np.eye(len(jump)), jump]
+    while len(powers) <= stride:
+        powers.append(powers[-1] @ jump)
+    chances = poisson(means, -(-terms // stride) * stride).reshape(len(means), -1, stride)
+    lower = np.array(powers[:-1])
+    found = np.tensordot(chances[:, -1], lower, 1)
+    for group in reversed(range(chances.shape[1] - 1)):
+        found = np.tensordot(chances[:, group], lower, 1) + powers[-1] @ found
+    return found
+
+
 def transient(start: Array, generator: Array, times: Array) -> Array:
     """start · exp(generator · t), as [time, state], for a small chain with no repair."""
     size, speed = len(start), float(-generator.diagonal().min())
@@ -76,12 +89,10 @@ class Chain(Composite):
 
     @property
     def _first_step(self) -> tuple[Array, Array]:
-        power, step, visits = np.eye(len(self._jump)), np.zeros(self._jump.shape), []
-        for k in range(self._terms):
-            visits.append(power[0])
-            step += power / (math.e * math.factorial(k))
-            power = power @ self._jump
-        return np.array(visits), step
+        visits = [np.eye(1, len(self._jump))[0]]
+        while len(visits) < self._terms:
+            visits.append(visits[-1] @ self._jump)
+        return np.array(visits), over_jumps(self._jump, np.ones(1), self._terms)[0]
 
     @cached_property
     def _doublings(self) -> tuple[Array, list[Array]]:

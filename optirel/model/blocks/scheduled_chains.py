@@ -15,13 +15,12 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from optirel.base.arrays import Array, sorted_set
-from optirel.model.blocks.markov import poisson, powers_until_absorbed, stationary
+from optirel.model.blocks.markov import over_jumps, poisson, powers_until_absorbed, stationary
 from optirel.model.lives.life import Composite, Outline
 from optirel.model.quadrature.periodic import Calendar, phases_for
 from optirel.model.survival import Survival
 
 _TERMS = 28  # of the series for under one mean jump, and of each Chebyshev series after that
-_STRIDE = 4  # it divides the terms
 _NODES = (chebyshev.chebpts1(_TERMS) + 3) / 2  # from 1 to 2
 _TO_SERIES = np.linalg.inv(chebyshev.chebvander(chebyshev.chebpts1(_TERMS), _TERMS - 1))
 
@@ -33,19 +32,6 @@ class Jumps(NamedTuple):
     cost: Array
 
 
-def _short(jump: Array, means: Array) -> Array:
-    """The chain over each mean number of jumps, of at most 1, by Paterson and Stockmeyer's rule."""
-    powers = [np.eye(len(jump)), jump]
-    while len(powers) <= _STRIDE:
-        powers.append(powers[-1] @ jump)
-    chances = poisson(means, _TERMS).reshape(len(means), -1, _STRIDE)
-    lower = np.array(powers[:-1])
-    found = np.tensordot(chances[:, -1], lower, 1)
-    for stride in reversed(range(chances.shape[1] - 1)):
-        found = np.tensordot(chances[:, stride], lower, 1) + powers[-1] @ found
-    return found
-
-
 class _FreeRun:
     """The chain between tests, by uniformisation and squaring. `over` has its matrix by gap."""
 
@@ -54,7 +40,7 @@ class _FreeRun:
         self.speed = max(exits.max(), 1 / gaps.max())
         self._jump = (flows + np.diag(self.speed - exits)) / self.speed
         wholes, parts = np.divmod(gaps * self.speed, 1)
-        step, *over = _short(self._jump, np.append(1.0, parts))
+        step, *over = over_jumps(self._jump, np.append(1.0, parts), _TERMS)
         self._steps = []
         for _ in range(math.floor(math.log2(gaps.max() * self.speed)) + 1):
             self._steps.append(step := step / step.sum(axis=1, keepdims=True))
