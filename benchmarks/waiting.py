@@ -94,6 +94,7 @@ def _interrupted(study, out, after):
 
 def stops(timed):
     heading(f"From a stop after {STOP_AFTER:g} units until the command has ended")
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a job in the background ignores it
     studies = {name: STUDIES / f"{name}.yaml" for name in SLOW}
     for seed in HARD_TO_STOP:
         studies[f"seed {seed}"] = path = timed.folder / f"{seed}.json"
