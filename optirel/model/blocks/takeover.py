@@ -10,7 +10,9 @@ spare's density appears, and it has a closed form; S enters by its bounded distr
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -36,6 +38,8 @@ _EDGES = np.array([-_REACH, -18, -9, -4.1, -2, 0.4, 3, 10, _REACH])
 _CUT_EDGES = np.array([-_REACH, -12, -5, -2.5, -1.6, -0.9, -0.2, 0.7, 3])
 _BEYOND_THE_FLOOR = np.array([265.0])
 _MOST_KINKS = 48
+
+_wants_tables = ContextVar("wants_tables", default=False)
 
 
 @lru_cache(maxsize=4096)
@@ -124,6 +128,16 @@ def _tabulate(function: Callable[[Array], Survival], used: Life, spare: Life, d:
     return _TakenOver(function, outline, combined(used.rough_time_at(SPAN), spare.time_at(SPAN)))
 
 
+@contextmanager
+def from_tables() -> Iterator[None]:
+    """For a search that reads one life at hundreds of times, one after another."""
+    token = _wants_tables.set(True)
+    try:
+        yield
+    finally:
+        _wants_tables.reset(token)
+
+
 class _TakenOver(TabulatedOnNeed):
     """Its table waits until another spare builds on it, or more than a mission is asked about."""
 
@@ -140,6 +154,9 @@ class _TakenOver(TabulatedOnNeed):
     def _table(self) -> Life:
         progress.report("tabulating the life of a standby block")
         return Tabulated(self._function, self._outline, self._marks)
+
+    def survival(self, t: Array) -> Survival:
+        return self._table.survival(t) if _wants_tables.get() else super().survival(t)
 
     @quietly
     def _directly(self, t: Array) -> Survival | None:

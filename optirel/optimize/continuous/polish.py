@@ -11,6 +11,7 @@ from optirel.algebra.interval import Box, Enclosure, Span
 from optirel.base import special
 from optirel.base.arrays import Array
 from optirel.base.immutable import immutable
+from optirel.model.blocks.takeover import from_tables
 from optirel.model.measures import named
 from optirel.optimize.continuous.gradients import Gradients
 from optirel.optimize.deadline import Deadline, OutOfTime
@@ -166,7 +167,8 @@ class Polisher:
 
         def at(z: Array) -> _Functions:
             if (key := z.tobytes()) not in seen:
-                seen[key] = self._functions(z, goal, offset)
+                with from_tables():
+                    seen[key] = self._functions(z, goal, offset)
             return seen[key]
 
         def depth(z: Array) -> float:
