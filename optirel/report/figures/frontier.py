@@ -96,13 +96,9 @@ def _doubts(ax: Axes, trade: TradeOff) -> _Entries:
             )[0]
         entries.append((shade, "5% to 95%, over the unknowns"))
     open_ = [p for p in trade.designed if p["status"] != "optimal"]
-    if open_:
-        entries.append(
-            (
-                ax.plot(trade.x(open_), trade.y(open_), "o", mfc="white", mec=INK, zorder=4)[0],
-                "Not proved best",
-            )
-        )
+    if open_:  # above the dots of the labels, which would fill them in
+        rings = ax.plot(trade.x(open_), trade.y(open_), "o", mfc="white", mec=INK, zorder=4.5)
+        entries.append((rings[0], "Not proved best"))
     if bounded := [
         p for p in open_ if p["bound"] is not None and not trade.result["objective"]["minimised"]
     ]:
