@@ -30,10 +30,7 @@ _STEPS, _PAIRS = 600, 300  # designs tried nearby from each start, and how many 
 _SIMULATED, _EXACT = 2, 6  # designs that are worked out for a point with no target
 _ROUNDS = 6  # for a point with a target, each of which works out one design
 _CHEAPER = 1 - 1e-6
-_BY_MTBF = (
-    "There are too many designs for a proof. Only those with the best MTBF, for exponential lives, "
-    "were worked out."
-)
+_BY_MTBF = "Only a few designs were worked out, picked by their MTBF with exponential lives."
 
 
 class ShortlistSolver(EnumerationSolver):
