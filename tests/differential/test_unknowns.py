@@ -75,7 +75,8 @@ def test_a_listed_variable_agrees_with_brute_force(seed):
     part = listed["parts"][name]
     for key in part.get("life", {}).keys() & {"mean", "scale"}:
         part["life"][key] = f"{part['life'][key]}/x"
-    part |= {key: f"{part[key]}*x" for key in part.keys() & {"lambda_du", "lambda_dd", "lambda_s"}}
+    rates = (key for key in ("lambda_du", "lambda_dd", "lambda_s") if part.get(key))
+    part |= {key: f"{part[key]}*x" for key in rates}
     part |= {"reliability": f"{part['reliability']}^x"} if "reliability" in part else {}
     part["cost"] = f"(2 - x)*({part['cost']}) + (x - 1)/2"
     result = optirel.sweep(optirel.Study(**listed, variables={"x": [1, 2]}))
