@@ -81,9 +81,7 @@ class Picture:
 
 
 def getting_ready() -> Iterator[None]:
-    """Step by step, the work of drawing that needs no result: fonts, writers and empty axes."""
-    Picture(lambda ax: style.label(ax, "Title", "Across", "Up")).render("svg")
-    yield
+    """Step by step, the work of drawing that needs no result: empty axes, with their ticks."""
     while len(_blanks) < _BLANKS:
         with style.styled():
             _blanks.append(ax := _blank())
