@@ -16,7 +16,7 @@ def times_for(lives: Mapping[str, Life], mission: float | None, left: float) -> 
     """Up to where the longest-lived has only the share `left` of its starting reliability."""
     levels = -np.log([left, 0.5, 0.99])
     ends = np.array(
-        [life.time_at(life.cumulative(np.zeros(1)) + levels) for life in lives.values()]
+        [life.time_near(life.cumulative(np.zeros(1)) + levels) for life in lives.values()]
     )
     last = next(
         (column[np.isfinite(column)].max() for column in ends.T if np.isfinite(column).any()), 1.0
@@ -54,7 +54,7 @@ def info_gap(
 ) -> InfoGap | None:
     when, most = needed or (mission, _round_probability(next(iter(lives.values())), mission))
     levels = -np.log1p(-np.array([most / 6, min(6 * most, (3 + most) / 4)]))
-    ends = np.array([life.time_at(levels) for life in lives.values()]).ravel()
+    ends = np.array([life.time_near(levels) for life in lives.values()]).ravel()
     ends = np.append(ends[(ends > 0) & (ends < math.inf)], [0.9 * when, 1.1 * when] if when else [])
     if not len(ends) or ends.min() == ends.max():
         return None

@@ -18,6 +18,7 @@ from optirel.base.immutable import immutable
 from optirel.model.chance import Chance, NoEnclosure
 from optirel.model.survival import LOG_RANGE, Survival
 
+_ROUNDS = 10  # of the search for a time, which then has all of its digits
 _LANDMARKS = np.array([1e-12, 1e-6, 1e-2, 0.7, 5.0, 30.0])
 
 
@@ -135,9 +136,13 @@ class Life(ABC):
 
     def time_at(self, levels: Array) -> Array:
         """The first times at which H reaches `levels`: 0 if from the start, inf if never."""
+        return self.time_near(levels, _ROUNDS)
+
+    def time_near(self, levels: Array, rounds: int = 5) -> Array:
+        """By a search, each round of which narrows the range 64 times. Five give six digits."""
         rows, steps = np.arange(len(levels)), np.linspace(0, 1, 65)
         low, high = np.full(len(levels), -LOG_RANGE), np.full(len(levels), LOG_RANGE)
-        for _ in range(10):
+        for _ in range(rounds):
             x = low[:, None] + (high - low)[:, None] * steps
             reached = self.cumulative(np.exp(x).ravel()).reshape(x.shape) >= levels[:, None]
             first = np.where(reached.any(axis=1), reached.argmax(axis=1), len(steps) - 1)
