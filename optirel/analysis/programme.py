@@ -20,7 +20,6 @@ from optirel.analysis.describe import finished, header, own_warnings
 from optirel.analysis.sweep.points import point_data
 from optirel.base.arrays import Array
 from optirel.base.immutable import immutable
-from optirel.cost.prices import within
 from optirel.errors import CannotCompute, InputError, listing
 from optirel.model.measures.measure import Figure
 from optirel.model.structure.compiling import compile_structure
@@ -70,7 +69,7 @@ def _cumulative_hazard(figure: Figure) -> float:
 
 def _fits(problem: Problem, goal: Goal, uses: Iterable[float]) -> bool:
     used = dict(zip(problem.resources, uses))
-    return all(within(used[name], most) for name, most in goal.budget.items())
+    return goal.affords(used)
 
 
 def _affordable(problem: Problem, goal: Goal, block: Block) -> Iterator[Choice]:

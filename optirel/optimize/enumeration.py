@@ -12,7 +12,6 @@ from typing import TypeAlias
 
 from optirel import limits
 from optirel.base.forking import side_by_side
-from optirel.cost.prices import within
 from optirel.model.blocks.method import Curve
 from optirel.model.blocks.rules import lives_in
 from optirel.model.first_failure import by_frequency
@@ -100,6 +99,19 @@ class EnumerationSolver(Solver):
         return self._assessed[self._key(found.design)][1]
 
     @cached_property
+    def _quick(self) -> Problem:
+        return stand_in(self.problem)
+
+    @property
+    def _is_its_own_stand_in(self) -> bool:
+        return all(own is other for own, other in zip(self.problem.blocks, self._quick.blocks))
+
+    @cached_property
+    def _rough(self) -> Problem:
+        """Quicker than the stand-in, since it builds no chain of several blocks."""
+        return replace(self._quick, apart=by_frequency)
+
+    @cached_property
     def _by_stand_in(self) -> "EnumerationSolver | None":
         """Where lives that are not exponential make most designs a simulation of their own."""
         problem = self.problem
@@ -107,22 +119,20 @@ class EnumerationSolver(Solver):
             not (problem.has_dependent_blocks and problem.is_restored) or problem.intervals
         ):  # tests may make any life exact
             return None
-        quick = stand_in(problem)
-        if all(own is other for own, other in zip(problem.blocks, quick.blocks)):
+        if self._is_its_own_stand_in:
             return None
         for design, _ in self._priced:
             filled = problem.filled(design)
             lives = (life for i in filled.dependent for life in lives_in(filled.blocks[i]))
             if not all(life.constant_rate or life.timeless for life in lives):
-                return EnumerationSolver(quick)
+                return EnumerationSolver(self._quick)
         return None
 
     @cached_property
     def _by_frequency(self) -> "EnumerationSolver | None":
-        """Quicker still, since it builds no chain of several blocks."""
         if self.problem.ties or not self.problem.in_the_long_run:
             return None
-        return EnumerationSolver(replace(stand_in(self.problem), apart=by_frequency))
+        return EnumerationSolver(self._rough)
 
     def solve(self, goals: Sequence[Goal], deadline: Deadline) -> Iterator[Solution]:
         for goal in goals:
@@ -255,11 +265,7 @@ class EnumerationSolver(Solver):
                 yield found
 
     def _solution(self, goal: Goal, deadline: Deadline) -> Solution:
-        fitting = [
-            (design, used)
-            for design, used in self._priced
-            if all(within(used[name], most) for name, most in goal.budget.items())
-        ]
+        fitting = [(design, used) for design, used in self._priced if goal.affords(used)]
         found, stopped = list[Assessment](), False
         quick = self._by_stand_in if len(fitting) > _SIMULATED else None
         try:

@@ -11,9 +11,7 @@ from dataclasses import replace
 from functools import cached_property, partial
 
 from optirel.base.forking import side_by_side
-from optirel.cost.prices import within
 from optirel.errors import CannotCompute
-from optirel.model.first_failure import by_frequency
 from optirel.model.measures import named
 from optirel.optimize.cases import solver_for
 from optirel.optimize.deadline import Deadline, OutOfTime
@@ -21,8 +19,8 @@ from optirel.optimize.discrete.solvers import ExactSolver
 from optirel.optimize.enumeration import EnumerationSolver, is_outrun, told_apart
 from optirel.optimize.local_search import Choices, search_nearby
 from optirel.optimize.solution import ESTIMATED, Solution, best_first, shortfall_first
-from optirel.optimize.stand_in import stand_in
 from optirel.space.assessment import Assessment, assess
+from optirel.space.blocks import Assembly
 from optirel.space.moves import is_filled_alike
 from optirel.space.problem import Design, Goal, Problem
 
@@ -47,14 +45,6 @@ class ShortlistSolver(EnumerationSolver):
         return "the study has continuous variables" if problem.variables else None
 
     @cached_property
-    def _quick(self) -> Problem:
-        return stand_in(self.problem)
-
-    @cached_property
-    def _rough(self) -> Problem:
-        return replace(self._quick, apart=by_frequency)
-
-    @cached_property
     def _roughly(self) -> dict[Choices, Assessment]:
         return {}
 
@@ -65,8 +55,7 @@ class ShortlistSolver(EnumerationSolver):
 
     def _solution(self, goal: Goal, deadline: Deadline) -> Solution:
         tried, aim, stopped = list[Design](), goal, False
-        is_exact = all(own is other for own, other in zip(self.problem.blocks, self._quick.blocks))
-        most = 1 if goal.require else _EXACT if is_exact else _SIMULATED
+        most = 1 if goal.require else _EXACT if self._is_its_own_stand_in else _SIMULATED
         try:
             for _ in range(_ROUNDS if goal.require else 1):
                 ranked = self._ranked(aim, deadline)
@@ -113,11 +102,14 @@ class ShortlistSolver(EnumerationSolver):
 
         def order(choices: Choices) -> tuple[float, ...] | None:
             """None for a design that is not on offer, or not affordable."""
-            if not (is_filled_alike(self.problem.blocks, choices) and self._fits(choices, goal)):
-                return None
             if choices not in self._roughly:
+                used = self.problem.used(design := Design(choices))
+                if not (goal.affords(used) and is_filled_alike(self.problem.blocks, choices)):
+                    return None
                 deadline.tell(f"ranking designs by their MTBF, {len(self._roughly)} so far")
-                self._roughly[choices] = assess(self._rough, Design(choices))
+                self._roughly[choices] = assess(self._rough, design, used)
+            elif not goal.affords(self._roughly[choices].used):
+                return None
             seen[choices] = self._roughly[choices]
             return shortfall_first(seen[choices], goal)
 
@@ -152,11 +144,7 @@ class ShortlistSolver(EnumerationSolver):
 
     @property
     def _smallest(self) -> Choices:
-        return tuple(block.smallest for block in self.problem.blocks)
-
-    def _fits(self, choices: Choices, goal: Goal) -> bool:
-        used = self.problem.used(Design(choices))
-        return all(within(used[name], most) for name, most in goal.budget.items())
+        return Assembly(self.problem.blocks, self.problem.structure, self.problem.diagram).smallest
 
     def _most_available(self, budget: Mapping[str, float], deadline: Deadline) -> list[Choices]:
         """No small step leads from strengthening one path to another, but the exact search does."""

@@ -8,7 +8,6 @@ import numpy as np
 
 from optirel.base.immutable import immutable
 from optirel.cost.lifetime import TOTAL_COST
-from optirel.cost.prices import within
 from optirel.model.blocks.filled import Filled
 from optirel.model.first_failure import is_estimated
 from optirel.model.measures import Availability, Reliability, named
@@ -75,8 +74,7 @@ class Assessment:
         return least if self.meets(goal) else -least
 
     def meets(self, goal: Goal) -> bool:
-        fits = all(within(self.used[name], limit) for name, limit in goal.budget.items())
-        return fits and all(self.reaches(*need) for need in goal.require.items())
+        return goal.affords(self.used) and all(self.reaches(*need) for need in goal.require.items())
 
 
 def _merit(figure: Figure) -> float:

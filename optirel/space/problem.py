@@ -11,7 +11,7 @@ from optirel import limits
 from optirel.base.caching import cached_property
 from optirel.base.immutable import immutable
 from optirel.cost.lifetime import TOTAL_COST, Economics
-from optirel.cost.prices import total
+from optirel.cost.prices import total, within
 from optirel.errors import CannotCompute, listing
 from optirel.model.blocks.arrangement import Arrangement
 from optirel.model.blocks.filled import Filled
@@ -69,6 +69,9 @@ class Goal:
     @property
     def key(self) -> tuple[object, ...]:
         return tuple(self.budget.items()), tuple(self.require.items())
+
+    def affords(self, used: Mapping[str, float]) -> bool:
+        return all(within(used[name], most) for name, most in self.budget.items())
 
 
 @immutable

@@ -10,7 +10,6 @@ import numpy as np
 from optirel.analysis.uncertainty.gauge import Gauge
 from optirel.analysis.uncertainty.scenarios import Rows
 from optirel.base.arrays import Array
-from optirel.cost.prices import within
 from optirel.errors import CannotCompute
 from optirel.space import rules_for_means
 from optirel.space.assessment import is_estimate
@@ -141,7 +140,7 @@ def _fits(problem: Problem, design: Design, goal: Goal) -> bool:
     if not is_filled_alike(problem.blocks, design.choices):
         return False
     used = problem.used(design) if goal.budget else {}
-    return all(within(used[name], most) for name, most in goal.budget.items())
+    return goal.affords(used)
 
 
 def _mean(gauge: Gauge, design: Design) -> float | None:
