@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from optirel import limits
 from optirel.base.arrays import Array
 from optirel.errors import CannotCompute
 from optirel.model.blocks.arrangement import Arrangement
@@ -21,7 +22,7 @@ from optirel.model.blocks.filled import Filled
 from optirel.model.blocks.rules import has_constant_rates, refusal_of_rules
 from optirel.model.structure.decision_diagram import DecisionDiagram
 
-_MOST_BLOCKS, _MOST_OF_ONE, _MOST_STATES = 8, 400, 200_000
+_MOST_BLOCKS, _MOST_STATES = 8, 200_000
 _LONGEST_PATH = 60  # events
 _ENOUGH = 0.003  # of the chance so far, if two more events add less
 _ROUNDING = 1e-6
@@ -45,7 +46,7 @@ def _own(block: Arrangement) -> _Own | None:
     if not (is_plain and has_constant_rates(block)) or refusal_of_rules(block, False):
         return None
     chain = steady_chain(block)
-    if not chain.graph.size or chain.graph.size > _MOST_OF_ONE or not chain.shares[0]:
+    if not chain.graph.size or chain.graph.size > limits.DENSE_STATES or not chain.shares[0]:
         return None
     flows = chain.flows
     np.fill_diagonal(flows, 0)

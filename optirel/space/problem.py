@@ -313,8 +313,9 @@ class Problem:
     @property
     def in_the_long_run(self) -> "Problem | None":
         """The same choices, for the greatest availability; if it has one."""
-        asked = replace(self, objective=Availability.name, minimising=False)
-        return asked if self.has_availability else None
+        if not self.has_availability:
+            return None
+        return replace(self, objective=Availability.name, minimising=False)
 
     def with_parts(self, change: Callable[[Part], Part]) -> "Problem":
         """With each part changed, innermost first. What stays the same keeps its tables."""

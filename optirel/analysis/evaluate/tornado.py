@@ -76,7 +76,7 @@ def tornado(
 ) -> list[TornadoBar]:
     """The measure with each life and repair time worse and better, the widest swing first.
 
-    If the caller will stop it after `cut_off` seconds, it gives up once that is sure to happen.
+    If the caller will stop it after `cut_off` seconds, it gives up once its pace is far too slow.
     """
     problem, bars, held = (
         by_its_measure(problem),

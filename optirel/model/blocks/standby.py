@@ -65,6 +65,7 @@ class Mixture(Composite):
         return [(weight, life) for weight, life in self.terms if weight]
 
     def survival(self, t: Array) -> Survival:
+        # One or two times are not kept, since `from_tables` changes how they are worked out.
         if len(self._terms) > 4 and 2 < t.size <= 4000:
             key = np.asarray(t, float).tobytes()
             each = [_shared_term(life, key).reshape(2, *t.shape) for _, life in self._terms]
